@@ -1,0 +1,141 @@
+"""A study's settings and tables, and their values in each stage and block."""
+
+import hashlib
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .cells import parse_table, series_names
+from .schema import ASSET_TABLES, TABLES
+from .settings import Settings
+from .time_axis import TimeAxis, build_axis
+from .time_keys import Match, match_rows
+
+
+class Case:
+    """Tables are typed, hold every declared column and are indexed by their row in the user's file."""
+
+    def __init__(self, settings: Settings, text: Mapping[str, pd.DataFrame]) -> None:
+        self.settings = settings
+        self.axis: TimeAxis = build_axis(settings.horizon)
+        text = dict(text)
+        if "blocks" not in text or text["blocks"].empty:
+            text["blocks"] = pd.DataFrame({"name": ["all"], "share": ["1"]}, index=[2], dtype="str")
+        self.tables = {name: parse_table(table, text.get(name, pd.DataFrame())) for name, table in TABLES.items()}
+        self._values: dict[tuple[str, str], np.ndarray] = {}
+        self._rows: dict[str, list[Any]] = {}
+        self._matches: dict[str, Match] = {}
+
+    def rows(self, table: str) -> list[Any]:
+        """A table's rows as named tuples, with None for blanks and `Index` for the row in the file."""
+        if table not in self._rows:
+            frame = self.tables[table].copy()
+            for column in TABLES[table].columns:
+                if column.default_from:
+                    frame[column.name] = frame[column.name].fillna(frame[column.default_from])
+            self._rows[table] = list(frame.astype(object).where(frame.notna(), None).itertuples())
+        return self._rows[table]
+
+    def names(self, table: str) -> list[str]:
+        """The rows' names, or for a table over time the names of its series."""
+        frame = self.tables[table]
+        return series_names(TABLES[table], frame) if TABLES[table].series else frame["name"].tolist()
+
+    @cached_property
+    def blocks(self) -> list[str]:
+        return self.names("blocks")
+
+    @cached_property
+    def stations(self) -> list[str]:
+        """The inflow stations that some plant uses."""
+        return list(dict.fromkeys(self.tables["hydro"]["station"].dropna()))
+
+    @cached_property
+    def scenarios(self) -> list[str]:
+        """The equally likely outcomes of the renewable profiles; a single unnamed one if they are certain."""
+        named = list(dict.fromkeys(self.tables["profiles"]["scenario"].dropna()))
+        return named if named and self.names("renewables") else [""]
+
+    @cached_property
+    def block_hours(self) -> np.ndarray:
+        """Shaped (stage, block). Shares rounded in the file are scaled to fill the stage."""
+        shares = self.values("blocks", "share")[:, 0]
+        return self.axis.hours[:, None] * shares / shares.sum(axis=1, keepdims=True)
+
+    @cached_property
+    def capacity_mw(self) -> dict[str, float]:
+        """Each asset's nameplate, before any `changes`."""
+        return {
+            row.name: float(np.prod([getattr(row, column) for column in table.capacity]))
+            for table in ASSET_TABLES
+            for row in self.rows(table.name)
+        }
+
+    def values(self, table: str, column: str) -> np.ndarray:
+        """A numeric column after `changes`, shaped (stage, block, row)."""
+        if (table, column) not in self._values:
+            frame = self.tables[table]
+            values = np.broadcast_to(frame[column].to_numpy(float), (len(self.axis), len(self.blocks), len(frame)))
+            if changes := self.changes_of(table, column):
+                values = values.copy()
+                for change in changes:
+                    values[np.ix_(*self.reach(change), self.targets(change))] = change.value
+            declared = TABLES[table].find(column)
+            if declared and declared.default_from:
+                values = np.where(np.isnan(values), self.values(table, declared.default_from), values)
+            self._values[table, column] = values
+        return self._values[table, column]
+
+    def series(self, table: str, name: str) -> np.ndarray:
+        """One series of a table over time after `changes`, shaped (scenario, stage, block); zero if it is absent."""
+        if (table, name) not in self._values:
+            rows = self.match(table).row
+            values = np.zeros(rows.shape)
+            if name in self.names(table):
+                values = np.append(self.tables[table][name].to_numpy(float), np.nan)[rows]
+            for change in self.changes_of(table, name):
+                values[np.ix_(np.ones(len(values), bool), *self.reach(change))] = change.value
+            self._values[table, name] = values
+        return self._values[table, name]
+
+    def match(self, table: str) -> Match:
+        if table not in self._matches:
+            frame = self.tables[table]
+            scenarios = self.scenarios if "scenario" in frame else [""]
+            self._matches[table] = match_rows(frame, self.axis, self.axis.source, self.blocks, scenarios)
+        return self._matches[table]
+
+    def changes_of(self, table: str, column: str) -> list[Any]:
+        return [change for change in self.rows("changes") if change.table == table and change.column == column]
+
+    def reach(self, change: Any) -> tuple[np.ndarray, np.ndarray]:
+        """Masks of the stages and blocks that a row of `changes` covers."""
+        dates, stages = self.axis.dates[self.axis.source], np.ones(len(self.axis), bool)
+        if change.from_date is not None:
+            stages &= dates >= change.from_date
+        if change.to_date is not None:
+            whole_day = change.to_date == change.to_date.normalize()
+            stages &= (dates.to_series().dt.normalize().to_numpy() if whole_day else dates) <= change.to_date
+        if change.period is not None:
+            stages &= self.axis.period[self.axis.source] == change.period
+        return stages, np.array([change.block in (None, block) for block in self.blocks])
+
+    def targets(self, change: Any) -> np.ndarray:
+        """Mask of the rows that a row of `changes` sets. Tables without names are addressed by their first column."""
+        labels = self.tables[change.table].iloc[:, 0]
+        return np.ones(len(labels), bool) if change.name is None else (labels == change.name).to_numpy()
+
+    def digest(self) -> str:
+        """Equal for cases with the same settings and values, however their files were spelled."""
+        digest = hashlib.sha256(self.settings.model_dump_json().encode())
+        for name, frame in self.tables.items():
+            if not frame.empty:
+                digest.update(f"\n[{name}]\n{frame.to_csv(index=False, lineterminator=';')}".encode())
+        return digest.hexdigest()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Caches stay behind when a case travels to a worker."""
+        return self.__dict__ | {"_values": {}, "_rows": {}, "_matches": {}}

@@ -1,0 +1,58 @@
+"""The terms in which the schema is declared."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["text", "number", "integer", "boolean", "date"]
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind
+    meaning: str
+    unit: str = ""
+    required: bool = False
+    default: float | str | bool | None = None
+    default_from: str | None = None  # a blank takes this other column's value
+    minimum: float | None = None
+    maximum: float | None = None
+    above: float | None = None  # exclusive limits
+    below: float | None = None
+    choices: tuple[str, ...] = ()
+    refers_to: str | None = None  # a table whose names (or series) are the valid values
+    at_most: str | None = None  # another column that this one may never exceed
+    varies_by: Literal["block", "stage"] | None = None  # the finest step at which `changes` may set it
+
+    @property
+    def limits(self) -> str:
+        """The allowed range in words; empty if there is none."""
+        bounds = (("at least", self.minimum), ("above", self.above), ("at most", self.maximum), ("below", self.below))
+        return " and ".join(f"{words} {limit:g}" for words, limit in bounds if limit is not None)
+
+    def admits(self, value: float) -> bool:
+        return not (
+            (self.minimum is not None and value < self.minimum)
+            or (self.maximum is not None and value > self.maximum)
+            or (self.above is not None and value <= self.above)
+            or (self.below is not None and value >= self.below)
+        )
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+    series: Column | None = None  # describes every further column, each named by the user
+    capacity: tuple[str, ...] = ()  # the columns whose product is MW; such a table holds assets, which can be projects
+    unsupported: tuple[str, ...] = ()  # reserved columns, refused when filled
+
+    def find(self, name: str) -> Column | None:
+        return next((column for column in self.columns if column.name == name), None)
+
+    @property
+    def named(self) -> bool:
+        """Whether each row is a thing with a name of its own."""
+        first = self.columns[0]
+        return first.name == "name" and first.required

@@ -1,0 +1,52 @@
+"""What is wrong with a user's input, and where."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One finding. `row` counts as a spreadsheet does: the header is row 1. A warning does not stop a run."""
+
+    file: str
+    message: str
+    row: int | None = None
+    column: str | None = None
+    value: str | None = None
+    warning: bool = False
+
+    def __str__(self) -> str:
+        place = [self.file]
+        if self.row is not None:
+            place.append(f"row {self.row}")
+        if self.column is not None:
+            place.append(self.column if self.file.endswith((".toml", "--set")) else f"column {self.column}")
+        if self.value is not None:
+            place.append(f"value {self.value[:80]!r}")
+        return f"{', '.join(place)}: {self.message}"
+
+
+class InputError(ValueError):
+    """Input that Cauce refuses. `faults` lists everything found, warnings included."""
+
+    def __init__(self, faults: Sequence[Fault]) -> None:
+        super().__init__(tuple(faults))
+        self.faults = tuple(faults)
+
+    def __str__(self) -> str:
+        return "\n".join(str(fault) for fault in self.faults if not fault.warning)
+
+
+def raise_on_errors(faults: Sequence[Fault]) -> None:
+    if any(not fault.warning for fault in faults):
+        raise InputError(faults)
+
+
+def suggest(name: str, valid: Iterable[str]) -> str:
+    """The end of a message: the valid name nearest to `name`, or a few valid names if none is near."""
+    by_folded = {option.casefold(): option for option in valid}
+    if near := get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.5):
+        return f"; did you mean {by_folded[near[0]]!r}?"
+    options = list(by_folded.values())
+    return f"; expected one of {', '.join(options[:12])}{', ...' * (len(options) > 12)}" if options else ""

@@ -1,0 +1,118 @@
+"""The contents of `case.toml`."""
+
+import datetime as dt
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator
+
+CASE_FORMAT = 1
+
+Step = Literal["month", "week", "day", "hour"]
+SolverChoice = Literal["auto", "glpk", "highs"]
+STAGES_A_YEAR: dict[str, int] = {"month": 12, "week": 52, "day": 365, "hour": 8760}
+
+
+def _date_from_text(value: Any) -> Any:
+    try:
+        return dt.date.fromisoformat(value) if isinstance(value, str) else value
+    except ValueError:
+        raise ValueError("expected a date such as 2027-01-01") from None
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+class Horizon(Section):
+    step: Step = Field(default="month", description="Length of a stage")
+    start: Annotated[dt.date, BeforeValidator(_date_from_text)] = Field(description="First day of the first stage")
+    stages: int = Field(ge=1, le=100_000, description="Number of stages studied")
+    stage_hours: float | None = Field(default=None, gt=0, description="Hours in every stage; the calendar's by default")
+    discount_rate: float = Field(
+        default=0.0, ge=0, le=1, description="Yearly, as a fraction: stage t, from 0, weighs (1 + rate)^-(t / stages a year)"
+    )
+    tail_stages: int = Field(
+        default=0, ge=0, le=100_000, description="Extra stages that repeat the last year, so reservoirs do not end empty"
+    )
+
+    @field_validator("start")
+    @classmethod
+    def _starts_a_stage(cls, start: dt.date, info: ValidationInfo) -> dt.date:
+        if info.data.get("step") == "month" and start.day != 1:
+            raise ValueError("monthly stages start on the first day of a month")
+        return start
+
+    @field_validator("stages", "tail_stages")
+    @classmethod
+    def _ends_within_the_calendar(cls, count: int, info: ValidationInfo) -> int:
+        if "start" in info.data and "step" in info.data:
+            years = (count + info.data.get("stages", 0)) / STAGES_A_YEAR[info.data["step"]]
+            if info.data["start"].year + years > 9990:
+                raise ValueError("the horizon must end before the year 9990")
+        return count
+
+    @field_validator("tail_stages")
+    @classmethod
+    def _has_a_year_to_repeat(cls, tail: int, info: ValidationInfo) -> int:
+        year = STAGES_A_YEAR[info.data.get("step", "month")]
+        if tail and info.data.get("stages", year) < year:
+            raise ValueError(f"tail stages repeat the last year, so the horizon needs at least {year} stages")
+        return tail
+
+
+class Inflows(Section):
+    model: Literal["par", "independent"] = Field(
+        default="par", description="`par`: periodic autoregression; `independent`: each complete year is an opening"
+    )
+    openings: int = Field(default=20, ge=1, le=10_000, description="Noise outcomes a stage; `par` only")
+    max_order: int = Field(default=6, ge=0, le=12, description="Most past stages an inflow may depend on; `par` only")
+
+
+class Operation(Section):
+    method: Literal["sddp"] = Field(default="sddp", description="How the system is operated")
+    gap: float = Field(default=0.01, gt=0, lt=1, description="Relative gap at which `operate` stops")
+    scenarios: int = Field(default=200, ge=1, le=1_000_000, description="Scenarios simulated and stored")
+    solver: SolverChoice = Field(
+        default="auto", description="`auto`: GLPK for stages of ordinary size, HiGHS for large ones and for the master"
+    )
+    max_iterations: int = Field(
+        default=10_000, ge=1, description="Most SDDP iterations (one pass on every lane); in `plan`, of each sub-run"
+    )
+    time_limit_s: float | None = Field(default=None, gt=0, description="Most seconds of training; in `plan`, of each sub-run")
+    lanes: int | None = Field(default=None, ge=1, le=1024, description="Parallel lines of training; one a worker by default")
+
+    @field_validator("method", mode="before")
+    @classmethod
+    def _is_supported(cls, method: Any) -> Any:
+        if method == "foresight":
+            raise ValueError("foresight mode is not supported yet; use 'sddp'")
+        return method
+
+
+class Expansion(Section):
+    gap: float = Field(
+        default=0.01, gt=0, lt=1, description="Relative gap in total cost at which `plan` stops; it also ends SDDP's training"
+    )
+    method: Literal["auto", "benders", "extensive"] = Field(
+        default="auto", description="`extensive`: the whole tree as one MILP; `auto`: that for a small single-scenario case"
+    )
+    max_iterations: int = Field(default=1000, ge=1, description="Most Benders iterations")
+    time_limit_s: float | None = Field(default=None, gt=0, description="Most seconds of search for a plan")
+
+
+class Settings(Section):
+    format: int = Field(description=f"Version of the case format: {CASE_FORMAT}")
+    name: str = Field(min_length=1, description="The study's name in results; the folder's by default")
+    currency: str = Field(default="USD", description="A label for money")
+    seed: int = Field(default=1, ge=0, lt=2**63, description="Seeds every random draw")
+    horizon: Horizon
+    inflows: Inflows = Inflows()
+    operation: Operation = Operation()
+    expansion: Expansion = Expansion()
+
+    @field_validator("format")
+    @classmethod
+    def _is_readable(cls, version: int) -> int:
+        if version != CASE_FORMAT:
+            raise ValueError(f"this Cauce reads case format {CASE_FORMAT}; a later format needs a later Cauce")
+        return version
