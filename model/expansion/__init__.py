@@ -1,0 +1,1 @@
+"""What to build: project costs, the Benders master and its loop, and the whole tree as one program."""

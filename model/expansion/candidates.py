@@ -1,0 +1,95 @@
+"""The projects of a case: when they may enter, and what that costs."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...config.case import Case
+from ...config.time_axis import TimeAxis
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """A plan is the share of each project in service in each year, shaped (year, project)."""
+
+    names: tuple[str, ...]
+    years: tuple[int, ...]
+    capacity_mw: np.ndarray
+    binary: np.ndarray
+    mandatory: np.ndarray
+    allowed: np.ndarray  # (year, project): whether it may enter then
+    entry_cost: np.ndarray  # (year, project): present value of entering then, whole
+
+    def investment(self, plan: np.ndarray) -> float:
+        return float((self.entry_cost * additions(plan)).sum())
+
+    def mandatory_plan(self) -> np.ndarray:
+        """Only what must be built, as early as allowed."""
+        return (np.maximum.accumulate(self.allowed, axis=0) & self.mandatory).astype(float)
+
+    def plan_from(self, entries: pd.DataFrame) -> np.ndarray:
+        """The plan of a table of project, year and share. Mandatory projects that it omits enter as early as allowed."""
+        added = np.zeros(self.allowed.shape)
+        for project, year, share in zip(entries["project"], entries["year"], entries["share"], strict=True):
+            added[self.years.index(int(year)), self.names.index(project)] += share
+        return np.where(added.any(axis=0), added.cumsum(axis=0).clip(max=1.0), self.mandatory_plan())
+
+    def table(self, plan: np.ndarray) -> pd.DataFrame:
+        added = additions(plan)
+        years, projects = np.nonzero(added)
+        shares = added[years, projects]
+        return pd.DataFrame(
+            {
+                "project": pd.Series([self.names[project] for project in projects], dtype="str"),
+                "year": np.array(self.years)[years],
+                "share": shares,
+                "capacity_mw": shares * self.capacity_mw[projects],
+                "investment_cost": shares * self.entry_cost[years, projects],
+            }
+        )
+
+
+def additions(plan: np.ndarray) -> np.ndarray:
+    return np.diff(plan, axis=0, prepend=0.0)
+
+
+def candidates_of(case: Case) -> Candidates:
+    projects, axis, rate = case.rows("projects"), case.axis, case.settings.horizon.discount_rate
+    years = np.array(axis.years)[:, None]
+    earliest = np.array([project.earliest_year or -np.inf for project in projects])
+    latest = np.array([project.latest_year or np.inf for project in projects])
+    capacity = np.array([case.capacity_mw[project.name] for project in projects])
+    costs = [
+        yearly_charge(project, megawatts, rate) * present_years(axis, year, project.life_years, rate)
+        for year in axis.years
+        for project, megawatts in zip(projects, capacity, strict=True)
+    ]
+    return Candidates(
+        names=tuple(project.name for project in projects),
+        years=axis.years,
+        capacity_mw=capacity,
+        binary=np.array([project.decision == "binary" for project in projects], dtype=bool),
+        mandatory=np.array([project.mandatory for project in projects], dtype=bool),
+        allowed=(years >= earliest) & (years <= latest),
+        entry_cost=np.array(costs).reshape(len(years), len(projects)),
+    )
+
+
+def yearly_charge(project: Any, capacity_mw: float, rate: float) -> float:
+    """The capital's annuity, capital · rate / (1 - (1 + rate)^-life), plus fixed O&M."""
+    recovery = rate / -np.expm1(-project.life_years * np.log1p(rate)) if rate else 1 / project.life_years
+    return 1e6 * project.investment_millions * recovery + 1e3 * project.fixed_om_per_kw_year * capacity_mw
+
+
+def present_years(axis: TimeAxis, entry_year: int, life_years: float, rate: float) -> float:
+    """The present value of one unit at the end of each year in service, within the horizon and the life.
+
+    A year that the horizon or the life covers in part is charged in proportion.
+    """
+    years, firsts = np.unique(axis.year, return_index=True)
+    edges = np.append(firsts, len(axis)) / axis.stages_a_year
+    entry = edges[np.searchsorted(years, entry_year)]
+    in_service = np.diff(edges.clip(entry, entry + life_years))
+    return float(in_service @ (1 + rate) ** -edges[1:])

@@ -1,0 +1,74 @@
+"""The whole scenario tree and the investments as one mixed-integer program, from the same stage model as SDDP."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pyomo.core import Block, ConcreteModel, ConstraintList, NonNegativeIntegers, Objective, Var, quicksum
+
+from ...config.case import Case
+from ..inflows.process import advance
+from ..lp.once import solve_once
+from ..lp.problem import compile_model
+from ..lp.solver import SolverName
+from ..sddp.problem import OperationProblem
+from ..system.components import build_stage
+from ..system.penalties import derive_penalties
+from ..system.stage import Stage
+from .candidates import Candidates
+from .investment import add_investment, read_plan
+
+SMALL_COLUMNS = 50_000  # `auto` solves a single scenario of up to this size as one program
+MOST_COLUMNS = 1_000_000
+
+
+@dataclass(frozen=True)
+class TreeSolution:
+    plan: np.ndarray
+    cost: float
+    lower_bound: float
+
+
+def solve_tree(
+    case: Case,
+    problem: OperationProblem,
+    candidates: Candidates,
+    solver: SolverName,
+    gap: float,
+    seconds: float | None = None,
+    plan: np.ndarray | None = None,
+) -> TreeSolution:
+    """The best plan and its total cost; or, given a plan, that plan's total cost."""
+    model: Any = ConcreteModel()
+    costs = [add_investment(model, candidates, relaxed=plan is not None)]
+    if plan is not None:
+        for index, share in model.in_service.items():
+            share.bounds = (float(plan[index]),) * 2
+    model.nodes, model.ties = Block(NonNegativeIntegers), ConstraintList()
+    penalties, process = derive_penalties(case), problem.inflows
+    parents: list[tuple[Stage | None, np.ndarray]] = [(None, process.first_lags)]
+    for index, openings in enumerate(problem.openings):
+        weight, children = float(problem.discount[index]) / problem.widths[index], []
+        for parent, lags in parents:
+            inflows = process.inflows(index, lags, openings.noise)
+            for inflow, scenario, following in zip(inflows, openings.scenario, advance(lags, inflows), strict=True):
+                stage = build_stage(model.nodes[len(model.nodes)], case, penalties, index)
+                _tie_inputs(model, stage, parent, inflow, scenario, problem.plan_years[index])
+                costs.append(weight * quicksum(stage.costs))
+                children.append((stage, following))
+        parents = children
+    model.total = Objective(expr=quicksum(costs))
+    arrays, _ = compile_model(model, list(model.component_data_objects(Var)))
+    found = solve_once(arrays, solver, "The whole scenario tree", gap, seconds)
+    return TreeSolution(read_plan(found.values, candidates), found.objective, found.bound)
+
+
+def _tie_inputs(model: Any, stage: Stage, parent: Stage | None, inflows: np.ndarray, scenario: int, year: int) -> None:
+    for variable, inflow in zip(stage.inflow.values(), inflows.tolist(), strict=True):
+        variable.fix(inflow)
+    for item in stage.availabilities:
+        share = 1.0 if item.project is None else model.in_service[year, item.project]
+        model.ties.add(item.variable == float(item.levels[scenario]) * share)
+    if parent:
+        for state, before in zip(stage.states, parent.states, strict=True):
+            model.ties.add(state.incoming == before.outgoing)

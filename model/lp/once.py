@@ -1,0 +1,41 @@
+"""A single solve of a linear or mixed-integer program."""
+
+import numpy as np
+
+from .checks import check_problem
+from .problem import LinearProblem
+from .recovery import explain, solve_cold
+from .scaling import Scaling, choose_scaling
+from .solver import NONE, Batch, MixedSolution, SolverName, other, solver_class
+
+
+def solve_once(
+    problem: LinearProblem, solver: SolverName, where: str, gap: float = 0.0, seconds: float | None = None, scale: bool = True
+) -> MixedSolution:
+    """The optimum within `gap`, or the best found in `seconds`; the search goes on past them until it has a solution."""
+    check_problem(problem)
+    scaling = choose_scaling(problem) if scale else Scaling(np.ones(len(problem.lower)), 1.0)
+    scaled = scaling.apply(problem)
+    found = _solve_mixed(scaled, solver, gap, seconds) if problem.integer.any() else _solve_linear(scaled, solver)
+    if found is None:
+        raise explain(problem, where)
+    values = found.values * scaling.unit[: problem.columns]
+    values[problem.integer] = values[problem.integer].round()
+    values = values.clip(problem.lower[: problem.columns], problem.upper[: problem.columns])
+    return MixedSolution(found.objective * scaling.money, found.bound * scaling.money, values)
+
+
+def _solve_linear(problem: LinearProblem, solver: SolverName) -> MixedSolution | None:
+    found = solve_cold(problem, solver, Batch(NONE, NONE, NONE, np.arange(problem.columns)))
+    return found and MixedSolution(float(found.objective[0]), float(found.objective[0]), found.values[0])
+
+
+def _solve_mixed(problem: LinearProblem, solver: SolverName, gap: float, seconds: float | None) -> MixedSolution | None:
+    attempts: list[tuple[SolverName, float, float | None]] = [(solver, gap, seconds)]
+    if seconds is not None:
+        attempts.append((solver, 1.0, None))
+    attempts.append((other(solver), gap if seconds is None else 1.0, None))
+    for name, allowed, limit in attempts:
+        if found := solver_class(name)(problem).solve_mixed(allowed, limit):
+            return found
+    return None

@@ -1,0 +1,29 @@
+"""Lanes: copies of one policy that work side by side and swap their new cuts."""
+
+from collections.abc import Callable, Mapping
+from typing import Protocol, TypeVar
+
+from .policy import Policy
+from .problem import OperationProblem
+
+Result = TypeVar("Result")
+
+
+class Lanes(Protocol):
+    @property
+    def count(self) -> int: ...
+
+    def run(self, jobs: Mapping[int, Callable[[Policy], Result]]) -> list[Result]:
+        """Run each job on the lane of its number, and return the results in the order given."""
+        ...
+
+
+class LocalLanes:
+    """Lanes in this thread, one after another. They give the same numbers as lanes on a cluster."""
+
+    def __init__(self, problem: OperationProblem, count: int) -> None:
+        self.count = count
+        self.policies = [Policy(problem) for _ in range(count)]
+
+    def run(self, jobs: Mapping[int, Callable[[Policy], Result]]) -> list[Result]:
+        return [job(self.policies[lane]) for lane, job in jobs.items()]

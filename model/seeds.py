@@ -1,0 +1,17 @@
+"""Independent random streams, all from the case's seed."""
+
+from enum import IntEnum
+
+import numpy as np
+
+
+class Purpose(IntEnum):
+    OPENINGS = 1
+    TRAINING = 2
+    ESTIMATE = 3
+    SIMULATION = 4
+    PROFILES = 5
+
+
+def stream(seed: int, purpose: Purpose, *key: int) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(purpose), *key)))

@@ -1,0 +1,14 @@
+"""Plants that follow an availability profile."""
+
+from .stage import Stage
+
+
+def add_renewables(stage: Stage) -> None:
+    """0 <= output <= share · capacity · profile, where the profile depends on the opening."""
+    capacity = stage.values("renewables", "capacity_mw")
+    for row, plant in enumerate(stage.case.rows("renewables")):
+        profile = stage.case.series("profiles", plant.profile)[:, stage.index]
+        for block, label in stage.blocks:
+            available = stage.available(plant.name, (capacity[row][block] * profile[:, block]).tolist())
+            output = stage.variable(f"{plant.name} output in {label}", 0.0, available)
+            stage.generate("renewable", plant, block, output, 0.0)
