@@ -32,7 +32,9 @@ _TABLES = (
         "Load blocks. Without this table a stage is one block, named `all`.",
         (
             _name("Name of the block"),
-            _number("share", "p.u.", "Part of a stage's hours; shares add up to 1", above=0, maximum=1, varies_by="stage"),
+            _number(
+                "share", "p.u.", "Part of a stage's hours; shares add up to 1", above=0, maximum=1, varies_by="stage"
+            ),
         ),
     ),
     Table(
@@ -81,7 +83,12 @@ _TABLES = (
                 varies_by="stage",
             ),
             _number(
-                "max_storage_hm3", "hm³", "Highest storage at the end of a stage", default=0.0, minimum=0, varies_by="stage"
+                "max_storage_hm3",
+                "hm³",
+                "Highest storage at the end of a stage",
+                default=0.0,
+                minimum=0,
+                varies_by="stage",
             ),
             _number("initial_storage_hm3", "hm³", "Storage at the start", default=0.0, minimum=0, varies_by=None),
             Column("turbine_to", "text", "Plant that receives the turbined water; blank for none", refers_to="hydro"),
@@ -158,7 +165,9 @@ _TABLES = (
                 maximum=9999,
                 at_most="latest_year",
             ),
-            Column("latest_year", "integer", "Last year of entry; the horizon's last by default", minimum=1, maximum=9999),
+            Column(
+                "latest_year", "integer", "Last year of entry; the horizon's last by default", minimum=1, maximum=9999
+            ),
             _number("fixed_om_per_kw_year", "money/kW/year", "Fixed cost", default=0.0, minimum=0, varies_by=None),
         ),
         unsupported=("connection_per_kw", "construction_years", "disbursement_pct", "replaces"),
@@ -168,7 +177,9 @@ _TABLES = (
         "Overrides of a number for the stages that start within two dates, both included. Later rows win.",
         (
             Column("table", "text", "Table to change", required=True),
-            Column("name", "text", "Row to change. In `deficit`: a node, or blank for all tiers. Blank in tables over time"),
+            Column(
+                "name", "text", "Row to change. In `deficit`: a node, or blank for all tiers. Blank in tables over time"
+            ),
             Column("column", "text", "Column to change", required=True),
             Column("value", "number", "New value", "the column's", required=True),
             Column("from_date", "date", "Blank for the start", at_most="to_date"),

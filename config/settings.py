@@ -29,10 +29,16 @@ class Horizon(Section):
     stages: int = Field(ge=1, le=100_000, description="Number of stages studied")
     stage_hours: float | None = Field(default=None, gt=0, description="Hours in every stage; the calendar's by default")
     discount_rate: float = Field(
-        default=0.0, ge=0, le=1, description="Yearly, as a fraction: stage t, from 0, weighs (1 + rate)^-(t / stages a year)"
+        default=0.0,
+        ge=0,
+        le=1,
+        description="Yearly, as a fraction: stage t, from 0, weighs (1 + rate)^-(t / stages a year)",
     )
     tail_stages: int = Field(
-        default=0, ge=0, le=100_000, description="Extra stages that repeat the last year, so reservoirs do not end empty"
+        default=0,
+        ge=0,
+        le=100_000,
+        description="Extra stages that repeat the last year, so reservoirs do not end empty",
     )
 
     @field_validator("start")
@@ -78,8 +84,12 @@ class Operation(Section):
     max_iterations: int = Field(
         default=10_000, ge=1, description="Most SDDP iterations (one pass on every lane); in `plan`, of each sub-run"
     )
-    time_limit_s: float | None = Field(default=None, gt=0, description="Most seconds of training; in `plan`, of each sub-run")
-    lanes: int | None = Field(default=None, ge=1, le=1024, description="Parallel lines of training; one a worker by default")
+    time_limit_s: float | None = Field(
+        default=None, gt=0, description="Most seconds of training; in `plan`, of each sub-run"
+    )
+    lanes: int | None = Field(
+        default=None, ge=1, le=1024, description="Parallel lines of training; one a worker by default"
+    )
 
     @field_validator("method", mode="before")
     @classmethod
@@ -91,10 +101,14 @@ class Operation(Section):
 
 class Expansion(Section):
     gap: float = Field(
-        default=0.01, gt=0, lt=1, description="Relative gap in total cost at which `plan` stops; it also ends SDDP's training"
+        default=0.01,
+        gt=0,
+        lt=1,
+        description="Relative gap in total cost at which `plan` stops; it also ends SDDP's training",
     )
     method: Literal["auto", "benders", "extensive"] = Field(
-        default="auto", description="`extensive`: the whole tree as one MILP; `auto`: that for a small single-scenario case"
+        default="auto",
+        description="`extensive`: the whole tree as one MILP; `auto`: that for a small single-scenario case",
     )
     max_iterations: int = Field(default=1000, ge=1, description="Most Benders iterations")
     time_limit_s: float | None = Field(default=None, gt=0, description="Most seconds of search for a plan")

@@ -33,16 +33,26 @@ def master_solver(settings: Settings) -> SolverName:
     return "glpk" if settings.operation.solver == "glpk" else "highs"
 
 
-def benders(problem: OperationProblem, candidates: Candidates, planner: Planner, settings: Settings, progress: Progress) -> Outcome:
+def benders(
+    problem: OperationProblem, candidates: Candidates, planner: Planner, settings: Settings, progress: Progress
+) -> Outcome:
     gap, limits = settings.expansion.gap, settings.operation
     plan, relaxed, settled = _first_plan(candidates), bool(candidates.binary.any()), False
     cuts, lower, passes, number = [], -np.inf, 0, 0
     weak = np.zeros((0, len(problem.stages)), dtype=int)
     while True:
         number += 1
-        length = sub_run_length(problem, planner.lane_count, passes) if settled else max(2, int(os.environ.get("PASSES",4)) // planner.lane_count)
-        seconds = min((limit for limit in (limits.time_limit_s, progress.seconds_left) if limit is not None), default=None)
-        order = TrainingOrder(number, plan, min(length, limits.max_iterations), iterations_a_round(problem), weak, seconds)
+        length = (
+            sub_run_length(problem, planner.lane_count, passes)
+            if settled
+            else max(2, int(os.environ.get("PASSES", 4)) // planner.lane_count)
+        )
+        seconds = min(
+            (limit for limit in (limits.time_limit_s, progress.seconds_left) if limit is not None), default=None
+        )
+        order = TrainingOrder(
+            number, plan, min(length, limits.max_iterations), iterations_a_round(problem), weak, seconds
+        )
         trained = planner.train(order)
         cuts.append(trained.plan_cut)
         passes, weak = passes + len(trained.iterations), weak[len(trained.iterations) * planner.lane_count :]
@@ -51,23 +61,33 @@ def benders(problem: OperationProblem, candidates: Candidates, planner: Planner,
         last = number >= settings.expansion.max_iterations or progress.seconds_left == 0
         relaxed = relaxed and not last
         aim = max(gap, _RELAXED_GAP) if relaxed else gap
-        master = MasterOrder(candidates, tuple(cuts), problem.floor, relaxed, aim, master_solver(settings), progress.seconds_left)
+        master = MasterOrder(
+            candidates, tuple(cuts), problem.floor, relaxed, aim, master_solver(settings), progress.seconds_left
+        )
         proposal = planner.master(number, master)
         lower = max(lower, proposal.lower_bound)
         if last:
             plan = min((cut.plan for cut in cuts if master.admits(cut.plan)), key=master.cost, default=proposal.plan)
 
         goal, found = Goal(lower, aim, candidates.investment(plan)), None
-        if last or (settled and not relaxed and goal.investment + trained.plan_cut.value - lower <= 0.5*aim * abs(lower)):
+        if last or (
+            settled and not relaxed and goal.investment + trained.plan_cut.value - lower <= 0.5 * aim * abs(lower)
+        ):
             found = planner.estimate(order_estimate(problem, number, plan, goal, last))
             progress.solves, weak = progress.solves + found.solves, found.weak_paths
-        progress.record("benders", number, goal, found, f"{relaxed=} {settled=} {length} {(goal.investment+trained.plan_cut.value)/max(lower,1)-1:.2e}")
+        progress.record(
+            "benders",
+            number,
+            goal,
+            found,
+            f"{relaxed=} {settled=} {length} {(goal.investment + trained.plan_cut.value) / max(lower, 1) - 1:.2e}",
+        )
         if found and (last or found.reaches(goal)):
             return Outcome(plan, goal, found, number, progress.steps, progress.solves)
         plan, settled = proposal.plan, proposal.settled
         if relaxed and settled:
             relaxed = False
-            settled=False
+            settled = False
 
 
 def _first_plan(candidates: Candidates) -> np.ndarray:

@@ -14,7 +14,10 @@ from .candidates import Candidates
 from .investment import add_investment, read_plan
 
 import os
-_LEVEL = float(os.environ.get("LEVEL",0.5))  # how far from the best plan's cost toward the lower bound the next plan must promise to go
+
+_LEVEL = float(
+    os.environ.get("LEVEL", 0.5)
+)  # how far from the best plan's cost toward the lower bound the next plan must promise to go
 _TINY_SLOPE = 1e-9  # of the total cost
 
 
@@ -60,7 +63,7 @@ def solve_master(order: MasterOrder) -> Proposal:
     if best is None:
         return Proposal(lower, plan, False)
     cost, promised = order.cost(best), plain.objective * money
-    if cost - promised <= float(os.environ.get("SETTLE",0.2)) * order.gap * abs(cost):
+    if cost - promised <= float(os.environ.get("SETTLE", 0.2)) * order.gap * abs(cost):
         return Proposal(lower, best, True)
 
     model.del_component(model.total)
@@ -80,7 +83,9 @@ def _add_costs(model: Any, order: MasterOrder, money: float) -> Any:
         tiny = np.abs(slopes) < 1000 * _TINY_SLOPE
         # A share lies between 0 and 1, so a dropped term is worth at least min(0, slope).
         constant = cut.value / money - slopes @ cut.plan.ravel() + np.minimum(slopes[tiny], 0).sum()
-        terms = quicksum(slope * shares[at] for at, slope in zip(np.flatnonzero(~tiny), slopes[~tiny].tolist(), strict=True))
+        terms = quicksum(
+            slope * shares[at] for at, slope in zip(np.flatnonzero(~tiny), slopes[~tiny].tolist(), strict=True)
+        )
         model.cuts.add(model.operation - terms >= float(constant))
     return investment / money + model.operation
 
@@ -95,7 +100,7 @@ def _add_distance(model: Any, candidates: Candidates, centre: np.ndarray) -> Any
         model.changes.add(model.change[index] >= float(centre[index]) - share)
         if not share.is_integer():
             model.changes.add(model.largest_change >= model.change[index])
-    return quicksum(model.change.values()) + float(os.environ.get("INF",1)) * centre.size * model.largest_change
+    return quicksum(model.change.values()) + float(os.environ.get("INF", 1)) * centre.size * model.largest_change
 
 
 def _solve(model: Any, order: MasterOrder, gap: float) -> MixedSolution:

@@ -30,7 +30,9 @@ class IndependentModel:
 
     def parameters(self) -> pd.DataFrame:
         deviation = self.flows.std(axis=0).ravel()
-        return pd.DataFrame({"mean_m3s": self.mean.ravel(), "std_m3s": deviation, "ar_order": 0, "noise_std_m3s": deviation})
+        return pd.DataFrame(
+            {"mean_m3s": self.mean.ravel(), "std_m3s": deviation, "ar_order": 0, "noise_std_m3s": deviation}
+        )
 
 
 def fit_independent(history: History) -> IndependentModel:

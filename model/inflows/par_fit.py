@@ -72,7 +72,9 @@ def _yearly_growth(phi: np.ndarray) -> float:
     return float(np.abs(np.linalg.eigvals(transition)).max())
 
 
-def _variation(residuals: np.ndarray, expected: np.ndarray, noise_deviation: np.ndarray, flows: np.ndarray) -> np.ndarray:
+def _variation(
+    residuals: np.ndarray, expected: np.ndarray, noise_deviation: np.ndarray, flows: np.ndarray
+) -> np.ndarray:
     """The noise's deviation over the distance to its lower limit, shaped (period, station).
 
     Openings need a limit that does not move with the state. It is set by the residuals' skewness, and raised where

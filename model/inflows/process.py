@@ -47,7 +47,9 @@ class InflowProcess:
         """
         series = np.empty((len(numbers), *self.known.shape))
         for row, number in enumerate(numbers):
-            series[row] = self._with_known(slice(None), self.model.draw(self.periods, stream(seed, Purpose.SIMULATION, number)))
+            series[row] = self._with_known(
+                slice(None), self.model.draw(self.periods, stream(seed, Purpose.SIMULATION, number))
+            )
         lags = self.first_lags
         for stage in range(len(self.periods)):
             series[:, stage] = self.inflows(stage, lags, series[:, stage])
@@ -60,7 +62,9 @@ class InflowProcess:
         if not len(complete) or not np.isnan(self.known).any():
             return complete[:0], np.zeros((0, *self.known.shape))
         years = complete[(np.arange(len(complete))[:, None] + self.years) % len(complete)]
-        return complete + self.history.first_year, self._with_known(slice(None), self.history.flows[years, self.periods])
+        return complete + self.history.first_year, self._with_known(
+            slice(None), self.history.flows[years, self.periods]
+        )
 
     def _with_known(self, stage: int | slice, flows: np.ndarray) -> np.ndarray:
         return np.where(np.isnan(self.known[stage]), flows, self.known[stage])
@@ -85,4 +89,6 @@ def fit_inflows(case: Case) -> InflowProcess:
     weights = model.weights[periods] * np.isnan(known)[:, None]
     past = past_inflows(case, weights.shape[1])
     usual = model.mean[(periods[0] - 1 - np.arange(len(past))) % axis.periods_a_year]
-    return InflowProcess(model, history, periods, axis.year - axis.year[0], known, weights, np.where(np.isnan(past), usual, past))
+    return InflowProcess(
+        model, history, periods, axis.year - axis.year[0], known, weights, np.where(np.isnan(past), usual, past)
+    )

@@ -35,7 +35,9 @@ def normal_loading(covariance: np.ndarray, variation: np.ndarray) -> np.ndarray:
     """The matrix that correlates independent normals so that their lognormals have `covariance`."""
     spread, sigma = np.sqrt(np.diag(covariance)), np.sqrt(np.log1p(variation**2))
     correlation = covariance / np.maximum(np.outer(spread, spread), 1e-12)
-    return _unit_root(np.log1p(np.maximum(correlation * np.outer(variation, variation), -0.999)) / np.outer(sigma, sigma))
+    return _unit_root(
+        np.log1p(np.maximum(correlation * np.outer(variation, variation), -0.999)) / np.outer(sigma, sigma)
+    )
 
 
 def _correlation(standard: np.ndarray) -> np.ndarray:

@@ -49,7 +49,9 @@ class Glpk:
         _run(map(partial(glp.glp_set_obj_coef, lp), range(count + 1), [problem.offset, *problem.cost.tolist()]))
         entries = problem.matrix.tocoo()
         entries.sum_duplicates()
-        glp.glp_load_matrix(lp, entries.nnz, _c_array(entries.row + 1), _c_array(entries.col + 1), _c_array(entries.data))
+        glp.glp_load_matrix(
+            lp, entries.nnz, _c_array(entries.row + 1), _c_array(entries.col + 1), _c_array(entries.data)
+        )
         self.set_bounds(np.arange(len(problem.lower)), problem.lower, problem.upper)
         self._integer = (np.flatnonzero(problem.integer) + 1).tolist()
         self._warm = self._options(Method.WARM)
@@ -77,7 +79,9 @@ class Glpk:
 
     def set_bounds(self, index: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         lp, count = self._own(), self._columns
-        for at, kind, low, high in zip(index.tolist(), _kinds(lower, upper).tolist(), lower.tolist(), upper.tolist(), strict=True):
+        for at, kind, low, high in zip(
+            index.tolist(), _kinds(lower, upper).tolist(), lower.tolist(), upper.tolist(), strict=True
+        ):
             if at < count:
                 glp.glp_set_col_bnds(lp, at + 1, kind, low, high)
             else:

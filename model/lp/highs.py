@@ -36,7 +36,9 @@ class Highs:
         self._highs.changeColsCost(count, np.arange(count, dtype=np.int32), problem.cost)
         self._highs.changeObjectiveOffset(problem.offset)
         lower, upper = problem.lower[count:], problem.upper[count:]
-        self._accept(self._highs.addRows(len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data))
+        self._accept(
+            self._highs.addRows(len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+        )
 
     @staticmethod
     def _accept(status: Any) -> None:
@@ -52,7 +54,9 @@ class Highs:
         if count := int(column.sum()):
             self._accept(self._highs.changeColsBounds(count, index[column], lower[column], upper[column]))
         if count := len(index) - count:
-            self._accept(self._highs.changeRowsBounds(count, index[~column] - self._columns, lower[~column], upper[~column]))
+            self._accept(
+                self._highs.changeRowsBounds(count, index[~column] - self._columns, lower[~column], upper[~column])
+            )
 
     def add_rows(self, columns: np.ndarray, coefficients: np.ndarray, lower: np.ndarray) -> None:
         count = len(lower)
@@ -98,7 +102,9 @@ class Highs:
     def solve_mixed(self, gap: float, seconds: float | None) -> MixedSolution | None:
         highs, count = self._highs, len(self._integer)
         highs.changeColsIntegrality(count, self._integer, np.ones(count, dtype=np.uint8))
-        self._set({"mip_rel_gap": gap, "mip_abs_gap": 0.0, "time_limit": np.inf if seconds is None else max(seconds, 0.001)})
+        self._set(
+            {"mip_rel_gap": gap, "mip_abs_gap": 0.0, "time_limit": np.inf if seconds is None else max(seconds, 0.001)}
+        )
         highs.run()
         info = highs.getInfo()
         stopped = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kTimeLimit)
@@ -109,7 +115,12 @@ class Highs:
 
     def conflict(self) -> list[int]:
         """The columns and rows of a smallest set of bounds that cannot all hold; empty if HiGHS finds none."""
-        self._set({"iis_strategy": int(highspy.IisStrategy.kIisStrategyFromLp) | int(highspy.IisStrategy.kIisStrategyIrreducible)})
+        self._set(
+            {
+                "iis_strategy": int(highspy.IisStrategy.kIisStrategyFromLp)
+                | int(highspy.IisStrategy.kIisStrategyIrreducible)
+            }
+        )
         _, found = self._highs.getIis()
         return [*(self._columns + row for row in found.row_index_), *found.col_index_]
 

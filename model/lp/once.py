@@ -10,7 +10,12 @@ from .solver import NONE, Batch, MixedSolution, SolverName, other, solver_class
 
 
 def solve_once(
-    problem: LinearProblem, solver: SolverName, where: str, gap: float = 0.0, seconds: float | None = None, scale: bool = True
+    problem: LinearProblem,
+    solver: SolverName,
+    where: str,
+    gap: float = 0.0,
+    seconds: float | None = None,
+    scale: bool = True,
 ) -> MixedSolution:
     """The optimum within `gap`, or the best found in `seconds`; the search goes on past them until it has a solution."""
     check_problem(problem)

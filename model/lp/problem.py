@@ -51,8 +51,12 @@ def compile_model(model: Any, variables: Sequence[Any]) -> tuple[LinearProblem, 
         cost=cost,
         offset=float(form.c_offset[0]),
         matrix=matrix,
-        lower=np.concatenate([np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0]), np.where(side <= 0, form.rhs, -np.inf)]),
-        upper=np.concatenate([np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1]), np.where(side >= 0, form.rhs, np.inf)]),
+        lower=np.concatenate(
+            [np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0]), np.where(side <= 0, form.rhs, -np.inf)]
+        ),
+        upper=np.concatenate(
+            [np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1]), np.where(side >= 0, form.rhs, np.inf)]
+        ),
         integer=np.array([variable.is_integer() for variable in variables], dtype=bool),
     )
     return problem, [row.constraint for row in form.rows]

@@ -89,7 +89,10 @@ def estimate(lanes: Lanes, order: EstimateOrder) -> Estimate:
 
 
 def sample_paths(lanes: Lanes, plan: np.ndarray, key: tuple[int, ...], count: int) -> Estimate:
-    jobs = {lane: partial(_walk_paths, plan, key, range(lane, count, lanes.count)) for lane in range(min(lanes.count, count))}
+    jobs = {
+        lane: partial(_walk_paths, plan, key, range(lane, count, lanes.count))
+        for lane in range(min(lanes.count, count))
+    }
     results = lanes.run(jobs)
     costs, paths = np.concatenate([result[0] for result in results]), np.concatenate([result[1] for result in results])
     weak = paths[np.argsort(-costs, kind="stable")[: min(_WEAK_PATHS, count // 4)]]
@@ -101,7 +104,9 @@ def half_width(sample: np.ndarray) -> float:
     return float(stdtrit(len(sample) - 1, 0.975) * sample.std(ddof=1) / math.sqrt(len(sample)))
 
 
-def _walk_paths(plan: np.ndarray, key: tuple[int, ...], numbers: range, policy: Policy) -> tuple[np.ndarray, np.ndarray, int]:
+def _walk_paths(
+    plan: np.ndarray, key: tuple[int, ...], numbers: range, policy: Policy
+) -> tuple[np.ndarray, np.ndarray, int]:
     """On a lane: each path's estimate of the policy's cost, its openings, and the solves made."""
     policy.set_plan(plan)
     problem, before = policy.problem, policy.solves
@@ -129,11 +134,16 @@ def enumerate_tree(plan: np.ndarray, policy: Policy) -> Estimate:
     policy.set_plan(plan)
     problem, before = policy.problem, policy.solves
     assumed, costs = np.zeros(1), np.zeros(1)
-    for decisions, discount, openings in zip(walk_tree(policy, "state"), problem.discount, problem.openings, strict=True):
+    for decisions, discount, openings in zip(
+        walk_tree(policy, "state"), problem.discount, problem.openings, strict=True
+    ):
         excess = decisions.value.reshape(len(assumed), -1).mean(axis=1) - assumed
         assumed, costs = decisions.future, np.repeat(costs + discount * excess, len(openings))
     # The last stage's openings give no new trial point, so one leaf stands for all of its siblings.
     leaves = np.arange(0, len(costs), len(problem.openings[-1]))
     leaves = leaves[np.argsort(-costs[leaves], kind="stable")[:_WEAK_PATHS]]
-    paths = [leaves // (len(costs) // width) % len(item) for width, item in zip(problem.widths, problem.openings, strict=True)]
+    paths = [
+        leaves // (len(costs) // width) % len(item)
+        for width, item in zip(problem.widths, problem.openings, strict=True)
+    ]
     return Estimate(float(costs.mean()), 0.0, 0, True, np.array(paths).T, policy.solves - before)

@@ -60,10 +60,14 @@ def operate(
         number += 1
         length = min(sub_run_length(problem, operator.lane_count, done), max_iterations - done)
         before, started = progress.solves, progress.seconds
-        trained = operator.train(TrainingOrder(number, plan, length, iterations_a_round(problem), weak, progress.seconds_left))
+        trained = operator.train(
+            TrainingOrder(number, plan, length, iterations_a_round(problem), weak, progress.seconds_left)
+        )
         for done, iteration in enumerate(trained.iterations, done + 1):  # noqa: B020
             lower = max(lower, investment + iteration.lower_bound)
-            progress.steps.append(Step("sddp", done, lower, None, None, None, before + iteration.solves, started + iteration.seconds))
+            progress.steps.append(
+                Step("sddp", done, lower, None, None, None, before + iteration.solves, started + iteration.seconds)
+            )
 
         lower = max(lower, investment + trained.plan_cut.value)
         goal, last = Goal(lower, gap, investment), done >= max_iterations or progress.seconds_left == 0

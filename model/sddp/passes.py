@@ -23,7 +23,9 @@ def backward_pass(policy: Policy, trial: list[Points]) -> Cuts:
         value, slopes = expected_cost(policy, stage, point)
         known = pool.heights(point.states, point.lags.reshape(1, -1)).max(initial=-np.inf)
         if value - known > TOLERANCE * abs(value):
-            at = np.concatenate([point.states[0], point.lags.ravel(), policy.plan[policy.problem.plan_years[stage] :].ravel()])
+            at = np.concatenate(
+                [point.states[0], point.lags.ravel(), policy.plan[policy.problem.plan_years[stage] :].ravel()]
+            )
             cuts[stage - 1] = np.append(value - slopes @ at, slopes)[None]
             pool.add(cuts[stage - 1])
     return cuts

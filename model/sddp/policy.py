@@ -55,7 +55,13 @@ class Policy:
             stage.reset()
 
     def decide(
-        self, stage: int, points: Points, inflows: np.ndarray, scenarios: np.ndarray, wanted: Wanted, name: Callable[[int], str]
+        self,
+        stage: int,
+        points: Points,
+        inflows: np.ndarray,
+        scenarios: np.ndarray,
+        wanted: Wanted,
+        name: Callable[[int], str],
     ) -> tuple[Decisions, Points]:
         """Solve a stage at each point with its inflow; also returns where the next stage starts."""
         lags = advance(points.lags, inflows)
@@ -67,7 +73,9 @@ class Policy:
         """Solve a stage at each point with its opening."""
         outcomes = self.problem.openings[stage]
         inflows = self.problem.inflows.inflows(stage, points.lags, outcomes.noise[openings])
-        return self.decide(stage, points, inflows, outcomes.scenario[openings], wanted, lambda row: f"opening {openings[row] + 1}")
+        return self.decide(
+            stage, points, inflows, outcomes.scenario[openings], wanted, lambda row: f"opening {openings[row] + 1}"
+        )
 
     def branch(self, stage: int, points: Points, wanted: Wanted) -> tuple[Decisions, Points]:
         """Solve a stage at each point with every opening. Rows run through the openings of one point after another."""

@@ -59,7 +59,9 @@ class Progress:
         self, loop: Literal["sddp", "benders"], iteration: int, goal: Goal, estimate: Estimate | None, note: str = ""
     ) -> None:
         """Add a step and show it to the watcher."""
-        upper = (None,) * 3 if estimate is None else (goal.investment + estimate.cost, estimate.ci95, estimate.gap(goal))
+        upper = (
+            (None,) * 3 if estimate is None else (goal.investment + estimate.cost, estimate.ci95, estimate.gap(goal))
+        )
         self.steps.append(Step(loop, iteration, goal.lower_bound, *upper, self.solves, self.seconds, note))
         if self._watch:
             self._watch(self.steps[-1])

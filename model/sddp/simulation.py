@@ -33,7 +33,9 @@ class SimulationOrder:
 
 
 def order_simulations(problem: OperationProblem, plan: np.ndarray, scenarios: int) -> list[SimulationOrder]:
-    rows = sum(len(next(iter(readout.keys.values()))) for stage in problem.stages for readout in stage.readouts.values())
+    rows = sum(
+        len(next(iter(readout.keys.values()))) for stage in problem.stages for readout in stage.readouts.values()
+    )
 
     def batches(source: Literal["synthetic", "history"], count: int, size: int) -> list[SimulationOrder]:
         return [SimulationOrder(source, plan, first, min(size, count - first)) for first in range(0, count, size)]
@@ -52,7 +54,9 @@ def simulate(order: SimulationOrder, policy: Policy) -> dict[str, pd.DataFrame]:
     if order.source == "tree":
         stages = _replay_tree(policy, order.count)
     elif order.source == "synthetic":
-        stages = _follow(policy, order, problem.inflows.synthetic(problem.seed, range(order.first, order.first + order.count)))
+        stages = _follow(
+            policy, order, problem.inflows.synthetic(problem.seed, range(order.first, order.first + order.count))
+        )
     else:
         numbers, series = (part[order.first : order.first + order.count] for part in problem.inflows.historical())
         stages = _follow(policy, order, series)
@@ -62,7 +66,9 @@ def simulate(order: SimulationOrder, policy: Policy) -> dict[str, pd.DataFrame]:
         lp = stage.problem
         costs.append(solution[:, : lp.columns - 1] @ lp.cost[:-1] + lp.offset)
         for table, readout in stage.readouts.items() if order.source != "history" else ():
-            values[table].append((len(costs), readout, {name: solution @ matrix.T for name, matrix in readout.values.items()}))
+            values[table].append(
+                (len(costs), readout, {name: solution @ matrix.T for name, matrix in readout.values.items()})
+            )
     totals = problem.discount @ np.array(costs)
     if order.source == "history":
         return {"history_costs": pd.DataFrame({"first_year": numbers, "operation_cost": totals})}
@@ -80,7 +86,9 @@ def _follow(policy: Policy, order: SimulationOrder, series: np.ndarray) -> Itera
     points = policy.start.take(np.zeros(order.count, dtype=int))
     names = [f"{order.source} scenario {number + 1}" for number in numbers]
     for stage in range(len(problem.stages)):
-        decisions, points = policy.decide(stage, points, series[:, stage], profiles[:, stage], "everything", names.__getitem__)
+        decisions, points = policy.decide(
+            stage, points, series[:, stage], profiles[:, stage], "everything", names.__getitem__
+        )
         yield decisions.detail
 
 

@@ -40,7 +40,9 @@ class Decisions:
     value: np.ndarray  # the stage's cost plus the discounted future cost
     future: np.ndarray
     states: np.ndarray  # outgoing
-    detail: np.ndarray  # for "slopes": the value's in [state, inflows, outgoing lags, plan]; for "everything": a readout's input
+    detail: (
+        np.ndarray
+    )  # for "slopes": the value's in [state, inflows, outgoing lags, plan]; for "everything": a readout's input
 
 
 def _quick(matrix: csr_array) -> Any:
@@ -67,10 +69,14 @@ class StageSolver:
         self._bounds = np.flatnonzero(size.sum(axis=1))
         self._moving = np.flatnonzero(size @ moves)
         self._slopes = [_quick(side[self._bounds]) for side in (stage.lower_slopes, stage.upper_slopes)]
-        self._shifts = [_quick(side[self._moving][:, : self._given].T) for side in (stage.lower_slopes, stage.upper_slopes)]
+        self._shifts = [
+            _quick(side[self._moving][:, : self._given].T) for side in (stage.lower_slopes, stage.upper_slopes)
+        ]
         self._dual_columns = self._bounds[self._bounds < self._columns]
         self._dual_at = np.arange(len(self._bounds))
-        self._dual_at[len(self._dual_columns) :] = self._bounds[len(self._dual_columns) :] - self._columns + len(self._dual_columns)
+        self._dual_at[len(self._dual_columns) :] = (
+            self._bounds[len(self._dual_columns) :] - self._columns + len(self._dual_columns)
+        )
         self._incidence = np.equal.outer(stage.projects, np.arange(self._projects)).astype(float)
         self._forget()
         self.set_plan(np.zeros(problem.plan_shape))
@@ -91,7 +97,10 @@ class StageSolver:
         self.pool.set_plan(plan.ravel())
         self._available = stage.levels * np.append(plan[self._year], 1.0)[stage.projects]
         inputs = np.hstack([np.zeros((len(self._available), self._given)), self._available])
-        lower, upper = stage.problem.lower + inputs @ stage.lower_slopes.T, stage.problem.upper + inputs @ stage.upper_slopes.T
+        lower, upper = (
+            stage.problem.lower + inputs @ stage.lower_slopes.T,
+            stage.problem.upper + inputs @ stage.upper_slopes.T,
+        )
         self._lower, self._upper = lower[:, self._moving], upper[:, self._moving]
         self.lp.set_bounds(self._bounds, lower[0, self._bounds], upper[0, self._bounds])
         if not self._has_lags:
@@ -143,7 +152,9 @@ class StageSolver:
             duals = self._input_slopes(duals, situations.scenarios)
         elif wanted == "everything":
             rows = len(self._stage.problem.lower) - self._columns
-            duals = np.hstack([values, given, self._available[situations.scenarios], duals[:, :rows], np.ones((count, 1))])
+            duals = np.hstack(
+                [values, given, self._available[situations.scenarios], duals[:, :rows], np.ones((count, 1))]
+            )
         outgoing = values[:, at]
         return value, outgoing[:, -1], outgoing[:, :-1], duals
 
@@ -153,7 +164,10 @@ class StageSolver:
         if not self._has_lags:
             return Batch(self._moving, lower, upper, values_of, duals_of)
         constants = self.pool.constants(self._active, lags)
-        lower, upper = np.concatenate([lower, constants], axis=1), np.concatenate([upper, np.full(constants.shape, np.inf)], axis=1)
+        lower, upper = (
+            np.concatenate([lower, constants], axis=1),
+            np.concatenate([upper, np.full(constants.shape, np.inf)], axis=1),
+        )
         return Batch(np.concatenate([self._moving, self._cut_rows()]), lower, upper, values_of, duals_of)
 
     def _admit_cuts(self, value: np.ndarray, outgoing: np.ndarray, lags: np.ndarray) -> np.ndarray:

@@ -71,7 +71,9 @@ def train(lanes: Lanes, order: TrainingOrder) -> Training:
     return Training(iterations, closing[0][0], merge_cuts(rounds), solves + sum(count for _, count in closing))
 
 
-def _run_passes(order: TrainingOrder, news: Cuts, numbers: list[int], policy: Policy) -> tuple[Cuts, list[tuple[float, int]]]:
+def _run_passes(
+    order: TrainingOrder, news: Cuts, numbers: list[int], policy: Policy
+) -> tuple[Cuts, list[tuple[float, int]]]:
     """On a lane: returns its new cuts, and each pass's lower bound and solves."""
     policy.add_cuts(news)
     policy.set_plan(order.plan)

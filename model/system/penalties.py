@@ -39,6 +39,7 @@ def derive_penalties(case: Case) -> Penalties:
         onward |= {plant.name: max(rate + onward[plant.turbine_to], onward[plant.spill_to]) for plant, rate in ready}
     water = {name: 1.1 * energy * max(onward[name], 1e-3) / HM3_PER_M3S_HOUR for name in plants}
     negative = case.settings.inflows.model == "par" or any(
-        (case.tables[table].reindex(columns=case.stations).to_numpy(float) < 0).any() for table in ("inflows", "known_inflows")
+        (case.tables[table].reindex(columns=case.stations).to_numpy(float) < 0).any()
+        for table in ("inflows", "known_inflows")
     )
     return Penalties(unserved, dearest if covered else unserved, water, negative)

@@ -111,7 +111,9 @@ class Stage:
         self.states.append(State(name, incoming, outgoing))
         return initial if incoming is None else incoming
 
-    def slack(self, limit: str, asset: str, price: float, block: int | None = None, upper: float | None = None) -> Expression:
+    def slack(
+        self, limit: str, asset: str, price: float, block: int | None = None, upper: float | None = None
+    ) -> Expression:
         """A priced way around a limit, reported in `violations`. In a block it is a rate, and priced by the hour."""
         hours, label = (1.0, None) if block is None else (self.hours[block], self.case.blocks[block])
         slack = self.variable(f"{asset} {limit}" + (f" in {label}" if label else ""), 0.0, upper, price * hours)
