@@ -23,7 +23,7 @@ EXPECTED: dict[Kind, str] = {
 LARGEST = 1e18  # solvers take anything much larger as infinite
 
 
-def parse_cells(text: pd.Series, column: Column) -> pd.Series:
+def parse_cells(text: pd.Series, column: Column, largest: float | None = LARGEST) -> pd.Series:
     """Blank and unreadable cells become missing. Whole numbers and booleans are floats, so that they can be."""
     if column.kind == "text":
         return text.str.lower() if column.choices else text
@@ -34,7 +34,7 @@ def parse_cells(text: pd.Series, column: Column) -> pd.Series:
     if column.kind == "boolean":
         return readable.isin(_TRUE).astype(float).where(readable.notna())
     numbers = readable.astype(float)
-    return numbers.where(numbers.abs() < LARGEST)
+    return numbers if largest is None else numbers.where(numbers.abs() < largest)
 
 
 def series_names(table: Table, frame: pd.DataFrame) -> list[str]:

@@ -16,12 +16,17 @@ class Fault:
     value: str | None = None
     warning: bool = False
 
+    @property
+    def is_setting(self) -> bool:
+        """Then `row` is a line of the file and `column` the setting's key."""
+        return self.file.lower().endswith((".toml", "--set"))
+
     def __str__(self) -> str:
         place = [self.file]
         if self.row is not None:
-            place.append(f"row {self.row}")
+            place.append(f"{'line' if self.is_setting else 'row'} {self.row}")
         if self.column is not None:
-            place.append(self.column if self.file.endswith((".toml", "--set")) else f"column {self.column}")
+            place.append(self.column if self.is_setting else f"column {self.column}")
         if self.value is not None:
             place.append(f"value {self.value[:80]!r}")
         return f"{', '.join(place)}: {self.message}"
@@ -36,11 +41,6 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(str(fault) for fault in self.faults if not fault.warning)
-
-
-def raise_on_errors(faults: Sequence[Fault]) -> None:
-    if any(not fault.warning for fault in faults):
-        raise InputError(faults)
 
 
 def suggest(name: str, valid: Iterable[str]) -> str:

@@ -1,0 +1,113 @@
+"""Checks across rows and tables that do not depend on the calendar."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
+
+from ...config.case import Case
+from ...config.faults import Fault, suggest
+from ...config.schema import ASSET_TABLES, TABLES
+from .tables import TextTables
+
+
+def check_nodes(case: Case, text: TextTables) -> Iterator[Fault]:
+    if case.tables["nodes"].empty and "nodes" not in text.unreadable:
+        yield text.fault("nodes", "a case needs this table, with at least one node")
+    for link in case.rows("links"):
+        if link.from_node is not None and link.from_node == link.to_node:
+            yield text.fault("links", "a link must join two different nodes", link.Index, "to_node")
+
+
+def check_series_names(case: Case, text: TextTables) -> Iterator[Fault]:
+    for table in TABLES.values():
+        target = table.series and table.series.refers_to
+        if target and target not in text.unreadable:
+            valid = [name for name in case.names(target) if isinstance(name, str)]
+            for name in case.names(table.name):
+                if name not in valid:
+                    yield text.fault(table.name, f"no such name in {target}{suggest(name, valid)}", column=name)
+    if not {"hydro", "inflows"} & text.unreadable:
+        for name in case.names("known_inflows"):
+            if name not in case.stations and name not in case.names("inflows"):
+                message = f"no plant uses this station{suggest(name, case.stations)}"
+                yield text.fault("known_inflows", message, column=name, warning=True)
+
+
+def check_cascades(case: Case, text: TextTables) -> Iterator[Fault]:
+    plants = {plant.name: plant for plant in case.rows("hydro")}
+    routes = {name: {plant.turbine_to, plant.spill_to} - {None} for name, plant in plants.items()}
+    while True:
+        try:
+            TopologicalSorter(routes).prepare()
+            return
+        except CycleError as error:
+            loop = error.args[1][::-1]
+        plant = plants[loop[0]]
+        column = "turbine_to" if plant.turbine_to == loop[1] else "spill_to"
+        yield text.fault("hydro", f"water would run in a loop: {' -> '.join(loop)}", plant.Index, column)
+        routes[loop[0]].remove(loop[1])
+
+
+def check_initial_storage(case: Case, text: TextTables) -> Iterator[Fault]:
+    """A dam that is a project may start empty."""
+    projects = set(case.names("projects"))
+    for plant in case.rows("hydro"):
+        low, start, high = plant.min_storage_hm3, plant.initial_storage_hm3, plant.max_storage_hm3
+        if None in (low, start, high) or low > high:
+            continue
+        if start > high or (start < low and plant.name not in projects):
+            message = f"expected between min_storage_hm3 ({low:g}) and max_storage_hm3 ({high:g})"
+            yield text.fault("hydro", message, plant.Index, "initial_storage_hm3")
+
+
+def check_asset_names(case: Case, text: TextTables) -> Iterator[Fault]:
+    homes: dict[str, list[str]] = defaultdict(list)
+    for table in ASSET_TABLES:
+        for row in case.rows(table.name):
+            if row.name is not None and table.name not in homes[row.name]:
+                if homes[row.name]:
+                    message = f"this name is also in {homes[row.name][0]}, so results will be easy to mix up"
+                    yield text.fault(table.name, message, row.Index, "name", warning=True)
+                homes[row.name].append(table.name)
+    if any(table.name in text.unreadable for table in ASSET_TABLES):
+        return
+    for project in case.rows("projects"):
+        if project.name is not None and project.name not in homes:
+            tables = ", ".join(table.name for table in ASSET_TABLES)
+            message = f"no asset has this name (in {tables}){suggest(project.name, homes)}"
+            yield text.fault("projects", message, project.Index, "name")
+        elif len(homes.get(project.name, ())) > 1:
+            message = f"this name is in {' and '.join(homes[project.name])}; a project must name one asset"
+            yield text.fault("projects", message, project.Index, "name")
+
+
+def check_deficit(case: Case, text: TextTables) -> Iterator[Fault]:
+    tiers = case.rows("deficit")
+    if "deficit" in text.unreadable or any(tier.depth_pu is None for tier in tiers):
+        return
+    short = [
+        node
+        for node in case.names("demand")
+        if sum(tier.depth_pu for tier in tiers if tier.node in (None, node)) < 1 - 1e-9
+    ]
+    if short:
+        message = (
+            f"the tiers do not cover all the demand of {', '.join(short)}; "
+            "what they leave out costs ten times the case's highest price"
+        )
+        yield text.fault("deficit", message, warning=True)
+    for node in dict.fromkeys(tier.node for tier in tiers):
+        group = [tier for tier in tiers if tier.node == node]
+        if (total := sum(tier.depth_pu for tier in group)) > 1 + 1e-9:
+            message = f"these tiers add up to {total:g}; each is a width, and the dearest are cut off at the demand"
+            yield text.fault("deficit", message, group[-1].Index, "depth_pu", warning=True)
+
+
+ASSET_CHECKS = (
+    check_nodes,
+    check_series_names,
+    check_cascades,
+    check_initial_storage,
+    check_asset_names,
+    check_deficit,
+)

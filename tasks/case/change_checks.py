@@ -1,0 +1,80 @@
+"""Checks of the `changes` table: what each row names, and what the values are once it applies."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...config.case import Case
+from ...config.faults import Fault, suggest
+from ...config.schema import TABLES
+from .tables import TextTables
+from .time_checks import describe_stages
+
+_CHANGEABLE = {
+    name: table
+    for name, table in TABLES.items()
+    if name not in ("changes", "inflows", "known_inflows")
+    and any(column and column.varies_by for column in (*table.columns, table.series))
+}
+
+
+def check_change_targets(case: Case, text: TextTables) -> Iterator[Fault]:
+    for change in case.rows("changes"):
+        checkable = None not in (change.table, change.column) and change.table not in text.unreadable
+        if checkable and (problem := _problem(case, change)):
+            yield text.fault("changes", problem[1], change.Index, problem[0])
+
+
+def _problem(case: Case, change: Any) -> tuple[str, str] | None:
+    """The column at fault, and why."""
+    table = _CHANGEABLE.get(change.table)
+    if table is None:
+        if change.table in TABLES:
+            return "table", f"this table does not vary by stage; expected one of {', '.join(_CHANGEABLE)}"
+        return "table", f"no such table{suggest(change.table, _CHANGEABLE)}"
+    if table.series:
+        valid = [name for name in case.names(table.series.refers_to or table.name) if isinstance(name, str)]
+        column = table.series if change.column in valid else None
+    else:
+        valid = [column.name for column in table.columns if column.varies_by]
+        column = table.find(change.column)
+    if column is None:
+        return "column", f"no such column in {table.name}{suggest(change.column, valid)}"
+    if not column.varies_by:
+        return "column", f"this column does not vary by stage; expected one of {', '.join(valid)}"
+    if change.block is not None and column.varies_by != "block":
+        return "block", f"{column.name} holds for a whole stage; leave the block blank"
+    if change.value is not None and not column.admits(change.value):
+        return "value", f"expected {column.limits}, as for {column.name}"
+
+    if table.series:
+        fits = change.name in (None, change.column)
+        return None if fits else ("name", f"rows of {table.name} have no names; `column` picks the series")
+    labels = case.tables[table.name].iloc[:, 0].dropna().tolist()
+    if change.name is None:
+        return ("name", f"blank; expected the name of a row in {table.name}") if table.named else None
+    return None if change.name in labels else ("name", f"no such name in {table.name}{suggest(change.name, labels)}")
+
+
+def check_changed_values(case: Case, text: TextTables) -> Iterator[Fault]:
+    for change in case.rows("changes"):
+        if not case.reach(change)[0].any():
+            message = "no stage starts within these dates and this period, so the row changes nothing"
+            yield text.fault("changes", message, change.Index, warning=True)
+    for table in _CHANGEABLE.values():
+        for column in table.columns:
+            if not column.at_most:
+                continue
+            changes = [*case.changes_of(table.name, column.name), *case.changes_of(table.name, column.at_most)]
+            low, high = case.values(table.name, column.name), case.values(table.name, column.at_most)
+            blamed = np.zeros(low.shape, dtype=int)  # the last row of `changes` to set either value
+            for change in sorted(changes, key=lambda change: change.Index):
+                blamed[np.ix_(*case.reach(change), case.targets(change))] = change.Index
+            for row in np.unique(blamed[(low > high) & (blamed > 0)]).tolist():
+                cells = np.nonzero((low > high) & (blamed == row))
+                message = (
+                    f"{column.name} ({low[cells][0]:g}) would exceed {column.at_most} ({high[cells][0]:g}) "
+                    f"in {describe_stages(case, cells[0])}; change both"
+                )
+                yield text.fault("changes", message, row, "value")

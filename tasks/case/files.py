@@ -1,0 +1,64 @@
+"""A case's files as bytes. They are read once, so a run and its record see the same input and workers need no disk."""
+
+import codecs
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...config.faults import Fault, InputError
+
+SETTINGS_FILE = "case.toml"
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    content: bytes
+
+    def text(self) -> str:
+        """Decoded by its byte-order mark, else as UTF-8, else as Windows-1252."""
+        marked = self.content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        for encoding in ("utf-16",) if marked else ("utf-8-sig", "cp1252"):
+            try:
+                text = self.content.decode(encoding)
+            except UnicodeDecodeError:
+                continue
+            if "\0" not in text:
+                return text
+        raise InputError([Fault(self.name, "this is not text in a known encoding; save it as UTF-8")])
+
+
+@dataclass(frozen=True)
+class CaseFiles:
+    folder_name: str
+    settings: File
+    tables: tuple[File, ...]  # CSV files and workbooks
+    overrides: tuple[str, ...] = ()  # each `section.key=value`
+    plan: File | None = None
+
+
+def read_files(case: Path, overrides: tuple[str, ...] = (), plan: Path | None = None) -> CaseFiles:
+    """`case` is the folder, or its `case.toml`."""
+    folder = case.parent if case.name.lower() == SETTINGS_FILE else case
+    try:
+        if not folder.is_dir():
+            problem = "this is a file" if folder.exists() else "there is no such folder"
+            raise InputError([Fault(str(case), f"{problem}; a case is a folder that holds {SETTINGS_FILE}")])
+        # Names that start with a dot or with ~$ are left by operating systems and by open spreadsheets.
+        paths = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$"))]
+        settings = next((path for path in paths if path.name.lower() == SETTINGS_FILE), None)
+        if settings is None:
+            raise InputError([Fault(str(case), f"it holds no {SETTINGS_FILE}; `cauce init DIR` writes an example")])
+        tables = [path for path in paths if path.suffix.lower() in (".csv", ".xlsx")]
+        return CaseFiles(
+            folder_name=folder.resolve().name or "case",
+            settings=_read(settings),
+            tables=tuple(_read(path) for path in tables if plan is None or path.resolve() != plan.resolve()),
+            overrides=overrides,
+            plan=plan and _read(plan),
+        )
+    except OSError as error:
+        raise InputError([Fault(str(error.filename or case), f"cannot be read: {error.strerror}")]) from None
+
+
+def _read(path: Path) -> File:
+    return File(path.name, path.read_bytes())

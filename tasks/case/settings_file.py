@@ -1,0 +1,119 @@
+"""Reading `case.toml` and the `--set` overrides."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from ...config.faults import Fault, InputError, suggest
+from ...config.settings import Section, Settings
+from .files import CaseFiles
+
+Key = tuple[str, ...]
+_STAND_INS: dict[str, Any] = {"format": 1, "name": "case", "horizon": {"start": "2000-01-01", "stages": 1}}
+_EXPECTED = {
+    "int_type": "expected a whole number, without quotes",
+    "float_type": "expected a number, without quotes",
+    "string_type": "expected text in quotes",
+    "date_type": "expected a date such as 2027-01-01",
+    "model_type": "expected a [section]",
+    "missing": "this setting is required",
+}
+
+
+@dataclass(frozen=True)
+class SettingsFile:
+    """Faulty settings are replaced by stand-ins, so that the tables can still be checked."""
+
+    settings: Settings
+    doubtful: frozenset[str]  # top-level keys and sections that hold a stand-in
+    faults: list[Fault]
+
+
+def read_settings(files: CaseFiles) -> SettingsFile:
+    name = files.settings.name
+    try:
+        text = files.settings.text()
+        given = tomllib.loads(text)
+    except InputError as error:
+        return SettingsFile(Settings(**_STAND_INS), frozenset(Settings.model_fields), list(error.faults))
+    except tomllib.TOMLDecodeError as error:
+        fault = Fault(name, f"this is not valid TOML: {error}")
+        return SettingsFile(Settings(**_STAND_INS), frozenset(Settings.model_fields), [fault])
+
+    faults: list[Fault] = []
+    given.setdefault("name", files.folder_name)
+    overridden = {_override(given, override, faults) for override in files.overrides}
+    lines = _key_lines(text)
+
+    def fault(key: Key, message: str, value: Any = None, warning: bool = False) -> Fault:
+        shown = None if value is None or isinstance(value, dict) else str(value)
+        if any(key == other[: len(key)] for other in overridden) and (key in overridden or key not in lines):
+            return Fault("--set", message, None, ".".join(key), shown, warning)
+        return Fault(name, message, lines.get(key), ".".join(key), shown, warning)
+
+    doubtful: set[str] = set()
+    try:
+        settings = Settings(**given)
+    except ValidationError as error:
+        for details in error.errors():
+            key = tuple(map(str, details["loc"]))
+            faults.append(fault(key, _explain(key, details), details["input"]))
+            doubtful.add(key[0])
+        sound = {key: value for key, value in given.items() if key not in doubtful}
+        settings = Settings(**(_STAND_INS | sound))
+    if settings.inflows.model == "independent":
+        unused = sorted(settings.inflows.model_fields_set & {"openings", "max_order"})
+        faults += [fault(("inflows", key), "only the `par` model uses this", warning=True) for key in unused]
+    return SettingsFile(settings, frozenset(doubtful), faults)
+
+
+def _override(given: dict[str, Any], override: str, faults: list[Fault]) -> Key:
+    path, equals, text = (part.strip() for part in override.partition("="))
+    key = tuple(path.split("."))
+    section = given.setdefault(key[0], {}) if equals and len(key) == 2 else given
+    if not equals or len(key) > 2 or not all(key) or not isinstance(section, dict):
+        faults.append(Fault("--set", "expected section.key=value, such as operation.gap=0.005", value=override))
+        return ()
+    try:
+        value = tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        value = text
+    field = _section(key[:-1]).model_fields.get(key[-1])
+    section[key[-1]] = text if field and field.annotation is str and not isinstance(value, str) else value
+    return key
+
+
+def _section(key: Key) -> type[Section]:
+    if not key:
+        return Settings
+    kind = getattr(Settings.model_fields.get(key[0]), "annotation", None)
+    return kind if isinstance(kind, type) and issubclass(kind, Section) else Section
+
+
+def _explain(key: Key, details: ErrorDetails) -> str:
+    if details["type"] == "extra_forbidden":
+        homes = [f"[{name}]" for name in Settings.model_fields if key[-1] in _section((name,)).model_fields]
+        if key[-1] in Settings.model_fields:
+            homes = ["the top of the file, above the first [section]"]
+        if homes:
+            return f"this setting belongs in {' or '.join(homes)}"
+        return "unknown setting" + suggest(key[-1], _section(key[:-1]).model_fields)
+    message = details["msg"].removeprefix("Value error, ").replace("Input should be", "expected")
+    return _EXPECTED.get(details["type"], message)
+
+
+def _key_lines(text: str) -> dict[Key, int]:
+    """Where each key is written; `tomllib` does not say."""
+    lines: dict[Key, int] = {}
+    section: Key = ()
+    for number, line in enumerate(text.splitlines(), 1):
+        if header := re.match(r"\s*\[\s*([\w-]+)\s*\]", line):
+            section = (header[1],)
+            lines[section] = number
+        elif assignment := re.match(r"\s*([\w.-]+)\s*=", line):
+            lines[(*section, *assignment[1].split("."))] = number
+    return lines

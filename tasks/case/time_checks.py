@@ -1,0 +1,92 @@
+"""Checks that the tables over time give every stage exactly one value, and that projects fit the horizon."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...config.case import Case
+from ...config.faults import Fault
+from ...config.schema import TABLES
+from ...config.time_axis import period_of
+from ...config.time_keys import Match, match_rows
+from .tables import TextTables
+
+
+def describe_stages(case: Case, stages: np.ndarray) -> str:
+    """The first of some stages, in the terms of the tables, and how many more there are."""
+    axis, stages = case.axis, np.unique(case.axis.source[stages])
+    first = int(stages[0])
+    more = f" and {len(stages) - 1} more stage{'s' * (len(stages) > 2)}" if len(stages) > 1 else ""
+    return f"stage {first + 1} (year {axis.year[first]}, period {axis.period[first]}){more}"
+
+
+def check_time_keys(case: Case, text: TextTables) -> Iterator[Fault]:
+    axis = case.axis
+    for table in TABLES.values():
+        frame = case.tables[table.name]
+        if table.find("period"):
+            message = f"expected a month, from 1 to 12: stages are not weeks but {axis.step}s"
+            for row in frame.index[frame["period"] > axis.periods_a_year]:
+                yield text.fault(table.name, message, row, "period")
+        if table.find("date"):
+            dates = frame.loc[:, "date"]
+            for key, implied in (("year", dates.dt.year), ("period", period_of(dates, axis.step))):
+                for row in frame.index[frame[key].notna() & dates.notna() & (frame[key] != implied)]:
+                    yield text.fault(table.name, f"the row's date falls in {key} {implied[row]:g}", row, key)
+
+
+def check_coverage(case: Case, text: TextTables) -> Iterator[Fault]:
+    needed = {"demand": bool(case.names("demand")), "profiles": bool(case.names("renewables"))}
+    for table in ("demand", "profiles"):
+        if not needed[table] or not case.names(table):
+            continue
+        match = case.match(table)
+        yield from _rivals(case, text, table, match)
+        scenarios, stages, blocks = np.nonzero(match.row < 0)
+        if len(stages):
+            place = describe_stages(case, stages)
+            first = int(np.argmin(stages))
+            if len(case.blocks) > 1:
+                place += f", starting with block {case.blocks[blocks[first]]!r}"
+            if len(match.row) > 1:
+                place += f", in scenario {case.scenarios[scenarios[first]]!r}"
+            yield text.fault(table, f"no row covers {place}")
+    if not case.names("demand") and "demand" not in text.unreadable:
+        yield text.fault("demand", "no node has any demand", warning=True)
+    known = match_rows(case.tables["known_inflows"], case.axis, np.arange(len(case.axis)), [""])
+    yield from _rivals(case, text, "known_inflows", known)
+
+
+def _rivals(case: Case, text: TextTables, table: str, match: Match) -> Iterator[Fault]:
+    index, tied = case.tables[table].index, match.rival >= 0
+    stages = np.nonzero(tied)[1]
+    pairs = np.sort(np.column_stack([match.rival[tied], match.row[tied]]), axis=1)
+    for first, second in np.unique(pairs, axis=0):
+        place = describe_stages(case, stages[(pairs == (first, second)).all(axis=1)])
+        yield text.fault(table, f"row {index[first]} also gives the values of {place}; keep one", index[second])
+
+
+def check_block_shares(case: Case, text: TextTables) -> Iterator[Fault]:
+    """Rounded shares, such as three of 0.333, are accepted."""
+    total = case.tables["blocks"]["share"].sum(skipna=False)
+    if abs(total - 1) > 2e-3:
+        yield text.fault("blocks", f"the shares add up to {total:g}, not 1", column="share")
+        return
+    totals = case.values("blocks", "share")[:, 0].sum(axis=1)
+    if len(stages := np.flatnonzero(abs(totals - 1) > 2e-3)):
+        message = f"the blocks' shares add up to {totals[stages[0]]:g}, not 1, in {describe_stages(case, stages)}"
+        changes = [change for change in case.changes_of("blocks", "share") if case.reach(change)[0][stages[0]]]
+        yield text.fault("changes", message, changes[-1].Index, "value")
+
+
+def check_entry_windows(case: Case, text: TextTables) -> Iterator[Fault]:
+    first, last = case.axis.years[0], case.axis.years[-1]
+    for project in case.rows("projects"):
+        for column, outside in (
+            ("earliest_year", (project.earliest_year or first) > last),
+            ("latest_year", (project.latest_year or last) < first),
+        ):
+            if outside:
+                outcome = "but it is mandatory" if project.mandatory else "so it is never built"
+                message = f"the project cannot enter from {first} to {last}, {outcome}"
+                yield text.fault("projects", message, project.Index, column, warning=not project.mandatory)

@@ -1,0 +1,109 @@
+"""All the checks in order. One that rests on a faulty cell is skipped, so that each mistake is told once."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ...config.case import Case
+from ...config.cells import parse_table
+from ...config.faults import Fault, InputError
+from ...config.schema import PLAN, TABLES
+from .asset_checks import ASSET_CHECKS
+from .change_checks import check_change_targets, check_changed_values
+from .files import CaseFiles
+from .history_checks import check_history_length, check_history_rows
+from .plan_file import add_plan, check_plan
+from .settings_file import read_settings
+from .tables import TextTables, read_tables
+from .time_checks import check_block_shares, check_coverage, check_entry_windows, check_time_keys
+
+_KEYS = ("scenario", "year", "period", "date", "block")
+
+
+@dataclass(frozen=True)
+class Validated:
+    case: Case
+    plan: pd.DataFrame | None  # project, year and share
+    warnings: tuple[Fault, ...]
+    expectations: int  # that were run
+
+
+def validate_files(files: CaseFiles) -> Validated:
+    """Raises InputError, with every fault and warning, if there is any fault."""
+    from .suites import Suites  # Great Expectations takes seconds to import
+
+    read, text = read_settings(files), read_tables(files.tables)
+    if files.plan:
+        add_plan(text, files.plan)
+    text.unreadable |= {name for name, frame in text.frames.items() if _lacks_names(name, frame)}
+    case = Case(read.settings, text.frames)
+    suites = Suites(text, _names(case, text))
+    faults = [*read.faults, *text.faults]
+    for name in text.frames:
+        faults += suites.check(PLAN if name == PLAN.name else TABLES[name])
+    for check in (*ASSET_CHECKS, check_change_targets):
+        faults += check(case, text)
+
+    plan = parse_table(PLAN, text.frames[PLAN.name]) if PLAN.name in text.frames else None
+    if "horizon" not in read.doubtful:
+        faults += check_time_keys(case, text)
+        faults += _check_over_time(case, text, faults, "inflows" not in read.doubtful)
+        if plan is not None:
+            faults += check_plan(case, text, plan)
+    faults = _once_each(faults)
+    if any(not fault.warning for fault in faults):
+        raise InputError(faults)
+    return Validated(case, plan, tuple(faults), suites.expectations)
+
+
+def _lacks_names(name: str, frame: pd.DataFrame) -> bool:
+    return name in TABLES and TABLES[name].named and "name" not in frame and len(frame) > 0
+
+
+def _names(case: Case, text: TextTables) -> dict[str, list[str]]:
+    targets = {column.refers_to for table in (*TABLES.values(), PLAN) for column in table.columns if column.refers_to}
+    names = {table: [name for name in case.names(table) if isinstance(name, str)] for table in targets}
+    names["inflows"] += case.names("known_inflows")
+    unsure = text.unreadable | ({"inflows"} if "known_inflows" in text.unreadable else set())
+    return {table: valid for table, valid in names.items() if table not in unsure}
+
+
+def _check_over_time(case: Case, text: TextTables, found: list[Fault], model_is_known: bool) -> list[Fault]:
+    errors = [fault for fault in found if not fault.warning]
+
+    def without(table: str, rows: set[int | None]) -> pd.DataFrame:
+        return text.frames[table].drop(index=list(rows), errors="ignore")
+
+    # Rows whose keys cannot be read would pass for "all stages", so they are left out; gaps are then not reported.
+    bad_rows = {
+        name: {
+            fault.row
+            for fault in errors
+            if fault.file == text.source(name) and (name == "changes" or fault.column in (*_KEYS, None))
+        }
+        for name in ("demand", "profiles", "inflows", "known_inflows", "changes")
+    }
+    unsure = {name for name, rows in bad_rows.items() if rows} | text.unreadable
+    frames = text.frames | {name: without(name, rows) for name, rows in bad_rows.items() if name in text.frames}
+    if None in bad_rows["changes"] or text.unreadable:
+        frames.pop("changes", None)
+    case = Case(case.settings, frames)
+
+    gaps_unsure = {text.source(name) for name in unsure}
+    faults = [fault for fault in check_coverage(case, text) if fault.row or fault.file not in gaps_unsure]
+    faults += [*check_block_shares(case, text), *check_entry_windows(case, text), *check_history_rows(case, text)]
+    faults += check_changed_values(case, text)
+    history_files = {text.source("inflows"), text.source("known_inflows")}
+    history_is_sound = not any(fault.file in history_files and not fault.warning for fault in errors + faults)
+    if model_is_known and history_is_sound and not {"inflows", "known_inflows"} & unsure:
+        faults += check_history_length(case, text)
+    return faults
+
+
+def _once_each(faults: list[Fault]) -> list[Fault]:
+    """In the order of the files and their rows, with only the first fault of each cell."""
+    places: dict[object, Fault] = {}
+    for fault in faults:
+        cell = fault.row is not None and fault.column is not None and not fault.warning
+        places.setdefault((fault.file, fault.row, fault.column) if cell else fault, fault)
+    return sorted(places.values(), key=lambda fault: (not fault.is_setting, fault.file, fault.row or 0))

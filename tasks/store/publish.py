@@ -1,0 +1,36 @@
+"""Moving finished runs from their folders into the database."""
+
+from pathlib import Path
+
+import duckdb
+import pyarrow.dataset
+
+from .database import connect
+from .run_folder import RunFolder
+from .schema import RESULT_TABLES
+
+
+def publish(out: Path, patience_s: float) -> None:
+    """Each finished run goes in whole or not at all, and once. Raises DatabaseBusy if the file stays in use."""
+    if folders := RunFolder.awaiting_publication(out):
+        with connect(out, write=True, patience_s=patience_s) as connection:
+            for folder in folders:
+                if not connection.execute("select 1 from runs where run_id = ?", [folder.run_id]).fetchall():
+                    connection.begin()
+                    _insert(connection, folder)
+                    connection.commit()
+                folder.mark_published()
+
+
+def _insert(connection: duckdb.DuckDBPyConnection, folder: RunFolder) -> None:
+    row, fields = folder.row() or {}, RESULT_TABLES["runs"].fields
+    names, marks = ", ".join(f'"{field.name}"' for field in fields), ", ".join("?" * len(fields))
+    connection.execute(f"insert into runs ({names}) values ({marks})", [row.get(field.name) for field in fields])
+    if row["status"] != "completed":
+        return
+    for table in RESULT_TABLES:
+        if parts := folder.parts(table):
+            # Through Arrow, since DuckDB would take brackets in a folder's name for a pattern.
+            connection.register("parts", pyarrow.dataset.dataset([str(part) for part in parts]))
+            connection.execute(f'insert into "{table}" by name select ? as run_id, * from parts', [folder.run_id])
+            connection.unregister("parts")
