@@ -11,6 +11,8 @@ class Purpose(IntEnum):
     ESTIMATE = 3
     SIMULATION = 4
     PROFILES = 5
+    PROBES = 6
+    CHECK = 7
 
 
 def stream(seed: int, purpose: Purpose, *key: int) -> np.random.Generator:

@@ -1,32 +1,42 @@
-"""Benders over SDDP. Cuts hold for every plan, so each iteration continues one policy with a few more passes."""
+"""Benders over SDDP. Planes hold for every plan, so each iteration continues one policy with a few more passes."""
 
-import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
 from ...config.settings import Settings
 from ..lp.solver import SolverName
-from ..sddp.estimate import SCREEN_PATHS, Goal, order_estimate
-from ..sddp.operate import LocalOperator, Operator, sub_run_length
+from ..sddp.estimate import Goal, order_estimate, worth_estimating
+from ..sddp.operate import ITERATIONS_A_SUB_RUN, SOLVES_A_SUB_RUN, LocalOperator, Operator
+from ..sddp.pace import Pace
+from ..sddp.planes import PlanCut
 from ..sddp.problem import OperationProblem
 from ..sddp.progress import Outcome, Progress
-from ..sddp.training import TrainingOrder, iterations_a_round
+from ..sddp.training import TrainingOrder
 from .candidates import Candidates
+from .extensive import TreeOrder, TreeSolution, solve_tree
 from .master import MasterOrder, Proposal, solve_master
 
 _RELAXED_GAP = 1e-3  # the relaxed search only prepares the integer one, and need not be finer than this
+_MASTER_SHARE = 0.1  # of the gap, or of the policy's excess while that is larger
+_TRIAL_ITERATIONS = 2
+_REFRESHED_CUTS = 20
 
 
 class Planner(Operator, Protocol):
     def master(self, number: int, order: MasterOrder) -> Proposal: ...
+
+    def solve_tree(self, order: TreeOrder) -> TreeSolution: ...
 
 
 @dataclass
 class LocalPlanner(LocalOperator):
     def master(self, number: int, order: MasterOrder) -> Proposal:
         return solve_master(order)
+
+    def solve_tree(self, order: TreeOrder) -> TreeSolution:
+        return solve_tree(self.problem, order)
 
 
 def master_solver(settings: Settings) -> SolverName:
@@ -36,58 +46,49 @@ def master_solver(settings: Settings) -> SolverName:
 def benders(
     problem: OperationProblem, candidates: Candidates, planner: Planner, settings: Settings, progress: Progress
 ) -> Outcome:
+    """While the master still finds better plans, each gets a short trial. Once it is settled, training is in earnest."""
     gap, limits = settings.expansion.gap, settings.operation
     plan, relaxed, settled = _first_plan(candidates), bool(candidates.binary.any()), False
-    cuts, lower, passes, number = [], -np.inf, 0, 0
-    weak = np.zeros((0, len(problem.stages)), dtype=int)
+    cuts: dict[bytes, PlanCut] = {}  # by plan, latest last
+    pace, lower, weak, number = Pace(), -np.inf, problem.no_paths, 0
     while True:
         number += 1
-        length = (
-            sub_run_length(problem, planner.lane_count, passes)
-            if settled
-            else max(2, int(os.environ.get("PASSES", 4)) // planner.lane_count)
-        )
-        seconds = min(
-            (limit for limit in (limits.time_limit_s, progress.seconds_left) if limit is not None), default=None
-        )
-        order = TrainingOrder(
-            number, plan, min(length, limits.max_iterations), iterations_a_round(problem), weak, seconds
-        )
-        trained = planner.train(order)
-        cuts.append(trained.plan_cut)
-        passes, weak = passes + len(trained.iterations), weak[len(trained.iterations) * planner.lane_count :]
+        aim, investment = max(gap, _RELAXED_GAP) if relaxed else gap, candidates.investment(plan)
+        most = min(ITERATIONS_A_SUB_RUN if settled else _TRIAL_ITERATIONS, limits.max_iterations)
+        seconds = min((left for left in (limits.time_limit_s, progress.seconds_left) if left is not None), default=None)
+        # Training in earnest lifts the cost of all plans, and the first stage alone can tell by how much.
+        others = [cut.plan for key, cut in cuts.items() if settled and key != plan.tobytes()][-_REFRESHED_CUTS:]
+        order = TrainingOrder(plan, investment, aim, pace, settled, most, SOLVES_A_SUB_RUN, seconds, weak, (*others,))
+        trained = planner.train(number, order)
+        for cut in trained.plan_cuts[::-1]:
+            cuts.pop(cut.plan.tobytes(), None)
+            cuts[cut.plan.tobytes()] = cut
+        pace, weak = trained.pace, problem.no_paths
         progress.solves += trained.solves
 
-        last = number >= settings.expansion.max_iterations or progress.seconds_left == 0
-        relaxed = relaxed and not last
-        aim = max(gap, _RELAXED_GAP) if relaxed else gap
+        last = number >= settings.expansion.max_iterations or progress.seconds_left == 0 or pace.stalled
+        slack = _MASTER_SHARE * max(aim * pace.size, pace.error(aim))
+        solver, left = master_solver(settings), progress.seconds_left
         master = MasterOrder(
-            candidates, tuple(cuts), problem.floor, relaxed, aim, master_solver(settings), progress.seconds_left
+            candidates, (*cuts.values(),), problem.floors[0], relaxed and not last, slack, solver, left
         )
         proposal = planner.master(number, master)
+        if master.relaxed and proposal.settled and pace.excess <= 2.5 * aim * pace.size:
+            relaxed, master = False, replace(master, relaxed=False)
+            proposal = planner.master(number, master)
         lower = max(lower, proposal.lower_bound)
         if last:
-            plan = min((cut.plan for cut in cuts if master.admits(cut.plan)), key=master.cost, default=proposal.plan)
+            plan = proposal.best
 
-        goal, found = Goal(lower, aim, candidates.investment(plan)), None
-        if last or (
-            settled and not relaxed and goal.investment + trained.plan_cut.value - lower <= 0.5 * aim * abs(lower)
-        ):
-            found = planner.estimate(order_estimate(problem, number, plan, goal, last))
-            progress.solves, weak = progress.solves + found.solves, found.weak_paths
-        progress.record(
-            "benders",
-            number,
-            goal,
-            found,
-            f"{relaxed=} {settled=} {length} {(goal.investment + trained.plan_cut.value) / max(lower, 1) - 1:.2e}",
-        )
+        goal, found = Goal(lower, gap, candidates.investment(plan)), None
+        if last or (candidates.is_whole(plan) and worth_estimating(problem, trained, goal)):
+            found = planner.estimate(number, order_estimate(problem, plan, trained, goal))
+            progress.solves, pace, weak = progress.solves + found.solves, found.informs(pace), found.weak_paths
+        seen = found or trained.iterations[-1]
+        progress.record("benders", number, goal, seen, not candidates.is_whole(plan), candidates.capacity(plan))
         if found and (last or found.reaches(goal)):
-            return Outcome(plan, goal, found, number, progress.steps, progress.solves)
+            return Outcome(goal, found, number, progress.steps, progress.solves)
         plan, settled = proposal.plan, proposal.settled
-        if relaxed and settled:
-            relaxed = False
-            settled = False
 
 
 def _first_plan(candidates: Candidates) -> np.ndarray:

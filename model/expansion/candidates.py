@@ -25,6 +25,14 @@ class Candidates:
     def investment(self, plan: np.ndarray) -> float:
         return float((self.entry_cost * additions(plan)).sum())
 
+    def capacity(self, plan: np.ndarray) -> float:
+        """MW in service in the last year."""
+        return float(plan[-1] @ self.capacity_mw)
+
+    def is_whole(self, plan: np.ndarray) -> bool:
+        """Whether no binary project is built in part."""
+        return bool(np.isin(plan[:, self.binary], (0, 1)).all())
+
     def mandatory_plan(self) -> np.ndarray:
         """Only what must be built, as early as allowed."""
         return (np.maximum.accumulate(self.allowed, axis=0) & self.mandatory).astype(float)

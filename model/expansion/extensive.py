@@ -18,8 +18,15 @@ from ..system.stage import Stage
 from .candidates import Candidates
 from .investment import add_investment, read_plan
 
-SMALL_COLUMNS = 50_000  # `auto` solves a single scenario of up to this size as one program
-MOST_COLUMNS = 1_000_000
+
+@dataclass(frozen=True)
+class TreeOrder:
+    case: Case
+    candidates: Candidates
+    solver: SolverName
+    gap: float
+    seconds: float | None = None
+    plan: np.ndarray | None = None  # to cost this plan, instead of looking for the best
 
 
 @dataclass(frozen=True)
@@ -29,16 +36,8 @@ class TreeSolution:
     lower_bound: float
 
 
-def solve_tree(
-    case: Case,
-    problem: OperationProblem,
-    candidates: Candidates,
-    solver: SolverName,
-    gap: float,
-    seconds: float | None = None,
-    plan: np.ndarray | None = None,
-) -> TreeSolution:
-    """The best plan and its total cost; or, given a plan, that plan's total cost."""
+def solve_tree(problem: OperationProblem, order: TreeOrder) -> TreeSolution:
+    case, candidates, plan = order.case, order.candidates, order.plan
     model: Any = ConcreteModel()
     costs = [add_investment(model, candidates, relaxed=plan is not None)]
     if plan is not None:
@@ -59,7 +58,7 @@ def solve_tree(
         parents = children
     model.total = Objective(expr=quicksum(costs))
     arrays, _ = compile_model(model, list(model.component_data_objects(Var)))
-    found = solve_once(arrays, solver, "The whole scenario tree", gap, seconds)
+    found = solve_once(arrays, order.solver, "The whole scenario tree", order.gap, order.seconds)
     return TreeSolution(read_plan(found.values, candidates), found.objective, found.bound)
 
 

@@ -9,15 +9,11 @@ from pyomo.core import ConcreteModel, Constraint, ConstraintList, NonNegativeRea
 from ..lp.once import solve_once
 from ..lp.problem import compile_model
 from ..lp.solver import MixedSolution, SolverName
-from ..sddp.cuts import PlanCut
+from ..sddp.planes import PlanCut
 from .candidates import Candidates
 from .investment import add_investment, read_plan
 
-import os
-
-_LEVEL = float(
-    os.environ.get("LEVEL", 0.5)
-)  # how far from the best plan's cost toward the lower bound the next plan must promise to go
+_LEVEL = 0.5  # how far from the best plan's cost toward the lower bound the next plan must promise to go
 _TINY_SLOPE = 1e-9  # of the total cost
 
 
@@ -27,7 +23,7 @@ class MasterOrder:
     cuts: tuple[PlanCut, ...]
     floor: float  # of the operating cost
     relaxed: bool
-    gap: float  # the one that the search aims at
+    slack: float  # money: a plan that promises to save less is not worth trying
     solver: SolverName
     seconds: float | None
 
@@ -37,14 +33,15 @@ class MasterOrder:
         return self.candidates.investment(plan) + max(operation, self.floor)
 
     def admits(self, plan: np.ndarray) -> bool:
-        return self.relaxed or bool(np.isin(plan[:, self.candidates.binary], (0, 1)).all())
+        return self.relaxed or self.candidates.is_whole(plan)
 
 
 @dataclass(frozen=True)
 class Proposal:
     lower_bound: float
-    plan: np.ndarray
-    settled: bool  # no plan looks much cheaper than this one, which has been tried before
+    plan: np.ndarray  # to try next
+    best: np.ndarray  # of those tried, as the cuts see them
+    settled: bool  # no plan looks much cheaper than the best, so that is the next too
 
 
 def solve_master(order: MasterOrder) -> Proposal:
@@ -58,18 +55,18 @@ def solve_master(order: MasterOrder) -> Proposal:
     model: Any = ConcreteModel()
     total = _add_costs(model, order, money)
     model.total = Objective(expr=total)
-    plain = _solve(model, order, order.gap / 20)
+    plain = _solve(model, order, min(order.slack / (1000 * money) / 4, 0.01))
     lower, plan = plain.bound * money, read_plan(plain.values, order.candidates)
     if best is None:
-        return Proposal(lower, plan, False)
+        return Proposal(lower, plan, plan, False)
     cost, promised = order.cost(best), plain.objective * money
-    if cost - promised <= float(os.environ.get("SETTLE", 0.2)) * order.gap * abs(cost):
-        return Proposal(lower, best, True)
+    if cost - promised <= order.slack + _TINY_SLOPE * abs(cost):
+        return Proposal(lower, best, best, True)
 
     model.del_component(model.total)
     model.level = Constraint(expr=total <= (cost - _LEVEL * (cost - promised)) / money)
     model.distance = Objective(expr=_add_distance(model, order.candidates, best))
-    return Proposal(lower, read_plan(_solve(model, order, 0.25).values, order.candidates), False)
+    return Proposal(lower, read_plan(_solve(model, order, 0.25).values, order.candidates), best, False)
 
 
 def _add_costs(model: Any, order: MasterOrder, money: float) -> Any:
@@ -100,7 +97,7 @@ def _add_distance(model: Any, candidates: Candidates, centre: np.ndarray) -> Any
         model.changes.add(model.change[index] >= float(centre[index]) - share)
         if not share.is_integer():
             model.changes.add(model.largest_change >= model.change[index])
-    return quicksum(model.change.values()) + float(os.environ.get("INF", 1)) * centre.size * model.largest_change
+    return quicksum(model.change.values()) + centre.size * model.largest_change
 
 
 def _solve(model: Any, order: MasterOrder, gap: float) -> MixedSolution:

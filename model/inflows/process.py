@@ -1,5 +1,6 @@
 """An inflow model laid over a study's stages, with the known inflows in place."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,7 +41,7 @@ class InflowProcess:
     def inflows(self, stage: int, lags: np.ndarray, noise: np.ndarray) -> np.ndarray:
         return (self.weights[stage] * lags).sum(axis=-2) + noise
 
-    def synthetic(self, seed: int, numbers: range) -> np.ndarray:
+    def synthetic(self, seed: int, numbers: Sequence[int]) -> np.ndarray:
         """Fresh series from the model's whole distribution, shaped (series, stage, station).
 
         A series depends only on the seed and its number, so batches can be drawn apart.

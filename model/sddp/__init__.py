@@ -1,4 +1,4 @@
-"""Stochastic dual dynamic programming, with cuts that hold for every plan.
+"""Stochastic dual dynamic programming.
 
-Read `passes` for the algorithm, `estimate` for the upper bound, and `operate` for the loop that joins them.
+Read in this order: `problem`, `planes`, `stage_solver`, `policy`, `passes`, `training`, `estimate`, `operate`.
 """

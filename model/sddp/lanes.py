@@ -1,4 +1,4 @@
-"""Lanes: copies of one policy that work side by side and swap their new cuts."""
+"""Lanes: copies of one policy that work side by side and swap their new planes."""
 
 from collections.abc import Callable, Mapping
 from typing import Protocol, TypeVar
@@ -13,6 +13,11 @@ class Lanes(Protocol):
     @property
     def count(self) -> int: ...
 
+    @property
+    def solves(self) -> int:
+        """Made by the jobs that were run through this object."""
+        ...
+
     def run(self, jobs: Mapping[int, Callable[[Policy], Result]]) -> list[Result]:
         """Run each job on the lane of its number, and return the results in the order given."""
         ...
@@ -24,6 +29,10 @@ class LocalLanes:
     def __init__(self, problem: OperationProblem, count: int) -> None:
         self.count = count
         self.policies = [Policy(problem) for _ in range(count)]
+
+    @property
+    def solves(self) -> int:
+        return sum(policy.solves for policy in self.policies)
 
     def run(self, jobs: Mapping[int, Callable[[Policy], Result]]) -> list[Result]:
         return [job(self.policies[lane]) for lane, job in jobs.items()]

@@ -5,45 +5,35 @@ from typing import Protocol
 
 import numpy as np
 
-from .estimate import SCREEN_PATHS, Estimate, EstimateOrder, Goal, estimate, order_estimate
+from .estimate import Estimate, EstimateOrder, Goal, estimate, order_estimate, worth_estimating
 from .lanes import Lanes
+from .pace import Pace
 from .problem import OperationProblem
-from .progress import Outcome, Progress, Step
-from .training import Training, TrainingOrder, iterations_a_round, train
+from .progress import Outcome, Progress
+from .training import Training, TrainingOrder, train
 
-_SOLVES_A_SUB_RUN = 60_000  # at most, on each lane, so that progress shows
+SOLVES_A_SUB_RUN = 6000  # so that the pipeline's cost for each task is small beside the task's work
+ITERATIONS_A_SUB_RUN = 20
 
 
 class Operator(Protocol):
-    """Who carries out SDDP's steps: this process, or tasks on a cluster."""
+    """Who carries out SDDP's steps: this process, or tasks on a cluster. `number` counts the sub-runs."""
 
-    @property
-    def lane_count(self) -> int: ...
+    def train(self, number: int, order: TrainingOrder) -> Training: ...
 
-    def train(self, order: TrainingOrder) -> Training: ...
-
-    def estimate(self, order: EstimateOrder) -> Estimate: ...
+    def estimate(self, number: int, order: EstimateOrder) -> Estimate: ...
 
 
 @dataclass
 class LocalOperator:
     lanes: Lanes
+    problem: OperationProblem
 
-    @property
-    def lane_count(self) -> int:
-        return self.lanes.count
+    def train(self, number: int, order: TrainingOrder) -> Training:
+        return train(self.lanes, self.problem, order)
 
-    def train(self, order: TrainingOrder) -> Training:
-        return train(self.lanes, order)
-
-    def estimate(self, order: EstimateOrder) -> Estimate:
-        return estimate(self.lanes, order)
-
-
-def sub_run_length(problem: OperationProblem, lanes: int, done: int) -> int:
-    """Iterations before the next estimate: a quarter of those so far, and about as many passes as a screening has paths."""
-    most = max(1, _SOLVES_A_SUB_RUN // problem.solves_a_path)
-    return max(SCREEN_PATHS // lanes, 2, min(done // 4, most))
+    def estimate(self, number: int, order: EstimateOrder) -> Estimate:
+        return estimate(self.lanes, self.problem, order)
 
 
 def operate(
@@ -55,26 +45,25 @@ def operate(
     max_iterations: int,
     progress: Progress,
 ) -> Outcome:
-    done, number, lower, weak = 0, 0, -np.inf, np.zeros((0, len(problem.stages)), dtype=int)
+    pace, number, lower, weak = Pace(), 0, -np.inf, problem.no_paths
     while True:
         number += 1
-        length = min(sub_run_length(problem, operator.lane_count, done), max_iterations - done)
-        before, started = progress.solves, progress.seconds
-        trained = operator.train(
-            TrainingOrder(number, plan, length, iterations_a_round(problem), weak, progress.seconds_left)
-        )
-        for done, iteration in enumerate(trained.iterations, done + 1):  # noqa: B020
+        most = min(ITERATIONS_A_SUB_RUN, max_iterations - pace.iterations)
+        order = TrainingOrder(plan, investment, gap, pace, True, most, SOLVES_A_SUB_RUN, progress.seconds_left, weak)
+        solves, started = progress.solves, progress.seconds
+        trained = operator.train(number, order)
+        for done, iteration in enumerate(trained.iterations[:-1], pace.iterations + 1):
             lower = max(lower, investment + iteration.lower_bound)
-            progress.steps.append(
-                Step("sddp", done, lower, None, None, None, before + iteration.solves, started + iteration.seconds)
-            )
+            progress.solves += iteration.solves
+            progress.record("sddp", done, Goal(lower, gap, investment), iteration, seconds=started + iteration.seconds)
+        pace, weak, lower = trained.pace, problem.no_paths, max(lower, investment + trained.plan_cuts[0].value)
+        progress.solves = solves + trained.solves
 
-        lower = max(lower, investment + trained.plan_cut.value)
-        goal, last = Goal(lower, gap, investment), done >= max_iterations or progress.seconds_left == 0
-        found = operator.estimate(order_estimate(problem, number, plan, goal, last))
-        progress.solves += trained.solves + found.solves
-        progress.steps.pop()  # the sub-run's last iteration is the one that was estimated
-        progress.record("sddp", done, goal, found)
-        if last or found.reaches(goal):
-            return Outcome(plan, goal, found, done, progress.steps, progress.solves)
-        weak = found.weak_paths
+        goal, found = Goal(lower, gap, investment), None
+        last = pace.iterations >= max_iterations or progress.seconds_left == 0 or pace.stalled
+        if last or worth_estimating(problem, trained, goal):
+            found = operator.estimate(number, order_estimate(problem, plan, trained, goal))
+            progress.solves, pace, weak = progress.solves + found.solves, found.informs(pace), found.weak_paths
+        progress.record("sddp", pace.iterations, goal, found or trained.iterations[-1])
+        if found and (last or found.reaches(goal)):
+            return Outcome(goal, found, pace.iterations, progress.steps, progress.solves)

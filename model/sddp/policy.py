@@ -1,4 +1,4 @@
-"""A policy: every stage's solver and cuts, under one plan."""
+"""A policy: every stage's solver and planes, under one plan."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..inflows.process import advance
-from .cuts import Cuts
+from .planes import PlanePool, Planes
 from .problem import OperationProblem
 from .stage_solver import Decisions, Situations, StageSolver, Wanted
 
@@ -25,10 +25,21 @@ class Points:
         return Points(self.states[rows], self.lags[rows])
 
 
+@dataclass(frozen=True)
+class Terms:
+    """What a policy works under."""
+
+    plan: np.ndarray
+    tolerance: float  # present value, over all the stages, that may be lost by leaving cuts out of the LPs
+
+
 class Policy:
+    """The first stage has no pool: it starts from one point, where it is solved for every opening."""
+
     def __init__(self, problem: OperationProblem) -> None:
-        self.problem = problem
-        self.stages = [StageSolver(problem, index) for index in range(len(problem.stages))]
+        self.problem, count = problem, len(problem.stages)
+        self.pools = {index: PlanePool(problem, index) for index in range(1, count)}
+        self.stages = [StageSolver(problem, index, self.pools.get(index + 1)) for index in range(count)]
         self.plan = np.zeros(problem.plan_shape)
         self.start = Points(np.zeros((1, 0)), problem.inflows.first_lags[None])
 
@@ -36,23 +47,27 @@ class Policy:
     def solves(self) -> int:
         return sum(stage.lp.solves for stage in self.stages)
 
-    @property
-    def cut_count(self) -> int:
-        return sum(stage.pool.count for stage in self.stages)
+    def adopt(self, terms: Terms) -> None:
+        if not np.array_equal(terms.plan, self.plan):
+            self.plan = terms.plan
+            for part in (*self.pools.values(), *self.stages):
+                part.set_plan(terms.plan)
+        for stage in self.stages:
+            stage.tolerance = terms.tolerance / float(self.problem.discount.sum())
 
-    def set_plan(self, plan: np.ndarray) -> None:
-        if not np.array_equal(plan, self.plan):
-            self.plan = plan
-            for stage in self.stages:
-                stage.set_plan(plan)
-
-    def add_cuts(self, cuts: Cuts) -> None:
-        for index, rows in cuts.items():
-            self.stages[index].pool.add(rows)
+    def add_planes(self, planes: Planes) -> None:
+        for index, rows in planes.items():
+            self.pools[index].add(rows)
 
     def reset(self) -> None:
         for stage in self.stages:
             stage.reset()
+
+    def places(self, stage: int, points: Points) -> np.ndarray:
+        return np.concatenate([points.states, self._live_lags(stage, points.lags)], axis=1)
+
+    def _live_lags(self, stage: int, lags: np.ndarray) -> np.ndarray:
+        return lags.reshape(len(lags), -1)[:, self.problem.live_lags[stage]]
 
     def decide(
         self,
@@ -65,7 +80,7 @@ class Policy:
     ) -> tuple[Decisions, Points]:
         """Solve a stage at each point with its inflow; also returns where the next stage starts."""
         lags = advance(points.lags, inflows)
-        situations = Situations(points.states, inflows, lags.reshape(len(lags), -1), scenarios)
+        situations = Situations(points.states, inflows, self._live_lags(stage + 1, lags), scenarios)
         decisions = self.stages[stage].solve(situations, wanted, name)
         return decisions, Points(decisions.states, lags)
 
@@ -73,12 +88,11 @@ class Policy:
         """Solve a stage at each point with its opening."""
         outcomes = self.problem.openings[stage]
         inflows = self.problem.inflows.inflows(stage, points.lags, outcomes.noise[openings])
-        return self.decide(
-            stage, points, inflows, outcomes.scenario[openings], wanted, lambda row: f"opening {openings[row] + 1}"
-        )
+        scenarios = outcomes.scenario[openings]
+        return self.decide(stage, points, inflows, scenarios, wanted, lambda row: f"opening {openings[row] + 1}")
 
     def branch(self, stage: int, points: Points, wanted: Wanted) -> tuple[Decisions, Points]:
-        """Solve a stage at each point with every opening. Rows run through the openings of one point after another."""
+        """Solve a stage at each point with every opening: those of the first point, then those of the next."""
         count = len(self.problem.openings[stage])
         parents, openings = np.divmod(np.arange(len(points) * count), count)
         return self.open(stage, points.take(parents), openings, wanted)

@@ -15,6 +15,7 @@ from ..seeds import Purpose, stream
 from ..system.compiled import CompiledStage, compile_stages
 
 _GLPK_ROWS = 300  # `auto` gives larger stages to HiGHS
+_SINGLE_PRECISION_GAP = 2e-5  # for each stage: some hundred times what single precision can lose in one
 _ENUMERABLE_NODES = 200_000
 _ENUMERABLE_COLUMNS = 20_000_000  # summed over the nodes
 
@@ -40,7 +41,8 @@ class OperationProblem:
     discount: np.ndarray
     plan_years: tuple[int, ...]  # the plan's row for each stage
     plan_shape: tuple[int, int]
-    floor: float  # no plan can be operated for less
+    floors: tuple[float, ...]  # under any plan, the cost from each stage on is no less, in that stage's money
+    precision: type[np.floating]  # enough for the gap sought
     solver: SolverName
     seed: int
 
@@ -49,9 +51,18 @@ class OperationProblem:
         """The number of tree nodes in each stage."""
         return list(itertools.accumulate(map(len, self.openings), operator.mul))
 
+    @cached_property
+    def live_lags(self) -> list[np.ndarray]:
+        """For each stage and one past the last: the positions, among the flattened lags, that its value depends on."""
+        live = [np.zeros(self.inflows.first_lags.shape, dtype=bool)]
+        for weights in self.inflows.weights[::-1]:
+            live.append(weights != 0)
+            live[-1][:-1] |= live[-2][1:]
+        return [np.flatnonzero(mask) for mask in reversed(live)]
+
     @property
-    def solves_a_path(self) -> int:
-        return sum(map(len, self.openings))
+    def no_paths(self) -> np.ndarray:
+        return np.zeros((0, len(self.stages)), dtype=int)
 
     @property
     def tree_columns(self) -> int:
@@ -63,16 +74,16 @@ class OperationProblem:
         return small or self.widths[-1] == 1
 
 
-def build_problem(case: Case, inflows: InflowProcess) -> OperationProblem:
+def build_problem(case: Case, inflows: InflowProcess, gap: float) -> OperationProblem:
     stages, axis, choice = compile_stages(case), case.axis, case.settings.operation.solver
-    floor = 0.0  # of the cost from the following stage on, in that stage's money
+    floors = [0.0]  # from the last stage back
     for index in reversed(range(len(stages))):
         stage, problem = stages[index], stages[index].problem
         cost, lower = problem.cost.copy(), problem.lower.copy()
         cost[-1] = axis.discount[index + 1] / axis.discount[index] if index + 1 < len(stages) else 1.0
-        lower[problem.columns - 1] = floor
-        floor = stage.least_cost + cost[-1] * floor
-        if not math.isfinite(floor):
+        lower[problem.columns - 1] = floors[-1]
+        floors.append(float(stage.least_cost + cost[-1] * floors[-1]))
+        if not math.isfinite(floors[-1]):
             raise ValueError(f"the cost of stage {index + 1} has no lower limit")
         stages[index] = replace(stage, problem=replace(problem, cost=cost, lower=lower))
     rows = max(len(stage.problem.lower) - stage.problem.columns for stage in stages)
@@ -83,7 +94,8 @@ def build_problem(case: Case, inflows: InflowProcess) -> OperationProblem:
         discount=axis.discount,
         plan_years=tuple(axis.plan_year(index) for index in range(len(axis))),
         plan_shape=(len(axis.years), len(case.names("projects"))),
-        floor=float(floor),
+        floors=tuple(floors[:0:-1]),
+        precision=np.float32 if gap >= _SINGLE_PRECISION_GAP * len(stages) else np.float64,
         solver=("glpk" if rows <= _GLPK_ROWS else "highs") if choice == "auto" else choice,
         seed=case.settings.seed,
     )

@@ -5,31 +5,35 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
 from .estimate import Estimate, Goal
+from .training import Iteration
+
+Loop = Literal["sddp", "benders"]
+# Where an upper bound comes from: fresh paths with the policy frozen, or training's own paths just before the policy
+# was improved. With a relaxed plan, which cannot be built, it is only a guide.
+Basis = Literal["estimate", "training", "relaxed"]
 
 
 @dataclass(frozen=True)
 class Step:
-    """A row of the `convergence` table. The upper bound is known only where the policy's cost was estimated."""
+    """A row of the `convergence` table."""
 
-    loop: Literal["sddp", "benders"]
+    loop: Loop
     iteration: int
     lower_bound: float
-    upper_bound: float | None
-    upper_bound_ci95: float | None
-    gap: float | None
+    upper_bound: float
+    upper_bound_ci95: float
+    gap: float
+    basis: Basis
     lp_solves: int
     seconds: float
-    note: str = ""
+    capacity_mw: float | None = None
 
 
 @dataclass(frozen=True)
 class Outcome:
     """The returned plan, and how far from the best it and its policy can be."""
 
-    plan: np.ndarray
     goal: Goal
     estimate: Estimate
     iterations: int
@@ -42,26 +46,38 @@ class Outcome:
 
 
 class Progress:
-    def __init__(self, time_limit_s: float | None, watch: Callable[[Step], None] | None = None) -> None:
+    def __init__(self, watch: Callable[[Step], None] | None = None) -> None:
         self.steps: list[Step] = []
         self.solves = 0
-        self._started, self._limit, self._watch = time.monotonic(), time_limit_s, watch
+        self._started, self._watch = time.monotonic(), watch
+        self._deadline: float | None = None
 
     @property
     def seconds(self) -> float:
         return time.monotonic() - self._started
 
+    def set_time_limit(self, seconds: float | None) -> None:
+        """From now."""
+        self._deadline = None if seconds is None else self.seconds + seconds
+
     @property
     def seconds_left(self) -> float | None:
-        return None if self._limit is None else max(self._limit - self.seconds, 0.0)
+        return None if self._deadline is None else max(self._deadline - self.seconds, 0.0)
 
     def record(
-        self, loop: Literal["sddp", "benders"], iteration: int, goal: Goal, estimate: Estimate | None, note: str = ""
+        self,
+        loop: Loop,
+        iteration: int,
+        goal: Goal,
+        seen: Estimate | Iteration,
+        relaxed: bool = False,
+        capacity_mw: float | None = None,
+        seconds: float | None = None,
     ) -> None:
         """Add a step and show it to the watcher."""
-        upper = (
-            (None,) * 3 if estimate is None else (goal.investment + estimate.cost, estimate.ci95, estimate.gap(goal))
-        )
-        self.steps.append(Step(loop, iteration, goal.lower_bound, *upper, self.solves, self.seconds, note))
+        basis = "relaxed" if relaxed else "estimate" if isinstance(seen, Estimate) else "training"
+        bounds = (goal.lower_bound, goal.investment + seen.cost, seen.ci95, goal.gap_at(seen.cost, seen.ci95))
+        clock = self.seconds if seconds is None else seconds
+        self.steps.append(Step(loop, iteration, *bounds, basis, self.solves, clock, capacity_mw))
         if self._watch:
             self._watch(self.steps[-1])

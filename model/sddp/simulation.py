@@ -1,5 +1,6 @@
 """Operating the system with a trained policy, and reading the result tables off the solutions."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -11,11 +12,13 @@ import pandas as pd
 from ..seeds import Purpose, stream
 from ..system.readout import Readout
 from .estimate import walk_tree
-from .policy import Policy
+from .policy import Policy, Terms
 from .problem import OperationProblem
 
 _ROWS_A_BATCH = 500_000  # of result tables
 _NO_VIOLATION = 1e-6
+
+Source = Literal["tree", "synthetic", "history"]
 
 
 @dataclass(frozen=True)
@@ -26,41 +29,27 @@ class SimulationOrder:
     `history`: the record, from each of its years; only the cost of these is kept.
     """
 
-    source: Literal["tree", "synthetic", "history"]
-    plan: np.ndarray
-    first: int  # position among the source's scenarios
-    count: int
+    source: Source
+    terms: Terms
+    numbers: np.ndarray  # of the scenarios, from 1; for the history, the years they start in
+    series: np.ndarray | None = None  # inflows, shaped (scenario, stage, station)
 
 
-def order_simulations(problem: OperationProblem, plan: np.ndarray, scenarios: int) -> list[SimulationOrder]:
-    rows = sum(
-        len(next(iter(readout.keys.values()))) for stage in problem.stages for readout in stage.readouts.values()
-    )
-
-    def batches(source: Literal["synthetic", "history"], count: int, size: int) -> list[SimulationOrder]:
-        return [SimulationOrder(source, plan, first, min(size, count - first)) for first in range(0, count, size)]
-
-    history = batches("history", len(problem.inflows.historical()[0]), 50)
+def order_simulations(problem: OperationProblem, terms: Terms, scenarios: int) -> list[SimulationOrder]:
+    """Synthetic batches come without their series, which are drawn as each is due."""
+    years, series = problem.inflows.historical()
+    history = [SimulationOrder("history", terms, years, series)] if len(years) else []
     if problem.inflows.finite and problem.enumerable:
-        return [SimulationOrder("tree", plan, 0, min(scenarios, problem.widths[-1])), *history]
-    return batches("synthetic", scenarios, int(np.clip(_ROWS_A_BATCH // rows, 1, 50))) + history
+        return [SimulationOrder("tree", terms, 1 + np.arange(min(scenarios, problem.widths[-1]))), *history]
+    rows = sum(readout.rows for stage in problem.stages for readout in stage.readouts.values())
+    batches = np.array_split(1 + np.arange(scenarios), math.ceil(scenarios / np.clip(_ROWS_A_BATCH // rows, 1, 100)))
+    return [*(SimulationOrder("synthetic", terms, numbers) for numbers in batches), *history]
 
 
 def simulate(order: SimulationOrder, policy: Policy) -> dict[str, pd.DataFrame]:
     """The batch's rows of each result table. They do not depend on what the lane solved before."""
-    problem = policy.problem
-    policy.set_plan(order.plan)
-    numbers = order.first + 1 + np.arange(order.count)
-    if order.source == "tree":
-        stages = _replay_tree(policy, order.count)
-    elif order.source == "synthetic":
-        stages = _follow(
-            policy, order, problem.inflows.synthetic(problem.seed, range(order.first, order.first + order.count))
-        )
-    else:
-        numbers, series = (part[order.first : order.first + order.count] for part in problem.inflows.historical())
-        stages = _follow(policy, order, series)
-
+    problem, numbers = policy.problem, order.numbers
+    stages = _replay_tree(policy, order) if order.series is None else _follow(policy, order, order.series)
     costs, values = [], defaultdict(list)
     for stage, solution in zip(problem.stages, stages, strict=True):
         lp = stage.problem
@@ -80,11 +69,12 @@ def simulate(order: SimulationOrder, policy: Policy) -> dict[str, pd.DataFrame]:
 def _follow(policy: Policy, order: SimulationOrder, series: np.ndarray) -> Iterator[np.ndarray]:
     problem = policy.problem
     outcomes = [len(stage.levels) for stage in problem.stages]
-    numbers = range(order.first, order.first + order.count)
+    numbers = order.numbers.tolist()
     profiles = np.array([stream(problem.seed, Purpose.PROFILES, number).integers(outcomes) for number in numbers])
+    policy.adopt(order.terms)
     policy.reset()
-    points = policy.start.take(np.zeros(order.count, dtype=int))
-    names = [f"{order.source} scenario {number + 1}" for number in numbers]
+    points = policy.start.take(np.zeros(len(numbers), dtype=int))
+    names = [f"{order.source} scenario {number}" for number in numbers]
     for stage in range(len(problem.stages)):
         decisions, points = policy.decide(
             stage, points, series[:, stage], profiles[:, stage], "everything", names.__getitem__
@@ -92,19 +82,19 @@ def _follow(policy: Policy, order: SimulationOrder, series: np.ndarray) -> Itera
         yield decisions.detail
 
 
-def _replay_tree(policy: Policy, count: int) -> Iterator[np.ndarray]:
+def _replay_tree(policy: Policy, order: SimulationOrder) -> Iterator[np.ndarray]:
     """The very decisions that gave the exact upper bound, along all the leaves or a sample of them."""
     problem = policy.problem
     total = problem.widths[-1]
-    leaves = np.sort(stream(problem.seed, Purpose.SIMULATION).choice(total, count, replace=False))
-    for width, decisions in zip(problem.widths, walk_tree(policy, "everything"), strict=True):
+    leaves = np.sort(stream(problem.seed, Purpose.SIMULATION).choice(total, len(order.numbers), replace=False))
+    for width, decisions in zip(problem.widths, walk_tree(policy, order.terms, "everything"), strict=True):
         yield decisions.detail[leaves // (total // width)]
 
 
 def _table(scenarios: np.ndarray, parts: list[tuple[int, Readout, dict[str, np.ndarray]]]) -> pd.DataFrame:
     """`parts` holds, for each stage, its number, its readout and each column's values by scenario and key."""
     values = {name: np.hstack([columns[name] for _, _, columns in parts]) for name in parts[0][2]}
-    stage = np.concatenate([np.full(len(next(iter(readout.keys.values()))), number) for number, readout, _ in parts])
+    stage = np.concatenate([np.full(readout.rows, number) for number, readout, _ in parts])
     again = np.tile(np.arange(len(stage)), len(scenarios))
     keys = {name: _labels(readout.keys[name] for _, readout, _ in parts).take(again) for name in parts[0][1].keys}
     numbers = {"scenario": np.repeat(scenarios, len(stage)).astype(np.int32), "stage": stage[again].astype(np.int32)}

@@ -1,4 +1,4 @@
-"""One stage, warm in its solver. The LP holds the few cuts in recent use; each answer is checked against the pool."""
+"""One stage, warm in its solver. The LP holds the few cuts in recent use; each answer is checked against the planes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,12 +10,13 @@ from scipy.sparse import csr_array
 from ..lp.recovery import SolveError
 from ..lp.solver import Batch
 from ..lp.warm import WarmProblem
-from .cuts import CutPool
+from .planes import PlanePool
 from .problem import OperationProblem
 
-TOLERANCE = 1e-10  # of the stage's value: a cut violated by less stays out of the LP
-_CHUNK = 32  # problems solved between two checks of the pool
-_SPARE_CUTS = 12  # cuts that stay in the LP although the last solves did not use them
+ROUNDING = 1e-10  # of a value: a smaller difference is noise
+_CHUNK = 16  # problems solved between two checks of the planes
+_SPARE_CUTS = 4  # at least, and one for each state: cuts that stay in the LP from one chunk to the next
+_MOST_ROUNDS = 500  # an answer with cuts missing is still feasible, and its plane still valid
 
 Wanted = Literal["state", "slopes", "everything"]
 
@@ -26,7 +27,7 @@ class Situations:
 
     states: np.ndarray  # incoming
     inflows: np.ndarray
-    lags: np.ndarray  # outgoing, so with these inflows first; flattened
+    lags: np.ndarray  # outgoing: those that the next stage depends on
     scenarios: np.ndarray
 
     def __getitem__(self, rows: slice) -> "Situations":
@@ -35,14 +36,21 @@ class Situations:
 
 @dataclass(frozen=True)
 class Decisions:
-    """One row a situation. Money is the stage's own, except for `future`, which is in the next stage's."""
+    """One row a situation. `future` and `outlook` are in the next stage's money, the rest in the stage's own.
+
+    For "slopes", `detail` has the value's in [state, inflows, outgoing lags, random availabilities, plan]. For
+    "everything", it is what a readout acts on.
+    """
 
     value: np.ndarray  # the stage's cost plus the discounted future cost
-    future: np.ndarray
+    future: np.ndarray  # as assumed
+    outlook: np.ndarray  # the next stage's value in each of its openings, as its planes see it
     states: np.ndarray  # outgoing
-    detail: (
-        np.ndarray
-    )  # for "slopes": the value's in [state, inflows, outgoing lags, plan]; for "everything": a readout's input
+    detail: np.ndarray
+
+    def assumed(self) -> np.ndarray:
+        """The outlook, shifted so that its mean is the future cost that the decision was made with."""
+        return self.outlook + (self.future - self.outlook.mean(axis=1))[:, None]
 
 
 def _quick(matrix: csr_array) -> Any:
@@ -51,61 +59,57 @@ def _quick(matrix: csr_array) -> Any:
 
 
 class StageSolver:
-    def __init__(self, problem: OperationProblem, index: int) -> None:
-        self._index, self._stage = index, problem.stages[index]
+    def __init__(self, problem: OperationProblem, index: int, following: PlanePool | None) -> None:
+        self._index, self._stage, self._following = index, problem.stages[index], following
         stage, (years, self._projects) = self._stage, problem.plan_shape
         self._year, self._columns = problem.plan_years[index], stage.problem.columns
         self._plan_width = (years - self._year) * self._projects
-        next_year = problem.plan_years[min(index + 1, len(problem.stages) - 1)]
-        self.pool = CutPool(len(stage.states), problem.inflows.first_lags.size, (years - next_year) * self._projects)
+        self._lag_columns = slice(1 + len(stage.states), 1 + len(stage.states) + len(problem.live_lags[index + 1]))
+        later_years = years - problem.plan_years[index + 1] if following else 0
+        self._cut_width = self._lag_columns.stop + later_years * self._projects
         self._cut_columns = np.append(stage.state_columns, self._columns - 1)
         self.lp = WarmProblem(stage.problem, problem.solver, self._cut_columns)
-        self._has_lags = problem.inflows.first_lags.size > 0
+        self.tolerance = 0.0  # a cut violated by less stays out of the LP
 
         # Bounds that depend on any input, and among them those that move from one solve to the next.
         self._given = stage.lower_slopes.shape[1] - len(stage.projects)  # inputs that come with a situation
-        size = abs(stage.lower_slopes) + abs(stage.upper_slopes)
-        moves = np.concatenate([np.ones(self._given), np.ptp(stage.levels, axis=0) > 0])
+        sides = (stage.lower_slopes, stage.upper_slopes)
+        size = abs(sides[0]) + abs(sides[1])
         self._bounds = np.flatnonzero(size.sum(axis=1))
-        self._moving = np.flatnonzero(size @ moves)
-        self._slopes = [_quick(side[self._bounds]) for side in (stage.lower_slopes, stage.upper_slopes)]
-        self._shifts = [
-            _quick(side[self._moving][:, : self._given].T) for side in (stage.lower_slopes, stage.upper_slopes)
-        ]
+        self._moving = np.flatnonzero(size @ np.concatenate([np.ones(self._given), stage.random]))
+        self._slopes = [_quick(side[self._bounds]) for side in sides]
+        self._shifts = [_quick(side[self._moving][:, : self._given].T) for side in sides]
         self._dual_columns = self._bounds[self._bounds < self._columns]
-        self._dual_at = np.arange(len(self._bounds))
-        self._dual_at[len(self._dual_columns) :] = (
-            self._bounds[len(self._dual_columns) :] - self._columns + len(self._dual_columns)
-        )
-        self._incidence = np.equal.outer(stage.projects, np.arange(self._projects)).astype(float)
+        row_duals = self._bounds[len(self._dual_columns) :] - self._columns + len(self._dual_columns)
+        self._dual_at = np.concatenate([np.arange(len(self._dual_columns)), row_duals])
+        certain = np.where(stage.random, 0.0, stage.levels[0])
+        self._share_slopes = certain[:, None] * np.equal.outer(stage.projects, np.arange(self._projects))
         self._forget()
         self.set_plan(np.zeros(problem.plan_shape))
 
     def _forget(self) -> None:
-        self._active = np.zeros(0, dtype=int)  # the pool's cuts that are rows of the LP
+        self._cuts = np.zeros((0, self._cut_width))  # the LP's added rows
+        self._constants = np.zeros(0)  # theirs, under the current plan
         self._used = np.zeros(0, dtype=int)  # when each last bound the future cost
         self._clock = 0
 
     def reset(self) -> None:
-        """Forget the basis and the chosen cuts: the next answers depend only on the pool and the plan."""
+        """Forget the basis and the cuts: the next answers depend only on the planes, the plan and the tolerance."""
         self.lp.reset()
         self._forget()
         self.set_plan(self._plan)
 
     def set_plan(self, plan: np.ndarray) -> None:
         stage, self._plan = self._stage, plan
-        self.pool.set_plan(plan.ravel())
+        self._later_plan = plan.ravel()[plan.size - (self._cut_width - self._lag_columns.stop) :]
         self._available = stage.levels * np.append(plan[self._year], 1.0)[stage.projects]
         inputs = np.hstack([np.zeros((len(self._available), self._given)), self._available])
-        lower, upper = (
-            stage.problem.lower + inputs @ stage.lower_slopes.T,
-            stage.problem.upper + inputs @ stage.upper_slopes.T,
-        )
+        lower = stage.problem.lower + inputs @ stage.lower_slopes.T
+        upper = stage.problem.upper + inputs @ stage.upper_slopes.T
         self._lower, self._upper = lower[:, self._moving], upper[:, self._moving]
         self.lp.set_bounds(self._bounds, lower[0, self._bounds], upper[0, self._bounds])
-        if not self._has_lags:
-            constants = self.pool.constants(self._active, np.zeros((1, 0)))[0]
-            self.lp.set_bounds(self._cut_rows(), constants, np.full(len(constants), np.inf))
+        self._constants = self._priced(self._cuts)
+        self.lp.set_bounds(self._cut_rows(), self._constants, np.full(len(self._cuts), np.inf))
 
     def solve(self, situations: Situations, wanted: Wanted, name: Callable[[int], str]) -> Decisions:
         """`name` tells which scenario a row is, for an error."""
@@ -118,8 +122,12 @@ class StageSolver:
                 raise
         return Decisions(*(parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))))
 
+    def _priced(self, cuts: np.ndarray) -> np.ndarray:
+        return cuts[:, 0] + cuts[:, self._lag_columns.stop :] @ self._later_plan
+
     def _cut_rows(self) -> np.ndarray:
-        return len(self._stage.problem.lower) + np.arange(len(self._active))
+        first = len(self._stage.problem.lower)
+        return np.arange(first, first + len(self._cuts))
 
     def _solve_chunk(self, situations: Situations, wanted: Wanted) -> tuple[np.ndarray, ...]:
         self._retire_cuts()
@@ -132,76 +140,81 @@ class StageSolver:
 
         count = len(given)
         value, values = np.empty(count), np.empty((count, len(values_of)))
+        outlook = np.empty((count, self._following.openings if self._following else 0))
         rounds, pending = [], np.arange(count)
         while len(pending):
-            batch = self._batch(lower[pending], upper[pending], situations.lags[pending], values_of, duals_of)
+            lags = situations.lags[pending]
             try:
-                found = self.lp.solve(batch)
+                found = self.lp.solve(self._batch(lower[pending], upper[pending], lags, values_of, duals_of))
             except SolveError as error:
                 error.position = int(pending[error.position])
                 raise
             value[pending], values[pending] = found.objective, found.values
             rounds.append((pending, found.duals))
-            # The basis is now that of the last problem, so the next round runs the other way.
-            pending = pending[self._admit_cuts(found.objective, found.values[:, at], situations.lags[pending])][::-1]
+            if self._following is None:
+                break
+            places = np.concatenate([found.values[:, at][:, :-1], lags], axis=1)
+            chosen, outlook[pending] = self._following.highest(places)
+            short = self._falls_short(places, found.objective, outlook[pending].mean(axis=1))
+            if len(rounds) == _MOST_ROUNDS or not short.any():
+                break
+            self._add_cuts(self._following.cuts(chosen[short]))
+            pending = pending[short][::-1]  # the basis is now that of the last problem
 
         duals = np.zeros((count, rounds[-1][1].shape[1]))
         for rows, found_duals in rounds:
             duals[rows, : found_duals.shape[1]] = found_duals
         if wanted == "slopes":
-            duals = self._input_slopes(duals, situations.scenarios)
+            duals = self._input_slopes(duals)
         elif wanted == "everything":
-            rows = len(self._stage.problem.lower) - self._columns
-            duals = np.hstack(
-                [values, given, self._available[situations.scenarios], duals[:, :rows], np.ones((count, 1))]
-            )
+            row_duals = duals[:, : len(self._stage.problem.lower) - self._columns]
+            duals = np.hstack([values, given, self._available[situations.scenarios], row_duals, np.ones((count, 1))])
         outgoing = values[:, at]
-        return value, outgoing[:, -1], outgoing[:, :-1], duals
+        return value, outgoing[:, -1], outlook, outgoing[:, :-1], duals
 
     def _batch(
         self, lower: np.ndarray, upper: np.ndarray, lags: np.ndarray, values_of: np.ndarray, duals_of: np.ndarray | None
     ) -> Batch:
-        if not self._has_lags:
+        """Lags are no columns of the LP: they only shift the constants of the cuts."""
+        if not lags.shape[1]:
             return Batch(self._moving, lower, upper, values_of, duals_of)
-        constants = self.pool.constants(self._active, lags)
-        lower, upper = (
-            np.concatenate([lower, constants], axis=1),
-            np.concatenate([upper, np.full(constants.shape, np.inf)], axis=1),
-        )
+        constants = self._constants + lags @ self._cuts[:, self._lag_columns].T
+        lower = np.concatenate([lower, constants], axis=1)
+        upper = np.concatenate([upper, np.full(constants.shape, np.inf)], axis=1)
         return Batch(np.concatenate([self._moving, self._cut_rows()]), lower, upper, values_of, duals_of)
 
-    def _admit_cuts(self, value: np.ndarray, outgoing: np.ndarray, lags: np.ndarray) -> np.ndarray:
-        """Bring each solution's most violated cut into the LP. Returns a mask of the problems to solve again."""
-        if not self.pool.count:
-            return np.zeros(len(value), dtype=bool)
-        excess = self.pool.heights(outgoing[:, :-1], lags) - outgoing[:, -1:]
-        slack = TOLERANCE * np.abs(value)
-        self._used[(excess[:, self._active] >= -slack[:, None]).any(axis=0)] = self._clock
-        excess[:, self._active] = -np.inf  # the solver answers for these, within its own tolerance
-        again = excess.max(axis=1) > slack
-        if again.any():
-            new = np.unique(excess.argmax(axis=1)[again])
-            coefficients = np.concatenate([-self.pool.state_slopes(new), np.ones((len(new), 1))], axis=1)
-            self.lp.add_rows(coefficients, self.pool.constants(new, lags[:1])[0])
-            self._active = np.concatenate([self._active, new])
-            self._used = np.concatenate([self._used, np.full(len(new), self._clock)])
-        return again
+    def _falls_short(self, places: np.ndarray, value: np.ndarray, expected: np.ndarray) -> np.ndarray:
+        """Which solutions lack a cut. They are measured against the LP's cuts, which the solver may bend a little."""
+        heights = self._constants + places @ self._cuts[:, 1 : self._lag_columns.stop].T
+        held = heights.max(axis=1, initial=self._stage.problem.lower[self._columns - 1])
+        noise = ROUNDING * (1.0 + np.abs(value))
+        self._used[(heights >= (held - 1000 * noise)[:, None]).any(axis=0)] = self._clock
+        return expected - held > self.tolerance + noise
+
+    def _add_cuts(self, cuts: np.ndarray) -> None:
+        if len(cuts) > 1:
+            cuts = cuts[list({cut.tobytes(): row for row, cut in enumerate(cuts)}.values())]
+        coefficients = np.concatenate([-cuts[:, 1 : self._lag_columns.start], np.ones((len(cuts), 1))], axis=1)
+        constants = self._priced(cuts)
+        self.lp.add_rows(coefficients, constants)
+        self._cuts, self._constants = np.concatenate([self._cuts, cuts]), np.concatenate([self._constants, constants])
+        self._used = np.concatenate([self._used, np.full(len(cuts), self._clock)])
 
     def _retire_cuts(self) -> None:
-        idle = np.flatnonzero(self._used < self._clock)
-        if len(idle) > 2 * _SPARE_CUTS:
-            oldest = idle[np.argsort(self._used[idle], kind="stable")[:-_SPARE_CUTS]]
-            kept = self.lp.drop_rows(np.sort(oldest))
-            self._active, self._used = self._active[kept], self._used[kept]
+        spare = max(_SPARE_CUTS, len(self._stage.states))
+        if len(self._cuts) > 2 * spare:
+            kept = self.lp.drop_rows(np.sort(np.argsort(self._used, kind="stable")[:-spare]))
+            self._cuts, self._constants, self._used = self._cuts[kept], self._constants[kept], self._used[kept]
         self._clock += 1
 
-    def _input_slopes(self, duals: np.ndarray, scenarios: np.ndarray) -> np.ndarray:
+    def _input_slopes(self, duals: np.ndarray) -> np.ndarray:
         """By the chain rule, through the bounds and through the constants of the cuts."""
-        of_bounds, of_cuts = duals[:, self._dual_at], duals[:, duals.shape[1] - len(self._active) :]
+        of_bounds = duals[:, self._dual_at]
         inputs = np.maximum(of_bounds, 0.0) @ self._slopes[0] + np.minimum(of_bounds, 0.0) @ self._slopes[1]
+        through_cuts = duals[:, duals.shape[1] - len(self._cuts) :] @ self._cuts
+        given, available = inputs[:, : self._given], inputs[:, self._given :]
         plan = np.zeros((len(duals), self._plan_width))
-        if self._plan_width:
-            later = of_cuts @ self.pool.plan_slopes(self._active)
-            plan[:, self._plan_width - later.shape[1] :] = later
-            plan[:, : self._projects] += inputs[:, self._given :] * self._stage.levels[scenarios] @ self._incidence
-        return np.concatenate([inputs[:, : self._given], of_cuts @ self.pool.lag_slopes(self._active), plan], axis=1)
+        plan[:, self._plan_width - len(self._later_plan) :] = through_cuts[:, self._lag_columns.stop :]
+        plan[:, : self._projects] += available @ self._share_slopes
+        lags, random = through_cuts[:, self._lag_columns], available[:, self._stage.random]
+        return np.concatenate([given, lags, random, plan], axis=1)

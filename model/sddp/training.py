@@ -1,97 +1,147 @@
 """A sub-run: some SDDP iterations under one plan, spread over the lanes."""
 
 import time
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from scipy.special import stdtrit
 
 from ..seeds import Purpose, stream
-from .cuts import Cuts, PlanCut, merge_cuts
 from .lanes import Lanes
-from .passes import backward_pass, forward_pass, plan_cut
-from .policy import Policy
+from .pace import Pace
+from .passes import Nodes, Walk, backward_pass, forward_pass, plan_cuts
+from .planes import PlanCut, Planes, merge_planes
+from .policy import Policy, Terms
 from .problem import OperationProblem
 
-_SOLVES_A_ROUND = 1500  # on each lane between two swaps of cuts, so that swapping costs little
+_NODES_A_LEG = 400  # on each lane between two swaps of planes, so that swapping costs little
 
 
 @dataclass(frozen=True)
 class TrainingOrder:
-    number: int  # of the sub-run; it picks the random paths
     plan: np.ndarray
-    iterations: int  # each is one forward and one backward pass on every lane
-    iterations_a_round: int
-    weak_paths: np.ndarray  # (path, stage) openings to follow before any random ones
+    investment: float
+    gap: float
+    pace: Pace
+    in_earnest: bool  # false for a plan that is only being tried
+    iterations: int  # at most
+    solves: int  # after which no further iteration starts
     seconds: float | None
+    weak_paths: np.ndarray  # (path, stage) openings to follow besides the random ones
+    other_plans: tuple[np.ndarray, ...] = ()  # whose Benders cuts are wanted too
 
 
 @dataclass(frozen=True)
 class Iteration:
-    lower_bound: float
-    solves: int  # so far in the sub-run
-    seconds: float
+    lower_bound: float  # after its backward pass
+    cost: float  # of the policy before it, from its forward pass
+    ci95: float
+    solves: int
+    seconds: float  # so far in the sub-run
 
 
 @dataclass(frozen=True)
 class Training:
     iterations: list[Iteration]
-    plan_cut: PlanCut
-    cuts: Cuts
+    plan_cuts: list[PlanCut]  # of the plan, then of the other plans
+    pace: Pace
     solves: int
 
 
-def iterations_a_round(problem: OperationProblem) -> int:
-    return max(1, _SOLVES_A_ROUND // (problem.solves_a_path + 4 * len(problem.stages)))
+def train(lanes: Lanes, problem: OperationProblem, order: TrainingOrder) -> Training:
+    started, solves_before = time.monotonic(), lanes.solves
+    deadline = started + (np.inf if order.seconds is None else order.seconds)
+    pace, weak, iterations, found = order.pace, order.weak_paths, [], 0
+    counts = [len(openings) for openings in problem.openings]
+    while True:
+        solves = lanes.solves
+        count = pace.next_paths(problem, order.gap, order.in_earnest)
+        paths = stream(problem.seed, Purpose.TRAINING, pace.iterations).integers(counts, size=(count, len(counts)))
+        paths, weak = np.concatenate([paths, weak if problem.widths[-1] > 1 else weak[:0]]), weak[:0]
+        walks, excess = walk(lanes, Terms(order.plan, pace.tolerance(order.gap)), paths)
+        pace = pace.seen(excess[:count], order.investment + walks[0].bound, exact=problem.widths[-1] == 1)
+
+        terms = Terms(order.plan, pace.tolerance(order.gap))
+        planes, bound = _sweep_back(lanes, terms, walks, pace, pace.error(order.gap), deadline)
+        pace, found = pace.trained(count, bound - walks[0].bound), found + planes
+        cost, ci95 = walks[0].bound + float(excess[:count].mean()), half_width(excess[:count])
+        iterations.append(Iteration(bound, cost, ci95, lanes.solves - solves, time.monotonic() - started))
+        enough = lanes.solves - solves_before >= order.solves or (
+            not planes and pace.excess <= order.gap * pace.size / 4
+        )
+        if enough or len(iterations) >= order.iterations or time.monotonic() >= deadline:
+            break
+    (cuts,) = lanes.run({0: partial(plan_cuts, plans=[order.plan, *order.other_plans])})
+    pace = replace(pace, idle=0 if found else pace.idle + order.in_earnest)
+    return Training(iterations, cuts, pace, lanes.solves - solves_before)
 
 
-def train(lanes: Lanes, order: TrainingOrder) -> Training:
-    started, iterations, solves = time.monotonic(), [], 0
-    rounds: list[Cuts] = []
-    latest: list[Cuts] = [{}] * lanes.count
+def walk(lanes: Lanes, terms: Terms, paths: np.ndarray) -> tuple[list[Walk], np.ndarray]:
+    """A forward pass: each lane's walk, and each path's excess. Paths that start alike go to the same lane."""
+    order = np.lexsort(paths.T[::-1])
+    parts = np.array_split(order, min(lanes.count, len(paths)))
+    walks = lanes.run({lane: partial(_forward, terms, paths[rows]) for lane, rows in enumerate(parts)})
+    excess = np.empty(len(paths))
+    excess[order] = np.concatenate([part.excess + (part.bound - walks[0].bound) for part in walks])
+    return walks, excess
 
-    def news(lane: int) -> Cuts:
-        return merge_cuts(cuts for other, cuts in enumerate(latest) if other != lane)
 
-    for first in range(0, order.iterations, order.iterations_a_round):
-        numbers = range(first, min(first + order.iterations_a_round, order.iterations))
+def half_width(sample: np.ndarray) -> float:
+    """Of the 95% confidence interval for a mean; a single value is taken to be the only one there is."""
+    count = len(sample)
+    return float(stdtrit(count - 1, 0.975) * sample.std(ddof=1) / np.sqrt(count)) if count > 1 else 0.0
+
+
+def _sweep_back(
+    lanes: Lanes, terms: Terms, walks: list[Walk], pace: Pace, error: float, deadline: float
+) -> tuple[int, float]:
+    """A backward pass, after which all lanes hold the same planes. Returns how many are new, and the lower bound."""
+    latest: list[Planes] = [{}] * lanes.count
+    found = 0
+
+    def news(lane: int) -> Planes:
+        return merge_planes(planes for other, planes in enumerate(latest) if other != lane)
+
+    for leg in _legs(walks[0]):
+        nodes = [{stage: part.nodes[stage] for stage in (*leg, leg[-1] - 1)} for part in walks] + [{}] * (
+            lanes.count - len(walks)
+        )
         jobs = {
-            lane: partial(_run_passes, order, news(lane), [number * lanes.count + lane for number in numbers])
+            lane: partial(_backward, news(lane), terms, nodes[lane], error, (pace.iterations, lane, leg[0]))
             for lane in range(lanes.count)
         }
-        results = lanes.run(jobs)
-        latest = [cuts for cuts, _ in results]
-        rounds += latest
-        for passes in zip(*(log for _, log in results), strict=True):
-            solves += sum(count for _, count in passes)
-            iterations.append(Iteration(max(bound for bound, _ in passes), solves, time.monotonic() - started))
-        if order.seconds is not None and time.monotonic() - started >= order.seconds:
+        latest = lanes.run(jobs)
+        found += sum(len(rows) for planes in latest for rows in planes.values())
+        if time.monotonic() >= deadline:
             break
-    closing = lanes.run({lane: partial(_close, news(lane)) for lane in range(lanes.count)})
-    return Training(iterations, closing[0][0], merge_cuts(rounds), solves + sum(count for _, count in closing))
+    return found, lanes.run({lane: partial(_close, news(lane), terms, lane == 0) for lane in range(lanes.count)})[0]
 
 
-def _run_passes(
-    order: TrainingOrder, news: Cuts, numbers: list[int], policy: Policy
-) -> tuple[Cuts, list[tuple[float, int]]]:
-    """On a lane: returns its new cuts, and each pass's lower bound and solves."""
-    policy.add_cuts(news)
-    policy.set_plan(order.plan)
-    problem, cuts, log = policy.problem, [], []
-    counts = [len(openings) for openings in problem.openings]
-    for number in numbers:
-        before = policy.solves
-        if number < len(order.weak_paths):
-            path = order.weak_paths[number]
-        else:
-            path = stream(problem.seed, Purpose.TRAINING, order.number, number).integers(counts)
-        cuts.append(backward_pass(policy, forward_pass(policy, path)))
-        log.append((plan_cut(policy).value, policy.solves - before))
-    return merge_cuts(cuts), log
+def _legs(first: Walk) -> Iterator[list[int]]:
+    leg, size = [], 0
+    for stage in range(len(first.nodes) - 1, 0, -1):
+        leg, size = [*leg, stage], size + len(first.nodes[stage].openings)
+        if size >= _NODES_A_LEG or stage == 1:
+            yield leg
+            leg, size = [], 0
 
 
-def _close(news: Cuts, policy: Policy) -> tuple[PlanCut, int]:
-    """On a lane: take the last cuts, so that all lanes hold the same policy."""
-    before = policy.solves
-    policy.add_cuts(news)
-    return plan_cut(policy), policy.solves - before
+def _forward(terms: Terms, paths: np.ndarray, policy: Policy) -> Walk:
+    policy.adopt(terms)
+    return forward_pass(policy, paths)
+
+
+def _backward(
+    news: Planes, terms: Terms, nodes: dict[int, Nodes], error: float, key: tuple[int, ...], policy: Policy
+) -> Planes:
+    policy.add_planes(news)
+    policy.adopt(terms)
+    return backward_pass(policy, nodes, error, stream(policy.problem.seed, Purpose.PROBES, *key))
+
+
+def _close(news: Planes, terms: Terms, leads: bool, policy: Policy) -> float:
+    policy.add_planes(news)
+    policy.adopt(terms)
+    return float(policy.branch(0, policy.start, "state")[0].value.mean()) if leads else np.nan

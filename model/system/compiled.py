@@ -1,6 +1,7 @@
 """A stage as arrays: a linear program whose bounds are affine in the stage's inputs."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,11 @@ class CompiledStage:
     projects: np.ndarray  # of each availability; -1 for none
     levels: np.ndarray  # (profile scenario, availability)
     readouts: dict[str, Readout]
+
+    @cached_property
+    def random(self) -> np.ndarray:
+        """Mask of the availabilities that depend on the profile scenario."""
+        return np.ptp(self.levels, axis=0) > 0
 
     @property
     def least_cost(self) -> float:

@@ -16,6 +16,10 @@ class Readout:
     keys: dict[str, list[str | None]]
     values: dict[str, csr_array]
 
+    @property
+    def rows(self) -> int:
+        return len(next(iter(self.keys.values())))
+
 
 def compile_readouts(stage: Stage, position: Mapping[int, int], width: int) -> dict[str, Readout]:
     """`position` places each variable and constraint, by its id, in a vector of `width` entries."""

@@ -76,12 +76,14 @@ _TABLES = (
     ),
     _table(
         "convergence",
-        "The bounds at each iteration. The upper one is null where the policy's cost was not estimated.",
+        "The bounds at each iteration.",
         _text("loop", "benders or sddp"),
         _count("iteration", "Within the loop, from 1"),
         *_BOUNDS,
+        _text("basis", "Of the upper bound: estimate (can end a run), training or relaxed (guides only)"),
         _count("lp_solves", "Stage problems solved so far", "BIGINT"),
         _number("seconds", "s", "Time so far"),
+        _number("capacity_mw", "MW", "Added by the plan that Benders tried"),
     ),
     _table(
         "plan",

@@ -1,0 +1,46 @@
+"""The choice between Benders and the whole tree as one program."""
+
+from dataclasses import replace
+from typing import Literal
+
+from ...config.case import Case
+from ...config.faults import Fault, InputError
+from ..sddp.operate import operate
+from ..sddp.problem import OperationProblem
+from ..sddp.progress import Outcome, Progress
+from .benders import Planner, benders, master_solver
+from .candidates import Candidates
+from .extensive import TreeOrder
+
+Method = Literal["benders", "extensive"]
+
+_SMALL_COLUMNS = 50_000  # `auto` solves a single scenario of up to this size as one program
+_MOST_COLUMNS = 1_000_000
+
+
+def choose_method(case: Case, problem: OperationProblem) -> Method:
+    method = case.settings.expansion.method
+    if method == "auto":
+        return "extensive" if problem.widths[-1] == 1 and problem.tree_columns <= _SMALL_COLUMNS else "benders"
+    if method == "extensive" and problem.tree_columns > _MOST_COLUMNS:
+        message = f"the whole tree would have more than {_MOST_COLUMNS:,} variables; use 'benders'"
+        raise InputError([Fault("case.toml", message, column="expansion.method", value=method)])
+    return method
+
+
+def find_plan(
+    case: Case, problem: OperationProblem, candidates: Candidates, planner: Planner, progress: Progress
+) -> Outcome:
+    settings, gap = case.settings, case.settings.expansion.gap
+    progress.set_time_limit(settings.expansion.time_limit_s)
+    if choose_method(case, problem) == "benders":
+        return benders(problem, candidates, planner, settings, progress)
+
+    # The program gives the plan and the lower bound. Results need a policy too, so SDDP then trains one for that plan.
+    tree = planner.solve_tree(TreeOrder(case, candidates, master_solver(settings), gap / 10, progress.seconds_left))
+    progress.set_time_limit(settings.operation.time_limit_s)
+    investment, most = candidates.investment(tree.plan), settings.operation.max_iterations
+    outcome = operate(problem, planner, tree.plan, investment, 0.8 * gap, most, progress)
+    goal = replace(outcome.goal, lower_bound=tree.lower_bound, gap=gap)
+    progress.record("benders", 1, goal, outcome.estimate, capacity_mw=candidates.capacity(tree.plan))
+    return replace(outcome, goal=goal, iterations=1)

@@ -1,0 +1,133 @@
+"""Planes under a stage's value, and the cuts that they make.
+
+Openings change only bounds, so the dual solution of one solve bounds the stage's value in *every* opening: that is a
+plane. A cut on the expected value is the mean, over the openings, of the plane that is highest in each.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from .problem import OperationProblem
+
+# Planes travel by stage, as rows: a constant, then slopes in [state, lags, noise, random availabilities, plan].
+# The plan's start at the stage's own year, since earlier years cannot matter.
+Planes = Mapping[int, np.ndarray]
+_CACHED_HEIGHTS = 100_000  # searched at a time
+
+
+def merge_planes(parts: Iterable[Planes]) -> Planes:
+    rows: dict[int, list[np.ndarray]] = {}
+    for part in parts:
+        for stage, planes in part.items():
+            rows.setdefault(stage, []).append(planes)
+    return {stage: np.concatenate(planes) for stage, planes in rows.items()}
+
+
+@dataclass(frozen=True)
+class PlanCut:
+    """The expected operating cost of any plan x is at least value + slopes · (x - plan)."""
+
+    plan: np.ndarray
+    value: float
+    slopes: np.ndarray
+
+
+class PlanePool:
+    """All the planes of one stage. None is forgotten, so the lower bound cannot fall.
+
+    A *place* is a row of [state, lags]: where the stage starts from.
+    """
+
+    def __init__(self, problem: OperationProblem, index: int) -> None:
+        stage, openings, (years, projects) = problem.stages[index], problem.openings[index], problem.plan_shape
+        self._noise, self._levels = openings.noise, stage.levels[openings.scenario][:, stage.random]
+        self._owners = stage.projects[stage.random]
+        self._incidence = np.equal.outer(self._owners, np.arange(projects)).astype(float)
+        self._year = problem.plan_years[index]
+        self._place = len(stage.states) + len(problem.live_lags[index])
+        self._near = 1 + self._place + self._noise.shape[1] + len(self._owners)
+        # Most of the memory is plan slopes, and most of the time is the search: both use the problem's precision.
+        self._near_rows = np.empty((0, self._near))
+        self._plan_slopes = np.empty((0, (years - self._year) * projects), problem.precision)
+        self._place_slopes = np.empty((self._place, 0), problem.precision)
+        self._constants = np.empty((len(openings), 0), problem.precision)  # by opening, under the current plan
+        self._built = np.empty(0)  # what the current plan adds to each plane
+        self.count, self.openings = 0, len(openings)
+        self.set_plan(np.zeros(problem.plan_shape))
+        floor = np.zeros((1, self._near + self._plan_slopes.shape[1]))
+        floor[0, 0] = problem.floors[index]
+        self.add(floor)
+
+    def set_plan(self, plan: np.ndarray) -> None:
+        self._plan = plan[self._year :].ravel()
+        self._outcomes = np.hstack([self._noise, self._levels * np.append(plan[self._year], 1.0)[self._owners]])
+        self._price(slice(0, self.count))
+
+    def add(self, planes: np.ndarray) -> None:
+        new = slice(self.count, self.count + len(planes))
+        if new.stop > len(self._near_rows):
+            spare = new.stop + new.stop // 8 + 16 - len(self._near_rows)
+            self._near_rows, self._plan_slopes, self._built = (
+                _extend(array, spare, 0) for array in (self._near_rows, self._plan_slopes, self._built)
+            )
+            self._place_slopes, self._constants = (
+                _extend(array, spare, 1) for array in (self._place_slopes, self._constants)
+            )
+        self._near_rows[new], self._plan_slopes[new] = planes[:, : self._near], planes[:, self._near :]
+        # A share lies between 0 and 1, so this keeps the plane under the value whatever was rounded off its slopes.
+        self._near_rows[new, 0] += np.minimum(planes[:, self._near :] - self._plan_slopes[new], 0.0).sum(axis=1)
+        self._place_slopes[:, new] = planes[:, 1 : 1 + self._place].T
+        self.count = new.stop
+        self._price(new)
+
+    def planes(self) -> np.ndarray:
+        """All but the floor, which every pool starts with."""
+        return np.hstack([self._near_rows[1 : self.count], self._plan_slopes[1 : self.count]])
+
+    def plane_through(
+        self, places: np.ndarray, openings: np.ndarray, values: np.ndarray, slopes: np.ndarray
+    ) -> np.ndarray:
+        """The planes that have these values and slopes under the current plan."""
+        at = np.concatenate([places, self._outcomes[openings]], axis=1)
+        near, far = slopes[:, : at.shape[1]], slopes[:, at.shape[1] :]
+        return np.concatenate([(values - (near * at).sum(axis=1) - far @ self._plan)[:, None], slopes], axis=1)
+
+    def _price(self, planes: slice) -> None:
+        self._built[planes] = self._plan_slopes[planes] @ self._plan
+        rows = self._near_rows[planes]
+        self._constants[:, planes] = self._outcomes @ rows[:, 1 + self._place :].T + (rows[:, 0] + self._built[planes])
+
+    def _search(self, places: np.ndarray) -> np.ndarray:
+        return places.astype(self._place_slopes.dtype) @ self._place_slopes[:, : self.count]
+
+    def height(self, places: np.ndarray, openings: np.ndarray) -> np.ndarray:
+        """What the planes make of the stage's value at each place, with its opening."""
+        return (self._search(places) + self._constants[openings, : self.count]).max(axis=1)
+
+    def highest(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The highest plane at each place in each opening, and its height. Both are shaped (place, opening)."""
+        base, constants = self._search(places)[:, None], self._constants[:, : self.count]
+        chosen, step = np.empty((len(places), len(constants)), dtype=int), max(_CACHED_HEIGHTS // constants.size, 1)
+        for start in range(0, len(places), step):
+            (base[start : start + step] + constants).argmax(axis=2, out=chosen[start : start + step])
+        rows = self._near_rows[chosen]
+        heights = rows[..., 0] + self._built[chosen] + (rows[..., 1 + self._place :] * self._outcomes).sum(axis=2)
+        return chosen, heights + (rows[..., 1 : 1 + self._place] @ places[:, :, None])[..., 0]
+
+    def cuts(self, chosen: np.ndarray) -> np.ndarray:
+        """The means of planes chosen for each opening, as rows: a constant, then slopes in [state, lags, plan]."""
+        rows, count = self._near_rows[chosen], chosen.shape[1]
+        noise_end = 1 + self._place + self._noise.shape[1]
+        near, plan = rows[..., : 1 + self._place].sum(axis=1), self._plan_slopes[chosen].sum(axis=1, dtype=float)
+        near[:, 0] += (rows[..., 1 + self._place : noise_end] * self._noise).sum(axis=(1, 2))
+        if len(self._owners):
+            available = (rows[..., noise_end:] * self._levels).sum(axis=1)
+            near[:, 0] += available @ (self._owners < 0)
+            plan[:, : self._incidence.shape[1]] += available @ self._incidence
+        return np.concatenate([near, plan], axis=1) / count
+
+
+def _extend(array: np.ndarray, spare: int, axis: int) -> np.ndarray:
+    return np.pad(array, [(0, spare if at == axis else 0) for at in range(array.ndim)])
