@@ -1,0 +1,1 @@
+"""The `cauce` command. Heavy imports wait until a command needs them."""

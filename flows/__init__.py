@@ -1,0 +1,13 @@
+"""Cauce's Prefect flows. The names in `__all__` are the whole Python API; every other module may change."""
+
+# The first import also sets the defaults that Prefect reads when it is imported.
+from ..tasks.store.record import Run
+
+# isort: split
+from ..config.faults import Fault, InputError
+from .inflows_flow import inflows
+from .operate_flow import operate
+from .plan_flow import plan
+from .validate_flow import Validation, validate
+
+__all__ = ["Fault", "InputError", "Run", "Validation", "inflows", "operate", "plan", "validate"]

@@ -50,7 +50,7 @@ def benders(
     gap, limits = settings.expansion.gap, settings.operation
     plan, relaxed, settled = _first_plan(candidates), bool(candidates.binary.any()), False
     cuts: dict[bytes, PlanCut] = {}  # by plan, latest last
-    pace, lower, weak, number = Pace(), -np.inf, problem.no_paths, 0
+    pace, lower, weak, number = Pace(), -np.inf, problem.tree.no_paths, 0
     while True:
         number += 1
         aim, investment = max(gap, _RELAXED_GAP) if relaxed else gap, candidates.investment(plan)
@@ -63,7 +63,7 @@ def benders(
         for cut in trained.plan_cuts[::-1]:
             cuts.pop(cut.plan.tobytes(), None)
             cuts[cut.plan.tobytes()] = cut
-        pace, weak = trained.pace, problem.no_paths
+        pace, weak = trained.pace, problem.tree.no_paths
         progress.solves += trained.solves
 
         last = number >= settings.expansion.max_iterations or progress.seconds_left == 0 or pace.stalled

@@ -47,7 +47,7 @@ def solve_tree(problem: OperationProblem, order: TreeOrder) -> TreeSolution:
     penalties, process = derive_penalties(case), problem.inflows
     parents: list[tuple[Stage | None, np.ndarray]] = [(None, process.first_lags)]
     for index, openings in enumerate(problem.openings):
-        weight, children = float(problem.discount[index]) / problem.widths[index], []
+        weight, children = float(problem.discount[index]) / problem.tree.widths[index], []
         for parent, lags in parents:
             inflows = process.inflows(index, lags, openings.noise)
             for inflow, scenario, following in zip(inflows, openings.scenario, advance(lags, inflows), strict=True):

@@ -21,8 +21,8 @@ _MOST_COLUMNS = 1_000_000
 def choose_method(case: Case, problem: OperationProblem) -> Method:
     method = case.settings.expansion.method
     if method == "auto":
-        return "extensive" if problem.widths[-1] == 1 and problem.tree_columns <= _SMALL_COLUMNS else "benders"
-    if method == "extensive" and problem.tree_columns > _MOST_COLUMNS:
+        return "extensive" if problem.tree.leaves == 1 and problem.tree.total_columns <= _SMALL_COLUMNS else "benders"
+    if method == "extensive" and problem.tree.total_columns > _MOST_COLUMNS:
         message = f"the whole tree would have more than {_MOST_COLUMNS:,} variables; use 'benders'"
         raise InputError([Fault("case.toml", message, column="expansion.method", value=method)])
     return method

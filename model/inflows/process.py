@@ -28,7 +28,11 @@ class InflowProcess:
     @property
     def finite(self) -> bool:
         """Whether the openings are all the outcomes there are."""
-        return self.model.finite or not np.isnan(self.known).any()
+        return self.model.finite or not self.is_uncertain
+
+    @property
+    def is_uncertain(self) -> bool:
+        return bool(np.isnan(self.known).any())
 
     def is_random(self, stage: int) -> bool:
         return bool(np.isnan(self.known[stage]).any())
@@ -60,7 +64,7 @@ class InflowProcess:
     def historical(self) -> tuple[np.ndarray, np.ndarray]:
         """The first year and the series of each run through the complete years, which wraps round at the end."""
         complete = self.history.complete_years()
-        if not len(complete) or not np.isnan(self.known).any():
+        if not len(complete) or not self.is_uncertain:
             return complete[:0], np.zeros((0, *self.known.shape))
         years = complete[(np.arange(len(complete))[:, None] + self.years) % len(complete)]
         return complete + self.history.first_year, self._with_known(

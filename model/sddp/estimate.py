@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ..seeds import Purpose, stream
+from ..seeds import Purpose
 from .lanes import Lanes
 from .pace import Pace
 from .policy import Policy, Terms
@@ -69,16 +69,16 @@ class EstimateOrder:
 def worth_estimating(problem: OperationProblem, trained: Training, goal: Goal) -> bool:
     """Training's own paths tell when the gap is within reach. They end no run: the estimate draws fresh ones."""
     pace, value = trained.pace, trained.plan_cuts[0].value
-    if problem.enumerable and sum(problem.widths) <= trained.solves:
+    if problem.tree.enumerable and sum(problem.tree.widths) <= trained.solves:
         return goal.room(value) >= 0
-    margin = 0.0 if problem.enumerable else 2 * pace.spread / math.sqrt(_PATHS[1])
+    margin = 0.0 if problem.tree.enumerable else 2 * pace.spread / math.sqrt(_PATHS[1])
     return goal.room(value + pace.excess) >= margin
 
 
 def order_estimate(problem: OperationProblem, plan: np.ndarray, trained: Training, goal: Goal) -> EstimateOrder:
     pace = trained.pace
     terms = Terms(plan, _TOLERANCE * goal.gap * pace.size)
-    if problem.enumerable:
+    if problem.tree.enumerable:
         return EstimateOrder(pace.iterations, terms, 0)
     # The interval narrows with the square root of the paths; aim for most of the room that the gap leaves.
     room = goal.room(trained.plan_cuts[0].value + pace.excess)
@@ -86,12 +86,11 @@ def order_estimate(problem: OperationProblem, plan: np.ndarray, trained: Trainin
     return EstimateOrder(pace.iterations, terms, int(np.clip(needed, *_PATHS)))
 
 
-def estimate(lanes: Lanes, problem: OperationProblem, order: EstimateOrder) -> Estimate:
+def estimate(lanes: Lanes, order: EstimateOrder) -> Estimate:
     """The planes stay frozen."""
     if not order.paths:
         return lanes.run({0: partial(enumerate_tree, order.terms)})[0]
-    before, counts = lanes.solves, [len(openings) for openings in problem.openings]
-    paths = stream(problem.seed, Purpose.ESTIMATE, order.number).integers(counts, size=(order.paths, len(counts)))
+    before, paths = lanes.solves, lanes.tree.random_paths(order.paths, Purpose.ESTIMATE, order.number)
     walks, excess = walk(lanes, order.terms, paths)
     mean, weak = float(excess.mean()), paths[np.argsort(-excess, kind="stable")[:_WEAK_PATHS]]
     cost = walks[0].bound + mean
@@ -120,7 +119,7 @@ def enumerate_tree(terms: Terms, policy: Policy) -> Estimate:
     leaves = np.argsort(-excess, kind="stable")[: max(_WEAK_PATHS, len(excess) // 20)]
     paths = [
         leaves // (len(excess) // width) % len(openings)
-        for width, openings in zip(problem.widths, problem.openings, strict=True)
+        for width, openings in zip(problem.tree.widths, problem.openings, strict=True)
     ]
     mean = float(excess.mean())
     return Estimate(terms, bound + mean, 0.0, mean, 0, np.array(paths).T, policy.solves - before)

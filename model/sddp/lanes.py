@@ -5,13 +5,14 @@ from typing import Protocol, TypeVar
 
 from .policy import Policy
 from .problem import OperationProblem
+from .tree import Tree
 
 Result = TypeVar("Result")
 
 
 class Lanes(Protocol):
-    @property
-    def count(self) -> int: ...
+    count: int
+    tree: Tree
 
     @property
     def solves(self) -> int:
@@ -27,7 +28,7 @@ class LocalLanes:
     """Lanes in this thread, one after another. They give the same numbers as lanes on a cluster."""
 
     def __init__(self, problem: OperationProblem, count: int) -> None:
-        self.count = count
+        self.count, self.tree = count, problem.tree
         self.policies = [Policy(problem) for _ in range(count)]
 
     @property

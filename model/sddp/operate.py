@@ -30,10 +30,10 @@ class LocalOperator:
     problem: OperationProblem
 
     def train(self, number: int, order: TrainingOrder) -> Training:
-        return train(self.lanes, self.problem, order)
+        return train(self.lanes, order)
 
     def estimate(self, number: int, order: EstimateOrder) -> Estimate:
-        return estimate(self.lanes, self.problem, order)
+        return estimate(self.lanes, order)
 
 
 def operate(
@@ -45,7 +45,7 @@ def operate(
     max_iterations: int,
     progress: Progress,
 ) -> Outcome:
-    pace, number, lower, weak = Pace(), 0, -np.inf, problem.no_paths
+    pace, number, lower, weak = Pace(), 0, -np.inf, problem.tree.no_paths
     while True:
         number += 1
         most = min(ITERATIONS_A_SUB_RUN, max_iterations - pace.iterations)
@@ -56,7 +56,7 @@ def operate(
             lower = max(lower, investment + iteration.lower_bound)
             progress.solves += iteration.solves
             progress.record("sddp", done, Goal(lower, gap, investment), iteration, seconds=started + iteration.seconds)
-        pace, weak, lower = trained.pace, problem.no_paths, max(lower, investment + trained.plan_cuts[0].value)
+        pace, weak, lower = trained.pace, problem.tree.no_paths, max(lower, investment + trained.plan_cuts[0].value)
         progress.solves = solves + trained.solves
 
         goal, found = Goal(lower, gap, investment), None

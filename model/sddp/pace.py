@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .problem import OperationProblem
+from .tree import Tree
 
 _FEWEST_PATHS = 4
 _MOST_NODES = 200_000  # in one iteration
@@ -33,17 +33,17 @@ class Pace:
         """Whether only rounding is left between the bounds."""
         return self.idle >= _IDLE_SUB_RUNS
 
-    def next_paths(self, problem: OperationProblem, gap: float, in_earnest: bool) -> int:
+    def next_paths(self, tree: Tree, gap: float, in_earnest: bool) -> int:
         """A trial plan gets few. The more states, the more the trial points move, and the slower the growth."""
-        share = 1 / (2 + len(problem.stages[0].states) / 8)
+        share = 1 / (2 + tree.states / 8)
         if not in_earnest:
             share /= 20
         elif gap * self.size < 4 * self.excess:
             # The excess falls about as the square root of the paths: do not overshoot the gap by much.
             needed = (min(self.excess / max(0.75 * gap * self.size, 1e-300), 2.0)) ** 2 - 1
             share = float(np.clip(needed, share / 3, share))
-        most = min(4 * problem.widths[-1], max(_MOST_NODES // len(problem.stages), _FEWEST_PATHS))
-        return 1 if problem.widths[-1] == 1 else min(max(int(share * self.paths), _FEWEST_PATHS), most)
+        most = min(4 * tree.leaves, max(_MOST_NODES // len(tree.openings), _FEWEST_PATHS))
+        return 1 if tree.leaves == 1 else min(max(int(share * self.paths), _FEWEST_PATHS), most)
 
     def error(self, gap: float) -> float:
         """The excess, within the limits that make it a fair measure of what matters now."""

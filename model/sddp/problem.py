@@ -1,8 +1,6 @@
 """The operation problem as sampled: compiled stages and their openings."""
 
-import itertools
 import math
-import operator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,11 +11,10 @@ from ..inflows.process import InflowProcess
 from ..lp.solver import SolverName
 from ..seeds import Purpose, stream
 from ..system.compiled import CompiledStage, compile_stages
+from .tree import Tree
 
 _GLPK_ROWS = 300  # `auto` gives larger stages to HiGHS
 _SINGLE_PRECISION_GAP = 2e-5  # for each stage: some hundred times what single precision can lose in one
-_ENUMERABLE_NODES = 200_000
-_ENUMERABLE_COLUMNS = 20_000_000  # summed over the nodes
 
 
 @dataclass(frozen=True)
@@ -47,9 +44,9 @@ class OperationProblem:
     seed: int
 
     @cached_property
-    def widths(self) -> list[int]:
-        """The number of tree nodes in each stage."""
-        return list(itertools.accumulate(map(len, self.openings), operator.mul))
+    def tree(self) -> Tree:
+        columns = tuple(stage.problem.columns for stage in self.stages)
+        return Tree(tuple(map(len, self.openings)), columns, len(self.stages[0].states), self.seed)
 
     @cached_property
     def live_lags(self) -> list[np.ndarray]:
@@ -59,19 +56,6 @@ class OperationProblem:
             live.append(weights != 0)
             live[-1][:-1] |= live[-2][1:]
         return [np.flatnonzero(mask) for mask in reversed(live)]
-
-    @property
-    def no_paths(self) -> np.ndarray:
-        return np.zeros((0, len(self.stages)), dtype=int)
-
-    @property
-    def tree_columns(self) -> int:
-        return sum(width * stage.problem.columns for width, stage in zip(self.widths, self.stages, strict=True))
-
-    @property
-    def enumerable(self) -> bool:
-        small = sum(self.widths) <= _ENUMERABLE_NODES and self.tree_columns <= _ENUMERABLE_COLUMNS
-        return small or self.widths[-1] == 1
 
 
 def build_problem(case: Case, inflows: InflowProcess, gap: float) -> OperationProblem:

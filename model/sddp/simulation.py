@@ -39,8 +39,8 @@ def order_simulations(problem: OperationProblem, terms: Terms, scenarios: int) -
     """Synthetic batches come without their series, which are drawn as each is due."""
     years, series = problem.inflows.historical()
     history = [SimulationOrder("history", terms, years, series)] if len(years) else []
-    if problem.inflows.finite and problem.enumerable:
-        return [SimulationOrder("tree", terms, 1 + np.arange(min(scenarios, problem.widths[-1]))), *history]
+    if problem.inflows.finite and problem.tree.enumerable:
+        return [SimulationOrder("tree", terms, 1 + np.arange(min(scenarios, problem.tree.leaves))), *history]
     rows = sum(readout.rows for stage in problem.stages for readout in stage.readouts.values())
     batches = np.array_split(1 + np.arange(scenarios), math.ceil(scenarios / np.clip(_ROWS_A_BATCH // rows, 1, 100)))
     return [*(SimulationOrder("synthetic", terms, numbers) for numbers in batches), *history]
@@ -85,9 +85,9 @@ def _follow(policy: Policy, order: SimulationOrder, series: np.ndarray) -> Itera
 def _replay_tree(policy: Policy, order: SimulationOrder) -> Iterator[np.ndarray]:
     """The very decisions that gave the exact upper bound, along all the leaves or a sample of them."""
     problem = policy.problem
-    total = problem.widths[-1]
+    total = problem.tree.leaves
     leaves = np.sort(stream(problem.seed, Purpose.SIMULATION).choice(total, len(order.numbers), replace=False))
-    for width, decisions in zip(problem.widths, walk_tree(policy, order.terms, "everything"), strict=True):
+    for width, decisions in zip(problem.tree.widths, walk_tree(policy, order.terms, "everything"), strict=True):
         yield decisions.detail[leaves // (total // width)]
 
 

@@ -14,7 +14,6 @@ from .pace import Pace
 from .passes import Nodes, Walk, backward_pass, forward_pass, plan_cuts
 from .planes import PlanCut, Planes, merge_planes
 from .policy import Policy, Terms
-from .problem import OperationProblem
 
 _NODES_A_LEG = 400  # on each lane between two swaps of planes, so that swapping costs little
 
@@ -50,18 +49,17 @@ class Training:
     solves: int
 
 
-def train(lanes: Lanes, problem: OperationProblem, order: TrainingOrder) -> Training:
-    started, solves_before = time.monotonic(), lanes.solves
+def train(lanes: Lanes, order: TrainingOrder) -> Training:
+    tree, started, solves_before = lanes.tree, time.monotonic(), lanes.solves
     deadline = started + (np.inf if order.seconds is None else order.seconds)
     pace, weak, iterations, found = order.pace, order.weak_paths, [], 0
-    counts = [len(openings) for openings in problem.openings]
     while True:
         solves = lanes.solves
-        count = pace.next_paths(problem, order.gap, order.in_earnest)
-        paths = stream(problem.seed, Purpose.TRAINING, pace.iterations).integers(counts, size=(count, len(counts)))
-        paths, weak = np.concatenate([paths, weak if problem.widths[-1] > 1 else weak[:0]]), weak[:0]
+        count = pace.next_paths(tree, order.gap, order.in_earnest)
+        paths = tree.random_paths(count, Purpose.TRAINING, pace.iterations)
+        paths, weak = np.concatenate([paths, weak if tree.leaves > 1 else weak[:0]]), weak[:0]
         walks, excess = walk(lanes, Terms(order.plan, pace.tolerance(order.gap)), paths)
-        pace = pace.seen(excess[:count], order.investment + walks[0].bound, exact=problem.widths[-1] == 1)
+        pace = pace.seen(excess[:count], order.investment + walks[0].bound, exact=tree.leaves == 1)
 
         terms = Terms(order.plan, pace.tolerance(order.gap))
         planes, bound = _sweep_back(lanes, terms, walks, pace, pace.error(order.gap), deadline)

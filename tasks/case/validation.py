@@ -25,6 +25,7 @@ class Validated:
     case: Case
     plan: pd.DataFrame | None  # project, year and share
     warnings: tuple[Fault, ...]
+    rows: dict[str, int]  # of each table in the files
     expectations: int  # that were run
 
 
@@ -53,7 +54,8 @@ def validate_files(files: CaseFiles) -> Validated:
     faults = _once_each(faults)
     if any(not fault.warning for fault in faults):
         raise InputError(faults)
-    return Validated(case, plan, tuple(faults), suites.expectations)
+    rows = {name: len(frame) for name, frame in text.frames.items()}
+    return Validated(case, plan, tuple(faults), rows, suites.expectations)
 
 
 def _lacks_names(name: str, frame: pd.DataFrame) -> bool:

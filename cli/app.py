@@ -1,0 +1,46 @@
+"""The commands."""
+
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from . import cases, results, studies
+from .errors import reported
+
+app = typer.Typer(
+    help="Expansion planning for power systems that depend on water: Benders over SDDP.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for command in (
+    studies.demo,
+    cases.init,
+    cases.validate,
+    studies.inflows,
+    studies.operate,
+    studies.plan,
+    results.sql,
+    results.runs,
+):
+    app.command()(reported(command))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"cauce {version('cauce')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    app()

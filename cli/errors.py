@@ -1,0 +1,66 @@
+"""Errors as messages and exit statuses: 2 for bad input, 1 for anything else."""
+
+import sys
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from functools import wraps
+from typing import Any
+
+import typer
+
+from ..config.faults import Fault, InputError
+from .terminal import print_json, say
+
+_MOST_ALIKE = 20
+
+
+def reported(command: Callable[..., None]) -> Callable[..., None]:
+    @wraps(command)
+    def run(**options: Any) -> None:
+        for stream in (sys.stdout, sys.stderr):
+            if reconfigure := getattr(stream, "reconfigure", None):
+                reconfigure(errors="backslashreplace")  # a console's code page may lack a plant's letters
+        try:
+            command(**options)
+        except InputError as error:
+            print_faults(error.faults)
+            if options.get("json"):
+                print_json({"valid": False, "faults": [asdict(fault) for fault in error.faults]})
+            raise typer.Exit(2) from None
+        except KeyboardInterrupt:
+            say("Interrupted.", errors=True)
+            raise typer.Exit(1) from None
+        except BrokenPipeError:
+            raise
+        except Exception as error:
+            if options.get("verbose"):
+                raise
+            foreseen = isinstance(error, RuntimeError | OSError)
+            say(f"error: {error}" if foreseen else f"error: {error!r}; --verbose shows where", "red", errors=True)
+            for note in getattr(error, "__notes__", ()):
+                say(note, errors=True)
+            raise typer.Exit(1) from None
+
+    return run
+
+
+def print_fault(fault: Fault) -> None:
+    say(f"{'warning' if fault.warning else 'error'}: {fault}", "yellow" if fault.warning else "red", errors=True)
+
+
+def print_faults(faults: Sequence[Fault]) -> None:
+    """A mistake that runs down a whole column would bury the others, so its later rows share one line."""
+    seen: Counter[tuple[str, str | None, str]] = Counter()
+    rest: dict[tuple[str, str | None, str], list[str]] = {}
+    for fault in faults:
+        kind = (fault.file, fault.column, fault.message)
+        seen[kind] += 1
+        if seen[kind] <= _MOST_ALIKE:
+            print_fault(fault)
+        else:
+            rest.setdefault(kind, []).append(str(fault.row))
+    for (file, column, message), rows in rest.items():
+        print_fault(Fault(file, f"{message}; also in rows {', '.join(rows)}", column=column))
+    if (errors := sum(not fault.warning for fault in faults)) > 1:
+        say(f"{errors} faults.", errors=True)

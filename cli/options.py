@@ -1,0 +1,22 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+RESULTS = Path("results")
+
+CaseFolder = Annotated[Path, typer.Argument(metavar="CASE", help="Folder with case.toml and the tables.")]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder of results.duckdb and of each run's files.")]
+Workers = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Local Dask workers; by default one a core, up to 8.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A running Dask scheduler, instead of local workers.")
+]
+Overrides = Annotated[
+    list[str] | None, typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Override a setting; may be repeated.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show Prefect's and Dask's logs, and tracebacks.")]

@@ -1,0 +1,35 @@
+"""Checking a case without solving it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..config.faults import Fault
+from ..tasks.cluster.runner import on_dask
+from ..tasks.disk import read_case
+from .stretches import dask_flow, validated
+
+
+@dataclass(frozen=True)
+class Validation:
+    """Of a case without faults."""
+
+    case_name: str
+    case_hash: str
+    stages: int
+    rows: dict[str, int]  # by table
+    expectations: int  # that were run and met
+    warnings: tuple[Fault, ...]
+
+
+@dask_flow
+def validate(
+    case: str | Path, *, overrides: list[str] | None = None, workers: int | None = None, scheduler: str | None = None
+) -> Validation:
+    """Check a case. Raises InputError, which lists every fault, if there is any."""
+    files = read_case(case, overrides)
+    with on_dask(workers or (None if scheduler else 1), scheduler):
+        valid = validated(files)
+    study = valid.case
+    return Validation(
+        study.settings.name, study.digest(), len(study.axis), valid.rows, valid.expectations, valid.warnings
+    )

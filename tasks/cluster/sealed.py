@@ -1,0 +1,12 @@
+"""A wrapper for large arguments and results."""
+
+from typing import Generic, TypeVar
+
+Content = TypeVar("Content")
+
+
+class Sealed(Generic[Content]):
+    """Travels as one piece. Dask and Prefect would otherwise search every part of it for futures, and rebuild it."""
+
+    def __init__(self, content: Content) -> None:
+        self.content = content

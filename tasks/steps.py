@@ -1,0 +1,86 @@
+"""The Prefect tasks that run on Dask. Each is a step that a person may want to see; none is as small as one LP."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import ParamSpec, TypeVar
+
+import numpy as np
+import pandas as pd
+from prefect import Task, task
+from prefect.cache_policies import NO_CACHE
+
+from ..config.case import Case
+from ..model.expansion import extensive, master
+from ..model.inflows import process, summary
+from ..model.inflows.process import InflowProcess
+from ..model.sddp import estimate, simulation, training
+from ..model.sddp.lanes import Lanes
+from ..model.sddp.problem import OperationProblem, build_problem
+from .case.files import CaseFiles
+from .case.validation import Validated, validate_files
+from .cluster.sealed import Sealed
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+Tables = dict[str, pd.DataFrame]
+
+
+def step(name: str, run_name: str | None = None) -> Callable[[Callable[Arguments, Result]], Task[Arguments, Result]]:
+    """Prefect's own cache and result storage stay off: they would pickle every argument and result."""
+    return task(name=name, task_run_name=run_name or name, cache_policy=NO_CACHE, persist_result=False)
+
+
+@step("validate")
+def validate_case(files: CaseFiles) -> Validated:
+    return validate_files(files)
+
+
+@step("fit-inflows")
+def fit_inflows(case: Case) -> InflowProcess:
+    return process.fit_inflows(case)
+
+
+@step("check-inflows")
+def check_inflows(case: Case, inflows: InflowProcess) -> pd.DataFrame:
+    return summary.check_table(inflows, case.stations, case.settings.seed)
+
+
+@step("generate-inflows", "generate-inflows-{number}")
+def generate_inflows(number: int, inflows: InflowProcess, seed: int, scenarios: np.ndarray) -> np.ndarray:
+    return inflows.synthetic(seed, scenarios.tolist())
+
+
+@step("compile-stages")
+def compile_stages(case: Case, inflows: InflowProcess, gap: float) -> Sealed[OperationProblem]:
+    """Write the stages in Pyomo, turn them into arrays, and draw their openings."""
+    return Sealed(build_problem(case, inflows, gap))
+
+
+@step("sddp", "sddp-{number}")
+def train_policy(number: int, lanes: Lanes, order: training.TrainingOrder) -> training.Training:
+    return training.train(lanes, order)
+
+
+@step("estimate", "estimate-{number}")
+def estimate_cost(number: int, lanes: Lanes, order: estimate.EstimateOrder) -> estimate.Estimate:
+    return estimate.estimate(lanes, order)
+
+
+@step("benders", "benders-{number}")
+def solve_master(number: int, order: master.MasterOrder) -> master.Proposal:
+    return master.solve_master(order)
+
+
+@step("whole-tree")
+def solve_tree(problem: Sealed[OperationProblem], order: extensive.TreeOrder) -> extensive.TreeSolution:
+    return extensive.solve_tree(problem.content, order)
+
+
+@step("simulate", "simulate-{number}")
+def simulate_batch(
+    number: int, lanes: Lanes, order: simulation.SimulationOrder, series: np.ndarray | None
+) -> Sealed[Tables]:
+    """The first batch runs on the first lane, where a tree solved whole gave its cost."""
+    job = partial(simulation.simulate, replace(order, series=series))
+    return Sealed(lanes.run({(number - 1) % lanes.count: job})[0])
