@@ -9,11 +9,12 @@ from typing import Any
 
 from ..config.faults import Fault, InputError
 from ..tasks.case.files import read_files
+from ..tasks.environment import quick_imports
 from .display import Display
 
 
 def launch(flow: str, case: Path, workers: int | None, scheduler: str | None, verbose: bool, **parameters: Any) -> Any:
-    """The workers start first, and do their imports while this process does its own and starts the server."""
+    """The server and the workers start first, and do their imports while this process does its own."""
     read_files(case, plan=parameters.get("plan"))  # a wrong path is told before the slow start
     if workers and scheduler:
         raise InputError([Fault("--workers", "a scheduler has its own workers; give --workers or --scheduler")])
@@ -25,16 +26,16 @@ def launch(flow: str, case: Path, workers: int | None, scheduler: str | None, ve
     with ExitStack() as stack:
         display = stack.enter_context(Display(live=not verbose))
         stack.enter_context(redirect_stdout(sys.stderr))  # standard output is for the result alone
-        cluster = stack.enter_context(ExitStack())
-        if scheduler is None:
+        with quick_imports():
             from ..tasks.cluster.local import local_cluster
+            from ..tasks.cluster.server import prefect_server
 
-            scheduler = cluster.enter_context(local_cluster(workers, quiet=not verbose)).scheduler_address
-        from .. import flows
-        from ..tasks.cluster.server import prefect_server
-        from ..tasks.watch import watching
-
-        stack.enter_context(prefect_server())
-        stack.callback(cluster.close)  # the workers report to the server until they stop
+            server = stack.enter_context(prefect_server())
+            if scheduler is None:
+                scheduler = stack.enter_context(local_cluster(workers, quiet=not verbose)).scheduler_address
+            from .. import flows
+            from ..tasks.watch import watching
+        if server:
+            server.wait()
         stack.enter_context(watching(display.show))
         return getattr(flows, flow)(case, scheduler=scheduler, **parameters)

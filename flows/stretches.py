@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import ParamSpec, TypeVar
 
+from dask.base import annotate
 from prefect import Flow, flow
 from prefect_dask import DaskTaskRunner
 
@@ -15,6 +16,7 @@ from ..model.sddp.progress import Outcome
 from ..tasks import steps
 from ..tasks.case.files import CaseFiles
 from ..tasks.case.validation import Validated
+from ..tasks.cluster.preload import VALIDATING_WORKER
 from ..tasks.planner import DaskPlanner
 from ..tasks.store.record import Record
 from ..tasks.watch import tell
@@ -29,7 +31,8 @@ def dask_flow(function: Callable[Arguments, Result]) -> Flow[Arguments, Result]:
 
 def validated(files: CaseFiles) -> Validated:
     tell("Validating the case")
-    valid = steps.validate_case.submit(files).result()
+    with annotate(workers=[VALIDATING_WORKER], allow_other_workers=True):
+        valid = steps.validate_case.submit(files).result()
     for warning in valid.warnings:
         tell(warning)
     return valid
@@ -53,4 +56,5 @@ def simulate(planner: DaskPlanner, outcome: Outcome, candidates: Candidates, met
     tell("Simulating the policy")
     for tables in planner.simulate(terms):
         record.add(tables)
+    record.add_simulated_costs(planner.simulates_every_outcome)
     tell("Storing the results")

@@ -1,6 +1,9 @@
-"""Defaults for settings that Prefect and Great Expectations read when they are imported. The user's own values win."""
+"""How the large libraries are imported: with which defaults, and without waste."""
 
+import gc
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 _DEFAULTS = {
     # No usage reporting.
@@ -13,5 +16,17 @@ _DEFAULTS = {
 
 
 def use_quiet_defaults() -> None:
+    """Prefect and Great Expectations read these when they are imported. The user's own values win."""
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
+
+
+@contextmanager
+def quick_imports() -> Iterator[None]:
+    """Modules live for ever, so searching them for garbage, a quarter of the time of an import, is of no use."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()

@@ -14,7 +14,7 @@ from ..model.inflows.summary import series_table
 from ..model.sddp.estimate import Estimate, EstimateOrder
 from ..model.sddp.policy import Terms
 from ..model.sddp.problem import OperationProblem
-from ..model.sddp.simulation import SimulationOrder, order_simulations
+from ..model.sddp.simulation import SimulationOrder, covers_every_outcome, order_simulations
 from ..model.sddp.training import Training, TrainingOrder
 from . import steps
 from .cluster.lanes import LaneLost, LaneSet
@@ -29,6 +29,7 @@ class DaskPlanner:
         self._case, self._problem = case, problem
         self._lanes = LaneSet(client, problem, case.settings.operation.lanes)
         self._rebuilds = 0
+        self.simulates_every_outcome = covers_every_outcome(problem, case.settings.operation.scenarios)
         self.solver, self.lane_count = problem.solver, self._lanes.count
 
     def close(self) -> None:

@@ -19,8 +19,7 @@ from .extensive import TreeOrder, TreeSolution, solve_tree
 from .master import MasterOrder, Proposal, solve_master
 
 _RELAXED_GAP = 1e-3  # the relaxed search only prepares the integer one, and need not be finer than this
-_MASTER_SHARE = 0.1  # of the gap, or of the policy's excess while that is larger
-_TRIAL_ITERATIONS = 2
+_TRIAL_SOLVES = 1500
 _REFRESHED_CUTS = 20
 
 
@@ -50,31 +49,32 @@ def benders(
     gap, limits = settings.expansion.gap, settings.operation
     plan, relaxed, settled = _first_plan(candidates), bool(candidates.binary.any()), False
     cuts: dict[bytes, PlanCut] = {}  # by plan, latest last
-    pace, lower, weak, number = Pace(), -np.inf, problem.tree.no_paths, 0
+    pace, lower, weak, number, trials = Pace(), -np.inf, problem.tree.no_paths, 0, 0
     while True:
         number += 1
         aim, investment = max(gap, _RELAXED_GAP) if relaxed else gap, candidates.investment(plan)
-        most = min(ITERATIONS_A_SUB_RUN if settled else _TRIAL_ITERATIONS, limits.max_iterations)
+        most = min(ITERATIONS_A_SUB_RUN, limits.max_iterations)
+        solves = SOLVES_A_SUB_RUN if settled else _TRIAL_SOLVES
         seconds = min((left for left in (limits.time_limit_s, progress.seconds_left) if left is not None), default=None)
         # Training in earnest lifts the cost of all plans, and the first stage alone can tell by how much.
         others = [cut.plan for key, cut in cuts.items() if settled and key != plan.tobytes()][-_REFRESHED_CUTS:]
-        order = TrainingOrder(plan, investment, aim, pace, settled, most, SOLVES_A_SUB_RUN, seconds, weak, (*others,))
+        order = TrainingOrder(plan, investment, aim, pace, settled, most, solves, seconds, weak, (*others,))
         trained = planner.train(number, order)
         for cut in trained.plan_cuts[::-1]:
             cuts.pop(cut.plan.tobytes(), None)
             cuts[cut.plan.tobytes()] = cut
-        pace, weak = trained.pace, problem.tree.no_paths
+        pace, weak, trials = trained.pace, problem.tree.no_paths, 0 if settled else trials + 1
         progress.solves += trained.solves
 
         last = number >= settings.expansion.max_iterations or progress.seconds_left == 0 or pace.stalled
-        slack = _MASTER_SHARE * max(aim * pace.size, pace.error(aim))
+        slack = _slack(pace, aim, trials)
         solver, left = master_solver(settings), progress.seconds_left
         master = MasterOrder(
             candidates, (*cuts.values(),), problem.floors[0], relaxed and not last, slack, solver, left
         )
         proposal = planner.master(number, master)
         if master.relaxed and proposal.settled and pace.excess <= 2.5 * aim * pace.size:
-            relaxed, master = False, replace(master, relaxed=False)
+            relaxed, trials, master = False, 0, replace(master, relaxed=False, slack=_slack(pace, gap, 0))
             proposal = planner.master(number, master)
         lower = max(lower, proposal.lower_bound)
         if last:
@@ -89,6 +89,16 @@ def benders(
         if found and (last or found.reaches(goal)):
             return Outcome(goal, found, number, progress.steps, progress.solves)
         plan, settled = proposal.plan, proposal.settled
+
+
+def _slack(pace: Pace, gap: float, trials: int) -> float:
+    """The master's part of the gap: what the policy's excess leaves, and while that is large, a part of the excess.
+
+    A policy looks worse under a trial plan than under the best. So the slack widens with each trial in a row, until
+    the best plan is trained again and shows its own excess.
+    """
+    allowed = gap * pace.size
+    return max(0.7 * allowed - 1.2 * pace.excess, 0.12 * pace.error(gap), min(0.2 * trials, 0.85) * allowed)
 
 
 def _first_plan(candidates: Candidates) -> np.ndarray:

@@ -12,8 +12,11 @@ from ..lp.solver import MixedSolution, SolverName
 from ..sddp.planes import PlanCut
 from .candidates import Candidates
 from .investment import add_investment, read_plan
+from .yearly import add_yearly_guess
 
-_LEVEL = 0.5  # how far from the best plan's cost toward the lower bound the next plan must promise to go
+_LEVEL = 0.5  # where, from the lower bound to the best plan's cost, the next plan must promise to be
+_OUTWARD = 0.55  # from the cheapest relaxed plan toward a whole one; above a half, so that rounding gives that back
+_GUESS_EVERY = 5  # tries, once guessing has stopped paying
 _TINY_SLOPE = 1e-9  # of the total cost
 
 
@@ -45,28 +48,44 @@ class Proposal:
 
 
 def solve_master(order: MasterOrder) -> Proposal:
-    """The level method: of the plans that promise enough, take the nearest to the best so far.
+    """Only the plain master bounds the cost. Its own plans leap from one extreme to another, and SDDP would spend its
+    passes on plans that no one would build, so the next plan is the first of these that applies:
 
-    Only the plain master bounds the cost, but its plans leap from one extreme to another, and SDDP would spend its
-    passes on plans that no one would build.
+    1. With whole projects, a plan that looks better when the years are priced apart.
+    2. With whole projects not yet tried, a point part of the way to them: a cut made there rules out more plans.
+    3. The level method: of the plans that promise enough, the nearest to the best so far.
     """
-    best = min((cut.plan for cut in order.cuts if order.admits(cut.plan)), key=order.cost, default=None)
-    money = max(abs(min(order.cost(cut.plan) for cut in order.cuts)), 1.0) / 1000
+    tried = sorted(order.cuts, key=lambda cut: order.cost(cut.plan))
+    best = next((cut.plan for cut in tried if order.admits(cut.plan)), None)
+    money = max(abs(order.cost(tried[0].plan)), 1.0) / 1000
+    gap = min(order.slack / (1000 * money) / 20, 0.002)
     model: Any = ConcreteModel()
     total = _add_costs(model, order, money)
     model.total = Objective(expr=total)
-    plain = _solve(model, order, min(order.slack / (1000 * money) / 4, 0.01))
-    lower, plan = plain.bound * money, read_plan(plain.values, order.candidates)
-    if best is None:
-        return Proposal(lower, plan, plan, False)
-    cost, promised = order.cost(best), plain.objective * money
-    if cost - promised <= order.slack + _TINY_SLOPE * abs(cost):
+    plain = _solve(model, order, gap)
+    lower, promised = plain.bound * money, plain.objective * money
+    cost = np.inf if best is None else order.cost(best)
+    if best is not None and cost - promised <= order.slack + _TINY_SLOPE * abs(promised):
         return Proposal(lower, best, best, True)
 
+    binary, plan = order.candidates.binary, read_plan(plain.values, order.candidates)
+    if binary.any() and not order.relaxed:
+        if best is None or order.admits(order.cuts[-1].plan) or len(tried) % _GUESS_EVERY == 0:
+            add_yearly_guess(model, order.cuts, tried[0], money)
+            guess = _solve(model, order, gap)
+            if guess.objective * money < cost - order.slack:
+                plan = read_plan(guess.values, order.candidates)
+                return Proposal(lower, plan, plan if best is None else best, False)
+            model.del_component(model.guess)
+        if not any(np.array_equal(cut.plan[:, binary].round(), plan[:, binary]) for cut in tried):
+            part_way = tried[0].plan + _OUTWARD * (plan - tried[0].plan)
+            return Proposal(lower, part_way, plan if best is None else best, False)
+
+    centre = plan if best is None else best
     model.del_component(model.total)
-    model.level = Constraint(expr=total <= (cost - _LEVEL * (cost - promised)) / money)
-    model.distance = Objective(expr=_add_distance(model, order.candidates, best))
-    return Proposal(lower, read_plan(_solve(model, order, 0.25).values, order.candidates), best, False)
+    model.level = Constraint(expr=total <= (promised + _LEVEL * (order.cost(centre) - promised)) / money + 1e-9)
+    model.distance = Objective(expr=_add_distance(model, order.candidates, centre))
+    return Proposal(lower, read_plan(_solve(model, order, 0.25).values, order.candidates), centre, False)
 
 
 def _add_costs(model: Any, order: MasterOrder, money: float) -> Any:

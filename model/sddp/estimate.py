@@ -15,9 +15,11 @@ from .problem import OperationProblem
 from .stage_solver import Decisions, Wanted
 from .training import Training, half_width, walk
 
-# The excess is skewed to the right, and with fewer paths a t interval covers less than it claims.
-_PATHS = (500, 3000)
+# A path's excess is skewed to the right, the more so the fewer stages it adds up. With fewer paths, or fewer nodes on
+# them all, a t interval covers less than it claims.
+_FEWEST_PATHS, _FEWEST_NODES, _MOST_PATHS = 250, 24_000, 3000
 _WEAK_PATHS = 64
+_QUICK_NODES = 2000
 _TOLERANCE = 0.03  # of the gap
 
 
@@ -69,9 +71,9 @@ class EstimateOrder:
 def worth_estimating(problem: OperationProblem, trained: Training, goal: Goal) -> bool:
     """Training's own paths tell when the gap is within reach. They end no run: the estimate draws fresh ones."""
     pace, value = trained.pace, trained.plan_cuts[0].value
-    if problem.tree.enumerable and sum(problem.tree.widths) <= trained.solves:
+    if problem.tree.enumerable and sum(problem.tree.widths) <= max(trained.solves, _QUICK_NODES):
         return goal.room(value) >= 0
-    margin = 0.0 if problem.tree.enumerable else 2 * pace.spread / math.sqrt(_PATHS[1])
+    margin = 0.0 if problem.tree.enumerable else 2 * pace.spread / math.sqrt(_MOST_PATHS)
     return goal.room(value + pace.excess) >= margin
 
 
@@ -83,7 +85,8 @@ def order_estimate(problem: OperationProblem, plan: np.ndarray, trained: Trainin
     # The interval narrows with the square root of the paths; aim for most of the room that the gap leaves.
     room = goal.room(trained.plan_cuts[0].value + pace.excess)
     needed = (2.5 * pace.spread / room) ** 2 if room > 0 else 0
-    return EstimateOrder(pace.iterations, terms, int(np.clip(needed, *_PATHS)))
+    paths = min(max(needed, _FEWEST_PATHS, _FEWEST_NODES / len(problem.stages)), _MOST_PATHS)
+    return EstimateOrder(pace.iterations, terms, int(paths))
 
 
 def estimate(lanes: Lanes, order: EstimateOrder) -> Estimate:

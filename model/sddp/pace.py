@@ -11,7 +11,7 @@ import numpy as np
 
 from .tree import Tree
 
-_FEWEST_PATHS = 4
+_FEWEST_PATHS = 8
 _MOST_NODES = 200_000  # in one iteration
 _TOLERANCE = 0.4  # of the excess: solves need not be much finer than the planes that they rest on
 _IDLE_SUB_RUNS = 10

@@ -68,7 +68,7 @@ def backward_pass(policy: Policy, nodes: dict[int, Nodes], error: float, rng: np
         count, count_before = len(problem.openings[stage]), len(problem.openings[stage - 1])
         usual = error / len(problem.stages) / problem.discount[stage]
         found = []
-        for probe in range(_MOST_PROBES):
+        for probe in range(min(2 + len(points) // 4, _MOST_PROBES)):  # a few problems at a time are slow to solve
             if probe:
                 openings = (openings + rng.integers(1, max(count, 2), len(points))) % count
             if probe and probe % min(count, 4) == 0:

@@ -35,6 +35,11 @@ class SimulationOrder:
     series: np.ndarray | None = None  # inflows, shaped (scenario, stage, station)
 
 
+def covers_every_outcome(problem: OperationProblem, scenarios: int) -> bool:
+    """Then the scenarios' mean cost is exact."""
+    return problem.inflows.finite and problem.tree.enumerable and problem.tree.leaves <= scenarios
+
+
 def order_simulations(problem: OperationProblem, terms: Terms, scenarios: int) -> list[SimulationOrder]:
     """Synthetic batches come without their series, which are drawn as each is due."""
     years, series = problem.inflows.historical()

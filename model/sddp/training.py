@@ -67,7 +67,7 @@ def train(lanes: Lanes, order: TrainingOrder) -> Training:
         cost, ci95 = walks[0].bound + float(excess[:count].mean()), half_width(excess[:count])
         iterations.append(Iteration(bound, cost, ci95, lanes.solves - solves, time.monotonic() - started))
         enough = lanes.solves - solves_before >= order.solves or (
-            not planes and pace.excess <= order.gap * pace.size / 4
+            not planes and excess.mean() <= order.gap * pace.size / 4
         )
         if enough or len(iterations) >= order.iterations or time.monotonic() >= deadline:
             break

@@ -1,8 +1,14 @@
 """The Prefect server that a run reports to."""
 
+import socket
+import subprocess
+import sys
+import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 
+import httpx
 from locket import lock_file
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
@@ -11,26 +17,69 @@ from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_se
 _DRAIN_S = 10  # for logs and events that are still on their way
 
 
-@contextmanager
-def prefect_server() -> Iterator[None]:
-    """The configured server, or else Prefect's embedded one for as long as this lasts."""
-    settings = get_current_settings()
-    if settings.api.url:
-        yield
-        return
-    from prefect.server.api.server import SubprocessASGIServer
+class ServerError(RuntimeError):
+    """Prefect's embedded server did not start."""
 
-    server = SubprocessASGIServer()
-    settings.home.mkdir(parents=True, exist_ok=True)
-    try:
+
+@contextmanager
+def prefect_server() -> Iterator["EmbeddedServer | None"]:
+    """Point Prefect at an embedded server, unless one is configured. Call its `wait` before running a flow."""
+    if get_current_settings().api.url:
+        yield None
+        return
+    with ExitStack() as stack:
+        server = EmbeddedServer(stack)
+        stack.enter_context(temporary_settings({PREFECT_API_URL: server.url}))
+        for worker in (APILogWorker, EventsWorker):
+            stack.callback(worker.drain_all, timeout=_DRAIN_S)
+        yield server
+
+
+class EmbeddedServer:
+    """Prefect's own embedded server, on loopback, with its usual database.
+
+    Prefect's way to start it first imports the whole server into this process and then waits; this does neither.
+    """
+
+    def __init__(self, stack: ExitStack) -> None:
+        settings = get_current_settings()
+        self._patience_s = settings.server.ephemeral.startup_timeout_seconds
         # Two servers that build or upgrade the same database at once both fail.
-        with lock_file(settings.home / "cauce-start.lock"):
-            server.start()
-        with temporary_settings({PREFECT_API_URL: server.api_url}):
-            try:
-                yield
-            finally:
-                APILogWorker.drain_all(timeout=_DRAIN_S)
-                EventsWorker.drain_all(timeout=_DRAIN_S)
-    finally:
-        server.stop()
+        settings.home.mkdir(parents=True, exist_ok=True)
+        self._starting = stack.enter_context(ExitStack())
+        self._starting.enter_context(lock_file(settings.home / "cauce-start.lock"))
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            port = free.getsockname()[1]
+        self.url = f"http://127.0.0.1:{port}/api"
+        self._log = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        # With -P, a file in the working folder cannot stand in for a module.
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", f"{__package__}.embedded", str(port)],
+            stdin=subprocess.PIPE,
+            stdout=self._log,
+            stderr=self._log,
+            start_new_session=True,  # after Ctrl-C, the run still has its end to report
+        )
+        stack.callback(self._stop)
+
+    def wait(self) -> None:
+        deadline = time.monotonic() + self._patience_s
+        with self._starting, httpx.Client(trust_env=False) as client:
+            while self._process.poll() is None and time.monotonic() < deadline:
+                with suppress(httpx.TransportError):
+                    if client.get(f"{self.url}/health").is_success:
+                        return
+                time.sleep(0.1)
+        self._log.seek(0)
+        said = self._log.read().decode(errors="replace").strip()[-600:] or "nothing"
+        raise ServerError(
+            f"Prefect's embedded server did not start. It said: {said}\n"
+            "If another version of Prefect made its database, set PREFECT_HOME to a new folder."
+        )
+
+    def _stop(self) -> None:
+        try:
+            self._process.communicate(timeout=10)  # which closes its input
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()

@@ -112,13 +112,15 @@ class Record:
             "plan": plan,
         }
 
-    def complete(self) -> Run:
-        if self._costs["scenarios"]:
-            costs = np.concatenate(self._costs["scenarios"])
-            spread = half_width(costs) if len(costs) > 1 else None
-            self._facts |= {"simulated_cost": float(costs.mean()), "simulated_cost_ci95": spread}
+    def add_simulated_costs(self, exact: bool) -> None:
+        """From the scenarios added so far; `exact` if they are all the outcomes there are."""
+        costs = np.concatenate(self._costs["scenarios"])
+        spread = 0.0 if exact else half_width(costs) if len(costs) > 1 else None
+        self._facts |= {"simulated_cost": float(costs.mean()), "simulated_cost_ci95": spread}
         if self._costs["history_costs"]:
             self._facts["history_cost"] = float(np.concatenate(self._costs["history_costs"]).mean())
+
+    def complete(self) -> Run:
         return self._finish("completed")
 
     def fail(self, error: Exception) -> None:
