@@ -17,10 +17,10 @@ from .training import Training, half_width, walk
 
 # A path's excess is skewed to the right, the more so the fewer stages it adds up. With fewer paths, or fewer nodes on
 # them all, a t interval covers less than it claims.
-_FEWEST_PATHS, _FEWEST_NODES, _MOST_PATHS = 250, 24_000, 3000
+_FEWEST_PATHS, _FEWEST_NODES = 250, 24_000
 _WEAK_PATHS = 64
 _QUICK_NODES = 2000
-_TOLERANCE = 0.03  # of the gap
+_TOLERANCE = (0.03, 0.15)  # of the gap, at least and at most
 
 
 @dataclass(frozen=True)
@@ -73,20 +73,24 @@ def worth_estimating(problem: OperationProblem, trained: Training, goal: Goal) -
     pace, value = trained.pace, trained.plan_cuts[0].value
     if problem.tree.enumerable and sum(problem.tree.widths) <= max(trained.solves, _QUICK_NODES):
         return goal.room(value) >= 0
-    margin = 0.0 if problem.tree.enumerable else 2 * pace.spread / math.sqrt(_MOST_PATHS)
+    margin = 0.0 if problem.tree.enumerable else 2 * pace.spread / math.sqrt(_paths(problem, pace, math.inf))
     return goal.room(value + pace.excess) >= margin
 
 
 def order_estimate(problem: OperationProblem, plan: np.ndarray, trained: Training, goal: Goal) -> EstimateOrder:
     pace = trained.pace
-    terms = Terms(plan, _TOLERANCE * goal.gap * pace.size)
+    room, allowed = goal.room(trained.plan_cuts[0].value + pace.excess), goal.gap * pace.size
+    terms = Terms(plan, min(max(room / 2, _TOLERANCE[0] * allowed), _TOLERANCE[1] * allowed))
     if problem.tree.enumerable:
         return EstimateOrder(pace.iterations, terms, 0)
     # The interval narrows with the square root of the paths; aim for most of the room that the gap leaves.
-    room = goal.room(trained.plan_cuts[0].value + pace.excess)
     needed = (2.5 * pace.spread / room) ** 2 if room > 0 else 0
-    paths = min(max(needed, _FEWEST_PATHS, _FEWEST_NODES / len(problem.stages)), _MOST_PATHS)
-    return EstimateOrder(pace.iterations, terms, int(paths))
+    return EstimateOrder(pace.iterations, terms, _paths(problem, pace, needed))
+
+
+def _paths(problem: OperationProblem, pace: Pace, wanted: float) -> int:
+    """Past a third of training's paths, more training narrows the gap faster than a larger sample does."""
+    return int(max(min(wanted, pace.paths / 3), _FEWEST_PATHS, _FEWEST_NODES / len(problem.stages)))
 
 
 def estimate(lanes: Lanes, order: EstimateOrder) -> Estimate:

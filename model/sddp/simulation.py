@@ -47,7 +47,7 @@ def order_simulations(problem: OperationProblem, terms: Terms, scenarios: int) -
     if problem.inflows.finite and problem.tree.enumerable:
         return [SimulationOrder("tree", terms, 1 + np.arange(min(scenarios, problem.tree.leaves))), *history]
     rows = sum(readout.rows for stage in problem.stages for readout in stage.readouts.values())
-    batches = np.array_split(1 + np.arange(scenarios), math.ceil(scenarios / np.clip(_ROWS_A_BATCH // rows, 1, 100)))
+    batches = np.array_split(1 + np.arange(scenarios), math.ceil(scenarios / np.clip(_ROWS_A_BATCH // rows, 1, 50)))
     return [*(SimulationOrder("synthetic", terms, numbers) for numbers in batches), *history]
 
 
@@ -60,9 +60,7 @@ def simulate(order: SimulationOrder, policy: Policy) -> dict[str, pd.DataFrame]:
         lp = stage.problem
         costs.append(solution[:, : lp.columns - 1] @ lp.cost[:-1] + lp.offset)
         for table, readout in stage.readouts.items() if order.source != "history" else ():
-            values[table].append(
-                (len(costs), readout, {name: solution @ matrix.T for name, matrix in readout.values.items()})
-            )
+            values[table].append((len(costs), readout, readout.read(solution)))
     totals = problem.discount @ np.array(costs)
     if order.source == "history":
         return {"history_costs": pd.DataFrame({"first_year": numbers, "operation_cost": totals})}
@@ -79,12 +77,15 @@ def _follow(policy: Policy, order: SimulationOrder, series: np.ndarray) -> Itera
     policy.adopt(order.terms)
     policy.reset()
     points = policy.start.take(np.zeros(len(numbers), dtype=int))
-    names = [f"{order.source} scenario {number}" for number in numbers]
+    names = np.array([f"{order.source} scenario {number}" for number in numbers])
+    rows = np.arange(len(numbers))  # scenarios of like future cost are solved together, since they share cuts
     for stage in range(len(problem.stages)):
         decisions, points = policy.decide(
-            stage, points, series[:, stage], profiles[:, stage], "everything", names.__getitem__
+            stage, points, series[rows, stage], profiles[rows, stage], "everything", names[rows].item
         )
-        yield decisions.detail
+        yield decisions.detail[np.argsort(rows)]
+        alike = np.argsort(decisions.future, kind="stable")
+        rows, points = rows[alike], points.take(alike)
 
 
 def _replay_tree(policy: Policy, order: SimulationOrder) -> Iterator[np.ndarray]:

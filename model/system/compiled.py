@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 from pyomo.core import ConcreteModel, Objective
 from scipy.sparse import csr_array
 
@@ -53,7 +54,8 @@ class CompiledStage:
 
 def compile_stages(case: Case) -> list[CompiledStage]:
     penalties = derive_penalties(case)
-    return [compile_stage(case, penalties, index) for index in range(len(case.axis))]
+    with PauseGC():
+        return [compile_stage(case, penalties, index) for index in range(len(case.axis))]
 
 
 def compile_stage(case: Case, penalties: Penalties, index: int) -> CompiledStage:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
 from pyomo.repn.standard_repn import generate_standard_repn
 from scipy.sparse import csr_array
 
@@ -11,14 +12,19 @@ from .stage import Dual, Expression, Stage
 
 @dataclass(frozen=True)
 class Readout:
-    """One result table in one stage. Each matrix has a row a key and acts on [decisions, inputs, row duals, 1]."""
+    """One result table in one stage. The matrix acts on [decisions, inputs, row duals, 1]."""
 
     keys: dict[str, list[str | None]]
-    values: dict[str, csr_array]
+    columns: tuple[str, ...]
+    matrix: csr_array  # every key's row of the first column, then of the next
 
     @property
     def rows(self) -> int:
         return len(next(iter(self.keys.values())))
+
+    def read(self, solutions: np.ndarray) -> dict[str, np.ndarray]:
+        """Each column's values, shaped (solution, key)."""
+        return dict(zip(self.columns, np.hsplit((self.matrix @ solutions.T).T, len(self.columns)), strict=True))
 
 
 def compile_readouts(stage: Stage, position: Mapping[int, int], width: int) -> dict[str, Readout]:
@@ -26,8 +32,9 @@ def compile_readouts(stage: Stage, position: Mapping[int, int], width: int) -> d
     readouts = {}
     for table, rows in stage.reports.items():
         keys = {name: [row[name] for row, _ in rows] for name in rows[0][0]}
-        values = {name: _matrix([row[name] for _, row in rows], position, width) for name in rows[0][1]}
-        readouts[table] = Readout(keys, values)
+        columns = tuple(rows[0][1])
+        matrix = _matrix([row[name] for name in columns for _, row in rows], position, width)
+        readouts[table] = Readout(keys, columns, matrix)
     return readouts
 
 
@@ -37,6 +44,9 @@ def _matrix(expressions: list[Expression | Dual], position: Mapping[int, int], w
         if isinstance(expression, Dual):
             data.append(expression.factor)
             columns.append(position[id(expression.constraint)])
+        elif isinstance(expression, int | float):
+            data.append(expression)
+            columns.append(width - 1)
         else:
             terms = generate_standard_repn(expression, quadratic=False)
             if not terms.is_linear():
