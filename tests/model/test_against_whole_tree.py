@@ -1,0 +1,91 @@
+"""Seeded random cases: SDDP and Benders against the single MILP, and that against an independent one."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests import oracle
+from tests.cases import SHARED_CASES, make_case, needs_shared, random_case, shared_case
+from tests.solving import Study, total
+
+SOLVERS = ["glpk", "highs"]
+
+
+def study_of(seed, lanes=1, gap=1e-6, **options):
+    settings, tables = random_case(seed, gap=gap, **options)
+    return Study(make_case(settings, **tables), lanes, gap)
+
+
+def random_plan(study, rng):
+    return np.sort(rng.uniform(-0.3, 1.3, study.problem.plan_shape).clip(0, 1), axis=0)
+
+
+def assert_brackets(outcome, optimum, gap=1e-6):
+    rounding = 1e-8 * abs(optimum)
+    assert outcome.converged
+    assert outcome.goal.lower_bound - rounding <= optimum <= total(outcome) + rounding
+    assert total(outcome) - outcome.goal.lower_bound <= gap * abs(total(outcome))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_whole_tree_equals_an_independent_program(seed):
+    found = study_of(seed).whole_tree(solver=SOLVERS[seed % 2])
+    assert found.cost == pytest.approx(oracle.optimum(*random_case(seed)), rel=1e-8)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize(("model", "suns"), [("independent", 1), ("independent", 2), ("par", 1), ("par", 3)])
+@pytest.mark.parametrize("seed", range(2))
+def test_sddp_equals_the_whole_tree(seed, model, suns, solver):
+    study = study_of(seed, 1 + seed, model=model, openings=2 + (model == "par"), sun_scenarios=suns, solver=solver)
+    plan = random_plan(study, np.random.default_rng(seed))
+    assert_brackets(study.operate(plan), study.whole_tree(plan).cost)
+    assert (len(study.problem.inflows.first_lags) >= 2) == (model == "par")
+
+
+@pytest.mark.parametrize("model", ["independent", "par"])
+@pytest.mark.parametrize("seed", range(10, 16))
+def test_benders_equals_the_whole_tree(seed, model):
+    study = study_of(seed, 1 + seed % 3, model=model, solver=SOLVERS[seed % 2], sun_scenarios=1 + (seed == 12))
+    outcome, plan = (outcome := study.plan()), outcome.estimate.terms.plan
+    best = study.whole_tree().cost
+    assert_brackets(outcome, best)
+    assert study.candidates.is_whole(plan)
+    assert study.whole_tree(plan).cost == pytest.approx(best, rel=1e-6)
+
+
+def test_the_random_cases_have_real_choices():
+    plans = np.array([study_of(seed).whole_tree().plan[-1] for seed in range(10, 16)])
+    assert (plans == 0).any()
+    assert (plans == 1).any()
+    assert ((plans > 0) & (plans < 1)).any()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_single_precision_keeps_the_bounds_true(seed):
+    study = study_of(seed, gap=1e-3, model="par", openings=3)
+    assert study.problem.precision is np.float32
+    assert_brackets(study.plan(), study.whole_tree().cost, gap=1e-3)
+
+
+@pytest.mark.parametrize("method", ["auto", "extensive"])
+def test_one_scenario_is_solved_as_one_program(method):
+    settings, tables = random_case(3, openings=1, stages=6)
+    study = Study(make_case(settings.replace("benders", method), **tables))
+    outcome = study.plan()
+    assert_brackets(outcome, oracle.optimum(settings, tables))
+    assert [step.loop for step in outcome.steps].count("benders") == 1
+
+
+@needs_shared
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("name", ["three-stages", "brazil4-3", "peer-4ree-mean", "valley-operation", "valley-expansion"])
+def test_reference_cases(name, solver):
+    expected = pd.read_csv(SHARED_CASES / "expected.csv", index_col="case").loc[name]
+    case = shared_case(name, solver)
+    planning = expected["command"] == "plan"
+    study = Study(case, 2, (case.settings.expansion if planning else case.settings.operation).gap)
+    outcome = study.plan() if planning else study.operate()
+    assert outcome.converged
+    bounds = [outcome.goal.lower_bound, total(outcome)]
+    assert bounds == pytest.approx([expected["total_cost"]] * 2, rel=expected["tolerance"])

@@ -1,0 +1,57 @@
+"""The mathematics run in this process, without Prefect or Dask."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from cauce.model.expansion.benders import LocalPlanner
+from cauce.model.expansion.candidates import candidates_of
+from cauce.model.expansion.extensive import TreeOrder, solve_tree
+from cauce.model.expansion.search import find_plan
+from cauce.model.inflows.process import fit_inflows
+from cauce.model.sddp.lanes import LocalLanes
+from cauce.model.sddp.operate import operate
+from cauce.model.sddp.problem import build_problem
+from cauce.model.sddp.progress import Progress
+from cauce.model.sddp.simulation import order_simulations, simulate
+
+
+class Study:
+    def __init__(self, case, lanes=1, gap=1e-8):
+        self.case, self.gap, self.candidates = case, gap, candidates_of(case)
+        self.problem = build_problem(case, fit_inflows(case), gap)
+        self.lanes = LocalLanes(self.problem, lanes)
+        self.planner, self.policy = LocalPlanner(self.lanes, self.problem), self.lanes.policies[0]
+
+    def operate(self, plan=None, iterations=10_000, seconds=None):
+        plan = self.candidates.mandatory_plan() if plan is None else plan
+        progress = Progress()
+        progress.set_time_limit(seconds)
+        return operate(self.problem, self.planner, plan, self.candidates.investment(plan), self.gap, iterations, progress)
+
+    def plan(self):
+        return find_plan(self.case, self.problem, self.candidates, self.planner, Progress())
+
+    def whole_tree(self, plan=None, solver="highs"):
+        return solve_tree(self.problem, TreeOrder(self.case, self.candidates, solver, 1e-9, plan=plan))
+
+    def tables(self, outcome, scenarios=200):
+        parts = {}
+        for order in order_simulations(self.problem, outcome.estimate.terms, scenarios):
+            if order.source == "synthetic":
+                order = replace(order, series=self.problem.inflows.synthetic(self.problem.seed, order.numbers.tolist()))
+            for name, table in simulate(order, self.policy).items():
+                parts.setdefault(name, []).append(table)
+        return {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
+
+
+def total(outcome):
+    return outcome.goal.investment + outcome.estimate.cost
+
+
+def operated(case, plan=None):
+    """The total cost and the result tables."""
+    study = Study(case)
+    outcome = study.operate(plan)
+    assert outcome.converged
+    return total(outcome), study.tables(outcome)
