@@ -37,7 +37,7 @@ def main(arguments: list[str]) -> None:
                 sys.exit(process.returncode)
             run = json.load(process.stdout)
     print(f"{time.monotonic() - started:.0f} s, {peak / 1e9:.2f} GB at most")
-    print(f"gap {run['gap']:.2%}, converged {run['converged']}, {run['iterations']} iterations, {run['lp_solves']:,} solves")
+    print(f"gap {run['gap']:.2%}, converged {run['converged']}, {run['lp_solves']:,} solves")
     for name in ("lower_bound", "upper_bound", "upper_bound_ci95", "operation_cost", "simulated_cost", "history_cost"):
         print(f"{name}: {run[name] or 0:,.0f}")
 

@@ -45,7 +45,7 @@ _TABLES = (
     ),
     Table(
         "deficit",
-        "What unserved energy costs, in tiers. A node's own tiers come first; general ones cover the rest of its demand.",
+        "What unserved energy costs, in tiers. A node's own tiers come first; general ones cover the rest.",
         (
             Column("node", "text", "Node of the tier; blank for every node", refers_to="nodes"),
             _number("depth_pu", "p.u.", "Width of the tier, as a part of the node's demand", minimum=0, maximum=1),

@@ -11,7 +11,7 @@ from .settings import STAGES_A_YEAR, Horizon, Step
 
 def period_of(dates: pd.Series, step: Step) -> pd.Series:
     """The month, or for weekly stages the week counted from 1 January; week 52 takes the year's last days."""
-    return ((dates.dt.dayofyear - 1) // 7 + 1).clip(upper=52) if step == "week" else dates.dt.month
+    return ((dates.dt.day_of_year - 1) // 7 + 1).clip(upper=52) if step == "week" else dates.dt.month
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ def operate(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Run:
-    """Train and simulate a policy. `plan` is a table of project, year and share; mandatory projects are always built."""
+    """Train and simulate a policy. `plan` is a table of project, year and share; mandatory projects are added."""
     start, files = Start(), read_case(case, overrides, plan)
     with on_dask(workers, scheduler) as client:
         valid = validated(files)

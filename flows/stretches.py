@@ -5,7 +5,7 @@ from typing import ParamSpec, TypeVar
 
 from dask.base import annotate
 from prefect import Flow, flow
-from prefect_dask import DaskTaskRunner
+from prefect_dask.task_runners import DaskTaskRunner
 
 from ..config.case import Case
 from ..model.expansion.candidates import Candidates

@@ -1,4 +1,4 @@
-"""The Prefect tasks that touch the disk. They run in the flow's own process, since workers may share no disk with it."""
+"""The Prefect tasks that touch the disk. They run in the flow's own process, since workers may not share its disk."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress

@@ -18,7 +18,8 @@ needs_shared = pytest.mark.skipif(not SHARED_CASES.is_dir(), reason="the referen
 
 
 def toml(stages=1, step="month", start="2030-01-01", horizon="stage_hours = 1000", rest=""):
-    return f'format = 1\nname = "test"\n[horizon]\nstart = {start}\nstep = "{step}"\nstages = {stages}\n{horizon}\n{rest}\n'
+    calendar = f'start = {start}\nstep = "{step}"\nstages = {stages}'
+    return f'format = 1\nname = "test"\n[horizon]\n{calendar}\n{horizon}\n{rest}\n'
 
 
 def text_of(table):
@@ -44,8 +45,12 @@ def write_case(folder, settings, **tables):
 
 def shared_case(name, solver):
     folder = SHARED_CASES / name
-    case = make_case((folder / "case.toml").read_text(), **{path.stem: path.read_text() for path in folder.glob("*.csv")})
-    case.settings = case.settings.model_copy(update={"operation": case.settings.operation.model_copy(update={"solver": solver})})
+    case = make_case(
+        (folder / "case.toml").read_text(), **{path.stem: path.read_text() for path in folder.glob("*.csv")}
+    )
+    case.settings = case.settings.model_copy(
+        update={"operation": case.settings.operation.model_copy(update={"solver": solver})}
+    )
     return case
 
 
@@ -56,9 +61,9 @@ def shared_case(name, solver):
 # Without the project: using w GWh first leaves 60 - w. Below w = 50 each GWh used saves 100; one kept saves 100 if dry
 # and at most 10 if wet. So w = 50, and the cost in thousands is 500 + ((500 + 40 · 100) + 10 · 10) / 2 = 2800.
 #
-# With the new plant (40 GWh at 20): a GWh used first saves 20 while w < 50; one kept saves 100 if dry while under 10 are
-# kept, then 20, and 10 if wet. So 10 are kept: 500 + ((500 + 40 · 20) + 100) / 2 = 1200. Its annuity at a zero rate is
-# 60 million / 10 years, for 2/12 of a year: 1000. The total is 2200, which is less than 2800, so it is built.
+# With the new plant (40 GWh at 20): a GWh used first saves 20 while w < 50; one kept saves 100 if dry while under 10
+# are kept, then 20, and 10 if wet. So 10 are kept: 500 + ((500 + 40 · 20) + 100) / 2 = 1200. Its annuity at a zero rate
+# is 60 million / 10 years, for 2/12 of a year: 1000. The total is 2200, which is less than 2800, so it is built.
 LAKE_SETTINGS = toml(2, rest='[inflows]\nmodel = "independent"\n[operation]\ngap = 1e-7\n[expansion]\ngap = 1e-7')
 LAKE = {
     "nodes": "name\nA",
@@ -77,7 +82,9 @@ def persistent_history(rng, years, stations, mean=50.0):
     """Monthly flows that remember the last two months."""
     z = np.zeros((12 * years + 2, len(stations)))
     for at in range(2, len(z)):
-        z[at] = 0.45 * z[at - 1] + 0.4 * z[at - 2] + 0.4 * rng.standard_normal() + 0.4 * rng.standard_normal(len(stations))
+        z[at] = (
+            0.45 * z[at - 1] + 0.4 * z[at - 2] + 0.4 * rng.standard_normal() + 0.4 * rng.standard_normal(len(stations))
+        )
     table = pd.DataFrame((mean * np.exp(0.4 * z[2:])).round(2), columns=stations)
     return table.assign(year=1900 + np.arange(12 * years) // 12, period=1 + np.arange(12 * years) % 12)
 
@@ -90,10 +97,15 @@ def random_case(seed, model="independent", stages=4, openings=2, solver="auto", 
         return round(float(rng.uniform(low, high)), 2)
 
     inflows = f'model = "{model}"' + (f"\nopenings = {openings}\nmax_order = 3" if model == "par" else "")
-    rest = f'[inflows]\n{inflows}\n[operation]\ngap = {gap}\nsolver = "{solver}"\n[expansion]\ngap = {gap}\nmethod = "benders"'
+    rest = f'[inflows]\n{inflows}\n[operation]\ngap = {gap}\nsolver = "{solver}"\n'
+    rest += f'[expansion]\ngap = {gap}\nmethod = "benders"'
     settings = f"seed = {seed}\n" + toml(stages, start="2030-11-01", horizon="discount_rate = 0.1", rest=rest)
     months = [(year, period) for year in (2030, 2031) for period in range(1, 13)]
-    demand = [(*month, block, between(40, 90) * f, between(80, 160) * f) for month in months for block, f in (("hi", 1.3), ("lo", 1))]
+    demand = [
+        (*month, block, between(40, 90) * f, between(80, 160) * f)
+        for month in months
+        for block, f in (("hi", 1.3), ("lo", 1))
+    ]
     sun = [(f"s{n}", block, between(0, 1)) for n in range(sun_scenarios) for block in ("hi", "lo")]
     kinds = rng.permutation(["binary", "binary", "continuous", "continuous"])
     return settings, {
@@ -109,7 +121,8 @@ def random_case(seed, model="independent", stages=4, openings=2, solver="auto", 
         "hydro": f"""
             name,node,station,production_mw_per_m3s,max_turbine_m3s,min_storage_hm3,max_storage_hm3,\
 initial_storage_hm3,turbine_to,spill_to,spill_cost_per_hm3,cost_per_mwh
-            Top,A,Up,{between(0.5, 1)},{between(50, 90)},20,{between(150, 400)},{between(20, 150)},Dam,Low,{between(0, 5)},1
+            Top,A,Up,{between(0.5, 1)},{between(50, 90)},20,{between(150, 400)},\
+{between(20, 150)},Dam,Low,{between(0, 5)},1
             Dam,A,,{between(0.3, 0.8)},{between(40, 90)},0,{between(50, 200)},0,Low,,0,0
             Low,B,Side,{between(0.2, 0.5)},{between(60, 140)},0,0,0,,,0,0""",
         "inflows": persistent_history(rng, 60 if model == "par" else openings, ["Up", "Side"]),

@@ -67,7 +67,9 @@ def cauce(tmp_path, monkeypatch):
 @pytest.fixture
 def run_process(tmp_path):
     def run(*command, check=True, **options):
-        done = subprocess.run([*map(str, command)], cwd=tmp_path, capture_output=True, text=True, timeout=400, **options)
+        done = subprocess.run(
+            [*map(str, command)], cwd=tmp_path, capture_output=True, text=True, timeout=400, **options
+        )
         assert not (check and done.returncode), done.stderr
         return done
 

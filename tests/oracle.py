@@ -35,7 +35,9 @@ class Program:
                 matrix[at, variable] += factor
         rows = LinearConstraint(matrix.tocsr(), [row[1] for row in self.rows], [row[2] for row in self.rows])
         bounds = Bounds(*zip(*self.bounds, strict=True))
-        found = milp(self.costs, constraints=rows, bounds=bounds, integrality=self.whole, options={"mip_rel_gap": 1e-10})
+        found = milp(
+            self.costs, constraints=rows, bounds=bounds, integrality=self.whole, options={"mip_rel_gap": 1e-10}
+        )
         assert found.success
         return found.fun
 
@@ -53,13 +55,17 @@ def optimum(settings, files):
         weight = (1 + rate) ** -(stage / 12) / (len(parents) * len(outcomes))
         built = {name: [by_year[y] for y in by_year if y <= year] for name, by_year in entries.items()}
         parents = [
-            _add_node(program, tables, built, year, month, weight, flows, parent) for parent in parents for flows in outcomes
+            _add_node(program, tables, built, year, month, weight, flows, parent)
+            for parent in parents
+            for flows in outcomes
         ]
     return program.minimum()
 
 
 def _add_projects(program, tables, months, rate):
-    sizes = {row.name: row.capacity_mw for kind in ("thermal", "renewables", "links") for row in tables[kind].itertuples()}
+    sizes = {
+        row.name: row.capacity_mw for kind in ("thermal", "renewables", "links") for row in tables[kind].itertuples()
+    }
     sizes |= {row.name: row.production_mw_per_m3s * row.max_turbine_m3s for row in tables["hydro"].itertuples()}
     stage_years = np.array([year for year, _ in months])
     # Each year's charge is in proportion to its months within the horizon, and falls due when they end.
@@ -108,7 +114,10 @@ def _add_node(program, tables, built, year, month, weight, flows, parent):
                 water.get(target, []).append((release, -hm3))
         for link in tables["links"].itertuples():
             back = link.capacity_mw if pd.isna(link.reverse_capacity_mw) else link.reverse_capacity_mw
-            for source, sink, limit in ((link.from_node, link.to_node, link.capacity_mw), (link.to_node, link.from_node, back)):
+            for source, sink, limit in (
+                (link.from_node, link.to_node, link.capacity_mw),
+                (link.to_node, link.from_node, back),
+            ):
                 sent = limited(link.name, money * link.cost_per_mwh, 0, limit)
                 power[source].append((sent, -1))
                 power[sink].append((sent, 1 - link.loss_pu))

@@ -27,7 +27,9 @@ class Study:
         plan = self.candidates.mandatory_plan() if plan is None else plan
         progress = Progress()
         progress.set_time_limit(seconds)
-        return operate(self.problem, self.planner, plan, self.candidates.investment(plan), self.gap, iterations, progress)
+        return operate(
+            self.problem, self.planner, plan, self.candidates.investment(plan), self.gap, iterations, progress
+        )
 
     def plan(self):
         return find_plan(self.case, self.problem, self.candidates, self.planner, Progress())

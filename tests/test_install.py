@@ -25,7 +25,9 @@ def test_the_wheel_runs_the_main_job(tmp_path, lake, run_process):
     venv.create(place)
     paths = sysconfig.get_paths("venv", {"base": place, "platbase": place})
     python, packages = Path(paths["scripts"]) / Path(sys.executable).name, Path(paths["purelib"])
-    run_process(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", *tmp_path.glob("*.whl"))
+    run_process(
+        sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", *tmp_path.glob("*.whl")
+    )
     assert {path.name.split("-")[0] for path in packages.iterdir()} == {"cauce"}
     modules = {path.relative_to(source) for path in source.glob("*/**/*.py")}
     expected = {path for path in modules if path.parts[0] in ("cli", "config", "flows", "model", "tasks")}
@@ -33,7 +35,10 @@ def test_the_wheel_runs_the_main_job(tmp_path, lake, run_process):
 
     # The libraries are borrowed from this environment. Its own .pth files are not read, so neither is the checkout.
     (packages / "libraries.pth").write_text(sysconfig.get_path("purelib"))
-    cauce, env = Path(paths["scripts"]) / "cauce", os.environ | {"CAUCE_TEST_WHEEL": "1", "PREFECT_HOME": str(tmp_path / "home")}
+    cauce, env = (
+        Path(paths["scripts"]) / "cauce",
+        os.environ | {"CAUCE_TEST_WHEEL": "1", "PREFECT_HOME": str(tmp_path / "home")},
+    )
     done = run_process(cauce, "plan", lake, "--json", env=env)
     assert json.loads(done.stdout)["upper_bound"] == pytest.approx(LAKE_WITH)
     assert not any(word in done.stderr for word in ("INFO", "Warning", "Traceback", "Error"))
@@ -44,8 +49,10 @@ def test_the_wheel_runs_the_main_job(tmp_path, lake, run_process):
 
 
 def test_a_flow_called_from_python_starts_and_stops_what_it_needs(tmp_path, lake, run_process):
-    script = f"from cauce.flows import plan\nif __name__ == '__main__':\n    print(plan({str(lake)!r}, workers=1).upper_bound)"
+    script = "from cauce.flows import plan\nif __name__ == '__main__':\n    print(plan('lake', workers=1).upper_bound)"
     (tmp_path / "study.py").write_text(script)
-    done = run_process(sys.executable, "study.py", env=os.environ | {"CAUCE_TEST_SCRIPT": "1", "PREFECT_HOME": str(tmp_path / "home")})
+    done = run_process(
+        sys.executable, "study.py", env=os.environ | {"CAUCE_TEST_SCRIPT": "1", "PREFECT_HOME": str(tmp_path / "home")}
+    )
     assert float(done.stdout) == pytest.approx(LAKE_WITH)
     assert not psutil.wait_procs(processes_with("CAUCE_TEST_SCRIPT"), timeout=10)[1]

@@ -45,11 +45,12 @@ def master_solver(settings: Settings) -> SolverName:
 def benders(
     problem: OperationProblem, candidates: Candidates, planner: Planner, settings: Settings, progress: Progress
 ) -> Outcome:
-    """While the master still finds better plans, each gets a short trial. Once it is settled, training is in earnest."""
+    """While the master finds better plans, each gets a short trial. Once it is settled, training is in earnest."""
     gap, limits = settings.expansion.gap, settings.operation
     plan, relaxed, settled = _first_plan(candidates), bool(candidates.binary.any()), False
     cuts: dict[bytes, PlanCut] = {}  # by plan, latest last
-    pace, lower, weak, number, trials = Pace(), -np.inf, problem.tree.no_paths, 0, 0
+    pace, lower, weak, number = Pace(), -np.inf, (), 0
+    earnest, trials = 0, 0  # solves: of the last sub-run in earnest, and of the trials since
     while True:
         number += 1
         aim, investment = max(gap, _RELAXED_GAP) if relaxed else gap, candidates.investment(plan)
@@ -63,11 +64,12 @@ def benders(
         for cut in trained.plan_cuts[::-1]:
             cuts.pop(cut.plan.tobytes(), None)
             cuts[cut.plan.tobytes()] = cut
-        pace, weak, trials = trained.pace, problem.tree.no_paths, 0 if settled else trials + 1
+        pace, weak = trained.pace, ()
+        earnest, trials = (trained.solves, 0) if settled else (earnest, trials + trained.solves)
         progress.solves += trained.solves
 
         last = number >= settings.expansion.max_iterations or progress.seconds_left == 0 or pace.stalled
-        slack = _slack(pace, aim, trials)
+        slack = _slack(pace, aim, trials / max(earnest, 4 * trained.solves))
         solver, left = master_solver(settings), progress.seconds_left
         master = MasterOrder(
             candidates, (*cuts.values(),), problem.floors[0], relaxed and not last, slack, solver, left
@@ -83,7 +85,7 @@ def benders(
         goal, found = Goal(lower, gap, candidates.investment(plan)), None
         if last or (candidates.is_whole(plan) and worth_estimating(problem, trained, goal)):
             found = planner.estimate(number, order_estimate(problem, plan, trained, goal))
-            progress.solves, pace, weak = progress.solves + found.solves, found.informs(pace), found.weak_paths
+            progress.solves, pace, weak = progress.solves + found.solves, found.informs(pace), found.weak_nodes
         seen = found or trained.iterations[-1]
         progress.record("benders", number, goal, seen, not candidates.is_whole(plan), candidates.capacity(plan))
         if found and (last or found.reaches(goal)):
@@ -91,14 +93,14 @@ def benders(
         plan, settled = proposal.plan, proposal.settled
 
 
-def _slack(pace: Pace, gap: float, trials: int) -> float:
+def _slack(pace: Pace, gap: float, effort: float) -> float:
     """The master's part of the gap: what the policy's excess leaves, and while that is large, a part of the excess.
 
-    A policy looks worse under a trial plan than under the best. So the slack widens with each trial in a row, until
-    the best plan is trained again and shows its own excess.
+    A policy looks worse under a trial plan than under the best. So the slack widens with the `effort` spent on
+    trials, as a part of what training the best plan takes, until that is trained again and shows its own excess.
     """
     allowed = gap * pace.size
-    return max(0.7 * allowed - 1.2 * pace.excess, 0.12 * pace.error(gap), min(0.2 * trials, 0.85) * allowed)
+    return max(0.7 * allowed - 1.2 * pace.excess, 0.08 * pace.error(gap), min(0.8 * effort, 0.85) * allowed)
 
 
 def _first_plan(candidates: Candidates) -> np.ndarray:

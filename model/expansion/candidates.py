@@ -38,7 +38,7 @@ class Candidates:
         return (np.maximum.accumulate(self.allowed, axis=0) & self.mandatory).astype(float)
 
     def plan_from(self, entries: pd.DataFrame) -> np.ndarray:
-        """The plan of a table of project, year and share. Mandatory projects that it omits enter as early as allowed."""
+        """From a table of project, year and share. Mandatory projects that it omits enter as early as allowed."""
         added = np.zeros(self.allowed.shape)
         for project, year, share in zip(entries["project"], entries["year"], entries["share"], strict=True):
             added[self.years.index(int(year)), self.names.index(project)] += share

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.core import Block, ConcreteModel, ConstraintList, NonNegativeIntegers, Objective, Var, quicksum
 
 from ...config.case import Case
 from ..inflows.process import advance
+from ..lp.algebra import pyo
 from ..lp.once import solve_once
 from ..lp.problem import compile_model
 from ..lp.solver import SolverName
@@ -38,12 +38,12 @@ class TreeSolution:
 
 def solve_tree(problem: OperationProblem, order: TreeOrder) -> TreeSolution:
     case, candidates, plan = order.case, order.candidates, order.plan
-    model: Any = ConcreteModel()
+    model = pyo.ConcreteModel()
     costs = [add_investment(model, candidates, relaxed=plan is not None)]
     if plan is not None:
         for index, share in model.in_service.items():
             share.bounds = (float(plan[index]),) * 2
-    model.nodes, model.ties = Block(NonNegativeIntegers), ConstraintList()
+    model.nodes, model.ties = pyo.Block(pyo.NonNegativeIntegers), pyo.ConstraintList()
     penalties, process = derive_penalties(case), problem.inflows
     parents: list[tuple[Stage | None, np.ndarray]] = [(None, process.first_lags)]
     for index, openings in enumerate(problem.openings):
@@ -53,11 +53,11 @@ def solve_tree(problem: OperationProblem, order: TreeOrder) -> TreeSolution:
             for inflow, scenario, following in zip(inflows, openings.scenario, advance(lags, inflows), strict=True):
                 stage = build_stage(model.nodes[len(model.nodes)], case, penalties, index)
                 _tie_inputs(model, stage, parent, inflow, scenario, problem.plan_years[index])
-                costs.append(weight * quicksum(stage.costs))
+                costs.append(weight * pyo.quicksum(stage.costs))
                 children.append((stage, following))
         parents = children
-    model.total = Objective(expr=quicksum(costs))
-    arrays, _ = compile_model(model, list(model.component_data_objects(Var)))
+    model.total = pyo.Objective(expr=pyo.quicksum(costs))
+    arrays, _ = compile_model(model, list(model.component_data_objects(pyo.Var)))
     found = solve_once(arrays, order.solver, "The whole scenario tree", order.gap, order.seconds)
     return TreeSolution(read_plan(found.values, candidates), found.objective, found.bound)
 

@@ -3,8 +3,8 @@
 from typing import Any
 
 import numpy as np
-from pyomo.core import Binary, ConstraintList, Reals, Var, quicksum
 
+from ..lp.algebra import pyo
 from .candidates import Candidates
 
 _DUST = 1e-9
@@ -16,27 +16,27 @@ def add_investment(model: Any, candidates: Candidates, relaxed: bool) -> Any:
     Returns the present value of the investment.
     """
     years, projects = (range(count) for count in candidates.allowed.shape)
-    model.in_service = Var(years, projects, bounds=(0, 1))
-    model.entry = ConstraintList()
+    model.in_service = pyo.Var(years, projects, bounds=(0, 1))
+    model.entry = pyo.ConstraintList()
     costs = []
     for project in projects:
         before = 0.0
         for year in years:
             share = model.in_service[year, project]
-            share.domain = Binary if candidates.binary[project] and not relaxed else Reals
+            share.domain = pyo.Binary if candidates.binary[project] and not relaxed else pyo.Reals
             added = share - before
             model.entry.add(added >= 0 if candidates.allowed[year, project] else added == 0)
             costs.append(float(candidates.entry_cost[year, project]) * added)
             before = share
         if candidates.mandatory[project]:
             model.in_service[years[-1], project].setlb(1)
-    return quicksum(costs)
+    return pyo.quicksum(costs)
 
 
 def read_plan(values: np.ndarray, candidates: Candidates) -> np.ndarray:
     """The plan in a solution whose first columns are `in_service`, without the solver's dust."""
     shares = values[: candidates.allowed.size].reshape(candidates.allowed.shape)
-    plan, before = np.empty(shares.shape), np.zeros(shares.shape[1])
+    plan, before = np.empty(shares.shape), np.zeros(len(candidates.names))
     for year, share in enumerate(np.where(shares > 1 - _DUST, 1.0, shares)):
         plan[year] = before = np.where(candidates.allowed[year] & (share > before + _DUST), share, before)
     return plan

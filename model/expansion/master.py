@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.core import ConcreteModel, Constraint, ConstraintList, NonNegativeReals, Objective, Var, quicksum
 
+from ..lp.algebra import pyo
 from ..lp.once import solve_once
 from ..lp.problem import compile_model
 from ..lp.solver import MixedSolution, SolverName
@@ -59,9 +59,9 @@ def solve_master(order: MasterOrder) -> Proposal:
     best = next((cut.plan for cut in tried if order.admits(cut.plan)), None)
     money = max(abs(order.cost(tried[0].plan)), 1.0) / 1000
     gap = min(order.slack / (1000 * money) / 20, 0.002)
-    model: Any = ConcreteModel()
+    model = pyo.ConcreteModel()
     total = _add_costs(model, order, money)
-    model.total = Objective(expr=total)
+    model.total = pyo.Objective(expr=total)
     plain = _solve(model, order, gap)
     lower, promised = plain.bound * money, plain.objective * money
     cost = np.inf if best is None else order.cost(best)
@@ -83,8 +83,8 @@ def solve_master(order: MasterOrder) -> Proposal:
 
     centre = plan if best is None else best
     model.del_component(model.total)
-    model.level = Constraint(expr=total <= (promised + _LEVEL * (order.cost(centre) - promised)) / money + 1e-9)
-    model.distance = Objective(expr=_add_distance(model, order.candidates, centre))
+    model.level = pyo.Constraint(expr=total <= (promised + _LEVEL * (order.cost(centre) - promised)) / money + 1e-9)
+    model.distance = pyo.Objective(expr=_add_distance(model, order.candidates, centre))
     return Proposal(lower, read_plan(_solve(model, order, 0.25).values, order.candidates), centre, False)
 
 
@@ -92,14 +92,14 @@ def _add_costs(model: Any, order: MasterOrder, money: float) -> Any:
     """Add the decisions and the cuts, and return the total cost in units of `money`."""
     investment = add_investment(model, order.candidates, order.relaxed)
     shares = list(model.in_service.values())
-    model.operation = Var(bounds=(order.floor / money, None))
-    model.cuts = ConstraintList()
+    model.operation = pyo.Var(bounds=(order.floor / money, None))
+    model.cuts = pyo.ConstraintList()
     for cut in order.cuts:
         slopes = cut.slopes.ravel() / money
         tiny = np.abs(slopes) < 1000 * _TINY_SLOPE
         # A share lies between 0 and 1, so a dropped term is worth at least min(0, slope).
         constant = cut.value / money - slopes @ cut.plan.ravel() + np.minimum(slopes[tiny], 0).sum()
-        terms = quicksum(
+        terms = pyo.quicksum(
             slope * shares[at] for at, slope in zip(np.flatnonzero(~tiny), slopes[~tiny].tolist(), strict=True)
         )
         model.cuts.add(model.operation - terms >= float(constant))
@@ -108,17 +108,17 @@ def _add_costs(model: Any, order: MasterOrder, money: float) -> Any:
 
 def _add_distance(model: Any, candidates: Candidates, centre: np.ndarray) -> Any:
     """The mean and the largest change in a share, added. The mean alone would move a few shares very far."""
-    model.change = Var(model.in_service.index_set(), domain=NonNegativeReals)
-    model.largest_change = Var(domain=NonNegativeReals)
-    model.changes = ConstraintList()
+    model.change = pyo.Var(model.in_service.index_set(), domain=pyo.NonNegativeReals)
+    model.largest_change = pyo.Var(domain=pyo.NonNegativeReals)
+    model.changes = pyo.ConstraintList()
     for index, share in model.in_service.items():
         model.changes.add(model.change[index] >= share - float(centre[index]))
         model.changes.add(model.change[index] >= float(centre[index]) - share)
         if not share.is_integer():
             model.changes.add(model.largest_change >= model.change[index])
-    return quicksum(model.change.values()) + centre.size * model.largest_change
+    return pyo.quicksum(model.change.values()) + centre.size * model.largest_change
 
 
 def _solve(model: Any, order: MasterOrder, gap: float) -> MixedSolution:
-    problem, _ = compile_model(model, list(model.component_data_objects(Var)))
+    problem, _ = compile_model(model, list(model.component_data_objects(pyo.Var)))
     return solve_once(problem, order.solver, "The investment problem", gap, order.seconds, scale=False)

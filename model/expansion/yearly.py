@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from pyomo.core import ConstraintList, NonNegativeReals, Var, quicksum
 
+from ..lp.algebra import pyo
 from ..sddp.planes import PlanCut
 
 
@@ -20,12 +20,12 @@ def add_yearly_guess(model: Any, cuts: Sequence[PlanCut], centre: PlanCut, money
     What a plan costs beyond the centre's cut is dealt to its years by how much their slopes turned on the way to it.
     """
     years, projects = centre.plan.shape
-    model.curvature = Var(range(years), domain=NonNegativeReals)
-    model.guess = ConstraintList()
+    model.curvature = pyo.Var(range(years), domain=pyo.NonNegativeReals)
+    model.guess = pyo.ConstraintList()
 
     def change(slopes: np.ndarray, plan: np.ndarray, year: int) -> Any:
         terms = (float(slopes[year, at]) * model.in_service[year, at] for at in range(projects))
-        return (quicksum(terms) - float(slopes[year] @ plan[year])) / money
+        return (pyo.quicksum(terms) - float(slopes[year] @ plan[year])) / money
 
     for cut in cuts:
         turn, step = cut.slopes - centre.slopes, cut.plan - centre.plan
@@ -35,5 +35,5 @@ def add_yearly_guess(model: Any, cuts: Sequence[PlanCut], centre: PlanCut, money
             parts *= min(beyond / parts.sum(), 1.0)
             for year in np.flatnonzero(parts).tolist():
                 model.guess.add(model.curvature[year] >= float(parts[year]) / money + change(turn, cut.plan, year))
-    linear = centre.value / money + quicksum(change(centre.slopes, centre.plan, year) for year in range(years))
-    model.guess.add(model.operation >= linear + quicksum(model.curvature.values()))
+    linear = centre.value / money + pyo.quicksum(change(centre.slopes, centre.plan, year) for year in range(years))
+    model.guess.add(model.operation >= linear + pyo.quicksum(model.curvature.values()))

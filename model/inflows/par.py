@@ -12,7 +12,8 @@ from scipy.special import ndtri
 class ParModel:
     """z[t] = sum over lags k of phi[k] · z[t - k] + a[t], where z is the flow less its mean, over its deviation.
 
-    The noise a has mean 0, deviation `spread` and lower limit `-reach`. Arrays are shaped (period, station) unless noted.
+    The noise a has mean 0, deviation `spread` and lower limit `-reach`.
+    Arrays are shaped (period, station) unless noted.
     """
 
     mean: np.ndarray

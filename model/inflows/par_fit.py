@@ -51,7 +51,7 @@ def _fit_period(past: np.ndarray, limit: int) -> np.ndarray:
     while limit and known[: limit + 1].all(axis=0).sum() < _YEARS_PER_COEFFICIENT * limit:
         limit -= 1
 
-    def regress(order: int, years: np.ndarray) -> tuple[np.ndarray, float]:
+    def regress(order: int, years: np.ndarray | np.bool) -> tuple[np.ndarray, float]:
         target, lags = past[0, years], past[1 : order + 1, years].T
         coefficients = np.linalg.lstsq(lags, target)[0] if order else np.zeros(0)
         return coefficients, max(float(np.mean((target - lags @ coefficients) ** 2)), 1e-12)

@@ -32,7 +32,7 @@ def _c_array(values: np.ndarray) -> Any:
     """A copy that GLPK can read; it counts from 1."""
     whole = values.dtype.kind == "i"
     values = np.ascontiguousarray(values, dtype=np.intc if whole else np.double)
-    array = (swiglpk.intArray if whole else swiglpk.doubleArray)(len(values) + 1)
+    array: Any = (swiglpk.intArray if whole else swiglpk.doubleArray)(len(values) + 1)
     ctypes.memmove(int(array.this) + values.itemsize, values.ctypes.data, values.nbytes)
     return array
 
@@ -90,7 +90,7 @@ class Glpk:
     def add_rows(self, columns: np.ndarray, coefficients: np.ndarray, lower: np.ndarray) -> None:
         lp, width = self._own(), len(columns)
         first = glp.glp_add_rows(lp, len(lower))
-        numbers, values = _c_array(columns + 1), swiglpk.doubleArray(width + 1)
+        numbers, values = _c_array(columns + 1), _c_array(np.zeros(width))
         start, data = int(values.this) + 8, np.ascontiguousarray(coefficients, dtype=np.double).tobytes()
         for row, low in enumerate(lower.tolist()):
             ctypes.memmove(start, data[8 * width * row : 8 * width * (row + 1)], 8 * width)

@@ -17,7 +17,7 @@ def solve_once(
     seconds: float | None = None,
     scale: bool = True,
 ) -> MixedSolution:
-    """The optimum within `gap`, or the best found in `seconds`; the search goes on past them until it has a solution."""
+    """The optimum within `gap`, or the best found in `seconds`; the search goes past them for a first solution."""
     check_problem(problem)
     scaling = choose_scaling(problem) if scale else Scaling(np.ones(len(problem.lower)), 1.0)
     scaled = scaling.apply(problem)

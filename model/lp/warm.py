@@ -63,7 +63,7 @@ class WarmProblem:
         self._upper = np.concatenate([self._upper, np.full(len(lower), np.inf)])
 
     def drop_rows(self, positions: np.ndarray) -> np.ndarray:
-        """Delete added rows, counted from the first added, unless the basis rests on them. Returns a mask of the kept."""
+        """Delete added rows, counted from the first, unless the basis rests on them. Returns a mask of the kept."""
         first = len(self._problem.lower)
         check_index(positions, len(self._added))
         kept = np.ones(len(self._unit), dtype=bool)
@@ -73,7 +73,7 @@ class WarmProblem:
         return kept[first:]
 
     def solve(self, batch: Batch) -> Solutions:
-        """Solve the problems one after another, each from the last one's basis. Raises SolveError if one has no optimum."""
+        """Solve the problems in turn, each from the last one's basis. Raises SolveError if one has no optimum."""
         columns, index = self._problem.columns, batch.index
         check_index(index, len(self._unit))
         check_index(batch.values_of, columns)

@@ -10,7 +10,8 @@ import numpy as np
 from ..seeds import Purpose
 from .lanes import Lanes
 from .pace import Pace
-from .policy import Policy, Terms
+from .passes import Nodes
+from .policy import Points, Policy, Terms
 from .problem import OperationProblem
 from .stage_solver import Decisions, Wanted
 from .training import Training, half_width, walk
@@ -18,7 +19,7 @@ from .training import Training, half_width, walk
 # A path's excess is skewed to the right, the more so the fewer stages it adds up. With fewer paths, or fewer nodes on
 # them all, a t interval covers less than it claims.
 _FEWEST_PATHS, _FEWEST_NODES = 250, 24_000
-_WEAK_PATHS = 64
+_WEAK_LEAVES = 64
 _QUICK_NODES = 2000
 _TOLERANCE = (0.03, 0.15)  # of the gap, at least and at most
 
@@ -51,8 +52,8 @@ class Estimate:
     ci95: float
     excess: float
     paths: int  # 0 when the whole tree was solved, and the cost is exact
-    weak_paths: np.ndarray  # (path, stage): where the planes were furthest off, worst first
     solves: int
+    weak_nodes: tuple[Nodes, ...] = ()  # by stage: where, in the whole tree, the planes were furthest off
 
     def reaches(self, goal: Goal) -> bool:
         return goal.gap_at(self.cost, self.ci95) <= goal.gap
@@ -99,34 +100,35 @@ def estimate(lanes: Lanes, order: EstimateOrder) -> Estimate:
         return lanes.run({0: partial(enumerate_tree, order.terms)})[0]
     before, paths = lanes.solves, lanes.tree.random_paths(order.paths, Purpose.ESTIMATE, order.number)
     walks, excess = walk(lanes, order.terms, paths)
-    mean, weak = float(excess.mean()), paths[np.argsort(-excess, kind="stable")[:_WEAK_PATHS]]
-    cost = walks[0].bound + mean
-    return Estimate(order.terms, cost, half_width(excess), mean, order.paths, weak, lanes.solves - before)
+    mean = float(excess.mean())
+    return Estimate(order.terms, walks[0].bound + mean, half_width(excess), mean, order.paths, lanes.solves - before)
 
 
-def walk_tree(policy: Policy, terms: Terms, wanted: Wanted) -> Iterator[Decisions]:
-    """The decisions at every node, stage by stage. Starting afresh makes the walk repeatable, ties included."""
+def walk_tree(policy: Policy, terms: Terms, wanted: Wanted) -> Iterator[tuple[Points, Decisions]]:
+    """Stage by stage: where each parent left off, and the decisions at its nodes. A fresh start makes it repeatable."""
     policy.adopt(terms)
     policy.reset()
     points = policy.start
     for stage in range(len(policy.stages)):
-        decisions, points = policy.branch(stage, points, wanted)
-        yield decisions
+        decisions, following = policy.branch(stage, points, wanted)
+        yield points, decisions
+        points = following
 
 
 def enumerate_tree(terms: Terms, policy: Policy) -> Estimate:
     problem, before = policy.problem, policy.solves
-    stages = walk_tree(policy, terms, "state")
-    parents = next(stages)
-    bound, excess = float(parents.value.mean()), np.zeros(len(parents.value))
-    for decisions, discount in zip(stages, problem.discount[1:], strict=True):
+    starts, stages = zip(*walk_tree(policy, terms, "state"), strict=True)
+    bound, excess = float(stages[0].value.mean()), np.zeros(len(stages[0].value))
+    for parents, decisions, discount in zip(stages, stages[1:], problem.discount[1:], strict=False):
         assumed = parents.assumed()
         excess = np.repeat(excess, assumed.shape[1]) + discount * (decisions.value - assumed.ravel())
-        parents = decisions
-    leaves = np.argsort(-excess, kind="stable")[: max(_WEAK_PATHS, len(excess) // 20)]
-    paths = [
-        leaves // (len(excess) // width) % len(openings)
-        for width, openings in zip(problem.tree.widths, problem.openings, strict=True)
-    ]
+
+    # Where decisions tie, a forward pass along the same openings could pass these nodes by, so they are handed on.
+    leaves = np.argsort(-excess, kind="stable")[: max(_WEAK_LEAVES, len(excess) // 20)]
+    weak, earlier = [], np.zeros(1, dtype=int)
+    for points, width, count in zip(starts, problem.tree.widths, problem.tree.openings, strict=True):
+        nodes = np.unique(leaves // (len(excess) // width))
+        weak.append(Nodes(points.take(nodes // count), nodes % count, np.searchsorted(earlier, nodes // count)))
+        earlier = nodes
     mean = float(excess.mean())
-    return Estimate(terms, bound + mean, 0.0, mean, 0, np.array(paths).T, policy.solves - before)
+    return Estimate(terms, bound + mean, 0.0, mean, 0, policy.solves - before, tuple(weak))

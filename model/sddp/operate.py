@@ -45,7 +45,7 @@ def operate(
     max_iterations: int,
     progress: Progress,
 ) -> Outcome:
-    pace, number, lower, weak = Pace(), 0, -np.inf, problem.tree.no_paths
+    pace, number, lower, weak = Pace(), 0, -np.inf, ()
     while True:
         number += 1
         most = min(ITERATIONS_A_SUB_RUN, max_iterations - pace.iterations)
@@ -56,14 +56,14 @@ def operate(
             lower = max(lower, investment + iteration.lower_bound)
             progress.solves += iteration.solves
             progress.record("sddp", done, Goal(lower, gap, investment), iteration, seconds=started + iteration.seconds)
-        pace, weak, lower = trained.pace, problem.tree.no_paths, max(lower, investment + trained.plan_cuts[0].value)
+        pace, weak, lower = trained.pace, (), max(lower, investment + trained.plan_cuts[0].value)
         progress.solves = solves + trained.solves
 
         goal, found = Goal(lower, gap, investment), None
         last = pace.iterations >= max_iterations or progress.seconds_left == 0 or pace.stalled
         if last or worth_estimating(problem, trained, goal):
             found = operator.estimate(number, order_estimate(problem, plan, trained, goal))
-            progress.solves, pace, weak = progress.solves + found.solves, found.informs(pace), found.weak_paths
+            progress.solves, pace, weak = progress.solves + found.solves, found.informs(pace), found.weak_nodes
         progress.record("sddp", pace.iterations, goal, found or trained.iterations[-1])
         if found and (last or found.reaches(goal)):
             return Outcome(goal, found, pace.iterations, progress.steps, progress.solves)

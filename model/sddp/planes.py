@@ -14,7 +14,7 @@ from .problem import OperationProblem
 # Planes travel by stage, as rows: a constant, then slopes in [state, lags, noise, random availabilities, plan].
 # The plan's start at the stage's own year, since earlier years cannot matter.
 Planes = Mapping[int, np.ndarray]
-_CACHED_HEIGHTS = 100_000  # searched at a time
+_CACHED_HEIGHTS = 60_000  # searched at a time, so that they stay in the processor's cache
 
 
 def merge_planes(parts: Iterable[Planes]) -> Planes:
@@ -110,8 +110,10 @@ class PlanePool:
         """The highest plane at each place in each opening, and its height. Both are shaped (place, opening)."""
         base, constants = self._search(places)[:, None], self._constants[:, : self.count]
         chosen, step = np.empty((len(places), len(constants)), dtype=int), max(_CACHED_HEIGHTS // constants.size, 1)
+        table = np.empty((min(step, len(places)), *constants.shape), constants.dtype)
         for start in range(0, len(places), step):
-            (base[start : start + step] + constants).argmax(axis=2, out=chosen[start : start + step])
+            part = base[start : start + step]
+            np.add(part, constants, out=table[: len(part)]).argmax(axis=2, out=chosen[start : start + step])
         rows = self._near_rows[chosen]
         heights = rows[..., 0] + self._built[chosen] + (rows[..., 1 + self._place :] * self._outcomes).sum(axis=2)
         return chosen, heights + (rows[..., 1 : 1 + self._place] @ places[:, :, None])[..., 0]

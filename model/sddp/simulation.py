@@ -93,7 +93,7 @@ def _replay_tree(policy: Policy, order: SimulationOrder) -> Iterator[np.ndarray]
     problem = policy.problem
     total = problem.tree.leaves
     leaves = np.sort(stream(problem.seed, Purpose.SIMULATION).choice(total, len(order.numbers), replace=False))
-    for width, decisions in zip(problem.tree.widths, walk_tree(policy, order.terms, "everything"), strict=True):
+    for width, (_, decisions) in zip(problem.tree.widths, walk_tree(policy, order.terms, "everything"), strict=True):
         yield decisions.detail[leaves // (total // width)]
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ..lp.recovery import SolveError
 from ..lp.solver import Batch
@@ -53,7 +52,7 @@ class Decisions:
         return self.outlook + (self.future - self.outlook.mean(axis=1))[:, None]
 
 
-def _quick(matrix: csr_array) -> Any:
+def _quick(matrix: Any) -> Any:
     """Dense where that multiplies faster."""
     return matrix.toarray() if np.prod(matrix.shape) <= 40_000 else matrix
 
@@ -72,7 +71,7 @@ class StageSolver:
         self.tolerance = 0.0  # a cut violated by less stays out of the LP
 
         # Bounds that depend on any input, and among them those that move from one solve to the next.
-        self._given = stage.lower_slopes.shape[1] - len(stage.projects)  # inputs that come with a situation
+        self._given = stage.inputs - len(stage.projects)  # inputs that come with a situation
         sides = (stage.lower_slopes, stage.upper_slopes)
         size = abs(sides[0]) + abs(sides[1])
         self._bounds = np.flatnonzero(size.sum(axis=1))

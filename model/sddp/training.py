@@ -1,7 +1,7 @@
 """A sub-run: some SDDP iterations under one plan, spread over the lanes."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -28,7 +28,7 @@ class TrainingOrder:
     iterations: int  # at most
     solves: int  # after which no further iteration starts
     seconds: float | None
-    weak_paths: np.ndarray  # (path, stage) openings to follow besides the random ones
+    weak_nodes: tuple[Nodes, ...]  # to mend first, if any
     other_plans: tuple[np.ndarray, ...] = ()  # whose Benders cuts are wanted too
 
 
@@ -52,19 +52,19 @@ class Training:
 def train(lanes: Lanes, order: TrainingOrder) -> Training:
     tree, started, solves_before = lanes.tree, time.monotonic(), lanes.solves
     deadline = started + (np.inf if order.seconds is None else order.seconds)
-    pace, weak, iterations, found = order.pace, order.weak_paths, [], 0
+    pace, iterations, found = order.pace, [], 0
+    if order.weak_nodes:
+        found, _ = _sweep_back(lanes, order, [order.weak_nodes], pace, deadline)
     while True:
         solves = lanes.solves
         count = pace.next_paths(tree, order.gap, order.in_earnest)
         paths = tree.random_paths(count, Purpose.TRAINING, pace.iterations)
-        paths, weak = np.concatenate([paths, weak if tree.leaves > 1 else weak[:0]]), weak[:0]
         walks, excess = walk(lanes, Terms(order.plan, pace.tolerance(order.gap)), paths)
-        pace = pace.seen(excess[:count], order.investment + walks[0].bound, exact=tree.leaves == 1)
+        pace = pace.seen(excess, order.investment + walks[0].bound, exact=tree.leaves == 1)
 
-        terms = Terms(order.plan, pace.tolerance(order.gap))
-        planes, bound = _sweep_back(lanes, terms, walks, pace, pace.error(order.gap), deadline)
+        planes, bound = _sweep_back(lanes, order, [part.nodes for part in walks], pace, deadline)
         pace, found = pace.trained(count, bound - walks[0].bound), found + planes
-        cost, ci95 = walks[0].bound + float(excess[:count].mean()), half_width(excess[:count])
+        cost, ci95 = walks[0].bound + float(excess.mean()), half_width(excess)
         iterations.append(Iteration(bound, cost, ci95, lanes.solves - solves, time.monotonic() - started))
         enough = lanes.solves - solves_before >= order.solves or (
             not planes and excess.mean() <= order.gap * pace.size / 4
@@ -93,17 +93,17 @@ def half_width(sample: np.ndarray) -> float:
 
 
 def _sweep_back(
-    lanes: Lanes, terms: Terms, walks: list[Walk], pace: Pace, error: float, deadline: float
+    lanes: Lanes, order: TrainingOrder, walks: list[Sequence[Nodes]], pace: Pace, deadline: float
 ) -> tuple[int, float]:
     """A backward pass, after which all lanes hold the same planes. Returns how many are new, and the lower bound."""
     latest: list[Planes] = [{}] * lanes.count
-    found = 0
+    terms, error, found = Terms(order.plan, pace.tolerance(order.gap)), pace.error(order.gap), 0
 
     def news(lane: int) -> Planes:
         return merge_planes(planes for other, planes in enumerate(latest) if other != lane)
 
     for leg in _legs(walks[0]):
-        nodes = [{stage: part.nodes[stage] for stage in (*leg, leg[-1] - 1)} for part in walks] + [{}] * (
+        nodes = [{stage: part[stage] for stage in (*leg, leg[-1] - 1)} for part in walks] + [{}] * (
             lanes.count - len(walks)
         )
         jobs = {
@@ -117,10 +117,10 @@ def _sweep_back(
     return found, lanes.run({lane: partial(_close, news(lane), terms, lane == 0) for lane in range(lanes.count)})[0]
 
 
-def _legs(first: Walk) -> Iterator[list[int]]:
+def _legs(first: Sequence[Nodes]) -> Iterator[list[int]]:
     leg, size = [], 0
-    for stage in range(len(first.nodes) - 1, 0, -1):
-        leg, size = [*leg, stage], size + len(first.nodes[stage].openings)
+    for stage in range(len(first) - 1, 0, -1):
+        leg, size = [*leg, stage], size + len(first[stage].openings)
         if size >= _NODES_A_LEG or stage == 1:
             yield leg
             leg, size = [], 0

@@ -40,9 +40,5 @@ class Tree:
         small = sum(self.widths) <= _ENUMERABLE_NODES and self.total_columns <= _ENUMERABLE_COLUMNS
         return small or self.leaves == 1
 
-    @property
-    def no_paths(self) -> np.ndarray:
-        return np.zeros((0, len(self.openings)), dtype=int)
-
     def random_paths(self, count: int, purpose: Purpose, number: int) -> np.ndarray:
         return stream(self.seed, purpose, number).integers(self.openings, size=(count, len(self.openings)))

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core import ConcreteModel, Objective
 from scipy.sparse import csr_array
 
 from ...config.case import Case
+from ..lp.algebra import pyo
 from ..lp.problem import LinearProblem, compile_model
 from .components import build_stage
 from .penalties import Penalties, derive_penalties
@@ -27,6 +27,7 @@ class CompiledStage:
     problem: LinearProblem
     lower_slopes: csr_array  # (bound, input)
     upper_slopes: csr_array
+    inputs: int
     states: tuple[str, ...]
     state_columns: np.ndarray
     projects: np.ndarray  # of each availability; -1 for none
@@ -42,7 +43,7 @@ class CompiledStage:
     def least_cost(self) -> float:
         """A value that the stage's cost cannot go below, for any state, opening and plan."""
         problem, count = self.problem, self.problem.columns
-        highest = np.full(self.lower_slopes.shape[1], np.inf)  # states and inflows can be anything
+        highest = np.full(self.inputs, np.inf)  # states and inflows can be anything
         highest[len(highest) - len(self.projects) :] = np.abs(self.levels).max(axis=0)
         lower = problem.lower[:count] - abs(self.lower_slopes[:count]) @ highest
         upper = problem.upper[:count] + abs(self.upper_slopes[:count]) @ highest
@@ -59,10 +60,10 @@ def compile_stages(case: Case) -> list[CompiledStage]:
 
 
 def compile_stage(case: Case, penalties: Penalties, index: int) -> CompiledStage:
-    model: Any = ConcreteModel()
+    model = pyo.ConcreteModel()
     stage = build_stage(model, case, penalties, index)
     stage.variable("future cost", None)
-    model.cost = Objective(expr=sum(stage.costs))
+    model.cost = pyo.Objective(expr=sum(stage.costs))
     decisions = list(model.decisions.values())
     inputs = [
         *(state.incoming for state in stage.states if state.incoming is not None),
@@ -78,6 +79,7 @@ def compile_stage(case: Case, penalties: Penalties, index: int) -> CompiledStage
         problem=problem,
         lower_slopes=lower_slopes,
         upper_slopes=upper_slopes,
+        inputs=len(inputs),
         states=tuple(state.name for state in stage.states),
         state_columns=np.array([position[id(state.outgoing)] for state in stage.states], dtype=int),
         projects=np.array([-1 if item.project is None else item.project for item in stage.availabilities], dtype=int),

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from pyomo.repn.standard_repn import generate_standard_repn
@@ -48,7 +49,7 @@ def _matrix(expressions: list[Expression | Dual], position: Mapping[int, int], w
             data.append(expression)
             columns.append(width - 1)
         else:
-            terms = generate_standard_repn(expression, quadratic=False)
+            terms: Any = generate_standard_repn(expression, quadratic=False)
             if not terms.is_linear():
                 raise ValueError(f"a reported value must be linear, not {expression}")
             data += [*terms.linear_coefs, terms.constant]

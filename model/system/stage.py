@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.core import ConstraintList, VarList
 
 from ...config.case import Case
+from ..lp.algebra import pyo
 from .penalties import Penalties
 
 Expression = Any  # a Pyomo expression or variable, or a number
@@ -48,7 +48,7 @@ class Stage:
         self.hours: list[float] = case.block_hours[index].tolist()
         self.blocks = list(enumerate(case.blocks))
         self.model = model
-        model.decisions, model.inputs, model.constraints = VarList(), VarList(), ConstraintList()
+        model.decisions, model.inputs, model.constraints = pyo.VarList(), pyo.VarList(), pyo.ConstraintList()
         self.names: dict[int, str] = {}  # by id of the variable or constraint
         self.costs: list[Expression] = []
         self.supply: dict[tuple[str, int], list[Expression]] = defaultdict(list)  # MW into (node, block)
@@ -106,7 +106,7 @@ class Stage:
         return constraint
 
     def carry(self, name: str, outgoing: Expression, initial: Expression) -> Expression:
-        """Make a decision a state, and return its value at the start of the stage. Every stage declares the same states."""
+        """Make a decision a state, and return its value at the stage's start. All stages declare the same states."""
         incoming = self.model.inputs.add() if self.index else None
         self.states.append(State(name, incoming, outgoing))
         return initial if incoming is None else incoming

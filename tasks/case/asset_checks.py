@@ -72,11 +72,13 @@ def check_asset_names(case: Case, text: TextTables) -> Iterator[Fault]:
     if any(table.name in text.unreadable for table in ASSET_TABLES):
         return
     for project in case.rows("projects"):
-        if project.name is not None and project.name not in homes:
+        if project.name is None:
+            continue
+        if project.name not in homes:
             tables = ", ".join(table.name for table in ASSET_TABLES)
             message = f"no asset has this name (in {tables}){suggest(project.name, homes)}"
             yield text.fault("projects", message, project.Index, "name")
-        elif len(homes.get(project.name, ())) > 1:
+        elif len(homes[project.name]) > 1:
             message = f"this name is in {' and '.join(homes[project.name])}; a project must name one asset"
             yield text.fault("projects", message, project.Index, "name")
 

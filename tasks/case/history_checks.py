@@ -17,7 +17,7 @@ _FEWEST_YEARS = 3
 def check_history_rows(case: Case, text: TextTables) -> Iterator[Fault]:
     keys = calendar_keys(case.tables["inflows"], case.axis)
     for key in ("year", "period"):
-        blank = keys.index[keys[key].isna()]
+        blank = keys.index[keys.loc[:, key].isna()]
         message = "a history needs a year and a period, or a date, in every row"
         if len(blank) and key not in text.frames["inflows"]:
             yield text.fault("inflows", message, column=key)

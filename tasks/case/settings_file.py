@@ -41,8 +41,8 @@ def read_settings(files: CaseFiles) -> SettingsFile:
     except InputError as error:
         return SettingsFile(Settings(**_STAND_INS), frozenset(Settings.model_fields), list(error.faults))
     except tomllib.TOMLDecodeError as error:
-        fault = Fault(name, f"this is not valid TOML: {error}")
-        return SettingsFile(Settings(**_STAND_INS), frozenset(Settings.model_fields), [fault])
+        invalid = Fault(name, f"this is not valid TOML: {error}")
+        return SettingsFile(Settings(**_STAND_INS), frozenset(Settings.model_fields), [invalid])
 
     faults: list[Fault] = []
     given.setdefault("name", files.folder_name)
@@ -82,8 +82,9 @@ def _override(given: dict[str, Any], override: str, faults: list[Fault]) -> Key:
         value = tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
         value = text
-    field = _section(key[:-1]).model_fields.get(key[-1])
-    section[key[-1]] = text if field and field.annotation is str and not isinstance(value, str) else value
+    name = path.rpartition(".")[2]
+    field = _section(key[:-1]).model_fields.get(name)
+    section[name] = text if field and field.annotation is str and not isinstance(value, str) else value
     return key
 
 
@@ -96,11 +97,11 @@ def _section(key: Key) -> type[Section]:
 
 def _explain(key: Key, details: ErrorDetails) -> str:
     if details["type"] == "extra_forbidden":
-        homes = [f"[{name}]" for name in Settings.model_fields if key[-1] in _section((name,)).model_fields]
+        homes = [f"in [{name}]" for name in Settings.model_fields if key[-1] in _section((name,)).model_fields]
         if key[-1] in Settings.model_fields:
-            homes = ["the top of the file, above the first [section]"]
+            homes = ["above the first [section]"]
         if homes:
-            return f"this setting belongs in {' or '.join(homes)}"
+            return f"this setting belongs {' or '.join(homes)}"
         return "unknown setting" + suggest(key[-1], _section(key[:-1]).model_fields)
     message = details["msg"].removeprefix("Value error, ").replace("Input should be", "expected")
     return _EXPECTED.get(details["type"], message)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import great_expectations as gx
-import great_expectations.expectations as gxe
 import pandas as pd
 from great_expectations.data_context.types.base import ProgressBarsConfig
 
@@ -14,6 +13,7 @@ from ...config.columns import Column, Table
 from ...config.faults import Fault, suggest
 from .tables import TextTables
 
+gxe: Any = gx.expectations  # it declares no exports
 Names = Mapping[str, Sequence[str]]  # what a reference to each table may say; a table left out is not checked
 
 
@@ -53,7 +53,7 @@ def rules_of(table: Table, columns: Sequence[Column], present: Sequence[str], na
         if column.choices:
             expectation = gxe.ExpectColumnValuesToBeInSet(column=value, value_set=list(column.choices))
             yield Rule(expectation, name, _says(f"expected {' or '.join(column.choices)}"))
-        if column.kind == "text" and column.refers_to in names:
+        if column.kind == "text" and column.refers_to and column.refers_to in names:
             yield _reference(name, column.refers_to, names[column.refers_to])
         if column.at_most and f"{column.at_most}:value" in present:
             expectation = gxe.ExpectColumnPairValuesAToBeGreaterThanB(

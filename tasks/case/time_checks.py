@@ -26,7 +26,7 @@ def check_time_keys(case: Case, text: TextTables) -> Iterator[Fault]:
         frame = case.tables[table.name]
         if table.find("period"):
             message = f"expected a month, from 1 to 12: stages are not weeks but {axis.step}s"
-            for row in frame.index[frame["period"] > axis.periods_a_year]:
+            for row in frame.index[frame.loc[:, "period"] > axis.periods_a_year]:
                 yield text.fault(table.name, message, row, "period")
         if table.find("date"):
             dates = frame.loc[:, "date"]
@@ -68,7 +68,7 @@ def _rivals(case: Case, text: TextTables, table: str, match: Match) -> Iterator[
 
 def check_block_shares(case: Case, text: TextTables) -> Iterator[Fault]:
     """Rounded shares, such as three of 0.333, are accepted."""
-    total = case.tables["blocks"]["share"].sum(skipna=False)
+    total = case.tables["blocks"]["share"].to_numpy(float).sum()
     if abs(total - 1) > 2e-3:
         yield text.fault("blocks", f"the shares add up to {total:g}, not 1", column="share")
         return

@@ -5,8 +5,6 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from distributed import Client
-
 from ...model.sddp.lanes import Result
 from ...model.sddp.planes import Planes
 from ...model.sddp.policy import Policy
@@ -61,13 +59,13 @@ class DaskLanes:
 class LaneSet:
     """Owns a run's lanes, dealt out over the workers. They live as long as this does."""
 
-    def __init__(self, client: Client, problem: OperationProblem, count: int | None) -> None:
+    def __init__(self, client: Any, problem: OperationProblem, count: int | None) -> None:
         self._client, self._problem = client, problem
         self.count = count or len(self._workers())
         self._start()
 
     def _workers(self) -> list[str]:
-        return sorted(self._client.nthreads())  # pyright: ignore[reportArgumentType]
+        return sorted(self._client.nthreads())
 
     def _start(self) -> None:
         workers = self._workers()

@@ -1,22 +1,28 @@
 """A Dask cluster on this machine. It imports no Prefect, so that the two can start side by side."""
 
 import logging
+from typing import Any
 
 import dask.config
 from dask.system import CPU_COUNT
 from distributed import LocalCluster
 
 _MOST_DEFAULT_WORKERS = 8  # each holds the whole policy, and past this they mostly wait for one another
+_CONFIG = {
+    # Dask's profiler interrupts the solving thread a hundred times a second.
+    "distributed.worker.profile.enabled": False,
+    # With Dask's setting, each large temporary array is fetched from the system anew, which is slower than its use.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
+}
 
 
 def default_workers() -> int:
     return min(CPU_COUNT, _MOST_DEFAULT_WORKERS)
 
 
-def local_cluster(workers: int | None, quiet: bool = True) -> LocalCluster:
+def local_cluster(workers: int | None, quiet: bool = True) -> Any:
     """It listens on loopback only, on ports that the system picks. Use it as a context manager."""
-    # Dask's profiler interrupts the solving thread a hundred times a second.
-    with dask.config.set({"distributed.worker.profile.enabled": False}):
+    with dask.config.set(_CONFIG):
         return LocalCluster(
             n_workers=workers or default_workers(),
             threads_per_worker=1,

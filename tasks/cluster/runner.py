@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 import httpx
 from distributed import Client
 from prefect import get_client
 from prefect.context import FlowRunContext
 from prefect.settings import PREFECT_API_URL, temporary_settings
-from prefect_dask import DaskTaskRunner
+from prefect_dask.task_runners import DaskTaskRunner
 
 from ...config.faults import Fault, InputError
 from .local import local_cluster
@@ -55,7 +56,7 @@ def on_dask(workers: int | None, scheduler: str | None) -> Iterator[Client]:
         yield client
 
 
-def _cut_off(client: Client, port: int | None) -> list[str]:
+def _cut_off(client: Any, port: int | None) -> list[str]:
     def reaches() -> bool:  # defined here, so that it travels by value and the worker imports nothing for it
         import socket
 

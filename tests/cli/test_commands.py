@@ -7,12 +7,14 @@ import pytest
 
 from tests.cases import LAKE, LAKE_SETTINGS, LAKE_WITH, random_case, write_case
 
-NAME = "[bold]O'Neil, \"Sr\" :smile:"
+NAME = '[bold]O\'Neil, "Sr" :smile:'
 
 
 def test_plan_then_query(cauce, tmp_path, scheduler):
     quoted = '"' + NAME.replace('"', '""') + '"'
-    case = write_case(tmp_path / "case", LAKE_SETTINGS, **{name: table.replace("New", quoted) for name, table in LAKE.items()})
+    case = write_case(
+        tmp_path / "case", LAKE_SETTINGS, **{name: table.replace("New", quoted) for name, table in LAKE.items()}
+    )
     done = cauce("plan", case, "--scheduler", scheduler)
     assert done.exit_code == 0
     assert NAME in done.stdout

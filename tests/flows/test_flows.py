@@ -51,7 +51,11 @@ def test_three_lanes_on_two_workers_give_the_numbers_of_three_lanes_in_one_proce
     run, _ = planned
     outcome = Study(make_case(RANDOM[0], **RANDOM[1]), lanes=3, gap=0.03).plan()
     assert run.converged
-    assert (run.lower_bound, run.upper_bound, run.lp_solves) == (outcome.goal.lower_bound, total(outcome), outcome.solves)
+    assert (run.lower_bound, run.upper_bound, run.lp_solves) == (
+        outcome.goal.lower_bound,
+        total(outcome),
+        outcome.solves,
+    )
 
 
 def test_energy_balances_in_the_stored_results(planned):
@@ -62,7 +66,8 @@ def test_energy_balances_in_the_stored_results(planned):
             union all select scenario, stage, block, from_node, -leaving_mwh from flows
             union all select scenario, stage, block, to_node, arriving_mwh from flows
             union all select scenario, stage, block, asset, -amount from violations where limit_name = 'surplus')
-        select max(abs(left_over)), count(*) from (select sum(mwh) as left_over from parts group by scenario, stage, block, node)
+        select max(abs(left_over)), count(*)
+        from (select sum(mwh) as left_over from parts group by scenario, stage, block, node)
         """).iloc[0]
     assert rows == 60 * 13 * 2 * 2
     assert error < 1e-3
@@ -99,7 +104,12 @@ def test_the_stored_costs_add_up(planned):
     assert run.gap == pytest.approx((run.upper_bound + run.upper_bound_ci95 - run.lower_bound) / run.upper_bound)
     assert query("select * from history_costs")["operation_cost"].mean() == pytest.approx(run.history_cost)
     last = query("select * from convergence order by iteration").iloc[-1]
-    assert last[["iteration", "gap", "basis", "lp_solves"]].tolist() == [run.iterations, run.gap, "estimate", run.lp_solves]
+    assert last[["iteration", "gap", "basis", "lp_solves"]].tolist() == [
+        run.iterations,
+        run.gap,
+        "estimate",
+        run.lp_solves,
+    ]
 
 
 def test_prefect_sees_the_pipeline_and_both_workers_do_its_tasks(lake, tmp_path, scheduler):
@@ -116,7 +126,9 @@ def test_prefect_sees_the_pipeline_and_both_workers_do_its_tasks(lake, tmp_path,
         names, deadline = set(), time.monotonic() + 60
         while not expected <= names and time.monotonic() < deadline:  # the server records tasks a moment later
             time.sleep(0.5)
-            names = {task.name for task in client.read_task_runs(flow_run_filter=FlowRunFilter(id={"any_": [latest.id]}))}
+            names = {
+                task.name for task in client.read_task_runs(flow_run_filter=FlowRunFilter(id={"any_": [latest.id]}))
+            }
     assert expected <= names
     assert [run.lower_bound, run.upper_bound] == pytest.approx([LAKE_WITH] * 2)
     assert (run.lanes, run.upper_bound_ci95, run.simulated_cost_ci95) == (2, 0, 0)
@@ -124,7 +136,10 @@ def test_prefect_sees_the_pipeline_and_both_workers_do_its_tasks(lake, tmp_path,
 
 def test_operate_builds_only_what_it_is_given(lake, tmp_path, scheduler):
     (tmp_path / "built.csv").write_text("project,year\nNew,2030\n")
-    costs = [flows.operate(lake, tmp_path, plan=plan, scheduler=scheduler).upper_bound for plan in (None, tmp_path / "built.csv")]
+    costs = [
+        flows.operate(lake, tmp_path, plan=plan, scheduler=scheduler).upper_bound
+        for plan in (None, tmp_path / "built.csv")
+    ]
     assert costs == pytest.approx([LAKE_WITHOUT, LAKE_WITH])
     assert [run["upper_bound"] for run in list_runs(tmp_path)] == costs[::-1]
 
@@ -135,7 +150,9 @@ def test_inflows_stores_the_series_that_plan_simulates(planned, tmp_path, schedu
     sql = "select * exclude (run_id) from synthetic_inflows order by all"
     with connect(tmp_path) as connection:
         pd.testing.assert_frame_equal(connection.execute(sql).df(), planned[1](sql))
-        assert connection.execute("select count(*) from inflow_checks join inflow_model using (station, period)").fetchone() == (24,)
+        assert connection.execute(
+            "select count(*) from inflow_checks join inflow_model using (station, period)"
+        ).fetchone() == (24,)
 
 
 def test_bad_input_is_raised_before_anything_is_stored(lake, tmp_path, scheduler):
@@ -169,7 +186,9 @@ def test_a_lost_lane_is_rebuilt(tmp_path, cluster):
             os.kill(killed[0], signal.SIGTERM)
 
     with watching(kill_a_worker):
-        run = flows.plan(write_case(tmp_path / "case", settings, **tables), tmp_path, scheduler=cluster.scheduler_address)
+        run = flows.plan(
+            write_case(tmp_path / "case", settings, **tables), tmp_path, scheduler=cluster.scheduler_address
+        )
     cluster.wait_for_workers(2)
     assert cluster.workers[1].pid != killed[0]
     assert run.converged

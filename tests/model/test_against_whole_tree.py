@@ -79,7 +79,9 @@ def test_one_scenario_is_solved_as_one_program(method):
 
 @needs_shared
 @pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize("name", ["three-stages", "brazil4-3", "peer-4ree-mean", "valley-operation", "valley-expansion"])
+@pytest.mark.parametrize(
+    "name", ["three-stages", "brazil4-3", "peer-4ree-mean", "valley-operation", "valley-expansion"]
+)
 def test_reference_cases(name, solver):
     expected = pd.read_csv(SHARED_CASES / "expected.csv", index_col="case").loc[name]
     case = shared_case(name, solver)

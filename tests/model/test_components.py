@@ -8,7 +8,8 @@ from tests.solving import Study, operated, total
 
 DEFICIT = "depth_pu,cost_per_mwh\n1,1000"
 THERMAL = "name,node,capacity_mw,min_mw,cost_per_mwh\n"
-HYDRO = "name,node,station,production_mw_per_m3s,max_turbine_m3s,min_storage_hm3,max_storage_hm3,initial_storage_hm3,turbine_to,spill_to\n"
+HYDRO = "name,node,station,production_mw_per_m3s,max_turbine_m3s,"
+HYDRO += "min_storage_hm3,max_storage_hm3,initial_storage_hm3,turbine_to,spill_to\n"
 
 
 def by(table, key, column):
@@ -20,12 +21,20 @@ def test_the_lake():
     assert total(study.operate()) == pytest.approx(LAKE_WITHOUT)
     outcome = study.plan()
     assert total(outcome) == pytest.approx(LAKE_WITH)
-    assert study.candidates.table(outcome.estimate.terms.plan).iloc[0].tolist() == ["New", 2030, 1, 40, pytest.approx(1e6)]
+    assert study.candidates.table(outcome.estimate.terms.plan).iloc[0].tolist() == [
+        "New",
+        2030,
+        1,
+        40,
+        pytest.approx(1e6),
+    ]
 
 
 def test_merit_order_minimum_output_and_blocks():
     thermal = THERMAL + "Cheap,A,50,0,10\nDear,A,100,20,30"
-    case = make_case(blocks="name,share\nhi,0.25\nlo,0.75", demand="block,A\nhi,100\nlo,40", thermal=thermal, deficit=DEFICIT)
+    case = make_case(
+        blocks="name,share\nhi,0.25\nlo,0.75", demand="block,A\nhi,100\nlo,40", thermal=thermal, deficit=DEFICIT
+    )
     cost, tables = operated(case)
     assert cost == pytest.approx(250 * (50 * 10 + 50 * 30) + 750 * (20 * 10 + 20 * 30))
     assert by(tables["balance"], "block", "marginal_cost_per_mwh") == pytest.approx({"hi": 30, "lo": 10})
@@ -42,7 +51,9 @@ def test_a_node_s_own_deficit_tiers_come_before_the_general_ones():
 
 def test_demand_beyond_the_tiers_costs_ten_times_the_dearest_price():
     _, tables = operated(make_case(demand="A\n10", deficit="depth_pu,cost_per_mwh\n0.3,200"))
-    assert by(tables["violations"], "limit_name", "cost") == pytest.approx({"deficit": 3000 * 200, "unserved": 7000 * 2000})
+    assert by(tables["violations"], "limit_name", "cost") == pytest.approx(
+        {"deficit": 3000 * 200, "unserved": 7000 * 2000}
+    )
 
 
 def test_output_that_nothing_can_take_is_a_priced_surplus():
@@ -59,7 +70,9 @@ def test_revenues_make_the_future_cost_negative():
 def test_a_link_s_limit_loss_and_toll_apply_to_the_power_sent(ends, sent):
     links = f"name,from_node,to_node,capacity_mw,reverse_capacity_mw,loss_pu,cost_per_mwh\nL,{ends},0.1,2"
     thermal = THERMAL + "Far,A,500,0,10\nNear,B,500,0,100"
-    cost, tables = operated(make_case(nodes="name\nA\nB", demand="B\n80", thermal=thermal, links=links, deficit=DEFICIT))
+    cost, tables = operated(
+        make_case(nodes="name\nA\nB", demand="B\n80", thermal=thermal, links=links, deficit=DEFICIT)
+    )
     assert cost == pytest.approx(1000 * (50 * (10 + 2) + (80 - 45) * 100))
     assert tables["flows"].iloc[0][["sent_mwh", "lost_mwh"]].tolist() == pytest.approx([1000 * sent, 5000])
 

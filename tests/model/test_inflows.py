@@ -63,7 +63,10 @@ def test_synthetic_series_keep_the_history_s_statistics(history, missing):
 
 def test_openings_have_the_noise_s_mean_and_spread(history):
     model = process_of(history, inflows="openings = 7").model
-    openings, drawn = model.openings(3, np.random.default_rng(0)), model.draw(np.full(200_000, 3), np.random.default_rng(0))
+    openings, drawn = (
+        model.openings(3, np.random.default_rng(0)),
+        model.draw(np.full(200_000, 3), np.random.default_rng(0)),
+    )
     assert len(openings) == 7
     assert openings.mean(axis=0) == pytest.approx(drawn.mean(axis=0), abs=0.15)
     assert openings.std(axis=0) == pytest.approx(drawn.std(axis=0), rel=0.02)
@@ -74,7 +77,9 @@ def test_max_order_limits_the_lags(history):
 
 
 def test_first_lags_come_from_known_inflows_then_the_history_then_the_mean(history):
-    recent = pd.concat([history, pd.DataFrame({"year": [2029], "period": [11], "Up": [7.0]})]).query("year != 2029 or Up == 7")
+    recent = pd.concat([history, pd.DataFrame({"year": [2029], "period": [11], "Up": [7.0]})]).query(
+        "year != 2029 or Up == 7"
+    )
     process = process_of(recent, inflows="max_order = 2", known_inflows="year,period,Up,Side\n2029,12,1,2\n2030,2,3,")
     assert process.first_lags.ravel() == pytest.approx([1, 2, 7, recent.query("period == 11")["Side"].mean()])
     second = process.synthetic(1, range(5))[:, 1]

@@ -34,7 +34,9 @@ SMALL = LinearProblem(
 
 
 def needs(*amounts):
-    return Batch(np.array([2]), np.array(amounts, float)[:, None], np.full((len(amounts), 1), np.inf), np.arange(2), np.arange(2))
+    return Batch(
+        np.array([2]), np.array(amounts, float)[:, None], np.full((len(amounts), 1), np.inf), np.arange(2), np.arange(2)
+    )
 
 
 @both
@@ -43,7 +45,9 @@ def test_warm_solves_equal_scipy_as_bounds_and_rows_change(seed, solver):
     rng = np.random.default_rng(seed)
     units = 10.0 ** rng.integers(-2, 4, 12)
     matrix, cost, top = rng.uniform(0.1, 1, (5, 12)) / units, 1e4 * rng.uniform(1, 9, 12) / units, 9 * units
-    problem = LinearProblem(cost, 7.0, csr_array(matrix), np.zeros(17), np.append(top, [np.inf] * 5), np.zeros(12, bool))
+    problem = LinearProblem(
+        cost, 7.0, csr_array(matrix), np.zeros(17), np.append(top, [np.inf] * 5), np.zeros(12, bool)
+    )
     warm, added, floors = WarmProblem(problem, solver, np.arange(12)), np.zeros((0, 12)), np.zeros(0)
     for _ in range(6):
         rows, lows = rng.uniform(0.1, 1, (2, 12)) / units, rng.uniform(1, 12, 2)

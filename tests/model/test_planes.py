@@ -35,7 +35,9 @@ def true_values(study, plan, stage, point):
         given = np.concatenate([np.zeros(len(states)), inflows, compiled.levels[outcomes.scenario[opening]] * shares])
         lower, upper = lp.lower + compiled.lower_slopes @ given, lp.upper + compiled.upper_slopes @ given
         columns = [program.variable(weight * lp.cost[at], lower[at], upper[at]) for at in range(count - 1)]
-        for row, (factors, of_states) in enumerate(zip(lp.matrix.toarray(), compiled.lower_slopes.toarray()[count:], strict=True)):
+        for row, (factors, of_states) in enumerate(
+            zip(lp.matrix.toarray(), compiled.lower_slopes.toarray()[count:], strict=True)
+        ):
             terms = [(columns[at], factors[at]) for at in np.flatnonzero(factors)]
             program.require(terms + list(zip(states, -of_states, strict=False)), lower[count + row], upper[count + row])
         if index + 1 < len(problem.stages):
@@ -47,7 +49,14 @@ def true_values(study, plan, stage, point):
     values = []
     for opening in range(len(problem.openings[stage])):
         program = Program()
-        add(program, stage, [program.variable(0, level, level) for level in point.states[0]], point.lags[0], opening, 1.0)
+        add(
+            program,
+            stage,
+            [program.variable(0, level, level) for level in point.states[0]],
+            point.lags[0],
+            opening,
+            1.0,
+        )
         values.append(program.minimum())
     return np.array(values)
 

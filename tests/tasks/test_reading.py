@@ -88,14 +88,16 @@ def test_a_workbook_has_a_sheet_for_each_table():
     assert tables.frames["nodes"]["name"].to_dict() == {3: "7"}
     # A formula with no stored value is kept, for validation to refuse.
     assert tables.frames["demand"].to_numpy().tolist() == [["2030-01-01", "1.5", "=1+1"]]
-    assert [str(fault) for fault in tables.faults] == ["nodes.csv: this table is also in case.xlsx, sheet nodes; keep one"]
+    assert [str(fault) for fault in tables.faults] == [
+        "nodes.csv: this table is also in case.xlsx, sheet nodes; keep one"
+    ]
 
 
 def test_every_faulty_setting_is_told_with_its_line():
     text = toml(0, rest='[operation]\ngapp = 0.1\nmethod = "foresight"\nseed = 3\n[expansion]\ngap = "1%"')
     assert sorted(map(str, settings_of(text).faults)) == [
         "case.toml, line 10, operation.method, value 'foresight': foresight mode is not supported yet; use 'sddp'",
-        "case.toml, line 11, operation.seed, value '3': this setting belongs in the top of the file, above the first [section]",
+        "case.toml, line 11, operation.seed, value '3': this setting belongs above the first [section]",
         "case.toml, line 13, expansion.gap, value '1%': expected a number, without quotes",
         "case.toml, line 6, horizon.stages, value '0': expected greater than or equal to 1",
         "case.toml, line 9, operation.gapp, value '0.1': unknown setting; did you mean 'gap'?",
@@ -121,7 +123,9 @@ def test_faulty_settings(text, override, message):
 
 
 def test_overrides_and_the_default_name():
-    read = settings_of(toml().replace('name = "test"', ""), "operation.solver=highs", "horizon.stages = 7", "currency=1")
+    read = settings_of(
+        toml().replace('name = "test"', ""), "operation.solver=highs", "horizon.stages = 7", "currency=1"
+    )
     assert not read.faults
     settings = read.settings
     assert (settings.operation.solver, settings.horizon.stages, settings.currency) == ("highs", 7, "1")
@@ -132,6 +136,10 @@ def test_the_folder(lake):
     (lake / "~$open.xlsx").write_text("")
     (lake / "notes.txt").write_text("")
     assert len(read_files(lake / "case.toml").tables) == 7
-    for path, message in ((lake / "none", "no such folder"), (lake / "nodes.csv", "is a file"), (lake.parent, "no case.toml")):
+    for path, message in (
+        (lake / "none", "no such folder"),
+        (lake / "nodes.csv", "is a file"),
+        (lake.parent, "no case.toml"),
+    ):
         with pytest.raises(InputError, match=message):
             read_files(path)

@@ -29,7 +29,9 @@ def finished(out, lake, day=1):
     started = dt.datetime(2030, 1, day)
     folder = RunFolder.create(out, started, read_files(lake))
     folder.write({"plan": pd.DataFrame({"project": [NAME], "year": [2030]})})
-    folder.finish({"run_id": folder.run_id, "case_name": NAME, "status": "completed", "started_at": started.isoformat()})
+    folder.finish(
+        {"run_id": folder.run_id, "case_name": NAME, "status": "completed", "started_at": started.isoformat()}
+    )
     return folder
 
 
@@ -39,7 +41,9 @@ def query(out, sql):
 
 
 def test_a_flow_s_result_has_the_columns_of_runs():
-    assert {item.name for item in fields(Run)} - {"plan", "warnings"} == {item.name for item in RESULT_TABLES["runs"].fields}
+    assert {item.name for item in fields(Run)} - {"plan", "warnings"} == {
+        item.name for item in RESULT_TABLES["runs"].fields
+    }
 
 
 def test_runs_are_published_once_with_their_text_and_inputs(out, lake):
@@ -57,7 +61,9 @@ def test_every_table_and_column_has_a_comment(out, lake):
     finished(out, lake)
     publish(out, 0)
     for catalogue in ("duckdb_tables()", "duckdb_columns()"):
-        comments = query(out, f"select comment from {catalogue} where database_name = 'results' and schema_name = 'main'")
+        comments = query(
+            out, f"select comment from {catalogue} where database_name = 'results' and schema_name = 'main'"
+        )
         assert len(comments) >= len(RESULT_TABLES)
         assert all(comment for (comment,) in comments)
 
@@ -75,7 +81,9 @@ def test_a_run_waits_in_its_folder_while_an_analyst_holds_the_database(out, lake
     publish(out, 0)
     finished(out, lake, day=2)
     hold = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print(flush=True); sys.stdin.read()"
-    with subprocess.Popen([sys.executable, "-c", hold, out / DATABASE], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as analyst:
+    with subprocess.Popen(
+        [sys.executable, "-c", hold, out / DATABASE], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as analyst:
         analyst.stdout.readline()
         check_writable(out)
         with pytest.raises(DatabaseBusy):
@@ -86,7 +94,10 @@ def test_a_run_waits_in_its_folder_while_an_analyst_holds_the_database(out, lake
 
 @pytest.mark.parametrize(
     ("sql", "message"),
-    [("create schema cauce; create table cauce.format as select 2 as version", "format 2"), ("create table t (a int)", "not a Cauce")],
+    [
+        ("create schema cauce; create table cauce.format as select 2 as version", "format 2"),
+        ("create table t (a int)", "not a Cauce"),
+    ],
 )
 def test_another_file_is_refused_untouched(out, sql, message):
     out.mkdir()

@@ -12,7 +12,9 @@ HYDRO = "name,node,station,production_mw_per_m3s,max_turbine_m3s\nH,A,S,1,1"
 
 
 def faults_of(settings, plan=None, **tables):
-    files = tuple(File(f"{name}.csv", text_of(table).encode()) for name, table in ({"nodes": "name\nA"} | tables).items())
+    files = tuple(
+        File(f"{name}.csv", text_of(table).encode()) for name, table in ({"nodes": "name\nA"} | tables).items()
+    )
     given = CaseFiles("case", File("case.toml", settings.encode()), files, (), plan and File("my.csv", plan.encode()))
     try:
         return validate_files(given).warnings
@@ -22,7 +24,9 @@ def faults_of(settings, plan=None, **tables):
 
 def assert_errors(faults, expected):
     """`expected` maps (file, row, column, value) to some words of the message."""
-    errors = {(fault.file, fault.row, fault.column, fault.value): fault.message for fault in faults if not fault.warning}
+    errors = {
+        (fault.file, fault.row, fault.column, fault.value): fault.message for fault in faults if not fault.warning
+    }
     assert errors.keys() == expected.keys()
     assert len(errors) == sum(not fault.warning for fault in faults)
     assert {place: errors[place] for place, words in expected.items() if words not in errors[place]} == {}
