@@ -31,11 +31,10 @@ def launch(flow: str, case: Path, workers: int | None, scheduler: str | None, ve
             from ..tasks.cluster.server import prefect_server
 
             server = stack.enter_context(prefect_server())
-            if scheduler is None:
-                scheduler = stack.enter_context(local_cluster(workers, quiet=not verbose)).scheduler_address
+            local = None if scheduler else stack.enter_context(local_cluster(workers, quiet=not verbose))
             from .. import flows
             from ..tasks.watch import watching
         if server:
             server.wait()
         stack.enter_context(watching(display.show))
-        return getattr(flows, flow)(case, scheduler=scheduler, **parameters)
+        return getattr(flows, flow)(case, scheduler=local.wait() if local else scheduler, **parameters)

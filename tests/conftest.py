@@ -38,8 +38,9 @@ def api_url():
 def cluster(api_url):
     from cauce.tasks.cluster.local import local_cluster
 
-    with local_cluster(2) as cluster:
-        yield cluster
+    with local_cluster(2) as local:
+        local.wait()
+        yield local.cluster
 
 
 @pytest.fixture(scope="session")

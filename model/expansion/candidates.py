@@ -9,6 +9,8 @@ import pandas as pd
 from ...config.case import Case
 from ...config.time_axis import TimeAxis
 
+_SLIVER = 0.005
+
 
 @dataclass(frozen=True)
 class Candidates:
@@ -32,6 +34,13 @@ class Candidates:
     def is_whole(self, plan: np.ndarray) -> bool:
         """Whether no binary project is built in part."""
         return bool(np.isin(plan[:, self.binary], (0, 1)).all())
+
+    def without_slivers(self, plan: np.ndarray) -> np.ndarray:
+        """Very small additions wait for the next one, and what is nearly whole is made whole."""
+        tidy, before = np.empty(plan.shape), np.zeros(len(self.names))
+        for year, shares in enumerate(np.where(plan > 1 - _SLIVER, 1.0, plan)):
+            tidy[year] = before = np.where((shares - before >= _SLIVER) | (shares == 1), shares, before)
+        return tidy
 
     def mandatory_plan(self) -> np.ndarray:
         """Only what must be built, as early as allowed."""

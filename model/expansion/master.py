@@ -83,9 +83,12 @@ def solve_master(order: MasterOrder) -> Proposal:
 
     centre = plan if best is None else best
     model.del_component(model.total)
-    model.level = pyo.Constraint(expr=total <= (promised + _LEVEL * (order.cost(centre) - promised)) / money + 1e-9)
+    level = promised + _LEVEL * (order.cost(centre) - promised)
+    model.level = pyo.Constraint(expr=total <= level / money + 1e-9)
     model.distance = pyo.Objective(expr=_add_distance(model, order.candidates, centre))
-    return Proposal(lower, read_plan(_solve(model, order, 0.25).values, order.candidates), centre, False)
+    plan = read_plan(_solve(model, order, 0.25).values, order.candidates)
+    tidy = order.candidates.without_slivers(plan)
+    return Proposal(lower, tidy if order.cost(tidy) <= level + order.slack / 4 else plan, centre, False)
 
 
 def _add_costs(model: Any, order: MasterOrder, money: float) -> Any:

@@ -3,7 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import cycle, islice
 from typing import Any
+
+from distributed import get_client
 
 from ...model.sddp.lanes import Result
 from ...model.sddp.planes import Planes
@@ -12,6 +15,8 @@ from ...model.sddp.problem import OperationProblem
 from ...model.sddp.tree import Tree
 from .runner import ClusterError
 from .sealed import Sealed
+
+_CHECK_EVERY_S, _START_S = 2, 600
 
 
 class LaneLost(ClusterError):
@@ -39,21 +44,38 @@ class Lane:
 class DaskLanes:
     """Handles to the lanes. A copy can be sent to a task, which then calls the lanes' workers directly."""
 
-    def __init__(self, actors: Sequence[Any], tree: Tree) -> None:
-        self._actors = list(actors)
-        self.count, self.tree, self.solves = len(self._actors), tree, 0
+    def __init__(self, client: Any, actors: Sequence[Any], workers: Sequence[str], tree: Tree) -> None:
+        self._client, self._actors, self._workers = client, actors, workers
+        self.count, self.tree, self.solves = len(actors), tree, 0
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_client": None}
 
     def run(self, jobs: Mapping[int, Callable[[Policy], Result]]) -> list[Result]:
-        try:
-            calls = [self._actors[lane].run(job) for lane, job in jobs.items()]
-            answers = [call.result().content for call in calls]
-        except (OSError, KeyError, RuntimeError, AttributeError) as error:  # a job's own errors come back as answers
-            raise LaneLost(f"a Dask worker was lost, and its lane with it ({error!r})") from None
+        answers = [answer.content for answer in self.call("run", jobs)]
         for _, error, solves in answers:
             if error is not None:
                 raise error
             self.solves += solves
         return [result for result, _, _ in answers]
+
+    def call(self, method: str, arguments: Mapping[int, Any]) -> list[Any]:
+        """Call a method of `Lane` on several lanes at once."""
+        try:
+            calls = {lane: getattr(self._actors[lane], method)(argument) for lane, argument in arguments.items()}
+            return [self._answer(lane, call) for lane, call in calls.items()]
+        except (OSError, KeyError, RuntimeError) as error:  # a job's own errors come back as answers
+            raise LaneLost(f"a Dask worker was lost, and its lane with it ({error!r})") from None
+
+    def _answer(self, lane: int, call: Any) -> Any:
+        """Dask would wait for ever for an actor whose worker has gone."""
+        while not call.done():
+            with suppress(TimeoutError):
+                return call.result(timeout=_CHECK_EVERY_S)
+            client: Any = self._client or get_client()
+            if self._workers[lane] not in client.nthreads():
+                raise OSError(f"{self._workers[lane]} has left")
+        return call.result()
 
 
 class LaneSet:
@@ -61,23 +83,16 @@ class LaneSet:
 
     def __init__(self, client: Any, problem: OperationProblem, count: int | None) -> None:
         self._client, self._problem = client, problem
-        self.count = count or len(self._workers())
+        self.count: int = count or len(client.nthreads())
         self._start()
 
-    def _workers(self) -> list[str]:
-        return sorted(self._client.nthreads())
-
     def _start(self) -> None:
-        workers = self._workers()
-        futures = [
-            self._client.submit(Lane, actor=True, pure=False, workers=[workers[lane % len(workers)]])
-            for lane in range(self.count)
-        ]
+        workers = list(islice(cycle(sorted(self._client.nthreads())), self.count))
+        self._futures = [self._client.submit(Lane, actor=True, pure=False, workers=[worker]) for worker in workers]
         with self._client.as_current():  # an actor's handle looks for its client as it is made
-            self._futures, self._actors = futures, [future.result() for future in futures]
-        for call in [actor.load(Sealed(self._problem)) for actor in self._actors]:
-            call.result()
-        self.lanes = DaskLanes(self._actors, self._problem.tree)
+            actors = [future.result(timeout=_START_S) for future in self._futures]
+        self.lanes = DaskLanes(self._client, actors, workers, self._problem.tree)
+        self.lanes.call("load", dict.fromkeys(range(self.count), Sealed(self._problem)))
 
     def rebuild(self) -> None:
         """After a loss, start all lanes afresh with the planes of one that is left."""
@@ -88,16 +103,15 @@ class LaneSet:
         else:
             raise ClusterError("every Dask worker that held the policy was lost; see whether memory ran out")
         self.close()
-        self._client.wait_for_workers(1, timeout=60)
         self._start()
         self.lanes.run({lane: partial(_add_planes, planes) for lane in range(self.count)})
 
     def close(self) -> None:
         """Free the solvers' memory from the thread that owns it."""
-        for actor in self._actors:
-            with suppress(OSError, KeyError, RuntimeError, AttributeError):
-                actor.load(Sealed(None)).result(timeout=5)
-        self._actors, self._futures = [], []
+        for lane in range(self.count):
+            with suppress(LaneLost):
+                self.lanes.call("load", {lane: Sealed(None)})
+        self._futures = []
 
 
 def _all_planes(policy: Policy) -> Planes:

@@ -1,4 +1,4 @@
-"""Run by each local worker as it starts: the slow imports begin before the first task needs them."""
+"""Run by each local worker as it starts, while the flow's process does its own slow imports."""
 
 import sys
 from importlib import import_module
@@ -12,12 +12,8 @@ VALIDATING_WORKER = 0  # by name: it alone imports Great Expectations
 def dask_setup(worker: Any) -> None:
     # A lane holds the interpreter's lock nearly all the time; messages to and from it should not wait long for it.
     sys.setswitchinterval(0.001)
-    # Tasks run in this same thread, so they wait for the imports.
-    worker.executors["default"].submit(_import_tasks, worker.name == VALIDATING_WORKER)
-
-
-def _import_tasks(validates: bool) -> None:
+    # Before the worker takes tasks: SciPy and Pyomo break if two threads import them at once.
     with quick_imports():
         import_module("..steps", __package__)
-        if validates:
+        if worker.name == VALIDATING_WORKER:
             import_module("..case.suites", __package__)

@@ -41,7 +41,7 @@ def on_dask(workers: int | None, scheduler: str | None) -> Iterator[Client]:
         if scheduler:
             runner.address = scheduler
         elif runner == DaskTaskRunner():
-            runner.address = stack.enter_context(local_cluster(workers)).scheduler_address
+            runner.address = stack.enter_context(local_cluster(workers)).wait()
         try:
             client = runner.client
             stack.callback(client.close)

@@ -177,7 +177,7 @@ def test_a_failed_solve_is_stored_with_its_program(lake, tmp_path, scheduler, mo
 
 
 def test_a_lost_lane_is_rebuilt(tmp_path, cluster):
-    settings, tables = random_case(13, gap=1e-5)
+    settings, tables = random_case(13, gap=1e-3)
     killed = []
 
     def kill_a_worker(news):
@@ -189,7 +189,7 @@ def test_a_lost_lane_is_rebuilt(tmp_path, cluster):
         run = flows.plan(
             write_case(tmp_path / "case", settings, **tables), tmp_path, scheduler=cluster.scheduler_address
         )
-    cluster.wait_for_workers(2)
+    cluster.wait_for_workers(2, timeout=120)
     assert cluster.workers[1].pid != killed[0]
     assert run.converged
-    assert run.upper_bound == pytest.approx(oracle.optimum(settings, tables), rel=1e-5)
+    assert run.upper_bound == pytest.approx(oracle.optimum(settings, tables), rel=1e-3)

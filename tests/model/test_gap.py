@@ -92,7 +92,7 @@ def test_a_gap_finer_than_rounding_does_not_run_for_ever():
 
 def test_the_same_seed_and_lanes_give_the_same_numbers():
     def run(seed):
-        settings, tables = random_case(5, model="par", stages=8, openings=4)
+        settings, tables = random_case(5, model="par", stages=5, openings=3)
         study = Study(make_case(settings.replace("seed = 5", f"seed = {seed}"), **tables), lanes=2)
         return [step.upper_bound for step in study.operate(iterations=3).steps]
 

@@ -1,0 +1,104 @@
+"""The engine's two savings, each as a ratio within this run.
+
+usage: python benchmarks/engine.py [CASE]
+
+The first needs `glpsol` (Debian's glpk-utils), which Cauce itself does not use.
+"""
+
+import shutil
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pyomo.environ as pyo
+
+from cauce.config.case import Case
+from cauce.config.example import EXAMPLE
+from cauce.model.expansion.benders import LocalPlanner
+from cauce.model.expansion.candidates import candidates_of
+from cauce.model.expansion.search import find_plan
+from cauce.model.inflows.process import fit_inflows
+from cauce.model.sddp.lanes import LocalLanes
+from cauce.model.sddp.operate import operate
+from cauce.model.sddp.policy import Points, Policy
+from cauce.model.sddp.problem import OperationProblem, build_problem
+from cauce.model.sddp.progress import Progress
+from cauce.model.sddp.training import Training, TrainingOrder
+from cauce.model.system.components import build_stage
+from cauce.model.system.penalties import derive_penalties
+from cauce.tasks.case.files import read_files
+from cauce.tasks.case.validation import validate_files
+
+WARM_SOLVES, GLPSOL_SOLVES = 20_000, 100
+
+
+def resolve(case: Case, problem: OperationProblem) -> None:
+    """The last stage, which has no cuts, from random storages and with random openings. Both sides build it once."""
+    index, rng = len(problem.stages) - 1, np.random.default_rng(1)
+    compiled, outcomes = problem.stages[index], problem.openings[index]
+    full = np.nan_to_num(compiled.problem.upper[compiled.state_columns], posinf=0)
+    states = rng.uniform(0, 0.3, (WARM_SOLVES, len(full))) * full
+    lags = np.broadcast_to(problem.inflows.first_lags, (WARM_SOLVES, *problem.inflows.first_lags.shape))
+    openings = rng.integers(len(outcomes), size=WARM_SOLVES)
+    policy = Policy(replace(problem, solver="glpk"))
+    started = time.perf_counter()
+    decisions, _ = policy.open(index, Points(states, lags), openings, "slopes")
+    warm = (time.perf_counter() - started) / WARM_SOLVES
+
+    model = pyo.ConcreteModel()
+    stage = build_stage(model, case, derive_penalties(case), index)
+    model.cost, model.dual = pyo.Objective(expr=sum(stage.costs)), pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    inputs = [*(state.incoming for state in stage.states), *stage.inflow.values()]
+    inputs += [item.variable for item in stage.availabilities]
+    inflows = problem.inflows.inflows(index, lags, outcomes.noise[openings])
+    available = compiled.levels[outcomes.scenario[openings]] * (compiled.projects < 0)
+    solver, values, started = pyo.SolverFactory("glpk"), [], time.perf_counter()
+    for given in np.hstack([states, inflows, available])[:GLPSOL_SOLVES].tolist():
+        for variable, value in zip(inputs, given, strict=True):
+            variable.fix(value)
+        solver.solve(model)
+        values.append(pyo.value(model.cost))
+    cold = (time.perf_counter() - started) / GLPSOL_SOLVES
+    np.testing.assert_allclose(decisions.value[:GLPSOL_SOLVES], values, rtol=1e-6)
+    print(f"Re-solving a stage of {compiled.problem.columns} columns, with equal optima")
+    print(f"  Pyomo and glpsol {cold * 1e6:,.0f} µs, Cauce {warm * 1e6:,.0f} µs: {cold / warm:.0f} times faster")
+
+
+class Recorder(LocalPlanner):
+    """Notes the plans that Benders tries."""
+
+    plans: dict[bytes, np.ndarray]
+
+    def train(self, number: int, order: TrainingOrder) -> Training:
+        self.plans[order.plan.tobytes()] = order.plan
+        return super().train(number, order)
+
+
+def reuse(case: Case, problem: OperationProblem) -> None:
+    """Restarting is given the same plans to try, and is charged only for training each to the case's gap."""
+    candidates, gap = candidates_of(case), case.settings.expansion.gap
+    planner = Recorder(LocalLanes(problem, 1), problem)
+    planner.plans = {}
+    kept = find_plan(case, problem, candidates, planner, Progress())
+    restarted = 0
+    for plan in planner.plans.values():
+        fresh = LocalPlanner(LocalLanes(problem, 1), problem)
+        outcome = operate(problem, fresh, plan, candidates.investment(plan), gap, 10_000, Progress())
+        restarted += outcome.solves - outcome.estimate.solves
+    print(f"Planning to a gap of {gap:g}, through {len(planner.plans)} plans")
+    print(f"  restarting {restarted:,} solves, one policy {kept.solves:,}: {restarted / kept.solves:.1f} times fewer")
+
+
+def main(folder: Path) -> None:
+    if not shutil.which("glpsol"):
+        sys.exit("glpsol is not on the PATH; on Debian, install glpk-utils")
+    case = validate_files(read_files(folder)).case
+    problem = build_problem(case, fit_inflows(case), case.settings.expansion.gap)
+    resolve(case, problem)
+    reuse(case, problem)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if len(sys.argv) > 1 else EXAMPLE)
