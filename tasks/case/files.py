@@ -7,6 +7,7 @@ from pathlib import Path
 from ...config.faults import Fault, InputError
 
 SETTINGS_FILE = "case.toml"
+_UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class File:
 
     def text(self) -> str:
         """Decoded by its byte-order mark, else as UTF-8, else as Windows-1252."""
-        marked = self.content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        marked = self.content.startswith(_UTF16_MARKS)
         for encoding in ("utf-16",) if marked else ("utf-8-sig", "cp1252"):
             try:
                 text = self.content.decode(encoding)
@@ -25,6 +26,17 @@ class File:
             if "\0" not in text:
                 return text
         raise InputError([Fault(self.name, "this is not text in a known encoding; save it as UTF-8")])
+
+    def doubts(self) -> list[Fault]:
+        """A warning if `text` had to guess, since no mark tells one code page from another."""
+        if self.name.lower().endswith(".xlsx") or self.content.startswith(_UTF16_MARKS):
+            return []
+        try:
+            self.content.decode("utf-8")
+        except UnicodeDecodeError as error:
+            message = "this is not UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8"
+            return [Fault(self.name, message, self.content.count(b"\n", 0, error.start) + 1, warning=True)]
+        return []
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ def read_settings(files: CaseFiles) -> SettingsFile:
         invalid = Fault(name, f"this is not valid TOML: {error}")
         return SettingsFile(Settings(**_STAND_INS), frozenset(Settings.model_fields), [invalid])
 
-    faults: list[Fault] = []
+    faults = files.settings.doubts()
     given.setdefault("name", files.folder_name)
     overridden = {_override(given, override, faults) for override in files.overrides}
     lines = _key_lines(text)

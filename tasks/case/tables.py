@@ -51,7 +51,8 @@ class TextTables:
         columns = {}
         for at, written in enumerate(header[:width]):
             cells = [row[at] or None if at < len(row) else None for _, row in body]
-            name = written.lower() if table.find(written.lower()) else written
+            plain = "_".join(written.lower().split())
+            name = plain if table.find(plain) or plain in table.unsupported else written
             if problem := _header_problem(table, name, at, any(cells), columns):
                 self.faults.append(Fault(grid.source, problem[0], first, written or None, warning=problem[1]))
             elif table.find(name) or (name and table.series):
@@ -65,7 +66,7 @@ def _header_problem(table: Table, name: str, at: int, filled: bool, seen: Iterab
         return (f"column {at + 1} has values but no name", not table.series) if filled else None
     if name in seen:
         return "this column appears twice", False
-    if name.lower() in table.unsupported:
+    if name in table.unsupported:
         return ("this column is not supported yet; remove it or leave it blank", False) if filled else None
     if not table.find(name) and not table.series:
         return "unknown column, which is not read" + suggest(name, (column.name for column in table.columns)), True
@@ -82,6 +83,7 @@ def read_tables(files: Iterable[File]) -> TextTables:
             path = PurePath(file.name.lower())
             tables.unreadable |= set(TABLES) if path.suffix == ".xlsx" else {path.stem}
             continue
+        tables.faults += file.doubts()
         for grid in grids:
             name = grid.title.lower()
             if name in TABLES:

@@ -1,5 +1,6 @@
 """The Prefect server that a run reports to."""
 
+import os
 import socket
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from urllib.request import getproxies
 
 import httpx
 from locket import lock_file
@@ -51,6 +53,10 @@ class EmbeddedServer:
         with socket.create_server(("127.0.0.1", 0)) as free:
             port = free.getsockname()[1]
         self.url = f"http://127.0.0.1:{port}/api"
+        # Behind an office proxy, this process and the workers that it starts must still reach the server directly.
+        direct = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
+        if direct != "*" and getproxies().keys() & {"http", "all"}:
+            os.environ["no_proxy"] = f"{direct},127.0.0.1" if direct else "127.0.0.1"
         self._log = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         # With -P, a file in the working folder cannot stand in for a module.
         self._process = subprocess.Popen(

@@ -34,10 +34,10 @@ def settings_of(text, *overrides):
 @pytest.mark.parametrize(
     "content",
     [
-        *(CLEAN.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "cp1252")),
+        *(CLEAN.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16")),
         *(CLEAN.replace("\n", end).encode() for end in ("\r\n", "\r", ",,\n", "\n\n,,,\n")),
         CLEAN.replace(",", " , ").encode(),
-        CLEAN.replace("name,node", '"Name",NODE').encode(),
+        CLEAN.replace("name,node", '"Name",NODE').replace("capacity_mw", "Capacity MW").encode(),
         unicodedata.normalize("NFD", CLEAN).encode(),
     ],
 )
@@ -46,6 +46,12 @@ def test_spellings_of_one_table(content):
     assert not tables.faults
     assert tables.frames["thermal"].columns.tolist() == ["name", "node", "capacity_mw", "cost_per_mwh"]
     assert tables.frames["thermal"].to_numpy().tolist() == ROWS
+
+
+def test_windows_1252_is_read_with_a_warning():
+    tables = read_tables([File("thermal.csv", CLEAN.encode("cp1252"))])
+    assert tables.frames["thermal"].to_numpy().tolist() == ROWS
+    assert [(fault.row, fault.warning) for fault in tables.faults] == [(2, True)]
 
 
 def test_rows_keep_their_numbers_past_blank_lines():
