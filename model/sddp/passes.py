@@ -22,6 +22,11 @@ class Nodes:
     openings: np.ndarray
     parents: np.ndarray  # among the nodes of the stage before
 
+    def part(self, part: int, parts: int) -> "Nodes":
+        """Runs of neighbours, from all over the stage."""
+        rows = np.flatnonzero(np.arange(len(self.openings)) // _GROUP % parts == part)
+        return Nodes(self.points.take(rows), self.openings[rows], self.parents[rows])
+
 
 @dataclass(frozen=True)
 class Walk:
@@ -82,7 +87,8 @@ def backward_pass(policy: Policy, nodes: dict[int, Nodes], error: float, rng: np
             if not len(again := np.flatnonzero(rises > _PROBE_AGAIN * usual)):
                 break
             points, openings, parents = points.take(again), openings[again], parents[again]
-        planes[stage] = np.concatenate(found)
+        if found:
+            planes[stage] = np.concatenate(found)
     return planes
 
 

@@ -1,5 +1,6 @@
 """A sub-run: some SDDP iterations under one plan, spread over the lanes."""
 
+import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -15,7 +16,8 @@ from .passes import Nodes, Walk, backward_pass, forward_pass, plan_cuts
 from .planes import PlanCut, Planes, merge_planes
 from .policy import Policy, Terms
 
-_NODES_A_LEG = 400  # on each lane between two swaps of planes, so that swapping costs little
+# On each lane between two swaps of planes. With fewer, swapping costs too much; with more, lanes repeat each other.
+_NODES_A_LEG = (80, 400)
 
 
 @dataclass(frozen=True)
@@ -102,12 +104,13 @@ def _sweep_back(
     def news(lane: int) -> Planes:
         return merge_planes(planes for other, planes in enumerate(latest) if other != lane)
 
-    for leg in _legs(walks[0]):
-        nodes = [{stage: part[stage] for stage in (*leg, leg[-1] - 1)} for part in walks] + [{}] * (
-            lanes.count - len(walks)
-        )
+    for number, (stages, part, parts) in enumerate(_legs(walks[0])):
+        nodes = [
+            {stage: own[stage].part(part, parts) for stage in stages} | {stages[-1] - 1: own[stages[-1] - 1]}
+            for own in walks
+        ] + [{}] * (lanes.count - len(walks))
         jobs = {
-            lane: partial(_backward, news(lane), terms, nodes[lane], error, (pace.iterations, lane, leg[0]))
+            lane: partial(_backward, news(lane), terms, nodes[lane], error, (pace.iterations, lane, number))
             for lane in range(lanes.count)
         }
         latest = lanes.run(jobs)
@@ -117,13 +120,15 @@ def _sweep_back(
     return found, lanes.run({lane: partial(_close, news(lane), terms, lane == 0) for lane in range(lanes.count)})[0]
 
 
-def _legs(first: Sequence[Nodes]) -> Iterator[list[int]]:
-    leg, size = [], 0
+def _legs(first: Sequence[Nodes]) -> Iterator[tuple[list[int], int, int]]:
+    """Each leg is several small stages, or one of some parts of a large one: (stages, part, parts)."""
+    stages, size = [], 0
     for stage in range(len(first) - 1, 0, -1):
-        leg, size = [*leg, stage], size + len(first[stage].openings)
-        if size >= _NODES_A_LEG or stage == 1:
-            yield leg
-            leg, size = [], 0
+        stages, size = [*stages, stage], size + len(first[stage].openings)
+        if size >= _NODES_A_LEG[0] or stage == 1:
+            parts = math.ceil(size / _NODES_A_LEG[1]) if len(stages) == 1 else 1
+            yield from ((stages, part, parts) for part in range(parts))
+            stages, size = [], 0
 
 
 def _forward(terms: Terms, paths: np.ndarray, policy: Policy) -> Walk:

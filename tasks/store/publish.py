@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import duckdb
-import pyarrow.dataset
+import pyarrow.parquet as pq
 
 from .database import connect
 from .run_folder import RunFolder
@@ -29,8 +29,9 @@ def _insert(connection: duckdb.DuckDBPyConnection, folder: RunFolder) -> None:
     if row["status"] != "completed":
         return
     for table in RESULT_TABLES:
-        if parts := folder.parts(table):
-            # Through Arrow, since DuckDB would take brackets in a folder's name for a pattern.
-            connection.register("parts", pyarrow.dataset.dataset([str(part) for part in parts]))
-            connection.execute(f'insert into "{table}" by name select ? as run_id, * from parts', [folder.run_id])
-            connection.unregister("parts")
+        # One part at a time bounds the memory. Through Arrow, since DuckDB takes brackets in a path for a pattern.
+        for path in folder.parts(table):
+            with path.open("rb") as file:
+                connection.register("part", pq.read_table(file))
+            connection.execute(f'insert into "{table}" by name select ? as run_id, * from part', [folder.run_id])
+            connection.unregister("part")
