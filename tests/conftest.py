@@ -21,6 +21,14 @@ os.environ.update(
 )
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One of the test processes takes all the tests that need the server."""
+    for item in items:
+        if "api_url" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("server"))
+
+
 def pytest_unconfigure():
     _HOME.cleanup()
 
