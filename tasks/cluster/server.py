@@ -16,6 +16,7 @@ from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
+_START_S = 180  # at least: the first start builds the database, on a machine that is busy starting workers
 _DRAIN_S = 10  # for logs and events that are still on their way
 
 
@@ -45,7 +46,7 @@ class EmbeddedServer:
 
     def __init__(self, stack: ExitStack) -> None:
         settings = get_current_settings()
-        self._patience_s = settings.server.ephemeral.startup_timeout_seconds
+        self._patience_s = max(settings.server.ephemeral.startup_timeout_seconds, _START_S)
         # Two servers that build or upgrade the same database at once both fail.
         settings.home.mkdir(parents=True, exist_ok=True)
         self._starting = stack.enter_context(ExitStack())
