@@ -1,0 +1,1 @@
+"""The declarations of the result tables, one module a subject."""

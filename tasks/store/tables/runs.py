@@ -1,0 +1,81 @@
+"""The tables of a run as a whole."""
+
+from .fields import BLOCK, PRESENT, SCENARIO, STAGE, Field, count, number, table, text
+
+_BOUNDS = (
+    number("lower_bound", PRESENT, "The problem as sampled cannot cost less"),
+    number("upper_bound", PRESENT, "Investment plus the estimated cost of the plan and policy"),
+    number("upper_bound_ci95", PRESENT, "Half-width of its 95% interval; 0 where the whole tree was solved"),
+    number("gap", "p.u.", "(upper_bound + upper_bound_ci95 - lower_bound) / |upper_bound|"),
+)
+
+RUN_TABLES = (
+    table(
+        "runs",
+        "One row a run.",
+        text("case_name", "The case's name"),
+        text("flow", "inflows, operate or plan"),
+        text("status", "completed or failed"),
+        Field("started_at", "TIMESTAMP", "When the flow began [UTC]"),
+        number("seconds", "s", "Duration of the flow"),
+        count("seed", "Seed of every random draw", "BIGINT"),
+        text("case_hash", "SHA-256 of the case's settings and values"),
+        text("version", "Cauce's version"),
+        Field("converged", "BOOLEAN", "Whether the gap was reached before a limit"),
+        *_BOUNDS,
+        number("investment_cost", PRESENT, "Annuities and fixed costs of the plan"),
+        number("operation_cost", PRESENT, "upper_bound less investment_cost"),
+        count("iterations", "Of Benders in `plan`, of SDDP in `operate`"),
+        count("lp_solves", "Stage problems solved to train the policy and estimate its cost", "BIGINT"),
+        number("simulated_cost", PRESENT, "Mean operating cost of the stored scenarios"),
+        number("simulated_cost_ci95", PRESENT, "Half-width of its 95% interval"),
+        number("history_cost", PRESENT, "Mean operating cost under the recorded inflows"),
+        text("currency", "The case's label for money"),
+        text("method", "sddp, benders or extensive"),
+        text("solver", "The stages' solver: glpk or highs"),
+        count("lanes", "Lanes of training; with the case and the seed, they fix the numbers"),
+        text("error", "Why the run failed"),
+    ),
+    table(
+        "convergence",
+        "The bounds at each iteration.",
+        text("loop", "benders or sddp"),
+        count("iteration", "Within the loop, from 1"),
+        *_BOUNDS,
+        text("basis", "Of the upper bound: estimate (can end a run), training or relaxed (guides only)"),
+        count("lp_solves", "Stage problems solved so far", "BIGINT"),
+        number("seconds", "s", "Time so far"),
+        number("capacity_mw", "MW", "Added by the plan that Benders tried"),
+    ),
+    table(
+        "plan",
+        "What is built: one row for each project and year of entry.",
+        text("project", "The project"),
+        count("year", "In service from 1 January of this year"),
+        number("share", "p.u.", "Share added in this year"),
+        number("capacity_mw", "MW", "Capacity added"),
+        number("investment_cost", PRESENT, "Its annuities and fixed costs within the horizon"),
+    ),
+    table(
+        "stages",
+        "The calendar: one row for each stage and block.",
+        STAGE,
+        Field("date", "TIMESTAMP", "Start of the stage"),
+        BLOCK,
+        number("hours", "h", "Length of the block"),
+        number("discount_factor", "p.u.", "Turns the stage's money into present value"),
+        Field("tail", "BOOLEAN", "Whether this is a tail stage"),
+    ),
+    table(
+        "scenarios",
+        "The simulated scenarios, which are equally likely.",
+        SCENARIO,
+        number("operation_cost", PRESENT, "Costs of generation, flows, violations and spill"),
+    ),
+    table(
+        "history_costs",
+        "The policy under the recorded inflows: one run through the complete years from each of them.",
+        count("first_year", "History year that the first stage gets"),
+        number("operation_cost", PRESENT, "Cost of that run"),
+    ),
+)
