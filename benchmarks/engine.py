@@ -16,6 +16,7 @@ import pyomo.environ as pyo
 
 from cauce.config.case import Case
 from cauce.config.example import EXAMPLE
+from cauce.config.settings import Operation
 from cauce.model.expansion.benders import LocalPlanner
 from cauce.model.expansion.candidates import candidates_of
 from cauce.model.expansion.search import find_plan
@@ -81,12 +82,13 @@ def reuse(case: Case, problem: OperationProblem) -> None:
     candidates, gap = candidates_of(case), case.settings.expansion.gap
     planner = Recorder(LocalLanes(problem, 1), problem)
     planner.plans = {}
-    kept = find_plan(case, problem, candidates, planner, Progress())
+    kept = Progress()
+    find_plan(case, problem, candidates, planner, kept)
     restarted = 0
     for plan in planner.plans.values():
-        fresh = LocalPlanner(LocalLanes(problem, 1), problem)
-        outcome = operate(problem, fresh, plan, candidates.investment(plan), gap, 10_000, Progress())
-        restarted += outcome.solves - outcome.estimate.solves
+        fresh, progress = LocalPlanner(LocalLanes(problem, 1), problem), Progress()
+        outcome = operate(problem, fresh, plan, candidates.investment(plan), gap, Operation(), progress)
+        restarted += progress.solves - outcome.estimate.solves
     print(f"Planning to a gap of {gap:g}, through {len(planner.plans)} plans")
     print(f"  restarting {restarted:,} solves, one policy {kept.solves:,}: {restarted / kept.solves:.1f} times fewer")
 

@@ -36,7 +36,6 @@ def operate(
             with closing(DaskPlanner(client, study, problem)) as planner:
                 tell("Training the policy")
                 progress, investment = Progress(tell), candidates.investment(built)
-                progress.set_time_limit(limits.time_limit_s)
-                outcome = train_to_gap(problem, planner, built, investment, limits.gap, limits.max_iterations, progress)
-                simulate(planner, outcome, candidates, "sddp", record)
+                outcome = train_to_gap(problem, planner, built, investment, limits.gap, limits, progress)
+                simulate(planner, outcome, progress, candidates, "sddp", record)
     return store_results(record)

@@ -33,6 +33,6 @@ def plan(
             candidates, method = candidates_of(study), choose_method(study, problem)
             with closing(DaskPlanner(client, study, problem)) as planner:
                 tell("Searching for the best plan")
-                outcome = find_plan(study, problem, candidates, planner, Progress(tell))
-                simulate(planner, outcome, candidates, method, record)
+                outcome = find_plan(study, problem, candidates, planner, progress := Progress(tell))
+                simulate(planner, outcome, progress, candidates, method, record)
     return store_results(record)

@@ -12,7 +12,7 @@ from ..model.expansion.candidates import Candidates
 from ..model.inflows.process import InflowProcess
 from ..model.inflows.summary import model_table
 from ..model.sddp.problem import OperationProblem
-from ..model.sddp.progress import Outcome
+from ..model.sddp.progress import Outcome, Progress
 from ..tasks import steps
 from ..tasks.case.files import CaseFiles
 from ..tasks.case.validation import Validated
@@ -50,9 +50,11 @@ def compiled(case: Case, inflows: InflowProcess, gap: float) -> OperationProblem
     return steps.compile_stages.submit(case, inflows, gap).result().content
 
 
-def simulate(planner: DaskPlanner, outcome: Outcome, candidates: Candidates, method: str, record: Record) -> None:
+def simulate(
+    planner: DaskPlanner, outcome: Outcome, progress: Progress, candidates: Candidates, method: str, record: Record
+) -> None:
     terms = outcome.estimate.terms
-    record.add_outcome(outcome, candidates.table(terms.plan), method, planner.solver, planner.lane_count)
+    record.add_outcome(outcome, progress, candidates.table(terms.plan), method, planner.solver, planner.lane_count)
     tell("Simulating the policy")
     for tables in planner.simulate(terms):
         record.add(tables)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from cauce.config.settings import Operation
 from cauce.model.expansion.benders import LocalPlanner
 from cauce.model.expansion.candidates import candidates_of
 from cauce.model.expansion.extensive import TreeOrder, solve_tree
@@ -23,16 +24,15 @@ class Study:
         self.lanes = LocalLanes(self.problem, lanes)
         self.planner, self.policy = LocalPlanner(self.lanes, self.problem), self.lanes.policies[0]
 
-    def operate(self, plan=None, iterations=10_000, seconds=None):
+    def operate(self, plan=None, iterations=10_000, seconds=None, progress=None):
         plan = self.candidates.mandatory_plan() if plan is None else plan
-        progress = Progress()
-        progress.set_time_limit(seconds)
-        return operate(
-            self.problem, self.planner, plan, self.candidates.investment(plan), self.gap, iterations, progress
-        )
+        self.progress, limits = progress or Progress(), Operation(max_iterations=iterations, time_limit_s=seconds)
+        investment = self.candidates.investment(plan)
+        return operate(self.problem, self.planner, plan, investment, self.gap, limits, self.progress)
 
-    def plan(self):
-        return find_plan(self.case, self.problem, self.candidates, self.planner, Progress())
+    def plan(self, progress=None, known_plans=()):
+        self.progress = progress or Progress()
+        return find_plan(self.case, self.problem, self.candidates, self.planner, self.progress, known_plans)
 
     def whole_tree(self, plan=None, solver="highs"):
         return solve_tree(self.problem, TreeOrder(self.case, self.candidates, solver, 1e-9, plan=plan))

@@ -1,6 +1,7 @@
 """Benders over SDDP. Planes hold for every plan, so each iteration continues one policy with a few more passes."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
@@ -8,15 +9,14 @@ import numpy as np
 from ...config.settings import Settings
 from ..lp.solver import SolverName
 from ..sddp.estimate import Goal, order_estimate, worth_estimating
-from ..sddp.operate import ITERATIONS_A_SUB_RUN, SOLVES_A_SUB_RUN, LocalOperator, Operator
+from ..sddp.operate import ITERATIONS_A_SUB_RUN, SOLVES_A_SUB_RUN, Course, LocalOperator, Operator, after_estimate
 from ..sddp.pace import Pace
-from ..sddp.planes import PlanCut
 from ..sddp.problem import OperationProblem
 from ..sddp.progress import Outcome, Progress
-from ..sddp.training import TrainingOrder
+from ..sddp.training import Training, TrainingOrder
 from .candidates import Candidates
 from .extensive import TreeOrder, TreeSolution, solve_tree
-from .master import MasterOrder, Proposal, solve_master
+from .master import MasterOrder, Proposal, Trial, solve_master
 
 _RELAXED_GAP = 1e-3  # the relaxed search only prepares the integer one, and need not be finer than this
 _TRIAL_SOLVES = 1500
@@ -42,55 +42,89 @@ def master_solver(settings: Settings) -> SolverName:
     return "glpk" if settings.operation.solver == "glpk" else "highs"
 
 
+@dataclass(frozen=True)
+class Search:
+    """Where Benders stands between two iterations."""
+
+    plan: np.ndarray  # to try next
+    relaxed: bool
+    settled: bool = False
+    course: Course = field(default_factory=Course)
+    trials: tuple[Trial, ...] = ()  # one for each plan, latest last
+    earnest_solves: int = 0  # of the last sub-run in earnest
+    trial_solves: int = 0  # since then
+
+
 def benders(
-    problem: OperationProblem, candidates: Candidates, planner: Planner, settings: Settings, progress: Progress
+    problem: OperationProblem,
+    candidates: Candidates,
+    planner: Planner,
+    settings: Settings,
+    progress: Progress,
+    known_plans: Sequence[np.ndarray] = (),
 ) -> Outcome:
-    """While the master finds better plans, each gets a short trial. Once it is settled, training is in earnest."""
+    """While the master finds better plans, each gets a short trial. Once it is settled, training is in earnest.
+
+    `known_plans` are those that the planes already speak of, the best first.
+    """
     gap, limits = settings.expansion.gap, settings.operation
-    plan, relaxed, settled = _first_plan(candidates), bool(candidates.binary.any()), False
-    cuts: dict[bytes, PlanCut] = {}  # by plan, latest last
-    pace, lower, weak, number = Pace(), -np.inf, (), 0
-    earnest, trials = 0, 0  # solves: of the last sub-run in earnest, and of the trials since
-    while True:
-        number += 1
-        aim, investment = max(gap, _RELAXED_GAP) if relaxed else gap, candidates.investment(plan)
+    first = next((plan for plan in known_plans[:1] if candidates.permits(plan)), _first_plan(candidates))
+    search = progress.recall(Search) or Search(first, bool(candidates.binary.any()))
+    progress.set_time_limit("benders", settings.expansion.time_limit_s)
+    while not search.course.outcome:
+        plan, settled, course = search.plan, search.settled, search.course
+        number, aim = course.number + 1, max(gap, _RELAXED_GAP) if search.relaxed else gap
         most = min(ITERATIONS_A_SUB_RUN, limits.max_iterations)
         solves = SOLVES_A_SUB_RUN if settled else _TRIAL_SOLVES
         seconds = min((left for left in (limits.time_limit_s, progress.seconds_left) if left is not None), default=None)
         # Training in earnest lifts the cost of all plans, and the first stage alone can tell by how much.
-        others = [cut.plan for key, cut in cuts.items() if settled and key != plan.tobytes()][-_REFRESHED_CUTS:]
-        order = TrainingOrder(plan, investment, aim, pace, settled, most, solves, seconds, weak, (*others,))
-        trained = planner.train(number, order)
-        for cut in trained.plan_cuts[::-1]:
-            cuts.pop(cut.plan.tobytes(), None)
-            cuts[cut.plan.tobytes()] = cut
-        pace, weak = trained.pace, ()
-        earnest, trials = (trained.solves, 0) if settled else (earnest, trials + trained.solves)
+        earlier = [trial.cut.plan for trial in search.trials if settled][-_REFRESHED_CUTS:]
+        others = [other for other in (known_plans if number == 1 else earlier) if not np.array_equal(other, plan)]
+        investment = candidates.investment(plan)
+        trained = planner.train(
+            number,
+            TrainingOrder(
+                plan, investment, aim, course.pace, settled, most, solves, seconds, course.weak_nodes, (*others,)
+            ),
+        )
+        search, pace = _after_training(search, trained), trained.pace
         progress.solves += trained.solves
 
         last = number >= settings.expansion.max_iterations or progress.seconds_left == 0 or pace.stalled
-        slack = _slack(pace, aim, trials / max(earnest, 4 * trained.solves))
+        slack = _slack(pace, aim, search.trial_solves / max(search.earnest_solves, 4 * trained.solves))
         solver, left = master_solver(settings), progress.seconds_left
-        master = MasterOrder(
-            candidates, (*cuts.values(),), problem.floors[0], relaxed and not last, slack, solver, left
-        )
+        near, relaxed = pace.excess <= 2.5 * aim * pace.size, search.relaxed and not last
+        master = MasterOrder(candidates, search.trials, problem.floors[0], relaxed, near, slack, solver, left)
         proposal = planner.master(number, master)
-        if master.relaxed and proposal.settled and pace.excess <= 2.5 * aim * pace.size:
-            relaxed, trials, master = False, 0, replace(master, relaxed=False, slack=_slack(pace, gap, 0))
-            proposal = planner.master(number, master)
-        lower = max(lower, proposal.lower_bound)
+        if master.relaxed and proposal.settled and near:
+            search = replace(search, relaxed=False, trial_solves=0)
+            proposal = planner.master(number, replace(master, relaxed=False, slack=_slack(pace, gap, 0)))
         if last:
             plan = proposal.best
 
-        goal, found = Goal(lower, gap, candidates.investment(plan)), None
+        goal = Goal(max(course.lower_bound, proposal.lower_bound), gap, candidates.investment(plan))
+        course, found = Course(number, pace, goal.lower_bound), None
         if last or (candidates.is_whole(plan) and worth_estimating(problem, trained, goal)):
             found = planner.estimate(number, order_estimate(problem, plan, trained, goal))
-            progress.solves, pace, weak = progress.solves + found.solves, found.informs(pace), found.weak_nodes
+            course = after_estimate(course, found, goal, last, number, progress)
         seen = found or trained.iterations[-1]
         progress.record("benders", number, goal, seen, not candidates.is_whole(plan), candidates.capacity(plan))
-        if found and (last or found.reaches(goal)):
-            return Outcome(goal, found, number, progress.steps, progress.solves)
-        plan, settled = proposal.plan, proposal.settled
+        search = replace(search, plan=proposal.plan, settled=proposal.settled, course=course)
+        progress.keep(search)
+    return search.course.outcome
+
+
+def _after_training(search: Search, trained: Training) -> Search:
+    trials = {trial.cut.plan.tobytes(): trial for trial in search.trials}
+    own, *others = trained.plan_cuts
+    for cut in others[::-1]:
+        before = trials.pop(cut.plan.tobytes(), None)
+        trials[cut.plan.tobytes()] = Trial(cut, before.expected if before else cut.value)
+    trials.pop(own.plan.tobytes(), None)
+    trials[own.plan.tobytes()] = Trial(own, (own.value + trained.iterations[-1].cost) / 2)
+    if search.settled:
+        return replace(search, trials=(*trials.values(),), earnest_solves=trained.solves, trial_solves=0)
+    return replace(search, trials=(*trials.values(),), trial_solves=search.trial_solves + trained.solves)
 
 
 def _slack(pace: Pace, gap: float, effort: float) -> float:

@@ -35,6 +35,10 @@ class Candidates:
         """Whether no binary project is built in part."""
         return bool(np.isin(plan[:, self.binary], (0, 1)).all())
 
+    def permits(self, plan: np.ndarray) -> bool:
+        """Whether every entry is in its window and all that is mandatory is built. Parts of projects are allowed."""
+        return not additions(plan)[~self.allowed].any() and bool((plan[-1, self.mandatory] >= 1 - 1e-9).all())
+
     def without_slivers(self, plan: np.ndarray) -> np.ndarray:
         """Very small additions wait for the next one, and what is nearly whole is made whole."""
         tidy, before = np.empty(plan.shape), np.zeros(len(self.names))

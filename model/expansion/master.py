@@ -1,6 +1,7 @@
 """The Benders master: a lower bound on the total cost, and the next plan to try."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,14 +22,37 @@ _TINY_SLOPE = 1e-9  # of the total cost
 
 
 @dataclass(frozen=True)
+class Trial:
+    """A plan that has been tried. Its cut flatters it, and the more so the less the policy was trained for it."""
+
+    cut: PlanCut
+    expected: float  # operating cost: between the cut's value and what the policy cost
+
+
+@dataclass(frozen=True)
 class MasterOrder:
     candidates: Candidates
-    cuts: tuple[PlanCut, ...]
+    trials: tuple[Trial, ...]
     floor: float  # of the operating cost
     relaxed: bool
+    wary: bool  # whether a trial's own cost counts against its plan; far from the gap, it is only noise
     slack: float  # money: a plan that promises to save less is not worth trying
     solver: SolverName
     seconds: float | None
+
+    @cached_property
+    def cuts(self) -> list[PlanCut]:
+        return [trial.cut for trial in self.trials]
+
+    def best(self) -> np.ndarray | None:
+        """Of the plans tried that could be the answer, the one that is likely to cost least."""
+
+        def likely(trial: Trial) -> float:
+            expected = self.candidates.investment(trial.cut.plan) + trial.expected
+            return max(self.cost(trial.cut.plan), expected if self.wary and not self.relaxed else -np.inf)
+
+        trial = min((trial for trial in self.trials if self.admits(trial.cut.plan)), key=likely, default=None)
+        return trial and trial.cut.plan
 
     def cost(self, plan: np.ndarray) -> float:
         """A plan's total cost as the cuts see it."""
@@ -36,14 +60,14 @@ class MasterOrder:
         return self.candidates.investment(plan) + max(operation, self.floor)
 
     def admits(self, plan: np.ndarray) -> bool:
-        return self.relaxed or self.candidates.is_whole(plan)
+        return self.candidates.permits(plan) and (self.relaxed or self.candidates.is_whole(plan))
 
 
 @dataclass(frozen=True)
 class Proposal:
     lower_bound: float
     plan: np.ndarray  # to try next
-    best: np.ndarray  # of those tried, as the cuts see them
+    best: np.ndarray  # of those tried
     settled: bool  # no plan looks much cheaper than the best, so that is the next too
 
 
@@ -56,7 +80,7 @@ def solve_master(order: MasterOrder) -> Proposal:
     3. The level method: of the plans that promise enough, the nearest to the best so far.
     """
     tried = sorted(order.cuts, key=lambda cut: order.cost(cut.plan))
-    best = next((cut.plan for cut in tried if order.admits(cut.plan)), None)
+    best = order.best()
     money = max(abs(order.cost(tried[0].plan)), 1.0) / 1000
     gap = min(order.slack / (1000 * money) / 20, 0.002)
     model = pyo.ConcreteModel()

@@ -1,7 +1,10 @@
 """The choice between Benders and the whole tree as one program."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
+
+import numpy as np
 
 from ...config.case import Case
 from ...config.faults import Fault, InputError
@@ -10,7 +13,7 @@ from ..sddp.problem import OperationProblem
 from ..sddp.progress import Outcome, Progress
 from .benders import Planner, benders, master_solver
 from .candidates import Candidates
-from .extensive import TreeOrder
+from .extensive import TreeOrder, TreeSolution
 
 Method = Literal["benders", "extensive"]
 
@@ -29,18 +32,23 @@ def choose_method(case: Case, problem: OperationProblem) -> Method:
 
 
 def find_plan(
-    case: Case, problem: OperationProblem, candidates: Candidates, planner: Planner, progress: Progress
+    case: Case,
+    problem: OperationProblem,
+    candidates: Candidates,
+    planner: Planner,
+    progress: Progress,
+    known_plans: Sequence[np.ndarray] = (),
 ) -> Outcome:
     settings, gap = case.settings, case.settings.expansion.gap
-    progress.set_time_limit(settings.expansion.time_limit_s)
     if choose_method(case, problem) == "benders":
-        return benders(problem, candidates, planner, settings, progress)
+        return benders(problem, candidates, planner, settings, progress, known_plans)
 
     # The program gives the plan and the lower bound. Results need a policy too, so SDDP then trains one for that plan.
-    tree = planner.solve_tree(TreeOrder(case, candidates, master_solver(settings), gap / 10, progress.seconds_left))
-    progress.set_time_limit(settings.operation.time_limit_s)
-    investment, most = candidates.investment(tree.plan), settings.operation.max_iterations
-    outcome = operate(problem, planner, tree.plan, investment, 0.8 * gap, most, progress)
+    order = TreeOrder(case, candidates, master_solver(settings), gap / 10, settings.expansion.time_limit_s)
+    tree = progress.recall(TreeSolution) or planner.solve_tree(order)
+    progress.keep(tree)
+    investment = candidates.investment(tree.plan)
+    outcome = operate(problem, planner, tree.plan, investment, 0.8 * gap, settings.operation, progress)
     goal = replace(outcome.goal, lower_bound=tree.lower_bound, gap=gap)
     progress.record("benders", 1, goal, outcome.estimate, capacity_mw=candidates.capacity(tree.plan))
     return replace(outcome, goal=goal, iterations=1)

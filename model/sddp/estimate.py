@@ -99,15 +99,14 @@ def estimate(lanes: Lanes, order: EstimateOrder) -> Estimate:
     if not order.paths:
         return lanes.run({0: partial(enumerate_tree, order.terms)})[0]
     before, paths = lanes.solves, lanes.tree.random_paths(order.paths, Purpose.ESTIMATE, order.number)
-    walks, excess = walk(lanes, order.terms, paths)
+    walks, excess = walk(lanes, order.terms, paths, afresh=True)
     mean = float(excess.mean())
     return Estimate(order.terms, walks[0].bound + mean, half_width(excess), mean, order.paths, lanes.solves - before)
 
 
 def walk_tree(policy: Policy, terms: Terms, wanted: Wanted) -> Iterator[tuple[Points, Decisions]]:
     """Stage by stage: where each parent left off, and the decisions at its nodes. A fresh start makes it repeatable."""
-    policy.adopt(terms)
-    policy.reset()
+    policy.restart(terms)
     points = policy.start
     for stage in range(len(policy.stages)):
         decisions, following = policy.branch(stage, points, wanted)

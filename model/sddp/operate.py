@@ -1,13 +1,15 @@
 """Training a policy for a fixed plan until its gap closes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
 
+from ...config.settings import Operation
 from .estimate import Estimate, EstimateOrder, Goal, estimate, order_estimate, worth_estimating
 from .lanes import Lanes
 from .pace import Pace
+from .passes import Nodes
 from .problem import OperationProblem
 from .progress import Outcome, Progress
 from .training import Training, TrainingOrder, train
@@ -36,34 +38,57 @@ class LocalOperator:
         return estimate(self.lanes, order)
 
 
+@dataclass(frozen=True)
+class Course:
+    """Where training stands between two sub-runs."""
+
+    number: int = 0  # of the sub-runs done
+    pace: Pace = field(default_factory=Pace)
+    lower_bound: float = -np.inf
+    weak_nodes: tuple[Nodes, ...] = ()
+    outcome: Outcome | None = None  # once it has ended
+
+
 def operate(
     problem: OperationProblem,
     operator: Operator,
     plan: np.ndarray,
     investment: float,
     gap: float,
-    max_iterations: int,
+    limits: Operation,
     progress: Progress,
 ) -> Outcome:
-    pace, number, lower, weak = Pace(), 0, -np.inf, ()
-    while True:
-        number += 1
-        most = min(ITERATIONS_A_SUB_RUN, max_iterations - pace.iterations)
-        order = TrainingOrder(plan, investment, gap, pace, True, most, SOLVES_A_SUB_RUN, progress.seconds_left, weak)
+    course = progress.recall(Course) or Course()
+    progress.set_time_limit("sddp", limits.time_limit_s)
+    while not course.outcome:
+        number, pace, lower = course.number + 1, course.pace, course.lower_bound
+        most, seconds = min(ITERATIONS_A_SUB_RUN, limits.max_iterations - pace.iterations), progress.seconds_left
+        order = TrainingOrder(plan, investment, gap, pace, True, most, SOLVES_A_SUB_RUN, seconds, course.weak_nodes)
         solves, started = progress.solves, progress.seconds
         trained = operator.train(number, order)
         for done, iteration in enumerate(trained.iterations[:-1], pace.iterations + 1):
             lower = max(lower, investment + iteration.lower_bound)
             progress.solves += iteration.solves
             progress.record("sddp", done, Goal(lower, gap, investment), iteration, seconds=started + iteration.seconds)
-        pace, weak, lower = trained.pace, (), max(lower, investment + trained.plan_cuts[0].value)
-        progress.solves = solves + trained.solves
+        pace, progress.solves = trained.pace, solves + trained.solves
 
-        goal, found = Goal(lower, gap, investment), None
-        last = pace.iterations >= max_iterations or progress.seconds_left == 0 or pace.stalled
+        goal = Goal(max(lower, investment + trained.plan_cuts[0].value), gap, investment)
+        last = pace.iterations >= limits.max_iterations or progress.seconds_left == 0 or pace.stalled
+        course = Course(number, pace, goal.lower_bound)
+        found = None
         if last or worth_estimating(problem, trained, goal):
             found = operator.estimate(number, order_estimate(problem, plan, trained, goal))
-            progress.solves, pace, weak = progress.solves + found.solves, found.informs(pace), found.weak_nodes
+            course = after_estimate(course, found, goal, last, pace.iterations, progress)
         progress.record("sddp", pace.iterations, goal, found or trained.iterations[-1])
-        if found and (last or found.reaches(goal)):
-            return Outcome(goal, found, pace.iterations, progress.steps, progress.solves)
+        progress.keep(course)
+    return course.outcome
+
+
+def after_estimate(
+    course: Course, found: Estimate, goal: Goal, last: bool, iterations: int, progress: Progress
+) -> Course:
+    """An estimate ends the course, or else tells training how far off it is, and where."""
+    progress.solves += found.solves
+    if last or found.reaches(goal):
+        return replace(course, outcome=Outcome(goal, replace(found, weak_nodes=()), iterations))
+    return replace(course, pace=found.informs(course.pace), weak_nodes=found.weak_nodes)

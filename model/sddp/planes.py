@@ -82,9 +82,10 @@ class PlanePool:
         self.count = new.stop
         self._price(new)
 
-    def planes(self) -> np.ndarray:
-        """All but the floor, which every pool starts with."""
-        return np.hstack([self._near_rows[1 : self.count], self._plan_slopes[1 : self.count]])
+    def since(self, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """The planes after the first `count` that were added: all but their plan slopes, and those."""
+        rows = slice(1 + count, self.count)  # every pool starts with the floor
+        return self._near_rows[rows], self._plan_slopes[rows]
 
     def plane_through(
         self, places: np.ndarray, openings: np.ndarray, values: np.ndarray, slopes: np.ndarray

@@ -47,21 +47,27 @@ class Policy:
     def solves(self) -> int:
         return sum(stage.lp.solves for stage in self.stages)
 
-    def adopt(self, terms: Terms) -> None:
-        if not np.array_equal(terms.plan, self.plan):
-            self.plan = terms.plan
-            for part in (*self.pools.values(), *self.stages):
-                part.set_plan(terms.plan)
+    def restart(self, terms: Terms) -> None:
+        """Forget all but the planes. What follows is then the same on this policy as on one rebuilt from them."""
+        self.plan = terms.plan
+        for pool in self.pools.values():
+            pool.set_plan(terms.plan)
         for stage in self.stages:
-            stage.tolerance = terms.tolerance / float(self.problem.discount.sum())
+            stage.restart(terms.plan)
+        self.set_tolerance(terms.tolerance)
+
+    def set_tolerance(self, tolerance: float) -> None:
+        for stage in self.stages:
+            stage.tolerance = tolerance / float(self.problem.discount.sum())
 
     def add_planes(self, planes: Planes) -> None:
         for index, rows in planes.items():
             self.pools[index].add(rows)
 
-    def reset(self) -> None:
-        for stage in self.stages:
-            stage.reset()
+    def withdraw_planes(self, planes: Planes) -> None:
+        """These must be the last that were added."""
+        for index, rows in planes.items():
+            self.pools[index].count -= len(rows)
 
     def places(self, stage: int, points: Points) -> np.ndarray:
         return np.concatenate([points.states, self._live_lags(stage, points.lags)], axis=1)

@@ -1,13 +1,14 @@
-"""The course of a run: its clock, its solves and its bounds so far."""
+"""The course of a run: its clock, its solves, its bounds so far, and where its loops stand."""
 
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal, TypeVar
 
 from .estimate import Estimate, Goal
 from .training import Iteration
 
+State = TypeVar("State")
 Loop = Literal["sddp", "benders"]
 # Where an upper bound comes from: fresh paths with the policy frozen, or training's own paths just before the policy
 # was improved. With a relaxed plan, which cannot be built, it is only a guide.
@@ -37,32 +38,67 @@ class Outcome:
     goal: Goal
     estimate: Estimate
     iterations: int
-    steps: list[Step]
-    solves: int
 
     @property
     def converged(self) -> bool:
         return self.estimate.reaches(self.goal)
 
 
+@dataclass(frozen=True)
+class Standing:
+    """All that a run needs, beside its planes, to go on from between two sub-runs."""
+
+    steps: tuple[Step, ...] = ()
+    solves: int = 0
+    seconds: float = 0.0
+    states: tuple[Any, ...] = ()  # the latest of each kind that a loop has kept
+
+
+@dataclass(frozen=True)
+class LimitStart:
+    """When the time limit in force began."""
+
+    loop: Loop
+    seconds: float
+
+
 class Progress:
-    def __init__(self, watch: Callable[[Step], None] | None = None) -> None:
-        self.steps: list[Step] = []
-        self.solves = 0
-        self._started, self._watch = time.monotonic(), watch
+    def __init__(
+        self,
+        watch: Callable[[Step], None] | None = None,
+        save: Callable[[Standing], None] | None = None,
+        standing: Standing | None = None,
+    ) -> None:
+        """`save` is called at each point that a run can resume from, and `standing` is the point to start at."""
+        standing = standing or Standing()
+        self.steps, self.solves = list(standing.steps), standing.solves
+        self._states = {type(state): state for state in standing.states}
+        self._started, self._watch, self._save = time.monotonic() - standing.seconds, watch, save
         self._deadline: float | None = None
 
     @property
     def seconds(self) -> float:
         return time.monotonic() - self._started
 
-    def set_time_limit(self, seconds: float | None) -> None:
-        """From now."""
-        self._deadline = None if seconds is None else self.seconds + seconds
+    def set_time_limit(self, loop: Loop, seconds: float | None) -> None:
+        """From now, or if the loop is being resumed, from when it first began."""
+        start = self.recall(LimitStart)
+        if not start or start.loop != loop:
+            start = self._states[LimitStart] = LimitStart(loop, self.seconds)
+        self._deadline = None if seconds is None else start.seconds + seconds
 
     @property
     def seconds_left(self) -> float | None:
         return None if self._deadline is None else max(self._deadline - self.seconds, 0.0)
+
+    def keep(self, *states: Any) -> None:
+        """A checkpoint: from here on, `recall` gives these states back, in a resumed run too."""
+        self._states |= {type(state): state for state in states}
+        if self._save:
+            self._save(Standing((*self.steps,), self.solves, self.seconds, (*self._states.values(),)))
+
+    def recall(self, kind: type[State]) -> State | None:
+        return self._states.get(kind)
 
     def record(
         self,

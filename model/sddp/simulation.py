@@ -74,8 +74,7 @@ def _follow(policy: Policy, order: SimulationOrder, series: np.ndarray) -> Itera
     outcomes = [len(stage.levels) for stage in problem.stages]
     numbers = order.numbers.tolist()
     profiles = np.array([stream(problem.seed, Purpose.PROFILES, number).integers(outcomes) for number in numbers])
-    policy.adopt(order.terms)
-    policy.reset()
+    policy.restart(order.terms)
     points = policy.start.take(np.zeros(len(numbers), dtype=int))
     names = np.array([f"{order.source} scenario {number}" for number in numbers])
     rows = np.arange(len(numbers))  # scenarios of like future cost are solved together, since they share cuts

@@ -92,14 +92,14 @@ class StageSolver:
         self._used = np.zeros(0, dtype=int)  # when each last bound the future cost
         self._clock = 0
 
-    def reset(self) -> None:
+    def restart(self, plan: np.ndarray) -> None:
         """Forget the basis and the cuts: the next answers depend only on the planes, the plan and the tolerance."""
         self.lp.reset()
         self._forget()
-        self.set_plan(self._plan)
+        self.set_plan(plan)
 
     def set_plan(self, plan: np.ndarray) -> None:
-        stage, self._plan = self._stage, plan
+        stage = self._stage
         self._later_plan = plan.ravel()[plan.size - (self._cut_width - self._lag_columns.stop) :]
         self._available = stage.levels * np.append(plan[self._year], 1.0)[stage.projects]
         inputs = np.hstack([np.zeros((len(self._available), self._given)), self._available])

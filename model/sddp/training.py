@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.special import stdtrit
@@ -56,12 +57,13 @@ def train(lanes: Lanes, order: TrainingOrder) -> Training:
     deadline = started + (np.inf if order.seconds is None else order.seconds)
     pace, iterations, found = order.pace, [], 0
     if order.weak_nodes:
+        lanes.run(dict.fromkeys(range(lanes.count), partial(_restart, Terms(order.plan, 0.0))))
         found, _ = _sweep_back(lanes, order, [order.weak_nodes], pace, deadline)
     while True:
-        solves = lanes.solves
+        solves, afresh = lanes.solves, not iterations and not order.weak_nodes
         count = pace.next_paths(tree, order.gap, order.in_earnest)
         paths = tree.random_paths(count, Purpose.TRAINING, pace.iterations)
-        walks, excess = walk(lanes, Terms(order.plan, pace.tolerance(order.gap)), paths)
+        walks, excess = walk(lanes, Terms(order.plan, pace.tolerance(order.gap)), paths, afresh)
         pace = pace.seen(excess, order.investment + walks[0].bound, exact=tree.leaves == 1)
 
         planes, bound = _sweep_back(lanes, order, [part.nodes for part in walks], pace, deadline)
@@ -78,11 +80,13 @@ def train(lanes: Lanes, order: TrainingOrder) -> Training:
     return Training(iterations, cuts, pace, lanes.solves - solves_before)
 
 
-def walk(lanes: Lanes, terms: Terms, paths: np.ndarray) -> tuple[list[Walk], np.ndarray]:
+def walk(lanes: Lanes, terms: Terms, paths: np.ndarray, afresh: bool) -> tuple[list[Walk], np.ndarray]:
     """A forward pass: each lane's walk, and each path's excess. Paths that start alike go to the same lane."""
     order = np.lexsort(paths.T[::-1])
     parts = np.array_split(order, min(lanes.count, len(paths)))
-    walks = lanes.run({lane: partial(_forward, terms, paths[rows]) for lane, rows in enumerate(parts)})
+    jobs: dict[int, Any] = {lane: partial(_forward, terms, paths[rows], afresh) for lane, rows in enumerate(parts)}
+    idle = dict.fromkeys(range(len(parts), lanes.count) if afresh else (), partial(_restart, terms))
+    walks: list[Walk] = lanes.run(jobs | idle)[: len(parts)]
     excess = np.empty(len(paths))
     excess[order] = np.concatenate([part.excess + (part.bound - walks[0].bound) for part in walks])
     return walks, excess
@@ -99,25 +103,21 @@ def _sweep_back(
 ) -> tuple[int, float]:
     """A backward pass, after which all lanes hold the same planes. Returns how many are new, and the lower bound."""
     latest: list[Planes] = [{}] * lanes.count
-    terms, error, found = Terms(order.plan, pace.tolerance(order.gap)), pace.error(order.gap), 0
-
-    def news(lane: int) -> Planes:
-        return merge_planes(planes for other, planes in enumerate(latest) if other != lane)
-
+    tolerance, error, found = pace.tolerance(order.gap), pace.error(order.gap), 0
     for number, (stages, part, parts) in enumerate(_legs(walks[0])):
         nodes = [
             {stage: own[stage].part(part, parts) for stage in stages} | {stages[-1] - 1: own[stages[-1] - 1]}
             for own in walks
         ] + [{}] * (lanes.count - len(walks))
         jobs = {
-            lane: partial(_backward, news(lane), terms, nodes[lane], error, (pace.iterations, lane, number))
+            lane: partial(_backward, latest, lane, tolerance, nodes[lane], error, (pace.iterations, lane, number))
             for lane in range(lanes.count)
         }
         latest = lanes.run(jobs)
         found += sum(len(rows) for planes in latest for rows in planes.values())
         if time.monotonic() >= deadline:
             break
-    return found, lanes.run({lane: partial(_close, news(lane), terms, lane == 0) for lane in range(lanes.count)})[0]
+    return found, lanes.run({lane: partial(_close, latest, lane, tolerance) for lane in range(lanes.count)})[0]
 
 
 def _legs(first: Sequence[Nodes]) -> Iterator[tuple[list[int], int, int]]:
@@ -131,20 +131,39 @@ def _legs(first: Sequence[Nodes]) -> Iterator[tuple[list[int], int, int]]:
             stages, size = [], 0
 
 
-def _forward(terms: Terms, paths: np.ndarray, policy: Policy) -> Walk:
-    policy.adopt(terms)
+def _restart(terms: Terms, policy: Policy) -> None:
+    policy.restart(terms)
+
+
+def _forward(terms: Terms, paths: np.ndarray, afresh: bool, policy: Policy) -> Walk:
+    if afresh:
+        policy.restart(terms)
+    policy.set_tolerance(terms.tolerance)
     return forward_pass(policy, paths)
 
 
+def _swap(latest: list[Planes], lane: int, policy: Policy) -> None:
+    """Take in each lane's latest planes. All keep them in the same order, so one copy can rebuild any lane."""
+    if lane:
+        policy.withdraw_planes(latest[lane])
+    policy.add_planes(merge_planes(latest if lane else latest[1:]))
+
+
 def _backward(
-    news: Planes, terms: Terms, nodes: dict[int, Nodes], error: float, key: tuple[int, ...], policy: Policy
+    latest: list[Planes],
+    lane: int,
+    tolerance: float,
+    nodes: dict[int, Nodes],
+    error: float,
+    key: tuple[int, ...],
+    policy: Policy,
 ) -> Planes:
-    policy.add_planes(news)
-    policy.adopt(terms)
+    _swap(latest, lane, policy)
+    policy.set_tolerance(tolerance)
     return backward_pass(policy, nodes, error, stream(policy.problem.seed, Purpose.PROBES, *key))
 
 
-def _close(news: Planes, terms: Terms, leads: bool, policy: Policy) -> float:
-    policy.add_planes(news)
-    policy.adopt(terms)
-    return float(policy.branch(0, policy.start, "state")[0].value.mean()) if leads else np.nan
+def _close(latest: list[Planes], lane: int, tolerance: float, policy: Policy) -> float:
+    _swap(latest, lane, policy)
+    policy.set_tolerance(tolerance)
+    return np.nan if lane else float(policy.branch(0, policy.start, "state")[0].value.mean())

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import cycle, islice
 from typing import Any
 
+import numpy as np
 from distributed import get_client
 
 from ...model.sddp.lanes import Result
@@ -115,7 +116,7 @@ class LaneSet:
 
 
 def _all_planes(policy: Policy) -> Planes:
-    return {stage: pool.planes() for stage, pool in policy.pools.items()}
+    return {stage: np.hstack(pool.since(0)) for stage, pool in policy.pools.items()}
 
 
 def _add_planes(planes: Planes, policy: Policy) -> None:

@@ -13,7 +13,7 @@ import pandas as pd
 from ...config.case import Case
 from ...config.faults import Fault
 from ...model.lp.recovery import SolveError
-from ...model.sddp.progress import Outcome
+from ...model.sddp.progress import Outcome, Progress
 from ...model.sddp.training import half_width
 from ..case.files import CaseFiles
 from ..case.validation import Validated
@@ -93,9 +93,11 @@ class Record:
         for name in self._costs.keys() & tables.keys():
             self._costs[name].append(tables[name]["operation_cost"].to_numpy())
 
-    def add_outcome(self, outcome: Outcome, plan: pd.DataFrame, method: str, solver: str, lanes: int) -> None:
+    def add_outcome(
+        self, outcome: Outcome, progress: Progress, plan: pd.DataFrame, method: str, solver: str, lanes: int
+    ) -> None:
         goal, estimate = outcome.goal, outcome.estimate
-        self.add({"plan": plan, "convergence": pd.DataFrame(map(asdict, outcome.steps))})
+        self.add({"plan": plan, "convergence": pd.DataFrame(map(asdict, progress.steps))})
         self._facts |= {
             "converged": bool(outcome.converged),
             "lower_bound": goal.lower_bound,
@@ -105,7 +107,7 @@ class Record:
             "investment_cost": goal.investment,
             "operation_cost": estimate.cost,
             "iterations": outcome.iterations,
-            "lp_solves": outcome.solves,
+            "lp_solves": progress.solves,
             "method": method,
             "solver": solver,
             "lanes": lanes,

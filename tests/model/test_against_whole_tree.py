@@ -74,7 +74,7 @@ def test_one_scenario_is_solved_as_one_program(method):
     study = Study(make_case(settings.replace("benders", method), **tables))
     outcome = study.plan()
     assert_brackets(outcome, oracle.optimum(settings, tables))
-    assert [step.loop for step in outcome.steps].count("benders") == 1
+    assert [step.loop for step in study.progress.steps].count("benders") == 1
 
 
 @needs_shared

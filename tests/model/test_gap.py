@@ -57,12 +57,12 @@ def test_a_tree_too_large_to_enumerate_stops_on_a_sample():
     settings, tables = random_case(2, model="par", stages=14, openings=5)
     study = Study(make_case(settings, **tables), lanes=2, gap=0.01)
     outcome = study.operate()
-    lower = [step.lower_bound for step in outcome.steps]
+    lower = [step.lower_bound for step in study.progress.steps]
     assert outcome.converged
     assert outcome.estimate.paths >= 250
     assert total(outcome) + outcome.estimate.ci95 - lower[-1] <= 0.01 * total(outcome)
     assert lower == sorted(lower)
-    assert [step.iteration for step in outcome.steps] == list(range(1, outcome.iterations + 1))
+    assert [step.iteration for step in study.progress.steps] == list(range(1, outcome.iterations + 1))
 
 
 @pytest.mark.parametrize("limit", [{"iterations": 1}, {"seconds": 1e-3}])
@@ -94,6 +94,7 @@ def test_the_same_seed_and_lanes_give_the_same_numbers():
     def run(seed):
         settings, tables = random_case(5, model="par", stages=5, openings=3)
         study = Study(make_case(settings.replace("seed = 5", f"seed = {seed}"), **tables), lanes=2)
-        return [step.upper_bound for step in study.operate(iterations=3).steps]
+        study.operate(iterations=3)
+        return [step.upper_bound for step in study.progress.steps]
 
     assert run(1) == run(1) != run(2)

@@ -68,7 +68,7 @@ def test_no_plane_overestimates(seed, model, gap):
     study, rng = trained(seed, model, gap)
     closeness = []
     for plan in plans(study, rng, 4):
-        study.policy.adopt(Terms(plan, 0.0))
+        study.policy.restart(Terms(plan, 0.0))
         for stage in (2, 3):
             lags = rng.uniform(15, 110, (1, *study.problem.inflows.first_lags.shape))
             point = Points(np.array([[rng.uniform(20, 150), rng.uniform(0, 50)]]), lags)
@@ -93,8 +93,8 @@ def test_no_benders_cut_overestimates(seed, model):
 def test_a_policy_is_rebuilt_from_its_planes():
     study, _ = trained(0, "par")
     copy = Policy(study.problem)
-    copy.add_planes({stage: pool.planes() for stage, pool in study.policy.pools.items()})
+    copy.add_planes({stage: np.hstack(pool.since(0)) for stage, pool in study.policy.pools.items()})
     for policy in (copy, study.policy):
-        policy.adopt(Terms(study.policy.plan, 0.0))
+        policy.restart(Terms(study.policy.plan, 0.0))
     first, second = (plan_cuts(policy, [policy.plan])[0].value for policy in (copy, study.policy))
     assert first == pytest.approx(second, rel=1e-9)
