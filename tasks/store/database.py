@@ -1,19 +1,24 @@
 """Opening the results database, and reading it."""
 
+import shutil
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import duckdb
 
 from ...config.faults import Fault, InputError
-from .schema import RESULT_TABLES, RESULTS_FORMAT
+from .layout import is_laid_out, literal
+from .migrations import upgrade
+from .schema import RESULTS_FORMAT
 
 DATABASE = "results.duckdb"
 # DuckDB would otherwise download an extension whenever a query mentions one.
 _CONFIG: dict[str, Any] = {"autoinstall_known_extensions": False}
+_WRITING_MEMORY = "160MB"  # beyond it DuckDB goes to disk, so a larger run takes no more to publish
 _LOCK_WORDS = ("lock", "being used by another process", "already open", "different configuration")
 
 
@@ -23,14 +28,31 @@ class DatabaseBusy(RuntimeError):
 
 @contextmanager
 def connect(out: Path, write: bool = False, patience_s: float = 5.0) -> Iterator[duckdb.DuckDBPyConnection]:
-    """Waits a while for other connections. A file that is not Cauce's, or is of a later format, is left untouched."""
-    path = (out / DATABASE).absolute()
+    """`out` is the results folder, or for reading the file itself. Waits a while for other connections.
+
+    A file of an earlier format is upgraded by writing, and read through an upgraded copy. One that is not Cauce's, or
+    is of a later format, is left untouched.
+    """
+    path = out if not write and out.is_file() else out / DATABASE
     if not write and not path.is_file():
-        raise InputError([Fault(str(out / DATABASE), "there are no results here; run a case first, or give --out")])
-    with _open(path, write, patience_s) as connection:
-        if write and not connection.execute("select * from duckdb_tables()").fetchall():
-            _create_tables(connection)
-        _check_format(connection, path)
+        raise InputError([Fault(str(path), "there are no results here; run a case first, or give --out")])
+    with ExitStack() as stack:
+        connection = stack.enter_context(_open(path.absolute(), write, patience_s))
+        is_new = write and not connection.execute("select * from duckdb_tables()").fetchall()
+        version = RESULTS_FORMAT if is_new else _format_of(connection, path)
+        if write:
+            connection.execute(f"set memory_limit = '{_WRITING_MEMORY}'; set threads = 1")
+        if version < RESULTS_FORMAT or not is_laid_out(connection):
+            if not write:
+                copy = Path(stack.enter_context(TemporaryDirectory(prefix="cauce-"))) / DATABASE
+                for suffix in ("", ".wal"):
+                    with suppress(FileNotFoundError):
+                        shutil.copyfile(f"{path}{suffix}", f"{copy}{suffix}")
+                with duckdb.connect(copy, config=_CONFIG) as draft:
+                    upgrade(draft, version)
+                connection = stack.enter_context(_open(copy, False, 0))
+            else:
+                upgrade(connection, version)
         yield connection
 
 
@@ -56,6 +78,8 @@ def _open(path: Path, write: bool, patience_s: float) -> duckdb.DuckDBPyConnecti
     deadline = time.monotonic() + patience_s
     while True:
         try:
+            if path.name != DATABASE:
+                return _attached(path)
             return duckdb.connect(path, read_only=not write, config=_CONFIG)
         except duckdb.Error as error:
             if not any(words in str(error).replace(str(path), "").lower() for words in _LOCK_WORDS):
@@ -65,26 +89,19 @@ def _open(path: Path, write: bool, patience_s: float) -> duckdb.DuckDBPyConnecti
             time.sleep(0.2)
 
 
-def _check_format(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
+def _attached(path: Path) -> duckdb.DuckDBPyConnection:
+    """DuckDB names a database after its file, and a name such as `cauce` would hide the schema of that name."""
+    connection = duckdb.connect(config=_CONFIG)
+    connection.execute(f"attach {literal(str(path))} as results (read_only, type duckdb); use results")
+    return connection
+
+
+def _format_of(connection: duckdb.DuckDBPyConnection, path: Path) -> int:
     try:
-        ((version,),) = connection.execute("select version from cauce.format").fetchall()
+        ((version,),) = connection.execute("select version::integer from cauce.format where version >= 1").fetchall()
     except (duckdb.Error, ValueError):
         raise InputError([Fault(str(path), "this is not a Cauce results file; give another --out")]) from None
-    if version != RESULTS_FORMAT:
-        message = f"it has results format {version} and this Cauce reads format {RESULTS_FORMAT}; use a later Cauce"
+    if version > RESULTS_FORMAT:
+        message = f"it has results format {version} and this Cauce reads up to {RESULTS_FORMAT}; use a later Cauce"
         raise InputError([Fault(str(path), message)])
-
-
-def _create_tables(connection: duckdb.DuckDBPyConnection) -> None:
-    def quoted(text: str) -> str:
-        return "'" + text.replace("'", "''") + "'"
-
-    statements = ["begin", "create schema cauce", f"create table cauce.format as select {RESULTS_FORMAT} as version"]
-    for table in RESULT_TABLES.values():
-        columns = ", ".join(f'"{field.name}" {field.type}' for field in table.fields)
-        statements += [
-            f'create table "{table.name}" ({columns})',
-            f'comment on table "{table.name}" is {quoted(table.meaning)}',
-            *(f'comment on column "{table.name}"."{field.name}" is {quoted(field.meaning)}' for field in table.fields),
-        ]
-    connection.execute(";\n".join([*statements, "commit"]))
+    return version

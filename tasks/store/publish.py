@@ -6,6 +6,8 @@ import duckdb
 import pyarrow.parquet as pq
 
 from .database import connect
+from .layout import point_latest
+from .migrations import weigh_scenarios
 from .run_folder import RunFolder
 from .schema import RESULT_TABLES
 
@@ -18,6 +20,7 @@ def publish(out: Path, patience_s: float) -> None:
                 if not connection.execute("select 1 from runs where run_id = ?", [folder.run_id]).fetchall():
                     connection.begin()
                     _insert(connection, folder)
+                    point_latest(connection)
                     connection.commit()
                 folder.mark_published()
 
@@ -35,3 +38,4 @@ def _insert(connection: duckdb.DuckDBPyConnection, folder: RunFolder) -> None:
                 connection.register("part", pq.read_table(file))
             connection.execute(f'insert into "{table}" by name select ? as run_id, * from part', [folder.run_id])
             connection.unregister("part")
+    weigh_scenarios(connection)

@@ -95,7 +95,7 @@ def test_a_run_waits_in_its_folder_while_an_analyst_holds_the_database(out, lake
 @pytest.mark.parametrize(
     ("sql", "message"),
     [
-        ("create schema cauce; create table cauce.format as select 2 as version", "format 2"),
+        ("create schema cauce; create table cauce.format as select 99 as version", "format 99"),
         ("create table t (a int)", "not a Cauce"),
     ],
 )

@@ -18,6 +18,17 @@ class ResultTable:
     fields: tuple[Field, ...]
 
 
+@dataclass(frozen=True)
+class View(ResultTable):
+    """`query` selects the fields in their order, and keeps runs apart."""
+
+    query: str
+
+
+def view(name: str, meaning: str, *fields: Field, query: str) -> View:
+    return View(name, meaning, table(name, meaning, *fields).fields, query)
+
+
 def table(name: str, meaning: str, *fields: Field) -> ResultTable:
     return ResultTable(name, meaning, (text("run_id", "The run"), *fields))
 

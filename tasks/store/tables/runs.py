@@ -68,9 +68,10 @@ RUN_TABLES = (
     ),
     table(
         "scenarios",
-        "The simulated scenarios, which are equally likely.",
+        "The simulated scenarios.",
         SCENARIO,
-        number("operation_cost", PRESENT, "Costs of generation, flows, violations and spill"),
+        number("operation_cost", PRESENT, "All that its stages pay"),
+        number("probability", "p.u.", "Its weight in every view; a run's add up to 1"),
     ),
     table(
         "history_costs",

@@ -1,0 +1,123 @@
+"""A page of text, tables and Plotly charts, as one HTML file that loads nothing. All text in it is escaped."""
+
+import datetime as dt
+import html
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, Literal
+
+from jinja2 import Environment, StrictUndefined
+
+from ...config.faults import Fault, InputError
+from .language import Language
+
+_TEMPLATES = files(__package__) / "templates"
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    style: Literal["plain", "lead", "note", "warning", "good"] = "plain"
+    heading: str = ""  # in bold, ahead of the text
+
+
+@dataclass(frozen=True)
+class Facts:
+    """A row of large figures: each a label, a value and a line under it."""
+
+    items: Sequence[tuple[str, str, str]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are text, already formatted. The first `labels` columns align left, and the others right."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    title: str = ""
+    labels: int = 1
+    folded: bool = False  # shown when its title is clicked
+    total: bool = False  # the last row is one
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Plotly's traces and layout, as plain dicts that may hold arrays. Never put a user's text in a `hovertemplate`.
+
+    With `choices`, a menu picks which traces are shown, each choice with its own additions to the layout.
+    """
+
+    title: str
+    traces: Sequence[Mapping[str, Any]] = ()
+    layout: Mapping[str, Any] = field(default_factory=dict)
+    note: str = ""
+    height: int = 360
+    choices: Sequence[tuple[str, Sequence[Mapping[str, Any]], Mapping[str, Any]]] = ()
+
+
+Block = Text | Facts | Table | Chart
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]  # a section with none is left out
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    subtitle: str
+    sections: Sequence[Section]
+    language: Language
+    footer: str = ""
+
+    def html(self) -> str:
+        environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+        environment.filters |= {"kind": lambda block: type(block).__name__, "figures": _figures}
+        parts = {name: (_TEMPLATES / f"page.{name}").read_text(encoding="utf-8") for name in ("html", "css", "js")}
+        library = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+        sections = [section for section in self.sections if section.blocks]
+        return environment.from_string(parts.pop("html")).render(page=self, sections=sections, plotly=library, **parts)
+
+    def write(self, path: Path) -> Path:
+        """A file that is there stays until the new one is whole."""
+        text, draft = self.html(), path.parent / f"{path.name}.part"
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            try:
+                draft.write_text(text, encoding="utf-8", errors="replace")
+                draft.replace(path)
+            finally:
+                draft.unlink(missing_ok=True)
+        except OSError as error:
+            raise InputError([Fault(str(path), f"cannot be written: {error.strerror}")]) from None
+        return path
+
+
+def _figures(chart: Chart) -> str:
+    choices = [(traces, layout) for _, traces, layout in chart.choices] or [(chart.traces, {})]
+    figures = {"layout": _plain(chart.layout), "choices": _plain(choices)}
+    return json.dumps(figures, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+
+
+def _plain(value: Any, key: str = "") -> Any:
+    """What JSON can hold, with six digits to a number. Plotly reads tags in its labels, so they are escaped too."""
+    if isinstance(value, str):
+        return value if key.endswith("template") else html.escape(value, quote=False)
+    if isinstance(value, Mapping):
+        return {name: _plain(item, name) for name, item in value.items()}
+    if isinstance(value, float):
+        short = float(f"{value:.6g}")
+        return None if not math.isfinite(value) else int(short) if short.is_integer() and abs(short) < 1e15 else short
+    if isinstance(value, dt.date):
+        return value.isoformat().removesuffix("T00:00:00")
+    if hasattr(value, "tolist"):
+        return _plain(value.tolist(), key)
+    if isinstance(value, list | tuple | range):
+        return [_plain(item, key) for item in value]
+    return value if isinstance(value, int) else None

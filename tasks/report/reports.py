@@ -1,0 +1,22 @@
+"""The page of each kind of run."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from ...config.faults import Fault, InputError
+from ..store.stored_run import StoredRun
+from .language import Language
+from .page import Page
+
+REPORT = "report.html"
+
+# By the run's `flow`.
+PAGES: dict[str, Callable[[StoredRun, Language], Page]] = {}
+
+
+def write_report(run: StoredRun, language: str, path: Path) -> Path:
+    flow, status = run.row["flow"], run.row["status"]
+    if status != "completed" or flow not in PAGES:
+        reason = f"its status is {status}" if status != "completed" else f"this Cauce has no page for `{flow}`"
+        raise InputError([Fault("RUN", f"there is nothing to report: {reason}", value=run.run_id)])
+    return PAGES[flow](run, Language(language)).write(path)
