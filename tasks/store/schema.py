@@ -2,8 +2,11 @@
 
 from .tables.fields import ResultTable
 from .tables.inflows import INFLOW_TABLES
+from .tables.plant import PLANT_TABLES
 from .tables.runs import RUN_TABLES
 from .tables.system import SYSTEM_TABLES
 
 RESULTS_FORMAT = 2
-RESULT_TABLES: dict[str, ResultTable] = {table.name: table for table in (*RUN_TABLES, *SYSTEM_TABLES, *INFLOW_TABLES)}
+RESULT_TABLES: dict[str, ResultTable] = {
+    table.name: table for table in (*RUN_TABLES, *SYSTEM_TABLES, *INFLOW_TABLES, *PLANT_TABLES)
+}

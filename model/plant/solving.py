@@ -1,0 +1,137 @@
+"""Finding the best schedule, or what makes every schedule impossible."""
+
+import time
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...config.plant_settings import Schedule
+from ..lp.once import solve_once
+from ..lp.problem import LinearProblem
+from ..lp.recovery import explain, solve_cold
+from ..lp.solver import NONE, Batch, MixedSolution, SolverName
+from .cascade import HM3, Cascade
+from .commitment import Columns, Commitment, Place
+
+_WHERE = "The schedule"
+_MISSED = 1e-4  # MW or m³/s: a limit missed by less is met
+
+
+@dataclass(frozen=True)
+class Miss:
+    """A limit that the nearest schedule misses: demand in MW, any other as m³/s for an hour."""
+
+    limit: str
+    plant: str
+    hour: int  # from 0
+    amount: float
+
+
+class Impossible(Exception):
+    """No schedule meets every limit. Demand is blamed only if all the other limits can hold."""
+
+    def __init__(self, misses: list[Miss]) -> None:
+        super().__init__(misses)
+        self.misses = misses
+
+
+@dataclass(frozen=True)
+class Solution:
+    cascade: Cascade
+    columns: Columns
+    values: np.ndarray
+    profit: float  # revenue - costs + the value of the water gained
+    bound: float  # no schedule earns more
+    water_cost_per_hm3: dict[Place, float]
+    solver: SolverName
+    seconds: float
+
+    @property
+    def gap(self) -> float:
+        return (self.bound - self.profit) / max(abs(self.profit), 1.0)
+
+
+def solve_schedule(cascade: Cascade, settings: Schedule) -> Solution:
+    """Raises Impossible.
+
+    A concave band lets units sink below their curve, which pays only where water is a burden or power a loss. The hours
+    in which they do are solved again segment by segment, until every unit is on its curve.
+    """
+    started, solver = time.monotonic(), "highs" if settings.solver == "auto" else settings.solver
+    exact: set[Place] = set()
+
+    def time_left() -> float:
+        return max(settings.time_limit_s - (time.monotonic() - started), 0.01)
+
+    while True:
+        commitment = Commitment(cascade, exact)
+        _check_possible(commitment, solver, settings.time_limit_s)
+        problem = _closed(commitment.problem, commitment.columns.slacks)
+        found = solve_once(problem, solver, _WHERE, settings.gap, time_left(), scale=False)
+        if not (sunk := _below_their_curves(commitment.columns, found.values) - exact):
+            break
+        # The surplus water would mostly move to another hour, so a group that sinks twice is made exact throughout.
+        again = {group for group, _ in sunk} & {group for group, _ in exact}
+        exact |= sunk | {(group, hour) for group in again for hour in cascade.hours}
+    costs = _water_costs(commitment, problem, found, solver)
+    seconds = time.monotonic() - started
+    return Solution(cascade, commitment.columns, found.values, -found.objective, -found.bound, costs, solver, seconds)
+
+
+def _closed(problem: LinearProblem, columns: Collection[int]) -> LinearProblem:
+    upper = problem.upper.copy()
+    upper[list(columns)] = 0.0
+    return replace(problem, upper=upper)
+
+
+def _check_possible(commitment: Commitment, solver: SolverName, seconds: float) -> None:
+    slacks = commitment.columns.slacks
+    hours = 1 + max(hour for _, _, hour in slacks.values())
+
+    def least(priced: Collection[int], closed: Collection[int] = ()) -> list[Miss]:
+        cost = np.zeros(commitment.problem.columns)
+        for column in priced:
+            # Of equal misses, the latest is told: that is when the water runs out, or over. Water that overflows
+            # reaches no plant below, so it costs more than any limit that losing it could help to meet.
+            limit, _, hour = slacks[column]
+            cost[column] = (1.1 - 0.1 * hour / hours) * (10 if limit in ("max_storage", "min_storage") else 1)
+        problem = replace(_closed(commitment.problem, closed), cost=cost, offset=0.0)
+        found = solve_once(problem, solver, _WHERE, 1e-3, seconds, scale=False)
+        misses = [Miss(*slacks[at], float(found.values[at])) for at in priced if found.values[at] > _MISSED]
+        if misses and found.bound <= 0:
+            raise RuntimeError("no schedule that meets every limit was found in time; raise schedule.time_limit_s")
+        return misses
+
+    if misses := least(slacks):
+        water = [column for column, (limit, _, _) in slacks.items() if limit != "demand"]
+        raise Impossible(least(water) or least(slacks.keys() - water, water) or misses)
+
+
+def _below_their_curves(columns: Columns, values: np.ndarray) -> set[Place]:
+    sunk = set()
+    for place, loads in columns.loads.items():
+        for load in loads:
+            if count := values[load.count]:
+                flow, power = values[load.weights] @ load.band / count
+                if power < np.interp(flow, *load.band.T) - 1e-6 * load.band[-1, 1]:
+                    sunk.add(place)
+    return sunk
+
+
+def _water_costs(
+    commitment: Commitment, problem: LinearProblem, found: MixedSolution, solver: SolverName
+) -> dict[Place, float]:
+    """What turbining one more hm³ costs the rest of the day and the future, less what it earns downstream.
+
+    These are duals with the levels held and the counts continuous. With the counts held too, water could not move to
+    another unit, and its price would be that of an accident of rounding.
+    """
+    lower, upper = problem.lower.copy(), problem.upper.copy()
+    levels = [column for held in commitment.columns.levels.values() for column in held.values()]
+    lower[levels] = upper[levels] = found.values[levels]
+    relaxed = replace(problem, lower=lower, upper=upper, integer=np.zeros_like(problem.integer))
+    solved = solve_cold(relaxed, solver, Batch(NONE, NONE, NONE, NONE, NONE))
+    if solved is None:
+        raise explain(relaxed, "The pricing of the schedule's water")
+    return {place: float(solved.duals[0, row]) / HM3 + 0.0 for place, row in commitment.draw_rows.items()}

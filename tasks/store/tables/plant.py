@@ -1,0 +1,186 @@
+"""The tables of `turbine` and `schedule`."""
+
+from .fields import Field, count, number, table, text
+
+
+def _flag(name: str, meaning: str) -> Field:
+    return Field(name, "BOOLEAN", meaning)
+
+
+_HEAD, _FLOW = number("head_m", "m", "Net head"), number("flow_m3s", "m³/s", "Flow through one unit")
+_EFFICIENCY, _POWER = number("efficiency_pu", "p.u.", "Efficiency"), number("power_mw", "MW", "Output of one unit")
+_OUTSIDE = _flag("outside_data", "Whether the point lies outside the convex hull of the chart's; null if it has none")
+_TERM = text("term", "constant, head, flow, head^2, flow^2 or head*flow")
+_HOUR, _PLANT = count("hour", "Hour, from 1"), text("plant", "The plant")
+_STORAGE = number("storage_hm3", "hm³", "Storage at the end of the hour")
+_SPILLED = number("spilled_m3s", "m³/s", "Spill")
+_VARIABLE = number("variable_cost", "money", "Cost of the energy produced")
+_SWITCHING = number("start_stop_cost", "money", "Cost of starts and stops")
+_SPILL_COST, _REVENUE = number("spill_cost", "money", "Cost of spill"), number("revenue", "money", "Energy times price")
+
+PLANT_TABLES = (
+    table(
+        "turbine_fit",
+        "A hill chart's fit and its optimum. The statistics are null where coefficients were given.",
+        count("points", "Points fitted"),
+        number("r_squared", "p.u.", "Part of the variance explained"),
+        number("adjusted_r_squared", "p.u.", "The same, allowing for the six coefficients"),
+        number("f_value", "p.u.", "F statistic of the whole model"),
+        number("p_value", "p.u.", "Its p-value"),
+        number("rms_error_pu", "p.u.", "Root mean square of the residuals"),
+        number("max_error_pu", "p.u.", "Largest residual"),
+        _flag("has_maximum", "Whether there is a design point"),
+        number("best_flow_intercept_m3s", "m³/s", "The best flow is this plus the slope times the head"),
+        number("best_flow_slope_m3s_per_m", "m³/s/m", "That slope"),
+        number("design_head_m", "m", "Head of the highest efficiency"),
+        number("design_flow_m3s", "m³/s", "Flow there"),
+        number("design_efficiency_pu", "p.u.", "Efficiency there"),
+        number("design_power_mw", "MW", "Output there"),
+        _flag("design_outside_data", "Whether that point lies outside the data"),
+    ),
+    table(
+        "turbine_coefficients",
+        "The quadratic that gives efficiency, as a fraction, from head in m and flow in m³/s.",
+        _TERM,
+        number("coefficient", "p.u. per unit of the term", "Estimate"),
+        number("standard_error", "p.u. per unit of the term", "Its standard error"),
+        number("t_value", "p.u.", "Their ratio"),
+        number("p_value", "p.u.", "Two-sided p-value of the t test"),
+    ),
+    table(
+        "turbine_anova",
+        "Sequential analysis of variance: what each term explains beyond those before it.",
+        text("term", "head, flow, head^2, flow^2, head*flow, in that order, or residuals"),
+        count("degrees_of_freedom", "Degrees of freedom"),
+        number("sum_of_squares", "p.u.", "Sum of squares"),
+        number("mean_square", "p.u.", "That per degree of freedom"),
+        number("f_value", "p.u.", "F statistic"),
+        number("p_value", "p.u.", "Its p-value"),
+    ),
+    table(
+        "turbine_points",
+        "The chart's points.",
+        _HEAD,
+        _FLOW,
+        _EFFICIENCY,
+        number("fitted_pu", "p.u.", "The fit's efficiency"),
+        number("residual_pu", "p.u.", "The chart's less the fit's"),
+    ),
+    table("turbine_best_flows", "The most efficient flow at each head.", _HEAD, _FLOW, _EFFICIENCY, _POWER, _OUTSIDE),
+    table(
+        "turbine_flows",
+        "The flow that each `--power` needs; null where none gives it.",
+        _HEAD,
+        _POWER,
+        _FLOW,
+        _EFFICIENCY,
+        number("efficiency_loss_pu", "p.u.", "The best efficiency at this head, less this one"),
+        _OUTSIDE,
+    ),
+    table(
+        "turbine_path",
+        "A reservoir run at best efficiency.",
+        _HOUR,
+        number("head_m", "m", "Net head at the start of the hour"),
+        _FLOW,
+        _flag("adjusted", "Whether the flow differs from that of the hour before"),
+        _EFFICIENCY,
+        number("power_mw", "MW", "Output of all the units"),
+        _SPILLED,
+        _STORAGE,
+        _OUTSIDE,
+    ),
+    table(
+        "turbine_production",
+        "The whole plant's output against its flow at each storage, from the best flow up.",
+        number("storage_hm3", "hm³", "Storage"),
+        _HEAD,
+        number("turbine_m3s", "m³/s", "Flow through all the units"),
+        number("output_mw", "MW", "Output of all the units"),
+        _OUTSIDE,
+    ),
+    table(
+        "schedule_totals",
+        "A schedule's accounts.",
+        number("energy_mwh", "MWh", "Energy produced"),
+        _REVENUE,
+        _VARIABLE,
+        _SWITCHING,
+        _SPILL_COST,
+        number("stored_water_value", "money", "Value of the water gained by priced reservoirs; negative for a loss"),
+        number("profit", "money", "Revenue less the three costs, plus stored_water_value"),
+        number("profit_bound", "money", "No schedule has a higher profit"),
+        count("starts", "Starts of units"),
+        number("solve_seconds", "s", "Time to build and solve the program"),
+        text("policy_run_id", "The run given to `--water-value`"),
+        count("policy_stage", "The stage at whose end its future cost was taken"),
+    ),
+    table(
+        "schedule_hours",
+        "Each hour of a schedule, over all its plants.",
+        _HOUR,
+        Field("starts_at", "TIMESTAMP", "Start of the hour"),
+        number("price_per_mwh", "money/MWh", "Price"),
+        number("demand_mw", "MW", "Committed demand"),
+        number("power_mw", "MW", "Output"),
+        _REVENUE,
+    ),
+    table(
+        "schedule_plants",
+        "Each plant in each hour.",
+        _HOUR,
+        _PLANT,
+        count("units_running", "Units that run"),
+        number("power_mw", "MW", "Output"),
+        number("head_m", "m", "Head of the level that holds"),
+        number("inflow_m3s", "m³/s", "Local inflow"),
+        number("arrival_m3s", "m³/s", "Water that arrives from the plants above"),
+        number("turbined_m3s", "m³/s", "Turbine flow"),
+        _SPILLED,
+        _STORAGE,
+        number("water_cost_per_hm3", "money/hm³", "Marginal cost of turbining, net of what the water earns below"),
+        _SPILL_COST,
+    ),
+    table(
+        "schedule_reservoirs",
+        "How each plant's reservoir ends.",
+        _PLANT,
+        number("initial_storage_hm3", "hm³", "Storage at the start"),
+        number("final_storage_hm3", "hm³", "Storage at the end"),
+        text("end_rule", "final_storage, water_value (the case's own) or policy"),
+        number("required_storage_hm3", "hm³", "Least storage at the end, under the first rule"),
+        number("water_value_per_hm3", "money/hm³", "Value of the last hm³, under the other two"),
+    ),
+    table(
+        "schedule_units",
+        "Each unit in each hour.",
+        _HOUR,
+        _PLANT,
+        text("unit", "The unit"),
+        _flag("running", "Whether it runs"),
+        _flag("started", "Whether it starts in this hour"),
+        _flag("stopped", "Whether it stops"),
+        _FLOW,
+        _POWER,
+        _VARIABLE,
+        _SWITCHING,
+    ),
+    table(
+        "schedule_gates",
+        "Each gate in each hour.",
+        _HOUR,
+        _PLANT,
+        text("gate", "The gate"),
+        number("flow_m3s", "m³/s", "Its flow; 0 if it is closed"),
+    ),
+    table(
+        "schedule_offers",
+        "Each plant's offer curve in each hour.",
+        _HOUR,
+        _PLANT,
+        count("step", "Step, from 1, by rising price"),
+        number("price_per_mwh", "money/MWh", "Lowest price at which the step is worth producing"),
+        number("step_mw", "MW", "Output that the step adds"),
+        number("power_mw", "MW", "Output offered at this price"),
+    ),
+)
