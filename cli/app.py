@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from . import cases, results, studies
+from . import cases, pipelines, results, runs, studies
 from .errors import reported
 
 app = typer.Typer(
@@ -22,9 +22,12 @@ for command in (
     studies.operate,
     studies.plan,
     results.sql,
-    results.runs,
+    pipelines.rerun,
+    pipelines.sweep,
+    pipelines.serve,
 ):
     app.command()(reported(command))
+app.add_typer(runs.app, name="runs")
 
 
 def _show_version(wanted: bool) -> None:

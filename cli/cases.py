@@ -9,9 +9,10 @@ import typer
 
 from ..config.example import EXAMPLE
 from ..config.faults import Fault, InputError
+from ..tasks.shell import shell_word
 from .launch import launch
 from .options import CaseFolder, Json, Overrides, Scheduler, Verbose, Workers
-from .terminal import print_json, say, shell_word
+from .terminal import print_json, say
 
 
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")]) -> None:
@@ -37,7 +38,7 @@ def validate(
     verbose: Verbose = False,
 ) -> None:
     """List every fault of a case: file, row, column, value and what was expected."""
-    found = launch("validate", case, workers or (None if scheduler else 1), scheduler, verbose, overrides=overrides)
+    found = launch("validate", case, workers if workers or scheduler else 1, scheduler, verbose, overrides=overrides)
     if json:
         facts = asdict(found)
         print_json({"valid": True, "faults": facts.pop("warnings")} | facts)

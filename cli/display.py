@@ -2,7 +2,7 @@
 
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from .terminal import console, money, percent
+from .terminal import console, money, percent, say
 
 _LINE = "{:<12} {:>16} {:>16} {:>10} {:>11} {:>7}  {}"
 
@@ -34,10 +34,16 @@ class Display:
             return
         from ..config.faults import Fault
         from ..model.sddp.progress import Step
+        from ..tasks.watch import Heading, Notice
         from .errors import print_fault
 
         if isinstance(news, Fault):
             print_fault(news)
+        elif isinstance(news, Heading):
+            self._scale = None
+            say(f"\n{news}", "bold", errors=True)
+        elif isinstance(news, Notice):
+            say("warning: " * news.warning + news.text, "yellow" * news.warning, errors=True)
         elif isinstance(news, Step):
             if self._scale is None:
                 self._scale = max(abs(news.lower_bound), abs(news.upper_bound))

@@ -2,32 +2,42 @@
 
 import logging
 import os
+import signal
 import sys
-from contextlib import ExitStack, redirect_stdout
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
 
-from ..config.faults import Fault, InputError
-from ..tasks.case.files import read_files
+from ..tasks.case.files import find_files
 from ..tasks.environment import quick_imports
 from .display import Display
 
 
-def launch(flow: str, case: Path, workers: int | None, scheduler: str | None, verbose: bool, **parameters: Any) -> Any:
+def launch(
+    flow: str, case: Path, workers: int | None, scheduler: str | None, verbose: bool, /, **parameters: Any
+) -> Any:
+    """For a flow that reads a case."""
+    find_files(case, parameters.get("plan"))  # a wrong path is told before the slow start
+    return run_flow(flow, case, workers, scheduler, verbose, **parameters)
+
+
+def run_flow(
+    flow: str, subject: Path | str, workers: int | None, scheduler: str | None, verbose: bool, /, **parameters: Any
+) -> Any:
     """The server and the workers start first, and do their imports while this process does its own."""
-    read_files(case, plan=parameters.get("plan"))  # a wrong path is told before the slow start
-    if workers and scheduler:
-        raise InputError([Fault("--workers", "a scheduler has its own workers; give --workers or --scheduler")])
-    if not verbose:
-        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-        os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
-        os.environ.setdefault("PYTHONWARNINGS", "ignore")
-        logging.captureWarnings(True)
+    quieten(verbose)
     with ExitStack() as stack:
+        stack.enter_context(_terminating_gently())
         display = stack.enter_context(Display(live=not verbose))
         stack.enter_context(redirect_stdout(sys.stderr))  # standard output is for the result alone
         with quick_imports():
+            from ..tasks.cluster.connect import check_choice, check_scheduler
             from ..tasks.cluster.local import local_cluster
+
+            check_choice(workers, scheduler)
+            if scheduler:
+                check_scheduler(scheduler)
             from ..tasks.cluster.server import prefect_server
 
             server = stack.enter_context(prefect_server())
@@ -37,4 +47,22 @@ def launch(flow: str, case: Path, workers: int | None, scheduler: str | None, ve
         if server:
             server.wait()
         stack.enter_context(watching(display.show))
-        return getattr(flows, flow)(case, scheduler=local.wait() if local else scheduler, **parameters)
+        return getattr(flows, flow)(subject, scheduler=local.wait() if local else scheduler, **parameters)
+
+
+def quieten(verbose: bool) -> None:
+    """Before Prefect and Dask are imported. Processes started from here on are quiet too."""
+    if not verbose:
+        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+        os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
+        os.environ.setdefault("PYTHONWARNINGS", "ignore")
+        logging.captureWarnings(True)
+
+
+@contextmanager
+def _terminating_gently() -> Iterator[None]:
+    """SIGTERM is taken as Ctrl-C, so that everything started here is stopped in order."""
+    with ExitStack() as stack:
+        with suppress(ValueError):  # outside the main thread
+            stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler))
+        yield

@@ -20,3 +20,15 @@ Overrides = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show Prefect's and Dask's logs, and tracebacks.")]
+PlanFile = Annotated[
+    Path | None,
+    typer.Option("--plan", metavar="FILE", help="CSV of project, year and share; by default only mandatory projects."),
+]
+Fresh = Annotated[bool, typer.Option("--fresh", help="Do every step again, even if nothing has changed.")]
+WarmStart = Annotated[
+    str | None, typer.Option(metavar="RUN", help="Start from the cuts of this run, or `latest`, that still hold.")
+]
+Notify = Annotated[
+    list[str] | None,
+    typer.Option(metavar="TARGET", help="A webhook's address, or a Prefect block as type/name, to tell of trouble."),
+]

@@ -10,8 +10,8 @@ from typing import Annotated, Any
 import typer
 
 from ..config.faults import Fault, InputError
-from .options import RESULTS, Json, Out
-from .terminal import money, percent, print_json, print_table, say
+from .options import RESULTS, Out
+from .terminal import print_json, print_table, say
 
 _MOST_TABLE_ROWS = 1000
 
@@ -75,33 +75,3 @@ def _cell(value: object) -> str:
 
 
 _PRINTERS = {Format.TABLE: _print_rows, Format.CSV: _print_csv, Format.JSON: _print_records}
-
-
-def runs(out: Out = RESULTS, json: Json = False) -> None:
-    """List the runs, newest first. Any that ended while the database was in use are published first."""
-    from ..tasks.store.database import DATABASE, DatabaseBusy, list_runs
-    from ..tasks.store.publish import publish
-
-    try:
-        publish(out, patience_s=2)
-    except DatabaseBusy as error:
-        say(f"warning: {error}, so some finished runs are not in it yet", "yellow", errors=True)
-    rows = list_runs(out) if (out / DATABASE).exists() else []
-    if json:
-        print_json(rows)
-    elif not rows:
-        say(f"There are no runs in {out}.")
-    else:
-        cells = (
-            (
-                row["run_id"],
-                row["case_name"],
-                row["flow"],
-                "at a limit" if row["converged"] is False else row["status"],
-                "" if row["upper_bound"] is None else money(row["upper_bound"], row["upper_bound"]),
-                "" if row["gap"] is None else percent(row["gap"]),
-                f"{row['seconds']:.0f}",
-            )
-            for row in rows
-        )
-        print_table(("run", "case", "flow", "status", "total cost", "gap", "s"), cells, [False] * 4 + [True] * 3)

@@ -1,19 +1,26 @@
 """Commands that run a study."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ..config.example import EXAMPLE
 from .launch import launch
-from .options import RESULTS, CaseFolder, Json, Out, Overrides, Scheduler, Verbose, Workers
+from .options import (
+    RESULTS,
+    CaseFolder,
+    Fresh,
+    Json,
+    Notify,
+    Out,
+    Overrides,
+    PlanFile,
+    Scheduler,
+    Verbose,
+    WarmStart,
+    Workers,
+)
 from .summary import print_run
-
-PlanFile = Annotated[
-    Path | None,
-    typer.Option("--plan", metavar="FILE", help="CSV of project, year and share; by default only mandatory projects."),
-]
 
 
 def demo(
@@ -21,11 +28,12 @@ def demo(
     workers: Workers = None,
     scheduler: Scheduler = None,
     overrides: Overrides = None,
+    fresh: Fresh = False,
     json: Json = False,
     verbose: Verbose = False,
 ) -> None:
     """Plan the bundled example: ten years of Serrania, an invented country."""
-    plan(EXAMPLE, out, workers, scheduler, overrides, json, verbose)
+    plan(EXAMPLE, out, workers, scheduler, overrides, fresh, json=json, verbose=verbose)
 
 
 def plan(
@@ -34,11 +42,16 @@ def plan(
     workers: Workers = None,
     scheduler: Scheduler = None,
     overrides: Overrides = None,
+    fresh: Fresh = False,
+    warm_start: WarmStart = None,
+    notify: Notify = None,
     json: Json = False,
     verbose: Verbose = False,
 ) -> None:
     """Choose what to build and when, and simulate that plan's operation."""
-    print_run(launch("plan", case, workers, scheduler, verbose, out=out, overrides=overrides), out, json)
+    reuse = {"fresh": fresh, "warm_start": warm_start}
+    run = launch("plan", case, workers, scheduler, verbose, out=out, overrides=overrides, notify=notify, **reuse)
+    print_run(run, out, json)
 
 
 def operate(
@@ -48,11 +61,17 @@ def operate(
     workers: Workers = None,
     scheduler: Scheduler = None,
     overrides: Overrides = None,
+    fresh: Fresh = False,
+    warm_start: WarmStart = None,
+    policy: Annotated[str | None, typer.Option(metavar="RUN", help="Only simulate this run's plan and policy.")] = None,
+    notify: Notify = None,
     json: Json = False,
     verbose: Verbose = False,
 ) -> None:
     """Train and simulate an operating policy for a fixed plan."""
-    print_run(launch("operate", case, workers, scheduler, verbose, out=out, plan=plan, overrides=overrides), out, json)
+    start = {"plan": plan, "fresh": fresh, "warm_start": warm_start, "policy": policy}
+    run = launch("operate", case, workers, scheduler, verbose, out=out, overrides=overrides, notify=notify, **start)
+    print_run(run, out, json)
 
 
 def inflows(
@@ -61,8 +80,11 @@ def inflows(
     workers: Workers = None,
     scheduler: Scheduler = None,
     overrides: Overrides = None,
+    fresh: Fresh = False,
+    notify: Notify = None,
     json: Json = False,
     verbose: Verbose = False,
 ) -> None:
     """Fit the inflow model, check it against the history and generate series."""
-    print_run(launch("inflows", case, workers, scheduler, verbose, out=out, overrides=overrides), out, json)
+    run = launch("inflows", case, workers, scheduler, verbose, out=out, overrides=overrides, notify=notify, fresh=fresh)
+    print_run(run, out, json)

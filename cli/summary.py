@@ -1,10 +1,11 @@
 """What is printed when a run ends."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from ..tasks.shell import shell_word
 from .options import RESULTS
-from .terminal import money, percent, print_json, print_table, say, shell_word
+from .terminal import money, percent, print_json, print_table, say
 
 if TYPE_CHECKING:
     from ..flows import Run
@@ -19,12 +20,15 @@ where run_id = ? group by station order by station
 """
 
 
+def as_object(run: "Run") -> dict[str, Any]:
+    return run.row() | {"plan": run.plan.reindex(columns=["project", "year", "share"]).to_dict("records")}
+
+
 def print_run(run: "Run", out: Path, json: bool) -> None:
     if run.converged is False:
         say(f"warning: the run stopped at a limit, with a gap of {percent(run.gap or 0)}", "yellow", errors=True)
     if json:
-        entries = run.plan.reindex(columns=["project", "year", "share"]).to_dict("records")
-        print_json(run.row() | {"plan": entries})
+        print_json(as_object(run))
         return
     say()
     if run.flow == "inflows":

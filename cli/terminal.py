@@ -74,8 +74,3 @@ def money(amount: float, scale_of: float) -> str:
 
 def percent(fraction: float) -> str:
     return f"{fraction:.2%}" if fraction >= 1e-4 or fraction == 0 else f"{100 * fraction:.1e}%"
-
-
-def shell_word(path: object) -> str:
-    """Quoted where a shell would split it, in the one way that Windows' and Unix' shells share."""
-    return str(path) if re.fullmatch(r"[\w./\\:@+-]+", str(path)) else f'"{path}"'

@@ -8,6 +8,8 @@ from ..config.faults import Fault, InputError
 from .inflows_flow import inflows
 from .operate_flow import operate
 from .plan_flow import plan
+from .rerun_flow import rerun
+from .sweep_flow import sweep
 from .validate_flow import Validation, validate
 
-__all__ = ["Fault", "InputError", "Run", "Validation", "inflows", "operate", "plan", "validate"]
+__all__ = ["Fault", "InputError", "Run", "Validation", "inflows", "operate", "plan", "rerun", "sweep", "validate"]

@@ -8,11 +8,12 @@ import numpy as np
 from ..config.faults import Fault, InputError
 from ..model.inflows.summary import series_table
 from ..tasks import steps
-from ..tasks.cluster.runner import on_dask
-from ..tasks.disk import read_case, recording, store_results
-from ..tasks.store.record import Run, Start
+from ..tasks.disk import read_case
+from ..tasks.store.record import Run
+from ..tasks.store.request import Request
 from ..tasks.watch import tell
-from .stretches import dask_flow, fitted_inflows, validated
+from .attempt import Attempt, Place, carry_out, dask_flow
+from .stretches import begun, fitted_inflows, validated
 
 _VALUES_A_BATCH = 2_000_000
 
@@ -25,22 +26,26 @@ def inflows(
     overrides: list[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    fresh: bool = False,
+    notify: list[str] | None = None,
 ) -> Run:
     """Fit the inflow model, check it against the history, and store `operation.scenarios` synthetic series."""
-    start, files = Start(), read_case(case, overrides)
-    with on_dask(workers, scheduler):
-        valid = validated(files)
-        study, settings = valid.case, valid.case.settings
-        if not study.stations:
-            raise InputError([Fault("hydro.csv", "no plant has a station, so the case has no inflows")])
-        with recording("inflows", start, files, valid, out) as record:
-            model = fitted_inflows(study, record)
-            tell("Checking the model and drawing series")
-            checks = steps.check_inflows.submit(study, model)
-            scenarios = 1 + np.arange(settings.operation.scenarios)
-            batches = min(math.ceil(len(scenarios) * model.known.size / _VALUES_A_BATCH), len(scenarios))
-            for number, batch in enumerate(np.array_split(scenarios, batches), 1):
-                series = steps.generate_inflows.submit(number, model, settings.seed, batch).result()
-                record.add({"synthetic_inflows": series_table(batch, series, study.stations)})
-            record.add({"inflow_checks": checks.result()})
-    return store_results(record)
+    request, place = Request("inflows", str(case), fresh), Place(Path(out), workers, scheduler, notify)
+    return carry_out(inflows_study, request, lambda: read_case(case, overrides), place)
+
+
+def inflows_study(attempt: Attempt) -> None:
+    valid = validated(attempt.files, attempt.board)
+    case, settings = valid.case, valid.case.settings
+    if not case.stations:
+        raise InputError([Fault("hydro.csv", "no plant has a station, so the case has no inflows")])
+    record = begun(attempt, valid)
+    model = fitted_inflows(attempt, case, record)
+    tell("Checking the model and drawing series")
+    checks = steps.check_inflows.submit(case, model)
+    scenarios = 1 + np.arange(settings.operation.scenarios)
+    batches = min(math.ceil(len(scenarios) * model.known.size / _VALUES_A_BATCH), len(scenarios))
+    for number, batch in enumerate(np.array_split(scenarios, batches), 1):
+        series = steps.generate_inflows.submit(number, model, settings.seed, batch).result()
+        record.add({"synthetic_inflows": series_table(batch, series, case.stations)}, number)
+    record.add({"inflow_checks": checks.result()})

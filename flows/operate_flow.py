@@ -1,17 +1,16 @@
 """Operation under a fixed plan."""
 
-from contextlib import closing
 from pathlib import Path
 
-from ..model.expansion.candidates import candidates_of
+from ..config.faults import Fault, InputError
 from ..model.sddp.operate import operate as train_to_gap
-from ..model.sddp.progress import Progress
-from ..tasks.cluster.runner import on_dask
-from ..tasks.disk import read_case, recording, store_results
-from ..tasks.planner import DaskPlanner
-from ..tasks.store.record import Run, Start
+from ..tasks.disk import read_case
+from ..tasks.store.record import Run
+from ..tasks.store.request import Request
 from ..tasks.watch import tell
-from .stretches import compiled, dask_flow, fitted_inflows, simulate, validated
+from .attempt import Attempt, Place, carry_out, dask_flow
+from .solving import solving
+from .stretches import validated
 
 
 @dask_flow
@@ -23,19 +22,32 @@ def operate(
     overrides: list[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    fresh: bool = False,
+    warm_start: str | None = None,
+    policy: str | None = None,
+    notify: list[str] | None = None,
 ) -> Run:
-    """Train and simulate a policy. `plan` is a table of project, year and share; mandatory projects are added."""
-    start, files = Start(), read_case(case, overrides, plan)
-    with on_dask(workers, scheduler) as client:
-        valid = validated(files)
-        study, limits = valid.case, valid.case.settings.operation
-        with recording("operate", start, files, valid, out) as record:
-            problem = compiled(study, fitted_inflows(study, record), limits.gap)
-            candidates = candidates_of(study)
-            built = candidates.mandatory_plan() if valid.plan is None else candidates.plan_from(valid.plan)
-            with closing(DaskPlanner(client, study, problem)) as planner:
-                tell("Training the policy")
-                progress, investment = Progress(tell), candidates.investment(built)
-                outcome = train_to_gap(problem, planner, built, investment, limits.gap, limits, progress)
-                simulate(planner, outcome, progress, candidates, "sddp", record)
-    return store_results(record)
+    """Train and simulate a policy. `plan` is a table of project, year and share; mandatory projects are added.
+
+    With `policy`, that run's plan and policy are simulated, and nothing is trained.
+    """
+    if policy and (plan or warm_start):
+        raise InputError([Fault("--policy", "it brings its own plan and cuts, so it takes no --plan or --warm-start")])
+    request = Request("operate", str(case), fresh, warm_start, policy)
+    place = Place(Path(out), workers, scheduler, notify)
+    return carry_out(operate_study, request, lambda: read_case(case, overrides, plan), place)
+
+
+def operate_study(attempt: Attempt) -> None:
+    valid = validated(attempt.files, attempt.board)
+    limits = valid.case.settings.operation
+    with solving(attempt, valid, limits.gap) as run:
+        if (inherited := run.checkpoints.latest.inheritance) and inherited.terms:
+            run.simulate(inherited.terms, "simulation")
+            return
+        built = run.candidates.mandatory_plan() if valid.plan is None else run.candidates.plan_from(valid.plan)
+        tell("Training the policy")
+        investment = run.candidates.investment(built)
+        run.conclude(
+            train_to_gap(run.problem, run.planner, built, investment, limits.gap, limits, run.progress), "sddp"
+        )

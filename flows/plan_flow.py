@@ -1,17 +1,16 @@
 """Expansion planning: the main job."""
 
-from contextlib import closing
 from pathlib import Path
 
-from ..model.expansion.candidates import candidates_of
 from ..model.expansion.search import choose_method, find_plan
-from ..model.sddp.progress import Progress
-from ..tasks.cluster.runner import on_dask
-from ..tasks.disk import read_case, recording, store_results
-from ..tasks.planner import DaskPlanner
-from ..tasks.store.record import Run, Start
+from ..model.sddp.progress import Outcome
+from ..tasks.disk import read_case
+from ..tasks.store.record import Run
+from ..tasks.store.request import Request
 from ..tasks.watch import tell
-from .stretches import compiled, dask_flow, fitted_inflows, simulate, validated
+from .attempt import Attempt, Place, carry_out, dask_flow
+from .solving import solving
+from .stretches import validated
 
 
 @dask_flow
@@ -22,17 +21,21 @@ def plan(
     overrides: list[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    fresh: bool = False,
+    warm_start: str | None = None,
+    notify: list[str] | None = None,
 ) -> Run:
     """Choose what to build and when, then simulate that plan's operation."""
-    start, files = Start(), read_case(case, overrides)
-    with on_dask(workers, scheduler) as client:
-        valid = validated(files)
-        study = valid.case
-        with recording("plan", start, files, valid, out) as record:
-            problem = compiled(study, fitted_inflows(study, record), study.settings.expansion.gap)
-            candidates, method = candidates_of(study), choose_method(study, problem)
-            with closing(DaskPlanner(client, study, problem)) as planner:
-                tell("Searching for the best plan")
-                outcome = find_plan(study, problem, candidates, planner, progress := Progress(tell))
-                simulate(planner, outcome, progress, candidates, method, record)
-    return store_results(record)
+    request, place = Request("plan", str(case), fresh, warm_start), Place(Path(out), workers, scheduler, notify)
+    return carry_out(plan_study, request, lambda: read_case(case, overrides), place)
+
+
+def plan_study(attempt: Attempt) -> None:
+    valid = validated(attempt.files, attempt.board)
+    with solving(attempt, valid, valid.case.settings.expansion.gap) as run:
+        method, inherited = choose_method(run.case, run.problem), run.checkpoints.latest.inheritance
+        if not (outcome := run.progress.recall(Outcome)):
+            tell("Searching for the best plan")
+            known = inherited.plans if inherited else ()
+            outcome = find_plan(run.case, run.problem, run.candidates, run.planner, run.progress, known)
+        run.conclude(outcome, method)

@@ -1,62 +1,56 @@
 """Stretches of pipeline that several flows share."""
 
-from collections.abc import Callable
-from typing import ParamSpec, TypeVar
-
 from dask.base import annotate
-from prefect import Flow, flow
-from prefect_dask.task_runners import DaskTaskRunner
 
 from ..config.case import Case
-from ..model.expansion.candidates import Candidates
-from ..model.inflows.process import InflowProcess
+from ..config.faults import InputError
+from ..model.inflows.process import InflowProcess, inflow_data
 from ..model.inflows.summary import model_table
-from ..model.sddp.problem import OperationProblem
-from ..model.sddp.progress import Outcome, Progress
 from ..tasks import steps
+from ..tasks.board import Board
 from ..tasks.case.files import CaseFiles
 from ..tasks.case.validation import Validated
 from ..tasks.cluster.preload import VALIDATING_WORKER
-from ..tasks.planner import DaskPlanner
+from ..tasks.disk import show_cached
+from ..tasks.store.cache import cached_fit, fit_key, keep_fit
+from ..tasks.store.outcome import add_calendar, identity_of
 from ..tasks.store.record import Record
 from ..tasks.watch import tell
-
-Arguments = ParamSpec("Arguments")
-Result = TypeVar("Result")
+from .attempt import Attempt
 
 
-def dask_flow(function: Callable[Arguments, Result]) -> Flow[Arguments, Result]:
-    return flow(task_runner=DaskTaskRunner(), persist_result=False)(function)  # pyright: ignore
-
-
-def validated(files: CaseFiles) -> Validated:
-    tell("Validating the case")
+def check_on_dask(files: CaseFiles) -> Validated:
     with annotate(workers=[VALIDATING_WORKER], allow_other_workers=True):
-        valid = steps.validate_case.submit(files).result()
+        return steps.validate_case.submit(files).result()
+
+
+def validated(files: CaseFiles, board: Board) -> Validated:
+    tell("Validating the case")
+    try:
+        valid = check_on_dask(files)
+    except InputError as error:
+        board.show_validation(error.faults, "The case has faults")
+        raise
+    board.show_validation(valid.warnings, f"{valid.expectations} expectations met")
     for warning in valid.warnings:
         tell(warning)
     return valid
 
 
-def fitted_inflows(case: Case, record: Record) -> InflowProcess:
-    tell("Fitting the inflow model")
-    inflows = steps.fit_inflows.submit(case).result()
+def begun(attempt: Attempt, valid: Validated) -> Record:
+    record = attempt.begin(identity_of(valid))
+    add_calendar(record, valid.case)
+    return record
+
+
+def fitted_inflows(attempt: Attempt, case: Case, record: Record) -> InflowProcess:
+    data = inflow_data(case)
+    key = fit_key(data)
+    if inflows := None if attempt.request.fresh else cached_fit(attempt.out, key):
+        show_cached("fit-inflows", "The inflow data has not changed, so its fit is reused")
+    else:
+        tell("Fitting the inflow model")
+        inflows = steps.fit_inflows.submit(data).result()
+        keep_fit(attempt.out, key, inflows)
     record.add({"inflow_model": model_table(inflows, case.stations)})
     return inflows
-
-
-def compiled(case: Case, inflows: InflowProcess, gap: float) -> OperationProblem:
-    tell("Building the stages")
-    return steps.compile_stages.submit(case, inflows, gap).result().content
-
-
-def simulate(
-    planner: DaskPlanner, outcome: Outcome, progress: Progress, candidates: Candidates, method: str, record: Record
-) -> None:
-    terms = outcome.estimate.terms
-    record.add_outcome(outcome, progress, candidates.table(terms.plan), method, planner.solver, planner.lane_count)
-    tell("Simulating the policy")
-    for tables in planner.simulate(terms):
-        record.add(tables)
-    record.add_simulated_costs(planner.simulates_every_outcome)
-    tell("Storing the results")

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..config.faults import Fault
+from ..tasks.board import Board
 from ..tasks.cluster.runner import on_dask
 from ..tasks.disk import read_case
-from .stretches import dask_flow, validated
+from .attempt import dask_flow
+from .stretches import validated
 
 
 @dataclass(frozen=True)
@@ -27,8 +29,8 @@ def validate(
 ) -> Validation:
     """Check a case. Raises InputError, which lists every fault, if there is any."""
     files = read_case(case, overrides)
-    with on_dask(workers or (None if scheduler else 1), scheduler):
-        valid = validated(files)
+    with on_dask(1 if workers is None and not scheduler else workers, scheduler):
+        valid = validated(files, Board(files.folder_name))
     study = valid.case
     return Validation(
         study.settings.name, study.digest(), len(study.axis), valid.rows, valid.expectations, valid.warnings

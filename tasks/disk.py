@@ -1,17 +1,20 @@
 """The Prefect tasks that touch the disk. They run in the flow's own process, since workers may not share its disk."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from prefect.states import Completed
+
 from .case.files import CaseFiles, read_files
-from .case.validation import Validated
+from .shell import shell_word
 from .steps import step
 from .store.database import DatabaseBusy
 from .store.publish import publish
-from .store.record import Record, Run, Start
+from .store.record import Run
+from .watch import Notice, tell, warn
 
-_PATIENCE_S = 30
+PATIENCE_S = 30
 
 
 @step("read")
@@ -19,27 +22,28 @@ def read_case(case: str | Path, overrides: Sequence[str] | None, plan: str | Pat
     return read_files(Path(case), tuple(overrides or ()), None if plan is None else Path(plan))
 
 
-@contextmanager
-def recording(flow: str, start: Start, files: CaseFiles, valid: Validated, out: str | Path) -> Iterator[Record]:
-    """A run that fails in here is stored too, with its error."""
-    record = Record(flow, start, files, valid, Path(out))
-    try:
-        yield record
-    except Exception as error:
-        with suppress(Exception):  # the first error is the one to tell
-            record.fail(error)
-            publish(record.folder.out, patience_s=0)
-        raise
+def show_cached(name: str, text: str) -> None:
+    """The step that the cache made needless still has its place in the pipeline, in Prefect's state for that."""
+
+    def cached() -> object:
+        return Completed(name="Cached", message=text)
+
+    step(name)(cached)()
+    tell(Notice(text))
 
 
 @step("store")
-def store_results(record: Record) -> Run:
-    run, out = record.complete(), record.folder.out
+def store_results(run: Run, out: Path) -> Run:
     try:
-        publish(out, _PATIENCE_S)
+        try:
+            publish(out, patience_s=0)
+        except DatabaseBusy as error:
+            tell(Notice(f"{error}; waiting up to {PATIENCE_S} s"))
+            publish(out, PATIENCE_S)
     except DatabaseBusy as error:
-        raise DatabaseBusy(
-            f"{error}. The run is complete and kept in {record.folder.path}. "
-            f"Close that program, then publish it with: cauce runs --out {out}"
-        ) from None
-    return run
+        warn(
+            f"{error}, so the results wait in {out / 'runs' / run.run_id}. "
+            f"Close that program, then publish them with: cauce runs publish --out {shell_word(out)}"
+        )
+        return replace(run, published=False)
+    return replace(run, published=True)

@@ -5,13 +5,14 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+# The embedded server's first start builds its database, which takes more than Prefect's limit on a busy machine.
+SERVER_START_S = 180
 _DEFAULTS = {
     # No usage reporting.
     "DO_NOT_TRACK": "1",
     "GX_ANALYTICS_ENABLED": "false",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
-    # The embedded server's first start builds its database, which takes more than the usual limit on a busy machine.
-    "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "180",
+    "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": str(SERVER_START_S),
 }
 
 

@@ -14,26 +14,34 @@ from ..model.inflows.summary import series_table
 from ..model.sddp.estimate import Estimate, EstimateOrder
 from ..model.sddp.policy import Terms
 from ..model.sddp.problem import OperationProblem
-from ..model.sddp.simulation import SimulationOrder, covers_every_outcome, order_simulations
+from ..model.sddp.simulation import SimulationOrder, order_simulations
 from ..model.sddp.training import Training, TrainingOrder
 from . import steps
+from .cluster.connect import ClusterError
 from .cluster.lanes import LaneLost, LaneSet
 from .cluster.sealed import Sealed
+from .store.checkpoint import Checkpoints
+from .watch import warn
 
 Result = TypeVar("Result")
-_MOST_REBUILDS = 3
+_MOST_TRIES = 4
+_LOSSES = (LaneLost, KilledWorker)
 
 
 class DaskPlanner:
-    def __init__(self, client: Client, case: Case, problem: OperationProblem) -> None:
-        self._case, self._problem = case, problem
-        self._lanes = LaneSet(client, problem, case.settings.operation.lanes)
-        self._rebuilds = 0
-        self.simulates_every_outcome = covers_every_outcome(problem, case.settings.operation.scenarios)
-        self.solver, self.lane_count = problem.solver, self._lanes.count
+    """Lanes start when first needed, from the planes in the checkpoints, and start again from them after a loss."""
+
+    def __init__(
+        self, client: Client, case: Case, problem: OperationProblem, lane_count: int, checkpoints: Checkpoints
+    ) -> None:
+        self._client, self._case, self._problem = client, case, problem
+        self._lane_count, self._checkpoints = lane_count, checkpoints
+        self._lanes: LaneSet | None = None
 
     def close(self) -> None:
-        self._lanes.close()
+        if self._lanes:
+            self._lanes.close()
+        self._lanes = None
 
     def master(self, number: int, order: MasterOrder) -> Proposal:
         return steps.solve_master.submit(number, order).result()
@@ -42,46 +50,55 @@ class DaskPlanner:
         return steps.solve_tree.submit(Sealed(self._problem), order).result()
 
     def train(self, number: int, order: TrainingOrder) -> Training:
-        return self._on_lanes(lambda: steps.train_policy.submit(number, self._lanes.lanes, order).result())
+        def sub_run(held: LaneSet) -> Training:
+            trained = steps.train_policy.submit(number, held.lanes, order).result()
+            self._checkpoints.add_planes(held.take_new_planes())
+            return trained
+
+        return self._on_lanes(sub_run)
 
     def estimate(self, number: int, order: EstimateOrder) -> Estimate:
-        return self._on_lanes(lambda: steps.estimate_cost.submit(number, self._lanes.lanes, order).result())
+        return self._on_lanes(lambda held: steps.estimate_cost.submit(number, held.lanes, order).result())
 
-    def simulate(self, terms: Terms) -> Iterator[steps.Tables]:
-        """Each batch's tables, in order. One batch a lane is under way at a time, which bounds the memory."""
-        waiting = deque(enumerate(order_simulations(self._problem, terms, self._case.settings.operation.scenarios), 1))
+    def simulate(self, terms: Terms, done: int) -> Iterator[tuple[int, steps.Tables]]:
+        """The number and tables of each batch after the first `done`. One a lane is under way, to bound the memory."""
+        orders = order_simulations(self._problem, terms, self._case.settings.operation.scenarios)
+        waiting = deque(enumerate(orders[done:], done + 1))
         running: deque[tuple[Any, Any]] = deque()
 
-        def next_batch() -> steps.Tables:
-            for number, order in list(waiting)[len(running) : self.lane_count]:
-                running.append(self._start_batch(number, order))
+        def next_batch(held: LaneSet) -> tuple[int, steps.Tables]:
+            for number, order in list(waiting)[len(running) : self._lane_count]:
+                running.append(self._start_batch(held, number, order))
             try:
                 series, batch = running[0]
                 tables = batch.result().content
-            except (LaneLost, KilledWorker):
+            except _LOSSES:
                 running.clear()
                 raise
             running.popleft()
-            _, order = waiting.popleft()
+            number, order = waiting.popleft()
             if order.source == "synthetic":
                 tables["synthetic_inflows"] = series_table(order.numbers, series.result(), self._case.stations)
-            return tables
+            return number, tables
 
         while waiting:
             yield self._on_lanes(next_batch)
 
-    def _start_batch(self, number: int, order: SimulationOrder) -> tuple[Any, PrefectFuture[Sealed[steps.Tables]]]:
+    def _start_batch(
+        self, held: LaneSet, number: int, order: SimulationOrder
+    ) -> tuple[Any, PrefectFuture[Sealed[steps.Tables]]]:
         series: Any = order.series
         if order.source == "synthetic":
             series = steps.generate_inflows.submit(number, self._problem.inflows, self._problem.seed, order.numbers)
-        return series, steps.simulate_batch.submit(number, self._lanes.lanes, order, series)
+        return series, steps.simulate_batch.submit(number, held.lanes, order, series)
 
-    def _on_lanes(self, attempt: Callable[[], Result]) -> Result:
-        while True:
+    def _on_lanes(self, step: Callable[[LaneSet], Result]) -> Result:
+        for _ in range(_MOST_TRIES):
             try:
-                return attempt()
-            except (LaneLost, KilledWorker):
-                self._rebuilds += 1
-                if self._rebuilds > _MOST_REBUILDS:
-                    raise
-                self._lanes.rebuild()
+                if self._lanes is None:
+                    self._lanes = LaneSet(self._client, self._problem, self._lane_count, self._checkpoints.planes())
+                return step(self._lanes)
+            except _LOSSES:
+                warn("a Dask worker was lost; its step starts again from the last checkpoint")
+                self.close()
+        raise ClusterError(f"workers were lost {_MOST_TRIES} times in one step; see whether memory ran out")

@@ -19,6 +19,7 @@ from ..model.sddp.lanes import Lanes
 from ..model.sddp.problem import OperationProblem, build_problem
 from .case.files import CaseFiles
 from .case.validation import Validated, validate_files
+from .cluster.lanes import DaskLanes
 from .cluster.sealed import Sealed
 
 Arguments = ParamSpec("Arguments")
@@ -37,8 +38,8 @@ def validate_case(files: CaseFiles) -> Validated:
 
 
 @step("fit-inflows")
-def fit_inflows(case: Case) -> InflowProcess:
-    return process.fit_inflows(case)
+def fit_inflows(data: process.InflowData) -> InflowProcess:
+    return process.fit_process(data)
 
 
 @step("check-inflows")
@@ -58,7 +59,8 @@ def compile_stages(case: Case, inflows: InflowProcess, gap: float) -> Sealed[Ope
 
 
 @step("sddp", "sddp-{number}")
-def train_policy(number: int, lanes: Lanes, order: training.TrainingOrder) -> training.Training:
+def train_policy(number: int, lanes: DaskLanes, order: training.TrainingOrder) -> training.Training:
+    lanes.check()
     return training.train(lanes, order)
 
 

@@ -93,10 +93,10 @@ def benders(
         last = number >= settings.expansion.max_iterations or progress.seconds_left == 0 or pace.stalled
         slack = _slack(pace, aim, search.trial_solves / max(search.earnest_solves, 4 * trained.solves))
         solver, left = master_solver(settings), progress.seconds_left
-        near, relaxed = pace.excess <= 2.5 * aim * pace.size, search.relaxed and not last
-        master = MasterOrder(candidates, search.trials, problem.floors[0], relaxed, near, slack, solver, left)
+        relaxed, wary = search.relaxed and not last, pace.excess <= gap * pace.size
+        master = MasterOrder(candidates, search.trials, problem.floors[0], relaxed, wary, slack, solver, left)
         proposal = planner.master(number, master)
-        if master.relaxed and proposal.settled and near:
+        if master.relaxed and proposal.settled and pace.excess <= 2.5 * aim * pace.size:
             search = replace(search, relaxed=False, trial_solves=0)
             proposal = planner.master(number, replace(master, relaxed=False, slack=_slack(pace, gap, 0)))
         if last:

@@ -35,7 +35,7 @@ class MasterOrder:
     trials: tuple[Trial, ...]
     floor: float  # of the operating cost
     relaxed: bool
-    wary: bool  # whether a trial's own cost counts against its plan; far from the gap, it is only noise
+    wary: bool  # whether a trial's own cost counts against its plan; until the gap is in reach, it is only noise
     slack: float  # money: a plan that promises to save less is not worth trying
     solver: SolverName
     seconds: float | None

@@ -83,17 +83,38 @@ def advance(lags: np.ndarray, inflows: np.ndarray) -> np.ndarray:
     return following
 
 
-def fit_inflows(case: Case) -> InflowProcess:
+@dataclass(frozen=True)
+class InflowData:
+    """All that a fit may see of a case, so that equal data is sure to give an equal fit."""
+
+    model: str
+    max_order: int
+    openings: int
+    history: History
+    known: np.ndarray
+    past: np.ndarray  # the flows before the start, latest first; NaN where unknown
+    periods: np.ndarray
+    years: np.ndarray
+
+
+def inflow_data(case: Case) -> InflowData:
     settings, axis = case.settings.inflows, case.axis
-    history, known = history_of(case), known_inflows(case)
-    if settings.model == "par" and np.isnan(known).any():
-        model: InflowModel = fit_par(history, settings.max_order, settings.openings)
+    flows = history_of(case), known_inflows(case), past_inflows(case, settings.max_order)
+    calendar = axis.period - 1, axis.year - axis.year[0]
+    return InflowData(settings.model, settings.max_order, settings.openings, *flows, *calendar)
+
+
+def fit_process(data: InflowData) -> InflowProcess:
+    history, known, periods = data.history, data.known, data.periods
+    if data.model == "par" and np.isnan(known).any():
+        model: InflowModel = fit_par(history, data.max_order, data.openings)
     else:
         model = fit_independent(history)
-    periods = axis.period - 1
     weights = model.weights[periods] * np.isnan(known)[:, None]
-    past = past_inflows(case, weights.shape[1])
-    usual = model.mean[(periods[0] - 1 - np.arange(len(past))) % axis.periods_a_year]
-    return InflowProcess(
-        model, history, periods, axis.year - axis.year[0], known, weights, np.where(np.isnan(past), usual, past)
-    )
+    past = data.past[: weights.shape[1]]
+    usual = model.mean[(periods[0] - 1 - np.arange(len(past))) % len(model.mean)]
+    return InflowProcess(model, history, periods, data.years, known, weights, np.where(np.isnan(past), usual, past))
+
+
+def fit_inflows(case: Case) -> InflowProcess:
+    return fit_process(inflow_data(case))

@@ -86,7 +86,7 @@ def walk(lanes: Lanes, terms: Terms, paths: np.ndarray, afresh: bool) -> tuple[l
     parts = np.array_split(order, min(lanes.count, len(paths)))
     jobs: dict[int, Any] = {lane: partial(_forward, terms, paths[rows], afresh) for lane, rows in enumerate(parts)}
     idle = dict.fromkeys(range(len(parts), lanes.count) if afresh else (), partial(_restart, terms))
-    walks: list[Walk] = lanes.run(jobs | idle)[: len(parts)]
+    walks: list[Any] = lanes.run(jobs | idle)[: len(parts)]
     excess = np.empty(len(paths))
     excess[order] = np.concatenate([part.excess + (part.bound - walks[0].bound) for part in walks])
     return walks, excess

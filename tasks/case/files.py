@@ -1,12 +1,15 @@
 """A case's files as bytes. They are read once, so a run and its record see the same input and workers need no disk."""
 
 import codecs
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from ...config.faults import Fault, InputError
 
 SETTINGS_FILE = "case.toml"
+VARIANT_CHANGES = "the variant's changes.csv"
 _UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 
 
@@ -46,12 +49,13 @@ class CaseFiles:
     tables: tuple[File, ...]  # CSV files and workbooks
     overrides: tuple[str, ...] = ()  # each `section.key=value`
     plan: File | None = None
+    changes: File | None = None  # a variant's rows of `changes`, which follow the case's own
 
 
-def read_files(case: Path, overrides: tuple[str, ...] = (), plan: Path | None = None) -> CaseFiles:
-    """`case` is the folder, or its `case.toml`."""
+def find_files(case: Path, plan: Path | None = None) -> tuple[Path, list[Path]]:
+    """The settings file and the tables. `case` is the folder, or its `case.toml`."""
     folder = case.parent if case.name.lower() == SETTINGS_FILE else case
-    try:
+    with _reading(case):
         if not folder.is_dir():
             problem = "this is a file" if folder.exists() else "there is no such folder"
             raise InputError([Fault(str(case), f"{problem}; a case is a folder that holds {SETTINGS_FILE}")])
@@ -61,13 +65,21 @@ def read_files(case: Path, overrides: tuple[str, ...] = (), plan: Path | None = 
         if settings is None:
             raise InputError([Fault(str(case), f"it holds no {SETTINGS_FILE}; `cauce init DIR` writes an example")])
         tables = [path for path in paths if path.suffix.lower() in (".csv", ".xlsx")]
-        return CaseFiles(
-            folder_name=folder.resolve().name or "case",
-            settings=_read(settings),
-            tables=tuple(_read(path) for path in tables if plan is None or path.resolve() != plan.resolve()),
-            overrides=overrides,
-            plan=plan and _read(plan),
-        )
+        not_a_table = plan and plan.resolve(strict=True)
+        return settings, [path for path in tables if path.resolve() != not_a_table]
+
+
+def read_files(case: Path, overrides: tuple[str, ...] = (), plan: Path | None = None) -> CaseFiles:
+    settings, tables = find_files(case, plan)
+    with _reading(case):
+        name = settings.parent.resolve().name or "case"
+        return CaseFiles(name, _read(settings), tuple(map(_read, tables)), overrides, plan and _read(plan))
+
+
+@contextmanager
+def _reading(case: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise InputError([Fault(str(error.filename or case), f"cannot be read: {error.strerror}")]) from None
 

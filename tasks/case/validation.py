@@ -12,6 +12,7 @@ from .asset_checks import ASSET_CHECKS
 from .change_checks import check_change_targets, check_changed_values
 from .files import CaseFiles
 from .history_checks import check_history_length, check_history_rows
+from .more_changes import add_changes
 from .plan_file import add_plan, check_plan
 from .settings_file import read_settings
 from .tables import TextTables, read_tables
@@ -34,6 +35,7 @@ def validate_files(files: CaseFiles) -> Validated:
     from .suites import Suites  # Great Expectations takes seconds to import
 
     read, text = read_settings(files), read_tables(files.tables)
+    locate = add_changes(text, files.changes)
     if files.plan:
         add_plan(text, files.plan)
     text.unreadable |= {name for name, frame in text.frames.items() if _lacks_names(name, frame)}
@@ -51,7 +53,7 @@ def validate_files(files: CaseFiles) -> Validated:
         faults += _check_over_time(case, text, faults, "inflows" not in read.doubtful)
         if plan is not None:
             faults += check_plan(case, text, plan)
-    faults = _once_each(faults)
+    faults = _once_each([*map(locate, faults)])
     if any(not fault.warning for fault in faults):
         raise InputError(faults)
     rows = {name: len(frame) for name, frame in text.frames.items()}

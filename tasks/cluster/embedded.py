@@ -7,8 +7,8 @@ import threading
 from ..environment import quick_imports
 
 
-def serve(port: int) -> None:
-    os.environ["PREFECT_UI_ENABLED"] = "0"
+def serve(port: int, whole: bool) -> None:
+    """The `whole` server also has the UI and the services, the scheduler among them."""
     servers = []
 
     def watch_parent() -> None:
@@ -23,11 +23,11 @@ def serve(port: int) -> None:
         import uvicorn
         from prefect.server.api.server import create_app
 
-        app = create_app(ephemeral=True, final=True)
+        app = create_app(ephemeral=not whole, final=True)
     servers.append(uvicorn.Server(uvicorn.Config(app, host="127.0.0.1", port=port, log_level="error", lifespan="on")))
     servers[0].run()
     os._exit(0)  # nothing is left to save, and unloading takes a second
 
 
 if __name__ == "__main__":
-    serve(int(sys.argv[1]))
+    serve(int(sys.argv[1]), sys.argv[2] == "whole")

@@ -1,6 +1,6 @@
 """SDDP's lanes as Dask actors. A worker calls all its actors from one thread, which is what GLPK needs."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import cycle, islice
@@ -14,10 +14,10 @@ from ...model.sddp.planes import Planes
 from ...model.sddp.policy import Policy
 from ...model.sddp.problem import OperationProblem
 from ...model.sddp.tree import Tree
-from .runner import ClusterError
+from .connect import ClusterError
 from .sealed import Sealed
 
-_CHECK_EVERY_S, _START_S = 2, 600
+_CHECK_EVERY_S, _NEW_WORKER_S = 2, 60
 
 
 class LaneLost(ClusterError):
@@ -48,6 +48,7 @@ class DaskLanes:
     def __init__(self, client: Any, actors: Sequence[Any], workers: Sequence[str], tree: Tree) -> None:
         self._client, self._actors, self._workers = client, actors, workers
         self.count, self.tree, self.solves = len(actors), tree, 0
+        self.planes: dict[int, int] = {}  # by stage: how many each lane holds between sub-runs
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_client": None}
@@ -60,63 +61,73 @@ class DaskLanes:
             self.solves += solves
         return [result for result, _, _ in answers]
 
+    def check(self) -> None:
+        """Dask starts a task again if its worker is lost. The lanes then hold planes from the first try."""
+        if any(held != self.planes for held in self.run(dict.fromkeys(range(self.count), _count_planes))):
+            raise LaneLost("a sub-run was cut short")
+
+    def unload(self) -> None:
+        """Free the solvers' memory from the thread that owns it. A lane that is still busy is not waited for."""
+        with suppress(OSError, KeyError, RuntimeError):
+            for call in [actor.load(Sealed(None)) for actor in self._actors]:
+                with suppress(OSError, KeyError, RuntimeError):
+                    call.result(timeout=_CHECK_EVERY_S / self.count)
+
     def call(self, method: str, arguments: Mapping[int, Any]) -> list[Any]:
         """Call a method of `Lane` on several lanes at once."""
         try:
             calls = {lane: getattr(self._actors[lane], method)(argument) for lane, argument in arguments.items()}
-            return [self._answer(lane, call) for lane, call in calls.items()]
+            return [_awaited(call, self._workers[lane], self._client) for lane, call in calls.items()]
         except (OSError, KeyError, RuntimeError) as error:  # a job's own errors come back as answers
             raise LaneLost(f"a Dask worker was lost, and its lane with it ({error!r})") from None
 
-    def _answer(self, lane: int, call: Any) -> Any:
-        """Dask would wait for ever for an actor whose worker has gone."""
-        while not call.done():
-            with suppress(TimeoutError):
-                return call.result(timeout=_CHECK_EVERY_S)
-            client: Any = self._client or get_client()
-            if self._workers[lane] not in client.nthreads():
-                raise OSError(f"{self._workers[lane]} has left")
-        return call.result()
-
 
 class LaneSet:
-    """Owns a run's lanes, dealt out over the workers. They live as long as this does."""
+    """A run's lanes, dealt out over the workers that there are now, and given these planes. They live until closed."""
 
-    def __init__(self, client: Any, problem: OperationProblem, count: int | None) -> None:
-        self._client, self._problem = client, problem
-        self.count: int = count or len(client.nthreads())
-        self._start()
+    def __init__(self, client: Any, problem: OperationProblem, count: int, planes: Iterable[Planes]) -> None:
+        try:
+            client.wait_for_workers(1, timeout=_NEW_WORKER_S)
+        except TimeoutError:
+            raise ClusterError("every Dask worker was lost, and none came back; see whether memory ran out") from None
+        workers = list(islice(cycle(sorted(client.nthreads())), count))
+        self._futures = [client.submit(Lane, actor=True, pure=False, workers=[worker]) for worker in workers]
+        with client.as_current():  # an actor's handle looks for its client as it is made
+            actors = [_awaited(future, worker, client) for future, worker in zip(self._futures, workers, strict=True)]
+        self.lanes = DaskLanes(client, actors, workers, problem.tree)
+        self.lanes.call("load", dict.fromkeys(range(count), Sealed(problem)))
+        for part in planes:
+            self.lanes.run(dict.fromkeys(range(count), partial(_add_planes, part)))
+        (self.lanes.planes,) = self.lanes.run({0: _count_planes})
 
-    def _start(self) -> None:
-        workers = list(islice(cycle(sorted(self._client.nthreads())), self.count))
-        self._futures = [self._client.submit(Lane, actor=True, pure=False, workers=[worker]) for worker in workers]
-        with self._client.as_current():  # an actor's handle looks for its client as it is made
-            actors = [future.result(timeout=_START_S) for future in self._futures]
-        self.lanes = DaskLanes(self._client, actors, workers, self._problem.tree)
-        self.lanes.call("load", dict.fromkeys(range(self.count), Sealed(self._problem)))
-
-    def rebuild(self) -> None:
-        """After a loss, start all lanes afresh with the planes of one that is left."""
-        for lane in range(self.count):
-            with suppress(LaneLost):
-                (planes,) = self.lanes.run({lane: _all_planes})
-                break
-        else:
-            raise ClusterError("every Dask worker that held the policy was lost; see whether memory ran out")
-        self.close()
-        self._start()
-        self.lanes.run({lane: partial(_add_planes, planes) for lane in range(self.count)})
+    def take_new_planes(self) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+        """Those made since the last call."""
+        (new,) = self.lanes.run({0: partial(_planes_since, self.lanes.planes)})
+        self.lanes.planes = {stage: count + len(new[stage][0]) for stage, count in self.lanes.planes.items()}
+        return new
 
     def close(self) -> None:
-        """Free the solvers' memory from the thread that owns it."""
-        for lane in range(self.count):
-            with suppress(LaneLost):
-                self.lanes.call("load", {lane: Sealed(None)})
+        self.lanes.unload()
         self._futures = []
 
 
-def _all_planes(policy: Policy) -> Planes:
-    return {stage: np.hstack(pool.since(0)) for stage, pool in policy.pools.items()}
+def _awaited(call: Any, worker: str, client: Any) -> Any:
+    """Dask would wait for ever for an actor whose worker has gone."""
+    while not call.done():
+        with suppress(TimeoutError):
+            return call.result(timeout=_CHECK_EVERY_S)
+        asked: Any = client or get_client()
+        if worker not in asked.nthreads():
+            raise LaneLost(f"{worker} has left")
+    return call.result()
+
+
+def _count_planes(policy: Policy) -> dict[int, int]:
+    return {stage: pool.count - 1 for stage, pool in policy.pools.items()}  # the floor is none of training's
+
+
+def _planes_since(counts: dict[int, int], policy: Policy) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+    return {stage: pool.since(counts[stage]) for stage, pool in policy.pools.items()}
 
 
 def _add_planes(planes: Planes, policy: Policy) -> None:

@@ -12,30 +12,60 @@ from urllib.request import getproxies
 
 import httpx
 from locket import lock_file
+from prefect import get_client
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
-from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+from prefect.settings import (
+    PREFECT_API_REQUEST_TIMEOUT,
+    PREFECT_API_URL,
+    PREFECT_CLIENT_MAX_RETRIES,
+    PREFECT_UI_URL,
+    get_current_settings,
+    temporary_settings,
+)
 
-_START_S = 180  # at least: the first start builds the database, on a machine that is busy starting workers
+from ..environment import SERVER_START_S
+
+_CHECK_S = 10
 _DRAIN_S = 10  # for logs and events that are still on their way
 
 
 class ServerError(RuntimeError):
-    """Prefect's embedded server did not start."""
+    """Prefect's server did not start, or does not answer."""
 
 
 @contextmanager
-def prefect_server() -> Iterator["EmbeddedServer | None"]:
-    """Point Prefect at an embedded server, unless one is configured. Call its `wait` before running a flow."""
-    if get_current_settings().api.url:
+def prefect_server(ui_port: int | None = None) -> Iterator["EmbeddedServer | None"]:
+    """Point Prefect at an embedded server, unless one is configured. Call its `wait` before running a flow.
+
+    With `ui_port` it is a whole server, with its UI and its scheduler, on that port; 0 takes any that is free.
+    """
+    if url := get_current_settings().api.url:
+        _check(url)
         yield None
         return
     with ExitStack() as stack:
-        server = EmbeddedServer(stack)
-        stack.enter_context(temporary_settings({PREFECT_API_URL: server.url}))
+        server = EmbeddedServer(stack, ui_port)
+        stack.enter_context(temporary_settings({PREFECT_API_URL: server.url, PREFECT_UI_URL: server.origin}))
         for worker in (APILogWorker, EventsWorker):
             stack.callback(worker.drain_all, timeout=_DRAIN_S)
         yield server
+
+
+def _check(url: str) -> None:
+    try:
+        with (
+            temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0, PREFECT_API_REQUEST_TIMEOUT: _CHECK_S}),
+            get_client(sync_client=True) as client,
+        ):
+            client.read_flows(limit=1)  # unlike the check of its health, this needs the right credentials
+    except (httpx.HTTPError, httpx.InvalidURL, RuntimeError, ValueError, OSError) as error:
+        cause = error.__cause__ or error
+        reason = f"status {cause.response.status_code}" if isinstance(cause, httpx.HTTPStatusError) else repr(cause)
+        raise ServerError(
+            f"the Prefect server at {httpx.URL(url).copy_with(userinfo=b'')} cannot be used ({reason}). "
+            "See that it runs and that the address ends in /api, or unset PREFECT_API_URL for an embedded one."
+        ) from None
 
 
 class EmbeddedServer:
@@ -44,16 +74,30 @@ class EmbeddedServer:
     Prefect's way to start it first imports the whole server into this process and then waits; this does neither.
     """
 
-    def __init__(self, stack: ExitStack) -> None:
+    def __init__(self, stack: ExitStack, ui_port: int | None) -> None:
         settings = get_current_settings()
-        self._patience_s = max(settings.server.ephemeral.startup_timeout_seconds, _START_S)
+        self._patience_s = max(settings.server.ephemeral.startup_timeout_seconds, SERVER_START_S)
         # Two servers that build or upgrade the same database at once both fail.
         settings.home.mkdir(parents=True, exist_ok=True)
         self._starting = stack.enter_context(ExitStack())
         self._starting.enter_context(lock_file(settings.home / "cauce-start.lock"))
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            port = free.getsockname()[1]
-        self.url = f"http://127.0.0.1:{port}/api"
+        try:
+            with socket.create_server(("127.0.0.1", ui_port or 0)) as free:
+                port = free.getsockname()[1]
+        except OSError as error:
+            raise ServerError(
+                f"port {ui_port} cannot be used ({os.strerror(error.errno or 0)}). Give another --port, or if a "
+                f"Prefect server has it, set PREFECT_API_URL=http://127.0.0.1:{ui_port}/api"
+            ) from None
+        self.origin = f"http://127.0.0.1:{port}"
+        self.url = f"{self.origin}/api"
+        defaults = {
+            "PREFECT_UI_ENABLED": str(ui_port is not None),
+            "PREFECT_UI_API_URL": "/api",
+            "PREFECT_UI_STATIC_DIRECTORY": str(settings.home / "ui"),  # Prefect's own folder may be read-only
+            "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+            "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": self.origin,  # or any page in the user's browser could call it
+        }
         # Behind an office proxy, this process and the workers that it starts must still reach the server directly.
         direct = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
         if direct != "*" and getproxies().keys() & {"http", "all"}:
@@ -61,7 +105,8 @@ class EmbeddedServer:
         self._log = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         # With -P, a file in the working folder cannot stand in for a module.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.embedded", str(port)],
+            [sys.executable, "-P", "-m", f"{__package__}.embedded", str(port), "bare" if ui_port is None else "whole"],
+            env=defaults | dict(os.environ),
             stdin=subprocess.PIPE,
             stdout=self._log,
             stderr=self._log,

@@ -1,32 +1,61 @@
 """Moving finished runs from their folders into the database."""
 
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import pyarrow.parquet as pq
 
-from .database import connect
+from ..shell import shell_word
+from .database import DATABASE, connect
+from .durable import NO_ROOM, DiskFull
 from .layout import point_latest
 from .migrations import weigh_scenarios
 from .run_folder import RunFolder
 from .schema import RESULT_TABLES
 
 
-def publish(out: Path, patience_s: float) -> None:
-    """Each finished run goes in whole or not at all, and once. Raises DatabaseBusy if the file stays in use."""
-    if folders := RunFolder.awaiting_publication(out):
-        with connect(out, write=True, patience_s=patience_s) as connection:
-            for folder in folders:
+def publish(out: Path, patience_s: float) -> list[str]:
+    """Each run that has ended goes in whole or not at all, and once. Returns their ids.
+
+    A run that failed and was resumed replaces its row. Raises DatabaseBusy if the file stays in use.
+    """
+    published = []
+    if RunFolder.awaiting_publication(out):
+        with _room_in(out), connect(out, write=True, patience_s=patience_s) as connection:
+            for folder in RunFolder.awaiting_publication(out):  # again: another run may have done it meanwhile
+                if not (row := folder.row()):
+                    continue
+                connection.begin()
+                connection.execute("delete from runs where run_id = ? and status <> 'completed'", [folder.run_id])
                 if not connection.execute("select 1 from runs where run_id = ?", [folder.run_id]).fetchall():
-                    connection.begin()
-                    _insert(connection, folder)
+                    _insert(connection, folder, row)
                     point_latest(connection)
-                    connection.commit()
-                folder.mark_published()
+                connection.commit()
+                if folder.row() == row:
+                    folder.mark_published()
+                published.append(folder.run_id)
+    return published
 
 
-def _insert(connection: duckdb.DuckDBPyConnection, folder: RunFolder) -> None:
-    row, fields = folder.row() or {}, RESULT_TABLES["runs"].fields
+@contextmanager
+def _room_in(out: Path) -> Iterator[None]:
+    try:
+        yield
+    except duckdb.Error as error:
+        if not any(os.strerror(code) in str(error) for code in NO_ROOM):
+            raise
+        raise DiskFull(
+            f"there is no room to write {out / DATABASE}. The results are safe in {out / 'runs'}; "
+            f"free some, then publish them with: cauce runs publish --out {shell_word(out)}"
+        ) from None
+
+
+def _insert(connection: duckdb.DuckDBPyConnection, folder: RunFolder, row: dict[str, Any]) -> None:
+    fields = RESULT_TABLES["runs"].fields
     names, marks = ", ".join(f'"{field.name}"' for field in fields), ", ".join("?" * len(fields))
     connection.execute(f"insert into runs ({names}) values ({marks})", [row.get(field.name) for field in fields])
     if row["status"] != "completed":

@@ -2,28 +2,24 @@
 
 import datetime as dt
 import time
-from dataclasses import asdict, dataclass, field, fields
-from importlib.metadata import version
-from pathlib import Path
+from contextlib import suppress
+from dataclasses import dataclass, field, fields
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ...config.case import Case
 from ...config.faults import Fault
 from ...model.lp.recovery import SolveError
-from ...model.sddp.progress import Outcome, Progress
-from ...model.sddp.training import half_width
-from ..case.files import CaseFiles
-from ..case.validation import Validated
-from .database import check_writable
+from ..versions import versions
+from .durable import write_file
 from .run_folder import RunFolder
+
+_BESIDE_THE_ROW = ("plan", "warnings", "published")
 
 
 @dataclass(frozen=True)
 class Run:
-    """What a flow returns: the run's row of `runs`, its rows of `plan`, and the warnings about its case."""
+    """What a flow returns: the run's row of `runs`, its rows of `plan`, and the warnings about it."""
 
     run_id: str
     case_name: str
@@ -51,12 +47,26 @@ class Run:
     solver: str | None = None
     lanes: int | None = None
     error: str | None = None
+    attempts: int | None = None
+    cached_from: str | None = None
+    started_from: str | None = None
+    repeats: str | None = None
+    sweep: str | None = None
+    variant: str | None = None
     plan: pd.DataFrame = field(default_factory=pd.DataFrame, compare=False)
     warnings: tuple[Fault, ...] = ()
+    published: bool = True  # false while the database is in use, and the results wait in the run's folder
+
+    @classmethod
+    def kept_in(cls, folder: RunFolder) -> "Run":
+        """Of a run that has ended."""
+        row = dict(folder.row() or {})
+        row["started_at"] = dt.datetime.fromisoformat(row["started_at"])
+        return cls(**row, plan=folder.read("plan"), published=folder.is_published)
 
     def row(self) -> dict[str, Any]:
         """The row of `runs`, in values that JSON can hold."""
-        row = {item.name: getattr(self, item.name) for item in fields(self) if item.name not in ("plan", "warnings")}
+        row = {item.name: getattr(self, item.name) for item in fields(self) if item.name not in _BESIDE_THE_ROW}
         return row | {"started_at": self.started_at.isoformat()}
 
 
@@ -68,86 +78,68 @@ class Start:
     clock: float = field(default_factory=time.monotonic)
 
 
+@dataclass(frozen=True)
+class Identity:
+    """What validation tells of a case of any kind."""
+
+    case_name: str
+    case_hash: str
+    seed: int
+    currency: str
+    settings: dict[str, Any]  # with the defaults and overrides in place, as JSON values
+    warnings: tuple[Fault, ...] = ()
+
+
 class Record:
-    def __init__(self, flow: str, start: Start, files: CaseFiles, valid: Validated, out: Path) -> None:
-        check_writable(out)
-        self.folder = RunFolder.create(out, start.moment, files)
-        self._start, self._parts, settings = start, 0, valid.case.settings
-        self._costs: dict[str, list[np.ndarray]] = {"scenarios": [], "history_costs": []}
-        self._facts: dict[str, Any] = {
-            "run_id": self.folder.run_id,
-            "case_name": settings.name,
-            "flow": flow,
-            "started_at": start.moment,
-            "seed": settings.seed,
-            "case_hash": valid.case.digest(),
-            "version": version("cauce"),
-            "currency": settings.currency,
-            "warnings": valid.warnings,
+    """One attempt at a run. What earlier attempts learnt stays."""
+
+    def __init__(self, folder: RunFolder, start: Start, identity: Identity) -> None:
+        self.folder, self.warnings, self._start = folder, list(identity.warnings), start
+        request, earlier = folder.request(), folder.record()["facts"]
+        self._seconds_before: float = earlier.get("seconds", 0.0)
+        self.facts: dict[str, Any] = {
+            "started_at": start.moment.isoformat(),
+            **earlier,
+            "run_id": folder.run_id,
+            "flow": request.flow,
+            "version": versions()["cauce"],
+            "attempts": earlier.get("attempts", 0) + 1,
+            "error": None,
+            **{name: getattr(identity, name) for name in ("case_name", "case_hash", "seed", "currency")},
+            **{name: getattr(request, name) for name in ("repeats", "sweep", "variant")},
         }
-        self.add({"stages": _stages_table(valid.case)})
+        folder.reopen()
+        folder.note(settings=identity.settings, versions=versions())
+        self.note()
 
-    def add(self, tables: dict[str, pd.DataFrame]) -> None:
-        self.folder.write(tables, self._parts)
-        self._parts += 1
-        for name in self._costs.keys() & tables.keys():
-            self._costs[name].append(tables[name]["operation_cost"].to_numpy())
+    def add(self, tables: dict[str, pd.DataFrame], part: int = 0) -> None:
+        """A table that comes in batches numbers its parts, so that a later attempt writes over them, not beside."""
+        self.folder.write(tables, part)
 
-    def add_outcome(
-        self, outcome: Outcome, progress: Progress, plan: pd.DataFrame, method: str, solver: str, lanes: int
-    ) -> None:
-        goal, estimate = outcome.goal, outcome.estimate
-        self.add({"plan": plan, "convergence": pd.DataFrame(map(asdict, progress.steps))})
-        self._facts |= {
-            "converged": bool(outcome.converged),
-            "lower_bound": goal.lower_bound,
-            "upper_bound": goal.investment + estimate.cost,
-            "upper_bound_ci95": estimate.ci95,
-            "gap": goal.gap_at(estimate.cost, estimate.ci95),
-            "investment_cost": goal.investment,
-            "operation_cost": estimate.cost,
-            "iterations": outcome.iterations,
-            "lp_solves": progress.solves,
-            "method": method,
-            "solver": solver,
-            "lanes": lanes,
-            "plan": plan,
-        }
-
-    def add_simulated_costs(self, exact: bool) -> None:
-        """From the scenarios added so far; `exact` if they are all the outcomes there are."""
-        costs = np.concatenate(self._costs["scenarios"])
-        spread = 0.0 if exact else half_width(costs) if len(costs) > 1 else None
-        self._facts |= {"simulated_cost": float(costs.mean()), "simulated_cost_ci95": spread}
-        if self._costs["history_costs"]:
-            self._facts["history_cost"] = float(np.concatenate(self._costs["history_costs"]).mean())
+    def note(self, **facts: Any) -> None:
+        """Columns of `runs`. They are written at once, for the list of runs."""
+        self.facts |= facts | {"seconds": self._seconds_before + time.monotonic() - self._start.clock}
+        self.folder.note(facts=self.facts)
 
     def complete(self) -> Run:
         return self._finish("completed")
 
     def fail(self, error: Exception) -> None:
         if isinstance(error, SolveError):
-            path = self.folder.path / "failed.lp"
-            path.write_text(error.lp_text, encoding="utf-8")
-            error.add_note(f"The linear program is saved as {path}")
-        self._facts["error"] = str(error) or repr(error)
+            write_file(self.folder.path / "failed.lp", error.lp_text.encode())
+            error.add_note(f"The linear program is saved as {self.folder.path / 'failed.lp'}")
+        self.facts["error"] = str(error) or repr(error)
         self._finish("failed")
 
+    def interrupt(self) -> None:
+        with suppress(Exception):
+            self.note()
+            self.folder.note(interrupted=True)
+
     def _finish(self, status: str) -> Run:
-        run = Run(status=status, seconds=time.monotonic() - self._start.clock, **self._facts)
+        self.note()
+        started = dt.datetime.fromisoformat(self.facts["started_at"])
+        facts: dict[str, Any] = self.facts | {"started_at": started, "status": status}
+        run = Run(**facts, plan=self.folder.read("plan"), warnings=tuple(self.warnings))
         self.folder.finish(run.row())
         return run
-
-
-def _stages_table(case: Case) -> pd.DataFrame:
-    stage, block = np.indices(case.block_hours.shape).reshape(2, -1)
-    return pd.DataFrame(
-        {
-            "stage": stage + 1,
-            "date": case.axis.dates[stage],
-            "block": [case.blocks[at] for at in block],
-            "hours": case.block_hours.ravel(),
-            "discount_factor": case.axis.discount[stage],
-            "tail": stage >= case.settings.horizon.stages,
-        }
-    )

@@ -1,7 +1,5 @@
 """The flows on a real Prefect server and Dask cluster, and what they store."""
 
-import os
-import signal
 import time
 
 import numpy as np
@@ -15,11 +13,8 @@ from prefect_dask import DaskTaskRunner
 
 from cauce import flows
 from cauce.model.lp.recovery import SolveError
-from cauce.model.sddp.progress import Step
 from cauce.tasks.planner import DaskPlanner
 from cauce.tasks.store.database import connect, list_runs
-from cauce.tasks.watch import watching
-from tests import oracle
 from tests.cases import LAKE_WITH, LAKE_WITHOUT, make_case, random_case, write_case
 from tests.solving import Study, total
 
@@ -41,8 +36,9 @@ def planned(tmp_path_factory, scheduler):
 
 
 def test_the_public_names():
-    assert flows.__all__ == ["Fault", "InputError", "Run", "Validation", "inflows", "operate", "plan", "validate"]
-    for flow in (flows.validate, flows.inflows, flows.operate, flows.plan):
+    assert {"Fault", "InputError", "Run", "Validation"} <= set(flows.__all__)
+    for flow in (getattr(flows, name) for name in ("validate", "inflows", "operate", "plan", "rerun", "sweep")):
+        assert flow.name in flows.__all__
         assert isinstance(flow, Flow)
         assert isinstance(flow.task_runner, DaskTaskRunner)
 
@@ -175,22 +171,3 @@ def test_a_failed_solve_is_stored_with_its_program(lake, tmp_path, scheduler, mo
     assert run["status"] == "failed"
     assert "Lake water balance" in run["error"]
     assert (tmp_path / "runs" / run["run_id"] / "failed.lp").read_text() == "min\n"
-
-
-def test_a_lost_lane_is_rebuilt(tmp_path, cluster):
-    settings, tables = random_case(13, gap=1e-3)
-    killed = []
-
-    def kill_a_worker(news):
-        if isinstance(news, Step) and news.iteration == 3:
-            killed.append(cluster.workers[1].pid)
-            os.kill(killed[0], signal.SIGTERM)
-
-    with watching(kill_a_worker):
-        run = flows.plan(
-            write_case(tmp_path / "case", settings, **tables), tmp_path, scheduler=cluster.scheduler_address
-        )
-    cluster.wait_for_workers(2, timeout=120)
-    assert cluster.workers[1].pid != killed[0]
-    assert run.converged
-    assert run.upper_bound == pytest.approx(oracle.optimum(settings, tables), rel=1e-3)

@@ -14,7 +14,8 @@ from cauce.tasks.case.files import read_files
 from cauce.tasks.store.database import DATABASE, DatabaseBusy, check_writable, connect, list_runs
 from cauce.tasks.store.publish import publish
 from cauce.tasks.store.record import Run
-from cauce.tasks.store.run_folder import RunFolder
+from cauce.tasks.store.request import Request
+from cauce.tasks.store.run_folder import RunFolder, new_id
 from cauce.tasks.store.schema import RESULT_TABLES
 
 NAME = "O'Higgins\"; drop table runs; --"
@@ -27,7 +28,7 @@ def out(tmp_path):
 
 def finished(out, lake, day=1):
     started = dt.datetime(2030, 1, day)
-    folder = RunFolder.create(out, started, read_files(lake))
+    folder = RunFolder.create(out, new_id(started), read_files(lake), Request("plan", ""))
     folder.write({"plan": pd.DataFrame({"project": [NAME], "year": [2030]})})
     folder.finish(
         {"run_id": folder.run_id, "case_name": NAME, "status": "completed", "started_at": started.isoformat()}
@@ -41,14 +42,14 @@ def query(out, sql):
 
 
 def test_a_flow_s_result_has_the_columns_of_runs():
-    assert {item.name for item in fields(Run)} - {"plan", "warnings"} == {
+    assert {item.name for item in fields(Run)} - {"plan", "warnings", "published"} == {
         item.name for item in RESULT_TABLES["runs"].fields
     }
 
 
 def test_runs_are_published_once_with_their_text_and_inputs(out, lake):
     first, second = finished(out, lake), finished(out, lake, day=2)
-    RunFolder.create(out, dt.datetime(2030, 1, 3), read_files(lake))
+    RunFolder.create(out, new_id(dt.datetime(2030, 1, 3)), read_files(lake), Request("plan", ""))
     publish(out, 0)
     (first.path / "published").unlink()  # as if the process had ended just after the commit
     publish(out, 0)

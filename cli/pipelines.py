@@ -1,0 +1,170 @@
+"""Commands that run a study again: from a kept run, in variants, or on a schedule."""
+
+from contextlib import ExitStack, suppress
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..tasks.shell import shell_word
+from .launch import launch, quieten, run_flow
+from .options import (
+    RESULTS,
+    CaseFolder,
+    Fresh,
+    Json,
+    Notify,
+    Out,
+    Overrides,
+    PlanFile,
+    Scheduler,
+    Verbose,
+    WarmStart,
+    Workers,
+)
+from .summary import as_object, print_run
+from .terminal import money, percent, print_json, print_table, say
+
+if TYPE_CHECKING:
+    from ..flows import Run
+
+
+class Swept(StrEnum):
+    PLAN = "plan"
+    OPERATE = "operate"
+
+
+def rerun(
+    run: Annotated[str, typer.Argument(metavar="RUN", help="A run's id, a beginning or an end of it, or `latest`.")],
+    out: Out = RESULTS,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    notify: Notify = None,
+    json: Json = False,
+    verbose: Verbose = False,
+) -> None:
+    """Resume an unfinished run from its last checkpoint, or repeat a finished one, from the inputs that it kept."""
+    from ..tasks.store.run_folder import RunFolder
+
+    folder = RunFolder.find(out, run)
+    with folder.held():  # a run that is still running is told before the slow start
+        folder.request()
+    print_run(run_flow("rerun", folder.run_id, workers, scheduler, verbose, out=out, notify=notify), out, json)
+
+
+def sweep(
+    case: CaseFolder,
+    variants: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="A TOML file of variants.")] = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SECTION.KEY=A,B", help="A variant for each value; repeated, for each combination."),
+    ] = None,
+    flow: Annotated[Swept, typer.Option(help="What to do with each variant.")] = Swept.PLAN,
+    plan: PlanFile = None,
+    out: Out = RESULTS,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    overrides: Overrides = None,
+    fresh: Fresh = False,
+    warm_start: WarmStart = None,
+    notify: Notify = None,
+    json: Json = False,
+    verbose: Verbose = False,
+) -> None:
+    """Run variants of a case, with other settings or more rows of `changes`, into one database."""
+    from ..tasks.case.variants import variants_of
+
+    variants_of(variants, vary or ())  # a mistake is told before the slow start
+    study = {"flow": flow.value, "plan": plan, "overrides": overrides, "fresh": fresh, "warm_start": warm_start}
+    try:
+        runs = launch(
+            "sweep", case, workers, scheduler, verbose, out=out, variants=variants, vary=vary, notify=notify, **study
+        )
+    except RuntimeError as error:
+        if finished := getattr(error, "runs", None):
+            _print_variants(finished, out, json)
+        raise
+    _print_variants(runs, out, json)
+
+
+def _print_variants(runs: list["Run"], out: Path, json: bool) -> None:
+    for run in (run for run in runs if run.converged is False):
+        say(f"warning: {run.variant} stopped at a limit, with a gap of {percent(run.gap or 0)}", "yellow", errors=True)
+    if json:
+        print_json([as_object(run) for run in runs])
+        return
+    scale = max(abs(run.upper_bound or 0) for run in runs)
+    rows = (
+        (
+            run.variant,
+            *(money(cost or 0, scale) for cost in (run.upper_bound, run.investment_cost)),
+            f"{run.plan['capacity_mw'].sum():,.0f}",
+            percent(run.gap or 0),
+            run.run_id,
+        )
+        for run in runs
+    )
+    say()
+    print_table(("variant", "total cost", "investment", "MW", "gap", "run"), rows, (False, *[True] * 4, False))
+    query = f"select variant, project, year, share from plan join runs using (run_id) where sweep = '{runs[0].sweep}'"
+    say(f'\nTo see the plans:\n  cauce sql{"" if out == RESULTS else f" --out {shell_word(out)}"} "{query}"')
+
+
+def serve(
+    case: CaseFolder,
+    cron: Annotated[str, typer.Option(metavar="TIMES", help='When to run, such as "0 6 * * mon".')],
+    timezone: Annotated[str, typer.Option(metavar="ZONE", help="Of those times, such as America/Bogota.")] = "UTC",
+    flow: Annotated[str, typer.Option(metavar="NAME", help="The command to run, such as plan or operate.")] = "plan",
+    name: Annotated[str | None, typer.Option(help="Of the deployment; by default the case's folder's.")] = None,
+    port: Annotated[
+        int | None, typer.Option(min=0, max=65535, help="Of the Prefect server started here; 4200 by default.")
+    ] = None,
+    plan: PlanFile = None,
+    out: Out = RESULTS,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    overrides: Overrides = None,
+    fresh: Fresh = False,
+    warm_start: WarmStart = None,
+    notify: Notify = None,
+    verbose: Verbose = False,
+) -> None:
+    """Run a case on a schedule until interrupted, reading it afresh each time, and show the runs in Prefect's UI."""
+    from ..config.faults import Fault, InputError
+    from ..tasks.timetable import Timetable
+
+    timetable = Timetable(cron, timezone)
+    if missing := next((path for path in (case, plan) if path and not path.exists()), None):
+        raise InputError([Fault(str(missing), "there is no such folder or file")])
+    quieten(verbose)
+    from ..tasks.cluster.connect import check_choice, check_scheduler
+    from ..tasks.cluster.server import prefect_server
+
+    check_choice(workers, scheduler)
+    if scheduler:
+        check_scheduler(scheduler)
+    with ExitStack() as stack:
+        say("Starting Prefect", errors=True)
+        server = stack.enter_context(prefect_server(ui_port=4200 if port is None else port))
+        if not server and port is not None:
+            raise InputError([Fault("--port", "PREFECT_API_URL names a server, so none is started here")])
+        from ..flows.serving import deployment_of, serve
+
+        if server:
+            server.wait()
+        places = {"out": str(out.resolve()), "plan": plan and str(plan.resolve()), "scheduler": scheduler}
+        options = {"overrides": overrides, "fresh": fresh, "warm_start": warm_start, "notify": notify}
+        deployment = deployment_of(flow, case.resolve(), timetable, name, places | options | {"workers": workers})
+
+        def ready(page: str | None) -> None:
+            times = ", ".join(f"{moment:%a %Y-%m-%d %H:%M}" for moment in timetable.upcoming(3))
+            say(f"Serving {flow}/{deployment.name}, into {out}. Next runs, in {timezone}: {times}", "bold")
+            say(f"Prefect's UI: {page or 'at the address of your server'}")
+            api = f"with PREFECT_API_URL={server.url}, " if server else ""
+            say(f"To run it now, use the UI or, {api}prefect deployment run {flow}/{deployment.name}")
+            say("Ctrl-C stops serving and pauses the schedule.")
+
+        with suppress(KeyboardInterrupt):
+            serve(deployment, ready, say)
+        say("Stopped.", errors=True)

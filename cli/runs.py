@@ -1,0 +1,60 @@
+"""The commands on the list of runs."""
+
+import typer
+
+from .errors import reported
+from .options import RESULTS, Json, Out
+from .terminal import money, percent, print_json, print_table, say
+
+app = typer.Typer()
+
+
+@app.callback(invoke_without_command=True)
+@reported
+def runs(context: typer.Context, out: Out = RESULTS, json: Json = False) -> None:
+    """List the runs, newest first, unfinished ones too. Any that wait in their folders are published first."""
+    if context.invoked_subcommand:
+        # `cauce runs --out DIR publish` means the same as `cauce runs publish --out DIR`.
+        context.default_map = {context.invoked_subcommand: {"out": out}}
+        return
+    from ..tasks.shell import shell_word
+    from ..tasks.store.listing import RESUMABLE, all_runs
+    from ..tasks.store.publish import publish
+
+    try:
+        publish(out, patience_s=2)
+    except (RuntimeError, OSError) as error:
+        say(f"warning: {error}, so some finished runs are not in it yet", "yellow", errors=True)
+    rows = all_runs(out)
+    if json:
+        print_json(rows)
+        return
+    if not rows:
+        say(f"There are no runs in {out}.")
+        return
+    cells = (
+        (
+            row["run_id"],
+            " / ".join(filter(None, (row["case_name"], row["variant"]))),
+            row["flow"] or "",
+            "at a limit" if row["status"] == "completed" and row["converged"] is False else row["status"],
+            "" if row["upper_bound"] is None else money(row["upper_bound"], row["upper_bound"]),
+            "" if row["gap"] is None else "~" * (row["converged"] is None) + percent(row["gap"]),
+            "" if row["seconds"] is None else f"{row['seconds']:.0f}",
+        )
+        for row in rows
+    )
+    print_table(("run", "case", "flow", "status", "total cost", "gap", "s"), cells, [False] * 4 + [True] * 3)
+    if unfinished := [row["run_id"] for row in rows if row["status"] in RESUMABLE]:
+        option = "" if out == RESULTS else f" --out {shell_word(out)}"
+        say(f"\nTo resume a run: cauce rerun {unfinished[0]}{option}", errors=True)
+
+
+@app.command("publish")
+@reported
+def publish_runs(out: Out = RESULTS) -> None:
+    """Move into the database the runs that ended while it was in use."""
+    from ..tasks.store.publish import publish
+
+    published = publish(out, patience_s=5)
+    say(f"Published {', '.join(published)}." if published else f"No run in {out} waits to be published.")

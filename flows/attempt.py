@@ -1,0 +1,121 @@
+"""What every flow that stores a run does around its own work: the cluster, the record, and the ways it can end."""
+
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import ParamSpec, TypeVar
+
+from distributed import Client
+from prefect import Flow, flow
+from prefect.runtime import flow_run
+from prefect_dask.task_runners import DaskTaskRunner
+
+from ..tasks.board import Board
+from ..tasks.case.files import CaseFiles
+from ..tasks.cluster.runner import on_dask
+from ..tasks.disk import store_results
+from ..tasks.notify import check_targets, on_completion, on_trouble
+from ..tasks.shell import shell_word
+from ..tasks.store.database import check_writable
+from ..tasks.store.publish import publish
+from ..tasks.store.record import Identity, Record, Run, Start
+from ..tasks.store.request import Request
+from ..tasks.store.run_folder import RunFolder, new_id
+from ..tasks.versions import differences
+from ..tasks.watch import Notice, tell, warn
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def dask_flow(function: Callable[Arguments, Result]) -> Flow[Arguments, Result]:
+    """If it has a parameter `notify`, the hooks tell those targets of any trouble."""
+    hooks = {"on_failure": [on_trouble], "on_crashed": [on_trouble], "on_completion": [on_completion]}
+    return flow(task_runner=DaskTaskRunner(), persist_result=False, **hooks)(function)  # pyright: ignore
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a run is carried out and kept. None of it changes the numbers."""
+
+    out: Path
+    workers: int | None = None
+    scheduler: str | None = None
+    notify: list[str] | None = None
+
+
+@dataclass
+class Attempt:
+    """One try at a run: its first, or one that resumes it."""
+
+    request: Request
+    files: CaseFiles
+    out: Path
+    client: Client
+    board: Board
+    start: Start
+    stack: ExitStack
+    folder: RunFolder | None  # once there is one
+    record: Record | None = None
+
+    def begin(self, identity: Identity) -> Record:
+        """To be called once the case has proved valid; a case with faults leaves nothing behind."""
+        check_writable(self.out)
+        if self.folder is None:
+            self.folder = RunFolder.create(self.out, new_id(self.start.moment), self.files, self.request)
+            self.stack.enter_context(self.folder.held())
+        earlier = self.folder.record()
+        if changed := differences(earlier.get("versions", {})):
+            warn(f"the run began with other versions, so its numbers may differ from theirs: {', '.join(changed)}")
+        for killed in earlier.get("flow_runs", [])[-1:]:
+            self.board.close_killed(killed)
+        self.record = Record(self.folder, self.start, identity)
+        self.folder.note(flow_runs=[*earlier.get("flow_runs", []), str(flow_run.id)])
+        self.board.name_run(self.folder.run_id, self.request.variant)
+        return self.record
+
+
+Study = Callable[[Attempt], None]
+
+
+def carry_out(
+    study: Study, request: Request, read: Callable[[], CaseFiles], place: Place, resumed: RunFolder | None = None
+) -> Run:
+    """A flow run that Prefect retries resumes the run that it began, with the inputs that it read then."""
+    start, out = Start(), place.out
+    check_targets(place.notify)
+    retried = RunFolder.of_flow_run(out, str(flow_run.id))
+    folder = resumed or (None if retried and retried.is_complete and retried.is_published else retried)
+    if folder and folder.is_complete:
+        return store_results(Run.kept_in(folder), out)
+    with ExitStack() as stack:
+        if folder:
+            stack.enter_context(folder.held())
+            tell(Notice(f"Resuming run {folder.run_id}"))
+        request, files = (folder.request(), folder.files()) if folder else (request, read())
+        with on_dask(place.workers, place.scheduler) as client:
+            attempt = Attempt(request, files, out, client, Board(files.folder_name), start, stack, folder)
+            try:
+                study(attempt)
+                assert attempt.record
+                run = attempt.record.complete()
+            except BaseException as error:
+                if attempt.record:
+                    _stop(attempt.record, error)
+                raise
+        return replace(store_results(run, out), warnings=run.warnings)
+
+
+def _stop(record: Record, error: BaseException) -> None:
+    """A failure is stored too, with its error. Either way the last checkpoint stays."""
+    out = record.folder.out
+    resume = f"To resume it from its last checkpoint: cauce rerun {record.folder.run_id} --out {shell_word(out)}"
+    if isinstance(error, Exception):
+        with suppress(Exception):  # the first error is the one to tell
+            record.fail(error)
+            publish(out, patience_s=0)
+        error.add_note(resume)
+    else:
+        record.interrupt()
+        tell(Notice(f"The run was interrupted. {resume}"))

@@ -1,0 +1,44 @@
+"""Resuming a run, or doing it again."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from ..tasks.store.record import Run
+from ..tasks.store.run_folder import RunFolder
+from ..tasks.versions import differences
+from ..tasks.watch import Notice, tell, warn
+from .attempt import Place, carry_out, dask_flow
+from .catalogue import STUDIES
+
+_NUMBERS = ("lower_bound", "upper_bound", "investment_cost", "simulated_cost", "history_cost", "lp_solves")
+
+
+@dask_flow
+def rerun(
+    run: str,
+    out: str | Path = "results",
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    notify: list[str] | None = None,
+) -> Run:
+    """Resume an unfinished run under its own id, or solve a finished one again under a new id, from its kept inputs."""
+    place = Place(Path(out), workers, scheduler, notify)
+    folder = RunFolder.find(place.out, run)
+    request = folder.request()
+    study = STUDIES[request.flow].study
+    if not (folder.is_complete and folder.is_published):
+        return carry_out(study, request, folder.files, place, resumed=folder)
+
+    original = Run.kept_in(folder)
+    tell(Notice(f"Repeating run {folder.run_id}"))
+    request = replace(request, fresh=True, repeats=folder.run_id, lanes=original.lanes, sweep=None)
+    repeated = carry_out(study, request, folder.files, place)
+    if unequal := [name for name in _NUMBERS if getattr(repeated, name) != getattr(original, name)]:
+        causes = (
+            ", ".join(differences(folder.record()["versions"])) or "a time limit, another processor or edited files"
+        )
+        warn(f"{', '.join(unequal)} differ from those of run {folder.run_id}. Possible causes: {causes}")
+    elif any(getattr(original, name) is not None for name in _NUMBERS):
+        tell(Notice(f"The bounds and costs are identical to those of run {folder.run_id}"))
+    return repeated

@@ -1,0 +1,90 @@
+"""A flow on a schedule: a Prefect deployment, and the process that starts its runs."""
+
+import asyncio
+import datetime as dt
+from collections.abc import Callable
+from contextlib import suppress
+from inspect import signature
+from pathlib import Path
+from typing import Any
+from uuid import UUID
+
+import httpx
+from prefect import get_client
+from prefect.client.schemas.filters import DeploymentFilter, DeploymentFilterId
+from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
+from prefect.client.schemas.sorting import FlowRunSort
+from prefect.deployments.runner import RunnerDeployment
+from prefect.exceptions import ObjectNotFound
+from prefect.runner import Runner
+from prefect.types.entrypoint import EntrypointType
+from prefect.utilities.urls import url_for
+
+from ..config.faults import Fault, InputError, suggest
+from ..tasks.board import slug
+from ..tasks.notify import check_targets
+from ..tasks.timetable import Timetable
+from .catalogue import STUDIES
+
+_POLL_S = 5
+
+
+def deployment_of(
+    flow_name: str, case: Path, timetable: Timetable, name: str | None, options: dict[str, Any]
+) -> RunnerDeployment:
+    """`options` are the flow's parameters, with whole paths. Each run reads the case afresh."""
+    if flow_name not in STUDIES:
+        raise InputError([Fault("--flow", "unknown flow" + suggest(flow_name, STUDIES), value=flow_name)])
+    flow = STUDIES[flow_name].flow
+    subject, *accepted = signature(flow.fn).parameters
+    options = {key: value for key, value in options.items() if value}
+    if unused := [key for key in options if key not in accepted]:
+        flags = ("--set" if key == "overrides" else f"--{key.replace('_', '-')}" for key in unused)
+        raise InputError([Fault(flag, f"the flow {flow_name} has no use for it") for flag in flags])
+    check_targets(options.get("notify"))
+    name = slug(name or case.name)
+    with get_client(sync_client=True) as client, suppress(ObjectNotFound):
+        other = client.read_deployment_by_name(f"{flow.name}/{name}")
+        if (source := other.parameters.get(subject)) != str(case) and any(at.active for at in other.schedules):
+            raise InputError([Fault("--name", f"this deployment already serves {source}; give another", value=name)])
+    return RunnerDeployment.from_flow(
+        flow,
+        name=name,
+        schedule=timetable.schedule(),
+        paused=False,
+        parameters={subject: str(case), **options},
+        concurrency_limit=ConcurrencyLimitConfig(limit=1, collision_strategy=ConcurrencyLimitStrategy.ENQUEUE),
+        entrypoint_type=EntrypointType.MODULE_PATH,
+    )
+
+
+def serve(deployment: RunnerDeployment, ready: Callable[[str | None], None], say: Callable[[str], None]) -> None:
+    """Until interrupted, which also pauses the schedule. `ready` is given the deployment's page in Prefect's UI."""
+
+    async def work() -> None:
+        runner = Runner(name=deployment.name, query_seconds=_POLL_S, prefetch_seconds=0, limit=1)
+        deployed = await runner.aadd_deployment(deployment)
+        ready(url_for("deployment", obj_id=deployed))
+        following = asyncio.create_task(_follow(deployed, say))
+        try:
+            await runner.start()
+        finally:
+            following.cancel()
+
+    asyncio.run(work())
+
+
+async def _follow(deployed: UUID, say: Callable[[str], None]) -> None:
+    """A line whenever a run starts or ends."""
+    since, seen = dt.datetime.now(dt.UTC), {}
+    ours = DeploymentFilter(id=DeploymentFilterId(any_=[deployed]))
+    async with get_client() as client:
+        while True:
+            await asyncio.sleep(_POLL_S)
+            with suppress(httpx.HTTPError):
+                runs = await client.read_flow_runs(deployment_filter=ours, sort=FlowRunSort.START_TIME_DESC, limit=200)
+                for run, state in ((run, run.state) for run in runs[::-1] if run.state and run.state.timestamp > since):
+                    if (state.is_running() or state.is_final()) and seen.get(run.id) != state.id:
+                        seen[run.id], trouble = state.id, state.is_failed() or state.is_crashed()
+                        moment = f"{state.timestamp.astimezone():%Y-%m-%d %H:%M:%S}"
+                        say(f"{moment}  {run.name}: {state.name}" + f". {state.message}" * trouble)

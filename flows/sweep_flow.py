@@ -1,0 +1,95 @@
+"""Variants of one case, as sub-flows on one cluster."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from ..config.faults import Fault, InputError
+from ..tasks.case.files import CaseFiles
+from ..tasks.case.variants import Variant, variants_of
+from ..tasks.cluster.runner import on_dask
+from ..tasks.cluster.sealed import Sealed
+from ..tasks.disk import read_case
+from ..tasks.notify import check_targets
+from ..tasks.store.record import Run, Start
+from ..tasks.store.request import Request
+from ..tasks.store.run_folder import new_id
+from ..tasks.watch import Heading, tell, warn
+from .attempt import Place, carry_out, dask_flow
+from .catalogue import STUDIES
+from .stretches import check_on_dask
+
+
+class SweepFailed(RuntimeError):
+    """Some variants failed. The others are stored, and are in `runs`."""
+
+    def __init__(self, message: str, runs: list[Run]) -> None:
+        super().__init__(message)
+        self.runs = runs
+
+
+@dask_flow
+def sweep(
+    case: str | Path,
+    out: str | Path = "results",
+    *,
+    variants: str | Path | None = None,
+    vary: list[str] | None = None,
+    flow: str = "plan",
+    plan: str | Path | None = None,
+    overrides: list[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    fresh: bool = False,
+    warm_start: str | None = None,
+    notify: list[str] | None = None,
+) -> list[Run]:
+    """Run `plan` or `operate` for each variant in the file `variants`, and for each `section.key=a,b` of `vary`."""
+    if flow not in ("plan", "operate") or (plan and flow == "plan"):
+        raise InputError([Fault("--flow", "expected plan, or operate, which alone takes --plan", value=flow)])
+    check_targets(notify)
+    listed, files = variants_of(Path(variants) if variants else None, vary or ()), read_case(case, overrides, plan)
+    request = Request(flow, str(case), fresh, warm_start, sweep=new_id(Start().moment))
+    runs, failures = [], []
+    with on_dask(workers, scheduler) as client:
+        _check_all(listed, files)
+        place = Place(Path(out), scheduler=client.scheduler.address)  # pyright: ignore[reportOptionalMemberAccess]
+        for number, one in enumerate(listed, 1):
+            tell(Heading(f"Variant {number} of {len(listed)}: {one.name}"))
+            try:
+                runs.append(
+                    variant(one.name, Sealed((replace(request, variant=one.name), one.applied_to(files), place)))
+                )
+            except Exception as error:
+                warn("\n".join([f"the variant failed: {error}", *getattr(error, "__notes__", ())]))
+                failures.append(f"{one.name}: {error}")
+    if failures:
+        raise SweepFailed("\n".join([f"{len(failures)} of {len(listed)} variants failed.", *failures]), runs)
+    return runs
+
+
+@dask_flow
+def variant(name: str, job: object) -> Run:
+    assert isinstance(job, Sealed)
+    request, files, place = job.content
+    return carry_out(STUDIES[request.flow].study, request, lambda: files, place)
+
+
+def _check_all(variants: list[Variant], files: CaseFiles) -> None:
+    """Before any is solved. A fault that only some variants have names them."""
+    tell(f"Validating {len(variants)} variants")
+    found: dict[Fault, list[str]] = {}
+    for one in variants:
+        try:
+            check_on_dask(one.applied_to(files))
+        except InputError as error:
+            for fault in error.faults:
+                found.setdefault(one.locate(fault), []).append(repr(one.name))
+    if found:
+        raise InputError(
+            [
+                fault
+                if len(names) == len(variants) or fault.file.startswith("variant ")
+                else replace(fault, message=f"{fault.message} (in variant {', '.join(names)})")
+                for fault, names in found.items()
+            ]
+        )

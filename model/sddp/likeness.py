@@ -1,0 +1,80 @@
+"""Which planes of one problem hold in another.
+
+A stage's planes rest on that stage and on those after it, and on nothing before. So they hold in any problem that ends
+with the very same stages, whatever it starts from and whatever its projects cost.
+"""
+
+import hashlib
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.sparse import issparse
+
+from .problem import OperationProblem
+
+# For each stage, a hash of each aspect, by its name in a message.
+Fingerprints = tuple[dict[str, str], ...]
+_NOT_SOLVED = ("readouts", "names")
+
+
+@dataclass(frozen=True)
+class Likeness:
+    """Stages count from 0, in the new problem."""
+
+    first: int  # the planes of this stage and of the later ones hold
+    shift: int  # to add to an old stage's number
+    differences: tuple[str, ...]  # in the stage before `first`; none if every stage has its planes
+
+
+def fingerprints(problem: OperationProblem) -> Fingerprints:
+    years, projects = problem.plan_shape
+    return tuple(
+        {
+            "the projects or the years left": _hash((years - problem.plan_years[index], projects)),
+            "the inflows or their openings": _hash((problem.inflows.weights[index], openings.noise)),
+            "the availabilities": _hash((stage.levels, openings.scenario)),
+            "the costs or the discount rate": _hash((stage.problem.cost, stage.problem.offset)),
+            "the demand, the limits or the assets": _hash(
+                replace(stage, levels=np.zeros(0), problem=replace(stage.problem, cost=np.zeros(0), offset=0.0))
+            ),
+        }
+        for index, (stage, openings) in enumerate(zip(problem.stages, problem.openings, strict=True))
+    )
+
+
+def likeness(old: Fingerprints, new: Fingerprints) -> Likeness:
+    """The two are compared from their ends. A first stage has no planes, so it may differ."""
+    shift = len(new) - len(old)
+    for index in range(len(new) - 1, 0, -1):
+        if index - shift < 1:
+            return Likeness(index + 1, shift, ("the number of stages",))
+        if differences := tuple(name for name, mark in new[index].items() if old[index - shift].get(name) != mark):
+            return Likeness(index + 1, shift, differences)
+    return Likeness(1, shift, ())
+
+
+def _hash(value: Any) -> str:
+    digest = hashlib.blake2b(digest_size=16)
+    _feed(digest, value)
+    return digest.hexdigest()
+
+
+def _feed(digest: Any, value: Any) -> None:
+    if is_dataclass(value):
+        _feed(digest, [getattr(value, item.name) for item in fields(value) if item.name not in _NOT_SOLVED])
+    elif isinstance(value, dict):
+        _feed(digest, list(value.items()))
+    elif isinstance(value, list | tuple):
+        digest.update(f"[{len(value)}".encode())
+        for item in value:
+            _feed(digest, item)
+    elif issparse(value):
+        matrix = value.tocsr().sorted_indices()
+        _feed(digest, (matrix.shape, matrix.indptr, matrix.indices, matrix.data))
+    elif isinstance(value, np.ndarray):
+        digest.update(f"{value.shape}".encode() + (value.astype(float) + 0.0).tobytes())
+    elif value is None or isinstance(value, str | int | float | np.number):
+        digest.update(f"({value})".encode())
+    else:
+        raise TypeError(f"a stage holds a {type(value).__name__}, which has no fingerprint")

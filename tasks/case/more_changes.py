@@ -1,0 +1,30 @@
+"""A variant's rows of `changes`. They follow the case's own, so they win, and are checked with them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import pandas as pd
+
+from ...config.faults import Fault
+from ...config.schema import TABLES
+from .files import VARIANT_CHANGES, File
+from .grids import read_grids
+from .tables import TextTables
+
+
+def add_changes(text: TextTables, file: File | None) -> Callable[[Fault], Fault]:
+    """Returns what turns a fault in the joined table into one in the file that its row came from."""
+    if file is None:
+        return lambda fault: fault
+    more = TextTables()
+    more.add(TABLES["changes"], read_grids(file)[0])
+    own, rows = text.frames.get("changes", pd.DataFrame()), more.frames["changes"]
+    last = max(own.index, default=1)
+    text.frames["changes"] = pd.concat([own, rows.set_axis(rows.index + last)]).astype("str")
+
+    def locate(fault: Fault) -> Fault:
+        if fault.file == text.source("changes") and fault.row and fault.row > last:
+            return replace(fault, file=VARIANT_CHANGES, row=fault.row - last)
+        return fault
+
+    return locate

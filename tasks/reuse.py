@@ -1,0 +1,156 @@
+"""Where a run's policy starts: at its own checkpoint, at that of an identical run, or at another's planes."""
+
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..config.case import Case
+from ..config.faults import Fault, InputError
+from ..model.expansion.benders import Search
+from ..model.expansion.candidates import candidates_of
+from ..model.sddp.likeness import Likeness, fingerprints, likeness
+from ..model.sddp.policy import Terms
+from ..model.sddp.problem import OperationProblem
+from ..model.sddp.progress import Outcome, Progress
+from .case.validation import Validated
+from .disk import show_cached
+from .store.cache import solve_key, solved_before
+from .store.checkpoint import Checkpoint, Checkpoints, read_checkpoint
+from .store.record import Record
+from .store.request import Request
+from .store.run_folder import RunFolder
+from .watch import Notice, tell, warn
+
+_KNOWN_PLANS = 30
+
+
+def with_sources(request: Request, out: Path, case_name: str) -> Request:
+    """With whole run ids for `warm_start` and `policy`. `latest` is the case's last completed run that has a policy."""
+
+    def resolved(name: str | None, needed: bool) -> str | None:
+        if name != "latest":
+            return name and RunFolder.find(out, name).run_id
+        for folder in RunFolder.all_in(out)[::-1]:
+            row = folder.row() or {}
+            if row.get("status") == "completed" and row["case_name"] == case_name and row.get("lanes"):
+                return folder.run_id
+        if needed:
+            raise InputError([Fault("--policy", f"{out} has no completed run of {case_name}", value=name)])
+        tell(Notice(f"There is no earlier run of {case_name} to start from"))
+        return None
+
+    return replace(request, warm_start=resolved(request.warm_start, False), policy=resolved(request.policy, True))
+
+
+def starting_point(record: Record, valid: Validated, problem: OperationProblem, lanes: int) -> Checkpoints:
+    folder, request, settings = record.folder, record.folder.request(), valid.case.settings
+    blank = Checkpoint(fingerprints(problem), np.dtype(problem.precision).name)
+    if own := read_checkpoint(folder):
+        if own.fingerprints == blank.fingerprints:
+            steps = own.standing.steps
+            tell(Notice(f"The checkpoint is at {steps[-1].loop} {steps[-1].iteration}") if steps else "Starting")
+            return Checkpoints(folder, own)
+        warn("the stages no longer compile to the numbers that the checkpoint was made for, so training starts again")
+        folder.drop_batches()
+
+    source = f"policy {request.policy}" if request.policy else request.warm_start
+    key = solve_key(request.flow, valid.case, valid.plan, lanes, source)
+    folder.note(key=key)
+    checkpoints = Checkpoints(folder, blank)
+    timed = bool(settings.operation.time_limit_s or settings.expansion.time_limit_s)
+    for twin in () if request.fresh else solved_before(folder.out, key, timed):
+        with suppress(InputError, FileNotFoundError):  # what is damaged or half deleted is a miss
+            if (found := read_checkpoint(twin)) and found.fingerprints == blank.fingerprints and twin.is_intact:
+                checkpoints.copy(Checkpoints(twin, found))
+                record.note(cached_from=twin.run_id, started_from=found.inheritance and found.inheritance.run_id)
+                work = "its results are reused" if twin.is_complete else "it goes on from that run's checkpoint"
+                show_cached("solve", f"Nothing has changed since run {twin.run_id}, so {work}; --fresh solves again")
+                return checkpoints
+        folder.drop_batches()
+        checkpoints = Checkpoints(folder, blank)
+
+    if request.repeats and source:
+        _inherit_again(checkpoints, RunFolder.find(folder.out, request.repeats))
+    elif request.policy:
+        _adopt_policy(checkpoints, RunFolder.find(folder.out, request.policy), valid.case)
+    elif request.warm_start:
+        _warm_start(checkpoints, RunFolder.find(folder.out, request.warm_start), valid.case)
+    if inheritance := checkpoints.latest.inheritance:
+        record.note(started_from=inheritance.run_id)
+    return checkpoints
+
+
+def _warm_start(checkpoints: Checkpoints, source: RunFolder, case: Case) -> None:
+    if not (found := read_checkpoint(source)):
+        warn(f"run {source.run_id} kept no policy, so training starts from nothing")
+        return
+    alike, stages = likeness(found.fingerprints, checkpoints.latest.fingerprints), len(case.axis)
+    if alike.differences and alike.first == stages:
+        warn(f"no cut of run {source.run_id} is sure to hold, so training starts from nothing: {_why(alike, case)}")
+        return
+    kept = _take_planes(checkpoints, Checkpoints(source, found), alike)
+    shape = candidates_of(case).allowed.shape
+    checkpoints.save_inheritance(source.run_id, tuple(plan for plan in _plans(found) if plan.shape == shape), None)
+    text = f"Starting from {kept:,} planes of run {source.run_id}"
+    if alike.differences:
+        text += f", for stages {alike.first + 1} to {stages}. Earlier ones may not hold: {_why(alike, case)}"
+    tell(Notice(text))
+
+
+def _adopt_policy(checkpoints: Checkpoints, source: RunFolder, case: Case) -> None:
+    found = read_checkpoint(source)
+    if not found or not (terms := _terms(found)):
+        raise _no_policy(source, "it has no trained policy; if it was cut short, resume it with `cauce rerun`")
+    alike, candidates = likeness(found.fingerprints, checkpoints.latest.fingerprints), candidates_of(case)
+    if alike.differences:
+        raise _no_policy(source, f"it was trained for another system: {_why(alike, case)}; try --warm-start")
+    if terms.plan.shape != candidates.allowed.shape or not (
+        candidates.permits(terms.plan) and candidates.is_whole(terms.plan)
+    ):
+        raise _no_policy(source, "its plan does not fit this case's years and projects; try --warm-start")
+    checkpoints.latest = replace(checkpoints.latest, precision=found.precision)
+    _take_planes(checkpoints, Checkpoints(source, found), alike)
+    checkpoints.save_inheritance(source.run_id, (terms.plan,), terms)
+
+
+def _inherit_again(checkpoints: Checkpoints, original: RunFolder) -> None:
+    found = read_checkpoint(original)
+    if found and (inheritance := found.inheritance):
+        if found.fingerprints != checkpoints.latest.fingerprints:
+            message = "it started from another run's planes, and the stages no longer compile to the same numbers"
+            raise InputError([Fault("the run", message, value=original.run_id)])
+        checkpoints.latest = replace(checkpoints.latest, precision=found.precision)
+        checkpoints.share_planes(Checkpoints(original, found), inheritance.parts)
+        checkpoints.save_inheritance(inheritance.run_id, inheritance.plans, inheritance.terms)
+
+
+def _take_planes(checkpoints: Checkpoints, source: Checkpoints, alike: Likeness) -> int:
+    count = 0
+    for part in source.split_planes():
+        valid = {stage + alike.shift: pair for stage, pair in part.items() if stage + alike.shift >= alike.first}
+        checkpoints.add_planes(valid)
+        count += sum(len(near) for near, _ in valid.values())
+    return count
+
+
+def _terms(checkpoint: Checkpoint) -> Terms | None:
+    outcome = Progress(standing=checkpoint.standing).recall(Outcome)
+    return outcome.estimate.terms if outcome else checkpoint.inheritance and checkpoint.inheritance.terms
+
+
+def _plans(checkpoint: Checkpoint) -> list[np.ndarray]:
+    """The plan returned, then those tried last."""
+    terms, search = _terms(checkpoint), Progress(standing=checkpoint.standing).recall(Search)
+    plans = [*([terms.plan] if terms else []), *(trial.cut.plan for trial in (search.trials[::-1] if search else ()))]
+    return list({plan.tobytes(): plan for plan in plans}.values())[:_KNOWN_PLANS]
+
+
+def _why(alike: Likeness, case: Case) -> str:
+    stage = f"stage {alike.first} ({case.axis.dates[alike.first - 1]:%Y-%m-%d})"
+    return f"{stage} differs in {' and in '.join(alike.differences)}"
+
+
+def _no_policy(source: RunFolder, message: str) -> InputError:
+    return InputError([Fault("--policy", message, value=source.run_id)])

@@ -1,0 +1,8 @@
+"""Commands that a message tells the user to type."""
+
+import re
+
+
+def shell_word(path: object) -> str:
+    """Quoted where a shell would split it, in the one way that Windows' and Unix' shells share."""
+    return str(path) if re.fullmatch(r"[\w./\\:@+-]+", str(path)) else f'"{path}"'

@@ -1,0 +1,150 @@
+"""A run's checkpoint: where its loops stand, and its planes.
+
+Planes are only ever added, so each sub-run writes its own as one more part. `checkpoint.json` says how many parts
+count, and is replaced in one step; whatever a killed run left beyond that is written over.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ...config.faults import Fault, InputError
+from ...model.expansion.benders import Search
+from ...model.expansion.extensive import TreeSolution
+from ...model.expansion.master import Trial
+from ...model.sddp.estimate import Estimate, Goal
+from ...model.sddp.likeness import Fingerprints
+from ...model.sddp.operate import Course
+from ...model.sddp.pace import Pace
+from ...model.sddp.passes import Nodes
+from ...model.sddp.planes import PlanCut, Planes
+from ...model.sddp.policy import Points, Terms
+from ...model.sddp.progress import LimitStart, Outcome, Standing, Step
+from .codec import decode, encode, seal, unseal
+from .durable import replacing, share_file, write_file
+from .run_folder import RunFolder
+
+CHECKPOINT_FORMAT = 1
+SplitPlanes = Mapping[int, tuple[np.ndarray, np.ndarray]]  # by stage: all but the plan slopes, and those
+
+
+@dataclass(frozen=True)
+class Inheritance:
+    """What a run took from another. It owns a copy, so the other can be deleted."""
+
+    run_id: str
+    parts: int  # the first so many
+    plans: tuple[np.ndarray, ...]  # that the other tried, the best first
+    terms: Terms | None = None  # of a policy that is only to be simulated
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    fingerprints: Fingerprints  # of the stages that the planes were made for
+    precision: str
+    standing: Standing = field(default_factory=Standing)
+    parts: int = 0
+    batches: int = 0  # of scenarios simulated and stored
+    inheritance: Inheritance | None = None
+
+
+# The names and fields of these classes are the format.
+_CLASSES = (
+    *(Checkpoint, Inheritance, Standing, Step, LimitStart, Outcome, Goal, Estimate, Terms),
+    *(Course, Pace, Nodes, Points, Search, Trial, PlanCut, TreeSolution),
+)
+
+
+def read_checkpoint(folder: RunFolder) -> Checkpoint | None:
+    """Raises InputError for one that is damaged or of a later format."""
+    path = folder.path / "checkpoint.json"
+    if not path.exists():
+        return None
+    try:
+        version, content = unseal(path.read_bytes())
+        if version <= CHECKPOINT_FORMAT:
+            return decode(content, _CLASSES)
+    except ValueError as error:
+        raise _damaged(path, error) from None
+    raise InputError([Fault(str(path), f"it has checkpoint format {version}; use a later Cauce")])
+
+
+class Checkpoints:
+    def __init__(self, folder: RunFolder, checkpoint: Checkpoint) -> None:
+        self.folder, self.latest = folder, checkpoint
+        self._parts = checkpoint.parts  # written, though perhaps not yet saved
+
+    def save(self, standing: Standing) -> None:
+        self._write(replace(self.latest, standing=standing))
+
+    def save_batches(self, batches: int) -> None:
+        self._write(replace(self.latest, batches=batches))
+
+    def save_inheritance(self, run_id: str, plans: tuple[np.ndarray, ...], terms: Terms | None) -> None:
+        """The planes so far are another run's."""
+        self._write(replace(self.latest, inheritance=Inheritance(run_id, self._parts, plans, terms)))
+
+    def copy(self, other: "Checkpoints") -> None:
+        """Stand where another run stands."""
+        self.share_planes(other, other.latest.parts)
+        if other.latest.batches:
+            self.folder.share_batches(other.folder)
+        self._write(other.latest)
+
+    def share_planes(self, other: "Checkpoints", parts: int) -> None:
+        for part in range(1, parts + 1):
+            share_file(other._path(part), self._path(part))
+        self._parts = parts
+
+    def add_planes(self, planes: SplitPlanes) -> None:
+        if not (planes := {stage: pair for stage, pair in planes.items() if len(pair[0])}):
+            return
+        stages = np.repeat(list(planes), [len(near) for near, _ in planes.values()]).astype(np.int32) + 1
+        near, plan = (_lists([pair[side] for pair in planes.values()]) for side in (0, 1))
+        with replacing(self._path(self._parts + 1)) as file:
+            table = pa.table({"stage": stages, "terms": near, "plan_slopes": plan})
+            pq.write_table(table, file, use_dictionary=False, write_statistics=False, write_page_checksum=True)
+        self._parts += 1
+
+    def split_planes(self) -> Iterator[SplitPlanes]:
+        """Part by part, in the order in which they were made."""
+        for path in map(self._path, range(1, self._parts + 1)):
+            try:
+                table = pq.read_table(pa.BufferReader(path.read_bytes()), page_checksum_verification=True)
+            except (OSError, ValueError) as error:
+                raise _damaged(path, error) from None
+            runs = np.unique(table["stage"].to_numpy(), return_index=True, return_counts=True)
+            yield {
+                int(stage) - 1: (_rows(table["terms"][at : at + count]), _rows(table["plan_slopes"][at : at + count]))
+                for stage, at, count in zip(*runs, strict=True)
+            }
+
+    def planes(self) -> Iterator[Planes]:
+        return ({stage: np.hstack(pair) for stage, pair in part.items()} for part in self.split_planes())
+
+    def _path(self, part: int) -> Path:
+        return self.folder.path / "planes" / f"{part:06}.parquet"
+
+    def _write(self, checkpoint: Checkpoint) -> None:
+        checkpoint = replace(checkpoint, parts=self._parts)
+        write_file(self.folder.path / "checkpoint.json", seal(encode(checkpoint), CHECKPOINT_FORMAT))
+        self.latest = checkpoint
+
+
+def _lists(blocks: list[np.ndarray]) -> pa.ChunkedArray:
+    return pa.chunked_array(
+        pa.LargeListArray.from_arrays(np.arange(len(block) + 1) * block.shape[1], block.ravel()) for block in blocks
+    )
+
+
+def _rows(lists: pa.ChunkedArray) -> np.ndarray:
+    values = lists.combine_chunks().flatten().to_numpy()
+    return values.reshape(len(lists), len(values) // len(lists))
+
+
+def _damaged(path: Path, error: Exception) -> InputError:
+    return InputError([Fault(str(path), f"it is damaged ({error}); run the case again with --fresh")])

@@ -1,0 +1,59 @@
+"""Writing files so that a crash at any moment leaves either the old one or the new one."""
+
+import errno
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+class DiskFull(RuntimeError):
+    """There is no room for a run's files."""
+
+
+@contextmanager
+def room_for(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno in NO_ROOM:
+            raise DiskFull(f"there is no room to write {path} ({os.strerror(error.errno)}); free some") from None
+        raise
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """What is written takes the file's name only once it is whole and on the disk."""
+    draft = path.with_name(f"{path.name}.{os.getpid()}.part")
+    try:
+        with room_for(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with draft.open("wb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_file(path: Path, content: bytes) -> None:
+    with replacing(path) as file:
+        file.write(content)
+
+
+def share_file(source: Path, path: Path) -> None:
+    """A second name for a file that is never changed in place, or a copy where the disk has no links."""
+    with room_for(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+    path.unlink(missing_ok=True)
+    try:
+        path.hardlink_to(source)
+    except OSError:
+        with source.open("rb") as original, replacing(path) as file:
+            shutil.copyfileobj(original, file)

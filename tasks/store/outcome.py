@@ -1,0 +1,56 @@
+"""What `plan` and `operate` add to a run's record, beside the simulated tables."""
+
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from ...config.case import Case
+from ...model.sddp.progress import Outcome, Progress
+from ...model.sddp.training import half_width
+from ..case.validation import Validated
+from .record import Identity, Record
+
+
+def identity_of(valid: Validated) -> Identity:
+    settings = valid.case.settings
+    values = settings.model_dump(mode="json")
+    return Identity(settings.name, valid.case.digest(), settings.seed, settings.currency, values, valid.warnings)
+
+
+def add_calendar(record: Record, case: Case) -> None:
+    stage, block = np.indices(case.block_hours.shape).reshape(2, -1)
+    columns = {
+        "stage": stage + 1,
+        "date": case.axis.dates[stage],
+        "block": [case.blocks[at] for at in block],
+        "hours": case.block_hours.ravel(),
+        "discount_factor": case.axis.discount[stage],
+        "tail": stage >= case.settings.horizon.stages,
+    }
+    record.add({"stages": pd.DataFrame(columns)})
+
+
+def add_outcome(record: Record, outcome: Outcome, progress: Progress) -> None:
+    goal, estimate = outcome.goal, outcome.estimate
+    record.add({"convergence": pd.DataFrame(map(asdict, progress.steps))})
+    record.note(
+        converged=bool(outcome.converged),
+        lower_bound=goal.lower_bound,
+        upper_bound=goal.investment + estimate.cost,
+        upper_bound_ci95=estimate.ci95,
+        gap=goal.gap_at(estimate.cost, estimate.ci95),
+        operation_cost=estimate.cost,
+        iterations=outcome.iterations,
+        lp_solves=progress.solves,
+    )
+
+
+def add_simulated_costs(record: Record, exact: bool) -> None:
+    """From the scenarios stored; `exact` if they are all the outcomes there are."""
+    costs, history = (record.folder.read(name)["operation_cost"].to_numpy() for name in ("scenarios", "history_costs"))
+    record.note(
+        simulated_cost=float(costs.mean()),
+        simulated_cost_ci95=0.0 if exact else half_width(costs) if len(costs) > 1 else None,
+        history_cost=float(history.mean()) if len(history) else None,
+    )
