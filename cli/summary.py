@@ -28,6 +28,7 @@ def print_run(run: "Run", out: Path, json: bool) -> None:
     if run.converged is False:
         say(f"warning: the run stopped at a limit, with a gap of {percent(run.gap or 0)}", "yellow", errors=True)
     if json:
+        _print_broken_limits(run)
         print_json(as_object(run))
         return
     say()
@@ -40,6 +41,13 @@ def print_run(run: "Run", out: Path, json: bool) -> None:
     option = "" if out == RESULTS else f" --out {shell_word(out)}"
     say(f"\nRun {run.run_id} took {run.seconds:.0f} s and is in {out / 'results.duckdb'}. A query to try:")
     say(f"""  cauce sql{option} "{query} where run_id = '{run.run_id}' group by all order by 1\"""")
+    _print_broken_limits(run)
+
+
+def _print_broken_limits(run: "Run") -> None:
+    if run.broken_limits:
+        text = f"warning: HARD LIMITS ARE BROKEN: {run.broken_limits}. See the table violations, where kind = 'hard'."
+        say(text, "bold red", errors=True)
 
 
 def _print_costs(run: "Run") -> None:
@@ -67,6 +75,8 @@ def _print_costs(run: "Run") -> None:
         "Gap": f"{percent(run.gap or 0.0):>16} " + ("(reached)" if run.converged else "(not reached)"),
         "Operation, stored scenarios": amount(run.simulated_cost, run.simulated_cost_ci95),
     }
+    if run.relaxed_cost is not None:
+        lines["  relaxed, as in training"] = amount(run.relaxed_cost)
     if run.history_cost is not None:
         lines["Operation, recorded inflows"] = amount(run.history_cost)
     for label, text in lines.items():

@@ -1,18 +1,20 @@
 """A study's settings and tables, and their values in each stage and block."""
 
 import hashlib
-from collections.abc import Mapping
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable, Mapping
+from functools import cached_property, wraps
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from .cells import parse_table, series_names
+from .cells import parse_table, series_names, split_list
 from .schema import ASSET_TABLES, TABLES
 from .settings import Settings
 from .time_axis import TimeAxis, build_axis
 from .time_keys import Match, match_rows
+
+Derived = TypeVar("Derived")
 
 
 class Case:
@@ -28,9 +30,12 @@ class Case:
         self._values: dict[tuple[str, str], np.ndarray] = {}
         self._rows: dict[str, list[Any]] = {}
         self._matches: dict[str, Match] = {}
+        self.derived: dict[Callable[..., Any], Any] = {}  # see `per_case`
 
     def rows(self, table: str) -> list[Any]:
         """A table's rows as named tuples, with None for blanks and `Index` for the row in the file."""
+        if self.tables[table].index.empty:
+            return []
         if table not in self._rows:
             frame = self.tables[table].copy()
             for column in TABLES[table].columns:
@@ -38,6 +43,16 @@ class Case:
                     frame[column.name] = frame[column.name].fillna(frame[column.default_from])
             self._rows[table] = list(frame.astype(object).where(frame.notna(), None).itertuples())
         return self._rows[table]
+
+    def row(self, table: str, name: str) -> Any:
+        return next(row for row in self.rows(table) if row.name == name)
+
+    def rows_of(self, table: str, column: str) -> dict[str, list[int]]:
+        """The positions of a table's rows, by what they say in one column."""
+        groups: dict[str, list[int]] = {}
+        for position, row in enumerate(self.rows(table)):
+            groups.setdefault(getattr(row, column), []).append(position)
+        return groups
 
     def names(self, table: str) -> list[str]:
         """The rows' names, or for a table over time the names of its series."""
@@ -124,9 +139,13 @@ class Case:
         return stages, np.array([change.block in (None, block) for block in self.blocks])
 
     def targets(self, change: Any) -> np.ndarray:
-        """Mask of the rows that a row of `changes` sets. Tables without names are addressed by their first column."""
-        labels = self.tables[change.table].iloc[:, 0]
-        return np.ones(len(labels), bool) if change.name is None else (labels == change.name).to_numpy()
+        """Mask of the rows that a row of `changes` sets. A table without names goes by its first column, or its key."""
+        frame, key = self.tables[change.table], TABLES[change.table].key
+        if change.name is None:
+            return np.ones(len(frame), bool)
+        if len(parts := split_list(change.name)) == len(key):
+            return (frame[list(key)].to_numpy(object) == np.array(parts, dtype=object)).all(axis=1)
+        return (frame.iloc[:, 0] == change.name).to_numpy()
 
     def digest(self) -> str:
         """Equal for cases with the same settings and values, however their files were spelled."""
@@ -138,4 +157,16 @@ class Case:
 
     def __getstate__(self) -> dict[str, Any]:
         """Caches stay behind when a case travels to a worker."""
-        return self.__dict__ | {"_values": {}, "_rows": {}, "_matches": {}}
+        return self.__dict__ | {"_values": {}, "_rows": {}, "_matches": {}, "derived": {}}
+
+
+def per_case(function: Callable[[Case], Derived]) -> Callable[[Case], Derived]:
+    """Work something out once for a case, however many stages ask for it."""
+
+    @wraps(function)
+    def cached(case: Case) -> Derived:
+        if function not in case.derived:
+            case.derived[function] = function(case)
+        return case.derived[function]
+
+    return cached

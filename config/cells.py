@@ -1,5 +1,7 @@
 """From a table's text to its typed values."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -37,6 +39,19 @@ def parse_cells(text: pd.Series, column: Column, largest: float | None = LARGEST
     return numbers if largest is None else numbers.where(numbers.abs() < largest)
 
 
+def blank_cells(column: Column, count: int) -> Any:
+    """The values of a column that the file leaves out. Most are left out, so this parses nothing."""
+    if column.kind == "text":
+        return pd.array([column.default] * count, dtype="str")
+    if column.kind == "date":
+        return np.full(count, "NaT", dtype="datetime64[s]")
+    return np.full(count, np.nan if column.default is None else float(column.default))
+
+
+def split_list(cell: str | None) -> list[str]:
+    return [] if cell is None else [item.strip() for item in cell.split("|")]
+
+
 def series_names(table: Table, frame: pd.DataFrame) -> list[str]:
     """The columns that the user named: nodes, stations or profiles."""
     return [name for name in frame.columns if table.find(name) is None] if table.series else []
@@ -44,10 +59,12 @@ def series_names(table: Table, frame: pd.DataFrame) -> list[str]:
 
 def parse_table(table: Table, text: pd.DataFrame) -> pd.DataFrame:
     """Every declared column, typed and with constant defaults filled in, then the series."""
-    blank = pd.Series(np.nan, index=text.index, dtype="str")
-    typed: dict[str, pd.Series] = {}
+    typed: dict[str, Any] = {}
     for column in table.columns:
-        cells = text.loc[:, column.name] if column.name in text else blank
+        if column.name not in text:
+            typed[column.name] = blank_cells(column, len(text))
+            continue
+        cells = text.loc[:, column.name]
         typed[column.name] = parse_cells(cells, column)
         if column.default is not None:
             default = column.default if column.kind == "text" else float(column.default)

@@ -23,6 +23,7 @@ class Column:
     refers_to: str | None = None  # a table whose names (or series) are the valid values
     at_most: str | None = None  # another column that this one may never exceed
     varies_by: Literal["block", "stage"] | None = None  # the finest step at which `changes` may set it
+    is_list: bool = False  # items split by `|`, which the cross-table checks look at
 
     @property
     def limits(self) -> str:
@@ -31,6 +32,8 @@ class Column:
         return " and ".join(f"{words} {limit:g}" for words, limit in bounds if limit is not None)
 
     def admits(self, value: float) -> bool:
+        if self.kind == "boolean":
+            return value in (0, 1)
         return not (
             (self.minimum is not None and value < self.minimum)
             or (self.maximum is not None and value > self.maximum)
@@ -46,6 +49,7 @@ class Table:
     columns: tuple[Column, ...]
     series: Column | None = None  # describes every further column, each named by the user
     capacity: tuple[str, ...] = ()  # the columns whose product is MW; such a table holds assets, which can be projects
+    key: tuple[str, ...] = ()  # the columns in which no two rows may agree
     unsupported: tuple[str, ...] = ()  # reserved columns, refused when filled
 
     def find(self, name: str) -> Column | None:

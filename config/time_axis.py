@@ -38,6 +38,18 @@ class TimeAxis:
     def stages_a_year(self) -> int:
         return STAGES_A_YEAR[self.step]
 
+    def first_stage_from(self, date: pd.Timestamp) -> int:
+        """The first stage that starts on or after a date, counting back from the study for an earlier one."""
+        start = self.dates.to_series().iloc[0]
+        if date >= start:
+            return int(np.searchsorted(self.dates.to_numpy(), date.to_datetime64()))
+        if self.step in ("day", "hour"):
+            return -int((start - date) / pd.Timedelta(hours=24 if self.step == "day" else 1))
+        period = int(period_of(pd.Series([date]), self.step).iloc[0])
+        into = date.day - 1 if self.step == "month" else date.day_of_year - 1 - 7 * (period - 1)
+        shift = 0 if self.step == "month" else start.day_of_year - 1 - 7 * (int(self.period[0]) - 1)
+        return (date.year - start.year) * self.periods_a_year + period - int(self.period[0]) + (into > shift)
+
     def plan_year(self, stage: int) -> int:
         """Position in `years` of the year whose projects are in service at a stage."""
         return min(int(self.year[stage]) - self.years[0], len(self.years) - 1)

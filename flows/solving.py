@@ -18,7 +18,7 @@ from ..tasks.case.validation import Validated
 from ..tasks.planner import DaskPlanner
 from ..tasks.reuse import starting_point, with_sources
 from ..tasks.store.checkpoint import Checkpoints
-from ..tasks.store.outcome import add_outcome, add_simulated_costs
+from ..tasks.store.outcome import add_envelopes, add_outcome, add_simulated_costs
 from ..tasks.store.record import Record
 from ..tasks.watch import tell
 from .attempt import Attempt
@@ -45,6 +45,7 @@ class Solving:
     def simulate(self, terms: Terms, method: str) -> None:
         record, plan = self.record, self.candidates.table(terms.plan)
         record.add({"plan": plan})
+        add_envelopes(record, self.case)
         record.note(method=method, investment_cost=self.candidates.investment(terms.plan))
         self.board.show_plan(plan)
         tell("Simulating the policy")

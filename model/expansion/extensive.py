@@ -1,4 +1,7 @@
-"""The whole scenario tree and the investments as one mixed-integer program, from the same stage model as SDDP."""
+"""The whole scenario tree and the investments as one mixed-integer program, from the same stage model as SDDP.
+
+As in training, only the projects are integer: the stages' own switches are relaxed.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -66,7 +69,7 @@ def _tie_inputs(model: Any, stage: Stage, parent: Stage | None, inflows: np.ndar
     for variable, inflow in zip(stage.inflow.values(), inflows.tolist(), strict=True):
         variable.fix(inflow)
     for item in stage.availabilities:
-        share = 1.0 if item.project is None else model.in_service[year, item.project]
+        share = 1.0 if item.project is None else model.in_service[year + item.ahead, item.project]
         model.ties.add(item.variable == float(item.levels[scenario]) * share)
     if parent:
         for state, before in zip(stage.states, parent.states, strict=True):

@@ -1,12 +1,17 @@
 """A single solve of a linear or mixed-integer program."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .checks import check_problem
 from .problem import LinearProblem
 from .recovery import explain, solve_cold
 from .scaling import Scaling, choose_scaling
-from .solver import NONE, Batch, MixedSolution, SolverName, other, solver_class
+from .solver import NONE, Batch, MixedSolution, Solutions, SolverName, other, solver_class
+
+_WHOLE_GAP = 1e-7
+_GLPK_INTEGERS = 20  # with more, its plain branching can take very long
 
 
 def solve_once(
@@ -28,6 +33,17 @@ def solve_once(
     values[problem.integer] = values[problem.integer].round()
     values = values.clip(problem.lower[: problem.columns], problem.upper[: problem.columns])
     return MixedSolution(found.objective * scaling.money, found.bound * scaling.money, values)
+
+
+def solve_whole(problem: LinearProblem, solver: SolverName, wanted: Batch) -> Solutions | None:
+    """The optimum of a scaled problem, with the duals of the linear program that fixing its integers leaves."""
+    if len(integer := np.flatnonzero(problem.integer)):
+        found = _solve_mixed(problem, solver if len(integer) <= _GLPK_INTEGERS else "highs", _WHOLE_GAP, None)
+        if found is None:
+            return None
+        problem = replace(problem, lower=problem.lower.copy(), upper=problem.upper.copy())
+        problem.lower[integer] = problem.upper[integer] = found.values[integer].round()
+    return solve_cold(problem, solver, wanted)
 
 
 def _solve_linear(problem: LinearProblem, solver: SolverName) -> MixedSolution | None:

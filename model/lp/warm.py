@@ -1,13 +1,15 @@
 """A linear program that stays in its solver while bounds change and rows come and go."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from .checks import check_bounds, check_finite, check_index, check_problem
+from .once import solve_whole
 from .problem import LinearProblem
-from .recovery import explain, solve_cold
+from .recovery import SolveError, explain, solve_cold
 from .scaling import Scaling, choose_scaling, power_of_two
 from .solver import Batch, Solutions, SolverName, solver_class
 
@@ -72,8 +74,12 @@ class WarmProblem:
         self._added = self._added[kept[first:]]
         return kept[first:]
 
-    def solve(self, batch: Batch) -> Solutions:
-        """Solve the problems in turn, each from the last one's basis. Raises SolveError if one has no optimum."""
+    def solve(self, batch: Batch, costs: np.ndarray | None = None) -> Solutions:
+        """Solve the problems in turn, each from the last one's basis. Raises SolveError if one has no optimum.
+
+        Integer columns are relaxed, unless `costs` is given. Then each problem has its row of them and is solved from
+        nothing, and the duals are those with the integers fixed.
+        """
         columns, index = self._problem.columns, batch.index
         check_index(index, len(self._unit))
         check_index(batch.values_of, columns)
@@ -82,27 +88,46 @@ class WarmProblem:
             check_index(batch.duals_of, columns)
         unit = self._unit[index]
         scaled = Batch(index, batch.lower / unit, batch.upper / unit, batch.values_of, batch.duals_of)
-        found = self._solver.solve(scaled)
+        if costs is None:
+            found = self._solver.solve(scaled)
+            if not np.isfinite(found.objective.sum()):
+                self._retry(scaled, found)
+            self._lower[index], self._upper[index] = scaled.lower[-1], scaled.upper[-1]
+        else:
+            found = self._solve_whole(scaled, costs * (self._unit[:columns] / self._money))
         self.solves += len(found.objective)
-        if not np.isfinite(found.objective.sum()):
-            self._retry(scaled, found)
-        self._lower[index], self._upper[index] = scaled.lower[-1], scaled.upper[-1]
         duals = found.duals
         if batch.duals_of is not None:
             duals = duals * (self._money / np.concatenate([self._unit[batch.duals_of], self._unit[columns:]]))
         return Solutions(found.objective * self._money, found.values * self._unit[batch.values_of], duals)
 
-    def _retry(self, batch: Batch, found: Solutions) -> None:
-        count = self._problem.columns
-        added = np.zeros((len(self._added), count))
+    def _copies(self, batch: Batch, positions: list[int]) -> Iterator[tuple[int, LinearProblem]]:
+        """Some of a batch's problems, each whole and with the added rows."""
+        added = np.zeros((len(self._added), self._problem.columns))
         added[:, self._added_columns] = self._added
         matrix = csr_array(vstack([self._problem.matrix, csr_array(added)]))
-        for position in np.flatnonzero(~np.isfinite(found.objective)).tolist():
-            self.retries += 1
+        for position in positions:
             problem = replace(self._problem, matrix=matrix, lower=self._lower.copy(), upper=self._upper.copy())
             problem.lower[batch.index], problem.upper[batch.index] = batch.lower[position], batch.upper[position]
+            yield position, problem
+
+    def _failure(self, problem: LinearProblem, position: int) -> SolveError:
+        return explain(Scaling(1 / self._unit, 1 / self._money).apply(problem), "A linear program", position)
+
+    def _retry(self, batch: Batch, found: Solutions) -> None:
+        for position, problem in self._copies(batch, np.flatnonzero(~np.isfinite(found.objective)).tolist()):
+            self.retries += 1
             again = solve_cold(problem, self._name, batch)
             if again is None:
-                raise explain(Scaling(1 / self._unit, 1 / self._money).apply(problem), "A linear program", position)
+                raise self._failure(problem, position)
             found.objective[position] = again.objective[0]
             found.values[position], found.duals[position] = again.values[0], again.duals[0]
+
+    def _solve_whole(self, batch: Batch, costs: np.ndarray) -> Solutions:
+        parts = []
+        for position, problem in self._copies(batch, list(range(len(costs)))):
+            found = solve_whole(replace(problem, cost=costs[position]), self._name, batch)
+            if found is None:
+                raise self._failure(problem, position)
+            parts.append((found.objective, found.values, found.duals))
+        return Solutions(*map(np.concatenate, zip(*parts, strict=True)))

@@ -60,11 +60,12 @@ class OperationProblem:
 
 def build_problem(case: Case, inflows: InflowProcess, gap: float) -> OperationProblem:
     stages, axis, choice = compile_stages(case), case.axis, case.settings.operation.solver
+    step = (1 + case.settings.horizon.discount_rate) ** (-1 / axis.stages_a_year)
     floors = [0.0]  # from the last stage back
     for index in reversed(range(len(stages))):
         stage, problem = stages[index], stages[index].problem
         cost, lower = problem.cost.copy(), problem.lower.copy()
-        cost[-1] = axis.discount[index + 1] / axis.discount[index] if index + 1 < len(stages) else 1.0
+        cost[-1] = step if index + 1 < len(stages) else 1.0
         lower[problem.columns - 1] = floors[-1]
         floors.append(float(stage.least_cost + cost[-1] * floors[-1]))
         if not math.isfinite(floors[-1]):

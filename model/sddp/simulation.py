@@ -14,6 +14,7 @@ from ..system.readout import Readout
 from .estimate import walk_tree
 from .policy import Policy, Terms
 from .problem import OperationProblem
+from .stage_solver import Wanted
 
 _ROWS_A_BATCH = 500_000  # of result tables
 _NO_VIOLATION = 1e-6
@@ -52,24 +53,40 @@ def order_simulations(problem: OperationProblem, terms: Terms, scenarios: int) -
 
 
 def simulate(order: SimulationOrder, policy: Policy) -> dict[str, pd.DataFrame]:
-    """The batch's rows of each result table. They do not depend on what the lane solved before."""
-    problem, numbers = policy.problem, order.numbers
-    stages = _replay_tree(policy, order) if order.series is None else _follow(policy, order, order.series)
+    """The batch's rows of each result table. They do not depend on what the lane solved before.
+
+    Where training relaxed something, the scenarios are also run as in training, for their cost alone.
+    """
+    relaxed, numbers = any(stage.is_relaxed for stage in policy.problem.stages), order.numbers
+    totals, tables = _run(order, policy, "enforced" if relaxed else "everything", order.source != "history")
+    if order.source == "history":
+        return {"history_costs": pd.DataFrame({"first_year": numbers, "operation_cost": totals})}
+    tables["violations"] = tables["violations"].loc[tables["violations"]["amount"] > _NO_VIOLATION]
+    tables["scenarios"] = pd.DataFrame({"scenario": numbers, "operation_cost": totals})
+    if relaxed:
+        totals, _ = _run(order, policy, "everything", False)
+        tables["relaxed_costs"] = pd.DataFrame({"scenario": numbers, "operation_cost": totals})
+    return tables
+
+
+def _run(
+    order: SimulationOrder, policy: Policy, wanted: Wanted, read: bool
+) -> tuple[np.ndarray, dict[str, pd.DataFrame]]:
+    """Each scenario's present cost and, if they are to be read, the tables."""
+    problem = policy.problem
+    stages = (
+        _replay_tree(policy, order, wanted) if order.series is None else _follow(policy, order, order.series, wanted)
+    )
     costs, values = [], defaultdict(list)
     for stage, solution in zip(problem.stages, stages, strict=True):
         lp = stage.problem
         costs.append(solution[:, : lp.columns - 1] @ lp.cost[:-1] + lp.offset)
-        for table, readout in stage.readouts.items() if order.source != "history" else ():
+        for table, readout in stage.readouts.items() if read else ():
             values[table].append((len(costs), readout, readout.read(solution)))
-    totals = problem.discount @ np.array(costs)
-    if order.source == "history":
-        return {"history_costs": pd.DataFrame({"first_year": numbers, "operation_cost": totals})}
-    tables = {table: _table(numbers, parts) for table, parts in values.items()}
-    tables["violations"] = tables["violations"].loc[tables["violations"]["amount"] > _NO_VIOLATION]
-    return tables | {"scenarios": pd.DataFrame({"scenario": numbers, "operation_cost": totals})}
+    return problem.discount @ np.array(costs), {table: _table(order.numbers, parts) for table, parts in values.items()}
 
 
-def _follow(policy: Policy, order: SimulationOrder, series: np.ndarray) -> Iterator[np.ndarray]:
+def _follow(policy: Policy, order: SimulationOrder, series: np.ndarray, wanted: Wanted) -> Iterator[np.ndarray]:
     problem = policy.problem
     outcomes = [len(stage.levels) for stage in problem.stages]
     numbers = order.numbers.tolist()
@@ -80,20 +97,29 @@ def _follow(policy: Policy, order: SimulationOrder, series: np.ndarray) -> Itera
     rows = np.arange(len(numbers))  # scenarios of like future cost are solved together, since they share cuts
     for stage in range(len(problem.stages)):
         decisions, points = policy.decide(
-            stage, points, series[rows, stage], profiles[rows, stage], "everything", names[rows].item
+            stage, points, series[rows, stage], profiles[rows, stage], wanted, names[rows].item
         )
         yield decisions.detail[np.argsort(rows)]
         alike = np.argsort(decisions.future, kind="stable")
         rows, points = rows[alike], points.take(alike)
 
 
-def _replay_tree(policy: Policy, order: SimulationOrder) -> Iterator[np.ndarray]:
-    """The very decisions that gave the exact upper bound, along all the leaves or a sample of them."""
-    problem = policy.problem
-    total = problem.tree.leaves
-    leaves = np.sort(stream(problem.seed, Purpose.SIMULATION).choice(total, len(order.numbers), replace=False))
-    for width, (_, decisions) in zip(problem.tree.widths, walk_tree(policy, order.terms, "everything"), strict=True):
-        yield decisions.detail[leaves // (total // width)]
+def _replay_tree(policy: Policy, order: SimulationOrder, wanted: Wanted) -> Iterator[np.ndarray]:
+    """All the leaves or a sample of them. Unless enforced, the decisions are those that gave the exact upper bound."""
+    tree = policy.problem.tree
+    total = tree.leaves
+    leaves = np.sort(stream(tree.seed, Purpose.SIMULATION).choice(total, len(order.numbers), replace=False))
+    if wanted != "enforced":
+        for width, (_, decisions) in zip(tree.widths, walk_tree(policy, order.terms, wanted), strict=True):
+            yield decisions.detail[leaves // (total // width)]
+        return
+    policy.restart(order.terms)
+    points, parents = policy.start, np.zeros(1, dtype=int)
+    for stage, (width, count) in enumerate(zip(tree.widths, tree.openings, strict=True)):
+        nodes, of_leaves = np.unique(leaves // (total // width), return_inverse=True)
+        starts = points.take(np.searchsorted(parents, nodes // count))
+        (decisions, points), parents = policy.open(stage, starts, nodes % count, wanted), nodes
+        yield decisions.detail[of_leaves]
 
 
 def _table(scenarios: np.ndarray, parts: list[tuple[int, Readout, dict[str, np.ndarray]]]) -> pd.DataFrame:

@@ -16,8 +16,10 @@ ROUNDING = 1e-10  # of a value: a smaller difference is noise
 _CHUNK = 16  # problems solved between two checks of the planes
 _SPARE_CUTS = 4  # at least, and one for each state: cuts that stay in the LP from one chunk to the next
 _MOST_ROUNDS = 500  # an answer with cuts missing is still feasible, and its plane still valid
+_LEAST_PENALTY = 0.01  # of its reference: with none at all, a reduced slack could take any value
 
-Wanted = Literal["state", "slopes", "everything"]
+# "enforced" is "everything", with integers enforced and penalties reduced, as in the simulation.
+Wanted = Literal["state", "slopes", "everything", "enforced"]
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Decisions:
     """One row a situation. `future` and `outlook` are in the next stage's money, the rest in the stage's own.
 
     For "slopes", `detail` has the value's in [state, inflows, outgoing lags, random availabilities, plan]. For
-    "everything", it is what a readout acts on.
+    "everything" and "enforced", it is what a readout acts on.
     """
 
     value: np.ndarray  # the stage's cost plus the discounted future cost
@@ -50,6 +52,27 @@ class Decisions:
     def assumed(self) -> np.ndarray:
         """The outlook, shifted so that its mean is the future cost that the decision was made with."""
         return self.outlook + (self.future - self.outlook.mean(axis=1))[:, None]
+
+
+@dataclass(frozen=True)
+class _Chunk:
+    """Problems that are solved together, and their answers so far; one row each."""
+
+    lower: np.ndarray
+    upper: np.ndarray
+    lags: np.ndarray
+    values_of: np.ndarray
+    duals_of: np.ndarray | None
+    value: np.ndarray
+    values: np.ndarray
+    outlook: np.ndarray
+    rounds: list[tuple[np.ndarray, np.ndarray]]  # the rows solved, and their duals
+
+    def duals(self) -> np.ndarray:
+        duals = np.zeros((len(self.value), self.rounds[-1][1].shape[1]))
+        for rows, found in self.rounds:
+            duals[rows, : found.shape[1]] = found
+        return duals
 
 
 def _quick(matrix: Any) -> Any:
@@ -82,7 +105,10 @@ class StageSolver:
         row_duals = self._bounds[len(self._dual_columns) :] - self._columns + len(self._dual_columns)
         self._dual_at = np.concatenate([np.arange(len(self._dual_columns)), row_duals])
         certain = np.where(stage.random, 0.0, stage.levels[0])
-        self._share_slopes = certain[:, None] * np.equal.outer(stage.projects, np.arange(self._projects))
+        # Each availability's share, as a position in the plan from the stage's year on; -1 for none.
+        self._shares = np.where(stage.projects < 0, -1, stage.projects + stage.ahead * self._projects)
+        reach = (1 + stage.ahead.max(initial=0)) * self._projects
+        self._share_slopes = certain[:, None] * np.equal.outer(self._shares, np.arange(reach))
         self._forget()
         self.set_plan(np.zeros(problem.plan_shape))
 
@@ -101,7 +127,7 @@ class StageSolver:
     def set_plan(self, plan: np.ndarray) -> None:
         stage = self._stage
         self._later_plan = plan.ravel()[plan.size - (self._cut_width - self._lag_columns.stop) :]
-        self._available = stage.levels * np.append(plan[self._year], 1.0)[stage.projects]
+        self._available = stage.levels * np.append(plan[self._year :], 1.0)[self._shares]
         inputs = np.hstack([np.zeros((len(self._available), self._given)), self._available])
         lower = stage.problem.lower + inputs @ stage.lower_slopes.T
         upper = stage.problem.upper + inputs @ stage.upper_slopes.T
@@ -133,43 +159,69 @@ class StageSolver:
         given = np.concatenate([situations.states, situations.inflows], axis=1)
         lower = self._lower[situations.scenarios] + given @ self._shifts[0]
         upper = self._upper[situations.scenarios] + given @ self._shifts[1]
-        values_of = np.arange(self._columns) if wanted == "everything" else self._cut_columns
-        at = self._cut_columns if wanted == "everything" else slice(None)
-        duals_of = {"state": None, "slopes": self._dual_columns, "everything": self._dual_columns[:0]}[wanted]
-
-        count = len(given)
-        value, values = np.empty(count), np.empty((count, len(values_of)))
+        whole, count = wanted in ("everything", "enforced"), len(given)
+        values_of = np.arange(self._columns) if whole else self._cut_columns
+        at = self._cut_columns if whole else slice(None)
+        duals_of = None if wanted == "state" else self._dual_columns[: 0 if whole else None]
+        answers = (np.empty(count), np.empty((count, len(values_of))))
         outlook = np.empty((count, self._following.openings if self._following else 0))
-        rounds, pending = [], np.arange(count)
-        while len(pending):
-            lags = situations.lags[pending]
+        chunk = _Chunk(lower, upper, situations.lags, values_of, duals_of, *answers, outlook, [])
+        self._settle(chunk, np.arange(count), at)
+        if wanted == "enforced":
+            self._enforce(chunk)
+
+        duals = chunk.duals()
+        if wanted == "slopes":
+            duals = self._input_slopes(duals)
+        elif whole:
+            row_duals = duals[:, : len(self._stage.problem.lower) - self._columns]
+            available = self._available[situations.scenarios]
+            duals = np.hstack([chunk.values, given, available, row_duals, np.ones((count, 1))])
+        outgoing = chunk.values[:, at]
+        return chunk.value, outgoing[:, -1], outlook, outgoing[:, :-1], duals
+
+    def _settle(
+        self, chunk: _Chunk, pending: np.ndarray, at: np.ndarray | slice, costs: np.ndarray | None = None
+    ) -> None:
+        """Solve some of a chunk's problems until no cut is missing. `at` picks the states and the future cost."""
+        for left in reversed(range(_MOST_ROUNDS)):
+            lags = chunk.lags[pending]
+            batch = self._batch(chunk.lower[pending], chunk.upper[pending], lags, chunk.values_of, chunk.duals_of)
             try:
-                found = self.lp.solve(self._batch(lower[pending], upper[pending], lags, values_of, duals_of))
+                found = self.lp.solve(batch, None if costs is None else costs[pending])
             except SolveError as error:
                 error.position = int(pending[error.position])
                 raise
-            value[pending], values[pending] = found.objective, found.values
-            rounds.append((pending, found.duals))
+            chunk.value[pending], chunk.values[pending] = found.objective, found.values
+            chunk.rounds.append((pending, found.duals))
             if self._following is None:
-                break
+                return
             places = np.concatenate([found.values[:, at][:, :-1], lags], axis=1)
-            chosen, outlook[pending] = self._following.highest(places)
-            short = self._falls_short(places, found.objective, outlook[pending].mean(axis=1))
-            if len(rounds) == _MOST_ROUNDS or not short.any():
-                break
+            chosen, chunk.outlook[pending] = self._following.highest(places)
+            short = self._falls_short(places, found.objective, chunk.outlook[pending].mean(axis=1))
+            if not left or not short.any():
+                return
             self._add_cuts(self._following.cuts(chosen[short]))
             pending = pending[short][::-1]  # the basis is now that of the last problem
 
-        duals = np.zeros((count, rounds[-1][1].shape[1]))
-        for rows, found_duals in rounds:
-            duals[rows, : found_duals.shape[1]] = found_duals
-        if wanted == "slopes":
-            duals = self._input_slopes(duals)
-        elif wanted == "everything":
-            row_duals = duals[:, : len(self._stage.problem.lower) - self._columns]
-            duals = np.hstack([values, given, self._available[situations.scenarios], row_duals, np.ones((count, 1))])
-        outgoing = values[:, at]
-        return value, outgoing[:, -1], outlook, outgoing[:, :-1], duals
+    def _enforce(self, chunk: _Chunk) -> None:
+        """The relaxed answers have brought in most of the cuts that these will need."""
+        stage, count = self._stage, len(chunk.value)
+        costs = np.tile(stage.problem.cost, (count, 1))
+        if stage.problem.integer.any():
+            self._settle(chunk, np.arange(count), self._cut_columns, costs)
+        slacks, refunds = stage.reducible.T
+        if not len(missed := np.flatnonzero((chunk.values[:, slacks] > 0).any(axis=1))):
+            return
+        # A penalty need only make up what the least valued water lacks of the reference price.
+        duals = chunk.duals()
+        worth = -duals[:, duals.shape[1] - len(self._cuts) :] @ self._cuts[:, 1 : self._lag_columns.start]
+        for slack, rates in zip(slacks.tolist(), stage.reducible_rates, strict=True):
+            if (held := rates > 0).any():
+                least, price = (worth[missed][:, held] / rates[held]).min(axis=1), stage.problem.cost[slack]
+                costs[missed, slack] = (price - least).clip(_LEAST_PENALTY * price, price)
+        self._settle(chunk, missed, self._cut_columns, costs)
+        chunk.values[:, refunds] = (stage.problem.cost[slacks] - costs[:, slacks]) * chunk.values[:, slacks]
 
     def _batch(
         self, lower: np.ndarray, upper: np.ndarray, lags: np.ndarray, values_of: np.ndarray, duals_of: np.ndarray | None
@@ -214,6 +266,6 @@ class StageSolver:
         given, available = inputs[:, : self._given], inputs[:, self._given :]
         plan = np.zeros((len(duals), self._plan_width))
         plan[:, self._plan_width - len(self._later_plan) :] = through_cuts[:, self._lag_columns.stop :]
-        plan[:, : self._projects] += available @ self._share_slopes
+        plan[:, : self._share_slopes.shape[1]] += available @ self._share_slopes
         lags, random = through_cuts[:, self._lag_columns], available[:, self._stage.random]
         return np.concatenate([given, lags, random, plan], axis=1)

@@ -5,7 +5,7 @@ from .stage import Dual, Stage
 
 
 def add_balance(stage: Stage) -> None:
-    """supply + deficit - surplus = demand, in MW. Each deficit tier is limited to its part of the demand."""
+    """supply + deficit - surplus = demand + elastic demand, in MW. Each deficit tier has its part of the demand."""
     case, price = stage.case, stage.values("deficit", "cost_per_mwh")
     for node in case.names("nodes"):
         demands = case.series("demand", node)[0, stage.index].tolist()
@@ -19,13 +19,14 @@ def add_balance(stage: Stage) -> None:
             ]
             if demand and (beyond := 1 - sum(depths[block])) > 1e-12:
                 tiers.append(stage.slack("unserved", node, stage.penalties.unserved_per_mwh, block, beyond * demand))
-            surplus = stage.slack("surplus", node, stage.penalties.surplus_per_mwh, block)
-            net_supply = sum(stage.supply[node, block]) + sum(tiers) - surplus
+            surplus = stage.slack("surplus", node, stage.penalties.surplus_per_mwh, block, hard=True)
+            elastic = sum(stage.consumption[node, block])
+            net_supply = sum(stage.supply[node, block]) + sum(tiers) - surplus - elastic
             balance = stage.constrain(f"{node} power balance in {label}", net_supply == demand)
             stage.report(
                 "balance",
                 {"block": label, "node": node},
-                demand_mwh=hours * demand,
+                demand_mwh=hours * (demand + elastic),
                 deficit_mwh=hours * sum(tiers),
                 marginal_cost_per_mwh=Dual(balance, 1 / hours),
             )

@@ -22,6 +22,7 @@ class CompiledStage:
     """Inputs are numbered [incoming states, inflows, availabilities]; `problem` holds the bounds when all are zero.
 
     The last column is the future cost, in the money of the next stage. Its cost and floor are left for SDDP to set.
+    The problem's integer columns are relaxed in training.
     """
 
     problem: LinearProblem
@@ -31,13 +32,21 @@ class CompiledStage:
     states: tuple[str, ...]
     state_columns: np.ndarray
     projects: np.ndarray  # of each availability; -1 for none
+    ahead: np.ndarray  # of each availability: years after the stage's own in which its project's share is taken
     levels: np.ndarray  # (profile scenario, availability)
+    reducible: np.ndarray  # rows of two columns: a slack whose price the simulation lowers, and its refund
+    reducible_rates: np.ndarray  # (such slack, state)
     readouts: dict[str, Readout]
 
     @cached_property
     def random(self) -> np.ndarray:
         """Mask of the availabilities that depend on the profile scenario."""
         return np.ptp(self.levels, axis=0) > 0
+
+    @property
+    def is_relaxed(self) -> bool:
+        """Whether the simulation solves another problem than training does."""
+        return bool(self.problem.integer.any() or len(self.reducible))
 
     @property
     def least_cost(self) -> float:
@@ -65,16 +74,15 @@ def compile_stage(case: Case, penalties: Penalties, index: int) -> CompiledStage
     stage.variable("future cost", None)
     model.cost = pyo.Objective(expr=sum(stage.costs))
     decisions = list(model.decisions.values())
-    inputs = [
-        *(state.incoming for state in stage.states if state.incoming is not None),
-        *stage.inflow.values(),
-        *(availability.variable for availability in stage.availabilities),
-    ]
+    inputs = stage.inputs()
     whole, constraints = compile_model(model, decisions + inputs)
     problem, lower_slopes, upper_slopes, rows = _move_inputs_to_bounds(whole, stage, decisions, constraints)
 
     position = {id(item): at for at, item in enumerate([*decisions, *inputs, *rows])}
     levels = [availability.levels for availability in stage.availabilities]
+    problem.integer[[position[id(switch)] for switch in stage.switches]] = True
+    reducible = [(position[id(item.slack)], position[id(item.refund)]) for item in stage.reducible]
+    rates = [[item.rates.get(state.name, 0.0) for state in stage.states] for item in stage.reducible]
     return CompiledStage(
         problem=problem,
         lower_slopes=lower_slopes,
@@ -83,7 +91,10 @@ def compile_stage(case: Case, penalties: Penalties, index: int) -> CompiledStage
         states=tuple(state.name for state in stage.states),
         state_columns=np.array([position[id(state.outgoing)] for state in stage.states], dtype=int),
         projects=np.array([-1 if item.project is None else item.project for item in stage.availabilities], dtype=int),
+        ahead=np.array([item.ahead for item in stage.availabilities], dtype=int),
         levels=np.array(levels).reshape(len(levels), len(case.scenarios)).T,
+        reducible=np.array(reducible, dtype=int).reshape(-1, 2),
+        reducible_rates=np.array(rates).reshape(len(rates), len(stage.states)),
         readouts=compile_readouts(stage, position, len(decisions) + len(inputs) + len(rows) + 1),
     )
 

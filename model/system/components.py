@@ -5,20 +5,37 @@ from typing import Any
 
 from ...config.case import Case
 from .balance import add_balance
+from .batteries import add_batteries
+from .elastic import add_elastic_demand
+from .fuels import add_fuels
 from .hydro import add_hydro
+from .limits import add_limits
 from .links import add_links
 from .penalties import Penalties
 from .renewables import add_renewables
+from .reserves import add_reserves
 from .stage import Stage
 from .thermal import add_thermal
 
-# The balance comes last: it closes what the others supply.
-COMPONENTS: list[Callable[[Stage], None]] = [add_thermal, add_hydro, add_renewables, add_links, add_balance]
+# Each is added if its table has rows. Reserves and limits add up what the plants measured, and the balance comes last.
+COMPONENTS: dict[str, Callable[[Stage], None]] = {
+    "thermal": add_thermal,
+    "fuels": add_fuels,
+    "hydro": add_hydro,
+    "renewables": add_renewables,
+    "batteries": add_batteries,
+    "links": add_links,
+    "elastic_demand": add_elastic_demand,
+    "reserves": add_reserves,
+    "limits": add_limits,
+    "nodes": add_balance,
+}
 
 
 def build_stage(model: Any, case: Case, penalties: Penalties, index: int) -> Stage:
     """Write a stage into an empty Pyomo model or block."""
     stage = Stage(model, case, penalties, index)
-    for add in COMPONENTS:
-        add(stage)
+    for table, add in COMPONENTS.items():
+        if case.rows(table):
+            add(stage)
     return stage

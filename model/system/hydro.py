@@ -1,75 +1,111 @@
-"""Hydro plants and reservoirs in cascade."""
+"""Hydro plants in cascade: the balance of water at each."""
 
 from collections import defaultdict
 from typing import Any
 
-import numpy as np
-
-from .penalties import HM3_PER_M3S_HOUR
+from ...config.quantities import HM3_PER_M3S_HOUR, QUANTITIES
+from ...config.rivers import water_losses
+from .reservoirs import Reservoir, add_reservoir, filling_stage, measure_storage, spill_only_when_full
 from .stage import Dual, Expression, Stage
+from .turbines import Release, add_releases, limit_by_head
 
 
 def add_hydro(stage: Stage) -> None:
-    """storage + turbined + spilled = initial storage + local inflow + releases from upstream + shortfall, in hm³."""
-    plants = stage.case.rows("hydro")
-    releases = _add_releases(stage)
-    arrivals: dict[str | None, list[Expression]] = defaultdict(list)
-    for plant, (turbined, spilled, _) in zip(plants, releases, strict=True):
-        arrivals[plant.turbine_to].append(turbined)
-        arrivals[plant.spill_to].append(spilled)
-    volume = HM3_PER_M3S_HOUR * sum(stage.hours)
-    for row, (plant, (turbined, spilled, spill_cost)) in enumerate(zip(plants, releases, strict=True)):
-        start, storage = _add_storage(stage, row, plant)
-        inflow, shortfall = 0.0, 0.0
-        if plant.station is not None:
-            inflow = volume * stage.inflow[plant.station]
-            if stage.penalties.negative_inflows:  # which can take more water than the reservoir holds
-                shortfall = stage.slack("water_shortfall", plant.name, stage.penalties.water_per_hm3[plant.name])
-        net_inflow = start + inflow + shortfall + sum(arrivals[plant.name])
-        balance = stage.constrain(f"{plant.name} water balance", storage + turbined + spilled - net_inflow == 0)
+    """storage + turbined + spilled + evaporated + seeped + irrigated
+    = storage before + local inflow + water from upstream + shortfall, in hm³."""
+    case, plants = stage.case, stage.case.rows("hydro")
+    for plant in plants:
+        if (done := filling_stage(stage, plant)) is not None and done < plant.filling_stages:
+            stage.keep_out_of_service(plant.name)
+    releases, volumes = add_releases(stage), [HM3_PER_M3S_HOUR * hours for hours in stage.hours]
+    evaporation, seepage = water_losses(case)[:, :, stage.index].transpose(0, 2, 1).tolist()
+    seeped = [stage.variable(f"{plant.name} seepage") if any(seepage[row]) else 0.0 for row, plant in enumerate(plants)]
+    arrivals: dict[str | None, list[list[Expression]]] = defaultdict(list)  # m³/s in each block
+    seeping_in: dict[str | None, Expression] = defaultdict(float)
+    for plant, blocks, lost in zip(plants, releases, seeped, strict=True):
+        arrivals[plant.turbine_to].append([release.flow for release in blocks])
+        arrivals[plant.spill_to].append([release.spill for release in blocks])
+        seeping_in[plant.seepage_to] += lost
+
+    def over_stage(rates: list[Expression]) -> Expression:
+        return sum(volume * rate for volume, rate in zip(volumes, rates, strict=True))
+
+    production = _energy_rates(stage)
+    for row, (plant, blocks) in enumerate(zip(plants, releases, strict=True)):
+        name, lake = plant.name, add_reservoir(stage, row, plant)
+        turbined, spilled = over_stage([each.flow for each in blocks]), over_stage([each.spill for each in blocks])
+        inflow = 0.0 if plant.station is None else HM3_PER_M3S_HOUR * sum(stage.hours) * stage.inflow[plant.station]
+        evaporated, irrigated = _loss(lake, *evaporation[row]), _add_irrigation(stage, row, name)
+        if any(seepage[row]):
+            stage.constrain(f"{name} seepage", seeped[row] - _loss(lake, *seepage[row]) == 0)
+        steady = inflow + seeping_in[name] - evaporated - seeped[row] - irrigated
+        shortfall = _add_shortfall(stage, row, plant, [evaporation[row], seepage[row]])
+        gained = lake.start + steady + shortfall + sum(map(over_stage, arrivals[name]))
+        balance = stage.constrain(f"{name} water balance", lake.end + turbined + spilled - gained == 0)
+
+        _regulate(stage, row, name, blocks, steady, arrivals[name])
+        for block, release in enumerate(blocks):
+            limit_by_head(stage, name, block, release, lake.end + lake.lack)
+        if plant.uncontrolled_spill:
+            spill_only_when_full(stage, name, lake, spilled)
+        if production:
+            measure_storage(stage, name, lake, production)
         stage.report(
             "reservoirs",
-            {"plant": plant.name},
+            {"plant": name},
             inflow_hm3=inflow,
             turbined_hm3=turbined,
             spilled_hm3=spilled,
-            storage_hm3=storage,
+            storage_hm3=lake.end,
             water_value_per_hm3=Dual(balance, -1.0),
-            spill_cost=spill_cost,
+            spill_cost=sum(release.spill_cost for release in blocks),
+            evaporated_hm3=evaporated,
+            seeped_hm3=seeped[row],
+            irrigated_hm3=irrigated,
         )
 
 
-def _add_releases(stage: Stage) -> list[tuple[Expression, Expression, Expression]]:
-    """Each plant's turbined and spilled hm³ over the stage, and what the spill costs. Spill has no limit."""
-    production, highest, price, spill_price = (
-        stage.values("hydro", name)
-        for name in ("production_mw_per_m3s", "max_turbine_m3s", "cost_per_mwh", "spill_cost_per_hm3")
-    )
-    releases = []
-    for row, plant in enumerate(stage.case.rows("hydro")):
-        turbined = spilled = spill_cost = 0.0
-        for block, label in stage.blocks:
-            volume = HM3_PER_M3S_HOUR * stage.hours[block]
-            flow = stage.asset_variable(plant.name, f"turbine flow in {label}", 0.0, highest[row][block])
-            spill = stage.variable(f"{plant.name} spill in {label}", cost=spill_price[row][block] * volume)
-            stage.generate("hydro", plant, block, production[row][block] * flow, price[row][block])
-            turbined, spilled = turbined + volume * flow, spilled + volume * spill
-            spill_cost = spill_cost + spill_price[row][block] * volume * spill
-        releases.append((turbined, spilled, spill_cost))
-    return releases
+def _energy_rates(stage: Stage) -> dict[str, float]:
+    """Each plant's MWh for a hm³, as a mean over the stage's hours; empty if no limit looks at storage."""
+    if not any(quantity.is_level and stage.wants(name) for name, quantity in QUANTITIES.items()):
+        return {}
+    rates = stage.case.block_hours[stage.index] @ stage.case.values("hydro", "production_mw_per_m3s")[stage.index]
+    return dict(zip(stage.case.names("hydro"), (rates / sum(stage.hours) / HM3_PER_M3S_HOUR).tolist(), strict=True))
 
 
-def _add_storage(stage: Stage, row: int, plant: Any) -> tuple[Expression, Expression]:
-    """Storage at the start and at the end of the stage; a plant that never stores is no state."""
-    lowest = stage.case.values("hydro", "min_storage_hm3")[:, 0, row]
-    highest = stage.case.values("hydro", "max_storage_hm3")[:, 0, row]
-    if not highest.any() and not plant.initial_storage_hm3:
-        return 0.0, 0.0
-    low, high, share = float(lowest[stage.index]), float(highest[stage.index]), stage.share(plant.name)
-    # A minimum that never rises can always be met by releasing nothing. Any other needs a slack.
-    rises = stage.is_project(plant.name) or (np.diff(lowest, prepend=plant.initial_storage_hm3) > 0).any()
-    storage = stage.asset_variable(plant.name, "storage", 0.0 if rises else low, high)
-    if rises and low:
-        lack = stage.slack("min_storage", plant.name, 10 * stage.penalties.water_per_hm3[plant.name])
-        stage.constrain(f"{plant.name} minimum storage", storage + lack >= low * share)
-    return stage.carry(plant.name, storage, plant.initial_storage_hm3 * share), storage
+def _loss(lake: Reservoir, constant: float, slope: float) -> Expression:
+    return (constant and constant * lake.dam) + (slope and slope * lake.start)
+
+
+def _add_irrigation(stage: Stage, row: int, name: str) -> Expression:
+    """The hm³ taken: what is asked, less a priced shortfall."""
+    rate = stage.case.values("hydro", "irrigation_m3s").item(stage.index, 0, row)
+    if not rate:
+        return 0.0
+    asked = HM3_PER_M3S_HOUR * sum(stage.hours) * rate * stage.share(name)
+    price = stage.penalties.irrigation_per_hm3[name].item(stage.index, 0)
+    return asked - stage.slack("irrigation", name, price, upper=asked, unit="hm³")
+
+
+def _add_shortfall(stage: Stage, row: int, plant: Any, losses: list[list[float]]) -> Expression:
+    """A negative inflow, evaporation and seepage can take more water than the reservoir holds."""
+    most = None
+    if plant.station is None or not stage.penalties.negative_inflows:
+        if not any(map(any, losses)):
+            return 0.0
+        fullest = max(stage.case.values("hydro", "max_storage_hm3")[..., row].max(), plant.initial_storage_hm3)
+        most = float(sum(max(constant, 0.0) + max(slope, 0.0) * fullest for constant, slope in losses))
+    price = stage.penalties.water_per_hm3[plant.name]
+    return stage.slack("water_shortfall", plant.name, price, upper=most, unit="hm³", hard=True)
+
+
+def _regulate(
+    stage: Stage, row: int, name: str, blocks: list[Release], steady: Expression, arrivals: list[list[Expression]]
+) -> None:
+    """flow + spill >= factor · what reaches the plant in the block, net of its losses."""
+    for block, label in stage.blocks:
+        if factor := stage.case.values("hydro", "regulation_pu").item(stage.index, block, row):
+            arriving = steady / (HM3_PER_M3S_HOUR * sum(stage.hours)) + sum(rates[block] for rates in arrivals)
+            stage.constrain(
+                f"{name} regulation in {label}", blocks[block].flow + blocks[block].spill >= factor * arriving
+            )

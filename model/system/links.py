@@ -17,6 +17,8 @@ def add_links(stage: Stage) -> None:
             leaving, arriving = forward - kept * backward, kept * forward - backward
             stage.supply[link.from_node, block].append(-leaving)
             stage.supply[link.to_node, block].append(arriving)
+            if stage.wants("flow"):
+                stage.measure("flow", link.name, block, forward - backward)
             stage.report(
                 "flows",
                 {"block": label, "line": link.name, "from_node": link.from_node, "to_node": link.to_node},
@@ -25,4 +27,6 @@ def add_links(stage: Stage) -> None:
                 leaving_mwh=hours * leaving,
                 arriving_mwh=hours * arriving,
                 cost=cost * (forward + backward),
+                limit_mwh=hours * capacity[row][block] * stage.share(link.name),
+                reverse_limit_mwh=hours * reverse[row][block] * stage.share(link.name),
             )

@@ -1,45 +1,146 @@
-"""Prices of the slacks that keep every stage feasible. Each is above anything that using the slack could save."""
+"""Prices of slacks. A soft limit's is the user's or its kind's; a hard one's is above what missing it could save."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
+from ...config.burners import dearest_thermal_cost
 from ...config.case import Case
 from ...config.deficit import tier_depths
+from ...config.limits import Limit, limits_of
+from ...config.quantities import HM3_PER_M3S_HOUR, QUANTITIES, Side
+from ...config.rivers import irrigation_priority, river_order, routes
 from ...config.schema import ASSET_TABLES
+from .worth import best_production, limit_worth, mwh_per_hm3, onward_production
 
-HM3_PER_M3S_HOUR = 0.0036
+MARGIN = 1.1
 
 
 @dataclass(frozen=True)
 class Penalties:
+    """Arrays are shaped (stage, block)."""
+
     unserved_per_mwh: float  # demand beyond the deficit tiers
     surplus_per_mwh: float  # output that must run and that nothing can take
+    security_per_mwh: float  # of a limit that comes before demand
+    hard_per_mwh: float
     water_per_hm3: dict[str, float]  # by plant: the most that its water can be worth, with a margin
+    irrigation_per_hm3: dict[str, np.ndarray]  # for the plants that irrigate
+    limits: dict[tuple[str, Side], np.ndarray]
     negative_inflows: bool  # whether any can occur; if not, water needs no slack
 
 
+@dataclass(frozen=True)
+class _Claim:
+    """What one more hm³ at a plant, or one more MWh, could save in penalties."""
+
+    per_mwh: float
+    per_hm3: dict[str, float]
+
+
 def derive_penalties(case: Case) -> Penalties:
-    priced = [table.name for table in ASSET_TABLES if table.find("cost_per_mwh")]
-    highest = {name: abs(case.values(name, "cost_per_mwh")).max(initial=0.0) for name in [*priced, "deficit"]}
-    dearest = float(max(*highest.values(), 1.0))
+    thermal = dearest_thermal_cost(case)
+    priced = [(table.name, "cost_per_mwh") for table in ASSET_TABLES if table.find("cost_per_mwh")]
+    priced.append(("elastic_demand", "price_per_mwh"))
+    deficit = float(case.values("deficit", "cost_per_mwh").max(initial=0.0))
+    highest = [abs(case.values(table, column)).max(initial=0.0) for table, column in priced]
+    dearest = float(max(*highest, deficit, thermal, _dearest_start(case), 1.0))
     unserved = 10 * dearest
     covered = all(
         tier_depths(case, node).sum(axis=2).min() > 1 - 1e-9
         for node in case.names("nodes")
         if case.series("demand", node).any()
     )
-    energy = (dearest if covered else unserved) - float(case.values("hydro", "cost_per_mwh").min(initial=0.0))
+    last_resort = dearest if covered else unserved
+    energy = last_resort - float(case.values("hydro", "cost_per_mwh").min(initial=0.0))
+    security, alert = MARGIN * (deficit if covered and deficit else last_resort), MARGIN * thermal
 
-    production = case.values("hydro", "production_mw_per_m3s").max(axis=(0, 1)).tolist()
-    plants = {plant.name: (plant, rate) for plant, rate in zip(case.rows("hydro"), production, strict=True)}
-    onward: dict[str | None, float] = {None: 0.0}  # MW that one m³/s can yield from a plant to the sea
-    while pending := [(plant, rate) for plant, rate in plants.values() if plant.name not in onward]:
-        ready = [(plant, rate) for plant, rate in pending if plant.turbine_to in onward and plant.spill_to in onward]
-        if not ready:
-            raise ValueError("the hydro cascade has a loop")
-        onward |= {plant.name: max(rate + onward[plant.turbine_to], onward[plant.spill_to]) for plant, rate in ready}
-    water = {name: 1.1 * energy * max(onward[name], 1e-3) / HM3_PER_M3S_HOUR for name in plants}
+    limits, irrigation = limits_of(case), _irrigation_prices(case, security, alert)
+    prices: dict[tuple[str, Side], np.ndarray] = {
+        (limit.row.name, side): _price(case, limit, security if limit.row.kind in (None, "soft") else alert)
+        for limit in limits
+        for side in limit.sides
+        if side not in limit.hard
+    }
+    claims = [*_limit_claims(case, prices, soft=True), *_other_claims(case, irrigation, security)]
+    hard = 10 * energy + 2 * max((claim.per_mwh for claim in claims), default=0.0)
+    hard_prices: dict[tuple[str, Side], np.ndarray] = {
+        (limit.row.name, side): _price(case, limit, hard) for limit in limits for side in limit.hard
+    }
+    claimed = _along_rivers(case, [*claims, *_limit_claims(case, hard_prices, soft=False)])
+    water = {
+        name: MARGIN * energy * onward / HM3_PER_M3S_HOUR + MARGIN * claimed[name]
+        for name, onward in onward_production(case).items()
+    }
     negative = case.settings.inflows.model == "par" or any(
         (case.tables[table].reindex(columns=case.stations).to_numpy(float) < 0).any()
         for table in ("inflows", "known_inflows")
     )
-    return Penalties(unserved, dearest if covered else unserved, water, negative)
+    # Output that nothing takes must not be a cheap way to meet a soft limit.
+    surplus = hard / 2 if limits else last_resort
+    return Penalties(unserved, surplus, security, hard, water, irrigation, prices | hard_prices, negative)
+
+
+def _dearest_start(case: Case) -> float:
+    """The most that a start adds to a MWh of a plant at full output."""
+    energy = case.values("thermal", "capacity_mw") * case.block_hours[..., None]
+    by_stage = np.array([plant.commitment == "stage" for plant in case.rows("thermal")], dtype=bool)
+    energy = np.where(by_stage, energy.sum(axis=1, keepdims=True), energy)
+    return float((case.values("thermal", "start_cost")[energy > 0] / energy[energy > 0]).max(initial=0.0))
+
+
+def _price(case: Case, limit: Limit, per_mwh: float) -> np.ndarray:
+    given = case.values("limits", "penalty_per_unit")[..., limit.position]
+    return np.where(np.isnan(given), per_mwh * limit_worth(case, limit), given)
+
+
+def _irrigation_prices(case: Case, security: float, alert: float) -> dict[str, np.ndarray]:
+    prices = {}
+    for row in np.flatnonzero(case.values("hydro", "irrigation_m3s").any(axis=(0, 1))).tolist():
+        name, given = case.rows("hydro")[row].name, case.values("hydro", "irrigation_penalty_per_hm3")[..., row]
+        per_mwh = alert if irrigation_priority(case, row) == "energy" else security
+        prices[name] = np.where(np.isnan(given), per_mwh * mwh_per_hm3(case, name), given)
+    return prices
+
+
+def _lasting(case: Case) -> int:
+    """A level that is missed is paid for again in each stage, which is taken to go on for a year at most."""
+    return min(len(case.axis), case.axis.stages_a_year)
+
+
+def _limit_claims(case: Case, prices: dict[tuple[str, Side], np.ndarray], soft: bool) -> Iterator[_Claim]:
+    limits = {limit.row.name: limit for limit in limits_of(case)}
+    for (name, side), price in prices.items():
+        limit, per_hm3 = limits[name], defaultdict(float)
+        most = float(price.max()) * (_lasting(case) if soft and limit.quantity.is_level else 1)
+        for term in limit.terms:
+            helps = (term.weight > 0) == (side == "min") and term.quantity != "reserve"
+            if helps and "hydro" in QUANTITIES[term.quantity].tables and term.member in best_production(case):
+                production = onward_production(case) if term.quantity == "stored_energy" else best_production(case)
+                units = 1.0 if QUANTITIES[term.quantity].unit == "hm³" else production[term.member] / HM3_PER_M3S_HOUR
+                per_hm3[term.member] += most * abs(term.weight) * units
+        yield _Claim(most / limit_worth(case, limit), per_hm3)
+
+
+def _other_claims(case: Case, irrigation: dict[str, np.ndarray], security: float) -> Iterator[_Claim]:
+    for name, price in irrigation.items():
+        yield _Claim(float(price.max()) / mwh_per_hm3(case, name), {name: float(price.max())})
+    for plant in case.rows("hydro"):
+        if plant.filling_stages:
+            per_mwh = security * _lasting(case)
+            yield _Claim(per_mwh, {plant.name: per_mwh * mwh_per_hm3(case, plant.name)})
+    if case.rows("reserves"):
+        yield _Claim(float(np.nan_to_num(case.values("reserves", "penalty_per_mwh"), nan=security).max()), {})
+
+
+def _along_rivers(case: Case, claims: list[_Claim]) -> dict[str, float]:
+    """The claims on a hm³ at each plant, and on its dearest way to the sea."""
+    total: dict[str, float] = defaultdict(float)
+    for claim in claims:
+        for name, price in claim.per_hm3.items():
+            total[name] += price
+    for plant in river_order(case):
+        total[plant.name] += max((total[target] for target in routes(plant)), default=0.0)
+    return total

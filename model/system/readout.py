@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from pyomo.core.expr.numeric_expr import MonomialTermExpression
 from pyomo.repn.standard_repn import generate_standard_repn
 from scipy.sparse import csr_array
 
-from .stage import Dual, Expression, Stage
+from .stage import Dual, Expression, Largest, Stage
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Readout:
     keys: dict[str, list[str | None]]
     columns: tuple[str, ...]
     matrix: csr_array  # every key's row of the first column, then of the next
+    starts: np.ndarray | None = None  # where each value's rows begin, if some value is the largest of several
 
     @property
     def rows(self) -> int:
@@ -25,7 +27,10 @@ class Readout:
 
     def read(self, solutions: np.ndarray) -> dict[str, np.ndarray]:
         """Each column's values, shaped (solution, key)."""
-        return dict(zip(self.columns, np.hsplit((self.matrix @ solutions.T).T, len(self.columns)), strict=True))
+        values = self.matrix @ solutions.T
+        if self.starts is not None:
+            values = np.maximum.reduceat(values, self.starts)
+        return dict(zip(self.columns, np.hsplit(values.T, len(self.columns)), strict=True))
 
 
 def compile_readouts(stage: Stage, position: Mapping[int, int], width: int) -> dict[str, Readout]:
@@ -34,8 +39,11 @@ def compile_readouts(stage: Stage, position: Mapping[int, int], width: int) -> d
     for table, rows in stage.reports.items():
         keys = {name: [row[name] for row, _ in rows] for name in rows[0][0]}
         columns = tuple(rows[0][1])
-        matrix = _matrix([row[name] for name in columns for _, row in rows], position, width)
-        readouts[table] = Readout(keys, columns, matrix)
+        values, starts = [row[name] for name in columns for _, row in rows], None
+        if any(isinstance(value, Largest) for value in rows[0][1].values()):
+            groups = [value.values if isinstance(value, Largest) else [value] for value in values]
+            values, starts = [each for group in groups for each in group], np.cumsum([0, *map(len, groups[:-1])])
+        readouts[table] = Readout(keys, columns, _matrix(values, position, width), starts)
     return readouts
 
 
@@ -48,6 +56,10 @@ def _matrix(expressions: list[Expression | Dual], position: Mapping[int, int], w
         elif isinstance(expression, int | float):
             data.append(expression)
             columns.append(width - 1)
+        elif isinstance(expression, MonomialTermExpression):  # most are, and Pyomo's general way is slow
+            factor, variable = expression.args
+            data.append(factor)
+            columns.append(position[id(variable)])
         else:
             terms: Any = generate_standard_repn(expression, quadratic=False)
             if not terms.is_linear():

@@ -11,4 +11,11 @@ def add_renewables(stage: Stage) -> None:
         for block, label in stage.blocks:
             available = stage.available(plant.name, (capacity[row][block] * profile[:, block]).tolist())
             output = stage.variable(f"{plant.name} output in {label}", 0.0, available)
-            stage.generate("renewable", plant, block, output, 0.0)
+            stage.generate("renewable", plant, block, output, 0.0, capacity[row][block])
+            hours = stage.hours[block]
+            stage.report(
+                "renewable_energy",
+                {"block": label, "plant": plant.name},
+                available_mwh=hours * available,
+                curtailed_mwh=hours * (available - output),
+            )

@@ -5,17 +5,33 @@ variables and must enter linearly. SDDP turns them into bounds; the whole-tree p
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ...config.case import Case
+from ...config.limits import measured_quantities
 from ..lp.algebra import pyo
 from .penalties import Penalties
 
 Expression = Any  # a Pyomo expression or variable, or a number
+
+# The limits that the model itself can miss, by their names in `violations`.
+OWN_LIMITS = {
+    "deficit": "the demand",
+    "unserved": "the demand beyond the deficit tiers",
+    "surplus": "the power balance",
+    "water_shortfall": "the water balance",
+    "min_storage": "the minimum storage",
+    "max_storage": "the maximum storage",
+    "dead_volume": "the dead volume",
+    "irrigation": "the irrigation",
+    "uncontrolled_spill": "the uncontrolled spillway",
+    "head": "the production curve",
+    "fuel_shortfall": "the fuel balance",
+}
 
 
 @dataclass(frozen=True)
@@ -32,6 +48,7 @@ class Availability:
     variable: Expression
     project: int | None
     levels: np.ndarray
+    ahead: int = 0  # years after the stage's own in which the share is taken
 
 
 @dataclass(frozen=True)
@@ -40,6 +57,34 @@ class Dual:
 
     constraint: Any
     factor: float
+
+
+@dataclass(frozen=True)
+class Largest:
+    """In a report: the largest of some values. A column has it in all its rows or in none."""
+
+    values: Sequence[Expression]
+
+
+@dataclass(frozen=True)
+class Measure:
+    """What a limit can add up: one asset's rate in a block, or its level at the stage's end."""
+
+    value: Expression
+    capacity: Expression  # of the whole asset; or, if `share` is given, of that share
+    share: Expression | None
+
+
+@dataclass(frozen=True)
+class Reducible:
+    """A slack whose price the simulation lowers by the value that stored water already has."""
+
+    slack: Expression
+    refund: Expression  # zero in the program; the simulation writes here what the lower price saves
+    rates: dict[str, float]  # by state: how much of the slack one unit of it replaces
+
+
+Reported = Expression | Dual | Largest
 
 
 class Stage:
@@ -52,16 +97,27 @@ class Stage:
         self.names: dict[int, str] = {}  # by id of the variable or constraint
         self.costs: list[Expression] = []
         self.supply: dict[tuple[str, int], list[Expression]] = defaultdict(list)  # MW into (node, block)
+        self.consumption: dict[tuple[str, int], list[Expression]] = defaultdict(list)  # MW of demand that is decided
+        self.burnt: dict[tuple[str, int], list[Expression]] = defaultdict(list)  # units an hour of (fuel, block)
+        self.measures: dict[tuple[str, str, int | None], list[Measure]] = {}  # by quantity, asset and block
+        self.switches: list[Expression] = []
+        self.reducible: list[Reducible] = []
+        self.hard_slacks: list[tuple[str, str, Expression]] = []  # with their limit and asset
         self.states: list[State] = []
         self.inflow = {station: model.inputs.add() for station in case.stations}  # m³/s
         self.availabilities: list[Availability] = []
-        self.reports: dict[str, list[tuple[dict[str, str | None], dict[str, Expression | Dual]]]] = defaultdict(list)
+        self.reports: dict[str, list[tuple[Mapping[str, str | None], dict[str, Reported]]]] = defaultdict(list)
         self._projects = {name: position for position, name in enumerate(case.names("projects"))}
         self._shares: dict[str, Expression] = {}
+        self._wanted = measured_quantities(case)
 
     def values(self, table: str, column: str) -> list[list[float]]:
         """A column's values in this stage, by row and block."""
         return self.case.values(table, column)[self.index].T.tolist()
+
+    def inputs(self) -> list[Expression]:
+        incoming = (state.incoming for state in self.states if state.incoming is not None)
+        return [*incoming, *self.inflow.values(), *(availability.variable for availability in self.availabilities)]
 
     def is_project(self, asset: str) -> bool:
         return asset in self._projects
@@ -71,6 +127,15 @@ class Stage:
         if asset not in self._shares:
             self._shares[asset] = self.available(asset, [1.0] * len(self.case.scenarios))
         return self._shares[asset]
+
+    def later_share(self, project: str, years: int) -> Expression:
+        """The part of a project that will be in service some years on."""
+        levels = np.ones(len(self.case.scenarios))
+        self.availabilities.append(Availability(self.model.inputs.add(), self._projects[project], levels, years))
+        return self.availabilities[-1].variable
+
+    def keep_out_of_service(self, asset: str) -> None:
+        self._shares[asset] = 0.0
 
     def available(self, asset: str, levels: Sequence[float]) -> Expression:
         """A level for each profile scenario, times the asset's share."""
@@ -100,6 +165,21 @@ class Stage:
         share = self.share(asset)
         return self.variable(f"{asset} {name}", lower and lower * share, upper and upper * share, cost)
 
+    def switch(self, name: str) -> Expression:
+        """A decision that is 0 or 1 in the simulation, and anything between in training."""
+        self.switches.append(self.variable(name, 0.0, 1.0))
+        return self.switches[-1]
+
+    def built_part(self, asset: str, name: str, value: Expression, low: float, high: float) -> Expression:
+        """A value between `low` and `high`, times the asset's share. Exact if either is at one of its ends."""
+        share = self.share(asset)
+        if isinstance(share, float) or isinstance(value, float):
+            return share * value
+        part = self.variable(f"built part of {name}", low and low * share, high and high * share)
+        self.constrain(f"upper limit of built part of {name}", part <= value - low * (1 - share))
+        self.constrain(f"lower limit of built part of {name}", part >= value - high * (1 - share))
+        return part
+
     def constrain(self, name: str, relation: Expression) -> Any:
         constraint = self.model.constraints.add(relation)
         self.names[id(constraint)] = name
@@ -112,24 +192,73 @@ class Stage:
         return initial if incoming is None else incoming
 
     def slack(
-        self, limit: str, asset: str, price: float, block: int | None = None, upper: float | None = None
+        self,
+        limit: str,
+        asset: str,
+        price: float,
+        block: int | None = None,
+        upper: Expression = None,
+        *,
+        unit: str = "MWh",
+        per_hour: float = 1.0,
+        hard: bool = False,
+        refund: Expression = 0.0,
     ) -> Expression:
-        """A priced way around a limit, reported in `violations`. In a block it is a rate, and priced by the hour."""
-        hours, label = (1.0, None) if block is None else (self.hours[block], self.case.blocks[block])
-        slack = self.variable(f"{asset} {limit}" + (f" in {label}" if label else ""), 0.0, upper, price * hours)
-        keys = {"block": label, "limit_name": limit, "asset": asset}
-        self.report("violations", keys, amount=hours * slack, cost=price * hours * slack)
+        """A priced way around a limit, reported in `violations`.
+
+        `price` is for each `unit`. In a block the slack is a rate, of which an hour makes `per_hour` units.
+        """
+        span, label = (1.0, None) if block is None else (per_hour * self.hours[block], self.case.blocks[block])
+        slack = self.variable(f"{asset} {limit}" + (f" in {label}" if label else ""), 0.0, upper, price * span)
+        keys = {"block": label, "limit_name": limit, "asset": asset, "kind": "hard" if hard else "soft", "unit": unit}
+        self.report("violations", keys, amount=span * slack, cost=price * span * slack - refund)
+        if hard:
+            self.hard_slacks.append((limit, asset, slack))
         return slack
 
-    def generate(self, kind: str, plant: Any, block: int, power: Expression, price: float) -> None:
-        """Deliver a plant's MW to its node, pay for it and report it."""
+    def reducible_slack(self, limit: str, asset: str, price: float, rates: dict[str, float]) -> Expression:
+        refund = self.variable(f"{limit} refund", 0.0, 0.0, -1.0)
+        self.reducible.append(Reducible(self.slack(limit, asset, price, refund=refund), refund, rates))
+        return self.reducible[-1].slack
+
+    def generate(
+        self,
+        kind: str,
+        plant: Any,
+        block: int,
+        power: Expression,
+        price: float,
+        capacity: float,
+        hourly: Expression = 0.0,
+    ) -> None:
+        """Deliver a plant's MW to its node, pay `price` for each MWh and `hourly` for each hour, and report it."""
         hours = self.hours[block]
         self.supply[plant.node, block].append(power)
-        cost = price * hours * power if price else 0.0
+        cost = (price * hours * power if price else 0.0) + hours * hourly
         self.costs.append(cost)
+        self.measure("generation", plant.name, block, power, capacity)
         keys = {"block": self.case.blocks[block], "plant": plant.name, "kind": kind, "node": plant.node}
         self.report("generation", keys, energy_mwh=hours * power, cost=cost)
 
-    def report(self, table: str, keys: dict[str, str | None], **values: Expression | Dual) -> None:
+    def wants(self, quantity: str) -> bool:
+        return quantity in self._wanted
+
+    def measure(
+        self,
+        quantity: str,
+        asset: str,
+        block: int | None,
+        value: Expression,
+        capacity: Expression = 0.0,
+        share: Expression | None = None,
+    ) -> None:
+        """Offer one of `config.quantities` to the limits and reserves."""
+        if quantity in self._wanted:
+            self.measures.setdefault((quantity, asset, block), []).append(Measure(value, capacity, share))
+
+    def measured(self, quantity: str, asset: str, block: int | None) -> Expression:
+        return sum(measure.value for measure in self.measures[quantity, asset, block])
+
+    def report(self, table: str, keys: Mapping[str, str | None], **values: Reported) -> None:
         """Add a row to a result table, for every simulated scenario."""
         self.reports[table].append((keys, values))

@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 
+from ...config import rivers
 from ...config.case import Case
 from ...config.faults import Fault, suggest
 from ...config.schema import ASSET_TABLES, TABLES
 from .tables import TextTables
+from .value_checks import check_keys
 
 
 def check_nodes(case: Case, text: TextTables) -> Iterator[Fault]:
@@ -35,7 +37,7 @@ def check_series_names(case: Case, text: TextTables) -> Iterator[Fault]:
 
 def check_cascades(case: Case, text: TextTables) -> Iterator[Fault]:
     plants = {plant.name: plant for plant in case.rows("hydro")}
-    routes = {name: {plant.turbine_to, plant.spill_to} - {None} for name, plant in plants.items()}
+    routes = {name: set(rivers.routes(plant)) for name, plant in plants.items()}
     while True:
         try:
             TopologicalSorter(routes).prepare()
@@ -43,21 +45,24 @@ def check_cascades(case: Case, text: TextTables) -> Iterator[Fault]:
         except CycleError as error:
             loop = error.args[1][::-1]
         plant = plants[loop[0]]
-        column = "turbine_to" if plant.turbine_to == loop[1] else "spill_to"
+        column = next(name for name in ("turbine_to", "spill_to", "seepage_to") if getattr(plant, name) == loop[1])
         yield text.fault("hydro", f"water would run in a loop: {' -> '.join(loop)}", plant.Index, column)
         routes[loop[0]].remove(loop[1])
 
 
 def check_initial_storage(case: Case, text: TextTables) -> Iterator[Fault]:
-    """A dam that is a project may start empty."""
+    """A project, and a dam that is still to be filled, may start empty."""
     projects = set(case.names("projects"))
-    for plant in case.rows("hydro"):
-        low, start, high = plant.min_storage_hm3, plant.initial_storage_hm3, plant.max_storage_hm3
-        if None in (low, start, high) or low > high:
-            continue
-        if start > high or (start < low and plant.name not in projects):
-            message = f"expected between min_storage_hm3 ({low:g}) and max_storage_hm3 ({high:g})"
-            yield text.fault("hydro", message, plant.Index, "initial_storage_hm3")
+    for table, unit in (("hydro", "hm3"), ("batteries", "mwh"), ("fuel_stores", "units")):
+        columns = [f"{part}_storage_{unit}" for part in ("min", "initial", "max")]
+        for store in case.rows(table):
+            low, start, high = (getattr(store, column) for column in columns)
+            if None in (low, start, high) or low > high:
+                continue
+            is_new = (TABLES[table].capacity and store.name in projects) or getattr(store, "filling_stages", None)
+            if start > high or (start < low and not is_new):
+                message = f"expected between {columns[0]} ({low:g}) and {columns[2]} ({high:g})"
+                yield text.fault(table, message, store.Index, columns[1])
 
 
 def check_asset_names(case: Case, text: TextTables) -> Iterator[Fault]:
@@ -107,6 +112,7 @@ def check_deficit(case: Case, text: TextTables) -> Iterator[Fault]:
 
 ASSET_CHECKS = (
     check_nodes,
+    check_keys,
     check_series_names,
     check_cascades,
     check_initial_storage,

@@ -46,7 +46,7 @@ def _problem(case: Case, change: Any) -> tuple[str, str] | None:
     if change.block is not None and column.varies_by != "block":
         return "block", f"{column.name} holds for a whole stage; leave the block blank"
     if change.value is not None and not column.admits(change.value):
-        return "value", f"expected {column.limits}, as for {column.name}"
+        return "value", f"expected {column.limits or '0 or 1'}, as for {column.name}"
 
     if table.series:
         fits = change.name in (None, change.column)
@@ -54,7 +54,9 @@ def _problem(case: Case, change: Any) -> tuple[str, str] | None:
     labels = case.tables[table.name].iloc[:, 0].dropna().tolist()
     if change.name is None:
         return ("name", f"blank; expected the name of a row in {table.name}") if table.named else None
-    return None if change.name in labels else ("name", f"no such name in {table.name}{suggest(change.name, labels)}")
+    if change.name in labels or case.targets(change).any():
+        return None
+    return "name", f"no such name in {table.name}{suggest(change.name, labels)}"
 
 
 def check_changed_values(case: Case, text: TextTables) -> Iterator[Fault]:
@@ -67,6 +69,8 @@ def check_changed_values(case: Case, text: TextTables) -> Iterator[Fault]:
             if not column.at_most:
                 continue
             changes = [*case.changes_of(table.name, column.name), *case.changes_of(table.name, column.at_most)]
+            if not changes:
+                continue
             low, high = case.values(table.name, column.name), case.values(table.name, column.at_most)
             blamed = np.zeros(low.shape, dtype=int)  # the last row of `changes` to set either value
             for change in sorted(changes, key=lambda change: change.Index):

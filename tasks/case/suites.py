@@ -50,7 +50,7 @@ def rules_of(table: Table, columns: Sequence[Column], present: Sequence[str], na
         if column.kind in ("number", "integer"):
             limits = column.limits or f"a size below {LARGEST:g}"
             yield Rule(_between(value, column), name, _says(f"expected {limits}"))
-        if column.choices:
+        if column.choices and not column.is_list:
             expectation = gxe.ExpectColumnValuesToBeInSet(column=value, value_set=list(column.choices))
             yield Rule(expectation, name, _says(f"expected {' or '.join(column.choices)}"))
         if column.kind == "text" and column.refers_to and column.refers_to in names:
@@ -89,7 +89,8 @@ def _reference(name: str, target: str, valid: Sequence[str]) -> Rule:
 
 def _batch_frame(text: pd.DataFrame, columns: Sequence[Column]) -> pd.DataFrame:
     frame: dict[str, Any] = {}
-    for column in columns:
+    compared = {column.at_most for column in columns if column.name in text}
+    for column in (column for column in columns if column.name in text or column.name in compared):
         cells = text.loc[:, column.name] if column.name in text else pd.Series(index=text.index, dtype="str")
         if column.name in text:
             frame[column.name] = cells.astype(object).where(cells.notna(), None)
@@ -101,7 +102,7 @@ def _batch_frame(text: pd.DataFrame, columns: Sequence[Column]) -> pd.DataFrame:
         elif isinstance(column.default, float):
             typed = typed.where(cells.notna(), column.default)
         frame[f"{column.name}:value"] = typed
-    return pd.DataFrame(frame).reset_index(drop=True)
+    return pd.DataFrame(frame, index=text.index).reset_index(drop=True)
 
 
 class Suites:

@@ -1,6 +1,6 @@
 """Matching grids to the schema's tables, and their headers to its columns."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import PurePath
 
@@ -73,7 +73,7 @@ def _header_problem(table: Table, name: str, at: int, filled: bool, seen: Iterab
     return None
 
 
-def read_tables(files: Iterable[File]) -> TextTables:
+def read_tables(files: Iterable[File], schema: Mapping[str, Table] = TABLES) -> TextTables:
     tables = TextTables()
     for file in files:
         try:
@@ -81,15 +81,15 @@ def read_tables(files: Iterable[File]) -> TextTables:
         except InputError as error:
             tables.faults += error.faults
             path = PurePath(file.name.lower())
-            tables.unreadable |= set(TABLES) if path.suffix == ".xlsx" else {path.stem}
+            tables.unreadable |= set(schema) if path.suffix == ".xlsx" else {path.stem}
             continue
         tables.faults += file.doubts()
         for grid in grids:
             name = grid.title.lower()
-            if name in TABLES:
-                tables.add(TABLES[name], grid)
-            elif name in UNSUPPORTED_TABLES:
+            if name in schema:
+                tables.add(schema[name], grid)
+            elif schema is TABLES and name in UNSUPPORTED_TABLES:
                 tables.faults.append(Fault(grid.source, "this table is not supported yet; remove it from the case"))
             elif grid.rows:
-                tables.faults.append(Fault(grid.source, "unknown table" + suggest(grid.title, TABLES)))
+                tables.faults.append(Fault(grid.source, "unknown table" + suggest(grid.title, schema)))
     return tables

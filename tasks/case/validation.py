@@ -12,13 +12,25 @@ from .asset_checks import ASSET_CHECKS
 from .change_checks import check_change_targets, check_changed_values
 from .files import CaseFiles
 from .history_checks import check_history_length, check_history_rows
+from .hydro_checks import check_curves, check_envelopes, check_filling, check_hydro_values
+from .limit_checks import check_default_prices, check_hard_limits, check_limits, check_reserves
 from .more_changes import add_changes
 from .plan_file import add_plan, check_plan
 from .settings_file import read_settings
 from .tables import TextTables, read_tables
+from .thermal_checks import check_fuel_sources, check_segments, check_thermal_values
 from .time_checks import check_block_shares, check_coverage, check_entry_windows, check_time_keys
 
 _KEYS = ("scenario", "year", "period", "date", "block")
+_VALUE_CHECKS = (
+    check_thermal_values,
+    check_fuel_sources,
+    check_hydro_values,
+    check_filling,
+    check_limits,
+    check_reserves,
+)
+_MODEL_CHECKS = (check_envelopes, check_default_prices, check_hard_limits)  # these need a case without faults
 
 
 @dataclass(frozen=True)
@@ -44,7 +56,7 @@ def validate_files(files: CaseFiles) -> Validated:
     faults = [*read.faults, *text.faults]
     for name in text.frames:
         faults += suites.check(PLAN if name == PLAN.name else TABLES[name])
-    for check in (*ASSET_CHECKS, check_change_targets):
+    for check in (*ASSET_CHECKS, check_segments, check_curves, check_change_targets):
         faults += check(case, text)
 
     plan = parse_table(PLAN, text.frames[PLAN.name]) if PLAN.name in text.frames else None
@@ -53,7 +65,10 @@ def validate_files(files: CaseFiles) -> Validated:
         faults += _check_over_time(case, text, faults, "inflows" not in read.doubtful)
         if plan is not None:
             faults += check_plan(case, text, plan)
-    faults = _once_each([*map(locate, faults)])
+    for check in _MODEL_CHECKS:
+        if all(fault.warning for fault in faults):
+            faults += check(case, text)
+    faults = once_each([*map(locate, faults)])
     if any(not fault.warning for fault in faults):
         raise InputError(faults)
     rows = {name: len(frame) for name, frame in text.frames.items()}
@@ -97,6 +112,9 @@ def _check_over_time(case: Case, text: TextTables, found: list[Fault], model_is_
     faults = [fault for fault in check_coverage(case, text) if fault.row or fault.file not in gaps_unsure]
     faults += [*check_block_shares(case, text), *check_entry_windows(case, text), *check_history_rows(case, text)]
     faults += check_changed_values(case, text)
+    if not text.unreadable:  # or a name that it holds would seem to be missing
+        for check in _VALUE_CHECKS:
+            faults += check(case, text)
     history_files = {text.source("inflows"), text.source("known_inflows")}
     history_is_sound = not any(fault.file in history_files and not fault.warning for fault in errors + faults)
     if model_is_known and history_is_sound and not {"inflows", "known_inflows"} & unsure:
@@ -104,7 +122,7 @@ def _check_over_time(case: Case, text: TextTables, found: list[Fault], model_is_
     return faults
 
 
-def _once_each(faults: list[Fault]) -> list[Fault]:
+def once_each(faults: list[Fault]) -> list[Fault]:
     """In the order of the files and their rows, with only the first fault of each cell."""
     places: dict[object, Fault] = {}
     for fault in faults:

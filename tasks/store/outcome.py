@@ -8,8 +8,11 @@ import pandas as pd
 from ...config.case import Case
 from ...model.sddp.progress import Outcome, Progress
 from ...model.sddp.training import half_width
+from ...model.system.curves import envelope_table
 from ..case.validation import Validated
+from ..watch import tell
 from .record import Identity, Record
+from .violations import broken_limits
 
 
 def identity_of(valid: Validated) -> Identity:
@@ -48,9 +51,21 @@ def add_outcome(record: Record, outcome: Outcome, progress: Progress) -> None:
 
 def add_simulated_costs(record: Record, exact: bool) -> None:
     """From the scenarios stored; `exact` if they are all the outcomes there are."""
-    costs, history = (record.folder.read(name)["operation_cost"].to_numpy() for name in ("scenarios", "history_costs"))
+    tables = ("scenarios", "history_costs", "relaxed_costs")
+    costs, history, relaxed = (record.folder.read(name)["operation_cost"].to_numpy() for name in tables)
+    broken = broken_limits(record.folder, len(costs))
+    for warning in broken.values():
+        record.warnings.append(warning)
+        tell(warning)
     record.note(
         simulated_cost=float(costs.mean()),
         simulated_cost_ci95=0.0 if exact else half_width(costs) if len(costs) > 1 else None,
         history_cost=float(history.mean()) if len(history) else None,
+        relaxed_cost=float(relaxed.mean()) if len(relaxed) else None,
+        broken_limits=" | ".join(broken) or None,
     )
+
+
+def add_envelopes(record: Record, case: Case) -> None:
+    if len(table := envelope_table(case)):
+        record.add({"envelopes": table})

@@ -53,6 +53,8 @@ class Run:
     repeats: str | None = None
     sweep: str | None = None
     variant: str | None = None
+    relaxed_cost: float | None = None
+    broken_limits: str | None = None
     plan: pd.DataFrame = field(default_factory=pd.DataFrame, compare=False)
     warnings: tuple[Fault, ...] = ()
     published: bool = True  # false while the database is in use, and the results wait in the run's folder

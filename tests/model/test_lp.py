@@ -139,6 +139,6 @@ def test_a_failed_stage_is_named_with_its_opening(monkeypatch):
         if stage.index == 1:
             stage.constrain("flow is low", stage.variable("margin") + stage.inflow["River"] == 50)
 
-    monkeypatch.setattr(components, "COMPONENTS", [add_impossible, *components.COMPONENTS])
+    monkeypatch.setattr(components, "COMPONENTS", {"demand": add_impossible} | components.COMPONENTS)
     with pytest.raises(SolveError, match=r"Stage 2, opening 2, has no solution.*flow is low"):
         Study(make_case(LAKE_SETTINGS, **LAKE)).operate()

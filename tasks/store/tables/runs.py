@@ -41,6 +41,8 @@ RUN_TABLES = (
         text("repeats", "The finished run that it did again"),
         text("sweep", "The sweep that it belongs to"),
         text("variant", "Its variant in that sweep"),
+        number("relaxed_cost", PRESENT, "simulated_cost as training sees it, where the simulation enforces more"),
+        text("broken_limits", "The hard limits that some stored scenario misses, split by |; see `violations`"),
     ),
     table(
         "convergence",

@@ -1,0 +1,93 @@
+"""The rows of `limits` and `reserves`, with their lists taken apart and their blanks filled in."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .case import Case, per_case
+from .cells import split_list
+from .quantities import QUANTITIES, SIDES, Quantity, Side
+
+
+@dataclass(frozen=True)
+class Term:
+    quantity: str
+    member: str
+    weight: float
+
+
+@dataclass(frozen=True)
+class Limit:
+    row: Any
+    position: int  # among the rows of `limits`
+    terms: tuple[Term, ...]
+    quantity: Quantity  # the first, which gives the unit and the defaults
+    sides: tuple[Side, ...]  # that are set in some stage
+    hard: tuple[Side, ...]
+    only_grows: bool  # whether no stage can lower a running total
+
+    @property
+    def sole_member(self) -> Term | None:
+        """A limit that names one asset alone belongs to it, and follows its share."""
+        alone = len(self.terms) == 1 and self.row.members is not None and self.terms[0].weight > 0
+        return self.terms[0] if alone else None
+
+
+@dataclass(frozen=True)
+class Reserve:
+    row: Any
+    members: tuple[str, ...]
+    nodes: tuple[str, ...]
+    outsiders: tuple[str, ...]  # the other plants at those nodes
+
+
+def holders(case: Case, quantity: str) -> list[str]:
+    """The names of all that has a quantity."""
+    names = (row.name for table in QUANTITIES[quantity].tables for row in case.rows(table))
+    return list(dict.fromkeys(name for name in names if name is not None))
+
+
+@per_case
+def limits_of(case: Case) -> tuple[Limit, ...]:
+    return tuple(read_limit(case, position, row) for position, row in enumerate(case.rows("limits")))
+
+
+def read_limit(case: Case, position: int, row: Any) -> Limit:
+    quantities = split_list(row.quantity)
+    members = split_list(row.members) or holders(case, quantities[0])
+    weights = [float(weight) for weight in split_list(row.weights)] or [1.0] * len(members)
+    first, each = QUANTITIES[quantities[0]], quantities * len(members) if len(quantities) == 1 else quantities
+    terms = tuple(Term(*parts) for parts in zip(each, members, weights, strict=True) if parts[2])
+
+    def is_set(column: str) -> bool:
+        return not np.isnan(case.values("limits", column)[..., position]).all()
+
+    sides: tuple[Side, ...] = tuple(side for side in SIDES if is_set(side))
+    if row.kind is None and not is_set("penalty_per_unit"):
+        hard: tuple[Side, ...] = tuple(side for side in sides if side not in first.soft)
+    else:
+        hard = sides if row.kind == "hard" else ()
+    batteries = case.names("batteries")
+    only_grows = all(term.weight > 0 and term.quantity != "flow" and term.member not in batteries for term in terms)
+    return Limit(row, position, terms, first, sides, hard, only_grows)
+
+
+@per_case
+def reserves_of(case: Case) -> tuple[Reserve, ...]:
+    plants = [plant for table in QUANTITIES["reserve"].tables for plant in case.rows(table)]
+    reserves = []
+    for row in case.rows("reserves"):
+        nodes = split_list(row.nodes) or case.names("nodes")
+        there = list(dict.fromkeys(plant.name for plant in plants if plant.node in nodes))
+        members = split_list(row.members) or there
+        outsiders = tuple(name for name in there if name not in members)
+        reserves.append(Reserve(row, tuple(members), tuple(nodes), outsiders))
+    return tuple(reserves)
+
+
+@per_case
+def measured_quantities(case: Case) -> frozenset[str]:
+    """Those that some limit or reserve needs. The rest are never written."""
+    needed = {term.quantity for limit in limits_of(case) for term in limit.terms}
+    return frozenset(needed | ({"generation", "reserve"} if case.rows("reserves") else set()))

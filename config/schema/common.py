@@ -1,0 +1,51 @@
+"""Columns that many tables share."""
+
+from typing import Any
+
+from ..columns import Column
+
+
+def name(meaning: str) -> Column:
+    return Column("name", "text", meaning, required=True)
+
+
+def owner(column: str, table: str, meaning: str) -> Column:
+    """A reference that every row must make."""
+    return Column(column, "text", meaning, required=True, refers_to=table)
+
+
+def node(column: str = "node", meaning: str = "Where it delivers power") -> Column:
+    return owner(column, "nodes", meaning)
+
+
+def number(column: str, unit: str, meaning: str, **details: Any) -> Column:
+    """A number that `changes` may set by block; required unless it has a default, which may be None."""
+    required = "default" not in details and "default_from" not in details
+    return Column(column, "number", meaning, unit, required, **{"varies_by": "block", **details})
+
+
+def amount(column: str, unit: str, meaning: str, **details: Any) -> Column:
+    """A number that is never negative, and 0 if blank."""
+    return number(column, unit, meaning, **{"minimum": 0, "default": 0.0, **details})
+
+
+def fixed(column: str, unit: str, meaning: str, **details: Any) -> Column:
+    """A number that holds for the whole study."""
+    return number(column, unit, meaning, varies_by=None, **details)
+
+
+def storage(suffix: str, unit: str, **highest: Any) -> tuple[Column, ...]:
+    """The limits and the start of anything that is carried from stage to stage."""
+    top = f"max_storage_{suffix}"
+    return (
+        amount(f"min_storage_{suffix}", unit, "Lowest storage at the end of a stage", at_most=top, varies_by="stage"),
+        number(top, unit, "Highest storage at the end of a stage", minimum=0, varies_by="stage", **highest),
+        amount(f"initial_storage_{suffix}", unit, "Storage at the start", varies_by=None),
+    )
+
+
+YEAR = Column("year", "integer", "Calendar year", minimum=1, maximum=9999)
+PERIOD = Column("period", "integer", "Week of the year for weekly stages, otherwise the month", minimum=1, maximum=52)
+DATE = Column("date", "date", "Any moment of the stage, in place of year and period")
+TECHNOLOGY = Column("technology", "text", "Groups plants in results, such as gas or wind; the kind of plant if blank")
+BLOCK = Column("block", "text", "Load block", refers_to="blocks")

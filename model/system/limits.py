@@ -1,0 +1,111 @@
+"""Limits on weighted sums: one mechanism for flows, levels, fuel, emissions and groups of plants."""
+
+import math
+from dataclasses import dataclass
+
+from ...config.limits import Limit, limits_of
+from ...config.quantities import QUANTITIES, Side
+from .stage import Dual, Expression, Stage
+from .worth import mwh_per_hm3
+
+
+@dataclass(frozen=True)
+class _Sum:
+    value: Expression
+    capacity: Expression
+
+
+def add_limits(stage: Stage) -> None:
+    """min <= Σ weight · quantity + shortfall - excess <= max, in each block, over the stage or over the year."""
+    for limit in limits_of(stage.case):
+        if limit.row.per == "year":
+            _add_budget(stage, limit)
+            continue
+        for block in range(len(stage.blocks)) if limit.row.per == "block" else [None]:
+            if given := _given(stage, limit, stage.index, block):
+                total = _sum(stage, limit, block)
+                _close(stage, limit, block, total.value, *_add_level(stage, limit, block, given, total.capacity))
+
+
+def budget_state(limit: Limit) -> str:
+    return f"{limit.row.name} (yearly total)"
+
+
+def _add_budget(stage: Stage, limit: Limit) -> None:
+    """The year's running total is a state. A maximum binds in every stage if the total only grows, else in the last."""
+    years, index = stage.case.axis.year, stage.index
+    last = int(years.searchsorted(years[index], side="right")) - 1
+    given = _given(stage, limit, last, None)
+    if index < last:
+        given.pop("min", None)
+        if not limit.only_grows:
+            given.clear()
+    level, missed = _add_level(stage, limit, None, given, 0.0)
+    before = stage.carry(budget_state(limit), level, 0.0)
+    if index and years[index - 1] == years[index]:
+        missed = missed + before
+    _close(stage, limit, None, _sum(stage, limit, None).value, level, missed)
+
+
+def _given(stage: Stage, limit: Limit, index: int, block: int | None) -> dict[Side, float]:
+    bounds = {side: stage.case.values("limits", side).item(index, block or 0, limit.position) for side in limit.sides}
+    return {side: bound for side, bound in bounds.items() if not math.isnan(bound)}  # pyright: ignore[reportReturnType]
+
+
+def _sum(stage: Stage, limit: Limit, block: int | None) -> _Sum:
+    """Rates in a block; or else levels, and rates added up over the stage's hours."""
+    value = capacity = 0.0
+    for term in limit.terms:
+        quantity = QUANTITIES[term.quantity]
+        spans = [(block, 1.0)]
+        if block is None and not quantity.is_level:
+            spans = [(each, quantity.per_hour * hours) for each, hours in enumerate(stage.hours)]
+        for each, span in spans:
+            for measure in stage.measures.get((term.quantity, term.member, each), ()):
+                value = value + term.weight * span * measure.value
+                if limit.row.relative:
+                    built = stage.share(term.member) if measure.share is None else 1.0
+                    capacity = capacity + term.weight * span * measure.capacity * built
+    return _Sum(value, capacity)
+
+
+def _scale(stage: Stage, limit: Limit, side: Side, capacity: Expression) -> Expression:
+    """What a bound is a multiple of."""
+    if limit.row.relative:
+        return capacity
+    term = limit.sole_member
+    if term is None or QUANTITIES[term.quantity].tables == ("fuels",) or (side == "max" and limit.quantity.of_river):
+        return 1.0
+    if limit.quantity.is_level and side == "max":  # a dam that is filling holds water before it is in service
+        return stage.measures[term.quantity, term.member, None][0].share
+    return stage.share(term.member)
+
+
+def _add_level(
+    stage: Stage, limit: Limit, block: int | None, given: dict[Side, float], capacity: Expression
+) -> tuple[Expression, Expression]:
+    """A decision within the limit's bounds, and the priced slacks by which the sum may differ from it."""
+    name, missed = limit.row.name, 0.0
+    bounds = {side: bound and bound * _scale(stage, limit, side, capacity) for side, bound in given.items()}
+    place = "" if block is None else f" in {stage.case.blocks[block]}"
+    level = stage.variable(f"{name} limit{place}", bounds.get("min"), bounds.get("max"))
+    for side in given:
+        price = stage.penalties.limits[name, side].item(stage.index, block or 0)
+        asset, unit, per_hour = limit.row.members or "all", limit.quantity.unit, limit.quantity.per_hour
+        if side == "min" and limit.row.kind == "risk_aversion":
+            rates = {term.member: term.weight * mwh_per_hm3(stage.case, term.member) for term in limit.terms}
+            slack = stage.reducible_slack(name, asset, price, rates)
+        else:
+            slack = stage.slack(name, asset, price, block, unit=unit, hard=side in limit.hard, per_hour=per_hour)
+        missed = missed + (slack if side == "min" else -slack)
+    return level, missed
+
+
+def _close(
+    stage: Stage, limit: Limit, block: int | None, value: Expression, level: Expression, rest: Expression
+) -> None:
+    label, quantity = None if block is None else stage.case.blocks[block], limit.quantity
+    row = stage.constrain(f"{limit.row.name} sum" + (f" in {label}" if label else ""), value + rest - level == 0)
+    span = 1.0 if block is None else quantity.per_hour * stage.hours[block]
+    keys = {"block": label, "limit_name": limit.row.name, "unit": quantity.rate_unit if label else quantity.unit}
+    stage.report("limit_sums", keys, amount=value, marginal_cost_per_unit=Dual(row, 1 / span))

@@ -1,0 +1,28 @@
+"""Telling which hard limits a run's policy breaks."""
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ...config.faults import Fault
+from .run_folder import RunFolder
+
+_NOTABLE = 1e-4  # in the limit's unit; less is within the solvers' tolerances
+_MOST_NAMED = 5
+
+
+def broken_limits(folder: RunFolder, scenarios: int) -> dict[str, Fault]:
+    """A warning for each hard limit that some stored scenario misses, by the limit's name."""
+    parts = (pq.read_table(pa.BufferReader(path.read_bytes())).to_pandas() for path in folder.parts("violations"))
+    hard = [part.query(f"kind == 'hard' and amount > {_NOTABLE}") for part in parts]
+    warnings = {}
+    for name, rows in pd.concat(hard).groupby("limit_name") if hard else ():
+        assets, worst = list(dict.fromkeys(rows["asset"])), rows.iloc[int(rows["amount"].to_numpy().argmax())]
+        where = ", ".join(assets[:_MOST_NAMED]) + f" and {len(assets) - _MOST_NAMED} more" * (len(assets) > _MOST_NAMED)
+        message = (
+            f"the policy breaks the hard limit {name!r} ({where}) in {rows['scenario'].nunique()} of {scenarios} "
+            f"scenarios, first in stage {rows['stage'].min()}, by up to {worst['amount']:,.6g} {worst['unit']}. "
+            f"The costs include its penalty: {rows['cost'].sum() / scenarios:,.0f} a scenario, undiscounted"
+        )
+        warnings[str(name)] = Fault("violations", message, warning=True)
+    return warnings

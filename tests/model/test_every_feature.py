@@ -1,0 +1,60 @@
+"""All the features together, against the single program; and none of them, against the plain model."""
+
+import numpy as np
+import pytest
+
+from cauce.config.schema import TABLES
+from cauce.model.system.compiled import compile_stages
+from cauce.tasks.store.tables.system import SYSTEM_TABLES
+from tests.cases import make_case, random_case
+from tests.full_case import full_case
+from tests.model.small import paid
+from tests.model.test_against_whole_tree import assert_brackets
+from tests.solving import Study, total
+
+
+def study_of(seed, integers=False, gap=1e-6, **options):
+    settings, tables = full_case(seed, integers, gap=gap, **options)
+    return Study(make_case(settings, **tables), gap=gap)
+
+
+def test_the_case_uses_every_table():
+    assert set(full_case(0)[1]) == set(TABLES) - {"known_inflows"}
+
+
+@pytest.mark.parametrize(("seed", "model", "solver"), [(0, "independent", "glpk"), (1, "par", "highs")])
+def test_operate_matches_the_single_program(seed, model, solver):
+    study = study_of(seed, model=model, solver=solver)
+    plan = np.sort(np.random.default_rng(seed).uniform(0, 1, study.problem.plan_shape), axis=0)
+    outcome = study.operate(plan)
+    assert_brackets(outcome, study.whole_tree(plan).cost)
+    if model == "independent":
+        simulated = study.tables(outcome)["scenarios"]["operation_cost"].mean()
+        assert outcome.goal.investment + simulated == pytest.approx(total(outcome))
+
+
+def test_plan_matches_the_single_program():
+    study = study_of(2)
+    assert_brackets(study.plan(), study.whole_tree().cost)
+
+
+def test_the_simulation_enforces_integers_reports_every_table_and_accounts_for_every_payment():
+    study = study_of(3, integers=True, gap=1e-3, model="par")
+    outcome = study.operate(np.array([[1, 0, 1, 1, 1], [1, 1, 1, 1, 1]], float))
+    study.problem.inflows.__dict__["historical"] = lambda: (np.zeros(0), None)  # it would take most of the time
+    tables = study.tables(outcome, scenarios=6)
+    assert {table.name for table in SYSTEM_TABLES} - tables.keys() == {"envelopes"}
+    assert paid(tables, study.problem.discount) == pytest.approx(tables["scenarios"]["operation_cost"], rel=1e-8)
+    assert set(tables["commitment"]["committed_pu"].round(9)) <= {0, 1}
+    assert (tables["scenarios"]["operation_cost"] != tables["relaxed_costs"]["operation_cost"]).all()
+    again = study.tables(outcome, scenarios=6)
+    assert all(again[name].equals(table) for name, table in tables.items())
+
+
+def test_a_case_without_the_features_has_no_rows_for_them():
+    settings, tables = random_case(0)
+    stage = compile_stages(make_case(settings, **tables))[1]
+    # In each of 2 blocks: 3 thermal outputs, 3 turbine flows and spills, 2 renewables, 2 links each way, and for each
+    # of 2 nodes 2 tiers and a surplus. Then 2 storages and the future cost. Rows balance nodes and plants.
+    assert stage.problem.matrix.shape == (2 * 2 + 3, 2 * (3 + 6 + 2 + 4 + 6) + 2 + 1)
+    assert (stage.states, stage.is_relaxed) == (("Top", "Dam"), False)
