@@ -78,8 +78,8 @@ def derive_penalties(case: Case) -> Penalties:
         (case.tables[table].reindex(columns=case.stations).to_numpy(float) < 0).any()
         for table in ("inflows", "known_inflows")
     )
-    # Output that nothing takes must not be a cheap way to meet a soft limit.
-    surplus = hard / 2 if limits else last_resort
+    # Output that nothing takes must not be a cheap way to meet a soft limit, or to keep a plant on.
+    surplus = hard / 2 if limits or any(plant.commitment for plant in case.rows("thermal")) else last_resort
     return Penalties(unserved, surplus, security, hard, water, irrigation, prices | hard_prices, negative)
 
 

@@ -1,11 +1,11 @@
 """A stage's reports as matrices, which turn solutions into rows of the result tables."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.core.expr.numeric_expr import MonomialTermExpression
+from pyomo.core.expr.numeric_expr import ProductExpression, SumExpression
 from pyomo.repn.standard_repn import generate_standard_repn
 from scipy.sparse import csr_array
 
@@ -53,20 +53,31 @@ def _matrix(expressions: list[Expression | Dual], position: Mapping[int, int], w
         if isinstance(expression, Dual):
             data.append(expression.factor)
             columns.append(position[id(expression.constraint)])
-        elif isinstance(expression, int | float):
-            data.append(expression)
-            columns.append(width - 1)
-        elif isinstance(expression, MonomialTermExpression):  # most are, and Pyomo's general way is slow
-            factor, variable = expression.args
-            data.append(factor)
-            columns.append(position[id(variable)])
         else:
-            terms: Any = generate_standard_repn(expression, quadratic=False)
-            if not terms.is_linear():
-                raise ValueError(f"a reported value must be linear, not {expression}")
-            data += [*terms.linear_coefs, terms.constant]
-            columns += [*(position[id(variable)] for variable in terms.linear_vars), width - 1]
+            for factor, variable in _terms(expression, 1.0):
+                data.append(factor)
+                columns.append(width - 1 if variable is None else position[id(variable)])
         starts.append(len(data))
     matrix = csr_array((data, columns, starts), shape=(len(expressions), width), dtype=float)
+    matrix.sum_duplicates()
     matrix.eliminate_zeros()
     return matrix
+
+
+def _terms(expression: Any, factor: float) -> Iterator[tuple[float, Any]]:
+    """Each coefficient with its variable, or None. Pyomo's general way is slow, so it gets only what is unusual."""
+    if isinstance(expression, int | float):
+        yield factor * expression, None
+    elif expression.is_variable_type():
+        yield factor, expression
+    elif isinstance(expression, ProductExpression) and isinstance(expression.args[0], int | float):
+        yield from _terms(expression.args[1], factor * expression.args[0])
+    elif isinstance(expression, SumExpression):
+        for part in expression.args:
+            yield from _terms(part, factor)
+    else:
+        terms: Any = generate_standard_repn(expression, quadratic=False)
+        if not terms.is_linear():
+            raise ValueError(f"a reported value must be linear, not {expression}")
+        yield factor * terms.constant, None
+        yield from zip((factor * each for each in terms.linear_coefs), terms.linear_vars, strict=True)
