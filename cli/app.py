@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from . import cases, pipelines, results, runs, studies
+from . import cases, pipelines, results, runs, sql, studies
 from .errors import reported
 
 app = typer.Typer(
@@ -21,7 +21,10 @@ for command in (
     studies.inflows,
     studies.operate,
     studies.plan,
-    results.sql,
+    sql.sql,
+    results.report,
+    results.compare,
+    results.export,
     pipelines.rerun,
     pipelines.sweep,
     pipelines.serve,

@@ -1,77 +1,93 @@
-"""Commands that read results."""
+"""Commands that make something of a stored run."""
 
-import csv
-import sys
-from collections.abc import Iterator
+from dataclasses import asdict
 from enum import StrEnum
-from numbers import Number
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
-from ..config.faults import Fault, InputError
-from .options import RESULTS, Out
-from .terminal import print_json, print_table, say
+from .options import RESULTS, Json, Language, Out
+from .terminal import print_json, say
 
-_MOST_TABLE_ROWS = 1000
+_RUN = "A run's id, a beginning or an end of that, or latest."
 
 
-class Format(StrEnum):
-    TABLE = "table"
+class FileKind(StrEnum):
+    PARQUET = "parquet"
     CSV = "csv"
-    JSON = "json"
+    XLSX = "xlsx"
 
 
-def sql(
-    query: Annotated[str, typer.Argument(metavar="QUERY", help="In DuckDB's SQL; `show tables` lists the tables.")],
-    out: Out = RESULTS,
-    format: Annotated[Format, typer.Option(help="How to print the rows.")] = Format.TABLE,
-    json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
+RunName = Annotated[str, typer.Argument(metavar="RUN", help=_RUN)]
+PageLanguage = Annotated[Language, typer.Option(help="English or Spanish.")]
+PageFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Where to write the page.")]
+
+
+def report(
+    run: RunName = "latest", out: Out = RESULTS, language: PageLanguage = Language.EN, to: PageFile = None
 ) -> None:
-    """Query the results. The file is opened read-only."""
-    import duckdb
+    """Write a run's report, one HTML file that needs no network, and print its path."""
+    from ..tasks.report.reports import report_path, write_report
+    from ..tasks.store.stored_run import open_runs
 
-    from ..tasks.store.database import connect
-
-    with connect(out) as connection:
-        try:
-            if not connection.extract_statements(query):
-                raise InputError([Fault("the query", "it is empty; try `show tables`")])
-            cursor = connection.execute(query)
-            names = [column[0] for column in cursor.description]
-            rows = (row for rows in iter(lambda: cursor.fetchmany(10_000), []) for row in rows)
-            _PRINTERS[Format.JSON if json else format](names, rows)
-        except duckdb.Error as error:
-            raise InputError([Fault("the query", str(error))]) from None
+    with open_runs(out, run) as (stored,):
+        say(write_report(stored, language.value, to or report_path(_folder(out), stored.file_name, language.value)))
 
 
-def _print_csv(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(names)
-    writer.writerows(rows)
+def compare(
+    first: Annotated[str, typer.Argument(metavar="A", help=_RUN)],
+    second: Annotated[str, typer.Argument(metavar="B", help="The run to set against it.")],
+    out: Out = RESULTS,
+    language: PageLanguage = Language.EN,
+    to: PageFile = None,
+    json: Json = False,
+) -> None:
+    """Show which inputs differ between two runs, and what that did to the plan, costs, prices and risk."""
+    from ..tasks.report import language as languages
+    from ..tasks.report.comparison import compare_runs
+    from ..tasks.report.comparison_page import comparison_page
+    from ..tasks.store.stored_run import open_runs
+    from .pages import print_page
+
+    with open_runs(out, first, second) as (a, b):
+        found = compare_runs(a, b)
+    words = languages.Language(language.value)
+    page = comparison_page(found, words)
+    path = page.write(to or _folder(out) / "comparisons" / f"{a.file_name}_{b.file_name}_{language.value}.html")
+    if json:
+        print_json(asdict(found) | {"page": path})
+    else:
+        print_page(page)
+        say(words(f"\nWith charts: {path}", f"\nCon gráficos: {path}"))
 
 
-def _print_records(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
-    keys: list[str] = []
-    for name in names:  # a join can repeat a name, and an object cannot
-        while name in keys:
-            name += "_1"
-        keys.append(name)
-    print_json([dict(zip(keys, row, strict=True)) for row in rows])
+def export(
+    run: RunName = "latest",
+    out: Out = RESULTS,
+    to: Annotated[Path | None, typer.Option(metavar="DIR", help="By default exports/RUN among the results.")] = None,
+    formats: Annotated[
+        list[FileKind] | None, typer.Option("--format", help="May be repeated; all three by default.")
+    ] = None,
+    tables: Annotated[
+        list[str] | None, typer.Option("--table", metavar="NAME", help="Only this table or view; may be repeated.")
+    ] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files of the same names.")] = False,
+) -> None:
+    """Write a run's tables and views as Parquet files, CSV files and one Excel workbook."""
+    from ..tasks.store.export import WORKBOOK_ROWS, export_run
+    from ..tasks.store.stored_run import open_runs
+
+    with open_runs(out, run) as (stored,):
+        folder = to or _folder(out) / "exports" / stored.file_name
+        done = export_run(stored, folder, [kind.value for kind in formats or FileKind], tables or (), overwrite)
+    say(f"Tables and views: {len(done.rows)}. Rows: {sum(done.rows.values()):,}.")
+    for path in done.paths:
+        say(path)
+    if done.left_out:
+        names = ", ".join(done.left_out)
+        say(f"Over {WORKBOOK_ROWS:,} rows, so in the workbook only if named with --table: {names}", errors=True)
 
 
-def _print_rows(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
-    shown = [row for _, row in zip(range(_MOST_TABLE_ROWS), rows, strict=False)]
-    numeric = [any(isinstance(row[at], Number) for row in shown) for at in range(len(names))]
-    print_table(names, ([_cell(value) for value in row] for row in shown), numeric)
-    if next(rows, None):
-        say(f"These are the first {_MOST_TABLE_ROWS:,} rows; --format csv gives them all.", errors=True)
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, float):
-        return f"{value:.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.6g}"
-    return "" if value is None else str(value)
-
-
-_PRINTERS = {Format.TABLE: _print_rows, Format.CSV: _print_csv, Format.JSON: _print_records}
+def _folder(out: Path) -> Path:
+    return out.parent if out.is_file() else out

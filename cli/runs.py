@@ -1,5 +1,9 @@
 """The commands on the list of runs."""
 
+import sys
+from contextlib import suppress
+from typing import Annotated
+
 import typer
 
 from .errors import reported
@@ -58,3 +62,26 @@ def publish_runs(out: Out = RESULTS) -> None:
 
     published = publish(out, patience_s=5)
     say(f"Published {', '.join(published)}." if published else f"No run in {out} waits to be published.")
+
+
+@app.command()
+@reported
+def delete(
+    names: Annotated[list[str], typer.Argument(metavar="RUN...", help="Ids, beginnings or ends of them, or latest.")],
+    out: Out = RESULTS,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first, as is done at a terminal.")] = False,
+) -> None:
+    """Delete runs for good: their rows in the database, and their folders."""
+    from ..tasks.store.deletion import delete_run, find_deletable
+
+    rows = find_deletable(out, names)
+    labels = {row["run_id"]: f"{row['run_id']} ({row['case_name']}, {row['flow']}, {row['status']})" for row in rows}
+    if not yes and sys.stdin.isatty():
+        say("\n".join(labels.values()), errors=True)
+        with suppress(typer.Abort):
+            yes = typer.confirm("Delete for good?", err=True)
+        if not yes:
+            raise RuntimeError("nothing was deleted")
+    for run_id, label in labels.items():
+        delete_run(out, run_id)
+        say(f"Deleted {label}.")

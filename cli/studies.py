@@ -15,10 +15,12 @@ from .options import (
     Out,
     Overrides,
     PlanFile,
+    ReportLanguage,
     Scheduler,
     Verbose,
     WarmStart,
     Workers,
+    with_language,
 )
 from .summary import print_run
 
@@ -29,11 +31,12 @@ def demo(
     scheduler: Scheduler = None,
     overrides: Overrides = None,
     fresh: Fresh = False,
+    language: ReportLanguage = None,
     json: Json = False,
     verbose: Verbose = False,
 ) -> None:
     """Plan the bundled example: ten years of Serrania, an invented country."""
-    plan(EXAMPLE, out, workers, scheduler, overrides, fresh, json=json, verbose=verbose)
+    plan(EXAMPLE, out, workers, scheduler, overrides, fresh, language=language, json=json, verbose=verbose)
 
 
 def plan(
@@ -45,11 +48,13 @@ def plan(
     fresh: Fresh = False,
     warm_start: WarmStart = None,
     notify: Notify = None,
+    language: ReportLanguage = None,
     json: Json = False,
     verbose: Verbose = False,
 ) -> None:
     """Choose what to build and when, and simulate that plan's operation."""
     reuse = {"fresh": fresh, "warm_start": warm_start}
+    overrides = with_language(overrides, language)
     run = launch("plan", case, workers, scheduler, verbose, out=out, overrides=overrides, notify=notify, **reuse)
     print_run(run, out, json)
 
@@ -65,11 +70,13 @@ def operate(
     warm_start: WarmStart = None,
     policy: Annotated[str | None, typer.Option(metavar="RUN", help="Only simulate this run's plan and policy.")] = None,
     notify: Notify = None,
+    language: ReportLanguage = None,
     json: Json = False,
     verbose: Verbose = False,
 ) -> None:
     """Train and simulate an operating policy for a fixed plan."""
     start = {"plan": plan, "fresh": fresh, "warm_start": warm_start, "policy": policy}
+    overrides = with_language(overrides, language)
     run = launch("operate", case, workers, scheduler, verbose, out=out, overrides=overrides, notify=notify, **start)
     print_run(run, out, json)
 
@@ -82,9 +89,11 @@ def inflows(
     overrides: Overrides = None,
     fresh: Fresh = False,
     notify: Notify = None,
+    language: ReportLanguage = None,
     json: Json = False,
     verbose: Verbose = False,
 ) -> None:
     """Fit the inflow model, check it against the history and generate series."""
+    overrides = with_language(overrides, language)
     run = launch("inflows", case, workers, scheduler, verbose, out=out, overrides=overrides, notify=notify, fresh=fresh)
     print_run(run, out, json)

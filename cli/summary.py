@@ -10,15 +10,6 @@ from .terminal import money, percent, print_json, print_table, say
 if TYPE_CHECKING:
     from ..flows import Run
 
-_INFLOW_SUMMARY = """
-select station, min(ar_order) || '-' || max(ar_order), avg(history_mean_m3s),
-       max(abs(synthetic_mean_m3s - history_mean_m3s) / nullif(abs(history_mean_m3s), 0)),
-       max(abs(synthetic_std_m3s / nullif(history_std_m3s, 0) - 1)),
-       avg(history_lag1), avg(synthetic_lag1), avg(negative_pu)
-from inflow_checks join inflow_model using (run_id, station, period)
-where run_id = ? group by station order by station
-"""
-
 
 def as_object(run: "Run") -> dict[str, Any]:
     return run.row() | {"plan": run.plan.reindex(columns=["project", "year", "share"]).to_dict("records")}
@@ -34,13 +25,11 @@ def print_run(run: "Run", out: Path, json: bool) -> None:
     say()
     if run.flow == "inflows":
         _print_inflows(run, out)
-        query = "select station, avg(inflow_m3s) as mean_m3s from synthetic_inflows"
+        query = "select station, avg(inflow_m3s) as mean_m3s from synthetic_inflows group by all order by all"
     else:
         _print_costs(run)
-        query = "select kind, sum(energy_mwh) / count(distinct scenario) / 1e3 as gwh from generation"
-    option = "" if out == RESULTS else f" --out {shell_word(out)}"
-    say(f"\nRun {run.run_id} took {run.seconds:.0f} s and is in {out / 'results.duckdb'}. A query to try:")
-    say(f"""  cauce sql{option} "{query} where run_id = '{run.run_id}' group by all order by 1\"""")
+        query = "select category, item, present_value from cost_breakdown order by all"
+    print_whereabouts(run, out, query)
     _print_broken_limits(run)
 
 
@@ -50,8 +39,18 @@ def _print_broken_limits(run: "Run") -> None:
         say(text, "bold red", errors=True)
 
 
+def print_whereabouts(run: "Run", out: Path, query: str) -> None:
+    place = f"is in {out / 'results.duckdb'}" if run.published else f"waits in {out / 'runs' / run.run_id}"
+    say(f"\nRun {run.run_id} took {run.seconds:.0f} s and {place}.")
+    if run.report:
+        say(f"Report: {run.report}")
+    if run.published:
+        option = "" if out == RESULTS else f" --out {shell_word(out)}"
+        say(f'''A query to try:\n  cauce sql{option} --run {run.run_id} "{query}"''')
+
+
 def _print_costs(run: "Run") -> None:
-    total = run.upper_bound or 0.0
+    total = (run.investment_cost or 0.0) + (run.simulated_cost or 0.0) if run.upper_bound is None else run.upper_bound
 
     def amount(value: float | None, ci95: float | None = None) -> str:
         return f"{money(value or 0.0, total):>16}" + (f" +/- {money(ci95, total)}" if ci95 else "")
@@ -67,14 +66,15 @@ def _print_costs(run: "Run") -> None:
     elif run.flow == "plan":
         say(f"Plan for {run.case_name}: build nothing.\n", "bold")
     say(f"Present values, {run.currency}", "bold")
-    lines = {
-        "Investment": amount(run.investment_cost),
-        "Operation": amount(run.operation_cost, run.upper_bound_ci95),
-        "Total (upper bound)": amount(run.upper_bound, run.upper_bound_ci95),
-        "Lower bound": amount(run.lower_bound),
-        "Gap": f"{percent(run.gap or 0.0):>16} " + ("(reached)" if run.converged else "(not reached)"),
-        "Operation, stored scenarios": amount(run.simulated_cost, run.simulated_cost_ci95),
-    }
+    lines = {"Investment": amount(run.investment_cost)}
+    if run.gap is not None:
+        lines |= {
+            "Operation": amount(run.operation_cost, run.upper_bound_ci95),
+            "Total (upper bound)": amount(run.upper_bound, run.upper_bound_ci95),
+            "Lower bound": amount(run.lower_bound),
+            "Gap": f"{percent(run.gap):>16} " + ("(reached)" if run.converged else "(not reached)"),
+        }
+    lines["Operation, stored scenarios"] = amount(run.simulated_cost, run.simulated_cost_ci95)
     if run.relaxed_cost is not None:
         lines["  relaxed, as in training"] = amount(run.relaxed_cost)
     if run.history_cost is not None:
@@ -84,10 +84,12 @@ def _print_costs(run: "Run") -> None:
 
 
 def _print_inflows(run: "Run", out: Path) -> None:
-    from ..tasks.store.database import connect
+    from ..tasks.report.study_page import INFLOW_FIT
+    from ..tasks.store.run_folder import RunFolder
+    from ..tasks.store.stored_run import open_folder
 
-    with connect(out) as connection:
-        rows = connection.execute(_INFLOW_SUMMARY, [run.run_id]).fetchall()
+    with open_folder(RunFolder(out / "runs" / run.run_id), run.row()) as stored:
+        rows = stored.rows(INFLOW_FIT)
     if not rows:
         say(f"All the inflows of {run.case_name} are known, so there is no model to fit.")
         return

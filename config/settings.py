@@ -1,6 +1,7 @@
 """The contents of `case.toml`."""
 
 import datetime as dt
+import re
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator
@@ -114,6 +115,21 @@ class Expansion(Section):
     time_limit_s: float | None = Field(default=None, gt=0, description="Most seconds of search for a plan")
 
 
+def _names_from_text(value: Any) -> Any:
+    """So that `--set results.tables=balance,reservoirs` needs no quotes."""
+    names = re.findall(r"[^\s,|\[\]]+", value) if isinstance(value, str) else value
+    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
+        raise ValueError('expected a list of names, such as ["balance", "reservoirs"]')
+    return tuple(names)
+
+
+class Results(Section):
+    tables: Annotated[tuple[str, ...] | None, BeforeValidator(_names_from_text)] = Field(
+        default=None, description="Which of the [large result tables](results.md#space) to keep; all by default"
+    )
+    language: Literal["en", "es"] = Field(default="en", description="Of the report", repr=False)
+
+
 class Settings(Section):
     format: int = Field(description=f"Version of the case format: {CASE_FORMAT}")
     name: str = Field(min_length=1, description="The study's name in results; the folder's by default")
@@ -123,6 +139,7 @@ class Settings(Section):
     inflows: Inflows = Inflows()
     operation: Operation = Operation()
     expansion: Expansion = Expansion()
+    results: Results = Field(default=Results(), exclude=True)  # it changes no number, so it is no part of the hash
 
     @field_validator("format")
     @classmethod

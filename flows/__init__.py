@@ -5,6 +5,7 @@ from ..tasks.store.record import Run
 
 # isort: split
 from ..config.faults import Fault, InputError
+from ..tasks.store.reader import Results
 from .inflows_flow import inflows
 from .operate_flow import operate
 from .plan_flow import plan
@@ -12,4 +13,16 @@ from .rerun_flow import rerun
 from .sweep_flow import sweep
 from .validate_flow import Validation, validate
 
-__all__ = ["Fault", "InputError", "Run", "Validation", "inflows", "operate", "plan", "rerun", "sweep", "validate"]
+__all__ = [
+    "Fault",
+    "InputError",
+    "Results",
+    "Run",
+    "Validation",
+    "inflows",
+    "operate",
+    "plan",
+    "rerun",
+    "sweep",
+    "validate",
+]

@@ -14,7 +14,7 @@ from prefect_dask.task_runners import DaskTaskRunner
 from ..tasks.board import Board
 from ..tasks.case.files import CaseFiles
 from ..tasks.cluster.runner import on_dask
-from ..tasks.disk import store_results
+from ..tasks.disk import report_run, store_results
 from ..tasks.notify import check_targets, on_completion, on_trouble
 from ..tasks.shell import shell_word
 from ..tasks.store.database import check_writable
@@ -88,7 +88,7 @@ def carry_out(
     retried = RunFolder.of_flow_run(out, str(flow_run.id))
     folder = resumed or (None if retried and retried.is_complete and retried.is_published else retried)
     if folder and folder.is_complete:
-        return store_results(Run.kept_in(folder), out)
+        return store_results(report_run(Run.kept_in(folder), out), out)
     with ExitStack() as stack:
         if folder:
             stack.enter_context(folder.held())
@@ -104,7 +104,7 @@ def carry_out(
                 if attempt.record:
                     _stop(attempt.record, error)
                 raise
-        return replace(store_results(run, out), warnings=run.warnings)
+        return replace(store_results(report_run(run, out), out), warnings=run.warnings)
 
 
 def _stop(record: Record, error: BaseException) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..config.case import Case
 from ..model.expansion.candidates import Candidates, candidates_of
+from ..model.expansion.trial_tables import trial_tables
 from ..model.sddp.policy import Terms
 from ..model.sddp.problem import OperationProblem
 from ..model.sddp.progress import Outcome, Progress, Standing
@@ -17,6 +18,7 @@ from ..tasks.board import Board
 from ..tasks.case.validation import Validated
 from ..tasks.planner import DaskPlanner
 from ..tasks.reuse import starting_point, with_sources
+from ..tasks.store.case_tables import planned_tables
 from ..tasks.store.checkpoint import Checkpoints
 from ..tasks.store.outcome import add_envelopes, add_outcome, add_simulated_costs
 from ..tasks.store.record import Record
@@ -39,12 +41,13 @@ class Solving:
     def conclude(self, outcome: Outcome, method: str) -> None:
         self.progress.keep(outcome)
         add_outcome(self.record, outcome, self.progress)
+        self.record.add(trial_tables(self.progress, self.candidates))
         self.board.show_convergence(self.progress.steps, final=True)
         self.simulate(outcome.estimate.terms, method)
 
     def simulate(self, terms: Terms, method: str) -> None:
         record, plan = self.record, self.candidates.table(terms.plan)
-        record.add({"plan": plan})
+        record.add({"plan": plan} | planned_tables(self.case, terms.plan))
         add_envelopes(record, self.case)
         record.note(method=method, investment_cost=self.candidates.investment(terms.plan))
         self.board.show_plan(plan)

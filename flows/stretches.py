@@ -13,7 +13,8 @@ from ..tasks.case.validation import Validated
 from ..tasks.cluster.preload import VALIDATING_WORKER
 from ..tasks.disk import show_cached
 from ..tasks.store.cache import cached_fit, fit_key, keep_fit
-from ..tasks.store.outcome import add_calendar, identity_of
+from ..tasks.store.case_tables import input_tables
+from ..tasks.store.outcome import identity_of
 from ..tasks.store.record import Record
 from ..tasks.watch import tell
 from .attempt import Attempt
@@ -39,7 +40,7 @@ def validated(files: CaseFiles, board: Board) -> Validated:
 
 def begun(attempt: Attempt, valid: Validated) -> Record:
     record = attempt.begin(identity_of(valid))
-    add_calendar(record, valid.case)
+    record.add(input_tables(valid.case))
     return record
 
 

@@ -7,11 +7,14 @@ from pathlib import Path
 from prefect.states import Completed
 
 from .case.files import CaseFiles, read_files
+from .report.reports import report_path, write_report
 from .shell import shell_word
 from .steps import step
 from .store.database import DatabaseBusy
 from .store.publish import publish
 from .store.record import Run
+from .store.run_folder import RunFolder
+from .store.stored_run import open_folder
 from .watch import Notice, tell, warn
 
 PATIENCE_S = 30
@@ -30,6 +33,19 @@ def show_cached(name: str, text: str) -> None:
 
     step(name)(cached)()
     tell(Notice(text))
+
+
+@step("report")
+def report_run(run: Run, out: Path) -> Run:
+    """From the run's folder, so it does not wait for the database. No fault in a page is worth a run's results."""
+    folder = RunFolder(out / "runs" / run.run_id)
+    language = folder.record().get("language", "en")
+    try:
+        with open_folder(folder, run.row()) as stored:
+            return replace(run, report=write_report(stored, language, report_path(out, run.run_id, language)))
+    except Exception as error:
+        warn(f"the report could not be written ({error}); try cauce report {run.run_id} --out {shell_word(out)}")
+        return run
 
 
 @step("store")

@@ -90,7 +90,7 @@ class DaskPlanner:
         series: Any = order.series
         if order.source == "synthetic":
             series = steps.generate_inflows.submit(number, self._problem.inflows, self._problem.seed, order.numbers)
-        return series, steps.simulate_batch.submit(number, held.lanes, order, series)
+        return series, steps.simulate_batch.submit(number, held.lanes, order, series, self._case.stations)
 
     def _on_lanes(self, step: Callable[[LaneSet], Result]) -> Result:
         for _ in range(_MOST_TRIES):

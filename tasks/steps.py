@@ -15,6 +15,7 @@ from ..model.expansion import extensive, master
 from ..model.inflows import process, summary
 from ..model.inflows.process import InflowProcess
 from ..model.sddp import estimate, simulation, training
+from ..model.sddp.binding_cuts import binding_cuts
 from ..model.sddp.lanes import Lanes
 from ..model.sddp.problem import OperationProblem, build_problem
 from .case.files import CaseFiles
@@ -81,8 +82,9 @@ def solve_tree(problem: Sealed[OperationProblem], order: extensive.TreeOrder) ->
 
 @step("simulate", "simulate-{number}")
 def simulate_batch(
-    number: int, lanes: Lanes, order: simulation.SimulationOrder, series: np.ndarray | None
+    number: int, lanes: Lanes, order: simulation.SimulationOrder, series: np.ndarray | None, stations: list[str]
 ) -> Sealed[Tables]:
-    """The first batch runs on the first lane, where a tree solved whole gave its cost."""
+    """The first batch runs on the first lane, where a tree solved whole gave its cost. It brings the cuts too."""
     job = partial(simulation.simulate, replace(order, series=series))
-    return Sealed(lanes.run({(number - 1) % lanes.count: job})[0])
+    tables = lanes.run({(number - 1) % lanes.count: job})[0]
+    return Sealed(tables | lanes.run({0: partial(binding_cuts, order.terms, stations)})[0] if number == 1 else tables)

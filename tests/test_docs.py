@@ -1,10 +1,17 @@
 """The docs say what the product does."""
 
+import json
 import re
 import runpy
 import shlex
 
-from tests.cases import ROOT
+from cauce.tasks.store.database import connect
+from tests.cases import ROOT, make_case, random_case
+from tests.storing import store
+
+
+def blocks_of(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
 
 
 def test_the_reference_pages_are_up_to_date():
@@ -14,7 +21,7 @@ def test_the_reference_pages_are_up_to_date():
 
 def test_the_tutorial_s_commands_run(cauce, scheduler, tmp_path):
     """With a loose gap and few scenarios, to be quick."""
-    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8"), re.DOTALL)
+    blocks = blocks_of("tutorial.md", "sh")
     commands = [shlex.split(text) for block in blocks for text in re.split(r"^cauce ", block, flags=re.MULTILINE)[1:]]
     assert {words[0] for words in commands} == {"init", "validate", "inflows", "plan", "runs", "sql", "operate"}
     quick = [
@@ -30,3 +37,25 @@ def test_the_tutorial_s_commands_run(cauce, scheduler, tmp_path):
         assert len(done.stdout.splitlines()) >= 3
         if target:
             (tmp_path / target).write_text(done.stdout, encoding="utf-8")
+
+
+def test_the_cookbook_and_the_commands_on_results(cauce, tmp_path):
+    settings, tables = random_case(3, gap=0.05)
+    tables["inflows"][["Up", "Side"]] *= 0.2  # so that water is worth something
+    for flow in ("operate", "plan"):
+        store(tmp_path / "results", make_case(settings, **tables), flow, gap=0.05)
+    *of_one, of_all = blocks_of("cookbook.md", "sql")
+    assert len(of_one) == 14
+    for query in of_one:
+        assert json.loads(cauce("sql", "--run", "latest", query, "--json").stdout), query
+    done = cauce("sql", of_all, "--json")
+    assert (len(json.loads(done.stdout)), done.stderr) == (2, "")
+    with connect(tmp_path / "results") as connection:
+        connection.execute("use latest")
+        assert all(connection.execute(query).fetchall() for query in of_one)
+
+    for block in (*blocks_of("results.md", "sh"), *blocks_of("reports.md", "sh")):
+        for line in block.replace(" A B", " abc001 abc002").splitlines():
+            assert cauce(*shlex.split(line, comments=True)[1:]).exit_code == 0, line
+    exec(*blocks_of("results.md", "python"), names := {})
+    assert names["risk"]["year"].tolist() == [2030, 2031]

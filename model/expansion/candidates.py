@@ -105,12 +105,17 @@ def yearly_charge(project: Any, capacity_mw: float, rate: float) -> float:
 
 
 def present_years(axis: TimeAxis, entry_year: int, life_years: float, rate: float) -> float:
-    """The present value of one unit at the end of each year in service, within the horizon and the life.
+    """The present value of one unit at the end of each year in service."""
+    return float(years_in_service(axis, entry_year, life_years) @ (1 + rate) ** -_year_edges(axis)[1:])
 
-    A year that the horizon or the life covers in part is charged in proportion.
-    """
-    years, firsts = np.unique(axis.year, return_index=True)
-    edges = np.append(firsts, len(axis)) / axis.stages_a_year
-    entry = edges[np.searchsorted(years, entry_year)]
-    in_service = np.diff(edges.clip(entry, entry + life_years))
-    return float(in_service @ (1 + rate) ** -edges[1:])
+
+def years_in_service(axis: TimeAxis, entry_year: int, life_years: float) -> np.ndarray:
+    """The part of each calendar year that is charged: that within both the horizon and the life."""
+    edges = _year_edges(axis)
+    entry = edges[entry_year - axis.years[0]]
+    return np.diff(edges.clip(entry, entry + life_years))
+
+
+def _year_edges(axis: TimeAxis) -> np.ndarray:
+    """In years from the start."""
+    return np.append(np.unique(axis.year, return_index=True)[1], len(axis)) / axis.stages_a_year

@@ -8,6 +8,7 @@ from ...config.case import Case
 from ...config.cells import parse_table
 from ...config.faults import Fault, InputError
 from ...config.schema import PLAN, TABLES
+from ..store.choice import check_choice
 from .asset_checks import ASSET_CHECKS
 from .change_checks import check_change_targets, check_changed_values
 from .files import CaseFiles
@@ -53,7 +54,7 @@ def validate_files(files: CaseFiles) -> Validated:
     text.unreadable |= {name for name, frame in text.frames.items() if _lacks_names(name, frame)}
     case = Case(read.settings, text.frames)
     suites = Suites(text, _names(case, text))
-    faults = [*read.faults, *text.faults]
+    faults = [*read.faults, *text.faults, *check_choice(read.settings, files.settings.name)]
     for name in text.frames:
         faults += suites.check(PLAN if name == PLAN.name else TABLES[name])
     for check in (*ASSET_CHECKS, check_segments, check_curves, check_change_targets):

@@ -85,7 +85,7 @@ def bars(x: Any, y: Any, name: str, colour: str, **more: Any) -> Trace:
 
 
 def line(x: Any, y: Any, name: str, colour: str, dash: str = "solid", **more: Any) -> Trace:
-    mode = "lines" if len(x) > 1 else "markers"
+    mode = "lines" if len(y) > 1 else "markers"
     style = {"color": colour, "dash": dash, "width": 2}
     return {"type": "scatter", "mode": mode, "x": x, "y": y, "name": name, "line": style, **more}
 

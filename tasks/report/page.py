@@ -4,7 +4,7 @@ import datetime as dt
 import html
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
 from pathlib import Path
@@ -15,13 +15,13 @@ from jinja2 import Environment, StrictUndefined
 from ...config.faults import Fault, InputError
 from .language import Language
 
-_TEMPLATES = files(__package__) / "templates"
+_TEMPLATES = Path(__file__).parent / "templates"
 
 
 @dataclass(frozen=True)
 class Text:
     text: str
-    style: Literal["plain", "lead", "note", "warning", "good"] = "plain"
+    style: Literal["plain", "lead", "note", "warning", "alarm", "good"] = "plain"
     heading: str = ""  # in bold, ahead of the text
 
 
@@ -57,6 +57,7 @@ class Chart:
     note: str = ""
     height: int = 360
     choices: Sequence[tuple[str, Sequence[Mapping[str, Any]], Mapping[str, Any]]] = ()
+    x: Any = None  # for the traces that have none of their own
 
 
 Block = Text | Facts | Table | Chart
@@ -77,20 +78,26 @@ class Page:
     footer: str = ""
 
     def html(self) -> str:
+        return "".join(self._pieces())
+
+    def _pieces(self) -> Iterator[str]:
         environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
         environment.filters |= {"kind": lambda block: type(block).__name__, "figures": _figures}
         parts = {name: (_TEMPLATES / f"page.{name}").read_text(encoding="utf-8") for name in ("html", "css", "js")}
         library = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
         sections = [section for section in self.sections if section.blocks]
-        return environment.from_string(parts.pop("html")).render(page=self, sections=sections, plotly=library, **parts)
+        return environment.from_string(parts.pop("html")).generate(
+            page=self, sections=sections, plotly=library, **parts
+        )
 
     def write(self, path: Path) -> Path:
         """A file that is there stays until the new one is whole."""
-        text, draft = self.html(), path.parent / f"{path.name}.part"
+        draft = path.parent / f"{path.name}.part"
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             try:
-                draft.write_text(text, encoding="utf-8", errors="replace")
+                with draft.open("w", encoding="utf-8", errors="replace") as file:
+                    file.writelines(self._pieces())
                 draft.replace(path)
             finally:
                 draft.unlink(missing_ok=True)
@@ -101,14 +108,14 @@ class Page:
 
 def _figures(chart: Chart) -> str:
     choices = [(traces, layout) for _, traces, layout in chart.choices] or [(chart.traces, {})]
-    figures = {"layout": _plain(chart.layout), "choices": _plain(choices)}
+    figures = {"layout": _plain(chart.layout), "choices": _plain(choices), "x": _plain(chart.x)}
     return json.dumps(figures, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
 
 
 def _plain(value: Any, key: str = "") -> Any:
-    """What JSON can hold, with six digits to a number. Plotly reads tags in its labels, so they are escaped too."""
+    """What JSON can hold, with six digits to a number. Plotly reads tags and TeX in labels, so those are escaped."""
     if isinstance(value, str):
-        return value if key.endswith("template") else html.escape(value, quote=False)
+        return value if key.endswith("template") else html.escape(value, quote=False).replace("$", "&#36;")
     if isinstance(value, Mapping):
         return {name: _plain(item, name) for name, item in value.items()}
     if isinstance(value, float):

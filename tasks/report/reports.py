@@ -7,11 +7,19 @@ from ...config.faults import Fault, InputError
 from ..store.stored_run import StoredRun
 from .language import Language
 from .page import Page
-
-REPORT = "report.html"
+from .study_page import inflows_page, study_page
 
 # By the run's `flow`.
-PAGES: dict[str, Callable[[StoredRun, Language], Page]] = {}
+PAGES: dict[str, Callable[[StoredRun, Language], Page]] = {
+    "plan": study_page,
+    "operate": study_page,
+    "inflows": inflows_page,
+}
+
+
+def report_path(out: Path, run_id: str, language: str) -> Path:
+    """In the run's folder, so that it goes when the run is deleted."""
+    return out / "runs" / run_id / ("report.html" if language == "en" else f"report-{language}.html")
 
 
 def write_report(run: StoredRun, language: str, path: Path) -> Path:

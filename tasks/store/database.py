@@ -17,7 +17,7 @@ from .schema import RESULTS_FORMAT
 
 DATABASE = "results.duckdb"
 # DuckDB would otherwise download an extension whenever a query mentions one.
-_CONFIG: dict[str, Any] = {"autoinstall_known_extensions": False}
+CONFIG: dict[str, Any] = {"autoinstall_known_extensions": False, "enable_external_file_cache": False}
 _WRITING_MEMORY = "160MB"  # beyond it DuckDB goes to disk, so a larger run takes no more to publish
 _LOCK_WORDS = ("lock", "being used by another process", "already open", "different configuration")
 
@@ -48,7 +48,7 @@ def connect(out: Path, write: bool = False, patience_s: float = 5.0) -> Iterator
                 for suffix in ("", ".wal"):
                     with suppress(FileNotFoundError):
                         shutil.copyfile(f"{path}{suffix}", f"{copy}{suffix}")
-                with duckdb.connect(copy, config=_CONFIG) as draft:
+                with duckdb.connect(copy, config=CONFIG) as draft:
                     upgrade(draft, version)
                 connection = stack.enter_context(_open(copy, False, 0))
             else:
@@ -80,7 +80,7 @@ def _open(path: Path, write: bool, patience_s: float) -> duckdb.DuckDBPyConnecti
         try:
             if path.name != DATABASE:
                 return _attached(path)
-            return duckdb.connect(path, read_only=not write, config=_CONFIG)
+            return duckdb.connect(path, read_only=not write, config=CONFIG)
         except duckdb.Error as error:
             if not any(words in str(error).replace(str(path), "").lower() for words in _LOCK_WORDS):
                 raise InputError([Fault(str(path), f"cannot be opened: {error}")]) from None
@@ -91,7 +91,7 @@ def _open(path: Path, write: bool, patience_s: float) -> duckdb.DuckDBPyConnecti
 
 def _attached(path: Path) -> duckdb.DuckDBPyConnection:
     """DuckDB names a database after its file, and a name such as `cauce` would hide the schema of that name."""
-    connection = duckdb.connect(config=_CONFIG)
+    connection = duckdb.connect(config=CONFIG)
     connection.execute(f"attach {literal(str(path))} as results (read_only, type duckdb); use results")
     return connection
 

@@ -1,7 +1,9 @@
 """The declared tables and views, put into a database."""
 
+import glob
 import hashlib
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 import duckdb
 
@@ -37,6 +39,12 @@ def identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
+def parquet_files(paths: Iterable[Path]) -> str:
+    """A source in SQL. DuckDB would take brackets in a path for a pattern, and a folder named a=b for a column."""
+    names = ", ".join(literal(glob.escape(str(path.absolute()))) for path in paths)
+    return f"read_parquet([{names}], hive_partitioning = false)"
+
+
 def is_laid_out(connection: duckdb.DuckDBPyConnection) -> bool:
     try:
         return connection.execute("select declarations from cauce.layout").fetchall() == [(_DECLARED,)]
@@ -46,7 +54,7 @@ def is_laid_out(connection: duckdb.DuckDBPyConnection) -> bool:
 
 def lay_out(connection: duckdb.DuckDBPyConnection) -> None:
     """Add the tables and columns that are missing, and write the views anew. Nothing stored is changed."""
-    stored = stored_columns(connection)
+    stored = _stored_columns(connection)
     statements = ["create schema if not exists cauce", "create schema if not exists latest"]
     for table in RESULT_TABLES.values():
         columns = [f'"{item.name}" {item.type}' for item in table.fields if item.name not in stored.get(table.name, ())]
@@ -82,7 +90,7 @@ def point_latest(connection: duckdb.DuckDBPyConnection) -> None:
     connection.execute(f"create or replace macro cauce.latest_run() as {run_id}")
 
 
-def stored_columns(connection: duckdb.DuckDBPyConnection) -> dict[str, list[str]]:
+def _stored_columns(connection: duckdb.DuckDBPyConnection) -> dict[str, list[str]]:
     """Of each table that the file has, declared or not."""
     query = """select table_name, list(column_name) from duckdb_columns() semi join duckdb_tables() using (table_oid)
                where database_name = current_database() and schema_name = 'main' group by table_name"""

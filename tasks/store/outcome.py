@@ -2,7 +2,6 @@
 
 from dataclasses import asdict
 
-import numpy as np
 import pandas as pd
 
 from ...config.case import Case
@@ -11,6 +10,7 @@ from ...model.sddp.training import half_width
 from ...model.system.curves import envelope_table
 from ..case.validation import Validated
 from ..watch import tell
+from .choice import omitted_tables
 from .record import Identity, Record
 from .violations import broken_limits
 
@@ -18,20 +18,8 @@ from .violations import broken_limits
 def identity_of(valid: Validated) -> Identity:
     settings = valid.case.settings
     values = settings.model_dump(mode="json")
-    return Identity(settings.name, valid.case.digest(), settings.seed, settings.currency, values, valid.warnings)
-
-
-def add_calendar(record: Record, case: Case) -> None:
-    stage, block = np.indices(case.block_hours.shape).reshape(2, -1)
-    columns = {
-        "stage": stage + 1,
-        "date": case.axis.dates[stage],
-        "block": [case.blocks[at] for at in block],
-        "hours": case.block_hours.ravel(),
-        "discount_factor": case.axis.discount[stage],
-        "tail": stage >= case.settings.horizon.stages,
-    }
-    record.add({"stages": pd.DataFrame(columns)})
+    facts = (settings.name, valid.case.digest(), settings.seed, settings.currency)
+    return Identity(*facts, values, valid.warnings, settings.results.language, tuple(omitted_tables(settings)))
 
 
 def add_outcome(record: Record, outcome: Outcome, progress: Progress) -> None:

@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
-import pyarrow.parquet as pq
 
 from ..shell import shell_word
 from .database import DATABASE, connect
 from .durable import NO_ROOM, DiskFull
-from .layout import point_latest
+from .layout import parquet_files, point_latest
 from .migrations import weigh_scenarios
 from .run_folder import RunFolder
 from .schema import RESULT_TABLES
@@ -61,10 +60,8 @@ def _insert(connection: duckdb.DuckDBPyConnection, folder: RunFolder, row: dict[
     if row["status"] != "completed":
         return
     for table in RESULT_TABLES:
-        # One part at a time bounds the memory. Through Arrow, since DuckDB takes brackets in a path for a pattern.
-        for path in folder.parts(table):
-            with path.open("rb") as file:
-                connection.register("part", pq.read_table(file))
-            connection.execute(f'insert into "{table}" by name select ? as run_id, * from part', [folder.run_id])
-            connection.unregister("part")
+        # Not through Arrow: DuckDB would hold every part in memory until the transaction ended.
+        if parts := folder.parts(table):
+            query = f'insert into "{table}" by name select ? as run_id, * from {parquet_files(parts)}'
+            connection.execute(query, [folder.run_id])
     weigh_scenarios(connection)

@@ -4,6 +4,7 @@ import datetime as dt
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field, fields
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -14,7 +15,7 @@ from ..versions import versions
 from .durable import write_file
 from .run_folder import RunFolder
 
-_BESIDE_THE_ROW = ("plan", "warnings", "published")
+_BESIDE_THE_ROW = ("plan", "warnings", "published", "report")
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ class Run:
     plan: pd.DataFrame = field(default_factory=pd.DataFrame, compare=False)
     warnings: tuple[Fault, ...] = ()
     published: bool = True  # false while the database is in use, and the results wait in the run's folder
+    report: Path | None = None  # its HTML file
 
     @classmethod
     def kept_in(cls, folder: RunFolder) -> "Run":
@@ -90,6 +92,8 @@ class Identity:
     currency: str
     settings: dict[str, Any]  # with the defaults and overrides in place, as JSON values
     warnings: tuple[Fault, ...] = ()
+    language: str = "en"  # of the report
+    omitted: tuple[str, ...] = ()  # result tables that are not to be kept
 
 
 class Record:
@@ -97,6 +101,7 @@ class Record:
 
     def __init__(self, folder: RunFolder, start: Start, identity: Identity) -> None:
         self.folder, self.warnings, self._start = folder, list(identity.warnings), start
+        self._omitted = identity.omitted
         request, earlier = folder.request(), folder.record()["facts"]
         self._seconds_before: float = earlier.get("seconds", 0.0)
         self.facts: dict[str, Any] = {
@@ -111,12 +116,12 @@ class Record:
             **{name: getattr(request, name) for name in ("repeats", "sweep", "variant")},
         }
         folder.reopen()
-        folder.note(settings=identity.settings, versions=versions())
+        folder.note(settings=identity.settings, versions=versions(), language=identity.language)
         self.note()
 
     def add(self, tables: dict[str, pd.DataFrame], part: int = 0) -> None:
         """A table that comes in batches numbers its parts, so that a later attempt writes over them, not beside."""
-        self.folder.write(tables, part)
+        self.folder.write({name: table for name, table in tables.items() if name not in self._omitted}, part)
 
     def note(self, **facts: Any) -> None:
         """Columns of `runs`. They are written at once, for the list of runs."""

@@ -1,12 +1,15 @@
 """Every result table, declared once. The database, its comments and the results reference derive from this."""
 
+from .tables.cuts import CUT_TABLES
 from .tables.fields import ResultTable
 from .tables.inflows import INFLOW_TABLES
+from .tables.inputs import INPUT_TABLES
 from .tables.plant import PLANT_TABLES
 from .tables.runs import RUN_TABLES
 from .tables.system import SYSTEM_TABLES
 
 RESULTS_FORMAT = 2
 RESULT_TABLES: dict[str, ResultTable] = {
-    table.name: table for table in (*RUN_TABLES, *SYSTEM_TABLES, *INFLOW_TABLES, *PLANT_TABLES)
+    table.name: table
+    for table in (*RUN_TABLES, *SYSTEM_TABLES, *INFLOW_TABLES, *CUT_TABLES, *PLANT_TABLES, *INPUT_TABLES)
 }

@@ -1,6 +1,5 @@
 """One run's results, seen as if the database held no other."""
 
-import glob
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -12,18 +11,20 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from ...config.faults import Fault, InputError, suggest
-from .database import connect
-from .layout import LATEST_RUN, RELATIONS, literal, view_statement
+from .database import CONFIG, connect
+from .layout import LATEST_RUN, RELATIONS, literal, parquet_files, view_statement
 from .schema import RESULT_TABLES
 from .tables.fields import ResultTable
 from .views import VIEWS
 
 if TYPE_CHECKING:
     import pandas as pd
+    import pyarrow as pa
 
     from .run_folder import RunFolder
 
-_FOLDER_MEMORY = "96MB"
+_MEMORY_MB, _MOST_MEMORY_MB = 64, 2000  # for reading a folder; beyond the first, DuckDB goes to disk
+_BATCH_ROWS = 100_000
 
 
 class StoredRun:
@@ -31,13 +32,16 @@ class StoredRun:
 
     def __init__(self, connection: duckdb.DuckDBPyConnection, run_id: str) -> None:
         self.run_id, self._connection = run_id, connection
+        self.file_name = re.sub(r"[^\w-]", "_", run_id)  # a results file may come from anywhere
         self._narrowed: set[str] = set()
 
     def execute(self, query: str, parameters: Sequence[Any] = ()) -> duckdb.DuckDBPyConnection:
-        for name in sorted(RELATIONS.keys() & set(re.findall(r"\w+", query.lower())) - self._narrowed):
-            self._narrow(name)
-            self._narrowed.add(name)
+        self._prepare(query)
         return self._connection.execute(query, parameters)
+
+    def batches(self, query: str) -> "pa.RecordBatchReader":
+        self._prepare(query)
+        return self._connection.sql(query).to_arrow_reader(_BATCH_ROWS)
 
     def frame(self, query: str, *parameters: Any) -> "pd.DataFrame":
         return self.execute(query, parameters).df()
@@ -50,6 +54,13 @@ class StoredRun:
         """The run's row of `runs`."""
         cursor = self.execute("select * from runs")
         return dict(zip((column[0] for column in cursor.description), cursor.fetchall()[0], strict=True))
+
+    def _prepare(self, query: str) -> None:
+        if RELATIONS.keys() & set(re.findall(r'\blatest"?\s*\.\s*"?(\w+)', query.lower())):
+            raise InputError([Fault("the query", "a run is chosen already, so name its tables without `latest.`")])
+        for name in sorted(RELATIONS.keys() & set(re.findall(r"\w+", query.lower())) - self._narrowed):
+            self._narrow(name)
+            self._narrowed.add(name)
 
     def _narrow(self, name: str) -> None:
         """A temporary view hides the table of the same name."""
@@ -66,8 +77,19 @@ class _FolderRun(StoredRun):
         fields = RESULT_TABLES["runs"].fields
         columns = ", ".join(f'?::{field.type} as "{field.name}"' for field in fields)
         connection.execute(f"create table runs as select {columns}", [row.get(field.name) for field in fields])
-        self._folder = folder
+        self._folder, self._memory_mb = folder, _MEMORY_MB
         self._narrowed.add("runs")
+
+    def execute(self, query: str, parameters: Sequence[Any] = ()) -> duckdb.DuckDBPyConnection:
+        """Going to disk takes some memory too, the more the more joins a query has."""
+        while True:
+            try:
+                return super().execute(query, parameters)
+            except duckdb.OutOfMemoryException:
+                if self._memory_mb >= _MOST_MEMORY_MB:
+                    raise
+                self._memory_mb += self._memory_mb // 2
+                self._connection.execute(f"set memory_limit = '{self._memory_mb}MB'")
 
     def _narrow(self, name: str) -> None:
         if name in self._narrowed:
@@ -81,9 +103,8 @@ class _FolderRun(StoredRun):
     def _parts(self, table: ResultTable) -> str:
         blank = ", ".join(f'null::{field.type} as "{field.name}"' for field in table.fields)
         query = f"select {blank} where false"
-        if paths := [literal(glob.escape(str(path.absolute()))) for path in self._folder.parts(table.name)]:
-            files = f"read_parquet([{', '.join(paths)}], hive_partitioning = false)"
-            query += f" union all by name select {literal(self.run_id)} as run_id, * from {files}"
+        if parts := self._folder.parts(table.name):
+            query += f" union all by name select {literal(self.run_id)} as run_id, * from {parquet_files(parts)}"
         if table.name == "scenarios":
             return f"select * replace (coalesce(probability, 1 / count(*) over ()) as probability) from ({query})"
         return query
@@ -124,6 +145,6 @@ def open_runs(out: Path, *names: str) -> Iterator[list[StoredRun]]:
 def open_folder(folder: "RunFolder", row: Mapping[str, Any]) -> Iterator[StoredRun]:
     """A run from its own folder, with `row` as its row of `runs`. It does not matter who holds the database."""
     with TemporaryDirectory(prefix="cauce-") as spill:
-        config: dict[str, Any] = {"memory_limit": _FOLDER_MEMORY, "temp_directory": spill, "threads": 1}
-        with duckdb.connect(config=config | {"autoinstall_known_extensions": False}) as connection:
+        config: dict[str, Any] = {"memory_limit": f"{_MEMORY_MB}MB", "temp_directory": spill, "threads": 1}
+        with duckdb.connect(config=CONFIG | config) as connection:
             yield _FolderRun(connection, folder, row)

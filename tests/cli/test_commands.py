@@ -1,6 +1,7 @@
 """The commands, as a user meets them."""
 
 import json
+import shlex
 import sys
 
 import pytest
@@ -21,12 +22,18 @@ def test_plan_then_query(cauce, tmp_path, scheduler):
     assert "2,200,000" in done.stdout
     assert "lower bound" in done.stderr
 
-    suggested = done.stdout.splitlines()[-1].split('"')[1]
-    # Gas gives 50 GWh and then 50 or 10; the new plant 40 or none; the lake the rest of 200.
-    assert json.loads(cauce("sql", suggested, "--json").stdout) == [
-        {"kind": "hydro", "gwh": pytest.approx(100)},
-        {"kind": "thermal", "gwh": pytest.approx(100)},
+    suggested = shlex.split(done.stdout.splitlines()[-1])[1:]
+    assert json.loads(cauce(*suggested, "--json").stdout) == [
+        {"category": "generation", "item": "thermal", "present_value": pytest.approx(1_200_000)},
+        {"category": "investment", "item": "thermal", "present_value": pytest.approx(1_000_000)},
     ]
+    report = tmp_path / done.stdout.split("Report: ")[1].splitlines()[0]
+    written = report.read_bytes()
+    assert b"Build 1 project" in written
+    assert cauce("report").stdout.strip() == str(report.relative_to(tmp_path))
+    assert report.read_bytes() == written  # from the database as from the run's folder
+    for table in ("cuts", "benders_cuts", "asset_years", "input_thermal"):
+        assert json.loads(cauce("sql", f"from {table}", "--json").stdout)
     assert NAME in cauce("sql", "select * from plan").stdout
     assert "2,200,000" in cauce("runs").stdout
 
@@ -48,19 +55,30 @@ def test_plan_then_query(cauce, tmp_path, scheduler):
 def test_a_limit_is_a_warning_and_not_a_failure(cauce, tmp_path, scheduler):
     settings, tables = random_case(4, stages=5, openings=3)
     case = write_case(tmp_path / "case", settings, **tables)
-    done = cauce("operate", case, "--set", "operation.max_iterations=1", "--scheduler", scheduler, "--json")
+    options = ("--set", "operation.max_iterations=1", "--set", "results.tables=balance", "--language", "es")
+    done = cauce("operate", case, *options, "--scheduler", scheduler, "--json")
     assert done.exit_code == 0
     assert json.loads(done.stdout)["converged"] is False
     assert "warning: the run stopped at a limit" in done.stderr
+    (folder,) = tmp_path.glob("results/runs/*")
+    assert "No convergió" in (folder / "report-es.html").read_text(encoding="utf-8")
+    kept = {path.name for path in folder.glob("tables/*")}
+    assert kept & {"balance", "generation", "reservoirs", "cuts", "cut_slopes"} == {"balance"}
 
 
 def test_faults_exit_with_2(cauce, lake, scheduler):
     (lake / "thermal.csv").write_text("name,node,capacity_mw,cost_per_mwh,colour\nGas,B,-1,10,red\nNew,A,1,1,\n")
-    done = cauce("validate", lake, "--scheduler", scheduler, "--json")
+    done = cauce("validate", lake, "--set", "results.tables=plan,balanse", "--scheduler", scheduler, "--json")
     assert done.exit_code == 2
     assert "error: thermal.csv, row 2, column capacity_mw, value '-1': expected at least 0" in done.stderr
-    assert "2 faults." in done.stderr
-    assert [fault["column"] for fault in json.loads(done.stdout)["faults"]] == ["colour", "node", "capacity_mw"]
+    assert "value 'balanse': there is no such result table; did you mean 'balance'?" in done.stderr
+    assert "3 faults." in done.stderr
+    assert [fault["column"] for fault in json.loads(done.stdout)["faults"]] == [
+        "results.tables",
+        "colour",
+        "node",
+        "capacity_mw",
+    ]
 
 
 @pytest.mark.parametrize(

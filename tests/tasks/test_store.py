@@ -42,7 +42,7 @@ def query(out, sql):
 
 
 def test_a_flow_s_result_has_the_columns_of_runs():
-    assert {item.name for item in fields(Run)} - {"plan", "warnings", "published"} == {
+    assert {item.name for item in fields(Run)} - {"plan", "warnings", "published", "report"} == {
         item.name for item in RESULT_TABLES["runs"].fields
     }
 
@@ -72,7 +72,7 @@ def test_every_table_and_column_has_a_comment(out, lake):
 def test_a_run_goes_in_whole_or_not_at_all(out, lake):
     folder = finished(out, lake)
     folder.parts("plan")[0].write_bytes(b"damaged")
-    with pytest.raises(ValueError, match="Parquet"):
+    with pytest.raises(duckdb.Error, match="parquet"):
         publish(out, 0)
     assert list_runs(out) == []
 

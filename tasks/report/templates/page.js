@@ -33,7 +33,7 @@ const template = {
     legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", traceorder: "normal" },
     hoverlabel: { namelength: 60 },
     xaxis: { ...axis, showgrid: false, ticks: "outside", tickcolor: "#b9c2cc" },
-    yaxis: { ...axis, hoverformat: ",.4~r" },
+    yaxis: { ...axis, hoverformat: ",.4~r", ticklabelstandoff: 4 },
   },
 };
 const config = { responsive: true, displaylogo: false, locale: language, modeBarButtons: [["toImage", "resetScale2d"]] };
@@ -41,8 +41,9 @@ const config = { responsive: true, displaylogo: false, locale: language, modeBar
 Promise.all([...document.querySelectorAll("figure")].map((figure) => {
   const menu = figure.querySelector("select");
   const draw = () => {
-    const { layout, choices } = JSON.parse(figure.querySelector("script").textContent);
+    const { layout, choices, x } = JSON.parse(figure.querySelector("script").textContent);
     const [traces, own] = choices[menu ? menu.selectedIndex : 0];
+    if (x) traces.forEach((trace) => { trace.x ??= x; });
     return Plotly.newPlot(figure.querySelector(".chart"), traces, { template, ...layout, ...own }, config);
   };
   menu?.addEventListener("change", draw);

@@ -18,6 +18,14 @@ INFLOW_TABLES = (
         number("noise_floor_m3s", "m³/s", "Lower limit of the lognormal noise"),
     ),
     table(
+        "inflow_history",
+        "The recorded inflows of the stations in use, by year and period.",
+        count("year", "Calendar year"),
+        _PERIOD,
+        _STATION,
+        number("inflow_m3s", "m³/s", "Mean local inflow"),
+    ),
+    table(
         "inflow_checks",
         "The history's statistics beside those of a long series from the model. Written by `inflows`.",
         _STATION,

@@ -73,6 +73,7 @@ RUN_TABLES = (
         number("hours", "h", "Length of the block"),
         number("discount_factor", "p.u.", "Turns the stage's money into present value"),
         Field("tail", "BOOLEAN", "Whether this is a tail stage"),
+        count("period", "Month of the year, or for weekly stages the week"),
     ),
     table(
         "scenarios",

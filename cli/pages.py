@@ -1,0 +1,24 @@
+"""A page's text and tables, in the terminal."""
+
+from ..tasks.report.page import Page, Table, Text
+from .terminal import print_table, say
+
+_MOST_ROWS = 40
+
+
+def print_page(page: Page) -> None:
+    say(page.title, "bold")
+    say(page.subtitle)
+    for section in page.sections:
+        blocks = [block for block in section.blocks if isinstance(block, Text | Table)]
+        if blocks:
+            say(f"\n{section.title}", "bold underline")
+        for block in blocks:
+            if isinstance(block, Text):
+                say(f"{block.heading} {block.text}".strip(), "yellow" if block.style == "warning" else "")
+            elif not block.folded:
+                say(block.title, "bold")
+                numeric = [at >= block.labels for at in range(len(block.header))]
+                print_table(block.header, block.rows[:_MOST_ROWS], numeric)
+                if (rest := len(block.rows) - _MOST_ROWS) > 0:
+                    say(page.language(f"and {rest:,} more, on the page", f"y {rest} más, en la página"))

@@ -1,0 +1,158 @@
+"""The report's sections on what its answer rests on: convergence and assumptions."""
+
+import math
+from collections.abc import Iterator
+
+from .charts import BLUE, GREY, ORANGE, axis, line
+from .language import MISSING
+from .page import Block, Chart, Section, Table, Text
+from .subject import Subject
+
+_MOST_POINTS = 1000
+_MOST_ROWS = 500
+
+
+def convergence(subject: Subject) -> Section:
+    say, money, blocks = subject.say, subject.money, []
+    steps = subject.run.frame(
+        """from convergence
+           qualify loop = if(count(*) filter (where loop = 'benders') over () > 1, 'benders', max(loop) over ())
+           order by iteration"""
+    )
+    if len(steps):
+        firm = steps.loc[steps["basis"] == "estimate"]
+        steps = steps.iloc[:: -math.ceil(len(steps) / _MOST_POINTS)].iloc[::-1]
+        guide = steps.loc[steps["basis"] != "estimate"]
+        error = {"array": firm["upper_bound_ci95"] / money.divisor, "color": ORANGE}
+        series = (
+            (
+                guide,
+                "upper_bound",
+                say("Cost while training", "Costo durante el entrenamiento"),
+                GREY,
+                {"mode": "markers"},
+            ),
+            (steps, "lower_bound", say("Lower bound", "Cota inferior"), BLUE, {}),
+            (
+                firm,
+                "upper_bound",
+                say("Upper bound, with its 95% interval", "Cota superior, con su intervalo del 95 %"),
+                ORANGE,
+                {"mode": "markers", "marker": {"size": 9}, "error_y": error},
+            ),
+        )
+        traces = [
+            line(part["iteration"], part[column] / money.divisor, name, colour, **more)
+            for part, column, name, colour, more in series
+            if len(part)
+        ]
+        # The first bounds can be many times the last, and would flatten all that matters.
+        reach = max(4 * (subject.row["gap"] or 0.0), 0.25) * abs(subject.total)
+        values = steps.loc[:, ["lower_bound", "upper_bound"]].to_numpy()
+        cut = abs(values - subject.total).max() > reach > 0
+        window = {"range": [(subject.total + side * reach) / money.divisor for side in (-1, 1)]} if cut else {}
+        loop = "Benders" if steps["loop"].iloc[0] == "benders" else "SDDP"
+        across = axis(say(f"{loop} iteration", f"Iteración de {loop}"), tickformat="d", rangemode="tozero")
+        across |= {"dtick": 1} if steps["iteration"].iloc[-1] < 10 else {}
+        note = say(
+            "The least possible cost lies between the two bounds; the gap is how far apart they may be.",
+            "El menor costo posible está entre las dos cotas; la brecha es cuánto pueden distar.",
+        )
+        note += say(" Early values lie off the scale.", " Los primeros valores quedan fuera de la escala.") * int(cut)
+        title = say("Bounds on the total cost", "Cotas del costo total")
+        blocks.append(Chart(title, traces, {"xaxis": across, "yaxis": axis(money.unit, **window)}, note, 320))
+    return Section(say("Convergence", "Convergencia"), blocks)
+
+
+def assumptions(subject: Subject) -> Section:
+    say = subject.say
+    if not subject.settings:
+        text = say(
+            "This run was stored before inputs were. They are in its folder, under case.",
+            "Esta corrida se guardó sin sus datos de entrada. Están en su carpeta, en case.",
+        )
+        return Section(say("Assumptions", "Supuestos"), [Text(text, "note")])
+    settings = [(key, MISSING if value is None else value) for key, value in subject.settings.items()]
+    blocks = [
+        Table(say("Subject|Assumed", "Tema|Supuesto").split("|"), list(_main_assumptions(subject)), labels=2),
+        *_assets(subject),
+        Table(say("Key|Value", "Clave|Valor").split("|"), settings, say("Every setting", "Configuración"), 2, True),
+    ]
+    return Section(say("Assumptions", "Supuestos"), blocks)
+
+
+def _main_assumptions(subject: Subject) -> Iterator[tuple[str, str]]:
+    say, settings, run, currency = subject.say, subject.settings, subject.run, subject.row["currency"]
+    step, tail = settings["horizon.step"] or "", settings["horizon.tail_stages"]
+    steps = {"month": "un mes", "week": "una semana", "day": "un día", "hour": "una hora"}
+    stages, start = say.number(len(subject.calendar)), settings["horizon.start"]
+    horizon = say(f"{stages} stages of one {step} from {start}", f"{stages} etapas de {steps[step]} desde el {start}")
+    horizon += say(f", then {tail} more that count in the costs", f", y {tail} más que cuentan en los costos") * (
+        tail != "0"
+    )
+    yield say("Horizon", "Horizonte"), horizon
+    rate = say.percent(float(settings["horizon.discount_rate"] or 0), 2)
+    yield say("Discount rate", "Tasa de descuento"), rate + say(" a year", " anual")
+    if len(demand := subject.demand):
+        ends = demand.iloc[sorted({0, len(demand) - 1})]
+        peaks = (f"{say.number(mw)} MW ({year})" for year, mw in zip(ends["year"], ends["peak_mw"], strict=True))
+        yield say("Peak demand", "Demanda máxima"), " → ".join(peaks)
+    if costs := [
+        say.figure(cost) for (cost,) in run.rows("select distinct cost_per_mwh from input_deficit order by 1")
+    ]:
+        yield (
+            say("Cost of deficit", "Costo del déficit"),
+            f"{' / '.join(costs[:8])}{' …' * (len(costs) > 8)} {currency}/MWh",
+        )
+    ((stations, first, last),) = run.rows("select count(distinct station), min(year), max(year) from inflow_history")
+    if stations:
+        openings = settings["inflows.openings"]
+        model = say(f"periodic autoregression, {openings} openings", f"autorregresivo periódico, {openings} aperturas")
+        model = model if settings["inflows.model"] == "par" else say("independent stages", "etapas independientes")
+        record = say(f"Record of {first} to {last}; stations: ", f"Registro de {first} a {last}; estaciones: ")
+        yield say("Inflows", "Caudales"), f"{record}{stations}; {model}"
+    ((nodes, plants, links, projects),) = run.rows(
+        """select (select count(*) from input_nodes), count(node) filter (where not is_project),
+                  count(*) filter (where node is null and not is_project), count(*) filter (where is_project)
+           from assets"""
+    )
+    size = say(
+        "Nodes: {}; plants: {}; links: {}; candidates: {}", "Nodos: {}; centrales: {}; enlaces: {}; candidatos: {}"
+    )
+    yield say("System", "Sistema"), size.format(nodes, plants, links, projects)
+    if subject.scenarios:
+        yield say("Scenarios simulated", "Escenarios simulados"), say.number(subject.scenarios)
+
+
+def _assets(subject: Subject) -> Iterator[Block]:
+    say, label, currency = subject.say, subject.technologies.label, subject.row["currency"]
+    candidates = subject.run.rows(
+        """select name, assets.technology, assets.capacity_mw, investment_millions, life_years,
+                  coalesce((select sum(share) from plan where project = name), 0)
+           from input_projects join assets on asset = name order by file_row"""
+    )
+    header = say(
+        "Project|Technology|MW|Investment, million {}|Life, years|Built",
+        "Proyecto|Tecnología|MW|Inversión, millones de {}|Vida útil, años|Construido",
+    )
+    cells = [
+        (name, label[kind], say.number(mw), say.figure(cost), say.number(life), say.percent(built, 0))
+        for name, kind, mw, cost, life, built in candidates
+    ]
+    if cells:
+        titles = [part.format(currency) for part in header.split("|")]
+        yield Table(titles, cells, say("Candidate projects", "Proyectos candidatos"), 2, True)
+    existing = subject.run.rows(
+        """select asset, assets.technology, assets.node, assets.capacity_mw, cost_per_mwh
+           from assets left join input_thermal on asset = name where not is_project
+           order by assets.capacity_mw desc, asset"""
+    )
+    header = say("Name|Technology|Node|MW|{}/MWh", "Nombre|Tecnología|Nodo|MW|{}/MWh")
+    cells = [
+        (name, label[kind], node or MISSING, say.number(mw), say.figure(cost))
+        for name, kind, node, mw, cost in existing[:_MOST_ROWS]
+    ]
+    if cells:
+        title = say("Existing plants and links, before any changes", "Centrales y enlaces existentes, antes de cambios")
+        title += say(f": the {_MOST_ROWS} largest", f": los {_MOST_ROWS} mayores") * (len(existing) > _MOST_ROWS)
+        yield Table([part.format(currency) for part in header.split("|")], cells, title, 3, True)

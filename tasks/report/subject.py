@@ -1,0 +1,93 @@
+"""What the sections of a run's report share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from ..store.stored_run import StoredRun
+from .charts import Technologies
+from .language import Language, Money
+from .page import Block, Text
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A run of format 1 has no inputs, and any run may lack the tables that it was told not to keep."""
+
+    run: StoredRun
+    say: Language
+
+    @property
+    def row(self) -> dict[str, Any]:
+        return self.run.row
+
+    @cached_property
+    def total(self) -> float:
+        """The upper bound, or for a run that only simulates, the mean of its scenarios."""
+        simulated = (self.row["investment_cost"] or 0.0) + (self.row["simulated_cost"] or 0.0)
+        return simulated if self.row["upper_bound"] is None else self.row["upper_bound"]
+
+    @cached_property
+    def money(self) -> Money:
+        return Money(self.say, self.row["currency"], self.total)
+
+    @cached_property
+    def settings(self) -> dict[str, str | None]:
+        return dict(self.run.rows("select key, value from input_settings"))
+
+    @cached_property
+    def calendar(self) -> pd.DataFrame:
+        """Without the tail."""
+        return self.run.frame("from calendar where not tail order by stage")
+
+    @cached_property
+    def years(self) -> list[int]:
+        return self.calendar["year"].unique().tolist()
+
+    @property
+    def span(self) -> str:
+        return "\N{EN DASH}".join(map(str, sorted({self.years[0], self.years[-1]})))
+
+    @cached_property
+    def scenarios(self) -> int:
+        return self.run.rows("select count(*) from scenarios")[0][0]
+
+    @cached_property
+    def plan(self) -> pd.DataFrame:
+        return self.run.frame(
+            """select project, year, share, plan.capacity_mw, investment_cost, coalesce(node, '') as node,
+                      coalesce(technology, '') as technology, coalesce(kind = 'link', false) as is_link
+               from plan left join assets on asset = project order by year, project"""
+        )
+
+    @cached_property
+    def generation(self) -> pd.DataFrame:
+        return self.run.frame("from annual_generation order by all")
+
+    @cached_property
+    def demand(self) -> pd.DataFrame:
+        return self.run.frame("from annual_demand order by year")
+
+    @cached_property
+    def risk(self) -> pd.DataFrame:
+        return self.run.frame("from deficit_risk order by year")
+
+    @cached_property
+    def stored_energy(self) -> pd.DataFrame:
+        """Empty where nothing can be stored."""
+        return self.run.frame("from stored_energy qualify max(full_mwh) over () > 0 order by stage")
+
+    @cached_property
+    def technologies(self) -> Technologies:
+        names = [name for (name,) in self.run.rows("select distinct technology from assets")]
+        return Technologies([*names, *self.generation["technology"], *self.plan["technology"]], self.say)
+
+    def omitted(self, table: str) -> list[Block]:
+        """A note, if the run did not keep a table."""
+        if not self.run.rows("from omitted_tables where name = ?", table):
+            return []
+        english = f"The run did not keep the table {table} (results.tables), so what rests on it is not shown."
+        spanish = f"La corrida no guardó la tabla {table} (results.tables); no se muestra lo que depende de ella."
+        return [Text(self.say(english, spanish), "note")]

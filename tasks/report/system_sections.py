@@ -1,0 +1,182 @@
+"""The report's sections on the plan, generation, costs and risk."""
+
+from collections.abc import Iterator
+
+from .answer import RISK_LIMIT
+from .charts import GREY, INK, RED, Trace, axis, bars, energy_unit, line, year_axis
+from .names import named
+from .page import Block, Chart, Section, Table, Text
+from .subject import Subject
+
+_MOST_ROWS = 200
+
+
+def expansion(subject: Subject) -> Section:
+    blocks = [*_timeline(subject), *_capacity(subject), *_returns(subject)]
+    return Section(subject.say("Expansion", "Expansión"), blocks)
+
+
+def _timeline(subject: Subject) -> Iterator[Block]:
+    say, plan, kinds = subject.say, subject.plan, subject.technologies
+    if plan.empty:
+        return
+    projects, end, traces = plan["project"].unique().tolist(), subject.years[-1] + 0.5, []
+    plan = plan.assign(
+        row=plan["project"].map(projects.index),
+        until=plan.groupby("project")["year"].shift(-1).fillna(end + 0.5) - 0.5,
+        built=plan.groupby("project")["capacity_mw"].cumsum(),
+    )
+    for name in kinds.order:
+        if len(part := plan.loc[plan["technology"] == name]):
+            start, texts = part["year"] - 0.5, [f"{say.number(mw)} MW" for mw in part["built"]]
+            trace = bars(part["until"] - start, part["row"], kinds.label[name], kinds.colour[name], base=start)
+            trace["marker"]["line"] = {"color": "white", "width": 2}
+            trace |= {"orientation": "h", "width": 0.85}
+            trace |= {"text": texts, "insidetextanchor": "start", "textposition": "inside"}
+            hover = [
+                f"{project}, {year}: {mw}"
+                for project, year, mw in zip(part["project"], part["year"], texts, strict=True)
+            ]
+            traces.append(trace | {"hovertext": hover, "hoverinfo": "text", "textangle": 0, "showlegend": bool(name)})
+    labels = [name if len(name) <= 40 else name[:39] + "…" for name in projects]
+    rows = {"tickvals": range(len(projects)), "ticktext": labels, "range": [len(projects) - 0.5, -0.5]}
+    layout = {
+        "barmode": "overlay",
+        "showlegend": True,
+        "xaxis": year_axis(subject.years),
+        "yaxis": rows | {"showgrid": True, "zeroline": False, "ticklabelstandoff": 6},
+    }
+    title = say("Timeline of the plan: capacity in service", "Cronograma del plan: capacidad en servicio")
+    yield Chart(title, traces, layout, height=90 + 26 * len(projects))
+
+
+def _stacked(subject: Subject, unit: str) -> dict[str, object]:
+    return {"barmode": "relative", "hovermode": "x unified", "xaxis": year_axis(subject.years), "yaxis": axis(unit)}
+
+
+def _over_bars(subject: Subject, column: str, divisor: float, name: str) -> list[Trace]:
+    demand = subject.demand
+    return [line(demand["year"], demand[column] / divisor, name, INK, mode="lines+markers")] * bool(len(demand))
+
+
+def _capacity(subject: Subject) -> Iterator[Block]:
+    say, capacity = subject.say, subject.run.frame("from annual_capacity order by all")
+    if len(capacity):
+        traces = subject.technologies.bars(capacity, "capacity_mw")
+        traces += _over_bars(subject, "peak_mw", 1, say("Peak demand", "Demanda máxima"))
+        note = say(
+            "Capacity is installed, not firm: hydro, wind and sun give less. The peak is the highest load block's.",
+            "La capacidad es instalada, no firme: el agua, el viento y el sol dan menos. La demanda máxima es la del "
+            "bloque más alto.",
+        )
+        title = say("Capacity against peak demand", "Capacidad frente a la demanda máxima")
+        yield Chart(title, traces, _stacked(subject, "MW"), note)
+
+
+def _returns(subject: Subject) -> Iterator[Block]:
+    say, money = subject.say, subject.money
+    if rows := subject.run.rows("select * exclude (run_id) from project_returns order by recovery_pu desc, project"):
+        header = say(
+            "Project|Revenue at marginal cost, less variable cost|Annuities and fixed costs|Recovered",
+            "Proyecto|Ingreso a costo marginal, menos costo variable|Anualidades y costos fijos|Recuperado",
+        )
+        cells = [(name, money(earned), money(paid), say.percent(part, 0)) for name, earned, paid, part in rows]
+        title = say("Does each project pay for itself? Present value, ", "¿Se paga cada proyecto? Valor presente, ")
+        yield Table(header.split("|"), cells, title + money.unit, folded=True)
+
+
+def generation(subject: Subject) -> Section:
+    say, mix, blocks = subject.say, subject.generation, subject.omitted("generation")
+    if len(mix):
+        unit, divisor = energy_unit(float(mix["energy_mwh"].to_numpy().sum()) / len(subject.years))
+        traces = subject.technologies.bars(mix, "energy_mwh", divisor)
+        traces += _over_bars(subject, "demand_mwh", divisor, say("Demand", "Demanda"))
+        title = say("Expected generation by technology", "Generación esperada por tecnología")
+        blocks.append(Chart(title, traces, _stacked(subject, unit + say(" a year", " por año"))))
+    return Section(say("Generation", "Generación"), [*blocks, *_curtailment(subject), *_congestion(subject)])
+
+
+def _curtailment(subject: Subject) -> Iterator[Block]:
+    say = subject.say
+    query = """select plant, sum(available_mwh) as available, sum(curtailed_mwh) as lost from curtailment
+               group by plant having lost > 1e-6 * available order by lost desc, plant limit ?"""
+    if rows := subject.run.rows(query, _MOST_ROWS):
+        unit, divisor = energy_unit(max(row[1] for row in rows))
+        header = say(
+            f"Plant|Available, {unit}|Curtailed, {unit}|Part", f"Central|Disponible, {unit}|Vertida, {unit}|Parte"
+        )
+        cells = [(name, say.figure(a / divisor), say.figure(c / divisor), say.percent(c / a)) for name, a, c in rows]
+        title = say("Renewable energy curtailed over the study", "Energía renovable vertida en todo el estudio")
+        yield Table(header.split("|"), cells, title, folded=True)
+
+
+def _congestion(subject: Subject) -> Iterator[Block]:
+    say = subject.say
+    query = """select line, from_node, to_node, arg_max(year, (congested_pu, year)), max(congested_pu) as worst
+               from congestion group by all having worst > 0 order by worst desc, line limit ?"""
+    if rows := subject.run.rows(query, _MOST_ROWS):
+        header = say("Link|From|To|Worst year|Time at its limit", "Enlace|Desde|Hasta|Peor año|Tiempo en su límite")
+        cells = [(*names, say.percent(worst)) for *names, worst in rows]
+        yield Table(header.split("|"), cells, say("Congested links", "Enlaces congestionados"), 3, folded=True)
+
+
+def costs(subject: Subject) -> Section:
+    say, money, row, label = subject.say, subject.money, subject.row, subject.technologies.label
+    rows = subject.run.rows(
+        """select category, item, present_value from cost_breakdown where abs(present_value) > ?
+           order by category <> 'investment', sum(present_value) over (partition by category) desc, category,
+                    present_value desc, item""",
+        1e-9 * abs(subject.total),
+    )
+    total = sum(amount for _, _, amount in rows)
+    cells = [
+        (
+            named(say, category),
+            label.get(item, named(say, item)) if category in ("investment", "generation") else named(say, item),
+            money(amount),
+            say.percent(amount / total if total else None),
+        )
+        for category, item, amount in rows
+        if money(amount) != money(0)
+    ]
+    cells.append((say("Total, as simulated", "Total simulado"), "", money(total), ""))
+    header = [say("Category", "Categoría"), say("Item", "Concepto"), money.unit, say("Part", "Parte")]
+    note = say(f"The mean of {subject.scenarios} scenarios", f"Media de {subject.scenarios} escenarios")
+    note += f", ± {money(error)}." if (error := row["simulated_cost_ci95"]) else "."
+    if error and row["upper_bound"] is not None:
+        note += say(
+            f" They have fresh inflows, so it differs from the {money(subject.total)} estimated while optimising.",
+            f" Tienen caudales nuevos, por lo que difiere de los {money(subject.total)} estimados al optimizar.",
+        )
+    if row["history_cost"] is not None:
+        history = money((row["investment_cost"] or 0.0) + row["history_cost"])
+        note += say(f" Under the recorded inflows it is {history}.", f" Con los caudales históricos es {history}.")
+    title = say("Where the money goes, in present value", "En qué se gasta, en valor presente")
+    return Section(say("Costs", "Costos"), [Table(header, cells, title, 2, total=True), Text(note, "note")])
+
+
+def deficit(subject: Subject) -> Section:
+    say, risk, blocks = subject.say, subject.risk, subject.omitted("balance")
+    count = say(f"Scenarios simulated: {subject.scenarios}.", f"Escenarios simulados: {subject.scenarios}.")
+    if subject.row["simulated_cost_ci95"]:
+        unseen = say.percent(1 - 0.05 ** (1 / subject.scenarios))  # such a risk is missed in one study of twenty
+        count += say(
+            f" A risk under {unseen} may not show in so few.",
+            f" Un riesgo menor que {unseen} puede no aparecer en ellos.",
+        )
+    if risk["deficit_probability"].to_numpy().any():
+        years, chance, limit = year_axis(subject.years), 100 * risk["deficit_probability"], 100 * RISK_LIMIT
+        traces = [
+            bars(risk["year"], chance, say("Chance of any deficit", "Probabilidad de algún déficit"), RED),
+            line(years["range"], [limit] * 2, say("Warning level", "Nivel de advertencia"), GREY, "dash"),
+        ]
+        scale = axis(say("% of scenarios", "% de los escenarios"), range=[0, 1.1 * max(chance.max(), 2 * limit)])
+        title = say("Chance of a deficit, by year", "Probabilidad de déficit por año")
+        blocks.append(Chart(title, traces, {"xaxis": years, "yaxis": scale}, count, 260))
+        unit, divisor = energy_unit(risk["unserved_mwh"].to_numpy().max())
+        title = say("Expected unserved energy", "Energía no suministrada esperada")
+        traces = [bars(risk["year"], risk["unserved_mwh"] / divisor, title, RED)]
+        blocks.append(Chart(title, traces, {"xaxis": years, "yaxis": axis(unit)}, height=240))
+    elif len(risk):
+        blocks.append(Text(count, "good", say("No scenario has a deficit.", "Ningún escenario tiene déficit.")))
+    return Section(say("Deficit risk", "Riesgo de déficit"), blocks)

@@ -1,0 +1,128 @@
+"""A case as result tables, so that results join to the inputs that gave them."""
+
+import json
+from collections.abc import Iterator
+from graphlib import TopologicalSorter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...config.case import Case
+from ...config.hydrology import history_of
+from ...config.schema import ASSET_TABLES, TABLES
+from ...model.expansion.candidates import additions, yearly_charge, years_in_service
+from ...model.system.penalties import HM3_PER_M3S_HOUR
+from .choice import omitted_tables
+from .tables.inputs import INPUT
+
+
+def input_tables(case: Case) -> dict[str, pd.DataFrame]:
+    """Those that hold whatever the plan."""
+    return {INPUT + name: _as_read(case, name) for name, frame in case.tables.items() if len(frame)} | {
+        INPUT + "settings": pd.DataFrame(_settings(case.settings.model_dump(mode="json")), columns=["key", "value"]),
+        "omitted_tables": pd.DataFrame({"name": omitted_tables(case.settings)}),
+        "stages": _stages(case),
+        "assets": _assets(case),
+        "inflow_history": _history(case),
+    }
+
+
+def planned_tables(case: Case, plan: np.ndarray) -> dict[str, pd.DataFrame]:
+    """Those that depend on the plan, which is shaped (year, project)."""
+    by_stage = plan[[case.axis.plan_year(stage) for stage in range(len(case.axis))]]
+    built = dict(zip(case.names("projects"), by_stage.T, strict=True))
+    shares = {name: built.get(name, np.ones(len(case.axis))) for name in case.capacity_mw}
+    return {"asset_years": _asset_years(case, shares, plan), "storage_limits": _storage_limits(case, shares)}
+
+
+def _stages(case: Case) -> pd.DataFrame:
+    stage, block = np.indices(case.block_hours.shape).reshape(2, -1)
+    return pd.DataFrame(
+        {
+            "stage": stage + 1,
+            "date": case.axis.dates[stage],
+            "block": [case.blocks[at] for at in block],
+            "hours": case.block_hours.ravel(),
+            "discount_factor": case.axis.discount[stage],
+            "tail": stage >= case.settings.horizon.stages,
+            "period": case.axis.period[stage],
+        }
+    )
+
+
+def _as_read(case: Case, name: str) -> pd.DataFrame:
+    frame, table = case.tables[name], TABLES[name]
+    declared = frame.loc[:, [column.name for column in table.columns]].assign(file_row=frame.index)
+    if not table.series:
+        return declared
+    names = case.names(name)
+    values = frame.loc[:, names].to_numpy(float)
+    row, column = np.nonzero(~np.isnan(values))
+    labels = pd.Series(names, dtype="str").array.take(column)
+    return declared.take(row).assign(**{table.series.name: labels, "value": values[row, column]})
+
+
+def _settings(section: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str | None]]:
+    for key, value in section.items():
+        if isinstance(value, dict):
+            yield from _settings(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value if value is None or isinstance(value, str) else json.dumps(value)
+
+
+def _assets(case: Case) -> pd.DataFrame:
+    projects, rows = set(case.names("projects")), []
+    for table in ASSET_TABLES:
+        kind = table.name.replace("ies", "y").removesuffix("s")
+        for row in case.rows(table.name):
+            technology, node = getattr(row, "technology", None) or kind, getattr(row, "node", None)
+            rows.append((row.name, kind, technology, node, case.capacity_mw[row.name], row.name in projects))
+    return pd.DataFrame(rows, columns=["asset", "kind", "technology", "node", "capacity_mw", "is_project"])
+
+
+def _history(case: Case) -> pd.DataFrame:
+    history = history_of(case)
+    year, period, station = at = np.nonzero(~np.isnan(history.flows))
+    names = pd.Series(case.stations, dtype="str").array.take(station)
+    return pd.DataFrame(
+        {"year": year + history.first_year, "period": period + 1, "station": names, "inflow_m3s": history.flows[at]}
+    )
+
+
+def _asset_years(case: Case, shares: dict[str, np.ndarray], plan: np.ndarray) -> pd.DataFrame:
+    axis, rate = case.axis, case.settings.horizon.discount_rate
+    years, firsts = np.unique(axis.year, return_index=True)
+    annuities = {
+        project.name: yearly_charge(project, case.capacity_mw[project.name], rate)
+        * (added @ np.array([years_in_service(axis, year, project.life_years) for year in axis.years]))
+        for project, added in zip(case.rows("projects"), additions(plan).T, strict=True)
+    }
+    parts = []
+    for table in ASSET_TABLES:
+        capacity = np.prod([case.values(table.name, name) for name in table.capacity], axis=0)
+        if table.find("max_output_mw"):
+            capacity = np.fmin(capacity, case.values(table.name, "max_output_mw"))
+        highest = np.maximum.reduceat(capacity, firsts)
+        for name, whole in zip(case.names(table.name), highest.max(axis=1).T, strict=True):
+            share = shares[name][firsts]
+            columns = {"share": share, "capacity_mw": share * whole, "annuity": annuities.get(name, np.nan)}
+            parts.append(pd.DataFrame({"year": years, "asset": name} | columns))
+    return pd.concat(parts) if parts else pd.DataFrame()
+
+
+def _storage_limits(case: Case, shares: dict[str, np.ndarray]) -> pd.DataFrame:
+    """Water passes a plant that is not built, or that has no turbines, by its spillway."""
+    plants = {plant.name: (row, plant) for row, plant in enumerate(case.rows("hydro"))}
+    production = case.values("hydro", "production_mw_per_m3s").mean(axis=1) / HM3_PER_M3S_HOUR
+    routes = {name: {plant.turbine_to, plant.spill_to} - {None} for name, (_, plant) in plants.items()}
+    onward: dict[str | None, np.ndarray | float] = {None: 0.0}
+    parts = []
+    for name in TopologicalSorter(routes).static_order():
+        (row, plant), share = plants[name], shares[name]
+        turbines = share * case.values("hydro", "max_turbine_m3s")[:, :, row].max() > 0
+        onward[name] = np.where(turbines, production[:, row] + onward[plant.turbine_to], onward[plant.spill_to])
+        limits = {key: share * case.values("hydro", key)[:, 0, row] for key in ("min_storage_hm3", "max_storage_hm3")}
+        stages = 1 + np.arange(len(share))
+        parts.append(pd.DataFrame({"stage": stages, "plant": name, "mwh_per_hm3": onward[name]} | limits))
+    return pd.concat(parts) if parts else pd.DataFrame()
