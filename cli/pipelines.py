@@ -149,6 +149,8 @@ def serve(
         server = stack.enter_context(prefect_server(ui_port=4200 if port is None else port))
         if not server and port is not None:
             raise InputError([Fault("--port", "PREFECT_API_URL names a server, so none is started here")])
+        from prefect.settings import get_current_settings
+
         from ..flows.serving import deployment_of, serve
 
         if server:
@@ -157,12 +159,12 @@ def serve(
         options = {"overrides": overrides, "fresh": fresh, "warm_start": warm_start, "notify": notify}
         deployment = deployment_of(flow, case.resolve(), timetable, name, places | options | {"workers": workers})
 
-        def ready(page: str | None) -> None:
+        def ready() -> None:
             times = ", ".join(f"{moment:%a %Y-%m-%d %H:%M}" for moment in timetable.upcoming(3))
             say(f"Serving {flow}/{deployment.name}, into {out}. Next runs, in {timezone}: {times}", "bold")
-            say(f"Prefect's UI: {page or 'at the address of your server'}")
-            api = f"with PREFECT_API_URL={server.url}, " if server else ""
-            say(f"To run it now, use the UI or, {api}prefect deployment run {flow}/{deployment.name}")
+            say(f"Prefect's UI: {get_current_settings().ui_url or 'at the address of your server'}")
+            api = f" (with PREFECT_API_URL={server.url})" if server else ""
+            say(f"To run it now, use the UI, or: prefect deployment run {flow}/{deployment.name}{api}")
             say("Ctrl-C stops serving and pauses the schedule.")
 
         with suppress(KeyboardInterrupt):

@@ -1,15 +1,18 @@
 """What every flow that stores a run does around its own work: the cluster, the record, and the ways it can end."""
 
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import ParamSpec, TypeVar
 
 from distributed import Client
 from prefect import Flow, flow
+from prefect.exceptions import TerminationSignal
 from prefect.runtime import flow_run
 from prefect_dask.task_runners import DaskTaskRunner
+from pydantic_core import PydanticSerializationError
 
 from ..tasks.board import Board
 from ..tasks.case.files import CaseFiles
@@ -97,7 +100,8 @@ def carry_out(
         with on_dask(place.workers, place.scheduler) as client:
             attempt = Attempt(request, files, out, client, Board(files.folder_name), start, stack, folder)
             try:
-                study(attempt)
+                with _interruptible():
+                    study(attempt)
                 assert attempt.record
                 run = attempt.record.complete()
             except BaseException as error:
@@ -105,6 +109,19 @@ def carry_out(
                     _stop(attempt.record, error)
                 raise
         return replace(store_results(report_run(run, out), out), warnings=run.warnings)
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Prefect serialises its context for each task. Pydantic turns a signal that arrives then into its own error."""
+    try:
+        yield
+    except PydanticSerializationError as error:
+        if "KeyboardInterrupt" in str(error):
+            raise KeyboardInterrupt from None
+        if "TerminationSignal" in str(error):
+            raise TerminationSignal(signal.SIGTERM) from None
+        raise
 
 
 def _stop(record: Record, error: BaseException) -> None:

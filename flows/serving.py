@@ -18,7 +18,6 @@ from prefect.deployments.runner import RunnerDeployment
 from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
 from prefect.types.entrypoint import EntrypointType
-from prefect.utilities.urls import url_for
 
 from ..config.faults import Fault, InputError, suggest
 from ..tasks.board import slug
@@ -58,13 +57,13 @@ def deployment_of(
     )
 
 
-def serve(deployment: RunnerDeployment, ready: Callable[[str | None], None], say: Callable[[str], None]) -> None:
-    """Until interrupted, which also pauses the schedule. `ready` is given the deployment's page in Prefect's UI."""
+def serve(deployment: RunnerDeployment, ready: Callable[[], None], say: Callable[[str], None]) -> None:
+    """Until interrupted, which also pauses the schedule."""
 
     async def work() -> None:
         runner = Runner(name=deployment.name, query_seconds=_POLL_S, prefetch_seconds=0, limit=1)
         deployed = await runner.aadd_deployment(deployment)
-        ready(url_for("deployment", obj_id=deployed))
+        ready()
         following = asyncio.create_task(_follow(deployed, say))
         try:
             await runner.start()

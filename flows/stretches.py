@@ -1,7 +1,5 @@
 """Stretches of pipeline that several flows share."""
 
-from dask.base import annotate
-
 from ..config.case import Case
 from ..config.faults import InputError
 from ..model.inflows.process import InflowProcess, inflow_data
@@ -10,7 +8,7 @@ from ..tasks import steps
 from ..tasks.board import Board
 from ..tasks.case.files import CaseFiles
 from ..tasks.case.validation import Validated
-from ..tasks.cluster.preload import VALIDATING_WORKER
+from ..tasks.cluster.runner import on_validating_worker
 from ..tasks.disk import show_cached
 from ..tasks.store.cache import cached_fit, fit_key, keep_fit
 from ..tasks.store.case_tables import input_tables
@@ -21,7 +19,7 @@ from .attempt import Attempt
 
 
 def check_on_dask(files: CaseFiles) -> Validated:
-    with annotate(workers=[VALIDATING_WORKER], allow_other_workers=True):
+    with on_validating_worker():
         return steps.validate_case.submit(files).result()
 
 

@@ -44,14 +44,14 @@ class DaskPlanner:
         self._lanes = None
 
     def master(self, number: int, order: MasterOrder) -> Proposal:
-        return steps.solve_master.submit(number, order).result()
+        return steps.solve_master.submit(number, Sealed(order)).result()
 
     def solve_tree(self, order: TreeOrder) -> TreeSolution:
         return steps.solve_tree.submit(Sealed(self._problem), order).result()
 
     def train(self, number: int, order: TrainingOrder) -> Training:
         def sub_run(held: LaneSet) -> Training:
-            trained = steps.train_policy.submit(number, held.lanes, order).result()
+            trained = steps.train_policy.submit(number, held.lanes, Sealed(order)).result()
             self._checkpoints.add_planes(held.take_new_planes())
             return trained
 

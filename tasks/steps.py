@@ -60,9 +60,9 @@ def compile_stages(case: Case, inflows: InflowProcess, gap: float) -> Sealed[Ope
 
 
 @step("sddp", "sddp-{number}")
-def train_policy(number: int, lanes: DaskLanes, order: training.TrainingOrder) -> training.Training:
+def train_policy(number: int, lanes: DaskLanes, order: Sealed[training.TrainingOrder]) -> training.Training:
     lanes.check()
-    return training.train(lanes, order)
+    return training.train(lanes, order.content)
 
 
 @step("estimate", "estimate-{number}")
@@ -71,8 +71,8 @@ def estimate_cost(number: int, lanes: Lanes, order: estimate.EstimateOrder) -> e
 
 
 @step("benders", "benders-{number}")
-def solve_master(number: int, order: master.MasterOrder) -> master.Proposal:
-    return master.solve_master(order)
+def solve_master(number: int, order: Sealed[master.MasterOrder]) -> master.Proposal:
+    return master.solve_master(order.content)
 
 
 @step("whole-tree")

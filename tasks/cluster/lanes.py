@@ -77,9 +77,14 @@ class DaskLanes:
         """Call a method of `Lane` on several lanes at once."""
         try:
             calls = {lane: getattr(self._actors[lane], method)(argument) for lane, argument in arguments.items()}
-            return [_awaited(call, self._workers[lane], self._client) for lane, call in calls.items()]
+            return [_awaited(call, partial(self._exists, lane)) for lane, call in calls.items()]
         except (OSError, KeyError, RuntimeError) as error:  # a job's own errors come back as answers
             raise LaneLost(f"a Dask worker was lost, and its lane with it ({error!r})") from None
+
+    def _exists(self, lane: int) -> bool:
+        client: Any = self._client or get_client()
+        key = self._actors[lane].key
+        return self._workers[lane] in client.sync(client.scheduler.who_has, keys=[key]).get(key, ())
 
 
 class LaneSet:
@@ -93,7 +98,7 @@ class LaneSet:
         workers = list(islice(cycle(sorted(client.nthreads())), count))
         self._futures = [client.submit(Lane, actor=True, pure=False, workers=[worker]) for worker in workers]
         with client.as_current():  # an actor's handle looks for its client as it is made
-            actors = [_awaited(future, worker, client) for future, worker in zip(self._futures, workers, strict=True)]
+            actors = [_awaited(future, lambda: {*workers} <= {*client.nthreads()}) for future in self._futures]
         self.lanes = DaskLanes(client, actors, workers, problem.tree)
         self.lanes.call("load", dict.fromkeys(range(count), Sealed(problem)))
         for part in planes:
@@ -111,14 +116,13 @@ class LaneSet:
         self._futures = []
 
 
-def _awaited(call: Any, worker: str, client: Any) -> Any:
-    """Dask would wait for ever for an actor whose worker has gone."""
+def _awaited(call: Any, still_there: Callable[[], bool]) -> Any:
+    """Dask would wait for ever for an actor whose worker has gone, or whose flow was killed."""
     while not call.done():
         with suppress(TimeoutError):
             return call.result(timeout=_CHECK_EVERY_S)
-        asked: Any = client or get_client()
-        if worker not in asked.nthreads():
-            raise LaneLost(f"{worker} has left")
+        if not still_there():
+            raise LaneLost("the lane or its worker has gone")
     return call.result()
 
 

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
+from dask.base import annotate
 from distributed import Client
 from prefect import get_client
 from prefect.context import FlowRunContext
@@ -12,6 +14,7 @@ from prefect_dask.task_runners import DaskTaskRunner
 from ..watch import warn
 from .connect import check_choice, check_scheduler, check_workers
 from .local import local_cluster
+from .preload import VALIDATING_WORKER
 
 
 @contextmanager
@@ -39,3 +42,13 @@ def on_dask(workers: int | None, scheduler: str | None) -> Iterator[Client]:
         if doubts := check_workers(client, api):
             warn(f"some workers have other libraries, so their numbers may differ: {', '.join(doubts)}")
         yield client
+
+
+@contextmanager
+def on_validating_worker() -> Iterator[None]:
+    """Tasks submitted in here prefer the worker that has imported Great Expectations, or else always the same one."""
+    context: Any = FlowRunContext.get()
+    workers = context.task_runner.client.scheduler_info(n_workers=-1)["workers"]
+    ready = [address for address, worker in workers.items() if worker["name"] == VALIDATING_WORKER]
+    with annotate(workers=ready or sorted(workers)[:1], allow_other_workers=True):
+        yield

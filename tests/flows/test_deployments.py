@@ -1,0 +1,157 @@
+"""Served flows and clusters, as the separate programs that an office would run."""
+
+import datetime as dt
+import os
+import re
+import signal
+from contextlib import ExitStack
+from inspect import signature
+from zoneinfo import ZoneInfo
+
+import httpx
+import pytest
+import yaml
+from distributed import Security
+from prefect.client.orchestration import SyncPrefectClient
+from prefect.flows import load_flow_from_entrypoint
+from prefect.states import Scheduled
+
+from cauce import flows
+from cauce.tasks.store.listing import all_runs
+from cauce.tasks.store.run_folder import RunFolder
+from tests.cases import LAKE, LAKE_SETTINGS, LAKE_WITH, ROOT, make_case, write_case
+from tests.processes import Guard, family, free_port, listener, posix_only, started, survivors, until
+from tests.solving import Study
+
+pytestmark = posix_only
+
+
+def answers(url):
+    try:
+        return httpx.get(url, trust_env=False).is_success
+    except httpx.TransportError:
+        return False
+
+
+def tls_settings(folder):
+    made, (certificate, key) = Security.temporary(), (folder / "certificate.pem", folder / "key.pem")
+    certificate.write_text(made.tls_ca_file)
+    key.write_text(made.tls_client_key)
+    env = {
+        "DASK_DISTRIBUTED__COMM__REQUIRE_ENCRYPTION": "True",
+        "DASK_DISTRIBUTED__COMM__TLS__CA_FILE": str(certificate),
+    }
+    for role in ("CLIENT", "SCHEDULER", "WORKER"):
+        env |= {
+            f"DASK_DISTRIBUTED__COMM__TLS__{role}__CERT": str(certificate),
+            f"DASK_DISTRIBUTED__COMM__TLS__{role}__KEY": str(key),
+        }
+    return env
+
+
+def test_the_compose_file_s_services(tmp_path):
+    """Their own commands, on loopback and with TLS. The worker may not touch the served flow's folder."""
+    services = yaml.safe_load((ROOT / "compose.yaml").read_text())["services"]
+    office, guard, ports = tmp_path / "office", Guard(tmp_path / "guard"), (free_port(), free_port())
+    case, out, api = write_case(office / "case", LAKE_SETTINGS, **LAKE), office / "results", f"127.0.0.1:{ports[0]}/api"
+    here = {"0.0.0.0": "127.0.0.1", "tcp://scheduler": "tls://127.0.0.1", "//prefect:": "//127.0.0.1:"}
+    here |= {"/work": str(office), "/var/lib/prefect": str(tmp_path / "prefect"), "4200": ports[0], "8786": ports[1]}
+    tls = tls_settings(tmp_path)
+
+    def local(text):
+        return re.sub("|".join(map(re.escape, here)), lambda found: str(here[found[0]]), text)
+
+    with ExitStack() as stack:
+
+        def start(name, *more, folder=None, **env):
+            env |= {key: local(value) for key, value in services[name].get("environment", {}).items()}
+            command, folder = [*map(local, services[name]["entrypoint"]), *more], tmp_path / (folder or name)
+            return stack.enter_context(started(command, folder, {"PREFECT_HOME": str(folder)} | tls | env))
+
+        webhook, received = stack.enter_context(listener())
+        start("prefect")
+        start("scheduler", "--protocol=tls")
+        worker = start("worker", "--host=127.0.0.1", **guard.env, CAUCE_TEST_HIDDEN=str(office))
+        until(lambda: "Registered to" in worker.log() or worker.poll() is not None)
+        assert worker.poll() is None
+        until(lambda: answers(f"http://{api}/health"))
+        serving = start("serve", f"--notify={webhook}", folder="office", PREFECT_CLIENT_MAX_RETRIES="0")
+        until(lambda: "Ctrl-C" in serving.log() or serving.poll() is not None)
+        client = stack.enter_context(SyncPrefectClient(f"http://{api}"))
+        deployment = client.read_deployment_by_name("plan/case")
+
+        def state(run):
+            return client.read_flow_run(run.id).state
+
+        # Two runs fall due together. The first is killed, and the case is edited before the second starts.
+        first, second = (client.create_flow_run_from_deployment(deployment.id) for _ in range(2))
+        until(lambda: [*out.glob("runs/*/checkpoint.json")] or received)
+        assert state(first).is_running()
+        assert state(second).is_scheduled()
+        (case / "projects.csv").write_text(LAKE["projects"].replace("60", "30"))
+        family(serving)[-1].kill()
+        killed = RunFolder.of_flow_run(out, str(first.id)).run_id
+        until(lambda: state(second).is_final() and received)
+        assert (received[0][1]["event"], received[0][1]["run_id"]) == ("crashed", killed)
+        assert [row["status"] for row in all_runs(out)] == ["completed", "killed"]
+
+        client.set_flow_run_state(first.id, Scheduled(name="AwaitingRetry"))  # what the UI's Retry button does
+        until(lambda: state(first).is_completed())
+        edited, resumed = all_runs(out)
+        assert (resumed["run_id"], resumed["attempts"]) == (killed, 2)
+        # Halving the project's cost saves half of its 1,000,000.
+        assert [resumed["upper_bound"], edited["upper_bound"]] == pytest.approx([LAKE_WITH, LAKE_WITH - 500_000])
+        study = Study(make_case(LAKE_SETTINGS, **LAKE), lanes=2, gap=1e-7)
+        assert (resumed["lower_bound"], resumed["lp_solves"]) == (study.plan().goal.lower_bound, study.progress.solves)
+        assert guard.guarded()
+        assert guard.refusals() == []
+
+        # A worker whose Cauce is another.
+        (old := tmp_path / "old" / "cauce-0.0.1.dist-info").mkdir(parents=True)
+        (old / "METADATA").write_text("Metadata-Version: 2.1\nName: cauce\nVersion: 0.0.1\n")
+        stale = start("worker", "--host=127.0.0.1", folder="old", PYTHONPATH=str(old.parent))
+        until(lambda: "Registered to" in stale.log())
+        third = client.create_flow_run_from_deployment(deployment.id)
+        until(lambda: state(third).is_final())
+        assert "has another Cauce: 0.0.1" in state(third).message
+
+
+def test_serve_starts_a_server_with_its_ui_and_its_schedule(lake, tmp_path):
+    guard = Guard(tmp_path / "guard")
+    command = ["cauce", "serve", lake, "--cron", "30 6 * * mon", "--timezone", "America/Bogota", "--port", "0"]
+    with started(command, tmp_path / "run", guard.env | {"PREFECT_HOME": str(tmp_path / "home")}) as serving:
+        until(lambda: "Ctrl-C" in serving.log() or serving.poll() is not None)
+        origin = re.search(r"UI: (http://127\.0\.0\.1:\d+)", serving.log())[1]
+        shown = httpx.get(origin, headers={"accept": "text/html"}, follow_redirects=True, trust_env=False)
+        assert "<title>Prefect" in shown.text
+        with SyncPrefectClient(f"{origin}/api") as client:
+            due = min(run.expected_start_time for run in until(client.read_flow_runs))
+        assert f"{due.astimezone(dt.UTC):%w %H:%M}" == "1 11:30"  # Bogotá is five hours behind
+        assert f"{due.astimezone(ZoneInfo('America/Bogota')):%Y-%m-%d} 06:30" in serving.log()
+        members = family(serving)
+        assert {found.laddr.ip for member in members for found in member.net_connections()} == {"127.0.0.1"}
+        os.kill(serving.pid, signal.SIGTERM)
+        assert serving.wait(60) == 0
+    assert not survivors(members)
+    assert guard.refusals() == []
+
+
+def test_the_work_pool_file_names_a_flow_and_its_parameters():
+    (deployment,) = yaml.safe_load((ROOT / "prefect.yaml").read_text())["deployments"]
+    assert load_flow_from_entrypoint(deployment["entrypoint"]) is flows.plan
+    signature(flows.plan.fn).bind(**deployment["parameters"])
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["--cron", "weekly"], "expected minute, hour, day, month and weekday"),
+        (["--cron", "0 6 31 2 *"], "--cron"),
+        (["--cron", "0 25 * * *"], "bad hour"),
+        (["--cron", "0 6 * * 1", "--timezone", "America/Bogata"], "did you mean 'America/Bogota'"),
+    ],
+)
+def test_a_bad_schedule_is_told_at_once(cauce, lake, words, message):
+    done = cauce("serve", lake, *words)
+    assert done.exit_code == 2
+    assert message in done.stderr
