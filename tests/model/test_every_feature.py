@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from cauce.config.schema import TABLES
+from cauce.model.sddp.simulation import SimulationOrder, simulate
 from cauce.model.system.compiled import compile_stages
 from cauce.tasks.store.tables.system import SYSTEM_TABLES
 from tests.cases import make_case, random_case
@@ -34,20 +35,22 @@ def test_operate_matches_the_single_program(seed, model, solver):
 
 
 def test_plan_matches_the_single_program():
-    study = study_of(2)
+    study = study_of(9, model="par", stages=3)
     assert_brackets(study.plan(), study.whole_tree().cost)
 
 
 def test_the_simulation_enforces_integers_reports_every_table_and_accounts_for_every_payment():
     study = study_of(3, integers=True, gap=1e-3, model="par")
     outcome = study.operate(np.array([[1, 0, 1, 1, 1], [1, 1, 1, 1, 1]], float))
-    study.problem.inflows.__dict__["historical"] = lambda: (np.zeros(0), None)  # it would take most of the time
-    tables = study.tables(outcome, scenarios=6)
+    numbers = [1, 2, 3, 4]
+    series = study.problem.inflows.synthetic(study.problem.seed, numbers)
+    order = SimulationOrder("synthetic", outcome.estimate.terms, np.array(numbers), series)
+    tables = simulate(order, study.policy)
     assert {table.name for table in SYSTEM_TABLES} - tables.keys() == {"envelopes"}
     assert paid(tables, study.problem.discount) == pytest.approx(tables["scenarios"]["operation_cost"], rel=1e-8)
     assert set(tables["commitment"]["committed_pu"].round(9)) <= {0, 1}
     assert (tables["scenarios"]["operation_cost"] != tables["relaxed_costs"]["operation_cost"]).all()
-    again = study.tables(outcome, scenarios=6)
+    again = simulate(order, study.policy)
     assert all(again[name].equals(table) for name, table in tables.items())
 
 

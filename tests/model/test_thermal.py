@@ -1,7 +1,9 @@
 """Thermal plants, fuels and emissions, each in a case where it binds."""
 
+import pandas as pd
 import pytest
 
+from tests.cases import make_case, toml
 from tests.model.small import HALVES, Operated, limit, plant, project, rows
 
 FUELS = """
@@ -128,6 +130,19 @@ def test_renewal_and_carry_over():
     # The first term leaves 8000 t, of which 2000 pass on. A tonne kept saves a quarter of 50, so it is used.
     assert run.column("fuel_supply", "supplied_units", source="Deal") == [2000, 12_000]
     assert run.cost == pytest.approx(2 * 10_000 * 30 + (4000 + 8000 + 4000) * 50 + 75_000 * 3)
+
+
+@pytest.mark.parametrize(
+    ("step", "stages"),
+    [
+        ("month", {"2029-11-01": -2, "2029-11-02": -1, "2030-01-01": 0, "2030-01-02": 1}),
+        ("week", {"2029-12-17": -2, "2029-12-18": -1, "2029-12-31": 0, "2030-01-08": 1}),
+        ("day", {"2029-12-30": -2, "2030-01-03": 2}),
+    ],
+)
+def test_a_date_falls_to_the_first_stage_that_starts_on_or_after_it(step, stages):
+    axis = make_case(toml(3, step)).axis
+    assert {date: axis.first_stage_from(pd.Timestamp(date)) for date in stages} == stages
 
 
 def test_a_term_that_began_before_the_study_is_already_paid():

@@ -1,18 +1,27 @@
 """Faults of fuels, curves, limits and reserves, and hard limits that cannot hold."""
 
+import re
+
 import pytest
 
-from cauce.tasks.case.limit_checks import check_default_prices, check_hard_limits
+from cauce.tasks.case.limit_checks import check_default_prices, check_hard_limits, check_limits
 from cauce.tasks.case.tables import TextTables
-from tests.cases import make_case, toml
+from tests.cases import ROOT, make_case, toml
 from tests.full_case import full_case
 from tests.model.small import dam, limit, plant, project, rows
 from tests.tasks.test_validation import assert_errors, faults_of
 
 
 def test_the_case_with_every_feature_is_valid():
-    settings, tables = full_case(0, integers=True)
+    settings, tables = full_case(0, integers=True, stages=3)
     assert faults_of(settings, **tables) == ()
+
+
+def test_the_reference_s_recipes_are_valid():
+    (recipes,) = re.findall(r"```csv\n(.*?)```", (ROOT / "docs" / "model.md").read_text(encoding="utf-8"), re.DOTALL)
+    settings, tables = full_case(0, stages=1)
+    case = make_case(settings, **tables | {"limits": recipes})
+    assert [*check_limits(case, TextTables()), *check_hard_limits(case, TextTables())] == []
 
 
 def test_faults_of_thermal_plants_and_fuels():
