@@ -14,7 +14,8 @@ _MOST_NAMED = 5
 def broken_limits(folder: RunFolder, scenarios: int) -> dict[str, Fault]:
     """A warning for each hard limit that some stored scenario misses, by the limit's name."""
     parts = (pq.read_table(pa.BufferReader(path.read_bytes())).to_pandas() for path in folder.parts("violations"))
-    hard = [part.query(f"kind == 'hard' and amount > {_NOTABLE}") for part in parts]
+    # Batches stored by a release without the column have no hard limits to tell of.
+    hard = [part.query(f"kind == 'hard' and amount > {_NOTABLE}") for part in parts if "kind" in part]
     warnings = {}
     for name, rows in pd.concat(hard).groupby("limit_name") if hard else ():
         assets, worst = list(dict.fromkeys(rows["asset"])), rows.iloc[int(rows["amount"].to_numpy().argmax())]
