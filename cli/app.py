@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from . import cases, pipelines, results, runs, sql, studies
+from . import cases, pipelines, plant, results, runs, sql, studies
 from .errors import reported
 
 app = typer.Typer(
@@ -21,6 +21,8 @@ for command in (
     studies.inflows,
     studies.operate,
     studies.plan,
+    plant.turbine,
+    plant.schedule,
     sql.sql,
     results.report,
     results.compare,

@@ -40,6 +40,10 @@ Fresh = Annotated[bool, typer.Option("--fresh", help="Do every step again, even 
 WarmStart = Annotated[
     str | None, typer.Option(metavar="RUN", help="Start from the cuts of this run, or `latest`, that still hold.")
 ]
+WaterValue = Annotated[
+    str | None,
+    typer.Option(metavar="RUN", help="Price the water that a schedule leaves by this run's policy, or the `latest`."),
+]
 Notify = Annotated[
     list[str] | None,
     typer.Option(metavar="TARGET", help="A webhook's address, or a Prefect block as type/name, to tell of trouble."),

@@ -21,6 +21,7 @@ from .options import (
     Scheduler,
     Verbose,
     WarmStart,
+    WaterValue,
     Workers,
 )
 from .summary import as_object, print_run
@@ -115,7 +116,7 @@ def serve(
     case: CaseFolder,
     cron: Annotated[str, typer.Option(metavar="TIMES", help='When to run, such as "0 6 * * mon".')],
     timezone: Annotated[str, typer.Option(metavar="ZONE", help="Of those times, such as America/Bogota.")] = "UTC",
-    flow: Annotated[str, typer.Option(metavar="NAME", help="The command to run, such as plan or operate.")] = "plan",
+    flow: Annotated[str, typer.Option(metavar="NAME", help="The command to run, such as plan or schedule.")] = "plan",
     name: Annotated[str | None, typer.Option(help="Of the deployment; by default the case's folder's.")] = None,
     port: Annotated[
         int | None, typer.Option(min=0, max=65535, help="Of the Prefect server started here; 4200 by default.")
@@ -127,6 +128,7 @@ def serve(
     overrides: Overrides = None,
     fresh: Fresh = False,
     warm_start: WarmStart = None,
+    water_value: WaterValue = None,
     notify: Notify = None,
     verbose: Verbose = False,
 ) -> None:
@@ -157,6 +159,7 @@ def serve(
             server.wait()
         places = {"out": str(out.resolve()), "plan": plan and str(plan.resolve()), "scheduler": scheduler}
         options = {"overrides": overrides, "fresh": fresh, "warm_start": warm_start, "notify": notify}
+        options["water_value"] = water_value
         deployment = deployment_of(flow, case.resolve(), timetable, name, places | options | {"workers": workers})
 
         def ready() -> None:

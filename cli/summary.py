@@ -18,6 +18,9 @@ def as_object(run: "Run") -> dict[str, Any]:
 def print_run(run: "Run", out: Path, json: bool) -> None:
     if run.converged is False:
         say(f"warning: the run stopped at a limit, with a gap of {percent(run.gap or 0)}", "yellow", errors=True)
+    if run.flow in ("turbine", "schedule"):
+        _print_plant(run, out, json)
+        return
     if json:
         _print_broken_limits(run)
         print_json(as_object(run))
@@ -31,6 +34,18 @@ def print_run(run: "Run", out: Path, json: bool) -> None:
         query = "select category, item, present_value from cost_breakdown order by all"
     print_whereabouts(run, out, query)
     _print_broken_limits(run)
+
+
+def _print_plant(run: "Run", out: Path, json: bool) -> None:
+    from ..tasks.store.run_folder import RunFolder
+    from ..tasks.store.stored_run import open_folder
+    from .plant_summary import print_schedule, print_turbine, totals
+
+    with open_folder(RunFolder(out / "runs" / run.run_id), run.row()) as stored:
+        if json:
+            print_json(totals(stored) | as_object(run))
+        else:
+            print_whereabouts(run, out, (print_turbine if run.flow == "turbine" else print_schedule)(stored))
 
 
 def _print_broken_limits(run: "Run") -> None:

@@ -1,5 +1,11 @@
-"""The bundled example: Serrania, an invented country."""
+"""The bundled examples. The first is Serrania, an invented country."""
 
 from pathlib import Path
 
 EXAMPLE = Path(__file__).parent / "examples" / "serrania"
+# By folder: what each is, and the command that runs it.
+EXAMPLES = {
+    "serrania": ("the invented case Serrania", "plan"),
+    "laguna": ("a day of Laguna, an invented cascade,", "schedule"),
+    "itaipu": ("a day of Itaipu, as published by G. E. Alvarez,", "schedule"),
+}

@@ -62,6 +62,7 @@ class Questions(Section):
     chart: str  # the files' names
     reservoir: str | None = None
     given: Given | None = None
+    language: Literal["en", "es"] = "en"
     head: tuple[Annotated[float, Field(gt=0, le=5000)], ...] = ()
     power: tuple[_Positive, ...] = ()
     units: int = Field(default=1, ge=1, le=1000)

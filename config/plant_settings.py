@@ -22,10 +22,12 @@ class Schedule(Section):
     )
     hours: int = Field(default=24, ge=1, le=336, description="Hours scheduled")
     gap: float = Field(default=1e-5, ge=0, lt=1, description="Relative gap in profit at which the search stops")
-    time_limit_s: float = Field(default=120.0, gt=0, description="Most seconds of search")
+    time_limit_s: float = Field(
+        default=60.0, gt=0, description="Seconds of search, after which the best schedule found is kept"
+    )
     solver: SolverChoice = Field(default="auto", description="`auto` is HiGHS")
 
-    @field_validator("start", mode="plain", json_schema_input_type=str)
+    @field_validator("start", mode="before")
     @classmethod
     def _is_a_day(cls, start: Any) -> Any:
         if isinstance(start, str) and start in _DAYS_AHEAD:
@@ -55,11 +57,16 @@ class Schedule(Section):
         return today + dt.timedelta(days=_DAYS_AHEAD[self.start])
 
 
+class Results(Section):
+    language: Literal["en", "es"] = Field(default="en", description="Of the report")
+
+
 class ScheduleSettings(Section):
     format: int = Field(description=f"Version of the schedule case format: {SCHEDULE_FORMAT}")
     name: str = Field(min_length=1, description="The study's name in results; the folder's by default")
     currency: str = Field(default="USD", description="A label for money")
     schedule: Schedule
+    results: Results = Field(default=Results(), exclude=True)  # it changes no number, so it is no part of the hash
 
     @field_validator("format")
     @classmethod

@@ -1,11 +1,13 @@
-"""Writes the two reference pages from the schemas. Run it with `make docs`."""
+"""Writes the reference pages from the schemas. Run it with `make docs`."""
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import duckdb
 
-from cauce.config.columns import Column
+from cauce.config.columns import Column, Table
+from cauce.config.plant_schema import SCHEDULE_TABLES
+from cauce.config.plant_settings import ScheduleSettings
 from cauce.config.schema import PLAN, TABLES, UNSUPPORTED_TABLES
 from cauce.config.settings import Section, Settings
 from cauce.tasks.store.layout import RELATIONS
@@ -48,16 +50,26 @@ def column_row(column: Column, label: str) -> tuple[str, ...]:
     return label, kind, blank.replace("none", ""), "; ".join(filter(None, rules)), column.meaning
 
 
-def case_reference() -> Iterator[str]:
-    yield "## Settings"
-    yield table(("Key", "Default", "Choices", "Meaning"), setting_rows(Settings))
-    yield "## Tables"
-    for item in (*TABLES.values(), PLAN):
+def table_reference(tables: Iterable[Table]) -> Iterator[str]:
+    for item in tables:
         rows = [column_row(column, f"`{column.name}`") for column in item.columns]
         rows += [column_row(item.series, f"one for each {item.series.name}")] if item.series else []
         yield "### The file given to `operate --plan`" if item is PLAN else f"### `{item.name}`"
         yield item.meaning
         yield table(("Column", "Unit or type", "If blank", "Valid", "Meaning"), rows)
+
+
+def schedule_reference() -> Iterator[str]:
+    yield "### Settings"
+    yield table(("Key", "Default", "Choices", "Meaning"), setting_rows(ScheduleSettings))
+    yield from table_reference(SCHEDULE_TABLES.values())
+
+
+def case_reference() -> Iterator[str]:
+    yield "## Settings"
+    yield table(("Key", "Default", "Choices", "Meaning"), setting_rows(Settings))
+    yield "## Tables"
+    yield from table_reference((*TABLES.values(), PLAN))
     reserved = [*UNSUPPORTED_TABLES, *(f"{item.name}.{name}" for item in TABLES.values() for name in item.unsupported)]
     yield "## Reserved"
     yield f"Refused until they are supported: {', '.join(f'`{name}`' for name in reserved)}, and foresight mode."
@@ -89,6 +101,7 @@ def results_reference() -> Iterator[str]:
 def pages() -> dict[Path, str]:
     """Each page keeps what stands above the mark."""
     parts = {DOCS / "case.md": case_reference(), DOCS / "results.md": results_reference()}
+    parts[DOCS / "plant.md"] = schedule_reference()
     return {
         path: "\n\n".join([path.read_text(encoding="utf-8").split(MARK)[0] + MARK, *sections]) + "\n"
         for path, sections in parts.items()

@@ -10,7 +10,9 @@ from .inflows_flow import inflows
 from .operate_flow import operate
 from .plan_flow import plan
 from .rerun_flow import rerun
+from .schedule_flow import schedule
 from .sweep_flow import sweep
+from .turbine_flow import turbine
 from .validate_flow import Validation, validate
 
 __all__ = [
@@ -23,6 +25,8 @@ __all__ = [
     "operate",
     "plan",
     "rerun",
+    "schedule",
     "sweep",
+    "turbine",
     "validate",
 ]

@@ -10,6 +10,8 @@ from .attempt import Study
 from .inflows_flow import inflows, inflows_study
 from .operate_flow import operate, operate_study
 from .plan_flow import plan, plan_study
+from .schedule_flow import schedule, schedule_study
+from .turbine_flow import turbine, turbine_study
 
 
 @dataclass(frozen=True)
@@ -22,4 +24,6 @@ STUDIES = {
     "inflows": Entry(inflows, inflows_study),
     "operate": Entry(operate, operate_study),
     "plan": Entry(plan, plan_study),
+    "schedule": Entry(schedule, schedule_study),
+    "turbine": Entry(turbine, turbine_study),
 }

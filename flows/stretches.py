@@ -1,7 +1,11 @@
 """Stretches of pipeline that several flows share."""
 
+from typing import Protocol, TypeVar
+
+from prefect import Task
+
 from ..config.case import Case
-from ..config.faults import InputError
+from ..config.faults import Fault, InputError
 from ..model.inflows.process import InflowProcess, inflow_data
 from ..model.inflows.summary import model_table
 from ..tasks import steps
@@ -18,15 +22,28 @@ from ..tasks.watch import tell
 from .attempt import Attempt
 
 
-def check_on_dask(files: CaseFiles) -> Validated:
+class Valid(Protocol):
+    """What validation gives for a case of any kind."""
+
+    @property
+    def warnings(self) -> tuple[Fault, ...]: ...
+
+    @property
+    def expectations(self) -> int: ...
+
+
+Kind = TypeVar("Kind", bound=Valid)
+
+
+def check_on_dask(files: CaseFiles, check: Task[..., Kind] = steps.validate_case) -> Kind:
     with on_validating_worker():
-        return steps.validate_case.submit(files).result()
+        return check.submit(files).result()
 
 
-def validated(files: CaseFiles, board: Board) -> Validated:
+def validated(files: CaseFiles, board: Board, check: Task[..., Kind] = steps.validate_case) -> Kind:
     tell("Validating the case")
     try:
-        valid = check_on_dask(files)
+        valid = check_on_dask(files, check)
     except InputError as error:
         board.show_validation(error.faults, "The case has faults")
         raise

@@ -7,6 +7,8 @@ from ..config.faults import Fault
 from ..tasks.board import Board
 from ..tasks.cluster.runner import on_dask
 from ..tasks.disk import read_case
+from ..tasks.plant.kinds import is_schedule_case
+from ..tasks.plant.steps import check_schedule
 from .attempt import dask_flow
 from .stretches import validated
 
@@ -17,7 +19,7 @@ class Validation:
 
     case_name: str
     case_hash: str
-    stages: int
+    stages: int  # of a schedule case, its hours
     rows: dict[str, int]  # by table
     expectations: int  # that were run and met
     warnings: tuple[Fault, ...]
@@ -30,8 +32,11 @@ def validate(
     """Check a case. Raises InputError, which lists every fault, if there is any."""
     files = read_case(case, overrides)
     with on_dask(1 if workers is None and not scheduler else workers, scheduler):
-        valid = validated(files, Board(files.folder_name))
+        if is_schedule_case(files):
+            valid = validated(files, Board(files.folder_name), check_schedule)
+            stages = len(valid.case.times)
+        else:
+            valid = validated(files, Board(files.folder_name))
+            stages = len(valid.case.axis)
     study = valid.case
-    return Validation(
-        study.settings.name, study.digest(), len(study.axis), valid.rows, valid.expectations, valid.warnings
-    )
+    return Validation(study.settings.name, study.digest(), stages, valid.rows, valid.expectations, valid.warnings)

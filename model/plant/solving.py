@@ -10,11 +10,11 @@ from ...config.plant_settings import Schedule
 from ..lp.once import solve_once
 from ..lp.problem import LinearProblem
 from ..lp.recovery import explain, solve_cold
-from ..lp.solver import NONE, Batch, MixedSolution, SolverName
+from ..lp.solver import NONE, Batch, SolverName
 from .cascade import HM3, Cascade
 from .commitment import Columns, Commitment, Place
+from .search import WHERE, continuous, gap_of, held, search
 
-_WHERE = "The schedule"
 _MISSED = 1e-4  # MW or m³/s: a limit missed by less is met
 
 
@@ -43,13 +43,10 @@ class Solution:
     values: np.ndarray
     profit: float  # revenue - costs + the value of the water gained
     bound: float  # no schedule earns more
+    gap: float
     water_cost_per_hm3: dict[Place, float]
     solver: SolverName
     seconds: float
-
-    @property
-    def gap(self) -> float:
-        return (self.bound - self.profit) / max(abs(self.profit), 1.0)
 
 
 def solve_schedule(cascade: Cascade, settings: Schedule) -> Solution:
@@ -60,23 +57,21 @@ def solve_schedule(cascade: Cascade, settings: Schedule) -> Solution:
     """
     started, solver = time.monotonic(), "highs" if settings.solver == "auto" else settings.solver
     exact: set[Place] = set()
-
-    def time_left() -> float:
-        return max(settings.time_limit_s - (time.monotonic() - started), 0.01)
-
     while True:
         commitment = Commitment(cascade, exact)
         _check_possible(commitment, solver, settings.time_limit_s)
         problem = _closed(commitment.problem, commitment.columns.slacks)
-        found = solve_once(problem, solver, _WHERE, settings.gap, time_left(), scale=False)
+        levels = [column for choice in commitment.columns.levels.values() for column in choice.values()]
+        left = max(settings.time_limit_s - (time.monotonic() - started), settings.time_limit_s / 4)
+        found = search(problem, levels, solver, settings.gap, left)
         if not (sunk := _below_their_curves(commitment.columns, found.values) - exact):
             break
         # The surplus water would mostly move to another hour, so a group that sinks twice is made exact throughout.
         again = {group for group, _ in sunk} & {group for group, _ in exact}
         exact |= sunk | {(group, hour) for group in again for hour in cascade.hours}
-    costs = _water_costs(commitment, problem, found, solver)
-    seconds = time.monotonic() - started
-    return Solution(cascade, commitment.columns, found.values, -found.objective, -found.bound, costs, solver, seconds)
+    costs = _water_costs(commitment, continuous(held(problem, levels, found.values)), solver)
+    outcome = (-found.objective, -found.bound, gap_of(found))
+    return Solution(cascade, commitment.columns, found.values, *outcome, costs, solver, time.monotonic() - started)
 
 
 def _closed(problem: LinearProblem, columns: Collection[int]) -> LinearProblem:
@@ -97,7 +92,7 @@ def _check_possible(commitment: Commitment, solver: SolverName, seconds: float) 
             limit, _, hour = slacks[column]
             cost[column] = (1.1 - 0.1 * hour / hours) * (10 if limit in ("max_storage", "min_storage") else 1)
         problem = replace(_closed(commitment.problem, closed), cost=cost, offset=0.0)
-        found = solve_once(problem, solver, _WHERE, 1e-3, seconds, scale=False)
+        found = solve_once(problem, solver, WHERE, 1e-3, seconds, scale=False)
         misses = [Miss(*slacks[at], float(found.values[at])) for at in priced if found.values[at] > _MISSED]
         if misses and found.bound <= 0:
             raise RuntimeError("no schedule that meets every limit was found in time; raise schedule.time_limit_s")
@@ -119,18 +114,12 @@ def _below_their_curves(columns: Columns, values: np.ndarray) -> set[Place]:
     return sunk
 
 
-def _water_costs(
-    commitment: Commitment, problem: LinearProblem, found: MixedSolution, solver: SolverName
-) -> dict[Place, float]:
+def _water_costs(commitment: Commitment, relaxed: LinearProblem, solver: SolverName) -> dict[Place, float]:
     """What turbining one more hm³ costs the rest of the day and the future, less what it earns downstream.
 
     These are duals with the levels held and the counts continuous. With the counts held too, water could not move to
     another unit, and its price would be that of an accident of rounding.
     """
-    lower, upper = problem.lower.copy(), problem.upper.copy()
-    levels = [column for held in commitment.columns.levels.values() for column in held.values()]
-    lower[levels] = upper[levels] = found.values[levels]
-    relaxed = replace(problem, lower=lower, upper=upper, integer=np.zeros_like(problem.integer))
     solved = solve_cold(relaxed, solver, Batch(NONE, NONE, NONE, NONE, NONE))
     if solved is None:
         raise explain(relaxed, "The pricing of the schedule's water")

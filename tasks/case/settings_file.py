@@ -2,8 +2,9 @@
 
 import re
 import tomllib
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -13,6 +14,7 @@ from ...config.settings import Section, Settings
 from .files import CaseFiles
 
 Key = tuple[str, ...]
+Kind = TypeVar("Kind", bound=Section)
 _STAND_INS: dict[str, Any] = {"format": 1, "name": "case", "horizon": {"start": "2000-01-01", "stages": 1}}
 _EXPECTED = {
     "int_type": "expected a whole number, without quotes",
@@ -25,28 +27,44 @@ _EXPECTED = {
 
 
 @dataclass(frozen=True)
-class SettingsFile:
+class SettingsFile(Generic[Kind]):
     """Faulty settings are replaced by stand-ins, so that the tables can still be checked."""
 
-    settings: Settings
+    settings: Kind
     doubtful: frozenset[str]  # top-level keys and sections that hold a stand-in
     faults: list[Fault]
 
 
-def read_settings(files: CaseFiles) -> SettingsFile:
+def read_settings(files: CaseFiles) -> SettingsFile[Settings]:
+    return read_sections(files, Settings, _STAND_INS, _unused)
+
+
+def _unused(settings: Settings) -> Iterable[tuple[Key, str]]:
+    if settings.inflows.model == "independent":
+        for key in sorted(settings.inflows.model_fields_set & {"openings", "max_order"}):
+            yield ("inflows", key), "only the `par` model uses this"
+
+
+def read_sections(
+    files: CaseFiles,
+    kind: type[Kind],
+    stand_ins: dict[str, Any],
+    doubts: Callable[[Kind], Iterable[tuple[Key, str]]] = lambda settings: (),
+) -> SettingsFile[Kind]:
+    """For a case of any kind. `doubts` gives the warnings about settings that are valid."""
     name = files.settings.name
     try:
         text = files.settings.text()
         given = tomllib.loads(text)
     except InputError as error:
-        return SettingsFile(Settings(**_STAND_INS), frozenset(Settings.model_fields), list(error.faults))
+        return SettingsFile(kind(**stand_ins), frozenset(kind.model_fields), list(error.faults))
     except tomllib.TOMLDecodeError as error:
         invalid = Fault(name, f"this is not valid TOML: {error}")
-        return SettingsFile(Settings(**_STAND_INS), frozenset(Settings.model_fields), [invalid])
+        return SettingsFile(kind(**stand_ins), frozenset(kind.model_fields), [invalid])
 
     faults = files.settings.doubts()
     given.setdefault("name", files.folder_name)
-    overridden = {_override(given, override, faults) for override in files.overrides}
+    overridden = {_override(kind, given, override, faults) for override in files.overrides}
     lines = _key_lines(text)
 
     def fault(key: Key, message: str, value: Any = None, warning: bool = False) -> Fault:
@@ -57,21 +75,19 @@ def read_settings(files: CaseFiles) -> SettingsFile:
 
     doubtful: set[str] = set()
     try:
-        settings = Settings(**given)
+        settings = kind(**given)
     except ValidationError as error:
         for details in error.errors():
             key = tuple(map(str, details["loc"]))
-            faults.append(fault(key, _explain(key, details), details["input"]))
+            faults.append(fault(key, _explain(kind, key, details), details["input"]))
             doubtful.add(key[0])
         sound = {key: value for key, value in given.items() if key not in doubtful}
-        settings = Settings(**(_STAND_INS | sound))
-    if settings.inflows.model == "independent":
-        unused = sorted(settings.inflows.model_fields_set & {"openings", "max_order"})
-        faults += [fault(("inflows", key), "only the `par` model uses this", warning=True) for key in unused]
+        settings = kind(**(stand_ins | sound))
+    faults += [fault(key, message, warning=True) for key, message in doubts(settings)]
     return SettingsFile(settings, frozenset(doubtful), faults)
 
 
-def _override(given: dict[str, Any], override: str, faults: list[Fault]) -> Key:
+def _override(kind: type[Section], given: dict[str, Any], override: str, faults: list[Fault]) -> Key:
     path, equals, text = (part.strip() for part in override.partition("="))
     key = tuple(path.split("."))
     section = given.setdefault(key[0], {}) if equals and len(key) == 2 else given
@@ -83,26 +99,26 @@ def _override(given: dict[str, Any], override: str, faults: list[Fault]) -> Key:
     except tomllib.TOMLDecodeError:
         value = text
     name = path.rpartition(".")[2]
-    field = _section(key[:-1]).model_fields.get(name)
+    field = _section(kind, key[:-1]).model_fields.get(name)
     section[name] = text if field and field.annotation is str and not isinstance(value, str) else value
     return key
 
 
-def _section(key: Key) -> type[Section]:
+def _section(whole: type[Section], key: Key) -> type[Section]:
     if not key:
-        return Settings
-    kind = getattr(Settings.model_fields.get(key[0]), "annotation", None)
+        return whole
+    kind = getattr(whole.model_fields.get(key[0]), "annotation", None)
     return kind if isinstance(kind, type) and issubclass(kind, Section) else Section
 
 
-def _explain(key: Key, details: ErrorDetails) -> str:
+def _explain(kind: type[Section], key: Key, details: ErrorDetails) -> str:
     if details["type"] == "extra_forbidden":
-        homes = [f"in [{name}]" for name in Settings.model_fields if key[-1] in _section((name,)).model_fields]
-        if key[-1] in Settings.model_fields:
+        homes = [f"in [{name}]" for name in kind.model_fields if key[-1] in _section(kind, (name,)).model_fields]
+        if key[-1] in kind.model_fields:
             homes = ["above the first [section]"]
         if homes:
             return f"this setting belongs {' or '.join(homes)}"
-        return "unknown setting" + suggest(key[-1], _section(key[:-1]).model_fields)
+        return "unknown setting" + suggest(key[-1], _section(kind, key[:-1]).model_fields)
     message = details["msg"].removeprefix("Value error, ").replace("Input should be", "expected")
     return _EXPECTED.get(details["type"], message)
 

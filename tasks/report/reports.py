@@ -7,13 +7,17 @@ from ...config.faults import Fault, InputError
 from ..store.stored_run import StoredRun
 from .language import Language
 from .page import Page
+from .schedule_page import schedule_page
 from .study_page import inflows_page, study_page
+from .turbine_page import turbine_page
 
 # By the run's `flow`.
 PAGES: dict[str, Callable[[StoredRun, Language], Page]] = {
     "plan": study_page,
     "operate": study_page,
     "inflows": inflows_page,
+    "turbine": turbine_page,
+    "schedule": schedule_page,
 }
 
 

@@ -183,4 +183,10 @@ PLANT_TABLES = (
         number("step_mw", "MW", "Output that the step adds"),
         number("power_mw", "MW", "Output offered at this price"),
     ),
+    table(
+        "plant_warnings",
+        "The warnings of a `turbine` or `schedule` run.",
+        count("number", "In the order given, from 1"),
+        text("message", "The warning"),
+    ),
 )

@@ -14,7 +14,7 @@ RUN_TABLES = (
         "runs",
         "One row a run.",
         text("case_name", "The case's name"),
-        text("flow", "inflows, operate or plan"),
+        text("flow", "inflows, operate, plan, turbine or schedule"),
         text("status", "completed or failed"),
         Field("started_at", "TIMESTAMP", "When the flow began [UTC]"),
         number("seconds", "s", "Duration of the flow, over all its attempts"),

@@ -1,0 +1,119 @@
+"""Commands on one plant or cascade."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..config.faults import Fault, InputError
+from .launch import launch, run_flow
+from .options import (
+    RESULTS,
+    CaseFolder,
+    Json,
+    Language,
+    Notify,
+    Out,
+    Overrides,
+    ReportLanguage,
+    Scheduler,
+    Verbose,
+    WaterValue,
+    Workers,
+    with_language,
+)
+from .summary import print_run
+from .terminal import say
+
+_PLANT = "A plant with a reservoir"
+
+
+class Given(StrEnum):
+    FLOW = "flow"
+    POWER = "power"
+
+
+def _of_a_plant(metavar: str, meaning: str) -> typer.models.OptionInfo:
+    return typer.Option(metavar=metavar, help=meaning, rich_help_panel=_PLANT)
+
+
+def turbine(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV or Excel: head, flow or power, and efficiency.")],
+    given: Annotated[Given | None, typer.Option(help="What the points give, where the file does not say.")] = None,
+    head: Annotated[
+        list[float] | None, typer.Option(metavar="M", help="A net head to report; may be repeated.")
+    ] = None,
+    power: Annotated[
+        list[float] | None, typer.Option(metavar="MW", help="Find its flow at each --head, or at the design head.")
+    ] = None,
+    reservoir: Annotated[
+        Path | None, _of_a_plant("FILE", "Its storage_hm3 and head_m, to run it hour by hour.")
+    ] = None,
+    units: Annotated[int | None, _of_a_plant("N", "Identical units; 1 by default.")] = None,
+    generator_efficiency: Annotated[float | None, _of_a_plant("PU", "Multiplies its output; 1 by default.")] = None,
+    storage: Annotated[float | None, _of_a_plant("HM3", "At the start; full by default.")] = None,
+    inflow: Annotated[float | None, _of_a_plant("M3S", "Constant; 0 by default.")] = None,
+    hours: Annotated[int | None, _of_a_plant("N", "Length of the run; 24 by default.")] = None,
+    tolerance: Annotated[
+        float | None, _of_a_plant("M", "Head may move this far before flow does; 0 by default.")
+    ] = None,
+    production: Annotated[Path | None, _of_a_plant("FILE", "A case's hydro_production.csv, to write to.")] = None,
+    plant: Annotated[str | None, _of_a_plant("NAME", "Whose rows of that file to replace.")] = None,
+    language: Annotated[Language, typer.Option(help="Of the report.")] = Language.EN,
+    out: Out = RESULTS,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    notify: Notify = None,
+    json: Json = False,
+    verbose: Verbose = False,
+) -> None:
+    """Fit a turbine's efficiency to its hill chart, and find its best flows."""
+    from ..tasks.plant.production_file import other_plants, write_production
+    from ..tasks.plant.turbine_input import read_turbine_files
+
+    options = {"given": given and given.value, "head": head, "power": power, "units": units, "storage": storage}
+    options |= {"generator_efficiency": generator_efficiency, "inflow": inflow, "hours": hours, "tolerance": tolerance}
+    read_turbine_files(file, reservoir, **options)  # mistakes are told before the slow start
+    plant = plant and plant.strip()
+    if production or plant is not None:
+        if not (production and plant and reservoir):
+            raise InputError([Fault("--production", "a production curve needs --production, --plant and --reservoir")])
+        other_plants(production, plant)
+    options |= {"reservoir": reservoir, "language": language.value, "out": out, "notify": notify}
+    run = run_flow("turbine", file, workers if workers or scheduler else 1, scheduler, verbose, **options)
+    print_run(run, out, json)
+    if production and plant:
+        from ..tasks.store.run_folder import RunFolder
+
+        curve = RunFolder.find(out, run.run_id).read("turbine_production")
+        if not len(curve):
+            raise InputError([Fault(str(reservoir), "the fit gives no power at its heads, so no curve was written")])
+        write_production(production, plant, curve)
+        typical, most = (curve["output_mw"] / curve["turbine_m3s"]).mean(), curve["turbine_m3s"].max()
+        say(f"\nWrote the curve of {plant} to {production}. To match it, its row of hydro can have", errors=json)
+        say(f"production_mw_per_m3s = {typical:.4g} and max_turbine_m3s = {most:.5g}.", errors=json)
+
+
+def schedule(
+    case: CaseFolder,
+    water_value: WaterValue = None,
+    out: Out = RESULTS,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    overrides: Overrides = None,
+    language: ReportLanguage = None,
+    notify: Notify = None,
+    json: Json = False,
+    verbose: Verbose = False,
+) -> None:
+    """Schedule the units and gates of a plant or a cascade, hour by hour, for the most profit."""
+    options = {
+        "water_value": water_value,
+        "out": out,
+        "overrides": with_language(overrides, language),
+        "notify": notify,
+    }
+    print_run(
+        launch("schedule", case, workers if workers or scheduler else 1, scheduler, verbose, **options), out, json
+    )

@@ -1,0 +1,50 @@
+"""The day-ahead schedule of a plant or a cascade."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from ..config.faults import Fault
+from ..model.plant.water_value import StagePolicy
+from ..tasks.plant import steps
+from ..tasks.store.record import Identity, Run
+from ..tasks.store.request import Request
+from ..tasks.watch import tell
+from .attempt import Attempt, Place, carry_out, dask_flow
+from .stretches import validated
+
+
+@dask_flow
+def schedule(
+    case: str | Path,
+    out: str | Path = "results",
+    *,
+    water_value: str | None = None,
+    overrides: list[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    notify: list[str] | None = None,
+) -> Run:
+    """Schedule units and gates hour by hour. `water_value` is a run in `out` whose policy prices the water left."""
+    request = Request("schedule", str(case), options={"water_value": water_value})
+    place = Place(Path(out), 1 if workers is None and not scheduler else workers, scheduler, notify)
+    return carry_out(schedule_study, request, lambda: steps.read_schedule(case, overrides), place)
+
+
+def schedule_study(attempt: Attempt) -> None:
+    valid = validated(attempt.files, attempt.board, steps.check_schedule)
+    case, settings, options = valid.case, valid.case.settings, attempt.request.options
+    if options["water_value"] is not None and "policy" not in options:
+        # The cuts are kept with the run, so that it can be repeated when their own run is gone.
+        options = options | {"policy": steps.read_water_value(attempt.out, options["water_value"], case).as_json()}
+        attempt.request = replace(attempt.request, options=options)
+    policy = StagePolicy.from_json(options["policy"]) if "policy" in options else None
+    doubts = [Fault("--water-value", doubt, warning=True) for doubt in (policy.doubts if policy else ())]
+    for doubt in doubts:
+        tell(doubt)
+    given, warnings = settings.model_dump(mode="json"), (*valid.warnings, *doubts)
+    identity = Identity(settings.name, case.digest(), 0, settings.currency, given, warnings, settings.results.language)
+    record = attempt.begin(identity)
+    tell(f"Scheduling {len(case.times)} hours from {case.day:%Y-%m-%d}")
+    scheduled = steps.schedule_units.submit(valid, policy).result()
+    record.add(scheduled.tables | {"plant_warnings": steps.warnings_table(warnings)})
+    record.note(**scheduled.facts)

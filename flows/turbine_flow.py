@@ -1,0 +1,52 @@
+"""A turbine's efficiency, from its hill chart."""
+
+from pathlib import Path
+from typing import Literal
+
+from ..config.faults import Fault
+from ..tasks.plant import steps
+from ..tasks.store.record import Identity, Run
+from ..tasks.store.request import Request
+from ..tasks.watch import tell
+from .attempt import Attempt, Place, carry_out, dask_flow
+from .stretches import validated
+
+
+@dask_flow
+def turbine(
+    file: str | Path,
+    out: str | Path = "results",
+    *,
+    given: Literal["flow", "power"] | None = None,
+    head: list[float] | None = None,
+    power: list[float] | None = None,
+    reservoir: str | Path | None = None,
+    units: int | None = None,
+    generator_efficiency: float | None = None,
+    storage: float | None = None,
+    inflow: float | None = None,
+    hours: int | None = None,
+    tolerance: float | None = None,
+    language: Literal["en", "es"] = "en",
+    workers: int | None = None,
+    scheduler: str | None = None,
+    notify: list[str] | None = None,
+) -> Run:
+    """Fit efficiency as a quadratic in head and flow. The parameters are the options of `cauce turbine`."""
+    options = {"given": given, "head": head, "power": power, "language": language, "units": units, "storage": storage}
+    options |= {"generator_efficiency": generator_efficiency, "inflow": inflow, "hours": hours, "tolerance": tolerance}
+    paths = (Path(file), Path(reservoir) if reservoir else None)
+    place = Place(Path(out), 1 if workers is None and not scheduler else workers, scheduler, notify)
+    return carry_out(turbine_study, Request("turbine", str(file)), lambda: steps.read_chart(*paths, options), place)
+
+
+def turbine_study(attempt: Attempt) -> None:
+    valid = validated(attempt.files, attempt.board, steps.check_chart)
+    name, options = attempt.files.folder_name, valid.questions.model_dump(mode="json")
+    record = attempt.begin(Identity(name, valid.digest(), 0, "", options, valid.warnings, valid.questions.language))
+    tell("Fitting the chart")
+    study = steps.fit_turbine.submit(valid).result()
+    for doubt in study.doubts:
+        record.warnings.append(Fault(valid.questions.chart, doubt, warning=True))
+        tell(record.warnings[-1])
+    record.add(study.tables | {"plant_warnings": steps.warnings_table(record.warnings)})

@@ -1,0 +1,116 @@
+"""Reading and checking a hill chart, and the curve of its reservoir."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...config.cells import parse_table
+from ...config.columns import Table
+from ...config.faults import Fault, InputError
+from ...config.plant_chart import COEFFICIENTS, POINTS, RESERVOIR, TERMS, Chart, Given
+from ...model.plant.efficiency import MW_PER_M_M3S
+from ...model.plant.regression import determines_a_quadratic, flows_of
+from ..case.files import File
+from ..case.grids import Grid
+from ..case.tables import TextTables
+from .chart_grids import plain_grid
+
+_LARGEST_FRACTION = 1.5  # above it an efficiency is in per cent
+_DISAGREEMENT = 0.05  # of power with flow, beyond what gravity, density and a generator explain
+
+
+def add_chart(text: TextTables, name: str, file: File, given: Given | None = None) -> Table | None:
+    """Adds the file to `text` under `name`, and returns the table to check it against."""
+    if (grid := _grid(text, file, {"efficiency", "coefficient"}, given)) is None:
+        return None
+    first, header = next(iter(grid.rows.items()), (1, []))
+    table = replace(COEFFICIENTS if "coefficient" in header else POINTS, name=name)
+    if given and (column := {"flow": "flow_m3s", "power": "power_mw"}[given]) not in header:
+        text.faults.append(Fault(grid.source, f"--given is {given}, but it has no column {column}", first))
+    text.add(table, grid)
+    if name not in text.frames:
+        return None
+    frame = text.frames[name]
+    if "efficiency" in frame:
+        frame["efficiency"] = frame["efficiency"].str.replace(r"(?<=[0-9])\s*%$", "", regex=True)
+    if given == "power" and "power_mw" in frame:
+        text.frames[name] = frame.drop(columns="flow_m3s", errors="ignore")
+    return table
+
+
+def add_reservoir(text: TextTables, file: File) -> Table | None:
+    if grid := _grid(text, file, {"storage_hm3"}):
+        text.add(RESERVOIR, grid)
+    return RESERVOIR if RESERVOIR.name in text.frames else None
+
+
+def _grid(text: TextTables, file: File, needed: set[str], given: Given | None = None) -> Grid | None:
+    try:
+        grid = plain_grid(file, needed, given)
+    except InputError as error:
+        text.faults += error.faults
+        return None
+    text.faults += file.doubts()
+    return grid
+
+
+def chart_of(text: TextTables, table: Table) -> tuple[Chart | None, list[Fault]]:
+    """Of a table whose cells are sound."""
+    frame, source = parse_table(table, text.frames[table.name]), text.source(table.name)
+    if table.find("coefficient"):
+        faults = [text.fault(table.name, "this term is given twice", row, "term") for row in repeats(frame, "term")]
+        if lacking := [term for term in TERMS if term not in set(frame["term"])]:
+            faults.append(Fault(source, f"it lacks the terms {', '.join(lacking)}"))
+        values = dict(zip(frame["term"], frame["coefficient"], strict=True))
+        return (None if faults else Chart(source, coefficients=tuple(float(values[term]) for term in TERMS))), faults
+
+    if len(frame) <= len(TERMS):
+        return None, [Fault(source, f"it has {len(frame)} points; six coefficients and their errors need at least 7")]
+    column = max(("flow_m3s", "power_mw"), key=lambda name: frame[name].count())
+    if not len(frame[column].dropna()):
+        return None, [Fault(source, "it needs a column flow_m3s or power_mw")]
+    in_percent = bool(frame["efficiency"].median() > _LARGEST_FRACTION)
+    points = frame.loc[:, ["head_m", column]].assign(efficiency_pu=frame["efficiency"] / (100 if in_percent else 1))
+    faults = list(_check_points(text, table.name, frame, column, in_percent))
+    if faults:
+        return None, faults
+    flows = flows_of(points)
+    if not np.ptp(points["efficiency_pu"]):
+        return None, [Fault(source, "every point has the same efficiency; give points of several contours")]
+    if not determines_a_quadratic(points["head_m"].to_numpy(), flows):
+        return None, [Fault(source, "its points cannot fix a quadratic; give at least three heads and three flows")]
+    off = (frame["power_mw"] / (MW_PER_M_M3S * points["efficiency_pu"] * points["head_m"] * flows) - 1).abs()
+    if (off > _DISAGREEMENT).any():
+        message = f"power is up to {off.max():.0%} away from 9.81e-3 x efficiency x head x flow; the flows were used"
+        faults.append(text.fault(table.name, message, int(off.idxmax()), "power_mw", warning=True))
+    return Chart(source, points), faults
+
+
+def _check_points(text: TextTables, name: str, frame: pd.DataFrame, column: str, in_percent: bool) -> Iterator[Fault]:
+    for row in frame.loc[frame[column].isna()].index:
+        yield text.fault(name, "blank; expected a number, as in the other rows", row, column)
+    odd = frame["efficiency"] <= 1 if in_percent else frame["efficiency"] > 1
+    expected = (
+        "above 1, since the others are in per cent" if in_percent else "at most 1, since the others are fractions"
+    )
+    for row in frame.loc[odd].index:
+        yield text.fault(name, f"expected {expected}", row, "efficiency")
+
+
+def reservoir_of(text: TextTables) -> tuple[pd.DataFrame, list[Fault]]:
+    frame, name = parse_table(RESERVOIR, text.frames[RESERVOIR.name]).sort_values("storage_hm3"), RESERVOIR.name
+    faults = [
+        text.fault(name, "this storage is given twice", row, "storage_hm3") for row in repeats(frame, "storage_hm3")
+    ]
+    falls = frame.loc[frame["head_m"].diff() < 0].index
+    faults += [text.fault(name, "expected no less than the head at a lower storage", row, "head_m") for row in falls]
+    if len(frame) < 2:
+        faults.append(Fault(text.source(name), "it needs at least two rows: the lowest and the highest storage"))
+    return frame, faults
+
+
+def repeats(frame: pd.DataFrame, *columns: str) -> list[int]:
+    """The rows that say what an earlier one does."""
+    return frame.index[frame.duplicated(list(columns))].tolist()

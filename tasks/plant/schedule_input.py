@@ -1,0 +1,108 @@
+"""Reading and checking a schedule case."""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+
+import pandas as pd
+
+from ...config.cells import parse_table
+from ...config.faults import Fault, InputError
+from ...config.plant_case import ScheduleCase
+from ...config.plant_chart import Chart
+from ...config.plant_schema import CHART_PREFIX, SCHEDULE_TABLES
+from ...config.plant_settings import SCHEDULE_FORMAT, ScheduleSettings
+from ...model.plant.building import levels_of, unit_bands
+from ...model.plant.efficiency import Turbine
+from ...model.plant.regression import fit_chart
+from ...model.plant.turbine_study import shape_doubts
+from ..case.files import CaseFiles
+from ..case.settings_file import read_sections
+from ..case.tables import TextTables, read_tables
+from ..case.validation import once_each
+from .chart_file import add_chart, chart_of
+from .kinds import is_planning_case
+from .schedule_checks import SCHEDULE_CHECKS
+
+_STAND_INS = {"format": SCHEDULE_FORMAT, "name": "case", "schedule": {}}
+_REQUIRED = ("plants", "units", "prices")
+
+
+@dataclass(frozen=True)
+class ValidSchedule:
+    case: ScheduleCase
+    turbines: dict[str, Turbine]  # its charts, fitted
+    sources: dict[str, str]  # where each table was read
+    warnings: tuple[Fault, ...]
+    rows: dict[str, int]  # of each table in the files
+    expectations: int  # that were run
+
+
+def with_fixed_day(files: CaseFiles, now: dt.datetime) -> CaseFiles:
+    """`today` and `tomorrow` become a date, so that the run means the same day whenever it is repeated."""
+    read = read_sections(files, ScheduleSettings, _STAND_INS)
+    if "schedule" in read.doubtful or isinstance(read.settings.schedule.start, dt.date):
+        return files
+    return replace(files, overrides=(*files.overrides, f"schedule.start={read.settings.schedule.first_day(now)}"))
+
+
+def validate_schedule(files: CaseFiles) -> ValidSchedule:
+    """Raises InputError with every fault. Those across tables are looked for once each cell is sound."""
+    from ..case.suites import Suites  # Great Expectations takes seconds to import
+
+    if is_planning_case(files):
+        message = "this is a planning case; `cauce init --example itaipu DIR` writes a schedule case"
+        raise InputError([Fault(files.settings.name, message)])
+    read = read_sections(files, ScheduleSettings, _STAND_INS)
+    chart_files = [file for file in files.tables if file.name.lower().startswith(CHART_PREFIX)]
+    text = read_tables([file for file in files.tables if file not in chart_files], SCHEDULE_TABLES)
+    tables = [SCHEDULE_TABLES[name] for name in text.frames]
+    chart_tables = [table for file in chart_files if (table := add_chart(text, PurePath(file.name).stem, file))]
+    plants = parse_table(SCHEDULE_TABLES["plants"], text.frames.get("plants", pd.DataFrame()))["name"].dropna().tolist()
+    suites, faults = Suites(text, {"plants": plants} if plants else {}), [*read.faults, *text.faults]
+    for table in (*tables, *chart_tables):
+        faults += suites.check(table)
+    for name in _REQUIRED:
+        if name not in text.unreadable and not len(text.frames.get(name, ())):
+            faults.append(Fault(text.source(name), "a schedule needs this table, with at least one row"))
+    charts: dict[str, Chart] = {}
+    for table in chart_tables:
+        if all(fault.warning or fault.file != text.source(table.name) for fault in faults):
+            chart, found = chart_of(text, table)
+            charts |= {table.name[len(CHART_PREFIX) :]: chart} if chart else {}
+            faults += found
+    _stop_at(faults)
+
+    case = ScheduleCase(read.settings, text.frames, charts)
+    _stop_at(faults := faults + [fault for check in SCHEDULE_CHECKS for fault in check(case, text)])
+    turbines = {name: fit_chart(chart).turbine for name, chart in charts.items()}
+    _stop_at(faults := faults + list(_check_ranges(case, text, turbines)))
+    rows = {name: len(frame) for name, frame in text.frames.items()}
+    sources = {name: text.source(name) for name in SCHEDULE_TABLES}
+    return ValidSchedule(case, turbines, sources, tuple(once_each(faults)), rows, suites.expectations)
+
+
+def _stop_at(faults: list[Fault]) -> None:
+    if any(not fault.warning for fault in faults):
+        raise InputError(once_each(faults))
+
+
+def _check_ranges(case: ScheduleCase, text: TextTables, turbines: Mapping[str, Turbine]) -> Iterator[Fault]:
+    """Where each unit can run, and whether its chart can be trusted there."""
+    for name, turbine in turbines.items():
+        used = bool(case.rows("units", curve=name))
+        for doubt in shape_doubts(turbine) if used else [f"no unit has the curve {name!r}, so this chart is not used"]:
+            yield Fault(case.charts[name].source, doubt, warning=True)
+    plants = {plant.name: plant for plant in case.rows("plants")}
+    for unit in case.rows("units"):
+        heads = [level.head_m for level in levels_of(case, plants[unit.plant])]
+        bands = {head: unit_bands(case, unit, head, turbines) for head in heads}
+        if idle := [f"{head:g}" for head in heads if not bands[head]]:
+            message = f"its curve, limits and forbidden zones leave it nowhere to run at a head of {', '.join(idle)} m"
+            yield text.fault("units", message, unit.Index, "name", warning=len(idle) < len(heads))
+        if turbine := turbines.get(unit.curve):
+            flows = {head: [flow for band in bands[head] for flow in band[:, 0]] for head in heads}
+            if beyond := [f"{head:g}" for head in heads if any(turbine.is_outside(head, q) for q in flows[head])]:
+                message = f"at a head of {', '.join(beyond)} m the unit may run outside the chart's data"
+                yield text.fault("units", message, unit.Index, "curve", warning=True)

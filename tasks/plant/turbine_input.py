@@ -1,0 +1,96 @@
+"""The input of `cauce turbine`: its files and options, read once and then checked."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic import ValidationError
+
+from ...config.faults import Fault, InputError
+from ...config.plant_chart import Chart, Questions
+from ...model.plant.regression import fit_chart
+from ..case.files import CaseFiles, File
+from ..case.tables import TextTables
+from .chart_file import add_chart, add_reservoir, chart_of, reservoir_of
+
+_OF_A_RESERVOIR = ("units", "generator_efficiency", "storage", "inflow", "hours", "tolerance")
+
+
+@dataclass(frozen=True)
+class ValidTurbine:
+    chart: Chart
+    reservoir: pd.DataFrame | None
+    questions: Questions
+    warnings: tuple[Fault, ...]
+    expectations: int  # that were run
+
+    def digest(self) -> str:
+        reservoir = None if self.reservoir is None else self.reservoir.to_numpy().tolist()
+        options = self.questions.model_dump_json(exclude={"chart", "reservoir", "language"})
+        return hashlib.sha256(f"{self.chart.fingerprint()}{reservoir}{options}".encode()).hexdigest()
+
+
+def read_turbine_files(chart: Path, reservoir: Path | None = None, **options: Any) -> CaseFiles:
+    """The options take the place of a case's settings, so that a run keeps them with its files."""
+    options = {name: value for name, value in options.items() if value is not None}
+    files = [_read(path) for path in (chart, reservoir) if path]
+    if reservoir and files[0].name.casefold() == files[1].name.casefold():
+        files[1] = File(f"reservoir-{files[1].name}", files[1].content)
+    unused = [] if reservoir else [name for name in _OF_A_RESERVOIR if name in options]
+    faults = [Fault(_option(name), "this describes a whole plant, so it needs --reservoir") for name in unused]
+    try:
+        questions = Questions(chart=files[0].name, reservoir=reservoir and files[1].name, **options)
+    except ValidationError as error:
+        for found in error.errors():
+            message = found["msg"].replace("Input should be", "expected")
+            faults.append(Fault(_option(str(found["loc"][0])), message, value=str(found["input"])))
+        raise InputError(faults) from None
+    if faults:
+        raise InputError(faults)
+    return CaseFiles(chart.stem, File("questions.json", questions.model_dump_json(indent=1).encode()), tuple(files))
+
+
+def _option(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _read(path: Path) -> File:
+    if path.suffix.lower() in (".xls", ".ods", ".json"):
+        raise InputError([Fault(str(path), "this kind of file is not read; save it as .xlsx or .csv")])
+    try:
+        return File(path.name, path.read_bytes())
+    except OSError as error:
+        raise InputError([Fault(str(path), f"cannot be read: {error.strerror}")]) from None
+
+
+def validate_turbine(files: CaseFiles) -> ValidTurbine:
+    """Raises InputError, with every fault and warning, if there is any fault."""
+    from ..case.suites import Suites  # Great Expectations takes seconds to import
+    from ..case.validation import once_each
+
+    questions, text = Questions.model_validate_json(files.settings.content), TextTables()
+    named = {file.name: file for file in files.tables}
+    points = add_chart(text, "chart", named[questions.chart], questions.given)
+    storages = add_reservoir(text, named[questions.reservoir]) if questions.reservoir else None
+    suites, faults, chart, reservoir = Suites(text, {}), list(text.faults), None, None
+    for table in filter(None, (points, storages)):
+        faults += suites.check(table)
+    unsound = {fault.file for fault in faults if not fault.warning}
+    if points and text.source(points.name) not in unsound:
+        chart, found = chart_of(text, points)
+        faults += found
+    if storages and text.source(storages.name) not in unsound:
+        reservoir, found = reservoir_of(text)
+        low, high = min(reservoir["storage_hm3"], default=0.0), max(reservoir["storage_hm3"], default=0.0)
+        if not found and questions.storage is not None and not low <= questions.storage <= high:
+            message = f"expected {low:g} to {high:g}, the storages of {questions.reservoir}"
+            found.append(Fault("--storage", message, value=f"{questions.storage:g}"))
+        faults += found
+    if chart and questions.power and not questions.head and fit_chart(chart).turbine.design_point is None:
+        faults.append(Fault("--power", "the fit has no design point, so give --head too"))
+    faults = once_each(faults)
+    if chart is None or any(not fault.warning for fault in faults):
+        raise InputError(faults)
+    return ValidTurbine(chart, reservoir, questions, tuple(faults), suites.expectations)

@@ -1,0 +1,23 @@
+"""What the reports of `turbine` and `schedule` share."""
+
+import math
+from collections.abc import Sequence
+
+from ..store.stored_run import StoredRun
+from .language import MISSING, Language
+from .page import Block, Page, Section, Text
+
+
+def plant_page(run: StoredRun, say: Language, title: str, answer: list[Block], sections: Sequence[Section]) -> Page:
+    """It opens with the answer and the run's warnings."""
+    rows = run.rows("select message from plant_warnings order by number")
+    warnings = [Text(message, "warning", say("Warning.", "Advertencia.")) for (message,) in rows]
+    row, opening = run.row, Section(say("Result", "Resultado"), [*answer, *warnings])
+    subtitle = f"{say('Run', 'Corrida')} {run.run_id} · {row['started_at']:%Y-%m-%d %H:%M} UTC"
+    footer = f"Cauce {row['version']} · {say('Case', 'Caso')} {row['case_hash']}"
+    return Page(f"{title}: {row['case_name']}", subtitle, [opening, *sections], say, footer)
+
+
+def scientific(value: float, say: Language) -> str:
+    text = f"{value:.5e}" if math.isfinite(value) else MISSING
+    return say(text, text.replace(".", ","))
