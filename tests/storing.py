@@ -10,7 +10,7 @@ from cauce.model.sddp.binding_cuts import binding_cuts
 from cauce.model.sddp.simulation import covers_every_outcome
 from cauce.model.sddp.training import half_width
 from cauce.tasks.store.case_tables import input_tables, planned_tables
-from cauce.tasks.store.choice import omitted_tables
+from cauce.tasks.store.choice import omitted_tables, without
 from cauce.tasks.store.publish import publish
 from cauce.tasks.store.run_folder import FOLDER_FORMAT, RunFolder
 from tests.solving import Study
@@ -48,7 +48,7 @@ def store(out, case, flow="plan", gap=1e-8, **limits):
     costs = tables["scenarios"]["operation_cost"].to_numpy()
     return store_tables(
         out,
-        {name: table for name, table in tables.items() if name not in omitted_tables(settings)},
+        without(omitted_tables(settings), tables),
         case_name=settings.name,
         case_hash=case.digest(),
         currency=settings.currency,

@@ -174,15 +174,20 @@ def _last_storage(subject: Subject) -> tuple[float, float]:
 
 
 def _flattered(subject: Subject) -> Iterator[Text]:
-    """The bounds hold for the openings that were sampled, and fresh inflows can show those to have been kind."""
+    """The bounds hold for the openings that were sampled, and for the problem as relaxed."""
     say, row, money = subject.say, subject.row, subject.money
     if None in (row["gap"], row["simulated_cost"], row["simulated_cost_ci95"]):
         return
     excess = row["simulated_cost"] - row["operation_cost"]
     if excess > row["simulated_cost_ci95"] + row["upper_bound_ci95"] + max(row["gap"], 0.01) * abs(subject.total):
-        amount = f"{money(excess)} ± {money(row['simulated_cost_ci95'])} {money.unit}"
+        error = row["simulated_cost_ci95"]
+        amount = money(excess) + f" ± {money(error)}" * bool(error) + f" {money.unit}"
         text = say(
-            f"The simulated scenarios cost {amount} more than the total above. More inflows.openings narrow that.",
-            f"Los escenarios simulados cuestan {amount} más que el total. Más inflows.openings reducen la diferencia.",
+            f"The simulated scenarios cost {amount} more than the total above. ",
+            f"Los escenarios simulados cuestan {amount} más que el total. ",
         )
+        if not error or row["simulated_cost"] - (row["relaxed_cost"] or row["simulated_cost"]) > excess / 2:
+            text += say("They enforce what training relaxes.", "Imponen lo que el entrenamiento relaja.")
+        else:
+            text += say("More inflows.openings narrow that.", "Más inflows.openings reducen la diferencia.")
         yield Text(text, "warning", say("The total may be optimistic.", "El total puede ser optimista."))

@@ -96,11 +96,12 @@ def cost_difference(a: StoredRun, b: StoredRun) -> CostDifference:
     first, second = ((run.row["investment_cost"] or 0.0) + run.row["simulated_cost"] for run in (a, b))
     errors = [run.row["simulated_cost_ci95"] for run in (a, b)]
     costs = [np.ravel(run.rows("select operation_cost from scenarios order by scenario")) for run in (a, b)]
+    alike = all(run.rows("select count(distinct probability) from scenarios") == [(1,)] for run in (a, b))
     if None in errors:
         basis, error = "independent", None
     elif not any(errors):
         basis, error = "exact", 0.0
-    elif all(errors) and a.row["seed"] == b.row["seed"] and len(costs[0]) == len(costs[1]):
+    elif all(errors) and alike and a.row["seed"] == b.row["seed"] and len(costs[0]) == len(costs[1]):
         basis, error = "paired", half_width(costs[1] - costs[0])
     else:
         basis, error = "independent", math.hypot(*errors)

@@ -92,7 +92,7 @@ def generation(subject: Subject) -> Section:
         traces = subject.technologies.bars(mix, "energy_mwh", divisor)
         traces += _over_bars(subject, "demand_mwh", divisor, say("Demand", "Demanda"))
         title = say("Expected generation by technology", "Generación esperada por tecnología")
-        blocks.append(Chart(title, traces, _stacked(subject, unit + say(" a year", " por año"))))
+        blocks.append(Chart(title, traces, _stacked(subject, unit + say(" in the year", " en el año"))))
     return Section(say("Generation", "Generación"), [*blocks, *_curtailment(subject), *_congestion(subject)])
 
 
@@ -141,13 +141,16 @@ def costs(subject: Subject) -> Section:
     ]
     cells.append((say("Total, as simulated", "Total simulado"), "", money(total), ""))
     header = [say("Category", "Categoría"), say("Item", "Concepto"), money.unit, say("Part", "Parte")]
-    note = say(f"The mean of {subject.scenarios} scenarios", f"Media de {subject.scenarios} escenarios")
+    note = say(f"The mean of the scenarios ({subject.scenarios})", f"Media de los escenarios ({subject.scenarios})")
     note += f", ± {money(error)}." if (error := row["simulated_cost_ci95"]) else "."
     if error and row["upper_bound"] is not None:
         note += say(
             f" They have fresh inflows, so it differs from the {money(subject.total)} estimated while optimising.",
             f" Tienen caudales nuevos, por lo que difiere de los {money(subject.total)} estimados al optimizar.",
         )
+    if row["relaxed_cost"] is not None:
+        relaxed = money((row["investment_cost"] or 0.0) + row["relaxed_cost"])
+        note += say(f" Relaxed, as in training, it is {relaxed}.", f" Relajado, como al entrenar, es {relaxed}.")
     if row["history_cost"] is not None:
         history = money((row["investment_cost"] or 0.0) + row["history_cost"])
         note += say(f" Under the recorded inflows it is {history}.", f" Con los caudales históricos es {history}.")

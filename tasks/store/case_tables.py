@@ -13,7 +13,6 @@ from ...config.hydrology import history_of
 from ...config.schema import ASSET_TABLES, TABLES
 from ...model.expansion.candidates import additions, yearly_charge, years_in_service
 from ...model.system.penalties import HM3_PER_M3S_HOUR
-from .choice import omitted_tables
 from .tables.inputs import INPUT
 
 
@@ -21,7 +20,6 @@ def input_tables(case: Case) -> dict[str, pd.DataFrame]:
     """Those that hold whatever the plan."""
     return {INPUT + name: _as_read(case, name) for name, frame in case.tables.items() if len(frame)} | {
         INPUT + "settings": pd.DataFrame(_settings(case.settings.model_dump(mode="json")), columns=["key", "value"]),
-        "omitted_tables": pd.DataFrame({"name": omitted_tables(case.settings)}),
         "stages": _stages(case),
         "assets": _assets(case),
         "inflow_history": _history(case),

@@ -1,5 +1,9 @@
 """Which of the large tables a run keeps."""
 
+from collections.abc import Collection, Mapping
+
+import pandas as pd
+
 from ...config.faults import Fault, suggest
 from ...config.settings import Settings
 from .schema import RESULT_TABLES
@@ -16,6 +20,13 @@ def omitted_tables(settings: Settings) -> list[str]:
     kept = settings.results.tables
     omitted = [] if kept is None else [name for name in OPTIONAL_TABLES if name not in kept]
     return omitted + ["cut_slopes"] * ("cuts" in omitted)
+
+
+def without(omitted: Collection[str], batch: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """The tables to keep, and `omitted_tables` for those of the others that have rows."""
+    lost = [name for name in omitted if len(batch.get(name, ()))]
+    kept = {name: table for name, table in batch.items() if name not in omitted}
+    return kept | {"omitted_tables": pd.DataFrame({"name": lost})}
 
 
 def check_choice(settings: Settings, file: str) -> list[Fault]:

@@ -12,6 +12,7 @@ import pandas as pd
 from ...config.faults import Fault
 from ...model.lp.recovery import SolveError
 from ..versions import versions
+from .choice import without
 from .durable import write_file
 from .run_folder import RunFolder
 
@@ -121,7 +122,10 @@ class Record:
 
     def add(self, tables: dict[str, pd.DataFrame], part: int = 0) -> None:
         """A table that comes in batches numbers its parts, so that a later attempt writes over them, not beside."""
-        self.folder.write({name: table for name, table in tables.items() if name not in self._omitted}, part)
+        kept = without(self._omitted, tables)
+        if part > 1:  # the first batch has told what is left out
+            del kept["omitted_tables"]
+        self.folder.write(kept, part)
 
     def note(self, **facts: Any) -> None:
         """Columns of `runs`. They are written at once, for the list of runs."""

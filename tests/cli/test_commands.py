@@ -64,6 +64,10 @@ def test_a_limit_is_a_warning_and_not_a_failure(cauce, tmp_path, scheduler):
     assert "No convergió" in (folder / "report-es.html").read_text(encoding="utf-8")
     kept = {path.name for path in folder.glob("tables/*")}
     assert kept & {"balance", "generation", "reservoirs", "cuts", "cut_slopes"} == {"balance"}
+    assert (
+        cauce("sql", "select count(*) from omitted_tables where name = 'flows'", "--format", "csv").stdout[-3:]
+        == "\n1\n"
+    )
 
 
 def test_faults_exit_with_2(cauce, lake, scheduler):

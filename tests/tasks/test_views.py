@@ -4,11 +4,13 @@ import datetime as dt
 
 import pytest
 
+from cauce.tasks.store.choice import without
 from cauce.tasks.store.database import connect
 from cauce.tasks.store.reader import Results
 from cauce.tasks.store.stored_run import open_folder, open_runs
 from cauce.tasks.store.views import VIEWS
 from tests.cases import LAKE, LAKE_SETTINGS, make_case, random_case, toml
+from tests.full_case import full_case
 from tests.storing import store, store_tables
 
 # December 2030 and January 2031, of 1000 h each. The wind at A can give 100 MW; A takes 10, and B takes 100.
@@ -115,6 +117,8 @@ def test_a_project_pays_for_its_part_of_the_fuel_and_for_its_emissions(out):
     rows = rows_of(out, store_tables(out, tables))
     assert rows("select revenue, variable_cost from project_revenues") == [(900, 600 + 50 + 100)]
     assert rows("select net_revenue, recovery_pu from project_returns") == [(75, 3)]
+    unknown = store_tables(out, without(["fuel_use"], tables))
+    assert rows_of(out, unknown)("from project_returns") == []
 
 
 def test_probabilities_and_hours_weigh_every_figure_and_the_tail_is_left_out(out):
@@ -194,6 +198,17 @@ def test_costs_reconcile_in_sql(out, varied):
     annuities = "select sum(annuity * 1.1 ** (-(year - 2029) * 2 / 12)) from asset_years"
     assert rows_of(out, varied)(annuities) == [(varied.row()["investment_cost"],)]
     assert varied.row()["investment_cost"] > 0
+
+
+def test_costs_reconcile_with_fuels_emissions_starts_and_penalties(out):
+    settings, tables = full_case(1, integers=True, stages=3)
+    rows = rows_of(out, store(out, make_case(settings, **tables), "operate", iterations=2))
+    unexplained = (
+        "select sum(present_value) / (select investment_cost + simulated_cost from runs) - 1 from cost_breakdown"
+    )
+    assert rows(f"select 1e5 * ({unexplained})") == [(0,)]
+    for category in ("fuel_supply", "emissions", "commitment", "violations"):
+        assert rows(f"from cost_breakdown where category = '{category}' and present_value <> 0"), category
 
 
 def test_the_lake_s_cut(out):

@@ -52,7 +52,7 @@ INPUT_TABLES = (
     ),
     table(
         "omitted_tables",
-        "The tables that `results.tables` left out of a run.",
+        "The tables that would have had rows, had `results.tables` not left them out.",
         text("name", "The table"),
     ),
     table(

@@ -19,15 +19,11 @@ _FUEL_BURNT = """
         from fuel_supply join calendar using (run_id, stage) group by all
     ) using (run_id, scenario, year, fuel)
     where burnt_units > 0"""
+_BY_PLANT = [(t, f) for t, f in _PAID if t.name != "generation" and any(other.name == "plant" for other in t.fields)]
+# Without one of these, a project would seem to earn more than it does.
+_VARIABLE_COSTS = ", ".join(f"'{name}'" for name in ("fuel_use", "fuel_supply", *(t.name for t, _ in _BY_PLANT)))
 _PLANT_COSTS = " union all ".join(
-    [
-        _FUEL_BURNT,
-        *(
-            f'select run_id, scenario, stage, plant, "{field.name}" from "{table.name}"'
-            for table, field in _PAID
-            if table.name != "generation" and any(other.name == "plant" for other in table.fields)
-        ),
-    ]
+    [_FUEL_BURNT, *(f'select run_id, scenario, stage, plant, "{f.name}" from "{t.name}"' for t, f in _BY_PLANT)]
 )
 
 
@@ -110,7 +106,9 @@ MONEY_VIEWS = (
             join scenarios using (run_id, scenario) join calendar using (run_id, stage)
             join (select run_id, project, min(year) as entry from plan group by all) using (run_id, project)
             left join (select run_id, asset as project, year, annuity from asset_years) using (run_id, project, year)
-            where year >= entry group by run_id, project, year, annuity""",
+            where year >= entry
+              and run_id not in (select run_id from omitted_tables where name in ({_VARIABLE_COSTS}))
+            group by run_id, project, year, annuity""",
     ),
     view(
         "project_returns",
