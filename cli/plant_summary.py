@@ -52,9 +52,9 @@ def print_turbine(run: "StoredRun") -> str:
         place = f"{fit['design_head_m']:.3f} m, {fit['design_flow_m3s']:.3f} m3/s"
         say(f"Design point: {place}; efficiency {fit['design_efficiency_pu']:.3%}; {fit['design_power_mw']:.3f} MW")
     if fit["points"]:
-        tests = {"term": "", "coefficient": ".5e", "standard error": ".3e", "t": ".2f", "p": ".2g"}
+        tests = {"term": "", "coefficient": ".5e", "standard error": ".3e", "t": ".4g", "p": ".2g"}
         _table(run, "Efficiency as a fraction", f"select * exclude run_id from turbine_coefficients {_BY_TERM}", tests)
-    anova = {"term": "", "df": ",", "sum of squares": ".6f", "mean square": ".6f", "F": ",.2f", "p": ".2g"}
+    anova = {"term": "", "df": ",", "sum of squares": ".4e", "mean square": ".4e", "F": ",.6g", "p": ".2g"}
     _table(run, "Sequential analysis of variance", f"select * exclude run_id from turbine_anova {_BY_TERM}", anova)
     point = "head_m, flow_m3s, power_mw, efficiency_pu"
     _table(run, "Best flows", f"select {point}, {_OUTSIDE} from turbine_best_flows order by 1", _POINT | {"": ""})

@@ -43,7 +43,7 @@ def _print_plant(run: "Run", out: Path, json: bool) -> None:
 
     with open_folder(RunFolder(out / "runs" / run.run_id), run.row()) as stored:
         if json:
-            print_json(totals(stored) | as_object(run))
+            print_json(as_object(run) | totals(stored))
         else:
             print_whereabouts(run, out, (print_turbine if run.flow == "turbine" else print_schedule)(stored))
 

@@ -11,6 +11,7 @@ from prefect import Task, task
 from prefect.cache_policies import NO_CACHE
 
 from ..config.case import Case
+from ..config.faults import Fault, InputError
 from ..model.expansion import extensive, master
 from ..model.inflows import process, summary
 from ..model.inflows.process import InflowProcess
@@ -22,6 +23,7 @@ from .case.files import CaseFiles
 from .case.validation import Validated, validate_files
 from .cluster.lanes import DaskLanes
 from .cluster.sealed import Sealed
+from .plant.kinds import is_schedule_case
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -35,6 +37,8 @@ def step(name: str, run_name: str | None = None) -> Callable[[Callable[Arguments
 
 @step("validate")
 def validate_case(files: CaseFiles) -> Validated:
+    if is_schedule_case(files):
+        raise InputError([Fault(files.settings.name, "this is a schedule case; run it with `cauce schedule`")])
     return validate_files(files)
 
 

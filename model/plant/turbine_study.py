@@ -60,7 +60,11 @@ def study_turbine(fit: Fit, questions: Questions, reservoir: pd.DataFrame | None
     if reservoir is not None:
         if turbine.best_line:
             tables["turbine_path"] = best_path(turbine, reservoir, questions)
-        tables["turbine_production"] = _production(turbine, reservoir, questions)
+        else:
+            doubts.append("without a best flow, the reservoir cannot be run at best efficiency")
+        tables["turbine_production"] = production = _production(turbine, reservoir, questions)
+        if idle := [f"{head:g}" for head in reservoir["head_m"] if head not in set(production["head_m"])]:
+            doubts.append(f"the fit gives no production curve at the reservoir's heads of {', '.join(idle)} m")
     subjects = {
         "turbine_best_flows": "the best flow at {} of {} heads",
         "turbine_flows": "the flow for {} of {} powers",
@@ -129,4 +133,4 @@ def _production(turbine: Turbine, reservoir: pd.DataFrame, questions: Questions)
                     "outside_data": turbine.is_outside(head, flow),
                 }
             )
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows, columns=["storage_hm3", "head_m", "turbine_m3s", "output_mw", "outside_data"])

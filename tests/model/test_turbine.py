@@ -123,6 +123,12 @@ def test_the_path_rests_when_the_reservoir_is_empty_and_spills_when_it_is_full()
     assert wet.loc[0, ["storage_hm3", "spilled_m3s"]].tolist() == pytest.approx([20, 300 - 270.785], abs=1e-3)
 
 
+def test_a_reservoir_whose_heads_the_turbine_cannot_use_is_told():
+    assert study(PAPER, [(0, 40), (20, 200)]).doubts == [
+        "the fit gives no production curve at the reservoir's heads of 200 m"
+    ]
+
+
 def test_the_production_curve_starts_at_the_best_flow_of_all_the_units():
     reservoir = [(0, 38), (20, 41.668)]
     curve = study(PAPER, reservoir, units=3, generator_efficiency=0.98).tables["turbine_production"]

@@ -18,7 +18,8 @@ from cauce.tasks.plant.impossible import faults_of
 from cauce.tasks.plant.production_file import other_plants
 from cauce.tasks.plant.schedule_input import validate_schedule, with_fixed_day
 from cauce.tasks.plant.turbine_input import read_turbine_files, validate_turbine
-from tests.cases import ROOT, text_of
+from cauce.tasks.steps import validate_case
+from tests.cases import ROOT, text_of, toml
 from tests.plants import DIAZ, by_hour, cascade_of, schedule_case, schedule_toml
 
 HILL_CHARTS = ROOT.parent / "shared" / "data" / "hill-chart"
@@ -143,6 +144,12 @@ def faults_in(settings=None, **tables):
     with pytest.raises(InputError) as caught:
         validate_schedule(files_of(settings, **tables))
     return {(fault.file.split(".")[0], fault.row, fault.column): fault.message for fault in caught.value.faults}
+
+
+def test_a_case_of_the_other_kind_gets_one_message():
+    with pytest.raises(InputError, match=r"^case.toml: this is a schedule case; run it with `cauce schedule`$"):
+        validate_case.fn(files_of(plants="name\nA"))
+    assert "this is a planning case" in faults_in(toml())["case", None, None]
 
 
 def test_faults_in_cells_and_settings():
