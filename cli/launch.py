@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
 
-from ..tasks.case.files import find_files
+from ..tasks.case.files import as_file, find_files
 from ..tasks.environment import quick_imports
 from .display import Display
 
@@ -18,7 +18,7 @@ def launch(
     flow: str, case: Path, workers: int | None, scheduler: str | None, verbose: bool, /, **parameters: Any
 ) -> Any:
     """For a flow that reads a case."""
-    find_files(case, parameters.get("plan"))  # a wrong path is told before the slow start
+    find_files(case, as_file(parameters.get("plan")))  # a wrong path is told before the slow start
     return run_flow(flow, case, workers, scheduler, verbose, **parameters)
 
 

@@ -34,7 +34,9 @@ Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show Prefect's and Dask's logs, and tracebacks.")]
 PlanFile = Annotated[
     Path | None,
-    typer.Option("--plan", metavar="FILE", help="CSV of project, year and share; by default only mandatory projects."),
+    typer.Option(
+        "--plan", metavar="FILE|RUN", help="CSV of project, year and share, or a run; else only what is mandatory."
+    ),
 ]
 Fresh = Annotated[bool, typer.Option("--fresh", help="Do every step again, even if nothing has changed.")]
 WarmStart = Annotated[

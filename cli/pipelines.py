@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..tasks.case.files import as_file
 from ..tasks.shell import shell_word
 from .launch import launch, quieten, run_flow
 from .options import (
@@ -137,7 +138,7 @@ def serve(
     from ..tasks.timetable import Timetable
 
     timetable = Timetable(cron, timezone)
-    if missing := next((path for path in (case, plan) if path and not path.exists()), None):
+    if missing := next((path for path in (case, as_file(plan)) if path and not path.exists()), None):
         raise InputError([Fault(str(missing), "there is no such folder or file")])
     quieten(verbose)
     from ..tasks.cluster.connect import check_choice, check_scheduler
@@ -157,7 +158,11 @@ def serve(
 
         if server:
             server.wait()
-        places = {"out": str(out.resolve()), "plan": plan and str(plan.resolve()), "scheduler": scheduler}
+        places = {
+            "out": str(out.resolve()),
+            "plan": plan and str(plan.resolve() if as_file(plan) else plan),
+            "scheduler": scheduler,
+        }
         options = {"overrides": overrides, "fresh": fresh, "warm_start": warm_start, "notify": notify}
         options["water_value"] = water_value
         deployment = deployment_of(flow, case.resolve(), timetable, name, places | options | {"workers": workers})

@@ -8,6 +8,7 @@ import typer
 
 from .errors import reported
 from .options import RESULTS, Json, Out
+from .summary import plan_entries, print_plan
 from .terminal import money, percent, print_json, print_table, say
 
 app = typer.Typer()
@@ -85,3 +86,22 @@ def delete(
     for run_id, label in labels.items():
         delete_run(out, run_id)
         say(f"Deleted {label}.")
+
+
+@app.command("plan")
+@reported
+def show_plan(
+    run: Annotated[str, typer.Argument(metavar="RUN", help="An id, a beginning or an end of one, or latest.")],
+    out: Out = RESULTS,
+    json: Json = False,
+) -> None:
+    """Print a run's plan; for one that has not ended, the best that it has found so far."""
+    from ..tasks.store.listing import status_of
+    from ..tasks.store.plans import plan_of
+
+    folder, plan = plan_of(out, run)
+    if json:
+        print_json(plan_entries(plan))
+        return
+    say(f"{'Plan' if folder.is_complete else 'Best plan so far'} of run {folder.run_id} ({status_of(folder)})", "bold")
+    print_plan(plan, folder.record()["facts"].get("upper_bound") or plan["investment_cost"].to_numpy().sum())

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def as_object(run: "Run") -> dict[str, Any]:
-    return run.row() | {"plan": run.plan.reindex(columns=["project", "year", "share"]).to_dict("records")}
+    return run.row() | {"plan": plan_entries(run.plan)}
 
 
 def print_run(run: "Run", out: Path, json: bool) -> None:
@@ -31,6 +31,7 @@ def print_run(run: "Run", out: Path, json: bool) -> None:
         query = "select station, avg(inflow_m3s) as mean_m3s from synthetic_inflows group by all order by all"
     else:
         _print_costs(run)
+        _print_alternatives(run, out)
         query = "select category, item, present_value from cost_breakdown order by all"
     print_whereabouts(run, out, query)
     _print_broken_limits(run)
@@ -64,6 +65,23 @@ def print_whereabouts(run: "Run", out: Path, query: str) -> None:
         say(f'''A query to try:\n  cauce sql{option} --run {run.run_id} "{query}"''')
 
 
+def print_plan(plan: Any, scale: float) -> None:
+    """Months are shown only if some entry is in a later one than January."""
+    plan = plan.reindex(columns=["year", "month", "project", "share", "capacity_mw", "investment_cost"])
+    dated = bool((plan["month"] > 1).any())
+    rows = (
+        (f"{year}-{month:02.0f}" if dated else year, project, f"{share:.2f}", f"{capacity:,.0f}", money(cost, scale))
+        for year, month, project, share, capacity, cost in plan.itertuples(index=False)
+    )
+    print_table(("from" if dated else "year", "project", "share", "MW", "cost"), rows, (False, False, True, True, True))
+
+
+def plan_entries(plan: Any) -> list[dict[str, Any]]:
+    """As for `print_plan`."""
+    keys = ["project", "year", "share", *["month"] * bool("month" in plan and (plan["month"] > 1).any())]
+    return plan.reindex(columns=keys).to_dict("records")
+
+
 def _print_costs(run: "Run") -> None:
     total = (run.investment_cost or 0.0) + (run.simulated_cost or 0.0) if run.upper_bound is None else run.upper_bound
 
@@ -72,11 +90,7 @@ def _print_costs(run: "Run") -> None:
 
     if len(run.plan):
         say(f"Plan for {run.case_name}", "bold")
-        rows = (
-            (year, project, f"{share:.2f}", f"{capacity:,.0f}", money(cost, total))
-            for project, year, share, capacity, cost in run.plan.itertuples(index=False)
-        )
-        print_table(("year", "project", "share", "MW", "cost"), rows, (False, False, True, True, True))
+        print_plan(run.plan, total)
         say()
     elif run.flow == "plan":
         say(f"Plan for {run.case_name}: build nothing.\n", "bold")
@@ -96,6 +110,18 @@ def _print_costs(run: "Run") -> None:
         lines["Operation, recorded inflows"] = amount(run.history_cost)
     for label, text in lines.items():
         say(f"{label:<28}{text}")
+
+
+def _print_alternatives(run: "Run", out: Path) -> None:
+    from ..tasks.store.run_folder import RunFolder
+
+    others, total, rank = RunFolder(out / "runs" / run.run_id).read("alternatives"), run.upper_bound or 0.0, 1
+    for kind, cost, seemed in others[["kind", "upper_bound", "foresight_cost"]].itertuples(index=False):
+        if kind == "foresight":
+            say(f"{'Plan of foresight mode':<28}{money(cost, total):>16} (it seemed to cost {money(seemed, total)})")
+        elif kind == "next_best":
+            rank += 1
+            say(f"{f'Plan ranked {rank}':<28}{money(cost, total):>16} (see alternative_plans)")
 
 
 def _print_inflows(run: "Run", out: Path) -> None:

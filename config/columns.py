@@ -50,7 +50,6 @@ class Table:
     series: Column | None = None  # describes every further column, each named by the user
     capacity: tuple[str, ...] = ()  # the columns whose product is MW; such a table holds assets, which can be projects
     key: tuple[str, ...] = ()  # the columns in which no two rows may agree
-    unsupported: tuple[str, ...] = ()  # reserved columns, refused when filled
 
     def find(self, name: str) -> Column | None:
         return next((column for column in self.columns if column.name == name), None)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .case import Case
+from .given_inflows import given_flows
 from .time_keys import calendar_keys, match_rows
 
 
@@ -43,6 +44,15 @@ def known_inflows(case: Case) -> np.ndarray:
     flows = np.vstack([frame.reindex(columns=case.stations).to_numpy(float), np.full(len(case.stations), np.nan)])
     known = flows[match_rows(frame, case.axis, stages, [""]).row[0, :, 0]]
     return np.where(np.isnan(known), known[case.axis.source], known) if case.tables["inflows"].empty else known
+
+
+def modelled_inflows(case: Case) -> np.ndarray:
+    """As `known_inflows`. Foresight on given scenarios has no use for a model, so their mean stands in for one."""
+    known, settings = known_inflows(case), case.settings
+    if settings.operation.method == "foresight" and settings.foresight.inflows == "given":
+        flows = given_flows(case)
+        return np.where(np.isnan(known), np.nan_to_num(flows).sum(axis=0) / max(len(flows), 1), known)
+    return known
 
 
 def past_inflows(case: Case, count: int) -> np.ndarray:

@@ -41,7 +41,10 @@ def turbine_chains(case: Case) -> dict[str, list[str]]:
 def flood_m3s(case: Case) -> dict[str, np.ndarray]:
     """By plant and stage, a mean outflow beyond any that can occur: a great flood, as all the lakes above empty."""
     flows = np.vstack(
-        [case.tables[table].reindex(columns=case.stations).to_numpy(float) for table in ("inflows", "known_inflows")]
+        [
+            case.tables[table].reindex(columns=case.stations).to_numpy(float)
+            for table in ("inflows", "known_inflows", "inflow_scenarios")
+        ]
     )
     record = dict(zip(case.stations, np.nan_to_num(flows).max(axis=0, initial=0.0).tolist(), strict=True))
     sizes = case.values("hydro", "max_storage_hm3").max(axis=(0, 1), initial=0.0).tolist()

@@ -76,7 +76,9 @@ class Inflows(Section):
 
 
 class Operation(Section):
-    method: Literal["sddp"] = Field(default="sddp", description="How the system is operated")
+    method: Literal["sddp", "foresight"] = Field(
+        default="sddp", description="`foresight`: each scenario is solved with its whole future known"
+    )
     gap: float = Field(default=0.01, gt=0, lt=1, description="Relative gap at which `operate` stops")
     scenarios: int = Field(default=200, ge=1, le=1_000_000, description="Scenarios simulated and stored")
     solver: SolverChoice = Field(
@@ -92,13 +94,6 @@ class Operation(Section):
         default=None, ge=1, le=1024, description="Parallel lines of training; one a worker by default"
     )
 
-    @field_validator("method", mode="before")
-    @classmethod
-    def _is_supported(cls, method: Any) -> Any:
-        if method == "foresight":
-            raise ValueError("foresight mode is not supported yet; use 'sddp'")
-        return method
-
 
 class Expansion(Section):
     gap: float = Field(
@@ -113,6 +108,38 @@ class Expansion(Section):
     )
     max_iterations: int = Field(default=1000, ge=1, description="Most Benders iterations")
     time_limit_s: float | None = Field(default=None, gt=0, description="Most seconds of search for a plan")
+    step: Literal["year", "semester", "quarter", "month"] = Field(
+        default="year", description="A project can enter at the start of each of these periods"
+    )
+    mip_gap: float | None = Field(
+        default=None, ge=0, lt=1, description="Relative gap of each mixed-integer solve; by default a part of `gap`"
+    )
+    master_time_limit_s: float | None = Field(default=None, gt=0, description="Most seconds of each such solve")
+    alternatives: int = Field(default=0, ge=0, le=100, description="Next best plans to search for, each to the gap")
+    foresight_first: bool = Field(
+        default=False, description="Start from the plan of foresight mode, and price that plan under SDDP too"
+    )
+    long_run_years: int | None = Field(
+        default=None, ge=1, description="Years that the long-run costs look ahead; to the horizon's end by default"
+    )
+
+    @field_validator("mip_gap")
+    @classmethod
+    def _leaves_room(cls, mip_gap: float | None, info: ValidationInfo) -> float | None:
+        if mip_gap and mip_gap >= info.data.get("gap", 1):
+            raise ValueError("expected less than expansion.gap, which could otherwise never be proved")
+        return mip_gap
+
+
+class Foresight(Section):
+    inflows: Literal["synthetic", "history", "given"] = Field(
+        default="synthetic",
+        description="The scenarios: `operation.scenarios` from the inflow model; the record, from each of its complete "
+        "years; or the table `inflow_scenarios`",
+    )
+    cuts: Literal["average", "multiple"] = Field(
+        default="average", description="One Benders cut for each plan, or one for each plan and scenario"
+    )
 
 
 def _names_from_text(value: Any) -> Any:
@@ -139,6 +166,7 @@ class Settings(Section):
     inflows: Inflows = Inflows()
     operation: Operation = Operation()
     expansion: Expansion = Expansion()
+    foresight: Foresight = Foresight()
     results: Results = Field(default=Results(), exclude=True)  # it changes no number, so it is no part of the hash
 
     @field_validator("format")

@@ -50,10 +50,6 @@ class TimeAxis:
         shift = 0 if self.step == "month" else start.day_of_year - 1 - 7 * (int(self.period[0]) - 1)
         return (date.year - start.year) * self.periods_a_year + period - int(self.period[0]) + (into > shift)
 
-    def plan_year(self, stage: int) -> int:
-        """Position in `years` of the year whose projects are in service at a stage."""
-        return min(int(self.year[stage]) - self.years[0], len(self.years) - 1)
-
 
 def build_axis(horizon: Horizon) -> TimeAxis:
     count, year = horizon.stages + horizon.tail_stages, STAGES_A_YEAR[horizon.step]

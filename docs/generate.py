@@ -70,9 +70,8 @@ def case_reference() -> Iterator[str]:
     yield table(("Key", "Default", "Choices", "Meaning"), setting_rows(Settings))
     yield "## Tables"
     yield from table_reference((*TABLES.values(), PLAN))
-    reserved = [*UNSUPPORTED_TABLES, *(f"{item.name}.{name}" for item in TABLES.values() for name in item.unsupported)]
     yield "## Reserved"
-    yield f"Refused until they are supported: {', '.join(f'`{name}`' for name in reserved)}, and foresight mode."
+    yield f"Refused until they are supported: {', '.join(f'`{name}`' for name in UNSUPPORTED_TABLES)}."
 
 
 def results_reference() -> Iterator[str]:

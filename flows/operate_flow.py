@@ -4,10 +4,11 @@ from pathlib import Path
 
 from ..config.faults import Fault, InputError
 from ..model.sddp.operate import operate as train_to_gap
+from ..tasks.case.plan_file import broken_rules
 from ..tasks.disk import read_case
 from ..tasks.store.record import Run
 from ..tasks.store.request import Request
-from ..tasks.watch import tell
+from ..tasks.watch import tell, warn
 from .attempt import Attempt, Place, carry_out, dask_flow
 from .solving import solving
 from .stretches import validated
@@ -27,15 +28,16 @@ def operate(
     policy: str | None = None,
     notify: list[str] | None = None,
 ) -> Run:
-    """Train and simulate a policy. `plan` is a table of project, year and share; mandatory projects are added.
+    """Train and simulate a policy.
 
+    `plan` is a table of project, year and share, or a run. Mandatory projects are added.
     With `policy`, that run's plan and policy are simulated, and nothing is trained.
     """
     if policy and (plan or warm_start):
         raise InputError([Fault("--policy", "it brings its own plan and cuts, so it takes no --plan or --warm-start")])
     request = Request("operate", str(case), fresh, warm_start, policy)
     place = Place(Path(out), workers, scheduler, notify)
-    return carry_out(operate_study, request, lambda: read_case(case, overrides, plan), place)
+    return carry_out(operate_study, request, lambda: read_case(case, overrides, plan, out), place)
 
 
 def operate_study(attempt: Attempt) -> None:
@@ -46,6 +48,8 @@ def operate_study(attempt: Attempt) -> None:
             run.simulate(inherited.terms, "simulation")
             return
         built = run.candidates.mandatory_plan() if valid.plan is None else run.candidates.plan_from(valid.plan)
+        for rule in broken_rules(run.candidates, built):
+            warn(f"with only the mandatory projects, the plan breaks {rule}")
         tell("Training the policy")
         investment = run.candidates.investment(built)
         run.conclude(

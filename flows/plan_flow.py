@@ -2,14 +2,17 @@
 
 from pathlib import Path
 
+from ..model.expansion.accounts import alternative_tables
+from ..model.expansion.alternatives import Foreseen, find_alternatives
+from ..model.expansion.benders import benders
 from ..model.expansion.search import choose_method, find_plan
 from ..model.sddp.progress import Outcome
 from ..tasks.disk import read_case
 from ..tasks.store.record import Run
 from ..tasks.store.request import Request
-from ..tasks.watch import tell
+from ..tasks.watch import Heading, tell
 from .attempt import Attempt, Place, carry_out, dask_flow
-from .solving import solving
+from .solving import Solving, solving
 from .stretches import validated
 
 
@@ -33,9 +36,28 @@ def plan(
 def plan_study(attempt: Attempt) -> None:
     valid = validated(attempt.files, attempt.board)
     with solving(attempt, valid, valid.case.settings.expansion.gap) as run:
-        method, inherited = choose_method(run.case, run.problem), run.checkpoints.latest.inheritance
-        if not (outcome := run.progress.recall(Outcome)):
-            tell("Searching for the best plan")
-            known = inherited.plans if inherited else ()
-            outcome = find_plan(run.case, run.problem, run.candidates, run.planner, run.progress, known)
+        method = choose_method(run.case, run.problem)
+        outcome = run.progress.recall(Outcome) or _search(run)
         run.conclude(outcome, method)
+        if run.case.settings.expansion.alternatives or run.progress.recall(Foreseen):
+            tell(Heading("Other plans"))
+        best = outcome.estimate.terms.plan
+        others = find_alternatives(run.case, run.problem, run.candidates, run.planner, run.progress, best)
+        run.record.add(alternative_tables(run.candidates, others))
+
+
+def _search(run: Solving) -> Outcome:
+    settings, inherited = run.case.settings, run.checkpoints.latest.inheritance
+    known = inherited.plans if inherited else ()
+    if run.foresight:
+        first = settings.expansion.foresight_first
+        if not (foreseen := run.progress.recall(Foreseen)):
+            tell("Searching with each scenario's future known")
+            progress = run.progress.aside("foresight") if first else run.progress
+            foreseen = Foreseen(benders(run.problem, run.candidates, run.foresight, settings, progress, known[:1]))
+        if not first:
+            return foreseen.outcome
+        run.progress.keep(foreseen)
+        known = (foreseen.outcome.estimate.terms.plan, *known)
+    tell("Searching for the best plan")
+    return find_plan(run.case, run.problem, run.candidates, run.sddp, run.progress, known)

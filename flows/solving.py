@@ -7,8 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..config.case import Case
+from ..config.given_inflows import uses_foresight
+from ..model.expansion.accounts import account_tables
 from ..model.expansion.candidates import Candidates, candidates_of
+from ..model.expansion.search import best_plan
 from ..model.expansion.trial_tables import trial_tables
+from ..model.foresight.solving import solver_for
+from ..model.sddp.planes import PlanCut
 from ..model.sddp.policy import Terms
 from ..model.sddp.problem import OperationProblem
 from ..model.sddp.progress import Outcome, Progress, Standing
@@ -16,6 +21,7 @@ from ..model.sddp.simulation import covers_every_outcome
 from ..tasks import steps
 from ..tasks.board import Board
 from ..tasks.case.validation import Validated
+from ..tasks.foresight import DaskForesight
 from ..tasks.planner import DaskPlanner
 from ..tasks.reuse import starting_point, with_sources
 from ..tasks.store.case_tables import planned_tables
@@ -32,31 +38,44 @@ class Solving:
     case: Case
     problem: OperationProblem
     candidates: Candidates
-    planner: DaskPlanner
+    sddp: DaskPlanner
+    foresight: DaskForesight | None  # if the case has any use for it
     progress: Progress
     checkpoints: Checkpoints
     record: Record
     board: Board
+
+    @property
+    def planner(self) -> DaskPlanner | DaskForesight:
+        """That of `operation.method`."""
+        return self.foresight if self.foresight and self.case.settings.operation.method == "foresight" else self.sddp
 
     def conclude(self, outcome: Outcome, method: str) -> None:
         self.progress.keep(outcome)
         add_outcome(self.record, outcome, self.progress)
         self.record.add(trial_tables(self.progress, self.candidates))
         self.board.show_convergence(self.progress.steps, final=True)
-        self.simulate(outcome.estimate.terms, method)
+        self.simulate(outcome.estimate.terms, method, outcome.cut)
 
-    def simulate(self, terms: Terms, method: str) -> None:
-        record, plan = self.record, self.candidates.table(terms.plan)
-        record.add({"plan": plan} | planned_tables(self.case, terms.plan))
-        add_envelopes(record, self.case)
-        record.note(method=method, investment_cost=self.candidates.investment(terms.plan))
-        self.board.show_plan(plan)
+    def simulate(self, terms: Terms, method: str, cut: PlanCut | None = None) -> None:
+        case, record, foreseeing = self.case, self.record, self.planner is self.foresight
+        _keep_plan(record, self.board, self.candidates, terms.plan)
+        record.add(planned_tables(case, terms.plan) | account_tables(case, self.candidates, terms.plan, cut))
+        add_envelopes(record, case)
+        record.note(method="foresight" if foreseeing else method)
         tell("Simulating the policy")
         for number, tables in self.planner.simulate(terms, self.checkpoints.latest.batches):
             record.add(tables, number)
             self.checkpoints.save_batches(number)
-        add_simulated_costs(record, covers_every_outcome(self.problem, self.case.settings.operation.scenarios))
-        tell("Storing the results")
+        listed = foreseeing and case.settings.foresight.inflows != "synthetic"
+        add_simulated_costs(record, listed or covers_every_outcome(self.problem, case.settings.operation.scenarios))
+
+
+def _keep_plan(record: Record, board: Board, candidates: Candidates, plan: np.ndarray) -> None:
+    table = candidates.table(plan)
+    record.add({"plan": table})
+    record.note(investment_cost=candidates.investment(plan))
+    board.show_plan(table)
 
 
 @contextmanager
@@ -70,18 +89,24 @@ def solving(attempt: Attempt, valid: Validated, gap: float) -> Iterator[Solving]
     inflows = fitted_inflows(attempt, case, record)
     tell("Building the stages")
     problem = steps.compile_stages.submit(case, inflows, gap).result().content
-    record.note(solver=problem.solver)
+    settings, candidates = case.settings.operation, candidates_of(case)
+    record.note(solver=solver_for(problem, settings.solver) if settings.method == "foresight" else problem.solver)
     checkpoints = starting_point(record, valid, problem, lanes)
-    problem = replace(problem, precision=np.dtype(checkpoints.latest.precision).type)
+    problem, kept = replace(problem, precision=np.dtype(checkpoints.latest.precision).type), None
 
     def save(standing: Standing) -> None:
+        nonlocal kept
         checkpoints.save(standing)
-        if standing.steps:
+        if (best := best_plan(progress)) is not None and (kept is None or not np.array_equal(best, kept)):
+            _keep_plan(record, attempt.board, candidates, kept := best)
+        if standing.steps and not progress.recall(Outcome):
             last = standing.steps[-1]
             bounds = {name: getattr(last, name) for name in ("lower_bound", "upper_bound", "gap", "lp_solves")}
             record.note(iterations=last.iteration, **bounds)
             attempt.board.show_convergence(standing.steps)
 
     progress = Progress(tell, save, checkpoints.latest.standing)
-    with closing(DaskPlanner(attempt.client, case, problem, lanes, checkpoints)) as planner:
-        yield Solving(case, problem, candidates_of(case), planner, progress, checkpoints, record, attempt.board)
+    foresight = DaskForesight(case, problem, lanes) if uses_foresight(case) else None
+    with closing(DaskPlanner(attempt.client, case, problem, lanes, checkpoints)) as sddp:
+        yield Solving(case, problem, candidates, sddp, foresight, progress, checkpoints, record, attempt.board)
+    tell("Storing the results")

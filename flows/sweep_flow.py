@@ -47,7 +47,7 @@ def sweep(
     if flow not in ("plan", "operate") or (plan and flow == "plan"):
         raise InputError([Fault("--flow", "expected plan, or operate, which alone takes --plan", value=flow)])
     check_targets(notify)
-    listed, files = variants_of(Path(variants) if variants else None, vary or ()), read_case(case, overrides, plan)
+    listed, files = variants_of(Path(variants) if variants else None, vary or ()), read_case(case, overrides, plan, out)
     request = Request(flow, str(case), fresh, warm_start, sweep=new_id(Start().moment))
     runs, failures = [], []
     with on_dask(workers, scheduler) as client:

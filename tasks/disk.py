@@ -6,11 +6,12 @@ from pathlib import Path
 
 from prefect.states import Completed
 
-from .case.files import CaseFiles, read_files
+from .case.files import CaseFiles, as_file, read_files
 from .report.reports import report_path, write_report
 from .shell import shell_word
 from .steps import step
 from .store.database import DatabaseBusy
+from .store.plans import plan_file
 from .store.publish import publish
 from .store.record import Run
 from .store.run_folder import RunFolder
@@ -21,8 +22,12 @@ PATIENCE_S = 30
 
 
 @step("read")
-def read_case(case: str | Path, overrides: Sequence[str] | None, plan: str | Path | None = None) -> CaseFiles:
-    return read_files(Path(case), tuple(overrides or ()), None if plan is None else Path(plan))
+def read_case(
+    case: str | Path, overrides: Sequence[str] | None, plan: str | Path | None = None, out: str | Path = "results"
+) -> CaseFiles:
+    """`plan` is a file, or a run in `out`."""
+    files = read_files(Path(case), tuple(overrides or ()), as_file(plan))
+    return replace(files, plan=plan_file(Path(out), str(plan))) if plan and not files.plan else files
 
 
 def show_cached(name: str, text: str) -> None:

@@ -59,8 +59,8 @@ def starting_point(record: Record, valid: Validated, problem: OperationProblem, 
     key = solve_key(request.flow, valid.case, valid.plan, lanes, source)
     folder.note(key=key)
     checkpoints = Checkpoints(folder, blank)
-    timed = bool(settings.operation.time_limit_s or settings.expansion.time_limit_s)
-    for twin in () if request.fresh else solved_before(folder.out, key, timed):
+    limits = (settings.operation.time_limit_s, settings.expansion.time_limit_s, settings.expansion.master_time_limit_s)
+    for twin in () if request.fresh else solved_before(folder.out, key, timed=any(limits)):
         with suppress(InputError, FileNotFoundError):  # what is damaged or half deleted is a miss
             if (found := read_checkpoint(twin)) and found.fingerprints == blank.fingerprints and twin.is_intact:
                 checkpoints.copy(Checkpoints(twin, found))
@@ -101,6 +101,8 @@ def _warm_start(checkpoints: Checkpoints, source: RunFolder, case: Case) -> None
 
 def _adopt_policy(checkpoints: Checkpoints, source: RunFolder, case: Case) -> None:
     found = read_checkpoint(source)
+    if "foresight" in (case.settings.operation.method, source.record()["facts"].get("method")):
+        raise _no_policy(source, "foresight mode has no policy; to price that run's plan, give it to --plan")
     if not found or not (terms := _terms(found)):
         raise _no_policy(source, "it has no trained policy; if it was cut short, resume it with `cauce rerun`")
     alike, candidates = likeness(found.fingerprints, checkpoints.latest.fingerprints), candidates_of(case)

@@ -4,6 +4,7 @@ import json
 
 import pandas as pd
 
+from cauce.model.expansion.accounts import account_tables
 from cauce.model.expansion.trial_tables import trial_tables
 from cauce.model.inflows.summary import model_table, series_table
 from cauce.model.sddp.binding_cuts import binding_cuts
@@ -39,6 +40,7 @@ def store(out, case, flow="plan", gap=1e-8, **limits):
     )
     tables = study.tables(outcome, count) | input_tables(case) | planned_tables(case, estimate.terms.plan)
     tables |= binding_cuts(estimate.terms, case.stations, study.policy) | trial_tables(study.progress, study.candidates)
+    tables |= account_tables(case, study.candidates, estimate.terms.plan, outcome.cut)
     tables |= {"plan": study.candidates.table(estimate.terms.plan)}
     tables |= {"convergence": study.progress.steps, "inflow_model": model_table(inflows, case.stations)}
     if not (inflows.finite and study.problem.tree.enumerable):

@@ -1,17 +1,18 @@
 """Every input table, declared once. The reader, the validation suites and the case reference derive from this."""
 
 from ..columns import Table
+from .changes import CHANGE_TABLES
 from .demand import DEMAND_TABLES
 from .grid import GRID_TABLES
 from .hydro import HYDRO_TABLES
 from .limits import LIMIT_TABLES
-from .planning import PLAN, PLANNING_TABLES
+from .projects import PLAN, PROJECT_TABLES
 from .thermal import POLLUTANTS, THERMAL_TABLES
 
 __all__ = ["ASSET_TABLES", "PLAN", "POLLUTANTS", "TABLES", "UNSUPPORTED_TABLES"]
 
-_TABLES = (*DEMAND_TABLES, *THERMAL_TABLES, *HYDRO_TABLES, *GRID_TABLES, *LIMIT_TABLES, *PLANNING_TABLES)
+_TABLES = (*DEMAND_TABLES, *THERMAL_TABLES, *HYDRO_TABLES, *GRID_TABLES, *LIMIT_TABLES, *PROJECT_TABLES, *CHANGE_TABLES)
 
 TABLES: dict[str, Table] = {table.name: table for table in _TABLES}
 ASSET_TABLES = tuple(table for table in _TABLES if table.capacity)
-UNSUPPORTED_TABLES = ("circuits", "project_rules")
+UNSUPPORTED_TABLES = ("circuits",)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -23,9 +23,14 @@ _TRIAL_SOLVES = 1500
 _REFRESHED_CUTS = 20
 
 
-class Planner(Operator, Protocol):
+class Steps(Operator, Protocol):
+    """Who carries out Benders' steps."""
+
     def master(self, number: int, order: MasterOrder) -> Proposal: ...
 
+
+@runtime_checkable
+class Planner(Steps, Protocol):
     def solve_tree(self, order: TreeOrder) -> TreeSolution: ...
 
 
@@ -36,6 +41,12 @@ class LocalPlanner(LocalOperator):
 
     def solve_tree(self, order: TreeOrder) -> TreeSolution:
         return solve_tree(self.problem, order)
+
+
+def mip_gap(settings: Settings, candidates: Candidates) -> float:
+    """The more whole decisions there are, the less each weighs, and the longer a fine proof takes."""
+    limits, decisions = settings.expansion, int((candidates.allowed & candidates.whole).sum())
+    return limits.gap * min(max(decisions / 3000, 1 / 20), 1 / 5) if limits.mip_gap is None else limits.mip_gap
 
 
 def master_solver(settings: Settings) -> SolverName:
@@ -53,30 +64,32 @@ class Search:
     trials: tuple[Trial, ...] = ()  # one for each plan, latest last
     earnest_solves: int = 0  # of the last sub-run in earnest
     trial_solves: int = 0  # since then
+    best: np.ndarray | None = None  # so far, in whole units and within the rules
+    before: int = 0  # iterations of an earlier search that this one follows
 
 
 def benders(
     problem: OperationProblem,
     candidates: Candidates,
-    planner: Planner,
+    planner: Steps,
     settings: Settings,
     progress: Progress,
     known_plans: Sequence[np.ndarray] = (),
 ) -> Outcome:
     """While the master finds better plans, each gets a short trial. Once it is settled, training is in earnest.
 
-    `known_plans` are those that the planes already speak of, the best first.
+    `known_plans` are promising ones, the best first.
     """
     gap, limits = settings.expansion.gap, settings.operation
     first = next((plan for plan in known_plans[:1] if candidates.permits(plan)), _first_plan(candidates))
-    search = progress.recall(Search) or Search(first, bool(candidates.binary.any()))
+    search = progress.recall(Search) or Search(first, bool(candidates.whole.any()))
     progress.set_time_limit("benders", settings.expansion.time_limit_s)
     while not search.course.outcome:
         plan, settled, course = search.plan, search.settled, search.course
         number, aim = course.number + 1, max(gap, _RELAXED_GAP) if search.relaxed else gap
         most = min(ITERATIONS_A_SUB_RUN, limits.max_iterations)
         solves = SOLVES_A_SUB_RUN if settled else _TRIAL_SOLVES
-        seconds = min((left for left in (limits.time_limit_s, progress.seconds_left) if left is not None), default=None)
+        seconds = _least(limits.time_limit_s, progress.seconds_left)
         # Training in earnest lifts the cost of all plans, and the first stage alone can tell by how much.
         earlier = [trial.cut.plan for trial in search.trials if settled][-_REFRESHED_CUTS:]
         others = [other for other in (known_plans if number == 1 else earlier) if not np.array_equal(other, plan)]
@@ -87,31 +100,53 @@ def benders(
                 plan, investment, aim, course.pace, settled, most, solves, seconds, course.weak_nodes, (*others,)
             ),
         )
-        search, pace = _after_training(search, trained), trained.pace
+        search, pace, iteration = _after_training(search, trained), trained.pace, number - search.before
         progress.solves += trained.solves
 
-        last = number >= settings.expansion.max_iterations or progress.seconds_left == 0 or pace.stalled
-        slack = _slack(pace, aim, search.trial_solves / max(search.earnest_solves, 4 * trained.solves))
-        solver, left = master_solver(settings), progress.seconds_left
-        relaxed, wary = search.relaxed and not last, pace.excess <= gap * pace.size
-        master = MasterOrder(candidates, search.trials, problem.floors[0], relaxed, wary, slack, solver, left)
-        proposal = planner.master(number, master)
-        if master.relaxed and proposal.settled and pace.excess <= 2.5 * aim * pace.size:
-            search = replace(search, relaxed=False, trial_solves=0)
-            proposal = planner.master(number, replace(master, relaxed=False, slack=_slack(pace, gap, 0)))
-        if last:
-            plan = proposal.best
+        last = iteration >= settings.expansion.max_iterations or progress.seconds_left == 0 or pace.stalled
+        slack = _slack(pace, aim, search.trial_solves / max(search.earnest_solves, 4 * trained.solves, 1))
+        master = order_master(problem, candidates, settings, search.trials, pace, progress.seconds_left)
+        relaxed = search.relaxed and not last
+        proposal = planner.master(number, replace(master, relaxed=relaxed, slack=slack))
+        if relaxed and proposal.settled and pace.excess <= 2.5 * aim * pace.size:
+            search, proposal = replace(search, relaxed=False, trial_solves=0), planner.master(number, master)
+        best = search.best if proposal.best is None else proposal.best
+        if last and best is not None:
+            plan = best
 
         goal = Goal(max(course.lower_bound, proposal.lower_bound), gap, candidates.investment(plan))
-        course, found = Course(number, pace, goal.lower_bound), None
-        if last or (candidates.is_whole(plan) and worth_estimating(problem, trained, goal)):
+        course, found, is_answer = Course(number, pace, goal.lower_bound), None, master.admits(plan)
+        if last or (is_answer and worth_estimating(problem, trained, goal)):
             found = planner.estimate(number, order_estimate(problem, plan, trained, goal))
-            course = after_estimate(course, found, goal, last, number, progress)
+            cut = next((cut for cut in master.cuts if np.array_equal(cut.plan, plan)), None)
+            course = after_estimate(course, Outcome(goal, found, iteration, cut), last, progress)
         seen = found or trained.iterations[-1]
-        progress.record("benders", number, goal, seen, not candidates.is_whole(plan), candidates.capacity(plan))
-        search = replace(search, plan=proposal.plan, settled=proposal.settled, course=course)
+        progress.record("benders", iteration, goal, seen, not is_answer, candidates.capacity(plan))
+        best = plan if course.outcome else best
+        search = replace(search, plan=proposal.plan, settled=proposal.settled, course=course, best=best)
         progress.keep(search)
     return search.course.outcome
+
+
+def order_master(
+    problem: OperationProblem,
+    candidates: Candidates,
+    settings: Settings,
+    trials: tuple[Trial, ...],
+    pace: Pace,
+    seconds_left: float | None = None,
+) -> MasterOrder:
+    """With whole units."""
+    limits = settings.expansion
+    wary, slack = pace.excess <= limits.gap * pace.size, _slack(pace, limits.gap, 0)
+    solver, seconds = master_solver(settings), _least(limits.master_time_limit_s, seconds_left)
+    return MasterOrder(
+        candidates, trials, problem.floors[0], False, wary, slack, solver, mip_gap(settings, candidates), seconds
+    )
+
+
+def _least(*limits: float | None) -> float | None:
+    return min((limit for limit in limits if limit is not None), default=None)
 
 
 def _after_training(search: Search, trained: Training) -> Search:
@@ -119,9 +154,9 @@ def _after_training(search: Search, trained: Training) -> Search:
     own, *others = trained.plan_cuts
     for cut in others[::-1]:
         before = trials.pop(cut.plan.tobytes(), None)
-        trials[cut.plan.tobytes()] = Trial(cut, before.expected if before else cut.value)
+        trials[cut.plan.tobytes()] = Trial(cut, before and before.cost)
     trials.pop(own.plan.tobytes(), None)
-    trials[own.plan.tobytes()] = Trial(own, (own.value + trained.iterations[-1].cost) / 2)
+    trials[own.plan.tobytes()] = Trial(own, trained.iterations[-1].cost)
     if search.settled:
         return replace(search, trials=(*trials.values(),), earnest_solves=trained.solves, trial_solves=0)
     return replace(search, trials=(*trials.values(),), trial_solves=search.trial_solves + trained.solves)

@@ -3,12 +3,13 @@
 As in training, only the projects are integer: the stages' own switches are relaxed.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ...config.case import Case
+from ...config.service import ServiceMap
 from ..inflows.process import advance
 from ..lp.algebra import pyo
 from ..lp.once import solve_once
@@ -42,10 +43,11 @@ class TreeSolution:
 def solve_tree(problem: OperationProblem, order: TreeOrder) -> TreeSolution:
     case, candidates, plan = order.case, order.candidates, order.plan
     model = pyo.ConcreteModel()
-    costs = [add_investment(model, candidates, relaxed=plan is not None)]
+    costs = [add_investment(model, candidates if plan is None else replace(candidates, rules=()), plan is not None)]
     if plan is not None:
-        for index, share in model.in_service.items():
+        for index, share in model.built.items():
             share.bounds = (float(plan[index]),) * 2
+    service = _service(model, problem.service)
     model.nodes, model.ties = pyo.Block(pyo.NonNegativeIntegers), pyo.ConstraintList()
     penalties, process = derive_penalties(case), problem.inflows
     parents: list[tuple[Stage | None, np.ndarray]] = [(None, process.first_lags)]
@@ -55,7 +57,7 @@ def solve_tree(problem: OperationProblem, order: TreeOrder) -> TreeSolution:
             inflows = process.inflows(index, lags, openings.noise)
             for inflow, scenario, following in zip(inflows, openings.scenario, advance(lags, inflows), strict=True):
                 stage = build_stage(model.nodes[len(model.nodes)], case, penalties, index)
-                _tie_inputs(model, stage, parent, inflow, scenario, problem.plan_years[index])
+                _tie_inputs(model, stage, parent, inflow, scenario, service[problem.plan_years[index] :])
                 costs.append(weight * pyo.quicksum(stage.costs))
                 children.append((stage, following))
         parents = children
@@ -65,11 +67,23 @@ def solve_tree(problem: OperationProblem, order: TreeOrder) -> TreeSolution:
     return TreeSolution(read_plan(found.values, candidates), found.objective, found.bound)
 
 
-def _tie_inputs(model: Any, stage: Stage, parent: Stage | None, inflows: np.ndarray, scenario: int, year: int) -> None:
+def _service(model: Any, service: ServiceMap) -> list[list[Any]]:
+    """As expressions, by period and column."""
+    shares, (periods, columns) = list(model.built.values()), service.offset.shape
+    values: list[Any] = service.offset.ravel().tolist()
+    for (row, at), factor in service.matrix.todok().items():
+        values[row] = values[row] + float(factor) * shares[at]
+    return [values[period * columns : (period + 1) * columns] for period in range(periods)]
+
+
+def _tie_inputs(
+    model: Any, stage: Stage, parent: Stage | None, inflows: np.ndarray, scenario: int, service: list[list[Any]]
+) -> None:
+    """`service` starts at the stage's own period."""
     for variable, inflow in zip(stage.inflow.values(), inflows.tolist(), strict=True):
         variable.fix(inflow)
     for item in stage.availabilities:
-        share = 1.0 if item.project is None else model.in_service[year + item.ahead, item.project]
+        share = 1.0 if item.project is None else service[item.ahead][item.project]
         model.ties.add(item.variable == float(item.levels[scenario]) * share)
     if parent:
         for state, before in zip(stage.states, parent.states, strict=True):

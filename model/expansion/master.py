@@ -5,18 +5,21 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
+from scipy.sparse import csr_array, eye_array
 
 from ..lp.algebra import pyo
 from ..lp.once import solve_once
-from ..lp.problem import compile_model
 from ..lp.solver import MixedSolution, SolverName
 from ..sddp.planes import PlanCut
 from .candidates import Candidates
+from .dense import Floors, compile_with
+from .feasibility import plan_near
 from .investment import add_investment, read_plan
 from .yearly import add_yearly_guess
 
 _LEVEL = 0.5  # where, from the lower bound to the best plan's cost, the next plan must promise to be
-_OUTWARD = 0.55  # from the cheapest relaxed plan toward a whole one; above a half, so that rounding gives that back
+_INWARD = 0.45  # from a whole plan toward the cheapest relaxed one; under half a unit, so that rounding gives it back
 _GUESS_EVERY = 5  # tries, once guessing has stopped paying
 _TINY_SLOPE = 1e-9  # of the total cost
 
@@ -26,7 +29,7 @@ class Trial:
     """A plan that has been tried. Its cut flatters it, and the more so the less the policy was trained for it."""
 
     cut: PlanCut
-    expected: float  # operating cost: between the cut's value and what the policy cost
+    cost: float | None  # of operation, as training's own paths saw it; None if only its cut was taken
 
 
 @dataclass(frozen=True)
@@ -38,37 +41,47 @@ class MasterOrder:
     wary: bool  # whether a trial's own cost counts against its plan; until the gap is in reach, it is only noise
     slack: float  # money: a plan that promises to save less is not worth trying
     solver: SolverName
-    seconds: float | None
+    mip_gap: float
+    seconds: float | None = None  # for each solve
 
     @cached_property
     def cuts(self) -> list[PlanCut]:
         return [trial.cut for trial in self.trials]
 
-    def best(self) -> np.ndarray | None:
-        """Of the plans tried that could be the answer, the one that is likely to cost least."""
-
-        def likely(trial: Trial) -> float:
-            expected = self.candidates.investment(trial.cut.plan) + trial.expected
-            return max(self.cost(trial.cut.plan), expected if self.wary and not self.relaxed else -np.inf)
-
-        trial = min((trial for trial in self.trials if self.admits(trial.cut.plan)), key=likely, default=None)
-        return trial and trial.cut.plan
+    @cached_property
+    def planes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The probability of each part of the cost; and the cuts' constants and slopes, by cut and part."""
+        parts = [cut.parts or ((1.0, cut),) for cut in self.cuts]
+        slopes = np.array([[part.slopes.ravel() for _, part in own] for own in parts])
+        constants = [[part.value - (part.slopes * part.plan).sum() for _, part in own] for own in parts]
+        return np.array([probability for probability, _ in parts[0]]), np.array(constants), slopes
 
     def cost(self, plan: np.ndarray) -> float:
         """A plan's total cost as the cuts see it."""
-        operation = max(cut.value + float((cut.slopes * (plan - cut.plan)).sum()) for cut in self.cuts)
-        return self.candidates.investment(plan) + max(operation, self.floor)
+        probabilities, constants, slopes = self.planes
+        operation = (constants + slopes @ plan.ravel()).max(axis=0, initial=self.floor)
+        return self.candidates.investment(plan) + float(probabilities @ operation)
+
+    def likely_cost(self, trial: Trial) -> float:
+        cost = self.cost(trial.cut.plan)
+        if trial.cost is None or self.relaxed or not self.wary:
+            return cost
+        return max(cost, (cost + self.candidates.investment(trial.cut.plan) + trial.cost) / 2)
 
     def admits(self, plan: np.ndarray) -> bool:
-        return self.candidates.permits(plan) and (self.relaxed or self.candidates.is_whole(plan))
+        return (self.relaxed or self.candidates.is_whole(plan)) and self.candidates.permits(plan)
+
+    def ranked(self) -> list[Trial]:
+        """The trials whose plans could be the answer, the one likely to cost least first."""
+        return sorted((trial for trial in self.trials if self.admits(trial.cut.plan)), key=self.likely_cost)
 
 
 @dataclass(frozen=True)
 class Proposal:
     lower_bound: float
     plan: np.ndarray  # to try next
-    best: np.ndarray  # of those tried
-    settled: bool  # no plan looks much cheaper than the best, so that is the next too
+    best: np.ndarray | None  # so far, in whole units and within the rules; None to keep the one before
+    settled: bool  # no plan looks much cheaper than the best tried, so that is the next too
 
 
 def solve_master(order: MasterOrder) -> Proposal:
@@ -79,73 +92,80 @@ def solve_master(order: MasterOrder) -> Proposal:
     2. With whole projects not yet tried, a point part of the way to them: a cut made there rules out more plans.
     3. The level method: of the plans that promise enough, the nearest to the best so far.
     """
-    tried = sorted(order.cuts, key=lambda cut: order.cost(cut.plan))
-    best = order.best()
-    money = max(abs(order.cost(tried[0].plan)), 1.0) / 1000
-    gap = min(order.slack / (1000 * money) / 20, 0.002)
-    model = pyo.ConcreteModel()
-    total = _add_costs(model, order, money)
-    model.total = pyo.Objective(expr=total)
-    plain = _solve(model, order, gap)
-    lower, promised = plain.bound * money, plain.objective * money
-    cost = np.inf if best is None else order.cost(best)
-    if best is not None and cost - promised <= order.slack + _TINY_SLOPE * abs(promised):
-        return Proposal(lower, best, best, True)
+    with PauseGC():
+        return _propose(order)
 
-    binary, plan = order.candidates.binary, read_plan(plain.values, order.candidates)
-    if binary.any() and not order.relaxed:
+
+def _propose(order: MasterOrder) -> Proposal:
+    candidates, tried = order.candidates, sorted(order.cuts, key=lambda cut: order.cost(cut.plan))
+    best = next((trial.cut.plan for trial in order.ranked()), None)
+    money = max(abs(order.cost(tried[0].plan)), 1.0) / 1000
+    model = pyo.ConcreteModel()
+    total, cuts = _add_costs(model, order, money)
+    model.total = pyo.Objective(expr=total)
+    plain = _solve(model, [cuts], order, order.mip_gap)
+    lower, promised, plan = plain.bound * money, plain.objective * money, read_plan(plain.values, candidates)
+
+    def propose(following: np.ndarray, fallback: np.ndarray, settled: bool = False) -> Proposal:
+        centre = fallback if best is None else best
+        # Rounding a relaxed plan within the rules can take a solve of its own, so it is done ever more seldom.
+        due = not order.relaxed or len(tried).bit_count() == 1 or candidates.permits(candidates.rounded(centre))
+        return Proposal(lower, following, plan_near(candidates, centre) if due else None, settled)
+
+    cost = np.inf if best is None else order.cost(best)
+    # The second test is for a solver that stopped well short of its bound, and can name no better plan.
+    if best is not None and min(cost - lower, 2 * (cost - promised)) <= order.slack + _TINY_SLOPE * abs(promised):
+        return propose(best, best, settled=True)
+
+    if candidates.whole.any() and not order.relaxed:
         if best is None or order.admits(order.cuts[-1].plan) or len(tried) % _GUESS_EVERY == 0:
-            add_yearly_guess(model, order.cuts, tried[0], money)
-            guess = _solve(model, order, gap)
+            curvature = add_yearly_guess(model, order.cuts, tried[0], money)
+            guess = _solve(model, [cuts, curvature], order, 2 * order.mip_gap)
             if guess.objective * money < cost - order.slack:
-                plan = read_plan(guess.values, order.candidates)
-                return Proposal(lower, plan, plan if best is None else best, False)
+                guessed = read_plan(guess.values, candidates)
+                return propose(guessed, guessed)
             model.del_component(model.guess)
-        if not any(np.array_equal(cut.plan[:, binary].round(), plan[:, binary]) for cut in tried):
-            part_way = tried[0].plan + _OUTWARD * (plan - tried[0].plan)
-            return Proposal(lower, part_way, plan if best is None else best, False)
+        if not any(candidates.decide_alike(cut.plan, plan) for cut in tried):
+            farthest = (np.abs(tried[0].plan - plan) * candidates.units).max(initial=1.0)
+            return propose(plan + _INWARD / farthest * (tried[0].plan - plan), plan)
 
     centre = plan if best is None else best
     model.del_component(model.total)
     level = promised + _LEVEL * (order.cost(centre) - promised)
     model.level = pyo.Constraint(expr=total <= level / money + 1e-9)
-    model.distance = pyo.Objective(expr=_add_distance(model, order.candidates, centre))
-    plan = read_plan(_solve(model, order, 0.25).values, order.candidates)
-    tidy = order.candidates.without_slivers(plan)
-    return Proposal(lower, tidy if order.cost(tidy) <= level + order.slack / 4 else plan, centre, False)
+    near = read_plan(_solve(model, [cuts, *_add_distance(model, order, centre)], order, 0.25).values, candidates)
+    tidy = candidates.without_slivers(near)
+    return propose(tidy if order.admits(tidy) and order.cost(tidy) <= level + order.slack / 4 else near, centre)
 
 
-def _add_costs(model: Any, order: MasterOrder, money: float) -> Any:
-    """Add the decisions and the cuts, and return the total cost in units of `money`."""
+def _add_costs(model: Any, order: MasterOrder, money: float) -> tuple[Any, Floors]:
+    """Add the decisions. Returns the total cost in units of `money`, and the cuts under its parts."""
     investment = add_investment(model, order.candidates, order.relaxed)
-    shares = list(model.in_service.values())
-    model.operation = pyo.Var(bounds=(order.floor / money, None))
-    model.cuts = pyo.ConstraintList()
-    for cut in order.cuts:
-        slopes = cut.slopes.ravel() / money
-        tiny = np.abs(slopes) < 1000 * _TINY_SLOPE
-        # A share lies between 0 and 1, so a dropped term is worth at least min(0, slope).
-        constant = cut.value / money - slopes @ cut.plan.ravel() + np.minimum(slopes[tiny], 0).sum()
-        terms = pyo.quicksum(
-            slope * shares[at] for at, slope in zip(np.flatnonzero(~tiny), slopes[~tiny].tolist(), strict=True)
-        )
-        model.cuts.add(model.operation - terms >= float(constant))
-    return investment / money + model.operation
+    probabilities, constants, slopes = order.planes
+    model.parts = pyo.Var(range(len(probabilities)), bounds=(order.floor / money, None))
+    model.operation = pyo.Var()
+    expected = pyo.quicksum(chance * model.parts[at] for at, chance in enumerate(probabilities.tolist()))
+    model.expected = pyo.Constraint(expr=model.operation >= expected)
+    slopes = slopes.reshape(constants.size, slopes.shape[2]) / money
+    tiny = np.abs(slopes) < 1000 * _TINY_SLOPE
+    # A share lies between 0 and 1, so a dropped term is worth at least min(0, slope).
+    floors = constants.ravel() / money + np.where(tiny, slopes, 0.0).clip(max=0).sum(axis=1)
+    cuts = Floors([*model.parts.values()] * len(constants), floors, np.where(tiny, 0.0, slopes))
+    return investment / money + model.operation, cuts
 
 
-def _add_distance(model: Any, candidates: Candidates, centre: np.ndarray) -> Any:
-    """The mean and the largest change in a share, added. The mean alone would move a few shares very far."""
-    model.change = pyo.Var(model.in_service.index_set(), domain=pyo.NonNegativeReals)
+def _add_distance(model: Any, order: MasterOrder, centre: np.ndarray) -> list[Floors]:
+    """Minimise the mean and the largest change in a share, added. The mean alone would move a few shares very far."""
+    model.change = pyo.Var(range(centre.size), domain=pyo.NonNegativeReals)
     model.largest_change = pyo.Var(domain=pyo.NonNegativeReals)
-    model.changes = pyo.ConstraintList()
-    for index, share in model.in_service.items():
-        model.changes.add(model.change[index] >= share - float(centre[index]))
-        model.changes.add(model.change[index] >= float(centre[index]) - share)
-        if not share.is_integer():
-            model.changes.add(model.largest_change >= model.change[index])
-    return pyo.quicksum(model.change.values()) + centre.size * model.largest_change
+    model.distance = pyo.Objective(expr=pyo.quicksum(model.change.values()) + centre.size * model.largest_change)
+    divisible = np.flatnonzero(np.tile(order.relaxed | ~order.candidates.whole, len(centre)))
+    shares, owners = np.append(np.arange(centre.size), divisible), [*model.change.values()]
+    owners += [model.largest_change] * len(divisible)
+    picks = csr_array(eye_array(centre.size))[shares]
+    return [Floors(owners, -sign * centre.ravel()[shares], sign * picks) for sign in (1, -1)]
 
 
-def _solve(model: Any, order: MasterOrder, gap: float) -> MixedSolution:
-    problem, _ = compile_model(model, list(model.component_data_objects(pyo.Var)))
+def _solve(model: Any, floors: list[Floors], order: MasterOrder, gap: float) -> MixedSolution:
+    problem = compile_with(model, floors)
     return solve_once(problem, order.solver, "The investment problem", gap, order.seconds, scale=False)

@@ -8,10 +8,11 @@ import numpy as np
 
 from ...config.case import Case
 from ...config.faults import Fault, InputError
+from ...config.given_inflows import uses_foresight
 from ..sddp.operate import operate
 from ..sddp.problem import OperationProblem
-from ..sddp.progress import Outcome, Progress
-from .benders import Planner, benders, master_solver
+from ..sddp.progress import Aside, Outcome, Progress
+from .benders import Planner, Search, benders, master_solver, mip_gap
 from .candidates import Candidates
 from .extensive import TreeOrder, TreeSolution
 
@@ -24,11 +25,18 @@ _MOST_COLUMNS = 1_000_000
 def choose_method(case: Case, problem: OperationProblem) -> Method:
     method = case.settings.expansion.method
     if method == "auto":
-        return "extensive" if problem.tree.leaves == 1 and problem.tree.total_columns <= _SMALL_COLUMNS else "benders"
+        small = problem.tree.leaves == 1 and problem.tree.total_columns <= _SMALL_COLUMNS
+        return "extensive" if small and not uses_foresight(case) else "benders"
     if method == "extensive" and problem.tree.total_columns > _MOST_COLUMNS:
         message = f"the whole tree would have more than {_MOST_COLUMNS:,} variables; use 'benders'"
         raise InputError([Fault("case.toml", message, column="expansion.method", value=method)])
     return method
+
+
+def order_tree(case: Case, candidates: Candidates) -> TreeOrder:
+    limits = case.settings.expansion
+    seconds = min(filter(None, (limits.time_limit_s, limits.master_time_limit_s)), default=None)
+    return TreeOrder(case, candidates, master_solver(case.settings), mip_gap(case.settings, candidates), seconds)
 
 
 def find_plan(
@@ -44,11 +52,20 @@ def find_plan(
         return benders(problem, candidates, planner, settings, progress, known_plans)
 
     # The program gives the plan and the lower bound. Results need a policy too, so SDDP then trains one for that plan.
-    order = TreeOrder(case, candidates, master_solver(settings), gap / 10, settings.expansion.time_limit_s)
+    order = order_tree(case, candidates)
     tree = progress.recall(TreeSolution) or planner.solve_tree(order)
     progress.keep(tree)
     investment = candidates.investment(tree.plan)
-    outcome = operate(problem, planner, tree.plan, investment, 0.8 * gap, settings.operation, progress)
+    outcome = operate(problem, planner, tree.plan, investment, 0.9 * (gap - order.gap), settings.operation, progress)
     goal = replace(outcome.goal, lower_bound=tree.lower_bound, gap=gap)
     progress.record("benders", 1, goal, outcome.estimate, capacity_mw=candidates.capacity(tree.plan))
     return replace(outcome, goal=goal, iterations=1)
+
+
+def best_plan(progress: Progress) -> np.ndarray | None:
+    """So far: in whole units, and within the rules."""
+    outcome, search, tree = progress.recall(Outcome), progress.recall(Search), progress.recall(TreeSolution)
+    if outcome:
+        return outcome.estimate.terms.plan
+    aside = progress.recall(Aside)
+    return search.best if search else tree.plan if tree else aside and best_plan(Progress(standing=aside.standing))

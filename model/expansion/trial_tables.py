@@ -14,7 +14,7 @@ def trial_tables(progress: Progress, candidates: Candidates) -> dict[str, pd.Dat
     if not search or not search.trials:
         return {}
     cuts = [trial.cut for trial in search.trials]
-    cut, year, project = np.indices((len(cuts), *candidates.allowed.shape)).reshape(3, -1)
+    cut, period, project = np.indices((len(cuts), *candidates.allowed.shape)).reshape(3, -1)
     costs = {
         "cut": 1 + np.arange(len(cuts)),
         "investment_cost": [candidates.investment(item.plan) for item in cuts],
@@ -23,7 +23,8 @@ def trial_tables(progress: Progress, candidates: Candidates) -> dict[str, pd.Dat
     slopes = {
         "cut": cut + 1,
         "project": pd.Series(candidates.names, dtype="str").array.take(project),
-        "year": np.array(candidates.years)[year],
+        "year": candidates.periods.years[period],
+        "month": candidates.periods.months[period],
         "share": np.ravel([item.plan for item in cuts]),
         "slope": np.ravel([item.slopes for item in cuts]),
     }

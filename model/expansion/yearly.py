@@ -12,28 +12,27 @@ import numpy as np
 
 from ..lp.algebra import pyo
 from ..sddp.planes import PlanCut
+from .dense import Floors
 
 
-def add_yearly_guess(model: Any, cuts: Sequence[PlanCut], centre: PlanCut, money: float) -> None:
-    """Hold `model.operation` above the centre's cut plus each year's own curvature.
+def add_yearly_guess(model: Any, cuts: Sequence[PlanCut], centre: PlanCut, money: float) -> Floors:
+    """Hold `model.operation` above the centre's cut plus each period's own curvature, which the floors returned bound.
 
-    What a plan costs beyond the centre's cut is dealt to its years by how much their slopes turned on the way to it.
+    What a plan costs beyond the centre's cut is dealt to its periods by how much their slopes turned on the way to it.
     """
-    years, projects = centre.plan.shape
-    model.curvature = pyo.Var(range(years), domain=pyo.NonNegativeReals)
-    model.guess = pyo.ConstraintList()
-
-    def change(slopes: np.ndarray, plan: np.ndarray, year: int) -> Any:
-        terms = (float(slopes[year, at]) * model.in_service[year, at] for at in range(projects))
-        return (pyo.quicksum(terms) - float(slopes[year] @ plan[year])) / money
-
+    model.curvature = pyo.Var(range(len(centre.plan)), domain=pyo.NonNegativeReals)
+    owners, constants, slopes = [], [], []
     for cut in cuts:
         turn, step = cut.slopes - centre.slopes, cut.plan - centre.plan
         parts = np.maximum((turn * step).sum(axis=1), 0.0)
         beyond = cut.value - centre.value - (centre.slopes * step).sum()
         if beyond > 0 and parts.sum() > 0:
             parts *= min(beyond / parts.sum(), 1.0)
-            for year in np.flatnonzero(parts).tolist():
-                model.guess.add(model.curvature[year] >= float(parts[year]) / money + change(turn, cut.plan, year))
-    linear = centre.value / money + pyo.quicksum(change(centre.slopes, centre.plan, year) for year in range(years))
-    model.guess.add(model.operation >= linear + pyo.quicksum(model.curvature.values()))
+            for period in np.flatnonzero(parts).tolist():
+                owners.append(model.curvature[period])
+                constants.append(parts[period] - turn[period] @ cut.plan[period])
+                slopes.append(np.where(np.arange(len(turn))[:, None] == period, turn, 0.0))
+    changes = (float(centre.slopes[at]) * (share - float(centre.plan[at])) for at, share in model.built.items())
+    linear = (centre.value + pyo.quicksum(changes)) / money
+    model.guess = pyo.Constraint(expr=model.operation >= linear + pyo.quicksum(model.curvature.values()))
+    return Floors(owners, np.array(constants) / money, np.reshape(slopes, (len(owners), centre.plan.size)) / money)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...config.case import Case
-from ...config.hydrology import History, history_of, known_inflows, past_inflows
+from ...config.hydrology import History, history_of, modelled_inflows, past_inflows
 from ..seeds import Purpose, stream
 from .independent import fit_independent
 from .model import InflowModel
@@ -99,7 +99,7 @@ class InflowData:
 
 def inflow_data(case: Case) -> InflowData:
     settings, axis = case.settings.inflows, case.axis
-    flows = history_of(case), known_inflows(case), past_inflows(case, settings.max_order)
+    flows = history_of(case), modelled_inflows(case), past_inflows(case, settings.max_order)
     calendar = axis.period - 1, axis.year - axis.year[0]
     return InflowData(settings.model, settings.max_order, settings.openings, *flows, *calendar)
 

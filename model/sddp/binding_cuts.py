@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..seeds import Purpose, stream
 from .policy import Policy, Terms
+from .simulation import profile_draws
 
 SCENARIOS = 20
 
@@ -14,8 +14,7 @@ SCENARIOS = 20
 def binding_cuts(terms: Terms, stations: Sequence[str], policy: Policy) -> dict[str, pd.DataFrame]:
     """The rows of `cuts` and `cut_slopes`. They do not depend on what the lane solved before."""
     problem, numbers = policy.problem, range(1, SCENARIOS + 1)
-    outcomes = [len(stage.levels) for stage in problem.stages]
-    profiles = np.array([stream(problem.seed, Purpose.PROFILES, number).integers(outcomes) for number in numbers])
+    profiles = profile_draws(problem, np.array(numbers))
     series = problem.inflows.synthetic(problem.seed, numbers)
     policy.restart(terms)
     points, cuts, slopes = policy.start.take(np.zeros(SCENARIOS, dtype=int)), [], []
@@ -27,7 +26,7 @@ def binding_cuts(terms: Terms, stations: Sequence[str], policy: Policy) -> dict[
         places = policy.places(after, points)
         rows = pool.cuts(pool.highest(places)[0]) * problem.discount[after] / problem.discount[stage]
         width = 1 + places.shape[1]
-        rows[:, 0] += rows[:, width:] @ terms.plan[problem.plan_years[after] :].ravel()
+        rows[:, 0] += rows[:, width:] @ problem.service.of(terms.plan)[problem.plan_years[after] :].ravel()
         rows, found_at = np.unique(rows[:, :width], axis=0, return_index=True)
         cuts.append(pd.DataFrame({"stage": after, "cut": 1 + np.arange(len(rows)), "intercept": rows[:, 0]}))
         cut, column = np.nonzero(rows[:, 1:])

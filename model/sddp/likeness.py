@@ -28,7 +28,7 @@ class Likeness:
 
 
 def fingerprints(problem: OperationProblem) -> Fingerprints:
-    years, projects = problem.plan_shape
+    years, projects = problem.service_shape
     return tuple(
         {
             "the projects or the years left": _hash((years - problem.plan_years[index], projects)),

@@ -78,17 +78,16 @@ def operate(
         found = None
         if last or worth_estimating(problem, trained, goal):
             found = operator.estimate(number, order_estimate(problem, plan, trained, goal))
-            course = after_estimate(course, found, goal, last, pace.iterations, progress)
+            course = after_estimate(course, Outcome(goal, found, pace.iterations, trained.plan_cuts[0]), last, progress)
         progress.record("sddp", pace.iterations, goal, found or trained.iterations[-1])
         progress.keep(course)
     return course.outcome
 
 
-def after_estimate(
-    course: Course, found: Estimate, goal: Goal, last: bool, iterations: int, progress: Progress
-) -> Course:
+def after_estimate(course: Course, outcome: Outcome, last: bool, progress: Progress) -> Course:
     """An estimate ends the course, or else tells training how far off it is, and where."""
+    found = outcome.estimate
     progress.solves += found.solves
-    if last or found.reaches(goal):
-        return replace(course, outcome=Outcome(goal, replace(found, weak_nodes=()), iterations))
+    if last or outcome.converged:
+        return replace(course, outcome=replace(outcome, estimate=replace(found, weak_nodes=())))
     return replace(course, pace=found.informs(course.pace), weak_nodes=found.weak_nodes)

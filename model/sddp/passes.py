@@ -119,17 +119,18 @@ def plan_cuts(policy: Policy, plans: list[np.ndarray]) -> list[PlanCut]:
     """The first stage's value and plan slopes: SDDP's lower bound for each plan, and a Benders cut for all."""
     stage, openings = policy.problem.stages[0], policy.problem.openings[0]
     levels = stage.levels[openings.scenario][:, stage.random]
-    incidence = np.equal.outer(stage.projects[stage.random], np.arange(policy.plan.shape[1]))
+    service = policy.problem.service
+    incidence = np.equal.outer(stage.projects[stage.random], np.arange(service.offset.shape[1]))
     parts = [part for part in (policy.stages[0], policy.pools.get(1)) if part]
     cuts = []
     for plan in plans:
         for part in parts:
-            part.set_plan(plan)
+            part.set_plan(service.of(plan))
         decisions, _ = policy.branch(0, policy.start, "slopes")
-        plan_start = decisions.detail.shape[1] - plan.size
-        slopes = decisions.detail[:, plan_start:].mean(axis=0).reshape(plan.shape)
+        plan_start = decisions.detail.shape[1] - service.offset.size
+        slopes = decisions.detail[:, plan_start:].mean(axis=0).reshape(service.offset.shape)
         slopes[0] += (decisions.detail[:, plan_start - len(incidence) : plan_start] * levels).mean(axis=0) @ incidence
-        cuts.append(PlanCut(plan, float(decisions.value.mean()), slopes))
+        cuts.append(PlanCut(plan, *service.in_plan(plan, float(decisions.value.mean()), slopes)))
     for part in parts:
-        part.set_plan(policy.plan)
+        part.set_plan(service.of(policy.plan))
     return cuts

@@ -12,7 +12,8 @@ import numpy as np
 from .problem import OperationProblem
 
 # Planes travel by stage, as rows: a constant, then slopes in [state, lags, noise, random availabilities, plan].
-# The plan's start at the stage's own year, since earlier years cannot matter.
+# Below `Policy`, a plan is its service (config/service.py), and a year is an entry period. The plan's slopes start at
+# the stage's own, since earlier ones cannot matter.
 Planes = Mapping[int, np.ndarray]
 _CACHED_HEIGHTS = 60_000  # searched at a time, so that they stay in the processor's cache
 
@@ -32,6 +33,7 @@ class PlanCut:
     plan: np.ndarray
     value: float
     slopes: np.ndarray
+    parts: tuple[tuple[float, "PlanCut"], ...] = ()  # where scenarios have cuts of their own: each with its probability
 
 
 class PlanePool:
@@ -41,7 +43,7 @@ class PlanePool:
     """
 
     def __init__(self, problem: OperationProblem, index: int) -> None:
-        stage, openings, (years, projects) = problem.stages[index], problem.openings[index], problem.plan_shape
+        stage, openings, (years, projects) = problem.stages[index], problem.openings[index], problem.service_shape
         self._noise, self._levels = openings.noise, stage.levels[openings.scenario][:, stage.random]
         self._owners = stage.projects[stage.random]
         self._incidence = np.equal.outer(self._owners, np.arange(projects)).astype(float)
@@ -55,7 +57,7 @@ class PlanePool:
         self._constants = np.empty((len(openings), 0), problem.precision)  # by opening, under the current plan
         self._built = np.empty(0)  # what the current plan adds to each plane
         self.count, self.openings = 0, len(openings)
-        self.set_plan(np.zeros(problem.plan_shape))
+        self.set_plan(np.zeros(problem.service_shape))
         floor = np.zeros((1, self._near + self._plan_slopes.shape[1]))
         floor[0, 0] = problem.floors[index]
         self.add(floor)

@@ -49,11 +49,11 @@ class Policy:
 
     def restart(self, terms: Terms) -> None:
         """Forget all but the planes. What follows is then the same on this policy as on one rebuilt from them."""
-        self.plan = terms.plan
+        self.plan, service = terms.plan, self.problem.service.of(terms.plan)
         for pool in self.pools.values():
-            pool.set_plan(terms.plan)
+            pool.set_plan(service)
         for stage in self.stages:
-            stage.restart(terms.plan)
+            stage.restart(service)
         self.set_tolerance(terms.tolerance)
 
     def set_tolerance(self, tolerance: float) -> None:

@@ -7,6 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from ...config.case import Case
+from ...config.entries import entry_periods
+from ...config.service import ServiceMap, service_of
+from ...config.settings import SolverChoice
 from ..inflows.process import InflowProcess
 from ..lp.solver import SolverName
 from ..seeds import Purpose, stream
@@ -30,18 +33,21 @@ class Openings:
 
 @dataclass(frozen=True)
 class OperationProblem:
-    """A plan is the share of each project in service in each year, shaped (year, project)."""
-
     stages: tuple[CompiledStage, ...]
     openings: tuple[Openings, ...]
     inflows: InflowProcess
     discount: np.ndarray
     plan_years: tuple[int, ...]  # the plan's row for each stage
-    plan_shape: tuple[int, int]
+    plan_shape: tuple[int, int]  # entry periods and projects
+    service: ServiceMap
     floors: tuple[float, ...]  # under any plan, the cost from each stage on is no less, in that stage's money
     precision: type[np.floating]  # enough for the gap sought
     solver: SolverName
     seed: int
+
+    @property
+    def service_shape(self) -> tuple[int, ...]:
+        return self.service.offset.shape
 
     @cached_property
     def tree(self) -> Tree:
@@ -77,13 +83,18 @@ def build_problem(case: Case, inflows: InflowProcess, gap: float) -> OperationPr
         openings=tuple(stage_openings(case, inflows, index) for index in range(len(axis))),
         inflows=inflows,
         discount=axis.discount,
-        plan_years=tuple(axis.plan_year(index) for index in range(len(axis))),
-        plan_shape=(len(axis.years), len(case.names("projects"))),
+        plan_years=tuple(entry_periods(case).of_stage.tolist()),
+        plan_shape=(len(entry_periods(case)), len(case.names("projects"))),
+        service=service_of(case).map,
         floors=tuple(floors[:0:-1]),
         precision=np.float32 if gap >= _SINGLE_PRECISION_GAP * len(stages) else np.float64,
-        solver=("glpk" if rows <= _GLPK_ROWS else "highs") if choice == "auto" else choice,
+        solver=choose_solver(choice, rows),
         seed=case.settings.seed,
     )
+
+
+def choose_solver(choice: SolverChoice, rows: int) -> SolverName:
+    return ("glpk" if rows <= _GLPK_ROWS else "highs") if choice == "auto" else choice
 
 
 def stage_openings(case: Case, inflows: InflowProcess, stage: int) -> Openings:

@@ -2,10 +2,11 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeVar
 
 from .estimate import Estimate, Goal
+from .planes import PlanCut
 from .training import Iteration
 
 State = TypeVar("State")
@@ -19,7 +20,7 @@ Basis = Literal["estimate", "training", "relaxed"]
 class Step:
     """A row of the `convergence` table."""
 
-    loop: Loop
+    loop: str
     iteration: int
     lower_bound: float
     upper_bound: float
@@ -38,6 +39,7 @@ class Outcome:
     goal: Goal
     estimate: Estimate
     iterations: int
+    cut: PlanCut | None = None  # at that plan, unless a limit came before it was tried
 
     @property
     def converged(self) -> bool:
@@ -60,6 +62,14 @@ class LimitStart:
 
     loop: Loop
     seconds: float
+
+
+@dataclass(frozen=True)
+class Aside:
+    """Where a search stands that is not the run's main one."""
+
+    name: str
+    standing: Standing
 
 
 class Progress:
@@ -99,6 +109,16 @@ class Progress:
 
     def recall(self, kind: type[State]) -> State | None:
         return self._states.get(kind)
+
+    def aside(self, name: str, *states: Any) -> "Progress":
+        """For another search, from these states. Its checkpoints are this run's; its steps are shown, under `name`."""
+        kept, watch = self.recall(Aside), self._watch
+        standing = kept.standing if kept and kept.name == name else Standing(states=states)
+        return Progress(
+            watch and (lambda step: watch(replace(step, loop=name))),
+            lambda standing: self.keep(Aside(name, standing)),
+            standing,
+        )
 
     def record(
         self,

@@ -15,6 +15,7 @@ from .estimate import walk_tree
 from .policy import Policy, Terms
 from .problem import OperationProblem
 from .stage_solver import Wanted
+from .tree import Tree
 
 _ROWS_A_BATCH = 500_000  # of result tables
 _NO_VIOLATION = 1e-6
@@ -47,8 +48,7 @@ def order_simulations(problem: OperationProblem, terms: Terms, scenarios: int) -
     history = [SimulationOrder("history", terms, years, series)] if len(years) else []
     if problem.inflows.finite and problem.tree.enumerable:
         return [SimulationOrder("tree", terms, 1 + np.arange(min(scenarios, problem.tree.leaves))), *history]
-    rows = sum(readout.rows for stage in problem.stages for readout in stage.readouts.values())
-    batches = np.array_split(1 + np.arange(scenarios), math.ceil(scenarios / np.clip(_ROWS_A_BATCH // rows, 1, 50)))
+    batches = np.array_split(1 + np.arange(scenarios), math.ceil(scenarios / scenarios_a_batch(problem)))
     return [*(SimulationOrder("synthetic", terms, numbers) for numbers in batches), *history]
 
 
@@ -61,7 +61,6 @@ def simulate(order: SimulationOrder, policy: Policy) -> dict[str, pd.DataFrame]:
     totals, tables = _run(order, policy, "enforced" if relaxed else "everything", order.source != "history")
     if order.source == "history":
         return {"history_costs": pd.DataFrame({"first_year": numbers, "operation_cost": totals})}
-    tables["violations"] = tables["violations"].loc[tables["violations"]["amount"] > _NO_VIOLATION]
     tables["scenarios"] = pd.DataFrame({"scenario": numbers, "operation_cost": totals})
     if relaxed:
         totals, _ = _run(order, policy, "everything", False)
@@ -77,20 +76,43 @@ def _run(
     stages = (
         _replay_tree(policy, order, wanted) if order.series is None else _follow(policy, order, order.series, wanted)
     )
+    return read_solutions(problem, order.numbers, stages, read)
+
+
+def read_solutions(
+    problem: OperationProblem, numbers: np.ndarray, stages: Iterable[np.ndarray], read: bool
+) -> tuple[np.ndarray, dict[str, pd.DataFrame]]:
+    """`stages` gives what each stage's readouts act on, one row a scenario."""
     costs, values = [], defaultdict(list)
     for stage, solution in zip(problem.stages, stages, strict=True):
         lp = stage.problem
         costs.append(solution[:, : lp.columns - 1] @ lp.cost[:-1] + lp.offset)
         for table, readout in stage.readouts.items() if read else ():
             values[table].append((len(costs), readout, readout.read(solution)))
-    return problem.discount @ np.array(costs), {table: _table(order.numbers, parts) for table, parts in values.items()}
+    tables = {table: _table(numbers, parts) for table, parts in values.items()}
+    if read:
+        tables["violations"] = tables["violations"].loc[tables["violations"]["amount"] > _NO_VIOLATION]
+    return problem.discount @ np.array(costs), tables
+
+
+def profile_draws(problem: OperationProblem, numbers: np.ndarray) -> np.ndarray:
+    """Each scenario's outcome of the renewable profiles, by stage."""
+    outcomes = [len(stage.levels) for stage in problem.stages]
+    return np.array([stream(problem.seed, Purpose.PROFILES, at).integers(outcomes) for at in numbers.tolist()])
+
+
+def sampled_leaves(tree: Tree, count: int) -> np.ndarray:
+    return np.sort(stream(tree.seed, Purpose.SIMULATION).choice(tree.leaves, count, replace=False))
+
+
+def scenarios_a_batch(problem: OperationProblem, most: int = 50) -> int:
+    rows = sum(readout.rows for stage in problem.stages for readout in stage.readouts.values())
+    return min(max(_ROWS_A_BATCH // rows, 1), most)
 
 
 def _follow(policy: Policy, order: SimulationOrder, series: np.ndarray, wanted: Wanted) -> Iterator[np.ndarray]:
     problem = policy.problem
-    outcomes = [len(stage.levels) for stage in problem.stages]
-    numbers = order.numbers.tolist()
-    profiles = np.array([stream(problem.seed, Purpose.PROFILES, number).integers(outcomes) for number in numbers])
+    numbers, profiles = order.numbers.tolist(), profile_draws(problem, order.numbers)
     policy.restart(order.terms)
     points = policy.start.take(np.zeros(len(numbers), dtype=int))
     names = np.array([f"{order.source} scenario {number}" for number in numbers])
@@ -107,8 +129,7 @@ def _follow(policy: Policy, order: SimulationOrder, series: np.ndarray, wanted: 
 def _replay_tree(policy: Policy, order: SimulationOrder, wanted: Wanted) -> Iterator[np.ndarray]:
     """All the leaves or a sample of them. Unless enforced, the decisions are those that gave the exact upper bound."""
     tree = policy.problem.tree
-    total = tree.leaves
-    leaves = np.sort(stream(tree.seed, Purpose.SIMULATION).choice(total, len(order.numbers), replace=False))
+    total, leaves = tree.leaves, sampled_leaves(tree, len(order.numbers))
     if wanted != "enforced":
         for width, (_, decisions) in zip(tree.widths, walk_tree(policy, order.terms, wanted), strict=True):
             yield decisions.detail[leaves // (total // width)]

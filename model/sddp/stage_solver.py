@@ -83,7 +83,7 @@ def _quick(matrix: Any) -> Any:
 class StageSolver:
     def __init__(self, problem: OperationProblem, index: int, following: PlanePool | None) -> None:
         self._index, self._stage, self._following = index, problem.stages[index], following
-        stage, (years, self._projects) = self._stage, problem.plan_shape
+        stage, (years, self._projects) = self._stage, problem.service_shape
         self._year, self._columns = problem.plan_years[index], stage.problem.columns
         self._plan_width = (years - self._year) * self._projects
         self._lag_columns = slice(1 + len(stage.states), 1 + len(stage.states) + len(problem.live_lags[index + 1]))
@@ -110,7 +110,7 @@ class StageSolver:
         reach = (1 + stage.ahead.max(initial=0)) * self._projects
         self._share_slopes = certain[:, None] * np.equal.outer(self._shares, np.arange(reach))
         self._forget()
-        self.set_plan(np.zeros(problem.plan_shape))
+        self.set_plan(np.zeros(problem.service_shape))
 
     def _forget(self) -> None:
         self._cuts = np.zeros((0, self._cut_width))  # the LP's added rows

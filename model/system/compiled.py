@@ -31,8 +31,8 @@ class CompiledStage:
     inputs: int
     states: tuple[str, ...]
     state_columns: np.ndarray
-    projects: np.ndarray  # of each availability; -1 for none
-    ahead: np.ndarray  # of each availability: years after the stage's own in which its project's share is taken
+    projects: np.ndarray  # each availability's column of the plan's service; -1 for none
+    ahead: np.ndarray  # of each availability: entry periods after the stage's own in which that column is taken
     levels: np.ndarray  # (profile scenario, availability)
     reducible: np.ndarray  # rows of two columns: a slack whose price the simulation lowers, and its refund
     reducible_rates: np.ndarray  # (such slack, state)

@@ -76,7 +76,7 @@ def derive_penalties(case: Case) -> Penalties:
     }
     negative = case.settings.inflows.model == "par" or any(
         (case.tables[table].reindex(columns=case.stations).to_numpy(float) < 0).any()
-        for table in ("inflows", "known_inflows")
+        for table in ("inflows", "known_inflows", "inflow_scenarios")
     )
     # Output that nothing takes must not be a cheap way to meet a soft limit, or to keep a plant on.
     surplus = hard / 2 if limits or any(plant.commitment for plant in case.rows("thermal")) else last_resort

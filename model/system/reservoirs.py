@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...config.entries import entry_periods
 from ...config.quantities import HM3_PER_M3S_HOUR
 from ...config.rivers import flood_m3s, turbine_chains
 from .stage import Expression, Stage
@@ -59,15 +60,15 @@ def add_reservoir(stage: Stage, row: int, plant: Any) -> Reservoir:
 
 def _filling(stage: Stage, plant: Any, low: float) -> tuple[Expression, Expression]:
     """The share of the dam that stands, and the storage due: it rises in equal steps to `low`, just before service."""
-    stages, axis = int(plant.filling_stages), stage.case.axis
+    stages, periods = int(plant.filling_stages), entry_periods(stage.case)
     if (done := filling_stage(stage, plant)) is not None:
         if done < 0:
             return 0.0, 0.0
         start = min(plant.initial_storage_hm3, low)
         return 1.0, start + (low - start) * min((done + 1) / stages, 1.0)
-    dam = filled = stage.share(plant.name)
-    for ahead, year in enumerate(axis.years[axis.plan_year(stage.index) + 1 :], 1):
-        left = int(axis.year.searchsorted(year)) - stage.index
+    dam = filled = stage.later_share(plant.name, 0)
+    for ahead, first in enumerate(periods.first_stages[periods.of_stage[stage.index] + 1 :].tolist(), 1):
+        left = first - stage.index
         if left > stages:
             break
         later = stage.later_share(plant.name, ahead)

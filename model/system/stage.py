@@ -13,6 +13,7 @@ import numpy as np
 
 from ...config.case import Case
 from ...config.limits import measured_quantities
+from ...config.service import service_of
 from ..lp.algebra import pyo
 from .penalties import Penalties
 
@@ -43,12 +44,12 @@ class State:
 
 @dataclass(frozen=True)
 class Availability:
-    """An input worth `levels[scenario]` times the share of a project in service, or just that level."""
+    """An input worth `levels[scenario]` times a column of the plan's service, or just that level."""
 
     variable: Expression
     project: int | None
     levels: np.ndarray
-    ahead: int = 0  # years after the stage's own in which the share is taken
+    ahead: int = 0  # entry periods after the stage's own in which the share is taken
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,7 @@ class Stage:
         self.inflow = {station: model.inputs.add() for station in case.stations}  # m³/s
         self.availabilities: list[Availability] = []
         self.reports: dict[str, list[tuple[Mapping[str, str | None], dict[str, Reported]]]] = defaultdict(list)
-        self._projects = {name: position for position, name in enumerate(case.names("projects"))}
+        self._service = service_of(case)
         self._shares: dict[str, Expression] = {}
         self._wanted = measured_quantities(case)
 
@@ -120,7 +121,8 @@ class Stage:
         return [*incoming, *self.inflow.values(), *(availability.variable for availability in self.availabilities)]
 
     def is_project(self, asset: str) -> bool:
-        return asset in self._projects
+        """Whether its share depends on the plan: it is built, retired or replaced."""
+        return asset in self._service.columns
 
     def share(self, asset: str) -> Expression:
         """The part of an asset that is in service."""
@@ -128,20 +130,23 @@ class Stage:
             self._shares[asset] = self.available(asset, [1.0] * len(self.case.scenarios))
         return self._shares[asset]
 
-    def later_share(self, project: str, years: int) -> Expression:
-        """The part of a project that will be in service some years on."""
-        levels = np.ones(len(self.case.scenarios))
-        self.availabilities.append(Availability(self.model.inputs.add(), self._projects[project], levels, years))
-        return self.availabilities[-1].variable
+    def later_share(self, project: str, periods: int) -> Expression:
+        """The part of a project that will have entered some entry periods on, however its units are staged."""
+        return self._input(self._service.columns[project][0], np.ones(len(self.case.scenarios)), periods)
 
     def keep_out_of_service(self, asset: str) -> None:
         self._shares[asset] = 0.0
 
     def available(self, asset: str, levels: Sequence[float]) -> Expression:
         """A level for each profile scenario, times the asset's share."""
-        if not self.is_project(asset) and min(levels) == max(levels):
-            return float(levels[0])
-        self.availabilities.append(Availability(self.model.inputs.add(), self._projects.get(asset), np.array(levels)))
+        if not self.is_project(asset):
+            return float(levels[0]) if min(levels) == max(levels) else self._input(None, np.array(levels))
+        weighted = [*zip(self._service.columns[asset], self._service.weights[asset][self.index], strict=True)]
+        counted = [(column, weight) for column, weight in weighted if weight] or weighted[:1]
+        return sum(self._input(column, weight * np.array(levels)) for column, weight in counted)
+
+    def _input(self, column: int | None, levels: np.ndarray, ahead: int = 0) -> Expression:
+        self.availabilities.append(Availability(self.model.inputs.add(), column, levels, ahead))
         return self.availabilities[-1].variable
 
     def variable(self, name: str, lower: Expression = 0.0, upper: Expression = None, cost: float = 0.0) -> Expression:

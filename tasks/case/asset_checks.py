@@ -8,6 +8,7 @@ from ...config import rivers
 from ...config.case import Case
 from ...config.faults import Fault, suggest
 from ...config.schema import ASSET_TABLES, TABLES
+from ...config.service import new_assets
 from .tables import TextTables
 from .value_checks import check_keys
 
@@ -52,7 +53,7 @@ def check_cascades(case: Case, text: TextTables) -> Iterator[Fault]:
 
 def check_initial_storage(case: Case, text: TextTables) -> Iterator[Fault]:
     """A project, and a dam that is still to be filled, may start empty."""
-    projects = set(case.names("projects"))
+    projects = new_assets(case)
     for table, unit in (("hydro", "hm3"), ("batteries", "mwh"), ("fuel_stores", "units")):
         columns = [f"{part}_storage_{unit}" for part in ("min", "initial", "max")]
         for store in case.rows(table):

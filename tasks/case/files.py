@@ -52,6 +52,12 @@ class CaseFiles:
     changes: File | None = None  # a variant's rows of `changes`, which follow the case's own
 
 
+def as_file(plan: str | Path | None) -> Path | None:
+    """None if a plan names a run: it is then no file's name, and does not look like one."""
+    path = Path(plan) if plan else None
+    return path if path and (path.exists() or path.suffix or len(path.parts) > 1) else None
+
+
 def find_files(case: Path, plan: Path | None = None) -> tuple[Path, list[Path]]:
     """The settings file and the tables. `case` is the folder, or its `case.toml`."""
     folder = case.parent if case.name.lower() == SETTINGS_FILE else case

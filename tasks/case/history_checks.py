@@ -6,7 +6,7 @@ import numpy as np
 
 from ...config.case import Case
 from ...config.faults import Fault
-from ...config.hydrology import history_of, known_inflows
+from ...config.hydrology import history_of, modelled_inflows
 from ...config.time_keys import calendar_keys
 from .tables import TextTables
 from .time_checks import describe_stages
@@ -30,8 +30,8 @@ def check_history_rows(case: Case, text: TextTables) -> Iterator[Fault]:
 
 
 def check_history_length(case: Case, text: TextTables) -> Iterator[Fault]:
-    random = np.isnan(known_inflows(case))
-    given = {*case.names("inflows"), *case.names("known_inflows")}
+    random = np.isnan(modelled_inflows(case))
+    given = {*case.names("inflows"), *case.names("known_inflows"), *case.names("inflow_scenarios")}
     if not random.any() or not given.issuperset(case.stations):
         return
     lacking = [at for at, station in enumerate(case.stations) if station not in case.names("inflows")]

@@ -7,6 +7,7 @@ import numpy as np
 from ...config.case import Case
 from ...config.faults import Fault
 from ...config.rivers import irrigation_priority, water_losses
+from ...config.service import new_assets
 from ...model.system.curves import curve_errors
 from .tables import TextTables
 from .value_checks import ever, where_wrong
@@ -81,7 +82,7 @@ def check_hydro_values(case: Case, text: TextTables) -> Iterator[Fault]:
 
 
 def check_filling(case: Case, text: TextTables) -> Iterator[Fault]:
-    projects = case.names("projects")
+    projects = new_assets(case)
     for plant, has_dead_volume in zip(case.rows("hydro"), ever(case, "hydro", "min_storage_hm3"), strict=True):
         column, message = "filling_start", None
         if plant.filling_stages is None:

@@ -52,7 +52,7 @@ class TextTables:
         for at, written in enumerate(header[:width]):
             cells = [row[at] or None if at < len(row) else None for _, row in body]
             plain = "_".join(written.lower().split())
-            name = plain if table.find(plain) or plain in table.unsupported else written
+            name = plain if table.find(plain) else written
             if problem := _header_problem(table, name, at, any(cells), columns):
                 self.faults.append(Fault(grid.source, problem[0], first, written or None, warning=problem[1]))
             elif table.find(name) or (name and table.series):
@@ -66,8 +66,6 @@ def _header_problem(table: Table, name: str, at: int, filled: bool, seen: Iterab
         return (f"column {at + 1} has values but no name", not table.series) if filled else None
     if name in seen:
         return "this column appears twice", False
-    if name in table.unsupported:
-        return ("this column is not supported yet; remove it or leave it blank", False) if filled else None
     if not table.find(name) and not table.series:
         return "unknown column, which is not read" + suggest(name, (column.name for column in table.columns)), True
     return None

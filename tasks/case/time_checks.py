@@ -1,4 +1,4 @@
-"""Checks that the tables over time give every stage exactly one value, and that projects fit the horizon."""
+"""Checks that the tables over time give every stage exactly one value."""
 
 from collections.abc import Iterator
 
@@ -41,7 +41,7 @@ def check_coverage(case: Case, text: TextTables) -> Iterator[Fault]:
         if not needed[table] or not case.names(table):
             continue
         match = case.match(table)
-        yield from _rivals(case, text, table, match)
+        yield from rivals(case, text, table, match)
         scenarios, stages, blocks = np.nonzero(match.row < 0)
         if len(stages):
             place = describe_stages(case, stages)
@@ -54,10 +54,10 @@ def check_coverage(case: Case, text: TextTables) -> Iterator[Fault]:
     if not case.names("demand") and "demand" not in text.unreadable:
         yield text.fault("demand", "no node has any demand", warning=True)
     known = match_rows(case.tables["known_inflows"], case.axis, np.arange(len(case.axis)), [""])
-    yield from _rivals(case, text, "known_inflows", known)
+    yield from rivals(case, text, "known_inflows", known)
 
 
-def _rivals(case: Case, text: TextTables, table: str, match: Match) -> Iterator[Fault]:
+def rivals(case: Case, text: TextTables, table: str, match: Match) -> Iterator[Fault]:
     index, tied = case.tables[table].index, match.rival >= 0
     stages = np.nonzero(tied)[1]
     pairs = np.sort(np.column_stack([match.rival[tied], match.row[tied]]), axis=1)
@@ -77,16 +77,3 @@ def check_block_shares(case: Case, text: TextTables) -> Iterator[Fault]:
         message = f"the blocks' shares add up to {totals[stages[0]]:g}, not 1, in {describe_stages(case, stages)}"
         changes = [change for change in case.changes_of("blocks", "share") if case.reach(change)[0][stages[0]]]
         yield text.fault("changes", message, changes[-1].Index, "value")
-
-
-def check_entry_windows(case: Case, text: TextTables) -> Iterator[Fault]:
-    first, last = case.axis.years[0], case.axis.years[-1]
-    for project in case.rows("projects"):
-        for column, outside in (
-            ("earliest_year", (project.earliest_year or first) > last),
-            ("latest_year", (project.latest_year or last) < first),
-        ):
-            if outside:
-                outcome = "but it is mandatory" if project.mandatory else "so it is never built"
-                message = f"the project cannot enter from {first} to {last}, {outcome}"
-                yield text.fault("projects", message, project.Index, column, warning=not project.mandatory)

@@ -12,15 +12,17 @@ from ..store.choice import check_choice
 from .asset_checks import ASSET_CHECKS
 from .change_checks import check_change_targets, check_changed_values
 from .files import CaseFiles
+from .foresight_checks import check_foresight
 from .history_checks import check_history_length, check_history_rows
 from .hydro_checks import check_curves, check_envelopes, check_filling, check_hydro_values
 from .limit_checks import check_default_prices, check_hard_limits, check_limits, check_reserves
 from .more_changes import add_changes
-from .plan_file import add_plan, check_plan
+from .plan_file import add_plan, check_plan, check_plan_rules
+from .project_checks import check_entry_windows, check_projects, check_rules, check_some_plan
 from .settings_file import read_settings
 from .tables import TextTables, read_tables
 from .thermal_checks import check_fuel_sources, check_segments, check_thermal_values
-from .time_checks import check_block_shares, check_coverage, check_entry_windows, check_time_keys
+from .time_checks import check_block_shares, check_coverage, check_time_keys
 
 _KEYS = ("scenario", "year", "period", "date", "block")
 _VALUE_CHECKS = (
@@ -31,7 +33,8 @@ _VALUE_CHECKS = (
     check_limits,
     check_reserves,
 )
-_MODEL_CHECKS = (check_envelopes, check_default_prices, check_hard_limits)  # these need a case without faults
+# These need a case without faults.
+_MODEL_CHECKS = (check_foresight, check_some_plan, check_envelopes, check_default_prices, check_hard_limits)
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ def validate_files(files: CaseFiles) -> Validated:
     faults = [*read.faults, *text.faults, *check_choice(read.settings, files.settings.name)]
     for name in text.frames:
         faults += suites.check(PLAN if name == PLAN.name else TABLES[name])
-    for check in (*ASSET_CHECKS, check_segments, check_curves, check_change_targets):
+    for check in (*ASSET_CHECKS, check_segments, check_curves, check_projects, check_rules, check_change_targets):
         faults += check(case, text)
 
     plan = parse_table(PLAN, text.frames[PLAN.name]) if PLAN.name in text.frames else None
@@ -69,6 +72,8 @@ def validate_files(files: CaseFiles) -> Validated:
     for check in _MODEL_CHECKS:
         if all(fault.warning for fault in faults):
             faults += check(case, text)
+    if plan is not None and all(fault.warning for fault in faults):
+        faults += check_plan_rules(case, text, plan)
     faults = once_each([*map(locate, faults)])
     if any(not fault.warning for fault in faults):
         raise InputError(faults)
@@ -83,8 +88,8 @@ def _lacks_names(name: str, frame: pd.DataFrame) -> bool:
 def _names(case: Case, text: TextTables) -> dict[str, list[str]]:
     targets = {column.refers_to for table in (*TABLES.values(), PLAN) for column in table.columns if column.refers_to}
     names = {table: [name for name in case.names(table) if isinstance(name, str)] for table in targets}
-    names["inflows"] += case.names("known_inflows")
-    unsure = text.unreadable | ({"inflows"} if "known_inflows" in text.unreadable else set())
+    names["inflows"] += [*case.names("known_inflows"), *case.names("inflow_scenarios")]
+    unsure = text.unreadable | ({"inflows"} if {"known_inflows", "inflow_scenarios"} & text.unreadable else set())
     return {table: valid for table, valid in names.items() if table not in unsure}
 
 
@@ -101,7 +106,7 @@ def _check_over_time(case: Case, text: TextTables, found: list[Fault], model_is_
             for fault in errors
             if fault.file == text.source(name) and (name == "changes" or fault.column in (*_KEYS, None))
         }
-        for name in ("demand", "profiles", "inflows", "known_inflows", "changes")
+        for name in ("demand", "profiles", "inflows", "known_inflows", "inflow_scenarios", "changes")
     }
     unsure = {name for name, rows in bad_rows.items() if rows} | text.unreadable
     frames = text.frames | {name: without(name, rows) for name, rows in bad_rows.items() if name in text.frames}

@@ -14,7 +14,13 @@ _EMPTIED = 0.6  # of the usual storage
 
 def answer(subject: Subject) -> Section:
     say = subject.say
-    warnings = [*_unconverged(subject), *_violated(subject), *_at_risk(subject), *_emptied(subject)]
+    warnings = [
+        *_unconverged(subject),
+        *_foreseen(subject),
+        *_violated(subject),
+        *_at_risk(subject),
+        *_emptied(subject),
+    ]
     warnings += _flattered(subject)
     calm = Text(say("No warnings.", "Sin advertencias."), "good")
     blocks = [Text(_sentence(subject), "lead"), _facts(subject), *(warnings or [calm]), *_what_to_build(subject)]
@@ -22,7 +28,8 @@ def answer(subject: Subject) -> Section:
 
 
 def _sentence(subject: Subject) -> str:
-    say, plan, money = subject.say, subject.plan, subject.money
+    say, money, retired = subject.say, subject.money, subject.plan["capacity_mw"] < 0
+    plan, closed = subject.plan.loc[~retired], say.listing([*dict.fromkeys(subject.plan.loc[retired, "project"])])
     count, cost = len(set(plan["project"])), f"{money(subject.total)} {money.unit}"
     projects = say(f"{count} project", f"{count} proyecto") + "s" * (count != 1)
     if subject.row["flow"] != "plan":
@@ -37,6 +44,7 @@ def _sentence(subject: Subject) -> str:
             say(f"between {start} and {end}", f"entre {start} y {end}") if end > start else say("in", "en") + f" {end}"
         )
         first = say(f"Build {projects}, to enter service {when}.", f"Construir {projects}, con entrada {when}.")
+    first += say(f" Retire {closed}.", f" Retirar {closed}.") * bool(closed)
     return first + say(
         f" Investment and operation over {subject.span} are expected to cost {cost} in present value.",
         f" El costo esperado de inversión y operación en {subject.span} es de {cost} en valor presente.",
@@ -52,13 +60,17 @@ def _facts(subject: Subject) -> Facts:
     else:
         floor = money(row["lower_bound"])
         gap = say(f"the best cannot cost under {floor}", f"el óptimo no baja de {floor}")
-    links = plan.loc[plan["is_link"], "capacity_mw"].sum()
+    links = plan.loc[plan["is_link"], "capacity_mw"].clip(lower=0).sum()
     new = say("of generation", "de generación") if any(plan["technology"]) else ""
     new += say(", and {} MW of links", " y {} MW de enlaces").format(say.number(links)) * bool(links)
     items = [
         (say("Total cost", "Costo total"), money(subject.total), total),
         (say("Gap", "Brecha"), say.percent(row["gap"], 2), gap),
-        (say("New capacity", "Capacidad nueva"), f"{say.number(plan['capacity_mw'].sum() - links)} MW", new),
+        (
+            say("New capacity", "Capacidad nueva"),
+            f"{say.number(plan['capacity_mw'].clip(lower=0).sum() - links)} MW",
+            new,
+        ),
     ]
     if len(risk):
         worst = risk.loc[risk["deficit_probability"].idxmax()]
@@ -74,8 +86,16 @@ def _what_to_build(subject: Subject) -> Iterator[Block]:
     if len(subject.plan):
         header = say("Year|Project|Technology|Node|Share|MW|Cost", "Año|Proyecto|Tecnología|Nodo|Fracción|MW|Costo")
         rows = [
-            (year, name, label[kind] or MISSING, node or MISSING, say.percent(share, 0), say.number(mw), money(cost))
-            for name, year, share, mw, cost, node, kind, _ in subject.plan.itertuples(index=False)
+            (
+                subject.entry(year, month),
+                name,
+                label[kind] or MISSING,
+                node or MISSING,
+                say.percent(share, 0),
+                say.number(mw),
+                money(cost),
+            )
+            for name, year, share, mw, cost, node, kind, _, month in subject.plan.itertuples(index=False)
         ]
         yield Table(header.split("|"), rows, say("What to build, and when", "Qué construir y cuándo"), labels=4)
         english = f"Cost is the present value of the annuities and fixed costs within the study, in {money.unit}."
@@ -92,6 +112,16 @@ def _unconverged(subject: Subject) -> Iterator[Text]:
             f"La corrida se detuvo en un límite con una brecha de {gap}: el óptimo puede ser menor en esa proporción.",
         )
         yield Text(text, "warning", say("Not converged.", "No convergió."))
+
+
+def _foreseen(subject: Subject) -> Iterator[Text]:
+    say = subject.say
+    if subject.row["method"] == "foresight":
+        text = say(
+            "Each scenario was operated with its future known. Costs and risks are lower than they would be.",
+            "Cada escenario se operó conociendo su futuro. Los costos y los riesgos son menores que los reales.",
+        )
+        yield Text(text, "warning", say("Perfect foresight.", "Previsión perfecta."))
 
 
 def _violated(subject: Subject) -> Iterator[Text]:

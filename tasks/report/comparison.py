@@ -81,7 +81,7 @@ def compare_runs(a: StoredRun, b: StoredRun) -> Comparison:
         unlike=[name for name, query in footing.items() if a.rows(query) != b.rows(query)],
         inputs=input_changes(a, b),
         cost=cost_difference(a, b),
-        plan_mw=pairs("select project, year, capacity_mw from plan"),
+        plan_mw=pairs("select project, year, sum(capacity_mw) from plan group by all"),
         costs=pairs("select category, item, present_value from cost_breakdown"),
         generation_mwh=pairs("select technology, sum(energy_mwh) from annual_generation group by all"),
         prices=pairs(f"select year(date), {mean.format('demand_mwh')} {priced} group by all"),

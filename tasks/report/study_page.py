@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ..store.stored_run import StoredRun
 from .answer import answer
+from .appraisal import appraisal
 from .fans import inflows, prices, storage
 from .grounds import assumptions, convergence
 from .language import Language
@@ -23,7 +24,8 @@ from inflow_checks join inflow_model using (station, period) group by station or
 
 def study_page(run: StoredRun, say: Language) -> Page:
     subject = Subject(run, say)
-    parts = (answer, expansion, generation, storage, prices, deficit, costs, convergence, inflows, assumptions)
+    system = (generation, storage, prices, deficit, costs)
+    parts = (answer, expansion, *system, appraisal, convergence, inflows, assumptions)
     planned = run.row["flow"] == "plan"
     title = say("Expansion plan", "Plan de expansión") if planned else say("Operation study", "Estudio de operación")
     return _page(subject, title, [part(subject) for part in parts])

@@ -58,9 +58,14 @@ class Subject:
     def plan(self) -> pd.DataFrame:
         return self.run.frame(
             """select project, year, share, plan.capacity_mw, investment_cost, coalesce(node, '') as node,
-                      coalesce(technology, '') as technology, coalesce(kind = 'link', false) as is_link
-               from plan left join assets on asset = project order by year, project"""
+                      coalesce(technology, '') as technology, coalesce(kind = 'link', false) as is_link,
+                      coalesce(month, 1) as month
+               from plan left join assets on asset = project order by year, month, project"""
         )
+
+    def entry(self, year: int, month: int) -> str:
+        """The month is told only where projects could enter within a year."""
+        return f"{year}" if self.settings.get("expansion.step") in (None, "year") else f"{year}-{month:02}"
 
     @cached_property
     def generation(self) -> pd.DataFrame:

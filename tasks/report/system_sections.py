@@ -23,12 +23,13 @@ def _timeline(subject: Subject) -> Iterator[Block]:
     projects, end, traces = plan["project"].unique().tolist(), subject.years[-1] + 0.5, []
     plan = plan.assign(
         row=plan["project"].map(projects.index),
-        until=plan.groupby("project")["year"].shift(-1).fillna(end + 0.5) - 0.5,
+        since=plan["year"] + (plan["month"] - 1) / 12 - 0.5,
+        until=lambda dated: dated.groupby("project")["since"].shift(-1).fillna(end),
         built=plan.groupby("project")["capacity_mw"].cumsum(),
     )
     for name in kinds.order:
         if len(part := plan.loc[plan["technology"] == name]):
-            start, texts = part["year"] - 0.5, [f"{say.number(mw)} MW" for mw in part["built"]]
+            start, texts = part["since"], [f"{say.number(mw)} MW" for mw in part["built"]]
             trace = bars(part["until"] - start, part["row"], kinds.label[name], kinds.colour[name], base=start)
             trace["marker"]["line"] = {"color": "white", "width": 2}
             trace |= {"orientation": "h", "width": 0.85}
@@ -46,7 +47,7 @@ def _timeline(subject: Subject) -> Iterator[Block]:
         "xaxis": year_axis(subject.years),
         "yaxis": rows | {"showgrid": True, "zeroline": False, "ticklabelstandoff": 6},
     }
-    title = say("Timeline of the plan: capacity in service", "Cronograma del plan: capacidad en servicio")
+    title = say("Timeline of the plan: capacity that has entered", "Cronograma del plan: capacidad incorporada")
     yield Chart(title, traces, layout, height=90 + 26 * len(projects))
 
 

@@ -11,7 +11,9 @@ import pandas as pd
 from ...config.case import Case
 from ...config.hydrology import history_of
 from ...config.schema import ASSET_TABLES, TABLES
-from ...model.expansion.candidates import additions, yearly_charge, years_in_service
+from ...config.service import new_assets, service_of
+from ...model.expansion.candidates import additions
+from ...model.expansion.costs import project_costs
 from ...model.system.penalties import HM3_PER_M3S_HOUR
 from .tables.inputs import INPUT
 
@@ -27,10 +29,9 @@ def input_tables(case: Case) -> dict[str, pd.DataFrame]:
 
 
 def planned_tables(case: Case, plan: np.ndarray) -> dict[str, pd.DataFrame]:
-    """Those that depend on the plan, which is shaped (year, project)."""
-    by_stage = plan[[case.axis.plan_year(stage) for stage in range(len(case.axis))]]
-    built = dict(zip(case.names("projects"), by_stage.T, strict=True))
-    shares = {name: built.get(name, np.ones(len(case.axis))) for name in case.capacity_mw}
+    """Those that depend on the plan."""
+    planned = service_of(case).shares(plan)
+    shares = {name: planned.get(name, np.ones(len(case.axis))) for name in case.capacity_mw}
     return {"asset_years": _asset_years(case, shares, plan), "storage_limits": _storage_limits(case, shares)}
 
 
@@ -70,7 +71,7 @@ def _settings(section: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 
 
 def _assets(case: Case) -> pd.DataFrame:
-    projects, rows = set(case.names("projects")), []
+    projects, rows = new_assets(case), []
     for table in ASSET_TABLES:
         kind = table.name.replace("ies", "y").removesuffix("s")
         for row in case.rows(table.name):
@@ -89,13 +90,9 @@ def _history(case: Case) -> pd.DataFrame:
 
 
 def _asset_years(case: Case, shares: dict[str, np.ndarray], plan: np.ndarray) -> pd.DataFrame:
-    axis, rate = case.axis, case.settings.horizon.discount_rate
-    years, firsts = np.unique(axis.year, return_index=True)
-    annuities = {
-        project.name: yearly_charge(project, case.capacity_mw[project.name], rate)
-        * (added @ np.array([years_in_service(axis, year, project.life_years) for year in axis.years]))
-        for project, added in zip(case.rows("projects"), additions(plan).T, strict=True)
-    }
+    (years, firsts), costs = np.unique(case.axis.year, return_index=True), project_costs(case)
+    charges = ((additions(plan) * costs.charge)[..., None] * costs.charged).sum(axis=0)[:, years - costs.years[0]]
+    annuities, lasts = dict(zip(case.names("projects"), charges, strict=True)), np.append(firsts[1:], 0) - 1
     parts = []
     for table in ASSET_TABLES:
         capacity = np.prod([case.values(table.name, name) for name in table.capacity], axis=0)
@@ -103,7 +100,7 @@ def _asset_years(case: Case, shares: dict[str, np.ndarray], plan: np.ndarray) ->
             capacity = np.fmin(capacity, case.values(table.name, "max_output_mw"))
         highest = np.maximum.reduceat(capacity, firsts)
         for name, whole in zip(case.names(table.name), highest.max(axis=1).T, strict=True):
-            share = shares[name][firsts]
+            share = shares[name][lasts]
             columns = {"share": share, "capacity_mw": share * whole, "annuity": annuities.get(name, np.nan)}
             parts.append(pd.DataFrame({"year": years, "asset": name} | columns))
     return pd.concat(parts) if parts else pd.DataFrame()

@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ...config.faults import Fault, InputError
+from ...model.expansion.alternatives import Alternative, Alternatives, Foreseen
 from ...model.expansion.benders import Search
 from ...model.expansion.extensive import TreeSolution
 from ...model.expansion.master import Trial
@@ -23,7 +24,7 @@ from ...model.sddp.pace import Pace
 from ...model.sddp.passes import Nodes
 from ...model.sddp.planes import PlanCut, Planes
 from ...model.sddp.policy import Points, Terms
-from ...model.sddp.progress import LimitStart, Outcome, Standing, Step
+from ...model.sddp.progress import Aside, LimitStart, Outcome, Standing, Step
 from .codec import decode, encode, seal, unseal
 from .durable import replacing, share_file, write_file
 from .run_folder import RunFolder
@@ -56,6 +57,7 @@ class Checkpoint:
 _CLASSES = (
     *(Checkpoint, Inheritance, Standing, Step, LimitStart, Outcome, Goal, Estimate, Terms),
     *(Course, Pace, Nodes, Points, Search, Trial, PlanCut, TreeSolution),
+    *(Aside, Alternatives, Alternative, Foreseen),
 )
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 
+import numpy as np
 import pandas as pd
 
 from ...config.case import Case
@@ -41,15 +42,17 @@ def add_simulated_costs(record: Record, exact: bool) -> None:
     """From the scenarios stored; `exact` if they are all the outcomes there are."""
     tables = ("scenarios", "history_costs", "relaxed_costs")
     costs, history, relaxed = (record.folder.read(name)["operation_cost"].to_numpy() for name in tables)
+    given = record.folder.read("scenarios")["probability"].to_numpy(float)
+    weights = None if np.isnan(given).any() else given
     broken = broken_limits(record.folder, len(costs))
     for warning in broken.values():
         record.warnings.append(warning)
         tell(warning)
     record.note(
-        simulated_cost=float(costs.mean()),
+        simulated_cost=float(np.average(costs, weights=weights)),
         simulated_cost_ci95=0.0 if exact else half_width(costs) if len(costs) > 1 else None,
         history_cost=float(history.mean()) if len(history) else None,
-        relaxed_cost=float(relaxed.mean()) if len(relaxed) else None,
+        relaxed_cost=float(np.average(relaxed, weights=weights)) if len(relaxed) else None,
         broken_limits=" | ".join(broken) or None,
     )
 

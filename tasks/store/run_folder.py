@@ -184,14 +184,17 @@ class RunFolder:
             fields = RESULT_TABLES[name].fields[1:]
             if undeclared := set(frame.columns) - {field.name for field in fields}:
                 raise ValueError(f"the table {name} has no column {', '.join(sorted(undeclared))}")
-            if len(frame):
+            path = self.path / "tables" / name / f"{part:06}.parquet"
+            if not len(frame):
+                path.unlink(missing_ok=True)
+            else:
                 columns = {
                     field.name: (pa.array(frame[field.name]) if field.name in frame else pa.nulls(len(frame))).cast(
                         _ARROW_TYPES[field.type]
                     )
                     for field in fields
                 }
-                with replacing(self.path / "tables" / name / f"{part:06}.parquet") as file:
+                with replacing(path) as file:
                     pq.write_table(pa.table(columns), file)
 
     def parts(self, table: str) -> list[Path]:

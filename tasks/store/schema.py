@@ -1,6 +1,7 @@
 """Every result table, declared once. The database, its comments and the results reference derive from this."""
 
 from .tables.cuts import CUT_TABLES
+from .tables.expansion import EXPANSION_TABLES
 from .tables.fields import ResultTable
 from .tables.inflows import INFLOW_TABLES
 from .tables.inputs import INPUT_TABLES
@@ -11,5 +12,13 @@ from .tables.system import SYSTEM_TABLES
 RESULTS_FORMAT = 2
 RESULT_TABLES: dict[str, ResultTable] = {
     table.name: table
-    for table in (*RUN_TABLES, *SYSTEM_TABLES, *INFLOW_TABLES, *CUT_TABLES, *PLANT_TABLES, *INPUT_TABLES)
+    for table in (
+        *RUN_TABLES,
+        *EXPANSION_TABLES,
+        *SYSTEM_TABLES,
+        *INFLOW_TABLES,
+        *CUT_TABLES,
+        *PLANT_TABLES,
+        *INPUT_TABLES,
+    )
 }

@@ -80,7 +80,7 @@ def test_one_scenario_is_solved_as_one_program(method):
 @needs_shared
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize(
-    "name", ["three-stages", "brazil4-3", "peer-4ree-mean", "valley-operation", "valley-expansion"]
+    "name", ["three-stages", "brazil4-3", "peer-4ree-mean", "valley-operation", "valley-expansion", "valley-rules"]
 )
 def test_reference_cases(name, solver):
     expected = pd.read_csv(SHARED_CASES / "expected.csv", index_col="case").loc[name]

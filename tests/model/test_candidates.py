@@ -30,7 +30,7 @@ def test_charges_end_with_the_life_and_repay_the_capital():
 
 def test_the_tail_is_charged_but_admits_no_entry():
     candidates = candidates_of(case_of("P,100,20,0,,,,", 12, "tail_stages = 18"))
-    assert candidates.years == (2030,)
+    assert candidates.periods.years.tolist() == [2030]
     assert candidates.entry_cost[0, 0] == pytest.approx(2.5 * 100e6 / 20)
 
 

@@ -69,8 +69,6 @@ def test_rows_keep_their_numbers_past_blank_lines():
         ("thermal.csv", b"", "it is empty"),
         ("termal.csv", CLEAN.encode(), "unknown table; did you mean 'thermal'?"),
         ("circuits.csv", b"name\nC", "not supported yet"),
-        ("project_rules.csv", b"name\nR", "not supported yet"),
-        ("projects.csv", b"name,replaces\nP,Q", "column replaces: this column is not supported yet"),
         ("demand.csv", b"A,,B\n1,2,3", "column 2 has values but no name"),
         ("case.xlsx", b"PK broken", "not a readable Excel workbook"),
     ],
@@ -100,9 +98,9 @@ def test_a_workbook_has_a_sheet_for_each_table():
 
 
 def test_every_faulty_setting_is_told_with_its_line():
-    text = toml(0, rest='[operation]\ngapp = 0.1\nmethod = "foresight"\nseed = 3\n[expansion]\ngap = "1%"')
+    text = toml(0, rest='[operation]\ngapp = 0.1\nmethod = "hindsight"\nseed = 3\n[expansion]\ngap = "1%"')
     assert sorted(map(str, settings_of(text).faults)) == [
-        "case.toml, line 10, operation.method, value 'foresight': foresight mode is not supported yet; use 'sddp'",
+        "case.toml, line 10, operation.method, value 'hindsight': expected 'sddp' or 'foresight'",
         "case.toml, line 11, operation.seed, value '3': this setting belongs above the first [section]",
         "case.toml, line 13, expansion.gap, value '1%': expected a number, without quotes",
         "case.toml, line 6, horizon.stages, value '0': expected greater than or equal to 1",

@@ -38,8 +38,9 @@ CUT_TABLES = (
         "The slopes of `benders_cuts`.",
         _TRIAL,
         text("project", "The project"),
-        count("year", "Calendar year"),
-        number("share", "p.u.", "In service in that year, in the plan tried"),
-        number("slope", PRESENT, "Change in operating cost for a whole share more in that year"),
+        count("year", "Of an entry period"),
+        count("month", "The period's first"),
+        number("share", "p.u.", "Carried out by then, in the plan tried"),
+        number("slope", PRESENT, "Change in operating cost for a whole share more in that period"),
     ),
 )

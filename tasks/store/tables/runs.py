@@ -1,5 +1,6 @@
 """The tables of a run as a whole."""
 
+from .expansion import PLAN_FIELDS
 from .fields import BLOCK, PRESENT, SCENARIO, STAGE, Field, count, number, table, text
 
 _BOUNDS = (
@@ -31,7 +32,7 @@ RUN_TABLES = (
         number("simulated_cost_ci95", PRESENT, "Half-width of its 95% interval"),
         number("history_cost", PRESENT, "Mean operating cost under the recorded inflows"),
         text("currency", "The case's label for money"),
-        text("method", "sddp, benders or extensive; simulation for a stored policy, which has no bounds"),
+        text("method", "sddp, benders, extensive or foresight; simulation for a stored policy, which has no bounds"),
         text("solver", "The stages' solver: glpk or highs"),
         count("lanes", "Lanes of training; with the case and the seed, they fix the numbers"),
         text("error", "Why the run failed"),
@@ -55,15 +56,7 @@ RUN_TABLES = (
         number("seconds", "s", "Time so far"),
         number("capacity_mw", "MW", "Added by the plan that Benders tried"),
     ),
-    table(
-        "plan",
-        "What is built: one row for each project and year of entry.",
-        text("project", "The project"),
-        count("year", "In service from 1 January of this year"),
-        number("share", "p.u.", "Share added in this year"),
-        number("capacity_mw", "MW", "Capacity added"),
-        number("investment_cost", PRESENT, "Its annuities and fixed costs within the horizon"),
-    ),
+    table("plan", "What is built or retired: one row for each project and date of entry.", *PLAN_FIELDS),
     table(
         "stages",
         "The calendar: one row for each stage and block.",
@@ -81,6 +74,7 @@ RUN_TABLES = (
         SCENARIO,
         number("operation_cost", PRESENT, "All that its stages pay"),
         number("probability", "p.u.", "Its weight in every view; a run's add up to 1"),
+        text("name", "In foresight mode: the given scenario, or the year of the record that it starts in"),
     ),
     table(
         "history_costs",

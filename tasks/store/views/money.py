@@ -104,7 +104,8 @@ MONEY_VIEWS = (
                 select run_id, scenario, stage, plant, 0, 0, cost from ({_PLANT_COSTS}) {_BUILT.format("plant")}
             )
             join scenarios using (run_id, scenario) join calendar using (run_id, stage)
-            join (select run_id, project, min(year) as entry from plan group by all) using (run_id, project)
+            join (select run_id, project, min(year) as entry from plan where capacity_mw >= 0 group by all)
+                 using (run_id, project)
             left join (select run_id, asset as project, year, annuity from asset_years) using (run_id, project, year)
             where year >= entry
               and run_id not in (select run_id from omitted_tables where name in ({_VARIABLE_COSTS}))

@@ -1,0 +1,32 @@
+"""The inflow scenarios that a user gives to foresight mode."""
+
+import numpy as np
+
+from .case import Case
+from .time_keys import Match, match_rows
+
+
+def uses_foresight(case: Case) -> bool:
+    return case.settings.operation.method == "foresight" or case.settings.expansion.foresight_first
+
+
+def given_names(case: Case) -> list[str]:
+    return list(dict.fromkeys(case.tables["inflow_scenarios"]["scenario"].dropna()))
+
+
+def given_match(case: Case) -> Match:
+    """A tail stage repeats its twin in the last year."""
+    return match_rows(case.tables["inflow_scenarios"], case.axis, case.axis.source, [""], given_names(case))
+
+
+def given_flows(case: Case) -> np.ndarray:
+    """Shaped (scenario, stage, station); NaN where no row or no value is given."""
+    values = case.tables["inflow_scenarios"].reindex(columns=case.stations).to_numpy(float)
+    return np.vstack([values, np.full(len(case.stations), np.nan)])[given_match(case).row[:, :, 0]]
+
+
+def given_probabilities(case: Case) -> np.ndarray:
+    """Equal without a table. Rounded ones are scaled to add up to 1."""
+    listed = {row.name: row.probability_pu for row in case.rows("scenario_probabilities")}
+    weights = np.array([listed.get(name, 1.0) for name in given_names(case)])
+    return weights / weights.sum()

@@ -1,0 +1,26 @@
+"""What changes over time."""
+
+from ..columns import Column, Table
+from .common import BLOCK, PERIOD
+
+CHANGE_TABLES = (
+    Table(
+        "changes",
+        "Overrides of a number for the stages that start within two dates, both included. Later rows win.",
+        (
+            Column("table", "text", "Table to change", required=True),
+            Column(
+                "name",
+                "text",
+                "Row to change. In `deficit`: a node, or blank for all tiers. In `thermal_fuels`: a plant, or the list "
+                "of a plant and a fuel. Blank in tables over time",
+            ),
+            Column("column", "text", "Column to change", required=True),
+            Column("value", "number", "New value", "the column's", required=True),
+            Column("from_date", "date", "Blank for the start", at_most="to_date"),
+            Column("to_date", "date", "Blank for the end"),
+            PERIOD,
+            BLOCK,
+        ),
+    ),
+)

@@ -1,0 +1,141 @@
+"""What a plan means for each project and rule, as result tables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...config.burners import burners_of, emission_costs
+from ...config.case import Case
+from ...config.hydrology import history_of, modelled_inflows
+from ...config.schema import ASSET_TABLES
+from ..sddp.planes import PlanCut
+from .alternatives import Alternative
+from .candidates import Candidates, additions
+from .costs import project_costs
+
+_HOURS_A_YEAR = 8760
+
+
+def account_tables(
+    case: Case, candidates: Candidates, plan: np.ndarray, cut: PlanCut | None
+) -> dict[str, pd.DataFrame]:
+    return {
+        "disbursements": _disbursements(case, plan),
+        "project_costs": _project_costs(case, candidates, plan, cut),
+        "firm_margins": _firm_margins(candidates, plan),
+    }
+
+
+def alternative_tables(candidates: Candidates, alternatives: Sequence[Alternative]) -> dict[str, pd.DataFrame]:
+    names = ("kind", "lower_bound", "upper_bound", "upper_bound_ci95", "foresight_cost")
+    rows, entries = [], []
+    for number, other in enumerate(alternatives, 1):
+        costs = {"alternative": number, "investment_cost": candidates.investment(other.plan)}
+        rows.append(costs | {name: getattr(other, name) for name in names})
+        entries.append(candidates.table(other.plan).assign(alternative=number))
+    return {"alternatives": pd.DataFrame(rows), "alternative_plans": pd.concat(entries)} if rows else {}
+
+
+def _disbursements(case: Case, plan: np.ndarray) -> pd.DataFrame:
+    costs, added = project_costs(case), additions(plan)[..., None]
+    columns = {
+        "capital": (added * costs.instalments).sum(axis=0),
+        "annuity": (added * costs.annuity[..., None] * costs.charged).sum(axis=0),
+        "fixed_om": (added * costs.fixed_om[..., None] * costs.charged).sum(axis=0),
+    }
+    projects, years = paid = np.nonzero(np.any([*columns.values()], axis=0))
+    keys = {"project": pd.Series(case.names("projects"), dtype="str").array.take(projects), "year": costs.years[years]}
+    return pd.DataFrame(keys | {name: values[paid] + 0.0 for name, values in columns.items()})
+
+
+def _project_costs(case: Case, candidates: Candidates, plan: np.ndarray, cut: PlanCut | None) -> pd.DataFrame:
+    """Each project is told of for one entry: its first, or for one not built the one that comes nearest to paying."""
+    costs, added, rows = project_costs(case), additions(plan), []
+    # Entering in a period adds to the share of that period and of all later ones.
+    benefits = np.full(plan.shape, np.nan) if cut is None else -cut.slopes[::-1].cumsum(axis=0)[::-1]
+    for at, project in enumerate(case.rows("projects")):
+        cost, benefit, allowed = costs.present[:, at], benefits[:, at], candidates.allowed[:, at]
+        loss = np.nan_to_num((cost - benefit) / np.abs(cost).clip(min=1.0))
+        built = bool(added[:, at].any())
+        entry = int(added[:, at].astype(bool).argmax() if built else np.where(allowed, loss, np.inf).argmin())
+        shortfall = np.nan if built or not allowed.any() else float((cost - benefit)[entry].clip(min=0))
+        rows.append(
+            {
+                "project": project.name,
+                "share": plan[-1, at],
+                "year": candidates.periods.years[entry] if allowed.any() else None,
+                "capital": costs.capital[entry, at],
+                "yearly_cost": costs.charge[entry, at],
+                "present_cost": cost[entry],
+                "terminal_value": costs.terminal[entry, at],
+                "marginal_benefit": benefit[entry] if allowed.any() else np.nan,
+                "break_even_fall": shortfall,
+                "break_even_fall_pu": shortfall / cost[entry] if cost[entry] > 0 else np.nan,
+            }
+            | _reference_cost(case, project, costs.charge[entry, at])
+        )
+    return pd.DataFrame(rows).astype({"year": "Int32"}) if rows else pd.DataFrame()
+
+
+def _reference_cost(case: Case, project: Any, yearly_cost: float) -> dict[str, float]:
+    """(yearly cost + variable cost · mean energy) / guaranteed energy."""
+    table = next(table for table in ASSET_TABLES if project.name in case.names(table.name))
+    row, megawatts = case.names(table.name).index(project.name), case.capacity_mw[project.name]
+    if project.action == "retire" or not megawatts:
+        return {}
+    mean = project.capacity_factor_pu or _usual_factor(case, table.name, row)
+    variable = _mean(case, case.values(table.name, "cost_per_mwh")[..., row]) if table.find("cost_per_mwh") else 0.0
+    if table.name == "thermal":
+        variable = _thermal_cost(case, row)
+    energy, firm = (factor * megawatts * _HOURS_A_YEAR for factor in (mean, project.firm_factor_pu or mean))
+    reference = (yearly_cost + variable * energy) / firm if firm else np.nan
+    return {"capacity_factor_pu": mean, "variable_cost_per_mwh": variable, "reference_cost_per_mwh": reference}
+
+
+def _mean(case: Case, values: np.ndarray) -> float:
+    return float((values * case.block_hours).sum() / case.block_hours.sum())
+
+
+def _usual_factor(case: Case, table: str, row: int) -> float:
+    """The profile's mean; the mean natural flow, as far as the turbines can take it; and for the rest, full use."""
+    plant = case.rows(table)[row]
+    if table == "renewables":
+        return _mean(case, case.series("profiles", plant.profile).mean(axis=0))
+    if table != "hydro":
+        return 1.0
+    recorded = history_of(case).flows.reshape(-1, len(case.stations)) if case.stations else np.zeros((0, 0))
+    flows = pd.DataFrame(recorded if len(recorded) else modelled_inflows(case), columns=case.stations).mean()
+
+    def natural(of: Any) -> float:
+        upstream = (other for other in case.rows("hydro") if other.turbine_to == of.name)
+        return (float(flows.loc[of.station]) if of.station else 0.0) + sum(map(natural, upstream))
+
+    return float(np.clip(natural(plant) / plant.max_turbine_m3s, 0, 1))
+
+
+def _thermal_cost(case: Case, row: int) -> float:
+    """At full output on its cheapest fuel, with emissions. A fuel that has no price of its own has its contracts'."""
+    taxes, by_fuel = emission_costs(case), {}
+    for burner in burners_of(case)[row]:
+        cost = burner.cost_per_mwh + sum(rate * taxes[gas][:, None] for gas, rate in burner.t_per_mwh.items())
+        if burner.fuel is not None:
+            price = case.values("fuels", "price_per_unit")[..., case.names("fuels").index(burner.fuel)]
+            signed = case.values("fuel_contracts", "price_per_unit")
+            signed = signed[..., case.rows_of("fuel_contracts", "fuel").get(burner.fuel, [])]
+            cost = cost + burner.units_per_mwh * np.where(np.isnan(price), signed.max(axis=2, initial=0.0), price)
+        by_fuel[burner.fuel] = by_fuel.get(burner.fuel, 0.0) + burner.depth * _mean(case, cost)
+    return min(by_fuel.values())
+
+
+def _firm_margins(candidates: Candidates, plan: np.ndarray) -> pd.DataFrame:
+    rows = [
+        (rule.name, rule.kind, year, firm, required)
+        for rule in candidates.rules
+        if rule.kind in ("firm_energy", "firm_capacity")
+        for year, firm, required in zip(rule.years, rule.values(plan), rule.lower, strict=True)
+    ]
+    table = pd.DataFrame(rows, columns=["rule", "kind", "year", "firm_mw", "required_mw"])
+    worst = table.sort_values("firm_mw").drop_duplicates(["rule", "year"]).sort_index()
+    return worst.assign(margin_pu=worst["firm_mw"] / worst["required_mw"].replace(0, np.nan) - 1)

@@ -1,0 +1,165 @@
+"""The rules that a plan must keep, as linear rows on it."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ...config.case import Case
+from ...config.cells import split_list
+from ...config.entries import entry_periods
+from ...config.schema import ASSET_TABLES
+from ...config.service import removers, service_of
+from .costs import project_costs
+
+_TOLERANCE = 1e-6  # of a row's largest coefficient, as the solvers' own
+# One row: the year that it speaks of, if any; its constant; its slopes in the plan; its lower and upper limit.
+Row = tuple[int | None, float, np.ndarray, float, float]
+
+
+@dataclass(frozen=True)
+class Rule:
+    """lower <= constant + matrix · plan <= upper, with the plan flattened."""
+
+    name: str
+    kind: str
+    years: tuple[int | None, ...]
+    constant: np.ndarray
+    matrix: csr_array
+    lower: np.ndarray
+    upper: np.ndarray
+
+    @property
+    def scale(self) -> np.ndarray:
+        """Of each row."""
+        largest = abs(self.matrix).max(axis=1).toarray() if self.matrix.nnz else np.zeros(len(self.lower))
+        return np.where(largest > 0, largest, 1.0)
+
+    def values(self, plan: np.ndarray) -> np.ndarray:
+        return self.constant + self.matrix @ plan.ravel()
+
+    def broken(self, plan: np.ndarray) -> np.ndarray:
+        """Mask of the rows."""
+        values = self.values(plan)
+        return np.maximum(self.lower - values, values - self.upper) > _TOLERANCE * self.scale
+
+
+def rules_of(case: Case) -> tuple[Rule, ...]:
+    """Beside the user's: an asset can leave service only once."""
+    listed = [(rule.name, rule.kind, [*_ROWS[rule.kind](case, rule)]) for rule in case.rows("project_rules")]
+    implied = [
+        (f"one end for {asset}", "exclusive", [(None, 0.0, _at_end(case, projects), -np.inf, 1.0)])
+        for asset, projects in removers(case).items()
+        if len(projects) > 1
+    ]
+    rules = []
+    for name, kind, rows in listed + implied:
+        if rows:
+            years, constant, slopes, lower, upper = zip(*rows, strict=True)
+            matrix = csr_array(np.array([row.ravel() for row in slopes]))
+            rules.append(Rule(name, kind, years, np.array(constant), matrix, np.array(lower), np.array(upper)))
+    return tuple(rules)
+
+
+def _blank(case: Case) -> np.ndarray:
+    return np.zeros((len(entry_periods(case)), len(case.rows("projects"))))
+
+
+def _members(case: Case, rule: Any) -> list[int]:
+    """In the order listed. With none listed, every project that builds something."""
+    names = case.names("projects")
+    building = [at for at, project in enumerate(case.rows("projects")) if project.action != "retire"]
+    return [names.index(name) for name in split_list(rule.projects)] or building
+
+
+def _at_end(case: Case, projects: list[int], signs: Any = 1.0) -> np.ndarray:
+    slopes = _blank(case)
+    slopes[-1, projects] = signs
+    return slopes
+
+
+def _of_entries(weights: np.ndarray) -> np.ndarray:
+    """A sum over the shares added in each period, as one over the shares reached by then."""
+    return -np.diff(weights, axis=0, append=0.0)
+
+
+def _within(rule: Any, years: np.ndarray) -> np.ndarray:
+    return (years >= (rule.from_year or -np.inf)) & (years <= (rule.to_year or np.inf))
+
+
+def _exclusive(case: Case, rule: Any) -> Iterator[Row]:
+    yield None, 0.0, _at_end(case, _members(case, rule)), -np.inf, 1.0
+
+
+def _associated(case: Case, rule: Any) -> Iterator[Row]:
+    for pair in itertools.pairwise(_members(case, rule)):
+        yield None, 0.0, _at_end(case, [*pair], (1.0, -1.0)), 0.0, 0.0
+
+
+def _precedence(case: Case, rule: Any) -> Iterator[Row]:
+    for pair in itertools.pairwise(_members(case, rule)):
+        for period, year in enumerate(entry_periods(case).years.tolist()):
+            slopes = _blank(case)
+            slopes[period, [*pair]] = (1.0, -1.0)
+            yield year, 0.0, slopes, 0.0, np.inf
+
+
+def _capacity(case: Case, rule: Any) -> Iterator[Row]:
+    members, megawatts = _members(case, rule), _blank(case)
+    megawatts[:, members] = [case.capacity_mw[case.names("projects")[at]] for at in members]
+    megawatts[~_within(rule, entry_periods(case).years)] = 0.0
+    lower, upper = (rule.capacity_mw, np.inf) if rule.kind == "min_capacity" else (-np.inf, rule.capacity_mw)
+    yield None, 0.0, _of_entries(megawatts), lower, upper
+
+
+def _budget(case: Case, rule: Any) -> Iterator[Row]:
+    costs = project_costs(case)
+    counted = np.isin(np.arange(costs.capital.shape[1]), _members(case, rule)) | (rule.projects is None)
+    for at in np.flatnonzero(_within(rule, costs.years) & (costs.years >= case.axis.years[0])).tolist():
+        millions = costs.instalments[..., at] * counted / 1e6
+        if millions.any():
+            yield int(costs.years[at]), 0.0, _of_entries(millions), -np.inf, rule.budget_millions
+
+
+def _firm(case: Case, rule: Any) -> Iterator[Row]:
+    """Energy: the year's mean of firm MW against its mean demand. Capacity: each stage's against the year's peak."""
+    axis, nodes, service = case.axis, split_list(rule.nodes) or case.names("nodes"), service_of(case)
+    homes = {row.name: getattr(row, "node", None) for table in ASSET_TABLES for row in case.rows(table.name)}
+    firm = case.values("firm", "energy_mw" if rule.kind == "firm_energy" else "capacity_mw")[:, 0]
+    plants = [(at, name) for at, name in enumerate(case.names("firm")) if homes[name] in nodes]
+    demand = np.sum([case.series("demand", node)[0] for node in nodes], axis=0)
+
+    def supply(stage: int) -> np.ndarray:
+        """A constant, then the slopes."""
+        row = np.zeros(1 + _blank(case).size)
+        for at, name in plants:
+            if name in service.columns:
+                row += firm[stage, at] * np.append(*service.share_row(name, stage))
+            else:
+                row[0] += firm[stage, at]
+        return row
+
+    for year in np.array(axis.years)[_within(rule, np.array(axis.years))].tolist():
+        stages = np.flatnonzero(axis.year[: case.settings.horizon.stages] == year)
+        rows, hours = np.array([supply(stage) for stage in stages.tolist()]), axis.hours[stages]
+        if rule.kind == "firm_energy":
+            rows, needed = hours[None] @ rows / hours.sum(), (demand * case.block_hours)[stages].sum() / hours.sum()
+        else:
+            rows, needed = np.unique(rows, axis=0), demand[stages].max()
+        factor = 1.0 if rule.factor_pu is None else rule.factor_pu
+        yield from ((year, row[0], row[1:], factor * needed, np.inf) for row in rows)
+
+
+_ROWS: dict[str, Callable[[Case, Any], Iterator[Row]]] = {
+    "exclusive": _exclusive,
+    "associated": _associated,
+    "precedence": _precedence,
+    "min_capacity": _capacity,
+    "max_capacity": _capacity,
+    "firm_energy": _firm,
+    "firm_capacity": _firm,
+    "budget": _budget,
+}

@@ -1,0 +1,48 @@
+"""Foresight in the place of SDDP, for the same Benders search. A plan's cost is exact, so its sub-run is one pass."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ..expansion.master import MasterOrder, Proposal
+from ..sddp.estimate import Estimate, EstimateOrder
+from ..sddp.pace import Pace
+from ..sddp.planes import PlanCut
+from ..sddp.training import Iteration, Training, TrainingOrder
+
+
+class ForesightPlanner:
+    def __init__(
+        self,
+        probabilities: np.ndarray,
+        multiple: bool,
+        solve: Callable[[int, np.ndarray], list[PlanCut]],
+        master: Callable[[int, MasterOrder], Proposal],
+    ) -> None:
+        """`solve` gives every scenario's cut at a plan."""
+        self._probabilities, self._multiple, self._solve, self._master = probabilities, multiple, solve, master
+        self._cuts: dict[bytes, PlanCut] = {}
+
+    def master(self, number: int, order: MasterOrder) -> Proposal:
+        return self._master(number, order)
+
+    def train(self, number: int, order: TrainingOrder) -> Training:
+        """A plan trained in earnest has been tried before, so there is nothing more to learn of it."""
+        cut, again = self._cut(number, order.plan), order.in_earnest and order.pace.iterations > 0
+        solves = 0 if again else len(self._probabilities)
+        size, idle = abs(order.investment + cut.value), order.pace.idle + 1 if again else 0
+        pace = Pace(iterations=order.pace.iterations + 1, excess=0.0, size=size, idle=idle)
+        return Training([Iteration(cut.value, cut.value, 0.0, solves, 0.0)], [cut], pace, solves)
+
+    def estimate(self, number: int, order: EstimateOrder) -> Estimate:
+        return Estimate(order.terms, self._cut(number, order.terms.plan).value, 0.0, 0.0, 0, 0)
+
+    def _cut(self, number: int, plan: np.ndarray) -> PlanCut:
+        if (key := plan.tobytes()) not in self._cuts:
+            cuts, weights = self._solve(number, plan), self._probabilities
+            slopes = np.tensordot(weights, np.array([cut.slopes for cut in cuts]), axes=1)
+            mean = PlanCut(plan, float(weights @ [cut.value for cut in cuts]), slopes)
+            parts = tuple(zip(weights.tolist(), cuts, strict=True)) if self._multiple else ()
+            self._cuts[key] = replace(mean, parts=parts)
+        return self._cuts[key]

@@ -1,0 +1,70 @@
+"""Foresight mode's steps, carried out as Prefect tasks on Dask: one for each batch of scenarios."""
+
+from collections import deque
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ..config.case import Case
+from ..model.foresight import solving
+from ..model.foresight.planner import ForesightPlanner
+from ..model.foresight.scenarios import Scenarios, scenarios_of
+from ..model.foresight.solving import Foresight
+from ..model.inflows.summary import series_table
+from ..model.sddp.planes import PlanCut
+from ..model.sddp.policy import Terms
+from ..model.sddp.problem import OperationProblem
+from .cluster.sealed import Sealed
+from .steps import Tables, solve_master, step
+
+
+@step("join-stages")
+def join_stages(problem: Sealed[OperationProblem], case: Case) -> Sealed[Foresight]:
+    return Sealed(solving.prepare(problem.content, case.settings.operation.solver, case.settings.operation.gap))
+
+
+@step("foresight", "foresight-{number}-{batch}")
+def solve_scenarios(
+    number: int, batch: int, job: Sealed[tuple[Foresight, np.ndarray, Scenarios]]
+) -> Sealed[list[PlanCut]]:
+    return Sealed(solving.scenario_cuts(*job.content))
+
+
+@step("simulate", "simulate-{number}")
+def simulate_scenarios(number: int, job: Sealed[tuple[Foresight, np.ndarray, Scenarios]]) -> Sealed[Tables]:
+    return Sealed(solving.scenario_tables(*job.content))
+
+
+class DaskForesight(ForesightPlanner):
+    def __init__(self, case: Case, problem: OperationProblem, at_once: int) -> None:
+        """`at_once` is how many batches of results may be under way."""
+        scenarios = scenarios_of(case, problem)
+        self._case, self._problem, self._at_once, self._batches = case, problem, at_once, scenarios.batches(problem)
+        super().__init__(
+            scenarios.probabilities,
+            case.settings.foresight.cuts == "multiple",
+            self._solve_all,
+            lambda number, order: solve_master.submit(number, Sealed(order)).result(),
+        )
+
+    @cached_property
+    def _joined(self) -> Foresight:
+        return join_stages.submit(Sealed(self._problem), self._case).result().content
+
+    def _solve_all(self, number: int, plan: np.ndarray) -> list[PlanCut]:
+        jobs = (Sealed((self._joined, plan, batch)) for batch in self._batches)
+        running = [solve_scenarios.submit(number, at, job) for at, job in enumerate(jobs, 1)]
+        return [cut for batch in running for cut in batch.result().content]
+
+    def simulate(self, terms: Terms, done: int) -> Iterator[tuple[int, Tables]]:
+        """The number and tables of each batch after the first `done`."""
+        waiting, running = deque(enumerate(self._batches[done:], done + 1)), deque()
+        while waiting or running:
+            while waiting and len(running) < self._at_once:
+                number, batch = waiting.popleft()
+                job = Sealed((self._joined, terms.plan, batch))
+                running.append((number, batch, simulate_scenarios.submit(number, job)))
+            number, batch, future = running.popleft()
+            series = series_table(batch.numbers, batch.inflows, self._case.stations)
+            yield number, future.result().content | {"synthetic_inflows": series}

@@ -1,0 +1,175 @@
+"""The report's section on the choices behind a plan: what was not built, other plans, margins and long-run costs."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from .charts import BLUE, INK, ORANGE, PALETTE, axis, bars, line, year_axis
+from .language import MISSING
+from .page import Block, Chart, Section, Table, Text
+from .subject import Subject
+
+_MOST_ROWS = 200
+
+
+def appraisal(subject: Subject) -> Section:
+    parts = (_foresight, _alternatives, _not_built, _payments, _margins, _long_run, _reference_costs)
+    blocks = [block for part in parts for block in part(subject)] if subject.run.rows("from project_costs") else []
+    return Section(subject.say("Investment appraisal", "Evaluación de las inversiones"), blocks)
+
+
+def _foresight(subject: Subject) -> Iterator[Block]:
+    say, money = subject.say, subject.money
+    query = "select foresight_cost, upper_bound, upper_bound_ci95 from alternatives where kind = 'foresight'"
+    for seemed, cost, error in subject.run.rows(query):
+        seemed, priced, best = money(seemed), money(cost) + f" ± {money(error)}" * bool(error), money(subject.total)
+        text = say(
+            f"With each scenario's future known, the best plan seemed to cost {seemed} {money.unit}. Operated without "
+            f"that knowledge it costs {priced}, against {best} for the plan above.",
+            f"Conociendo el futuro de cada escenario, el mejor plan parecía costar {seemed} {money.unit}. Operado sin "
+            f"conocerlo cuesta {priced}, frente a {best} del plan propuesto.",
+        )
+        yield Text(text, "plain", say("What foresight would hide.", "Lo que ocultaría la previsión perfecta."))
+
+
+def _alternatives(subject: Subject) -> Iterator[Block]:
+    say, money, run = subject.say, subject.money, subject.run
+    others = run.rows("select alternative, kind, lower_bound, upper_bound from alternatives order by 1")
+    if not others:
+        return
+    entries, own = run.frame("from alternative_plans"), run.frame("from plan")
+    kinds = {
+        "next_best": say("Next best", "Siguiente mejor"),
+        "tried": say("Tried", "Probado"),
+        "foresight": say("Foresight's", "Con previsión"),
+    }
+    cells = [
+        (
+            kinds[kind],
+            say.listing(_differences(subject, own, entries.loc[entries["alternative"] == number]), 6) or MISSING,
+            money(lower),
+            "~" * (kind == "tried" and upper is not None) + money(upper),
+        )
+        for number, kind, lower, upper in others
+    ]
+    header = say("Plan|How it differs|At least|Estimate", "Plan|En qué difiere|Como mínimo|Estimación").split("|")
+    yield Table(header, cells, say(f"Other plans, in {money.unit}", f"Otros planes, en {money.unit}"), 2)
+    if any(kind == "tried" for _, kind, *_ in others):
+        english = "A plan that was only tried had little training, so its estimate is rough and tends to be high."
+        spanish = "Un plan solo probado tuvo poco entrenamiento: su estimación es burda y tiende a ser alta."
+        yield Text(say(english, spanish), "note")
+
+
+def _differences(subject: Subject, own: pd.DataFrame, other: pd.DataFrame) -> list[str]:
+    """Projects that come or go first, then those that move, then those that are only resized."""
+    say, found = subject.say, []
+    for name in sorted({*own["project"], *other["project"]}):
+        ours, theirs = (plan.loc[plan["project"] == name].sort_values(["year", "month"]) for plan in (own, other))
+        if theirs.empty:
+            found.append((0, say(f"without {name}", f"sin {name}")))
+            continue
+        (year, month), share = theirs[["year", "month"]].iloc[0], theirs["share"].sum()
+        when = subject.entry(year, month)
+        if ours.empty:
+            found.append((0, say(f"with {name} in {when}", f"con {name} en {when}")))
+        elif (year, month) != tuple(ours[["year", "month"]].iloc[0]):
+            found.append((1, say(f"{name} from {when}", f"{name} desde {when}")))
+        elif abs(share - ours["share"].sum()) >= 0.005:
+            found.append((2, say(f"{say.percent(share, 0)} of {name}", f"{say.percent(share, 0)} de {name}")))
+        elif theirs["share"].round(3).tolist() != ours["share"].round(3).tolist() or [*theirs["year"]] != [
+            *ours["year"]
+        ]:
+            found.append((3, say(f"{name} at another pace", f"{name} a otro ritmo")))
+    return [text for _, text in sorted(found)]
+
+
+def _not_built(subject: Subject) -> Iterator[Block]:
+    say, money = subject.say, subject.money
+    rows = subject.run.rows(
+        """select project, year, present_cost, marginal_benefit, break_even_fall_pu from project_costs
+           where break_even_fall is not null order by break_even_fall_pu, project limit ?""",
+        _MOST_ROWS,
+    )
+    if rows:
+        header = say(
+            "Project|Best entry|Cost|Saving at the margin|Its cost must fall by",
+            "Proyecto|Mejor entrada|Costo|Ahorro marginal|Su costo debe bajar",
+        )
+        cells = [
+            (name, year, money(cost), money(saved), say.percent(fall, 0)) for name, year, cost, saved, fall in rows
+        ]
+        title = say(f"Projects left out, in {money.unit}", f"Proyectos descartados, en {money.unit}")
+        yield Table(header.split("|"), cells, title, folded=len(cells) > 15)
+        english = (
+            "The saving is that of the project's first MW, times all its MW, and counts nothing toward the rules. "
+            "At 0%, it is a rule, the project's size or the gap that keeps it out."
+        )
+        spanish = (
+            "El ahorro es el del primer MW del proyecto, por todos sus MW, y no valora su aporte a las reglas. "
+            "Con 0 %, lo que lo deja fuera es una regla, su tamaño o la brecha."
+        )
+        yield Text(say(english, spanish), "note")
+
+
+def _payments(subject: Subject) -> Iterator[Block]:
+    say, money = subject.say, subject.money
+    query = "select year, sum(capital) as capital, sum(annuity + fixed_om) as charged from disbursements group by 1"
+    if len(paid := subject.run.frame(query + " order by 1")):
+        traces = [
+            bars(paid["year"], paid["capital"] / money.divisor, say("Capital paid", "Capital desembolsado"), BLUE),
+            line(
+                paid["year"],
+                paid["charged"] / money.divisor,
+                say("Annuities and fixed costs", "Anualidades y costos fijos"),
+                INK,
+            ),
+        ]
+        layout = {
+            "xaxis": year_axis([*paid["year"], *subject.years]),
+            "yaxis": axis(money.unit),
+            "hovermode": "x unified",
+        }
+        yield Chart(say("Disbursements, undiscounted", "Desembolsos, sin descontar"), traces, layout, height=280)
+
+
+def _margins(subject: Subject) -> Iterator[Block]:
+    say, margins = subject.say, subject.run.frame("from firm_margins order by rule, year")
+    if len(margins):
+        traces = [
+            line(part["year"], 100 * part["margin_pu"], str(rule), PALETTE[at % len(PALETTE)], mode="lines+markers")
+            for at, (rule, part) in enumerate(margins.groupby("rule"))
+        ]
+        scale = axis(say("% above what is required", "% sobre lo exigido"), rangemode="tozero")
+        layout = {"xaxis": year_axis(subject.years), "yaxis": scale, "showlegend": True}
+        yield Chart(say("Firm margins", "Márgenes de firmeza"), traces, layout, height=260)
+
+
+def _long_run(subject: Subject) -> Iterator[Block]:
+    say, costs = subject.say, subject.run.frame("from long_run_costs order by year")
+    if len(costs) > 1:
+        series = (("average", say("Average", "Medio"), BLUE), ("marginal", say("Marginal", "Marginal"), ORANGE))
+        traces = [line(costs["year"], costs[f"{kind}_cost_per_mwh"], name, colour) for kind, name, colour in series]
+        layout = {
+            "xaxis": year_axis(subject.years),
+            "yaxis": axis(f"{subject.row['currency']}/MWh", rangemode="tozero"),
+        }
+        note = say(
+            "From each year on. They count new investment and operation, not the capital of existing plants.",
+            "De cada año en adelante. Incluyen la inversión nueva y la operación, no el capital de lo existente.",
+        )
+        yield Chart(say("Long-run costs", "Costos de largo plazo"), traces, layout, note, 260)
+
+
+def _reference_costs(subject: Subject) -> Iterator[Block]:
+    say, currency = subject.say, subject.row["currency"]
+    rows = subject.run.rows(
+        """select project, share, capacity_factor_pu, reference_cost_per_mwh from project_costs
+           where reference_cost_per_mwh is not null order by 4, 1 limit ?""",
+        _MOST_ROWS,
+    )
+    if rows:
+        header = [*say("Project|Built|Use assumed", "Proyecto|Construido|Uso supuesto").split("|"), f"{currency}/MWh"]
+        cells = [
+            (name, say.percent(share, 0), say.percent(use, 0), say.figure(cost)) for name, share, use, cost in rows
+        ]
+        yield Table(header, cells, say("Reference costs", "Costos de referencia"), folded=True)
