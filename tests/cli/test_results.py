@@ -71,7 +71,9 @@ def test_a_query_that_mixes_runs_is_warned_of(cauce, stored, query, warned):
 
 def test_tables_and_columns_are_listed_with_units(cauce, out):
     assert ["deficit_risk", "view", "The whole system's risk of deficit, by year."] in answer(cauce)
-    assert ["capacity_mw", "DOUBLE", "MW", "Capacity added"] in answer(cauce, "--columns", "plan")
+    assert ["capacity_mw", "DOUBLE", "MW", "Capacity added; negative for a retirement"] in answer(
+        cauce, "--columns", "plan"
+    )
     assert ["peak_mw", "MW"] in [row[::2] for row in answer(cauce, "--columns", "annual_demand")]
     assert "did you mean 'plan'" in cauce("sql", "--columns", "plann").stderr
 
@@ -100,7 +102,7 @@ def test_export_keeps_text_as_text(cauce, out, tmp_path):
     cells = book["plan"]["A"][1:]
     assert [openpyxl.utils.escape.unescape(cell.value) for cell in cells] == NAMES
     assert {cell.data_type for cell in cells} == {"s"}
-    assert ("plan", "capacity_mw", "Capacity added [MW]") in book["columns"].values
+    assert ("plan", "capacity_mw", "Capacity added; negative for a retirement [MW]") in book["columns"].values
 
     again = cauce("export", "abc001", "--to", "x", "--format", "parquet")
     assert (again.exit_code, "--overwrite" in again.stderr) == (2, True)

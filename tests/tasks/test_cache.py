@@ -49,6 +49,8 @@ def altered(section, path):
         other = altered(value, path[1:])
     elif isinstance(value, dt.date):
         other = value.replace(year=value.year + 1)
+    elif isinstance(value, bool):
+        other = not value
     elif isinstance(value, str):
         choices = typing.get_args(type(section).model_fields[path[0]].annotation)
         other = next((choice for choice in choices if isinstance(choice, str) and choice != value), value + "x")

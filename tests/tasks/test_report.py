@@ -59,7 +59,7 @@ def test_it_opens_with_the_answer_in_either_language(out):
         "Investment and operation over 2030 are expected to cost 2,200,000 USD in present value."
     )
     assert "2.200.000 USD" in spanish.sections[0].blocks[0].text
-    assert blocks(english, Table)[0].rows == [(2030, "New", "Thermal", "A", "100%", "40", "1,000,000")]
+    assert blocks(english, Table)[0].rows == [("2030", "New", "Thermal", "A", "100%", "40", "1,000,000")]
     assert list(warnings(english)) == ["Reservoirs emptied at the end."]
     titles = [{block.title for block in blocks(page, Chart | Table)} - {""} for page in (english, spanish)]
     assert len(titles[0]) == len(titles[1]) > 10
@@ -101,7 +101,7 @@ def test_chromium_draws_every_chart_and_names_stay_text(marked, tmp_path):
     assert console == []
     assert 'data-drawn="all"' in body
     figures = re.findall(r"<figure>.*?</figure>", body, flags=re.DOTALL)
-    assert len(figures) == len(blocks(page, Chart)) == 10
+    assert len(figures) == len(blocks(page, Chart)) == 11
     assert all(re.search(r'class="(js-line|point)"', figure) for figure in figures)
     tags = re.findall(r"""<(\w+)((?:[^>"]|"[^"]*")*)>""", body)
     assert not [tag for tag, attributes in tags if tag == "img" or (tag == "a" and "#section" not in attributes)]

@@ -149,7 +149,7 @@ def test_faults_of_changes():
             ("changes.csv", 8, "from_date", "2030-03-01"): "no more than to_date",
             ("changes.csv", 9, "value", "0.9"): "add up to 1.4",
             ("changes.csv", 10, "block", "lo"): "whole stage",
-            ("changes.csv", 11, "table", "projects"): "does not vary",
+            ("changes.csv", 11, "column", "life_years"): "does not vary",
         },
     )
     assert [fault.row for fault in faults if "changes nothing" in fault.message] == [12]

@@ -107,7 +107,7 @@ def test_a_project_pays_for_its_part_of_the_fuel_and_for_its_emissions(out):
     tables = {
         "stages": [{"stage": 1, "date": dt.datetime(2030, 1, 1), "hours": 1, "discount_factor": 0.5, "tail": False}],
         "scenarios": [{"scenario": 1}],
-        "plan": [{"project": "New", "year": 2030, "investment_cost": 25}],
+        "plan": [{"project": "New", "year": 2030, "capacity_mw": 1, "investment_cost": 25}],
         "generation": [at | block | {"plant": "New", "node": "A", "energy_mwh": 10, "cost": 100}],
         "balance": [at | block | {"node": "A", "marginal_cost_per_mwh": 90}],
         "fuel_use": [at | {"plant": name, "fuel": "gas", "burnt_units": n} for name, n in (("New", 30), ("Old", 10))],
