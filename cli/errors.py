@@ -37,7 +37,8 @@ def reported(command: Callable[..., None]) -> Callable[..., None]:
             if options.get("verbose"):
                 raise
             foreseen = isinstance(error, RuntimeError | OSError)
-            say(f"error: {error}" if foreseen else f"error: {error!r}; --verbose shows where", "red", errors=True)
+            hint = "; --verbose shows where" * ("verbose" in options)
+            say(f"error: {error}" if foreseen else f"error: {error!r}{hint}", "red", errors=True)
             for note in getattr(error, "__notes__", ()):
                 say(note, errors=True)
             raise typer.Exit(1) from None

@@ -20,6 +20,7 @@ from ..tasks.cluster.runner import on_dask
 from ..tasks.disk import report_run, store_results
 from ..tasks.notify import check_targets, on_completion, on_trouble
 from ..tasks.shell import shell_word
+from ..tasks.store.checkpoint import has_checkpoint
 from ..tasks.store.database import check_writable
 from ..tasks.store.publish import publish
 from ..tasks.store.record import Identity, Record, Run, Start
@@ -127,7 +128,8 @@ def _interruptible() -> Iterator[None]:
 def _stop(record: Record, error: BaseException) -> None:
     """A failure is stored too, with its error. Either way the last checkpoint stays."""
     out = record.folder.out
-    resume = f"To resume it from its last checkpoint: cauce rerun {record.folder.run_id} --out {shell_word(out)}"
+    how = "resume it from its last checkpoint" if has_checkpoint(record.folder) else "try it again"
+    resume = f"To {how}: cauce rerun {record.folder.run_id} --out {shell_word(out)}"
     if isinstance(error, Exception):
         with suppress(Exception):  # the first error is the one to tell
             record.fail(error)

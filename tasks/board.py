@@ -11,11 +11,9 @@ from uuid import UUID
 
 import httpx
 import pandas as pd
-from prefect import get_client
 from prefect.client.schemas.actions import ArtifactCreate, ArtifactUpdate
 from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
-from prefect.runtime import flow_run
-from prefect.settings import PREFECT_API_REQUEST_TIMEOUT, PREFECT_CLIENT_MAX_RETRIES, temporary_settings
+from prefect.context import FlowRunContext
 from prefect.states import Crashed
 
 from ..config.faults import Fault
@@ -37,7 +35,8 @@ class Board:
 
     def __init__(self, subject: str) -> None:
         """Artifacts of the same `subject` share their keys, so the UI shows each one's history from run to run."""
-        self._subject, self._flow_run = slug(subject), UUID(str(flow_run.id))
+        context: Any = FlowRunContext.get()
+        self._subject, self._flow_run, self._client = slug(subject), context.flow_run.id, context.client
         self._artifacts: dict[str, UUID] = {}
         self._refreshed, self._answers = -float(_REFRESH_S), True
 
@@ -92,11 +91,7 @@ class Board:
         if not self._answers:
             return
         try:
-            with (
-                temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 1, PREFECT_API_REQUEST_TIMEOUT: 20}),
-                get_client(sync_client=True) as client,
-            ):
-                request(client)
+            request(self._client)
         except (httpx.HTTPError, OSError) as error:
             self._answers = False
             warn(f"Prefect's server does not answer ({error!r}); the run goes on without its artifacts")

@@ -1,5 +1,6 @@
 """One Prefect server and one Dask cluster serve every test that runs a flow."""
 
+import gc
 import os
 import subprocess
 import tempfile
@@ -27,6 +28,11 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "api_url" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("server"))
+
+
+def pytest_collection_finish():
+    """The imported libraries live for ever, and need not be searched for garbage again and again."""
+    gc.freeze()
 
 
 def pytest_unconfigure():

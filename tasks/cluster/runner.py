@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any
 
 from dask.base import annotate
@@ -39,6 +40,8 @@ def on_dask(workers: int | None, scheduler: str | None) -> Iterator[Client]:
             runner.address = stack.enter_context(local_cluster(workers)).wait()
         client = runner.client
         stack.callback(client.close)
+        # Every task is a new one. To see whether it is, Dask would pickle its arguments several times over.
+        client.submit = partial(client.submit, pure=False)
         if doubts := check_workers(client, api):
             warn(f"some workers have other libraries, so their numbers may differ: {', '.join(doubts)}")
         yield client

@@ -95,6 +95,8 @@ class EmbeddedServer:
             "PREFECT_UI_ENABLED": str(ui_port is not None),
             "PREFECT_UI_API_URL": "/api",
             "PREFECT_UI_STATIC_DIRECTORY": str(settings.home / "ui"),  # Prefect's own folder may be read-only
+            "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "100",  # one by one costs as much as the tasks
+            "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "2",
             "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
             "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": self.origin,  # or any page in the user's browser could call it
         }

@@ -30,6 +30,7 @@ from .durable import replacing, share_file, write_file
 from .run_folder import RunFolder
 
 CHECKPOINT_FORMAT = 1
+_FILE = "checkpoint.json"
 SplitPlanes = Mapping[int, tuple[np.ndarray, np.ndarray]]  # by stage: all but the plan slopes, and those
 
 
@@ -61,9 +62,13 @@ _CLASSES = (
 )
 
 
+def has_checkpoint(folder: RunFolder) -> bool:
+    return (folder.path / _FILE).exists()
+
+
 def read_checkpoint(folder: RunFolder) -> Checkpoint | None:
     """Raises InputError for one that is damaged or of a later format."""
-    path = folder.path / "checkpoint.json"
+    path = folder.path / _FILE
     if not path.exists():
         return None
     try:
@@ -133,7 +138,7 @@ class Checkpoints:
 
     def _write(self, checkpoint: Checkpoint) -> None:
         checkpoint = replace(checkpoint, parts=self._parts)
-        write_file(self.folder.path / "checkpoint.json", seal(encode(checkpoint), CHECKPOINT_FORMAT))
+        write_file(self.folder.path / _FILE, seal(encode(checkpoint), CHECKPOINT_FORMAT))
         self.latest = checkpoint
 
 

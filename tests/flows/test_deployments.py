@@ -11,12 +11,13 @@ from zoneinfo import ZoneInfo
 import httpx
 import pytest
 import yaml
-from distributed import Security
+from distributed import Client, Security
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.flows import load_flow_from_entrypoint
 from prefect.states import Scheduled
 
 from cauce import flows
+from cauce.tasks.cluster.connect import ClusterError, check_workers
 from cauce.tasks.store.listing import all_runs
 from cauce.tasks.store.run_folder import RunFolder
 from tests.cases import LAKE, LAKE_SETTINGS, LAKE_WITH, ROOT, make_case, write_case
@@ -111,9 +112,13 @@ def test_the_compose_file_s_services(tmp_path):
         (old / "METADATA").write_text("Metadata-Version: 2.1\nName: cauce\nVersion: 0.0.1\n")
         stale = start("worker", "--host=127.0.0.1", folder="old", PYTHONPATH=str(old.parent))
         until(lambda: "Registered to" in stale.log())
-        third = client.create_flow_run_from_deployment(deployment.id)
-        until(lambda: state(third).is_final())
-        assert "has another Cauce: 0.0.1" in state(third).message
+        certificate, key = str(tmp_path / "certificate.pem"), str(tmp_path / "key.pem")
+        security = Security(
+            require_encryption=True, tls_ca_file=certificate, tls_client_cert=certificate, tls_client_key=key
+        )
+        dask = stack.enter_context(Client(f"tls://127.0.0.1:{ports[1]}", security=security, set_as_default=False))
+        with pytest.raises(ClusterError, match=r"has another Cauce: 0\.0\.1"):
+            check_workers(dask, f"http://{api}")
 
 
 def test_serve_starts_a_server_with_its_ui_and_its_schedule(lake, tmp_path):

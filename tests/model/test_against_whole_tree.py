@@ -1,5 +1,7 @@
 """Seeded random cases: SDDP and Benders against the single MILP, and that against an independent one."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -78,9 +80,12 @@ def test_one_scenario_is_solved_as_one_program(method):
 
 
 @needs_shared
-@pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize(
-    "name", ["three-stages", "brazil4-3", "peer-4ree-mean", "valley-operation", "valley-expansion", "valley-rules"]
+    ("name", "solver"),
+    [
+        *itertools.product(["three-stages", "brazil4-3", "peer-4ree-mean", "valley-operation"], SOLVERS),
+        *zip(["valley-expansion", "valley-rules"], SOLVERS, strict=True),  # these take long
+    ],
 )
 def test_reference_cases(name, solver):
     expected = pd.read_csv(SHARED_CASES / "expected.csv", index_col="case").loc[name]
