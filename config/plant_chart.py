@@ -7,7 +7,7 @@ import pandas as pd
 from pydantic import ConfigDict, Field
 
 from .columns import Column, Table
-from .settings import Section
+from .section import Section
 
 TERMS = ("constant", "head", "flow", "head^2", "flow^2", "head*flow")
 _HEAD = Column("head_m", "number", "Net head", "m", required=True, above=0, maximum=5000)

@@ -6,7 +6,8 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator
 
-from .settings import Section, SolverChoice
+from .section import Section
+from .settings import SolverChoice
 
 SCHEDULE_FORMAT = 1
 _DAYS_AHEAD = {"today": 0, "tomorrow": 1}

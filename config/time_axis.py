@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .settings import STAGES_A_YEAR, Horizon, Step
+from .horizon import STAGES_A_YEAR, Horizon, Step
 
 
 def period_of(dates: pd.Series, step: Step) -> pd.Series:

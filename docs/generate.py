@@ -9,7 +9,8 @@ from cauce.config.columns import Column, Table
 from cauce.config.plant_schema import SCHEDULE_TABLES
 from cauce.config.plant_settings import ScheduleSettings
 from cauce.config.schema import PLAN, TABLES, UNSUPPORTED_TABLES
-from cauce.config.settings import Section, Settings
+from cauce.config.section import Section
+from cauce.config.settings import Settings
 from cauce.tasks.store.layout import RELATIONS
 from cauce.tasks.store.migrations import upgrade
 from cauce.tasks.store.schema import RESULTS_FORMAT

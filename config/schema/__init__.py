@@ -6,13 +6,23 @@ from .demand import DEMAND_TABLES
 from .grid import GRID_TABLES
 from .hydro import HYDRO_TABLES
 from .limits import LIMIT_TABLES
+from .network import NETWORK_TABLES
 from .projects import PLAN, PROJECT_TABLES
 from .thermal import POLLUTANTS, THERMAL_TABLES
 
 __all__ = ["ASSET_TABLES", "PLAN", "POLLUTANTS", "TABLES", "UNSUPPORTED_TABLES"]
 
-_TABLES = (*DEMAND_TABLES, *THERMAL_TABLES, *HYDRO_TABLES, *GRID_TABLES, *LIMIT_TABLES, *PROJECT_TABLES, *CHANGE_TABLES)
+_TABLES = (
+    *DEMAND_TABLES,
+    *THERMAL_TABLES,
+    *HYDRO_TABLES,
+    *GRID_TABLES,
+    *NETWORK_TABLES,
+    *LIMIT_TABLES,
+    *PROJECT_TABLES,
+    *CHANGE_TABLES,
+)
 
 TABLES: dict[str, Table] = {table.name: table for table in _TABLES}
 ASSET_TABLES = tuple(table for table in _TABLES if table.capacity)
-UNSUPPORTED_TABLES = ("circuits",)
+UNSUPPORTED_TABLES = tuple(name for name in ("circuits",) if name not in TABLES)

@@ -11,6 +11,7 @@ from .fuels import add_fuels
 from .hydro import add_hydro
 from .limits import add_limits
 from .links import add_links
+from .network import NETWORK_COMPONENTS
 from .penalties import Penalties
 from .renewables import add_renewables
 from .reserves import add_reserves
@@ -26,6 +27,7 @@ COMPONENTS: dict[str, Callable[[Stage], None]] = {
     "batteries": add_batteries,
     "links": add_links,
     "elastic_demand": add_elastic_demand,
+    **NETWORK_COMPONENTS,
     "reserves": add_reserves,
     "limits": add_limits,
     "nodes": add_balance,

@@ -10,7 +10,8 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from ...config.faults import Fault, InputError, suggest
-from ...config.settings import Section, Settings
+from ...config.section import Section
+from ...config.settings import Settings
 from .files import CaseFiles
 
 Key = tuple[str, ...]

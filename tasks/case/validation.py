@@ -15,8 +15,10 @@ from .files import CaseFiles
 from .foresight_checks import check_foresight
 from .history_checks import check_history_length, check_history_rows
 from .hydro_checks import check_curves, check_envelopes, check_filling, check_hydro_values
+from .library_checks import LIBRARY_MODEL_CHECKS, LIBRARY_ROW_CHECKS, LIBRARY_VALUE_CHECKS
 from .limit_checks import check_default_prices, check_hard_limits, check_limits, check_reserves
 from .more_changes import add_changes
+from .network_checks import NETWORK_MODEL_CHECKS, NETWORK_ROW_CHECKS, NETWORK_VALUE_CHECKS
 from .plan_file import add_plan, check_plan, check_plan_rules
 from .project_checks import check_entry_windows, check_projects, check_rules, check_some_plan
 from .settings_file import read_settings
@@ -25,6 +27,16 @@ from .thermal_checks import check_fuel_sources, check_segments, check_thermal_va
 from .time_checks import check_block_shares, check_coverage, check_time_keys
 
 _KEYS = ("scenario", "year", "period", "date", "block")
+_ROW_CHECKS = (
+    *ASSET_CHECKS,
+    check_segments,
+    check_curves,
+    check_projects,
+    check_rules,
+    check_change_targets,
+    *NETWORK_ROW_CHECKS,
+    *LIBRARY_ROW_CHECKS,
+)
 _VALUE_CHECKS = (
     check_thermal_values,
     check_fuel_sources,
@@ -32,9 +44,19 @@ _VALUE_CHECKS = (
     check_filling,
     check_limits,
     check_reserves,
+    *NETWORK_VALUE_CHECKS,
+    *LIBRARY_VALUE_CHECKS,
 )
 # These need a case without faults.
-_MODEL_CHECKS = (check_foresight, check_some_plan, check_envelopes, check_default_prices, check_hard_limits)
+_MODEL_CHECKS = (
+    check_foresight,
+    check_some_plan,
+    check_envelopes,
+    check_default_prices,
+    check_hard_limits,
+    *NETWORK_MODEL_CHECKS,
+    *LIBRARY_MODEL_CHECKS,
+)
 
 
 @dataclass(frozen=True)
@@ -60,7 +82,7 @@ def validate_files(files: CaseFiles) -> Validated:
     faults = [*read.faults, *text.faults, *check_choice(read.settings, files.settings.name)]
     for name in text.frames:
         faults += suites.check(PLAN if name == PLAN.name else TABLES[name])
-    for check in (*ASSET_CHECKS, check_segments, check_curves, check_projects, check_rules, check_change_targets):
+    for check in _ROW_CHECKS:
         faults += check(case, text)
 
     plan = parse_table(PLAN, text.frames[PLAN.name]) if PLAN.name in text.frames else None

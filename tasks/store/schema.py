@@ -5,6 +5,7 @@ from .tables.expansion import EXPANSION_TABLES
 from .tables.fields import ResultTable
 from .tables.inflows import INFLOW_TABLES
 from .tables.inputs import INPUT_TABLES
+from .tables.network import NETWORK_TABLES
 from .tables.plant import PLANT_TABLES
 from .tables.runs import RUN_TABLES
 from .tables.system import SYSTEM_TABLES
@@ -16,6 +17,7 @@ RESULT_TABLES: dict[str, ResultTable] = {
         *RUN_TABLES,
         *EXPANSION_TABLES,
         *SYSTEM_TABLES,
+        *NETWORK_TABLES,
         *INFLOW_TABLES,
         *CUT_TABLES,
         *PLANT_TABLES,

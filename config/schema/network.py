@@ -1,0 +1,5 @@
+"""Power and fuel networks."""
+
+from ..columns import Table
+
+NETWORK_TABLES: tuple[Table, ...] = ()

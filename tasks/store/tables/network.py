@@ -1,0 +1,5 @@
+"""The results of power and fuel networks."""
+
+from .fields import ResultTable
+
+NETWORK_TABLES: tuple[ResultTable, ...] = ()
