@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from . import cases, pipelines, plant, results, runs, sql, studies
+from . import cases, importing, pipelines, plant, results, runs, sql, studies
 from .errors import reported
 
 app = typer.Typer(
@@ -32,6 +32,7 @@ for command in (
     pipelines.serve,
 ):
     app.command()(reported(command))
+app.command("import")(reported(importing.import_case))
 app.add_typer(runs.app, name="runs")
 
 

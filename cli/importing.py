@@ -1,0 +1,46 @@
+"""The command that converts another tool's case."""
+
+from collections import Counter
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..config.faults import Fault, InputError, suggest
+from ..tasks.importers import FORMATS, convert
+from ..tasks.shell import shell_word
+from .options import Json
+from .terminal import print_json, say
+
+_MOST_SHOWN = 8
+
+
+def import_case(
+    format: Annotated[str, typer.Argument(metavar="FORMAT", help=f"One of {', '.join(FORMATS)}.")],
+    source: Annotated[Path, typer.Argument(metavar="SOURCE", help="The case's folder; for matpower, its file.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    json: Json = False,
+    verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Show tracebacks.")] = False,
+) -> None:
+    """Convert another tool's case, and report all that is approximated or left out."""
+    from ..tasks.importers.report import REPORT_FILE
+    from ..tasks.importers.writing import check_free, write_case
+
+    if format.lower() not in FORMATS:
+        raise InputError([Fault("FORMAT", "there is no such format" + suggest(format, FORMATS), value=format)])
+    check_free(folder)
+    draft = convert(format.lower(), source)
+    rows, findings = write_case(draft, folder), draft.report.findings
+    if json:
+        facts = {"findings": [*map(asdict, findings)], "totals": [*map(asdict, draft.report.figures)]}
+        print_json({"case": folder, "report": folder / REPORT_FILE, "rows": rows} | facts)
+        return
+    say(f"Wrote the case to {folder}.", "green")
+    say("Rows: " + ", ".join(f"{table} {count:,}" for table, count in rows.items()))
+    missing = [finding for finding in findings if finding.kind == "left out"]
+    for finding in missing[:_MOST_SHOWN]:
+        say(f"left out: {finding.source}: {finding.text}", "yellow")
+    counts = Counter(finding.kind for finding in findings)
+    tally = ", ".join(f"{counts[kind]} {kind}" for kind in ("left out", "approximated", "assumed"))
+    say(f"Findings: {tally}. Read {folder / REPORT_FILE}, then:\n  cauce validate {shell_word(folder)}")

@@ -1,0 +1,14 @@
+"""Other tools' cases, converted to ordinary ones. Each format's `convert` reads a source and returns a `Draft`."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .draft import Draft
+
+FORMATS = ("psr", "newave", "matpower")
+
+
+def convert(format: str, source: Path) -> "Draft":
+    return import_module(f".{format}", __name__).convert(source)
