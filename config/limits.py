@@ -7,7 +7,8 @@ import numpy as np
 
 from .case import Case, per_case
 from .cells import split_list
-from .quantities import QUANTITIES, SIDES, Quantity, Side
+from .quantities import GROUPS, QUANTITIES, SIDES, Quantity, Side
+from .systems import groups_of
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,8 @@ class Reserve:
 
 def holders(case: Case, quantity: str) -> list[str]:
     """The names of all that has a quantity."""
+    if QUANTITIES[quantity].tables == GROUPS:
+        return list(groups_of(case))
     names = (row.name for table in QUANTITIES[quantity].tables for row in case.rows(table))
     return list(dict.fromkeys(name for name in names if name is not None))
 
@@ -69,7 +72,9 @@ def read_limit(case: Case, position: int, row: Any) -> Limit:
     else:
         hard = sides if row.kind == "hard" else ()
     batteries = case.names("batteries")
-    only_grows = all(term.weight > 0 and term.quantity != "flow" and term.member not in batteries for term in terms)
+    only_grows = all(
+        term.weight > 0 and not QUANTITIES[term.quantity].signed and term.member not in batteries for term in terms
+    )
     return Limit(row, position, terms, first, sides, hard, only_grows)
 
 

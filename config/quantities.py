@@ -7,6 +7,7 @@ HM3_PER_M3S_HOUR = 0.0036
 
 Side = Literal["min", "max"]
 SIDES: tuple[Side, ...] = ("min", "max")
+GROUPS = ("areas", "systems")  # they have no tables: `nodes` names them
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Quantity:
     has_price: bool = False  # whether a soft limit has a default price
     has_capacity: bool = False
     of_river: bool = False  # it passes a dam that is not built, so its maximum follows no share
+    signed: bool = False  # it can be below zero
 
     @property
     def is_level(self) -> bool:
@@ -36,12 +38,15 @@ def _level(unit: str) -> Quantity:
 
 
 _PLANTS = ("thermal", "hydro", "renewables", "batteries")
+_EXCHANGE = Quantity(GROUPS, "MWh", "MW", signed=True)
 _EMISSION = Quantity(("thermal",), "t", "t/h")
 
 QUANTITIES: dict[str, Quantity] = {
     "generation": Quantity(_PLANTS, "MWh", "MW", soft=SIDES, has_price=True, has_capacity=True),
     "reserve": Quantity(("thermal", "hydro", "batteries"), "MWh", "MW", soft=SIDES, has_price=True, has_capacity=True),
-    "flow": Quantity(("links",), "MWh", "MW"),
+    "flow": Quantity(("links", "circuits"), "MWh", "MW", signed=True),
+    "net_export": _EXCHANGE,
+    "net_import": _EXCHANGE,
     "turbined": _water(has_capacity=True),
     "spilled": _water(),
     "outflow": _water(),

@@ -8,7 +8,7 @@ import duckdb
 from cauce.config.columns import Column, Table
 from cauce.config.plant_schema import SCHEDULE_TABLES
 from cauce.config.plant_settings import ScheduleSettings
-from cauce.config.schema import PLAN, TABLES, UNSUPPORTED_TABLES
+from cauce.config.schema import PLAN, TABLES
 from cauce.config.section import Section
 from cauce.config.settings import Settings
 from cauce.tasks.store.layout import RELATIONS
@@ -71,8 +71,6 @@ def case_reference() -> Iterator[str]:
     yield table(("Key", "Default", "Choices", "Meaning"), setting_rows(Settings))
     yield "## Tables"
     yield from table_reference((*TABLES.values(), PLAN))
-    yield "## Reserved"
-    yield f"Refused until they are supported: {', '.join(f'`{name}`' for name in UNSUPPORTED_TABLES)}."
 
 
 def results_reference() -> Iterator[str]:

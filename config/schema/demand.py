@@ -1,10 +1,21 @@
 """Nodes, blocks and what is consumed in them."""
 
 from ..columns import Column, Table
-from .common import BLOCK, DATE, PERIOD, YEAR, name, node, number
+from .common import BLOCK, DATE, PERIOD, YEAR, amount, fixed, name, node, number
 
 DEMAND_TABLES = (
-    Table("nodes", "Places where power balances.", (name("Name of the node"),)),
+    Table(
+        "nodes",
+        "Places where power balances.",
+        (
+            name("Name of the node"),
+            Column("system", "text", "A group of nodes that can share one column of `demand`"),
+            Column("area", "text", "A group of nodes whose imports and exports `limits` can bound"),
+            amount("demand_share", "weight", "Its part of its system's demand, relative to the others'", default=None),
+            fixed("x", "any", "Place in the report's picture, such as the longitude", default=None),
+            fixed("y", "any", "Likewise, such as the latitude", default=None),
+        ),
+    ),
     Table(
         "blocks",
         "Load blocks. Without this table a stage is one block, named `all`.",
@@ -17,7 +28,7 @@ DEMAND_TABLES = (
     ),
     Table(
         "demand",
-        "Demand over time. A node without a column has none.",
+        "Demand over time. A column can also name a system. A node has its own plus its share of its system's.",
         (YEAR, PERIOD, DATE, BLOCK),
         series=number("node", "MW", "Mean demand", minimum=0, refers_to="nodes"),
     ),

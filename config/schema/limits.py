@@ -18,7 +18,9 @@ LIMIT_TABLES = (
                 choices=tuple(QUANTITIES),
                 is_list=True,
             ),
-            Column("members", "text", "List of plants, links or fuels; blank for all that have it", is_list=True),
+            Column(
+                "members", "text", "List of plants, lines, areas or fuels; blank for all that have it", is_list=True
+            ),
             Column("weights", "text", "List with a number for each member; blank for 1", is_list=True),
             Column(
                 "per",

@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 
 from ...config.limits import Limit, limits_of
-from ...config.quantities import QUANTITIES, Side
+from ...config.quantities import GROUPS, QUANTITIES, Side
+from .areas import measure_exchanges
 from .stage import Dual, Expression, Stage
 from .worth import mwh_per_hm3
 
@@ -17,6 +18,7 @@ class _Sum:
 
 def add_limits(stage: Stage) -> None:
     """min <= Σ weight · quantity + shortfall - excess <= max, in each block, over the stage or over the year."""
+    measure_exchanges(stage)
     for limit in limits_of(stage.case):
         if limit.row.per == "year":
             _add_budget(stage, limit)
@@ -74,7 +76,8 @@ def _scale(stage: Stage, limit: Limit, side: Side, capacity: Expression) -> Expr
     if limit.row.relative:
         return capacity
     term = limit.sole_member
-    if term is None or QUANTITIES[term.quantity].tables == ("fuels",) or (side == "max" and limit.quantity.of_river):
+    is_asset = term is not None and QUANTITIES[term.quantity].tables not in (("fuels",), GROUPS)
+    if term is None or not is_asset or (side == "max" and limit.quantity.of_river):
         return 1.0
     if limit.quantity.is_level and side == "max":  # a dam that is filling holds water before it is in service
         return stage.measures[term.quantity, term.member, None][0].share

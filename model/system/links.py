@@ -1,32 +1,48 @@
-"""Interconnections with a chosen flow and proportional losses."""
+"""Interconnections with a chosen flow and proportional losses, and what all lines have in common."""
 
-from .stage import Stage
+from typing import Any
+
+from .stage import Expression, Line, Stage
 
 
 def add_links(stage: Stage) -> None:
-    """Each direction sends up to share · its limit, and delivers (1 - loss) of that."""
     capacity, reverse, loss, toll = (
         stage.values("links", name) for name in ("capacity_mw", "reverse_capacity_mw", "loss_pu", "cost_per_mwh")
     )
     for row, link in enumerate(stage.case.rows("links")):
-        for block, label in stage.blocks:
-            hours, kept = stage.hours[block], 1 - loss[row][block]
-            cost = toll[row][block] * hours
-            forward = stage.asset_variable(link.name, f"forward flow in {label}", 0.0, capacity[row][block], cost)
-            backward = stage.asset_variable(link.name, f"reverse flow in {label}", 0.0, reverse[row][block], cost)
-            leaving, arriving = forward - kept * backward, kept * forward - backward
-            stage.supply[link.from_node, block].append(-leaving)
-            stage.supply[link.to_node, block].append(arriving)
-            if stage.wants("flow"):
-                stage.measure("flow", link.name, block, forward - backward)
-            stage.report(
-                "flows",
-                {"block": label, "line": link.name, "from_node": link.from_node, "to_node": link.to_node},
-                sent_mwh=hours * (forward - backward),
-                lost_mwh=hours * loss[row][block] * (forward + backward),
-                leaving_mwh=hours * leaving,
-                arriving_mwh=hours * arriving,
-                cost=cost * (forward + backward),
-                limit_mwh=hours * capacity[row][block] * stage.share(link.name),
-                reverse_limit_mwh=hours * reverse[row][block] * stage.share(link.name),
-            )
+        for block, _ in stage.blocks:
+            limits = capacity[row][block], reverse[row][block]
+            line, cost = choose_flow(stage, link, block, limits, loss[row][block], toll[row][block])
+            carry_power(stage, line, block, limits, cost)
+
+
+def choose_flow(
+    stage: Stage, row: Any, block: int, limits: tuple[float, float], loss: float, toll: float, least: float = 0.0
+) -> tuple[Line, Expression]:
+    """Each direction sends up to share · its limit, and delivers (1 - loss) of that. Returns the tolls paid too."""
+    label, price, kept = stage.case.blocks[block], toll * stage.hours[block], 1 - loss
+    forward = stage.asset_variable(row.name, f"forward flow in {label}", least, limits[0], price)
+    backward = stage.asset_variable(row.name, f"reverse flow in {label}", 0.0, 0.0 if least else limits[1], price)
+    both = forward + backward
+    return Line(
+        row, forward - backward, loss * both, forward - kept * backward, kept * forward - backward
+    ), price * both
+
+
+def carry_power(stage: Stage, line: Line, block: int, limits: tuple[float, float], cost: Expression = 0.0) -> None:
+    """Put a link or a circuit in the balances of its ends, and report it."""
+    stage.supply[line.row.from_node, block].append(-line.leaving)
+    stage.supply[line.row.to_node, block].append(line.arriving)
+    stage.lines[block].append(line)
+    stage.measure("flow", line.row.name, block, line.sent)
+    report_line(stage, "flows", "mwh", line, block, limits, cost)
+
+
+def report_line(
+    stage: Stage, table: str, unit: str, line: Line, block: int, limits: tuple[float, float], cost: Expression
+) -> None:
+    row, hours, share = line.row, stage.hours[block], stage.share(line.row.name)
+    rates = {"sent": line.sent, "lost": line.lost, "leaving": line.leaving, "arriving": line.arriving}
+    rates |= {"limit": limits[0] * share, "reverse_limit": limits[1] * share}
+    keys = {"block": stage.case.blocks[block], "line": row.name, "from_node": row.from_node, "to_node": row.to_node}
+    stage.report(table, keys, cost=cost, **{f"{name}_{unit}": hours * rate for name, rate in rates.items()})

@@ -85,6 +85,17 @@ class Reducible:
     rates: dict[str, float]  # by state: how much of the slack one unit of it replaces
 
 
+@dataclass(frozen=True)
+class Line:
+    """What a link, circuit or pipeline carries in a block, as rates. All but `lost` count from its first end."""
+
+    row: Any
+    sent: Expression
+    lost: Expression
+    leaving: Expression
+    arriving: Expression
+
+
 Reported = Expression | Dual | Largest
 
 
@@ -98,8 +109,10 @@ class Stage:
         self.names: dict[int, str] = {}  # by id of the variable or constraint
         self.costs: list[Expression] = []
         self.supply: dict[tuple[str, int], list[Expression]] = defaultdict(list)  # MW into (node, block)
+        self.lines: dict[int, list[Line]] = defaultdict(list)  # by block
         self.consumption: dict[tuple[str, int], list[Expression]] = defaultdict(list)  # MW of demand that is decided
         self.burnt: dict[tuple[str, int], list[Expression]] = defaultdict(list)  # units an hour of (fuel, block)
+        self.burners: dict[tuple[str, str, int], Expression] = defaultdict(float)  # the same by (plant, fuel, block)
         self.measures: dict[tuple[str, str, int | None], list[Measure]] = {}  # by quantity, asset and block
         self.switches: list[Expression] = []
         self.reducible: list[Reducible] = []
@@ -244,6 +257,11 @@ class Stage:
         self.measure("generation", plant.name, block, power, capacity)
         keys = {"block": self.case.blocks[block], "plant": plant.name, "kind": kind, "node": plant.node}
         self.report("generation", keys, energy_mwh=hours * power, cost=cost)
+
+    def burn(self, plant: str, fuel: str, block: int, units: Expression) -> None:
+        """Take units an hour of a fuel, from the plant's fuel nodes if it has any."""
+        self.burners[plant, fuel, block] = self.burners[plant, fuel, block] + units
+        self.burnt[fuel, block].append(units)
 
     def wants(self, quantity: str) -> bool:
         return quantity in self._wanted

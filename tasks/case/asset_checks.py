@@ -9,6 +9,7 @@ from ...config.case import Case
 from ...config.faults import Fault, suggest
 from ...config.schema import ASSET_TABLES, TABLES
 from ...config.service import new_assets
+from ...config.systems import spread_systems
 from .tables import TextTables
 from .value_checks import check_keys
 
@@ -16,9 +17,10 @@ from .value_checks import check_keys
 def check_nodes(case: Case, text: TextTables) -> Iterator[Fault]:
     if case.tables["nodes"].empty and "nodes" not in text.unreadable:
         yield text.fault("nodes", "a case needs this table, with at least one node")
-    for link in case.rows("links"):
-        if link.from_node is not None and link.from_node == link.to_node:
-            yield text.fault("links", "a link must join two different nodes", link.Index, "to_node")
+    for table in (table.name for table in ASSET_TABLES if table.find("from_node")):
+        for line in case.rows(table):
+            if line.from_node is not None and line.from_node == line.to_node:
+                yield text.fault(table, f"a {table[:-1]} must join two different nodes", line.Index, "to_node")
 
 
 def check_series_names(case: Case, text: TextTables) -> Iterator[Fault]:
@@ -26,6 +28,7 @@ def check_series_names(case: Case, text: TextTables) -> Iterator[Fault]:
         target = table.series and table.series.refers_to
         if target and target not in text.unreadable:
             valid = [name for name in case.names(target) if isinstance(name, str)]
+            valid += spread_systems(case) if target == "nodes" else ()
             for name in case.names(table.name):
                 if name not in valid:
                     yield text.fault(table.name, f"no such name in {target}{suggest(name, valid)}", column=name)
@@ -93,10 +96,16 @@ def check_deficit(case: Case, text: TextTables) -> Iterator[Fault]:
     tiers = case.rows("deficit")
     if "deficit" in text.unreadable or any(tier.depth_pu is None for tier in tiers):
         return
+    nodes, systems = case.rows("nodes"), spread_systems(case)
     short = [
-        node
-        for node in case.names("demand")
-        if sum(tier.depth_pu for tier in tiers if tier.node in (None, node)) < 1 - 1e-9
+        name
+        for name in case.names("demand")
+        if any(
+            sum(tier.depth_pu for tier in tiers if tier.node in (None, node)) < 1 - 1e-9
+            for node in (
+                [nodes[at].name for at in systems[name] if nodes[at].demand_share] if name in systems else [name]
+            )
+        )
     ]
     if short:
         message = (

@@ -12,7 +12,7 @@ from ...config.case import Case
 from ...config.cells import LARGEST, PATTERNS, split_list
 from ...config.faults import Fault, suggest
 from ...config.limits import Limit, holders, limits_of, read_limit, reserves_of
-from ...config.quantities import QUANTITIES
+from ...config.quantities import GROUPS, QUANTITIES
 from ...model.system.conflicts import find_conflicts
 from ...model.system.stage import OWN_LIMITS
 from .tables import TextTables
@@ -79,6 +79,8 @@ def _list_problems(case: Case, row: Any) -> Iterator[Problem]:
             yield "quantity", f"the case has no {' or '.join(tables)}"
         elif not members and len(valid) > 1 and tables == ("fuels",):
             yield "members", "blank; name the fuels, since each has its own unit"
+        elif not members and tables == GROUPS:
+            yield "members", f"blank; name an area or a system, such as {valid[0]}"
 
 
 def _rule_problems(limit: Limit) -> Iterator[Problem]:

@@ -3,5 +3,6 @@
 from collections.abc import Callable
 
 from ..stage import Stage
+from .circuits import add_circuits
 
-NETWORK_COMPONENTS: dict[str, Callable[[Stage], None]] = {}
+NETWORK_COMPONENTS: dict[str, Callable[[Stage], None]] = {"circuits": add_circuits}
