@@ -24,6 +24,9 @@ DEMAND_TABLES = (
             number(
                 "share", "p.u.", "Part of a stage's hours; shares add up to 1", above=0, maximum=1, varies_by="stage"
             ),
+            Column(
+                "day", "text", "Representative day of which it is a part; a day's blocks follow one another as listed"
+            ),
         ),
     ),
     Table(

@@ -17,6 +17,7 @@ from ..lp.problem import compile_model
 from ..lp.solver import SolverName
 from ..sddp.problem import OperationProblem
 from ..system.components import build_stage
+from ..system.network.losses import loss_squares
 from ..system.penalties import derive_penalties
 from ..system.stage import Stage
 from .candidates import Candidates
@@ -49,7 +50,7 @@ def solve_tree(problem: OperationProblem, order: TreeOrder) -> TreeSolution:
             share.bounds = (float(plan[index]),) * 2
     service = _service(model, problem.service)
     model.nodes, model.ties = pyo.Block(pyo.NonNegativeIntegers), pyo.ConstraintList()
-    penalties, process = derive_penalties(case), problem.inflows
+    penalties, process, losses = derive_penalties(case), problem.inflows, []
     parents: list[tuple[Stage | None, np.ndarray]] = [(None, process.first_lags)]
     for index, openings in enumerate(problem.openings):
         weight, children = float(problem.discount[index]) / problem.tree.widths[index], []
@@ -59,10 +60,13 @@ def solve_tree(problem: OperationProblem, order: TreeOrder) -> TreeSolution:
                 stage = build_stage(model.nodes[len(model.nodes)], case, penalties, index)
                 _tie_inputs(model, stage, parent, inflow, scenario, service[problem.plan_years[index] :])
                 costs.append(weight * pyo.quicksum(stage.costs))
+                losses += stage.losses
                 children.append((stage, following))
         parents = children
     model.total = pyo.Objective(expr=pyo.quicksum(costs))
-    arrays, _ = compile_model(model, list(model.component_data_objects(pyo.Var)))
+    variables = list(model.component_data_objects(pyo.Var))
+    squares = loss_squares(losses, {id(variable): at for at, variable in enumerate(variables)})
+    arrays = replace(compile_model(model, variables)[0], squares=squares)
     found = solve_once(arrays, order.solver, "The whole scenario tree", order.gap, order.seconds)
     return TreeSolution(read_plan(found.values, candidates), found.objective, found.bound)
 

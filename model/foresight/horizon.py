@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array, vstack
 
 from ..lp.problem import LinearProblem
+from ..lp.squares import joined
 from ..sddp.problem import OperationProblem
 from ..system.compiled import CompiledStage
 from .scenarios import Scenarios
@@ -69,6 +70,7 @@ def build_horizon(problem: OperationProblem) -> Horizon:
         upper=bounds[1],
         integer=np.concatenate([lp.integer for lp in lps]),
         names=names,
+        squares=joined([(lp.squares, first, weight) for (weight, lp), first in zip(weighted, columns, strict=False)]),
     )
     return Horizon(lp, (slopes[0], slopes[1]), np.concatenate(availabilities), np.concatenate(shares))
 

@@ -55,12 +55,13 @@ def scenario_tables(foresight: Foresight, plan: np.ndarray, scenarios: Scenarios
     _, inputs, batch = _bounds(foresight, plan, scenarios)
     batch = replace(batch, values_of=np.arange(lp.columns), duals_of=NONE)
     found = relaxed = _solve(foresight, batch, scenarios)
-    if lp.integer.any():
-        found = _solve(foresight, _with_integers_fixed(foresight, batch, scenarios), scenarios)
+    if is_relaxed := bool(lp.integer.any() or lp.squares):
+        batch = _with_integers_fixed(foresight, batch, scenarios) if lp.integer.any() else batch
+        found = _solve(foresight, replace(batch, pressed=True), scenarios)
     costs, tables = read_solutions(problem, numbers, stage_solutions(problem, found.values, inputs, found.duals), True)
     about = {"probability": scenarios.probabilities, "name": pd.Series(scenarios.names, dtype="str")}
     tables["scenarios"] = pd.DataFrame({"scenario": numbers, "operation_cost": costs} | about)
-    if lp.integer.any():
+    if is_relaxed:
         tables["relaxed_costs"] = pd.DataFrame({"scenario": numbers, "operation_cost": relaxed.objective})
     return tables
 

@@ -27,3 +27,6 @@ def check_problem(problem: LinearProblem) -> None:
         raise ValueError("a problem needs at least one column, and one pair of bounds for each column and row")
     check_finite(problem.cost, problem.matrix.data, np.array(problem.offset))
     check_bounds(problem.lower, problem.upper)
+    if squares := problem.squares:
+        check_index(np.sort(np.append(squares.above, squares.of)), problem.columns)
+        check_finite(squares.factor, squares.innermost, squares.penalty)

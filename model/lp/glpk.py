@@ -87,13 +87,19 @@ class Glpk:
             else:
                 glp.glp_set_row_bnds(lp, at + 1 - count, kind, low, high)
 
+    def set_costs(self, index: np.ndarray, costs: np.ndarray) -> None:
+        _run(map(partial(glp.glp_set_obj_coef, self._own()), (index + 1).tolist(), costs.tolist()))
+
     def add_rows(self, columns: np.ndarray, coefficients: np.ndarray, lower: np.ndarray) -> None:
-        lp, width = self._own(), len(columns)
+        lp, width = self._own(), columns.shape[-1]
         first = glp.glp_add_rows(lp, len(lower))
-        numbers, values = _c_array(columns + 1), _c_array(np.zeros(width))
+        numbers, values = _c_array(columns.ravel()[:width] + 1), _c_array(np.zeros(width))
+        own = columns.ndim > 1 and (columns + 1).tolist()
         start, data = int(values.this) + 8, np.ascontiguousarray(coefficients, dtype=np.double).tobytes()
         for row, low in enumerate(lower.tolist()):
             ctypes.memmove(start, data[8 * width * row : 8 * width * (row + 1)], 8 * width)
+            for at, number in enumerate(own[row], 1) if own else ():
+                numbers[at] = number
             glp.glp_set_mat_row(lp, first + row, width, numbers, values)
             glp.glp_set_row_bnds(lp, first + row, glp.GLP_LO, low, 0.0)
 

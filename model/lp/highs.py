@@ -58,9 +58,12 @@ class Highs:
                 self._highs.changeRowsBounds(count, index[~column] - self._columns, lower[~column], upper[~column])
             )
 
+    def set_costs(self, index: np.ndarray, costs: np.ndarray) -> None:
+        self._accept(self._highs.changeColsCost(len(index), index.astype(np.int32), costs))
+
     def add_rows(self, columns: np.ndarray, coefficients: np.ndarray, lower: np.ndarray) -> None:
         count = len(lower)
-        starts, indices = np.arange(count) * len(columns), np.tile(columns, count)
+        starts, indices = np.arange(count) * columns.shape[-1], np.broadcast_to(columns, coefficients.shape).ravel()
         upper = np.full(count, np.inf)
         self._accept(self._highs.addRows(count, lower, upper, coefficients.size, starts, indices, coefficients.ravel()))
 

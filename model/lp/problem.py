@@ -8,6 +8,8 @@ import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 from scipy.sparse import csr_array
 
+from .squares import Squares
+
 
 @dataclass(frozen=True)
 class LinearProblem:
@@ -23,6 +25,7 @@ class LinearProblem:
     upper: np.ndarray
     integer: np.ndarray
     names: Sequence[str] = ()
+    squares: Squares | None = None  # further rows, too many to write out
 
     @property
     def columns(self) -> int:

@@ -27,6 +27,7 @@ class Scaling:
             matrix=csr_array((data, (entries.row, entries.col)), shape=entries.shape),
             lower=problem.lower / self.unit,
             upper=problem.upper / self.unit,
+            squares=problem.squares and problem.squares.scaled(columns, self.money),
         )
 
 

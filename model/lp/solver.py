@@ -32,6 +32,7 @@ class Batch:
     upper: np.ndarray
     values_of: np.ndarray
     duals_of: np.ndarray | None = None
+    pressed: bool = False  # whether the problem's squares must lie on their parabolas, and not above
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,10 @@ class MixedSolution:
 class Solver(Protocol):
     def set_bounds(self, index: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None: ...
 
+    def set_costs(self, index: np.ndarray, costs: np.ndarray) -> None: ...
+
     def add_rows(self, columns: np.ndarray, coefficients: np.ndarray, lower: np.ndarray) -> None:
-        """Append rows `coefficients · x[columns] >= lower`."""
+        """Append rows `coefficients · x[columns] >= lower`. They share the columns, or each has a row of them."""
         ...
 
     def drop_rows(self, index: np.ndarray) -> np.ndarray:
@@ -71,6 +74,13 @@ class Solver(Protocol):
 
 
 def solver_class(name: SolverName) -> Callable[[LinearProblem], Solver]:
+    from .tangents import Tangents
+
+    plain = _plain_class(name)
+    return lambda problem: Tangents(plain, problem) if problem.squares else plain(problem)
+
+
+def _plain_class(name: SolverName) -> Callable[[LinearProblem], Solver]:
     if name == "glpk":
         from .glpk import Glpk
 

@@ -1,7 +1,7 @@
 """One stage, warm in its solver. The LP holds the few cuts in recent use; each answer is checked against the planes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -67,6 +67,7 @@ class _Chunk:
     values: np.ndarray
     outlook: np.ndarray
     rounds: list[tuple[np.ndarray, np.ndarray]]  # the rows solved, and their duals
+    enforced: bool
 
     def duals(self) -> np.ndarray:
         duals = np.zeros((len(self.value), self.rounds[-1][1].shape[1]))
@@ -165,7 +166,7 @@ class StageSolver:
         duals_of = None if wanted == "state" else self._dual_columns[: 0 if whole else None]
         answers = (np.empty(count), np.empty((count, len(values_of))))
         outlook = np.empty((count, self._following.openings if self._following else 0))
-        chunk = _Chunk(lower, upper, situations.lags, values_of, duals_of, *answers, outlook, [])
+        chunk = _Chunk(lower, upper, situations.lags, values_of, duals_of, *answers, outlook, [], wanted == "enforced")
         self._settle(chunk, np.arange(count), at)
         if wanted == "enforced":
             self._enforce(chunk)
@@ -187,6 +188,7 @@ class StageSolver:
         for left in reversed(range(_MOST_ROUNDS)):
             lags = chunk.lags[pending]
             batch = self._batch(chunk.lower[pending], chunk.upper[pending], lags, chunk.values_of, chunk.duals_of)
+            batch = replace(batch, pressed=True) if chunk.enforced else batch
             try:
                 found = self.lp.solve(batch, None if costs is None else costs[pending])
             except SolveError as error:

@@ -1,6 +1,6 @@
 """A stage as arrays: a linear program whose bounds are affine in the stage's inputs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from ...config.case import Case
 from ..lp.algebra import pyo
 from ..lp.problem import LinearProblem, compile_model
 from .components import build_stage
+from .network.losses import loss_squares
 from .penalties import Penalties, derive_penalties
 from .readout import Readout, compile_readouts
 from .stage import Stage
@@ -46,7 +47,7 @@ class CompiledStage:
     @property
     def is_relaxed(self) -> bool:
         """Whether the simulation solves another problem than training does."""
-        return bool(self.problem.integer.any() or len(self.reducible))
+        return bool(self.problem.integer.any() or len(self.reducible) or self.problem.squares)
 
     @property
     def least_cost(self) -> float:
@@ -80,6 +81,7 @@ def compile_stage(case: Case, penalties: Penalties, index: int) -> CompiledStage
 
     position = {id(item): at for at, item in enumerate([*decisions, *inputs, *rows])}
     levels = [availability.levels for availability in stage.availabilities]
+    problem = replace(problem, squares=loss_squares(stage.losses, position))
     problem.integer[[position[id(switch)] for switch in stage.switches]] = True
     reducible = [(position[id(item.slack)], position[id(item.refund)]) for item in stage.reducible]
     rates = [[item.rates.get(state.name, 0.0) for state in stage.states] for item in stage.reducible]

@@ -96,6 +96,16 @@ class Line:
     arriving: Expression
 
 
+@dataclass(frozen=True)
+class Loss:
+    """lost >= factor · flow², both being decisions in MW. The simulation makes it an equality."""
+
+    lost: Expression
+    flow: Expression
+    factor: float
+    hours: float
+
+
 Reported = Expression | Dual | Largest
 
 
@@ -115,6 +125,7 @@ class Stage:
         self.burners: dict[tuple[str, str, int], Expression] = defaultdict(float)  # the same by (plant, fuel, block)
         self.measures: dict[tuple[str, str, int | None], list[Measure]] = {}  # by quantity, asset and block
         self.switches: list[Expression] = []
+        self.losses: list[Loss] = []
         self.reducible: list[Reducible] = []
         self.hard_slacks: list[tuple[str, str, Expression]] = []  # with their limit and asset
         self.states: list[State] = []
@@ -183,9 +194,9 @@ class Stage:
         share = self.share(asset)
         return self.variable(f"{asset} {name}", lower and lower * share, upper and upper * share, cost)
 
-    def switch(self, name: str) -> Expression:
-        """A decision that is 0 or 1 in the simulation, and anything between in training."""
-        self.switches.append(self.variable(name, 0.0, 1.0))
+    def switch(self, name: str, most: int = 1) -> Expression:
+        """A decision that is a whole number up to `most` in the simulation, and anything between in training."""
+        self.switches.append(self.variable(name, 0.0, float(most)))
         return self.switches[-1]
 
     def built_part(self, asset: str, name: str, value: Expression, low: float, high: float) -> Expression:

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..links import carry_power
 from ..stage import Expression, Line, Stage
+from .losses import add_loss
 from .topology import Branch, Path, topology_of
 
 
@@ -20,16 +21,16 @@ class _Circuit:
 
 def add_circuits(stage: Stage) -> None:
     """-share · reverse limit <= flow <= share · limit, and Σ reactance · flow = 0 around each loop in service."""
-    reactance, forward, reverse = (
-        stage.values("circuits", name) for name in ("reactance_pu", "capacity_mw", "reverse_capacity_mw")
-    )
+    columns = ("reactance_pu", "resistance_pu", "capacity_mw", "reverse_capacity_mw")
+    reactance, resistance, forward, reverse = (stage.values("circuits", name) for name in columns)
     for block, label in stage.blocks:
         circuits, flows = [], []
         for at, row in enumerate(stage.case.rows("circuits")):
             limits = forward[at][block], reverse[at][block]
             circuits.append(_Circuit(row, reactance[at][block], limits, _closed(stage, row) if any(limits) else 0.0))
             flows.append(flow := stage.asset_variable(row.name, f"flow in {label}", -limits[1], limits[0]))
-            carry_power(stage, Line(row, flow, 0.0, flow, flow), block, limits)
+            lost = add_loss(stage, row.name, block, flow, resistance[at][block], max(limits))
+            carry_power(stage, Line(row, flow, lost, flow + lost / 2, flow - lost / 2), block, limits)
         _add_second_law(stage, label, circuits, flows)
 
 

@@ -1,0 +1,57 @@
+"""Columns that lie on or above a parabola of another, each parabola being the highest of a fixed set of tangents.
+
+The set never changes, so every method solves the same linear program, whichever tangents it has met so far.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+# Tangents touch at points that grow by this ratio. Midway, they are ((ratio - 1) / (ratio + 1))² = 0.83% too low.
+RATIO = 1.2
+A_SIDE = 100  # tangents for each sign
+_POINTS = np.concatenate([-(RATIO ** np.arange(A_SIDE))[::-1], RATIO ** np.arange(A_SIDE)])
+
+
+@dataclass(frozen=True)
+class Squares:
+    """x[above] >= factor · x[of]², with x[above] >= 0 left to its own bound. Tangent k of square i is i · 200 + k."""
+
+    above: np.ndarray
+    of: np.ndarray
+    factor: np.ndarray
+    innermost: np.ndarray  # the size of x[of] at which the first tangents touch
+    penalty: np.ndarray  # a small cost of x[above], with which to begin pressing it down
+
+    def __len__(self) -> int:
+        return len(self.above)
+
+    def scaled(self, unit: np.ndarray, money: float) -> "Squares":
+        above, of = unit[self.above], unit[self.of]
+        factor, penalty = self.factor * of**2 / above, self.penalty * above / money
+        return Squares(self.above, self.of, factor, self.innermost / of, penalty)
+
+    def nearest(self, values: np.ndarray) -> np.ndarray:
+        """The tangent that is highest at each value of x[of]."""
+        size = np.maximum(np.abs(values) / self.innermost, 1.0) * (2 / (1 + RATIO))
+        steps = np.minimum(np.ceil(np.log(size) / np.log(RATIO)), A_SIDE - 1).astype(int)
+        return 2 * A_SIDE * np.arange(len(self)) + np.where(values < 0, A_SIDE - 1 - steps, A_SIDE + steps)
+
+    def lines(self, tangents: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each tangent's square, its slope and its value at zero."""
+        square, number = np.divmod(tangents, 2 * A_SIDE)
+        point, factor = self.innermost[square] * _POINTS[number], self.factor[square]
+        return square, 2 * factor * point, -factor * point**2
+
+
+def joined(parts: Sequence[tuple[Squares | None, int, float]]) -> Squares | None:
+    """Of problems set side by side, each with its first column and a weight on its costs."""
+    moved = [
+        replace(part, above=part.above + first, of=part.of + first, penalty=weight * part.penalty)
+        for part, first, weight in parts
+        if part
+    ]
+    if not moved:
+        return None
+    return Squares(*(np.concatenate([getattr(part, field.name) for part in moved]) for field in fields(Squares)))
