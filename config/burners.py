@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .case import Case, per_case
+from .fuel_network import delivered_prices
 from .schema import POLLUTANTS
 
 
@@ -79,7 +80,7 @@ def dearest_fuel_prices(case: Case) -> dict[str | None, float]:
     for row, contract in enumerate(case.rows("fuel_contracts")):
         for column in ("price_per_unit", "extra_price_per_unit"):
             prices[contract.fuel] = max(prices[contract.fuel], case.values("fuel_contracts", column)[..., row].max())
-    return prices
+    return prices | delivered_prices(case, prices)
 
 
 def dearest_thermal_cost(case: Case) -> float:

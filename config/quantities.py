@@ -56,6 +56,8 @@ QUANTITIES: dict[str, Quantity] = {
     "fuel": Quantity(("fuels",), "units", "units/h"),
     "fuel_bought": Quantity(("fuels",), "units", "units/h"),
     "plant_fuel": Quantity(("thermal",), "units", "units/h"),
+    "fuel_produced": Quantity(("fuel_sources",), "units", "units/h", has_capacity=True),
+    "fuel_flow": Quantity(("pipelines",), "units", "units/h", signed=True),
     "co2": _EMISSION,
     "so2": _EMISSION,
     "nox": _EMISSION,

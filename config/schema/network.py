@@ -1,7 +1,9 @@
 """Power and fuel networks."""
 
-from ..columns import Table
-from .common import amount, name, node, number
+from ..columns import Column, Table
+from .common import BLOCK, DATE, PERIOD, YEAR, amount, name, node, number, owner
+
+_CAPACITY = "capacity_units_per_hour"
 
 NETWORK_TABLES: tuple[Table, ...] = (
     Table(
@@ -17,5 +19,63 @@ NETWORK_TABLES: tuple[Table, ...] = (
             amount("resistance_pu", "p.u.", "Series resistance, on a base of 100 MVA; it loses this · MW² / 100"),
         ),
         capacity=("capacity_mw",),
+    ),
+    Table(
+        "fuel_nodes",
+        "Places where a piped fuel balances, in the fuel's own unit.",
+        (name("Name of the node"), owner("fuel", "fuels", "The fuel")),
+    ),
+    Table(
+        "fuel_sources",
+        "Fields and terminals.",
+        (
+            name("Name of the source"),
+            owner("fuel_node", "fuel_nodes", "Where it delivers"),
+            number(_CAPACITY, "units/h", "Highest production", minimum=0),
+            amount("min_units_per_hour", "units/h", "Lowest production", at_most=_CAPACITY),
+            amount("cost_per_unit", "money/unit", "Cost of production or regasification"),
+            Column("buys", "boolean", "Whether it draws on the fuel's market, contracts and stores", default=False),
+        ),
+        capacity=(_CAPACITY,),
+    ),
+    Table(
+        "pipelines",
+        "Pipelines between nodes of one fuel. Limits and cost apply to the fuel sent.",
+        (
+            name("Name of the pipeline"),
+            owner("from_node", "fuel_nodes", "Sending end of a forward flow"),
+            owner("to_node", "fuel_nodes", "Receiving end of a forward flow"),
+            number(_CAPACITY, "units/h", "Forward limit", minimum=0),
+            number(f"reverse_{_CAPACITY}", "units/h", "Reverse limit", default_from=_CAPACITY, minimum=0),
+            amount("min_units_per_hour", "units/h", "Lowest forward flow; above 0, none goes back", at_most=_CAPACITY),
+            amount("loss_pu", "p.u.", "Part of the fuel sent that is lost or burnt by compressors", below=1),
+            amount("cost_per_unit", "money/unit", "Toll, in either direction"),
+        ),
+        capacity=(_CAPACITY,),
+    ),
+    Table(
+        "fuel_offtakes",
+        "Where plants take their fuels. A plant takes all of a fuel from its nodes of that fuel, if it has any.",
+        (
+            owner("plant", "thermal", "The plant"),
+            owner("fuel_node", "fuel_nodes", "A node of one of its `thermal_fuels`"),
+            amount("max_units_per_hour", "units/h", "Most that it takes there; blank for no limit", default=None),
+        ),
+        key=("plant", "fuel_node"),
+    ),
+    Table(
+        "fuel_demand",
+        "Demand for piped fuels other than by the plants, over time. A node without a column has none.",
+        (YEAR, PERIOD, DATE, BLOCK),
+        series=number("fuel_node", "units/h", "Mean demand", minimum=0, refers_to="fuel_nodes"),
+    ),
+    Table(
+        "fuel_deficit",
+        "What unserved `fuel_demand` costs, in tiers. A node's own tiers come first; general ones cover the rest.",
+        (
+            Column("fuel_node", "text", "Node of the tier; blank for every node", refers_to="fuel_nodes"),
+            number("depth_pu", "p.u.", "Width of the tier, as a part of the node's demand", minimum=0, maximum=1),
+            number("cost_per_unit", "money/unit", "Cost of fuel not served", minimum=0),
+        ),
     ),
 )

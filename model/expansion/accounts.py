@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...config.burners import burners_of, emission_costs
 from ...config.case import Case
+from ...config.fuel_units import PIPED_TABLES
 from ...config.hydrology import history_of, modelled_inflows
 from ...config.schema import ASSET_TABLES
 from ..sddp.planes import PlanCut
@@ -83,7 +84,7 @@ def _reference_cost(case: Case, project: Any, yearly_cost: float) -> dict[str, f
     """(yearly cost + variable cost · mean energy) / guaranteed energy."""
     table = next(table for table in ASSET_TABLES if project.name in case.names(table.name))
     row, megawatts = case.names(table.name).index(project.name), case.capacity_mw[project.name]
-    if project.action == "retire" or not megawatts:
+    if project.action == "retire" or not megawatts or table.name in PIPED_TABLES:
         return {}
     mean = project.capacity_factor_pu or _usual_factor(case, table.name, row)
     variable = _mean(case, case.values(table.name, "cost_per_mwh")[..., row]) if table.find("cost_per_mwh") else 0.0

@@ -5,14 +5,15 @@ from collections import defaultdict
 from typing import Any
 
 from ...config.burners import dearest_fuel_prices
+from .network.fuel_nodes import add_fuel_network
 from .stage import Expression, Stage
 from .stores import Store, add_store
 from .worth import mwh_per_unit
 
 
 def add_fuels(stage: Stage) -> None:
-    """bought + drawn from contracts + taken from stores = burnt + put in stores, in units an hour in each block."""
-    case, sources = stage.case, defaultdict(list)
+    """bought + drawn from contracts + taken from stores = burnt + piped + put in stores, in units an hour."""
+    case, sources, piped = stage.case, defaultdict(list), add_fuel_network(stage)
     for row, contract in enumerate(case.rows("fuel_contracts")):
         sources[contract.fuel].append(_add_contract(stage, row, contract))
     for row, store in enumerate(case.rows("fuel_stores")):
@@ -21,15 +22,15 @@ def add_fuels(stage: Stage) -> None:
         total = cost = 0.0
         for block, label in stage.blocks:
             hours, price, burnt = stage.hours[block], prices[block], sum(stage.burnt[fuel.name, block])
-            others = [rates[block] for rates in sources[fuel.name] if rates]
+            others, used = [rates[block] for rates in sources[fuel.name] if rates], burnt + sum(piped[fuel.name, block])
             if math.isnan(price):
                 bought, beyond = 0.0, _price_beyond(stage, fuel.name)
                 others.append(stage.slack("fuel_shortfall", fuel.name, beyond, block, unit=fuel.unit, hard=True))
             else:
-                bought = stage.variable(f"{fuel.name} bought in {label}") if others else burnt
+                bought = stage.variable(f"{fuel.name} bought in {label}") if others else used
                 total, cost = total + hours * bought, cost + price * hours * bought
             if others:
-                stage.constrain(f"{fuel.name} balance in {label}", bought + sum(others) - burnt == 0)
+                stage.constrain(f"{fuel.name} balance in {label}", bought + sum(others) - used == 0)
             stage.measure("fuel", fuel.name, block, burnt)
             stage.measure("fuel_bought", fuel.name, block, bought)
         if not all(map(math.isnan, prices)):

@@ -22,7 +22,7 @@ def choose_flow(
     """Each direction sends up to share · its limit, and delivers (1 - loss) of that. Returns the tolls paid too."""
     label, price, kept = stage.case.blocks[block], toll * stage.hours[block], 1 - loss
     forward = stage.asset_variable(row.name, f"forward flow in {label}", least, limits[0], price)
-    backward = stage.asset_variable(row.name, f"reverse flow in {label}", 0.0, 0.0 if least else limits[1], price)
+    backward = stage.asset_variable(row.name, f"reverse flow in {label}", 0.0, limits[1], price)
     both = forward + backward
     return Line(
         row, forward - backward, loss * both, forward - kept * backward, kept * forward - backward

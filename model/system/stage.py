@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...config.case import Case
+from ...config.fuel_network import offtakes_of
 from ...config.limits import measured_quantities
 from ...config.service import service_of
 from ..lp.algebra import pyo
@@ -32,6 +33,10 @@ OWN_LIMITS = {
     "uncontrolled_spill": "the uncontrolled spillway",
     "head": "the production curve",
     "fuel_shortfall": "the fuel balance",
+    "fuel_deficit": "the demand for fuel",
+    "fuel_unserved": "the demand for fuel beyond the deficit tiers",
+    "fuel_surplus": "the fuel node's balance",
+    "fuel_node_shortfall": "the fuel node's balance",
 }
 
 
@@ -122,7 +127,7 @@ class Stage:
         self.lines: dict[int, list[Line]] = defaultdict(list)  # by block
         self.consumption: dict[tuple[str, int], list[Expression]] = defaultdict(list)  # MW of demand that is decided
         self.burnt: dict[tuple[str, int], list[Expression]] = defaultdict(list)  # units an hour of (fuel, block)
-        self.burners: dict[tuple[str, str, int], Expression] = defaultdict(float)  # the same by (plant, fuel, block)
+        self.piped: dict[tuple[str, str, int], list[Expression]] = defaultdict(list)  # or of (plant, fuel, block)
         self.measures: dict[tuple[str, str, int | None], list[Measure]] = {}  # by quantity, asset and block
         self.switches: list[Expression] = []
         self.losses: list[Loss] = []
@@ -271,8 +276,8 @@ class Stage:
 
     def burn(self, plant: str, fuel: str, block: int, units: Expression) -> None:
         """Take units an hour of a fuel, from the plant's fuel nodes if it has any."""
-        self.burners[plant, fuel, block] = self.burners[plant, fuel, block] + units
-        self.burnt[fuel, block].append(units)
+        is_piped = (plant, fuel) in offtakes_of(self.case)
+        (self.piped[plant, fuel, block] if is_piped else self.burnt[fuel, block]).append(units)
 
     def wants(self, quantity: str) -> bool:
         return quantity in self._wanted

@@ -2,6 +2,7 @@
 
 from ...config.burners import burners_of
 from ...config.case import Case, per_case
+from ...config.fuel_units import PIPED_TABLES, fuel_mwh, piped_fuel
 from ...config.limits import Limit
 from ...config.quantities import HM3_PER_M3S_HOUR, QUANTITIES
 from ...config.rivers import river_order
@@ -46,6 +47,9 @@ def mwh_per_unit(case: Case, quantity: str, member: str) -> float:
     unit = QUANTITIES[quantity].unit
     if unit == "hm³":
         return mwh_per_hm3(case, member)
+    if QUANTITIES[quantity].tables[0] in PIPED_TABLES:
+        fuel = piped_fuel(case, case.row(QUANTITIES[quantity].tables[0], member))
+        return mwh_per_unit(case, "fuel", fuel) or fuel_mwh(case, fuel)
     return 1.0 if unit == "MWh" else _thermal_worth(case).get((quantity, member), 0.0)
 
 

@@ -11,6 +11,7 @@ from ...config.burners import dearest_thermal_cost
 from ...config.case import Case
 from ...config.cells import LARGEST, PATTERNS, split_list
 from ...config.faults import Fault, suggest
+from ...config.fuel_units import PIPED_TABLES
 from ...config.limits import Limit, holders, limits_of, read_limit, reserves_of
 from ...config.quantities import GROUPS, QUANTITIES
 from ...model.system.conflicts import find_conflicts
@@ -77,8 +78,8 @@ def _list_problems(case: Case, row: Any) -> Iterator[Problem]:
             yield "members", message
         elif not valid:
             yield "quantity", f"the case has no {' or '.join(tables)}"
-        elif not members and len(valid) > 1 and tables == ("fuels",):
-            yield "members", "blank; name the fuels, since each has its own unit"
+        elif not members and len(valid) > 1 and tables[0] in ("fuels", *PIPED_TABLES):
+            yield "members", f"blank; name the {tables[0]}, since each fuel has its own unit"
         elif not members and tables == GROUPS:
             yield "members", f"blank; name an area or a system, such as {valid[0]}"
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...config.case import Case
 from ...config.faults import Fault
+from ...config.fuel_network import only_piped
 from .tables import TextTables
 from .value_checks import ever, only_by_stage, where_wrong
 
@@ -53,6 +54,7 @@ def check_thermal_values(case: Case, text: TextTables) -> Iterator[Fault]:
 
 def check_fuel_sources(case: Case, text: TextTables) -> Iterator[Fault]:
     supplied = {row.fuel for table in ("fuel_contracts", "fuel_stores") for row in case.rows(table)}
+    supplied |= only_piped(case)
     for row, fuel in enumerate(case.rows("fuels")):
         if np.isnan(case.values("fuels", "price_per_unit")[..., row]).all() and fuel.name not in supplied:
             message = "blank, and the fuel has no contract or store either; give it a price"

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...config.case import Case
+from ...config.fuel_units import mw_per_capacity
 from ...config.hydrology import history_of
 from ...config.schema import ASSET_TABLES, TABLES
 from ...config.service import new_assets, service_of
@@ -96,6 +97,7 @@ def _asset_years(case: Case, shares: dict[str, np.ndarray], plan: np.ndarray) ->
     parts = []
     for table in ASSET_TABLES:
         capacity = np.prod([case.values(table.name, name) for name in table.capacity], axis=0)
+        capacity = capacity * np.array([mw_per_capacity(case, table.name, row) for row in case.rows(table.name)])
         if table.find("max_output_mw"):
             capacity = np.fmin(capacity, case.values(table.name, "max_output_mw"))
         highest = np.maximum.reduceat(capacity, firsts)

@@ -15,7 +15,7 @@ _FIRST_PENALTY_PER_MWH = 1.0
 def add_loss(stage: Stage, circuit: str, block: int, flow: Expression, resistance: float, limit: float) -> Expression:
     """lost >= resistance · flow² / base, and no more than at the circuit's limit."""
     factor = resistance / BASE_MVA
-    if not stage.case.settings.network.losses or factor * limit**2 < _LEAST_MW:
+    if factor * limit**2 < _LEAST_MW or not stage.case.settings.network.losses:
         return 0.0
     lost = stage.asset_variable(circuit, f"loss in {stage.case.blocks[block]}", 0.0, factor * limit**2)
     stage.losses.append(Loss(lost, flow, factor, stage.hours[block]))

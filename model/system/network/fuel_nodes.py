@@ -1,0 +1,112 @@
+"""Networks of gas and other fuels: sources, pipelines, plants and other demand, balanced at each node."""
+
+import math
+from collections import defaultdict
+from typing import Any
+
+from ....config.burners import dearest_fuel_prices
+from ....config.fuel_network import fuels_at, offtakes_of, paid_by_plants
+from ....config.fuel_units import fuel_mwh, piped_fuel
+from ..balance import Shortage, add_deficit
+from ..links import choose_flow, report_line
+from ..stage import Dual, Expression, Stage
+from ..worth import mwh_per_unit
+
+# Of fuel energy. Where the plants pay for the fuel, this keeps it from being produced or piped for nothing.
+_TOKEN_PER_MWH = 1e-3
+
+Rates = dict[tuple[str, int], list[Expression]]  # units an hour, by a name and a block
+
+
+def add_fuel_network(stage: Stage) -> Rates:
+    """Returns what it takes from each fuel's market, contracts and stores."""
+    supply: Rates = defaultdict(list)
+    bought: Rates = defaultdict(list)
+    if stage.case.rows("fuel_nodes"):
+        _add_sources(stage, supply, bought)
+        _add_pipelines(stage, supply)
+        _add_offtakes(stage, supply, bought)
+        for node in stage.case.rows("fuel_nodes"):
+            _add_balance(stage, node, supply)
+    return bought
+
+
+def _price(stage: Stage, fuel: str, given: float) -> float:
+    return _TOKEN_PER_MWH * fuel_mwh(stage.case, fuel) if paid_by_plants(stage.case) else given
+
+
+def _add_sources(stage: Stage, supply: Rates, bought: Rates) -> None:
+    """share · min <= production <= share · capacity."""
+    columns = ("min_units_per_hour", "capacity_units_per_hour", "cost_per_unit")
+    least, most, cost = (stage.values("fuel_sources", name) for name in columns)
+    for at, source in enumerate(stage.case.rows("fuel_sources")):
+        fuel = piped_fuel(stage.case, source)
+        for block, label in stage.blocks:
+            hours = stage.hours[block]
+            price = hours * _price(stage, fuel, cost[at][block])
+            rate = stage.asset_variable(source.name, f"production in {label}", least[at][block], most[at][block], price)
+            supply[source.fuel_node, block].append(rate)
+            if source.buys and not paid_by_plants(stage.case):
+                bought[fuel, block].append(rate)
+            stage.measure("fuel_produced", source.name, block, rate, most[at][block])
+            keys = {"block": label, "source": source.name, "fuel_node": source.fuel_node, "fuel": fuel}
+            stage.report("fuel_production", keys, produced_units=hours * rate, cost=price * rate)
+
+
+def _add_pipelines(stage: Stage, supply: Rates) -> None:
+    columns = ("min_units_per_hour", "capacity_units_per_hour", "reverse_capacity_units_per_hour")
+    least, most, back, loss, toll = (stage.values("pipelines", name) for name in (*columns, "loss_pu", "cost_per_unit"))
+    for at, pipeline in enumerate(stage.case.rows("pipelines")):
+        for block, _ in stage.blocks:
+            limits = most[at][block], 0.0 if least[at][block] else back[at][block]
+            price = _price(stage, piped_fuel(stage.case, pipeline), toll[at][block])
+            line, cost = choose_flow(stage, pipeline, block, limits, loss[at][block], price, least[at][block])
+            supply[pipeline.from_node, block].append(-line.leaving)
+            supply[pipeline.to_node, block].append(line.arriving)
+            stage.measure("fuel_flow", pipeline.name, block, line.sent)
+            report_line(stage, "pipeline_flows", "units", line, block, limits, cost)
+
+
+def _add_offtakes(stage: Stage, supply: Rates, bought: Rates) -> None:
+    """What a plant burns of a piped fuel = Σ what it takes at each of its nodes."""
+    rows, limits = stage.case.rows("fuel_offtakes"), stage.values("fuel_offtakes", "max_units_per_hour")
+    for (plant, fuel), own in offtakes_of(stage.case).items():
+        for block, label in stage.blocks:
+            burnt, parts = sum(stage.piped[plant, fuel, block]), []
+            for at in own:
+                node, most = rows[at].fuel_node, limits[at][block]
+                upper = None if math.isnan(most) else most and most * stage.share(plant)
+                parts.append(stage.variable(f"{plant} offtake at {node} in {label}", 0.0, upper))
+                supply[node, block].append(-parts[-1])
+                keys = {"block": label, "plant": plant, "fuel_node": node, "fuel": fuel}
+                stage.report("fuel_deliveries", keys, taken_units=stage.hours[block] * parts[-1])
+            stage.constrain(f"{plant} offtakes of {fuel} in {label}", sum(parts) - burnt == 0)
+            stage.measure("fuel", fuel, block, burnt)
+            if paid_by_plants(stage.case):
+                bought[fuel, block].append(burnt)
+
+
+def _add_balance(stage: Stage, node: Any, supply: Rates) -> None:
+    """production + net inflow - offtakes + deficit + shortfall - surplus = demand, in units an hour."""
+    case, name, penalties = stage.case, node.name, stage.penalties
+    fuel, unit = fuels_at(case)[name], case.row("fuels", node.fuel).unit
+    energy = mwh_per_unit(case, "fuel", fuel) or fuel_mwh(case, fuel)
+    dearest = max(float(dearest_fuel_prices(case)[fuel]), case.values("fuel_deficit", "cost_per_unit").max(initial=0.0))
+    # Demand without a tier comes before the plants, and no slack is a cheap way around another.
+    unserved = float(max(10 * dearest, penalties.unserved_per_mwh * energy))
+    lacking, spare = 2 * max(unserved, penalties.hard_per_mwh * energy), penalties.surplus_per_mwh * energy / 2
+    shortage = Shortage("fuel_deficit", "fuel_unserved", unserved, unit)
+    for block, label in stage.blocks:
+        demand, hours = case.series("fuel_demand", name).item(0, stage.index, block), stage.hours[block]
+        deficit = add_deficit(stage, shortage, name, block, demand)
+        shortfall = stage.slack("fuel_node_shortfall", name, lacking, block, unit=unit, hard=True)
+        surplus = stage.slack("fuel_surplus", name, spare, block, unit=unit, hard=True)
+        net_supply = sum(supply[name, block]) + deficit + shortfall - surplus
+        balance = stage.constrain(f"{name} fuel balance in {label}", net_supply == demand)
+        stage.report(
+            "fuel_balance",
+            {"block": label, "fuel_node": name, "fuel": fuel, "unit": unit},
+            demand_units=hours * demand,
+            deficit_units=hours * deficit,
+            marginal_cost_per_unit=Dual(balance, 1 / hours),
+        )
