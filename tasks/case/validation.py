@@ -80,8 +80,7 @@ def validate_files(files: CaseFiles) -> Validated:
     case = Case(read.settings, text.frames)
     suites = Suites(text, _names(case, text))
     faults = [*read.faults, *text.faults, *check_choice(read.settings, files.settings.name)]
-    for name in text.frames:
-        faults += suites.check(PLAN if name == PLAN.name else TABLES[name])
+    faults += suites.check(*(PLAN if name == PLAN.name else TABLES[name] for name in text.frames))
     for check in _ROW_CHECKS:
         faults += check(case, text)
 

@@ -61,8 +61,7 @@ def validate_schedule(files: CaseFiles) -> ValidSchedule:
     chart_tables = [table for file in chart_files if (table := add_chart(text, PurePath(file.name).stem, file))]
     plants = parse_table(SCHEDULE_TABLES["plants"], text.frames.get("plants", pd.DataFrame()))["name"].dropna().tolist()
     suites, faults = Suites(text, {"plants": plants} if plants else {}), [*read.faults, *text.faults]
-    for table in (*tables, *chart_tables):
-        faults += suites.check(table)
+    faults += suites.check(*tables, *chart_tables)
     for name in _REQUIRED:
         if name not in text.unreadable and not len(text.frames.get(name, ())):
             faults.append(Fault(text.source(name), "a schedule needs this table, with at least one row"))

@@ -75,8 +75,7 @@ def validate_turbine(files: CaseFiles) -> ValidTurbine:
     points = add_chart(text, "chart", named[questions.chart], questions.given)
     storages = add_reservoir(text, named[questions.reservoir]) if questions.reservoir else None
     suites, faults, chart, reservoir = Suites(text, {}), list(text.faults), None, None
-    for table in filter(None, (points, storages)):
-        faults += suites.check(table)
+    faults += suites.check(*filter(None, (points, storages)))
     unsound = {fault.file for fault in faults if not fault.warning}
     if points and text.source(points.name) not in unsound:
         chart, found = chart_of(text, points)
