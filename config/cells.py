@@ -1,5 +1,7 @@
 """From a table's text to its typed values."""
 
+import re
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -23,20 +25,30 @@ EXPECTED: dict[Kind, str] = {
     "date": "a date such as 2027-01-31",
 }
 LARGEST = 1e18  # solvers take anything much larger as infinite
+_READABLE = {kind: re.compile(pattern).fullmatch for kind, pattern in PATTERNS.items()}
 
 
-def parse_cells(text: pd.Series, column: Column, largest: float | None = LARGEST) -> pd.Series:
-    """Blank and unreadable cells become missing. Whole numbers and booleans are floats, so that they can be."""
+def parse_cells(cells: np.ndarray, column: Column, largest: float | None = LARGEST) -> np.ndarray:
+    """Of text, with None for blanks. Blank and unreadable cells become missing.
+
+    Whole numbers and booleans are floats, so that they can be.
+    """
+    if column.choices or column.kind == "boolean":
+        cells = np.array([cell and cell.lower() for cell in cells], object)
     if column.kind == "text":
-        return text.str.lower() if column.choices else text
-    text = text.str.lower() if column.kind == "boolean" else text
-    readable = text.where(text.str.fullmatch(PATTERNS[column.kind]).fillna(False).astype(bool))
+        return cells
+    is_readable = _READABLE[column.kind]
+    readable = [cell if cell and is_readable(cell) else None for cell in cells]
     if column.kind == "date":
-        return pd.to_datetime(readable, format="ISO8601", errors="coerce").dt.as_unit("s")
+        return pd.to_datetime(readable, format="ISO8601", errors="coerce").as_unit("s").to_numpy()
     if column.kind == "boolean":
-        return readable.isin(_TRUE).astype(float).where(readable.notna())
-    numbers = readable.astype(float)
-    return numbers if largest is None else numbers.where(numbers.abs() < largest)
+        return np.array([cell and cell in _TRUE for cell in readable], float)
+    numbers = np.array([float(cell) if cell else np.nan for cell in readable], float)
+    return numbers if largest is None else np.where(abs(numbers) < largest, numbers, np.nan)
+
+
+def cells_of(text: pd.DataFrame, name: str) -> np.ndarray:
+    return text[name].to_numpy(object, na_value=None)
 
 
 def blank_cells(column: Column, count: int) -> Any:
@@ -59,16 +71,26 @@ def series_names(table: Table, frame: pd.DataFrame) -> list[str]:
 
 def parse_table(table: Table, text: pd.DataFrame) -> pd.DataFrame:
     """Every declared column, typed and with constant defaults filled in, then the series."""
+    return _parsed(table, text) if len(text.index) or len(text.columns) else _absent(table).copy()
+
+
+@cache
+def _absent(table: Table) -> pd.DataFrame:
+    """Most tables are, in any one case."""
+    return _parsed(table, pd.DataFrame())
+
+
+def _parsed(table: Table, text: pd.DataFrame) -> pd.DataFrame:
     typed: dict[str, Any] = {}
     for column in table.columns:
         if column.name not in text:
             typed[column.name] = blank_cells(column, len(text))
             continue
-        cells = text.loc[:, column.name]
-        typed[column.name] = parse_cells(cells, column)
+        cells = cells_of(text, column.name)
+        values = parse_cells(cells, column)
         if column.default is not None:
-            default = column.default if column.kind == "text" else float(column.default)
-            typed[column.name] = typed[column.name].where(cells.notna(), default)
+            values = np.where(pd.isna(cells), column.default, values)
+        typed[column.name] = pd.array(values, dtype="str") if column.kind == "text" else values
     if table.series:
-        typed |= {name: parse_cells(text.loc[:, name], table.series) for name in series_names(table, text)}
+        typed |= {name: parse_cells(cells_of(text, name), table.series) for name in series_names(table, text)}
     return pd.DataFrame(typed, index=text.index)

@@ -65,6 +65,8 @@ def _window(periods: EntryPeriods, allowed: np.ndarray) -> str:
 def broken_rules(candidates: Candidates, plan: np.ndarray) -> Iterator[str]:
     """In words, each with the first place where it is broken."""
     for rule in candidates.rules:
+        if rule.kind == "order":  # of identical circuits, which only speeds the search
+            continue
         for row in np.flatnonzero(rule.broken(plan))[:1].tolist():
             text = f"the rule {rule.name!r} ({rule.kind})" + f" in {rule.years[row]}" * bool(rule.years[row])
             if rule.kind not in ("exclusive", "associated", "precedence"):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...config.cells import EXPECTED, LARGEST, PATTERNS, parse_cells, series_names
+from ...config.cells import EXPECTED, LARGEST, PATTERNS, cells_of, parse_cells, series_names
 from ...config.columns import Column, Table
 from ...config.faults import suggest
 
@@ -31,7 +31,7 @@ class Part:
 
     table: Table
     columns: Sequence[Column]
-    text: Mapping[str, pd.Series]
+    text: Mapping[str, np.ndarray]
     rows: np.ndarray
     series: Sequence[str] = ()
 
@@ -55,14 +55,14 @@ def parts_of(table: Table, text: pd.DataFrame) -> Iterator[Part]:
     if not len(text):
         return
     rows, series = text.index.to_numpy(), series_names(table, text)
-    declared = {column.name: text.loc[:, column.name] for column in table.columns if column.name in text}
+    declared = {column.name: cells_of(text, column.name) for column in table.columns if column.name in text}
     yield Part(table, table.columns, declared, rows)
     step = max(BATCH_CELLS // len(text), 1)
     for first in range(0, len(series), step):
         assert table.series
         names = series[first : first + step]
-        stacked = pd.concat([text[name] for name in names], ignore_index=True)
-        yield Part(table, [table.series], {table.series.name: pd.Series(stacked)}, rows, names)
+        stacked = np.concatenate([cells_of(text, name) for name in names])
+        yield Part(table, [table.series], {table.series.name: stacked}, rows, names)
 
 
 def rules_of(part: Part, names: Names) -> Iterator[Rule]:
@@ -79,7 +79,7 @@ def rules_of(part: Part, names: Names) -> Iterator[Rule]:
 def _column_rules(part: Part, column: Column, values: Mapping[str, np.ndarray], names: Names) -> Iterator[Rule]:
     """A batch has each column as text, and as `<name>:value` where it has a type."""
     name, expected = column.name, f"expected {EXPECTED[column.kind]}"
-    text, typed = {name: _objects(part.text[name])}, {f"{name}:value": values[name]}
+    text, typed = {name: part.text[name]}, {f"{name}:value": values[name]}
     if column.required:
         yield Rule(part, name, FILLED, text, f"blank; {expected}")
     if column.kind != "text":
@@ -116,14 +116,6 @@ def _range(column: Column) -> dict[str, Any]:
     return {"min_value": lowest, "max_value": highest} | strict
 
 
-def _objects(cells: pd.Series) -> np.ndarray:
-    return cells.to_numpy(object, na_value=None)
-
-
-def _typed(cells: pd.Series, column: Column) -> np.ndarray:
+def _typed(cells: np.ndarray, column: Column) -> np.ndarray:
     typed = parse_cells(cells, column, largest=None)
-    if column.kind == "text":
-        return _objects(typed)
-    if isinstance(column.default, float):
-        return np.where(cells.isna(), column.default, typed)
-    return typed.to_numpy()
+    return np.where(pd.isna(cells), column.default, typed) if isinstance(column.default, float) else typed

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...config.columns import Table
 from ...config.faults import Fault, InputError, suggest
-from ...config.schema import TABLES, UNSUPPORTED_TABLES
+from ...config.schema import TABLES
 from .files import File
 from .grids import Grid, read_grids
 
@@ -86,8 +86,6 @@ def read_tables(files: Iterable[File], schema: Mapping[str, Table] = TABLES) -> 
             name = grid.title.lower()
             if name in schema:
                 tables.add(schema[name], grid)
-            elif schema is TABLES and name in UNSUPPORTED_TABLES:
-                tables.faults.append(Fault(grid.source, "this table is not supported yet; remove it from the case"))
             elif grid.rows:
                 tables.faults.append(Fault(grid.source, "unknown table" + suggest(grid.title, schema)))
     return tables

@@ -127,13 +127,17 @@ def _check_over_time(case: Case, text: TextTables, found: list[Fault], model_is_
             for fault in errors
             if fault.file == text.source(name) and (name == "changes" or fault.column in (*_KEYS, None))
         }
-        for name in ("demand", "profiles", "inflows", "known_inflows", "inflow_scenarios", "changes")
+        for name, table in TABLES.items()
+        if table.series or name == "changes"
     }
     unsure = {name for name, rows in bad_rows.items() if rows} | text.unreadable
-    frames = text.frames | {name: without(name, rows) for name, rows in bad_rows.items() if name in text.frames}
+    frames = text.frames | {
+        name: without(name, rows) for name, rows in bad_rows.items() if rows and name in text.frames
+    }
     if None in bad_rows["changes"] or text.unreadable:
         frames.pop("changes", None)
-    case = Case(case.settings, frames)
+    if unsure:
+        case = Case(case.settings, frames)
 
     gaps_unsure = {text.source(name) for name in unsure}
     faults = [fault for fault in check_coverage(case, text) if fault.row or fault.file not in gaps_unsure]

@@ -68,7 +68,6 @@ def test_rows_keep_their_numbers_past_blank_lines():
         ("thermal.csv", CLEAN.encode("utf-16-le"), "not text in a known encoding"),
         ("thermal.csv", b"", "it is empty"),
         ("termal.csv", CLEAN.encode(), "unknown table; did you mean 'thermal'?"),
-        ("circuits.csv", b"name\nC", "not supported yet"),
         ("demand.csv", b"A,,B\n1,2,3", "column 2 has values but no name"),
         ("case.xlsx", b"PK broken", "not a readable Excel workbook"),
     ],
