@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
 from .horizon import Horizon
+from .network_settings import Network
+from .reading_settings import Reading
 from .section import Section
 
 CASE_FORMAT = 1
@@ -113,6 +115,8 @@ class Settings(Section):
     operation: Operation = Operation()
     expansion: Expansion = Expansion()
     foresight: Foresight = Foresight()
+    network: Network = Network()
+    reading: Reading = Field(default=Reading(), exclude=True)  # the hash is of the values, however they were spelled
     results: Results = Field(default=Results(), exclude=True)  # it changes no number, so it is no part of the hash
 
     @field_validator("format")
