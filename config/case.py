@@ -9,8 +9,15 @@ import numpy as np
 import pandas as pd
 
 from .cells import parse_table, series_names, split_list
+from .fuel_units import mw_per_capacity
+from .horizon import BUILT
+from .hours.blocks import block_means, calendar_hours
+from .hours.drivers import drive, drivers_of
+from .hours.order import built_blocks
+from .hours.series import hourly_series, is_hourly, used_profiles
 from .schema import ASSET_TABLES, TABLES
 from .settings import Settings
+from .systems import spread_systems, system_parts
 from .time_axis import TimeAxis, build_axis
 from .time_keys import Match, match_rows
 
@@ -24,13 +31,16 @@ class Case:
         self.settings = settings
         self.axis: TimeAxis = build_axis(settings.horizon)
         text = dict(text)
-        if "blocks" not in text or text["blocks"].empty:
+        if built := built_blocks(settings.horizon):
+            text["blocks"] = pd.DataFrame({"name": list(built), "day": list(built.values())}, dtype="str")
+        elif "blocks" not in text or text["blocks"].empty:
             text["blocks"] = pd.DataFrame({"name": ["all"], "share": ["1"]}, index=[2], dtype="str")
         self.tables = {name: parse_table(table, text.get(name, pd.DataFrame())) for name, table in TABLES.items()}
         self._values: dict[tuple[str, str], np.ndarray] = {}
         self._rows: dict[str, list[Any]] = {}
         self._matches: dict[str, Match] = {}
         self.derived: dict[Callable[..., Any], Any] = {}  # see `per_case`
+        self.hourly_cache: dict[tuple[Any, ...], Any] = {}
 
     def rows(self, table: str) -> list[Any]:
         """A table's rows as named tuples, with None for blanks and `Index` for the row in the file."""
@@ -71,13 +81,13 @@ class Case:
     @cached_property
     def scenarios(self) -> list[str]:
         """The equally likely outcomes of the renewable profiles; a single unnamed one if they are certain."""
-        named = list(dict.fromkeys(self.tables["profiles"]["scenario"].dropna()))
-        return named if named and self.names("renewables") else [""]
+        named = [name for table in ("profiles", "hourly") for name in self.tables[table]["scenario"].dropna().unique()]
+        return list(dict.fromkeys(named)) if named and used_profiles(self) else [""]
 
     @cached_property
     def block_hours(self) -> np.ndarray:
         """Shaped (stage, block). Shares rounded in the file are scaled to fill the stage."""
-        shares = self.values("blocks", "share")[:, 0]
+        shares = calendar_hours(self) if self.settings.horizon.blocks in BUILT else self.values("blocks", "share")[:, 0]
         return self.axis.hours[:, None] * shares / shares.sum(axis=1, keepdims=True)
 
     @cached_property
@@ -85,36 +95,59 @@ class Case:
         """Each asset's nameplate, before any `changes`."""
         return {
             row.name: float(np.prod([getattr(row, column) for column in table.capacity]))
+            * mw_per_capacity(self, table.name, row)
             for table in ASSET_TABLES
             for row in self.rows(table.name)
         }
 
     def values(self, table: str, column: str) -> np.ndarray:
-        """A numeric column after `changes`, shaped (stage, block, row)."""
+        """A numeric column after `changes` and `drivers`, shaped (stage, block, row)."""
         if (table, column) not in self._values:
-            frame = self.tables[table]
-            values = np.broadcast_to(frame[column].to_numpy(float), (len(self.axis), len(self.blocks), len(frame)))
-            if changes := self.changes_of(table, column):
-                values = values.copy()
-                for change in changes:
-                    values[np.ix_(*self.reach(change), self.targets(change))] = change.value
-            declared = TABLES[table].find(column)
+            values, declared = self.changed(table, column), TABLES[table].find(column)
             if declared and declared.default_from:
-                values = np.where(np.isnan(values), self.values(table, declared.default_from), values)
-            self._values[table, column] = values
+                # A blank with drivers of its own does not follow those of the column that fills it.
+                usual = self.changed if drivers_of(self, table, column) else self.values
+                values = np.where(np.isnan(values), usual(table, declared.default_from), values)
+            self._values[table, column] = drive(self, table, column, values)
         return self._values[table, column]
 
+    def changed(self, table: str, column: str) -> np.ndarray:
+        """A numeric column after `changes` alone."""
+        frame = self.tables[table]
+        values = np.broadcast_to(frame[column].to_numpy(float), (len(self.axis), len(self.blocks), len(frame)))
+        if changes := self.changes_of(table, column):
+            values = values.copy()
+            for change in changes:
+                values[np.ix_(*self.reach(change), self.targets(change))] = change.value
+        return values
+
     def series(self, table: str, name: str) -> np.ndarray:
-        """One series of a table over time after `changes`, shaped (scenario, stage, block); zero if it is absent."""
+        """One series of a table over time, shaped (scenario, stage, block); zero if it is absent.
+
+        It has its `changes` and `drivers`, and a node's demand has the node's part of its system's.
+        """
         if (table, name) not in self._values:
-            rows = self.match(table).row
-            values = np.zeros(rows.shape)
-            if name in self.names(table):
-                values = np.append(self.tables[table][name].to_numpy(float), np.nan)[rows]
-            for change in self.changes_of(table, name):
-                values[np.ix_(np.ones(len(values), bool), *self.reach(change))] = change.value
-            self._values[table, name] = values
+            values = self.changed_series(table, name)
+            if table == "demand" and name not in self._systems:
+                values = values + system_parts(self).get(name, 0.0)
+            self._values[table, name] = drive(self, table, name, values)
         return self._values[table, name]
+
+    def changed_series(self, table: str, name: str) -> np.ndarray:
+        """A series as the table gives it, or by the hour, after `changes` alone."""
+        rows = self.match(table).row
+        values = np.zeros(rows.shape)
+        if name in self.names(table):
+            values = np.append(self.tables[table][name].to_numpy(float), np.nan)[rows]
+        elif is_hourly(self, table, name):
+            values += block_means(self, hourly_series(self, name))[: len(values)]
+        for change in self.changes_of(table, name):
+            values[np.ix_(np.ones(len(values), bool), *self.reach(change))] = change.value
+        return values
+
+    @cached_property
+    def _systems(self) -> frozenset[str]:
+        return frozenset(spread_systems(self))
 
     def match(self, table: str) -> Match:
         if table not in self._matches:
@@ -157,7 +190,7 @@ class Case:
 
     def __getstate__(self) -> dict[str, Any]:
         """Caches stay behind when a case travels to a worker."""
-        return self.__dict__ | {"_values": {}, "_rows": {}, "_matches": {}, "derived": {}}
+        return self.__dict__ | {"_values": {}, "_rows": {}, "_matches": {}, "derived": {}, "hourly_cache": {}}
 
 
 def per_case(function: Callable[[Case], Derived]) -> Callable[[Case], Derived]:

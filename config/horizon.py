@@ -9,6 +9,13 @@ from .section import Section
 
 Step = Literal["month", "week", "day", "hour"]
 STAGES_A_YEAR: dict[str, int] = {"month": 12, "week": 52, "day": 365, "hour": 8760}
+Detail = Literal["table", "ordered", "net_load", "days"]
+BUILT = ("net_load", "days")
+
+
+def _most_built(step: Step, blocks: Detail) -> int:
+    days = {"month": 28, "week": 7, "day": 1, "hour": 0}[step]
+    return days if blocks == "days" else 24 * days
 
 
 def _date_from_text(value: Any) -> Any:
@@ -23,6 +30,9 @@ class Horizon(Section):
     start: Annotated[dt.date, BeforeValidator(_date_from_text)] = Field(description="First day of the first stage")
     stages: int = Field(ge=1, le=100_000, description="Number of stages studied")
     stage_hours: float | None = Field(default=None, gt=0, description="Hours in every stage; the calendar's by default")
+    leap_days: bool = Field(
+        default=True, description="Whether 29 February counts in the hours of a monthly or weekly stage"
+    )
     discount_rate: float = Field(
         default=0.0,
         ge=0,
@@ -35,6 +45,51 @@ class Horizon(Section):
         le=100_000,
         description="Extra stages that repeat the last year, so reservoirs do not end empty",
     )
+    blocks: Detail = Field(
+        default="table",
+        description="[Time within a stage](time.md): the table `blocks`; the same, `ordered` in time; or blocks built "
+        "from hourly series, by `net_load` or as representative `days`",
+    )
+    block_count: int | None = Field(
+        default=None, ge=1, le=200, description="Blocks built by `net_load`: 5 by default; or `days`: 3 by default"
+    )
+    day_blocks: Literal[1, 2, 3, 4, 6, 8, 12, 24] | None = Field(
+        default=None, description="Blocks in each of the representative `days`; 24 by default"
+    )
+
+    @property
+    def built_count(self) -> int:
+        """Of the blocks built by net load, or of the representative days."""
+        usual = min(3 if self.blocks == "days" else 5, _most_built(self.step, self.blocks))
+        return self.block_count or usual
+
+    @field_validator("blocks")
+    @classmethod
+    def _has_hours_to_build_from(cls, blocks: Detail, info: ValidationInfo) -> Detail:
+        if blocks in BUILT and info.data.get("step") == "hour":
+            raise ValueError("a stage of one hour has nothing to build blocks from; leave this out")
+        return blocks
+
+    @field_validator("block_count", "day_blocks")
+    @classmethod
+    def _fits_the_blocks(cls, count: int | None, info: ValidationInfo) -> int | None:
+        if count is None or "blocks" not in info.data or "step" not in info.data:
+            return count
+        blocks, step = info.data["blocks"], info.data["step"]
+        if info.field_name == "day_blocks" and blocks != "days":
+            raise ValueError('this needs blocks = "days"')
+        if blocks not in BUILT:
+            raise ValueError('this needs blocks = "net_load" or "days"')
+        if info.field_name == "block_count" and count > (most := _most_built(step, blocks)):
+            raise ValueError(f"expected at most {most}: the {'days' if blocks == 'days' else 'hours'} of a {step}")
+        return count
+
+    @field_validator("leap_days")
+    @classmethod
+    def _can_drop_a_day(cls, counts: bool, info: ValidationInfo) -> bool:
+        if not counts and (info.data.get("step") in ("day", "hour") or info.data.get("stage_hours")):
+            raise ValueError("this is only for monthly or weekly stages without stage_hours")
+        return counts
 
     @field_validator("start")
     @classmethod

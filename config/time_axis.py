@@ -1,5 +1,6 @@
 """The calendar of a study: when each stage starts, how long it lasts and what it weighs."""
 
+import calendar
 import datetime as dt
 from dataclasses import dataclass
 
@@ -53,9 +54,11 @@ class TimeAxis:
 
 def build_axis(horizon: Horizon) -> TimeAxis:
     count, year = horizon.stages + horizon.tail_stages, STAGES_A_YEAR[horizon.step]
-    edges = _stage_edges(horizon.start, horizon.step, count + 1)
+    edges = stage_edges(horizon.start, horizon.step, count + 1)
     dates = edges[:-1]
     calendar_hours = np.diff(edges.to_numpy()) / np.timedelta64(1, "h")
+    if not horizon.leap_days:
+        calendar_hours -= 24 * np.diff([calendar.leapdays(1, edge.year + (edge.month > 2)) for edge in edges])
     stage = np.arange(count)
     years = dates.to_series().dt.year.to_numpy()
     return TimeAxis(
@@ -70,7 +73,7 @@ def build_axis(horizon: Horizon) -> TimeAxis:
     )
 
 
-def _stage_edges(start: dt.date, step: Step, count: int) -> pd.DatetimeIndex:
+def stage_edges(start: dt.date, step: Step, count: int) -> pd.DatetimeIndex:
     if step != "week":
         return pd.date_range(start, periods=count, freq={"month": "MS", "day": "D", "hour": "h"}[step], unit="s")
     # Every year has 52 stages, on the same days of the year, so that periods stay in step with the inflow history.

@@ -8,9 +8,11 @@ from .hydro import HYDRO_TABLES
 from .limits import LIMIT_TABLES
 from .network import NETWORK_TABLES
 from .projects import PLAN, PROJECT_TABLES
+from .series import SERIES_TABLES
 from .thermal import POLLUTANTS, THERMAL_TABLES
+from .trade import TRADE_TABLES
 
-__all__ = ["ASSET_TABLES", "PLAN", "POLLUTANTS", "TABLES", "UNSUPPORTED_TABLES"]
+__all__ = ["ASSET_TABLES", "PLAN", "POLLUTANTS", "TABLES"]
 
 _TABLES = (
     *DEMAND_TABLES,
@@ -18,6 +20,8 @@ _TABLES = (
     *HYDRO_TABLES,
     *GRID_TABLES,
     *NETWORK_TABLES,
+    *TRADE_TABLES,
+    *SERIES_TABLES,
     *LIMIT_TABLES,
     *PROJECT_TABLES,
     *CHANGE_TABLES,
@@ -25,4 +29,3 @@ _TABLES = (
 
 TABLES: dict[str, Table] = {table.name: table for table in _TABLES}
 ASSET_TABLES = tuple(table for table in _TABLES if table.capacity)
-UNSUPPORTED_TABLES = tuple(name for name in ("circuits",) if name not in TABLES)

@@ -1,7 +1,8 @@
 """Renewables, batteries and links."""
 
 from ..columns import Column, Table
-from .common import BLOCK, DATE, PERIOD, TECHNOLOGY, YEAR, amount, name, node, number, storage
+from .common import BLOCK, DATE, PERIOD, TECHNOLOGY, YEAR, amount, fixed, name, node, number, storage
+from .series import PROFILES
 
 GRID_TABLES = (
     Table(
@@ -12,7 +13,21 @@ GRID_TABLES = (
             node(),
             TECHNOLOGY,
             number("capacity_mw", "MW", "Installed capacity", minimum=0),
-            Column("profile", "text", "Its availability", required=True, refers_to="profiles"),
+            Column(
+                "profile",
+                "text",
+                "Its availability: a name in `profiles`, or an hourly series",
+                required=True,
+                mentions=PROFILES,
+            ),
+            fixed(
+                "net_load_pu",
+                "p.u.",
+                "Part of it that counts where blocks are built by net load; blank for 1, or 0.5 for a project",
+                default=None,
+                minimum=0,
+                maximum=1,
+            ),
         ),
         capacity=("capacity_mw",),
     ),
@@ -30,7 +45,7 @@ GRID_TABLES = (
     ),
     Table(
         "batteries",
-        "Batteries. Their energy balances over a stage, so within one they move it freely between blocks.",
+        "Batteries. Their storage binds after each stage, and after each block where blocks have an [order](time.md).",
         (
             name("Name of the battery"),
             node(),
@@ -49,6 +64,18 @@ GRID_TABLES = (
                 varies_by="stage",
             ),
             amount("cost_per_mwh", "money/MWh", "Cost of the energy delivered"),
+            amount("replacement_per_kwh", "money/kWh", "Cost of new cells, for their wear", varies_by="stage"),
+            fixed("replacement_years", "years", "Over which that is paid off", default=None, above=0),
+            Column("test_depths_pu", "text", "List of the depths of one or two cycling tests", is_list=True),
+            Column("test_cycles", "text", "List of the cycles that the cells last in each", is_list=True),
+            fixed(
+                "wear_depth_pu",
+                "p.u.",
+                "Usual depth of its cycles, at which wear is priced; blank for the first test's",
+                default=None,
+                above=0,
+                maximum=1,
+            ),
         ),
         capacity=("capacity_mw",),
     ),

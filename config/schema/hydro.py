@@ -7,6 +7,11 @@ _FLOW = Column("station", "number", "Mean local inflow; blank where unknown", "m
 _PLANT = owner("plant", "hydro", "The plant")
 _OUTFLOW = fixed("outflow_m3s", "m³/s", "Turbine flow plus spill", minimum=0)
 
+
+def _level(column: str, meaning: str, at_most: str | None = None) -> Column:
+    return number(column, "m", meaning, default=None, varies_by="stage", at_most=at_most)
+
+
 HYDRO_TABLES = (
     Table(
         "hydro",
@@ -73,6 +78,30 @@ HYDRO_TABLES = (
                 minimum=1,
             ),
             Column("filling_start", "date", "When the filling begins; blank for a project, which fills before entry"),
+            amount("max_pump_m3s", "m³/s", "Highest flow that it can pump up into its lake"),
+            number("pump_mw_per_m3s", "MW/(m³/s)", "Power that a unit of that flow takes", default=None, above=0),
+            Column(
+                "pump_from",
+                "text",
+                "Plant whose lake it pumps from; if this and `turbine_to` are blank, a river that never runs dry",
+                default_from="turbine_to",
+                refers_to="hydro",
+            ),
+            Column("flat_output", "boolean", "Whether it turbines alike in all blocks of a stage", default=False),
+            Column(
+                "level_curve",
+                "text",
+                "`quadratic`: storage is the parabola in the level that best fits `hydro_levels`; blank for `linear`",
+                choices=("linear", "quadratic"),
+            ),
+            fixed("head_loss_m_per_m3s", "m/(m³/s)", "Head lost for each unit of outflow", default=0.0, minimum=0),
+            fixed("head_loss_m_per_m3s2", "m/(m³/s)²", "And for each unit of its square", default=0.0),
+            _level("min_generating_level_m", "It generates only in a stage that it ends at this level or above"),
+            _level("low_level_m", "Target: each metre below it is penalised", at_most="high_level_m"),
+            _level("high_level_m", "Target: each metre above it is penalised"),
+            number(
+                "level_penalty_per_m_day", "money/(m·day)", "That penalty", default=None, above=0, varies_by="stage"
+            ),
         ),
         capacity=("production_mw_per_m3s", "max_turbine_m3s"),
     ),
@@ -108,6 +137,24 @@ HYDRO_TABLES = (
             fixed("turbine_m3s", "m³/s", "Most that the turbines take of it", minimum=0, at_most="outflow_m3s"),
         ),
         key=("plant", "outflow_m3s"),
+    ),
+    Table(
+        "hydro_rules",
+        "Points of a flow against a lake's level or storage at the end of a stage. Curves are flat beyond their ends.",
+        (
+            _PLANT,
+            Column(
+                "rule",
+                "text",
+                "`spillway`: the most that it can spill; `flood`: the least that it must release; "
+                "`inflow`: the local inflow at which the lake may be no higher",
+                required=True,
+                choices=("spillway", "flood", "inflow"),
+            ),
+            fixed("level_m", "m", "Level of the lake, with `hydro_levels`; or else give the storage", default=None),
+            fixed("storage_hm3", "hm³", "Storage", default=None, minimum=0),
+            fixed("flow_m3s", "m³/s", "The flow", minimum=0),
+        ),
     ),
     Table("inflows", "History of inflows. Gaps are allowed.", (YEAR, PERIOD, DATE), series=_FLOW),
     Table(

@@ -2,6 +2,7 @@
 
 from ..columns import Column, Table
 from .common import TECHNOLOGY, amount, fixed, name, node, number, owner, storage
+from .series import PROFILES
 
 POLLUTANTS = {"co2": "CO₂", "so2": "SO₂", "nox": "NOx"}
 _PLANT, _FUEL = owner("plant", "thermal", "The plant"), owner("fuel", "fuels", "The fuel")
@@ -28,7 +29,30 @@ THERMAL_TABLES = (
                 "How often it is switched on or off; blank if it is always on",
                 choices=("stage", "block"),
             ),
-            amount("start_cost", "money", "Paid for each stage or block in which it is on"),
+            amount("start_cost", "money", "Paid for each stage or block in which it is on, by the whole plant"),
+            amount("off_cost", "money", "Likewise, while it is off"),
+            number(
+                "cost_at_min_per_mwh",
+                "money/MWh",
+                "Takes the place of `cost_per_mwh` for the output up to `min_mw`",
+                default_from="cost_per_mwh",
+            ),
+            number("no_load_cost_per_hour", "money/h", "Paid while it is on, whatever its output", default=0.0),
+            Column("units", "integer", "Equal units that share its MW; each is committed", default=1.0, minimum=1),
+            amount("maintenance_units", "units", "Units that are out of service", at_most="units", varies_by="stage"),
+            amount("startup_cost", "money", "Paid each time that a unit goes from off to on"),
+            amount("shutdown_cost", "money", "Paid each time that a unit goes from on to off"),
+            amount("min_up_hours", "h", "Least time on, once a unit has started", varies_by=None, maximum=8784),
+            amount("min_down_hours", "h", "Least time off, once it has stopped", varies_by=None, maximum=8784),
+            number(
+                "early_switch_cost",
+                "money",
+                "For each unit, and stage or block, that breaks those times; blank if they are hard",
+                default=None,
+                above=0,
+            ),
+            Column("initial_units", "integer", "Units on at the start", default=0.0, minimum=0, at_most="units"),
+            fixed("initial_hours", "h", "Time since its units last switched; blank for long", default=None, minimum=0),
             amount("reserve_mw", "MW", "Spinning reserve: capacity that it keeps unused"),
             *(
                 amount(f"{gas}_t_per_mwh", "t/MWh", f"{label} emitted, apart from that of its fuels")
@@ -47,6 +71,42 @@ THERMAL_TABLES = (
             fixed("heat_rate_pu", "p.u.", "Factor on the heat rate of each fuel", default=1.0, above=0),
             fixed("cost_per_mwh", "money/MWh", "Added to the plant's variable cost", default=0.0),
         ),
+    ),
+    Table(
+        "combined_cycles",
+        "Gas turbines whose exhaust drives a steam turbine. Both are rows of `thermal`; the first can run alone.",
+        (
+            owner("gas", "thermal", "The gas turbines"),
+            owner("steam", "thermal", "The steam turbine; several rows may share one"),
+            fixed(
+                "steam_ratio_pu", "p.u.", "Steam MW for each gas MW; or else give the next two", default=None, above=0
+            ),
+            fixed("heat_input_mw", "MW", "Heat that all the gas turbines burn at full load", default=None, above=0),
+            fixed("steam_efficiency_pu", "p.u.", "Of the steam cycle", default=None, above=0, maximum=1),
+            amount("heat_loss_mw", "MW", "Heat lost while the whole steam plant is on", varies_by=None),
+            amount("purge_hours", "h", "At minimum and without steam, once coupled", varies_by=None, maximum=168),
+            amount("ramp_hours", "h", "From then until full output", varies_by=None, maximum=168),
+            amount("coupling_cost", "money", "Paid each time that a gas turbine is coupled to its boiler"),
+        ),
+        key=("gas",),
+    ),
+    Table(
+        "solar_thermal",
+        "Thermal plants that run on collected heat, which is measured as the MW that it can yield.",
+        (
+            _PLANT,
+            Column(
+                "profile",
+                "text",
+                "Of the collectors: a name in `profiles`, or an hourly series",
+                required=True,
+                mentions=PROFILES,
+            ),
+            number("collector_mw", "MW", "Heat collected where the profile is 1", minimum=0),
+            *storage("mwh", "MWh", default=0.0),
+            number("efficiency_pu", "p.u.", "Output for each MWh of heat", default=1.0, above=0, maximum=1),
+        ),
+        key=("plant",),
     ),
     Table(
         "thermal_fuels",

@@ -2,6 +2,7 @@
 
 import math
 
+from ...config.wear import wear_prices
 from .stage import Dual, Stage
 from .stores import Store, add_store
 
@@ -22,25 +23,27 @@ def add_batteries(stage: Stage) -> None:
     )
     for row, battery in enumerate(stage.case.rows("batteries")):
         name, share = battery.name, stage.share(battery.name)
-        gained = drained = 0.0
+        wear, ageing = (prices.item(stage.index, row) for prices in wear_prices(stage.case))
+        gains, drained = [], 0.0
         for block, label in stage.blocks:
             hours, peak = stage.hours[block], delivered[row][block] * capacity[row][block]
             charge = stage.asset_variable(name, f"charge in {label}", 0.0, capacity[row][block])
             output = stage.asset_variable(name, f"output in {label}", 0.0, peak)
-            stage.generate("battery", battery, block, output - charge, 0.0, peak, price[row][block] * output)
+            entering, leaving = hours * stored[row][block] * charge, hours / delivered[row][block] * output
+            hourly = price[row][block] * output + (wear and wear / hours * (entering + leaving))
+            stage.generate("battery", battery, block, output - charge, 0.0, peak, hourly)
             if stage.wants("reserve"):
                 stage.measure("reserve", name, block, peak * share - output + charge, peak)
-            gained, drained = (
-                gained + hours * stored[row][block] * charge,
-                drained + hours / delivered[row][block] * output,
-            )
+            gains.append(entering - leaving)
+            drained = drained + leaving
             keys = {"block": label, "battery": name}
             stage.report("battery_flows", keys, charged_mwh=hours * charge, delivered_mwh=hours * output)
         if not math.isnan(cycles[row][0]):
             most = cycles[row][0] * sum(stage.hours) / 24 * (highest[row][0] - lowest[row][0])
             stage.constrain(f"{name} cycles", drained <= most * share)
         price_beyond = stage.penalties.hard_per_mwh / min(stored[row])
-        level, balance = add_store(
-            stage, Store("batteries", row, "mwh", "MWh", "battery", price_beyond, share), gained - drained
+        level, balance = add_store(stage, Store("batteries", row, "mwh", "MWh", "battery", price_beyond, share), gains)
+        aged = ageing * sum(stage.hours) * highest[row][0] * share
+        stage.report(
+            "battery_storage", {"battery": name}, storage_mwh=level, value_per_mwh=Dual(balance, -1.0), ageing=aged
         )
-        stage.report("battery_storage", {"battery": name}, storage_mwh=level, value_per_mwh=Dual(balance, -1.0))

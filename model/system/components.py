@@ -6,15 +6,20 @@ from typing import Any
 from ...config.case import Case
 from .balance import add_balance
 from .batteries import add_batteries
+from .contracts import add_energy_loans
 from .elastic import add_elastic_demand
 from .fuels import add_fuels
 from .hydro import add_hydro
 from .limits import add_limits
+from .link_conditions import add_link_conditions
 from .links import add_links
+from .markets import add_markets
 from .network import NETWORK_COMPONENTS
+from .payments import report_payment_terms
 from .penalties import Penalties
 from .renewables import add_renewables
 from .reserves import add_reserves
+from .shifting import add_shiftable_demand
 from .stage import Stage
 from .thermal import add_thermal
 
@@ -26,7 +31,12 @@ COMPONENTS: dict[str, Callable[[Stage], None]] = {
     "renewables": add_renewables,
     "batteries": add_batteries,
     "links": add_links,
+    "link_conditions": add_link_conditions,
+    "markets": add_markets,
+    "energy_loans": add_energy_loans,
     "elastic_demand": add_elastic_demand,
+    "shiftable_demand": add_shiftable_demand,
+    "payments": report_payment_terms,
     **NETWORK_COMPONENTS,
     "reserves": add_reserves,
     "limits": add_limits,

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...config.case import Case, per_case
+from ...config.lakes import lakes_of, rules_of
 from .envelopes import concave_envelope, height
 
 _EVEN_SAMPLES = 5  # along each coordinate, beside the curves' own points
@@ -132,14 +133,38 @@ def productions_of(case: Case) -> dict[str, Production]:
             }
             productions[name] = Production(plant, (zero, zero), None, flows)
         elif name in lakes:
-            levels = _curve(lakes[name], "storage_hm3", "level_m")
+            smooth = plant.level_curve == "quadratic"
+            levels = lakes_of(case)[name].points() if smooth else _curve(lakes[name], "storage_hm3", "level_m")
             constant = (zero, zero + np.interp(plant.max_storage_hm3, *levels) - plant.rated_head_m)
             tailwater = _curve(rivers[name], "outflow_m3s", "level_m") if name in rivers else constant
-            productions[name] = Production(plant, levels, tailwater, {})
-        elif name in rivers:
-            tailwater = _curve(rivers[name], "outflow_m3s", "level_m")
-            productions[name] = Production(plant, (zero, tailwater[1][:1] + plant.rated_head_m), tailwater, {})
+            productions[name] = Production(plant, levels, _with_head_loss(case, plant, tailwater), {})
+        elif name in rivers or loses_head(plant):
+            tailwater = _curve(rivers[name], "outflow_m3s", "level_m") if name in rivers else (zero, zero)
+            levels = (zero, tailwater[1][:1] + plant.rated_head_m)
+            productions[name] = Production(plant, levels, _with_head_loss(case, plant, tailwater), {})
     return productions
+
+
+def loses_head(plant: Any) -> bool:
+    return bool(plant.head_loss_m_per_m3s or plant.head_loss_m_per_m3s2)
+
+
+def head_loss(plant: Any, outflow: np.ndarray) -> np.ndarray:
+    """a · Q + b · Q², which stays at its peak where b is negative."""
+    linear, square = plant.head_loss_m_per_m3s, plant.head_loss_m_per_m3s2
+    outflow = np.minimum(outflow, -linear / (2 * square)) if square < 0 else outflow
+    return linear * outflow + square * outflow**2
+
+
+def _with_head_loss(case: Case, plant: Any, tailwater: Curve) -> Curve:
+    """The loss counts as a rise of the tailwater, up to the largest outflow that the plant's tables speak of."""
+    if not loses_head(plant):
+        return tailwater
+    turbines = float(case.values("hydro", "max_turbine_m3s")[..., case.names("hydro").index(plant.name)].max())
+    spillway = rules_of(case).get(plant.name, {}).get("spillway", np.zeros((1, 2)))[:, 1].max()
+    beyond = np.linspace(turbines, max(turbines + spillway, tailwater[0][-1]), _EVEN_SAMPLES)
+    outflows = np.unique(np.concatenate([tailwater[0], np.linspace(0, turbines, 2 * _EVEN_SAMPLES - 1), beyond]))
+    return outflows, np.interp(outflows, *tailwater) + head_loss(plant, outflows)
 
 
 @per_case

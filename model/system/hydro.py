@@ -3,16 +3,21 @@
 from collections import defaultdict
 from typing import Any
 
+import numpy as np
+
+from ...config.hours.order import runs_of
 from ...config.quantities import HM3_PER_M3S_HOUR, QUANTITIES
 from ...config.rivers import water_losses
+from .levels import add_level_rules
 from .reservoirs import Reservoir, add_reservoir, filling_stage, measure_storage, spill_only_when_full
 from .stage import Dual, Expression, Stage
+from .stores import follow_level
 from .turbines import Release, add_releases, limit_by_head
 
 
 def add_hydro(stage: Stage) -> None:
     """storage + turbined + spilled + evaporated + seeped + irrigated
-    = storage before + local inflow + water from upstream + shortfall, in hm³."""
+    = storage before + local inflow + water from upstream + net pumping + shortfall, in hm³."""
     case, plants = stage.case, stage.case.rows("hydro")
     for plant in plants:
         if (done := filling_stage(stage, plant)) is not None and done < plant.filling_stages:
@@ -22,10 +27,14 @@ def add_hydro(stage: Stage) -> None:
     seeped = [stage.variable(f"{plant.name} seepage") if any(seepage[row]) else 0.0 for row, plant in enumerate(plants)]
     arrivals: dict[str | None, list[list[Expression]]] = defaultdict(list)  # m³/s in each block
     seeping_in: dict[str | None, Expression] = defaultdict(float)
+    lifted: dict[str | None, list[list[Expression]]] = defaultdict(list)
     for plant, blocks, lost in zip(plants, releases, seeped, strict=True):
         arrivals[plant.turbine_to].append([release.flow for release in blocks])
         arrivals[plant.spill_to].append([release.spill for release in blocks])
         seeping_in[plant.seepage_to] += lost
+        if not all(isinstance(release.pumped, float) for release in blocks):
+            lifted[plant.name].append([release.pumped for release in blocks])
+            lifted[plant.pump_from].append([-release.pumped for release in blocks])
 
     def over_stage(rates: list[Expression]) -> Expression:
         return sum(volume * rate for volume, rate in zip(volumes, rates, strict=True))
@@ -40,10 +49,21 @@ def add_hydro(stage: Stage) -> None:
             stage.constrain(f"{name} seepage", seeped[row] - _loss(lake, *seepage[row]) == 0)
         steady = inflow + seeping_in[name] - evaporated - seeped[row] - irrigated
         shortfall = _add_shortfall(stage, row, plant, [evaporation[row], seepage[row]])
-        gained = lake.start + steady + shortfall + sum(map(over_stage, arrivals[name]))
+        gained = lake.start + steady + shortfall + sum(map(over_stage, arrivals[name] + lifted[name]))
         balance = stage.constrain(f"{name} water balance", lake.end + turbined + spilled - gained == 0)
 
-        _regulate(stage, row, name, blocks, steady, arrivals[name])
+        _regulate(stage, row, name, blocks, steady, arrivals[name] + lifted[name])
+        if _moves_within_a_stage(stage, row, plant, lake, bool(lifted[name])):
+            rates = zip(blocks, *arrivals[name], *lifted[name], strict=True)
+            net = [sum(arriving) - release.flow - release.spill for release, *arriving in rates]
+            even = stage.variable(f"{name} steady inflow", None)
+            stage.constrain(f"{name} steady inflow", sum(volumes) * even - steady - shortfall == 0)
+            gains = [volume * (even + rate) for volume, rate in zip(volumes, net, strict=True)]
+            floor = lake.floor if isinstance(lake.lack, float) else 0.0
+            follow_level(stage, name, lake.start, gains, floor, lake.high * lake.dam)
+        for (_, label), release in zip(stage.blocks[1:], blocks[1:], strict=True) if plant.flat_output else ():
+            stage.constrain(f"{name} flat output in {label}", release.flow - blocks[0].flow == 0)
+        add_level_rules(stage, row, plant, lake, blocks)
         for block, release in enumerate(blocks):
             limit_by_head(stage, name, block, release, lake.end + lake.lack)
         if plant.uncontrolled_spill:
@@ -63,6 +83,16 @@ def add_hydro(stage: Stage) -> None:
             seeped_hm3=seeped[row],
             irrigated_hm3=irrigated,
         )
+
+
+def _moves_within_a_stage(stage: Stage, row: int, plant: Any, lake: Reservoir, pumps: bool) -> bool:
+    """Whether its storage is followed from block to block: it has pumps, or its turbines can empty it in a stage."""
+    if len(stage.blocks) == 1 or not lake.high or (isinstance(lake.dam, float) and not lake.dam):
+        return False
+    if plant.uncontrolled_spill or not runs_of(stage.case, stage.index):
+        return False
+    turbines = stage.case.values("hydro", "max_turbine_m3s")[stage.index, :, row] @ np.array(stage.hours)
+    return pumps or lake.high - lake.low < HM3_PER_M3S_HOUR * turbines
 
 
 def _energy_rates(stage: Stage) -> dict[str, float]:

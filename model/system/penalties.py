@@ -9,6 +9,7 @@ import numpy as np
 from ...config.burners import dearest_thermal_cost
 from ...config.case import Case
 from ...config.deficit import tier_depths
+from ...config.lakes import lakes_of
 from ...config.limits import Limit, limits_of
 from ...config.quantities import HM3_PER_M3S_HOUR, QUANTITIES, Side
 from ...config.rivers import irrigation_priority, river_order, routes
@@ -43,10 +44,11 @@ class _Claim:
 def derive_penalties(case: Case) -> Penalties:
     thermal = dearest_thermal_cost(case)
     priced = [(table.name, "cost_per_mwh") for table in ASSET_TABLES if table.find("cost_per_mwh")]
-    priced.append(("elastic_demand", "price_per_mwh"))
+    priced += [("elastic_demand", "price_per_mwh"), ("thermal", "cost_at_min_per_mwh")]
+    priced += [("energy_loans", "penalty_per_mwh"), ("shiftable_demand", "utility_per_mwh")]
     deficit = float(case.values("deficit", "cost_per_mwh").max(initial=0.0))
     highest = [abs(case.values(table, column)).max(initial=0.0) for table, column in priced]
-    dearest = float(max(*highest, deficit, thermal, _dearest_start(case), 1.0))
+    dearest = float(max(*highest, deficit, thermal, _dearest_start(case), _dearest_trade(case), 1.0))
     unserved = 10 * dearest
     covered = all(
         tier_depths(case, node).sum(axis=2).min() > 1 - 1e-9
@@ -74,6 +76,9 @@ def derive_penalties(case: Case) -> Penalties:
         name: MARGIN * energy * onward / HM3_PER_M3S_HOUR + MARGIN * claimed[name]
         for name, onward in onward_production(case).items()
     }
+    for plant in case.rows("hydro"):
+        if plant.pump_mw_per_m3s and plant.pump_from:  # water from nowhere could be pumped up
+            water[plant.pump_from] = max(water[plant.pump_from], water[plant.name])
     negative = case.settings.inflows.model == "par" or any(
         (case.tables[table].reindex(columns=case.stations).to_numpy(float) < 0).any()
         for table in ("inflows", "known_inflows", "inflow_scenarios")
@@ -88,7 +93,16 @@ def _dearest_start(case: Case) -> float:
     energy = case.values("thermal", "capacity_mw") * case.block_hours[..., None]
     by_stage = np.array([plant.commitment == "stage" for plant in case.rows("thermal")], dtype=bool)
     energy = np.where(by_stage, energy.sum(axis=1, keepdims=True), energy)
-    return float((case.values("thermal", "start_cost")[energy > 0] / energy[energy > 0]).max(initial=0.0))
+    switching = case.values("thermal", "startup_cost") + case.values("thermal", "shutdown_cost")
+    idling = abs(case.values("thermal", "no_load_cost_per_hour")) * case.block_hours[..., None]
+    costs = case.values("thermal", "start_cost") + case.values("thermal", "units") * switching + idling
+    return float((costs[energy > 0] / energy[energy > 0]).max(initial=0.0))
+
+
+def _dearest_trade(case: Case) -> float:
+    spread = np.maximum(*(abs(case.values("markets", f"{way}_spread_per_mwh")) for way in ("import", "export")))
+    price = np.fmin(case.values("markets", "price_per_mwh"), case.values("markets", "price_cap_per_mwh"))
+    return float((abs(price) + spread).max(initial=0.0))
 
 
 def _price(case: Case, limit: Limit, per_mwh: float) -> np.ndarray:
@@ -131,6 +145,18 @@ def _other_claims(case: Case, irrigation: dict[str, np.ndarray], security: float
         if plant.filling_stages:
             per_mwh = security * _lasting(case)
             yield _Claim(per_mwh, {plant.name: per_mwh * mwh_per_hm3(case, plant.name)})
+    for row, plant in enumerate(case.rows("hydro")):
+        if not np.isnan(levels := case.values("hydro", "low_level_m")[..., row]).all():
+            level = float(np.nanmin(levels))
+            daily = float(np.nanmax(case.values("hydro", "level_penalty_per_m_day")[..., row]))
+            price = (
+                daily * case.axis.hours.max() / 24 * _lasting(case) / lakes_of(case)[plant.name].hm3_per_m(level, -1)
+            )
+            yield _Claim(price / mwh_per_hm3(case, plant.name), {plant.name: price})
+    if case.values("link_conditions", "firm_mw").any():
+        yield _Claim(
+            float(np.nan_to_num(case.values("link_conditions", "firm_penalty_per_mwh"), nan=security).max()), {}
+        )
     if case.rows("reserves"):
         yield _Claim(float(np.nan_to_num(case.values("reserves", "penalty_per_mwh"), nan=security).max()), {})
 

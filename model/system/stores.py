@@ -1,9 +1,10 @@
-"""What batteries and fuel stores have in common: a level that is carried from stage to stage."""
+"""What stores have in common: a level that is carried from stage to stage, and from block to block."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from ...config.hours.order import runs_of
 from .stage import Expression, Stage
 
 
@@ -18,8 +19,8 @@ class Store:
     share: Expression = 1.0
 
 
-def add_store(stage: Stage, store: Store, gain: Expression) -> tuple[Expression, Expression]:
-    """level = level before + gain. Returns the level and that balance.
+def add_store(stage: Stage, store: Store, gain: Expression | list[Expression]) -> tuple[Expression, Expression]:
+    """level = level before + gain. Returns the level and that balance. A list gives the gain of each block.
 
     Limits that never close in can be met by doing nothing. Any others need slacks.
     """
@@ -33,13 +34,46 @@ def add_store(stage: Stage, store: Store, gain: Expression) -> tuple[Expression,
         lowest.item(stage.index),
         highest.item(stage.index),
     )
-    planned, name = not isinstance(share, float), f"{row.name} ({store.label})"
+    owner, gains = row[1], gain if isinstance(gain, list) else []
+    gain, lost = sum(gains) if gains else gain, 0.0
+    planned, name = not isinstance(share, float), f"{owner} ({store.label})"
     rises = planned or (np.diff(lowest, prepend=initial) > 0).any()
     level = stage.variable(f"{name} storage", 0.0 if rises else low, high and high * share)
     if rises and low:
-        lack = stage.slack("min_storage", row.name, store.price, unit=store.unit, hard=True)
+        lack = stage.slack("min_storage", owner, store.price, unit=store.unit, hard=True)
         stage.constrain(f"{name} minimum storage", level + lack >= low * share)
     if planned or (np.diff(highest, prepend=initial) < 0).any():
-        gain = gain - stage.slack("max_storage", row.name, store.price, unit=store.unit, hard=True)
+        gain = gain - (lost := stage.slack("max_storage", owner, store.price, unit=store.unit, hard=True))
     before = stage.carry(name, level, initial * share)
+    if len(gains) > 1 and runs_of(case, stage.index):
+        # A store that may start under its minimum cannot be held above it, but it swings no more than it could there.
+        floor = stage.variable(f"{name} floor", 0.0, low * share) if rises and low else low
+        follow_level(stage, name, before - lost, gains, floor, floor + (high - low and (high - low) * share))
     return level, stage.constrain(f"{name} balance", level - before - gain == 0)
+
+
+def follow_level(
+    stage: Stage, name: str, start: Expression, gains: list[Expression], low: Expression, high: Expression
+) -> None:
+    """Keep a level within its limits after each block but the stage's last, which has limits of its own.
+
+    A run that is repeated drifts by the same amount each time, so only its first and last passes need a look.
+    """
+    runs = runs_of(stage.case, stage.index)
+
+    def level(label: str, value: Expression) -> Expression:
+        variable = stage.variable(f"{name} storage {label}", low, high)
+        stage.constrain(f"{name} balance {label}", variable - value == 0)
+        return variable
+
+    for run in runs:
+        labels, levels = [stage.case.blocks[block] for block in run.blocks], [start]
+        ends_the_stage, repeated = run is runs[-1], run.repeats > 1
+        for block, label in zip(run.blocks[: -1 if ends_the_stage and not repeated else None], labels, strict=False):
+            levels.append(level(f"after {label}", levels[-1] + gains[block] / run.repeats))
+        drift = (run.repeats - 1) * (levels[-1] - start) if repeated else 0.0
+        for label, first in zip(labels[:-1] if repeated else (), levels[1:], strict=False):
+            level(f"after the last {label}", first + drift)
+        start = levels[-1]
+        if repeated and not ends_the_stage:
+            start = level(f"after the last {labels[-1]}", start + drift)

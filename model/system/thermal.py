@@ -1,11 +1,14 @@
-"""Thermal plants: segments, fuels, commitment and emissions."""
+"""Thermal plants: segments, fuels and emissions."""
 
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
 from ...config.burners import Burner, burners_of, emission_costs
+from .commitment import add_commitment, units_in_service
+from .contracts import add_take_or_pay
 from .stage import Expression, Stage
+from .steam import Running, add_combined_cycles, add_solar_thermal
 
 
 @dataclass(frozen=True)
@@ -16,46 +19,54 @@ class _Range:
     high: float  # the capacity, less the spinning reserve
     capacity: float  # on its best fuel
     must_run: bool
+    serving: float  # the part of its units that is not in maintenance, which the others count already
 
 
 def add_thermal(stage: Stage) -> None:
     """on · min <= output <= on · (capacity - reserve), in each block. Without commitment, `on` is the share built."""
-    lowest, reserve, must_run = (stage.values("thermal", name) for name in ("min_mw", "reserve_mw", "must_run"))
-    for row, (plant, burners) in enumerate(zip(stage.case.rows("thermal"), burners_of(stage.case), strict=True)):
-        on = _add_commitment(stage, row, plant)
-        for block, label in stage.blocks:
-            at = stage.index, block
-            capacity = max(burner.capacity_mw.item(at) for burner in burners)
-            high = max(capacity - reserve[row][block], 0.0)
-            span = _Range(min(lowest[row][block], high), high, capacity, bool(must_run[row][block]))
-            if len(burners) == 1 and not plant.commitment:
-                output = stage.asset_variable(
-                    plant.name, f"output in {label}", high if span.must_run else span.low, high
-                )
-                parts, loading = [output], output
-                stage.generate("thermal", plant, block, output, burners[0].cost_per_mwh.item(at), capacity)
-            else:
-                parts, loading = _add_parts(stage, plant, burners, block, span, on[block])
-                prices = [burner.cost_per_mwh.item(at) for burner in burners]
-                hourly = sum(price * part for price, part in zip(prices, parts, strict=True) if price)
-                stage.generate("thermal", plant, block, sum(parts), 0.0, capacity, hourly)
-            if stage.wants("reserve"):
-                stage.measure("reserve", plant.name, block, capacity * on[block] - loading, capacity)
-            if burners[0].fuel is not None or burners[0].t_per_mwh:  # without fuels, all its burners emit alike
-                _burn(stage, plant.name, block, list(zip(burners, parts, strict=True)))
+    case, plants = stage.case, {}
+    names = ("min_mw", "reserve_mw", "must_run", "no_load_cost_per_hour", "cost_at_min_per_mwh", "cost_per_mwh")
+    columns = [stage.values("thermal", name) for name in names]
+    for row, (plant, burners) in enumerate(zip(case.rows("thermal"), burners_of(case), strict=True)):
+        commitment, serving = add_commitment(stage, row, plant), units_in_service(stage, row, plant) / plant.units
+        plants[plant.name] = running = Running(row, commitment, [], [], [])
+        for block, _ in stage.blocks:
+            lowest, reserve, must_run, no_load, at_min, above = (column[row][block] for column in columns)
+            capacity = serving * max(burner.capacity_mw.item(stage.index, block) for burner in burners)
+            high = max(capacity - reserve, 0.0)
+            span = _Range(min(serving * lowest, high), high, capacity, bool(must_run), serving)
+            idling = serving * no_load + (at_min - above) * span.low
+            running.output.append(_add_output(stage, plant, burners, block, span, commitment.on[block], idling))
+            running.low.append(span.low)
+            running.high.append(high)
+    add_combined_cycles(stage, plants)
+    add_solar_thermal(stage, plants)
+    add_take_or_pay(stage, {name: running.output for name, running in plants.items()})
 
 
-def _add_commitment(stage: Stage, row: int, plant: Any) -> list[Expression]:
-    """The part of the plant that is on in each block: none, or all that is built."""
-    if not plant.commitment:
-        return [stage.share(plant.name)] * len(stage.blocks)
-    prices, on = stage.values("thermal", "start_cost")[row], []
-    for block, label in stage.blocks if plant.commitment == "block" else [(0, None)]:
-        name = f"{plant.name} commitment" + (f" in {label}" if label else "")
-        on.append(stage.built_part(plant.name, name, stage.switch(name), 0.0, 1.0))
-        stage.costs.append(cost := prices[block] * on[-1])
-        stage.report("commitment", {"block": label, "plant": plant.name}, committed_pu=on[-1], start_cost=cost)
-    return on if plant.commitment == "block" else on * len(stage.blocks)
+def _add_output(
+    stage: Stage, plant: Any, burners: list[Burner], block: int, span: _Range, on: Expression, idling: float
+) -> Expression:
+    """`idling` is paid for each hour in which the whole plant is on."""
+    at, label, hourly = (stage.index, block), stage.case.blocks[block], 0.0
+    if idling:  # a cost cannot rest on an input
+        is_input = not plant.commitment and not isinstance(on, float)
+        hourly = idling * (stage.variable(f"{plant.name} on in {label}", on, on) if is_input else on)
+    if len(burners) == 1 and not plant.commitment:
+        least = span.high if span.must_run else span.low
+        output = stage.asset_variable(plant.name, f"output in {label}", least, span.high)
+        parts, loading = [output], output
+        stage.generate("thermal", plant, block, output, burners[0].cost_per_mwh.item(at), span.capacity, hourly)
+    else:
+        parts, loading = _add_parts(stage, plant, burners, block, span, on)
+        prices, output = [burner.cost_per_mwh.item(at) for burner in burners], sum(parts)
+        hourly = hourly + sum(price * part for price, part in zip(prices, parts, strict=True) if price)
+        stage.generate("thermal", plant, block, output, 0.0, span.capacity, hourly)
+    if stage.wants("reserve"):
+        stage.measure("reserve", plant.name, block, span.capacity * on - loading, span.capacity)
+    if burners[0].fuel is not None or burners[0].t_per_mwh:  # without fuels, all its burners emit alike
+        _burn(stage, plant.name, block, list(zip(burners, parts, strict=True)))
+    return output
 
 
 def _add_parts(
@@ -64,7 +75,7 @@ def _add_parts(
     """Each burner's MW, and the MW of capacity that they take up: more than their output, on a weaker fuel."""
     label, parts, segments = stage.case.blocks[block], [], defaultdict(list)
     for burner in burners:
-        capacity = burner.capacity_mw.item(stage.index, block)
+        capacity = span.serving * burner.capacity_mw.item(stage.index, block)
         name = f"segment {burner.segment + 1}{f' on {burner.fuel}' * bool(burner.fuel)} in {label}"
         parts.append(stage.asset_variable(plant.name, name, 0.0, burner.depth * capacity))
         if capacity:
@@ -91,7 +102,7 @@ def _burn(stage: Stage, plant: str, block: int, parts: list[tuple[Burner, Expres
         own = [(burner, power) for burner, power in parts if burner.fuel == fuel]
         units = sum(burner.units_per_mwh.item(at) * power for burner, power in own)
         heat = sum(burner.gj_per_mwh.item(at) * power for burner, power in own)
-        stage.burnt[fuel, block].append(units)
+        stage.burn(plant, fuel, block, units)
         stage.measure("plant_fuel", plant, block, units)
         keys = {"block": label, "plant": plant, "fuel": fuel, "unit": stage.case.row("fuels", fuel).unit}
         stage.report("fuel_use", keys, burnt_units=hours * units, energy_gj=hours * heat)

@@ -19,13 +19,16 @@ class Release:
     spill: Expression
     spill_cost: Expression
     power: Expression
+    pumped: Expression  # m³/s lifted into its lake
     planes: np.ndarray | None  # that are still to be put over the power, once the storage exists
 
 
 def add_releases(stage: Stage) -> list[list[Release]]:
     """By plant and block. output = production · flow <= min(production · max flow, generator) - reserve."""
     names = ("production_mw_per_m3s", "max_turbine_m3s", "max_output_mw", "reserve_mw", "cost_per_mwh")
-    columns = [stage.values("hydro", name) for name in (*names, "spill_cost_per_hm3")]
+    columns = [
+        stage.values("hydro", name) for name in (*names, "spill_cost_per_hm3", "max_pump_m3s", "pump_mw_per_m3s")
+    ]
     return [
         [
             _add_release(stage, row, plant, block, [column[row][block] for column in columns])
@@ -36,7 +39,7 @@ def add_releases(stage: Stage) -> list[list[Release]]:
 
 
 def _add_release(stage: Stage, row: int, plant: Any, block: int, values: list[float]) -> Release:
-    production, turbine, generator, reserve, price, spill_price = values
+    production, turbine, generator, reserve, price, spill_price, pump, lift = values
     case, name, label = stage.case, plant.name, stage.case.blocks[block]
     curve = productions_of(case).get(name)
     peak, planes, most = production * turbine, None, turbine
@@ -55,7 +58,16 @@ def _add_release(stage: Stage, row: int, plant: Any, block: int, values: list[fl
     power = (
         stage.asset_variable(name, f"output in {label}", 0.0, max(peak - reserve, 0.0)) if curve else production * flow
     )
-    stage.generate("hydro", plant, block, power, price, peak)
+    pumped = 0.0
+    if pump:
+        pumped, hours = stage.asset_variable(name, f"pumping in {label}", 0.0, pump), stage.hours[block]
+        stage.generate("hydro", plant, block, power - lift * pumped, 0.0, peak, price * power)
+        amounts = {"consumed_mwh": hours * lift * pumped, "generated_mwh": hours * power}
+        stage.report(
+            "pumping", {"block": label, "plant": name}, pumped_hm3=HM3_PER_M3S_HOUR * hours * pumped, **amounts
+        )
+    else:
+        stage.generate("hydro", plant, block, power, price, peak)
     if name in turbinable_of(case):
         for constant, slope in turbinable_of(case)[name][1].tolist():
             usable = constant * stage.share(name) + slope * (flow + spill)
@@ -67,7 +79,7 @@ def _add_release(stage: Stage, row: int, plant: Any, block: int, values: list[fl
         stage.measure("outflow", name, block, flow + spill)
     if stage.wants("reserve"):
         stage.measure("reserve", name, block, peak * stage.share(name) - power, peak)
-    return Release(flow, spill, spill_price * spill, power, planes)
+    return Release(flow, spill, spill_price * spill, power, pumped, planes)
 
 
 def limit_by_head(stage: Stage, name: str, block: int, release: Release, storage: Expression) -> None:

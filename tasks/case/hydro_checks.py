@@ -8,7 +8,7 @@ from ...config.case import Case
 from ...config.faults import Fault
 from ...config.rivers import irrigation_priority, water_losses
 from ...config.service import new_assets
-from ...model.system.curves import curve_errors
+from ...model.system.curves import curve_errors, loses_head
 from .tables import TextTables
 from .value_checks import ever, where_wrong
 
@@ -19,14 +19,14 @@ def check_curves(case: Case, text: TextTables) -> Iterator[Fault]:
     tables = ("hydro_levels", "hydro_tailwater", "hydro_production")
     lakes, rivers, outputs = (case.rows_of(table, "plant") for table in tables)
     for plant in case.rows("hydro"):
-        by_head = plant.name in lakes or plant.name in rivers
+        by_head = plant.name in lakes or plant.name in rivers or loses_head(plant)
         if by_head and plant.name in outputs:
-            message = f"{plant.name} is also in hydro_levels or hydro_tailwater; give its output in one way"
+            message = f"{plant.name} also has levels, a tailwater or a head loss; give its output in one way"
             yield text.fault(
                 "hydro_production", message, case.rows("hydro_production")[outputs[plant.name][0]].Index, "plant"
             )
         elif by_head and plant.rated_head_m is None:
-            message = "blank; hydro_levels and hydro_tailwater need the head at which production_mw_per_m3s holds"
+            message = "blank; levels, a tailwater and a head loss need the head at which production_mw_per_m3s holds"
             yield text.fault("hydro", message, plant.Index, "rated_head_m")
         elif not by_head and plant.rated_head_m is not None and not set(tables) & text.unreadable:
             message = "the plant is in neither hydro_levels nor hydro_tailwater, so its output does not follow the head"

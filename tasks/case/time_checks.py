@@ -6,7 +6,9 @@ import numpy as np
 
 from ...config.case import Case
 from ...config.faults import Fault
+from ...config.hours.series import demand_nodes, used_profiles
 from ...config.schema import TABLES
+from ...config.schema.series import RECORDS
 from ...config.time_axis import period_of
 from ...config.time_keys import Match, match_rows
 from .tables import TextTables
@@ -28,7 +30,7 @@ def check_time_keys(case: Case, text: TextTables) -> Iterator[Fault]:
             message = f"expected a month, from 1 to 12: stages are not weeks but {axis.step}s"
             for row in frame.index[frame.loc[:, "period"] > axis.periods_a_year]:
                 yield text.fault(table.name, message, row, "period")
-        if table.find("date"):
+        if table.find("date") and table.find("period"):
             dates = frame.loc[:, "date"]
             for key, implied in (("year", dates.dt.year), ("period", period_of(dates, axis.step))):
                 for row in frame.index[frame[key].notna() & dates.notna() & (frame[key] != implied)]:
@@ -36,9 +38,8 @@ def check_time_keys(case: Case, text: TextTables) -> Iterator[Fault]:
 
 
 def check_coverage(case: Case, text: TextTables) -> Iterator[Fault]:
-    needed = {"demand": bool(case.names("demand")), "profiles": bool(case.names("renewables"))}
-    for table in ("demand", "profiles"):
-        if not needed[table] or not case.names(table):
+    for table in ("demand", "profiles", "indices"):
+        if not case.names(table) or (table == "profiles" and not used_profiles(case)):
             continue
         match = case.match(table)
         yield from rivals(case, text, table, match)
@@ -51,7 +52,7 @@ def check_coverage(case: Case, text: TextTables) -> Iterator[Fault]:
             if len(match.row) > 1:
                 place += f", in scenario {case.scenarios[scenarios[first]]!r}"
             yield text.fault(table, f"no row covers {place}")
-    if not case.names("demand") and "demand" not in text.unreadable:
+    if not demand_nodes(case) and not {"demand", *RECORDS} & text.unreadable:
         yield text.fault("demand", "no node has any demand", warning=True)
     known = match_rows(case.tables["known_inflows"], case.axis, np.arange(len(case.axis)), [""])
     yield from rivals(case, text, "known_inflows", known)

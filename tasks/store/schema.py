@@ -9,6 +9,7 @@ from .tables.network import NETWORK_TABLES
 from .tables.plant import PLANT_TABLES
 from .tables.runs import RUN_TABLES
 from .tables.system import SYSTEM_TABLES
+from .tables.trade import TRADE_TABLES
 
 RESULTS_FORMAT = 2
 RESULT_TABLES: dict[str, ResultTable] = {
@@ -18,6 +19,7 @@ RESULT_TABLES: dict[str, ResultTable] = {
         *EXPANSION_TABLES,
         *SYSTEM_TABLES,
         *NETWORK_TABLES,
+        *TRADE_TABLES,
         *INFLOW_TABLES,
         *CUT_TABLES,
         *PLANT_TABLES,

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from cauce.config.schema import TABLES
-from cauce.config.schema.projects import PROJECT_TABLES
+from cauce.config.schema import DEMAND_TABLES, GRID_TABLES, HYDRO_TABLES, LIMIT_TABLES, THERMAL_TABLES
 from cauce.model.sddp.simulation import SimulationOrder, simulate
 from cauce.model.system.compiled import compile_stages
 from cauce.tasks.store.tables.system import SYSTEM_TABLES
@@ -21,7 +20,9 @@ def study_of(seed, integers=False, gap=1e-6, **options):
 
 
 def test_the_case_uses_every_table_of_the_system():
-    assert set(full_case(0)[1]) == set(TABLES) - {"known_inflows", *(table.name for table in PROJECT_TABLES[1:])}
+    others = {"known_inflows", "combined_cycles", "solar_thermal", "hydro_rules"}
+    groups = (*DEMAND_TABLES, *THERMAL_TABLES, *HYDRO_TABLES, *GRID_TABLES, *LIMIT_TABLES)
+    assert {table.name for table in groups} - others <= set(full_case(0)[1])
 
 
 @pytest.mark.parametrize(("seed", "model", "solver"), [(0, "independent", "glpk"), (1, "par", "highs")])

@@ -3,25 +3,25 @@
 from .fields import BLOCK, COST, PRESENT, SCENARIO, STAGE, Field, ResultTable, cost, count, number, table, text
 
 _PLANT, _FUEL, _UNIT = text("plant", "The plant"), text("fuel", "The fuel"), text("unit", "The fuel's unit")
-_ANY_BLOCK = text("block", "Load block; null for what holds for the whole stage")
+ANY_BLOCK = text("block", "Load block; null for what holds for the whole stage")
 
 
-def _by_stage(name: str, meaning: str, *fields: Field) -> ResultTable:
+def by_stage(name: str, meaning: str, *fields: Field) -> ResultTable:
     return table(name, meaning, SCENARIO, STAGE, *fields)
 
 
 SYSTEM_TABLES = (
-    _by_stage(
+    by_stage(
         "generation",
         "Output of each plant. Its fuel, emissions and starts are paid for in their own tables.",
         BLOCK,
         _PLANT,
-        text("kind", "thermal, hydro, renewable or battery"),
+        text("kind", "thermal, hydro, renewable, battery, market or loan"),
         text("node", "Its node"),
-        number("energy_mwh", "MWh", "Energy delivered; for a battery, less its charge"),
+        number("energy_mwh", "MWh", "Energy delivered, less any that it takes to charge, pump or export"),
         COST,
     ),
-    _by_stage(
+    by_stage(
         "balance",
         "Demand, deficit and price at each node.",
         BLOCK,
@@ -30,7 +30,7 @@ SYSTEM_TABLES = (
         number("deficit_mwh", "MWh", "Demand not served"),
         number("marginal_cost_per_mwh", "money/MWh", "Cost of one more MWh within the deficit tiers, undiscounted"),
     ),
-    _by_stage(
+    by_stage(
         "reservoirs",
         "Water at each hydro plant.",
         _PLANT,
@@ -44,7 +44,7 @@ SYSTEM_TABLES = (
         number("seeped_hm3", "hm³", "Seepage"),
         number("irrigated_hm3", "hm³", "Water taken for irrigation"),
     ),
-    _by_stage(
+    by_stage(
         "flows",
         "Power on each link. Signed columns are positive from from_node to to_node.",
         BLOCK,
@@ -59,10 +59,10 @@ SYSTEM_TABLES = (
         number("limit_mwh", "MWh", "Most that could be sent forward"),
         number("reverse_limit_mwh", "MWh", "Most that could be sent in reverse"),
     ),
-    _by_stage(
+    by_stage(
         "violations",
         "Every priced slack in use.",
-        _ANY_BLOCK,
+        ANY_BLOCK,
         text("limit_name", "A name in `limits` or `reserves`, or one of the model's own, such as deficit or surplus"),
         text("asset", "The node, plant or fuel; for a row of `limits`, its members"),
         number("amount", "in `unit`", "By how much the limit is missed"),
@@ -70,7 +70,7 @@ SYSTEM_TABLES = (
         text("kind", "soft: a priced choice; hard: the result breaks a limit that was meant to hold"),
         text("unit", "MWh, hm³, t or units of fuel"),
     ),
-    _by_stage(
+    by_stage(
         "renewable_energy",
         "What each renewable plant could give, and what was not used.",
         BLOCK,
@@ -78,7 +78,7 @@ SYSTEM_TABLES = (
         number("available_mwh", "MWh", "Energy that its profile allows"),
         number("curtailed_mwh", "MWh", "Part of that not used"),
     ),
-    _by_stage(
+    by_stage(
         "fuel_use",
         "Fuel burnt by each plant.",
         BLOCK,
@@ -88,7 +88,7 @@ SYSTEM_TABLES = (
         number("burnt_units", "in `unit`", "Fuel burnt"),
         number("energy_gj", "GJ", "Its energy"),
     ),
-    _by_stage(
+    by_stage(
         "fuel_supply",
         "Where each fuel came from, and what it cost. A take-or-pay amount is paid in its term's first stage.",
         _FUEL,
@@ -99,7 +99,7 @@ SYSTEM_TABLES = (
         number("stock_units", "in `unit`", "At the end of the stage: in the store, or paid for and not yet drawn"),
         COST,
     ),
-    _by_stage(
+    by_stage(
         "emissions",
         "Emissions of each plant.",
         BLOCK,
@@ -108,15 +108,15 @@ SYSTEM_TABLES = (
         number("emitted_t", "t", "Mass emitted"),
         COST,
     ),
-    _by_stage(
+    by_stage(
         "commitment",
         "Which of the plants that can be switched off are on.",
-        _ANY_BLOCK,
+        ANY_BLOCK,
         _PLANT,
-        number("committed_pu", "p.u.", "0 if it is off, and otherwise the share built"),
-        cost("start_cost", "Cost of being on"),
+        number("committed_pu", "p.u.", "The part of it that is on"),
+        cost("start_cost", "Cost of being on, or off"),
     ),
-    _by_stage(
+    by_stage(
         "battery_flows",
         "Energy into and out of each battery, measured at its node.",
         BLOCK,
@@ -124,14 +124,15 @@ SYSTEM_TABLES = (
         number("charged_mwh", "MWh", "Energy taken"),
         number("delivered_mwh", "MWh", "Energy given"),
     ),
-    _by_stage(
+    by_stage(
         "battery_storage",
         "Energy in each battery.",
         text("battery", "The battery"),
         number("storage_mwh", "MWh", "Storage at the end of the stage"),
         number("value_per_mwh", "money/MWh", "Saving from one more MWh stored, undiscounted"),
+        number("ageing", "money", "The part of its wear that cycling does not change; no part of the cost"),
     ),
-    _by_stage(
+    by_stage(
         "elastic_demand",
         "Elastic demand served. Its cost is negative: what it would pay.",
         BLOCK,
@@ -140,7 +141,7 @@ SYSTEM_TABLES = (
         number("served_mwh", "MWh", "Energy served"),
         COST,
     ),
-    _by_stage(
+    by_stage(
         "reserves",
         "Each joint reserve.",
         BLOCK,
@@ -149,7 +150,7 @@ SYSTEM_TABLES = (
         number("held_mw", "MW", "Its members' unused capacity"),
         number("marginal_cost_per_mwh", "money/MWh", "Cost of requiring one more MW for an hour, undiscounted"),
     ),
-    _by_stage(
+    by_stage(
         "plant_reserves",
         "What each member holds of a joint reserve.",
         BLOCK,
@@ -157,10 +158,10 @@ SYSTEM_TABLES = (
         _PLANT,
         number("held_mw", "MW", "Its unused capacity"),
     ),
-    _by_stage(
+    by_stage(
         "limit_sums",
         "The sum that each row of `limits` bounds, wherever it has a bound.",
-        _ANY_BLOCK,
+        ANY_BLOCK,
         text("limit_name", "The limit"),
         text("unit", "Of the amount"),
         number("amount", "in `unit`", "The block's rate, the stage's total, or the level at the stage's end"),

@@ -1,0 +1,151 @@
+"""Series that are finer than a block, the weather, and what they drive."""
+
+from ..columns import Column, Table
+from .common import DATE, PERIOD, YEAR, fixed, name
+
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+DAY_TYPES = ("working", "half_holiday", "holiday")
+SECTORS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw")
+
+RECORDS = ("hourly", "day_curves")
+PROFILES = ("profiles", *RECORDS, "wind_profiles", "solar_profiles")  # the tables whose names a plant can follow
+
+_VALUE = Column("series", "number", "Its value; blank where another row gives it", "the series'")
+
+
+def _series(column: str, meaning: str, required: bool = False) -> Column:
+    return Column(column, "text", meaning, required=required, mentions=RECORDS)
+
+
+def _numbers(column: str, meaning: str) -> Column:
+    return Column(column, "text", meaning, is_list=True)
+
+
+SERIES_TABLES = (
+    Table(
+        "hourly",
+        "Series by the hour. One named as a node is its demand in MW, and one that a plant names is its profile. "
+        "[Time](time.md) tells how a year of them is repeated.",
+        (
+            Column("scenario", "text", "One of several equally likely outcomes of the weather, as in `profiles`"),
+            Column("date", "date", "Start of the hour, such as 2027-01-31 18:00", required=True),
+        ),
+        series=_VALUE,
+    ),
+    Table(
+        "day_curves",
+        "Series made of typical days or a typical week, to be used as those of `hourly` are.",
+        (
+            Column("date", "date", "Day on which the curve holds; days between two such dates are interpolated"),
+            Column("month", "integer", "Month in which it holds; blank for all", minimum=1, maximum=12),
+            Column("day", "text", "Kind of day, or weekday; blank for all", choices=(*DAY_TYPES, *WEEKDAYS)),
+            Column("hour", "integer", "Hour of the day, from 0", required=True, minimum=0, maximum=23),
+        ),
+        series=_VALUE,
+    ),
+    Table(
+        "holidays",
+        "Days of another kind than their weekday's: Saturdays are half holidays, and Sundays holidays.",
+        (
+            Column("date", "date", "The day", required=True),
+            Column("day", "text", "Its kind", default="holiday", choices=DAY_TYPES),
+            Column("every_year", "boolean", "Whether it falls on this day of the month in all years", default=False),
+        ),
+        key=("date",),
+    ),
+    Table(
+        "growth",
+        "How a series of `hourly` or `day_curves` grows. Years between two rows are interpolated; others take the "
+        "nearest.",
+        (
+            _series("series", "The series", required=True),
+            Column("year", "integer", "Calendar year", required=True, minimum=1, maximum=9999),
+            fixed("annual_total", "MWh, for MW", "Sum of the year's hours, in place of factors", default=None, above=0),
+            fixed("energy_factor_pu", "p.u.", "Factor on each day's energy", default=None, above=0),
+            fixed("peak_factor_pu", "p.u.", "Factor on each day's peak", default_from="energy_factor_pu", above=0),
+        ),
+        key=("series", "year"),
+    ),
+    Table(
+        "wind_profiles",
+        "Profiles made from the wind's speed, hour by hour.",
+        (
+            name("Name of the profile"),
+            _series("speed", "Series of the speed in m/s; or else give the next two"),
+            _series("from_east", "Series of the wind's component from the east, in m/s"),
+            _series("from_north", "Series of its component from the north"),
+            Column("curve", "text", "Its turbine, in `power_curves`", required=True, mentions=("power_curves.curve",)),
+            fixed("wake_pu", "p.u.", "Part of the speed that the wakes leave", default=1.0, above=0),
+            _numbers("monthly_factors", "List of 12 factors on the speed, from January"),
+            _numbers("direction_factors", "List of 16 factors on the speed, clockwise from north"),
+            _numbers("slopes", "List of the slopes of a piecewise correction of the measured speed"),
+            _numbers("breaks_m_s", "List of the speeds at which that slope changes: one fewer"),
+            fixed("max_pu", "p.u.", "Authorised output, as a part of the capacity", default=1.0, minimum=0, maximum=1),
+        ),
+    ),
+    Table(
+        "power_curves",
+        "Points of a wind turbine's output against the speed. It gives none below the first or above the last.",
+        (
+            Column("curve", "text", "Name of the curve", required=True),
+            Column("sector", "text", "Where the wind comes from; blank for all the other sectors", choices=SECTORS),
+            fixed("speed_m_s", "m/s", "Speed at the hub", minimum=0),
+            fixed("output_mw", "MW", "Output; the highest of the curve stands for the plant's capacity", minimum=0),
+        ),
+    ),
+    Table(
+        "solar_profiles",
+        "Profiles of photovoltaic plants, hour by hour, as a part of the panels' power at 1000 W/m².",
+        (
+            name("Name of the profile"),
+            _series("clearness", "Series of the clearness index, from 0 to 1; it needs the extra `cauce[solar]`"),
+            _series("irradiance", "Or else, series of the irradiance on the panels in W/m²"),
+            fixed("latitude_deg", "°", "Positive to the north", default=None, minimum=-90, maximum=90),
+            fixed("longitude_deg", "°", "Positive to the east", default=None, minimum=-180, maximum=180),
+            fixed("utc_offset_hours", "h", "Of the study's clock, such as -3", default=None, minimum=-12, maximum=14),
+            fixed("tilt_deg", "°", "Of the panels, from the horizontal", default=0.0, minimum=0, maximum=90),
+            fixed(
+                "azimuth_deg",
+                "°",
+                "Where they face, clockwise from north; blank for the equator",
+                default=None,
+                minimum=0,
+                maximum=360,
+            ),
+            fixed("albedo_pu", "p.u.", "Reflectance of the ground", default=0.25, minimum=0, maximum=1),
+            fixed("loss_pu", "p.u.", "Losses before the inverter", default=0.0, minimum=0, below=1),
+            fixed("inverter_pu", "p.u.", "Its limit, as a part of the capacity", default=1.0, above=0, maximum=1),
+        ),
+    ),
+    Table(
+        "indices",
+        "Price indices and other series by stage, for `drivers`.",
+        (YEAR, PERIOD, DATE),
+        series=Column("index", "number", "Its value", "p.u.", required=True, varies_by="stage"),
+    ),
+    Table(
+        "drivers",
+        "Numbers that follow a series. Rows apply in their order, after `changes`, with each block's mean.",
+        (
+            Column("table", "text", "Table of the number", required=True),
+            Column("name", "text", "Its row, as in `changes`"),
+            Column("column", "text", "Its column", required=True),
+            Column(
+                "series",
+                "text",
+                "A series by the hour, or one of `indices`",
+                required=True,
+                mentions=(*PROFILES[1:], "indices"),
+            ),
+            Column(
+                "how",
+                "text",
+                "`index`: the `index` rows of a number multiply it by 1 + Σ weight · (series - 1); "
+                "`gate`: it is 0 while the series is negative",
+                default="multiply",
+                choices=("multiply", "add", "index", "gate"),
+            ),
+            fixed("weight", "p.u.", "Factor on the series", default=1.0),
+        ),
+    ),
+)
