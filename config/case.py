@@ -38,15 +38,16 @@ class Case:
         self.tables = {name: parse_table(table, text.get(name, pd.DataFrame())) for name, table in TABLES.items()}
         self._values: dict[tuple[str, str], np.ndarray] = {}
         self._rows: dict[str, list[Any]] = {}
+        self._names: dict[str, list[str]] = {}
         self._matches: dict[str, Match] = {}
         self.derived: dict[Callable[..., Any], Any] = {}  # see `per_case`
         self.hourly_cache: dict[tuple[Any, ...], Any] = {}
 
     def rows(self, table: str) -> list[Any]:
         """A table's rows as named tuples, with None for blanks and `Index` for the row in the file."""
-        if self.tables[table].index.empty:
-            return []
         if table not in self._rows:
+            if self.tables[table].index.empty:
+                return self._rows.setdefault(table, [])
             frame = self.tables[table].copy()
             for column in TABLES[table].columns:
                 if column.default_from:
@@ -66,8 +67,10 @@ class Case:
 
     def names(self, table: str) -> list[str]:
         """The rows' names, or for a table over time the names of its series."""
-        frame = self.tables[table]
-        return series_names(TABLES[table], frame) if TABLES[table].series else frame["name"].tolist()
+        if table not in self._names:
+            frame, declared = self.tables[table], TABLES[table]
+            self._names[table] = series_names(declared, frame) if declared.series else frame["name"].tolist()
+        return list(self._names[table])
 
     @cached_property
     def blocks(self) -> list[str]:

@@ -42,7 +42,7 @@ class Clock:
 
     @property
     def calendar(self) -> Any:
-        """The days' `year`, `month`, `day` and `weekday`."""
+        """The days' `year`, `month`, `day` and `day_of_week`."""
         return self.days.to_series().dt
 
     def times(self, hours: np.ndarray) -> pd.DatetimeIndex:

@@ -69,7 +69,7 @@ def _day_labels(case: "Case") -> np.ndarray:
     """For each day, the curves that may describe it, from the first choice to the last."""
     clock = clock_of(case)
     choices = np.array([(day, kind, None) for day, kind in zip(WEEKDAYS, _USUAL_TYPES, strict=True)], dtype=object)
-    choices, calendar = choices[clock.calendar.weekday.to_numpy()], clock.calendar
+    choices, calendar = choices[clock.calendar.day_of_week.to_numpy()], clock.calendar
     for holiday in sorted(case.rows("holidays"), key=lambda holiday: not holiday.every_year):
         if holiday.date is not None and holiday.day in DAY_TYPES:
             days = (calendar.month == holiday.date.month) & (calendar.day == holiday.date.day)

@@ -78,7 +78,7 @@ def _on_the_panels(case: "Case", site: Any) -> np.ndarray:
 
     clearness, clock = record(case, site.clearness), clock_of(case)
     times = clock.times(np.arange(24 * len(clock.days))) + np.timedelta64(round(1800 - 3600 * place[2]), "s")
-    sun = solarposition.ephemeris(times.as_unit("ns").tz_localize("UTC"), site.latitude_deg, site.longitude_deg)
+    sun = solarposition.spa_python(times.tz_localize("UTC"), site.latitude_deg, site.longitude_deg)
     zenith, azimuth = (sun[name].to_numpy().reshape(-1, 24) for name in ("zenith", "azimuth"))
     day = clock.calendar.day_of_year.to_numpy()[:, None]
     outside = irradiance.get_extra_radiation(day)

@@ -21,8 +21,8 @@ _FUEL_BURNT = """
     where burnt_units > 0"""
 _BY_PLANT = [(t, f) for t, f in _PAID if t.name != "generation" and any(other.name == "plant" for other in t.fields)]
 # Without one of these, a project would seem to earn more than it does.
-_VARIABLE_COSTS = ", ".join(f"'{name}'" for name in ("fuel_use", "fuel_supply", *(t.name for t, _ in _BY_PLANT)))
-_PLANT_COSTS = " union all ".join(
+VARIABLE_COSTS = ", ".join(f"'{name}'" for name in ("fuel_use", "fuel_supply", *(t.name for t, _ in _BY_PLANT)))
+PLANT_COSTS = " union all ".join(
     [_FUEL_BURNT, *(f'select run_id, scenario, stage, plant, "{f.name}" from "{t.name}"' for t, f in _BY_PLANT)]
 )
 
@@ -101,14 +101,14 @@ MONEY_VIEWS = (
                     from ({LINK_ENDS}) {_BUILT.format("line")}
                 ) join balance using (run_id, scenario, stage, block, node)
                 union all
-                select run_id, scenario, stage, plant, 0, 0, cost from ({_PLANT_COSTS}) {_BUILT.format("plant")}
+                select run_id, scenario, stage, plant, 0, 0, cost from ({PLANT_COSTS}) {_BUILT.format("plant")}
             )
             join scenarios using (run_id, scenario) join calendar using (run_id, stage)
             join (select run_id, project, min(year) as entry from plan where capacity_mw >= 0 group by all)
                  using (run_id, project)
             left join (select run_id, asset as project, year, annuity from asset_years) using (run_id, project, year)
             where year >= entry
-              and run_id not in (select run_id from omitted_tables where name in ({_VARIABLE_COSTS}))
+              and run_id not in (select run_id from omitted_tables where name in ({VARIABLE_COSTS}))
             group by run_id, project, year, annuity""",
     ),
     view(
