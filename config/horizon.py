@@ -25,9 +25,12 @@ def _date_from_text(value: Any) -> Any:
         raise ValueError("expected a date such as 2027-01-01") from None
 
 
+Day = Annotated[dt.date, BeforeValidator(_date_from_text)]
+
+
 class Horizon(Section):
     step: Step = Field(default="month", description="Length of a stage")
-    start: Annotated[dt.date, BeforeValidator(_date_from_text)] = Field(description="First day of the first stage")
+    start: Day = Field(description="First day of the first stage")
     stages: int = Field(ge=1, le=100_000, description="Number of stages studied")
     stage_hours: float | None = Field(default=None, gt=0, description="Hours in every stage; the calendar's by default")
     leap_days: bool = Field(

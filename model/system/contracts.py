@@ -20,7 +20,7 @@ def add_take_or_pay(stage: Stage, outputs: dict[str, list[Expression]]) -> None:
         rate, most = annual.item(stage.index, 0, row) * sum(stage.hours) / 8760, contract.carry_months / 12
         room = 0.0 if _is_the_end(stage) else most * annual.item(stage.index, 0, row)
         prices = case.values("thermal", "cost_per_mwh")[..., case.names("thermal").index(name)]
-        prices = (prices * case.block_hours).sum(axis=1) / case.axis.hours
+        prices = (prices * case.block_hours).sum(axis=1) / case.block_hours.sum(axis=1)
         largest = max(most * float(annual[..., row].max()), contract.initial_mwh) + rate
 
         accrued = stage.variable(f"{name} energy accrued", rate and rate * share, rate and rate * share)

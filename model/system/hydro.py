@@ -60,7 +60,7 @@ def add_hydro(stage: Stage) -> None:
             stage.constrain(f"{name} steady inflow", sum(volumes) * even - steady - shortfall == 0)
             gains = [volume * (even + rate) for volume, rate in zip(volumes, net, strict=True)]
             floor = lake.floor if isinstance(lake.lack, float) else 0.0
-            follow_level(stage, name, lake.start, gains, floor, lake.high * lake.dam)
+            follow_level(stage, name, lake.start, gains, floor, lake.high * lake.dam, "hm³")
         for (_, label), release in zip(stage.blocks[1:], blocks[1:], strict=True) if plant.flat_output else ():
             stage.constrain(f"{name} flat output in {label}", release.flow - blocks[0].flow == 0)
         add_level_rules(stage, row, plant, lake, blocks)

@@ -77,8 +77,8 @@ class Periods:
         stage, starts, first, count = self._stage, self._starts, self._first, len(events)
         lasts = np.arange(1, len(stage.case.axis) + 1) * count - 1
         ahead = int((starts.searchsorted(starts[lasts] + echo.reach - _ROUNDING) - lasts - 1).max(initial=0))
-        # Named by period, so that a policy does not take another pace's states for its own.
-        names = [f"{name} {at + 1} after{self.places[-1].removeprefix(' in') or ' the stage'}" for at in range(ahead)]
+        # Hours and blocks have different labels, so a policy does not take the states of one for those of the other.
+        names = [f"{name} (period {at + 1} from {self.labels[0] or 'the next stage'})" for at in range(ahead)]
         owed = [stage.variable(each) for each in names]
         totals = [stage.carry(each, variable, 0.0) for each, variable in zip(names, owed, strict=True)] + [0.0] * count
         for at in range(count + ahead):

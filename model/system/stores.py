@@ -48,12 +48,14 @@ def add_store(stage: Stage, store: Store, gain: Expression | list[Expression]) -
     if len(gains) > 1 and runs_of(case, stage.index):
         # A store that may start under its minimum cannot be held above it, but it swings no more than it could there.
         floor = stage.variable(f"{name} floor", 0.0, low * share) if rises and low else low
-        follow_level(stage, name, before - lost, gains, floor, floor + (high - low and (high - low) * share))
+        follow_level(
+            stage, name, before - lost, gains, floor, floor + (high - low and (high - low) * share), store.unit
+        )
     return level, stage.constrain(f"{name} balance", level - before - gain == 0)
 
 
 def follow_level(
-    stage: Stage, name: str, start: Expression, gains: list[Expression], low: Expression, high: Expression
+    stage: Stage, name: str, start: Expression, gains: list[Expression], low: Expression, high: Expression, unit: str
 ) -> None:
     """Keep a level within its limits after each block but the stage's last, which has limits of its own.
 
@@ -71,6 +73,11 @@ def follow_level(
         ends_the_stage, repeated = run is runs[-1], run.repeats > 1
         for block, label in zip(run.blocks[: -1 if ends_the_stage and not repeated else None], labels, strict=False):
             levels.append(level(f"after {label}", levels[-1] + gains[block] / run.repeats))
+        ends = (
+            levels[1:] if len(levels) > len(labels) else [*levels[1:], levels[-1] + gains[run.blocks[-1]] / run.repeats]
+        )
+        for label, end in zip(labels, ends, strict=True):
+            stage.report("block_storage", {"block": label, "store": name, "unit": unit}, storage=end)
         drift = (run.repeats - 1) * (levels[-1] - start) if repeated else 0.0
         for label, first in zip(labels[:-1] if repeated else (), levels[1:], strict=False):
             level(f"after the last {label}", first + drift)

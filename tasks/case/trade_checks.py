@@ -61,7 +61,7 @@ def check_loans(case: Case, text: TextTables) -> Iterator[Fault]:
             yield text.fault("energy_loans", "expected a month, from 1 to 12", loan.Index, beyond[0])
         elif (in_window(periods, *[*ends.values()][:2]) & in_window(periods, *[*ends.values()][2:])).any():
             yield text.fault("energy_loans", "the two windows overlap", loan.Index, "return_from")
-        if loan.name in case.capacity_mw:
+        if any(loan.name in case.names(table) for table in _PAID_TABLES):
             yield text.fault("energy_loans", "an asset has this name; results would mix them", loan.Index, "name")
 
 

@@ -31,6 +31,14 @@ TRADE_TABLES = (
         number("value_per_mwh", "money/MWh", "Saving from one more MWh stored, undiscounted"),
     ),
     by_stage(
+        "block_storage",
+        "Stores that are followed from block to block, where blocks have an order.",
+        BLOCK,
+        text("store", "A lake; or a battery or a store of heat, with that in brackets"),
+        text("unit", "MWh or hm³"),
+        number("storage", "in `unit`", "After the block; in a representative day, the first time that it comes"),
+    ),
+    by_stage(
         "pumping",
         "Hydro plants with pumps. In `generation` they have what they generate less what they consume.",
         BLOCK,

@@ -74,7 +74,9 @@ def test_17_least_times_on_and_off(more, on):
     run = Acting(
         **hours_of(100, 0, 100, 100, 100, 0, 100),
         thermal=unit(**HEAVY | more, off_cost=2),
-        changes="table,name,column,value,from_date,to_date\nthermal,Oil,cost_per_mwh,150,2030-01-01 02:00,2030-01-01 04:00",
+        changes="""
+            table,name,column,value,from_date,to_date
+            thermal,Oil,cost_per_mwh,150,2030-01-01 02:00,2030-01-01 04:00""",
     )
     assert run.column("commitment", "committed_pu") == on
     # The first start is cut short, and is charged for both hours that it still owed.
@@ -115,7 +117,10 @@ def test_09_solar_thermal_with_and_without_its_store():
     field = {"plant": "Unit", "profile": "sun", "collector_mw": 150}
     terms = SUN | blocks(100, 100, 100) | {"step": "day", "horizon": ""}
     assert Acting(**terms, solar_thermal=rows(field)).energy("Unit") == [800, 0, 0]  # 15 MW is under its minimum
-    night = "table,name,column,value,block\nsolar_thermal,Unit,efficiency_pu,0.5,k1\nsolar_thermal,Unit,efficiency_pu,0.8,k2"
+    night = """
+        table,name,column,value,block
+        solar_thermal,Unit,efficiency_pu,0.5,k1
+        solar_thermal,Unit,efficiency_pu,0.8,k2"""
     stored = Acting(**terms, solar_thermal=rows(field | {"max_storage_mwh": 9000}), changes=night)
     assert stored.energy("Unit") == [800, 0, 0.8 * 8 * 65]
     for order in ("", ORDERED):

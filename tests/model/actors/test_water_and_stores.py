@@ -198,3 +198,4 @@ def test_nor_from_one_kind_of_day_to_another():
     days["blocks"] = days["blocks"].assign(day=["calm", "calm", "busy", "busy"])
     run = Acting(**days, thermal=GAS_AND_OIL, batteries=battery(), horizon="")
     assert run.cost == approx(372 * (150 * 10 + 50 * 50) - 100 * 40)
+    assert run.tables["block_storage"]["storage"].between(-1e-6, 100 + 1e-6).tolist() == [True] * 4
