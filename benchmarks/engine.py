@@ -51,10 +51,10 @@ def resolve(case: Case, problem: OperationProblem) -> None:
     model = pyo.ConcreteModel()
     stage = build_stage(model, case, derive_penalties(case), index)
     model.cost, model.dual = pyo.Objective(expr=sum(stage.costs)), pyo.Suffix(direction=pyo.Suffix.IMPORT)
-    inputs = [*(state.incoming for state in stage.states), *stage.inflow.values()]
+    inputs = [*(state.incoming for state in stage.states), *stage.drawn_inflows]
     inputs += [item.variable for item in stage.availabilities]
-    inflows = problem.inflows.inflows(index, lags, outcomes.noise[openings])
-    available = compiled.levels[outcomes.scenario[openings]] * (compiled.projects < 0)
+    inflows = problem.inflows.inflows(index, lags, outcomes.noise[openings], outcomes.scale[openings])
+    available = compiled.drawn_levels(outcomes.draws[openings]) * (compiled.projects < 0)
     solver, values, started = pyo.SolverFactory("glpk"), [], time.perf_counter()
     for given in np.hstack([states, inflows, available])[:GLPSOL_SOLVES].tolist():
         for variable, value in zip(inputs, given, strict=True):

@@ -1,5 +1,6 @@
 """A study's settings and tables, and their values in each stage and block."""
 
+import copy
 import hashlib
 from collections.abc import Callable, Mapping
 from functools import cached_property, wraps
@@ -36,12 +37,22 @@ class Case:
         elif "blocks" not in text or text["blocks"].empty:
             text["blocks"] = pd.DataFrame({"name": ["all"], "share": ["1"]}, index=[2], dtype="str")
         self.tables = {name: parse_table(table, text.get(name, pd.DataFrame())) for name, table in TABLES.items()}
+        self.states: frozenset[str] = frozenset()  # see `under`
+        self.drawn_changes: tuple[Any, ...] = ()
         self._values: dict[tuple[str, str], np.ndarray] = {}
         self._rows: dict[str, list[Any]] = {}
         self._names: dict[str, list[str]] = {}
         self._matches: dict[str, Match] = {}
         self.derived: dict[Callable[..., Any], Any] = {}  # see `per_case`
         self.hourly_cache: dict[tuple[Any, ...], Any] = {}
+
+    def under(self, states: frozenset[str], drawn_changes: tuple[Any, ...]) -> "Case":
+        """The case as if these states held throughout, with more rows of `changes` after its own."""
+        other = copy.copy(self)
+        other.states, other.drawn_changes = states, drawn_changes
+        vars(other)["block_hours"] = self.block_hours  # the blocks are those of the case without states
+        other._rows, other._matches, other.hourly_cache = self._rows, self._matches, self.hourly_cache
+        return other
 
     def rows(self, table: str) -> list[Any]:
         """A table's rows as named tuples, with None for blanks and `Index` for the row in the file."""
@@ -119,9 +130,13 @@ class Case:
         frame = self.tables[table]
         values = np.broadcast_to(frame[column].to_numpy(float), (len(self.axis), len(self.blocks), len(frame)))
         if changes := self.changes_of(table, column):
-            values = values.copy()
+            values, declared = values.copy(), TABLES[table].find(column)
             for change in changes:
-                values[np.ix_(*self.reach(change), self.targets(change))] = change.value
+                cells = np.ix_(*self.reach(change), self.targets(change))
+                before = values[cells]
+                if change.how != "set" and declared and declared.default_from:
+                    before = np.where(np.isnan(before), self.changed(table, declared.default_from)[cells], before)
+                values[cells] = apply_change(before, change)
         return values
 
     def series(self, table: str, name: str) -> np.ndarray:
@@ -145,7 +160,8 @@ class Case:
         elif is_hourly(self, table, name):
             values += block_means(self, hourly_series(self, name))[: len(values)]
         for change in self.changes_of(table, name):
-            values[np.ix_(np.ones(len(values), bool), *self.reach(change))] = change.value
+            cells = np.ix_(np.ones(len(values), bool), *self.reach(change))
+            values[cells] = apply_change(values[cells], change)
         return values
 
     @cached_property
@@ -160,7 +176,13 @@ class Case:
         return self._matches[table]
 
     def changes_of(self, table: str, column: str) -> list[Any]:
-        return [change for change in self.rows("changes") if change.table == table and change.column == column]
+        return [
+            change
+            for change in (*self.rows("changes"), *self.drawn_changes)
+            if change.table == table
+            and change.column == column
+            and (change.state is None or change.state in self.states)
+        ]
 
     def reach(self, change: Any) -> tuple[np.ndarray, np.ndarray]:
         """Masks of the stages and blocks that a row of `changes` covers."""
@@ -194,6 +216,13 @@ class Case:
     def __getstate__(self) -> dict[str, Any]:
         """Caches stay behind when a case travels to a worker."""
         return self.__dict__ | {"_values": {}, "_rows": {}, "_matches": {}, "derived": {}, "hourly_cache": {}}
+
+
+def apply_change(values: np.ndarray, change: Any) -> np.ndarray | float:
+    """What a row of `changes` makes of some values."""
+    if change.how == "multiply":
+        return values * change.value
+    return values + change.value if change.how == "add" else change.value
 
 
 def per_case(function: Callable[[Case], Derived]) -> Callable[[Case], Derived]:

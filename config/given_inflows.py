@@ -1,13 +1,19 @@
-"""The inflow scenarios that a user gives to foresight mode."""
+"""The inflow scenarios that a user gives, to the simulation or to foresight mode."""
 
 import numpy as np
 
 from .case import Case
+from .natural_flows import local_flows
 from .time_keys import Match, match_rows
 
 
 def uses_foresight(case: Case) -> bool:
     return case.settings.operation.method == "foresight" or case.settings.expansion.foresight_first
+
+
+def uses_given(case: Case) -> bool:
+    settings = case.settings
+    return (uses_foresight(case) and settings.foresight.inflows == "given") or settings.operation.inflows == "given"
 
 
 def given_names(case: Case) -> list[str]:
@@ -21,7 +27,7 @@ def given_match(case: Case) -> Match:
 
 def given_flows(case: Case) -> np.ndarray:
     """Shaped (scenario, stage, station); NaN where no row or no value is given."""
-    values = case.tables["inflow_scenarios"].reindex(columns=case.stations).to_numpy(float)
+    values = local_flows(case, "inflow_scenarios")
     return np.vstack([values, np.full(len(case.stations), np.nan)])[given_match(case).row[:, :, 0]]
 
 

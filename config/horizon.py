@@ -48,6 +48,9 @@ class Horizon(Section):
         le=100_000,
         description="Extra stages that repeat the last year, so reservoirs do not end empty",
     )
+    repeat_last_year: bool = Field(
+        default=False, description="The last year repeats for ever, discounted; results show one repeat as the tail"
+    )
     blocks: Detail = Field(
         default="table",
         description="[Time within a stage](time.md): the table `blocks`; the same, `ordered` in time; or blocks built "
@@ -93,6 +96,23 @@ class Horizon(Section):
         if not counts and (info.data.get("step") in ("day", "hour") or info.data.get("stage_hours")):
             raise ValueError("this is only for monthly or weekly stages without stage_hours")
         return counts
+
+    @property
+    def tail(self) -> int:
+        """The stages after those studied. The last year of them is the one that repeats, if any does."""
+        return max(self.tail_stages, STAGES_A_YEAR[self.step] * self.repeat_last_year)
+
+    @field_validator("repeat_last_year")
+    @classmethod
+    def _has_a_finite_cost(cls, repeats: bool, info: ValidationInfo) -> bool:
+        year = STAGES_A_YEAR[info.data.get("step", "month")]
+        if repeats and info.data.get("stages", year) < year:
+            raise ValueError(f"the horizon needs at least {year} stages to have a last year")
+        if repeats and info.data.get("discount_rate", 1) < 0.01:
+            raise ValueError("a year that repeats for ever needs a discount_rate of at least 0.01")
+        if repeats and info.data.get("tail_stages", 0) % year:
+            raise ValueError(f"tail_stages must then be whole years, of {year} stages")
+        return repeats
 
     @field_validator("start")
     @classmethod

@@ -21,6 +21,49 @@ class Inflows(Section):
     )
     openings: int = Field(default=20, ge=1, le=10_000, description="Noise outcomes a stage; `par` only")
     max_order: int = Field(default=6, ge=0, le=12, description="Most past stages an inflow may depend on; `par` only")
+    min_order: int = Field(
+        default=0, ge=0, le=12, description="Fewest, where the history and stability allow; `par` only"
+    )
+    noise: Literal["multiplicative", "additive"] = Field(
+        default="multiplicative", description="Whether the noise grows with the expected flow; `par` only"
+    )
+    sampling: Literal["matched", "plain"] = Field(
+        default="matched", description="`matched`: stratified openings with the noise's own moments; `par` only"
+    )
+    climate_factor: float = Field(
+        default=1.0, ge=0, le=100, description="k in the weight exp(-k · |index - forecast|) of a year; see `climate`"
+    )
+
+    @field_validator("min_order")
+    @classmethod
+    def _within_the_most(cls, order: int, info: ValidationInfo) -> int:
+        if order > info.data.get("max_order", order):
+            raise ValueError("expected at most inflows.max_order")
+        return order
+
+
+class Uncertainty(Section):
+    outages: Literal["derate", "sample"] = Field(
+        default="derate", description="`derate`: an asset always lacks its rate; `sample`: each unit is in or out"
+    )
+    openings: int = Field(
+        default=10, ge=2, le=10_000, description="Fewest openings a stage where demand or outages are drawn"
+    )
+    price_outcomes: int = Field(
+        default=5, ge=2, le=64, description="Equally likely joint outcomes of the random prices"
+    )
+    profiles: Literal["independent", "by_year"] = Field(
+        default="independent", description="`by_year`: profile scenarios are named by year, and go with its inflows"
+    )
+
+
+class Risk(Section):
+    cvar_weight: float = Field(
+        default=0.0, ge=0, le=1, description="Each stage minimises (1 - this) · mean + this · CVaR of what follows"
+    )
+    cvar_tail: float = Field(
+        default=0.2, gt=0, lt=1, description="CVaR is the mean of this dearest part of the outcomes"
+    )
 
 
 class Operation(Section):
@@ -29,6 +72,15 @@ class Operation(Section):
     )
     gap: float = Field(default=0.01, gt=0, lt=1, description="Relative gap at which `operate` stops")
     scenarios: int = Field(default=200, ge=1, le=1_000_000, description="Scenarios simulated and stored")
+    inflows: Literal["synthetic", "history", "given"] = Field(
+        default="synthetic",
+        description="What the stored scenarios follow: fresh series; the record, from each of its complete years; or "
+        "the table `inflow_scenarios`",
+    )
+    stop: Literal["gap", "interval"] = Field(
+        default="gap",
+        description="`interval`: stop once the lower bound is within the 95% interval of `scenarios` simulated costs",
+    )
     solver: SolverChoice = Field(
         default="auto", description="`auto`: GLPK for stages of ordinary size, HiGHS for large ones and for the master"
     )
@@ -112,6 +164,8 @@ class Settings(Section):
     seed: int = Field(default=1, ge=0, lt=2**63, description="Seeds every random draw")
     horizon: Horizon
     inflows: Inflows = Inflows()
+    uncertainty: Uncertainty = Uncertainty()
+    risk: Risk = Risk()
     operation: Operation = Operation()
     expansion: Expansion = Expansion()
     foresight: Foresight = Foresight()

@@ -39,6 +39,11 @@ class TimeAxis:
     def stages_a_year(self) -> int:
         return STAGES_A_YEAR[self.step]
 
+    @property
+    def step_discount(self) -> float:
+        """What the next stage's money is worth in a stage's own."""
+        return float(self.discount[1]) if len(self) > 1 else 1.0
+
     def first_stage_from(self, date: pd.Timestamp) -> int:
         """The first stage that starts on or after a date, counting back from the study for an earlier one."""
         start = self.dates.to_series().iloc[0]
@@ -53,7 +58,7 @@ class TimeAxis:
 
 
 def build_axis(horizon: Horizon) -> TimeAxis:
-    count, year = horizon.stages + horizon.tail_stages, STAGES_A_YEAR[horizon.step]
+    count, year = horizon.stages + horizon.tail, STAGES_A_YEAR[horizon.step]
     edges = stage_edges(horizon.start, horizon.step, count + 1)
     dates = edges[:-1]
     calendar_hours = np.diff(edges.to_numpy()) / np.timedelta64(1, "h")

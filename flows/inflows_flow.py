@@ -48,4 +48,4 @@ def inflows_study(attempt: Attempt) -> None:
     for number, batch in enumerate(np.array_split(scenarios, batches), 1):
         series = steps.generate_inflows.submit(number, model, settings.seed, batch).result()
         record.add({"synthetic_inflows": series_table(batch, series, case.stations)}, number)
-    record.add({"inflow_checks": checks.result()})
+    record.add(checks.result())

@@ -13,11 +13,11 @@ from ..model.expansion.candidates import Candidates, candidates_of
 from ..model.expansion.search import best_plan
 from ..model.expansion.trial_tables import trial_tables
 from ..model.foresight.solving import solver_for
+from ..model.sddp.batches import covers_every_outcome
 from ..model.sddp.planes import PlanCut
 from ..model.sddp.policy import Terms
 from ..model.sddp.problem import OperationProblem
 from ..model.sddp.progress import Outcome, Progress, Standing
-from ..model.sddp.simulation import covers_every_outcome
 from ..tasks import steps
 from ..tasks.board import Board
 from ..tasks.case.validation import Validated
@@ -67,7 +67,7 @@ class Solving:
         for number, tables in self.planner.simulate(terms, self.checkpoints.latest.batches):
             record.add(tables, number)
             self.checkpoints.save_batches(number)
-        listed = foreseeing and case.settings.foresight.inflows != "synthetic"
+        listed = (case.settings.foresight if foreseeing else case.settings.operation).inflows != "synthetic"
         add_simulated_costs(record, listed or covers_every_outcome(self.problem, case.settings.operation.scenarios))
 
 

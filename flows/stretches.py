@@ -7,7 +7,7 @@ from prefect import Task
 from ..config.case import Case
 from ..config.faults import Fault, InputError
 from ..model.inflows.process import InflowProcess, inflow_data
-from ..model.inflows.summary import model_table
+from ..model.inflows.summary import model_tables
 from ..tasks import steps
 from ..tasks.board import Board
 from ..tasks.case.files import CaseFiles
@@ -68,5 +68,5 @@ def fitted_inflows(attempt: Attempt, case: Case, record: Record) -> InflowProces
         tell("Fitting the inflow model")
         inflows = steps.fit_inflows.submit(data).result()
         keep_fit(attempt.out, key, inflows)
-    record.add({"inflow_model": model_table(inflows, case.stations)})
+    record.add(model_tables(inflows, case.stations))
     return inflows

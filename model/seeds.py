@@ -13,6 +13,8 @@ class Purpose(IntEnum):
     PROFILES = 5
     PROBES = 6
     CHECK = 7
+    REGIMES = 8
+    SHOCKS = 9
 
 
 def stream(seed: int, purpose: Purpose, *key: int) -> np.random.Generator:

@@ -11,10 +11,10 @@ from ..config.case import Case
 from ..model.expansion.extensive import TreeOrder, TreeSolution
 from ..model.expansion.master import MasterOrder, Proposal
 from ..model.inflows.summary import series_table
+from ..model.sddp.batches import SimulationOrder, listed_series, order_simulations
 from ..model.sddp.estimate import Estimate, EstimateOrder
 from ..model.sddp.policy import Terms
 from ..model.sddp.problem import OperationProblem
-from ..model.sddp.simulation import SimulationOrder, order_simulations
 from ..model.sddp.training import Training, TrainingOrder
 from . import steps
 from .cluster.connect import ClusterError
@@ -62,7 +62,9 @@ class DaskPlanner:
 
     def simulate(self, terms: Terms, done: int) -> Iterator[tuple[int, steps.Tables]]:
         """The number and tables of each batch after the first `done`. One a lane is under way, to bound the memory."""
-        orders = order_simulations(self._problem, terms, self._case.settings.operation.scenarios)
+        settings = self._case.settings.operation
+        listed = listed_series(self._case, self._problem.inflows, settings.inflows)
+        orders = order_simulations(self._problem, terms, settings.scenarios, listed)
         waiting = deque(enumerate(orders[done:], done + 1))
         running: deque[tuple[Any, Any]] = deque()
 
@@ -77,8 +79,9 @@ class DaskPlanner:
                 raise
             running.popleft()
             number, order = waiting.popleft()
-            if order.source == "synthetic":
-                tables["synthetic_inflows"] = series_table(order.numbers, series.result(), self._case.stations)
+            if order.stored and order.source != "tree":
+                flows = series.result() if order.series is None else order.series
+                tables["synthetic_inflows"] = series_table(order.numbers, flows, self._case.stations)
             return number, tables
 
         while waiting:

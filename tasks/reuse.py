@@ -131,7 +131,9 @@ def _inherit_again(checkpoints: Checkpoints, original: RunFolder) -> None:
 def _take_planes(checkpoints: Checkpoints, source: Checkpoints, alike: Likeness) -> int:
     count = 0
     for part in source.split_planes():
-        valid = {stage + alike.shift: pair for stage, pair in part.items() if stage + alike.shift >= alike.first}
+        valid = {
+            (at + alike.shift, regime): pair for (at, regime), pair in part.items() if at + alike.shift >= alike.first
+        }
         checkpoints.add_planes(valid)
         count += sum(len(near) for near, _ in valid.values())
     return count

@@ -13,9 +13,10 @@ from prefect.cache_policies import NO_CACHE
 from ..config.case import Case
 from ..config.faults import Fault, InputError
 from ..model.expansion import extensive, master
-from ..model.inflows import process, summary
+from ..model.inflows import comparison, process
 from ..model.inflows.process import InflowProcess
 from ..model.sddp import estimate, simulation, training
+from ..model.sddp.batches import SimulationOrder
 from ..model.sddp.binding_cuts import binding_cuts
 from ..model.sddp.lanes import Lanes
 from ..model.sddp.problem import OperationProblem, build_problem
@@ -48,8 +49,8 @@ def fit_inflows(data: process.InflowData) -> InflowProcess:
 
 
 @step("check-inflows")
-def check_inflows(case: Case, inflows: InflowProcess) -> pd.DataFrame:
-    return summary.check_table(inflows, case.stations, case.settings.seed)
+def check_inflows(case: Case, inflows: InflowProcess) -> Tables:
+    return comparison.comparison_tables(inflows, case.stations, case.settings.seed)
 
 
 @step("generate-inflows", "generate-inflows-{number}")
@@ -86,7 +87,7 @@ def solve_tree(problem: Sealed[OperationProblem], order: extensive.TreeOrder) ->
 
 @step("simulate", "simulate-{number}")
 def simulate_batch(
-    number: int, lanes: Lanes, order: simulation.SimulationOrder, series: np.ndarray | None, stations: list[str]
+    number: int, lanes: Lanes, order: SimulationOrder, series: np.ndarray | None, stations: list[str]
 ) -> Sealed[Tables]:
     """The first batch runs on the first lane, where a tree solved whole gave its cost. It brings the cuts too."""
     job = partial(simulation.simulate, replace(order, series=series))

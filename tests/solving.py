@@ -10,11 +10,12 @@ from cauce.model.expansion.candidates import candidates_of
 from cauce.model.expansion.extensive import TreeOrder, solve_tree
 from cauce.model.expansion.search import find_plan
 from cauce.model.inflows.process import fit_inflows
+from cauce.model.sddp.batches import listed_series, order_simulations
 from cauce.model.sddp.lanes import LocalLanes
 from cauce.model.sddp.operate import operate
 from cauce.model.sddp.problem import build_problem
 from cauce.model.sddp.progress import Progress
-from cauce.model.sddp.simulation import order_simulations, simulate
+from cauce.model.sddp.simulation import simulate
 
 
 class Study:
@@ -39,7 +40,8 @@ class Study:
 
     def tables(self, outcome, scenarios=200):
         parts = {}
-        for order in order_simulations(self.problem, outcome.estimate.terms, scenarios):
+        listed = listed_series(self.case, self.problem.inflows, self.case.settings.operation.inflows)
+        for order in order_simulations(self.problem, outcome.estimate.terms, scenarios, listed):
             if order.source == "synthetic":
                 order = replace(order, series=self.problem.inflows.synthetic(self.problem.seed, order.numbers.tolist()))
             for name, table in simulate(order, self.policy).items():

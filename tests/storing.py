@@ -2,13 +2,14 @@
 
 import json
 
+import numpy as np
 import pandas as pd
 
 from cauce.model.expansion.accounts import account_tables
 from cauce.model.expansion.trial_tables import trial_tables
-from cauce.model.inflows.summary import model_table, series_table
+from cauce.model.inflows.summary import model_tables, series_table
+from cauce.model.sddp.batches import covers_every_outcome, is_small_tree
 from cauce.model.sddp.binding_cuts import binding_cuts
-from cauce.model.sddp.simulation import covers_every_outcome
 from cauce.model.sddp.training import half_width
 from cauce.tasks.store.case_tables import input_tables, planned_tables
 from cauce.tasks.store.choice import omitted_tables, without
@@ -42,8 +43,8 @@ def store(out, case, flow="plan", gap=1e-8, **limits):
     tables |= binding_cuts(estimate.terms, case.stations, study.policy) | trial_tables(study.progress, study.candidates)
     tables |= account_tables(case, study.candidates, estimate.terms.plan, outcome.cut)
     tables |= {"plan": study.candidates.table(estimate.terms.plan)}
-    tables |= {"convergence": study.progress.steps, "inflow_model": model_table(inflows, case.stations)}
-    if not (inflows.finite and study.problem.tree.enumerable):
+    tables |= {"convergence": study.progress.steps} | model_tables(inflows, case.stations)
+    if not is_small_tree(study.problem):
         numbers = tables["scenarios"]["scenario"].to_numpy()
         series = inflows.synthetic(settings.seed, numbers.tolist())
         tables["synthetic_inflows"] = series_table(numbers, series, case.stations)
@@ -63,6 +64,6 @@ def store(out, case, flow="plan", gap=1e-8, **limits):
         gap=goal.gap_at(estimate.cost, estimate.ci95),
         investment_cost=goal.investment,
         operation_cost=estimate.cost,
-        simulated_cost=costs.mean(),
+        simulated_cost=np.average(costs, weights=tables["scenarios"].get("probability")),
         simulated_cost_ci95=0.0 if covers_every_outcome(study.problem, count) else half_width(costs),
     )

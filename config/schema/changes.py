@@ -1,9 +1,11 @@
 """What changes over time."""
 
 from ..columns import Column, Table
+from .chance import CHANCE_TABLES
 from .common import BLOCK, PERIOD
 
 CHANGE_TABLES = (
+    *CHANCE_TABLES,
     Table(
         "changes",
         "Overrides of a number for the stages that start within two dates, both included. Later rows win.",
@@ -15,12 +17,19 @@ CHANGE_TABLES = (
                 "Row to change. In `deficit`: a node, or blank for all tiers. In `thermal_fuels`: a plant, or the list "
                 "of a plant and a fuel. Blank in tables over time",
             ),
-            Column("column", "text", "Column to change", required=True),
-            Column("value", "number", "New value", "the column's", required=True),
+            Column(
+                "column",
+                "text",
+                "Column to change. In `inflows`: a station, whose local inflow changes as it reaches the plant",
+                required=True,
+            ),
+            Column("value", "number", "New value, or factor, or amount added", "the column's", required=True),
+            Column("how", "text", "What `value` does", default="set", choices=("set", "multiply", "add")),
             Column("from_date", "date", "Blank for the start", at_most="to_date"),
             Column("to_date", "date", "Blank for the end"),
             PERIOD,
             BLOCK,
+            Column("state", "text", "The row applies only in this state; blank for all", refers_to="states"),
         ),
     ),
 )

@@ -1,5 +1,7 @@
 """Hydro plants, their curves and their inflows."""
 
+from dataclasses import replace
+
 from ..columns import Column, Table
 from .common import DATE, PERIOD, TECHNOLOGY, YEAR, amount, fixed, name, node, number, owner, storage
 
@@ -156,7 +158,12 @@ HYDRO_TABLES = (
             fixed("flow_m3s", "m³/s", "The flow", minimum=0),
         ),
     ),
-    Table("inflows", "History of inflows. Gaps are allowed.", (YEAR, PERIOD, DATE), series=_FLOW),
+    Table(
+        "inflows",
+        "History of inflows. Gaps are allowed, and a week 53 joins week 52.",
+        (YEAR, replace(PERIOD, maximum=53), DATE),
+        series=_FLOW,
+    ),
     Table(
         "known_inflows",
         "Inflows that are certain. Rows before the start are the first lags of the `par` model.",

@@ -105,7 +105,7 @@ PROJECT_TABLES = (
     ),
     Table(
         "inflow_scenarios",
-        'Inflow series for `foresight.inflows = "given"`. A blank key means all, and `known_inflows` win.',
+        'Series for `inflows = "given"`, in operation or foresight. A blank key means all, and `known_inflows` win.',
         (Column("scenario", "text", "The series that the row belongs to"), YEAR, PERIOD, DATE),
         series=Column("station", "number", "Mean local inflow", "m³/s"),
     ),

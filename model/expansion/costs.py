@@ -62,8 +62,14 @@ def project_costs(case: Case) -> ProjectCosts:
 
     edges = np.searchsorted(axis.year, np.append(years, years[-1] + 1)) / axis.stages_a_year
     entry = np.broadcast_to(periods.first_stages[:, None] / axis.stages_a_year, overnight.shape)
-    charged = np.diff(edges.clip(entry[..., None], (entry + life)[..., None]), axis=2)
+    end = entry + life
+    if case.settings.horizon.repeat_last_year:  # what serves in that year serves for ever, and is renewed for ever
+        retires = np.array([bool(project.retires) for project in projects], dtype=bool)
+        end = np.where(retires & (end <= entry[-1] + 1e-9), end, np.inf)
+    charged = np.diff(edges.clip(entry[..., None], end[..., None]), axis=2)
     annuity, fixed_om = capital / present_factor(life, rate), sign * at_entry("fixed_om_per_kw_year") * kilowatts
     present = (annuity + fixed_om) * (charged @ (1 + rate) ** -edges[1:])
-    beyond = present_factor((entry + life - edges[-1]).clip(min=0), rate) * (1 + rate) ** -edges[-1]
-    return ProjectCosts(years, capital, annuity, fixed_om, instalments, charged, present, (annuity + fixed_om) * beyond)
+    beyond = (annuity + fixed_om) * present_factor((end - edges[-1]).clip(min=0), rate) * (1 + rate) ** -edges[-1]
+    if case.settings.horizon.repeat_last_year:
+        present, beyond = present + beyond, np.zeros_like(beyond)
+    return ProjectCosts(years, capital, annuity, fixed_om, instalments, charged, present, beyond)

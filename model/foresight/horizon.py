@@ -83,7 +83,7 @@ def input_levels(problem: OperationProblem, scenarios: Scenarios) -> np.ndarray:
     parts = []
     for index, stage in enumerate(problem.stages):
         states = np.zeros((len(scenarios.numbers), _incoming(stage, index)))
-        parts += [states, scenarios.inflows[:, index], stage.levels[scenarios.profiles[:, index]]]
+        parts += [states, scenarios.inflows[:, index], stage.drawn_levels(scenarios.draws[:, index])]
     return np.hstack(parts)
 
 

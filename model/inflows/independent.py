@@ -1,41 +1,59 @@
 """Inflows with no memory: each complete history year is an equally likely outcome of each period."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ...config.hydrology import History
+from .model import Noise, ranks
 
 
 @dataclass(frozen=True)
 class IndependentModel:
-    flows: np.ndarray  # (year, period, station)
+    history: History
     finite: bool = True
+
+    @cached_property
+    def _years(self) -> np.ndarray:
+        return self.history.complete_years()
+
+    @cached_property
+    def _flows(self) -> np.ndarray:
+        """With no complete year there is one unknown outcome, which serves a case whose inflows are all known."""
+        flows = self.history.flows
+        return flows[self._years] if len(self._years) else np.full((1, *flows.shape[1:]), np.nan)
+
+    @cached_property
+    def _wetness(self) -> np.ndarray:
+        return ranks(self._flows.sum(axis=2))
 
     @property
     def mean(self) -> np.ndarray:
-        return self.flows.mean(axis=0)
+        return self._flows.mean(axis=0)
 
     @property
     def weights(self) -> np.ndarray:
-        _, periods, stations = self.flows.shape
+        _, periods, stations = self._flows.shape
         return np.zeros((periods, 0, stations))
 
-    def openings(self, period: int, rng: np.random.Generator) -> np.ndarray:
-        return self.flows[:, period]
+    @property
+    def surprises(self) -> np.ndarray:
+        return (self.history.flows - self.mean).sum(axis=2)
 
-    def draw(self, periods: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        return self.flows[rng.integers(len(self.flows), size=len(periods)), periods]
+    def _outcomes(self, rows: np.ndarray, periods: np.ndarray | int) -> Noise:
+        flows, years = self._flows[rows, periods], np.append(self._years + self.history.first_year, -1)
+        return Noise(flows, np.ones_like(flows), self._wetness[rows, periods], years[rows])
+
+    def openings(self, period: int, rng: np.random.Generator) -> Noise:
+        return self._outcomes(np.arange(len(self._flows)), period)
+
+    def draw(self, periods: np.ndarray, rng: np.random.Generator) -> Noise:
+        return self._outcomes(rng.integers(len(self._flows), size=len(periods)), periods)
 
     def parameters(self) -> pd.DataFrame:
-        deviation = self.flows.std(axis=0).ravel()
+        deviation = self._flows.std(axis=0).ravel()
         return pd.DataFrame(
             {"mean_m3s": self.mean.ravel(), "std_m3s": deviation, "ar_order": 0, "noise_std_m3s": deviation}
         )
-
-
-def fit_independent(history: History) -> IndependentModel:
-    """With no complete year the model has one unknown outcome, which serves a case whose inflows are all known."""
-    years = history.complete_years()
-    return IndependentModel(history.flows[years] if len(years) else np.full((1, *history.flows.shape[1:]), np.nan))

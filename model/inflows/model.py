@@ -1,9 +1,23 @@
-"""What SDDP needs of an inflow model: inflow = weights · past inflows + noise, with noise independent of the past."""
+"""What SDDP needs of an inflow model: inflow = scale · (weights · past inflows) + shift.
 
+The scale and the shift are the noise, which is independent of the past. So an inflow is linear in the lags.
+"""
+
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 import pandas as pd
+
+
+@dataclass(frozen=True)
+class Noise:
+    """One row an outcome."""
+
+    shift: np.ndarray  # (outcome, station)
+    scale: np.ndarray
+    wetness: np.ndarray  # the part of all outcomes that are drier; NaN where the inflows are known
+    year: np.ndarray  # of the history, if it is one of those; else -1
 
 
 class InflowModel(Protocol):
@@ -24,14 +38,25 @@ class InflowModel(Protocol):
         """Whether the openings are all the outcomes there are, rather than a sample."""
         ...
 
-    def openings(self, period: int, rng: np.random.Generator) -> np.ndarray:
-        """Equally likely noise outcomes that stand for the distribution, shaped (opening, station)."""
+    @property
+    def surprises(self) -> np.ndarray:
+        """How much more water came than was expected, by year of the history and period; NaN for a gap."""
         ...
 
-    def draw(self, periods: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """An independent noise outcome for each of `periods`, shaped (period, station)."""
+    def openings(self, period: int, rng: np.random.Generator) -> Noise:
+        """Equally likely outcomes that stand for the distribution."""
+        ...
+
+    def draw(self, periods: np.ndarray, rng: np.random.Generator) -> Noise:
+        """An independent outcome for each of `periods`."""
         ...
 
     def parameters(self) -> pd.DataFrame:
         """One row for each period and station, in that order."""
         ...
+
+
+def ranks(surprises: np.ndarray) -> np.ndarray:
+    """The wetness of each year and period."""
+    frame = pd.DataFrame(surprises)
+    return ((frame.rank(method="first") - 0.5) / frame.count()).to_numpy()

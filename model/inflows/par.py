@@ -1,81 +1,114 @@
-"""PAR(p): a periodic autoregression for each station, with spatially correlated three-parameter lognormal noise."""
+"""PAR(p): a periodic autoregression for each station, with spatially correlated lognormal noise."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+from scipy.special import ndtr
+
+from ...config.sampling import even_normals, lognormal_factors
+from .model import Noise
 
 
 @dataclass(frozen=True)
 class ParModel:
-    """z[t] = sum over lags k of phi[k] · z[t - k] + a[t], where z is the flow less its mean, over its deviation.
+    """z is a flow less its mean, over its deviation. Its expected value is m = sum over lags k of phi[k] · z[t - k].
 
-    The noise a has mean 0, deviation `spread` and lower limit `-reach`.
+    With e lognormal, of mean 1 and deviation `variation`:
+
+        additive:        z = m + reach · (e - 1), so z > m - reach
+        multiplicative:  z = m + (reach + m) · (e - 1), so z > -reach as long as m is
+
     Arrays are shaped (period, station) unless noted.
     """
 
     mean: np.ndarray
     deviation: np.ndarray
-    phi: np.ndarray  # (period, lag, station)
-    spread: np.ndarray
+    phi: np.ndarray  # (period, lag, station), as are the next two
+    past_mean: np.ndarray
+    past_deviation: np.ndarray
+    spread: np.ndarray  # the deviation of z - m
     reach: np.ndarray
-    loading: np.ndarray  # (period, station, station): times independent normals, it gives the noise's logarithms
+    variation: np.ndarray
+    loading: np.ndarray  # (period, station, station): times independent normals, it gives the logarithms of e
+    surprises: np.ndarray
+    multiplicative: bool
     opening_count: int
+    matched: bool  # whether openings are stratified and given the noise's moments
     finite: bool = False
 
-    @property
+    @cached_property
     def weights(self) -> np.ndarray:
-        past = self._lagged(self.deviation)
+        past = self.past_deviation
         return np.divide(self.phi * self.deviation[:, None], past, out=np.zeros_like(self.phi), where=past > 0)
-
-    def _lagged(self, values: np.ndarray) -> np.ndarray:
-        periods, lags, _ = self.phi.shape
-        return values[(np.arange(periods)[:, None] - 1 - np.arange(lags)) % periods]
 
     @cached_property
     def _constant(self) -> np.ndarray:
-        return self.mean - (self.weights * self._lagged(self.mean)).sum(axis=1)
+        return self.mean - (self.weights * self.past_mean).sum(axis=1)
 
-    def _noise(self, period: int, normals: np.ndarray) -> np.ndarray:
-        sigma = np.sqrt(np.log1p((self.spread[period] / self.reach[period]) ** 2))
-        return self.reach[period] * np.expm1(sigma * (normals @ self.loading[period].T) - sigma**2 / 2)
+    @cached_property
+    def _wettest(self) -> np.ndarray:
+        """The direction, among the independent normals, in which the sum of the flows grows fastest."""
+        direction = np.einsum("pi,pij->pj", self.spread * self.deviation, self.loading)
+        direction[~direction.any(axis=1), 0] = 1.0
+        return direction / np.linalg.norm(direction, axis=1, keepdims=True)
 
-    def draw(self, periods: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        noise = rng.standard_normal((len(periods), self.mean.shape[1]))
+    def _noise(self, periods: np.ndarray | int, factors: np.ndarray, wetness: np.ndarray) -> Noise:
+        constant, reach, years = (
+            self._constant[periods],
+            (self.reach * self.deviation)[periods],
+            np.full(len(factors), -1),
+        )
+        if not self.multiplicative:
+            return Noise(constant + reach * (factors - 1), np.ones_like(factors), wetness, years)
+        floor = self.mean[periods] - reach
+        return Noise(constant + (constant - floor) * (factors - 1), factors, wetness, years)
+
+    def draw(self, periods: np.ndarray, rng: np.random.Generator) -> Noise:
+        normals = rng.standard_normal((len(periods), self.mean.shape[1]))
+        wetness = ndtr((normals * self._wettest[periods]).sum(axis=1))
         for period in np.unique(periods):
-            noise[periods == period] = self._noise(period, noise[periods == period])
-        return self._constant[periods] + self.deviation[periods] * noise
+            normals[periods == period] = normals[periods == period] @ self.loading[period].T
+        sigma = np.sqrt(np.log1p(self.variation[periods] ** 2))
+        return self._noise(periods, np.exp(sigma * normals - sigma**2 / 2), wetness)
 
-    def openings(self, period: int, rng: np.random.Generator) -> np.ndarray:
-        """A Latin hypercube, adjusted to the noise's mean and deviation: a plain sample of ten would miss both."""
-        count, stations = self.opening_count, self.mean.shape[1]
-        normals = rng.permuted(np.tile(ndtri((np.arange(count) + 0.5) / count)[:, None], stations), axis=0)
-        if count > stations:
-            left, _, right = np.linalg.svd(normals, full_matrices=False)
-            normals = np.sqrt(count) * left @ right  # the nearest sample with no chance correlation
-        noise = self._noise(period, normals)
-        noise -= noise.mean(axis=0)
-        sampled = noise.std(axis=0)
-        noise *= np.divide(self.spread[period], sampled, out=np.zeros(stations), where=sampled > 1e-12)
-        return self._constant[period] + self.deviation[period] * noise
+    def openings(self, period: int, rng: np.random.Generator) -> Noise:
+        """A plain sample of ten misses the mean and the deviation. A matched one has both, and the sum of its flows,
+        which decides most of the cost, is stratified alike under every seed."""
+        count, direction = self.opening_count, self._wettest[period]
+        if not self.matched:
+            return self.draw(np.full(count, period), rng)
+        turn = np.linalg.qr(direction[:, None], mode="complete")[0]
+        turn[:, 0] = direction
+        normals = even_normals(count, len(direction), rng) @ turn.T @ self.loading[period].T
+        normals /= np.maximum(normals.std(axis=0), 1e-12)
+        return self._noise(period, lognormal_factors(normals, self.variation[period]), (np.arange(count) + 0.5) / count)
 
     def parameters(self) -> pd.DataFrame:
-        order = orders(self.phi).ravel()
-        phi = self.phi.transpose(0, 2, 1).reshape(len(order), -1)
+        order, reach = orders(self.phi), self.reach * self.deviation
         return pd.DataFrame(
             {
                 "mean_m3s": self.mean.ravel(),
                 "std_m3s": self.deviation.ravel(),
-                "ar_order": order,
-                "coefficients": [row[:count].tolist() for row, count in zip(phi, order, strict=True)],
+                "ar_order": order.ravel(),
+                "coefficients": by_lag(self.phi, order),
                 "noise_std_m3s": (self.spread * self.deviation).ravel(),
-                "noise_floor_m3s": (-self.reach * self.deviation).ravel(),
             }
+            | (
+                {"flow_floor_m3s": (self.mean - reach).round(9).ravel()}
+                if self.multiplicative
+                else {"noise_floor_m3s": -reach.ravel()}
+            )
         )
 
 
 def orders(phi: np.ndarray) -> np.ndarray:
     """The last lag in use, shaped (period, station)."""
     return ((phi != 0) * np.arange(1, phi.shape[1] + 1)[:, None]).max(axis=1, initial=0)
+
+
+def by_lag(values: np.ndarray, counts: np.ndarray) -> list[list[float]]:
+    """For each period and station, its first so many values."""
+    rows = values.transpose(0, 2, 1).reshape(counts.size, values.shape[1])
+    return [row[:count].tolist() for row, count in zip(rows, counts.ravel(), strict=True)]

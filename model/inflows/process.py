@@ -1,16 +1,19 @@
 """An inflow model laid over a study's stages, with the known inflows in place."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
 from ...config.case import Case
-from ...config.hydrology import History, history_of, modelled_inflows, past_inflows
+from ...config.hydrology import History, climate_of, history_of, modelled_inflows, past_inflows
+from ...config.settings import Inflows
 from ..seeds import Purpose, stream
-from .independent import fit_independent
-from .model import InflowModel
-from .par_fit import fit_par
+from .climate import Climate, weigh_by_climate
+from .independent import IndependentModel
+from .model import InflowModel, Noise
+from .par_fit import Evidence, fit_par
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,8 @@ class InflowProcess:
     known: np.ndarray  # (stage, station); NaN where random
     weights: np.ndarray  # (stage, lag, station)
     first_lags: np.ndarray
+    evidence: Evidence | None
+    climate: Climate | None  # it takes the model's place in its stages
 
     @property
     def finite(self) -> bool:
@@ -37,39 +42,52 @@ class InflowProcess:
     def is_random(self, stage: int) -> bool:
         return bool(np.isnan(self.known[stage]).any())
 
-    def openings(self, stage: int, rng: np.random.Generator) -> np.ndarray:
+    def openings(self, stage: int, rng: np.random.Generator) -> Noise:
         if not self.is_random(stage):
-            return self.known[stage][None]
-        return self._with_known(stage, self.model.openings(self.periods[stage], rng))
+            return Noise(self.known[stage][None], np.ones((1, self.known.shape[1])), np.full(1, np.nan), np.full(1, -1))
+        if self.climate and stage in self.climate.stages:
+            noise = self.climate.model.openings(int(np.searchsorted(self.climate.stages, stage)), rng)
+        else:
+            noise = self.model.openings(self.periods[stage], rng)
+        return Noise(self._with_known(stage, noise.shift), noise.scale, noise.wetness, noise.year)
 
-    def inflows(self, stage: int, lags: np.ndarray, noise: np.ndarray) -> np.ndarray:
-        return (self.weights[stage] * lags).sum(axis=-2) + noise
+    def inflows(self, stage: int, lags: np.ndarray, shift: np.ndarray, scale: np.ndarray) -> np.ndarray:
+        return scale * (self.weights[stage] * lags).sum(axis=-2) + shift
+
+    def noise(self, seed: int, number: int) -> Noise:
+        """That of one synthetic series, by stage. It depends only on the seed and the number."""
+        rng = stream(seed, Purpose.SIMULATION, number)
+        noise = self.model.draw(self.periods, rng)
+        if self.climate:
+            weighted = self.climate.model.draw(np.arange(len(self.climate.stages)), rng)
+            for item in fields(Noise):
+                getattr(noise, item.name)[self.climate.stages] = getattr(weighted, item.name)
+        return noise
 
     def synthetic(self, seed: int, numbers: Sequence[int]) -> np.ndarray:
-        """Fresh series from the model's whole distribution, shaped (series, stage, station).
-
-        A series depends only on the seed and its number, so batches can be drawn apart.
-        """
-        series = np.empty((len(numbers), *self.known.shape))
+        """Fresh series from the model's whole distribution, shaped (series, stage, station)."""
+        series, scales = np.empty((2, len(numbers), *self.known.shape))
         for row, number in enumerate(numbers):
-            series[row] = self._with_known(
-                slice(None), self.model.draw(self.periods, stream(seed, Purpose.SIMULATION, number))
-            )
+            noise = self.noise(seed, number)
+            series[row], scales[row] = self._with_known(slice(None), noise.shift), noise.scale
         lags = self.first_lags
         for stage in range(len(self.periods)):
-            series[:, stage] = self.inflows(stage, lags, series[:, stage])
+            series[:, stage] = self.inflows(stage, lags, series[:, stage], scales[:, stage])
             lags = advance(lags, series[:, stage])
         return series
 
-    def historical(self) -> tuple[np.ndarray, np.ndarray]:
-        """The first year and the series of each run through the complete years, which wraps round at the end."""
+    def recorded_years(self) -> np.ndarray:
+        """The year of each stage in each run through the complete years, which wraps round at the end."""
         complete = self.history.complete_years()
         if not len(complete) or not self.is_uncertain:
-            return complete[:0], np.zeros((0, *self.known.shape))
-        years = complete[(np.arange(len(complete))[:, None] + self.years) % len(complete)]
-        return complete + self.history.first_year, self._with_known(
-            slice(None), self.history.flows[years, self.periods]
-        )
+            return np.zeros((0, len(self.years)), dtype=int)
+        return self.history.first_year + complete[(np.arange(len(complete))[:, None] + self.years) % len(complete)]
+
+    def historical(self) -> tuple[np.ndarray, np.ndarray]:
+        """The first year and the series of each such run."""
+        years = self.recorded_years()
+        flows = self.history.flows[years - self.history.first_year, self.periods]
+        return years[:, 0], self._with_known(slice(None), flows)
 
     def _with_known(self, stage: int | slice, flows: np.ndarray) -> np.ndarray:
         return np.where(np.isnan(self.known[stage]), flows, self.known[stage])
@@ -87,33 +105,39 @@ def advance(lags: np.ndarray, inflows: np.ndarray) -> np.ndarray:
 class InflowData:
     """All that a fit may see of a case, so that equal data is sure to give an equal fit."""
 
-    model: str
-    max_order: int
-    openings: int
+    settings: dict[str, Any]
     history: History
     known: np.ndarray
     past: np.ndarray  # the flows before the start, latest first; NaN where unknown
     periods: np.ndarray
     years: np.ndarray
+    index: np.ndarray  # of the climate, by year of the history and period
+    forecast: np.ndarray  # by stage
 
 
 def inflow_data(case: Case) -> InflowData:
     settings, axis = case.settings.inflows, case.axis
     flows = history_of(case), modelled_inflows(case), past_inflows(case, settings.max_order)
-    calendar = axis.period - 1, axis.year - axis.year[0]
-    return InflowData(settings.model, settings.max_order, settings.openings, *flows, *calendar)
+    return InflowData(settings.model_dump(), *flows, axis.period - 1, axis.year - axis.year[0], *climate_of(case))
 
 
 def fit_process(data: InflowData) -> InflowProcess:
-    history, known, periods = data.history, data.known, data.periods
-    if data.model == "par" and np.isnan(known).any():
-        model: InflowModel = fit_par(history, data.max_order, data.openings)
-    else:
-        model = fit_independent(history)
-    weights = model.weights[periods] * np.isnan(known)[:, None]
+    history, known, periods, settings = data.history, data.known, data.periods, Inflows(**data.settings)
+    model, evidence, climate = IndependentModel(history), None, None
+    if settings.model == "par" and np.isnan(known).any():
+        model, evidence = fit_par(history, settings)
+        if not np.isnan(data.forecast).all():
+            climate = weigh_by_climate(
+                model, history.flows, data.index, data.forecast, periods, settings.climate_factor
+            )
+    weights = model.weights[periods]
     past = data.past[: weights.shape[1]]
     usual = model.mean[(periods[0] - 1 - np.arange(len(past))) % len(model.mean)]
-    return InflowProcess(model, history, periods, data.years, known, weights, np.where(np.isnan(past), usual, past))
+    if climate:
+        weights[climate.stages] = climate.model.weights
+        usual = usual if climate.stages[0] else climate.model.past_mean[0]
+    weights, first_lags = weights * np.isnan(known)[:, None], np.where(np.isnan(past), usual, past)
+    return InflowProcess(model, history, periods, data.years, known, weights, first_lags, evidence, climate)
 
 
 def fit_inflows(case: Case) -> InflowProcess:

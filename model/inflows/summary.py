@@ -1,56 +1,73 @@
-"""An inflow model and its series as tables, and a check of the model against its history."""
+"""An inflow model, the checks of its fit, and its series as tables."""
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtrc
 
-from ..seeds import Purpose, stream
+from .checks import LEVEL, OUTLIER, portmanteau, skewness
+from .par import by_lag
+from .par_fit import Evidence
 from .process import InflowProcess
 
-_CHECK_YEARS = 2000
-_SETTLING_YEARS = 10
 
-
-def model_table(process: InflowProcess, stations: list[str]) -> pd.DataFrame:
+def model_tables(process: InflowProcess, stations: list[str]) -> dict[str, pd.DataFrame]:
     """Empty where all inflows are known."""
     if not process.is_uncertain:
-        return pd.DataFrame()
-    table = pd.concat([_keys(len(process.model.mean), stations), process.model.parameters()], axis=1)
-    return table.dropna(subset="mean_m3s")
+        return {"inflow_model": pd.DataFrame()}
+    table = pd.concat([period_keys(len(process.model.mean), stations), process.model.parameters()], axis=1)
+    tables = {"inflow_model": table.dropna(subset="mean_m3s")}
+    if evidence := process.evidence:
+        tables["inflow_model"] = table = table.assign(**_checks(evidence, table["ar_order"].to_numpy()))
+        tables |= {"inflow_tests": _overall(table), "inflow_outliers": _outliers(process, evidence, stations)}
+    if climate := process.climate:
+        own = climate.model.parameters().loc[:, ["mean_m3s", "std_m3s", "coefficients", "noise_std_m3s"]]
+        by_stage = {"stage": climate.stages + 1, "forecast": climate.forecast, "effective_years": climate.years}
+        keys = {name: np.repeat(values, len(stations)) for name, values in by_stage.items()}
+        tables["climate_model"] = own.assign(station=stations * len(climate.stages), **keys)
+    return tables
+
+
+def _checks(evidence: Evidence, orders: np.ndarray) -> dict[str, object]:
+    noises, orders = evidence.noise.transpose(2, 0, 1), orders.reshape(evidence.identified.shape)
+    found = np.array(
+        [(*portmanteau(noise, own), *skewness(noise)) for noise, own in zip(noises, orders.T, strict=True)]
+    )
+    names = ("portmanteau", "portmanteau_freedom", "portmanteau_p", "noise_skewness", "skewness_p")
+    return {name: found[:, at].T.ravel() for at, name in enumerate(names)} | {
+        "identified_order": evidence.identified.ravel(),
+        "partial_autocorrelations": by_lag(evidence.partial, (~np.isnan(evidence.partial)).sum(axis=1)),
+        "years": (~np.isnan(evidence.noise)).sum(axis=0).ravel(),
+        "outliers": (np.abs(evidence.noise) > OUTLIER).sum(axis=0).ravel(),
+    }
+
+
+def _overall(table: pd.DataFrame) -> pd.DataFrame:
+    counted = table.loc[:, ["station", "portmanteau", "portmanteau_freedom", "outliers"]].assign(
+        dependent_periods=table["portmanteau_p"] < LEVEL,
+        skewed_periods=table["skewness_p"] < LEVEL,
+        raised_periods=table["ar_order"] > table["identified_order"],
+        lowered_periods=table["ar_order"] < table["identified_order"],
+        constant_periods=table["std_m3s"] == 0,
+    )
+    total = counted.groupby("station", sort=False).sum(min_count=1).reset_index()
+    return total.assign(portmanteau_p=chdtrc(total["portmanteau_freedom"], total["portmanteau"]))
+
+
+def _outliers(process: InflowProcess, evidence: Evidence, stations: list[str]) -> pd.DataFrame:
+    year, period, station = at = np.nonzero(np.abs(evidence.noise) > OUTLIER)
+    keys = {"station": labels(stations, station), "year": year + process.history.first_year, "period": period + 1}
+    return pd.DataFrame(keys | {"inflow_m3s": process.history.flows[at], "noise": evidence.noise[at]})
 
 
 def series_table(numbers: np.ndarray, series: np.ndarray, stations: list[str]) -> pd.DataFrame:
     scenario, stage, station = np.indices(series.shape).reshape(3, -1)
-    names = pd.Categorical.from_codes(station, pd.Index(stations, dtype="str"))
-    return pd.DataFrame(
-        {"scenario": numbers[scenario], "stage": stage + 1, "station": names, "inflow_m3s": series.ravel()}
-    )
+    keys = {"scenario": numbers[scenario], "stage": stage + 1, "station": labels(stations, station)}
+    return pd.DataFrame(keys | {"inflow_m3s": series.ravel()})
 
 
-def check_table(process: InflowProcess, stations: list[str], seed: int) -> pd.DataFrame:
-    """The study's own series all start from the same recent inflows, so a long one of its own is drawn for this."""
-    if not process.is_uncertain:
-        return pd.DataFrame()
-    model = process.model
-    weights, count = model.weights, len(model.mean)
-    periods = np.tile(np.arange(count), _SETTLING_YEARS + _CHECK_YEARS)
-    flows, lags = model.draw(periods, stream(seed, Purpose.CHECK)), weights.shape[1]
-    flows[:lags] = model.mean[periods[:lags]]
-    for at in range(lags, len(periods)) if lags else ():
-        flows[at] += (weights[periods[at]] * flows[at - lags : at][::-1]).sum(axis=0)
-    synthetic = flows.reshape(-1, count, len(stations))[_SETTLING_YEARS:]
-
-    table = _keys(count, stations)
-    for source, years in (("history", process.history.flows), ("synthetic", synthetic)):
-        now = pd.DataFrame(years.reshape(len(years), -1))
-        before = pd.DataFrame(pd.DataFrame(years.reshape(-1, len(stations))).shift().to_numpy().reshape(now.shape))
-        table[f"{source}_mean_m3s"], table[f"{source}_std_m3s"] = now.mean(), now.std(ddof=0)
-        now, before = (side.where(now.notna() & before.notna()) for side in (now, before))
-        spreads = now.std(ddof=0) * before.std(ddof=0)
-        covariance = ((now - now.mean()) * (before - before.mean())).mean()
-        table[f"{source}_lag1"] = covariance / spreads.where(spreads > 1e-12)
-    table["negative_pu"] = (synthetic < 0).mean(axis=0).ravel()
-    return table.dropna(subset="history_mean_m3s")
+def labels(stations: list[str], positions: np.ndarray) -> pd.Categorical:
+    return pd.Categorical.from_codes(positions, pd.Index(stations, dtype="str"))
 
 
-def _keys(periods: int, stations: list[str]) -> pd.DataFrame:
+def period_keys(periods: int, stations: list[str]) -> pd.DataFrame:
     return pd.DataFrame({"station": stations * periods, "period": np.repeat(1 + np.arange(periods), len(stations))})

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
@@ -22,6 +23,11 @@ _FEWEST_PATHS, _FEWEST_NODES = 250, 24_000
 _WEAK_LEAVES = 64
 _QUICK_NODES = 2000
 _TOLERANCE = (0.03, 0.15)  # of the gap, at least and at most
+
+# What ends a run. "gap": the estimate bounds the policy's cost. "risk": it is the cost along paths that lean toward
+# what the planes take to be dear, which may be under the policy's true risk-adjusted cost. "interval": it is a plain
+# mean of simulated costs, and the lower bound need only be within its interval.
+Rule = Literal["gap", "risk", "interval"]
 
 
 @dataclass(frozen=True)
@@ -54,9 +60,11 @@ class Estimate:
     paths: int  # 0 when the whole tree was solved, and the cost is exact
     solves: int
     weak_nodes: tuple[Nodes, ...] = ()  # by stage: where, in the whole tree, the planes were furthest off
+    rule: Rule = "gap"
 
     def reaches(self, goal: Goal) -> bool:
-        return goal.gap_at(self.cost, self.ci95) <= goal.gap
+        inside = self.rule == "interval" and goal.lower_bound >= goal.investment + self.cost - self.ci95
+        return inside or goal.gap_at(self.cost, self.ci95) <= goal.gap
 
     def informs(self, pace: Pace) -> Pace:
         return replace(pace, excess=max(self.excess, 0.0))
@@ -67,11 +75,14 @@ class EstimateOrder:
     number: int  # it picks the random paths
     terms: Terms
     paths: int  # 0 for the whole tree
+    rule: Rule = "gap"
 
 
 def worth_estimating(problem: OperationProblem, trained: Training, goal: Goal) -> bool:
     """Training's own paths tell when the gap is within reach. They end no run: the estimate draws fresh ones."""
     pace, value = trained.pace, trained.plan_cuts[0].value
+    if problem.interval_paths:
+        return True
     if problem.tree.enumerable and sum(problem.tree.widths) <= max(trained.solves, _QUICK_NODES):
         return goal.room(value) >= 0
     margin = 0.0 if problem.tree.enumerable else 2 * pace.spread / math.sqrt(_paths(problem, pace, math.inf))
@@ -82,16 +93,20 @@ def order_estimate(problem: OperationProblem, plan: np.ndarray, trained: Trainin
     pace = trained.pace
     room, allowed = goal.room(trained.plan_cuts[0].value + pace.excess), goal.gap * pace.size
     terms = Terms(plan, min(max(room / 2, _TOLERANCE[0] * allowed), _TOLERANCE[1] * allowed))
+    if problem.interval_paths and problem.tree.leaves > 1:
+        return EstimateOrder(pace.iterations, terms, problem.interval_paths, "interval")
     if problem.tree.enumerable:
         return EstimateOrder(pace.iterations, terms, 0)
     # The interval narrows with the square root of the paths; aim for most of the room that the gap leaves.
     needed = (2.5 * pace.spread / room) ** 2 if room > 0 else 0
-    return EstimateOrder(pace.iterations, terms, _paths(problem, pace, needed))
+    return EstimateOrder(
+        pace.iterations, terms, _paths(problem, pace, needed), "risk" if problem.risk.weight else "gap"
+    )
 
 
 def _paths(problem: OperationProblem, pace: Pace, wanted: float) -> int:
     """Past a third of training's paths, more training narrows the gap faster than a larger sample does."""
-    return int(max(min(wanted, pace.paths / 3), _FEWEST_PATHS, _FEWEST_NODES / len(problem.stages)))
+    return int(max(min(wanted, pace.paths / 3), _FEWEST_PATHS, _FEWEST_NODES / problem.tree.steps))
 
 
 def estimate(lanes: Lanes, order: EstimateOrder) -> Estimate:
@@ -100,15 +115,16 @@ def estimate(lanes: Lanes, order: EstimateOrder) -> Estimate:
         return lanes.run({0: partial(enumerate_tree, order.terms)})[0]
     before, paths = lanes.solves, lanes.tree.random_paths(order.paths, Purpose.ESTIMATE, order.number)
     walks, excess = walk(lanes, order.terms, paths, afresh=True)
-    mean = float(excess.mean())
-    return Estimate(order.terms, walks[0].bound + mean, half_width(excess), mean, order.paths, lanes.solves - before)
+    costs = np.concatenate([part.costs for part in walks]) if order.rule == "interval" else walks[0].bound + excess
+    found = (float(costs.mean()), half_width(costs), float(excess.mean()))
+    return Estimate(order.terms, *found, order.paths, lanes.solves - before, rule=order.rule)
 
 
 def walk_tree(policy: Policy, terms: Terms, wanted: Wanted) -> Iterator[tuple[Points, Decisions]]:
     """Stage by stage: where each parent left off, and the decisions at its nodes. A fresh start makes it repeatable."""
     policy.restart(terms)
     points = policy.start
-    for stage in range(len(policy.stages)):
+    for stage in range(len(policy.problem.stages)):
         decisions, following = policy.branch(stage, points, wanted)
         yield points, decisions
         points = following
@@ -117,17 +133,21 @@ def walk_tree(policy: Policy, terms: Terms, wanted: Wanted) -> Iterator[tuple[Po
 def enumerate_tree(terms: Terms, policy: Policy) -> Estimate:
     problem, before = policy.problem, policy.solves
     starts, stages = zip(*walk_tree(policy, terms, "state"), strict=True)
-    bound, excess = float(stages[0].value.mean()), np.zeros(len(stages[0].value))
+    bound, excess = float(policy.first_weights(stages[0]) @ stages[0].value), np.zeros(len(stages[0].value))
     for parents, decisions, discount in zip(stages, stages[1:], problem.discount[1:], strict=False):
         assumed = parents.assumed()
         excess = np.repeat(excess, assumed.shape[1]) + discount * (decisions.value - assumed.ravel())
 
     # Where decisions tie, a forward pass along the same openings could pass these nodes by, so they are handed on.
-    leaves = np.argsort(-excess, kind="stable")[: max(_WEAK_LEAVES, len(excess) // 20)]
+    possible = np.flatnonzero(problem.tree.leaf_chances())
+    leaves = possible[np.argsort(-excess[possible], kind="stable")][: max(_WEAK_LEAVES, len(excess) // 20)]
     weak, earlier = [], np.zeros(1, dtype=int)
     for points, width, count in zip(starts, problem.tree.widths, problem.tree.openings, strict=True):
         nodes = np.unique(leaves // (len(excess) // width))
         weak.append(Nodes(points.take(nodes // count), nodes % count, np.searchsorted(earlier, nodes // count)))
         earlier = nodes
-    mean = float(excess.mean())
-    return Estimate(terms, bound + mean, 0.0, mean, 0, policy.solves - before, tuple(weak))
+    later = np.zeros(len(excess))  # the policy's own cost after each node, under the risk measure
+    for index, decisions in reversed([*enumerate(stages)]):
+        costs = decisions.value + problem.stages[index].problem.cost[-1] * (later - decisions.future)
+        later = problem.risk.of(costs.reshape(-1, problem.tree.openings[index]), problem.tree.branch_chances(index))
+    return Estimate(terms, later.item(), 0.0, later.item() - bound, 0, policy.solves - before, tuple(weak))

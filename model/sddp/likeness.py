@@ -28,19 +28,26 @@ class Likeness:
 
 
 def fingerprints(problem: OperationProblem) -> Fingerprints:
-    years, projects = problem.service_shape
-    return tuple(
-        {
-            "the projects or the years left": _hash((years - problem.plan_years[index], projects)),
-            "the inflows or their openings": _hash((problem.inflows.weights[index], openings.noise)),
-            "the availabilities": _hash((stage.levels, openings.scenario)),
-            "the costs or the discount rate": _hash((stage.problem.cost, stage.problem.offset)),
-            "the demand, the limits or the assets": _hash(
-                replace(stage, levels=np.zeros(0), problem=replace(stage.problem, cost=np.zeros(0), offset=0.0))
-            ),
-        }
-        for index, (stage, openings) in enumerate(zip(problem.stages, problem.openings, strict=True))
-    )
+    marks = [_marks(problem, index) for index in range(len(problem.stages))]
+    # Where the last year repeats, the last stage's planes rest on all of it.
+    marks[-1] |= {"the year that repeats": _hash(problem.again and marks[problem.again :])}
+    return tuple(marks)
+
+
+def _marks(problem: OperationProblem, index: int) -> dict[str, str]:
+    (years, projects), openings, stages = problem.service_shape, problem.openings[index], problem.variants[index]
+    bare = [
+        replace(stage, levels=np.zeros(0), problem=replace(stage.problem, cost=np.zeros(0), offset=0.0))
+        for stage in stages
+    ]
+    return {
+        "the projects or the years left": _hash((years - problem.plan_years[index], projects)),
+        "the inflows or their openings": _hash((problem.inflows.weights[index], openings.noise, openings.scale)),
+        "the availabilities": _hash(([stage.levels for stage in stages], openings.draws)),
+        "the costs or the discount rate": _hash([(stage.problem.cost, stage.problem.offset) for stage in stages]),
+        "the demand, the limits or the assets": _hash(bare),
+        "the transitions or the risk measure": _hash((problem.tree.transitions[index + 1 : index + 2], problem.risk)),
+    }
 
 
 def likeness(old: Fingerprints, new: Fingerprints) -> Likeness:

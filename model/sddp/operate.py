@@ -62,7 +62,10 @@ def operate(
     progress.set_time_limit("sddp", limits.time_limit_s)
     while not course.outcome:
         number, pace, lower = course.number + 1, course.pace, course.lower_bound
-        most, seconds = min(ITERATIONS_A_SUB_RUN, limits.max_iterations - pace.iterations), progress.seconds_left
+        most, seconds = (
+            min(1 if problem.interval_paths else ITERATIONS_A_SUB_RUN, limits.max_iterations - pace.iterations),
+            progress.seconds_left,
+        )
         order = TrainingOrder(plan, investment, gap, pace, True, most, SOLVES_A_SUB_RUN, seconds, course.weak_nodes)
         solves, started = progress.solves, progress.seconds
         trained = operator.train(number, order)

@@ -42,7 +42,7 @@ class Pace:
             # The excess falls about as the square root of the paths: do not overshoot the gap by much.
             needed = (min(self.excess / max(0.75 * gap * self.size, 1e-300), 2.0)) ** 2 - 1
             share = float(np.clip(needed, share / 3, share))
-        most = min(4 * tree.leaves, max(_MOST_NODES // len(tree.openings), _FEWEST_PATHS))
+        most = min(4 * tree.leaves, max(int(_MOST_NODES / tree.steps), _FEWEST_PATHS))
         return 1 if tree.leaves == 1 else min(max(int(share * self.paths), _FEWEST_PATHS), most)
 
     def error(self, gap: float) -> float:

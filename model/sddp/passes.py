@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .planes import PlanCut, Planes
-from .policy import Points, Policy
-from .stage_solver import ROUNDING
+from .planes import PlanCut, Planes, PoolKey, merge_planes
+from .policy import Points, Policy, by_regime
+from .stage_solver import ROUNDING, Decisions
+from .tree import pick
 
 _GROUP = 32  # problems solved before their planes join the pool
 _MOST_PROBES = 16
@@ -30,74 +31,91 @@ class Nodes:
 
 @dataclass(frozen=True)
 class Walk:
-    nodes: list[Nodes]
+    nodes: list[Nodes]  # by step
     bound: float  # the first stage's value
     excess: np.ndarray  # for each path; its expectation is the policy's cost less `bound`
+    costs: np.ndarray  # what each path paid
 
 
 def forward_pass(policy: Policy, paths: np.ndarray) -> Walk:
-    """Operate along paths, shaped (path, stage), and add up by how much each stage's value exceeds the one assumed.
+    """Operate along `Tree.random_paths`, and add up by how much each stage's value exceeds the one assumed.
 
     The excess has two parts. The value found exceeds what the planes said for that opening; and the mean of what they
     said for all openings exceeds the future cost that the stage before used. With the first stage's value these
     telescope to the path's cost, plus terms whose expectation is zero and which cancel nearly all of its spread.
+
+    Under risk aversion the paths lean toward the dear openings, as the cuts do.
     """
+    problem, tree, leaning = policy.problem, policy.problem.tree, policy.problem.risk.for_paths
     decisions, following = policy.branch(0, policy.start, "state")
-    count = len(decisions.value)
-    first = np.zeros(count, dtype=int)
-    nodes, bound = [Nodes(policy.start.take(first), np.arange(count), first)], float(decisions.value.mean())
-    at, excess = paths[:, 0], np.zeros(len(paths))
-    for stage in range(1, len(policy.stages)):
-        count = len(policy.problem.openings[stage])
+    first = np.zeros(len(decisions.value), dtype=int)
+    nodes = [Nodes(policy.start.take(first), np.arange(len(first)), first)]
+    bound = float(policy.first_weights(decisions) @ decisions.value)
+    at = pick(leaning.weights(decisions.value, tree.chances(0)[0]), paths[:, 0])
+    alive, excess, costs = np.arange(len(paths)), np.zeros(len(paths)), _paid(policy, 0, decisions)[at]
+    for step in range(1, paths.shape[1]):
+        going, stage = ~np.isnan(paths[alive, step]), tree.stage_of(step)
+        if not len(alive := alive[going]):
+            break
+        at, turns, count = at[going], paths[alive, step], tree.openings[stage]
+        if leaning.weight or len(problem.variants[stage]) > 1:
+            chances = tree.chances(step)[tree.regimes(tree.stage_of(step - 1), nodes[-1].openings)]
+            taken = pick(leaning.weights(decisions.outlook, chances)[at], turns)
+        else:
+            taken = (turns * count).astype(int)
         # Nodes are taken in the order of their expected value, so that neighbours share cuts and bases.
-        distinct, at = np.unique(at * count + paths[:, stage], return_inverse=True)
+        distinct, at = np.unique(at * count + taken, return_inverse=True)
         order = np.argsort(decisions.outlook.ravel()[distinct], kind="stable")
         (parents, openings), at = np.divmod(distinct[order], count), np.argsort(order)[at]
         assumed = decisions.assumed()[parents, openings]
         nodes.append(Nodes(following.take(parents), openings, parents))
         decisions, following = policy.open(stage, nodes[-1].points, openings, "state")
-        excess += policy.problem.discount[stage] * (decisions.value - assumed)[at]
-    return Walk(nodes, bound, excess)
+        excess[alive] += problem.discount[stage] * (decisions.value - assumed)[at]
+        costs[alive] += problem.discount[stage] * _paid(policy, stage, decisions)[at]
+    return Walk(nodes, bound, excess, costs)
+
+
+def _paid(policy: Policy, stage: int, decisions: Decisions) -> np.ndarray:
+    return decisions.value - policy.problem.stages[stage].problem.cost[-1] * decisions.future
 
 
 def backward_pass(policy: Policy, nodes: dict[int, Nodes], error: float, rng: np.random.Generator) -> Planes:
-    """From the last of the stages given back to the second, solve the nodes again and keep their planes.
+    """From the last of the steps given back to the second, solve the nodes again and keep their planes.
 
     `error` is about how far the lower bound is from the policy's cost. Most of it gathers in a few places, mostly
     droughts. So where a plane rises by much, the stage is probed again nearby: with another opening, and now and then
     from another point that the stage before leads to.
     """
-    problem, planes = policy.problem, {}
-    for stage in sorted(nodes, reverse=True)[:-1]:
-        points, openings, parents = nodes[stage].points, nodes[stage].openings, nodes[stage].parents
-        count, count_before = len(problem.openings[stage]), len(problem.openings[stage - 1])
-        usual = error / len(problem.stages) / problem.discount[stage]
-        found = []
+    problem, tree, found = policy.problem, policy.problem.tree, []
+    for step in sorted(nodes, reverse=True)[:-1]:
+        points, openings, parents = nodes[step].points, nodes[step].openings, nodes[step].parents
+        stage, before = tree.stage_of(step), tree.stage_of(step - 1)
+        count, each = tree.openings[stage], len(problem.openings[stage])
+        usual = error / len(problem.stages) / problem.weights[stage]
         for probe in range(min(2 + len(points) // 4, _MOST_PROBES)):  # a few problems at a time are slow to solve
             if probe:
                 openings = (openings + rng.integers(1, max(count, 2), len(points))) % count
             if probe and probe % min(count, 4) == 0:
-                turns = rng.integers(count_before, size=len(points))
-                points = policy.open(stage - 1, nodes[stage - 1].points.take(parents), turns, "state")[1]
+                turns = rng.integers(tree.openings[before], size=len(points))
+                points = policy.open(before, nodes[step - 1].points.take(parents), turns, "state")[1]
             rises = np.empty(len(points))
-            for start in range(0, len(points), _GROUP):
-                rows = slice(start, start + _GROUP)
-                rises[rows], new = _probe(policy, stage, points.take(rows), openings[rows], _KEEP * usual)
-                found.append(new)
+            for regime, own in by_regime(openings // each):
+                for rows in (own[start : start + _GROUP] for start in range(0, len(own), _GROUP)):
+                    rises[rows], new = _probe(policy, (stage, regime), points.take(rows), openings[rows], _KEEP * usual)
+                    found.append({(stage, regime): new})
             if not len(again := np.flatnonzero(rises > _PROBE_AGAIN * usual)):
                 break
             points, openings, parents = points.take(again), openings[again], parents[again]
-        if found:
-            planes[stage] = np.concatenate(found)
-    return planes
+    return merge_planes(found)
 
 
 def _probe(
-    policy: Policy, stage: int, points: Points, openings: np.ndarray, least: float
+    policy: Policy, key: PoolKey, points: Points, openings: np.ndarray, least: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """How far each solve rises above the planes; and the new planes, those that rise by more than `least`."""
-    problem, pool, places = policy.problem, policy.pools[stage], policy.places(stage, points)
+    problem, pool, stage = policy.problem, policy.pools[key], key[0]
     decisions, _ = policy.open(stage, points, openings, "slopes")
+    places, openings = policy.places(stage, points), openings % pool.openings
     weights, live = problem.inflows.weights[stage], problem.live_lags[stage + 1]
     states, stations = points.states.shape[1], weights.shape[1]
     by_state, by_inflow, by_live_lag, rest = np.split(decisions.detail, np.cumsum([states, stations, len(live)]), 1)
@@ -117,20 +135,21 @@ def _probe(
 
 def plan_cuts(policy: Policy, plans: list[np.ndarray]) -> list[PlanCut]:
     """The first stage's value and plan slopes: SDDP's lower bound for each plan, and a Benders cut for all."""
-    stage, openings = policy.problem.stages[0], policy.problem.openings[0]
-    levels = stage.levels[openings.scenario][:, stage.random]
-    service = policy.problem.service
-    incidence = np.equal.outer(stage.projects[stage.random], np.arange(service.offset.shape[1]))
-    parts = [part for part in (policy.stages[0], policy.pools.get(1)) if part]
-    cuts = []
+    problem, service, cuts = policy.problem, policy.problem.service, []
+    parts = [solver for key, solver in policy.solvers.items() if key[0] == 0]
+    parts += [pool for key, pool in policy.pools.items() if key[0] == 1]
+    draws, first = problem.openings[0].draws, problem.inflows.known.shape[1] + len(problem.live_lags[1])
     for plan in plans:
         for part in parts:
             part.set_plan(service.of(plan))
         decisions, _ = policy.branch(0, policy.start, "slopes")
-        plan_start = decisions.detail.shape[1] - service.offset.size
-        slopes = decisions.detail[:, plan_start:].mean(axis=0).reshape(service.offset.shape)
-        slopes[0] += (decisions.detail[:, plan_start - len(incidence) : plan_start] * levels).mean(axis=0) @ incidence
-        cuts.append(PlanCut(plan, *service.in_plan(plan, float(decisions.value.mean()), slopes)))
+        weights, slopes = policy.first_weights(decisions), np.zeros(service.offset.shape)
+        for regime, stage in enumerate(problem.variants[0]):
+            rows, last = slice(regime * len(draws), (regime + 1) * len(draws)), first + stage.random.sum()
+            by_level = decisions.detail[rows, first:last] * stage.drawn_levels(draws)[:, stage.random]
+            slopes += (weights[rows] @ decisions.detail[rows, last : last + slopes.size]).reshape(slopes.shape)
+            slopes[0] += weights[rows] @ by_level @ np.equal.outer(stage.projects[stage.random], range(slopes.shape[1]))
+        cuts.append(PlanCut(plan, *service.in_plan(plan, float(weights @ decisions.value), slopes)))
     for part in parts:
         part.set_plan(service.of(policy.plan))
     return cuts

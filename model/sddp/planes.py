@@ -1,7 +1,7 @@
 """Planes under a stage's value, and the cuts that they make.
 
-Openings change only bounds, so the dual solution of one solve bounds the stage's value in *every* opening: that is a
-plane. A cut on the expected value is the mean, over the openings, of the plane that is highest in each.
+Within a regime, openings change only bounds. So the dual solution of one solve bounds the stage's value in *every*
+opening: that is a plane. A cut is a mean, over the openings, of the plane that is highest in each.
 """
 
 from collections.abc import Iterable, Mapping
@@ -11,15 +11,18 @@ import numpy as np
 
 from .problem import OperationProblem
 
-# Planes travel by stage, as rows: a constant, then slopes in [state, lags, noise, random availabilities, plan].
+# Planes are rows: a constant, then slopes in [state, lags, noise, random availabilities, plan].
 # Below `Policy`, a plan is its service (config/service.py), and a year is an entry period. The plan's slopes start at
 # the stage's own, since earlier ones cannot matter.
-Planes = Mapping[int, np.ndarray]
+# Noise that is a factor counts as the shift that would give the same inflow at that place.
+PoolKey = tuple[int, int]  # stage and regime
+Planes = Mapping[PoolKey, np.ndarray]
+_MOST_AT_ONCE = 8
 _CACHED_HEIGHTS = 60_000  # searched at a time, so that they stay in the processor's cache
 
 
 def merge_planes(parts: Iterable[Planes]) -> Planes:
-    rows: dict[int, list[np.ndarray]] = {}
+    rows: dict[PoolKey, list[np.ndarray]] = {}
     for part in parts:
         for stage, planes in part.items():
             rows.setdefault(stage, []).append(planes)
@@ -37,24 +40,32 @@ class PlanCut:
 
 
 class PlanePool:
-    """All the planes of one stage. None is forgotten, so the lower bound cannot fall.
+    """All the planes of one stage in one regime. None is forgotten, so the lower bound cannot fall.
 
     A *place* is a row of [state, lags]: where the stage starts from.
     """
 
-    def __init__(self, problem: OperationProblem, index: int) -> None:
-        stage, openings, (years, projects) = problem.stages[index], problem.openings[index], problem.service_shape
-        self._noise, self._levels = openings.noise, stage.levels[openings.scenario][:, stage.random]
+    def __init__(self, problem: OperationProblem, index: int, regime: int) -> None:
+        stage, openings = problem.variants[index][regime], problem.openings[index]
+        (years, projects), weights = problem.service_shape, problem.inflows.weights[index]
+        self._noise, self._levels = openings.noise, stage.drawn_levels(openings.draws)[:, stage.random]
         self._owners = stage.projects[stage.random]
         self._incidence = np.equal.outer(self._owners, np.arange(projects)).astype(float)
         self._year = problem.plan_years[index]
         self._place = len(stage.states) + len(problem.live_lags[index])
+        # An opening's inflow is that of the plane's own terms, plus `gains` times what the lags give.
+        self._gains = (openings.scale - 1) * weights.any(axis=0)
+        self._scaled, live = bool(self._gains.any()), problem.live_lags[index]
+        self._carried = np.zeros((self._place, weights.shape[1]))
+        self._carried[len(stage.states) + np.arange(len(live)), live % max(weights.shape[1], 1)] = weights.ravel()[live]
+        self._noise_columns = slice(1 + self._place, 1 + self._place + self._noise.shape[1])
         self._near = 1 + self._place + self._noise.shape[1] + len(self._owners)
         # Most of the memory is plan slopes, and most of the time is the search: both use the problem's precision.
         self._near_rows = np.empty((0, self._near))
         self._plan_slopes = np.empty((0, (years - self._year) * projects), problem.precision)
         self._place_slopes = np.empty((self._place, 0), problem.precision)
         self._constants = np.empty((len(openings), 0), problem.precision)  # by opening, under the current plan
+        self._terms = np.empty((self._scaled * (weights.shape[1] + _MOST_AT_ONCE), 0), problem.precision)
         self._built = np.empty(0)  # what the current plan adds to each plane
         self.count, self.openings = 0, len(openings)
         self.set_plan(np.zeros(problem.service_shape))
@@ -74,13 +85,15 @@ class PlanePool:
             self._near_rows, self._plan_slopes, self._built = (
                 _extend(array, spare, 0) for array in (self._near_rows, self._plan_slopes, self._built)
             )
-            self._place_slopes, self._constants = (
-                _extend(array, spare, 1) for array in (self._place_slopes, self._constants)
+            self._place_slopes, self._constants, self._terms = (
+                _extend(array, spare, 1) for array in (self._place_slopes, self._constants, self._terms)
             )
         self._near_rows[new], self._plan_slopes[new] = planes[:, : self._near], planes[:, self._near :]
         # A share lies between 0 and 1, so this keeps the plane under the value whatever was rounded off its slopes.
         self._near_rows[new, 0] += np.minimum(planes[:, self._near :] - self._plan_slopes[new], 0.0).sum(axis=1)
         self._place_slopes[:, new] = planes[:, 1 : 1 + self._place].T
+        if self._scaled:
+            self._terms[: self._noise.shape[1], new] = planes[:, self._noise_columns].T
         self.count = new.stop
         self._price(new)
 
@@ -94,6 +107,7 @@ class PlanePool:
     ) -> np.ndarray:
         """The planes that have these values and slopes under the current plan."""
         at = np.concatenate([places, self._outcomes[openings]], axis=1)
+        at[:, self._place : self._noise_columns.stop - 1] += self._gains[openings] * (places @ self._carried)
         near, far = slopes[:, : at.shape[1]], slopes[:, at.shape[1] :]
         return np.concatenate([(values - (near * at).sum(axis=1) - far @ self._plan)[:, None], slopes], axis=1)
 
@@ -107,31 +121,74 @@ class PlanePool:
 
     def height(self, places: np.ndarray, openings: np.ndarray) -> np.ndarray:
         """What the planes make of the stage's value at each place, with its opening."""
-        return (self._search(places) + self._constants[openings, : self.count]).max(axis=1)
+        heights = self._search(places) + self._constants[openings, : self.count]
+        if self._scaled:
+            gained = (self._gains[openings] * (places @ self._carried)).astype(heights.dtype)
+            heights += gained @ self._terms[: gained.shape[1], : self.count]
+        return heights.max(axis=1)
 
     def highest(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The highest plane at each place in each opening, and its height. Both are shaped (place, opening)."""
+        gained = self._gains * (places @ self._carried)[:, None] if self._scaled else None
+        chosen = self._choose(places) if gained is None else self._choose_scaled(places, gained)
+        rows = self._near_rows[chosen]
+        heights = rows[..., 0] + self._built[chosen] + (rows[..., 1 + self._place :] * self._outcomes).sum(axis=2)
+        if gained is not None:
+            heights += (rows[..., self._noise_columns] * gained).sum(axis=2)
+        return chosen, heights + (rows[..., 1 : 1 + self._place] @ places[:, :, None])[..., 0]
+
+    def _choose(self, places: np.ndarray) -> np.ndarray:
         base, constants = self._search(places)[:, None], self._constants[:, : self.count]
         chosen, step = np.empty((len(places), len(constants)), dtype=int), max(_CACHED_HEIGHTS // constants.size, 1)
         table = np.empty((min(step, len(places)), *constants.shape), constants.dtype)
         for start in range(0, len(places), step):
             part = base[start : start + step]
             np.add(part, constants, out=table[: len(part)]).argmax(axis=2, out=chosen[start : start + step])
-        rows = self._near_rows[chosen]
-        heights = rows[..., 0] + self._built[chosen] + (rows[..., 1 + self._place :] * self._outcomes).sum(axis=2)
-        return chosen, heights + (rows[..., 1 : 1 + self._place] @ places[:, :, None])[..., 0]
+        return chosen
 
-    def cuts(self, chosen: np.ndarray) -> np.ndarray:
-        """The means of planes chosen for each opening, as rows: a constant, then slopes in [state, lags, plan]."""
-        rows, count = self._near_rows[chosen], chosen.shape[1]
-        noise_end = 1 + self._place + self._noise.shape[1]
-        near, plan = rows[..., : 1 + self._place].sum(axis=1), self._plan_slopes[chosen].sum(axis=1, dtype=float)
-        near[:, 0] += (rows[..., 1 + self._place : noise_end] * self._noise).sum(axis=(1, 2))
+    def _choose_scaled(self, places: np.ndarray, gained: np.ndarray) -> np.ndarray:
+        """One product gives the heights of a few places: each place's own part is a row more of `_terms`."""
+        (count, openings, stations), constants = gained.shape, self._constants[:, : self.count]
+        base, step = self._search(places), min(max(_CACHED_HEIGHTS // constants.size, 1), _MOST_AT_ONCE, count)
+        factors = np.zeros((count, openings, stations + step), base.dtype)
+        factors[..., :stations] = gained
+        factors[np.arange(count), :, stations + np.arange(count) % step] = 1.0
+        if not len(self._owners):  # then openings differ in their noise alone, which the product can take too
+            factors[..., :stations] += self._noise - self._noise[0]
+            base += constants[0]
+        chosen, table = np.empty((count, openings), dtype=int), np.empty((step * openings, self.count), base.dtype)
+        for start in range(0, count, step):
+            part = base[start : start + step]
+            terms = self._terms[: stations + len(part), : self.count]
+            terms[stations:] = part
+            own = factors[start : start + step, :, : len(terms)].reshape(-1, len(terms))
+            heights = np.matmul(own, terms, out=table[: len(own)]).reshape(len(part), openings, -1)
+            if len(self._owners):
+                heights += constants
+            heights.argmax(axis=2, out=chosen[start : start + step])
+        return chosen
+
+    def cuts(self, chosen: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
+        """Sums of the planes chosen for each opening, as rows: a constant, then slopes in [state, lags, plan].
+
+        Without `weights`, they are the means.
+        """
+        rows, plan = self._near_rows[chosen], self._plan_slopes[chosen]
+        if weights is not None:
+            rows, plan = rows * weights[..., None], plan * weights[..., None]
+        near, plan, by_noise = (
+            rows[..., : 1 + self._place].sum(axis=1),
+            plan.sum(axis=1, dtype=float),
+            rows[..., self._noise_columns],
+        )
+        near[:, 0] += (by_noise * self._noise).sum(axis=(1, 2))
+        if self._scaled:
+            near[:, 1:] += (by_noise * self._gains).sum(axis=1) @ self._carried.T
         if len(self._owners):
-            available = (rows[..., noise_end:] * self._levels).sum(axis=1)
+            available = (rows[..., self._noise_columns.stop :] * self._levels).sum(axis=1)
             near[:, 0] += available @ (self._owners < 0)
             plan[:, : self._incidence.shape[1]] += available @ self._incidence
-        return np.concatenate([near, plan], axis=1) / count
+        return np.concatenate([near, plan], axis=1) / (self.openings if weights is None else 1)
 
 
 def _extend(array: np.ndarray, spare: int, axis: int) -> np.ndarray:

@@ -1,11 +1,12 @@
 """A policy: every stage's solver and planes, under one plan."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
 from ..inflows.process import advance
+from .future import Future
 from .planes import PlanePool, Planes
 from .problem import OperationProblem
 from .stage_solver import Decisions, Situations, StageSolver, Wanted
@@ -38,27 +39,37 @@ class Policy:
 
     def __init__(self, problem: OperationProblem) -> None:
         self.problem, count = problem, len(problem.stages)
-        self.pools = {index: PlanePool(problem, index) for index in range(1, count)}
-        self.stages = [StageSolver(problem, index, self.pools.get(index + 1)) for index in range(count)]
+        keys = [(stage, regime) for stage in range(count) for regime in range(len(problem.variants[stage]))]
+        self.pools = {key: PlanePool(problem, *key) for key in keys if key[0]}
+        self.solvers = {key: StageSolver(problem, *key, self.future(*key)) for key in keys}
         self.plan = np.zeros(problem.plan_shape)
         self.start = Points(np.zeros((1, 0)), problem.inflows.first_lags[None])
 
+    def future(self, stage: int, regime: int) -> Future | None:
+        """What follows a stage in a regime."""
+        problem = self.problem
+        if (after := problem.after(stage)) is None:
+            return None
+        pools = [self.pools[after, other] for other in range(len(problem.variants[after]))]
+        return Future(pools, problem.tree.chances(stage + 1)[regime], problem.risk)
+
     @property
     def solves(self) -> int:
-        return sum(stage.lp.solves for stage in self.stages)
+        return sum(solver.lp.solves for solver in self.solvers.values())
 
     def restart(self, terms: Terms) -> None:
         """Forget all but the planes. What follows is then the same on this policy as on one rebuilt from them."""
         self.plan, service = terms.plan, self.problem.service.of(terms.plan)
         for pool in self.pools.values():
             pool.set_plan(service)
-        for stage in self.stages:
-            stage.restart(service)
+        for solver in self.solvers.values():
+            solver.restart(service)
         self.set_tolerance(terms.tolerance)
 
     def set_tolerance(self, tolerance: float) -> None:
-        for stage in self.stages:
-            stage.tolerance = tolerance / float(self.problem.discount.sum())
+        each = tolerance / float(self.problem.weights.sum())
+        for solver in self.solvers.values():
+            solver.tolerance = each
 
     def add_planes(self, planes: Planes) -> None:
         for index, rows in planes.items():
@@ -80,25 +91,54 @@ class Policy:
         stage: int,
         points: Points,
         inflows: np.ndarray,
-        scenarios: np.ndarray,
+        regimes: np.ndarray,
+        draws: np.ndarray,
         wanted: Wanted,
         name: Callable[[int], str],
     ) -> tuple[Decisions, Points]:
-        """Solve a stage at each point with its inflow; also returns where the next stage starts."""
+        """Solve a stage at each point with its inflow; also returns where the next stage starts.
+
+        Regimes may differ in the width of their `detail`; the narrower ones are padded at the end.
+        """
         lags = advance(points.lags, inflows)
-        situations = Situations(points.states, inflows, self._live_lags(stage + 1, lags), scenarios)
-        decisions = self.stages[stage].solve(situations, wanted, name)
+        situations = Situations(points.states, inflows, self._live_lags(stage + 1, lags), draws)
+        if len(self.problem.variants[stage]) == 1:
+            decisions = self.solvers[stage, 0].solve(situations, wanted, name)
+        else:
+            groups = by_regime(regimes)
+            parts = [
+                self.solvers[stage, regime].solve(situations[rows], wanted, lambda row, rows=rows: name(rows[row]))
+                for regime, rows in groups
+            ]
+            decisions = _joined(parts, np.argsort(np.concatenate([rows for _, rows in groups])))
         return decisions, Points(decisions.states, lags)
 
     def open(self, stage: int, points: Points, openings: np.ndarray, wanted: Wanted) -> tuple[Decisions, Points]:
         """Solve a stage at each point with its opening."""
         outcomes = self.problem.openings[stage]
-        inflows = self.problem.inflows.inflows(stage, points.lags, outcomes.noise[openings])
-        scenarios = outcomes.scenario[openings]
-        return self.decide(stage, points, inflows, scenarios, wanted, lambda row: f"opening {openings[row] + 1}")
+        regimes, own = np.divmod(openings, len(outcomes))
+        inflows = self.problem.inflows.inflows(stage, points.lags, outcomes.noise[own], outcomes.scale[own])
+        draws = outcomes.draws[own]
+        return self.decide(stage, points, inflows, regimes, draws, wanted, lambda row: f"opening {openings[row] + 1}")
+
+    def first_weights(self, decisions: Decisions) -> np.ndarray:
+        """Of the first stage's openings: the lower bound is the sum of their values, so weighted."""
+        return self.problem.risk.weights(decisions.value, self.problem.tree.chances(0)[0])
 
     def branch(self, stage: int, points: Points, wanted: Wanted) -> tuple[Decisions, Points]:
         """Solve a stage at each point with every opening: those of the first point, then those of the next."""
-        count = len(self.problem.openings[stage])
+        count = self.problem.tree.openings[stage]
         parents, openings = np.divmod(np.arange(len(points) * count), count)
         return self.open(stage, points.take(parents), openings, wanted)
+
+
+def by_regime(regimes: np.ndarray) -> list[tuple[int, np.ndarray]]:
+    """Each regime that occurs, with its rows."""
+    return [(regime, np.flatnonzero(regimes == regime)) for regime in np.unique(regimes).tolist()]
+
+
+def _joined(parts: list[Decisions], order: np.ndarray) -> Decisions:
+    width = max(part.detail.shape[1] for part in parts)
+    details = [np.hstack([part.detail, np.zeros((len(part.detail), width - part.detail.shape[1]))]) for part in parts]
+    columns = [[getattr(part, item.name) for part in parts] for item in fields(Decisions)[:-1]]
+    return Decisions(*(np.concatenate(column)[order] for column in (*columns, details)))

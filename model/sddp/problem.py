@@ -8,12 +8,15 @@ import numpy as np
 
 from ...config.case import Case
 from ...config.entries import entry_periods
+from ...config.regimes import cycle_start
 from ...config.service import ServiceMap, service_of
 from ...config.settings import SolverChoice
 from ..inflows.process import InflowProcess
 from ..lp.solver import SolverName
-from ..seeds import Purpose, stream
-from ..system.compiled import CompiledStage, compile_stages
+from ..system.compiled import CompiledStage
+from ..system.variants import compile_variants
+from .chance import Chance, Openings, chance_of
+from .risk import RiskMeasure
 from .tree import Tree
 
 _GLPK_ROWS = 300  # `auto` gives larger stages to HiGHS
@@ -21,75 +24,96 @@ _SINGLE_PRECISION_GAP = 2e-5  # for each stage: some hundred times what single p
 
 
 @dataclass(frozen=True)
-class Openings:
-    """A stage's equally likely outcomes, with similar ones next to each other."""
-
-    noise: np.ndarray  # (opening, station)
-    scenario: np.ndarray  # of the renewable profiles
-
-    def __len__(self) -> int:
-        return len(self.scenario)
-
-
-@dataclass(frozen=True)
 class OperationProblem:
-    stages: tuple[CompiledStage, ...]
+    variants: tuple[tuple[CompiledStage, ...], ...]  # by stage and regime
     openings: tuple[Openings, ...]
-    inflows: InflowProcess
+    chance: Chance
+    risk: RiskMeasure
     discount: np.ndarray
+    again: int | None  # the stage that follows the last, if the last year repeats
     plan_years: tuple[int, ...]  # the plan's row for each stage
     plan_shape: tuple[int, int]  # entry periods and projects
     service: ServiceMap
     floors: tuple[float, ...]  # under any plan, the cost from each stage on is no less, in that stage's money
     precision: type[np.floating]  # enough for the gap sought
     solver: SolverName
-    seed: int
+    interval_paths: int  # if training stops on the interval of so many simulated costs; else 0
+
+    @cached_property
+    def stages(self) -> tuple[CompiledStage, ...]:
+        """In their first regimes. All regimes have the same states."""
+        return tuple(variants[0] for variants in self.variants)
+
+    @property
+    def inflows(self) -> InflowProcess:
+        return self.chance.inflows
+
+    @property
+    def seed(self) -> int:
+        return self.chance.seed
 
     @property
     def service_shape(self) -> tuple[int, ...]:
         return self.service.offset.shape
 
+    def after(self, stage: int) -> int | None:
+        return stage + 1 if stage + 1 < len(self.variants) else self.again
+
     @cached_property
     def tree(self) -> Tree:
-        columns = tuple(stage.problem.columns for stage in self.stages)
-        return Tree(tuple(map(len, self.openings)), columns, len(self.stages[0].states), self.seed)
+        openings = tuple(len(own) * len(variants) for own, variants in zip(self.openings, self.variants, strict=True))
+        columns, states = tuple(stage.problem.columns for stage in self.stages), len(self.stages[0].states)
+        survival = 0.0 if self.again is None else float(self.discount[len(openings) - self.again])
+        return Tree(openings, columns, states, self.seed, self.chance.regimes.chances, self.again, survival)
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """What each stage's money counts for, over all the times that it comes."""
+        repeated = np.arange(len(self.discount)) >= (len(self.discount) if self.again is None else self.again)
+        return self.discount / (1 - repeated * self.tree.survival)
 
     @cached_property
     def live_lags(self) -> list[np.ndarray]:
         """For each stage and one past the last: the positions, among the flattened lags, that its value depends on."""
         live = [np.zeros(self.inflows.first_lags.shape, dtype=bool)]
-        for weights in self.inflows.weights[::-1]:
-            live.append(weights != 0)
-            live[-1][:-1] |= live[-2][1:]
+        for lap in range(1 if self.again is None else 2):  # lags reach back a year at most
+            live = [live[-1 - (self.again or 0)] if lap else live[0]]
+            for weights in self.inflows.weights[::-1]:
+                live.append(weights != 0)
+                live[-1][:-1] |= live[-2][1:]
         return [np.flatnonzero(mask) for mask in reversed(live)]
 
 
 def build_problem(case: Case, inflows: InflowProcess, gap: float) -> OperationProblem:
-    stages, axis, choice = compile_stages(case), case.axis, case.settings.operation.solver
-    step = (1 + case.settings.horizon.discount_rate) ** (-1 / axis.stages_a_year)
-    floors = [0.0]  # from the last stage back
-    for index in reversed(range(len(stages))):
-        stage, problem = stages[index], stages[index].problem
-        cost, lower = problem.cost.copy(), problem.lower.copy()
-        cost[-1] = step if index + 1 < len(stages) else 1.0
-        lower[problem.columns - 1] = floors[-1]
-        floors.append(float(stage.least_cost + cost[-1] * floors[-1]))
-        if not math.isfinite(floors[-1]):
-            raise ValueError(f"the cost of stage {index + 1} has no lower limit")
-        stages[index] = replace(stage, problem=replace(problem, cost=cost, lower=lower))
-    rows = max(len(stage.problem.lower) - stage.problem.columns for stage in stages)
+    variants, settings, chance, again = (
+        compile_variants(case),
+        case.settings,
+        chance_of(case, inflows),
+        cycle_start(case),
+    )
+    floors, step = _floors(variants, case.axis.step_discount, again), case.axis.step_discount
+    for index, own in enumerate(variants):
+        factor = 1.0 if index + 1 == len(variants) and again is None else step
+        priced = {id(stage): _with_future(stage, factor, floors[index + 1]) for stage in own}
+        own[:] = [priced[id(stage)] for stage in own]
+    rows = max(len(stage.problem.lower) - stage.problem.columns for own in variants for stage in own)
+    differ = [any(np.ptp(stage.levels, axis=0).any() for stage in own) for own in variants]
     return OperationProblem(
-        stages=tuple(stages),
-        openings=tuple(stage_openings(case, inflows, index) for index in range(len(axis))),
-        inflows=inflows,
-        discount=axis.discount,
+        variants=tuple(map(tuple, variants)),
+        openings=tuple(chance.openings(*each, settings.uncertainty.openings) for each in enumerate(differ)),
+        chance=chance,
+        risk=RiskMeasure(settings.risk.cvar_weight, settings.risk.cvar_tail)
+        if settings.risk.cvar_weight
+        else RiskMeasure(),
+        discount=case.axis.discount,
+        again=again,
         plan_years=tuple(entry_periods(case).of_stage.tolist()),
         plan_shape=(len(entry_periods(case)), len(case.names("projects"))),
         service=service_of(case).map,
-        floors=tuple(floors[:0:-1]),
-        precision=np.float32 if gap >= _SINGLE_PRECISION_GAP * len(stages) else np.float64,
-        solver=choose_solver(choice, rows),
-        seed=case.settings.seed,
+        floors=tuple(floors[:-1]),
+        precision=np.float32 if gap >= _SINGLE_PRECISION_GAP * _length(case) else np.float64,
+        solver=choose_solver(settings.operation.solver, rows),
+        interval_paths=settings.operation.scenarios * (settings.operation.stop == "interval"),
     )
 
 
@@ -97,16 +121,25 @@ def choose_solver(choice: SolverChoice, rows: int) -> SolverName:
     return ("glpk" if rows <= _GLPK_ROWS else "highs") if choice == "auto" else choice
 
 
-def stage_openings(case: Case, inflows: InflowProcess, stage: int) -> Openings:
-    """Exact inflow outcomes are crossed with every profile scenario; sampled ones are dealt the scenarios in turn."""
-    rng = stream(case.settings.seed, Purpose.OPENINGS, stage)
-    noise = inflows.openings(stage, rng)
-    profiles = [case.series("profiles", plant.profile)[:, stage] for plant in case.rows("renewables")]
-    scenarios = len(case.scenarios) if any((profile != profile[0]).any() for profile in profiles) else 1
-    if inflows.model.finite or len(noise) == 1:
-        scenario = np.tile(np.arange(scenarios), len(noise))
-        noise = np.repeat(noise, scenarios, axis=0)
-    else:
-        scenario = rng.permutation(np.resize(rng.permutation(scenarios), len(noise)))
-    order = np.argsort(noise.sum(axis=1), kind="stable")
-    return Openings(noise[order], scenario[order])
+def _length(case: Case) -> float:
+    """Of a path, on average."""
+    horizon = case.settings.horizon
+    return len(case.axis) + (case.axis.stages_a_year / horizon.discount_rate if horizon.repeat_last_year else 0)
+
+
+def _floors(variants: list[list[CompiledStage]], step: float, again: int | None) -> list[float]:
+    """For each stage, and for what follows the last."""
+    least = [min(stage.least_cost for stage in own) for own in variants]
+    if unbounded := [index for index, cost in enumerate(least) if not math.isfinite(cost)]:
+        raise ValueError(f"the cost of stage {unbounded[0] + 1} has no lower limit")
+    year = [] if again is None else least[again:]
+    floors = [sum(cost * step**at for at, cost in enumerate(year)) / (1 - step ** len(year)) if year else 0.0]
+    for cost in reversed(least):
+        floors.append(float(cost + step * floors[-1]))
+    return floors[::-1]
+
+
+def _with_future(stage: CompiledStage, factor: float, floor: float) -> CompiledStage:
+    cost, lower = stage.problem.cost.copy(), stage.problem.lower.copy()
+    cost[-1], lower[stage.problem.columns - 1] = factor, floor
+    return replace(stage, problem=replace(stage.problem, cost=cost, lower=lower))

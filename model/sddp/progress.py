@@ -12,8 +12,8 @@ from .training import Iteration
 State = TypeVar("State")
 Loop = Literal["sddp", "benders"]
 # Where an upper bound comes from: fresh paths with the policy frozen, or training's own paths just before the policy
-# was improved. With a relaxed plan, which cannot be built, it is only a guide.
-Basis = Literal["estimate", "training", "relaxed"]
+# was improved. With a relaxed plan, which cannot be built, it is only a guide. So it is under the rule "risk".
+Basis = Literal["estimate", "training", "relaxed", "risk"]
 
 
 @dataclass(frozen=True)
@@ -131,7 +131,8 @@ class Progress:
         seconds: float | None = None,
     ) -> None:
         """Add a step and show it to the watcher."""
-        basis = "relaxed" if relaxed else "estimate" if isinstance(seen, Estimate) else "training"
+        basis = "training" if isinstance(seen, Iteration) else "risk" if seen.rule == "risk" else "estimate"
+        basis = "relaxed" if relaxed else basis
         bounds = (goal.lower_bound, goal.investment + seen.cost, seen.ci95, goal.gap_at(seen.cost, seen.ci95))
         clock = self.seconds if seconds is None else seconds
         self.steps.append(Step(loop, iteration, *bounds, basis, self.solves, clock, capacity_mw))

@@ -1,55 +1,31 @@
 """Operating the system with a trained policy, and reading the result tables off the solutions."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from ..seeds import Purpose, stream
 from ..system.readout import Readout
+from .batches import SimulationOrder, sampled_leaves
+from .chance import Fortunes
 from .estimate import walk_tree
-from .policy import Policy, Terms
+from .policy import Policy, by_regime
 from .problem import OperationProblem
 from .stage_solver import Wanted
-from .tree import Tree
 
-_ROWS_A_BATCH = 500_000  # of result tables
 _NO_VIOLATION = 1e-6
-
-Source = Literal["tree", "synthetic", "history"]
 
 
 @dataclass(frozen=True)
-class SimulationOrder:
-    """One batch of scenarios.
+class _Part:
+    """One table's values in one stage and regime."""
 
-    `tree`: leaves of a finite tree small enough to solve whole. `synthetic`: fresh series from the inflow model.
-    `history`: the record, from each of its years; only the cost of these is kept.
-    """
-
-    source: Source
-    terms: Terms
-    numbers: np.ndarray  # of the scenarios, from 1; for the history, the years they start in
-    series: np.ndarray | None = None  # inflows, shaped (scenario, stage, station)
-
-
-def covers_every_outcome(problem: OperationProblem, scenarios: int) -> bool:
-    """Then the scenarios' mean cost is exact."""
-    return problem.inflows.finite and problem.tree.enumerable and problem.tree.leaves <= scenarios
-
-
-def order_simulations(problem: OperationProblem, terms: Terms, scenarios: int) -> list[SimulationOrder]:
-    """Synthetic batches come without their series, which are drawn as each is due."""
-    years, series = problem.inflows.historical()
-    history = [SimulationOrder("history", terms, years, series)] if len(years) else []
-    if problem.inflows.finite and problem.tree.enumerable:
-        return [SimulationOrder("tree", terms, 1 + np.arange(min(scenarios, problem.tree.leaves))), *history]
-    batches = np.array_split(1 + np.arange(scenarios), math.ceil(scenarios / scenarios_a_batch(problem)))
-    return [*(SimulationOrder("synthetic", terms, numbers) for numbers in batches), *history]
+    stage: int  # from 1
+    scenarios: np.ndarray
+    readout: Readout
+    values: dict[str, np.ndarray]
 
 
 def simulate(order: SimulationOrder, policy: Policy) -> dict[str, pd.DataFrame]:
@@ -57,70 +33,82 @@ def simulate(order: SimulationOrder, policy: Policy) -> dict[str, pd.DataFrame]:
 
     Where training relaxed something, the scenarios are also run as in training, for their cost alone.
     """
-    relaxed, numbers = any(stage.is_relaxed for stage in policy.problem.stages), order.numbers
-    totals, tables = _run(order, policy, "enforced" if relaxed else "everything", order.source != "history")
-    if order.source == "history":
-        return {"history_costs": pd.DataFrame({"first_year": numbers, "operation_cost": totals})}
-    tables["scenarios"] = pd.DataFrame({"scenario": numbers, "operation_cost": totals})
+    problem, numbers, listed = policy.problem, order.numbers, order.listed
+    relaxed = any(stage.is_relaxed for variants in problem.variants for stage in variants)
+    totals, tables = _run(order, policy, "enforced" if relaxed else "everything", order.stored)
+    if listed and listed.years is not None:
+        tables["history_costs"] = pd.DataFrame({"first_year": listed.years[:, 0], "operation_cost": totals})
+    if not order.stored:
+        return tables
+    tables["scenarios"] = scenarios = pd.DataFrame({"scenario": numbers, "operation_cost": totals})
+    if listed:
+        scenarios["probability"], scenarios["name"] = listed.probabilities, pd.Series(listed.names, dtype="str")
+    elif order.source == "tree":
+        scenarios["probability"] = sampled_leaves(problem.tree, len(numbers))[1]
     if relaxed:
         totals, _ = _run(order, policy, "everything", False)
         tables["relaxed_costs"] = pd.DataFrame({"scenario": numbers, "operation_cost": totals})
     return tables
 
 
+def fortunes_of(problem: OperationProblem, order: SimulationOrder) -> Fortunes:
+    """What a batch's scenarios meet in each stage, beside their inflows."""
+    if order.source != "tree":
+        return problem.chance.fortunes(order.numbers, order.source, order.listed and order.listed.years)
+    tree, leaves = problem.tree, sampled_leaves(problem.tree, len(order.numbers))[0]
+    taken = [leaves // (tree.leaves // width) % count for width, count in zip(tree.widths, tree.openings, strict=True)]
+    draws = [own.draws[at % len(own)] for own, at in zip(problem.openings, taken, strict=True)]
+    return Fortunes(np.stack([tree.regimes(*each) for each in enumerate(taken)], axis=1), np.stack(draws, axis=1))
+
+
 def _run(
     order: SimulationOrder, policy: Policy, wanted: Wanted, read: bool
 ) -> tuple[np.ndarray, dict[str, pd.DataFrame]]:
     """Each scenario's present cost and, if they are to be read, the tables."""
-    problem = policy.problem
-    stages = (
-        _replay_tree(policy, order, wanted) if order.series is None else _follow(policy, order, order.series, wanted)
-    )
-    return read_solutions(problem, order.numbers, stages, read)
+    fortunes = fortunes_of(policy.problem, order)
+    if order.series is None:
+        stages = _replay_tree(policy, order, wanted)
+    else:
+        stages = _follow(policy, order, order.series, fortunes, wanted)
+    return read_solutions(policy.problem, order.numbers, stages, read, fortunes.regimes)
 
 
 def read_solutions(
-    problem: OperationProblem, numbers: np.ndarray, stages: Iterable[np.ndarray], read: bool
+    problem: OperationProblem,
+    numbers: np.ndarray,
+    stages: Iterable[np.ndarray],
+    read: bool,
+    regimes: np.ndarray | None = None,
 ) -> tuple[np.ndarray, dict[str, pd.DataFrame]]:
-    """`stages` gives what each stage's readouts act on, one row a scenario."""
-    costs, values = [], defaultdict(list)
-    for stage, solution in zip(problem.stages, stages, strict=True):
-        lp = stage.problem
-        costs.append(solution[:, : lp.columns - 1] @ lp.cost[:-1] + lp.offset)
-        for table, readout in stage.readouts.items() if read else ():
-            values[table].append((len(costs), readout, readout.read(solution)))
-    tables = {table: _table(numbers, parts) for table, parts in values.items()}
+    """`stages` gives what each stage's readouts act on, one row a scenario. The last one pays for what follows it."""
+    costs, parts = np.zeros((len(problem.stages), len(numbers))), defaultdict(list)
+    regimes = np.zeros(costs.T.shape, dtype=int) if regimes is None else regimes
+    for index, (variants, solutions) in enumerate(zip(problem.variants, stages, strict=True)):
+        for regime, rows in by_regime(regimes[:, index]):
+            stage, lp = variants[regime], variants[regime].problem
+            own, paid = solutions[rows, : len(lp.lower) + stage.inputs + 1], lp.columns - (index + 1 < len(costs))
+            costs[index, rows] = own[:, :paid] @ lp.cost[:paid] + lp.offset
+            for table, readout in stage.readouts.items() if read else ():
+                parts[table].append(_Part(index + 1, numbers[rows], readout, readout.read(own)))
+    tables = {table: _table(own) for table, own in parts.items()}
     if read:
         tables["violations"] = tables["violations"].loc[tables["violations"]["amount"] > _NO_VIOLATION]
-    return problem.discount @ np.array(costs), tables
+        tables |= _states(problem, numbers, regimes)
+    return problem.discount @ costs, tables
 
 
-def profile_draws(problem: OperationProblem, numbers: np.ndarray) -> np.ndarray:
-    """Each scenario's outcome of the renewable profiles, by stage."""
-    outcomes = [len(stage.levels) for stage in problem.stages]
-    return np.array([stream(problem.seed, Purpose.PROFILES, at).integers(outcomes) for at in numbers.tolist()])
-
-
-def sampled_leaves(tree: Tree, count: int) -> np.ndarray:
-    return np.sort(stream(tree.seed, Purpose.SIMULATION).choice(tree.leaves, count, replace=False))
-
-
-def scenarios_a_batch(problem: OperationProblem, most: int = 50) -> int:
-    rows = sum(readout.rows for stage in problem.stages for readout in stage.readouts.values())
-    return min(max(_ROWS_A_BATCH // rows, 1), most)
-
-
-def _follow(policy: Policy, order: SimulationOrder, series: np.ndarray, wanted: Wanted) -> Iterator[np.ndarray]:
-    problem = policy.problem
-    numbers, profiles = order.numbers.tolist(), profile_draws(problem, order.numbers)
+def _follow(
+    policy: Policy, order: SimulationOrder, series: np.ndarray, fortunes: Fortunes, wanted: Wanted
+) -> Iterator[np.ndarray]:
     policy.restart(order.terms)
-    points = policy.start.take(np.zeros(len(numbers), dtype=int))
-    names = np.array([f"{order.source} scenario {number}" for number in numbers])
-    rows = np.arange(len(numbers))  # scenarios of like future cost are solved together, since they share cuts
-    for stage in range(len(problem.stages)):
-        decisions, points = policy.decide(
-            stage, points, series[rows, stage], profiles[rows, stage], wanted, names[rows].item
-        )
+    points = policy.start.take(np.zeros(len(series), dtype=int))
+    names = np.array(
+        [f"{order.source} scenario {name}" for name in (order.listed.names if order.listed else order.numbers)]
+    )
+    rows = np.arange(len(series))  # scenarios of like future cost are solved together, since they share cuts
+    for stage in range(len(policy.problem.stages)):
+        met = series[rows, stage], fortunes.regimes[rows, stage], fortunes.draws[rows, stage]
+        decisions, points = policy.decide(stage, points, *met, wanted, names[rows].item)
         yield decisions.detail[np.argsort(rows)]
         alike = np.argsort(decisions.future, kind="stable")
         rows, points = rows[alike], points.take(alike)
@@ -129,7 +117,7 @@ def _follow(policy: Policy, order: SimulationOrder, series: np.ndarray, wanted: 
 def _replay_tree(policy: Policy, order: SimulationOrder, wanted: Wanted) -> Iterator[np.ndarray]:
     """All the leaves or a sample of them. Unless enforced, the decisions are those that gave the exact upper bound."""
     tree = policy.problem.tree
-    total, leaves = tree.leaves, sampled_leaves(tree, len(order.numbers))
+    total, (leaves, _) = tree.leaves, sampled_leaves(tree, len(order.numbers))
     if wanted != "enforced":
         for width, (_, decisions) in zip(tree.widths, walk_tree(policy, order.terms, wanted), strict=True):
             yield decisions.detail[leaves // (total // width)]
@@ -143,14 +131,34 @@ def _replay_tree(policy: Policy, order: SimulationOrder, wanted: Wanted) -> Iter
         yield decisions.detail[of_leaves]
 
 
-def _table(scenarios: np.ndarray, parts: list[tuple[int, Readout, dict[str, np.ndarray]]]) -> pd.DataFrame:
-    """`parts` holds, for each stage, its number, its readout and each column's values by scenario and key."""
-    values = {name: np.hstack([columns[name] for _, _, columns in parts]) for name in parts[0][2]}
-    stage = np.concatenate([np.full(readout.rows, number) for number, readout, _ in parts])
-    again = np.tile(np.arange(len(stage)), len(scenarios))
-    keys = {name: _labels(readout.keys[name] for _, readout, _ in parts).take(again) for name in parts[0][1].keys}
-    numbers = {"scenario": np.repeat(scenarios, len(stage)).astype(np.int32), "stage": stage[again].astype(np.int32)}
-    return pd.DataFrame(numbers | keys | {name: column.ravel() + 0.0 for name, column in values.items()})
+def _table(parts: list[_Part]) -> pd.DataFrame:
+    """By scenario, and then by stage."""
+    scenario = np.concatenate([np.repeat(part.scenarios, part.readout.rows) for part in parts]).astype(np.int32)
+    order, starts = np.argsort(scenario, kind="stable"), np.cumsum([0, *(part.readout.rows for part in parts)])
+    spans = zip(parts, starts, starts[1:], strict=False)
+    rows = np.concatenate([np.tile(np.arange(start, stop), len(part.scenarios)) for part, start, stop in spans])[order]
+    stage = np.repeat([part.stage for part in parts], np.diff(starts)).astype(np.int32)
+    keys = {name: _labels(part.readout.keys[name] for part in parts).take(rows) for name in parts[0].readout.keys}
+    values = {
+        name: np.concatenate([part.values[name].ravel() for part in parts])[order] + 0.0 for name in parts[0].values
+    }
+    return pd.DataFrame({"scenario": scenario[order], "stage": stage[rows]} | keys | values)
+
+
+def _states(problem: OperationProblem, numbers: np.ndarray, regimes: np.ndarray) -> dict[str, pd.DataFrame]:
+    chains = problem.chance.regimes
+    if not chains.states:
+        return {}
+    names = [
+        np.array([*map(chains.names, own)], dtype=object)[at]
+        for own, at in zip(chains.of_stage, regimes.T, strict=True)
+    ]
+    scenario, stage, chain = np.indices((*regimes.shape, len(chains.states))).reshape(3, -1)
+    labels = {
+        "chain": _labels([[*chains.states]]).take(chain),
+        "state": _labels([np.stack(names, axis=1).ravel().tolist()]),
+    }
+    return {"scenario_states": pd.DataFrame({"scenario": numbers[scenario], "stage": stage + 1} | labels)}
 
 
 def _labels(parts: Iterable[list[str | None]]) -> pd.Categorical:

@@ -9,7 +9,7 @@ import numpy as np
 from ..lp.recovery import SolveError
 from ..lp.solver import Batch
 from ..lp.warm import WarmProblem
-from .planes import PlanePool
+from .future import Future
 from .problem import OperationProblem
 
 ROUNDING = 1e-10  # of a value: a smaller difference is noise
@@ -29,10 +29,10 @@ class Situations:
     states: np.ndarray  # incoming
     inflows: np.ndarray
     lags: np.ndarray  # outgoing: those that the next stage depends on
-    scenarios: np.ndarray
+    draws: np.ndarray
 
-    def __getitem__(self, rows: slice) -> "Situations":
-        return Situations(self.states[rows], self.inflows[rows], self.lags[rows], self.scenarios[rows])
+    def __getitem__(self, rows: slice | np.ndarray) -> "Situations":
+        return Situations(self.states[rows], self.inflows[rows], self.lags[rows], self.draws[rows])
 
 
 @dataclass(frozen=True)
@@ -46,12 +46,13 @@ class Decisions:
     value: np.ndarray  # the stage's cost plus the discounted future cost
     future: np.ndarray  # as assumed
     outlook: np.ndarray  # the next stage's value in each of its openings, as its planes see it
+    expected: np.ndarray  # what those come to, by their chances and the risk measure
     states: np.ndarray  # outgoing
     detail: np.ndarray
 
     def assumed(self) -> np.ndarray:
-        """The outlook, shifted so that its mean is the future cost that the decision was made with."""
-        return self.outlook + (self.future - self.outlook.mean(axis=1))[:, None]
+        """The outlook, shifted so that it comes to the future cost that the decision was made with."""
+        return self.outlook + (self.future - self.expected)[:, None]
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,7 @@ class _Chunk:
     value: np.ndarray
     values: np.ndarray
     outlook: np.ndarray
+    expected: np.ndarray
     rounds: list[tuple[np.ndarray, np.ndarray]]  # the rows solved, and their duals
     enforced: bool
 
@@ -82,13 +84,13 @@ def _quick(matrix: Any) -> Any:
 
 
 class StageSolver:
-    def __init__(self, problem: OperationProblem, index: int, following: PlanePool | None) -> None:
-        self._index, self._stage, self._following = index, problem.stages[index], following
+    def __init__(self, problem: OperationProblem, index: int, regime: int, following: Future | None) -> None:
+        self._index, self._stage, self._following = index, problem.variants[index][regime], following
         stage, (years, self._projects) = self._stage, problem.service_shape
         self._year, self._columns = problem.plan_years[index], stage.problem.columns
         self._plan_width = (years - self._year) * self._projects
         self._lag_columns = slice(1 + len(stage.states), 1 + len(stage.states) + len(problem.live_lags[index + 1]))
-        later_years = years - problem.plan_years[index + 1] if following else 0
+        later_years = years - problem.plan_years[problem.after(index) or 0] if following else 0
         self._cut_width = self._lag_columns.stop + later_years * self._projects
         self._cut_columns = np.append(stage.state_columns, self._columns - 1)
         self.lp = WarmProblem(stage.problem, problem.solver, self._cut_columns)
@@ -99,17 +101,18 @@ class StageSolver:
         sides = (stage.lower_slopes, stage.upper_slopes)
         size = abs(sides[0]) + abs(sides[1])
         self._bounds = np.flatnonzero(size.sum(axis=1))
-        self._moving = np.flatnonzero(size @ np.concatenate([np.ones(self._given), stage.random]))
+        varying = np.append(np.arange(self._given), self._given + np.flatnonzero(stage.random))
+        self._moving, self._is_random = np.flatnonzero(size[:, varying].sum(axis=1)), bool(stage.random.any())
         self._slopes = [_quick(side[self._bounds]) for side in sides]
-        self._shifts = [_quick(side[self._moving][:, : self._given].T) for side in sides]
+        self._shifts = [_quick(side[self._moving][:, varying].T) for side in sides]
         self._dual_columns = self._bounds[self._bounds < self._columns]
         row_duals = self._bounds[len(self._dual_columns) :] - self._columns + len(self._dual_columns)
         self._dual_at = np.concatenate([np.arange(len(self._dual_columns)), row_duals])
-        certain = np.where(stage.random, 0.0, stage.levels[0])
+        self._certain = np.where(stage.random, 0.0, stage.levels[0])
         # Each availability's share, as a position in the plan from the stage's year on; -1 for none.
         self._shares = np.where(stage.projects < 0, -1, stage.projects + stage.ahead * self._projects)
         reach = (1 + stage.ahead.max(initial=0)) * self._projects
-        self._share_slopes = certain[:, None] * np.equal.outer(self._shares, np.arange(reach))
+        self._share_slopes = self._certain[:, None] * np.equal.outer(self._shares, np.arange(reach))
         self._forget()
         self.set_plan(np.zeros(problem.service_shape))
 
@@ -128,19 +131,19 @@ class StageSolver:
     def set_plan(self, plan: np.ndarray) -> None:
         stage = self._stage
         self._later_plan = plan.ravel()[plan.size - (self._cut_width - self._lag_columns.stop) :]
-        self._available = stage.levels * np.append(plan[self._year :], 1.0)[self._shares]
-        inputs = np.hstack([np.zeros((len(self._available), self._given)), self._available])
-        lower = stage.problem.lower + inputs @ stage.lower_slopes.T
-        upper = stage.problem.upper + inputs @ stage.upper_slopes.T
-        self._lower, self._upper = lower[:, self._moving], upper[:, self._moving]
-        self.lp.set_bounds(self._bounds, lower[0, self._bounds], upper[0, self._bounds])
+        self._built = np.append(plan[self._year :], 1.0)[self._shares]
+        inputs = np.append(np.zeros(self._given), self._certain * self._built)
+        lower = stage.problem.lower + stage.lower_slopes @ inputs
+        upper = stage.problem.upper + stage.upper_slopes @ inputs
+        self._lower, self._upper = lower[self._moving], upper[self._moving]
+        self.lp.set_bounds(self._bounds, lower[self._bounds], upper[self._bounds])
         self._constants = self._priced(self._cuts)
         self.lp.set_bounds(self._cut_rows(), self._constants, np.full(len(self._cuts), np.inf))
 
     def solve(self, situations: Situations, wanted: Wanted, name: Callable[[int], str]) -> Decisions:
         """`name` tells which scenario a row is, for an error."""
         parts = []
-        for start in range(0, len(situations.scenarios), _CHUNK):
+        for start in range(0, len(situations.draws), _CHUNK):
             try:
                 parts.append(self._solve_chunk(situations[start : start + _CHUNK], wanted))
             except SolveError as error:
@@ -158,15 +161,26 @@ class StageSolver:
     def _solve_chunk(self, situations: Situations, wanted: Wanted) -> tuple[np.ndarray, ...]:
         self._retire_cuts()
         given = np.concatenate([situations.states, situations.inflows], axis=1)
-        lower = self._lower[situations.scenarios] + given @ self._shifts[0]
-        upper = self._upper[situations.scenarios] + given @ self._shifts[1]
+        varying = np.hstack([given, self._available(situations)[:, self._stage.random]]) if self._is_random else given
+        lower, upper = self._lower + varying @ self._shifts[0], self._upper + varying @ self._shifts[1]
         whole, count = wanted in ("everything", "enforced"), len(given)
         values_of = np.arange(self._columns) if whole else self._cut_columns
         at = self._cut_columns if whole else slice(None)
         duals_of = None if wanted == "state" else self._dual_columns[: 0 if whole else None]
         answers = (np.empty(count), np.empty((count, len(values_of))))
         outlook = np.empty((count, self._following.openings if self._following else 0))
-        chunk = _Chunk(lower, upper, situations.lags, values_of, duals_of, *answers, outlook, [], wanted == "enforced")
+        chunk = _Chunk(
+            lower,
+            upper,
+            situations.lags,
+            values_of,
+            duals_of,
+            *answers,
+            outlook,
+            np.zeros(count),
+            [],
+            wanted == "enforced",
+        )
         self._settle(chunk, np.arange(count), at)
         if wanted == "enforced":
             self._enforce(chunk)
@@ -176,10 +190,12 @@ class StageSolver:
             duals = self._input_slopes(duals)
         elif whole:
             row_duals = duals[:, : len(self._stage.problem.lower) - self._columns]
-            available = self._available[situations.scenarios]
-            duals = np.hstack([chunk.values, given, available, row_duals, np.ones((count, 1))])
+            duals = np.hstack([chunk.values, given, self._available(situations), row_duals, np.ones((count, 1))])
         outgoing = chunk.values[:, at]
-        return chunk.value, outgoing[:, -1], outlook, outgoing[:, :-1], duals
+        return chunk.value, outgoing[:, -1], outlook, chunk.expected, outgoing[:, :-1], duals
+
+    def _available(self, situations: Situations) -> np.ndarray:
+        return self._stage.drawn_levels(situations.draws) * self._built
 
     def _settle(
         self, chunk: _Chunk, pending: np.ndarray, at: np.ndarray | slice, costs: np.ndarray | None = None
@@ -199,11 +215,12 @@ class StageSolver:
             if self._following is None:
                 return
             places = np.concatenate([found.values[:, at][:, :-1], lags], axis=1)
-            chosen, chunk.outlook[pending] = self._following.highest(places)
-            short = self._falls_short(places, found.objective, chunk.outlook[pending].mean(axis=1))
+            chosen, heights = self._following.highest(places)
+            chunk.outlook[pending], chunk.expected[pending] = heights, (expected := self._following.value(heights))
+            short = self._falls_short(places, found.objective, expected)
             if not left or not short.any():
                 return
-            self._add_cuts(self._following.cuts(chosen[short]))
+            self._add_cuts(self._following.cuts(chosen[short], heights[short]))
             pending = pending[short][::-1]  # the basis is now that of the last problem
 
     def _enforce(self, chunk: _Chunk) -> None:

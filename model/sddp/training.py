@@ -82,7 +82,8 @@ def train(lanes: Lanes, order: TrainingOrder) -> Training:
 
 def walk(lanes: Lanes, terms: Terms, paths: np.ndarray, afresh: bool) -> tuple[list[Walk], np.ndarray]:
     """A forward pass: each lane's walk, and each path's excess. Paths that start alike go to the same lane."""
-    order = np.lexsort(paths.T[::-1])
+    openings = lanes.tree.openings
+    order = np.lexsort((paths[:, : len(openings)] * openings).astype(int).T[::-1])
     parts = np.array_split(order, min(lanes.count, len(paths)))
     jobs: dict[int, Any] = {lane: partial(_forward, terms, paths[rows], afresh) for lane, rows in enumerate(parts)}
     idle = dict.fromkeys(range(len(parts), lanes.count) if afresh else (), partial(_restart, terms))
@@ -104,9 +105,10 @@ def _sweep_back(
     """A backward pass, after which all lanes hold the same planes. Returns how many are new, and the lower bound."""
     latest: list[Planes] = [{}] * lanes.count
     tolerance, error, found = pace.tolerance(order.gap), pace.error(order.gap), 0
-    for number, (stages, part, parts) in enumerate(_legs(walks[0])):
+    for number, (stages, part, parts) in enumerate(_legs(max(walks, key=len))):
         nodes = [
-            {stage: own[stage].part(part, parts) for stage in stages} | {stages[-1] - 1: own[stages[-1] - 1]}
+            {stage: own[stage].part(part, parts) for stage in stages if stage < len(own)}
+            | ({stages[-1] - 1: own[stages[-1] - 1]} if stages[-1] < len(own) else {})
             for own in walks
         ] + [{}] * (lanes.count - len(walks))
         jobs = {
@@ -166,4 +168,7 @@ def _backward(
 def _close(latest: list[Planes], lane: int, tolerance: float, policy: Policy) -> float:
     _swap(latest, lane, policy)
     policy.set_tolerance(tolerance)
-    return np.nan if lane else float(policy.branch(0, policy.start, "state")[0].value.mean())
+    if lane:
+        return np.nan
+    decisions, _ = policy.branch(0, policy.start, "state")
+    return float(policy.first_weights(decisions) @ decisions.value)

@@ -2,6 +2,7 @@
 
 import itertools
 import operator
+import sys
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,21 +16,47 @@ _ENUMERABLE_COLUMNS = 20_000_000
 
 @dataclass(frozen=True)
 class Tree:
-    """A path is one opening for each stage."""
+    """A stage's openings are those of its first regime, then as many of the second, and so on.
+
+    A path takes *steps*. They are the stages, and where the last year repeats, then that year's again and again.
+    """
 
     openings: tuple[int, ...]  # in each stage
     columns: tuple[int, ...]  # of each stage's linear program
     states: int
     seed: int
+    transitions: tuple[np.ndarray, ...]  # as `Regimes.chances`
+    again: int | None = None  # the stage that follows the last
+    survival: float = 0.0  # the discount over the year that repeats, which paths take as their chance of going on
+
+    def stage_of(self, step: int) -> int:
+        count = len(self.openings)
+        return step if step < count or self.again is None else self.again + (step - count) % (count - self.again)
+
+    @property
+    def steps(self) -> float:
+        """Of a path, on average."""
+        year = 0 if self.again is None else len(self.openings) - self.again
+        return len(self.openings) + year * self.survival / (1 - self.survival)
+
+    def regimes(self, stage: int, openings: np.ndarray) -> np.ndarray:
+        return openings // (self.openings[stage] // self.transitions[stage].shape[1])
+
+    def chances(self, step: int) -> np.ndarray:
+        """Of each opening, after each regime of the step before."""
+        stage = self.stage_of(step)
+        transitions = self.transitions[-1 if stage == self.again != step else stage]
+        count = self.openings[stage] // transitions.shape[1]
+        return np.repeat(transitions / count, count, axis=1)
 
     @cached_property
     def widths(self) -> list[int]:
-        """The number of nodes in each stage."""
+        """The number of nodes in each stage, those that cannot be reached included."""
         return list(itertools.accumulate(self.openings, operator.mul))
 
     @property
     def leaves(self) -> int:
-        return self.widths[-1]
+        return self.widths[-1] if self.again is None else sys.maxsize
 
     @property
     def total_columns(self) -> int:
@@ -38,7 +65,33 @@ class Tree:
     @property
     def enumerable(self) -> bool:
         small = sum(self.widths) <= _ENUMERABLE_NODES and self.total_columns <= _ENUMERABLE_COLUMNS
-        return small or self.leaves == 1
+        return (small and self.again is None) or self.leaves == 1
+
+    def branch_chances(self, stage: int) -> np.ndarray:
+        """Of a tree that is enumerable: shaped (node of the stage before, opening)."""
+        if not stage:
+            return self.chances(0)
+        return self.chances(stage)[
+            self.regimes(stage - 1, np.arange(self.widths[stage - 1]) % self.openings[stage - 1])
+        ]
+
+    def leaf_chances(self) -> np.ndarray:
+        chances = np.ones(1)
+        for stage in range(len(self.openings)):
+            chances = (chances[:, None] * self.branch_chances(stage)).ravel()
+        return chances
 
     def random_paths(self, count: int, purpose: Purpose, number: int) -> np.ndarray:
-        return stream(self.seed, purpose, number).integers(self.openings, size=(count, len(self.openings)))
+        """For each path and step, a number from 0 to 1 that picks its opening; NaN once the path has ended."""
+        rng, lengths = stream(self.seed, purpose, number), np.full(count, len(self.openings))
+        if self.again is not None:
+            lengths += (rng.geometric(1 - self.survival, count) - 1) * (len(self.openings) - self.again)
+        paths = rng.random((count, lengths.max()))
+        paths[np.arange(lengths.max()) >= lengths[:, None]] = np.nan
+        return paths
+
+
+def pick(chances: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+    """For each row of chances, the outcome that a number from 0 to 1 falls in."""
+    reached = chances.cumsum(axis=-1)
+    return (reached <= numbers[:, None] * reached[..., -1:]).sum(axis=-1)

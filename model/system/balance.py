@@ -37,7 +37,7 @@ def add_balance(stage: Stage) -> None:
     for node in case.names("nodes"):
         demands = case.series("demand", node)[0, stage.index].tolist()
         for block, label in stage.blocks:
-            demand, hours = demands[block], stage.hours[block]
+            demand, hours = stage.demand(node, demands[block]), stage.hours[block]
             deficit = add_deficit(stage, shortage, node, block, demand)
             surplus = stage.slack("surplus", node, stage.penalties.surplus_per_mwh, block, hard=True)
             elastic = sum(stage.consumption[node, block])

@@ -33,7 +33,7 @@ def add_batteries(stage: Stage) -> None:
             hourly = price[row][block] * output + (wear and wear / hours * (entering + leaving))
             stage.generate("battery", battery, block, output - charge, 0.0, peak, hourly)
             if stage.wants("reserve"):
-                stage.measure("reserve", name, block, peak * share - output + charge, peak)
+                stage.measure("reserve", name, block, peak * stage.working(name) - output + charge, peak)
             gains.append(entering - leaving)
             drained = drained + leaving
             keys = {"block": label, "battery": name}

@@ -5,15 +5,16 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from pyomo.common.gc_manager import PauseGC
 from scipy.sparse import csr_array
 
 from ...config.case import Case
+from ...config.regimes import cycle_start
+from ...config.shocks import shocks_of
 from ..lp.algebra import pyo
 from ..lp.problem import LinearProblem, compile_model
 from .components import build_stage
 from .network.losses import loss_squares
-from .penalties import Penalties, derive_penalties
+from .penalties import Penalties
 from .readout import Readout, compile_readouts
 from .stage import Stage
 
@@ -35,14 +36,24 @@ class CompiledStage:
     projects: np.ndarray  # each availability's column of the plan's service; -1 for none
     ahead: np.ndarray  # of each availability: entry periods after the stage's own in which that column is taken
     levels: np.ndarray  # (profile scenario, availability)
+    shocks: np.ndarray  # of each availability: the column of `Shocks` that moves its level; -1 for none
+    additive: np.ndarray  # whether that is added to it, and is no factor
     reducible: np.ndarray  # rows of two columns: a slack whose price the simulation lowers, and its refund
     reducible_rates: np.ndarray  # (such slack, state)
     readouts: dict[str, Readout]
 
     @cached_property
     def random(self) -> np.ndarray:
-        """Mask of the availabilities that depend on the profile scenario."""
-        return np.ptp(self.levels, axis=0) > 0
+        """Mask of the availabilities that depend on the draw."""
+        return (np.ptp(self.levels, axis=0) > 0) | (self.shocks >= 0)
+
+    def drawn_levels(self, draws: np.ndarray) -> np.ndarray:
+        """Of every availability. A draw is a row: the number of a profile scenario, then the shocks."""
+        levels = self.levels[draws[:, 0].astype(int)]
+        if len(moved := np.flatnonzero(self.shocks >= 0)):
+            usual, shocks = levels[:, moved], draws[:, 1 + self.shocks[moved]]
+            levels[:, moved] = np.where(self.additive[moved], usual + shocks, usual * shocks).clip(min=0)
+        return levels
 
     @property
     def is_relaxed(self) -> bool:
@@ -63,16 +74,12 @@ class CompiledStage:
         return problem.offset + float(problem.cost[problem.cost != 0] @ extreme[problem.cost != 0])
 
 
-def compile_stages(case: Case) -> list[CompiledStage]:
-    penalties = derive_penalties(case)
-    with PauseGC():
-        return [compile_stage(case, penalties, index) for index in range(len(case.axis))]
-
-
 def compile_stage(case: Case, penalties: Penalties, index: int) -> CompiledStage:
     model = pyo.ConcreteModel()
     stage = build_stage(model, case, penalties, index)
-    stage.variable("future cost", None)
+    future = stage.variable("future cost", None)
+    if index + 1 == len(case.axis) and cycle_start(case) is not None:
+        stage.report("end_values", {"asset": None}, amount_hm3=0.0, cost=case.axis.step_discount * future)
     model.cost = pyo.Objective(expr=sum(stage.costs))
     decisions = list(model.decisions.values())
     inputs = stage.inputs()
@@ -82,6 +89,7 @@ def compile_stage(case: Case, penalties: Penalties, index: int) -> CompiledStage
     position = {id(item): at for at, item in enumerate([*decisions, *inputs, *rows])}
     levels = [availability.levels for availability in stage.availabilities]
     problem = replace(problem, squares=loss_squares(stage.losses, position))
+    shocks = np.array([-1 if item.shock is None else item.shock for item in stage.availabilities], dtype=int)
     problem.integer[[position[id(switch)] for switch in stage.switches]] = True
     reducible = [(position[id(item.slack)], position[id(item.refund)]) for item in stage.reducible]
     rates = [[item.rates.get(state.name, 0.0) for state in stage.states] for item in stage.reducible]
@@ -95,6 +103,8 @@ def compile_stage(case: Case, penalties: Penalties, index: int) -> CompiledStage
         projects=np.array([-1 if item.project is None else item.project for item in stage.availabilities], dtype=int),
         ahead=np.array([item.ahead for item in stage.availabilities], dtype=int),
         levels=np.array(levels).reshape(len(levels), len(case.scenarios)).T,
+        shocks=shocks,
+        additive=np.isin(shocks, np.flatnonzero(shocks_of(case).additive)),
         reducible=np.array(reducible, dtype=int).reshape(-1, 2),
         reducible_rates=np.array(rates).reshape(len(rates), len(stage.states)),
         readouts=compile_readouts(stage, position, len(decisions) + len(inputs) + len(rows) + 1),

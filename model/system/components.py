@@ -8,6 +8,7 @@ from .balance import add_balance
 from .batteries import add_batteries
 from .contracts import add_energy_loans
 from .elastic import add_elastic_demand
+from .ending import add_final_targets, add_final_values
 from .fuels import add_fuels
 from .hydro import add_hydro
 from .limits import add_limits
@@ -28,6 +29,8 @@ COMPONENTS: dict[str, Callable[[Stage], None]] = {
     "thermal": add_thermal,
     "fuels": add_fuels,
     "hydro": add_hydro,
+    "final_storage": add_final_targets,
+    "final_water_values": add_final_values,
     "renewables": add_renewables,
     "batteries": add_batteries,
     "links": add_links,

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...config.case import Case
 from ...config.limits import limits_of
+from ...config.regimes import regime_cases
 from ..lp.algebra import pyo
 from ..lp.problem import LinearProblem, compile_model
 from ..lp.recovery import solve_cold
@@ -29,6 +30,12 @@ class Conflict:
 
 
 def find_conflicts(case: Case) -> Iterator[Conflict]:
+    """In each combination of the user's states."""
+    for states in dict.fromkeys(variant.states for variant in regime_cases(case).values()):
+        yield from _conflicts(case.under(states, ()) if states else case)
+
+
+def _conflicts(case: Case) -> Iterator[Conflict]:
     """Each stage, with its inputs left free, misses its hard limits as little as it can. Yearly totals carry on."""
     hard = {limit.row.name: limit for limit in limits_of(case) if limit.hard}
     if not hard and not np.isnan(case.values("fuels", "price_per_unit")).any():

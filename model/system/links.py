@@ -41,7 +41,7 @@ def carry_power(stage: Stage, line: Line, block: int, limits: tuple[float, float
 def report_line(
     stage: Stage, table: str, unit: str, line: Line, block: int, limits: tuple[float, float], cost: Expression
 ) -> None:
-    row, hours, share = line.row, stage.hours[block], stage.share(line.row.name)
+    row, hours, share = line.row, stage.hours[block], stage.working(line.row.name)
     rates = {"sent": line.sent, "lost": line.lost, "leaving": line.leaving, "arriving": line.arriving}
     rates |= {"limit": limits[0] * share, "reverse_limit": limits[1] * share}
     keys = {"block": stage.case.blocks[block], "line": row.name, "from_node": row.from_node, "to_node": row.to_node}

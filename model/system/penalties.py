@@ -9,12 +9,13 @@ import numpy as np
 from ...config.burners import dearest_thermal_cost
 from ...config.case import Case
 from ...config.deficit import tier_depths
+from ...config.hydrology import can_be_negative
 from ...config.lakes import lakes_of
 from ...config.limits import Limit, limits_of
 from ...config.quantities import HM3_PER_M3S_HOUR, QUANTITIES, Side
 from ...config.rivers import irrigation_priority, river_order, routes
 from ...config.schema import ASSET_TABLES
-from .worth import best_production, limit_worth, mwh_per_hm3, onward_production
+from .worth import best_production, limit_worth, mwh_per_hm3, onward_production, target_price
 
 MARGIN = 1.1
 
@@ -79,10 +80,7 @@ def derive_penalties(case: Case) -> Penalties:
     for plant in case.rows("hydro"):
         if plant.pump_mw_per_m3s and plant.pump_from:  # water from nowhere could be pumped up
             water[plant.pump_from] = max(water[plant.pump_from], water[plant.name])
-    negative = case.settings.inflows.model == "par" or any(
-        (case.tables[table].reindex(columns=case.stations).to_numpy(float) < 0).any()
-        for table in ("inflows", "known_inflows", "inflow_scenarios")
-    )
+    negative = can_be_negative(case)
     # Output that nothing takes must not be a cheap way to meet a soft limit, or to keep a plant on.
     surplus = hard / 2 if limits or any(plant.commitment for plant in case.rows("thermal")) else last_resort
     return Penalties(unserved, surplus, security, hard, water, irrigation, prices | hard_prices, negative)
@@ -157,6 +155,9 @@ def _other_claims(case: Case, irrigation: dict[str, np.ndarray], security: float
         yield _Claim(
             float(np.nan_to_num(case.values("link_conditions", "firm_penalty_per_mwh"), nan=security).max()), {}
         )
+    final = [(row.plant, target_price(case, row, security)) for row in case.rows("final_storage")]
+    for plant, price in (*final, *((row.plant, row.value_per_hm3) for row in case.rows("final_water_values"))):
+        yield _Claim(price / mwh_per_hm3(case, plant), {plant: price})
     if case.rows("reserves"):
         yield _Claim(float(np.nan_to_num(case.values("reserves", "penalty_per_mwh"), nan=security).max()), {})
 

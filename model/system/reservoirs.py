@@ -51,7 +51,7 @@ def add_reservoir(stage: Stage, row: int, plant: Any) -> Reservoir:
 
     # A minimum that never rises can always be met by releasing nothing. Any other needs a slack.
     rises = stage.is_project(name) or (np.diff(lowest, prepend=initial) > 0).any()
-    storage = stage.asset_variable(name, "storage", 0.0 if rises else low, high)
+    storage = stage.variable(f"{name} storage", 0.0 if rises else low, high and high * share)
     if rises and low:
         lack = stage.slack("min_storage", name, 10 * stage.penalties.water_per_hm3[name], unit="hm³", hard=True)
         stage.constrain(f"{name} minimum storage", storage + lack >= low * share)

@@ -13,8 +13,10 @@ import numpy as np
 
 from ...config.case import Case
 from ...config.fuel_network import offtakes_of
+from ...config.hydrology import inflow_changes
 from ...config.limits import measured_quantities
 from ...config.service import service_of
+from ...config.shocks import outage_rows, shocks_of
 from ..lp.algebra import pyo
 from .penalties import Penalties
 
@@ -28,6 +30,7 @@ OWN_LIMITS = {
     "water_shortfall": "the water balance",
     "min_storage": "the minimum storage",
     "max_storage": "the maximum storage",
+    "final_storage": "the final storage target",
     "dead_volume": "the dead volume",
     "irrigation": "the irrigation",
     "uncontrolled_spill": "the uncontrolled spillway",
@@ -55,6 +58,7 @@ class Availability:
     project: int | None
     levels: np.ndarray
     ahead: int = 0  # entry periods after the stage's own in which the share is taken
+    shock: int | None = None  # the column of `Shocks` that moves the level
 
 
 @dataclass(frozen=True)
@@ -134,11 +138,15 @@ class Stage:
         self.reducible: list[Reducible] = []
         self.hard_slacks: list[tuple[str, str, Expression]] = []  # with their limit and asset
         self.states: list[State] = []
-        self.inflow = {station: model.inputs.add() for station in case.stations}  # m³/s
+        self.drawn_inflows = [model.inputs.add() for _ in case.stations]
+        changed = zip(case.stations, self.drawn_inflows, *inflow_changes(case)[:, index].tolist(), strict=True)
+        self.inflow = {name: drawn if (a, b) == (1, 0) else a * drawn + b for name, drawn, a, b in changed}  # m³/s
         self.availabilities: list[Availability] = []
         self.reports: dict[str, list[tuple[Mapping[str, str | None], dict[str, Reported]]]] = defaultdict(list)
         self._service = service_of(case)
         self._shares: dict[str, Expression] = {}
+        self._working: dict[str, Expression] = {}
+        self._shocks, self._outages = shocks_of(case), outage_rows(case)
         self._wanted = measured_quantities(case)
 
     def values(self, table: str, column: str) -> list[list[float]]:
@@ -147,7 +155,7 @@ class Stage:
 
     def inputs(self) -> list[Expression]:
         incoming = (state.incoming for state in self.states if state.incoming is not None)
-        return [*incoming, *self.inflow.values(), *(availability.variable for availability in self.availabilities)]
+        return [*incoming, *self.drawn_inflows, *(availability.variable for availability in self.availabilities)]
 
     def is_project(self, asset: str) -> bool:
         """Whether its share depends on the plan: it is built, retired or replaced."""
@@ -156,26 +164,49 @@ class Stage:
     def share(self, asset: str) -> Expression:
         """The part of an asset that is in service."""
         if asset not in self._shares:
-            self._shares[asset] = self.available(asset, [1.0] * len(self.case.scenarios))
+            self._shares[asset] = self._scaled(asset, np.ones(len(self.case.scenarios)))
         return self._shares[asset]
+
+    def working(self, asset: str) -> Expression:
+        """Its share, less its forced outages."""
+        if asset not in self._outages:
+            return self.share(asset)
+        if asset not in self._working:
+            self._working[asset] = self.available(asset, [1.0] * len(self.case.scenarios))
+        return self._working[asset]
+
+    def demand(self, node: str, megawatts: float) -> Expression:
+        """Some demand at a node, with that node's noise."""
+        if not megawatts or node not in self._shocks.nodes:
+            return megawatts
+        return self._input(None, np.full(len(self.case.scenarios), megawatts), shock=self._shocks.nodes[node])
 
     def later_share(self, project: str, periods: int) -> Expression:
         """The part of a project that will have entered some entry periods on, however its units are staged."""
         return self._input(self._service.columns[project][0], np.ones(len(self.case.scenarios)), periods)
 
     def keep_out_of_service(self, asset: str) -> None:
-        self._shares[asset] = 0.0
+        self._shares[asset] = self._working[asset] = 0.0
 
     def available(self, asset: str, levels: Sequence[float]) -> Expression:
-        """A level for each profile scenario, times the asset's share."""
+        """A level for each profile scenario, times the part of the asset that is working."""
+        if asset in self._shocks.assets:
+            return self._scaled(asset, np.array(levels), len(self._shocks.groups) + self._shocks.assets.index(asset))
+        if asset in self._outages:
+            rate = self.case.values("outages", "rate_pu").item(self.index, 0, self._outages[asset])
+            return self._scaled(asset, (1 - rate) * np.array(levels))
+        return self._scaled(asset, levels)
+
+    def _scaled(self, asset: str, levels: Sequence[float] | np.ndarray, shock: int | None = None) -> Expression:
         if not self.is_project(asset):
-            return float(levels[0]) if min(levels) == max(levels) else self._input(None, np.array(levels))
+            certain = shock is None and min(levels) == max(levels)
+            return float(levels[0]) if certain else self._input(None, np.array(levels), shock=shock)
         weighted = [*zip(self._service.columns[asset], self._service.weights[asset][self.index], strict=True)]
         counted = [(column, weight) for column, weight in weighted if weight] or weighted[:1]
-        return sum(self._input(column, weight * np.array(levels)) for column, weight in counted)
+        return sum(self._input(column, weight * np.array(levels), shock=shock) for column, weight in counted)
 
-    def _input(self, column: int | None, levels: np.ndarray, ahead: int = 0) -> Expression:
-        self.availabilities.append(Availability(self.model.inputs.add(), column, levels, ahead))
+    def _input(self, column: int | None, levels: np.ndarray, ahead: int = 0, shock: int | None = None) -> Expression:
+        self.availabilities.append(Availability(self.model.inputs.add(), column, levels, ahead, shock))
         return self.availabilities[-1].variable
 
     def variable(self, name: str, lower: Expression = 0.0, upper: Expression = None, cost: float = 0.0) -> Expression:
@@ -195,8 +226,8 @@ class Stage:
         return variable
 
     def asset_variable(self, asset: str, name: str, lower: float, upper: float, cost: float = 0.0) -> Expression:
-        """A decision whose limits scale with the asset's share."""
-        share = self.share(asset)
+        """A power or flow whose limits scale with the part of the asset that is working."""
+        share = self.working(asset)
         return self.variable(f"{asset} {name}", lower and lower * share, upper and upper * share, cost)
 
     def switch(self, name: str, most: int = 1) -> Expression:
@@ -205,8 +236,8 @@ class Stage:
         return self.switches[-1]
 
     def built_part(self, asset: str, name: str, value: Expression, low: float, high: float) -> Expression:
-        """A value between `low` and `high`, times the asset's share. Exact if either is at one of its ends."""
-        share = self.share(asset)
+        """A value between `low` and `high`, times the asset's working part. Exact if either is at one of its ends."""
+        share = self.working(asset)
         if isinstance(share, float) or isinstance(value, float):
             return share * value
         part = self.variable(f"built part of {name}", low and low * share, high and high * share)

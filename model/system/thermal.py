@@ -89,7 +89,7 @@ def _add_parts(
     if span.high < span.capacity:
         stage.constrain(f"{plant.name} spinning reserve in {label}", loading <= span.high * on)
     if span.must_run:
-        stage.constrain(f"{plant.name} must run in {label}", loading >= span.high * stage.share(plant.name))
+        stage.constrain(f"{plant.name} must run in {label}", loading >= span.high * stage.working(plant.name))
     if span.low:
         stage.constrain(f"{plant.name} minimum output in {label}", sum(parts) >= span.low * on)
     return parts, loading

@@ -78,7 +78,7 @@ def _add_release(stage: Stage, row: int, plant: Any, block: int, values: list[fl
     if stage.wants("outflow"):
         stage.measure("outflow", name, block, flow + spill)
     if stage.wants("reserve"):
-        stage.measure("reserve", name, block, peak * stage.share(name) - power, peak)
+        stage.measure("reserve", name, block, peak * stage.working(name) - power, peak)
     return Release(flow, spill, spill_price * spill, power, pumped, planes)
 
 

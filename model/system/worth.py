@@ -1,5 +1,7 @@
 """The most energy that a unit of water, fuel or emission stands for. It turns a price of energy into one of theirs."""
 
+from typing import Any
+
 from ...config.burners import burners_of
 from ...config.case import Case, per_case
 from ...config.fuel_units import PIPED_TABLES, fuel_mwh, piped_fuel
@@ -57,3 +59,8 @@ def limit_worth(case: Case, limit: Limit) -> float:
     """The most MWh that a unit of a limit's sum stands for."""
     each = (mwh_per_unit(case, term.quantity, term.member) / abs(term.weight) for term in limit.terms)
     return max(each, default=0.0) or 1.0
+
+
+def target_price(case: Case, row: Any, security_per_mwh: float) -> float:
+    """Of each hm³ that a row of `final_storage` lacks."""
+    return row.penalty_per_hm3 or security_per_mwh * mwh_per_hm3(case, row.plant)

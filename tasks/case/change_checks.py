@@ -17,6 +17,7 @@ _CHANGEABLE = {
     if name not in ("changes", "inflows", "known_inflows")
     and any(column and column.varies_by for column in (*table.columns, table.series))
 }
+_CERTAIN, _STORAGE_LIMITS = ("blocks", "projects"), ("min_storage", "max_storage")
 
 
 def check_change_targets(case: Case, text: TextTables) -> Iterator[Fault]:
@@ -28,6 +29,20 @@ def check_change_targets(case: Case, text: TextTables) -> Iterator[Fault]:
 
 def _problem(case: Case, change: Any) -> tuple[str, str] | None:
     """The column at fault, and why."""
+    if change.table == "inflows":
+        if change.column not in case.stations:
+            return "column", f"no plant has this station{suggest(change.column, case.stations)}"
+        if change.name not in (None, change.column):
+            return "name", "rows of inflows have no names; `column` picks the station"
+        return None if change.block is None else ("block", "an inflow holds for a whole stage; leave the block blank")
+    if change.state is not None and (change.table in _CERTAIN or change.column.startswith(_STORAGE_LIMITS)):
+        return "state", "this must be known beforehand, so it cannot depend on a state"
+    if change.state is not None and change.table == "outages" and case.settings.uncertainty.outages == "sample":
+        return "state", "the rate of a sampled outage cannot depend on a state; change the capacity instead"
+    return target_problem(case, change)
+
+
+def target_problem(case: Case, change: Any) -> tuple[str, str] | None:
     table = _CHANGEABLE.get(change.table)
     if table is None:
         if change.table in TABLES:
@@ -35,6 +50,7 @@ def _problem(case: Case, change: Any) -> tuple[str, str] | None:
         return "table", f"no such table{suggest(change.table, _CHANGEABLE)}"
     if table.series:
         valid = [name for name in case.names(table.series.refers_to or table.name) if isinstance(name, str)]
+        valid += case.names(table.name)
         column = table.series if change.column in valid else None
     else:
         valid = [column.name for column in table.columns if column.varies_by]
@@ -45,7 +61,7 @@ def _problem(case: Case, change: Any) -> tuple[str, str] | None:
         return "column", f"this column does not vary by stage; expected one of {', '.join(valid)}"
     if change.block is not None and column.varies_by != "block":
         return "block", f"{column.name} holds for a whole stage; leave the block blank"
-    if change.value is not None and not column.admits(change.value):
+    if change.value is not None and change.how == "set" and not column.admits(change.value):
         return "value", f"expected {column.limits or '0 or 1'}, as for {column.name}"
 
     if table.series:
@@ -59,11 +75,29 @@ def _problem(case: Case, change: Any) -> tuple[str, str] | None:
     return "name", f"no such name in {table.name}{suggest(change.name, labels)}"
 
 
+def out_of_range(case: Case, change: Any) -> str | None:
+    """Why the values that a row multiplies or adds to are not valid in the end, if they are not."""
+    table, (stages, blocks) = _CHANGEABLE.get(change.table), case.reach(change)
+    if not table or not (column := table.series or table.find(change.column)):
+        return None
+    if table.series:
+        values = case.series(table.name, change.column)[:, stages][..., blocks]
+    else:
+        values = case.values(table.name, column.name)[np.ix_(stages, blocks, case.targets(change))]
+    if np.isnan(values).any():
+        return f"{change.column} is blank, so there is nothing to {change.how}"
+    wrong = [end for end in (values.min(), values.max()) if not column.admits(end)] if values.size else []
+    return f"{change.column} would be {wrong[0]:g}; expected {column.limits or '0 or 1'}" if wrong else None
+
+
 def check_changed_values(case: Case, text: TextTables) -> Iterator[Fault]:
     for change in case.rows("changes"):
         if not case.reach(change)[0].any():
             message = "no stage starts within these dates and this period, so the row changes nothing"
             yield text.fault("changes", message, change.Index, warning=True)
+    for change in (change for change in case.rows("changes") if change.how != "set"):
+        if change in case.changes_of(change.table, change.column) and (message := out_of_range(case, change)):
+            yield text.fault("changes", message, change.Index, "value")
     for table in _CHANGEABLE.values():
         for column in table.columns:
             if not column.at_most:

@@ -1,4 +1,4 @@
-"""Checks of foresight mode's settings and scenarios."""
+"""Checks of foresight mode's settings, and of the series that it or the simulation is to follow."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from ...config.case import Case
 from ...config.faults import Fault, suggest
-from ...config.given_inflows import given_flows, given_match, given_names, uses_foresight
+from ...config.given_inflows import given_flows, given_match, given_names, uses_foresight, uses_given
 from ...config.hydrology import history_of, known_inflows
 from .tables import TextTables
 from .time_checks import describe_stages, rivals
@@ -24,24 +24,30 @@ def check_foresight(case: Case, text: TextTables) -> Iterator[Fault]:
         yield fault("expansion.foresight_first", "this starts a search under SDDP; set operation.method to 'sddp'")
     for key in () if used else sorted(settings.foresight.model_fields_set):
         yield fault(f"foresight.{key}", "only foresight mode uses this", warning=True)
-    if used and settings.foresight.inflows == "given":
+    if uses_given(case):
         yield from _check_given(case, text)
-        return
-    for table in ("inflow_scenarios", "scenario_probabilities"):
+    for table in () if uses_given(case) else ("inflow_scenarios", "scenario_probabilities"):
         if len(case.tables[table]):
-            yield text.fault(table, "only foresight mode reads this, with foresight.inflows = 'given'", warning=True)
-    recorded = used and settings.foresight.inflows == "history" and np.isnan(known_inflows(case)).any()
-    if recorded:
+            message = "this is read only where operation.inflows or foresight.inflows is 'given'"
+            yield text.fault(table, message, warning=True)
+    sources = {
+        "operation.inflows": settings.operation.inflows,
+        "foresight.inflows": used and settings.foresight.inflows,
+    }
+    for key in (key for key, source in sources.items() if source == "history"):
+        if not np.isnan(known_inflows(case)).any():
+            yield fault(key, "all the inflows are known, so the record is not used", warning=True)
+            continue
         history = history_of(case)
         complete = history.flows[history.complete_years()][:, np.unique(case.axis.period) - 1]
         if not len(complete) or np.isnan(complete).any():
-            yield fault("foresight.inflows", "the history has no year without gaps; use 'synthetic'")
+            yield fault(key, "the history has no year without gaps; use 'synthetic'")
 
 
 def _check_given(case: Case, text: TextTables) -> Iterator[Fault]:
     names = given_names(case)
     if not names:
-        yield text.fault("inflow_scenarios", "foresight.inflows = 'given' needs this table, with named scenarios")
+        yield text.fault("inflow_scenarios", "inflows = 'given' needs this table, with named scenarios")
         return
     yield from rivals(case, text, "inflow_scenarios", given_match(case))
     for station in (name for name in case.names("inflow_scenarios") if name not in case.stations):

@@ -6,8 +6,7 @@ import numpy as np
 
 from ...config.case import Case
 from ...config.faults import Fault
-from ...config.hydrology import history_of, modelled_inflows
-from ...config.time_keys import calendar_keys
+from ...config.hydrology import history_keys, history_of, modelled_inflows
 from .tables import TextTables
 from .time_checks import describe_stages
 
@@ -15,7 +14,7 @@ _FEWEST_YEARS = 3
 
 
 def check_history_rows(case: Case, text: TextTables) -> Iterator[Fault]:
-    keys = calendar_keys(case.tables["inflows"], case.axis)
+    keys = history_keys(case, "inflows")
     for key in ("year", "period"):
         blank = keys.index[keys.loc[:, key].isna()]
         message = "a history needs a year and a period, or a date, in every row"

@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 
 from ...config.faults import Fault, InputError, suggest
 from ...config.section import Section
-from ...config.settings import Settings
+from ...config.settings import Inflows, Settings
 from .files import CaseFiles
 
 Key = tuple[str, ...]
@@ -42,8 +42,10 @@ def read_settings(files: CaseFiles) -> SettingsFile[Settings]:
 
 def _unused(settings: Settings) -> Iterable[tuple[Key, str]]:
     if settings.inflows.model == "independent":
-        for key in sorted(settings.inflows.model_fields_set & {"openings", "max_order"}):
+        for key in sorted(settings.inflows.model_fields_set & (Inflows.model_fields.keys() - {"model"})):
             yield ("inflows", key), "only the `par` model uses this"
+    if "cvar_tail" in settings.risk.model_fields_set and not settings.risk.cvar_weight:
+        yield ("risk", "cvar_tail"), "this does nothing while risk.cvar_weight is 0"
 
 
 def read_sections(

@@ -28,12 +28,16 @@ def check_time_keys(case: Case, text: TextTables) -> Iterator[Fault]:
         frame = case.tables[table.name]
         if table.find("period"):
             message = f"expected a month, from 1 to 12: stages are not weeks but {axis.step}s"
-            for row in frame.index[frame.loc[:, "period"] > axis.periods_a_year]:
+            for row in frame.index[frame.loc[:, "period"] > (53 if axis.step == "week" else 12)]:
                 yield text.fault(table.name, message, row, "period")
         if table.find("date") and table.find("period"):
             dates = frame.loc[:, "date"]
             for key, implied in (("year", dates.dt.year), ("period", period_of(dates, axis.step))):
-                for row in frame.index[frame[key].notna() & dates.notna() & (frame[key] != implied)]:
+                for row in frame.index[
+                    frame[key].notna()
+                    & dates.notna()
+                    & (frame[key].clip(upper=52 if key == "period" else None) != implied)
+                ]:
                     yield text.fault(table.name, f"the row's date falls in {key} {implied[row]:g}", row, key)
 
 

@@ -10,11 +10,20 @@ from ...config.faults import Fault, InputError
 from ...config.schema import PLAN, TABLES
 from ..store.choice import check_choice
 from .asset_checks import ASSET_CHECKS
+from .chance_checks import (
+    check_chains,
+    check_noise,
+    check_outages,
+    check_random_prices,
+    check_uncertainty_settings,
+    in_each_state,
+)
 from .change_checks import check_change_targets, check_changed_values
 from .files import CaseFiles
 from .foresight_checks import check_foresight
 from .history_checks import check_history_length, check_history_rows
 from .hydro_checks import check_curves, check_envelopes, check_filling, check_hydro_values
+from .hydrology_checks import check_climate, check_ending, check_natural_flows, check_pairing, check_stations
 from .library_checks import LIBRARY_MODEL_CHECKS, LIBRARY_ROW_CHECKS, LIBRARY_VALUE_CHECKS
 from .limit_checks import check_default_prices, check_hard_limits, check_limits, check_reserves
 from .more_changes import add_changes
@@ -34,6 +43,9 @@ _ROW_CHECKS = (
     check_projects,
     check_rules,
     check_change_targets,
+    check_noise,
+    check_outages,
+    check_stations,
     *NETWORK_ROW_CHECKS,
     *LIBRARY_ROW_CHECKS,
 )
@@ -49,6 +61,14 @@ _VALUE_CHECKS = (
 )
 # These need a case without faults.
 _MODEL_CHECKS = (
+    check_chains,
+    in_each_state(check_changed_values, *_VALUE_CHECKS),
+    check_random_prices,
+    check_uncertainty_settings,
+    check_natural_flows,
+    check_climate,
+    check_pairing,
+    check_ending,
     check_foresight,
     check_some_plan,
     check_envelopes,

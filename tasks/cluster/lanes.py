@@ -10,7 +10,7 @@ import numpy as np
 from distributed import get_client
 
 from ...model.sddp.lanes import Result
-from ...model.sddp.planes import Planes
+from ...model.sddp.planes import Planes, PoolKey
 from ...model.sddp.policy import Policy
 from ...model.sddp.problem import OperationProblem
 from ...model.sddp.tree import Tree
@@ -48,7 +48,7 @@ class DaskLanes:
     def __init__(self, client: Any, actors: Sequence[Any], workers: Sequence[str], tree: Tree) -> None:
         self._client, self._actors, self._workers = client, actors, workers
         self.count, self.tree, self.solves = len(actors), tree, 0
-        self.planes: dict[int, int] = {}  # by stage: how many each lane holds between sub-runs
+        self.planes: dict[PoolKey, int] = {}  # how many each lane holds between sub-runs
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_client": None}
@@ -105,7 +105,7 @@ class LaneSet:
             self.lanes.run(dict.fromkeys(range(count), partial(_add_planes, part)))
         (self.lanes.planes,) = self.lanes.run({0: _count_planes})
 
-    def take_new_planes(self) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+    def take_new_planes(self) -> dict[PoolKey, tuple[np.ndarray, np.ndarray]]:
         """Those made since the last call."""
         (new,) = self.lanes.run({0: partial(_planes_since, self.lanes.planes)})
         self.lanes.planes = {stage: count + len(new[stage][0]) for stage, count in self.lanes.planes.items()}
@@ -126,11 +126,11 @@ def _awaited(call: Any, still_there: Callable[[], bool]) -> Any:
     return call.result()
 
 
-def _count_planes(policy: Policy) -> dict[int, int]:
+def _count_planes(policy: Policy) -> dict[PoolKey, int]:
     return {stage: pool.count - 1 for stage, pool in policy.pools.items()}  # the floor is none of training's
 
 
-def _planes_since(counts: dict[int, int], policy: Policy) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+def _planes_since(counts: dict[PoolKey, int], policy: Policy) -> dict[PoolKey, tuple[np.ndarray, np.ndarray]]:
     return {stage: pool.since(counts[stage]) for stage, pool in policy.pools.items()}
 
 

@@ -27,6 +27,11 @@ from cut_slopes as s left join simulated as m
     on (s.kind, s.name) = (m.kind, m.name) and s.lag is not distinct from m.lag
 where stage = $1 order by cut, s.kind, s.name, s.lag
 """
+# Those of the stage's likeliest Markov state, which come first.
+_CUTS = """
+select cut, intercept, state from cuts where stage = ?
+qualify state is not distinct from first(state) over (order by cut) order by cut
+"""
 
 
 def find_policy(out: Path, name: str, case: ScheduleCase) -> RunFolder:
@@ -52,7 +57,7 @@ def read_policy(folder: RunFolder, case: ScheduleCase) -> StagePolicy:
             raise _refusal(run.run_id, f"its money is {theirs}, and this case's is {case.settings.currency}")
         stage = _nearest_stage(run, case)
         limits = run.frame("from storage_limits where stage = ? and max_storage_hm3 > 0 order by plant", stage)
-        cuts = run.frame("select cut, intercept from cuts where stage = ? order by cut", stage).set_index("cut")
+        cuts = run.frame(_CUTS, stage).set_index("cut")
         slopes, below = run.frame(_SLOPES, stage), dict(run.rows("select name, turbine_to from input_hydro"))
     names = limits["plant"].tolist()
     if not set(names) & set(case.tables["plants"]["name"]):
@@ -72,7 +77,8 @@ def read_policy(folder: RunFolder, case: ScheduleCase) -> StagePolicy:
         np.nan_to_num(typical.to_numpy(float)),
         below,
     )
-    return replace(policy, doubts=tuple(_doubts(case, policy, limits.set_index("plant"))))
+    states = [f"the water values are those of state {name}, the likeliest" for name in cuts["state"].dropna()[:1]]
+    return replace(policy, doubts=(*_doubts(case, policy, limits.set_index("plant")), *states))
 
 
 def _nearest_stage(run: StoredRun, case: ScheduleCase) -> int:

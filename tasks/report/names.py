@@ -27,6 +27,8 @@ _NAMES = {
     "dead_volume": ("Dead volume not filled", "Volumen muerto sin llenar"),
     "uncontrolled_spill": ("Spill before the reservoir is full", "Vertimiento sin el embalse lleno"),
     "head": ("Head too low", "Altura de caída insuficiente"),
+    "final_storage": ("Final storage under its target", "Volumen final bajo su meta"),
+    "end_values": ("After the last stage", "Tras la última etapa"),
     "irrigation": ("Irrigation not supplied", "Riego no abastecido"),
     "max_storage": ("Maximum storage", "Almacenamiento máximo"),
     "min_storage": ("Minimum storage", "Almacenamiento mínimo"),

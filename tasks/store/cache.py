@@ -11,15 +11,17 @@ import pandas as pd
 
 from ...config.case import Case
 from ...config.hydrology import History
+from ...model.inflows.climate import Climate
 from ...model.inflows.independent import IndependentModel
 from ...model.inflows.par import ParModel
+from ...model.inflows.par_fit import Evidence
 from ...model.inflows.process import InflowData, InflowProcess
 from ..versions import versions
 from .codec import decode, digest, encode, seal, unseal
 from .durable import write_file
 from .run_folder import RunFolder
 
-_FIT_CLASSES = (InflowProcess, ParModel, IndependentModel, History)
+_FIT_CLASSES = (InflowProcess, ParModel, IndependentModel, History, Evidence, Climate)
 _MOST_FITS = 50
 
 

@@ -22,16 +22,16 @@ from ...model.sddp.likeness import Fingerprints
 from ...model.sddp.operate import Course
 from ...model.sddp.pace import Pace
 from ...model.sddp.passes import Nodes
-from ...model.sddp.planes import PlanCut, Planes
+from ...model.sddp.planes import PlanCut, Planes, PoolKey
 from ...model.sddp.policy import Points, Terms
 from ...model.sddp.progress import Aside, LimitStart, Outcome, Standing, Step
 from .codec import decode, encode, seal, unseal
 from .durable import replacing, share_file, write_file
 from .run_folder import RunFolder
 
-CHECKPOINT_FORMAT = 1
+CHECKPOINT_FORMAT = 2  # planes of format 1 have no regime, which is then the first
 _FILE = "checkpoint.json"
-SplitPlanes = Mapping[int, tuple[np.ndarray, np.ndarray]]  # by stage: all but the plan slopes, and those
+SplitPlanes = Mapping[PoolKey, tuple[np.ndarray, np.ndarray]]  # all but the plan slopes, and those
 
 
 @dataclass(frozen=True)
@@ -110,10 +110,12 @@ class Checkpoints:
     def add_planes(self, planes: SplitPlanes) -> None:
         if not (planes := {stage: pair for stage, pair in planes.items() if len(pair[0])}):
             return
-        stages = np.repeat(list(planes), [len(near) for near, _ in planes.values()]).astype(np.int32) + 1
+        stages, regimes = (
+            np.repeat([*planes], [len(near) for near, _ in planes.values()], axis=0).astype(np.int32).T + 1
+        )
         near, plan = (_lists([pair[side] for pair in planes.values()]) for side in (0, 1))
         with replacing(self._path(self._parts + 1)) as file:
-            table = pa.table({"stage": stages, "terms": near, "plan_slopes": plan})
+            table = pa.table({"stage": stages, "regime": regimes, "terms": near, "plan_slopes": plan})
             pq.write_table(table, file, use_dictionary=False, write_statistics=False, write_page_checksum=True)
         self._parts += 1
 
@@ -124,10 +126,12 @@ class Checkpoints:
                 table = pq.read_table(pa.BufferReader(path.read_bytes()), page_checksum_verification=True)
             except (OSError, ValueError) as error:
                 raise _damaged(path, error) from None
-            runs = np.unique(table["stage"].to_numpy(), return_index=True, return_counts=True)
+            regimes = table["regime"].to_numpy() if "regime" in table.column_names else np.ones(len(table), dtype=int)
+            keys = np.column_stack([table["stage"].to_numpy(), regimes]) - 1
+            runs = (part.tolist() for part in np.unique(keys, axis=0, return_index=True, return_counts=True))
             yield {
-                int(stage) - 1: (_rows(table["terms"][at : at + count]), _rows(table["plan_slopes"][at : at + count]))
-                for stage, at, count in zip(*runs, strict=True)
+                (stage, regime): (_rows(table["terms"][at : at + count]), _rows(table["plan_slopes"][at : at + count]))
+                for (stage, regime), at, count in zip(*runs, strict=True)
             }
 
     def planes(self) -> Iterator[Planes]:

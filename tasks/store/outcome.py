@@ -26,15 +26,19 @@ def identity_of(valid: Validated) -> Identity:
 def add_outcome(record: Record, outcome: Outcome, progress: Progress) -> None:
     goal, estimate = outcome.goal, outcome.estimate
     record.add({"convergence": pd.DataFrame(map(asdict, progress.steps))})
+    bounds = {
+        "upper_bound": goal.investment + estimate.cost,
+        "upper_bound_ci95": estimate.ci95,
+        "gap": goal.gap_at(estimate.cost, estimate.ci95),
+        "operation_cost": estimate.cost,
+    }
     record.note(
         converged=bool(outcome.converged),
+        stopping_rule=estimate.rule,
         lower_bound=goal.lower_bound,
-        upper_bound=goal.investment + estimate.cost,
-        upper_bound_ci95=estimate.ci95,
-        gap=goal.gap_at(estimate.cost, estimate.ci95),
-        operation_cost=estimate.cost,
         iterations=outcome.iterations,
         lp_solves=progress.solves,
+        **(dict.fromkeys(bounds) if estimate.rule == "risk" else bounds),
     )
 
 

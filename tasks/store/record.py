@@ -57,6 +57,7 @@ class Run:
     variant: str | None = None
     relaxed_cost: float | None = None
     broken_limits: str | None = None
+    stopping_rule: str | None = None
     plan: pd.DataFrame = field(default_factory=pd.DataFrame, compare=False)
     warnings: tuple[Fault, ...] = ()
     published: bool = True  # false while the database is in use, and the results wait in the run's folder

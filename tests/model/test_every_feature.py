@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from cauce.config.schema import DEMAND_TABLES, GRID_TABLES, HYDRO_TABLES, LIMIT_TABLES, THERMAL_TABLES
-from cauce.model.sddp.simulation import SimulationOrder, simulate
-from cauce.model.system.compiled import compile_stages
+from cauce.model.sddp.batches import SimulationOrder
+from cauce.model.sddp.simulation import simulate
+from cauce.model.system.variants import compile_variants
 from cauce.tasks.store.tables.system import SYSTEM_TABLES
 from tests.cases import make_case, random_case
 from tests.full_case import full_case
@@ -58,7 +59,7 @@ def test_the_simulation_enforces_integers_reports_every_table_and_accounts_for_e
 
 def test_a_case_without_the_features_has_no_rows_for_them():
     settings, tables = random_case(0)
-    stage = compile_stages(make_case(settings, **tables))[1]
+    stage = compile_variants(make_case(settings, **tables))[1][0]
     # In each of 2 blocks: 3 thermal outputs, 3 turbine flows and spills, 2 renewables, 2 links each way, and for each
     # of 2 nodes 2 tiers and a surplus. Then 2 storages and the future cost. Rows balance nodes and plants.
     assert stage.problem.matrix.shape == (2 * 2 + 3, 2 * (3 + 6 + 2 + 4 + 6) + 2 + 1)

@@ -6,10 +6,11 @@ import pytest
 from scipy.stats import skew
 
 from cauce.config.hydrology import History
-from cauce.model.inflows.par import orders
+from cauce.config.settings import Inflows
+from cauce.model.inflows.comparison import comparison_tables
 from cauce.model.inflows.par_fit import fit_par
 from cauce.model.inflows.process import fit_inflows
-from cauce.model.inflows.summary import check_table, model_table
+from cauce.model.inflows.summary import model_tables
 from tests.cases import make_case, needs_shared, persistent_history, shared_case, toml
 
 HYDRO = "name,node,station,production_mw_per_m3s,max_turbine_m3s\nU,A,Up,1,1\nS,A,Side,1,1"
@@ -31,11 +32,11 @@ def test_each_station_and_period_gets_its_own_order():
         z[at, 1] = 0.7 * z[at - 1, 1] + np.sqrt(1 - 0.49) * z[at, 1]
         if at % 12 == 5:
             z[at, 0] = 0.5 * z[at - 1, 0] + 0.4 * z[at - 3, 0] + np.sqrt(1 - 0.41) * z[at, 0]
-    model = fit_par(History(1, (100 + 10 * z).reshape(-1, 12, 2)), 6, 10)
-    assert orders(model.phi)[:, 0].tolist() == [0] * 5 + [3] + [0] * 6
-    assert orders(model.phi)[:, 1].tolist() == [1] * 12
+    model, evidence = fit_par(History(1, (100 + 10 * z).reshape(-1, 12, 2)), Inflows(noise="additive"))
+    assert evidence.identified[:, 0].tolist() == [0] * 5 + [3] + [0] * 6
+    assert evidence.identified[:, 1].tolist() == [1] * 12
     # The standard error of a coefficient is about 1 / sqrt(3000) = 0.018.
-    assert model.phi[5, :, 0] == pytest.approx([0.5, 0, 0.4], abs=0.05)
+    assert model.phi[5, :3, 0] == pytest.approx([0.5, 0, 0.4], abs=0.05)
     assert model.phi[:, 0, 1] == pytest.approx([0.7] * 12, abs=0.05)
     assert model.spread[5] == pytest.approx(np.sqrt([0.59, 0.51]), abs=0.04)
 
@@ -43,7 +44,8 @@ def test_each_station_and_period_gets_its_own_order():
 def test_the_noise_is_a_shifted_lognormal():
     """exp(N(0, 0.5²)) has skewness (e^0.25 + 2) · sqrt(e^0.25 - 1) = 1.75."""
     flows = 40 + 20 * np.exp(0.5 * np.random.default_rng(0).standard_normal((20_000, 12, 1)))
-    drawn = fit_par(History(1, flows), 0, 10).draw(np.zeros(200_000, dtype=int), np.random.default_rng(1))[:, 0]
+    model, _ = fit_par(History(1, flows), Inflows(max_order=0, noise="additive"))
+    drawn = model.draw(np.zeros(200_000, dtype=int), np.random.default_rng(1)).shift[:, 0]
     assert skew(drawn) == pytest.approx(1.75, abs=0.2)
     assert np.quantile(drawn, [0.05, 0.5, 0.95]) == pytest.approx(40 + 20 * np.exp([-0.822, 0, 0.822]), rel=0.02)
 
@@ -62,10 +64,10 @@ def test_synthetic_series_keep_the_history_s_statistics(history, missing):
 
 
 def test_openings_have_the_noise_s_mean_and_spread(history):
-    model = process_of(history, inflows="openings = 7").model
+    model = process_of(history, inflows="openings = 7\nnoise = 'additive'").model
     openings, drawn = (
-        model.openings(3, np.random.default_rng(0)),
-        model.draw(np.full(200_000, 3), np.random.default_rng(0)),
+        model.openings(3, np.random.default_rng(0)).shift,
+        model.draw(np.full(200_000, 3), np.random.default_rng(0)).shift,
     )
     assert len(openings) == 7
     assert openings.mean(axis=0) == pytest.approx(drawn.mean(axis=0), abs=0.15)
@@ -103,13 +105,13 @@ def test_a_series_depends_only_on_the_seed_and_its_number(history):
 def test_independent_openings_are_the_complete_years():
     history = "year,period,Up,Side\n2001,1,1,2\n2001,2,3,4\n2002,1,5,\n2002,2,7,8\n2003,1,9,10\n2003,2,11,12"
     process = process_of(history, 2, 'model = "independent"')
-    assert process.openings(1, np.random.default_rng(0)).tolist() == [[3, 4], [11, 12]]
+    assert process.openings(1, np.random.default_rng(0)).shift.tolist() == [[3, 4], [11, 12]]
     assert process.historical()[0].tolist() == [2001, 2003]
-    assert model_table(process, ["Up", "Side"])["mean_m3s"].tolist() == [5, 6, 7, 8]
+    assert model_tables(process, ["Up", "Side"])["inflow_model"]["mean_m3s"].tolist() == [5, 6, 7, 8]
 
 
 def test_the_check_s_history_columns_are_the_history_s(history):
-    table = check_table(process_of(history), ["Up", "Side"], 1).set_index(["station", "period"])
+    table = comparison_tables(process_of(history), ["Up", "Side"], 1)["inflow_checks"].set_index(["station", "period"])
     march, february = (history.query(f"period == {period}")["Side"].to_numpy() for period in (3, 2))
     row = table.loc["Side", 3]
     assert row[["history_mean_m3s", "history_std_m3s", "history_lag1"]].tolist() == pytest.approx(
@@ -120,7 +122,7 @@ def test_the_check_s_history_columns_are_the_history_s(history):
 @needs_shared
 def test_brazil_s_history_is_reproduced():
     case = shared_case("brazil4-expansion", "auto")
-    table = check_table(fit_inflows(case), case.stations, 1)
+    table = comparison_tables(fit_inflows(case), case.stations, 1)["inflow_checks"]
     assert table["synthetic_mean_m3s"].tolist() == pytest.approx(table["history_mean_m3s"].tolist(), rel=0.06)
     assert table["synthetic_std_m3s"].tolist() == pytest.approx(table["history_std_m3s"].tolist(), rel=0.15)
     assert table["negative_pu"].mean() < 0.005

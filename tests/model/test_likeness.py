@@ -8,7 +8,7 @@ from tests import oracle
 from tests.cases import make_case, random_case
 from tests.solving import Study, total
 
-SETTINGS, TABLES = random_case(6, model="par", gap=1e-4)
+SETTINGS, TABLES = random_case(6, model="par", openings=3, gap=1e-4)
 OLD = fingerprints(Study(make_case(SETTINGS, **TABLES)).problem)
 CHANGES = "table,name,column,value,from_date,to_date\nthermal,Oil,cost_per_mwh,{},2031-01-01,\n"
 CHANGES = CHANGES.format(TABLES["changes"].split(",")[-2])
@@ -59,8 +59,8 @@ def test_a_warm_start_reaches_the_optimum_of_the_new_case_sooner(later):
     warm, cold = (Study(make_case(settings, **tables), gap=1e-3) for _ in range(2))
     alike = likeness(fingerprints(old.problem), fingerprints(warm.problem))
     assert (alike.first, alike.shift) == (1, -later)
-    planes = {stage + alike.shift: np.hstack(pool.since(0)) for stage, pool in old.policy.pools.items()}
-    warm.policy.add_planes({stage: rows for stage, rows in planes.items() if stage >= alike.first})
+    planes = {(at + alike.shift, 0): np.hstack(pool.since(0)) for (at, _), pool in old.policy.pools.items()}
+    warm.policy.add_planes({key: rows for key, rows in planes.items() if key[0] >= alike.first})
     outcome, best = warm.plan(known_plans=[plan]), oracle.optimum(settings, tables)
     cold.plan()
     assert outcome.converged

@@ -30,9 +30,13 @@ def true_values(study, plan, stage, point):
     def add(program, index, states, lags, opening, weight):
         compiled, outcomes = problem.stages[index], problem.openings[index]
         lp, count = compiled.problem, compiled.problem.columns
-        inflows = (problem.inflows.weights[index] * lags).sum(axis=0) + outcomes.noise[opening]
+        inflows = (
+            outcomes.scale[opening] * (problem.inflows.weights[index] * lags).sum(axis=0) + outcomes.noise[opening]
+        )
         shares = np.append(plan[problem.plan_years[index]], 1)[compiled.projects]
-        given = np.concatenate([np.zeros(len(states)), inflows, compiled.levels[outcomes.scenario[opening]] * shares])
+        given = np.concatenate(
+            [np.zeros(len(states)), inflows, compiled.levels[int(outcomes.draws[opening, 0])] * shares]
+        )
         lower, upper = lp.lower + compiled.lower_slopes @ given, lp.upper + compiled.upper_slopes @ given
         columns = [program.variable(weight * lp.cost[at], lower[at], upper[at]) for at in range(count - 1)]
         for row, (factors, of_states) in enumerate(
@@ -72,7 +76,7 @@ def test_no_plane_overestimates(seed, model, gap):
         for stage in (2, 3):
             lags = rng.uniform(15, 110, (1, *study.problem.inflows.first_lags.shape))
             point = Points(np.array([[rng.uniform(20, 150), rng.uniform(0, 50)]]), lags)
-            heights = study.policy.pools[stage].highest(study.policy.places(stage, point))[1][0]
+            heights = study.policy.pools[stage, 0].highest(study.policy.places(stage, point))[1][0]
             truth = true_values(study, plan, stage, point)
             assert (heights <= truth + 1e-6 * np.abs(truth).max()).all()
             closeness.append(heights.mean() / truth.mean())

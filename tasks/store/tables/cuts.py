@@ -13,6 +13,7 @@ CUT_TABLES = (
         STAGE,
         _CUT,
         number("intercept", "money", "The cut's value where all its variables are 0"),
+        text("state", "The stage's Markov states, split by |; the cut holds in those alone"),
     ),
     table(
         "cut_slopes",

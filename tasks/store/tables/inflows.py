@@ -3,6 +3,15 @@
 from .fields import SCENARIO, STAGE, Field, count, number, table, text
 
 _STATION, _PERIOD = text("station", "Inflow station"), count("period", "Month or week of the year")
+_PORTMANTEAU = (
+    number(
+        "portmanteau", "p.u.", "Q of the transformed noise's autocorrelations; empty where the history is too short"
+    ),
+    number("portmanteau_freedom", "p.u.", "Its degrees of freedom"),
+    number("portmanteau_p", "p.u.", "Chance of one as large, were the noise independent"),
+)
+_OUTLIERS = count("outliers", "Values outside the 99% interval of the transformed noise")
+_QUANTILES = (("p05", "5th percentile"), ("median", "Median"), ("p95", "95th percentile"))
 
 INFLOW_TABLES = (
     table(
@@ -15,7 +24,48 @@ INFLOW_TABLES = (
         count("ar_order", "Past stages that the flow depends on"),
         Field("coefficients", "DOUBLE[]", "Of the standardised past flows, latest first"),
         number("noise_std_m3s", "m³/s", "Standard deviation of the noise"),
-        number("noise_floor_m3s", "m³/s", "Lower limit of the lognormal noise"),
+        number("noise_floor_m3s", "m³/s", "Lower limit of additive noise"),
+        number("flow_floor_m3s", "m³/s", "Lower limit of the flow, under multiplicative noise"),
+        count("identified_order", "The order that the partial autocorrelations gave, before stability and the checks"),
+        Field("partial_autocorrelations", "DOUBLE[]", "By lag, as far as the history allows"),
+        count("years", "That have a residual; 0 where the flow is constant"),
+        *_PORTMANTEAU,
+        number("noise_skewness", "p.u.", "Of the transformed noise"),
+        number("skewness_p", "p.u.", "Chance of one as large, were the noise normal"),
+        _OUTLIERS,
+    ),
+    table(
+        "inflow_tests",
+        "The checks of each station's autoregression, over all periods. One period in twenty fails by chance.",
+        _STATION,
+        *_PORTMANTEAU,
+        count("dependent_periods", "That fail the portmanteau test at 5%"),
+        count("skewed_periods", "That fail the skewness test at 5%"),
+        count("raised_periods", "Whose order is above the one identified"),
+        count("lowered_periods", "Whose order was lowered to keep the model stable"),
+        count("constant_periods", "Whose flow never varies, and so is certain"),
+        _OUTLIERS,
+    ),
+    table(
+        "inflow_outliers",
+        "The recorded flows that the model finds hard to believe. They stay in the fit.",
+        _STATION,
+        count("year", "Calendar year"),
+        _PERIOD,
+        number("inflow_m3s", "m³/s", "Mean local inflow"),
+        number("noise", "standard deviations", "The transformed noise that it took"),
+    ),
+    table(
+        "climate_model",
+        "The inflow model of the stages that have a climate forecast.",
+        STAGE,
+        _STATION,
+        number("forecast", "index", "The stage's"),
+        number("effective_years", "years", "Of equal weight, that would tell as much as the weighted ones"),
+        number("mean_m3s", "m³/s", "Weighted mean"),
+        number("std_m3s", "m³/s", "Weighted standard deviation"),
+        Field("coefficients", "DOUBLE[]", "By weighted least squares, latest first"),
+        number("noise_std_m3s", "m³/s", "Standard deviation of the noise"),
     ),
     table(
         "inflow_history",
@@ -27,7 +77,7 @@ INFLOW_TABLES = (
     ),
     table(
         "inflow_checks",
-        "The history's statistics beside those of a long series from the model. Written by `inflows`.",
+        "The history's statistics beside those of many series from the model. Written by `inflows`.",
         _STATION,
         _PERIOD,
         number("history_mean_m3s", "m³/s", "Mean of the history"),
@@ -37,10 +87,32 @@ INFLOW_TABLES = (
         number("history_lag1", "p.u.", "Correlation with the period before, in the history"),
         number("synthetic_lag1", "p.u.", "The same in the model"),
         number("negative_pu", "p.u.", "Part of the model's flows that are negative"),
+        number("history_skewness", "p.u.", "Skewness of the history"),
+        number("synthetic_skewness", "p.u.", "Skewness of the model"),
+        number("history_lag2", "p.u.", "Correlation with two periods before, in the history"),
+        number("synthetic_lag2", "p.u.", "The same in the model"),
+    ),
+    table(
+        "inflow_correlations",
+        "Correlation between each pair of stations. Written by `inflows`.",
+        _STATION,
+        text("other", "The other station"),
+        _PERIOD,
+        number("history", "p.u.", "In the history"),
+        number("synthetic", "p.u.", "In the model"),
+    ),
+    table(
+        "inflow_droughts",
+        "Runs of periods under the recorded mean, in the history and in series as long as it. Written by `inflows`.",
+        text("station", "Inflow station; empty for the sum of all"),
+        text("measure", "mean_length or longest, in periods; mean_depth or deepest, in hm³ lacking"),
+        number("history", "the measure's", "In the history"),
+        *(number(f"synthetic_{name}", "the measure's", f"{words} among the series") for name, words in _QUANTILES),
+        number("worse_pu", "p.u.", "Part of the series that exceed the history; near 0, the model is too mild"),
     ),
     table(
         "synthetic_inflows",
-        "Series drawn from the inflow model; absent where the scenarios are leaves of a tree solved whole.",
+        "The scenarios' series: drawn, recorded or given. Absent where they are leaves of a tree solved whole.",
         SCENARIO,
         STAGE,
         _STATION,

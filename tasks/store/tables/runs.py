@@ -1,7 +1,7 @@
 """The tables of a run as a whole."""
 
 from .expansion import PLAN_FIELDS
-from .fields import BLOCK, PRESENT, SCENARIO, STAGE, Field, count, number, table, text
+from .fields import BLOCK, COST, PRESENT, SCENARIO, STAGE, Field, count, number, table, text
 
 _BOUNDS = (
     number("lower_bound", PRESENT, "The problem as sampled cannot cost less"),
@@ -44,6 +44,10 @@ RUN_TABLES = (
         text("variant", "Its variant in that sweep"),
         number("relaxed_cost", PRESENT, "simulated_cost as training sees it, where the simulation enforces more"),
         text("broken_limits", "The hard limits that some stored scenario misses, split by |; see `violations`"),
+        text(
+            "stopping_rule",
+            "gap; interval; or risk, for risk aversion on a tree too large to solve whole, which has no upper bound",
+        ),
     ),
     table(
         "convergence",
@@ -51,7 +55,7 @@ RUN_TABLES = (
         text("loop", "benders or sddp"),
         count("iteration", "Within the loop, from 1"),
         *_BOUNDS,
-        text("basis", "Of the upper bound: estimate (can end a run), training or relaxed (guides only)"),
+        text("basis", "Of the upper bound: estimate (can end a run), training or relaxed (guides only), or risk"),
         count("lp_solves", "Stage problems solved so far", "BIGINT"),
         number("seconds", "s", "Time so far"),
         number("capacity_mw", "MW", "Added by the plan that Benders tried"),
@@ -74,7 +78,24 @@ RUN_TABLES = (
         SCENARIO,
         number("operation_cost", PRESENT, "All that its stages pay"),
         number("probability", "p.u.", "Its weight in every view; a run's add up to 1"),
-        text("name", "In foresight mode: the given scenario, or the year of the record that it starts in"),
+        text("name", "The given scenario, or the year of the record that it starts in"),
+    ),
+    table(
+        "scenario_states",
+        "The state of each Markov chain, those of repairs and of random prices included.",
+        SCENARIO,
+        STAGE,
+        text("chain", "The user's chain, an asset with a repair time, or prices"),
+        text("state", "Its state in the stage"),
+    ),
+    table(
+        "end_values",
+        "What the last stage counts beyond itself: the worth of the water left, or the cost of the years that repeat.",
+        SCENARIO,
+        STAGE,
+        text("asset", "The reservoir; empty for the years after the tail, whose cost is as the cuts see it"),
+        number("amount_hm3", "hm³", "Storage in one segment of `final_water_values`"),
+        COST,
     ),
     table(
         "history_costs",

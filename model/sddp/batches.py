@@ -1,0 +1,111 @@
+"""Which scenarios are simulated, in batches that bound the memory."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ...config.case import Case
+from ...config.given_inflows import given_flows, given_names, given_probabilities
+from ...config.hydrology import known_inflows
+from ..inflows.process import InflowProcess
+from ..seeds import Purpose, stream
+from .policy import Terms
+from .problem import OperationProblem
+from .tree import Tree
+
+_ROWS_A_BATCH = 500_000  # of result tables
+
+Source = Literal["tree", "synthetic", "history", "given"]
+
+
+@dataclass(frozen=True)
+class Listed:
+    """Series that are not drawn: the record from each of its years, or the user's own."""
+
+    source: Source
+    names: np.ndarray
+    probabilities: np.ndarray
+    series: np.ndarray  # (scenario, stage, station)
+    years: np.ndarray | None = None  # of the record, by scenario and stage
+
+    def take(self, rows: np.ndarray) -> "Listed":
+        years = None if self.years is None else self.years[rows]
+        return Listed(self.source, self.names[rows], self.probabilities[rows], self.series[rows], years)
+
+
+@dataclass(frozen=True)
+class SimulationOrder:
+    """One batch of scenarios.
+
+    `tree`: leaves of a finite tree small enough to solve whole. `synthetic`: fresh series from the inflow model.
+    """
+
+    source: Source
+    terms: Terms
+    numbers: np.ndarray  # of the scenarios, from 1
+    series: np.ndarray | None = None  # inflows, shaped (scenario, stage, station)
+    listed: Listed | None = None
+    stored: bool = True  # if not, only each one's cost is kept
+
+
+def recorded(process: InflowProcess) -> Listed | None:
+    first, series = process.historical()
+    if not len(first):
+        return None
+    return Listed("history", first.astype(str), np.full(len(first), 1 / len(first)), series, process.recorded_years())
+
+
+def listed_series(case: Case, process: InflowProcess, source: str) -> Listed | None:
+    """Those that a setting asks for; none if they are to be drawn."""
+    if source != "given":
+        return recorded(process) if source == "history" else None
+    known = known_inflows(case)
+    series = np.where(np.isnan(known), given_flows(case), known)
+    return Listed("given", np.array(given_names(case)), given_probabilities(case), series)
+
+
+def is_small_tree(problem: OperationProblem) -> bool:
+    """Whether its leaves are all the outcomes there are, and can all be solved."""
+    return problem.chance.finite and problem.tree.enumerable
+
+
+def covers_every_outcome(problem: OperationProblem, scenarios: int) -> bool:
+    """Then the scenarios' mean cost is exact."""
+    return is_small_tree(problem) and np.count_nonzero(problem.tree.leaf_chances()) <= scenarios
+
+
+def sampled_leaves(tree: Tree, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Every leaf that can come, or if those are more, `count` of them; and the probability that each stands for."""
+    chances, rng = tree.leaf_chances(), stream(tree.seed, Purpose.SIMULATION)
+    if len(possible := np.flatnonzero(chances)) <= count:
+        return possible, chances[possible]
+    even = np.allclose(chances, chances[0], rtol=1e-9, atol=0)
+    leaves = rng.choice(tree.leaves, count, replace=False) if even else rng.choice(tree.leaves, count, p=chances)
+    return np.sort(leaves), np.full(count, 1 / count)
+
+
+def scenarios_a_batch(problem: OperationProblem, most: int = 50) -> int:
+    rows = sum(readout.rows for stage in problem.stages for readout in stage.readouts.values())
+    return min(max(_ROWS_A_BATCH // rows, 1), most)
+
+
+def order_simulations(
+    problem: OperationProblem, terms: Terms, scenarios: int, listed: Listed | None = None
+) -> list[SimulationOrder]:
+    """Synthetic batches come without their series, which are drawn as each is due. The record's costs come last."""
+    count = len(listed.names) if listed else scenarios
+    batches = np.array_split(1 + np.arange(count), math.ceil(count / scenarios_a_batch(problem)))
+    if listed:
+        parts = [(numbers, listed.take(numbers - 1)) for numbers in batches]
+        orders = [SimulationOrder(listed.source, terms, numbers, own.series, own) for numbers, own in parts]
+    elif is_small_tree(problem):
+        orders = [SimulationOrder("tree", terms, 1 + np.arange(len(sampled_leaves(problem.tree, scenarios)[0])))]
+    else:
+        orders = [SimulationOrder("synthetic", terms, numbers) for numbers in batches]
+    if (history := recorded(problem.inflows)) and orders[0].source != "history":
+        orders.append(
+            SimulationOrder("history", terms, 1 + np.arange(len(history.names)), history.series, history, False)
+        )
+    return orders
