@@ -279,7 +279,7 @@ def test_the_folder_the_latest_schema_and_the_reader_agree(out, grid, varied):
             query = f"select * exclude (run_id) from {name} order by all"
             expected = [pytest.approx(row, abs=1e-4) for row in map(_plain, kept.rows(query))]
             found = connection.execute(query.replace("from ", "from latest.")).fetchall()
-            assert expected, name
+            assert expected or name in ("asset_payments", "market_settlements"), name  # see test_accounts.py
             assert [_plain(row) for row in found] == expected, name
 
 
