@@ -1,5 +1,6 @@
 """A case while an importer fills it."""
 
+import io
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -7,7 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from ...config.case import Case
 from ...config.schema import TABLES
+from ...config.settings import Settings
 from .report import Report
 
 # A series cannot bear the name of a key of its table.
@@ -57,6 +60,25 @@ class Draft:
             if parts := [part for part in (*self._frames.get(name, ()), pd.DataFrame(rows)) if len(part)]:
                 tables[name] = _tidy(name, pd.concat(parts, ignore_index=True))
         return tables
+
+    def case(self) -> Case:
+        """As its files would be read, without validation."""
+        frames = {}
+        for name, table in self.tables().items():
+            frames[name] = pd.read_csv(io.StringIO(as_csv(table)), dtype="str", keep_default_na=False, na_values=[""])
+        return Case(Settings(**self.filled_settings()), frames)
+
+    def filled_settings(self) -> dict[str, Any]:
+        """Without the keys that are None."""
+        return {
+            name: {key: own for key, own in value.items() if own is not None} if isinstance(value, dict) else value
+            for name, value in self.settings.items()
+            if value is not None
+        }
+
+
+def as_csv(table: pd.DataFrame) -> str:
+    return table.to_csv(index=False, float_format="%.10g", lineterminator="\n")
 
 
 def _folded(name: str) -> str:

@@ -40,6 +40,7 @@ class Report:
     def __init__(self) -> None:
         self._names: dict[tuple[Kind, str, str], dict[str, None]] = {}
         self.figures: list[Figure] = []
+        self.families: dict[str, str] = {}  # files whose findings are told together, under one name
 
     def left_out(self, source: str, text: str, *names: str) -> None:
         self._add("left out", source, text, names)
@@ -57,7 +58,7 @@ class Report:
         self.figures.append(Figure(what, unit, float(in_source), float(in_case)))
 
     def _add(self, kind: Kind, source: str, text: str, names: Iterable[str]) -> None:
-        self._names.setdefault((kind, source, text), {}).update(dict.fromkeys(names))
+        self._names.setdefault((kind, self.families.get(source, source), text), {}).update(dict.fromkeys(names))
 
     @property
     def findings(self) -> list[Finding]:
@@ -83,7 +84,7 @@ class Report:
 
 def _item(finding: Finding) -> str:
     names = f" ({len(finding.names)}): {', '.join(finding.names)}" if finding.names else ""
-    return f"- **{_text(finding.source)}**: {_text(finding.text + names)}."
+    return f"- **{_text(finding.source)}**: {_text(finding.text + names).removesuffix('.')}."
 
 
 def _row(figure: Figure) -> str:

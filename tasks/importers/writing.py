@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...config.faults import Fault, InputError
-from .draft import Draft
+from .draft import Draft, as_csv
 from .report import REPORT_FILE
 
 
@@ -23,11 +23,8 @@ def write_case(draft: Draft, folder: Path) -> dict[str, int]:
     """Returns the rows of each table. A failure leaves no file, and a crash no `case.toml`, which comes last."""
     tables = draft.tables()
     rows = {name: len(table) for name, table in tables.items()}
-    texts = {
-        f"{name}.csv": table.to_csv(index=False, float_format="%.10g", lineterminator="\n")
-        for name, table in tables.items()
-    }
-    texts |= {REPORT_FILE: draft.report.markdown(draft.title, rows), "case.toml": _toml(draft.settings)}
+    texts = {f"{name}.csv": as_csv(table) for name, table in tables.items()}
+    texts |= {REPORT_FILE: draft.report.markdown(draft.title, rows), "case.toml": _toml(draft.filled_settings())}
     check_free(folder)
     is_new, written = not folder.exists(), []
     try:
@@ -50,7 +47,7 @@ def write_case(draft: Draft, folder: Path) -> dict[str, int]:
 
 def _toml(settings: dict[str, Any]) -> str:
     def pairs(section: dict[str, Any]) -> str:
-        plain = {key: value for key, value in section.items() if value is not None and not isinstance(value, dict)}
+        plain = {key: value for key, value in section.items() if not isinstance(value, dict)}
         return "".join(f"{key} = {_value(value)}\n" for key, value in plain.items())
 
     sections = (f"\n[{name}]\n{pairs(keys)}" for name, keys in settings.items() if isinstance(keys, dict) and keys)
