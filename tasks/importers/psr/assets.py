@@ -1,0 +1,104 @@
+"""Plants and lines over time: a record, and the dated records that change it."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..folder import refuse
+from .records import CODE, NAME, Record
+from .schedules import Schedule, numbers_in
+from .study import Study
+
+_FUTURE = "tipo existing type i"  # 0 for what exists and 1 for what is to come
+_UNITS = "uni numberofunits unidades units"
+_IN_UNITS, _IN_PERCENT, _IN_MW, _IN_M3S = 1, 2, 3, 4
+_REDUCTION = 1
+
+
+@dataclass(frozen=True)
+class Asset:
+    study: Study
+    code: int
+    record: Record
+    changes: list[tuple[int, Record]]  # each with the first stage in which it holds
+
+    @property
+    def label(self) -> str:
+        return self.record.text(NAME) or str(self.code)
+
+    def by_block(self, labels: str, blank: float = 0.0) -> np.ndarray:
+        """Shaped (stage, block). A blank in a change leaves the value as it was."""
+        values = np.full(self.study.line.shape, self.record.number(labels, blank))
+        for stage, change in self.changes:
+            if (value := change.optional(labels)) is not None:
+                values[stage:, slice(change.block - 1, change.block) if change.block else slice(None)] = value
+        return values
+
+    def over_time(self, labels: str, blank: float = 0.0) -> np.ndarray:
+        return self.by_block(labels, blank)[:, 0]
+
+    def exists(self) -> np.ndarray:
+        """What is to come enters with its first change, unless that change says in so many words that it does not."""
+        exists = np.full(self.study.line.stages, not self.record.number(_FUTURE))
+        for stage, change in self.changes:
+            change.text(_FUTURE)
+            exists[stage:] = not change.number("existing")
+        return exists & (self.over_time("decommissioned") == 0)
+
+    def units(self) -> np.ndarray:
+        return self.over_time(_UNITS, 1) * self.exists()
+
+    def availability(
+        self, maintenance: Schedule | None, keyword: str, megawatts: np.ndarray, flow: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The part that maintenance leaves, and the outage rate: forced with a schedule, and composite without."""
+        forced, composite = (self.over_time(labels) / 100 for labels in ("teif icp for", "ih cor"))
+        if maintenance is None:
+            return np.ones_like(forced), composite
+        given, stated = (
+            self.study.values(maintenance, keyword)[:, 0],
+            [numbers_in(text) for text in maintenance.preamble],
+        )
+        kind, unit, *_ = [numbers[0] for numbers in stated if numbers] + [0, 0]
+        if len(maintenance.flags) == 2 and min(maintenance.flags) > 0:
+            unit, kind = maintenance.flags
+        wholes = {_IN_UNITS: self.units(), _IN_PERCENT: np.full(len(given), 100.0), _IN_MW: megawatts, _IN_M3S: flow}
+        if unit not in wholes or kind not in (1, 2):
+            raise refuse(maintenance.file, "expected its first lines to give Tipo Info (1 or 2) and Unidades (1 to 4)")
+        part = np.clip(given / np.maximum(wholes[int(unit)], 1e-9), 0.0, 1.0)
+        left = np.where(np.isnan(given), 1.0, 1 - part if kind == _REDUCTION else part)
+        return left, np.where(np.isnan(given), composite, forced)
+
+
+def assets_of(study: Study, records: list[Record], changes: list[Record], code: str = CODE) -> list[Asset]:
+    line, dated = study.line, defaultdict(list)
+    is_dynamic, known = study.options.number("dynamic", 1), {}
+    for record in records:
+        if (first := known.setdefault(record.code(code), record.line)) != record.line:
+            raise refuse(record.layout.file, f"code {record.code(code)} is also in line {first}", record.line)
+    for change in changes:
+        if change.date is None:
+            raise refuse(change.layout.file, "this change has no date; expected a line `MOD:` above it", change.line)
+    for change in sorted(changes, key=lambda change: change.date or 0):
+        file, stage, own = change.layout.file, line.stage_of(change.date), change.code(code)
+        change.layout.asked.update(NAME.split())
+        if own not in known:
+            study.report.left_out(file, "Changes to what the case lacks, by code", str(own))
+        elif stage > 0 and not is_dynamic:
+            study.report.not_needed(file, "Changes after the start, since the configuration is static")
+        elif stage < line.stages:
+            if stage >= 0 and line.edges[stage] != np.datetime64(change.date):
+                study.report.approximated(file, "A change dated within a stage holds from that stage's start")
+            dated[own].append((max(stage, 0), change))
+    return [Asset(study, record.code(code), record, dated[record.code(code)]) for record in records]
+
+
+def maintenance_of(study: Study, stem: str, system_id: str) -> dict[int | None, Schedule]:
+    file = f"{stem}{study.step}{system_id}.dat"
+    if study.options.number("maintenance", 0):
+        return {table.code: table for table in study.schedules(file)}
+    if study.folder.find(file):
+        study.folder.skip(file)
+        study.report.not_needed("sddp.dat", "Maintenance schedules, which it turns off", file)
+    return {}
