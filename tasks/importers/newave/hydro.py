@@ -1,0 +1,246 @@
+"""Hydro plants, their uses of water, and the limits on them."""
+
+import datetime as dt
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ....config.quantities import HM3_PER_M3S_HOUR
+from ..folder import refuse
+from ..parts import above_zero, add_limit, add_outage, add_returns, volume_of
+from .cascade import Cascade
+from .deck import MONTH_HOURS, Deck
+from .registry import Plant
+
+_NO_FLOW_LIMIT = 99_990
+
+
+class Prices:
+    """penalid.dat's penalties, by keyword and equivalent reservoir. Those that it lacks cost as much as a deficit."""
+
+    def __init__(self, deck: Deck, cascade: Cascade) -> None:
+        self._deck, self._cascade, self._yields = deck, cascade, cascade.production_to_the_sea()
+        self._mean_yield = float(np.mean([*self._yields.values()])) or 1.0
+        self._deficit = max((tier["cost_per_mwh"] for tier in deck.draft.rows("deficit")), default=0.0) or 1.0
+        self._given: dict[tuple[str, Any, str], float] = {}
+        for row in deck.table("penalid", "penalidades").to_dict("records"):
+            group = None if pd.isna(row["codigo_ree_submercado"]) else row["codigo_ree_submercado"]
+            for unit in ("MWh", "hm3"):
+                if row["patamar_penalidade"] == 1 and row[f"valor_R$_{unit}"] > 0:
+                    self._given[row["variavel"].upper(), group, unit] = row[f"valor_R$_{unit}"]
+
+    def _find(self, keyword: str, code: int, unit: str) -> float | None:
+        groups = (self._cascade.plants[code].listed.ree, None)
+        return next(filter(None, (self._given.get((keyword, group, unit)) for group in groups)), None)
+
+    def per_mwh(self, keyword: str, code: int) -> float:
+        if not (price := self._find(keyword, code, "MWh")):
+            self._deck.report.assumed(self._deck.label("penalid"), "Penalties that it lacks are the deficit's", keyword)
+        return price or self._deficit
+
+    def per_hm3(self, keyword: str, code: int) -> float:
+        if price := self._find(keyword, code, "hm3"):
+            return price
+        text = "A penalty for a MWh becomes one for a hm³ by what the water yields on its way to the sea"
+        self._deck.report.approximated(self._deck.label("penalid"), text)
+        return self.per_mwh(keyword, code) * (self._yields[code] or self._mean_yield) / HM3_PER_M3S_HOUR
+
+
+def add_hydro(deck: Deck, cascade: Cascade) -> None:
+    line, prices, taken = deck.line, Prices(deck, cascade), _water_taken(deck, cascade)
+    for text in (
+        "Production does not follow the storage: it is that at the lake's mean level and the mean tailwater",
+        "Turbines take their nominal flow at any head; planned and forced outages together are its outage rate",
+        "Plants that regulate by the day or week store nothing from month to month",
+        "A lake's area, for evaporation, is the straight line from empty to full",
+    ):
+        deck.report.approximated(deck.label("hidr"), text)
+    for code, plant in cascade.plants.items():
+        name, (count, power, flow) = cascade.names[code], plant.machines()
+        own, lake = _lake(deck, plant)
+        uses = taken.get(code, np.zeros(line.stages))
+        line.add(
+            "hydro",
+            name,
+            own,
+            node=node_of(deck, plant),
+            station=name,
+            production_mw_per_m3s=plant.production(),
+            max_turbine_m3s=flow,
+            max_output_mw=power,
+            turbine_to=cascade.names.get(cascade.below[code]),
+            irrigation_m3s=np.maximum(uses, 0.0),
+            irrigation_penalty_per_hm3=prices.per_hm3("DESVIO", code) if (uses > 0).any() else None,
+            **lake,
+        )
+        add_returns(line, name, uses)
+        rate = 1 - (1 - plant.data["teif"] / 100) * (1 - plant.data["ip"] / 100)
+        add_outage(line, name, np.full(line.stages, rate * bool(count.any())), count.max())
+        _add_own_limits(deck, plant, name, prices)
+    _add_generation_limits(deck, cascade, prices)
+    _add_security_curves(deck, cascade)
+
+
+def node_of(deck: Deck, plant: Plant) -> str:
+    """In a deck without equivalent reservoirs, confhd.dat names the submarket."""
+    groups, group = deck.table("ree", "rees", "codigo", "submercado"), plant.listed.ree
+    if groups.empty:
+        return deck.node(group, "confhd")
+    if not len(found := groups["submercado"][groups["codigo"] == group]):
+        raise refuse(deck.label("ree"), f"equivalent reservoir {group} of {plant.listed.nome_usina} is missing")
+    return deck.node(found.iloc[0], "ree")
+
+
+def initial_part(deck: Deck, plant: Plant) -> float:
+    """Of the useful volume."""
+    percent = plant.listed.volume_inicial_percentual
+    if deck.general.calcula_volume_inicial == 0:
+        groups = deck.table("ree", "rees", "codigo")["codigo"].tolist() or list(deck.nodes)
+        percent = dict(zip(groups, deck.general.volume_inicial_subsistema, strict=False)).get(plant.listed.ree)
+        deck.report.approximated(deck.label("dger"), "Each lake starts as full as its equivalent reservoir")
+    if pd.isna(percent):
+        deck.report.assumed(deck.label("confhd"), "With no initial storage, these start empty", plant.listed.nome_usina)
+    return 0.0 if pd.isna(percent) else min(max(percent / 100, 0.0), 1.0)
+
+
+def _lake(deck: Deck, plant: Plant) -> tuple[dict[str, float], dict[str, Any]]:
+    """The row's own values where they are not the first stage's, and its cells on storage and evaporation."""
+    line, is_new = deck.line, plant.listed.usina_existente == "NE"
+    low, high = plant.volumes if plant.regulates else (plant.usual_volume,) * 2
+    areas = [max(plant.polynomial("cota_area")(plant.polynomial("volume_cota")(end)), 0.0) for end in (low, high)]
+    growth = max(areas[1] - areas[0], 0.0) / (high - low) if plant.regulates else 0.0
+    growth = min(growth, areas[1] / high) if growth else 0.0  # so that the line stays above zero
+    cells: dict[str, Any] = {"area_km2": max(areas[1] - growth * high, 0.0), "area_km2_per_hm3": growth}
+    stands = np.ones(line.stages, bool)
+    if is_new:
+        first = plant.filling.data_inicio_enchimento if plant.filling else None
+        start = line.stage_of(first) if first else min((stage for stage, *_ in plant.added), default=line.stages)
+        stands = np.arange(line.stages) >= start
+    if areas[1]:
+        cells["evaporation_mm_per_day"] = stands * plant.evaporation_mm()[line.period - 1] * 24 / MONTH_HOURS
+    top = np.clip(plant.over_time("VMAXT", high), low, high)
+    if is_new and plant.filling and low and stands.any():
+        begun, months = (
+            line.stage_of(plant.filling.data_inicio_enchimento),
+            np.nan_to_num(plant.filling.duracao_enchimento),
+        )
+        start = max(begun, 0)
+        cells |= {"filling_stages": max(int(months) + begun - start, 1), "min_storage_hm3": low, "max_storage_hm3": top}
+        cells["filling_start"] = dt.date(line.year[start], line.period[start], 1).isoformat()
+        cells["initial_storage_hm3"] = low * min(np.nan_to_num(plant.filling.volume_morto) / 100, 1.0)
+    elif plant.regulates and stands.any():
+        cells |= {"min_storage_hm3": low, "max_storage_hm3": np.where(stands, top, low)}
+        cells["initial_storage_hm3"] = low + stands[0] * initial_part(deck, plant) * (high - low)
+    return {"max_storage_hm3": high}, cells
+
+
+def _water_taken(deck: Deck, cascade: Cascade) -> dict[int, np.ndarray]:
+    """Net m³/s by plant and stage."""
+    taken: dict[int, np.ndarray] = {}
+    if not deck.wanted("dsvagua", "outros_usos_da_agua"):
+        return taken
+    for code, rows in deck.table("dsvagua", "desvios", "codigo_usina").groupby("codigo_usina"):
+        if code not in cascade.listed:
+            deck.report.left_out(deck.label("dsvagua"), "Uses of water at plants that confhd.dat lacks", str(code))
+        elif (at := cascade.counted_from(code)) in cascade.plants:
+            kept = rows if at == code else rows[rows["considera_desvio_usina_NC"] == 1]
+            taken[at] = taken.get(at, 0.0) - np.nan_to_num(deck.monthly(kept))
+    return taken
+
+
+def _add_own_limits(deck: Deck, plant: Plant, name: str, prices: Prices) -> None:
+    """Flows are limited as the month's volume. A limit starts when a new plant's dam does."""
+    line, code, general = deck.line, plant.listed.codigo_usina, deck.general
+    stands = np.ones(line.stages, bool)
+    if plant.listed.usina_existente == "NE":
+        stands = line.during(plant.filling.data_inicio_enchimento) if plant.filling else plant.machines()[0] > 0
+    least = plant.over_time("VAZMINT", plant.data["vazao_minima_historica"]) * (not general.desconsidera_vazao_minima)
+    # The switch for turbine flows is 1 for both limits, 2 for the maximum alone and 3 for the minimum.
+    for title, quantity, side, flow, keyword, is_on in (
+        ("Minimum outflow", "outflow", "min", above_zero(least), "VAZMIN", True),
+        ("Maximum outflow", "outflow", "max", plant.over_time("VAZMAXT"), "VAZMAX", general.restricao_defluencia),
+        (
+            "Minimum turbine flow",
+            "turbined",
+            "min",
+            above_zero(plant.over_time("TURBMINT")),
+            "TURBMN",
+            general.restricao_turbinamento in (1, 3),
+        ),
+        (
+            "Maximum turbine flow",
+            "turbined",
+            "max",
+            plant.over_time("TURBMAXT"),
+            "TURBMX",
+            general.restricao_turbinamento in (1, 2),
+        ),
+    ):
+        flow = np.where(stands & (flow < _NO_FLOW_LIMIT), flow, np.nan)
+        if np.isnan(flow).all():
+            continue
+        if is_on:
+            cells = {side: volume_of(line, flow), "penalty_per_unit": prices.per_hm3(keyword, code)}
+            add_limit(line, f"{title} of {name}", quantity, [name], "stage", **cells)
+        else:
+            deck.report.not_needed(deck.label("modif"), f"{title}s, which dger.dat turns off", name)
+    low, high = plant.volumes
+    floor = np.fmax(plant.over_time("VMINT"), plant.over_time("VMINP") if general.curva_aversao else np.nan)
+    if plant.regulates:
+        floor = np.where(stands & (floor > low), np.minimum(floor, plant.over_time("VMAXT", high)), np.nan)
+        add_limit(line, f"Minimum storage of {name}", "storage", [name], "stage", min=floor)
+        if not np.isnan(floor).all():
+            text = "Minimum storages are soft, at 1.1 times the deficit's cost"
+            deck.report.approximated(deck.label("modif"), text, name)
+
+
+def _add_generation_limits(deck: Deck, cascade: Cascade, prices: Prices) -> None:
+    line = deck.line
+
+    def blocks(number: Any) -> slice:
+        return slice(int(number) - 1, int(number)) if number and pd.notna(number) else slice(None)
+
+    if deck.wanted("ghmin", "considera_ghmin"):
+        for code, rows in deck.table("ghmin", "geracoes", "codigo_usina", "data", "geracao").groupby("codigo_usina"):
+            least = np.full(line.shape, np.nan)
+            for row in rows.itertuples():  # each holds until the next
+                least[line.during(row.data), blocks(row.patamar)] = row.geracao
+            if name := cascade.names.get(code):
+                cells = {"min": above_zero(least), "penalty_per_unit": prices.per_mwh("GHMIN", code)}
+                add_limit(line, f"Minimum generation of {name}", "generation", [name], "block", **cells)
+            else:
+                deck.report.not_needed(deck.label("ghmin"), "Plants that the case lacks", str(code))
+    if deck.wanted("re", "restricoes_eletricas"):
+        bounds = deck.table("re", "restricoes", "conjunto", "mes_inicio", "ano_inicio", "restricao")
+        for group, rows in deck.table("re", "usinas_conjuntos", "conjunto").groupby("conjunto"):
+            most, months = np.full(line.shape, np.nan), 12 * line.year + line.period
+            for row in bounds[bounds["conjunto"] == group].itertuples():
+                last = np.inf if pd.isna(row.ano_fim) else 12 * row.ano_fim + row.mes_fim
+                most[(months >= 12 * row.ano_inicio + row.mes_inicio) & (months <= last), blocks(row.patamar)] = (
+                    row.restricao
+                )
+            if members := [cascade.names[code] for code in rows["codigo_usina"].unique() if code in cascade.names]:
+                add_limit(line, f"Electrical limit {group}", "generation", members, "block", max=most)
+
+
+def _add_security_curves(deck: Deck, cascade: Cascade) -> None:
+    if not deck.wanted("curva", "curva_aversao"):
+        return
+    costs = deck.table("curva", "custos_penalidades", "codigo_ree", "penalidade")
+    prices = dict(zip(costs["codigo_ree"], costs["penalidade"], strict=True))
+    for group, rows in deck.table("curva", "curva_seguranca", "codigo_ree").groupby("codigo_ree"):
+        lakes = [
+            cascade.names[code] for code, own in cascade.plants.items() if own.listed.ree == group and own.regulates
+        ]
+        if not lakes:
+            deck.report.left_out(deck.label("curva"), "Curves of reservoirs that have no real lake", str(group))
+            continue
+        cells = {
+            "min": above_zero(deck.monthly(rows) / 100),
+            "relative": True,
+            "penalty_per_unit": prices.get(group) or None,
+        }
+        add_limit(deck.line, f"Security curve {group}", "stored_energy", lakes, "stage", **cells)
+        text = "A curve is paid for in each month that it is missed, and counts all the plants down to the sea"
+        deck.report.approximated(deck.label("curva"), text)
