@@ -6,6 +6,7 @@ import numpy as np
 
 from .checks import lagged
 from .par import ParModel, orders
+from .par_fit import kept_positive, prediction
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,18 @@ def weigh_by_climate(
             moments[row, :, lag] = moments[rows[stage - lag], :, 0]
     mean, deviation = moments[:, 0], moments[:, 1]
 
-    phi, spread, order = np.zeros_like(usual.phi[at]), np.zeros_like(usual.spread[at]), orders(usual.phi)[at]
+    unit, order = np.where(deviation > 0, deviation, np.inf), orders(usual.phi)[at]
+    standard = (past[:, :, at] - mean.swapaxes(0, 1)[:, None]) / unit.swapaxes(0, 1)[:, None]
+    phi = np.zeros_like(usual.phi[at])
     for row, station in np.ndindex(order.shape):
-        lags = slice(1 + order[row, station])
-        unit = np.where(deviation[row, lags, station] > 0, deviation[row, lags, station], np.inf)
-        standard = (past[lags, :, at[row], station].T - mean[row, lags, station]) / unit
-        phi[row, : order[row, station], station], spread[row, station] = _regress(standard, weights[row])
+        own = standard[: 1 + order[row, station], :, row, station]
+        phi[row, : order[row, station], station] = _regress(own.T, weights[row])
+    if usual.multiplicative:
+        phi = kept_positive(phi, standard, -mean[:, 0] / unit[:, 0], -mean[:, 1:] / unit[:, 1:])
+    squares, shares = (standard[0] - prediction(standard, phi)) ** 2, np.transpose(weights)[..., None]
+    spread = np.sqrt(
+        np.nansum(shares * squares, axis=0) / np.maximum((shares * ~np.isnan(squares)).sum(axis=0), 1e-300)
+    )
 
     reach = usual.reach[at]
     if usual.multiplicative:  # the floor stays where it is
@@ -80,9 +87,8 @@ def _moments(past: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndar
     return mean, np.where(deviation > 1e-9 * np.abs(mean), deviation, 0.0)
 
 
-def _regress(standard: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, float]:
-    """Of the first column on the others: the coefficients, and the residuals' deviation."""
+def _regress(standard: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Of the first column on the others."""
     known = ~np.isnan(standard).any(axis=1)
-    rows = standard[known] * np.sqrt(weights[known] / max(weights[known].sum(), 1e-300))[:, None]
-    phi = np.linalg.lstsq(rows[:, 1:], rows[:, 0])[0] if rows.shape[1] > 1 else np.zeros(0)
-    return phi, float(np.linalg.norm(rows[:, 0] - rows[:, 1:] @ phi))
+    rows = standard[known] * np.sqrt(weights[known])[:, None]
+    return np.linalg.lstsq(rows[:, 1:], rows[:, 0])[0] if rows.shape[1] > 1 else np.zeros(0)

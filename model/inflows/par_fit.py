@@ -13,6 +13,7 @@ from .par import ParModel, orders
 from .spatial import noise_covariance, normal_loading
 
 _VARIATION = (0.02, 1.0)  # limits on additive noise's coefficient of variation: from nearly normal to a skewness of 4
+_STRESS = 2.0  # standard deviations of a flow's logarithm
 _LEAST_FACTOR = 0.01  # a flow at or under its floor has no logarithm, and is taken to be this near
 
 
@@ -33,14 +34,17 @@ def fit_par(history: History, settings: Inflows) -> tuple[ParModel, Evidence]:
     past, zero = lagged((flows - mean) / unit, settings.max_order), -mean / unit
     transforms = [partial(_normal_noise, past[..., at], zero[:, at], multiplicative) for at in range(flows.shape[2])]
     chosen = [choose_orders(past[..., at], settings.min_order, own) for at, own in enumerate(transforms)]
+    phi = np.stack([own.phi for own in chosen], axis=2)
+    phi = phi[:, : orders(phi).max()]
+    before = (np.arange(len(phi))[:, None] - 1 - np.arange(phi.shape[1])) % len(phi)
+    if multiplicative:
+        phi = kept_positive(phi, past, zero, zero[before])
     evidence = Evidence(
         np.stack([own.identified for own in chosen], axis=1),
         np.stack([own.partial for own in chosen], axis=2),
-        np.stack([transform(own.phi) for transform, own in zip(transforms, chosen, strict=True)], axis=2),
+        np.stack([transform(phi[..., at]) for at, transform in enumerate(transforms)], axis=2),
     )
 
-    phi = np.stack([own.phi for own in chosen], axis=2)
-    phi = phi[:, : orders(phi).max()]
     expected = prediction(past, phi)
     covariance, explained = noise_covariance(past[0], phi)
     spread = np.sqrt(np.einsum("pii->pi", covariance))
@@ -50,7 +54,6 @@ def fit_par(history: History, settings: Inflows) -> tuple[ParModel, Evidence]:
     covariance = covariance / np.maximum(products, 1e-12)
     variation = np.sqrt(np.einsum("pii->pi", covariance))
     loading = np.stack([normal_loading(*period) for period in zip(covariance, variation, strict=True)])
-    before = (np.arange(len(phi))[:, None] - 1 - np.arange(phi.shape[1])) % len(phi)
     surprises = mean_known(np.where(np.isnan(expected), past[0], past[0] - expected) * deviation, axis=2)
     model = ParModel(
         *(mean, deviation, phi, mean[before], deviation[before], spread, reach, variation, loading, surprises),
@@ -63,6 +66,20 @@ def prediction(past: np.ndarray, phi: np.ndarray) -> np.ndarray:
     """The expected standardised flow of each year and period; NaN where a lag that it needs is a gap."""
     used = phi.swapaxes(0, 1)[:, None]
     return np.where(used != 0, used * past[1 : len(used) + 1], 0.0).sum(axis=0)
+
+
+def kept_positive(phi: np.ndarray, past: np.ndarray, zero: np.ndarray, past_zero: np.ndarray) -> np.ndarray:
+    """A period's coefficients, scaled down if they would expect a negative flow after a spell well beyond the record.
+
+    Each recorded spell is made drier, and wetter, by a factor that grows with how much its flows vary. A station whose
+    history has negative flows is left alone.
+    """
+    zeros, lags = past_zero.swapaxes(0, 1)[:, None], past[1 : 1 + phi.shape[1]]
+    stress = np.exp(_STRESS * np.sqrt(np.log1p(1 / np.maximum(zeros[:1] ** 2, 1e-6))))
+    spells = (np.concatenate([past[:1], zeros + (lags - zeros) * factor]) for factor in (stress, 1 / stress))
+    lowest = np.fmin.reduce(np.concatenate([prediction(spell, phi) for spell in spells]), axis=0)
+    positive = ~(past[0] < zero - 1e-9).any(axis=(0, 1))
+    return phi * np.divide(zero, lowest, out=np.ones_like(zero), where=positive & (lowest < zero) & (zero < 0))[:, None]
 
 
 def noise_reach(
