@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
 from .horizon import Horizon
+from .hourly_settings import Hourly
 from .network_settings import Network
 from .reading_settings import Reading
 from .section import Section
@@ -170,6 +171,7 @@ class Settings(Section):
     expansion: Expansion = Expansion()
     foresight: Foresight = Foresight()
     network: Network = Network()
+    hourly: Hourly = Hourly()
     reading: Reading = Field(default=Reading(), exclude=True)  # the hash is of the values, however they were spelled
     results: Results = Field(default=Results(), exclude=True)  # it changes no number, so it is no part of the hash
 

@@ -10,7 +10,8 @@ from .recovery import explain, solve_cold
 from .scaling import Scaling, choose_scaling
 from .solver import NONE, Batch, MixedSolution, Solutions, SolverName, other, solver_class
 
-_WHOLE_GAP = 1e-7
+Search = tuple[float, float | None]  # the relative gap and the seconds of a mixed-integer solve
+EXACT: Search = (1e-7, None)
 _GLPK_INTEGERS = 20  # with more, its plain branching can take very long
 
 
@@ -35,10 +36,10 @@ def solve_once(
     return MixedSolution(found.objective * scaling.money, found.bound * scaling.money, values)
 
 
-def solve_whole(problem: LinearProblem, solver: SolverName, wanted: Batch) -> Solutions | None:
+def solve_whole(problem: LinearProblem, solver: SolverName, wanted: Batch, search: Search = EXACT) -> Solutions | None:
     """The optimum of a scaled problem, with the duals of the linear program that fixing its integers leaves."""
     if len(integer := np.flatnonzero(problem.integer)):
-        found = _solve_mixed(problem, solver if len(integer) <= _GLPK_INTEGERS else "highs", _WHOLE_GAP, None)
+        found = _solve_mixed(problem, solver if len(integer) <= _GLPK_INTEGERS else "highs", *search)
         if found is None:
             return None
         problem = replace(problem, lower=problem.lower.copy(), upper=problem.upper.copy())

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from .checks import check_bounds, check_finite, check_index, check_problem
-from .once import solve_whole
+from .once import EXACT, Search, solve_whole
 from .problem import LinearProblem
 from .recovery import SolveError, explain, solve_cold
 from .scaling import Scaling, choose_scaling, power_of_two
@@ -30,6 +30,7 @@ class WarmProblem:
         self._problem = scaling.apply(problem)
         self._unit, self._money = scaling.unit, scaling.money
         self._added_columns = added_columns
+        self.search: Search = EXACT
         self.solves = 0
         self.retries = 0
         self.reset()
@@ -126,7 +127,7 @@ class WarmProblem:
     def _solve_whole(self, batch: Batch, costs: np.ndarray) -> Solutions:
         parts = []
         for position, problem in self._copies(batch, list(range(len(costs)))):
-            found = solve_whole(replace(problem, cost=costs[position]), self._name, batch)
+            found = solve_whole(replace(problem, cost=costs[position]), self._name, batch, self.search)
             if found is None:
                 raise self._failure(problem, position)
             parts.append((found.objective, found.values, found.duals))

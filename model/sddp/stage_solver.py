@@ -227,20 +227,26 @@ class StageSolver:
         """The relaxed answers have brought in most of the cuts that these will need."""
         stage, count = self._stage, len(chunk.value)
         costs = np.tile(stage.problem.cost, (count, 1))
-        if stage.problem.integer.any():
+        for column, state, threshold, price in stage.gates:
+            costs[self._worth(chunk)[:, state] > threshold, column] = price
+        if stage.problem.integer.any() or (costs != stage.problem.cost).any():
             self._settle(chunk, np.arange(count), self._cut_columns, costs)
         slacks, refunds = stage.reducible.T
         if not len(missed := np.flatnonzero((chunk.values[:, slacks] > 0).any(axis=1))):
             return
         # A penalty need only make up what the least valued water lacks of the reference price.
-        duals = chunk.duals()
-        worth = -duals[:, duals.shape[1] - len(self._cuts) :] @ self._cuts[:, 1 : self._lag_columns.start]
+        worth = self._worth(chunk)
         for slack, rates in zip(slacks.tolist(), stage.reducible_rates, strict=True):
             if (held := rates > 0).any():
                 least, price = (worth[missed][:, held] / rates[held]).min(axis=1), stage.problem.cost[slack]
                 costs[missed, slack] = (price - least).clip(_LEAST_PENALTY * price, price)
         self._settle(chunk, missed, self._cut_columns, costs)
         chunk.values[:, refunds] = (stage.problem.cost[slacks] - costs[:, slacks]) * chunk.values[:, slacks]
+
+    def _worth(self, chunk: _Chunk) -> np.ndarray:
+        """What one more unit of each outgoing state would save, shaped (problem, state)."""
+        duals = chunk.duals()
+        return -duals[:, duals.shape[1] - len(self._cuts) :] @ self._cuts[:, 1 : self._lag_columns.start]
 
     def _batch(
         self, lower: np.ndarray, upper: np.ndarray, lags: np.ndarray, values_of: np.ndarray, duals_of: np.ndarray | None

@@ -40,6 +40,7 @@ class CompiledStage:
     additive: np.ndarray  # whether that is added to it, and is no factor
     reducible: np.ndarray  # rows of two columns: a slack whose price the simulation lowers, and its refund
     reducible_rates: np.ndarray  # (such slack, state)
+    gates: tuple[tuple[int, int, float, float], ...]  # as `Gate`, with the positions of the column and the state
     readouts: dict[str, Readout]
 
     @cached_property
@@ -58,7 +59,7 @@ class CompiledStage:
     @property
     def is_relaxed(self) -> bool:
         """Whether the simulation solves another problem than training does."""
-        return bool(self.problem.integer.any() or len(self.reducible) or self.problem.squares)
+        return bool(self.problem.integer.any() or len(self.reducible) or self.gates or self.problem.squares)
 
     @property
     def least_cost(self) -> float:
@@ -93,12 +94,13 @@ def compile_stage(case: Case, penalties: Penalties, index: int) -> CompiledStage
     problem.integer[[position[id(switch)] for switch in stage.switches]] = True
     reducible = [(position[id(item.slack)], position[id(item.refund)]) for item in stage.reducible]
     rates = [[item.rates.get(state.name, 0.0) for state in stage.states] for item in stage.reducible]
+    states = tuple(state.name for state in stage.states)
     return CompiledStage(
         problem=problem,
         lower_slopes=lower_slopes,
         upper_slopes=upper_slopes,
         inputs=len(inputs),
-        states=tuple(state.name for state in stage.states),
+        states=states,
         state_columns=np.array([position[id(state.outgoing)] for state in stage.states], dtype=int),
         projects=np.array([-1 if item.project is None else item.project for item in stage.availabilities], dtype=int),
         ahead=np.array([item.ahead for item in stage.availabilities], dtype=int),
@@ -107,6 +109,7 @@ def compile_stage(case: Case, penalties: Penalties, index: int) -> CompiledStage
         additive=np.isin(shocks, np.flatnonzero(shocks_of(case).additive)),
         reducible=np.array(reducible, dtype=int).reshape(-1, 2),
         reducible_rates=np.array(rates).reshape(len(rates), len(stage.states)),
+        gates=tuple((position[id(g.usable)], states.index(g.state), g.threshold, g.price) for g in stage.gates),
         readouts=compile_readouts(stage, position, len(decisions) + len(inputs) + len(rows) + 1),
     )
 

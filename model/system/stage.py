@@ -95,6 +95,16 @@ class Reducible:
 
 
 @dataclass(frozen=True)
+class Gate:
+    """A free decision that the simulation prices out where the policy values a state above a threshold."""
+
+    usable: Expression
+    state: str
+    threshold: float
+    price: float
+
+
+@dataclass(frozen=True)
 class Line:
     """What a link, circuit or pipeline carries in a block, as rates. All but `lost` count from its first end."""
 
@@ -136,6 +146,7 @@ class Stage:
         self.switches: list[Expression] = []
         self.losses: list[Loss] = []
         self.reducible: list[Reducible] = []
+        self.gates: list[Gate] = []
         self.hard_slacks: list[tuple[str, str, Expression]] = []  # with their limit and asset
         self.states: list[State] = []
         self.drawn_inflows = [model.inputs.add() for _ in case.stations]
