@@ -1,6 +1,5 @@
 """Commands on a case's files."""
 
-import shutil
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +8,7 @@ import typer
 
 from ..config.example import EXAMPLE, EXAMPLES
 from ..config.faults import Fault, InputError, suggest
+from ..tasks.case.files import File, read_files
 from ..tasks.shell import shell_word
 from .launch import launch
 from .options import CaseFolder, Json, Overrides, Scheduler, Verbose, Workers
@@ -16,20 +16,34 @@ from .terminal import print_json, say
 
 
 def init(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="A new or empty folder; or a new .xlsx, to hold the settings too.")
+    ],
     example: Annotated[
-        str, typer.Option(metavar="NAME", help="serrania, to plan; laguna or itaipu, to schedule.")
+        str, typer.Option(metavar="NAME", help="serrania or brisa, to plan; laguna or itaipu, to schedule.")
     ] = EXAMPLE.name,
+    excel: Annotated[
+        bool, typer.Option("--excel", help="Write the tables as one workbook, with notes and drop-down lists.")
+    ] = False,
 ) -> None:
     """Write an example case to edit."""
     if example not in EXAMPLES:
         raise InputError([Fault("--example", "there is no such example" + suggest(example, EXAMPLES), value=example)])
+    files, is_one_file = read_files(EXAMPLE.with_name(example)), folder.suffix.lower() == ".xlsx"
+    written = [files.settings, *files.tables]
+    if excel or is_one_file:
+        from ..tasks.template import workbook_of
+
+        book = File(folder.name if is_one_file else "case.xlsx", workbook_of(files, with_settings=is_one_file))
+        written = [book] if is_one_file else [files.settings, book]
     try:
-        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-            raise InputError([Fault(str(folder), "this exists and is not an empty folder; nothing was written")])
-        folder.mkdir(parents=True, exist_ok=True)
-        for file in sorted(EXAMPLE.with_name(example).iterdir()):
-            shutil.copyfile(file, folder / file.name)
+        if folder.exists() and (is_one_file or not folder.is_dir() or any(folder.iterdir())):
+            problem = "this exists" + " and is not an empty folder" * (not is_one_file)
+            raise InputError([Fault(str(folder), f"{problem}; nothing was written")])
+        home = folder.parent if is_one_file else folder
+        home.mkdir(parents=True, exist_ok=True)
+        for file in written:
+            (home / file.name).write_bytes(file.content)
     except OSError as error:
         raise InputError([Fault(str(folder), f"cannot be written: {error.strerror}")]) from None
     subject, command = EXAMPLES[example]
@@ -39,6 +53,9 @@ def init(
 
 def validate(
     case: CaseFolder,
+    docs: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write Great Expectations' Data Docs there, valid or not.")
+    ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     overrides: Overrides = None,
@@ -46,7 +63,8 @@ def validate(
     verbose: Verbose = False,
 ) -> None:
     """List every fault of a case: file, row, column, value and what was expected."""
-    found = launch("validate", case, workers if workers or scheduler else 1, scheduler, verbose, overrides=overrides)
+    options = {"overrides": overrides, "docs": docs}
+    found = launch("validate", case, workers if workers or scheduler else 1, scheduler, verbose, **options)
     if json:
         facts = asdict(found)
         print_json({"valid": True, "faults": facts.pop("warnings")} | facts)

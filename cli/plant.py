@@ -34,6 +34,11 @@ class Given(StrEnum):
     POWER = "power"
 
 
+class Decimal(StrEnum):
+    POINT = "point"
+    COMMA = "comma"
+
+
 def _of_a_plant(metavar: str, meaning: str) -> typer.models.OptionInfo:
     return typer.Option(metavar=metavar, help=meaning, rich_help_panel=_PLANT)
 
@@ -41,6 +46,7 @@ def _of_a_plant(metavar: str, meaning: str) -> typer.models.OptionInfo:
 def turbine(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV or Excel: head, flow or power, and efficiency.")],
     given: Annotated[Given | None, typer.Option(help="What the points give, where the file does not say.")] = None,
+    decimal: Annotated[Decimal | None, typer.Option(help="The decimal mark, where the file does not show it.")] = None,
     head: Annotated[
         list[float] | None, typer.Option(metavar="M", help="A net head to report; may be repeated.")
     ] = None,
@@ -74,6 +80,7 @@ def turbine(
 
     options = {"given": given and given.value, "head": head, "power": power, "units": units, "storage": storage}
     options |= {"generator_efficiency": generator_efficiency, "inflow": inflow, "hours": hours, "tolerance": tolerance}
+    options["decimal"] = decimal and decimal.value
     read_turbine_files(file, reservoir, **options)  # mistakes are told before the slow start
     plant = plant and plant.strip()
     if production or plant is not None:

@@ -19,7 +19,7 @@ PATTERNS: dict[Kind, str] = {
 }
 EXPECTED: dict[Kind, str] = {
     "text": "a name",
-    "number": "a number such as 1234.5, with a decimal point and no thousands separator",
+    "number": "a number such as 1234.5",
     "integer": "a whole number",
     "boolean": "true or false",
     "date": "a date such as 2027-01-31",

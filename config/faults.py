@@ -15,15 +15,18 @@ class Fault:
     column: str | None = None
     value: str | None = None
     warning: bool = False
+    cell: str | None = None  # in a workbook, such as C7
 
     @property
     def is_setting(self) -> bool:
         """Then `row` is a line of the file and `column` the setting's key."""
-        return self.file.lower().endswith((".toml", "--set"))
+        return self.file.lower().endswith((".toml", ".toml.txt", "--set", ", sheet settings"))
 
     def __str__(self) -> str:
         place = [self.file]
-        if self.row is not None:
+        if self.cell is not None:
+            place.append(f"cell {self.cell}")
+        elif self.row is not None:
             place.append(f"{'line' if self.is_setting else 'row'} {self.row}")
         if self.column is not None:
             place.append(self.column if self.is_setting else f"column {self.column}")

@@ -7,6 +7,7 @@ import pandas as pd
 from pydantic import ConfigDict, Field
 
 from .columns import Column, Table
+from .reading_settings import DecimalMark
 from .section import Section
 
 TERMS = ("constant", "head", "flow", "head^2", "flow^2", "head*flow")
@@ -19,7 +20,7 @@ POINTS = Table(
         _HEAD,
         Column("flow_m3s", "number", "Turbine flow", "m³/s", above=0, maximum=1e6),
         Column("power_mw", "number", "The turbine's output", "MW", above=0, maximum=1e6),
-        Column("efficiency", "number", "All as fractions, or all in per cent", required=True, above=0, maximum=100),
+        Column("efficiency", "number", "All in one unit", "p.u. or %", required=True, above=0, maximum=100),
     ),
 )
 COEFFICIENTS = Table(
@@ -62,6 +63,7 @@ class Questions(Section):
     chart: str  # the files' names
     reservoir: str | None = None
     given: Given | None = None
+    decimal: DecimalMark | None = None
     language: Literal["en", "es"] = "en"
     head: tuple[Annotated[float, Field(gt=0, le=5000)], ...] = ()
     power: tuple[_Positive, ...] = ()

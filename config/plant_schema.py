@@ -15,6 +15,7 @@ def _units(name: str, meaning: str, **details: Any) -> Column:
 
 
 _PLANT = Column("plant", "text", "Its plant", required=True, refers_to="plants")
+_CURVES = ("curves.curve", "charts")
 _WHEN = (
     Column("date", "date", "A day, or the start of one hour; blank for every day"),
     Column("hour", "integer", "Hour of the day: 1 is 00:00 to 01:00; blank for all", minimum=1, maximum=24),
@@ -60,7 +61,13 @@ _TABLES = (
             Column("name", "text", "Name of the unit; several are numbered after it", required=True),
             _PLANT,
             _units("count", "Number of units", default=1.0, minimum=1),
-            Column("curve", "text", "A curve in `curves`, or a hill chart in the file `chart_NAME`", required=True),
+            Column(
+                "curve",
+                "text",
+                "A curve in `curves`, or a hill chart in the file `chart_NAME`",
+                required=True,
+                mentions=_CURVES,
+            ),
             _amount("min_mw", "MW", "Lowest output of a running unit", default=0.0, at_most="max_mw"),
             _amount("max_mw", "MW", "Highest output"),
             _amount("min_flow_m3s", "m³/s", "Lowest flow; blank for the curve's", above=0, at_most="max_flow_m3s"),
@@ -86,7 +93,7 @@ _TABLES = (
         "zones",
         "Forbidden zones: outputs between which a unit may not run.",
         (
-            Column("curve", "text", "The curve or hill chart of the units", required=True),
+            Column("curve", "text", "The curve or hill chart of the units", required=True, mentions=_CURVES),
             _amount("head_m", "m", "The head of a level; blank for all", above=0),
             _amount("from_mw", "MW", "Lower edge", required=True, at_most="to_mw"),
             _amount("to_mw", "MW", "Upper edge", required=True),
@@ -117,20 +124,26 @@ _TABLES = (
         "inflows",
         "Local inflows. A plant without a column has none.",
         _WHEN,
-        series=Column("plant", "number", "Mean local inflow", "m³/s"),
+        series=Column("plant", "number", "Mean local inflow", "m³/s", mentions=("plants",)),
     ),
     Table(
         "availability",
         "Outages. In hours without a value, all the units are available.",
         _WHEN,
-        series=_units("unit", "How many of the row's units can run"),
+        series=_units("unit", "How many of the row's units can run", mentions=("units",)),
     ),
     Table(
         "readings",
         "Each day's state at 00:00, in place of the initial values. What is read on any day must be on the first.",
         (
             Column("date", "date", "The day", required=True),
-            Column("name", "text", "A plant, or for `running` a row of `units`", required=True),
+            Column(
+                "name",
+                "text",
+                "A plant, or for `running` a row of `units`",
+                required=True,
+                mentions=("plants", "units"),
+            ),
             _amount("storage_hm3", "hm³", "Replaces `initial_storage_hm3`"),
             _amount("outflow_m3s", "m³/s", "Replaces `initial_outflow_m3s`"),
             _units("running", "Replaces `initial_running`"),

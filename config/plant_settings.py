@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator
 
+from .reading_settings import Reading
 from .section import Section
 from .settings import SolverChoice
 
@@ -67,6 +68,7 @@ class ScheduleSettings(Section):
     name: str = Field(min_length=1, description="The study's name in results; the folder's by default")
     currency: str = Field(default="USD", description="A label for money")
     schedule: Schedule
+    reading: Reading = Field(default=Reading(), exclude=True)  # the hash is of the values, however they were spelled
     results: Results = Field(default=Results(), exclude=True)  # it changes no number, so it is no part of the hash
 
     @field_validator("format")

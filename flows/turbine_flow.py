@@ -18,6 +18,7 @@ def turbine(
     out: str | Path = "results",
     *,
     given: Literal["flow", "power"] | None = None,
+    decimal: Literal["point", "comma"] | None = None,
     head: list[float] | None = None,
     power: list[float] | None = None,
     reservoir: str | Path | None = None,
@@ -35,6 +36,7 @@ def turbine(
     """Fit efficiency as a quadratic in head and flow. The parameters are the options of `cauce turbine`."""
     options = {"given": given, "head": head, "power": power, "language": language, "units": units, "storage": storage}
     options |= {"generator_efficiency": generator_efficiency, "inflow": inflow, "hours": hours, "tolerance": tolerance}
+    options["decimal"] = decimal
     paths = (Path(file), Path(reservoir) if reservoir else None)
     place = Place(Path(out), 1 if workers is None and not scheduler else workers, scheduler, notify)
     return carry_out(turbine_study, Request("turbine", str(file)), lambda: steps.read_chart(*paths, options), place)

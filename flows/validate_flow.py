@@ -5,10 +5,12 @@ from pathlib import Path
 
 from ..config.faults import Fault
 from ..tasks.board import Board
-from ..tasks.cluster.runner import on_dask
+from ..tasks.cluster.runner import on_dask, on_validating_worker
 from ..tasks.disk import read_case
+from ..tasks.docs_steps import build_data_docs, check_docs_folder, write_data_docs
 from ..tasks.plant.kinds import is_schedule_case
 from ..tasks.plant.steps import check_schedule
+from ..tasks.watch import tell
 from .attempt import dask_flow
 from .stretches import validated
 
@@ -27,11 +29,25 @@ class Validation:
 
 @dask_flow
 def validate(
-    case: str | Path, *, overrides: list[str] | None = None, workers: int | None = None, scheduler: str | None = None
+    case: str | Path,
+    *,
+    overrides: list[str] | None = None,
+    docs: str | Path | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Validation:
-    """Check a case. Raises InputError, which lists every fault, if there is any."""
+    """Check a case. Raises InputError, which lists every fault, if there is any.
+
+    `docs` is a folder for Great Expectations' Data Docs, which are written whether or not the case is valid.
+    """
     files = read_case(case, overrides)
     with on_dask(1 if workers is None and not scheduler else workers, scheduler):
+        if docs:
+            check_docs_folder(Path(docs))
+            tell("Building the Data Docs")
+            with on_validating_worker():
+                site = build_data_docs.submit(files).result()
+            write_data_docs(site, Path(docs))
         if is_schedule_case(files):
             valid = validated(files, Board(files.folder_name), check_schedule)
             stages = len(valid.case.times)

@@ -1,8 +1,9 @@
 """What may be built or retired, the rules between those decisions, and the scenarios that foresight weighs them by."""
 
+from dataclasses import replace
 from typing import Any
 
-from ..columns import Column, Table
+from ..columns import ASSETS, Column, Table
 from .common import DATE, PERIOD, YEAR, amount, fixed, name, number
 
 # The columns that each kind of rule needs, and those that it may have.
@@ -32,7 +33,7 @@ PROJECT_TABLES = (
         "Candidates. The asset of the same name exists only in the share built, from the start of the entry period. "
         "`changes` to a cost apply to an entry on that date.",
         (
-            name("Any asset with a capacity"),
+            replace(name("Any asset with a capacity"), mentions=(ASSETS,)),
             number("investment_millions", "million money", "Capital", minimum=0, varies_by="stage"),
             fixed("life_years", "years", "Span over which the capital is repaid", above=0),
             Column(
@@ -65,7 +66,12 @@ PROJECT_TABLES = (
                 "list of %",
                 is_list=True,
             ),
-            Column("replaces", "text", "An existing asset, which leaves service in the share that this enters"),
+            Column(
+                "replaces",
+                "text",
+                "An existing asset, which leaves service in the share that this enters",
+                mentions=(ASSETS,),
+            ),
             Column("retires", "boolean", "Whether it leaves service at the end of its life", default=False),
             Column(
                 "action",
@@ -98,7 +104,7 @@ PROJECT_TABLES = (
         "firm",
         "What each plant counts for in the firm rules, when wholly in service. One that is not listed counts nothing.",
         (
-            name("A plant or battery"),
+            replace(name("A plant or battery"), mentions=(ASSETS,)),
             amount("energy_mw", "MW", "Firm energy, as mean output", varies_by="stage"),
             amount("capacity_mw", "MW", "Firm capacity", varies_by="stage"),
         ),
@@ -112,7 +118,10 @@ PROJECT_TABLES = (
     Table(
         "scenario_probabilities",
         "Of the `inflow_scenarios`, which are equally likely without this table.",
-        (name("A scenario"), fixed("probability_pu", "p.u.", "They add up to 1", above=0, maximum=1)),
+        (
+            replace(name("A scenario"), mentions=("inflow_scenarios.scenario",)),
+            fixed("probability_pu", "p.u.", "They add up to 1", above=0, maximum=1),
+        ),
     ),
 )
 

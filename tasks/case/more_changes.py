@@ -8,7 +8,7 @@ import pandas as pd
 from ...config.faults import Fault
 from ...config.schema import TABLES
 from .files import VARIANT_CHANGES, File
-from .grids import read_grids
+from .reader import read_table
 from .tables import TextTables
 
 
@@ -16,8 +16,11 @@ def add_changes(text: TextTables, file: File | None) -> Callable[[Fault], Fault]
     """Returns what turns a fault in the joined table into one in the file that its row came from."""
     if file is None:
         return lambda fault: fault
-    more = TextTables()
-    more.add(TABLES["changes"], read_grids(file)[0])
+    more = TextTables(text.context)
+    read_table(more, TABLES["changes"], file)
+    text.faults += more.faults
+    if "changes" not in more.frames:
+        return lambda fault: fault
     own, rows = text.frames.get("changes", pd.DataFrame()), more.frames["changes"]
     last = max(own.index, default=1)
     text.frames["changes"] = pd.concat([own, rows.set_axis(rows.index + last)]).astype("str")

@@ -7,11 +7,11 @@ import pandas as pd
 
 from ...config.case import Case
 from ...config.entries import EntryPeriods, allowed_entries, entry_periods
-from ...config.faults import Fault, InputError
+from ...config.faults import Fault
 from ...config.schema import PLAN
 from ...model.expansion.candidates import Candidates, candidates_of
 from .files import File
-from .grids import read_grids
+from .reader import read_table
 from .tables import TextTables
 
 _ROUNDING = 1e-3  # of a share of several units, such as 0.333
@@ -20,13 +20,8 @@ _RESULT_COLUMNS = ("run_id", "capacity_mw", "investment_cost")
 
 def add_plan(text: TextTables, file: File) -> None:
     """The results' own `plan` table, saved as CSV, reads without warnings."""
-    try:
-        grid = read_grids(file)[0]
-    except InputError as error:
-        text.faults += error.faults
-        return
     known = len(text.faults)
-    text.add(PLAN, grid)
+    read_table(text, PLAN, file)
     text.faults[known:] = [fault for fault in text.faults[known:] if fault.column not in _RESULT_COLUMNS]
 
 

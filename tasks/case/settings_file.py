@@ -13,8 +13,9 @@ from ...config.faults import Fault, InputError, suggest
 from ...config.section import Section
 from ...config.settings import Inflows, Settings
 from .files import CaseFiles
+from .reading.toml_file import read_toml
+from .settings_sheet import Key, read_settings_sheet
 
-Key = tuple[str, ...]
 Kind = TypeVar("Kind", bound=Section)
 _STAND_INS: dict[str, Any] = {"format": 1, "name": "case", "horizon": {"start": "2000-01-01", "stages": 1}}
 _EXPECTED = {
@@ -34,6 +35,7 @@ class SettingsFile(Generic[Kind]):
     settings: Kind
     doubtful: frozenset[str]  # top-level keys and sections that hold a stand-in
     faults: list[Fault]
+    source: str  # names it in faults
 
 
 def read_settings(files: CaseFiles) -> SettingsFile[Settings]:
@@ -55,26 +57,27 @@ def read_sections(
     doubts: Callable[[Kind], Iterable[tuple[Key, str]]] = lambda settings: (),
 ) -> SettingsFile[Kind]:
     """For a case of any kind. `doubts` gives the warnings about settings that are valid."""
-    name = files.settings.name
+    name, sheet = files.settings.name, None
     try:
-        text = files.settings.text()
-        given = tomllib.loads(text)
+        if files.settings.is_workbook:
+            given, lines, sheet = read_settings_sheet(files.settings, lambda key: _is_text(kind, key))
+            name, faults = sheet.grid.source, sheet.faults
+        else:
+            given, text = read_toml(files.settings)
+            lines, faults = _key_lines(text), files.settings.doubts()
     except InputError as error:
-        return SettingsFile(kind(**stand_ins), frozenset(kind.model_fields), list(error.faults))
-    except tomllib.TOMLDecodeError as error:
-        invalid = Fault(name, f"this is not valid TOML: {error}")
-        return SettingsFile(kind(**stand_ins), frozenset(kind.model_fields), [invalid])
+        return SettingsFile(kind(**stand_ins), frozenset(kind.model_fields), list(error.faults), name)
 
-    faults = files.settings.doubts()
     given.setdefault("name", files.folder_name)
     overridden = {_override(kind, given, override, faults) for override in files.overrides}
-    lines = _key_lines(text)
 
     def fault(key: Key, message: str, value: Any = None, warning: bool = False) -> Fault:
         shown = None if value is None or isinstance(value, dict) else str(value)
         if any(key == other[: len(key)] for other in overridden) and (key in overridden or key not in lines):
             return Fault("--set", message, None, ".".join(key), shown, warning)
-        return Fault(name, message, lines.get(key), ".".join(key), shown, warning)
+        cell = sheet and sheet.grid.address(lines.get(key), sheet.positions["value"])
+        message = message.replace(", without quotes", "") if sheet else message
+        return Fault(name, message, lines.get(key), ".".join(key), shown, warning, cell)
 
     doubtful: set[str] = set()
     try:
@@ -87,7 +90,7 @@ def read_sections(
         sound = {key: value for key, value in given.items() if key not in doubtful}
         settings = kind(**(stand_ins | sound))
     faults += [fault(key, message, warning=True) for key, message in doubts(settings)]
-    return SettingsFile(settings, frozenset(doubtful), faults)
+    return SettingsFile(settings, frozenset(doubtful), faults, name)
 
 
 def _override(kind: type[Section], given: dict[str, Any], override: str, faults: list[Fault]) -> Key:
@@ -101,10 +104,13 @@ def _override(kind: type[Section], given: dict[str, Any], override: str, faults:
         value = tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
         value = text
-    name = path.rpartition(".")[2]
-    field = _section(kind, key[:-1]).model_fields.get(name)
-    section[name] = text if field and field.annotation is str and not isinstance(value, str) else value
+    section[key[-1]] = text if _is_text(kind, key) and not isinstance(value, str) else value
     return key
+
+
+def _is_text(kind: type[Section], key: Key) -> bool:
+    field = _section(kind, key[:-1]).model_fields.get(key[-1])
+    return field is not None and field.annotation is str
 
 
 def _section(whole: type[Section], key: Key) -> type[Section]:

@@ -10,6 +10,7 @@ from great_expectations.data_context.types.base import ProgressBarsConfig
 
 from ...config.columns import Table
 from ...config.faults import Fault
+from ...config.size_limits import MOST_FAULTS
 from .pools import pools_of
 from .rules import BATCH_CELLS, EXISTS, Names, Rule, parts_of, rules_of
 from .tables import TextTables
@@ -32,6 +33,7 @@ class Suites:
         self._source = self.context.data_sources.add_pandas("case")
         self._batches = self._source.add_dataframe_asset("cells").add_batch_definition_whole_dataframe("whole")
         self.expectations = 0
+        self.listed_all = True  # false once a mistake is in too many cells to list
 
     def check(self, *tables: Table) -> list[Fault]:
         """Tables that are checked together cost little more than one."""
@@ -47,9 +49,11 @@ class Suites:
         """The results, in the order of the expectations."""
         for number, expectation in enumerate(expectations):
             expectation.meta = {"number": number}
-        suite = gx.ExpectationSuite(name=name, expectations=list(expectations))
-        outcome = self._batches.get_batch({"dataframe": frame}).validate(suite, result_format="COMPLETE")
+        outcome = self._validate(gx.ExpectationSuite(name=name, expectations=list(expectations)), frame)
         return sorted(outcome.results, key=lambda result: result.expectation_config.meta["number"])
+
+    def _validate(self, suite: Any, frame: pd.DataFrame) -> Any:
+        return self._batches.get_batch({"dataframe": frame}).validate(suite, result_format="COMPLETE")
 
     def _in_batches(self, tables: Iterable[Table]) -> Iterator[list[Rule]]:
         rules: list[Rule] = []
@@ -81,7 +85,11 @@ class Suites:
         table, message = rule.part.table.name, rule.message
         if rule.expectation == EXISTS:
             yield self._tables.fault(table, str(message), column=rule.column)
-        for position in positions.tolist():
+        if len(positions) > MOST_FAULTS:
+            self.listed_all = False
+            words = f"{len(positions) - MOST_FAULTS:,} more cells have the fault of those listed"
+            yield self._tables.fault(table, words, column=None if rule.part.series else rule.column)
+        for position in positions[:MOST_FAULTS].tolist():
             row, series = rule.part.place(position)
             words = message if isinstance(message, str) else message(rule.cells[rule.column][position])
             yield self._tables.fault(table, words, row, series or rule.column)

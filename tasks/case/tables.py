@@ -1,91 +1,117 @@
-"""Matching grids to the schema's tables, and their headers to its columns."""
+"""A case's tables as text, and the way back from each of their cells to the place where the user wrote it."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from pathlib import PurePath
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from ...config.columns import Table
-from ...config.faults import Fault, InputError, suggest
+from ...config.faults import Fault
 from ...config.schema import TABLES
-from .files import File
-from .grids import Grid, read_grids
+from .reading.conventions import Choice, Context, choose, kinds_of
+from .reading.grid import Grid
+from .reading.layout import Layout, lay_out
+from .reading.spellings import Speller
+from .reading.year_rows import YearRows, header_of_year_rows, lay_out_year_rows
 
 
 @dataclass
 class TextTables:
-    """Frames of text, indexed by the row in the user's file, with blanks missing."""
+    """Frames of text in the plain spelling, indexed by the row in the user's file, with blanks missing."""
 
+    context: Context = field(default_factory=Context)
     frames: dict[str, pd.DataFrame] = field(default_factory=dict)
     sources: dict[str, str] = field(default_factory=dict)
     unreadable: set[str] = field(default_factory=set)  # nothing can be checked against these
     faults: list[Fault] = field(default_factory=list)
+    layouts: dict[str, Layout] = field(default_factory=dict)
+    _joined: dict[str, YearRows] = field(default_factory=dict)
+    _spellers: list[Speller] = field(default_factory=list)
+    _waiting: dict[int, str | None] = field(default_factory=dict)  # by speller; the series that its file is named for
 
     def source(self, table: str) -> str:
         return self.sources.get(table, f"{table}.csv")
+
+    def files(self, table: str) -> set[str]:
+        """Every source that a fault in the table can name."""
+        parts = (speller.layout for speller in self._spellers if speller.layout.table.name == table)
+        return {self.source(table), *(layout.grid.source for layout in parts)}
 
     def fault(
         self, table: str, message: str, row: int | None = None, column: str | None = None, warning: bool = False
     ) -> Fault:
         """A fault that quotes the cell as the user wrote it."""
+        row = None if row is None else int(row)
+        if row and (layout := self.layouts.get(table)) and layout.has(row):
+            return layout.fault(message, row, column, warning)
         frame = self.frames.get(table, pd.DataFrame())
         value = frame.at[row, column] if row in frame.index and column in frame else None
-        return Fault(self.source(table), message, row, column, value if isinstance(value, str) else None, warning)
+        fault = Fault(self.source(table), message, row, column, value if isinstance(value, str) else None, warning)
+        return self._joined[table].locate(fault) if table in self._joined else fault
 
-    def add(self, table: Table, grid: Grid) -> None:
-        if table.name in self.sources:
+    def add(self, table: Table, grid: Grid, series: str | None = None) -> None:
+        """Its frame is made by `settle`. `series` is what it holds, should it have one row a year."""
+        header = header_of_year_rows(table, grid, series is not None)
+        if table.name in self.sources and not (header and table.name in self._joined):
             self.faults.append(Fault(grid.source, f"this table is also in {self.sources[table.name]}; keep one"))
             return
-        self.sources[table.name] = grid.source
-        if not grid.rows:
-            self.faults.append(Fault(grid.source, "it is empty; give it a header row, or delete it"))
-            self.unreadable.add(table.name)
+        if header:
+            first = self.sources.get(table.name)
+            self.sources[table.name] = f"the files of {table.name}" if first else grid.source
+            self._joined.setdefault(table.name, YearRows())
+            layout = lay_out_year_rows(table, grid, header)
+        else:
+            self.sources[table.name] = grid.source
+            if fault := _no_table(grid):
+                self.faults.append(fault)
+                self.unreadable.add(table.name)
+                return
+            layout = self.layouts[table.name] = lay_out(table, grid)
+        self._waiting[len(self._spellers)] = series
+        self._spellers.append(Speller(layout, self.context, TABLES))
+
+    def settle(self) -> None:
+        """Reads the cells of all that has been added. It waits until then, since one file can shed light on another."""
+        kinds = kinds_of([speller.layout.grid.separator for speller in self._spellers])
+        for at, series in self._waiting.items():
+            speller = self._spellers[at]
+            layout, cells = speller.layout, speller.frame(*self._choices(at, kinds), has_commas=kinds[at] == ",")
+            self.faults += layout.faults
+            if joined := self._joined.get(layout.table.name):
+                faults = list(joined.add(layout, cells, series, self.context.step))
+                self.faults += faults
+                self.unreadable |= {layout.table.name} if faults else set()
+            else:
+                self.frames[layout.table.name] = pd.DataFrame(cells, index=pd.Index(layout.rows, int), dtype="str")
+        for name in self._joined.keys() - self.frames.keys():
+            self.frames[name] = self._joined[name].frame()
+        self._waiting.clear()
+
+    def rename(self, table: str, series: Mapping[str, str]) -> None:
+        if not series:
             return
-        (first, header), *body = grid.rows.items()
-        width = max(at + 1 for at, name in enumerate(header) if name)
-        for number, row in body:
-            if any(row[width:]):
-                message = f"it has more cells than the header's {width}; look for a decimal comma or an unquoted comma"
-                self.faults.append(Fault(grid.source, message, number, value=",".join(row)))
-        columns = {}
-        for at, written in enumerate(header[:width]):
-            cells = [row[at] or None if at < len(row) else None for _, row in body]
-            plain = "_".join(written.lower().split())
-            name = plain if table.find(plain) else written
-            if problem := _header_problem(table, name, at, any(cells), columns):
-                self.faults.append(Fault(grid.source, problem[0], first, written or None, warning=problem[1]))
-            elif table.find(name) or (name and table.series):
-                columns[name] = cells
-        self.frames[table.name] = pd.DataFrame(columns, index=[number for number, _ in body], dtype="str")
+        self.frames[table] = self.frames[table].rename(columns=dict(series))
+        if layout := self.layouts.get(table):
+            layout.positions = {series.get(name, name): at for name, at in layout.positions.items()}
+            for at, fault in enumerate(self.faults):
+                if fault.file == layout.grid.source and fault.column in series:
+                    self.faults[at] = replace(fault, column=series[fault.column])
+
+    def _choices(self, at: int, kinds: list[str]) -> tuple[Choice, Choice]:
+        own, kind, reading = self._spellers[at], kinds[at], self.context.reading
+        pairs = zip(self._spellers, kinds, strict=True)
+        alike = {other.layout.grid.source: other for other, its in pairs if kind and its == kind}
+        # Commas are what any program writes, so two files with them may come from anywhere.
+        decimals = {} if kind == "," else {source: other.decimals for source, other in alike.items()}
+        orders = {source: other.orders for source, other in alike.items()}
+        return choose(own.decimals, reading.decimal, decimals), choose(
+            own.orders, reading.dates or own.monthly_order, orders
+        )
 
 
-def _header_problem(table: Table, name: str, at: int, filled: bool, seen: Iterable[str]) -> tuple[str, bool] | None:
-    """What is wrong with a column's name, and whether that is only a warning."""
-    if not name:
-        return (f"column {at + 1} has values but no name", not table.series) if filled else None
-    if name in seen:
-        return "this column appears twice", False
-    if not table.find(name) and not table.series:
-        return "unknown column, which is not read" + suggest(name, (column.name for column in table.columns)), True
+def _no_table(grid: Grid) -> Fault | None:
+    if not grid.rows:
+        return Fault(grid.source, "it is empty; give it a header row, or delete it")
+    if not grid.separator and all(row[0].count("|") for row in grid.rows.values()):
+        return Fault(grid.source, "cells are separated by bars; save the file with commas, semicolons or tabs")
     return None
-
-
-def read_tables(files: Iterable[File], schema: Mapping[str, Table] = TABLES) -> TextTables:
-    tables = TextTables()
-    for file in files:
-        try:
-            grids = read_grids(file)
-        except InputError as error:
-            tables.faults += error.faults
-            path = PurePath(file.name.lower())
-            tables.unreadable |= set(schema) if path.suffix == ".xlsx" else {path.stem}
-            continue
-        tables.faults += file.doubts()
-        for grid in grids:
-            name = grid.title.lower()
-            if name in schema:
-                tables.add(schema[name], grid)
-            elif grid.rows:
-                tables.faults.append(Fault(grid.source, "unknown table" + suggest(grid.title, schema)))
-    return tables

@@ -1,13 +1,18 @@
 """All the checks in order. One that rests on a faulty cell is skipped, so that each mistake is told once."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
 from ...config.case import Case
 from ...config.cells import parse_table
+from ...config.expectations import EXPECTATIONS
 from ...config.faults import Fault, InputError
 from ...config.schema import PLAN, TABLES
+from ...config.settings import Settings
+from ...config.time_axis import build_axis
 from ..store.choice import check_choice
 from .asset_checks import ASSET_CHECKS
 from .chance_checks import (
@@ -19,7 +24,7 @@ from .chance_checks import (
     in_each_state,
 )
 from .change_checks import check_change_targets, check_changed_values
-from .files import CaseFiles
+from .files import SETTINGS_FILE, CaseFiles
 from .foresight_checks import check_foresight
 from .history_checks import check_history_length, check_history_rows
 from .hydro_checks import check_curves, check_envelopes, check_filling, check_hydro_values
@@ -29,12 +34,23 @@ from .limit_checks import check_default_prices, check_hard_limits, check_limits,
 from .more_changes import add_changes
 from .network_checks import NETWORK_MODEL_CHECKS, NETWORK_ROW_CHECKS, NETWORK_VALUE_CHECKS
 from .plan_file import add_plan, check_plan, check_plan_rules
+from .plausibility import PLAUSIBILITY_CHECKS
 from .project_checks import check_entry_windows, check_projects, check_rules, check_some_plan
-from .settings_file import read_settings
-from .tables import TextTables, read_tables
+from .reader import read_tables
+from .reading.conventions import Context
+from .reading.grid import is_too_large
+from .reading.references import match_references
+from .rules import Names
+from .settings_file import SettingsFile, read_settings
+from .size_checks import check_size
+from .tables import TextTables
 from .thermal_checks import check_fuel_sources, check_segments, check_thermal_values
 from .time_checks import check_block_shares, check_coverage, check_time_keys
 
+SuitesOf = Callable[[TextTables, Names], Any]  # a class such as `Suites`
+
+_FILES = TABLES | {EXPECTATIONS.name: EXPECTATIONS}
+_SCHEMA = _FILES | {PLAN.name: PLAN}
 _KEYS = ("scenario", "year", "period", "date", "block")
 _ROW_CHECKS = (
     *ASSET_CHECKS,
@@ -76,6 +92,7 @@ _MODEL_CHECKS = (
     check_hard_limits,
     *NETWORK_MODEL_CHECKS,
     *LIBRARY_MODEL_CHECKS,
+    *PLAUSIBILITY_CHECKS,
 )
 
 
@@ -88,19 +105,34 @@ class Validated:
     expectations: int  # that were run
 
 
-def validate_files(files: CaseFiles) -> Validated:
+def validate_files(files: CaseFiles, suites_of: SuitesOf | None = None) -> Validated:
     """Raises InputError, with every fault and warning, if there is any fault."""
-    from .suites import Suites  # Great Expectations takes seconds to import
-
-    read, text = read_settings(files), read_tables(files.tables)
-    locate = add_changes(text, files.changes)
+    read = read_settings(files)
+    text = read_tables(files, _FILES, _context(read))
+    of_variant = add_changes(text, files.changes)
     if files.plan:
         add_plan(text, files.plan)
+
+    def told(faults: list[Fault]) -> list[Fault]:
+        """Checks call the settings `case.toml`, wherever they are."""
+        return once_each(
+            [replace(at, file=read.source) if at.file == SETTINGS_FILE else of_variant(at) for at in faults]
+        )
+
+    if too_large := [*check_size(read.settings.horizon, text), *filter(is_too_large, text.faults)]:
+        raise InputError(told(read.faults + too_large))
+    from .own_expectations import check_own_expectations  # Great Expectations takes seconds to import
+    from .suites import Suites
+
+    match_references(text, _SCHEMA)
     text.unreadable |= {name for name, frame in text.frames.items() if _lacks_names(name, frame)}
     case = Case(read.settings, text.frames)
-    suites = Suites(text, _names(case, text))
-    faults = [*read.faults, *text.faults, *check_choice(read.settings, files.settings.name)]
-    faults += suites.check(*(PLAN if name == PLAN.name else TABLES[name] for name in text.frames))
+    suites = (suites_of or Suites)(text, _names(case, text))
+    faults = [*read.faults, *text.faults, *check_choice(read.settings, read.source)]
+    faults += suites.check(*(_SCHEMA[name] for name in text.frames))
+    if not suites.listed_all:
+        raise InputError(told(faults))
+    faults += check_own_expectations(suites, text, TABLES, faults)
     for check in _ROW_CHECKS:
         faults += check(case, text)
 
@@ -115,11 +147,19 @@ def validate_files(files: CaseFiles) -> Validated:
             faults += check(case, text)
     if plan is not None and all(fault.warning for fault in faults):
         faults += check_plan_rules(case, text, plan)
-    faults = once_each([*map(locate, faults)])
+    faults = told(faults)
     if any(not fault.warning for fault in faults):
         raise InputError(faults)
     rows = {name: len(frame) for name, frame in text.frames.items()}
     return Validated(case, plan, tuple(faults), rows, suites.expectations)
+
+
+def _context(read: SettingsFile[Settings]) -> Context:
+    settings = read.settings
+    if "horizon" in read.doubtful:
+        return Context(settings.reading)
+    years = build_axis(settings.horizon).years
+    return Context(settings.reading, settings.horizon.step, range(years[0], years[-1] + 1))
 
 
 def _lacks_names(name: str, frame: pd.DataFrame) -> bool:
@@ -166,7 +206,7 @@ def _check_over_time(case: Case, text: TextTables, found: list[Fault], model_is_
     if not text.unreadable:  # or a name that it holds would seem to be missing
         for check in _VALUE_CHECKS:
             faults += check(case, text)
-    history_files = {text.source("inflows"), text.source("known_inflows")}
+    history_files = text.files("inflows") | text.files("known_inflows")
     history_is_sound = not any(fault.file in history_files and not fault.warning for fault in errors + faults)
     if model_is_known and history_is_sound and not {"inflows", "known_inflows"} & unsure:
         faults += check_history_length(case, text)

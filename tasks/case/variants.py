@@ -6,7 +6,6 @@ import io
 import itertools
 import json
 import re
-import tomllib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,7 +13,8 @@ from typing import Any
 
 from ...config.faults import Fault, InputError, suggest
 from ...config.schema import TABLES
-from .files import VARIANT_CHANGES, CaseFiles, File
+from .files import VARIANT_CHANGES, CaseFiles, File, read_file
+from .reading.toml_file import read_toml
 
 SWEEP_FORMAT = 1
 _COLUMNS = [column.name for column in TABLES["changes"].columns]
@@ -71,12 +71,7 @@ def _values(vary: str) -> list[Variant]:
 
 
 def _read_variants(path: Path) -> list[Variant]:
-    try:
-        given = tomllib.loads(File(path.name, path.read_bytes()).text())
-    except OSError as error:
-        raise InputError([Fault(str(path), f"cannot be read: {error.strerror}")]) from None
-    except tomllib.TOMLDecodeError as error:
-        raise InputError([Fault(path.name, f"this is not valid TOML: {error}")]) from None
+    given, _ = read_toml(read_file(path))
     if faults := [Fault(path.name, message, column=key) for key, message in _problems(given)]:
         raise InputError(faults)
     return [

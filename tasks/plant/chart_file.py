@@ -13,7 +13,8 @@ from ...config.plant_chart import COEFFICIENTS, POINTS, RESERVOIR, TERMS, Chart,
 from ...model.plant.efficiency import MW_PER_M_M3S
 from ...model.plant.regression import determines_a_quadratic, flows_of
 from ..case.files import File
-from ..case.grids import Grid
+from ..case.reading.grid import Grid
+from ..case.reading.grids import read_grids
 from ..case.tables import TextTables
 from .chart_grids import plain_grid
 
@@ -21,7 +22,7 @@ _LARGEST_FRACTION = 1.5  # above it an efficiency is in per cent
 _DISAGREEMENT = 0.05  # of power with flow, beyond what gravity, density and a generator explain
 
 
-def add_chart(text: TextTables, name: str, file: File, given: Given | None = None) -> Table | None:
+def add_chart(text: TextTables, name: str, file: File | Grid, given: Given | None = None) -> Table | None:
     """Adds the file to `text` under `name`, and returns the table to check it against."""
     if (grid := _grid(text, file, {"efficiency", "coefficient"}, given)) is None:
         return None
@@ -30,11 +31,10 @@ def add_chart(text: TextTables, name: str, file: File, given: Given | None = Non
     if given and (column := {"flow": "flow_m3s", "power": "power_mw"}[given]) not in header:
         text.faults.append(Fault(grid.source, f"--given is {given}, but it has no column {column}", first))
     text.add(table, grid)
+    text.settle()
     if name not in text.frames:
         return None
     frame = text.frames[name]
-    if "efficiency" in frame:
-        frame["efficiency"] = frame["efficiency"].str.replace(r"(?<=[0-9])\s*%$", "", regex=True)
     if given == "power" and "power_mw" in frame:
         text.frames[name] = frame.drop(columns="flow_m3s", errors="ignore")
     return table
@@ -43,16 +43,20 @@ def add_chart(text: TextTables, name: str, file: File, given: Given | None = Non
 def add_reservoir(text: TextTables, file: File) -> Table | None:
     if grid := _grid(text, file, {"storage_hm3"}):
         text.add(RESERVOIR, grid)
+        text.settle()
     return RESERVOIR if RESERVOIR.name in text.frames else None
 
 
-def _grid(text: TextTables, file: File, needed: set[str], given: Given | None = None) -> Grid | None:
+def _grid(text: TextTables, file: File | Grid, needed: set[str], given: Given | None = None) -> Grid | None:
+    encoding = text.context.reading.encoding
     try:
-        grid = plain_grid(file, needed, given)
+        if isinstance(file, Grid):
+            return plain_grid([file], file.source, needed, given)
+        grid = plain_grid(read_grids(file, encoding=encoding), file.name, needed, given)
     except InputError as error:
         text.faults += error.faults
         return None
-    text.faults += file.doubts()
+    text.faults += file.doubts(encoding)
     return grid
 
 

@@ -1,9 +1,9 @@
 """Telling a schedule case from a planning case, by the sections of its settings."""
 
-import tomllib
-
 from ...config.faults import InputError
 from ..case.files import CaseFiles
+from ..case.reading.toml_file import read_toml
+from ..case.settings_sheet import read_settings_sheet
 
 
 def is_schedule_case(files: CaseFiles) -> bool:
@@ -15,7 +15,8 @@ def is_planning_case(files: CaseFiles) -> bool:
 
 
 def _sections(files: CaseFiles) -> set[str]:
+    read = read_settings_sheet if files.settings.is_workbook else read_toml
     try:
-        return tomllib.loads(files.settings.text()).keys() & {"schedule", "horizon"}
-    except (InputError, tomllib.TOMLDecodeError):
+        return read(files.settings)[0].keys() & {"schedule", "horizon"}
+    except InputError:
         return set()

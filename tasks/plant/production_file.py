@@ -7,9 +7,14 @@ from pathlib import Path
 import pandas as pd
 
 from ...config.faults import Fault, InputError
-from ..case.files import File
-from ..case.grids import read_grids
+from ...config.schema import TABLES
+from ...config.spelling import folded
+from ..case.files import read_file
+from ..case.reading.grids import read_grids
+from ..case.reading.layout import header_words
+from ..case.tables import TextTables
 
+_TABLE = TABLES["hydro_production"]
 _HEADER = ["plant", "storage_hm3", "turbine_m3s", "output_mw"]
 
 
@@ -17,14 +22,18 @@ def other_plants(path: Path, plant: str) -> list[list[str]]:
     """The rows that the file has for other plants. Raises InputError if it is not such a table, or has no folder."""
     if path.suffix.lower() != ".csv" or not path.parent.is_dir():
         raise InputError([Fault(str(path), "expected a .csv file in a folder that exists; nothing was written")])
-    try:
-        rows = list(read_grids(File(path.name, path.read_bytes()))[0].rows.values()) if path.exists() else []
-    except OSError as error:
-        raise InputError([Fault(str(path), f"cannot be read: {error.strerror}")]) from None
-    header, *body = rows or [_HEADER]
-    if header != _HEADER:
+    if not path.exists() or not (grid := read_grids(read_file(path), header_words(_TABLE))[0]).rows:
+        return []
+    text = TextTables()
+    text.add(_TABLE, grid)
+    text.settle()
+    frame = text.frames.get(_TABLE.name, pd.DataFrame())
+    if set(frame.columns) != set(_HEADER):
         raise InputError([Fault(str(path), f"it exists, and its header is not {','.join(_HEADER)}; it was left alone")])
-    return [row for row in body if row[0] != plant]
+    if text.faults or text.layouts[_TABLE.name].header != next(iter(grid.rows)):
+        lost = Fault(str(path), "writing it again would lose its title, or what cannot be read; it was left alone")
+        raise InputError([*text.faults, lost])
+    return [row for row in frame.loc[:, _HEADER].fillna("").to_numpy().tolist() if folded(row[0]) != folded(plant)]
 
 
 def write_production(path: Path, plant: str, curve: pd.DataFrame) -> None:

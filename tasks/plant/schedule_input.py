@@ -3,11 +3,12 @@
 import datetime as dt
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from pathlib import PurePath
 
 import pandas as pd
 
 from ...config.cells import parse_table
+from ...config.columns import Table
+from ...config.expectations import EXPECTATIONS
 from ...config.faults import Fault, InputError
 from ...config.plant_case import ScheduleCase
 from ...config.plant_chart import Chart
@@ -17,15 +18,20 @@ from ...model.plant.building import levels_of, unit_bands
 from ...model.plant.efficiency import Turbine
 from ...model.plant.regression import fit_chart
 from ...model.plant.turbine_study import shape_doubts
-from ..case.files import CaseFiles
+from ..case.files import CaseFiles, File
+from ..case.reader import read_tables
+from ..case.reading.conventions import Context
+from ..case.reading.grid import Grid, tidy
+from ..case.reading.references import match_references
 from ..case.settings_file import read_sections
-from ..case.tables import TextTables, read_tables
-from ..case.validation import once_each
+from ..case.tables import TextTables
+from ..case.validation import SuitesOf, once_each
 from .chart_file import add_chart, chart_of
 from .kinds import is_planning_case
 from .schedule_checks import SCHEDULE_CHECKS
 
 _STAND_INS = {"format": SCHEDULE_FORMAT, "name": "case", "schedule": {}}
+_FILES = SCHEDULE_TABLES | {EXPECTATIONS.name: EXPECTATIONS}
 _REQUIRED = ("plants", "units", "prices")
 
 
@@ -47,21 +53,21 @@ def with_fixed_day(files: CaseFiles, now: dt.datetime) -> CaseFiles:
     return replace(files, overrides=(*files.overrides, f"schedule.start={read.settings.schedule.first_day(now)}"))
 
 
-def validate_schedule(files: CaseFiles) -> ValidSchedule:
+def validate_schedule(files: CaseFiles, suites_of: SuitesOf | None = None) -> ValidSchedule:
     """Raises InputError with every fault. Those across tables are looked for once each cell is sound."""
-    from ..case.suites import Suites  # Great Expectations takes seconds to import
+    from ..case.own_expectations import check_own_expectations  # Great Expectations takes seconds to import
+    from ..case.suites import Suites
 
     if is_planning_case(files):
         message = "this is a planning case; `cauce init --example itaipu DIR` writes a schedule case"
         raise InputError([Fault(files.settings.name, message)])
     read = read_sections(files, ScheduleSettings, _STAND_INS)
-    chart_files = [file for file in files.tables if file.name.lower().startswith(CHART_PREFIX)]
-    text = read_tables([file for file in files.tables if file not in chart_files], SCHEDULE_TABLES)
-    tables = [SCHEDULE_TABLES[name] for name in text.frames]
-    chart_tables = [table for file in chart_files if (table := add_chart(text, PurePath(file.name).stem, file))]
+    text, chart_tables = _read(files, read.settings)
+    tables = [_FILES[name] for name in text.frames if name in _FILES]
     plants = parse_table(SCHEDULE_TABLES["plants"], text.frames.get("plants", pd.DataFrame()))["name"].dropna().tolist()
-    suites, faults = Suites(text, {"plants": plants} if plants else {}), [*read.faults, *text.faults]
+    suites, faults = (suites_of or Suites)(text, {"plants": plants} if plants else {}), [*read.faults, *text.faults]
     faults += suites.check(*tables, *chart_tables)
+    faults += check_own_expectations(suites, text, SCHEDULE_TABLES, faults)
     for name in _REQUIRED:
         if name not in text.unreadable and not len(text.frames.get(name, ())):
             faults.append(Fault(text.source(name), "a schedule needs this table, with at least one row"))
@@ -80,6 +86,26 @@ def validate_schedule(files: CaseFiles) -> ValidSchedule:
     rows = {name: len(frame) for name, frame in text.frames.items()}
     sources = {name: text.source(name) for name in SCHEDULE_TABLES}
     return ValidSchedule(case, turbines, sources, tuple(once_each(faults)), rows, suites.expectations)
+
+
+def _read(files: CaseFiles, settings: ScheduleSettings) -> tuple[TextTables, list[Table]]:
+    """With the tables of the hill charts, each of which is a file or a sheet."""
+    charts: list[tuple[str, File | Grid]] = [(file.stem, file) for file in files.tables if _is_chart(file.stem)]
+
+    def takes(grid: Grid) -> bool:
+        charts.extend([(grid.title, grid)] if _is_chart(grid.title) else [])
+        return _is_chart(grid.title)
+
+    year = settings.schedule.first_day(dt.datetime.now(dt.UTC)).year
+    others = replace(files, tables=tuple(file for file in files.tables if not _is_chart(file.stem)))
+    text = read_tables(others, _FILES, Context(settings.reading, years=range(year, year + 1)), takes)
+    tables = [table for title, chart in charts if (table := add_chart(text, tidy(title), chart))]
+    match_references(text, _FILES, {"charts": [table.name[len(CHART_PREFIX) :] for table in tables]})
+    return text, tables
+
+
+def _is_chart(title: str) -> bool:
+    return title.lower().startswith(CHART_PREFIX)
 
 
 def _stop_at(faults: list[Fault]) -> None:

@@ -10,8 +10,10 @@ from pydantic import ValidationError
 
 from ...config.faults import Fault, InputError
 from ...config.plant_chart import Chart, Questions
+from ...config.reading_settings import Reading
 from ...model.plant.regression import fit_chart
-from ..case.files import CaseFiles, File
+from ..case.files import UNREAD_WORKBOOKS, CaseFiles, File, read_file
+from ..case.reading.conventions import Context
 from ..case.tables import TextTables
 from .chart_file import add_chart, add_reservoir, chart_of, reservoir_of
 
@@ -28,14 +30,19 @@ class ValidTurbine:
 
     def digest(self) -> str:
         reservoir = None if self.reservoir is None else self.reservoir.to_numpy().tolist()
-        options = self.questions.model_dump_json(exclude={"chart", "reservoir", "language"})
+        options = self.questions.model_dump_json(exclude={"chart", "reservoir", "language", "decimal"})
         return hashlib.sha256(f"{self.chart.fingerprint()}{reservoir}{options}".encode()).hexdigest()
 
 
 def read_turbine_files(chart: Path, reservoir: Path | None = None, **options: Any) -> CaseFiles:
     """The options take the place of a case's settings, so that a run keeps them with its files."""
     options = {name: value for name, value in options.items() if value is not None}
-    files = [_read(path) for path in (chart, reservoir) if path]
+    paths = [path for path in (chart, reservoir) if path]
+    if unread := [path for path in paths if path.suffix.lower() in (*UNREAD_WORKBOOKS, ".json")]:
+        raise InputError(
+            [Fault(str(path), "this kind of file is not read; save it as .xlsx or .csv") for path in unread]
+        )
+    files = [*map(read_file, paths)]
     if reservoir and files[0].name.casefold() == files[1].name.casefold():
         files[1] = File(f"reservoir-{files[1].name}", files[1].content)
     unused = [] if reservoir else [name for name in _OF_A_RESERVOIR if name in options]
@@ -56,21 +63,13 @@ def _option(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _read(path: Path) -> File:
-    if path.suffix.lower() in (".xls", ".ods", ".json"):
-        raise InputError([Fault(str(path), "this kind of file is not read; save it as .xlsx or .csv")])
-    try:
-        return File(path.name, path.read_bytes())
-    except OSError as error:
-        raise InputError([Fault(str(path), f"cannot be read: {error.strerror}")]) from None
-
-
 def validate_turbine(files: CaseFiles) -> ValidTurbine:
     """Raises InputError, with every fault and warning, if there is any fault."""
     from ..case.suites import Suites  # Great Expectations takes seconds to import
     from ..case.validation import once_each
 
-    questions, text = Questions.model_validate_json(files.settings.content), TextTables()
+    questions = Questions.model_validate_json(files.settings.content)
+    text = TextTables(Context(Reading(decimal=questions.decimal), decimal_setting="give --decimal point or comma"))
     named = {file.name: file for file in files.tables}
     points = add_chart(text, "chart", named[questions.chart], questions.given)
     storages = add_reservoir(text, named[questions.reservoir]) if questions.reservoir else None

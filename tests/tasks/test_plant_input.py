@@ -1,12 +1,10 @@
-"""Reading hill charts and schedule cases. Each validation costs a second, so one case holds many faults."""
+"""Reading hill charts and schedule cases."""
 
 import csv
 import datetime as dt
-import io
 
 import numpy as np
 import pytest
-from openpyxl import Workbook
 
 from cauce.config.faults import InputError
 from cauce.model.plant.regression import fit_chart
@@ -21,6 +19,7 @@ from cauce.tasks.plant.turbine_input import read_turbine_files, validate_turbine
 from cauce.tasks.steps import validate_case
 from tests.cases import ROOT, text_of, toml
 from tests.plants import DIAZ, by_hour, cascade_of, schedule_case, schedule_toml
+from tests.spellings import workbook
 
 HILL_CHARTS = ROOT.parent / "shared" / "data" / "hill-chart"
 POINTS = [
@@ -30,16 +29,6 @@ POINTS = [
 
 def lines(header, rows, separator=","):
     return "\n".join(separator.join(map(str, row)) for row in [header, *rows])
-
-
-def workbook(**sheets):
-    book, content = Workbook(), io.BytesIO()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(content)
-    return File("chart.xlsx", content.getvalue())
 
 
 def read_chart(file, given=None):
@@ -94,7 +83,7 @@ def test_each_spelling_of_a_chart_gives_the_same_surface(file, given):
             lines(("h", "q", "eta"), [*POINTS, (41, 260, 90)]),
             "row 14, column efficiency, value '90': expected at most 1",
         ),
-        (lines(("h", "q", "eta"), [(40, "1.250", 90)], ";"), "row 2, value '1.250': this mark may separate decimals"),
+        (lines(("h", "q", "eta"), [(40, "1.250", 90)], ";"), "row 2, column flow_m3s, value '1.250': the mark may"),
         (lines(("h", "power_kw", "eta"), AS_POWER), "it needs a column flow_m3s or power_mw"),
         (lines(("h", "q", "eta", "p"), [(*point, 5) for point in POINTS]), "the flows were used"),
         ("term,coefficient\nhead,1", "it lacks the terms constant, flow"),
@@ -102,7 +91,7 @@ def test_each_spelling_of_a_chart_gives_the_same_surface(file, given):
     ids=range(8),
 )
 def test_a_chart_that_cannot_be_trusted_is_told(file, message):
-    assert message in read_chart(file)[1][-1]
+    assert message in "\n".join(read_chart(file)[1])
 
 
 @pytest.mark.skipif(not HILL_CHARTS.is_dir(), reason="the reference data is not beside the checkout")

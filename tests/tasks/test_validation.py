@@ -44,7 +44,7 @@ def test_faults_of_cells_rows_and_references():
         nodes="name\nA\nB\nB",
         blocks="name,share\nhi,0.5\nlo,0.4",
         demand="period,A,Bb\n1,10,1\n2,-3,1\n13,,1",
-        thermal="name,node,capacity_mw,min_mw,cost_per_mwh\nT,a,1O,,5\nU,A,10,11,1e999\n,A,inf,0,5",
+        thermal="name,node,capacity_mw,min_mw,cost_per_mwh\nT,Aa,1O,,5\nU,A,10,11,1e999\n,A,inf,0,5",
         hydro="""
             name,node,station,production_mw_per_m3s,max_turbine_m3s,max_storage_hm3,initial_storage_hm3,turbine_to
             H,A,Nowhere,1,1,10,11,I
@@ -83,7 +83,7 @@ def test_faults_of_cells_rows_and_references():
             ("projects.csv", 3, "earliest_year", "2040"): "but it is mandatory",
             ("projects.csv", 4, "earliest_year", "2030"): "no more than latest_year",
             ("renewables.csv", None, "profile", None): "required",
-            ("thermal.csv", 2, "node", "a"): "did you mean 'A'?",
+            ("thermal.csv", 2, "node", "Aa"): "did you mean 'A'?",
             ("thermal.csv", 2, "capacity_mw", "1O"): "a number",
             ("thermal.csv", 3, "min_mw", "11"): "no more than capacity_mw",
             ("thermal.csv", 3, "cost_per_mwh", "1e999"): "a size below",
@@ -171,8 +171,8 @@ def test_a_history_too_short_for_its_model(settings, tables, words):
 
 
 def test_an_unreadable_table_does_not_make_every_reference_a_fault():
-    faults = faults_of(LAKE_SETTINGS, **(LAKE | {"nodes": "nombre\nA", "inflows": "year;period;River\n2001;1;40"}))
-    assert_errors(faults, {("nodes.csv", None, "name", None): "required", ("inflows.csv", 1, None, None): "semicolons"})
+    faults = faults_of(LAKE_SETTINGS, **(LAKE | {"nodes": "nombre\nA", "inflows": "year|period|River\n2001|1|40"}))
+    assert_errors(faults, {("nodes.csv", None, "name", None): "required", ("inflows.csv", None, None, None): "bars"})
 
 
 def test_faults_of_a_given_plan():

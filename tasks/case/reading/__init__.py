@@ -1,0 +1,1 @@
+"""From files as people save them to tables in the one spelling that the rest of Cauce knows."""
