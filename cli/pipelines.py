@@ -92,20 +92,22 @@ def sweep(
 
 def _print_variants(runs: list["Run"], out: Path, json: bool) -> None:
     for run in (run for run in runs if run.converged is False):
-        say(f"warning: {run.variant} stopped at a limit, with a gap of {percent(run.gap or 0)}", "yellow", errors=True)
+        say(f"warning: {run.variant} {run.shortfall}", "yellow", errors=True)
     if json:
         print_json([as_object(run) for run in runs])
         return
-    scale = max(abs(run.upper_bound or 0) for run in runs)
+    totals = [run.lower_bound or 0 if run.upper_bound is None else run.upper_bound for run in runs]
+    scale = max(map(abs, totals))
     rows = (
         (
             run.variant,
-            *(money(cost or 0, scale) for cost in (run.upper_bound, run.investment_cost)),
+            ">= " * (run.upper_bound is None) + money(total, scale),
+            money(run.investment_cost or 0, scale),
             f"{run.plan['capacity_mw'].sum():,.0f}",
-            percent(run.gap or 0),
+            "" if run.gap is None else percent(run.gap),
             run.run_id,
         )
-        for run in runs
+        for run, total in zip(runs, totals, strict=True)
     )
     say()
     print_table(("variant", "total cost", "investment", "MW", "gap", "run"), rows, (False, *[True] * 4, False))

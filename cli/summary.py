@@ -17,7 +17,7 @@ def as_object(run: "Run") -> dict[str, Any]:
 
 def print_run(run: "Run", out: Path, json: bool) -> None:
     if run.converged is False:
-        say(f"warning: the run stopped at a limit, with a gap of {percent(run.gap or 0)}", "yellow", errors=True)
+        say(f"warning: the run {run.shortfall}", "yellow", errors=True)
     if run.flow in ("turbine", "schedule"):
         _print_plant(run, out, json)
         return
@@ -82,6 +82,14 @@ def plan_entries(plan: Any) -> list[dict[str, Any]]:
     return plan.reindex(columns=keys).to_dict("records")
 
 
+def _verdict(run: "Run") -> str:
+    if run.stopping_rule == "risk":
+        return f"(stopping rule{' not met' * (not run.converged)}: the excess along risk-weighted paths)"
+    if run.converged and run.stopping_rule == "interval":
+        return "(stopping rule: the lower bound is within the simulated cost's interval)"
+    return "(reached)" if run.converged else "(not reached)"
+
+
 def _print_costs(run: "Run") -> None:
     total = (run.investment_cost or 0.0) + (run.simulated_cost or 0.0) if run.upper_bound is None else run.upper_bound
 
@@ -101,8 +109,11 @@ def _print_costs(run: "Run") -> None:
             "Operation": amount(run.operation_cost, run.upper_bound_ci95),
             "Total (upper bound)": amount(run.upper_bound, run.upper_bound_ci95),
             "Lower bound": amount(run.lower_bound),
-            "Gap": f"{percent(run.gap):>16} " + ("(reached)" if run.converged else "(not reached)"),
+            "Gap": f"{percent(run.gap):>16} " + _verdict(run),
         }
+    elif run.stopping_rule == "risk":
+        lines["Lower bound"] = amount(run.lower_bound)
+        lines["Gap"] = f"{'none':>16} {_verdict(run)}"
     lines["Operation, stored scenarios"] = amount(run.simulated_cost, run.simulated_cost_ci95)
     if run.relaxed_cost is not None:
         lines["  relaxed, as in training"] = amount(run.relaxed_cost)
@@ -110,6 +121,8 @@ def _print_costs(run: "Run") -> None:
         lines["Operation, recorded inflows"] = amount(run.history_cost)
     for label, text in lines.items():
         say(f"{label:<28}{text}")
+    if run.cvar_weight:
+        say("The bounds are of the risk-adjusted cost; the scenarios' costs are plain means.")
 
 
 def _print_alternatives(run: "Run", out: Path) -> None:
@@ -125,12 +138,15 @@ def _print_alternatives(run: "Run", out: Path) -> None:
 
 
 def _print_inflows(run: "Run", out: Path) -> None:
-    from ..tasks.report.study_page import INFLOW_FIT
+    from ..tasks.report.inflow_sections import INFLOW_FIT
     from ..tasks.store.run_folder import RunFolder
     from ..tasks.store.stored_run import open_folder
 
     with open_folder(RunFolder(out / "runs" / run.run_id), run.row()) as stored:
         rows = stored.rows(INFLOW_FIT)
+        tests = stored.rows(
+            "select sum(dependent_periods), sum(skewed_periods), sum(outliers), sum(raised_periods) from inflow_tests"
+        )[0]
     if not rows:
         say(f"All the inflows of {run.case_name} are known, so there is no model to fit.")
         return
@@ -141,3 +157,7 @@ def _print_inflows(run: "Run", out: Path) -> None:
         [("" if cell is None else format(cell, spec)) for cell, spec in zip(row, formats, strict=True)] for row in rows
     )
     print_table(header, cells, [bool(spec) for spec in formats])
+    if tests[0] is not None:
+        say(
+            "Periods whose noise is not independent: {}; is skewed: {}. Outliers: {}. Orders raised: {}.".format(*tests)
+        )

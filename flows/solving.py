@@ -53,6 +53,7 @@ class Solving:
     def conclude(self, outcome: Outcome, method: str) -> None:
         self.progress.keep(outcome)
         add_outcome(self.record, outcome, self.progress)
+        self.record.note(cvar_weight=self.problem.risk.weight or None)
         self.record.add(trial_tables(self.progress, self.candidates))
         self.board.show_convergence(self.progress.steps, final=True)
         self.simulate(outcome.estimate.terms, method, outcome.cut)

@@ -63,7 +63,7 @@ def on_completion(flow: Any, flow_run: Any, state: Any) -> None:
     result = state.result() if flow_run.parameters.get("notify") else None
     for run in (run for run in (result if isinstance(result, list) else [result]) if isinstance(run, Run)):
         if run.converged is False:
-            text = f"It stopped at a limit, with a gap of {run.gap:.2%}"
+            text = f"It {run.shortfall}"
             text += "." if run.iterations is None else f" after {run.iterations} iterations."
             _raise_alarm(flow, flow_run, "unconverged", run.run_id, text)
         if not run.published:

@@ -10,12 +10,14 @@ from .subject import Subject
 RISK_LIMIT = 0.05  # of a deficit in any one year: a common planning criterion
 _MOST_LIMITS = 4  # that get a warning each, unless they are hard
 _EMPTIED = 0.6  # of the usual storage
+_FINAL_TABLES = "select plant from input_final_storage union select plant from input_final_water_values"
 
 
 def answer(subject: Subject) -> Section:
     say = subject.say
     warnings = [
         *_unconverged(subject),
+        *_unproven(subject),
         *_foreseen(subject),
         *_violated(subject),
         *_at_risk(subject),
@@ -53,9 +55,12 @@ def _sentence(subject: Subject) -> str:
 
 def _facts(subject: Subject) -> Facts:
     say, row, money, plan, risk = subject.say, subject.row, subject.money, subject.plan, subject.risk
-    error = row["simulated_cost_ci95"] if row["upper_bound"] is None else row["upper_bound_ci95"]
+    error = row["upper_bound_ci95"] if subject.is_bounded else row["simulated_cost_ci95"]
     total = money.unit + (f", ± {money(error)}" if error else "")
-    if row["gap"] is None:
+    if row.get("cvar_weight"):
+        gap = say("the risk-adjusted cost is at least {}", "el costo con aversión al riesgo no baja de {}")
+        gap = gap.format(money(row["lower_bound"]))
+    elif row["gap"] is None:
         gap = say("the policy was only simulated", "la política solo se simuló")
     else:
         floor = money(row["lower_bound"])
@@ -111,7 +116,28 @@ def _unconverged(subject: Subject) -> Iterator[Text]:
             f"The run stopped at a limit with a gap of {gap}, so a solution cheaper by that much may exist.",
             f"La corrida se detuvo en un límite con una brecha de {gap}: el óptimo puede ser menor en esa proporción.",
         )
-        yield Text(text, "warning", say("Not converged.", "No convergió."))
+        short = say("The run stopped at a limit.", "La corrida se detuvo en un límite.")
+        yield Text(short if row["gap"] is None else text, "warning", say("Not converged.", "No convergió."))
+
+
+def _unproven(subject: Subject) -> Iterator[Text]:
+    say, rule = subject.say, subject.row.get("stopping_rule")
+    texts = {
+        "risk": say(
+            "Under risk aversion a large tree has no upper bound. Training was to stop once the policy cost, along "
+            "risk-weighted paths, little more than its lower bound. That is a sign of convergence, but no proof.",
+            "Con aversión al riesgo, un árbol grande no tiene cota superior. El entrenamiento debía parar cuando el "
+            "costo en trayectorias ponderadas por riesgo superase en poco la cota inferior. Es solo un indicio.",
+        ),
+        "interval": say(
+            "Training was to stop once the lower bound was within the interval of the simulated cost. The noisier "
+            "that cost, the sooner it is; the gap shows how little was proved.",
+            "El entrenamiento debía parar cuando la cota inferior entrase en el intervalo del costo simulado. Cuanto "
+            "más ruido tiene ese costo, antes ocurre; la brecha muestra lo que se probó.",
+        ),
+    }
+    if rule in texts:
+        yield Text(texts[rule], "warning", say("Stopping rule.", "Criterio de parada."))
 
 
 def _foreseen(subject: Subject) -> Iterator[Text]:
@@ -171,13 +197,14 @@ def _at_risk(subject: Subject) -> Iterator[Text]:
 
 def _emptied(subject: Subject) -> Iterator[Text]:
     say, (usual, end) = subject.say, _last_storage(subject)
-    if usual > 0 and end < _EMPTIED * usual:
+    valued = subject.settings.get("horizon.repeat_last_year") == "true" or subject.run.rows(_FINAL_TABLES)
+    if not valued and usual > 0 and end < _EMPTIED * usual:
         left = say.percent(end / usual, 0)
         text = say(
             f"They end with {left} of what they usually hold, because water has no value after the last stage. "
-            "That flatters the last years' costs; more horizon.tail_stages correct it.",
+            "That flatters the last years' costs; horizon.tail_stages or repeat_last_year corrects it.",
             f"Terminan con el {left} de lo habitual, porque el agua no vale nada tras la última etapa. "
-            "Eso abarata los últimos años; se corrige con más horizon.tail_stages.",
+            "Eso abarata los últimos años; se corrige con horizon.tail_stages o repeat_last_year.",
         )
         yield Text(text, "warning", say("Reservoirs emptied at the end.", "Embalses vaciados al final."))
 
@@ -206,7 +233,7 @@ def _last_storage(subject: Subject) -> tuple[float, float]:
 def _flattered(subject: Subject) -> Iterator[Text]:
     """The bounds hold for the openings that were sampled, and for the problem as relaxed."""
     say, row, money = subject.say, subject.row, subject.money
-    if None in (row["gap"], row["simulated_cost"], row["simulated_cost_ci95"]):
+    if not subject.is_bounded or None in (row["simulated_cost"], row["simulated_cost_ci95"]):
         return
     excess = row["simulated_cost"] - row["operation_cost"]
     if excess > row["simulated_cost_ci95"] + row["upper_bound_ci95"] + max(row["gap"], 0.01) * abs(subject.total):

@@ -141,19 +141,22 @@ def inflows(subject: Subject) -> Section:
         choices = [
             (name, _against_history(say, fans.loc[fans["station"] == name]), {}) for name in names[:MOST_CHOICES]
         ]
-        weekly = fans["period"].to_numpy().max(initial=0) > 12
-        months = say(
-            "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec", "ene feb mar abr may jun jul ago sep oct nov dic"
-        )
-        periods = axis(say("Week", "Semana")) if weekly else {"tickvals": range(1, 13), "ticktext": months.split()}
         meaning = say(
             "Where the two agree, the study's scenarios are as wet and as dry as the record.",
             "Donde coinciden, los escenarios del estudio son tan húmedos y tan secos como el registro.",
         )
         title = say("Synthetic against historical inflows", "Caudales sintéticos frente a los históricos")
         if len(fans):
-            blocks.append(Chart(title, (), _over_time("m³/s") | {"xaxis": periods}, meaning + more, 360, choices))
+            blocks.append(
+                Chart(title, (), _over_time("m³/s") | {"xaxis": period_axis(say, fans)}, meaning + more, 360, choices)
+            )
     return Section(say("Inflows", "Caudales"), blocks)
+
+
+def period_axis(say: Language, frame: pd.DataFrame) -> dict[str, object]:
+    months = say("Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec", "ene feb mar abr may jun jul ago sep oct nov dic")
+    weekly = frame["period"].to_numpy().max(initial=0) > 12
+    return axis(say("Week", "Semana")) if weekly else {"tickvals": range(1, 13), "ticktext": months.split()}
 
 
 def _against_history(say: Language, frame: pd.DataFrame) -> list[Trace]:

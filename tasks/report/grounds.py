@@ -10,6 +10,8 @@ from .subject import Subject
 
 _MOST_POINTS = 1000
 _MOST_ROWS = 500
+_STATES = """select state, sum(probability) / sum(sum(probability)) over (partition by chain)
+             from scenario_states join scenarios using (scenario) group by chain, state order by chain, state"""
 
 
 def convergence(subject: Subject) -> Section:
@@ -90,7 +92,17 @@ def _main_assumptions(subject: Subject) -> Iterator[tuple[str, str]]:
     horizon += say(f", then {tail} more that count in the costs", f", y {tail} más que cuentan en los costos") * (
         tail != "0"
     )
+    if settings.get("horizon.repeat_last_year") == "true":
+        horizon += say("; the last year repeats for ever", "; el último año se repite para siempre")
     yield say("Horizon", "Horizonte"), horizon
+    if weight := float(settings.get("risk.cvar_weight") or 0):
+        parts = say.percent(weight, 0), say.percent(float(settings["risk.cvar_tail"] or 0), 0)
+        risk = say(
+            "{} on the dearest {} of each stage's outcomes", "{} sobre el {} más caro de los casos de cada etapa"
+        )
+        yield say("Risk aversion", "Aversión al riesgo"), risk.format(*parts)
+    if states := [f"{state} {say.percent(part, 0)}" for state, part in run.rows(_STATES)]:
+        yield say("Time in each state", "Tiempo en cada estado"), say.listing(states, 16)
     rate = say.percent(float(settings["horizon.discount_rate"] or 0), 2)
     yield say("Discount rate", "Tasa de descuento"), rate + say(" a year", " anual")
     if len(demand := subject.demand):

@@ -25,9 +25,13 @@ class Subject:
 
     @cached_property
     def total(self) -> float:
-        """The upper bound, or for a run that only simulates, the mean of its scenarios."""
+        """Expected: the upper bound, or for a run that has none or is risk-averse, the mean of its scenarios."""
         simulated = (self.row["investment_cost"] or 0.0) + (self.row["simulated_cost"] or 0.0)
-        return simulated if self.row["upper_bound"] is None else self.row["upper_bound"]
+        return self.row["upper_bound"] if self.is_bounded else simulated
+
+    @property
+    def is_bounded(self) -> bool:
+        return self.row["upper_bound"] is not None and not self.row.get("cvar_weight")
 
     @cached_property
     def money(self) -> Money:

@@ -144,7 +144,7 @@ def costs(subject: Subject) -> Section:
     header = [say("Category", "Categoría"), say("Item", "Concepto"), money.unit, say("Part", "Parte")]
     note = say(f"The mean of the scenarios ({subject.scenarios})", f"Media de los escenarios ({subject.scenarios})")
     note += f", ± {money(error)}." if (error := row["simulated_cost_ci95"]) else "."
-    if error and row["upper_bound"] is not None:
+    if error and subject.is_bounded:
         note += say(
             f" They have fresh inflows, so it differs from the {money(subject.total)} estimated while optimising.",
             f" Tienen caudales nuevos, por lo que difiere de los {money(subject.total)} estimados al optimizar.",

@@ -58,6 +58,7 @@ class Run:
     relaxed_cost: float | None = None
     broken_limits: str | None = None
     stopping_rule: str | None = None
+    cvar_weight: float | None = None
     plan: pd.DataFrame = field(default_factory=pd.DataFrame, compare=False)
     warnings: tuple[Fault, ...] = ()
     published: bool = True  # false while the database is in use, and the results wait in the run's folder
@@ -69,6 +70,11 @@ class Run:
         row = dict(folder.row() or {})
         row["started_at"] = dt.datetime.fromisoformat(row["started_at"])
         return cls(**row, plan=folder.read("plan"), published=folder.is_published)
+
+    @property
+    def shortfall(self) -> str:
+        """In words, for a run that has not converged."""
+        return "stopped at a limit" + ("" if self.gap is None else f", with a gap of {self.gap:.2%}")
 
     def row(self) -> dict[str, Any]:
         """The row of `runs`, in values that JSON can hold."""

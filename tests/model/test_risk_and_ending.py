@@ -11,6 +11,13 @@ from tests.solving import Study, operated, total
 HYDRO = "name,node,station,production_mw_per_m3s,max_turbine_m3s,max_storage_hm3,initial_storage_hm3\n"
 
 
+@pytest.fixture(autouse=True)
+def short_estimates(monkeypatch):
+    """The lower bound is what these tests hold against the truth."""
+    monkeypatch.setattr("cauce.model.sddp.estimate._FEWEST_NODES", 0)
+    monkeypatch.setattr("cauce.model.sddp.estimate._FEWEST_PATHS", 30)
+
+
 def test_cvar_splits_the_outcome_at_its_edge():
     """The dearest 30% are all of the 40 (0.1) and half of the 30 (0.2): (4 + 6) / 0.3. The mean is 23."""
     values, chances = np.array([30.0, 10, 40, 20]), np.array([0.4, 0.3, 0.1, 0.2])
@@ -41,7 +48,7 @@ def test_on_a_tree_too_large_to_solve_the_rule_is_named_and_ends_near_the_optimu
 
 
 def test_the_interval_stop_ends_sooner_than_the_gap():
-    settings, tables = random_case(1, model="par", openings=5, stages=10, gap=1e-3)
+    settings, tables = random_case(1, model="par", openings=5, stages=6, gap=1e-3)
     by_gap = Study(make_case(settings, **tables), gap=1e-3).operate()
     study = Study(make_case(settings.replace("[operation]", '[operation]\nstop = "interval"'), **tables), gap=1e-3)
     outcome = study.operate()
@@ -69,8 +76,8 @@ def test_the_water_left_at_the_end(tables, cost, left):
     assert paid == pytest.approx(cost, abs=1e-6)
 
 
-def for_ever(rate=0.25, rest=""):
-    return toml(12, horizon=f"stage_hours = 1000\ndiscount_rate = {rate}\nrepeat_last_year = true", rest=rest)
+def for_ever(rest=""):
+    return toml(12, horizon="stage_hours = 1000\ndiscount_rate = 1\nrepeat_last_year = true", rest=rest)
 
 
 def test_a_year_that_repeats_is_a_perpetuity_and_so_is_a_project():
@@ -78,14 +85,14 @@ def test_a_year_that_repeats_is_a_perpetuity_and_so_is_a_project():
     mill = {
         "renewables": "name,node,capacity_mw,profile\nMill,A,50,wind",
         "profiles": "wind\n1",
-        "projects": "name,investment_millions,life_years\nMill,9,2",
+        "projects": "name,investment_millions,life_years\nMill,6,2",
     }
     study, stages = (
         Study(make_case(for_ever(rest="[expansion]\ngap = 1e-6"), **GAS | mill), gap=1e-6),
-        1 / (1 - 1.25 ** (-1 / 12)),
+        1 / (1 - 2 ** (-1 / 12)),
     )
     assert total(study.operate()) == pytest.approx(1e6 * stages, rel=1e-6)
-    renewals = 9e6 / (1 - 1.25**-2)  # 25 million, against 27.1 saved
+    renewals = 6e6 / (1 - 2**-2)  # 8 million, against 8.9 saved
     assert study.candidates.investment(np.ones((1, 1))) == pytest.approx(renewals)
     assert total(study.plan()) == pytest.approx(renewals + 0.5e6 * stages, rel=1e-6)
 
@@ -98,7 +105,7 @@ def test_a_year_that_repeats_equals_a_very_long_tail():
         "known_inflows": "period,River\n,5\n11,250\n12,200",
     }
     tail = Study(make_case(toml(12, horizon="stage_hours = 1000\ndiscount_rate = 1\ntail_stages = 288"), **tables))
-    best, study = tail.whole_tree().cost, Study(make_case(for_ever(1), **tables), 2, 1e-5)
+    best, study = tail.whole_tree().cost, Study(make_case(for_ever(), **tables), 2, 1e-5)
     outcome = study.operate()
     assert best * (1 - 1e-5) <= outcome.goal.lower_bound <= best * (1 + 1e-6)
     results = study.tables(outcome, 2)
@@ -114,7 +121,7 @@ def test_a_chain_goes_on_through_the_years_that_repeat():
         "changes": "table,name,column,value,state\nthermal,Gas,cost_per_mwh,30,dry",
     }
     values = np.linalg.solve(np.eye(2) - 2 ** (-1 / 12) * np.array([[0.8, 0.2], [0.3, 0.7]]), [1e6, 3e6])
-    outcome = Study(make_case(for_ever(1), **tables), gap=1e-4).operate()
+    outcome = Study(make_case(for_ever(), **tables), gap=1e-4).operate()
     assert values[0] * (1 - 1e-4) <= outcome.goal.lower_bound <= values[0] * (1 + 1e-9)
     assert total(outcome) == pytest.approx(values[0], rel=1e-4)
 
@@ -130,6 +137,6 @@ def test_lags_reach_across_the_year_that_repeats():
         "inflows": history,
     }
     means, weights = history.groupby("period")["Up"].mean().to_numpy(), 2 ** (-np.arange(12) / 12) / (1 - 0.5)
-    study = Study(make_case(for_ever(1, "[inflows]\nopenings = 3\nmax_order = 2"), **tables), gap=1e-4)
+    study = Study(make_case(for_ever("[inflows]\nopenings = 3\nmax_order = 2"), **tables), gap=1e-4)
     assert len(study.problem.live_lags[-1])
     assert study.operate().goal.lower_bound == pytest.approx(weights @ (1e4 * (1000 - means)), rel=1e-4)

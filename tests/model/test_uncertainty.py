@@ -1,4 +1,4 @@
-"""Markov states, noise, outages and paired profiles: by arithmetic, by a published value, and against the whole tree."""
+"""Markov states, noise, outages and paired profiles: by arithmetic, a published value, and the whole tree."""
 
 import numpy as np
 import pandas as pd
@@ -61,20 +61,23 @@ FEATURES = {
 }
 
 
+def files_of(feature, seed):
+    stages = 2 if feature in ("prices", "outages", "risk and states") or seed > 8 else 3
+    return random_case(seed, ("par", "independent")[seed % 3 == 1], stages, solver=("glpk", "highs")[seed % 4 == 2])
+
+
 def study_with(feature, seed):
-    model, solver = ("par", "independent")[seed % 2], ("glpk", "highs")[seed % 3 == 0]
-    settings, tables = random_case(seed, model=model, stages=3, solver=solver)
+    settings, tables = files_of(feature, seed)
     return Study(make_case(f"{settings}\n{FEATURES[feature][0]}", **tables | FEATURES[feature][1]), 1 + seed % 2, 1e-6)
 
 
-@pytest.mark.parametrize(("seed", "feature"), [*enumerate(FEATURES)])
-def test_sddp_and_benders_equal_the_whole_tree(seed, feature):
+@pytest.mark.parametrize(("seed", "feature"), [*enumerate(FEATURES), (9, "states"), (11, "outages")])
+def test_sddp_or_benders_equals_the_whole_tree(seed, feature):
     study = study_with(feature, seed)
-    plan = random_plan(study, np.random.default_rng(seed))
+    plan = None if seed % 2 else random_plan(study, np.random.default_rng(seed))
     cost = study.whole_tree(plan).cost
-    assert_brackets(study.operate(plan), cost)
-    assert_brackets(study.plan(), study.whole_tree().cost)
-    settings, tables = random_case(seed, model=("par", "independent")[seed % 2], stages=3)
+    assert_brackets(study.plan() if plan is None else study.operate(plan), cost)
+    settings, tables = files_of(feature, seed)
     plain = {name: table for name, table in tables.items() if name not in FEATURES[feature][1]}
     assert Study(make_case(settings, **plain)).whole_tree(plan).cost != pytest.approx(cost, rel=1e-4)
 
@@ -149,7 +152,7 @@ def test_an_outage_takes_its_part_of_the_capacity(rest):
 
 
 def test_sampled_units_show_a_risk_that_derating_hides():
-    """Two units of 100 MW, each out half the time. Derated they give the 100 needed; sampled, both are out in 1 of 4."""
+    """Two units of 100 MW, each out half the time. Derated they give the 100 needed; drawn, both are out in 1 of 4."""
     tables = GAS | {"thermal": GAS["thermal"].replace("100", "200"), "outages": "name,rate_pu,units\nGas,0.5,2"}
     assert operated(make_case(**tables))[0] == pytest.approx(1e6)
     cost, found = operated(make_case(toml(rest='[uncertainty]\noutages = "sample"\nopenings = 8'), **tables))

@@ -12,7 +12,9 @@ GIVEN = ("operation.method=foresight", "foresight.inflows=given")
 
 
 def faults(tmp_path, settings=LAKE_SETTINGS, overrides=(), plan=None, **tables):
-    folder = write_case(tmp_path / "case", settings, **{k: v for k, v in (LAKE | tables).items() if v})
+    folder = write_case(
+        tmp_path / "case", settings, **{k: v for k, v in (LAKE | tables).items() if v is not None and len(v)}
+    )
     if plan:
         (tmp_path / "plan.csv").write_text(plan)
     try:

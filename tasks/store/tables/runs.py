@@ -48,6 +48,7 @@ RUN_TABLES = (
             "stopping_rule",
             "gap; interval; or risk, for risk aversion on a tree too large to solve whole, which has no upper bound",
         ),
+        number("cvar_weight", "p.u.", "Of a risk-averse run, whose bounds and operation_cost are risk-adjusted"),
     ),
     table(
         "convergence",

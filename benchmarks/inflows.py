@@ -1,0 +1,68 @@
+"""On Brazil's ten years: what slack water costs under each kind of noise, and how much the bound moves with the seed.
+
+python benchmarks/inflows.py ../shared/cases/brazil4-120
+"""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from cauce.config.case import Case
+from cauce.model.inflows.process import fit_inflows
+from cauce.model.sddp.batches import order_simulations
+from cauce.model.sddp.lanes import LocalLanes
+from cauce.model.sddp.pace import Pace
+from cauce.model.sddp.policy import Terms
+from cauce.model.sddp.problem import build_problem
+from cauce.model.sddp.simulation import simulate
+from cauce.model.sddp.training import Training, TrainingOrder, train
+from cauce.tasks.case.files import read_files
+from cauce.tasks.case.validation import validate_files
+
+SOLVES, SEEDS, SCENARIOS, GAP = 100_000, range(1, 7), 1000, 0.02
+
+
+def trained(case: Case) -> tuple[LocalLanes, Training]:
+    problem = build_problem(case, fit_inflows(case), GAP)
+    lanes = LocalLanes(problem, 1)
+    return lanes, train(
+        lanes, TrainingOrder(np.zeros(problem.plan_shape), 0, GAP, Pace(), True, 1000, SOLVES, None, ())
+    )
+
+
+def slack_water(case: Case) -> None:
+    lanes, training = trained(case)
+    (policy,) = lanes.policies
+    problem, cost, slack, negative = policy.problem, 0.0, 0.0, []
+    for order in order_simulations(problem, Terms(policy.plan, training.pace.tolerance(GAP)), SCENARIOS):
+        if order.stored:
+            series = problem.inflows.synthetic(problem.seed, order.numbers.tolist())
+            tables = simulate(replace(order, series=series), policy)
+            lacking = tables["violations"].query("limit_name == 'water_shortfall'")
+            slack += problem.discount[lacking["stage"] - 1] @ lacking["cost"]
+            cost += tables["scenarios"]["operation_cost"].sum()
+            negative.append((series < 0).mean())
+    print(
+        f"{case.settings.inflows.noise}: {np.mean(negative):.4%} of flows negative, slack water {slack / cost:.4%} of the cost"
+    )
+
+
+def main(folder: Path) -> None:
+    def case(*overrides: str) -> Case:
+        return validate_files(read_files(folder, overrides)).case
+
+    for noise in ("additive", "multiplicative"):
+        slack_water(case(f"inflows.noise={noise}"))
+    for sampling in ("plain", "matched"):
+        bounds = np.array(
+            [trained(case(f"inflows.sampling={sampling}", f"seed={seed}"))[1].plan_cuts[0].value for seed in SEEDS]
+        )
+        print(
+            f"{sampling}: mean bound {bounds.mean():,.0f}, deviation {bounds.std(ddof=1) / bounds.mean():.2%} over {len(SEEDS)} seeds"
+        )
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

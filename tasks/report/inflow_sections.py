@@ -1,0 +1,203 @@
+"""The sections of the page that sets an inflow model against its history."""
+
+import pandas as pd
+
+from .charts import BLUE, GREY, INK, ORANGE, Trace, axis, line
+from .fans import MOST_CHOICES, period_axis
+from .language import MISSING, Language
+from .page import Block, Chart, Section, Table, Text
+from .subject import Subject
+
+INFLOW_FIT = """
+select station, min(ar_order) || '-' || max(ar_order), avg(history_mean_m3s),
+       max(abs(synthetic_mean_m3s - history_mean_m3s) / nullif(abs(history_mean_m3s), 0)),
+       max(abs(synthetic_std_m3s / nullif(history_std_m3s, 0) - 1)),
+       avg(history_lag1), avg(synthetic_lag1), avg(negative_pu)
+from inflow_checks join inflow_model using (station, period) group by station order by station
+"""
+_BY_SIZE = "select station from inflow_model group by station order by avg(mean_m3s) desc, station"
+_MOST_PAIRS = 3000
+_RARE = 0.025  # of the synthetic series, on either side
+
+
+def _largest(subject: Subject, frame: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    names = [name for (name,) in subject.run.rows(_BY_SIZE)][:MOST_CHOICES]
+    return [(name, frame.loc[frame["station"] == name]) for name in names]
+
+
+def fit(subject: Subject) -> Section:
+    say, run = subject.say, subject.run
+    header = say(
+        "Station|Orders|Mean, m³/s|Error in the mean|In the standard deviation|Lag-1 correlation|The model's|Negative",
+        "Estación|Órdenes|Media, m³/s|Error en la media|En la desviación|Autocorrelación|La del modelo|Negativos",
+    )
+    cells = [
+        (
+            name,
+            orders,
+            say.figure(mean),
+            *map(say.percent, (error, spread)),
+            say.number(lag, 2),
+            say.number(own, 2),
+            say.percent(negative, 2),
+        )
+        for name, orders, mean, error, spread, lag, own, negative in run.rows(INFLOW_FIT)
+    ]
+    note = say("Errors are those of the worst period.", "Los errores son los del peor período.")
+    known = say("All the inflows are known, so there is no model.", "Todos los caudales son datos: no hay modelo.")
+    blocks = [Table(header.split("|"), cells, labels=2), Text(note, "note")] if cells else [Text(known)]
+    return Section(say("The model against its history", "El modelo frente a su historia"), blocks)
+
+
+def moments(subject: Subject) -> Section:
+    say, frame = subject.say, subject.run.frame("from inflow_checks order by period")
+    charts = (
+        ("mean_m3s", say("Mean", "Media"), "m³/s"),
+        ("std_m3s", say("Standard deviation", "Desviación estándar"), "m³/s"),
+        ("skewness", say("Skewness", "Asimetría"), ""),
+        ("lag1", say("Correlation with the period before", "Correlación con el período anterior"), ""),
+        ("lag2", say("Correlation with two periods before", "Correlación con dos períodos antes"), ""),
+    )
+    blocks: list[Block] = []
+    for column, title, unit in charts if len(frame) else ():
+        choices = [(name, _beside(say, own, column), {}) for name, own in _largest(subject, frame)]
+        layout = {"hovermode": "x unified", "xaxis": period_axis(say, frame), "yaxis": axis(unit, rangemode="tozero")}
+        blocks.append(Chart(title, (), layout, height=260, choices=choices))
+    return Section(say("Moments and memory", "Momentos y memoria"), blocks)
+
+
+def _beside(say: Language, frame: pd.DataFrame, column: str) -> list[Trace]:
+    return [
+        line(frame["period"], frame[f"synthetic_{column}"], say("Model", "Modelo"), BLUE),
+        line(frame["period"], frame[f"history_{column}"], say("History", "Historia"), INK, mode="markers"),
+    ]
+
+
+def correlations(subject: Subject) -> Section:
+    say, blocks = subject.say, []
+    ((count, error),) = subject.run.rows("select count(*), avg(abs(history - synthetic)) from inflow_correlations")
+    if count:
+        pairs = subject.run.frame("from inflow_correlations order by hash(station, other, period) limit ?", _MOST_PAIRS)
+        labels = [
+            f"{one}, {other}: {period}" for one, other, period in pairs[["station", "other", "period"]].to_numpy()
+        ]
+        ends = [min(pairs["history"].to_numpy().min(), 0), 1]
+        traces = [
+            line(ends, ends, say("Equal", "Iguales"), GREY, "dash"),
+            line(
+                pairs["history"],
+                pairs["synthetic"],
+                say("A pair, in one period", "Un par, en un período"),
+                BLUE,
+                mode="markers",
+                text=labels,
+            ),
+        ]
+        note = say("They differ by {} on average.", "Difieren en {} en promedio.").format(say.number(error, 3))
+        layout = {"xaxis": axis(say("History", "Historia")), "yaxis": axis(say("Model", "Modelo"))}
+        blocks.append(Chart(say("Correlation of each pair", "Correlación de cada par"), traces, layout, note))
+    return Section(say("Between stations", "Entre estaciones"), blocks)
+
+
+def droughts(subject: Subject) -> Section:
+    say, frame = subject.say, subject.run.frame("from inflow_droughts order by station nulls first")
+    whole, rows, mild = say("All together", "Todas juntas"), [], []
+    for station, own in frame.groupby("station", dropna=False, sort=False):
+        name, found = station if isinstance(station, str) else whole, own.set_index("measure")
+        cells = [name]
+        for measure in ("mean_length", "longest", "mean_depth", "deepest"):
+            row = found.loc[measure]
+            figures = (say.figure(row[f"synthetic_{part}"]) for part in ("median", "p05", "p95"))
+            cells.append(say.figure(row["history"]) + " / {} ({}\N{EN DASH}{})".format(*figures))
+        rows.append(cells)
+        mild += [name] * bool(found.loc[["longest", "deepest"], "worse_pu"].min() < _RARE)
+    header = say(
+        "Station|Mean length|Longest|Mean depth, hm³|Deepest, hm³",
+        "Estación|Duración media|La más larga|Déficit medio, hm³|El mayor, hm³",
+    )
+    note = say(
+        "A drought is a run of periods under the recorded mean. Each cell has the history's, and then the median of "
+        "series as long as it, with the range of 9 in 10.",
+        "Una sequía es una racha de períodos bajo la media histórica. Cada celda da la de la historia y luego la "
+        "mediana de series igual de largas, con el rango de 9 de cada 10.",
+    )
+    warning = say(
+        "Fewer than 1 series in 40 has a drought as long or as deep as the record's at: {}.",
+        "Menos de 1 serie de cada 40 tiene una sequía tan larga o profunda como la registrada en: {}.",
+    )
+    blocks: list[Block] = [Text(warning.format(say.listing(mild, 12)), "warning")] if mild else []
+    return Section(
+        say("Droughts", "Sequías"), [*blocks, Table(header.split("|"), rows), Text(note, "note")] if rows else []
+    )
+
+
+def checks(subject: Subject) -> Section:
+    say, run = subject.say, subject.run
+    tests = run.rows(
+        """select station, portmanteau_p, dependent_periods, skewed_periods, outliers, raised_periods, lowered_periods,
+                  constant_periods from inflow_tests order by station"""
+    )
+    header = say(
+        "Station|Independence, p|Periods that fail it|Skewed periods|Outliers|Orders raised|Lowered|Constant periods",
+        "Estación|Independencia, p|Períodos que fallan|Asimétricos|Atípicos|Órdenes subidos|Bajados|Constantes",
+    )
+    note = say(
+        "Tests of the transformed noise. By chance, 1 period in 20 fails, and 1 value in 100 is an outlier.",
+        "Pruebas del ruido transformado. Por azar falla 1 período de cada 20, y es atípico 1 valor de cada 100.",
+    )
+    periods = run.rows(
+        """select station, period, identified_order, ar_order, coefficients, portmanteau_p, skewness_p from inflow_model
+           order by station, period limit 2000"""
+    )
+    cells = [
+        (
+            *keys,
+            "; ".join(say.number(phi, 2) for phi in own or ()) or MISSING,
+            *(say.number(p, 3) for p in (first, second)),
+        )
+        for *keys, own, first, second in periods
+    ]
+    by_period = say(
+        "Station|Period|Order identified|Order used|Coefficients|Independence, p|Symmetry, p",
+        "Estación|Período|Orden identificado|Orden usado|Coeficientes|Independencia, p|Simetría, p",
+    )
+    outliers = [
+        (station, year, period, say.figure(flow), say.number(noise, 1))
+        for station, year, period, flow, noise in run.rows(
+            "select station, year, period, inflow_m3s, noise from inflow_outliers order by abs(noise) desc limit 50"
+        )
+    ]
+    odd = say("Station|Year|Period|m³/s|Standard deviations", "Estación|Año|Período|m³/s|Desviaciones estándar")
+    blocks = [
+        Table(header.split("|"), [(name, say.number(p, 3), *counts) for name, p, *counts in tests]),
+        Text(note, "note"),
+        Table(by_period.split("|"), cells, say("Every period", "Todos los períodos"), folded=True),
+        *[Table(odd.split("|"), outliers, say("The furthest outliers", "Los valores más atípicos"), folded=True)]
+        * bool(outliers),
+    ]
+    return Section(say("Checks of the fit", "Verificación del ajuste"), blocks if tests else [])
+
+
+def climate(subject: Subject) -> Section:
+    say, blocks = subject.say, []
+    frame = subject.run.frame(
+        """select station, date, weighted.mean_m3s as weighted, usual.mean_m3s as usual, effective_years
+           from climate_model as weighted join calendar using (stage)
+           join inflow_model as usual using (station, period) order by stage"""
+    )
+    if len(frame):
+        names = {
+            "weighted": (say("Under the forecast", "Con el pronóstico"), ORANGE),
+            "usual": (say("Usual", "Habitual"), INK),
+        }
+        choices = [
+            (name, [line(own["date"], own[column], *style) for column, style in names.items()], {})
+            for name, own in _largest(subject, frame)
+        ]
+        note = say(
+            "The weights leave the worth of at least {} years. The sections above are of the model without them.",
+            "Los pesos dejan el equivalente a {} años o más. Las secciones anteriores son del modelo sin ellos.",
+        ).format(say.number(frame["effective_years"].to_numpy().min()))
+        layout = {"hovermode": "x unified", "xaxis": {"type": "date"}, "yaxis": axis("m³/s", rangemode="tozero")}
+        blocks.append(Chart(say("Mean inflow", "Caudal medio"), (), layout, note, 320, choices))
+    return Section(say("Climate", "Clima"), blocks)
