@@ -43,6 +43,7 @@ class Case:
         self._rows: dict[str, list[Any]] = {}
         self._names: dict[str, list[str]] = {}
         self._matches: dict[str, Match] = {}
+        self._targets: dict[tuple[str, str | None], np.ndarray] = {}
         self.derived: dict[Callable[..., Any], Any] = {}  # see `per_case`
         self.hourly_cache: dict[tuple[Any, ...], Any] = {}
 
@@ -176,34 +177,50 @@ class Case:
         return self._matches[table]
 
     def changes_of(self, table: str, column: str) -> list[Any]:
-        return [
-            change
-            for change in (*self.rows("changes"), *self.drawn_changes)
-            if change.table == table
-            and change.column == column
-            and (change.state is None or change.state in self.states)
-        ]
+        drawn = (change for change in self.drawn_changes if (change.table, change.column) == (table, column))
+        rows = self.rows("changes")
+        changes = (*(rows[position] for position in self._changes.get((table, column), ())), *drawn)
+        return [change for change in changes if change.state is None or change.state in self.states]
+
+    @cached_property
+    def _changes(self) -> dict[tuple[str, str], list[int]]:
+        """The positions of the rows of `changes`, by table and column."""
+        positions: dict[tuple[str, str], list[int]] = {}
+        for position, change in enumerate(self.rows("changes")):
+            positions.setdefault((change.table, change.column), []).append(position)
+        return positions
+
+    @cached_property
+    def _starts(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The moment, the day and the period at which each stage's data starts."""
+        dates = self.axis.dates.to_numpy()[self.axis.source]
+        return dates, dates.astype("datetime64[D]"), self.axis.period[self.axis.source]
 
     def reach(self, change: Any) -> tuple[np.ndarray, np.ndarray]:
         """Masks of the stages and blocks that a row of `changes` covers."""
-        dates, stages = self.axis.dates[self.axis.source], np.ones(len(self.axis), bool)
+        (dates, days, periods), stages = self._starts, np.ones(len(self.axis), bool)
         if change.from_date is not None:
-            stages &= dates >= change.from_date
+            stages &= dates >= change.from_date.to_datetime64()
         if change.to_date is not None:
-            whole_day = change.to_date == change.to_date.normalize()
-            stages &= (dates.to_series().dt.normalize().to_numpy() if whole_day else dates) <= change.to_date
+            last = change.to_date.to_datetime64()
+            stages &= (days if last == last.astype("datetime64[D]") else dates) <= last
         if change.period is not None:
-            stages &= self.axis.period[self.axis.source] == change.period
+            stages &= periods == change.period
         return stages, np.array([change.block in (None, block) for block in self.blocks])
 
     def targets(self, change: Any) -> np.ndarray:
         """Mask of the rows that a row of `changes` sets. A table without names goes by its first column, or its key."""
-        frame, key = self.tables[change.table], TABLES[change.table].key
-        if change.name is None:
+        if (change.table, change.name) not in self._targets:
+            self._targets[change.table, change.name] = self._rows_named(change.table, change.name)
+        return self._targets[change.table, change.name]
+
+    def _rows_named(self, table: str, name: str | None) -> np.ndarray:
+        frame, key = self.tables[table], TABLES[table].key
+        if name is None:
             return np.ones(len(frame), bool)
-        if len(parts := split_list(change.name)) == len(key):
+        if len(parts := split_list(name)) == len(key):
             return (frame[list(key)].to_numpy(object) == np.array(parts, dtype=object)).all(axis=1)
-        return (frame.iloc[:, 0] == change.name).to_numpy()
+        return (frame.iloc[:, 0] == name).to_numpy()
 
     def digest(self) -> str:
         """Equal for cases with the same settings and values, however their files were spelled."""

@@ -67,10 +67,12 @@ def target_problem(case: Case, change: Any) -> tuple[str, str] | None:
     if table.series:
         fits = change.name in (None, change.column)
         return None if fits else ("name", f"rows of {table.name} have no names; `column` picks the series")
-    labels = case.tables[table.name].iloc[:, 0].dropna().tolist()
     if change.name is None:
         return ("name", f"blank; expected the name of a row in {table.name}") if table.named else None
-    if change.name in labels or case.targets(change).any():
+    if case.targets(change).any():
+        return None
+    labels = case.tables[table.name].iloc[:, 0].dropna().tolist()
+    if change.name in labels:
         return None
     return "name", f"no such name in {table.name}{suggest(change.name, labels)}"
 
