@@ -44,9 +44,8 @@ def slack_water(case: Case) -> None:
             slack += problem.discount[lacking["stage"] - 1] @ lacking["cost"]
             cost += tables["scenarios"]["operation_cost"].sum()
             negative.append((series < 0).mean())
-    print(
-        f"{case.settings.inflows.noise}: {np.mean(negative):.4%} of flows negative, slack water {slack / cost:.4%} of the cost"
-    )
+    noise = case.settings.inflows.noise
+    print(f"{noise}: {np.mean(negative):.4%} of flows negative, slack water {slack / cost:.4%} of the cost")
 
 
 def main(folder: Path) -> None:
@@ -59,9 +58,8 @@ def main(folder: Path) -> None:
         bounds = np.array(
             [trained(case(f"inflows.sampling={sampling}", f"seed={seed}"))[1].plan_cuts[0].value for seed in SEEDS]
         )
-        print(
-            f"{sampling}: mean bound {bounds.mean():,.0f}, deviation {bounds.std(ddof=1) / bounds.mean():.2%} over {len(SEEDS)} seeds"
-        )
+        spread = bounds.std(ddof=1) / bounds.mean()
+        print(f"{sampling}: mean bound {bounds.mean():,.0f}, deviation {spread:.2%} over {len(SEEDS)} seeds")
 
 
 if __name__ == "__main__":

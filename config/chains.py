@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import binom
 
 from .case import Case, per_case
-from .sampling import even_normals, lognormal_factors
+from .sampling import binomial, even_normals, lognormal_factors
 
 _PRICE_STREAM = 100  # apart from the model's own streams
 
@@ -91,8 +90,8 @@ class RepairChain(Chain):
             return np.eye(len(self.states))[0]
         rate, memory = self._rate[stage - 1], self._memory[stage - 1]
         fails, working = rate * (1 - memory), self._units - before
-        still_out = binom.pmf(np.arange(before + 1), before, fails + memory)
-        return np.convolve(still_out, binom.pmf(np.arange(working + 1), working, fails))
+        still_out = binomial(before, fails + memory)
+        return np.convolve(still_out, binomial(working, fails))
 
 
 class PriceChain(Chain):

@@ -1,7 +1,13 @@
-"""Small samples that stand for a normal distribution better than random ones do."""
+"""Distributions, and small samples that stand for them better than random ones do."""
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import comb, ndtri
+
+
+def binomial(count: int, chance: float) -> np.ndarray:
+    """The probability of each number of successes. SciPy's distributions take a second to import."""
+    successes = np.arange(count + 1)
+    return comb(count, successes) * chance**successes * (1 - chance) ** (count - successes)
 
 
 def even_normals(count: int, columns: int, rng: np.random.Generator) -> np.ndarray:

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import binom
 
 from .case import Case, per_case
 from .chains import noise_groups
-from .sampling import even_normals
+from .sampling import binomial, even_normals
 from .systems import spread_systems
 
 
@@ -42,7 +41,7 @@ class Shocks:
         normals = even_normals(count, max(self.groups, default=-1) + 2, rng)[:, 1:]
         working, edges = np.empty((count, len(self.assets))), np.linspace(0, 1, count + 1)
         for at, (units, rate) in enumerate(zip(self.units.tolist(), self.rates[stage].tolist(), strict=True)):
-            chances = binom.pmf(out := np.arange(units + 1), units, rate)
+            chances, out = binomial(units, rate), np.arange(units + 1)
             total = np.interp(edges, np.append(0, chances.cumsum()), np.append(0, (chances * out).cumsum()))
             working[:, at] = rng.permutation(1 - count * np.diff(total) / units).clip(0, 1)
         return np.hstack([self._demand(normals), working])
