@@ -45,12 +45,13 @@ class Case:
         self._matches: dict[str, Match] = {}
         self._targets: dict[tuple[str, str | None], np.ndarray] = {}
         self.derived: dict[Callable[..., Any], Any] = {}  # see `per_case`
-        self.hourly_cache: dict[tuple[Any, ...], Any] = {}
+        self.hourly_cache: dict[tuple[Any, ...], Any] = {}  # filled from `stateless`, and shared with it
+        self.stateless: Case | None = None  # the case that `under` made this one from
 
     def under(self, states: frozenset[str], drawn_changes: tuple[Any, ...]) -> "Case":
         """The case as if these states held throughout, with more rows of `changes` after its own."""
         other = copy.copy(self)
-        other.states, other.drawn_changes = states, drawn_changes
+        other.states, other.drawn_changes, other.stateless = states, drawn_changes, self.stateless or self
         vars(other)["block_hours"] = self.block_hours  # the blocks are those of the case without states
         other._rows, other._matches, other.hourly_cache = self._rows, self._matches, self.hourly_cache
         return other

@@ -71,12 +71,17 @@ class NamedChain(Chain):
         return [row for row, count in zip(rows, keys, strict=True) if count == max(keys)]
 
 
+def outage_units(case: Case, outage: Any) -> int:
+    own = case.row("thermal", outage.name).units if outage.name in case.names("thermal") else None
+    return int(outage.units or own or 1)
+
+
 class RepairChain(Chain):
     """Each unit fails and is mended at steady rates, so that in the long run it is out for `rate_pu` of the time."""
 
     def __init__(self, case: Case, row: int) -> None:
         outage = case.rows("outages")[row]
-        self.name, self._units = outage.name, int(outage.units)
+        self.name, self._units = outage.name, outage_units(case, outage)
         self.states = [f"{outage.name}: {out} out" for out in range(self._units + 1)]
         self.changes = [
             (DrawnChange("outages", outage.name, "rate_pu", out / self._units, "set"),)

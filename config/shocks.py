@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .case import Case, per_case
-from .chains import noise_groups
+from .chains import noise_groups, outage_units
 from .sampling import binomial, even_normals
 from .systems import spread_systems
 
@@ -68,7 +68,7 @@ def shocks_of(case: Case) -> Shocks:
         np.array([row.std_pu or row.std for row in rows], dtype=float),
         np.array([not row.std_pu for row in rows], dtype=bool),
         [row.name for row in outages.values()],
-        np.array([row.units for row in outages.values()], dtype=int),
+        np.array([outage_units(case, row) for row in outages.values()], dtype=int),
         case.values("outages", "rate_pu")[:, 0, [*outages]],
     )
 

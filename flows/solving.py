@@ -26,6 +26,7 @@ from ..tasks.planner import DaskPlanner
 from ..tasks.reuse import starting_point, with_sources
 from ..tasks.store.case_tables import planned_tables
 from ..tasks.store.checkpoint import Checkpoints
+from ..tasks.store.hourly import tell_hourly_costs
 from ..tasks.store.outcome import add_envelopes, add_outcome, add_simulated_costs
 from ..tasks.store.record import Record
 from ..tasks.watch import tell
@@ -70,6 +71,7 @@ class Solving:
             self.checkpoints.save_batches(number)
         listed = (case.settings.foresight if foreseeing else case.settings.operation).inflows != "synthetic"
         add_simulated_costs(record, listed or covers_every_outcome(self.problem, case.settings.operation.scenarios))
+        tell_hourly_costs(record)
 
 
 def _keep_plan(record: Record, board: Board, candidates: Candidates, plan: np.ndarray) -> None:

@@ -13,6 +13,7 @@ from ..model.expansion.master import MasterOrder, Proposal
 from ..model.inflows.summary import series_table
 from ..model.sddp.batches import SimulationOrder, listed_series, order_simulations
 from ..model.sddp.estimate import Estimate, EstimateOrder
+from ..model.sddp.hourly import HourlyOrder, order_hours
 from ..model.sddp.policy import Terms
 from ..model.sddp.problem import OperationProblem
 from ..model.sddp.training import Training, TrainingOrder
@@ -21,7 +22,7 @@ from .cluster.connect import ClusterError
 from .cluster.lanes import LaneLost, LaneSet
 from .cluster.sealed import Sealed
 from .store.checkpoint import Checkpoints
-from .watch import warn
+from .watch import tell, warn
 
 Result = TypeVar("Result")
 _MOST_TRIES = 4
@@ -65,7 +66,7 @@ class DaskPlanner:
         settings = self._case.settings.operation
         listed = listed_series(self._case, self._problem.inflows, settings.inflows)
         orders = order_simulations(self._problem, terms, settings.scenarios, listed)
-        waiting = deque(enumerate(orders[done:], done + 1))
+        waiting = deque(enumerate([*orders, *order_hours(self._case, self._problem, orders)][done:], done + 1))
         running: deque[tuple[Any, Any]] = deque()
 
         def next_batch(held: LaneSet) -> tuple[int, steps.Tables]:
@@ -79,7 +80,7 @@ class DaskPlanner:
                 raise
             running.popleft()
             number, order = waiting.popleft()
-            if order.stored and order.source != "tree":
+            if isinstance(order, SimulationOrder) and order.stored and order.source != "tree":
                 flows = series.result() if order.series is None else order.series
                 tables["synthetic_inflows"] = series_table(order.numbers, flows, self._case.stations)
             return number, tables
@@ -88,8 +89,11 @@ class DaskPlanner:
             yield self._on_lanes(next_batch)
 
     def _start_batch(
-        self, held: LaneSet, number: int, order: SimulationOrder
+        self, held: LaneSet, number: int, order: SimulationOrder | HourlyOrder
     ) -> tuple[Any, PrefectFuture[Sealed[steps.Tables]]]:
+        if isinstance(order, HourlyOrder):
+            tell("Simulating hour by hour")
+            return None, steps.simulate_hours.submit(number, held.lanes, Sealed(order))
         series: Any = order.series
         if order.source == "synthetic":
             series = steps.generate_inflows.submit(number, self._problem.inflows, self._problem.seed, order.numbers)

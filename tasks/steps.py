@@ -15,7 +15,7 @@ from ..config.faults import Fault, InputError
 from ..model.expansion import extensive, master
 from ..model.inflows import comparison, process
 from ..model.inflows.process import InflowProcess
-from ..model.sddp import estimate, simulation, training
+from ..model.sddp import estimate, hourly, simulation, training
 from ..model.sddp.batches import SimulationOrder
 from ..model.sddp.binding_cuts import binding_cuts
 from ..model.sddp.lanes import Lanes
@@ -93,3 +93,8 @@ def simulate_batch(
     job = partial(simulation.simulate, replace(order, series=series))
     tables = lanes.run({(number - 1) % lanes.count: job})[0]
     return Sealed(tables | lanes.run({0: partial(binding_cuts, order.terms, stations)})[0] if number == 1 else tables)
+
+
+@step("simulate-hours", "simulate-hours-{number}")
+def simulate_hours(number: int, lanes: Lanes, order: Sealed[hourly.HourlyOrder]) -> Sealed[Tables]:
+    return Sealed(lanes.run({(number - 1) % lanes.count: partial(hourly.simulate_hours, order.content)})[0])

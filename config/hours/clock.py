@@ -17,13 +17,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kept(function: Function) -> Function:
-    """Work something out once for a case and its other arguments."""
+    """Work something out once for its other arguments, and for a case in all its states."""
 
     @wraps(function)
     def cached(case: "Case", *arguments: Any) -> Any:
         key = (function.__name__, *arguments)
         if key not in case.hourly_cache:
-            case.hourly_cache[key] = function(case, *arguments)
+            case.hourly_cache[key] = function(case.stateless or case, *arguments)
         return case.hourly_cache[key]
 
     return cast(Function, cached)

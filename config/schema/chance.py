@@ -64,7 +64,13 @@ CHANCE_TABLES = (
         (
             Column("name", "text", "Name of the asset", required=True, mentions=(ASSETS,)),
             number("rate_pu", "p.u.", "Part of the time that a unit is out", minimum=0, below=1, varies_by="stage"),
-            Column("units", "integer", "Equal units, which fail independently", default=1.0, minimum=1, maximum=1000),
+            Column(
+                "units",
+                "integer",
+                "Equal units, which fail independently; blank for a thermal plant's own, or 1",
+                minimum=1,
+                maximum=1000,
+            ),
             fixed(
                 "repair_days",
                 "days",

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...config.case import Case
-from ..inflows.process import advance
-from ..sddp.batches import is_small_tree, listed_series, sampled_leaves, scenarios_a_batch
+from ..sddp.batches import is_small_tree, leaf_series, listed_series, scenarios_a_batch
 from ..sddp.problem import OperationProblem
 
 _MOST_A_BATCH = 25
@@ -35,7 +34,7 @@ def scenarios_of(case: Case, problem: OperationProblem) -> Scenarios:
     if listed:
         inflows = listed.series
     elif is_small_tree(problem):
-        inflows, draws = _leaves(problem, wanted)
+        inflows, draws = leaf_series(problem, wanted)
     else:
         inflows = process.synthetic(problem.seed, range(1, wanted + 1))
     numbers = 1 + np.arange(len(inflows))
@@ -46,14 +45,3 @@ def scenarios_of(case: Case, problem: OperationProblem) -> Scenarios:
         inflows,
         problem.chance.fortunes(numbers, source, listed and listed.years).draws if draws is None else draws,
     )
-
-
-def _leaves(problem: OperationProblem, count: int) -> tuple[np.ndarray, np.ndarray]:
-    tree, lags, inflows, draws = problem.tree, problem.inflows.first_lags, [], []
-    leaves, _ = sampled_leaves(tree, count)
-    for stage, (width, openings) in enumerate(zip(tree.widths, problem.openings, strict=True)):
-        taken = leaves // (tree.leaves // width) % len(openings)
-        inflows.append(problem.inflows.inflows(stage, lags, openings.noise[taken], openings.scale[taken]))
-        draws.append(openings.draws[taken])
-        lags = advance(lags, inflows[-1])
-    return np.stack(inflows, axis=1), np.stack(draws, axis=1)

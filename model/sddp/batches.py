@@ -9,7 +9,7 @@ import numpy as np
 from ...config.case import Case
 from ...config.given_inflows import given_flows, given_names, given_probabilities
 from ...config.hydrology import known_inflows
-from ..inflows.process import InflowProcess
+from ..inflows.process import InflowProcess, advance
 from ..seeds import Purpose, stream
 from .policy import Terms
 from .problem import OperationProblem
@@ -84,6 +84,18 @@ def sampled_leaves(tree: Tree, count: int) -> tuple[np.ndarray, np.ndarray]:
     even = np.allclose(chances, chances[0], rtol=1e-9, atol=0)
     leaves = rng.choice(tree.leaves, count, replace=False) if even else rng.choice(tree.leaves, count, p=chances)
     return np.sort(leaves), np.full(count, 1 / count)
+
+
+def leaf_series(problem: OperationProblem, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The inflows and the draws along the sampled leaves, by scenario and stage."""
+    tree, lags, inflows, draws = problem.tree, problem.inflows.first_lags, [], []
+    leaves, _ = sampled_leaves(tree, count)
+    for stage, (width, openings) in enumerate(zip(tree.widths, problem.openings, strict=True)):
+        taken = leaves // (tree.leaves // width) % len(openings)
+        inflows.append(problem.inflows.inflows(stage, lags, openings.noise[taken], openings.scale[taken]))
+        draws.append(openings.draws[taken])
+        lags = advance(lags, inflows[-1])
+    return np.stack(inflows, axis=1), np.stack(draws, axis=1)
 
 
 def scenarios_a_batch(problem: OperationProblem, most: int = 50) -> int:

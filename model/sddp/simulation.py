@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..system.readout import Readout
-from .batches import SimulationOrder, sampled_leaves
+from .batches import SimulationOrder, leaf_series, sampled_leaves
 from .chance import Fortunes
 from .estimate import walk_tree
 from .policy import Policy, by_regime
@@ -59,6 +59,13 @@ def fortunes_of(problem: OperationProblem, order: SimulationOrder) -> Fortunes:
     taken = [leaves // (tree.leaves // width) % count for width, count in zip(tree.widths, tree.openings, strict=True)]
     draws = [own.draws[at % len(own)] for own, at in zip(problem.openings, taken, strict=True)]
     return Fortunes(np.stack([tree.regimes(*each) for each in enumerate(taken)], axis=1), np.stack(draws, axis=1))
+
+
+def series_of(problem: OperationProblem, order: SimulationOrder) -> np.ndarray:
+    """A batch's inflows, shaped (scenario, stage, station)."""
+    if order.source == "synthetic":
+        return problem.inflows.synthetic(problem.seed, order.numbers.tolist())
+    return leaf_series(problem, len(order.numbers))[0] if order.series is None else order.series
 
 
 def _run(

@@ -4,8 +4,12 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from ...config.chains import outage_units
+from ...config.shocks import outage_rows, shocks_of
 from .memory import Echo, Periods
 from .stage import Expression, Largest, Stage
+
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -23,12 +27,12 @@ def units_in_service(stage: Stage, row: int, plant: Any) -> float:
 
 def add_commitment(stage: Stage, row: int, plant: Any) -> Commitment:
     """A whole number of units is on, once in the stage or in each block."""
-    name, share = plant.name, stage.share(plant.name)
+    name, share = plant.name, stage.working(plant.name)
     if not plant.commitment:
         return Commitment([share] * len(stage.blocks), [], 1.0)
     periods, serving = Periods(stage, plant.commitment), units_in_service(stage, row, plant)
-    most = math.ceil(serving - 1e-9)
-    unit = (share if isinstance(share, float) else 1.0) / max(most, 1)
+    most = math.ceil(serving - _ROUNDING)
+    unit = _rating(stage, plant) / max(most, 1)
     counts, parts = [], []
     for block, label, place in zip(periods.blocks, periods.labels, periods.places, strict=True):
         counts.append(count := stage.switch(f"{name} commitment{place}", most))
@@ -36,7 +40,7 @@ def add_commitment(stage: Stage, row: int, plant: Any) -> Commitment:
             parts.append(on := stage.built_part(name, f"{name} commitment{place}", count, 0.0, 1.0))
         else:
             parts.append(on := unit * count)
-            if not isinstance(share, float):
+            if not isinstance(share, float) or share < unit * most:
                 stage.constrain(f"{name} units in service{place}", on <= share)
         on_cost, off_cost = (
             serving / plant.units * _value(stage, row, each, block) for each in ("start_cost", "off_cost")
@@ -44,13 +48,25 @@ def add_commitment(stage: Stage, row: int, plant: Any) -> Commitment:
         cost = on_cost * on
         if off_cost:
             cost = cost + off_cost * (off := stage.variable(f"{name} off{place}"))
-            stage.constrain(f"{name} on or off{place}", on + off == share)
+            stage.constrain(f"{name} on or off{place}", on + off >= share)
         stage.costs.append(cost)
         stage.report("commitment", {"block": label, "plant": name}, committed_pu=on, start_cost=cost)
     if periods.have_order and remembers(stage, row, plant):
         _add_switching(stage, row, plant, periods, counts)
     again = len(stage.blocks) // len(counts)
     return Commitment(parts * again, counts * again, unit)
+
+
+def _rating(stage: Stage, plant: Any) -> float:
+    """The part of a unit's MW that it can give. Outages derate it, unless they are drawn as whole units of its own."""
+    case = stage.case
+    if (row := outage_rows(case).get(plant.name)) is None:
+        return 1.0
+    outage = case.rows("outages")[row]
+    whole = outage.repair_days and plant.units > 1 and plant.units % outage_units(case, outage) == 0
+    if whole or plant.name in shocks_of(case).assets:
+        return 1.0
+    return 1 - case.values("outages", "rate_pu").item(stage.index, 0, row)
 
 
 def _value(stage: Stage, row: int, column: str, block: int | None) -> float:
@@ -77,10 +93,9 @@ def _add_switching(stage: Stage, row: int, plant: Any, periods: Periods, counts:
         stage.report("switching", keys, startups=Largest([0.0, change]), shutdowns=Largest([0.0, -change]), cost=cost)
 
     # A unit that leaves service is excused from its time up.
-    share, serving = stage.share(name), units_in_service(stage, row, plant)
-    excused = plant.units - math.ceil(serving - 1e-9)
-    if plant.units > 1 and not isinstance(share, float):
-        excused = excused + plant.units * (1 - share)
+    excused = plant.units - math.ceil(units_in_service(stage, row, plant) - _ROUNDING)
+    if plant.units > 1 and (rating := _rating(stage, plant)):
+        excused = excused + plant.units * (1 - stage.working(name) / rating)
     rules = (
         ("min_up", plant.min_up_hours, starts, plant.initial_units, [count + excused for count in counts]),
         ("min_down", plant.min_down_hours, stops, plant.units - plant.initial_units, [plant.units - n for n in counts]),

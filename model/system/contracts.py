@@ -9,7 +9,7 @@ from .stage import Expression, Stage
 
 
 def _is_the_end(stage: Stage) -> bool:
-    return stage.index + 1 == len(stage.case.axis)
+    return stage.index + 1 == len(stage.case.axis) and not stage.case.settings.horizon.repeat_last_year
 
 
 def add_take_or_pay(stage: Stage, outputs: dict[str, list[Expression]]) -> None:

@@ -1,10 +1,10 @@
-"""Links that owe a firm flow, or that can be interrupted with notice."""
+"""Links that owe a firm flow, can be interrupted with notice, or close when water is dear."""
 
 import math
 from typing import Any
 
 from .memory import Echo, Periods
-from .stage import Expression, Stage
+from .stage import Expression, Gate, Stage
 
 
 def add_link_conditions(stage: Stage) -> None:
@@ -15,15 +15,25 @@ def add_link_conditions(stage: Stage) -> None:
     for row, rule in enumerate(case.rows("link_conditions")):
         name, link = rule.link, case.names("links").index(rule.link)
         opened = 0.0 if rule.notice_stages is None else _add_orders(stage, row, rule)
+        gate = None if rule.reservoir is None else _add_gate(stage, row, rule, max(*forward[link], *reverse[link]))
         for block, label in stage.blocks:
             sent = next(line.sent for line in stage.lines[block] if line.row is case.rows("links")[link])
-            if rule.notice_stages is not None:
-                stage.constrain(f"{name} interruption in {label}", sent <= forward[link][block] * (1 - opened))
-                stage.constrain(f"{name} interruption in {label}", -sent <= reverse[link][block] * (1 - opened))
+            for usable in [1 - opened] * (rule.notice_stages is not None) + [gate] * (gate is not None):
+                stage.constrain(f"{name} condition in {label}", sent <= forward[link][block] * usable)
+                stage.constrain(f"{name} condition in {label}", -sent <= reverse[link][block] * usable)
             if owed := firm[row][block]:
                 price = stage.penalties.security_per_mwh if math.isnan(penalty[row][block]) else penalty[row][block]
-                lack, share = stage.slack("firm_flow", name, price, block), stage.share(name)
+                lack, share = stage.slack("firm_flow", name, price, block), stage.working(name)
                 stage.constrain(f"{name} firm flow in {label}", sent + lack >= owed * (share - opened))
+
+
+def _add_gate(stage: Stage, row: int, rule: Any, capacity: float) -> Expression | None:
+    """Returns the part of the link that may be used."""
+    if math.isnan(most := stage.case.values("link_conditions", "max_water_value_per_hm3").item(stage.index, 0, row)):
+        return None
+    usable = stage.variable(f"{rule.link} usable part", 0.0, 1.0)
+    stage.gates.append(Gate(usable, rule.reservoir, most, stage.penalties.hard_per_mwh * capacity * sum(stage.hours)))
+    return usable
 
 
 def _add_orders(stage: Stage, row: int, rule: Any) -> Expression:

@@ -29,6 +29,8 @@ def report_payment_terms(stage: Stage) -> None:
     for row, asset in enumerate(terms.asset for terms in case.rows("payments")):
         for block, label in stage.blocks:
             if (available := weather.get((asset, label))) is None:
-                available = stage.hours[block] * _capacities(case)[asset].item(stage.index, block) * stage.share(asset)
+                available = (
+                    stage.hours[block] * _capacities(case)[asset].item(stage.index, block) * stage.working(asset)
+                )
             rates = {"capacity_per_mwh": for_capacity[row][block], "energy_per_mwh": for_energy[row][block]}
             stage.report("payment_terms", {"block": label, "asset": asset}, available_mwh=available, **rates)

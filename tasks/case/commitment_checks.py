@@ -17,7 +17,7 @@ _NO_ORDER = "load blocks have no order, so this counts only hour by hour; see ho
 
 
 def _lacks_order(case: Case) -> bool:
-    return not runs_of(case, 0)
+    return not runs_of(case, 0) and not case.settings.hourly.scenarios
 
 
 def check_commitment(case: Case, text: TextTables) -> Iterator[Fault]:

@@ -8,6 +8,7 @@ import pandas as pd
 from ...config.case import Case
 from ...config.faults import Fault, suggest
 from ...config.horizon import BUILT
+from ...config.hourly_case import hourly_stages
 from ...config.hours.clock import clock_of
 from ...config.hours.order import representative_days, runs_of
 from ...config.hours.records import record, recorded_names, ungrown
@@ -138,6 +139,25 @@ def _problem(case: Case, text: TextTables, table: str, name: str, use: tuple[flo
         message = f"{name} cannot grow like this at {beyond}: as {what} it must be {span}, and within its peak"
         return text.fault("growth", message, growth[-1].Index, "series")
     return None
+
+
+def check_hourly_settings(case: Case, text: TextTables) -> Iterator[Fault]:
+    settings = case.settings
+
+    def fault(key: str, message: str, warning: bool = False) -> Fault:
+        return Fault("case.toml", message, column=f"hourly.{key}", warning=warning)
+
+    if not settings.hourly.scenarios:
+        for key in sorted(settings.hourly.model_fields_set - {"scenarios"}):
+            yield fault(key, "this does nothing while hourly.scenarios is 0", warning=True)
+    elif settings.operation.method == "foresight":
+        yield fault("scenarios", 'foresight has no policy to simulate; use daily stages with blocks = "days" instead')
+    elif not hourly_names(case) and not runs_of(case, 0):
+        yield fault("scenarios", "the case has no series by the hour, and its blocks have no order in time")
+    elif not hourly_stages(case):
+        yield fault("from_date" if settings.hourly.from_date else "to_date", "no stage starts within these dates")
+    elif settings.hourly.scenarios > settings.operation.scenarios and settings.operation.inflows == "synthetic":
+        yield fault("scenarios", f"expected no more than operation.scenarios ({settings.operation.scenarios})")
 
 
 def check_blocks(case: Case, text: TextTables) -> Iterator[Fault]:

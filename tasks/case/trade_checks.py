@@ -72,7 +72,7 @@ def check_shifting(case: Case, text: TextTables) -> Iterator[Fault]:
             last = case.rows("shiftable_demand")[rows[-1]].Index
             yield text.fault("shiftable_demand", f"the shares of {node} add up to more than 1", last, "share_pu")
     for _, part in sound_rows(case, "shiftable_demand"):
-        if part.window_hours is not None and not runs_of(case, 0):
+        if part.window_hours is not None and not runs_of(case, 0) and not case.settings.hourly.scenarios:
             message = "load blocks have no order, so this counts only hour by hour; see horizon.blocks"
             yield text.fault("shiftable_demand", message, part.Index, "window_hours", warning=True)
 

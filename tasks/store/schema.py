@@ -3,6 +3,7 @@
 from .tables.cuts import CUT_TABLES
 from .tables.expansion import EXPANSION_TABLES
 from .tables.fields import ResultTable
+from .tables.hourly import HOURLY_TABLES
 from .tables.inflows import INFLOW_TABLES
 from .tables.inputs import INPUT_TABLES
 from .tables.network import NETWORK_TABLES
@@ -20,6 +21,7 @@ RESULT_TABLES: dict[str, ResultTable] = {
         *SYSTEM_TABLES,
         *NETWORK_TABLES,
         *TRADE_TABLES,
+        *HOURLY_TABLES,
         *INFLOW_TABLES,
         *CUT_TABLES,
         *PLANT_TABLES,

@@ -30,7 +30,7 @@ class Acting(Operated):
         assert self.trained == pytest.approx(self.study.whole_tree(plan).cost, rel=1e-7, abs=1e-5)
         costs = self.tables["scenarios"]["operation_cost"].to_numpy()
         assert paid(self.tables, self.study.problem.discount) == pytest.approx(costs, abs=1e-3)
-        self.cost = costs.mean()
+        self.cost = costs @ self.tables["scenarios"]["probability"].to_numpy()
 
     def energy(self, name):
         return self.column("generation", "energy_mwh", plant=name)

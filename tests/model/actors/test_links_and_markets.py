@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from tests.model.actors.acting import Acting, blocks, by_hour, by_month
-from tests.model.small import limit, plant, project, rows
+from tests.model.small import dam, limit, plant, project, rows
 
 TWO = {"nodes": "name\nA\nB", "thermal": rows(plant("Gas", 100, 10), plant("Oil", 100, 50, node="B"))}
 
@@ -41,6 +41,21 @@ def test_a_link_closes_while_its_signal_is_negative():
     signal["drivers"] += "links,Tie,capacity_mw,permit,gate"
     run = Acting(3, **TWO, demand="B\n20", links=rows(link()), **signal)
     assert run.column("flows", "sent_mwh") == [10_000, 0, 10_000]
+
+
+@pytest.mark.parametrize(("threshold", "sent"), [(13_000, 0), (14_000, 10_000)])
+def test_a_link_closes_in_the_simulation_when_water_is_dear(threshold, sent):
+    """A hm³ saves 278 MWh of A's oil in February, or 13,889. In January, the link takes A's spare gas to B."""
+    run = Acting(
+        2,
+        **TWO | {"thermal": pd.concat([TWO["thermal"], rows(plant("Peaker", 100, 50))])},
+        demand=by_month(50, 150).assign(B=[20, 0]),
+        hydro=rows(dam(size=100, initial=36)),
+        links=rows(link()),
+        link_conditions=f"link,reservoir,max_water_value_per_hm3\nTie,Lake,{threshold}",
+    )
+    assert run.column("flows", "sent_mwh") == [sent, 0]
+    assert run.cost - run.trained == approx(40 * (10_000 - sent), abs=1e-3)
 
 
 def interruptible(**more):

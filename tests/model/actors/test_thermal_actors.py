@@ -46,6 +46,22 @@ def test_14_a_plant_stays_on_through_a_trough_if_a_start_costs_more(startup, on,
     assert run.column("switching", "startups") == [0, 0, 1 - on[1]]
 
 
+def test_15_a_plant_under_repair_is_likely_to_stay_so():
+    """With 2% of outages and 360 h to mend, it stays up for a week at 0.992423, and comes back at 0.371278."""
+    run = Acting(3, step="week", horizon="", thermal=unit(), outages="name,rate_pu,repair_days\nUnit,0.02,15")
+    second = 0.992423
+    third = second * 0.992423 + (1 - second) * 0.371278
+    assert run.cost == approx(168 * 100 * (3 * 50 - 40 * (1 + second + third)), rel=2e-6)
+
+
+@pytest.mark.parametrize(("repair_days", "power"), [(None, [45, 45]), (1, [50, 50, 50, 50, 50, 0])])
+def test_outages_derate_committed_units_or_take_whole_ones_away(repair_days, power):
+    """Each of the two units gives all that it can or nothing, and 60 MW have room for one."""
+    outage = rows({"name": "Unit", "rate_pu": 0.1, "repair_days": repair_days})
+    run = Acting(2, demand="A\n60", thermal=unit(min_mw=100, units=2, commitment="stage"), outages=outage)
+    assert run.power("Unit") == power
+
+
 def test_16_capacity_and_cost_follow_hourly_series():
     run = Acting(
         **hours_of(100, 100, 100),
