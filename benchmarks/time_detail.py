@@ -29,8 +29,9 @@ MONTHS = {"step": "month", "stages": 12}
 DETAILS: dict[str, dict[str, Any]] = {
     "1 block a month": MONTHS,
     **{f"{n} blocks a month": MONTHS | {"blocks": "net_load", "block_count": n} for n in (3, 5, 10)},
-    **{f"{n} days a month": MONTHS | {"blocks": "days", "block_count": n} for n in (1, 3, 6)},
+    **{f"{n} day{'s' * (n > 1)} a month": MONTHS | {"blocks": "days", "block_count": n} for n in (1, 3, 6)},
     "3 days of 6 blocks": MONTHS | {"blocks": "days", "block_count": 3, "day_blocks": 6},
+    "3 days by the clock": MONTHS | {"blocks": "days", "block_count": 3, "day_hours": "clock"},
 }
 
 

@@ -62,6 +62,10 @@ class Horizon(Section):
     day_blocks: Literal[1, 2, 3, 4, 6, 8, 12, 24] | None = Field(
         default=None, description="Blocks in each of the representative `days`; 24 by default"
     )
+    day_hours: Literal["ranked", "clock"] | None = Field(
+        default=None,
+        description="Which hours their blocks stand for: `ranked` by net load, the default; or by the `clock`",
+    )
 
     @property
     def built_count(self) -> int:
@@ -76,13 +80,13 @@ class Horizon(Section):
             raise ValueError("a stage of one hour has nothing to build blocks from; leave this out")
         return blocks
 
-    @field_validator("block_count", "day_blocks")
+    @field_validator("block_count", "day_blocks", "day_hours")
     @classmethod
-    def _fits_the_blocks(cls, count: int | None, info: ValidationInfo) -> int | None:
+    def _fits_the_blocks(cls, count: Any, info: ValidationInfo) -> Any:
         if count is None or "blocks" not in info.data or "step" not in info.data:
             return count
         blocks, step = info.data["blocks"], info.data["step"]
-        if info.field_name == "day_blocks" and blocks != "days":
+        if info.field_name != "block_count" and blocks != "days":
             raise ValueError('this needs blocks = "days"')
         if blocks not in BUILT:
             raise ValueError('this needs blocks = "net_load" or "days"')

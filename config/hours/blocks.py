@@ -62,7 +62,8 @@ def _stage_parts(case: "Case", stage: int, load: np.ndarray) -> Parts:
     if horizon.blocks == "days":
         each = horizon.day_blocks or 24
         day = _groups(load.reshape(-1, 24), horizon.built_count)[hours // 24]
-        return day * each + hours % 24 * each // 24, hours, whole
+        block = day * each + hours % 24 * each // 24
+        return block if horizon.day_hours == "clock" else _by_rank(block, day, load), hours, whole
     shares = np.nan_to_num(case.changed("blocks", "share")[stage, 0], nan=1.0).clip(min=1e-9)
     if is_ordered(case):
         return _deal(hours, shares)
@@ -75,6 +76,19 @@ def _stage_parts(case: "Case", stage: int, load: np.ndarray) -> Parts:
         parts.append((days[kind][block], 24 * day + hour, weight * part))
     block, hour, part = map(np.concatenate, zip(*parts, strict=True))
     return block, hour, part
+
+
+def _by_rank(block: np.ndarray, day: np.ndarray, load: np.ndarray) -> np.ndarray:
+    """A group's hours, dealt again: the highest to the block that is highest in its mean day, and so on down.
+
+    The day keeps its shape, and gains the spread between the group's days, which a mean by the clock would lose.
+    """
+    rank, dealt = np.argsort(np.argsort(np.bincount(block, load) / np.bincount(block), kind="stable")), block.copy()
+    for group in np.flatnonzero(np.bincount(day) > 24):
+        own = np.flatnonzero(day == group)
+        ranks = rank[block[own]]
+        dealt[own[np.lexsort((ranks, load[own]))]] = block[own][np.argsort(ranks, kind="stable")]
+    return dealt
 
 
 def _deal(items: np.ndarray, shares: np.ndarray) -> Parts:

@@ -63,10 +63,19 @@ def test_a_table_s_blocks_take_the_hours_by_net_load_or_in_order():
 def test_like_days_share_a_representative_day_and_tail_stages_repeat_it():
     weeks = np.resize(np.repeat([90.0] * 5 + [40] * 2, 24), 8760) + np.resize(np.arange(24), 8760)
     weeks[24 + 19] = 200
-    horizon = 'blocks = "days"\nday_blocks = 2\ntail_stages = 1'
+    horizon = 'blocks = "days"\nday_blocks = 2\nday_hours = "clock"\ntail_stages = 1'
     case = case_of(12, horizon=horizon, demand=None, hourly=by_hour(A=weeks))
     assert runs_of(case, 0) == runs_of(case, 12) == (Run((0, 1), 1), Run((2, 3), 22), Run((4, 5), 8))
     assert case.series("demand", "A")[0, 12] == approx([95.5, 107.5 + 91 / 12, 95.5, 107.5, 45.5, 57.5])
+
+
+def test_a_day_s_blocks_take_its_group_s_hours_by_rank_or_by_the_clock():
+    """Four days of 10 then 20 MW, and three of 30 then 60."""
+    week = by_hour(A=np.repeat([10, 20] * 4 + [30, 60] * 3, 12))
+    horizon = 'blocks = "days"\nblock_count = 1\nday_blocks = 2\n'
+    for hours, day in (("", [40 + 60, 20 + 90 + 180]), ('day_hours = "clock"', [40 + 90, 80 + 180])):
+        case = case_of(step="week", horizon=horizon + hours, demand=None, hourly=week)
+        assert 7 * case.series("demand", "A").ravel() == approx(day)
 
 
 def test_changes_apply_to_an_hourly_demand_and_a_system_spreads_it():
