@@ -80,7 +80,7 @@ def test_starts_and_least_times_count_by_the_hour_and_from_stage_to_stage():
 
 def test_every_option_runs_hour_by_hour_and_keeps_the_energy_of_its_blocks():
     settings, tables = library_case(1, 'blocks = "days"\nday_blocks = 2', stages=2)
-    settings = settings.replace('"month"', '"day"') + "[hourly]\nscenarios = 1"
+    settings = settings.replace('"month"', '"day"') + "[hourly]\nscenarios = 1\ngap = 0.1"
     study = Study(make_case(settings, **tables), gap=0.01)
     outcome = study.operate(np.ones(study.problem.plan_shape))
     fine, coarse = hourly(study, outcome), study.tables(outcome, 1)

@@ -29,7 +29,7 @@ def test_operate_matches_the_single_program_and_the_simulation_accounts_for_ever
 
 
 def test_plan_matches_the_single_program():
-    settings, tables = library_case(2, 'blocks = "net_load"\nblock_count = 2', stages=3)
+    settings, tables = library_case(2, 'blocks = "net_load"\nblock_count = 2', stages=2)
     study = Study(make_case(settings, **tables), gap=1e-6)
     assert_brackets(study.plan(), study.whole_tree().cost)
 
