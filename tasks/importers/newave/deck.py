@@ -57,6 +57,8 @@ class Deck:
 
     def _parse(self, reader: str, name: str, **options: Any) -> Any:
         content = self.folder.content(name) if reader == "Hidr" else _guarded(reader, name, self.folder.text(name))
+        if reader == "Hidr" and len(content) % 792 and len(content) % 832:
+            raise refuse(name, "expected whole records of 792 or 832 bytes")
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")

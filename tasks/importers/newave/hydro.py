@@ -204,7 +204,7 @@ def _add_generation_limits(deck: Deck, cascade: Cascade, prices: Prices) -> None
     if deck.wanted("ghmin", "considera_ghmin"):
         for code, rows in deck.table("ghmin", "geracoes", "codigo_usina", "data", "geracao").groupby("codigo_usina"):
             least = np.full(line.shape, np.nan)
-            for row in rows.itertuples():  # each holds until the next
+            for row in rows.sort_values("data", kind="stable").itertuples():  # each holds until the next
                 least[line.during(row.data), blocks(row.patamar)] = row.geracao
             if name := cascade.names.get(code):
                 cells = {"min": above_zero(least), "penalty_per_unit": prices.per_mwh("GHMIN", code)}

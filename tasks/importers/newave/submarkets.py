@@ -15,7 +15,7 @@ def add_submarkets(deck: Deck) -> None:
     draft, tiers = deck.draft, deck.table("sistema", "custo_deficit", "codigo_submercado", needed=True)
     count = deck.file("sistema").numero_patamares_deficit or 1
     for code, rows in tiers.groupby("codigo_submercado", sort=False):
-        node = deck.nodes[int(code)] = draft.name(rows["nome_submercado"].iloc[0].rstrip("01 "), code, among="nodes")
+        node = deck.nodes[int(code)] = draft.name(rows["nome_submercado"].iloc[0], code, among="nodes")
         draft.add("nodes", name=node)
         for tier in rows[(rows["patamar_deficit"] <= count) & (rows["corte"] > 0)].itertuples():
             if not tier.custo >= 0:

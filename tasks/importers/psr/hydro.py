@@ -25,6 +25,7 @@ class Hydro:
     asset: Asset
     routes: dict[str, str | None]
     mwh_per_hm3: float  # on its way to the sea
+    pumps_to: str | None  # the plant above it, for the lower lake of a pumped-storage pair
 
     @property
     def file(self) -> str:
@@ -42,11 +43,16 @@ def read_hydro(study: Study) -> list[Hydro]:
     routes = {
         name: {column: _below(study, *assets[name], *labels) for column, labels in _ROUTES.items()} for name in assets
     }
+    uppers = {}
+    for name, (_, asset) in assets.items():
+        upper = routes[name]["turbine_to"]
+        if upper and (asset.over_time("fpmed") < 0).any() and name in routes[upper].values():
+            uppers[name], routes[name]["turbine_to"] = upper, None
     yields: dict[str | None, float] = {}
     for name in from_the_sea({name: [to for to in own.values() if to] for name, own in routes.items()}, "chidro*.dat"):
-        own = float(assets[name][1].over_time("fpmed").max()) / HM3_PER_M3S_HOUR
+        own = max(float(assets[name][1].over_time("fpmed").max()), 0.0) / HM3_PER_M3S_HOUR
         yields[name] = own + yields.get(routes[name]["turbine_to"], 0.0)
-    return [Hydro(name, *assets[name], routes[name], yields[name]) for name in assets]
+    return [Hydro(name, *assets[name], routes[name], yields[name], uppers.get(name)) for name in assets]
 
 
 def _below(study: Study, system: System, plant: Asset, labels: str, system_labels: str) -> str | None:
@@ -82,11 +88,17 @@ def add_hydro(study: Study, plants: list[Hydro], stations: dict[str, str], place
             if node is None and (power * production).any():
                 study.report.left_out(plant.file, "The output of plants that are at no bus", plant.name)
             left, rate = asset.availability(maintenance.get(asset.code), "PMHI", power, flow)
-            flow, power, routes = flow * (units > 0), power * (units > 0), dict(plant.routes)
+            flow, power, routes = flow * (units > 0), np.abs(power) * (units > 0), dict(plant.routes)
+            if plant.pumps_to:
+                flow = flow * 0
+            elif (production < 0).any():
+                study.report.left_out(plant.file, "The power taken by pumping stations along a river", plant.name)
             if routes["turbine_to"] and not routes["spill_to"]:  # a blank would follow the turbines
                 sea = routes["spill_to"] = sea or study.draft.name("Sea", 2)
             own, cells = _lake(study, plant, floods.get(asset.code), fillings.get(asset.code))
             cells |= _losses(study, plant, bool(own)) | _irrigation(study, plant, irrigation.get(asset.code), stations)
+            for lower in (lower for lower in plants if lower.pumps_to == plant.name):
+                cells |= _pump(study, lower, production)
             spill = asset.record.number("cvert") * system.money or study.options.number("penalties", 0, at=1)
             line.add(
                 "hydro",
@@ -94,7 +106,7 @@ def add_hydro(study: Study, plants: list[Hydro], stations: dict[str, str], place
                 own | {"max_turbine_m3s": flow[0], "max_output_mw": power[0]},
                 node=node or places.any_node(system),
                 station=stations.get(plant.name),
-                production_mw_per_m3s=production * (node is not None),
+                production_mw_per_m3s=np.maximum(production, 0.0) * (node is not None),
                 max_turbine_m3s=flow * left,
                 max_output_mw=power * left,
                 **routes,
@@ -108,6 +120,15 @@ def add_hydro(study: Study, plants: list[Hydro], stations: dict[str, str], place
         cells = {"production_mw_per_m3s": 0, "max_turbine_m3s": 0}
         study.draft.add("hydro", name=sea, node=places.any_node(study.systems[0]), **cells)
         study.report.assumed("chidro*.dat", f"{sea}, a plant without turbines, takes spill that leaves the system")
+
+
+def _pump(study: Study, lower: Hydro, production: np.ndarray) -> dict[str, Any]:
+    """PSR's pump is the lower plant, with a negative coefficient; a case's belongs to the upper one."""
+    text = "A pump is part of the plant above it, and takes power at that plant's node, without outages of its own"
+    study.report.approximated(lower.file, text, lower.name)
+    lift = np.maximum(-lower.asset.over_time("fpmed"), np.maximum(production, 1e-6))
+    flow = lower.asset.over_time("qmax") * (lower.asset.units() > 0)
+    return {"max_pump_m3s": flow, "pump_mw_per_m3s": lift, "pump_from": lower.name} if flow.any() else {}
 
 
 def _curve(plant: Asset, label: str) -> tuple[np.ndarray, np.ndarray]:

@@ -39,6 +39,8 @@ def tell_of_the_rest(study: Study, has_network: bool) -> None:
             study.report.not_needed("Other files", "Outputs, and files that are not .dat", file)
         elif re.fullmatch(_OF_OTHER_PROGRAMS, file):
             study.report.not_needed("Other files", "Options of PSR's other programs", file)
+        elif file.endswith(tuple(f"{id}.dat" for id in study.other_ids)):
+            study.report.not_needed("Other files", "Of systems that are not studied", file)
         elif not has_network and re.fullmatch(_OF_THE_NETWORK, file):
             study.report.not_needed(FILE, "The network, which it turns off", file)
         elif (counted and int(counted[1]) != count) or (other_step and other_step[1] != study.step):

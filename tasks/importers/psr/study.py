@@ -41,6 +41,7 @@ class Study:
         self.line = self._timeline()
         self.step = "me" if self.line.periods_a_year == 12 else "se"  # in the names of files
         self.currency = self.options.keywords.get("UMON", "$")
+        self.other_ids: list[str] = []  # of the systems that are not studied
         self.systems = self._systems()
         for file in self.folder.unused() if len(self.systems) > 1 else ():
             if any(file.endswith(f"{system.id}.dat") for system in self.systems) and file != "interc.dat":
@@ -83,12 +84,8 @@ class Study:
                 record.text("unm currency"),
             )
             if chosen and code not in chosen:
-                self.report.not_needed("sistem.dat", f"Systems that {FILE} does not study, with their files", label)
-                for file in self.folder.unused():
-                    if file.endswith(f"{id}.dat") and file.startswith(
-                        ("chidro", "ctermi", "ccombu", "cgnd", "deme", "dese")
-                    ):
-                        self.folder.skip(file)
+                self.report.not_needed("sistem.dat", f"Systems that {FILE} does not study", label)
+                self.other_ids.append(id)
             else:
                 systems.append(System(code, label, self.draft.name(label, code, "nodes"), id, self.money(money)))
         if missing := set(chosen or [1] * (not systems)) - {system.code for system in systems}:

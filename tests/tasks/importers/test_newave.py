@@ -160,6 +160,7 @@ def test_lines_after_a_blank_one_are_not_lost_in_silence(imported):
         ),
         ({"CONFHD.DAT": text(listed(1, "Alta", 1, 9, 7, 0, "EX"))}, "plant 9, which is missing"),
         ({"MODIF.DAT": text(" USINA 1", " VMAXT 13 2030 5")}, "modif.dat, line 4"),
+        ({"HIDR.DAT": FILES["HIDR.DAT"][:1000]}, "whole records"),
         ({"VAZOES.DAT": flows()[:-4]}, "months of 320 stations"),
     ],
 )

@@ -212,6 +212,15 @@ def test_a_lake_by_its_curves_and_a_dam_that_fills(imported):
     assert values(case, "hydro", "Vado", "max_turbine_m3s")[:, 0].tolist() == [0, 60]
 
 
+def test_a_negative_coefficient_is_a_pump(imported):
+    pair = imported({"chidrozn.dat": fixed(HYDRO, LAKE, RIVER | {"FPMed": -0.7, "TAA": 1, "VMax": 5})}).case()
+    upper, lower = pair.rows("hydro")
+    assert (upper.max_pump_m3s, upper.pump_mw_per_m3s, upper.pump_from, lower.max_turbine_m3s) == (100, 0.7, "Vado", 0)
+    assert "pumping stations" in told(
+        imported({"chidrozn.dat": fixed(HYDRO, LAKE, RIVER | {"FPMed": -0.7})}), "left out"
+    )
+
+
 def test_interconnections_and_their_sums(imported):
     draft = imported(TWO_SYSTEMS)
     case = draft.case()
