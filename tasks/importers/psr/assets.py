@@ -87,10 +87,14 @@ def assets_of(study: Study, records: list[Record], changes: list[Record], code: 
             study.report.left_out(file, "Changes to what the case lacks, by code", str(own))
         elif stage > 0 and not is_dynamic:
             study.report.not_needed(file, "Changes after the start, since the configuration is static")
-        elif stage < line.stages:
+        elif stage >= line.stages:
+            study.report.not_needed(file, "Changes after the study's end")
+        else:
             if stage >= 0 and line.edges[stage] != np.datetime64(change.date):
                 study.report.approximated(file, "A change dated within a stage holds from that stage's start")
             dated[own].append((max(stage, 0), change))
+            continue
+        study.passed_over.add((file, change.line))
     return [Asset(study, record.code(code), record, dated[record.code(code)]) for record in records]
 
 

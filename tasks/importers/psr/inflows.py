@@ -30,11 +30,12 @@ def add_inflows(study: Study, plants: list[Hydro]) -> dict[str, str]:
     record, (labels, below) = _read_record(study, file), _read_topology(study)
     for name in (name for name, code in codes.items() if code and code not in record):
         study.report.left_out(file, "The inflows of plants whose station it lacks", name)
-    names = {code: "" for code in codes.values() if code in record}
+    dry = {code for code in record if not record[code].any() and code not in below.values()}
+    names = {code: "" for code in codes.values() if code in record and code not in dry}
     for code in names:
         names[code] = study.draft.name(labels.get(code) or f"Station {code}", code, "stations")
     if unused := [labels.get(code) or str(code) for code in record if code not in names]:
-        study.report.not_needed(file, "Stations without a plant", *unused)
+        study.report.not_needed(file, "Stations without a plant, or without water", *unused)
     if not names:
         return {}
     flows_to = {}

@@ -21,7 +21,7 @@ _KNOWN = {
     r"genctr_int\w*": "Constraints by interpolation",
     r"(fuecnt|fccs|cc(me|se))\w+": "Fuel contracts",
     r"\w*gas\w*": "The gas network",
-    r"m?(hydro|therm)unit\w+": "Single units: a plant is at one bus, with its own figures",
+    r"m(hydro|therm)unit\w+": "Changes to single units",
     r"[dm](cnv|dc|mtdc)\w*": "Direct-current links",
 }
 _OF_THE_SOLVER = r"NCPL_\w+|ITAL|MXLS|MNIT|MTHR|LTHR|FOUT|BINF|TBLK|CSDN"
@@ -55,7 +55,7 @@ def tell_of_the_rest(study: Study, has_network: bool) -> None:
 
 def _tell_of_columns(study: Study, records: list[Record]) -> None:
     """Those that hold something."""
-    for record in records:
+    for record in (record for record in records if (record.layout.file, record.line) not in study.passed_over):
         layout = record.layout
         for column in [column for column in layout.places if column not in layout.asked]:
             if column not in NAME.split() and record.peek(column) not in _SAY_NOTHING:

@@ -1,6 +1,7 @@
 """Nodes: the systems, or with the network on its buses and circuits."""
 
 from collections import defaultdict
+from itertools import product
 
 import numpy as np
 
@@ -52,6 +53,13 @@ class Places:
         for row in study.records("busconnection.dat"):
             key = row.text("planttype").upper(), row.text("systemid").lower(), row.code("plantcode")
             self._plants[key] = row.code("buscode")
+        for system, (kind, stem) in product(study.systems, (("H", "hydro"), ("T", "therm"))):
+            for unit in study.records(f"{stem}unit{system.id}.dat"):
+                self._plants.setdefault((kind, system.id, unit.code("plant")), unit.code("bus"))
+                unit.layout.asked.update(unit.layout.places)
+                study.report.approximated(
+                    unit.layout.file, "A plant is whole at its first unit's bus, by its own figures"
+                )
 
     def _read_loads(self) -> None:
         study, line = self._study, self._study.line

@@ -37,6 +37,7 @@ class Study:
         self.read: dict[str, list[Record]] = {}  # by file
         self.names: dict[tuple[str, int, int], str] = {}  # by kind (H, T, R or B), system and code
         self.labels: dict[tuple[str, int, int], str] = {}  # likewise, as the files have them
+        self.passed_over: set[tuple[str, int]] = set()  # the file and line of each change that does not apply
         self.by_keyword: list[list[Record]] = []
         self.line = self._timeline()
         self.step = "me" if self.line.periods_a_year == 12 else "se"  # in the names of files

@@ -291,7 +291,8 @@ FIXED_NETWORK = {
 }
 COMMA_NETWORK = {
     "dbus.dat": "!Code,Name,System,Area\n1,Presa,1,0\n2,Villa,1,0\n",
-    "busconnection.dat": "!SystemId,BusCode,PlantType,PlantCode\nzn,1,H,1\nzn,1,H,2\nzn,2,T,1\n",
+    "busconnection.dat": "!SystemId,BusCode,PlantType,PlantCode\nzn,1,H,1\nzn,1,H,2\n",
+    "thermunitzn.dat": "!Code,Name,Plant,Bus\n5,G1,1,2\n6,G2,1,1\n",
     "dcirc.dat": "!Code,Name,BusFromCode,BusToCode,Existing,Resistance,Reactance,Rating\n"
     "1,Troncal,1,2,1,1.25,12.5,99\n",
     "mcirc.dat": "!Day,Month,Year,Code,Existing,Rating\n1,6,2031,1,0,10\n",
