@@ -1,8 +1,11 @@
 """What is wrong with a user's input, and where."""
 
-from collections.abc import Iterable, Sequence
+from bisect import bisect
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+
+_NEIGHBOURS = 50
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,19 @@ class InputError(ValueError):
 def suggest(name: str, valid: Iterable[str]) -> str:
     """The end of a message: the valid name nearest to `name`, or a few valid names if none is near."""
     by_folded = {option.casefold(): option for option in valid}
-    if near := get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.5):
+    if near := get_close_matches(name.casefold(), _candidates(name.casefold(), by_folded), n=1, cutoff=0.5):
         return f"; did you mean {by_folded[near[0]]!r}?"
     options = list(by_folded.values())
     return f"; expected one of {', '.join(options[:12])}{', ...' * (len(options) > 12)}" if options else ""
+
+
+def _candidates(name: str, valid: Collection[str]) -> Collection[str]:
+    """Comparing is slow, so of very many names only those that begin or end most like it are compared."""
+    if len(valid) <= 4 * _NEIGHBOURS:
+        return valid
+    found = []
+    for direction in (1, -1):
+        ordered = sorted(option[::direction] for option in valid)
+        at = bisect(ordered, name[::direction])
+        found += [option[::direction] for option in ordered[max(at - _NEIGHBOURS, 0) : at + _NEIGHBOURS]]
+    return found

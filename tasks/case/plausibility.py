@@ -50,15 +50,15 @@ def check_inflows_against_turbines(case: Case, text: TextTables) -> Iterator[Fau
     served = case.rows_of("hydro", "station")
     fed = {target for plant in plants for target in rivers.routes(plant)}
     for table in _INFLOW_TABLES:
-        for station in case.names(table):
-            flows = case.tables[table].loc[:, station].dropna()
-            for row in flows.index[flows.isin(_GAP_MARKS)][:1]:
+        frame, stations = case.tables[table], case.names(table)
+        for station, flows in zip(stations, frame.loc[:, stations].to_numpy(float).T, strict=True):
+            for row in frame.index.to_numpy()[np.isin(flows, _GAP_MARKS)][:1]:
                 message = "this looks like a mark for a missing value, but it counts as a flow; leave such cells blank"
                 yield text.fault(table, message, row, station, warning=True)
             own = served.get(station, [])
-            if not len(flows) or not (most := float(turbines[own].sum())):
+            if np.isnan(flows).all() or not (most := float(turbines[own].sum())):
                 continue
-            mean, names = float(flows.mean()), " and ".join(plants[at].name for at in own[:3])
+            mean, names = float(np.nanmean(flows)), " and ".join(plants[at].name for at in own[:3])
             is_alone = not any(plants[at].name in fed for at in own) and table == "inflows"
             if mean > _INFLOW_OVER_TURBINES * most or (is_alone and most > _TURBINES_OVER_INFLOW * mean > 0):
                 message = f"its mean is {mean:,.6g}, and the turbines of {names} take {most:,.6g}; are both in m³/s?"

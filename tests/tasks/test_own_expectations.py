@@ -1,10 +1,14 @@
 """A case's own expectations, and the Data Docs."""
 
+import re
+from dataclasses import replace
+
 import pytest
 
+from cauce.config.example import EXAMPLE
 from cauce.config.faults import InputError
 from cauce.tasks.case.data_docs import TableSuites, data_docs
-from cauce.tasks.case.files import read_files
+from cauce.tasks.case.files import File, read_files
 from cauce.tasks.case.suites import Suites
 from cauce.tasks.case.validation import validate_files
 from cauce.tasks.cluster.sealed import Sealed
@@ -12,7 +16,7 @@ from cauce.tasks.docs_steps import check_docs_folder, write_data_docs
 from cauce.tasks.store.cache import solve_key
 from cauce.tasks.store.request import Request
 from cauce.tasks.store.run_folder import RunFolder
-from tests.cases import LAKE, LAKE_SETTINGS, toml, write_case
+from tests.cases import LAKE, LAKE_SETTINGS, ROOT, toml, write_case
 from tests.tasks.test_validation import assert_errors, faults_of
 
 HEADER = "table;column;expectation;min_value;max_value;value_set;arguments;where;warning;note\n"
@@ -131,3 +135,11 @@ def test_data_docs_show_the_faults_as_text_and_replace_only_themselves(faulty, t
     assert "validations/links/" in (folder / "index.html").read_text(encoding="utf-8")
     with pytest.raises(InputError, match="new or empty folder"):
         check_docs_folder(tmp_path / "faulty")
+
+
+def test_the_manual_s_examples_hold_for_the_bundled_case():
+    history, expectations = re.findall(r"```csv\n(.*?)```", (ROOT / "docs" / "files.md").read_text("utf-8"), re.DOTALL)
+    files, more = read_files(EXAMPLE), {"expectations.csv": expectations, "known_inflows_Alto.csv": history}
+    valid = validate_files(replace(files, tables=(*files.tables, *(File(name, more[name].encode()) for name in more))))
+    assert not valid.warnings
+    assert valid.case.tables["known_inflows"]["Alto"].tolist()[::11] == [61.2, 80.4]

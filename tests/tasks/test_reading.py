@@ -6,7 +6,7 @@ import unicodedata
 import pytest
 
 from cauce.config.cells import parse_table
-from cauce.config.faults import InputError
+from cauce.config.faults import InputError, suggest
 from cauce.config.reading_settings import Reading
 from cauce.config.schema import TABLES
 from cauce.tasks.case.files import CaseFiles, File, read_files
@@ -195,6 +195,17 @@ def test_references_take_the_spelling_of_what_they_name():
     assert text.fault("thermal", "", 2, "node").value == "SÃO  PAULO"
 
 
+def test_the_nearest_of_very_many_names():
+    names = [f"{river} {number}" for river in ("Alto", "Claro", "Negro") for number in range(500)]
+    assert [suggest(name, names) for name in ("Klaro 317", "Claro 317x")] == ["; did you mean 'Claro 317'?"] * 2
+
+
+def test_a_label_has_one_spelling():
+    text = read(nodes="name,system\nA,Norte\nB,NORTE\nC,Sur", profiles="scenario,w\ndry,1\nDry ,1")
+    assert values(text, "nodes", "system") == ["Norte", "Norte", "Sur"]
+    assert values(text, "profiles", "scenario") == ["dry", "dry"]
+
+
 def test_a_plant_named_na_is_a_plant():
     text = read(hydro="name,turbine_to,area_km2\nNA,,\nH,NA,")
     assert (values(text, "hydro", "turbine_to")[1], text.faults) == ("NA", [])
@@ -253,6 +264,12 @@ def test_warnings(thermal, message):
     (fault,) = read(thermal=thermal).faults
     assert fault.warning
     assert message in fault.message
+
+
+def test_remarks_beside_a_series_and_units_that_are_not_the_column_s():
+    text = read(demand="year,A,Observaciones\n-,kW,\n2027,5,revisado")
+    assert text.frames["demand"].fillna("").to_numpy().tolist() == [["", "kW"], ["2027", "5"]]
+    assert [(fault.column, fault.warning) for fault in text.faults] == [("Observaciones", True)]
 
 
 def test_settings_as_notepad_and_word_save_them():

@@ -16,6 +16,7 @@ from .grid import TITLE_ROWS, Grid, refuse_above, tidy
 _SEPARATORS = ("\t", ";", ",")  # of two that fit alike, the first is the less likely to be within a cell
 _NO_SEPARATOR = "\x1f"  # a control character, so that no text has it
 _HINT = re.compile(r'"?sep=([,;\t])"?[,;\t]* *(?=\n|$)', re.IGNORECASE)
+_WORDS = re.compile(r"[^0-9,;\t][^,;\t]{0,99}")
 _CONTROL = re.compile("[\x00-\x08\x0b\x0e-\x1f]")
 _TOP = re.compile(rf"(?:[\s,;]*+[^\n]*+){{0,{2 * TITLE_ROWS}}}")
 _TOP_CHARACTERS = 1_000_000
@@ -80,4 +81,4 @@ def _separator(text: str, words: Collection[str]) -> str:
 
 
 def _known(row: list[str], words: Collection[str]) -> int:
-    return sum(plain(cell) in words for cell in row if len(cell) < 100 and not re.search("[,;\t]", cell.strip()))
+    return sum(plain(cell) in words for cell in map(str.strip, row) if _WORDS.fullmatch(cell))

@@ -12,6 +12,7 @@ from ....config.spelling import plain
 from .grid import SHEET, TITLE_ROWS, Grid
 from .numbers import read_number
 
+_REMARKS = re.compile(r"(?:note|nota|remark|comment|comentario|source|fuente|fonte)s?|obs(?:ervac.*)?")
 _OTHER_NAMES = {
     "year": ("ano", "anio"),
     "period": ("periodo", "month", "mes", "week", "semana"),
@@ -64,7 +65,7 @@ def lay_out(table: Table, grid: Grid, header: int | None = None) -> Layout:
             name = None
         if (name or heading) in layout.positions:
             layout.faults.append(_at_heading(layout, at, "this column appears twice"))
-        elif name or (heading and table.series):
+        elif name or (heading and table.series and not _holds_remarks(layout, at, heading)):
             layout.positions[name or heading] = at
         elif heading:
             message = "unknown column, which is not read" + suggest(heading, (column.name for column in table.columns))
@@ -79,6 +80,12 @@ def _at_heading(layout: Layout, at: int, message: str, warning: bool = False) ->
     grid, row = layout.grid, layout.header
     heading = str(grid.rows[row][at]) if at < len(grid.rows[row]) else ""
     return Fault(grid.source, message, row, heading or None, None, warning, grid.address(row, at))
+
+
+def _holds_remarks(layout: Layout, at: int, heading: str) -> bool:
+    """In a table over time any other column is a series, which is then checked as one."""
+    cells = (cell for number in layout.rows for cell in layout.grid.rows[number][at : at + 1])
+    return bool(_REMARKS.fullmatch(plain(heading))) and not any(map(read_number, cells))
 
 
 def _filled(row: list[str]) -> int:
@@ -99,12 +106,12 @@ def _find_header(table: Table, grid: Grid, words: Mapping[str, str]) -> int:
 
 
 def _holds_units(layout: Layout, row: list[str]) -> bool:
+    """Whether the row says nothing but each column's own unit. Any other unit is left to fail as a number."""
     columns = {at: layout.table.find(name) or layout.table.series for name, at in layout.positions.items()}
     said = [(plain(row[at]), plain(column.unit)) for at, column in columns.items() if column and at < len(row)]
-    numbers = any(read_number(cell) for cell in row)
     # Money is in the case's own currency: USD/MWh stands for money/MWh.
     fits = [word.endswith(unit.split("money")[-1]) if "money" in unit else word == unit for word, unit in said if word]
-    return bool(fits) and all(fits) and not numbers
+    return all(fits) and not any(map(read_number, row)) and (bool(fits) or not any(map(plain, row)))
 
 
 def _rows_above(layout: Layout) -> Iterator[Fault]:

@@ -11,11 +11,16 @@ from ....config.spelling import Spellings, folded, plain
 from ..tables import TextTables
 from .spellings import MISSING
 
+# Columns that group rows by a word of the user's, which no table declares. Its first spelling holds for the case.
+_LABELS = ("scenario", "system", "area", "day", "chain", "group", "curve", "technology")
+
 
 def match_references(text: TextTables, schema: Mapping[str, Table], others: Mapping[str, Sequence[str]] = {}) -> None:
     """`others` are names that no table holds, by what `Column.mentions` calls them."""
     matcher = _Matcher(text, schema, others)
-    tables = [schema[name] for name in text.frames if name in schema]
+    tables = [table for name, table in schema.items() if name in text.frames]
+    for table in tables:
+        matcher.match_labels(table)
     # Names first: a project is spelled as its asset, and only then a rule as its projects.
     for table in tables:
         matcher.match_series(table)
@@ -34,6 +39,7 @@ def match_references(text: TextTables, schema: Mapping[str, Table], others: Mapp
 class _Matcher:
     def __init__(self, text: TextTables, schema: Mapping[str, Table], others: Mapping[str, Sequence[str]]) -> None:
         self._text, self._schema, self._others = text, schema, others
+        self._labels: dict[str, dict[str, str]] = {name: {} for name in _LABELS}
         self.spellings = cache(lambda *targets: Spellings(name for at in targets for name in self._names(at)))
 
     def _names(self, target: str) -> Iterable[str]:
@@ -54,6 +60,12 @@ class _Matcher:
         kind = table.series and table.series.name
         tables = (other for other in self._schema.values() if other.name in self._text.frames)
         return [other for other in tables if other.series and other.series.name == kind]
+
+    def match_labels(self, table: Table) -> None:
+        for column in table.columns:
+            if column.name in _LABELS and column.kind == "text" and not _targets(column):
+                first = self._labels[column.name]
+                self._rewrite(table.name, column.name, lambda cell, first=first: first.setdefault(folded(cell), cell))
 
     def match_series(self, table: Table) -> None:
         if not table.series:

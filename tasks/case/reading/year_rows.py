@@ -39,7 +39,9 @@ def header_of_year_rows(table: Table, grid: Grid, is_named: bool = False) -> int
             return None
         months = {month_of(cell) for cell in row} - {None}
         numbered = (is_named or table.name == "inflows") and "year" in keys
-        if len(months) == 12 or (numbered and len({_period_of(cell) for cell in row} - {None}) >= 12):
+        if len(months) >= (2 if is_named else 12) or (
+            numbered and len({_period_of(cell) for cell in row} - {None}) >= 12
+        ):
             return number
     return None
 
