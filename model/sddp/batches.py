@@ -73,7 +73,7 @@ def is_small_tree(problem: OperationProblem) -> bool:
 
 def covers_every_outcome(problem: OperationProblem, scenarios: int) -> bool:
     """Then the scenarios' mean cost is exact."""
-    return is_small_tree(problem) and np.count_nonzero(problem.tree.leaf_chances()) <= scenarios
+    return is_small_tree(problem) and int(np.count_nonzero(problem.tree.leaf_chances())) <= scenarios
 
 
 def sampled_leaves(tree: Tree, count: int) -> tuple[np.ndarray, np.ndarray]:

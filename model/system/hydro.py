@@ -92,7 +92,7 @@ def _moves_within_a_stage(stage: Stage, row: int, plant: Any, lake: Reservoir, p
     if plant.uncontrolled_spill or not runs_of(stage.case, stage.index):
         return False
     turbines = stage.case.values("hydro", "max_turbine_m3s")[stage.index, :, row] @ np.array(stage.hours)
-    return pumps or lake.high - lake.low < HM3_PER_M3S_HOUR * turbines
+    return pumps or lake.high - lake.low < HM3_PER_M3S_HOUR * float(turbines)
 
 
 def _energy_rates(stage: Stage) -> dict[str, float]:

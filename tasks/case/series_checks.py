@@ -117,7 +117,8 @@ def _problem(case: Case, text: TextTables, table: str, name: str, use: tuple[flo
     if (frame.loc[:, typed].isna() & cells.loc[frame.index, typed].notna()).any(axis=None):
         return None  # a cell that cannot be read would seem a gap
     span = f"at least {low:g}" + f" and at most {high:g}" * bool(np.isfinite(high))
-    if len(wrong := frame.index[(frame[name] < low) | (frame[name] > high)]):
+    given = frame[name].to_numpy(float)
+    if len(wrong := frame.index.to_numpy()[(given < low) | (given > high)]):
         more = f" ({len(wrong)} rows are not)" * (len(wrong) > 1)
         return text.fault(table, f"expected {span}, for {what}{more}", int(wrong[0]), name)
     growth = [row for row in case.rows("growth") if row.series == name]

@@ -27,6 +27,8 @@ GRID = {
     "projects": "name,investment_millions,life_years,mandatory,earliest_year\nTie2,12,10,yes,2031\nSun,36,10,yes,2031",
     "changes": "table,name,column,value,from_date\nthermal,Gas,capacity_mw,80,2031-01-01",
 }
+# They need tables that these cases lack: see test_accounts.py and test_networks.py.
+TESTED_APART = ("asset_payments", "market_settlements", "area_exchanges", "fuel_node_prices", "pipeline_congestion")
 
 
 @pytest.fixture(scope="module")
@@ -279,7 +281,7 @@ def test_the_folder_the_latest_schema_and_the_reader_agree(out, grid, varied):
             query = f"select * exclude (run_id) from {name} order by all"
             expected = [pytest.approx(row, abs=1e-4) for row in map(_plain, kept.rows(query))]
             found = connection.execute(query.replace("from ", "from latest.")).fetchall()
-            assert expected or name in ("asset_payments", "market_settlements"), name  # see test_accounts.py
+            assert expected or name in TESTED_APART, name
             assert [_plain(row) for row in found] == expected, name
 
 
