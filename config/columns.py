@@ -25,7 +25,7 @@ class Column:
     at_most: str | None = None  # another column that this one may never exceed
     varies_by: Literal["block", "stage"] | None = None  # the finest step at which `changes` may set it
     is_list: bool = False  # items split by `|`, which the cross-table checks look at
-    # Without `refers_to`: the tables, or `table.column`, whose names it may hold. The reader then matches letter case
+    # Beside `refers_to`: the tables, or `table.column`, whose names it may hold. The reader then matches letter case
     # and spaces, and it is for a cross-table check to refuse what is no name.
     mentions: tuple[str, ...] = ()
 

@@ -150,4 +150,4 @@ class _Matcher:
 
 
 def _targets(column: Column) -> tuple[str, ...]:
-    return (column.refers_to,) if column.refers_to else column.mentions
+    return (column.refers_to, *column.mentions) if column.refers_to else column.mentions
