@@ -46,10 +46,10 @@ def paid(tables, discount):
 class Operated:
     """Unless told otherwise: 100 MW of demand, gas for all of it at 10, and deficit at 1000."""
 
-    def __init__(self, stages=1, start="2030-01-01", plan=None, solver="auto", rate=0, **tables):
+    def __init__(self, stages=1, start="2030-01-01", plan=None, solver="auto", rate=0, settings="", **tables):
         usual = {"demand": "A\n100", "thermal": rows(plant("Gas", 100, 10)), "deficit": "depth_pu,cost_per_mwh\n1,1000"}
         horizon = f"stage_hours = 1000\ndiscount_rate = {rate}"
-        rest = f'[inflows]\nmodel = "independent"\n[operation]\nsolver = "{solver}"'
+        rest = f'[inflows]\nmodel = "independent"\n[operation]\nsolver = "{solver}"\n{settings}'
         given = {name: table for name, table in (usual | tables).items() if table is not None}
         self.study = Study(make_case(toml(stages, start=start, horizon=horizon, rest=rest), **given))
         outcome = self.study.operate(None if plan is None else np.array(plan, float).reshape(-1, 1))
