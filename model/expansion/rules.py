@@ -14,6 +14,7 @@ from ...config.entries import entry_periods
 from ...config.schema import ASSET_TABLES
 from ...config.service import removers, service_of
 from .costs import project_costs
+from .twins import twin_circuits
 
 _TOLERANCE = 1e-6  # of a row's largest coefficient, as the solvers' own
 # One row: the year that it speaks of, if any; its constant; its slopes in the plan; its lower and upper limit.
@@ -48,13 +49,15 @@ class Rule:
 
 
 def rules_of(case: Case) -> tuple[Rule, ...]:
-    """Beside the user's: an asset can leave service only once."""
+    """Beside the user's: an asset can leave service only once, and identical circuits enter in order."""
     listed = [(rule.name, rule.kind, [*_ROWS[rule.kind](case, rule)]) for rule in case.rows("project_rules")]
     implied = [
         (f"one end for {asset}", "exclusive", [(None, 0.0, _at_end(case, projects), -np.inf, 1.0)])
         for asset, projects in removers(case).items()
         if len(projects) > 1
     ]
+    for twins in twin_circuits(case):
+        implied.append((f"order of {case.names('projects')[twins[0]]}", "order", [*_in_order(case, twins)]))
     rules = []
     for name, kind, rows in listed + implied:
         if rows:
@@ -100,7 +103,11 @@ def _associated(case: Case, rule: Any) -> Iterator[Row]:
 
 
 def _precedence(case: Case, rule: Any) -> Iterator[Row]:
-    for pair in itertools.pairwise(_members(case, rule)):
+    return _in_order(case, _members(case, rule))
+
+
+def _in_order(case: Case, projects: list[int]) -> Iterator[Row]:
+    for pair in itertools.pairwise(projects):
         for period, year in enumerate(entry_periods(case).years.tolist()):
             slopes = _blank(case)
             slopes[period, [*pair]] = (1.0, -1.0)

@@ -150,6 +150,8 @@ def _add_generator(work: _Import, name: str, node: str, fuel: str | None, curve:
         draft.report.approximated("mpc.gen", "Output below zero is elastic demand", name)
     if not curve.is_convex:
         draft.report.approximated("mpc.gencost", "A marginal cost that falls is replaced by the convex hull's", name)
+    if not curve.is_fine:
+        draft.report.approximated("mpc.gencost", "Too bent for the most segments allowed, so it may add more", name)
     low, high, slopes = max(power[idle], 0.0), max(power[-1], 0.0), slopes[idle:]
     first = slopes[0] if len(slopes) else 0.0
     if not (constant := curve.cost[idle] - first * low) and not high:
@@ -182,6 +184,9 @@ def _add_branches(work: _Import, moved: float) -> None:
         if not (ends := _ends(work, "branch", row, number, status)):
             continue
         name, (r, x) = ends["name"], (value * BASE_MVA / megavoltamperes for value in (r, x))
+        if r and not x:
+            report.left_out("mpc.branch", "Branches with resistance alone, whose susceptance is zero", name)
+            continue
         reactance = (r * r + x * x) / x if x else 0.0
         if not 0 < rating < math.inf:
             rating = 2 * moved

@@ -8,6 +8,7 @@ from numpy.polynomial import Polynomial
 
 COST_ERROR = 5e-5  # of the least cost, from all the segments together
 _MOST_SEGMENTS = 200
+_UNUSED_SEGMENTS = 10
 _SAMPLES = 201
 
 
@@ -43,6 +44,7 @@ class Segments:
     power: np.ndarray
     cost: np.ndarray
     is_convex: bool  # whether the curve was
+    is_fine: bool  # whether it keeps within its part of the error
 
     @property
     def slopes(self) -> np.ndarray:
@@ -53,7 +55,8 @@ def segments_of(curves: list[Curve], demand: float) -> list[Segments]:
     """A chord of width w is at most bend · w² / 8 too high, and each bent curve gets an equal part of the error."""
     bent = sum(curve.bend > 0 for curve in curves)
     allowed = bent and COST_ERROR * abs(_least_cost(curves, demand)) / bent
-    return [_segments(curve, allowed) for curve in curves]
+    spare = max(demand - sum(curve.low for curve in curves), 0.0)
+    return [_segments(curve, allowed, min(curve.high, curve.low + spare)) for curve in curves]
 
 
 def _least_cost(curves: list[Curve], demand: float) -> float:
@@ -66,12 +69,13 @@ def _least_cost(curves: list[Curve], demand: float) -> float:
     return float(cost[:, 0].sum() + np.interp(demand - power[:, 0].sum(), reached, paid))
 
 
-def _segments(curve: Curve, allowed: float) -> Segments:
-    count, bend = 1, curve.bend
-    if bend:
-        needed = (curve.high - curve.low) * math.sqrt(bend / 8 / allowed) if allowed else _MOST_SEGMENTS
-        count = min(max(math.ceil(needed), 1), _MOST_SEGMENTS)
-    power = np.linspace(curve.low, curve.high, count + 1)
+def _segments(curve: Curve, allowed: float, reach: float) -> Segments:
+    """The demand cannot take the output beyond `reach`, so there a few segments will do."""
+    power, needed = np.array([curve.low, curve.high]), 0.0
+    if bend := curve.bend:
+        needed = (reach - curve.low) * math.sqrt(bend / 8 / max(allowed, 1e-30))
+        power = np.linspace(curve.low, reach, 1 + max(math.ceil(min(needed, _MOST_SEGMENTS)), 1))
+        power = np.append(power, np.linspace(reach, curve.high, 1 + _UNUSED_SEGMENTS))
     power = np.unique(
         power if curve.points is None else np.append(power, curve.points[:, 0].clip(curve.low, curve.high))
     )
@@ -89,4 +93,9 @@ def _segments(curve: Curve, allowed: float) -> Segments:
     if 0 < nearest < len(corners) - 1 and abs(corners[nearest]) < 1e-6:  # rounding must leave no sliver beside zero
         corners[nearest] = 0.0
     power = np.unique(np.append(corners, np.clip(0.0, curve.low, curve.high)))
-    return Segments(power, np.interp(power, corners, heights), bool(above.max() <= 1e-6 * np.abs(heights).max()))
+    return Segments(
+        power,
+        np.interp(power, corners, heights),
+        bool(above.max() <= 1e-6 * np.abs(heights).max()),
+        needed <= _MOST_SEGMENTS,
+    )
