@@ -1,6 +1,7 @@
 """The rows of `limits` and `reserves`, with their lists taken apart and their blanks filled in."""
 
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -71,11 +72,16 @@ def read_limit(case: Case, position: int, row: Any) -> Limit:
         hard: tuple[Side, ...] = tuple(side for side in sides if side not in first.soft)
     else:
         hard = sides if row.kind == "hard" else ()
-    batteries = case.names("batteries")
-    only_grows = all(
-        term.weight > 0 and not QUANTITIES[term.quantity].signed and term.member not in batteries for term in terms
-    )
+    only_grows = all(term.weight > 0 and not _is_signed(case, term) for term in terms)
     return Limit(row, position, terms, first, sides, hard, only_grows)
+
+
+def _is_signed(case: Case, term: Term) -> bool:
+    """Batteries, markets and pumps take power as well as give it."""
+    if term.quantity != "generation":
+        return QUANTITIES[term.quantity].signed
+    pumps = case.values("hydro", "max_pump_m3s").any(axis=(0, 1))
+    return term.member in (*case.names("batteries"), *case.names("markets"), *compress(case.names("hydro"), pumps))
 
 
 @per_case

@@ -37,7 +37,7 @@ def _level(unit: str) -> Quantity:
     return Quantity(("hydro",), unit, soft=("min",), has_price=True, has_capacity=True)
 
 
-_PLANTS = ("thermal", "hydro", "renewables", "batteries")
+_PLANTS = ("thermal", "hydro", "renewables", "batteries", "markets")
 _EXCHANGE = Quantity(GROUPS, "MWh", "MW", signed=True)
 _EMISSION = Quantity(("thermal",), "t", "t/h")
 

@@ -24,9 +24,8 @@ def choose_flow(
     forward = stage.asset_variable(row.name, f"forward flow in {label}", least, limits[0], price)
     backward = stage.asset_variable(row.name, f"reverse flow in {label}", 0.0, limits[1], price)
     both = forward + backward
-    return Line(
-        row, forward - backward, loss * both, forward - kept * backward, kept * forward - backward
-    ), price * both
+    line = Line(row, forward - backward, loss * both, forward - kept * backward, kept * forward - backward)
+    return line, price * both
 
 
 def carry_power(stage: Stage, line: Line, block: int, limits: tuple[float, float], cost: Expression = 0.0) -> None:

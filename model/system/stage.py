@@ -36,6 +36,17 @@ OWN_LIMITS = {
     "uncontrolled_spill": "the uncontrolled spillway",
     "head": "the production curve",
     "fuel_shortfall": "the fuel balance",
+    "min_up": "the least time on",
+    "min_down": "the least time off",
+    "startup_sequence": "the start-up sequence",
+    "heat": "the heat available",
+    "take_or_pay": "the energy accrued",
+    "spillway": "the spillway's capacity",
+    "flood_release": "the flood release",
+    "inflow_level": "the level for the inflow",
+    "low_level": "the low target level",
+    "high_level": "the high target level",
+    "firm_flow": "the firm flow",
     "fuel_deficit": "the demand for fuel",
     "fuel_unserved": "the demand for fuel beyond the deficit tiers",
     "fuel_surplus": "the fuel node's balance",
@@ -185,6 +196,14 @@ class Stage:
         if asset not in self._working:
             self._working[asset] = self.available(asset, [1.0] * len(self.case.scenarios))
         return self._working[asset]
+
+    def closed(self, asset: str) -> Expression:
+        """1 while a single unit is built and not out, however it is derated; and otherwise 0."""
+        if asset in self._shocks.assets:
+            return self.working(asset)
+        row = self._outages.get(asset)
+        is_out = row is not None and self.case.values("outages", "rate_pu").item(self.index, 0, row) >= 1
+        return 0.0 if is_out else self.share(asset)
 
     def demand(self, node: str, megawatts: float) -> Expression:
         """Some demand at a node, with that node's noise."""

@@ -7,6 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from ...config import rivers
 from ...config.case import Case
 from ...config.faults import Fault, suggest
+from ...config.hours.series import demand_nodes
 from ...config.schema import ASSET_TABLES, TABLES
 from ...config.service import new_assets
 from ...config.systems import spread_systems
@@ -96,17 +97,12 @@ def check_deficit(case: Case, text: TextTables) -> Iterator[Fault]:
     tiers = case.rows("deficit")
     if "deficit" in text.unreadable or any(tier.depth_pu is None for tier in tiers):
         return
-    nodes, systems = case.rows("nodes"), spread_systems(case)
-    short = [
-        name
-        for name in case.names("demand")
-        if any(
-            sum(tier.depth_pu for tier in tiers if tier.node in (None, node)) < 1 - 1e-9
-            for node in (
-                [nodes[at].name for at in systems[name] if nodes[at].demand_share] if name in systems else [name]
-            )
-        )
-    ]
+    nodes, demands = case.rows("nodes"), demand_nodes(case)
+    covered = {node.name: sum(tier.depth_pu for tier in tiers if tier.node in (None, node.name)) for node in nodes}
+    for system, rows in spread_systems(case).items():
+        loaded = [nodes[row] for row in rows if nodes[row].demand_share] or [nodes[rows[0]]]
+        covered[system] = min(covered[node.name] for node in loaded)
+    short = [name for name in demands if covered.get(name, 1) < 1 - 1e-9]
     if short:
         message = (
             f"the tiers do not cover all the demand of {', '.join(short)}; "

@@ -7,6 +7,7 @@ import numpy as np
 from ...config.case import Case
 from ...config.cells import split_list
 from ...config.faults import Fault
+from ...config.hours.series import demand_nodes
 from ...config.quantities import GROUPS, QUANTITIES
 from ...config.systems import demand_shares, members, spread_systems
 from .tables import TextTables
@@ -15,7 +16,7 @@ from .value_checks import where_wrong
 
 
 def check_groups(case: Case, text: TextTables) -> Iterator[Fault]:
-    nodes, demands = case.rows("nodes"), case.names("demand")
+    nodes, demands = case.rows("nodes"), demand_nodes(case)
     systems, areas = members(case, "system"), members(case, "area")
     for system, rows in systems.items():
         is_only_node = [nodes[row].name for row in rows] == [system]
@@ -51,6 +52,10 @@ def check_circuits(case: Case, text: TextTables) -> Iterator[Fault]:
     circuits, links = set(case.names("circuits")), set(case.names("links"))
     for circuit in (circuit for circuit in case.rows("circuits") if circuit.name in links):
         yield text.fault("circuits", "a link has this name too, and both go in one result table", circuit.Index, "name")
+    for outage in case.rows("outages"):
+        if outage.name in circuits and outage.units not in (None, 1):
+            message = "expected 1: a circuit is out whole. Give each parallel circuit a row of its own"
+            yield text.fault("outages", message, outage.Index, "units")
     for project in case.rows("projects"):
         if project.name not in circuits and project.replaces not in circuits:
             continue

@@ -27,20 +27,15 @@ def add_circuits(stage: Stage) -> None:
         circuits, flows = [], []
         for at, row in enumerate(stage.case.rows("circuits")):
             limits = forward[at][block], reverse[at][block]
-            circuits.append(_Circuit(row, reactance[at][block], limits, _closed(stage, row) if any(limits) else 0.0))
+            circuits.append(_Circuit(row, reactance[at][block], limits, stage.closed(row.name) if any(limits) else 0.0))
             flows.append(flow := stage.asset_variable(row.name, f"flow in {label}", -limits[1], limits[0]))
             lost = add_loss(stage, row.name, block, flow, resistance[at][block], max(limits))
             carry_power(stage, Line(row, flow, lost, flow + lost / 2, flow - lost / 2), block, limits)
         _add_second_law(stage, label, circuits, flows)
 
 
-def _closed(stage: Stage, row: Any) -> Expression:
-    share = stage.share(row.name)
-    return float(share > 0) if isinstance(share, float) else share
-
-
 def _add_second_law(stage: Stage, label: str, circuits: list[_Circuit], flows: list[Expression]) -> None:
-    """Where service depends on the plan: |angle across it - reactance · flow| <= M · (1 - in service)."""
+    """Where service depends on the plan or on chance: |angle across it - reactance · flow| <= M · (1 - in service)."""
     nodes = {name: at for at, name in enumerate(stage.case.names("nodes"))}
     topology = topology_of(len(nodes), tuple(_branch(nodes, circuit) for circuit in circuits))
 

@@ -75,7 +75,7 @@ def _add_offtakes(stage: Stage, supply: Rates, bought: Rates) -> None:
             burnt, parts = sum(stage.piped[plant, fuel, block]), []
             for at in own:
                 node, most = rows[at].fuel_node, limits[at][block]
-                upper = None if math.isnan(most) else most and most * stage.share(plant)
+                upper = None if math.isnan(most) else most and most * stage.working(plant)
                 parts.append(stage.variable(f"{plant} offtake at {node} in {label}", 0.0, upper))
                 supply[node, block].append(-parts[-1])
                 keys = {"block": label, "plant": plant, "fuel_node": node, "fuel": fuel}
