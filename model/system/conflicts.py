@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...config.case import Case
+from ...config.fuel_network import only_piped
 from ...config.limits import limits_of
 from ...config.regimes import regime_cases
 from ..lp.algebra import pyo
@@ -38,7 +39,8 @@ def find_conflicts(case: Case) -> Iterator[Conflict]:
 def _conflicts(case: Case) -> Iterator[Conflict]:
     """Each stage, with its inputs left free, misses its hard limits as little as it can. Yearly totals carry on."""
     hard = {limit.row.name: limit for limit in limits_of(case) if limit.hard}
-    if not hard and not np.isnan(case.values("fuels", "price_per_unit")).any():
+    bought = np.array([fuel not in only_piped(case) for fuel in case.names("fuels")], dtype=bool)
+    if not hard and not np.isnan(case.values("fuels", "price_per_unit")[..., bought]).any():
         return
     budgets = {budget_state(limit) for limit in hard.values() if limit.row.per == "year"}
     penalties, spans = derive_penalties(case), []

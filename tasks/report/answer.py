@@ -65,15 +65,16 @@ def _facts(subject: Subject) -> Facts:
     else:
         floor = money(row["lower_bound"])
         gap = say(f"the best cannot cost under {floor}", f"el óptimo no baja de {floor}")
-    links = plan.loc[plan["is_link"], "capacity_mw"].clip(lower=0).sum()
+    links, fuel = (plan.loc[plan[kind], "capacity_mw"].clip(lower=0).sum() for kind in ("is_link", "is_fuel"))
     new = say("of generation", "de generación") if any(plan["technology"]) else ""
-    new += say(", and {} MW of links", " y {} MW de enlaces").format(say.number(links)) * bool(links)
+    new += say(", and {} MW of lines", " y {} MW de líneas").format(say.number(links)) * bool(links)
+    new += say(", and {} MW of fuel supply", " y {} MW de combustible").format(say.number(fuel)) * bool(fuel)
     items = [
         (say("Total cost", "Costo total"), money(subject.total), total),
         (say("Gap", "Brecha"), say.percent(row["gap"], 2), gap),
         (
             say("New capacity", "Capacidad nueva"),
-            f"{say.number(plan['capacity_mw'].clip(lower=0).sum() - links)} MW",
+            f"{say.number(plan['capacity_mw'].clip(lower=0).sum() - links - fuel)} MW",
             new,
         ),
     ]

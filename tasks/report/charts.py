@@ -30,6 +30,9 @@ _TECHNOLOGIES = (
     ("Diesel", "Diésel", "#b59a7d", ()),
     ("Battery", "Batería", "#d671a8", ("batteries",)),
     ("Link", "Interconexión", GREY, ("links",)),
+    ("Circuit", "Circuito", "#5f6b78", ("circuits",)),
+    ("Pipeline", "Ducto", "#a98a5b", ("pipelines",)),
+    ("Fuel source", "Fuente de combustible", "#7d5a3c", ("fuel_source",)),
 )
 
 
@@ -53,7 +56,7 @@ class Technologies:
             known = _TECHNOLOGIES[_KNOWN[_folded(name)]] if _folded(name) in _KNOWN else None
             if known and known[2] not in self.colour.values():
                 self.colour[name] = known[2]
-                self.label[name] = language(*known[:2]) if name.capitalize() == known[0] else name
+                self.label[name] = language(*known[:2]) if name.replace("_", " ").capitalize() == known[0] else name
             else:
                 first = zlib.crc32(name.encode(errors="replace")) % len(PALETTE)
                 turn = PALETTE[first:] + PALETTE[:first]

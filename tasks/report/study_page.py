@@ -10,6 +10,7 @@ from .grounds import assumptions, convergence
 from .inflow_sections import checks, climate, correlations, droughts, fit, moments
 from .language import Language
 from .names import case_of
+from .network_section import network
 from .page import Page, Section
 from .subject import Subject
 from .system_sections import costs, deficit, expansion, generation
@@ -17,7 +18,7 @@ from .system_sections import costs, deficit, expansion, generation
 
 def study_page(run: StoredRun, say: Language) -> Page:
     subject = Subject(run, say)
-    system = (generation, storage, prices, deficit, costs)
+    system = (generation, storage, prices, network, deficit, costs)
     parts = (answer, expansion, *system, appraisal, convergence, inflows, assumptions)
     planned = run.row["flow"] == "plan"
     title = say("Expansion plan", "Plan de expansión") if planned else say("Operation study", "Estudio de operación")

@@ -62,8 +62,9 @@ class Subject:
     def plan(self) -> pd.DataFrame:
         return self.run.frame(
             """select project, year, share, plan.capacity_mw, investment_cost, coalesce(node, '') as node,
-                      coalesce(technology, '') as technology, coalesce(kind = 'link', false) as is_link,
-                      coalesce(month, 1) as month
+                      coalesce(technology, '') as technology, coalesce(month, 1) as month,
+                      coalesce(kind in ('link', 'circuit'), false) as is_link,
+                      coalesce(kind in ('pipeline', 'fuel_source'), false) as is_fuel
                from plan left join assets on asset = project order by year, month, project"""
         )
 

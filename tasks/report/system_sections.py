@@ -94,7 +94,7 @@ def generation(subject: Subject) -> Section:
         traces += _over_bars(subject, "demand_mwh", divisor, say("Demand", "Demanda"))
         title = say("Expected generation by technology", "Generación esperada por tecnología")
         blocks.append(Chart(title, traces, _stacked(subject, unit + say(" in the year", " en el año"))))
-    return Section(say("Generation", "Generación"), [*blocks, *_curtailment(subject), *_congestion(subject)])
+    return Section(say("Generation", "Generación"), [*blocks, *_curtailment(subject)])
 
 
 def _curtailment(subject: Subject) -> Iterator[Block]:
@@ -109,16 +109,6 @@ def _curtailment(subject: Subject) -> Iterator[Block]:
         cells = [(name, say.figure(a / divisor), say.figure(c / divisor), say.percent(c / a)) for name, a, c in rows]
         title = say("Renewable energy curtailed over the study", "Energía renovable vertida en todo el estudio")
         yield Table(header.split("|"), cells, title, folded=True)
-
-
-def _congestion(subject: Subject) -> Iterator[Block]:
-    say = subject.say
-    query = """select line, from_node, to_node, arg_max(year, (congested_pu, year)), max(congested_pu) as worst
-               from congestion group by all having worst > 0 order by worst desc, line limit ?"""
-    if rows := subject.run.rows(query, _MOST_ROWS):
-        header = say("Link|From|To|Worst year|Time at its limit", "Enlace|Desde|Hasta|Peor año|Tiempo en su límite")
-        cells = [(*names, say.percent(worst)) for *names, worst in rows]
-        yield Table(header.split("|"), cells, say("Congested links", "Enlaces congestionados"), 3, folded=True)
 
 
 def costs(subject: Subject) -> Section:

@@ -72,7 +72,7 @@ POWER_VIEWS = (
     ),
     view(
         "annual_capacity",
-        "Generating capacity by year and technology. Links are in `asset_years`.",
+        "Generating capacity by year and technology. Lines are in `asset_years`.",
         YEAR,
         TECHNOLOGY,
         number("capacity_mw", "MW", "In service"),
@@ -120,8 +120,8 @@ POWER_VIEWS = (
     view("node_deficit_risk", "As `deficit_risk`, by node.", NODE, YEAR, *_RISK, query=_risk("run_id, node, year")),
     view(
         "congestion",
-        "The expected use of each link, by year.",
-        text("line", "The link"),
+        "The expected use and the rent of each link and circuit, by year.",
+        text("line", "The link or circuit"),
         YEAR,
         text("from_node", "Its first end"),
         text("to_node", "Its second end"),

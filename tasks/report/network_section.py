@@ -1,0 +1,164 @@
+"""The report's pictures of the power and fuel networks, coloured by congestion."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .charts import GREY, INK, ORANGE, RED, Trace
+from .layout import lay_out
+from .page import Block, Chart, Section, Table
+from .subject import Subject
+
+_MOST_ROWS, _MOST_LABELS, _MOST_DRAWN = 200, 40, 20_000  # the last counts lines and nodes, over all the years shown
+_BANDS = ((0.0, GREY, 1.2), (0.1, "#e6b422", 2.5), (0.5, ORANGE, 3.0), (1.0, RED, 4.0))  # up to that part of the time
+_BOW = 0.09  # of a line's length, between the middles of parallel ones
+
+
+@dataclass(frozen=True)
+class _Network:
+    title: str
+    price_unit: str
+    nodes: pd.DataFrame  # node, x, y
+    prices: pd.DataFrame  # node, year, price
+    lines: pd.DataFrame  # line, year, from_node, to_node, congested_pu, rent, is_new
+
+
+def _lines(view: str) -> str:
+    return f"""
+        select line, year, from_node, to_node, congested_pu, rent, coalesce(is_project, false) as is_new
+        from {view} left join (select asset as line, year, capacity_mw from asset_years) using (line, year)
+        left join (select asset as line, is_project from assets) using (line)
+        where coalesce(capacity_mw, 1) > 0 or congested_pu > 0 or rent <> 0 order by year, line"""
+
+
+def network(subject: Subject) -> Section:
+    say, frame, currency = subject.say, subject.run.frame, subject.row["currency"]
+    power = _Network(
+        say("Power network", "Red eléctrica"),
+        f"{currency}/MWh",
+        frame("select name as node, x, y from input_nodes order by file_row"),
+        frame("select node, year, mean_per_mwh as price from nodal_prices"),
+        frame(_lines("congestion")),
+    )
+    fuel = _Network(
+        say("Fuel network", "Red de combustibles"),
+        currency + say("/unit", "/unidad"),
+        frame("select name as node, null as x, null as y from input_fuel_nodes order by file_row"),
+        frame("select fuel_node as node, year, mean_per_unit as price from fuel_node_prices"),
+        frame(_lines("pipeline_congestion")),
+    )
+    blocks = [
+        *subject.omitted("flows"),
+        *_picture(subject, power),
+        *_congested(subject, power, say("Congested lines", "Líneas congestionadas")),
+    ]
+    blocks += [
+        *_picture(subject, fuel),
+        *_congested(subject, fuel, say("Congested pipelines", "Ductos congestionados")),
+    ]
+    return Section(say("Networks", "Redes"), blocks)
+
+
+def _picture(subject: Subject, grid: _Network) -> Iterator[Block]:
+    say, lines, nodes = subject.say, grid.lines, grid.nodes
+    if lines.empty or nodes.empty:
+        return
+    ends = np.column_stack([pd.Index(nodes["node"]).get_indexer(lines[end]) for end in ("from_node", "to_node")])
+    is_given = nodes[["x", "y"]].notna().to_numpy().all()
+    places = nodes[["x", "y"]].to_numpy(float) if is_given else lay_out(len(nodes), np.unique(ends, axis=0))
+    worst = lines.groupby("year")["congested_pu"].sum().iloc[::-1].sort_values(ascending=False, kind="stable").index
+    shown = worst[: max(_MOST_DRAWN // (len(nodes) + lines["line"].nunique()), 1)].tolist()
+    choices = []
+    for year in [shown[0], *sorted(shown[1:])]:
+        own = (lines["year"] == year).to_numpy()
+        traces = _line_traces(subject, lines.loc[own], ends[own], places)
+        choices.append((str(year), [*traces, _node_trace(subject, grid, year, places)], {}))
+    hidden = {"visible": False}
+    layout = {"xaxis": hidden, "yaxis": hidden | {"scaleanchor": "x"}, "showlegend": True, "hovermode": "closest"}
+    note = say(
+        "Lines are coloured by the part of the time at their limit, and dashed if the plan built them. Nodes are shaded "
+        "by their mean price. The most congested year is shown first.",
+        "El color de una línea indica la parte del tiempo en su límite; las que construyó el plan van a trazos. El de un "
+        "nodo indica su precio medio. Se muestra primero el año más congestionado.",
+    )
+    note += say(" The picture is not a map.", " El dibujo no es un mapa.") * (not is_given)
+    height = 320 if len(nodes) < 5 else 480 if len(nodes) <= _MOST_LABELS else 720
+    if len(choices) == 1:
+        yield Chart(f"{grid.title}, {shown[0]}", choices[0][1], layout, note, height)
+    else:
+        yield Chart(grid.title, (), layout, note, height, choices)
+
+
+def _line_traces(subject: Subject, lines: pd.DataFrame, ends: np.ndarray, places: np.ndarray) -> list[Trace]:
+    say, ends = subject.say, np.sort(ends, axis=1)
+    corridor = pd.DataFrame(ends).groupby([0, 1])[0]
+    turn = (corridor.cumcount() - (corridor.transform("size") - 1) / 2).to_numpy()
+    start, end = places[ends[:, 0]], places[ends[:, 1]]
+    middle = (start + end) / 2 + _BOW * turn[:, None] * (end - start)[:, ::-1] * (1, -1)
+    points = np.stack([start, middle, end, np.full(start.shape, np.nan)], axis=1)
+    bands = np.searchsorted([most for most, _, _ in _BANDS[:-1]], lines["congested_pu"].to_numpy() - 1e-9)
+    traces = []
+    for band, (most, colour, width) in enumerate(_BANDS):
+        name = (
+            say("Never at its limit", "Nunca en su límite")
+            if not band
+            else say("Up to ", "Hasta ") + say.percent(most, 0)
+        )
+        listed = False
+        for is_new in (False, True):
+            if (own := (bands == band) & (lines["is_new"].to_numpy(bool) == is_new)).any():
+                x, y = points[own].reshape(-1, 2).T
+                style = {"color": colour, "width": width, "dash": "dash" if is_new else "solid", "shape": "spline"}
+                trace = {"type": "scatter", "mode": "lines", "x": x, "y": y, "line": style, "hoverinfo": "skip"}
+                traces.append(trace | {"name": name, "legendgroup": name, "showlegend": not listed})
+                listed = True
+    texts = [
+        f"{name}: {say.percent(part)}, {say('rent', 'renta')} {say.figure(rent)} {subject.row['currency']}"
+        for name, part, rent in zip(lines["line"], lines["congested_pu"], lines["rent"].astype(float), strict=True)
+    ]
+    return [*traces, _markers(middle, texts, {"size": 10, "opacity": 0})]
+
+
+def _node_trace(subject: Subject, grid: _Network, year: int, places: np.ndarray) -> Trace:
+    names = grid.nodes["node"].tolist()
+    prices = grid.prices.loc[grid.prices["year"] == year].set_index("node")["price"].reindex(names).to_numpy(float)
+    texts = [
+        f"{name}: {subject.say.figure(price)} {grid.price_unit}" for name, price in zip(names, prices, strict=True)
+    ]
+    size = 16 if len(names) <= _MOST_LABELS else 9 if len(names) <= 300 else 5
+    marker: Trace = {"size": size, "color": INK, "line": {"color": INK, "width": 0.8}}
+    if np.isfinite(prices).all():
+        low, high = prices.min(), max(prices.max(), prices.min() + 0.01)
+        bar = {"title": {"text": grid.price_unit}, "thickness": 10, "len": 0.7, "tickformat": ",.4~r"}
+        marker |= {
+            "color": prices,
+            "cmin": low,
+            "cmax": high,
+            "colorscale": [[0, "#e3f0fa"], [1, "#0b3c6b"]],
+            "colorbar": bar,
+        }
+    labels = {"mode": "markers+text", "text": names, "textposition": "top center", "cliponaxis": False}
+    return _markers(places, texts, marker) | (labels if len(names) <= _MOST_LABELS else {})
+
+
+def _markers(places: np.ndarray, texts: list[str], marker: Trace) -> Trace:
+    trace = {"type": "scatter", "mode": "markers", "x": places[:, 0], "y": places[:, 1], "marker": marker}
+    return trace | {"hovertext": texts, "hoverinfo": "text", "showlegend": False}
+
+
+def _congested(subject: Subject, grid: _Network, title: str) -> Iterator[Block]:
+    say = subject.say
+    full = grid.lines.loc[grid.lines["congested_pu"] > 0]
+    worst = full.sort_values(["congested_pu", "year", "line"], ascending=[False, False, True]).drop_duplicates("line")
+    if len(worst):
+        header = say(
+            "Name|From|To|Worst year|Time at its limit|Rent in that year, ",
+            "Nombre|Desde|Hasta|Peor año|Tiempo en su límite|Renta de ese año, ",
+        ).split("|")
+        header[-1] += subject.row["currency"]
+        columns = ["line", "from_node", "to_node", "year", "congested_pu", "rent"]
+        rows = worst[columns].astype({"rent": float}).head(_MOST_ROWS).itertuples(index=False)
+        cells = [(*names, say.percent(part), say.number(rent)) for *names, part, rent in rows]
+        yield Table(header, cells, title, 3, folded=len(cells) > 10)
