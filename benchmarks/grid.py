@@ -87,9 +87,10 @@ def run(label: str, tables: Tables, losses: bool, alone: float | None = None) ->
         flows = results["flows"].merge(case.tables["circuits"], left_on="line", right_on="name")
         hours = case.block_hours[flows["stage"] - 1, flows["block"].map(case.blocks.index).to_numpy(int)]
         stored, true = flows["lost_mwh"] / hours, flows["resistance_pu"] * (flows["sent_mwh"] / hours) ** 2 / 100
+        error = (stored / true - 1)[np.maximum(stored, true) > 1e-4].abs().max()
         print(
             f"Losses are {flows['lost_mwh'].sum() / results['balance']['demand_mwh'].sum():.2%} of the demand. Those "
-            f"above 100 W are off r·f² by at most {(stored / true - 1)[np.maximum(stored, true) > 1e-4].abs().max():.2%}"
+            f"above 100 W are off r·f² by at most {error:.2%}"
         )
     return training
 

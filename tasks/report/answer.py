@@ -101,7 +101,7 @@ def _what_to_build(subject: Subject) -> Iterator[Block]:
                 say.number(mw),
                 money(cost),
             )
-            for name, year, share, mw, cost, node, kind, _, month in subject.plan.itertuples(index=False)
+            for name, year, share, mw, cost, node, kind, month, *_ in subject.plan.itertuples(index=False)
         ]
         yield Table(header.split("|"), rows, say("What to build, and when", "Qué construir y cuándo"), labels=4)
         english = f"Cost is the present value of the annuities and fixed costs within the study, in {money.unit}."

@@ -78,10 +78,10 @@ def _picture(subject: Subject, grid: _Network) -> Iterator[Block]:
     hidden = {"visible": False}
     layout = {"xaxis": hidden, "yaxis": hidden | {"scaleanchor": "x"}, "showlegend": True, "hovermode": "closest"}
     note = say(
-        "Lines are coloured by the part of the time at their limit, and dashed if the plan built them. Nodes are shaded "
-        "by their mean price. The most congested year is shown first.",
-        "El color de una línea indica la parte del tiempo en su límite; las que construyó el plan van a trazos. El de un "
-        "nodo indica su precio medio. Se muestra primero el año más congestionado.",
+        "Lines are coloured by the part of the time at their limit, and dashed if the plan built them. Nodes are "
+        "shaded by their mean price. The most congested year is shown first.",
+        "El color de una línea indica la parte del tiempo en su límite; las que construyó el plan van a trazos. El de "
+        "un nodo indica su precio medio. Se muestra primero el año más congestionado.",
     )
     note += say(" The picture is not a map.", " El dibujo no es un mapa.") * (not is_given)
     height = 320 if len(nodes) < 5 else 480 if len(nodes) <= _MOST_LABELS else 720

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from cauce.model.foresight.scenarios import scenarios_of
+from cauce.model.foresight.solving import prepare, scenario_tables
 from tests.model.small import HALVES, Operated, limit, plant, rows
 
 CIRCUITS = "name,from_node,to_node,reactance_pu,capacity_mw"
@@ -60,6 +62,15 @@ def test_a_circuit_out_of_service_ties_no_angles():
 def test_a_candidate_ties_angles_only_once_built(share, cheap):
     run = triangle(projects="name,investment_millions,life_years\nAC,0,10", plan=[share])
     assert run.power("Cheap") == [cheap]
+
+
+def test_forced_outages_derate_a_circuit_or_open_it():
+    """Derated to 32 MW, 2a/3 + b/3 = 32 gives a = 6. Drawn, it is out a fifth of the time, when A gives all 90."""
+    outages = "name,rate_pu\nAC,0.2"
+    assert triangle(outages=outages).power("Cheap") == [6]
+    drawn = triangle(outages=outages, settings='[uncertainty]\noutages = "sample"')
+    assert drawn.trained == pytest.approx(1000 * (0.8 * (30 * 10 + 60 * 40) + 0.2 * 90 * 10))
+    assert set(drawn.tables["generation"].query("plant == 'Cheap'")["energy_mwh"].round()) == {30_000, 90_000}
 
 
 def test_a_systems_demand_is_spread_over_its_nodes():
@@ -146,6 +157,18 @@ def test_losses_do_not_inflate_under_a_negative_price(solver, commitment):
     assert run.column("balance", "marginal_cost_per_mwh") == [-25, -25]
     assert run.trained == pytest.approx(-25_000 * 140)
     assert run.column("relaxed_costs", "operation_cost") == [-25_000 * 140]
+
+
+def test_foresight_has_the_same_losses():
+    subsidy = "table,name,column,value,period\nthermal,Gas,cost_per_mwh,-25,2"
+    run = lossy([plant("Gas", 200, 10)], stages=2, rate=0.5, changes=subsidy)
+    problem = run.study.problem
+    tables = scenario_tables(
+        prepare(problem, "auto", 1e-9), np.zeros(problem.plan_shape), scenarios_of(run.study.case, problem)
+    )
+    assert tables["flows"]["lost_mwh"].tolist() == pytest.approx([1000 * LOST] * 2, rel=0.01)
+    assert tables["scenarios"]["operation_cost"].mean() == pytest.approx(run.cost)
+    assert tables["relaxed_costs"]["operation_cost"].mean() == pytest.approx(run.trained)
 
 
 def test_losses_hide_neither_a_surplus_nor_free_energy():

@@ -27,6 +27,10 @@ FUEL_EARNINGS = """
                unnest([-leaving_units, arriving_units]), cost / 2
         from pipeline_flows
     ) join fuel_balance using (run_id, scenario, stage, block, fuel_node)"""
+_FULL = " or ".join(
+    f"({limit} > 0 and {sent} >= {limit} * (1 - 1e-6))"
+    for limit, sent in (("limit_units", "sent_units"), ("reverse_limit_units", "-sent_units"))
+)
 
 
 def _by_block(table: str) -> str:
@@ -34,8 +38,8 @@ def _by_block(table: str) -> str:
                join (select *, year(date)::integer as year from stages where not tail) using (run_id, stage, block)"""
 
 
-def _at(limit: str, sign: str) -> str:
-    return f"({limit} > 0 and {sign}sent_units >= {limit} * (1 - 1e-6))"
+def _area_of(end: str) -> str:
+    return f"select run_id, name as {end}_node, area as {end}_area from input_nodes"
 
 
 NETWORK_VIEWS: tuple[View, ...] = (
@@ -69,7 +73,8 @@ NETWORK_VIEWS: tuple[View, ...] = (
             select run_id, line, year, sum(probability * hours * loading) / sum(probability * hours), max(loading),
                    sum(probability * lost_mwh)
             from (
-                select *, coalesce(abs(sent_mwh) / nullif(if(sent_mwh < 0, reverse_limit_mwh, limit_mwh), 0), 0) as loading
+                select *, if(sent_mwh < 0, reverse_limit_mwh, limit_mwh) as most,
+                       if(most > 0, abs(sent_mwh) / most, 0) as loading
                 from {_by_block("flows")} where limit_mwh + reverse_limit_mwh > 0
             )
             group by run_id, line, year""",
@@ -88,8 +93,8 @@ NETWORK_VIEWS: tuple[View, ...] = (
                 from (
                     select *, unnest([from_area, to_area]) as area, unnest([-leaving_mwh, arriving_mwh]) as given_mwh
                     from {weighted("flows")}
-                    join (select run_id, name as from_node, area as from_area from input_nodes) using (run_id, from_node)
-                    join (select run_id, name as to_node, area as to_area from input_nodes) using (run_id, to_node)
+                    join ({_area_of("from")}) using (run_id, from_node)
+                    join ({_area_of("to")}) using (run_id, to_node)
                     where from_area is distinct from to_area
                 )
                 where area is not null group by all
@@ -126,8 +131,7 @@ NETWORK_VIEWS: tuple[View, ...] = (
             select * from (
                 select run_id, line, year, from_node, to_node, sum(probability * greatest(sent_units, 0)),
                        sum(probability * greatest(-sent_units, 0)), sum(probability * lost_units),
-                       sum(probability * hours * ({_at("limit_units", "")} or {_at("reverse_limit_units", "-")})::integer)
-                       / sum(probability * hours)
+                       sum(probability * hours * ({_FULL})::integer) / sum(probability * hours)
                 from {_by_block("pipeline_flows")} group by run_id, line, year, from_node, to_node
             ) left join (
                 select run_id, asset as line, year, sum(probability * revenue)
