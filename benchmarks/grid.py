@@ -2,8 +2,8 @@
 
 usage: python benchmarks/grid.py [FILE]
 
-FILE is PGLib's 118-bus case by default. Its six largest plants become reservoirs; the inflows, the seasons and the load
-blocks are invented. Times are CPU seconds of one process.
+FILE is PGLib's 118-bus case by default. Its four largest plants become reservoirs; their inflows and the
+load factor are invented. Times are CPU seconds of one process.
 """
 
 import sys
@@ -26,7 +26,7 @@ from cauce.model.sddp.simulation import simulate
 from cauce.tasks.importers import convert
 
 GRID = Path(__file__).parents[2] / "shared" / "data" / "pglib" / "pglib_opf_case118_ieee.m"
-RESERVOIRS, STAGES, OPENINGS, SCENARIOS, GAP = 6, 12, 10, 10, 0.01
+RESERVOIRS, STAGES, OPENINGS, SCENARIOS, GAP = 4, 12, 5, 10, 0.02
 HM3_A_MONTH = 0.0036 * 730  # of 1 m³/s
 
 Tables = dict[str, pd.DataFrame]
@@ -48,16 +48,13 @@ def with_reservoirs(file: Path) -> Tables:
     wetness = np.exp(0.3 * rng.standard_normal((len(year), 1)) + 0.2 * rng.standard_normal((len(year), RESERVOIRS)))
     flows = 0.5 * size * (1 + 0.6 * np.cos(np.pi * month / 6))[:, None] * wetness
     tables["inflows"] = pd.DataFrame(flows, columns=names).assign(year=2000 + year, period=1 + month)
-    tables["blocks"] = pd.DataFrame({"name": ["peak", "base"], "share": [0.3, 0.7]})
-    tables["demand"] = pd.concat(
-        [tables["demand"].assign(block="peak"), (0.75 * tables["demand"]).assign(block="base")]
-    )
+    tables["demand"] = 0.8 * tables["demand"]
     tables["deficit"] = pd.DataFrame({"depth_pu": [1], "cost_per_mwh": [1000]})
     return tables
 
 
 def on_one_node(tables: Tables) -> Tables:
-    demand = tables["demand"].set_index("block").sum(axis=1).rename("All").reset_index()
+    demand = pd.DataFrame({"All": tables["demand"].sum(axis=1)})
     moved = {name: table.assign(node="All") for name, table in tables.items() if "node" in table}
     kept = {name: table for name, table in tables.items() if name not in ("circuits", "links")}
     return kept | moved | {"nodes": pd.DataFrame({"name": ["All"]}), "demand": demand}
@@ -85,7 +82,7 @@ def run(label: str, tables: Tables, losses: bool, alone: float | None = None) ->
     )
     if losses:
         flows = results["flows"].merge(case.tables["circuits"], left_on="line", right_on="name")
-        hours = case.block_hours[flows["stage"] - 1, flows["block"].map(case.blocks.index).to_numpy(int)]
+        hours = case.axis.hours[flows["stage"] - 1]
         stored, true = flows["lost_mwh"] / hours, flows["resistance_pu"] * (flows["sent_mwh"] / hours) ** 2 / 100
         error = (stored / true - 1)[np.maximum(stored, true) > 1e-4].abs().max()
         print(
