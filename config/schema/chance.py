@@ -10,7 +10,7 @@ CHANCE_TABLES = (
         "stations",
         "The stations' topology. With it, every table of inflows holds natural flows, which include those upstream.",
         (
-            name("Name of the station"),
+            Column("name", "text", "Name of the station", required=True, mentions=("inflows",)),
             Column("flows_to", "text", "The next station downstream", refers_to="stations"),
         ),
     ),

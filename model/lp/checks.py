@@ -29,4 +29,5 @@ def check_problem(problem: LinearProblem) -> None:
     check_bounds(problem.lower, problem.upper)
     if squares := problem.squares:
         check_index(np.sort(np.append(squares.above, squares.of)), problem.columns)
+        check_index(squares.above, problem.columns)
         check_finite(squares.factor, squares.innermost, squares.penalty)

@@ -33,6 +33,7 @@ class Batch:
     values_of: np.ndarray
     duals_of: np.ndarray | None = None
     pressed: bool = False  # whether the problem's squares must lie on their parabolas, and not above
+    allowance: float = 0.0  # of the objective: what their missing tangents may be worth
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,6 @@ class MixedSolution:
 class Solver(Protocol):
     def set_bounds(self, index: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None: ...
 
-    def set_costs(self, index: np.ndarray, costs: np.ndarray) -> None: ...
-
     def add_rows(self, columns: np.ndarray, coefficients: np.ndarray, lower: np.ndarray) -> None:
         """Append rows `coefficients · x[columns] >= lower`. They share the columns, or each has a row of them."""
         ...
@@ -73,6 +72,12 @@ class Solver(Protocol):
         ...
 
 
+class PlainSolver(Solver, Protocol):
+    """GLPK or HiGHS itself, which knows nothing of squares."""
+
+    def set_costs(self, index: np.ndarray, costs: np.ndarray) -> None: ...
+
+
 def solver_class(name: SolverName) -> Callable[[LinearProblem], Solver]:
     from .tangents import Tangents
 
@@ -80,7 +85,7 @@ def solver_class(name: SolverName) -> Callable[[LinearProblem], Solver]:
     return lambda problem: Tangents(plain, problem) if problem.squares else plain(problem)
 
 
-def _plain_class(name: SolverName) -> Callable[[LinearProblem], Solver]:
+def _plain_class(name: SolverName) -> Callable[[LinearProblem], PlainSolver]:
     if name == "glpk":
         from .glpk import Glpk
 

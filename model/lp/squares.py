@@ -10,13 +10,17 @@ import numpy as np
 
 # Tangents touch at points that grow by this ratio. Midway, they are ((ratio - 1) / (ratio + 1))² = 0.83% too low.
 RATIO = 1.2
-A_SIDE = 100  # tangents for each sign
-_POINTS = np.concatenate([-(RATIO ** np.arange(A_SIDE))[::-1], RATIO ** np.arange(A_SIDE)])
+_A_SIDE = 100  # tangents for each sign
+A_SQUARE = 2 * _A_SIDE
+_POINTS = np.concatenate([-(RATIO ** np.arange(_A_SIDE))[::-1], RATIO ** np.arange(_A_SIDE)])
 
 
 @dataclass(frozen=True)
 class Squares:
-    """x[above] >= factor · x[of]², with x[above] >= 0 left to its own bound. Tangent k of square i is i · 200 + k."""
+    """x[above] >= factor · x[of]², with x[above] >= 0 left to its own bound. The columns `above` rise.
+
+    Tangent k of square i has the number i · A_SQUARE + k.
+    """
 
     above: np.ndarray
     of: np.ndarray
@@ -32,17 +36,20 @@ class Squares:
         factor, penalty = self.factor * of**2 / above, self.penalty * above / money
         return Squares(self.above, self.of, factor, self.innermost / of, penalty)
 
-    def nearest(self, values: np.ndarray) -> np.ndarray:
-        """The tangent that is highest at each value of x[of]."""
+    def floors(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The tangent that is highest at each value of x[of], and its height there."""
         size = np.maximum(np.abs(values) / self.innermost, 1.0) * (2 / (1 + RATIO))
-        steps = np.minimum(np.ceil(np.log(size) / np.log(RATIO)), A_SIDE - 1).astype(int)
-        return 2 * A_SIDE * np.arange(len(self)) + np.where(values < 0, A_SIDE - 1 - steps, A_SIDE + steps)
+        steps = np.minimum(np.ceil(np.log(size) / np.log(RATIO)), _A_SIDE - 1).astype(int)
+        number = np.where(values < 0, _A_SIDE - 1 - steps, _A_SIDE + steps)
+        point = self.innermost * _POINTS[number]
+        return A_SQUARE * np.arange(len(self)) + number, self.factor * point * (2 * values - point)
 
-    def lines(self, tangents: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each tangent's square, its slope and its value at zero."""
-        square, number = np.divmod(tangents, 2 * A_SIDE)
+    def rows(self, tangents: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each tangent's two columns, their coefficients, and its lower bound."""
+        square, number = np.divmod(tangents, A_SQUARE)
         point, factor = self.innermost[square] * _POINTS[number], self.factor[square]
-        return square, 2 * factor * point, -factor * point**2
+        columns = np.column_stack([self.above[square], self.of[square]])
+        return columns, np.column_stack([np.ones(len(point)), -2 * factor * point]), -factor * point**2
 
 
 def joined(parts: Sequence[tuple[Squares | None, int, float]]) -> Squares | None:

@@ -88,7 +88,9 @@ class WarmProblem:
         if batch.duals_of is not None:
             check_index(batch.duals_of, columns)
         unit = self._unit[index]
-        scaled = Batch(index, batch.lower / unit, batch.upper / unit, batch.values_of, batch.duals_of, batch.pressed)
+        scaled = Batch(index, batch.lower / unit, batch.upper / unit, batch.values_of, batch.duals_of)
+        if self._problem.squares:
+            scaled = replace(scaled, pressed=batch.pressed, allowance=batch.allowance / self._money)
         if costs is None:
             found = self._solver.solve(scaled)
             if not np.isfinite(found.objective.sum()):

@@ -20,6 +20,7 @@ from .risk import RiskMeasure
 from .tree import Tree
 
 _GLPK_ROWS = 300  # `auto` gives larger stages to HiGHS
+_GLPK_GRID_ROWS = 2000
 _SINGLE_PRECISION_GAP = 2e-5  # for each stage: some hundred times what single precision can lose in one
 
 
@@ -97,6 +98,8 @@ def build_problem(case: Case, inflows: InflowProcess, gap: float) -> OperationPr
         priced = {id(stage): _with_future(stage, factor, floors[index + 1]) for stage in own}
         own[:] = [priced[id(stage)] for stage in own]
     rows = max(len(stage.problem.lower) - stage.problem.columns for own in variants for stage in own)
+    # On a grid's sparse rows GLPK was faster at every size measured, so up to that size they do not count.
+    rows -= min(len(case.rows("circuits")) * len(case.blocks), _GLPK_GRID_ROWS)
     differ = [any(np.ptp(stage.levels, axis=0).any() for stage in own) for own in variants]
     return OperationProblem(
         variants=tuple(map(tuple, variants)),

@@ -16,6 +16,7 @@ ROUNDING = 1e-10  # of a value: a smaller difference is noise
 _CHUNK = 16  # problems solved between two checks of the planes
 _SPARE_CUTS = 4  # at least, and one for each state: cuts that stay in the LP from one chunk to the next
 _MOST_ROUNDS = 500  # an answer with cuts missing is still feasible, and its plane still valid
+_LOSS_ALLOWANCE = 0.5  # of the tolerance: what the losses' missing tangents may be worth, except in the simulation
 _LEAST_PENALTY = 0.01  # of its reference: with none at all, a reduced slack could take any value
 
 # "enforced" is "everything", with integers enforced and penalties reduced, as in the simulation.
@@ -204,7 +205,9 @@ class StageSolver:
         for left in reversed(range(_MOST_ROUNDS)):
             lags = chunk.lags[pending]
             batch = self._batch(chunk.lower[pending], chunk.upper[pending], lags, chunk.values_of, chunk.duals_of)
-            batch = replace(batch, pressed=True) if chunk.enforced else batch
+            if self._stage.problem.squares:
+                allowance = 0.0 if chunk.enforced else _LOSS_ALLOWANCE * self.tolerance
+                batch = replace(batch, pressed=chunk.enforced, allowance=allowance)
             try:
                 found = self.lp.solve(batch, None if costs is None else costs[pending])
             except SolveError as error:
