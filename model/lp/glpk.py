@@ -54,6 +54,7 @@ class Glpk:
         )
         self.set_bounds(np.arange(len(problem.lower)), problem.lower, problem.upper)
         self._integer = (np.flatnonzero(problem.integer) + 1).tolist()
+        self._row_arrays: tuple[Any, Any, Any, int] = None, None, None, 0
         self._warm = self._options(Method.WARM)
 
     def __del__(self) -> None:
@@ -93,9 +94,12 @@ class Glpk:
     def add_rows(self, columns: np.ndarray, coefficients: np.ndarray, lower: np.ndarray) -> None:
         lp, width = self._own(), columns.shape[-1]
         first = glp.glp_add_rows(lp, len(lower))
-        numbers, values = _c_array(columns.ravel()[:width] + 1), _c_array(np.zeros(width))
+        if columns is not self._row_arrays[0]:  # a stage's cuts come again and again with the same array
+            values = _c_array(np.zeros(width))
+            self._row_arrays = columns, _c_array(columns.ravel()[:width] + 1), values, int(values.this) + 8
+        _, numbers, values, start = self._row_arrays
         own = columns.ndim > 1 and (columns + 1).tolist()
-        start, data = int(values.this) + 8, np.ascontiguousarray(coefficients, dtype=np.double).tobytes()
+        data = np.ascontiguousarray(coefficients, dtype=np.double).tobytes()
         for row, low in enumerate(lower.tolist()):
             ctypes.memmove(start, data[8 * width * row : 8 * width * (row + 1)], 8 * width)
             for at, number in enumerate(own[row], 1) if own else ():

@@ -20,6 +20,8 @@ from .training import Training, half_width, walk
 # A path's excess is skewed to the right, the more so the fewer stages it adds up. With fewer paths, or fewer nodes on
 # them all, a t interval covers less than it claims.
 _FEWEST_PATHS, _FEWEST_NODES = 250, 24_000
+# Where a limit ends training far from the gap, a large system gets a rough estimate: so many columns solved in all.
+_ROUGH_PATHS, _ROUGH_COLUMNS = 10, 5_000_000
 _WEAK_LEAVES = 64
 _QUICK_NODES = 2000
 _TOLERANCE = (0.03, 0.15)  # of the gap, at least and at most
@@ -99,9 +101,10 @@ def order_estimate(problem: OperationProblem, plan: np.ndarray, trained: Trainin
         return EstimateOrder(pace.iterations, terms, 0)
     # The interval narrows with the square root of the paths; aim for most of the room that the gap leaves.
     needed = (2.5 * pace.spread / room) ** 2 if room > 0 else 0
-    return EstimateOrder(
-        pace.iterations, terms, _paths(problem, pace, needed), "risk" if problem.risk.weight else "gap"
-    )
+    paths = _paths(problem, pace, needed)
+    if problem.tree.has_large_stages and not worth_estimating(problem, trained, goal):
+        paths = int(min(paths, max(_ROUGH_COLUMNS / sum(problem.tree.columns), pace.paths / 3, _ROUGH_PATHS)))
+    return EstimateOrder(pace.iterations, terms, paths, "risk" if problem.risk.weight else "gap")
 
 
 def _paths(problem: OperationProblem, pace: Pace, wanted: float) -> int:

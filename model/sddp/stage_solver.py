@@ -95,6 +95,8 @@ class StageSolver:
         self._cut_width = self._lag_columns.stop + later_years * self._projects
         self._cut_columns = np.append(stage.state_columns, self._columns - 1)
         self.lp = WarmProblem(stage.problem, problem.solver, self._cut_columns)
+        # A large program that lacks a cut takes a quarter of the pivots if it is solved again at once.
+        self._chunk = 1 if problem.tree.has_large_stages else _CHUNK
         self.tolerance = 0.0  # a cut violated by less stays out of the LP
 
         # Bounds that depend on any input, and among them those that move from one solve to the next.
@@ -144,9 +146,9 @@ class StageSolver:
     def solve(self, situations: Situations, wanted: Wanted, name: Callable[[int], str]) -> Decisions:
         """`name` tells which scenario a row is, for an error."""
         parts = []
-        for start in range(0, len(situations.draws), _CHUNK):
+        for start in range(0, len(situations.draws), self._chunk):
             try:
-                parts.append(self._solve_chunk(situations[start : start + _CHUNK], wanted))
+                parts.append(self._solve_chunk(situations[start : start + self._chunk], wanted))
             except SolveError as error:
                 error.where = f"Stage {self._index + 1}, {name(start + error.position)},"
                 raise

@@ -12,6 +12,7 @@ from ..seeds import Purpose, stream
 
 _ENUMERABLE_NODES = 200_000
 _ENUMERABLE_COLUMNS = 20_000_000
+_LARGE_COLUMNS = 1000
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,11 @@ class Tree:
         """Of a path, on average."""
         year = 0 if self.again is None else len(self.openings) - self.again
         return len(self.openings) + year * self.survival / (1 - self.survival)
+
+    @cached_property
+    def has_large_stages(self) -> bool:
+        """Whether a solve takes so long that nothing is gained by doing several in one call."""
+        return max(self.columns) > _LARGE_COLUMNS
 
     def regimes(self, stage: int, openings: np.ndarray) -> np.ndarray:
         return openings // (self.openings[stage] // self.transitions[stage].shape[1])
