@@ -96,9 +96,10 @@ def check_series_values(case: Case, text: TextTables) -> Iterator[Fault]:
         table = next(table for table in PROFILES[1:] if name in case.names(table))
         place = (None, name) if TABLES[table].series else (case.row(table, name).Index, "name")
         if name not in uses:
-            near = suggest(name, [*case.names("nodes"), *spread_systems(case)])
+            places = [place for place in (*case.names("nodes"), *spread_systems(case)) if isinstance(place, str)]
+            near, misspelt = suggest(name, places), name.casefold() in map(str.casefold, places)
             message = f"nothing uses this series: it is no node's demand, no plant's profile and no driver{near}"
-            yield text.fault(table, message, *place, warning=True)
+            yield text.fault(table, message, *place, warning=not misspelt)
             continue
         assert clock is not None
         certain = name in _demands(case) or any(driver.series == name for driver in case.rows("drivers"))

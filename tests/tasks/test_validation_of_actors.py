@@ -31,12 +31,13 @@ def test_the_second_example_and_the_case_with_every_option_are_valid():
 
 
 def test_faults_of_series():
-    hourly = by_hour(A=[5] * 24, B=[1] * 23 + [None], wind=[0.5] * 23 + [50], Northe=1, peaky=[1] * 23 + [9])
+    hourly = by_hour(A=[5] * 24, B=[1] * 23 + [None], wind=[0.5] * 23 + [50], Northe=1, delta=1, peaky=[1] * 23 + [9])
     assert_faults(
         {
             "hourly None B": "at 2030-01-01 23:00; give every hour",
             "hourly 25 wind": "at most 1, for a profile",
             "hourly None Northe": "warning nothing uses this series",
+            "hourly None delta": "did you mean 'Delta'",
             "hourly 26 date": "the start of an hour",
             "hourly 27 date": "an earlier row",
             "demand None None": "'A' is also a series of hourly",
@@ -48,7 +49,7 @@ def test_faults_of_series():
             "blocks None None": "builds the blocks",
         },
         toml(step="day", horizon='blocks = "days"'),
-        nodes="name\nA\nB\nC\npeaky",
+        nodes="name\nA\nB\nC\nDelta\npeaky",
         blocks="name,share\nall,1",
         hourly=pd.concat([hourly, pd.DataFrame({"date": ["2030-01-02 00:30", "2030-01-01 00:00"], "A": 1})]),
         day_curves="hour,C\n0,1",
