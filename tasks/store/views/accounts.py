@@ -12,12 +12,14 @@ _PAID = """
         union all
         select run_id, scenario, stage, block, line, abs(sent_mwh) from flows
     ) using (run_id, scenario, stage, block, asset)"""
+_PLANTS = "select run_id, asset as plant from assets where node is not null"
 _GRADIENT = f"""
     select run_id, scenario, stage, plant, energy_mwh, energy_mwh * spot_price_per_mwh as revenue,
            energy_mwh * marginal_cost_per_mwh as worth, cost, 0 as for_capacity, 0 as for_energy
     from generation join spot_prices using (run_id, scenario, stage, block, node)
     union all
-    select run_id, scenario, stage, plant, 0, 0, 0, cost, 0, 0 from ({PLANT_COSTS})
+    select run_id, scenario, stage, plant, 0, 0, 0, cost, 0, 0
+    from ({PLANT_COSTS}) semi join ({_PLANTS}) using (run_id, plant)
     union all
     select run_id, scenario, stage, asset, 0, 0, 0, 0, for_capacity, for_energy
     from ({_PAID}) semi join (from assets where node is not null) using (run_id, asset)"""

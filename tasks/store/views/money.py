@@ -2,6 +2,7 @@
 
 from ..schema import RESULT_TABLES
 from ..tables.fields import PRESENT, Field, ResultTable, number, text, view
+from .network import FUEL_BUYERS, FUEL_EARNINGS, PIPED_FUEL_COSTS
 from .terms import LINK_ENDS, YEAR
 
 _PAID = [(table, field) for table in RESULT_TABLES.values() for field in table.fields if field.is_cost]
@@ -10,20 +11,25 @@ _PROJECT = text("project", "A project that the plan builds")
 _BUILT = "semi join (select run_id, project as {0} from plan) using (run_id, {0})"
 
 # Fuel is bought for all plants together, so each is charged the mean price of its scenario and year.
-_FUEL_BURNT = """
+_FUEL_BURNT = f"""
     select run_id, scenario, stage, plant, burnt_units * paid / sum(burnt_units) over
            (partition by run_id, scenario, year, fuel) as cost
-    from fuel_use join calendar using (run_id, stage)
+    from ({FUEL_BUYERS}) join calendar using (run_id, stage)
     join (
         select run_id, scenario, year, fuel, sum(cost) as paid
         from fuel_supply join calendar using (run_id, stage) group by all
     ) using (run_id, scenario, year, fuel)
     where burnt_units > 0"""
 _BY_PLANT = [(t, f) for t, f in _PAID if t.name != "generation" and any(other.name == "plant" for other in t.fields)]
+_FUEL_TABLES = ("fuel_use", "fuel_supply", "fuel_deliveries", "fuel_balance", "fuel_production", "pipeline_flows")
 # Without one of these, a project would seem to earn more than it does.
-VARIABLE_COSTS = ", ".join(f"'{name}'" for name in ("fuel_use", "fuel_supply", *(t.name for t, _ in _BY_PLANT)))
+VARIABLE_COSTS = ", ".join(f"'{name}'" for name in (*_FUEL_TABLES, *(t.name for t, _ in _BY_PLANT)))
 PLANT_COSTS = " union all ".join(
-    [_FUEL_BURNT, *(f'select run_id, scenario, stage, plant, "{f.name}" from "{t.name}"' for t, f in _BY_PLANT)]
+    [
+        _FUEL_BURNT,
+        PIPED_FUEL_COSTS,
+        *(f'select run_id, scenario, stage, plant, "{f.name}" from "{t.name}"' for t, f in _BY_PLANT),
+    ]
 )
 
 
@@ -102,6 +108,8 @@ MONEY_VIEWS = (
                 ) join balance using (run_id, scenario, stage, block, node)
                 union all
                 select run_id, scenario, stage, plant, 0, 0, cost from ({PLANT_COSTS}) {_BUILT.format("plant")}
+                union all
+                select run_id, scenario, stage, asset, 0, revenue, cost from ({FUEL_EARNINGS}) {_BUILT.format("asset")}
             )
             join scenarios using (run_id, scenario) join calendar using (run_id, stage)
             join (select run_id, project, min(year) as entry from plan where capacity_mw >= 0 group by all)
