@@ -103,7 +103,6 @@ def _tidy(name: str, frame: pd.DataFrame) -> pd.DataFrame:
     declared = [
         column.name
         for column in table.columns
-        if column.name in frame
-        and (column.required or not (frame[column.name].isna() | frame[column.name].eq(_cell(column.default))).all())
+        if column.name in frame and (column.required or not set(frame[column.name].dropna()) <= {_cell(column.default)})
     ]
     return frame.loc[:, declared + series]

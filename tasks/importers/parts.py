@@ -68,7 +68,7 @@ def add_stations(draft: Draft, history: pd.DataFrame, flows_to: Mapping[str, str
     """The topology that makes natural flows of the history."""
     if not any(flows_to.values()):
         return
-    means = history[list(flows_to)].mean()
+    means = {station: float(np.nanmean(history[station].to_numpy(float))) for station in flows_to}
     for station, lower in flows_to.items():
         draft.add("stations", name=station, flows_to=lower)
         if sum(means[upper] for upper, target in flows_to.items() if target == station) > means[station] + 1e-6:

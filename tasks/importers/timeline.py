@@ -29,7 +29,7 @@ class Timeline:
 
     def __init__(self, draft: Draft, source: str, blocks: int, **horizon: Any) -> None:
         try:
-            axis = build_axis(Horizon(**horizon | {"tail_stages": 0}))
+            axis = build_axis(Horizon.model_validate(horizon | {"tail_stages": 0}))
         except ValidationError as error:
             first = error.errors()[0]
             raise refuse(source, f"the horizon's {first['loc'][0]} is not valid: {first['msg']}") from None
@@ -42,7 +42,9 @@ class Timeline:
         self.blocks = [str(block + 1) for block in range(blocks)]
         self.shape = (self.stages, blocks)
         self.block_hours = np.broadcast_to(self.hours[:, None] / blocks, self.shape)
-        self.edges = build_axis(Horizon(**horizon | {"stages": len(axis) + 1, "tail_stages": 0})).dates.to_numpy()
+        self.edges = build_axis(
+            Horizon.model_validate(horizon | {"stages": len(axis) + 1, "tail_stages": 0})
+        ).dates.to_numpy()
         days = self.edges.astype("datetime64[D]")
         self._firsts, self._lasts = days.astype(str).tolist(), (days[1:] - np.timedelta64(1, "D")).astype(str).tolist()
 

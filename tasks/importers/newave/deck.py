@@ -71,7 +71,7 @@ class Deck:
                 self.report.left_out(name, f"Its last {count} lines with numbers, which follow a blank line or its end")
         return parsed
 
-    def table(self, key: str, part: str, *filled: str, needed: bool = False, **options: Any) -> pd.DataFrame:
+    def table(self, key: str, part: str, *filled: str, needed: bool = False, **options: Any) -> Any:
         """A part of a file, with no rows if there is none. Every row must have the `filled` columns."""
         frame = getattr(self.file(key, **options), part) if needed or self.name(key) else None
         if frame is None or frame.empty:
@@ -124,7 +124,7 @@ class Deck:
             tail_stages=12 * (general.num_anos_pos_estudo or 0),
         )
 
-    def monthly(self, rows: pd.DataFrame, column: str = "valor") -> np.ndarray:
+    def monthly(self, rows: Any, column: str = "valor") -> np.ndarray:
         """The sum of the rows of each stage; NaN where there is none."""
         if rows.empty:
             return np.full(self.line.stages, np.nan)
@@ -140,10 +140,10 @@ class Deck:
 
     def factors(self, part: str, **keys: Any) -> np.ndarray:
         """A part of patamar.dat, shaped (stage, block); 1 where it has no rows for these keys."""
-        rows = self.table("patamar", part) if len(self.line.blocks) > 1 else pd.DataFrame()
+        rows: Any = self.table("patamar", part) if len(self.line.blocks) > 1 else None
         for column, value in keys.items():
-            rows = rows if rows.empty else rows[rows[column] == value]
-        if rows.empty:
+            rows = None if rows is None or rows.empty else rows[rows[column] == value]
+        if rows is None or rows.empty:
             return np.ones(self.line.shape)
         blocks = [self.monthly(rows[rows["patamar"] == int(block)]) for block in self.line.blocks]
         return self.whole(np.column_stack(blocks), "patamar", " ".join([part, *map(str, keys.values())]))

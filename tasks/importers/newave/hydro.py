@@ -97,11 +97,13 @@ def initial_part(deck: Deck, plant: Plant) -> float:
     percent = plant.listed.volume_inicial_percentual
     if deck.general.calcula_volume_inicial == 0:
         groups = deck.table("ree", "rees", "codigo")["codigo"].tolist() or list(deck.nodes)
-        percent = dict(zip(groups, deck.general.volume_inicial_subsistema, strict=False)).get(plant.listed.ree)
+        percents: dict[int, Any] = dict(zip(groups, deck.general.volume_inicial_subsistema, strict=False))
+        percent = percents.get(plant.listed.ree)
         deck.report.approximated(deck.label("dger"), "Each lake starts as full as its equivalent reservoir")
-    if pd.isna(percent):
+    if percent is None or np.isnan(percent):
         deck.report.assumed(deck.label("confhd"), "With no initial storage, these start empty", plant.listed.nome_usina)
-    return 0.0 if pd.isna(percent) else min(max(percent / 100, 0.0), 1.0)
+        return 0.0
+    return min(max(percent / 100, 0.0), 1.0)
 
 
 def _lake(deck: Deck, plant: Plant) -> tuple[dict[str, float], dict[str, Any]]:

@@ -22,7 +22,7 @@ def add_inflows(deck: Deck, cascade: Cascade) -> None:
     if not general.ano_inicial_historico:
         raise refuse(deck.label("dger"), "the history's first year is blank or cannot be read")
     years = general.ano_inicial_historico + np.arange(len(record)) // 12
-    filled = record.any(axis=1)
+    filled = np.asarray(record.any(axis=1))
     whole = np.isin(years, [year for year in np.unique(years) if filled[years == year].sum() == 12])
     columns = {}
     for code, plant in cascade.plants.items():

@@ -64,9 +64,7 @@ def add_thermal(deck: Deck) -> None:
         add_outage(line, name, rate, 1)
 
 
-def _values(
-    deck: Deck, plant: Any, registry: pd.DataFrame, expansions: pd.DataFrame, scheduled: np.ndarray
-) -> dict[str, np.ndarray]:
+def _values(deck: Deck, plant: Any, registry: Any, expansions: Any, scheduled: np.ndarray) -> dict[str, np.ndarray]:
     """By expt.dat's keyword. A plant with expansions has only the power and the minimum that they give it."""
     line = deck.line
     values = {key: np.full(line.stages, float(registry[column].iloc[0])) for key, column in _REGISTRY.items()}

@@ -19,7 +19,7 @@ def compare_totals(deck: Deck, cascade: Cascade) -> None:
         energy = (case.series("demand", deck.nodes[code])[0] * case.block_hours).sum(axis=1)
         compare(f"Demand of {deck.nodes[code]}", "mean MW", mean.mean(), energy[: last + 1].mean() / MONTH_HOURS)
 
-    machines = sum(plant.machines()[1] for plant in cascade.counted.values())
+    machines = np.sum([plant.machines()[1] for plant in cascade.counted.values()], axis=0)
     turbines = case.values("hydro", "production_mw_per_m3s") * case.values("hydro", "max_turbine_m3s")
     generators = case.values("hydro", "max_output_mw")
     for when, stage in (("first", 0), ("last", last)):

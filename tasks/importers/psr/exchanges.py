@@ -37,7 +37,7 @@ def add_interconnections(study: Study) -> None:
         name = names[link.label] = names[str(link.code)] = study.draft.name(link.label, link.code)
         cells = {"capacity_mw": forward * exists, "reverse_capacity_mw": reverse * exists}
         loss = losses[int(reverse.sum() > forward.sum())]
-        study.line.add("links", name, from_node=ends[0].name, to_node=ends[1].name, **cells, loss_pu=loss)
+        study.line.add("links", name, None, from_node=ends[0].name, to_node=ends[1].name, **cells, loss_pu=loss)
     add_sums(study, "sumint", names)
 
 

@@ -30,7 +30,9 @@ def add_inflows(study: Study, plants: list[Hydro]) -> dict[str, str]:
     record, (labels, below) = _read_record(study, file), _read_topology(study)
     for name in (name for name, code in codes.items() if code and code not in record):
         study.report.left_out(file, "The inflows of plants whose station it lacks", name)
-    dry = {code for code in record if not record[code].any() and code not in below.values()}
+    dry = {
+        code for code in record if not np.nan_to_num(record[code].to_numpy(float)).any() and code not in below.values()
+    }
     names = {code: "" for code in codes.values() if code in record and code not in dry}
     for code in names:
         names[code] = study.draft.name(labels.get(code) or f"Station {code}", code, "stations")
@@ -104,7 +106,7 @@ def _choose_model(study: Study, history: pd.DataFrame, file: str) -> None:
         options.number("series", 1),
         int(options.number("inflow_year", 0)),
     )
-    years = history.notna().groupby(level="period").sum().min().min()
+    years = np.asarray(history.groupby(level="period").count()).min()
     settings = study.draft.settings["inflows"] = {"model": "par" if years >= 3 else "independent"}
     shift = year - int(line.year[0])
     if kind == _HISTORICAL and series == 1:
@@ -131,8 +133,8 @@ def _replay(study: Study, history: pd.DataFrame, file: str, shift: int) -> None:
     line, periods = study.line, study.line.periods_a_year
     count = line.stages + study.draft.settings["horizon"].get("tail_stages", 0)
     years, period = np.divmod(line.year[0] * periods + line.period[0] - 1 + np.arange(count), periods)
-    whole = history.dropna().index.get_level_values("year")
-    first, last = (whole.min(), whole.max()) if len(whole) else (0, -1)
+    whole = history.dropna().index.get_level_values("year").tolist()
+    first, last = (min(whole), max(whole)) if whole else (0, -1)
     if not first <= years[0] + shift <= last:
         raise refuse(FILE, f"the initial year of hydrology, {years[0] + shift}, is not in {file}", 17)
     sources = first + (years + shift - first) % (last - first + 1)
@@ -141,7 +143,9 @@ def _replay(study: Study, history: pd.DataFrame, file: str, shift: int) -> None:
     known = history.reindex(list(zip(sources, period + 1, strict=True)))
     if known.isna().any(axis=None):
         study.report.approximated(file, "Gaps in the series replayed take the mean of their period")
-        known = known.fillna(history.groupby(level="period").mean().reindex(period + 1).set_axis(known.index))
+        known = known.fillna(
+            pd.DataFrame(history.groupby(level="period").mean()).reindex(period + 1).set_axis(known.index)
+        )
     study.draft.add_frame("known_inflows", known.reset_index().assign(year=years))
 
 

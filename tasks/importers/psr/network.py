@@ -109,12 +109,11 @@ class Places:
             self._study.report.approximated("Network", "Loads below zero count as none", system.name)
         weights = {bus: np.maximum(weight, 0.0) for bus, weight in weights.items()}
         total = sum(weights.values(), np.zeros(self._study.line.shape))
-        if not (given := total.all(axis=1)).any():
+        if not (given := np.asarray(total.all(axis=1))).any():
             name = self._study.counted("dbf", system.id)[-1]
             raise refuse(name, f"the network is on, and no bus takes load {load or 1} of {system.name} in every block")
-        source = np.maximum.accumulate(
-            np.where(given, np.arange(len(given)), np.argmax(given))
-        )  # the nearest stage given
+        # A stage without weights takes those of the last one that has them, or else of the first.
+        source = np.maximum.accumulate(np.where(given, np.arange(len(given)), np.argmax(given)))
         return {self.buses[bus]: weight[source] / total[source] for bus, weight in weights.items() if weight.any()}
 
 

@@ -123,7 +123,7 @@ def _by_study_stage(study: Study, file: str) -> _Profiles:
     frame = pd.DataFrame(rows).set_index([1, 0, 2]).rename_axis(["scenario", "stage", "block"])
     scenarios, last, periods = (
         frame.index.unique("scenario"),
-        int(frame.index.unique("stage").max()),
+        int(max(row[0] for row in rows)),
         study.line.periods_a_year,
     )
     stages = np.arange(1, study.line.stages + 1)

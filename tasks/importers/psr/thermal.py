@@ -52,7 +52,7 @@ class Fuels:
                 study.report.assumed(self.file, text, name)
             energy = _GJ_PER_UNIT.get(unit.lower(), 1.0)
             cells = {"energy_gj_per_unit": energy, "co2_t_per_unit": fuel.number("emico2 emissionfactor")}
-            study.line.add("fuels", name, unit=unit.lstrip("=+-@") or None, price_per_unit=price, **cells)
+            study.line.add("fuels", name, None, unit=unit.lstrip("=+-@") or None, price_per_unit=price, **cells)
             rate = study.values(self._rates.get(code), "FRAT")
             add_limit(study.line, f"Supply of {name}", "fuel", [name], "block", max=np.where(rate >= 0, rate, np.nan))
             self._written[code] = name, energy

@@ -12,74 +12,29 @@ from cauce.tasks.case.validation import validate_files
 from cauce.tasks.importers import convert
 from cauce.tasks.importers.writing import write_case
 from tests.solving import operated
-from tests.tasks.importers.psr_files import FILES, GAS, HYDRO, LAKE, RIVER, THERMAL, fixed, history, options, yearly
+from tests.tasks.importers.psr_files import (
+    COMMA_NETWORK,
+    FILES,
+    FIXED_NETWORK,
+    GAS,
+    HYDRO,
+    LAKE,
+    LIMITS,
+    RENEWABLES,
+    RIVER,
+    THERMAL,
+    TWO_SYSTEMS,
+    fixed,
+    history,
+    options,
+    yearly,
+)
 from tests.tasks.importers.sources import told, values, write_files
 
 # Gas costs 2 + 4 · (9 + 1) = 42 a MWh, and demand is 93 + 84 GWh. In 2002 the lake gets 20 m³/s, worth 0.5 + 0.25 MW
 # each, and the river 10 more, worth 0.25, for 744 + 672 hours. The lake's 36 hm³ are 10,000 m³/s for an hour.
 COST = 42 * (177_000 - (20 * 0.75 + 10 * 0.25) * 1416 - 10_000 * 0.75)
 HOURS = [(month, hour) for month, days in ((1, 31), (2, 28)) for hour in range(1, 24 * days + 1)]
-TWO_SYSTEMS = {
-    "sddp.dat": options(systems="1 2"),
-    "deme02su.dat": yearly("", {(2032, 1): [1.86, 1.68], (2032, 2): [0, 0]}),
-    "interc.dat": "$version=1\n"
-    + fixed(
-        "!.Num ....Name.... FROM........ TO.......... Type Currency    CapacFT     LossFT    CapacTF     LossTF",
-        {
-            "Num": 1,
-            "Name": "N -> S",
-            "FROM": "Zona Norte",
-            "TO": "Sur",
-            "CapacFT": 1234.567,
-            "LossFT": 0.02,
-            "CapacTF": 5,
-        },
-    ).replace("\n", "\n!" + " " * 66 + "MW         pu\n", 1),
-    "minterc002.dat": "!D/MM/YYYY  .Num ....Name.... KeyWord     Blck .....Value\n"
-    "01/02/2032     1 N -> S       CapacFT        2         80\n"
-    "01/02/2032     1 N -> S       CostFT         *          3\n",
-    "csumint.dat": "! Res (...Nome...) ........LB ........UB ..coef ............ ..coef ............\n"
-    "    4 Corte               -30         60     -2 N -> S\n",
-}
-RENEWABLES = {
-    "cgndzn.dat": fixed(
-        "!Num Name........ .Bus. Tipo #Uni .PotIns ..FatOpe Stat. TechTyp",
-        {
-            "Num": 1,
-            "Name": "Viento",
-            "Bus": 2,
-            "Tipo": 1,
-            "Uni": 1,
-            "PotIns": 40,
-            "FatOpe": 0.5,
-            "Stat": 5,
-            "TechTyp": 1,
-        },
-    ),
-    "mgndzn.dat": "!d/mm/yyyy .Num Name........ .PotIns\n01/02/2032    1 Viento            60\n",
-    "gndsitezn.dat": "$version=2\n!Code,Name\n5,Costa\n",
-    "blrenw002zn0.dat": "$unit pu\n!Scn,Year,Month,Block,Costa\n1,0,1,1,0.1\n1,0,1,2,0.2\n1,0,2,1,0.3\n1,0,2,2,0.4\n",
-    "cbatteryzn.dat": "!Code,Name,Bus,Existing,Emin,Emax,Einic,Pmax,ChargeEffic,DischargeEffic\n"
-    "3,Pila,2,0,0,40,0.25,10,0.9,1\n",
-}
-LIMITS = {
-    "chidrozn.dat": fixed(HYDRO, LAKE, RIVER | {"MinVT": 4.0}),
-    "mxtomezn.dat": yearly("**** Planta:    1 Peñón        Penal:          2.5", {2031: [50] * 12}),
-    "vminmezn.dat": yearly("**** Planta:    1 Peñón        Penal:           -1", {2032: [0, 30]}),
-    "vespmezn.dat": yearly("**** Planta:    1 Peñón", {2032: [40, 90]}),
-    "riegmezn.dat": yearly("NUM:   2 Vado                  Penal: 2          7.", {2032: [3, -2]}),
-    "rgme02zn.dat": yearly("****      0.3   1 Apoyo        :>: H:   2 T:   1", {(2032, 1): [9, 9], (2032, 2): [0, 8]}),
-    "gmme02zn.dat": yearly(
-        "**** Planta:    1                               -1  3", {(2032, 1): [6, 6], (2032, 2): [0, 0]}
-    ),
-    "furamezn.dat": yearly("**** Fuel:      7 Gas natural", {2032: [900, 800]}),
-    "genctr.dat": "$version=2\n"
-    + "".join(
-        f"!Code,Name,sys_id,signal,rhs_type,unit,penalty [k$/unit],#terms,Res\n1,{name},,<=,0,,0.5,2,0\n"
-        f"!Name,sys_id,var_name,coef,unit\nPeñón,zn,HTurb,1,hm3\nVado,zn,{variable},-0.5,hm3\n!RHS\n12\n"
-        for name, variable in (("Reparto", "HOutf"), ("Lluvia", "HInfl"))
-    ),
-}
 
 
 @pytest.fixture
@@ -132,6 +87,22 @@ def test_hourly_demand_is_averaged_over_each_block_s_hours(imported):
     assert case.block_hours == pytest.approx(np.array([[12, 732], [12, 660]]), rel=1e-6)
     means = np.array([[6.5 + 1, (13 + 744) / 2 + 1], [6.5 + 2, (13 + 672) / 2 + 2]])
     assert case.series("demand", "Zona Norte")[0] == pytest.approx(2 * means)
+
+
+def test_hourly_profiles_and_priced_demand(imported):
+    second = "**** Load  :    1 Casas        Sgmnt:    2             "
+    files = {
+        "sddp.dat": options("DCHR RENW 1"),
+        "hrbmap02.dat": "!Year,Month,Hour,LoadLevel\n" + "".join(f"2032,{m},{h},{1 + (h > 12)}\n" for m, h in HOURS),
+        "hrrenwzn.dat": "!Scn,Year,Month,Hour,Costa\n" + "".join(f"1,2032,{m},{h},{int(h <= 3)}\n" for m, h in HOURS),
+        "deme02zn.dat": FILES["deme02zn.dat"]
+        + yearly(second + "Demanda", {(2032, 1): [0.12, 0.24], (2032, 2): [0, 0]})
+        + yearly(second + "Precio", {(2032, 1): [70, 70], (2032, 2): [70, 70]}),
+    }
+    case = imported(RENEWABLES | files).case()
+    assert case.series("profiles", "Costa")[0].tolist() == [[0.25, 0], [0.25, 0]]
+    assert case.values("elastic_demand", "capacity_mw")[..., 0] == pytest.approx(np.array([[10, 0], [20, 0]]))
+    assert case.rows("elastic_demand")[0].price_per_mwh == 70
 
 
 def test_a_weekly_case_with_its_blocks_above_the_demand(imported):
@@ -272,33 +243,6 @@ def test_limits(imported):
     assert "Maximum outflow of Peñón" not in imported(LIMITS | {"sddp.dat": options("DCRO MXTO 0")}).case().names(
         "limits"
     )
-
-
-FIXED_NETWORK = {
-    "dbus.dat": " NUM. Tp ...NombreB.. Id  # tg Plnt Nombre Gener.Area\n"
-    "    1  0 Presa        zn  1  1    1 Peñón           0\n"
-    "    1  0 Presa        zn  2  1    2 Vado            0\n"
-    "    2  0 Villa        zn  1  2    1 Gas             0\n",
-    "dcirc.dat": "$version=2\n"
-    "#BOR.   #BDE.NN  .RESIS.REACT Nome........(MVAR)(Tmn)(Tmx)(  MW)(MW) (Num) I C\n"
-    "    1       2    1.250012.500 Troncal                        10.  12     1 0 0\n",
-    "dbf002zn.dat": "!BCod ..Bus.Name.. LCod dd/mm/yyyy Llev ..Load..\n"
-    + "".join(
-        f"{bus:5} Bus             1 01/01/2030{block:5}{load:9}\n"
-        for bus, load in ((1, 1), (2, 19))
-        for block in (1, 2)
-    ),
-}
-COMMA_NETWORK = {
-    "dbus.dat": "!Code,Name,System,Area\n1,Presa,1,0\n2,Villa,1,0\n",
-    "busconnection.dat": "!SystemId,BusCode,PlantType,PlantCode\nzn,1,H,1\nzn,1,H,2\n",
-    "thermunitzn.dat": "!Code,Name,Plant,Bus\n5,G1,1,2\n6,G2,1,1\n",
-    "dcirc.dat": "!Code,Name,BusFromCode,BusToCode,Existing,Resistance,Reactance,Rating\n"
-    "1,Troncal,1,2,1,1.25,12.5,99\n",
-    "mcirc.dat": "!Day,Month,Year,Code,Existing,Rating\n1,6,2031,1,0,10\n",
-    "dload.dat": "!Code,Name,SystemCode,DemandCode,BusCode\n8,a,1,1,1\n9,b,1,1,2\n",
-    "loadp_b002m.dat": "!code,Date,block,Pp\n" + "".join(f"8,1900/01/01,{b},1\n9,1900/01/01,{b},19\n" for b in (1, 2)),
-}
 
 
 @pytest.mark.parametrize("files", [FIXED_NETWORK, COMMA_NETWORK])
