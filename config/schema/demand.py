@@ -33,7 +33,7 @@ DEMAND_TABLES = (
         "demand",
         "Demand over time. A column can also name a system. A node has its own plus its share of its system's.",
         (YEAR, PERIOD, DATE, BLOCK),
-        series=number("node", "MW", "Mean demand", minimum=0, refers_to="nodes"),
+        series=number("node", "MW", "Mean demand", minimum=0, refers_to="nodes", mentions=("nodes.system",)),
     ),
     Table(
         "deficit",

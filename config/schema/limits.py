@@ -1,6 +1,6 @@
 """Limits on groups of assets, and joint reserves."""
 
-from ..columns import Column, Table
+from ..columns import ASSETS, EVERYTHING, Column, Table
 from ..quantities import QUANTITIES
 from .common import amount, name, number
 
@@ -19,7 +19,11 @@ LIMIT_TABLES = (
                 is_list=True,
             ),
             Column(
-                "members", "text", "List of plants, lines, areas or fuels; blank for all that have it", is_list=True
+                "members",
+                "text",
+                "List of plants, lines, areas or fuels; blank for all that have it",
+                is_list=True,
+                mentions=(EVERYTHING, "nodes.area", "nodes.system"),
             ),
             Column("weights", "text", "List with a number for each member; blank for 1", is_list=True),
             Column(
@@ -64,6 +68,7 @@ LIMIT_TABLES = (
                 "text",
                 "List of thermal plants, hydro plants and batteries; blank for all at its nodes",
                 is_list=True,
+                mentions=(ASSETS,),
             ),
             Column("nodes", "text", "List of the nodes that it protects; blank for all", is_list=True),
             amount("demand_pu", "p.u.", "For `demand`: the part of the nodes' demand"),
