@@ -101,11 +101,8 @@ def _line_traces(subject: Subject, lines: pd.DataFrame, ends: np.ndarray, places
     bands = np.searchsorted([most for most, _, _ in _BANDS[:-1]], lines["congested_pu"].to_numpy() - 1e-9)
     traces = []
     for band, (most, colour, width) in enumerate(_BANDS):
-        name = (
-            say("Never at its limit", "Nunca en su límite")
-            if not band
-            else say("Up to ", "Hasta ") + say.percent(most, 0)
-        )
+        span = f"{say.number(100 * _BANDS[band - 1][0])}\N{EN DASH}{say.percent(most, 0)}"
+        name = span + say(" of the time", " del tiempo") if band else say("Never at its limit", "Nunca en su límite")
         listed = False
         for is_new in (False, True):
             if (own := (bands == band) & (lines["is_new"].to_numpy(bool) == is_new)).any():

@@ -131,3 +131,10 @@ def test_a_pipeline_competes_with_a_power_line(pipe_millions, built):
     assert (outcome.goal.lower_bound, total(outcome)) == pytest.approx((single.cost,) * 2, rel=2e-6)
     for plan in (single.plan, outcome.estimate.terms.plan):
         assert study.candidates.table(plan)["project"].tolist() == built
+
+
+def test_tangents_left_out_keep_the_bounds_within_their_part_of_the_gap():
+    study, plan = Study(rivals(300), gap=0.01), np.ones((2, 2))
+    outcome, exact = study.operate(plan), study.whole_tree(plan).cost
+    assert outcome.goal.lower_bound <= exact * (1 + 1e-9)
+    assert exact * (1 - 0.075 * 0.01) <= total(outcome) <= exact * 1.0101

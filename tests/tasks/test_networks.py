@@ -75,12 +75,21 @@ def test_the_fuel_network_s_prices_rents_and_costs(run):
     ]
 
 
+def test_what_network_projects_earn_and_pay(run):
+    assert rows(run, "select project, revenue / 1e3, variable_cost / 1e3 from project_revenues order by 1") == [
+        ("AC", 40 * 60, 0),
+        ("Pipe", 20 * 4, 20 * 0.5),
+        ("Ships", 15 * 10, 15 * (9 + 1)),
+        ("Turbine", 30 * 10, 30 * 10),
+    ]
+
+
 def test_the_picture_tells_full_lines_and_new_ones_apart(run):
     power, congested, fuel, _ = network(Subject(run, Language("en"))).blocks
     free, full, lines, nodes = power.traces
     places = dict(zip(nodes["text"], zip(nodes["x"], nodes["y"], strict=True), strict=True))
     assert (free["name"], free["line"]["dash"], len(free["x"])) == ("Never at its limit", "solid", 2 * 4)
-    assert (full["name"], full["line"]["dash"]) == ("Up to 100%", "dash")
+    assert (full["name"], full["line"]["dash"]) == ("50\N{EN DASH}100% of the time", "dash")
     assert [(full["x"][at], full["y"][at]) for at in (0, 2)] == [places["A"], places["C"]]
     assert [text.split(":")[0] for text in lines["hovertext"]] == ["AB", "AC", "BC"]
     assert nodes["marker"]["color"] == pytest.approx([10, 40, 70])
