@@ -6,7 +6,6 @@ variables and must enter linearly. SDDP turns them into bounds; the whole-tree p
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -19,124 +18,36 @@ from ...config.service import service_of
 from ...config.shocks import outage_rows, shocks_of
 from ..lp.algebra import pyo
 from .penalties import Penalties
+from .terms import (
+    OWN_LIMITS,
+    Availability,
+    Dual,
+    Expression,
+    Gate,
+    Largest,
+    Line,
+    Loss,
+    Measure,
+    Reducible,
+    Reported,
+    State,
+)
 
-Expression = Any  # a Pyomo expression or variable, or a number
-
-# The limits that the model itself can miss, by their names in `violations`.
-OWN_LIMITS = {
-    "deficit": "the demand",
-    "unserved": "the demand beyond the deficit tiers",
-    "surplus": "the power balance",
-    "water_shortfall": "the water balance",
-    "min_storage": "the minimum storage",
-    "max_storage": "the maximum storage",
-    "final_storage": "the final storage target",
-    "dead_volume": "the dead volume",
-    "irrigation": "the irrigation",
-    "uncontrolled_spill": "the uncontrolled spillway",
-    "head": "the production curve",
-    "fuel_shortfall": "the fuel balance",
-    "min_up": "the least time on",
-    "min_down": "the least time off",
-    "startup_sequence": "the start-up sequence",
-    "heat": "the heat available",
-    "take_or_pay": "the energy accrued",
-    "spillway": "the spillway's capacity",
-    "flood_release": "the flood release",
-    "inflow_level": "the level for the inflow",
-    "low_level": "the low target level",
-    "high_level": "the high target level",
-    "firm_flow": "the firm flow",
-    "fuel_deficit": "the demand for fuel",
-    "fuel_unserved": "the demand for fuel beyond the deficit tiers",
-    "fuel_surplus": "the fuel node's balance",
-    "fuel_node_shortfall": "the fuel node's balance",
-}
-
-
-@dataclass(frozen=True)
-class State:
-    name: str
-    incoming: Expression | None  # None in the first stage
-    outgoing: Expression
-
-
-@dataclass(frozen=True)
-class Availability:
-    """An input worth `levels[scenario]` times a column of the plan's service, or just that level."""
-
-    variable: Expression
-    project: int | None
-    levels: np.ndarray
-    ahead: int = 0  # entry periods after the stage's own in which the share is taken
-    shock: int | None = None  # the column of `Shocks` that moves the level
-
-
-@dataclass(frozen=True)
-class Dual:
-    """In a report: `factor` times the cost of one more unit on an equality's right-hand side."""
-
-    constraint: Any
-    factor: float
-
-
-@dataclass(frozen=True)
-class Largest:
-    """In a report: the largest of some values. A column has it in all its rows or in none."""
-
-    values: Sequence[Expression]
-
-
-@dataclass(frozen=True)
-class Measure:
-    """What a limit can add up: one asset's rate in a block, or its level at the stage's end."""
-
-    value: Expression
-    capacity: Expression  # of the whole asset; or, if `share` is given, of that share
-    share: Expression | None
-
-
-@dataclass(frozen=True)
-class Reducible:
-    """A slack whose price the simulation lowers by the value that stored water already has."""
-
-    slack: Expression
-    refund: Expression  # zero in the program; the simulation writes here what the lower price saves
-    rates: dict[str, float]  # by state: how much of the slack one unit of it replaces
-
-
-@dataclass(frozen=True)
-class Gate:
-    """A free decision that the simulation prices out where the policy values a state above a threshold."""
-
-    usable: Expression
-    state: str
-    threshold: float
-    price: float
-
-
-@dataclass(frozen=True)
-class Line:
-    """What a link, circuit or pipeline carries in a block, as rates. All but `lost` count from its first end."""
-
-    row: Any
-    sent: Expression
-    lost: Expression
-    leaving: Expression
-    arriving: Expression
-
-
-@dataclass(frozen=True)
-class Loss:
-    """lost >= factor · flow², both being decisions in MW. The simulation makes it an equality."""
-
-    lost: Expression
-    flow: Expression
-    factor: float
-    hours: float
-
-
-Reported = Expression | Dual | Largest
+__all__ = [
+    "OWN_LIMITS",
+    "Availability",
+    "Dual",
+    "Expression",
+    "Gate",
+    "Largest",
+    "Line",
+    "Loss",
+    "Measure",
+    "Reducible",
+    "Reported",
+    "Stage",
+    "State",
+]
 
 
 class Stage:
