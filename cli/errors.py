@@ -52,16 +52,16 @@ def print_fault(fault: Fault) -> None:
 
 def print_faults(faults: Sequence[Fault]) -> None:
     """A mistake that runs down a whole column would bury the others, so its later rows share one line."""
-    seen: Counter[tuple[str, str | None, str]] = Counter()
-    rest: dict[tuple[str, str | None, str], list[str]] = {}
+    seen: Counter[tuple[str, str | None, str, bool]] = Counter()
+    rest: dict[tuple[str, str | None, str, bool], list[str]] = {}
     for fault in faults:
-        kind = (fault.file, fault.column, fault.message)
+        kind = (fault.file, fault.column, fault.message, fault.warning)
         seen[kind] += 1
         if seen[kind] <= _MOST_ALIKE:
             print_fault(fault)
         else:
             rest.setdefault(kind, []).append(str(fault.row))
-    for (file, column, message), rows in rest.items():
-        print_fault(Fault(file, f"{message}; also in rows {', '.join(rows)}", column=column))
+    for (file, column, message, warning), rows in rest.items():
+        print_fault(Fault(file, f"{message}; also in rows {', '.join(rows)}", column=column, warning=warning))
     if (errors := sum(not fault.warning for fault in faults)) > 1:
         say(f"{errors} faults.", errors=True)
