@@ -85,7 +85,7 @@ def _tagged(rules: Sequence[Rule], demand: Callable[[Rule], Any]) -> tuple[list[
     shares, tags = [], {}
     for rule in rules:
         tag = tags.setdefault(demand(rule), f"{len(tags)}:")
-        codes, distinct = pd.factorize(*rule.cells.values())
+        codes, distinct = pd.factorize(next(iter(rule.cells.values())))
         shares.append(Share(rule, (tag + np.asarray(distinct, object),), codes))
     return shares, tags
 
@@ -96,7 +96,7 @@ def _as_pairs(rule: Rule) -> Iterator[Share]:
         pair = tuple(np.where(pd.isna(cells), np.nan, cells.astype(float)) for cells in rule.cells.values())
         yield Share(rule, pair, np.arange(len(pair[0])))
         return
-    codes, distinct = pd.factorize(*rule.cells.values())
+    codes, distinct = pd.factorize(next(iter(rule.cells.values())))
     values, given = np.asarray(distinct, float), rule.arguments
     lowest = np.nextafter(given["min_value"], np.inf) if given["strict_min"] else given["min_value"]
     highest = np.nextafter(given["max_value"], -np.inf) if given["strict_max"] else given["max_value"]

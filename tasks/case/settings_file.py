@@ -104,7 +104,7 @@ def _override(kind: type[Section], given: dict[str, Any], override: str, faults:
         value = tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
         value = text
-    section[key[-1]] = text if _is_text(kind, key) and not isinstance(value, str) else value
+    section[path.rpartition(".")[2]] = text if _is_text(kind, key) and not isinstance(value, str) else value
     return key
 
 

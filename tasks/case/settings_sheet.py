@@ -40,15 +40,16 @@ def read_settings_sheet(
     rows: dict[Key, int] = {}
     for row, name, cell in zip(layout.rows, layout.cells("key"), layout.cells("value"), strict=True):
         key = tuple("_".join(part.lower().split()) for part in name.split("."))
+        last = key[-1]
         section = given.setdefault(key[0], {}) if len(key) == 2 and cell else given
         if not cell:
             continue
         if len(key) > 2 or not all(key) or not isinstance(section, dict):
             layout.faults.append(layout.fault("expected a key such as seed or horizon.stages", row, "key"))
-        elif key in rows or key[-1] in section:
+        elif key in rows or last in section:
             layout.faults.append(layout.fault("this setting is given twice; keep one", row, "key"))
         else:
-            rows[key], section[key[-1]] = row, str(cell) if is_text(key) else _value(cell)
+            rows[key], section[last] = row, str(cell) if is_text(key) else _value(cell)
     return given, rows, layout
 
 

@@ -94,7 +94,7 @@ class TextTables:
         if layout := self.layouts.get(table):
             layout.positions = {series.get(name, name): at for name, at in layout.positions.items()}
             for at, fault in enumerate(self.faults):
-                if fault.file == layout.grid.source and fault.column in series:
+                if fault.file == layout.grid.source and fault.column and fault.column in series:
                     self.faults[at] = replace(fault, column=series[fault.column])
 
     def _choices(self, at: int, kinds: list[str]) -> tuple[Choice, Choice]:

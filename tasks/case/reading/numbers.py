@@ -7,9 +7,10 @@ from ....config.reading_settings import DecimalMark
 
 _ASCII = {0xFF01 + at: 0x21 + at for at in range(94)} | {0x2212: ord("-"), 0x2013: ord("-"), 0x2019: ord("'")}
 _PARTS = re.compile(r"([+-]?) ?([0-9.,' ]*[0-9]\.?)(?:[eE]([+-]?[0-9]{1,4}))? ?(%?)")
+_MARKS: dict[DecimalMark, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}  # and the other one
 _DIGITS: dict[DecimalMark, re.Pattern[str]] = {
     name: re.compile(rf"([1-9][0-9]{{0,2}}([{other}' ])[0-9]{{3}}(?:\2[0-9]{{3}})*|[0-9]*)(?:[{mark}]([0-9]*))?")
-    for name, mark, other in (("point", ".", ","), ("comma", ",", "."))
+    for name, (mark, other) in _MARKS.items()
 }
 
 
