@@ -18,6 +18,7 @@ _OPTIONS: dict[Method, dict[str, Any]] = {
         "simplex_scale_strategy": 0,
         "simplex_dual_edge_weight_strategy": 1,
         "dual_simplex_cost_perturbation_multiplier": 0.0,
+        "no_unnecessary_rebuild_refactor": False,
     },
     Method.PRIMAL: {"presolve": "off", "simplex_strategy": 4, "simplex_scale_strategy": 2},
     Method.CAREFUL: {"presolve": "on", "simplex_scale_strategy": 2, "dual_simplex_cost_perturbation_multiplier": 1.0},

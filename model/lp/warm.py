@@ -13,6 +13,7 @@ from .recovery import SolveError, explain, solve_cold
 from .scaling import Scaling, choose_scaling, power_of_two
 from .solver import Batch, Solutions, SolverName, solver_class
 
+_TIE_BREAK = 1e-5  # a scaled cost: a hundred times what the solvers overlook
 _NEGLIGIBLE = 1e-10  # of a scaled row's largest coefficient: rounding noise, which harms pivoting
 
 
@@ -47,6 +48,17 @@ class WarmProblem:
         check_bounds(lower, upper)
         self._lower[index], self._upper[index] = lower / self._unit[index], upper / self._unit[index]
         self._solver.set_bounds(index, self._lower[index], self._upper[index])
+
+    def tie_break(self, columns: np.ndarray) -> np.ndarray:
+        """For each column, a cost that is too small to decide anything but a tie."""
+        return _TIE_BREAK * self._money / self._unit[columns]
+
+    def set_costs(self, columns: np.ndarray, costs: np.ndarray) -> None:
+        """They outlast a reset."""
+        check_index(columns, self._problem.columns)
+        check_finite(costs)
+        self._problem.cost[columns] = costs * self._unit[columns] / self._money
+        self._solver.set_costs(columns, self._problem.cost[columns])
 
     def add_rows(self, coefficients: np.ndarray, lower: np.ndarray) -> None:
         """Append rows `coefficients · x[added_columns] >= lower`."""

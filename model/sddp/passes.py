@@ -1,5 +1,6 @@
 """SDDP's two passes, each along many paths at once."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from .stage_solver import ROUNDING, Decisions
 from .tree import pick
 
 _GROUP = 32  # problems solved before their planes join the pool
-_MOST_PROBES = 16
+_MOST_PROBES, _PROBES_OF_LARGE_STAGES = 16, 10
 # Rises, as parts of a stage's mean error: one that calls for another probe, and one whose plane is worth keeping.
 _PROBE_AGAIN, _KEEP = 0.45, 0.11
 
@@ -92,9 +93,12 @@ def backward_pass(policy: Policy, nodes: dict[int, Nodes], error: float, rng: np
         stage, before = tree.stage_of(step), tree.stage_of(step - 1)
         count, each = tree.openings[stage], len(problem.openings[stage])
         usual = error / len(problem.stages) / problem.weights[stage]
-        for probe in range(min(2 + len(points) // 4, _MOST_PROBES)):  # a few problems at a time are slow to solve
+        # Small problems are slow to solve a few at a time. A large one's plane tells little of the other openings.
+        probes = max(2 + len(points) // 4, _PROBES_OF_LARGE_STAGES * tree.has_large_stages)
+        for probe in range(min(probes, _MOST_PROBES)):
             if probe:
-                openings = (openings + rng.integers(1, max(count, 2), len(points))) % count
+                stride = _stride(count) if tree.has_large_stages else rng.integers(1, max(count, 2), len(points))
+                openings = (openings + stride) % count
             if probe and probe % min(count, 4) == 0:
                 turns = rng.integers(tree.openings[before], size=len(points))
                 points = policy.open(before, nodes[step - 1].points.take(parents), turns, "state")[1]
@@ -107,6 +111,11 @@ def backward_pass(policy: Policy, nodes: dict[int, Nodes], error: float, rng: np
                 break
             points, openings, parents = points.take(again), openings[again], parents[again]
     return merge_planes(found)
+
+
+def _stride(count: int) -> int:
+    """Steps of about the golden section spread evenly over the openings, which lie from dry to wet."""
+    return next(stride for stride in range(max(int(0.38 * count), 1), count + 1) if math.gcd(stride, count) == 1)
 
 
 def _probe(

@@ -30,6 +30,7 @@ class OperationProblem:
     openings: tuple[Openings, ...]
     chance: Chance
     risk: RiskMeasure
+    lakes: np.ndarray  # the positions of the reservoirs among the states
     discount: np.ndarray
     again: int | None  # the stage that follows the last, if the last year repeats
     plan_years: tuple[int, ...]  # the plan's row for each stage
@@ -108,6 +109,7 @@ def build_problem(case: Case, inflows: InflowProcess, gap: float) -> OperationPr
         risk=RiskMeasure(settings.risk.cvar_weight, settings.risk.cvar_tail)
         if settings.risk.cvar_weight
         else RiskMeasure(),
+        lakes=np.flatnonzero(np.isin(variants[0][0].states, case.names("hydro"))),
         discount=case.axis.discount,
         again=again,
         plan_years=tuple(entry_periods(case).of_stage.tolist()),

@@ -17,6 +17,7 @@ _CHUNK = 16  # problems solved between two checks of the planes
 _SPARE_CUTS = 4  # at least, and one for each state: cuts that stay in the LP from one chunk to the next
 _MOST_ROUNDS = 500  # an answer with cuts missing is still feasible, and its plane still valid
 _LOSS_ALLOWANCE = 0.5  # of the tolerance: what the losses' missing tangents may be worth, except in the simulation
+_MANY_LAKES = 8
 _LEAST_PENALTY = 0.01  # of its reference: with none at all, a reduced slack could take any value
 
 # "enforced" is "everything", with integers enforced and penalties reduced, as in the simulation.
@@ -97,6 +98,11 @@ class StageSolver:
         self.lp = WarmProblem(stage.problem, problem.solver, self._cut_columns)
         # A large program that lacks a cut takes a quarter of the pivots if it is solved again at once.
         self._chunk = 1 if problem.tree.has_large_stages else _CHUNK
+        # With many lakes, most are worth nothing to the planes for a long time, and a solver would as soon spill them.
+        # So decisions earn a trifle for water kept. Planes and bounds are made without it.
+        self._lakes = problem.lakes if len(problem.lakes) >= _MANY_LAKES else problem.lakes[:0]
+        self._trifle, self._cost = self.lp.tie_break(stage.state_columns[self._lakes]), stage.problem.cost.copy()
+        self._thrifty = False
         self.tolerance = 0.0  # a cut violated by less stays out of the LP
 
         # Bounds that depend on any input, and among them those that move from one solve to the next.
@@ -146,6 +152,10 @@ class StageSolver:
     def solve(self, situations: Situations, wanted: Wanted, name: Callable[[int], str]) -> Decisions:
         """`name` tells which scenario a row is, for an error."""
         parts = []
+        if len(self._lakes) and self._thrifty != (wanted != "slopes"):
+            self._thrifty, columns = not self._thrifty, self._stage.state_columns[self._lakes]
+            self._cost[columns] = self._stage.problem.cost[columns] - self._thrifty * self._trifle
+            self.lp.set_costs(columns, self._cost[columns])
         for start in range(0, len(situations.draws), self._chunk):
             try:
                 parts.append(self._solve_chunk(situations[start : start + self._chunk], wanted))
@@ -195,7 +205,8 @@ class StageSolver:
             row_duals = duals[:, : len(self._stage.problem.lower) - self._columns]
             duals = np.hstack([chunk.values, given, self._available(situations), row_duals, np.ones((count, 1))])
         outgoing = chunk.values[:, at]
-        return chunk.value, outgoing[:, -1], outlook, chunk.expected, outgoing[:, :-1], duals
+        value = chunk.value + outgoing[:, self._lakes] @ self._trifle if self._thrifty else chunk.value
+        return value, outgoing[:, -1], outlook, chunk.expected, outgoing[:, :-1], duals
 
     def _available(self, situations: Situations) -> np.ndarray:
         return self._stage.drawn_levels(situations.draws) * self._built
@@ -231,10 +242,10 @@ class StageSolver:
     def _enforce(self, chunk: _Chunk) -> None:
         """The relaxed answers have brought in most of the cuts that these will need."""
         stage, count = self._stage, len(chunk.value)
-        costs = np.tile(stage.problem.cost, (count, 1))
+        costs = np.tile(self._cost, (count, 1))
         for column, state, threshold, price in stage.gates:
             costs[self._worth(chunk)[:, state] > threshold, column] = price
-        if stage.problem.integer.any() or (costs != stage.problem.cost).any():
+        if stage.problem.integer.any() or (costs != self._cost).any():
             self._settle(chunk, np.arange(count), self._cut_columns, costs)
         slacks, refunds = stage.reducible.T
         if not len(missed := np.flatnonzero((chunk.values[:, slacks] > 0).any(axis=1))):

@@ -170,5 +170,5 @@ def _close(latest: list[Planes], lane: int, tolerance: float, policy: Policy) ->
     policy.set_tolerance(tolerance)
     if lane:
         return np.nan
-    decisions, _ = policy.branch(0, policy.start, "state")
+    decisions, _ = policy.branch(0, policy.start, "slopes")
     return float(policy.first_weights(decisions) @ decisions.value)

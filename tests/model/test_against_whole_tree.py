@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from tests import oracle
-from tests.cases import SHARED_CASES, make_case, needs_shared, random_case, shared_case
-from tests.solving import Study, total
+from tests.cases import SHARED_CASES, make_case, needs_shared, random_case, shared_case, toml
+from tests.solving import Study, operated, total
 
 SOLVERS = ["glpk", "highs"]
 
@@ -54,6 +54,23 @@ def test_benders_equals_the_whole_tree(seed, model):
     assert_brackets(outcome, best)
     assert study.candidates.is_whole(plan)
     assert study.whole_tree(plan).cost == pytest.approx(best, rel=1e-6)
+
+
+def test_the_ways_of_large_systems_reach_the_optimum_too(monkeypatch):
+    monkeypatch.setattr("cauce.model.sddp.tree._LARGE_COLUMNS", 1)
+    monkeypatch.setattr("cauce.model.sddp.stage_solver._MANY_LAKES", 1)
+    study = study_of(11, 2, model="par", openings=3, stages=3)
+    assert_brackets(study.plan(), study.whole_tree().cost)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_many_lakes_keep_the_water_that_nothing_values(solver):
+    hydro = "name,node,production_mw_per_m3s,max_turbine_m3s,max_storage_hm3,initial_storage_hm3\n"
+    lakes = hydro + "\n".join(f"L{at},A,1,0,100,60" for at in range(8))
+    tables = {"demand": "A\n5", "thermal": "name,node,capacity_mw,cost_per_mwh\nGas,A,9,10", "hydro": lakes}
+    cost, found = operated(make_case(toml(2, rest=f'[operation]\nsolver = "{solver}"'), **tables))
+    assert cost == pytest.approx(2 * 5 * 1000 * 10, rel=1e-12)
+    assert found["reservoirs"]["storage_hm3"].tolist() == [60] * 16
 
 
 def test_the_random_cases_have_real_choices():
