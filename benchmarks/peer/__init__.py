@@ -1,0 +1,1 @@
+"""Cauce beside Novomodelo, on the same problems."""
