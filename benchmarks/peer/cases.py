@@ -1,5 +1,6 @@
 """The three benchmark cases, made from the shared data as folders that both engines can solve."""
 
+import argparse
 import shutil
 import subprocess
 import sys
@@ -15,7 +16,7 @@ from cauce.tasks.case.files import read_files
 from cauce.tasks.case.validation import validate_files
 
 CAUCE = str(Path(sys.executable).parent / "cauce")
-SHARED = Path(__file__).resolve().parents[3] / "shared"
+_ROOT = Path(__file__).resolve().parents[2]
 
 _SETTINGS = """format = 1
 name = "{name}"
@@ -35,6 +36,11 @@ _PAR = 'model = "par"\nopenings = 20\nnoise = "additive"'
 _STAGE_HOURS = 730
 
 
+def add_folders(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--shared", type=Path, default=_ROOT.parent / "shared", help="with data/ and cases/")
+    parser.add_argument("--work", type=Path, default=_ROOT / "build/benchmarks", help="where the cases are kept")
+
+
 def load(folder: Path, overrides: Iterable[str] = ()) -> Case:
     return validate_files(read_files(folder, tuple(overrides))).case
 
@@ -42,6 +48,10 @@ def load(folder: Path, overrides: Iterable[str] = ()) -> Case:
 def make_case(name: str, shared: Path, work: Path) -> Path:
     """Its folder under `work`; one that is there already is kept."""
     if not (folder := work / name).exists():
+        if not (shared / "data").is_dir():
+            sys.exit(
+                f"{name} is made from data that is not distributed with Cauce, and {shared} lacks it; see --shared"
+            )
         shutil.rmtree(draft := work / f"{name}.draft", ignore_errors=True)
         work.mkdir(parents=True, exist_ok=True)
         horizon, inflows = MAKERS[name](shared, draft)
@@ -76,7 +86,7 @@ def _brazil_plants(shared: Path, folder: Path) -> tuple[str, str]:
 
     Left out, because the peer has them in another form or not at all: evaporation, losses on links, the filling of
     dead volumes, and dated changes of inflows. Left out, though its generic constraints could hold them: 27 limits on
-    interchange, generation and storage. Minimum outflows hold in each block, as the peer has them, and not over a stage.
+    interchange, generation and storage. Minimum outflows hold in each block, as in the peer, and not over a stage.
     """
     deck = shared / "data/newave/2018-01"
     subprocess.run([CAUCE, "import", "newave", deck, folder], check=True, stdout=subprocess.DEVNULL)

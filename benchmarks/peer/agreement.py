@@ -1,0 +1,31 @@
+"""That both engines solve the same problem: on a version with one opening a stage, they find the same optimum."""
+
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+from cauce.model.expansion.candidates import candidates_of
+from cauce.model.expansion.extensive import TreeOrder, solve_tree
+from cauce.model.inflows.process import fit_inflows
+from cauce.model.sddp.problem import build_problem
+
+from .cases import load
+from .convert import write_for_peer
+from .runs import run_peer
+
+TOLERANCE = 1e-7
+_ONE_OPENING = ("inflows.model=par", "inflows.noise=additive", "inflows.openings=1", "inflows.sampling=plain")
+
+
+def optima(python: Path, folder: Path, overrides: Iterable[str], iterations: int) -> tuple[float, float]:
+    """Cauce's, from all the stages as one program, and the peer's bound.
+
+    The one opening is a random draw, not the mean, so the noise and the lags are put to the test too.
+    """
+    case = load(folder, [*_ONE_OPENING, *overrides])
+    with tempfile.TemporaryDirectory() as converted:
+        write_for_peer(case, Path(converted))
+        peer = run_peer(python, Path(converted), 1, iterations, {})
+    problem, candidates = build_problem(case, fit_inflows(case), TOLERANCE), candidates_of(case)
+    order = TreeOrder(case, candidates, "highs", TOLERANCE, plan=candidates.mandatory_plan())
+    return solve_tree(problem, order).cost, peer.steps[-1].lower_bound

@@ -1,0 +1,170 @@
+"""Where training's time and memory go, and what more workers would give.
+
+usage: python -m benchmarks.scaling {solver,workers,memory,exchange} [--cases NAME...] [--seconds S]
+"""
+
+import argparse
+import math
+import time
+from collections import Counter
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, closing
+from functools import partial
+from pathlib import Path
+from statistics import median
+from typing import Any
+from unittest.mock import patch
+
+import highspy
+import numpy as np
+from distributed import Client
+
+from cauce.model.lp import glpk, highs
+from cauce.model.sddp.lanes import LocalLanes
+from cauce.model.sddp.policy import Policy
+from cauce.model.sddp.problem import OperationProblem
+from cauce.tasks.cluster.lanes import LaneSet
+
+from .peer.cases import MAKERS, add_folders, load, make_case
+from .peer.runs import run_cauce
+from .tables import print_table
+from .training import problem_of, train_for
+
+GAP, MANY_WORKERS = 0.003, 64
+_PARCEL_BYTES = 4_000_000
+
+
+def _timing(stack: ExitStack, spent: Counter[str], label: str, owner: Any, name: str) -> None:
+    """While the stack is open, the seconds of each call are added to `spent[label]`."""
+    function = getattr(owner, name)
+
+    def timed(*arguments: Any, **keywords: Any) -> Any:
+        started = time.perf_counter()
+        result = function(*arguments, **keywords)
+        spent[label] += time.perf_counter() - started
+        return result
+
+    stack.enter_context(patch.object(owner, name, timed))
+
+
+def solver(folder: Path, seconds: float) -> list[str]:
+    """The part of training inside the simplex itself; and with all that passes bounds, rows and answers."""
+    problem, plan = problem_of(load(folder), GAP)
+    lanes, spent = LocalLanes(problem, 1), Counter[str]()
+    with ExitStack() as stack:
+        _timing(stack, spent, "simplex", glpk.glp, "glp_simplex")
+        _timing(stack, spent, "simplex", highspy.Highs, "run")
+        for kind in (glpk.Glpk, highs.Highs):
+            for name in ("__init__", "add_rows", "drop_rows", "solve"):
+                _timing(stack, spent, "interface", kind, name)
+        started = time.perf_counter()
+        train_for(lanes, plan, GAP, seconds)
+        total = time.perf_counter() - started
+    shares = (f"{spent[label] / total:.0%}" for label in ("simplex", "interface"))
+    return [problem.solver, f"{lanes.solves / total:,.0f}", *shares]
+
+
+def workers(folder: Path, seconds: float) -> list[str]:
+    """Solves a second of `cauce operate`, up to its last checkpoint."""
+    courses = [run_cauce(folder, cores, math.inf, seconds, [f"operation.gap={GAP}"]) for cores in (1, 2)]
+    if not all(course.steps for course in courses):
+        raise SystemExit(f"No iteration of {folder.name} ended within {seconds:g} s; raise --seconds")
+    one, two = (course.steps[-1].solves / course.steps[-1].seconds for course in courses)
+    return [f"{one:,.0f}", f"{two:,.0f}", f"{two / one:.2f}"]
+
+
+def memory(folder: Path, seconds: float) -> list[str]:
+    """Of `cauce operate` with one worker. A tail brings the case to 120 stages."""
+    tail = 120 - load(folder).settings.horizon.stages
+    course = run_cauce(folder, 1, math.inf, seconds, [f"operation.gap={GAP}", f"horizon.tail_stages={tail}"])
+    return [f"{seconds:g} s", f"{course.memory.largest / 1e9:.2f} GB", f"{course.memory.total / 1e9:.2f} GB"]
+
+
+class _CountingLanes(LocalLanes):
+    """One lane, which counts its calls and keeps the planes that it would send."""
+
+    def __init__(self, problem: OperationProblem) -> None:
+        super().__init__(problem, 1)
+        self.calls, self.sent = 0, []
+
+    def run(self, jobs: Mapping[int, Callable[[Policy], Any]]) -> list[Any]:
+        results = super().run(jobs)
+        self.calls += 1
+        self.sent += [result for result in results if isinstance(result, dict)]
+        return results
+
+
+def _receive(parcel: np.ndarray, policy: Policy) -> None:
+    """A job that costs only its journey."""
+
+
+def _journeys(problem: OperationProblem) -> tuple[float, float]:
+    """Seconds to call a lane on a Dask worker, and further seconds for each byte sent."""
+    with (
+        Client(n_workers=1, threads_per_worker=1, dashboard_address=None, host="127.0.0.1") as client,
+        closing(LaneSet(client, problem, 1, ())) as held,
+    ):
+
+        def journey(size: int) -> float:
+            job, started = partial(_receive, np.random.default_rng(1).random(size // 8)), time.perf_counter()
+            held.lanes.run({0: job})
+            return time.perf_counter() - started
+
+        empty, full = (median(journey(size) for _ in range(30)) for size in (0, _PARCEL_BYTES))
+    return empty, (full - empty) / _PARCEL_BYTES
+
+
+def exchange(folder: Path, seconds: float) -> list[str]:
+    """In each swap, one task calls each of n lanes in turn and sends it the planes of all, which it adds to its pools.
+
+        a swap = work + n · call + n² · bytes · sending + (n - 1) · bytes · adding
+
+    It takes each lane to have as much work between swaps as one alone, and leaves out waiting for the slowest lane,
+    the search of larger pools and the delays of a network.
+    """
+    problem, plan = problem_of(load(folder), GAP)
+    lanes, started = _CountingLanes(problem), time.perf_counter()
+    train_for(lanes, plan, GAP, seconds)
+    work = (time.perf_counter() - started) / lanes.calls
+    size = sum(rows.nbytes for planes in lanes.sent for rows in planes.values()) / lanes.calls
+    other, started = Policy(problem), time.perf_counter()
+    for planes in lanes.sent:
+        other.add_planes(planes)
+    adding = (time.perf_counter() - started) / lanes.calls
+    call, sending = _journeys(problem)
+
+    def swap(count: int) -> float:
+        return work + count * call + count**2 * size * sending + (count - 1) * adding
+
+    return [
+        f"{work * 1e3:,.0f} ms",
+        f"{size / 1e3:,.0f} kB",
+        *(f"{part * 1e3:.2f} ms" for part in (call, size * sending, adding)),
+        *(f"{count * swap(1) / swap(count):.1f}" for count in (2, 8, MANY_WORKERS)),
+    ]
+
+
+_SWAP = ("Work between swaps", "Its planes", "A call", "Sending them", "Adding them")
+# Each with its headings, and its cases by default.
+MEASURES = {
+    "solver": (solver, ("Solver", "Solves a second", "In the simplex", "With its interface"), list(MAKERS)),
+    "workers": (workers, ("One worker", "Two workers", "Ratio"), ["brazil4-120"]),
+    "memory": (memory, ("Trained for", "Largest process", "All processes"), ["brazil-plants"]),
+    "exchange": (exchange, (*_SWAP, "Estimated gain of 2", "Of 8", f"Of {MANY_WORKERS}"), list(MAKERS)[1:]),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.scaling", description=__doc__.splitlines()[0])
+    parser.add_argument("measure", choices=MEASURES)
+    parser.add_argument("--cases", nargs="+", choices=MAKERS)
+    parser.add_argument("--seconds", type=float, default=20, help="of each training")
+    add_folders(parser)
+    options = parser.parse_args()
+    measure, headings, cases = MEASURES[options.measure]
+    folders = {name: make_case(name, options.shared, options.work) for name in options.cases or cases}
+    print_table(("Case", *headings), ((name, *measure(folder, options.seconds)) for name, folder in folders.items()))
+
+
+if __name__ == "__main__":
+    main()

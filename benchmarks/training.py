@@ -1,0 +1,29 @@
+"""Training in this process, for the benchmarks that look inside it."""
+
+import math
+import time
+
+import numpy as np
+
+from cauce.config.case import Case
+from cauce.model.expansion.candidates import candidates_of
+from cauce.model.inflows.process import fit_inflows
+from cauce.model.sddp.lanes import Lanes
+from cauce.model.sddp.operate import SOLVES_A_SUB_RUN
+from cauce.model.sddp.pace import Pace
+from cauce.model.sddp.problem import OperationProblem, build_problem
+from cauce.model.sddp.training import TrainingOrder, train
+
+
+def problem_of(case: Case, gap: float) -> tuple[OperationProblem, np.ndarray]:
+    """With the plan of its mandatory projects."""
+    return build_problem(case, fit_inflows(case), gap), candidates_of(case).mandatory_plan()
+
+
+def train_for(lanes: Lanes, plan: np.ndarray, gap: float, seconds: float = math.inf, iterations: int = 10_000) -> Pace:
+    """Sub-runs as `operate` orders them, without its estimates."""
+    pace, deadline = Pace(), time.monotonic() + seconds
+    while pace.iterations < iterations and (left := deadline - time.monotonic()) > 0:
+        most = iterations - pace.iterations
+        pace = train(lanes, TrainingOrder(plan, 0.0, gap, pace, True, most, SOLVES_A_SUB_RUN, left, ())).pace
+    return pace
