@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from ..tasks.case.files import as_file, find_files
-from ..tasks.environment import quick_imports
+from ..tasks.cluster.nursery import start_nursery
+from ..tasks.environment import quick_imports, use_one_blas_thread
 from .display import Display
 
 
@@ -27,20 +28,24 @@ def run_flow(
 ) -> Any:
     """The server and the workers start first, and do their imports while this process does its own."""
     quieten(verbose)
+    use_one_blas_thread()
     with ExitStack() as stack:
         stack.enter_context(_terminating_gently())
         display = stack.enter_context(Display(live=not verbose))
         stack.enter_context(redirect_stdout(sys.stderr))  # standard output is for the result alone
         with quick_imports():
-            from ..tasks.cluster.connect import check_choice, check_scheduler
-            from ..tasks.cluster.local import local_cluster
+            if scheduler or (workers is not None and workers < 1):
+                from ..tasks.cluster.connect import check_choice, check_scheduler
 
-            check_choice(workers, scheduler)
-            if scheduler:
-                check_scheduler(scheduler)
+                check_choice(workers, scheduler)
+                check_scheduler(str(scheduler))
+            else:
+                start_nursery()
             from ..tasks.cluster.server import prefect_server
 
             server = stack.enter_context(prefect_server())
+            from ..tasks.cluster.local import local_cluster
+
             local = None if scheduler else stack.enter_context(local_cluster(workers, quiet=not verbose))
             from .. import flows
             from ..tasks.watch import watching

@@ -14,12 +14,19 @@ _DEFAULTS = {
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": str(SERVER_START_S),
 }
+_BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 def use_quiet_defaults() -> None:
     """Prefect and Great Expectations read these when they are imported. The user's own values win."""
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
+
+
+def use_one_blas_thread() -> None:
+    """Before NumPy is imported. Each core has a lane, so more threads would only spin. The user's own values win."""
+    for name in _BLAS_THREADS:
+        os.environ.setdefault(name, "1")
 
 
 @contextmanager

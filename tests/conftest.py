@@ -1,13 +1,18 @@
-"""One Prefect server and one Dask cluster serve every test that runs a flow."""
+"""The tests that run flows come in two series, each with one Prefect server and one Dask cluster."""
 
-import gc
 import os
+import shutil
+import sqlite3
 import subprocess
 import tempfile
+from contextlib import closing
+from pathlib import Path
 
 import pytest
 
-from tests.cases import LAKE, LAKE_SETTINGS, write_case
+from cauce.tasks.environment import quick_imports, use_one_blas_thread
+
+use_one_blas_thread()  # so nothing above may import NumPy
 
 # Before Prefect is imported: the tests use no server, database or settings of the user's.
 _HOME = tempfile.TemporaryDirectory(prefix="cauce-prefect-", ignore_cleanup_errors=True)
@@ -20,19 +25,23 @@ os.environ.update(
     GX_ANALYTICS_ENABLED="false",
     DO_NOT_TRACK="1",
 )
+_WITH_PROCESSES = ("test_deployments.py", "test_faults.py", "test_install.py")
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """One of the test processes takes all the tests that need the server."""
+    """A series goes to one test process. The two start first, and the short tests fill the time that is left."""
     for item in items:
-        if "api_url" in item.fixturenames:
+        if item.path.name in _WITH_PROCESSES:
+            item.add_marker(pytest.mark.xdist_group("processes"))
+        elif "api_url" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("server"))
 
 
-def pytest_collection_finish():
-    """The imported libraries live for ever, and need not be searched for garbage again and again."""
-    gc.freeze()
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    with quick_imports():
+        return (yield)
 
 
 def pytest_unconfigure():
@@ -45,13 +54,26 @@ def api_url():
 
     with prefect_server() as server:
         server.wait()
+        home = Path(_HOME.name)
+        with closing(sqlite3.connect(home / "prefect.db")) as live, closing(sqlite3.connect(home / "empty.db")) as copy:
+            live.backup(copy)
         yield server.url
+
+
+@pytest.fixture
+def prefect_home(api_url, tmp_path):
+    """For a test's own server: its database is empty, but built already."""
+    (home := tmp_path / "prefect-home").mkdir()
+    shutil.copy(Path(_HOME.name) / "empty.db", home / "prefect.db")
+    return str(home)
 
 
 @pytest.fixture(scope="session")
 def cluster(api_url):
     from cauce.tasks.cluster.local import local_cluster
+    from cauce.tasks.cluster.nursery import start_nursery
 
+    start_nursery()
     with local_cluster(2) as local:
         local.wait()
         yield local.cluster
@@ -64,6 +86,8 @@ def scheduler(cluster):
 
 @pytest.fixture
 def lake(tmp_path):
+    from tests.cases import LAKE, LAKE_SETTINGS, write_case
+
     return write_case(tmp_path / "lake", LAKE_SETTINGS, **LAKE)
 
 

@@ -26,13 +26,18 @@ HIDDEN, LOCAL = os.environ.get("CAUCE_TEST_HIDDEN"), ("127.0.0.1", "::1", "local
 def note(text):
     with open(os.path.join(os.path.dirname(__file__), "log"), "a") as log:
         print(text, file=log)
+FILE_EVENTS = {"open", "os.mkdir", "os.listdir", "os.scandir"} if HIDDEN else ()
 def guard(event, args):
-    if event in ("socket.connect", "socket.bind", "socket.sendto"):
+    if event in FILE_EVENTS:
+        refused = HIDDEN in str(args[0])
+    elif event[0] != "s":
+        return
+    elif event in ("socket.connect", "socket.bind", "socket.sendto"):
         refused = isinstance(args[1], tuple) and args[1][0] not in LOCAL
     elif event in ("socket.getaddrinfo", "socket.gethostbyname"):
         refused = args[0] not in (*LOCAL, *map(str.encode, LOCAL), None)
     else:
-        refused = HIDDEN and event in ("open", "os.mkdir", "os.listdir", "os.scandir") and HIDDEN in str(args[0])
+        return
     if refused:
         note(f"refused {event} {args}")
         raise PermissionError(event)
@@ -54,11 +59,11 @@ class Guard:
         return [line for line in self._log.read_text().splitlines() if line != "guarding"]
 
 
-def until(condition, seconds=180):
+def until(condition, seconds=180, every=0.1):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, "it did not happen in time"
-        time.sleep(0.1)
+        time.sleep(every)
     return found
 
 
@@ -104,9 +109,8 @@ def started(command, folder, env):
 
 
 def forked(words, api_url, log, fault=None):
-    """The command in a process of its own, forked from one that has done the imports. `fault` is called in it first."""
+    """The command in a process of its own, forked from the cluster's nursery. `fault` is called in it first."""
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["cauce.flows", "cauce.cli.app", __name__])
     process = context.Process(target=_command, args=([*map(str, words)], api_url, log, fault))
     process.start()
     process.join(120)

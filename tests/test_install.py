@@ -48,11 +48,11 @@ def test_the_wheel_runs_the_main_job(tmp_path, lake, run_process):
     assert "invented" in (tmp_path / "example" / "case.toml").read_text()
 
 
-def test_a_flow_called_from_python_starts_and_stops_what_it_needs(tmp_path, lake, run_process):
+def test_a_flow_called_from_python_starts_and_stops_what_it_needs(tmp_path, lake, run_process, prefect_home):
     script = "from cauce.flows import plan\nif __name__ == '__main__':\n    print(plan('lake', workers=1).upper_bound)"
     (tmp_path / "study.py").write_text(script)
     done = run_process(
-        sys.executable, "study.py", env=os.environ | {"CAUCE_TEST_SCRIPT": "1", "PREFECT_HOME": str(tmp_path / "home")}
+        sys.executable, "study.py", env=os.environ | {"CAUCE_TEST_SCRIPT": "1", "PREFECT_HOME": prefect_home}
     )
     assert float(done.stdout) == pytest.approx(LAKE_WITH)
     assert not psutil.wait_procs(processes_with("CAUCE_TEST_SCRIPT"), timeout=10)[1]

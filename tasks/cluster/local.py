@@ -9,11 +9,16 @@ import dask.config
 from dask.system import CPU_COUNT
 from distributed import LocalCluster
 
+from .nursery import nursery_settings
+
 _MOST_DEFAULT_WORKERS = 8  # each holds the whole policy, and past this they mostly wait for one another
 _PATIENCE_S = 180
 _CONFIG = {
     # Dask's profiler interrupts the solving thread a hundred times a second.
     "distributed.worker.profile.enabled": False,
+    # These feed only the dashboard, which is off.
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.system-monitor.interval": "5s",
     # With Dask's setting, each large temporary array is fetched from the system anew, which is slower than its use.
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
 }
@@ -39,7 +44,7 @@ class LocalWorkers:
 def local_cluster(workers: int | None, quiet: bool = True) -> Iterator[LocalWorkers]:
     """It listens on loopback only, on ports that the system picks. Its workers start in the background."""
     with (
-        dask.config.set(_CONFIG),
+        dask.config.set(_CONFIG | nursery_settings()),
         LocalCluster(
             n_workers=0,
             threads_per_worker=1,

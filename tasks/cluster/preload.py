@@ -1,4 +1,4 @@
-"""Run by each local worker as it starts, while the flow's process does its own slow imports."""
+"""Run by each local worker as it starts. One that comes from the nursery finds its imports done."""
 
 import signal
 import sys
@@ -7,7 +7,7 @@ from typing import Any
 
 from ..environment import quick_imports
 
-VALIDATING_WORKER = 0  # by name: it alone imports Great Expectations
+VALIDATING_WORKER = 0  # by name: without a nursery, it alone imports Great Expectations
 
 
 def dask_setup(worker: Any) -> None:
@@ -19,3 +19,4 @@ def dask_setup(worker: Any) -> None:
         import_module("..steps", __package__)
         if worker.name == VALIDATING_WORKER:
             import_module("..case.suites", __package__)
+        import_module(".overhead", __package__).read_certificates_once()

@@ -15,6 +15,7 @@ from prefect_dask.task_runners import DaskTaskRunner
 from ..watch import warn
 from .connect import check_choice, check_scheduler, check_workers
 from .local import local_cluster
+from .overhead import settings_built_once
 from .preload import VALIDATING_WORKER
 
 
@@ -33,6 +34,7 @@ def on_dask(workers: int | None, scheduler: str | None) -> Iterator[Client]:
         # Without a URL in the settings that they are sent, workers would each start an embedded server of their own.
         api = str(get_client(sync_client=True).api_url)
         stack.enter_context(temporary_settings({PREFECT_API_URL: api}))
+        stack.enter_context(settings_built_once())
         if scheduler:
             check_scheduler(scheduler)
             runner.address = scheduler

@@ -5,6 +5,7 @@ import os
 import re
 import signal
 from contextlib import ExitStack
+from functools import partial
 from inspect import signature
 from zoneinfo import ZoneInfo
 
@@ -27,9 +28,9 @@ from tests.solving import Study
 pytestmark = posix_only
 
 
-def answers(url):
+def answers(client, url):
     try:
-        return httpx.get(url, trust_env=False).is_success
+        return client.get(url).is_success
     except httpx.TransportError:
         return False
 
@@ -50,13 +51,13 @@ def tls_settings(folder):
     return env
 
 
-def test_the_compose_file_s_services(tmp_path):
+def test_the_compose_file_s_services(tmp_path, prefect_home):
     """Their own commands, on loopback and with TLS. The worker may not touch the served flow's folder."""
     services = yaml.safe_load((ROOT / "compose.yaml").read_text())["services"]
     office, guard, ports = tmp_path / "office", Guard(tmp_path / "guard"), (free_port(), free_port())
     case, out, api = write_case(office / "case", LAKE_SETTINGS, **LAKE), office / "results", f"127.0.0.1:{ports[0]}/api"
     here = {"0.0.0.0": "127.0.0.1", "tcp://scheduler": "tls://127.0.0.1", "//prefect:": "//127.0.0.1:"}
-    here |= {"/work": str(office), "/var/lib/prefect": str(tmp_path / "prefect"), "4200": ports[0], "8786": ports[1]}
+    here |= {"/work": str(office), "/var/lib/prefect": prefect_home, "4200": ports[0], "8786": ports[1]}
     tls = tls_settings(tmp_path)
 
     def local(text):
@@ -75,7 +76,7 @@ def test_the_compose_file_s_services(tmp_path):
         worker = start("worker", "--host=127.0.0.1", **guard.env, CAUCE_TEST_HIDDEN=str(office))
         until(lambda: "Registered to" in worker.log() or worker.poll() is not None)
         assert worker.poll() is None
-        until(lambda: answers(f"http://{api}/health"))
+        until(partial(answers, stack.enter_context(httpx.Client(trust_env=False)), f"http://{api}/health"))
         serving = start("serve", f"--notify={webhook}", folder="office", PREFECT_CLIENT_MAX_RETRIES="0")
         until(lambda: "Ctrl-C" in serving.log() or serving.poll() is not None)
         client = stack.enter_context(SyncPrefectClient(f"http://{api}"))
@@ -92,12 +93,12 @@ def test_the_compose_file_s_services(tmp_path):
         (case / "projects.csv").write_text(LAKE["projects"].replace("60", "30"))
         family(serving)[-1].kill()
         killed = RunFolder.of_flow_run(out, str(first.id)).run_id
-        until(lambda: state(second).is_final() and received)
+        until(lambda: received and state(second).is_final(), every=0.5)
         assert (received[0][1]["event"], received[0][1]["run_id"]) == ("crashed", killed)
         assert [row["status"] for row in all_runs(out)] == ["completed", "killed"]
 
         client.set_flow_run_state(first.id, Scheduled(name="AwaitingRetry"))  # what the UI's Retry button does
-        until(lambda: state(first).is_completed())
+        until(lambda: state(first).is_completed(), every=0.5)
         edited, resumed = all_runs(out)
         assert (resumed["run_id"], resumed["attempts"]) == (killed, 2)
         # Halving the project's cost saves half of its 1,000,000.
@@ -121,16 +122,16 @@ def test_the_compose_file_s_services(tmp_path):
             check_workers(dask, f"http://{api}")
 
 
-def test_serve_starts_a_server_with_its_ui_and_its_schedule(lake, tmp_path):
+def test_serve_starts_a_server_with_its_ui_and_its_schedule(lake, tmp_path, prefect_home):
     guard = Guard(tmp_path / "guard")
     command = ["cauce", "serve", lake, "--cron", "30 6 * * mon", "--timezone", "America/Bogota", "--port", "0"]
-    with started(command, tmp_path / "run", guard.env | {"PREFECT_HOME": str(tmp_path / "home")}) as serving:
+    with started(command, tmp_path / "run", guard.env | {"PREFECT_HOME": prefect_home}) as serving:
         until(lambda: "Ctrl-C" in serving.log() or serving.poll() is not None)
         origin = re.search(r"UI: (http://127\.0\.0\.1:\d+)", serving.log())[1]
         shown = httpx.get(origin, headers={"accept": "text/html"}, follow_redirects=True, trust_env=False)
         assert "<title>Prefect" in shown.text
         with SyncPrefectClient(f"{origin}/api") as client:
-            due = min(run.expected_start_time for run in until(client.read_flow_runs))
+            due = min(run.expected_start_time for run in until(client.read_flow_runs, every=0.5))
         assert f"{due.astimezone(dt.UTC):%w %H:%M}" == "1 11:30"  # Bogotá is five hours behind
         assert f"{due.astimezone(ZoneInfo('America/Bogota')):%Y-%m-%d} 06:30" in serving.log()
         members = family(serving)

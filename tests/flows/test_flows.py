@@ -1,7 +1,9 @@
 """The flows on a real Prefect server and Dask cluster, and what they store."""
 
+import ssl
 import time
 
+import certifi
 import numpy as np
 import pandas as pd
 import pytest
@@ -129,6 +131,16 @@ def test_prefect_sees_the_pipeline_and_both_workers_do_its_tasks(lake, tmp_path,
     assert expected <= names
     assert [run.lower_bound, run.upper_bound] == pytest.approx([LAKE_WITH] * 2)
     assert (run.lanes, run.upper_bound_ci95, run.simulated_cost_ci95) == (2, 0, 0)
+
+
+def test_workers_still_verify_certificates(scheduler):
+    def inspect():
+        ssl.create_default_context().check_hostname = False  # as Prefect does when it is told not to verify
+        contexts = ssl.create_default_context(), ssl.create_default_context(cafile=certifi.where())
+        return [context.check_hostname for context in contexts]
+
+    with Client(scheduler, set_as_default=False) as dask:
+        assert [*dask.run(inspect).values()] == [[True, True]] * 2
 
 
 def test_operate_builds_only_what_it_is_given(lake, tmp_path, scheduler):
