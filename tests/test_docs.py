@@ -20,15 +20,12 @@ def test_the_reference_pages_are_up_to_date():
 
 
 def test_the_tutorial_s_commands_run(cauce, scheduler, tmp_path):
-    """With a loose gap and few scenarios, to be quick."""
+    """With a loose gap, few openings and a small sample, to be quick."""
     blocks = blocks_of("tutorial.md", "sh")
     commands = [shlex.split(text) for block in blocks for text in re.split(r"^cauce ", block, flags=re.MULTILINE)[1:]]
     assert {words[0] for words in commands} == {"init", "validate", "inflows", "plan", "runs", "sql", "operate"}
-    quick = [
-        word
-        for setting in ("expansion.gap=0.2", "operation.gap=0.2", "operation.scenarios=4")
-        for word in ("--set", setting)
-    ]
+    settings = "expansion.gap=0.2 operation.gap=0.2 operation.scenarios=4 operation.stop=interval inflows.openings=3"
+    quick = [word for setting in settings.split() for word in ("--set", setting)]
     for words in commands:
         words, target = (words[:-2], words[-1]) if ">" in words else (words, None)
         done = cauce(*words, *(["--scheduler", scheduler, *quick] if words[0] not in ("init", "runs", "sql") else []))

@@ -34,7 +34,7 @@ def test_the_wheel_runs_the_main_job(tmp_path, lake, run_process):
     assert {path.relative_to(packages / "cauce") for path in packages.glob("cauce/**/*.py")} == expected
 
     # The libraries are borrowed from this environment. Its own .pth files are not read, so neither is the checkout.
-    (packages / "libraries.pth").write_text(sysconfig.get_path("purelib"))
+    (packages / "libraries.pth").write_text(str(Path(pytest.__file__).parents[1]))
     cauce, env = (
         Path(paths["scripts"]) / "cauce",
         os.environ | {"CAUCE_TEST_WHEEL": "1", "PREFECT_HOME": str(tmp_path / "home")},

@@ -11,7 +11,7 @@ def test_a_run_names_the_hard_limit_that_it_breaks_and_gives_both_costs(cauce, s
     """The river brings 10 m³/s of the 15 required. Their 10 MW leave 50, for half of the unit's start."""
     case = write_case(
         tmp_path / "case",
-        toml(),
+        toml(step="day", rest="[hourly]\nscenarios = 1"),
         nodes="name\nA",
         demand="A\n60",
         deficit="depth_pu,cost_per_mwh\n1,1000",
@@ -26,6 +26,7 @@ def test_a_run_names_the_hard_limit_that_it_breaks_and_gives_both_costs(cauce, s
     told = " ".join(done.stderr.split())
     assert "the hard limit 'Navigation' (Lake) in 1 of 1 scenarios, first in stage 1, by up to 18 hm³" in told
     assert "HARD LIMITS ARE BROKEN: Navigation." in told
+    assert "Hour by hour, operation costs 4,300,000 USD; by blocks, 4,300,000" in told
     assert "relaxed, as in training" in done.stdout
     with connect(tmp_path / "results") as connection:
         run = connection.execute("select broken_limits, simulated_cost, relaxed_cost from runs").fetchall()

@@ -143,7 +143,7 @@ def test_a_sweep_stores_its_variants_as_sub_flows(cauce, lake, tmp_path, schedul
     assert stored[0]["sweep"] == stored[1]["sweep"]
     assert "2,950,000" in done.stdout
     folder = RunFolder.find(tmp_path / "results", "latest")
-    assert b"Gas,cost_per_mwh,15,2030-02-01" in folder.files().changes.content
+    assert b"Gas,cost_per_mwh,15,,2030-02-01" in folder.files().changes.content
     with get_client(sync_client=True) as client:
         assert client.read_flow_run(folder.record()["flow_runs"][0]).parent_task_run_id
 
