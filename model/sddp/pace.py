@@ -11,7 +11,7 @@ import numpy as np
 
 from .tree import Tree
 
-_FEWEST_PATHS, _FEWEST_ON_LARGE_STAGES = 8, 2
+_FEWEST_PATHS = 8
 _MOST_NODES = 200_000  # in one iteration
 _TOLERANCE = 0.4  # of the excess: solves need not be much finer than the planes that they rest on
 _IDLE_SUB_RUNS = 10
@@ -43,8 +43,7 @@ class Pace:
             needed = (min(self.excess / max(0.75 * gap * self.size, 1e-300), 2.0)) ** 2 - 1
             share = float(np.clip(needed, share / 3, share))
         most = min(4 * tree.leaves, max(int(_MOST_NODES / tree.steps), _FEWEST_PATHS))
-        fewest = _FEWEST_ON_LARGE_STAGES if tree.has_large_stages else _FEWEST_PATHS
-        return 1 if tree.leaves == 1 else min(max(int(share * self.paths), fewest), most)
+        return 1 if tree.leaves == 1 else min(max(int(share * self.paths), _FEWEST_PATHS), most)
 
     def error(self, gap: float) -> float:
         """The excess, within the limits that make it a fair measure of what matters now."""

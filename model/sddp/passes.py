@@ -1,7 +1,7 @@
 """SDDP's two passes, each along many paths at once."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from .stage_solver import ROUNDING, Decisions
 from .tree import pick
 
 _GROUP = 32  # problems solved before their planes join the pool
-_MOST_PROBES, _PROBES_OF_LARGE_STAGES = 16, 10
+_MOST_PROBES, _PROBES_OF_LARGE_STAGES = 16, 5
 # Rises, as parts of a stage's mean error: one that calls for another probe, and one whose plane is worth keeping.
 _PROBE_AGAIN, _KEEP = 0.45, 0.11
 
@@ -74,6 +74,21 @@ def forward_pass(policy: Policy, paths: np.ndarray) -> Walk:
         excess[alive] += problem.discount[stage] * (decisions.value - assumed)[at]
         costs[alive] += problem.discount[stage] * _paid(policy, stage, decisions)[at]
     return Walk(nodes, bound, excess, costs)
+
+
+def spread_out(policy: Policy, nodes: list[Nodes], lane: int, lanes: int) -> list[Nodes]:
+    """The nodes, with their lakes moved to levels that the lanes space evenly from empty to full.
+
+    With no planes a policy drains every lake, and planes made there would say nothing of any other level.
+    """
+    lakes, moved = policy.problem.lakes, nodes[:1]
+    for step, own in enumerate(nodes[1:]):
+        low, high = (side[lakes] for side in policy.solvers[policy.problem.tree.stage_of(step), 0].state_range)
+        count, states = len(own.points), own.points.states.copy()
+        levels = (np.arange(count)[::-1] * lanes + lane + 1) / (count * lanes)
+        states[:, lakes] = low + levels[:, None] * (high - low)
+        moved.append(replace(own, points=Points(states, own.points.lags)))
+    return moved
 
 
 def _paid(policy: Policy, stage: int, decisions: Decisions) -> np.ndarray:

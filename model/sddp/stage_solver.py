@@ -145,6 +145,7 @@ class StageSolver:
         lower = stage.problem.lower + stage.lower_slopes @ inputs
         upper = stage.problem.upper + stage.upper_slopes @ inputs
         self._lower, self._upper = lower[self._moving], upper[self._moving]
+        self.state_range = lower[stage.state_columns], upper[stage.state_columns]
         self.lp.set_bounds(self._bounds, lower[self._bounds], upper[self._bounds])
         self._constants = self._priced(self._cuts)
         self.lp.set_bounds(self._cut_rows(), self._constants, np.full(len(self._cuts), np.inf))

@@ -13,7 +13,7 @@ from scipy.special import stdtrit
 from ..seeds import Purpose, stream
 from .lanes import Lanes
 from .pace import Pace
-from .passes import Nodes, Walk, backward_pass, forward_pass, plan_cuts
+from .passes import Nodes, Walk, backward_pass, forward_pass, plan_cuts, spread_out
 from .planes import PlanCut, Planes, merge_planes
 from .policy import Policy, Terms
 
@@ -85,7 +85,9 @@ def walk(lanes: Lanes, terms: Terms, paths: np.ndarray, afresh: bool) -> tuple[l
     openings = lanes.tree.openings
     order = np.lexsort((paths[:, : len(openings)] * openings).astype(int).T[::-1])
     parts = np.array_split(order, min(lanes.count, len(paths)))
-    jobs: dict[int, Any] = {lane: partial(_forward, terms, paths[rows], afresh) for lane, rows in enumerate(parts)}
+    jobs: dict[int, Any] = {
+        lane: partial(_forward, terms, paths[rows], afresh, (lane, len(parts))) for lane, rows in enumerate(parts)
+    }
     idle = dict.fromkeys(range(len(parts), lanes.count) if afresh else (), partial(_restart, terms))
     walks: list[Any] = lanes.run(jobs | idle)[: len(parts)]
     excess = np.empty(len(paths))
@@ -137,11 +139,13 @@ def _restart(terms: Terms, policy: Policy) -> None:
     policy.restart(terms)
 
 
-def _forward(terms: Terms, paths: np.ndarray, afresh: bool, policy: Policy) -> Walk:
+def _forward(terms: Terms, paths: np.ndarray, afresh: bool, lane: tuple[int, int], policy: Policy) -> Walk:
     if afresh:
         policy.restart(terms)
     policy.set_tolerance(terms.tolerance)
-    return forward_pass(policy, paths)
+    walked = forward_pass(policy, paths)
+    untrained = all(pool.count == 1 for pool in policy.pools.values())
+    return replace(walked, nodes=spread_out(policy, walked.nodes, *lane)) if untrained and len(paths) > 1 else walked
 
 
 def _swap(latest: list[Planes], lane: int, policy: Policy) -> None:

@@ -108,7 +108,8 @@ def droughts(subject: Subject) -> Section:
         for measure in ("mean_length", "longest", "mean_depth", "deepest"):
             row = found.loc[measure]
             figures = (say.figure(row[f"synthetic_{part}"]) for part in ("median", "p05", "p95"))
-            cells.append(say.figure(row["history"]) + " / {} ({}\N{EN DASH}{})".format(*figures))
+            form = " / {}" if measure.startswith("mean") else " / {} ({}\N{EN DASH}{})"
+            cells.append(say.figure(row["history"]) + form.format(*figures))
         rows.append(cells)
         mild += [name] * bool(found.loc[["longest", "deepest"], "worse_pu"].min() < _RARE)
     header = say(
