@@ -89,9 +89,11 @@ def _figures(courses: Sequence[Course], bound: float) -> list[str]:
     if not (begun := [course for course in courses if course.steps]):
         return ["none", "not reached", "", "", "", "", f"{memory / 1e9:.2f} GB"]
     steps = [course.reaching(bound) or course.steps[-1] for course in begun]
+    short = f" in {median(step.seconds for step in steps):.1f} s" if math.isinf(training) else ""
     return [
         f"{median(step.lower_bound for step in steps):.6g}",
-        *(_shown(seconds, "{:.1f} s") for seconds in (training, median(course.start_up for course in begun), both)),
+        _shown(training, "{:.1f} s") + short,
+        *(_shown(seconds, "{:.1f} s") for seconds in (median(course.start_up for course in begun), both)),
         f"{median(step.solves for step in steps):,.0f}",
         f"{median(step.solves / step.seconds for step in steps):,.0f}",
         f"{memory / 1e9:.2f} GB",

@@ -23,6 +23,7 @@ from .cases import CAUCE
 
 PEER = "novomodelo-python==0.23.2"
 _LOOK_EVERY_S, _GRACE_S = 0.5, 3
+_WEIGHING_PU = 0.01  # of a core: adding up shared pages is slow, and must not hold back what it measures
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,7 @@ def _follow(command: Sequence[str | Path], cores: int, log: Path, enough: Callab
     if len(allowed := sorted(os.sched_getaffinity(0))) < cores:
         sys.exit(f"{cores} cores were asked for, and there are {len(allowed)}")
     pin, total, largest, family = partial(os.sched_setaffinity, 0, allowed[-cores:]), 0, 0, set()
+    next_weighing = 0.0
     with log.open("w") as file:
         launched, process = time.time(), psutil.Popen(command, stdout=file, stderr=file, preexec_fn=pin)
     try:
@@ -114,7 +116,9 @@ def _follow(command: Sequence[str | Path], cores: int, log: Path, enough: Callab
             with suppress(psutil.Error):
                 family |= {*(living := [process, *process.children(recursive=True)])}
                 largest = max(largest, *(each.memory_info().rss for each in living))
-            total = max(total, memory_bytes(process))
+            if time.monotonic() >= next_weighing:
+                cpu, total = time.process_time(), max(total, memory_bytes(process))
+                next_weighing = time.monotonic() + (time.process_time() - cpu) / _WEIGHING_PU
             time.sleep(_LOOK_EVERY_S)
         if process.returncode:
             sys.exit(f"{command[0]} failed:\n{log.read_text()[-3000:]}")
