@@ -16,6 +16,7 @@ from pydantic_core import PydanticSerializationError
 
 from ..tasks.board import Board
 from ..tasks.case.files import CaseFiles
+from ..tasks.cluster.connect import naming_lost_scheduler
 from ..tasks.cluster.runner import on_dask
 from ..tasks.disk import report_run, store_results
 from ..tasks.notify import check_targets, on_completion, on_trouble
@@ -101,7 +102,7 @@ def carry_out(
         with on_dask(place.workers, place.scheduler) as client:
             attempt = Attempt(request, files, out, client, Board(files.folder_name), start, stack, folder)
             try:
-                with _interruptible():
+                with _interruptible(), naming_lost_scheduler(client):
                     study(attempt)
                 assert attempt.record
                 run = attempt.record.complete()

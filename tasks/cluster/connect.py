@@ -1,5 +1,7 @@
-"""Checks of a cluster that is not Cauce's own, so that a mistake is told at once and not in the middle of a run."""
+"""Checks of a cluster that is not Cauce's own, so that a mistake is told at once and in plain words."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import httpx
@@ -32,6 +34,17 @@ def check_scheduler(address: str) -> None:
             f"the Dask scheduler at {address} cannot be reached ({reason}). "
             "See that it runs, and that the address and Dask's TLS settings match its own."
         ) from None
+
+
+@contextmanager
+def naming_lost_scheduler(client: Any) -> Iterator[None]:
+    """Whichever call was under way then fails in its own way, and none of them says why."""
+    try:
+        yield
+    except Exception as error:
+        if client.status == "running":
+            raise
+        raise ClusterError("the connection to the Dask scheduler was lost; see that the scheduler runs") from error
 
 
 def check_workers(client: Any, api: str) -> list[str]:

@@ -11,10 +11,12 @@ from pathlib import Path
 
 import psutil
 import pytest
+from distributed import Client
 
 from cauce import flows
 from cauce.model.sddp.progress import Step
 from cauce.tasks import disk, steps
+from cauce.tasks.cluster.connect import ClusterError, naming_lost_scheduler
 from cauce.tasks.store.checkpoint import read_checkpoint
 from cauce.tasks.store.database import DATABASE, connect, list_runs
 from cauce.tasks.store.listing import all_runs
@@ -177,6 +179,15 @@ def test_runs_that_end_while_an_analyst_holds_the_database_are_stored_once(
     assert [row["upper_bound"] for row in list_runs(out)] == pytest.approx([LAKE_WITH] * 3)
     with connect(out) as connection:
         assert connection.execute("select count(*) from plan").fetchone() == (3,)
+
+
+def test_only_a_lost_scheduler_is_blamed(scheduler):
+    with Client(scheduler, set_as_default=False) as client:
+        with pytest.raises(ValueError, match="invalid literal"), naming_lost_scheduler(client):
+            client.submit(int, "lots").result()
+        client.close()  # as Dask does when it has failed to connect again
+        with pytest.raises(ClusterError, match="scheduler was lost"), naming_lost_scheduler(client):
+            client.submit(int, "1").result()
 
 
 def test_an_unreachable_server_or_scheduler_is_told_before_anything_starts(cauce, lake, tmp_path, monkeypatch):
