@@ -1,6 +1,7 @@
 """Every input table, declared once. The reader, the validation suites and the case reference derive from this."""
 
 from ..columns import Table
+from .chance import CHANCE_TABLES
 from .changes import CHANGE_TABLES
 from .demand import DEMAND_TABLES
 from .grid import GRID_TABLES
@@ -24,6 +25,7 @@ _TABLES = (
     *SERIES_TABLES,
     *LIMIT_TABLES,
     *PROJECT_TABLES,
+    *CHANCE_TABLES,
     *CHANGE_TABLES,
 )
 

@@ -1,11 +1,9 @@
 """What changes over time."""
 
 from ..columns import Column, Table
-from .chance import CHANCE_TABLES
 from .common import BLOCK, PERIOD
 
 CHANGE_TABLES = (
-    *CHANCE_TABLES,
     Table(
         "changes",
         "Overrides of a number for the stages that start within two dates, both included. Later rows win.",

@@ -9,12 +9,12 @@ from typing import Literal
 import numpy as np
 
 from ..seeds import Purpose
+from .decisions import Decisions, Wanted
 from .lanes import Lanes
 from .pace import Pace
 from .passes import Nodes
 from .policy import Points, Policy, Terms
 from .problem import OperationProblem
-from .stage_solver import Decisions, Wanted
 from .training import Training, half_width, walk
 
 # A path's excess is skewed to the right, the more so the fewer stages it adds up. With fewer paths, or fewer nodes on

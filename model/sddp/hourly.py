@@ -17,11 +17,12 @@ from ..system.compiled import CompiledStage, compile_stage
 from ..system.variants import common_penalties
 from .batches import SimulationOrder
 from .chance import Fortunes
+from .decisions import Situations
 from .future import Future
 from .policy import Points, Policy, Terms, by_regime
 from .problem import OperationProblem
 from .simulation import fortunes_of, series_of
-from .stage_solver import Situations, StageSolver
+from .stage_solver import StageSolver
 
 HOURLY_TABLES = ("generation", "balance", "flows", "renewable_energy", "commitment", "block_storage", "reservoirs")
 _ROWS_A_BATCH, _MOST_A_BATCH = 3_000_000, 10

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .decisions import Decisions
 from .planes import PlanCut, Planes, PoolKey, merge_planes
 from .policy import Points, Policy, by_regime
-from .stage_solver import ROUNDING, Decisions
+from .stage_solver import ROUNDING
 from .tree import pick
 
 _GROUP = 32  # problems solved before their planes join the pool

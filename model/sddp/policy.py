@@ -6,10 +6,11 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ..inflows.process import advance
+from .decisions import Decisions, Situations, Wanted
 from .future import Future
 from .planes import PlanePool, Planes
 from .problem import OperationProblem
-from .stage_solver import Decisions, Situations, StageSolver, Wanted
+from .stage_solver import StageSolver
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ import pandas as pd
 from ..system.readout import Readout
 from .batches import SimulationOrder, leaf_series, sampled_leaves
 from .chance import Fortunes
+from .decisions import Wanted
 from .estimate import walk_tree
 from .policy import Policy, by_regime
 from .problem import OperationProblem
-from .stage_solver import Wanted
 
 _NO_VIOLATION = 1e-6
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from ..lp.recovery import SolveError
 from ..lp.solver import Batch
 from ..lp.warm import WarmProblem
+from .decisions import Decisions, Situations, Wanted
 from .future import Future
 from .problem import OperationProblem
 
@@ -19,42 +20,6 @@ _MOST_ROUNDS = 500  # an answer with cuts missing is still feasible, and its pla
 _LOSS_ALLOWANCE = 0.5  # of the tolerance: what the losses' missing tangents may be worth, except in the simulation
 _MANY_LAKES = 8
 _LEAST_PENALTY = 0.01  # of its reference: with none at all, a reduced slack could take any value
-
-# "enforced" is "everything", with integers enforced and penalties reduced, as in the simulation.
-Wanted = Literal["state", "slopes", "everything", "enforced"]
-
-
-@dataclass(frozen=True)
-class Situations:
-    """What a stage faces, one row for each problem to solve."""
-
-    states: np.ndarray  # incoming
-    inflows: np.ndarray
-    lags: np.ndarray  # outgoing: those that the next stage depends on
-    draws: np.ndarray
-
-    def __getitem__(self, rows: slice | np.ndarray) -> "Situations":
-        return Situations(self.states[rows], self.inflows[rows], self.lags[rows], self.draws[rows])
-
-
-@dataclass(frozen=True)
-class Decisions:
-    """One row a situation. `future` and `outlook` are in the next stage's money, the rest in the stage's own.
-
-    For "slopes", `detail` has the value's in [state, inflows, outgoing lags, random availabilities, plan]. For
-    "everything" and "enforced", it is what a readout acts on.
-    """
-
-    value: np.ndarray  # the stage's cost plus the discounted future cost
-    future: np.ndarray  # as assumed
-    outlook: np.ndarray  # the next stage's value in each of its openings, as its planes see it
-    expected: np.ndarray  # what those come to, by their chances and the risk measure
-    states: np.ndarray  # outgoing
-    detail: np.ndarray
-
-    def assumed(self) -> np.ndarray:
-        """The outlook, shifted so that it comes to the future cost that the decision was made with."""
-        return self.outlook + (self.future - self.expected)[:, None]
 
 
 @dataclass(frozen=True)

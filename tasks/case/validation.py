@@ -14,28 +14,13 @@ from ...config.schema import PLAN, TABLES
 from ...config.settings import Settings
 from ...config.time_axis import build_axis
 from ..store.choice import check_choice
-from .asset_checks import ASSET_CHECKS
-from .chance_checks import (
-    check_chains,
-    check_noise,
-    check_outages,
-    check_random_prices,
-    check_uncertainty_settings,
-    in_each_state,
-)
-from .change_checks import check_change_targets, check_changed_values
+from .change_checks import check_changed_values
+from .checklist import MODEL_CHECKS, ROW_CHECKS, VALUE_CHECKS
 from .files import SETTINGS_FILE, CaseFiles
-from .foresight_checks import check_foresight
 from .history_checks import check_history_length, check_history_rows
-from .hydro_checks import check_curves, check_envelopes, check_filling, check_hydro_values
-from .hydrology_checks import check_climate, check_ending, check_natural_flows, check_pairing, check_stations
-from .library_checks import LIBRARY_MODEL_CHECKS, LIBRARY_ROW_CHECKS, LIBRARY_VALUE_CHECKS
-from .limit_checks import check_default_prices, check_hard_limits, check_limits, check_reserves
 from .more_changes import add_changes
-from .network_checks import NETWORK_MODEL_CHECKS, NETWORK_ROW_CHECKS, NETWORK_VALUE_CHECKS
 from .plan_file import add_plan, check_plan, check_plan_rules
-from .plausibility import PLAUSIBILITY_CHECKS
-from .project_checks import check_entry_windows, check_projects, check_rules, check_some_plan
+from .project_checks import check_entry_windows
 from .reader import read_tables
 from .reading.conventions import Context
 from .reading.grid import is_too_large
@@ -44,7 +29,6 @@ from .rules import Names
 from .settings_file import SettingsFile, read_settings
 from .size_checks import check_size
 from .tables import TextTables
-from .thermal_checks import check_fuel_sources, check_segments, check_thermal_values
 from .time_checks import check_block_shares, check_coverage, check_time_keys
 
 SuitesOf = Callable[[TextTables, Names], Any]  # a class such as `Suites`
@@ -52,48 +36,6 @@ SuitesOf = Callable[[TextTables, Names], Any]  # a class such as `Suites`
 _FILES = TABLES | {EXPECTATIONS.name: EXPECTATIONS}
 _SCHEMA = _FILES | {PLAN.name: PLAN}
 _KEYS = ("scenario", "year", "period", "date", "block")
-_ROW_CHECKS = (
-    *ASSET_CHECKS,
-    check_segments,
-    check_curves,
-    check_projects,
-    check_rules,
-    check_change_targets,
-    check_noise,
-    check_outages,
-    check_stations,
-    *NETWORK_ROW_CHECKS,
-    *LIBRARY_ROW_CHECKS,
-)
-_VALUE_CHECKS = (
-    check_thermal_values,
-    check_fuel_sources,
-    check_hydro_values,
-    check_filling,
-    check_limits,
-    check_reserves,
-    *NETWORK_VALUE_CHECKS,
-    *LIBRARY_VALUE_CHECKS,
-)
-# These need a case without faults.
-_MODEL_CHECKS = (
-    check_chains,
-    in_each_state(check_changed_values, *_VALUE_CHECKS),
-    check_random_prices,
-    check_uncertainty_settings,
-    check_natural_flows,
-    check_climate,
-    check_pairing,
-    check_ending,
-    check_foresight,
-    check_some_plan,
-    check_envelopes,
-    check_default_prices,
-    check_hard_limits,
-    *NETWORK_MODEL_CHECKS,
-    *LIBRARY_MODEL_CHECKS,
-    *PLAUSIBILITY_CHECKS,
-)
 
 
 @dataclass(frozen=True)
@@ -133,7 +75,7 @@ def validate_files(files: CaseFiles, suites_of: SuitesOf | None = None) -> Valid
     if not suites.listed_all:
         raise InputError(told(faults))
     faults += check_own_expectations(suites, text, TABLES, faults)
-    for check in _ROW_CHECKS:
+    for check in ROW_CHECKS:
         faults += check(case, text)
 
     plan = parse_table(PLAN, text.frames[PLAN.name]) if PLAN.name in text.frames else None
@@ -142,7 +84,7 @@ def validate_files(files: CaseFiles, suites_of: SuitesOf | None = None) -> Valid
         faults += _check_over_time(case, text, faults, "inflows" not in read.doubtful)
         if plan is not None:
             faults += check_plan(case, text, plan)
-    for check in _MODEL_CHECKS:
+    for check in MODEL_CHECKS:
         if all(fault.warning for fault in faults):
             faults += check(case, text)
     if plan is not None and all(fault.warning for fault in faults):
@@ -204,7 +146,7 @@ def _check_over_time(case: Case, text: TextTables, found: list[Fault], model_is_
     faults += [*check_block_shares(case, text), *check_entry_windows(case, text), *check_history_rows(case, text)]
     faults += check_changed_values(case, text)
     if not text.unreadable:  # or a name that it holds would seem to be missing
-        for check in _VALUE_CHECKS:
+        for check in VALUE_CHECKS:
             faults += check(case, text)
     history_files = text.files("inflows") | text.files("known_inflows")
     history_is_sound = not any(fault.file in history_files and not fault.warning for fault in errors + faults)

@@ -1,0 +1,92 @@
+"""The cross-table checks, by what each needs to be sound. Each takes the case and its text, and yields faults."""
+
+from .asset_checks import ASSET_CHECKS
+from .chance_checks import (
+    check_chains,
+    check_noise,
+    check_outages,
+    check_random_prices,
+    check_uncertainty_settings,
+    in_each_state,
+)
+from .change_checks import check_change_targets, check_changed_values
+from .commitment_checks import check_combined_cycles, check_commitment, check_heat_and_contracts
+from .driver_checks import check_drivers
+from .foresight_checks import check_foresight
+from .fuel_network_checks import check_fuel_demand, check_offtakes, check_pipelines
+from .grid_checks import check_circuits, check_demand_shares, check_groups, check_reactances
+from .hydro_checks import check_curves, check_envelopes, check_filling, check_hydro_values
+from .hydrology_checks import check_climate, check_ending, check_natural_flows, check_pairing, check_stations
+from .lake_checks import check_hydro_rules, check_levels, check_pumps
+from .limit_checks import check_default_prices, check_hard_limits, check_limits, check_reserves
+from .plausibility import PLAUSIBILITY_CHECKS
+from .project_checks import check_projects, check_rules, check_some_plan
+from .series_checks import check_blocks, check_growth, check_hourly_settings, check_series_rows, check_series_values
+from .thermal_checks import check_fuel_sources, check_segments, check_thermal_values
+from .trade_checks import check_link_conditions, check_loans, check_markets, check_shifting, check_wear
+from .weather_checks import check_sun, check_wind
+
+# Of the rows as read, whose cells may be faulty.
+ROW_CHECKS = (
+    *ASSET_CHECKS,
+    check_segments,
+    check_curves,
+    check_projects,
+    check_rules,
+    check_change_targets,
+    check_noise,
+    check_outages,
+    check_stations,
+    check_groups,
+    check_circuits,
+    check_pipelines,
+    check_offtakes,
+    check_series_rows,
+    check_growth,
+    check_wind,
+    check_sun,
+    check_wear,
+)
+# Of the values over time.
+VALUE_CHECKS = (
+    check_thermal_values,
+    check_fuel_sources,
+    check_hydro_values,
+    check_filling,
+    check_limits,
+    check_reserves,
+    check_demand_shares,
+    check_reactances,
+    check_fuel_demand,
+    check_blocks,
+    check_hourly_settings,
+    check_series_values,
+    check_drivers,
+    check_commitment,
+    check_combined_cycles,
+    check_heat_and_contracts,
+    check_pumps,
+    check_levels,
+    check_hydro_rules,
+    check_markets,
+    check_link_conditions,
+    check_loans,
+    check_shifting,
+)
+# These need a case without faults.
+MODEL_CHECKS = (
+    check_chains,
+    in_each_state(check_changed_values, *VALUE_CHECKS),
+    check_random_prices,
+    check_uncertainty_settings,
+    check_natural_flows,
+    check_climate,
+    check_pairing,
+    check_ending,
+    check_foresight,
+    check_some_plan,
+    check_envelopes,
+    check_default_prices,
+    check_hard_limits,
+    *PLAUSIBILITY_CHECKS,
+)
