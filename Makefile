@@ -21,7 +21,7 @@ docs: $(VENV)/.installed
 	$(BIN)/python docs/generate.py
 
 bench: $(VENV)/.installed
-	$(BIN)/python benchmarks/engine.py
+	$(BIN)/python -m benchmarks.peer
 
 $(VENV)/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)

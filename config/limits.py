@@ -81,7 +81,11 @@ def _is_signed(case: Case, term: Term) -> bool:
     if term.quantity != "generation":
         return QUANTITIES[term.quantity].signed
     pumps = case.values("hydro", "max_pump_m3s").any(axis=(0, 1))
-    return term.member in (*case.names("batteries"), *case.names("markets"), *compress(case.names("hydro"), pumps))
+    return term.member in (
+        *case.names("batteries"),
+        *case.names("markets"),
+        *compress(case.names("hydro"), np.ravel(pumps)),
+    )
 
 
 @per_case

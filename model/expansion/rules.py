@@ -51,7 +51,7 @@ class Rule:
 def rules_of(case: Case) -> tuple[Rule, ...]:
     """Beside the user's: an asset can leave service only once, and identical circuits enter in order."""
     listed = [(rule.name, rule.kind, [*_ROWS[rule.kind](case, rule)]) for rule in case.rows("project_rules")]
-    implied = [
+    implied: list[tuple[str, str, Any]] = [
         (f"one end for {asset}", "exclusive", [(None, 0.0, _at_end(case, projects), -np.inf, 1.0)])
         for asset, projects in removers(case).items()
         if len(projects) > 1

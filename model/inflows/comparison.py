@@ -80,7 +80,8 @@ def droughts(shortfall: np.ndarray) -> dict[str, np.ndarray]:
         longest, deepest = np.maximum(longest, length), np.maximum(deepest, depth)
     count = np.maximum(dry[0] + (dry[1:] & ~dry[:-1]).sum(axis=0), 1)
     mean_depth = np.where(dry, shortfall, 0).sum(axis=0) / count
-    return {"mean_length": dry.sum(axis=0) / count, "longest": longest, "mean_depth": mean_depth, "deepest": deepest}
+    found = (dry.sum(axis=0) / count, longest, mean_depth, deepest)
+    return dict(zip(("mean_length", "longest", "mean_depth", "deepest"), map(np.asarray, found), strict=True))
 
 
 def _drought_table(history: np.ndarray, series: np.ndarray, stations: list[str]) -> pd.DataFrame:

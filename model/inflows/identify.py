@@ -39,9 +39,9 @@ def choose_orders(past: np.ndarray, least: int, transform: Callable[[np.ndarray]
     order = np.clip(found, np.minimum(least, most), None)
     phi = np.stack([regress(*each)[0] for each in zip(periods, order, strict=True)])
     while yearly_growth(phi) >= 1:
-        worst = np.lexsort((np.abs(phi).sum(axis=1), order))[-1]
+        worst = int(np.lexsort((np.abs(phi).sum(axis=1), order))[-1])
         order[worst] -= 1
-        phi[worst] = regress(periods[worst], order[worst])[0]
+        phi[worst] = regress(periods[worst], int(order[worst]))[0]
 
     for period in np.flatnonzero(portmanteau(transform(phi), order)[2] < LEVEL):
         trial, higher = phi.copy(), order.copy()
@@ -62,7 +62,7 @@ def _identify(past: np.ndarray) -> tuple[int, np.ndarray]:
     limit, known = len(past) - 1, ~np.isnan(past)
     while limit and known[: limit + 1].all(axis=0).sum() < _YEARS_PER_COEFFICIENT * limit:
         limit -= 1
-    years = known[: limit + 1].all(axis=0)  # orders are compared on the same years
+    years = np.ravel(known[: limit + 1].all(axis=0))  # orders are compared on the same years
     count, order, partial = int(years.sum()), 0, np.full(len(past) - 1, np.nan)
     before = regress(past, 0, years)[1]
     for lag in range(1, limit + 1):

@@ -38,7 +38,7 @@ class ParModel:
     matched: bool  # whether openings are stratified and given the noise's moments
     finite: bool = False
 
-    @cached_property
+    @property
     def weights(self) -> np.ndarray:
         past = self.past_deviation
         return np.divide(self.phi * self.deviation[:, None], past, out=np.zeros_like(self.phi), where=past > 0)

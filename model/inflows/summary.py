@@ -1,5 +1,7 @@
 """An inflow model, the checks of its fit, and its series as tables."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
@@ -27,7 +29,7 @@ def model_tables(process: InflowProcess, stations: list[str]) -> dict[str, pd.Da
     return tables
 
 
-def _checks(evidence: Evidence, orders: np.ndarray) -> dict[str, object]:
+def _checks(evidence: Evidence, orders: np.ndarray) -> dict[str, Any]:
     noises, orders = evidence.noise.transpose(2, 0, 1), orders.reshape(evidence.identified.shape)
     found = np.array(
         [(*portmanteau(noise, own), *skewness(noise)) for noise, own in zip(noises, orders.T, strict=True)]

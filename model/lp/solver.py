@@ -55,6 +55,8 @@ class MixedSolution:
 class Solver(Protocol):
     def set_bounds(self, index: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None: ...
 
+    def set_costs(self, index: np.ndarray, costs: np.ndarray) -> None: ...
+
     def add_rows(self, columns: np.ndarray, coefficients: np.ndarray, lower: np.ndarray) -> None:
         """Append rows `coefficients · x[columns] >= lower`. They share the columns, or each has a row of them."""
         ...
@@ -74,8 +76,6 @@ class Solver(Protocol):
 
 class PlainSolver(Solver, Protocol):
     """GLPK or HiGHS itself, which knows nothing of squares."""
-
-    def set_costs(self, index: np.ndarray, costs: np.ndarray) -> None: ...
 
 
 def solver_class(name: SolverName) -> Callable[[LinearProblem], Solver]:

@@ -56,6 +56,9 @@ class Tangents:
         self._note(index, lower, upper)
         self._solver.set_bounds(self._placed(index), lower, upper)
 
+    def set_costs(self, index: np.ndarray, costs: np.ndarray) -> None:
+        self._solver.set_costs(index, costs)
+
     def add_rows(self, columns: np.ndarray, coefficients: np.ndarray, lower: np.ndarray) -> None:
         self._solver.add_rows(columns, coefficients, lower)
         self._added(np.full(len(lower), _CALLERS))

@@ -173,7 +173,7 @@ def plan_cuts(policy: Policy, plans: list[np.ndarray]) -> list[PlanCut]:
             rows, last = slice(regime * len(draws), (regime + 1) * len(draws)), first + stage.random.sum()
             by_level = decisions.detail[rows, first:last] * stage.drawn_levels(draws)[:, stage.random]
             slopes += (weights[rows] @ decisions.detail[rows, last : last + slopes.size]).reshape(slopes.shape)
-            slopes[0] += weights[rows] @ by_level @ np.equal.outer(stage.projects[stage.random], range(slopes.shape[1]))
+            slopes[0] += weights[rows] @ by_level @ np.equal.outer(stage.projects[stage.random], range(len(slopes[0])))
         cuts.append(PlanCut(plan, *service.in_plan(plan, float(weights @ decisions.value), slopes)))
     for part in parts:
         part.set_plan(service.of(policy.plan))

@@ -107,8 +107,8 @@ def _add_generators(work: _Import) -> tuple[float, float]:
             plants.append((f"G{number}", node, fuel if fuel.isalnum() else None))
             curves.append(_curve(work, costs[number - 1] if costs else None, low, high if high < math.inf else moved))
     dearest = 0.0
-    for plant, segments in zip(plants, segments_of(curves, sum(work.demand.values())), strict=True):
-        _add_generator(work, *plant, segments)
+    for (name, node, fuel), segments in zip(plants, segments_of(curves, sum(work.demand.values())), strict=True):
+        _add_generator(work, name, node, fuel, segments)
         dearest = max(dearest, float(np.abs(segments.slopes).max(initial=0.0)))
     for name in (plant[0] for plant, curve in zip(plants, curves, strict=True) if curve.bend):
         report.approximated("mpc.gencost", f"Curves are segments, to add at most {COST_ERROR:.3%} to the cost", name)

@@ -65,10 +65,15 @@ def _picture(subject: Subject, grid: _Network) -> Iterator[Block]:
     say, lines, nodes = subject.say, grid.lines, grid.nodes
     if lines.empty or nodes.empty:
         return
-    ends = np.column_stack([pd.Index(nodes["node"]).get_indexer(lines[end]) for end in ("from_node", "to_node")])
+    ends = np.column_stack([pd.Index(nodes["node"]).get_indexer(lines.loc[:, end]) for end in ("from_node", "to_node")])
     is_given = nodes[["x", "y"]].notna().to_numpy().all()
     places = nodes[["x", "y"]].to_numpy(float) if is_given else lay_out(len(nodes), np.unique(ends, axis=0))
-    worst = lines.groupby("year")["congested_pu"].sum().iloc[::-1].sort_values(ascending=False, kind="stable").index
+    worst = (
+        pd.Series(lines.groupby("year")["congested_pu"].sum())
+        .iloc[::-1]
+        .sort_values(ascending=False, kind="stable")
+        .index
+    )
     shown = worst[: max(_MOST_DRAWN // (len(nodes) + lines["line"].nunique()), 1)].tolist()
     choices = []
     for year in [shown[0], *sorted(shown[1:])]:
@@ -94,7 +99,7 @@ def _picture(subject: Subject, grid: _Network) -> Iterator[Block]:
 def _line_traces(subject: Subject, lines: pd.DataFrame, ends: np.ndarray, places: np.ndarray) -> list[Trace]:
     say, ends = subject.say, np.sort(ends, axis=1)
     corridor = pd.DataFrame(ends).groupby([0, 1])[0]
-    turn = (corridor.cumcount() - (corridor.transform("size") - 1) / 2).to_numpy()
+    turn = np.asarray(corridor.cumcount()) - (np.asarray(corridor.transform("size")) - 1) / 2
     start, end = places[ends[:, 0]], places[ends[:, 1]]
     middle = (start + end) / 2 + _BOW * turn[:, None] * (end - start)[:, ::-1] * (1, -1)
     points = np.stack([start, middle, end, np.full(start.shape, np.nan)], axis=1)
