@@ -74,10 +74,6 @@ class Solver(Protocol):
         ...
 
 
-class PlainSolver(Solver, Protocol):
-    """GLPK or HiGHS itself, which knows nothing of squares."""
-
-
 def solver_class(name: SolverName) -> Callable[[LinearProblem], Solver]:
     from .tangents import Tangents
 
@@ -85,7 +81,7 @@ def solver_class(name: SolverName) -> Callable[[LinearProblem], Solver]:
     return lambda problem: Tangents(plain, problem) if problem.squares else plain(problem)
 
 
-def _plain_class(name: SolverName) -> Callable[[LinearProblem], PlainSolver]:
+def _plain_class(name: SolverName) -> Callable[[LinearProblem], Solver]:
     if name == "glpk":
         from .glpk import Glpk
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from .problem import LinearProblem
-from .solver import NONE, Batch, Method, MixedSolution, PlainSolver, Solutions
+from .solver import NONE, Batch, Method, MixedSolution, Solutions, Solver
 from .squares import A_SQUARE
 
 _ROUNDING = 1e-9
@@ -35,7 +35,7 @@ class _Answer:
 
 
 class Tangents:
-    def __init__(self, make: Callable[[LinearProblem], PlainSolver], problem: LinearProblem) -> None:
+    def __init__(self, make: Callable[[LinearProblem], Solver], problem: LinearProblem) -> None:
         assert problem.squares
         self._make, self._problem, self._squares = make, problem, problem.squares
         self._solver, self._columns = make(problem), problem.columns
