@@ -63,7 +63,7 @@ def train(lanes: Lanes, order: TrainingOrder) -> Training:
         solves, afresh = lanes.solves, not iterations and not order.weak_nodes
         count = pace.next_paths(tree, order.gap, order.in_earnest)
         paths = tree.random_paths(count, Purpose.TRAINING, pace.iterations)
-        walks, excess = walk(lanes, Terms(order.plan, pace.tolerance(order.gap)), paths, afresh)
+        walks, excess = walk(lanes, Terms(order.plan, pace.tolerance(order.gap)), paths, afresh, not pace.iterations)
         pace = pace.seen(excess, order.investment + walks[0].bound, exact=tree.leaves == 1)
 
         planes, bound = _sweep_back(lanes, order, [part.nodes for part in walks], pace, deadline)
@@ -80,13 +80,19 @@ def train(lanes: Lanes, order: TrainingOrder) -> Training:
     return Training(iterations, cuts, pace, lanes.solves - solves_before)
 
 
-def walk(lanes: Lanes, terms: Terms, paths: np.ndarray, afresh: bool) -> tuple[list[Walk], np.ndarray]:
-    """A forward pass: each lane's walk, and each path's excess. Paths that start alike go to the same lane."""
+def walk(
+    lanes: Lanes, terms: Terms, paths: np.ndarray, afresh: bool, first: bool = False
+) -> tuple[list[Walk], np.ndarray]:
+    """A forward pass: each lane's walk, and each path's excess. Paths that start alike go to the same lane.
+
+    Only training's `first` pass has its nodes spread out: those levels may all be too high to give any plane.
+    """
     openings = lanes.tree.openings
     order = np.lexsort((paths[:, : len(openings)] * openings).astype(int).T[::-1])
     parts = np.array_split(order, min(lanes.count, len(paths)))
     jobs: dict[int, Any] = {
-        lane: partial(_forward, terms, paths[rows], afresh, (lane, len(parts))) for lane, rows in enumerate(parts)
+        lane: partial(_forward, terms, paths[rows], afresh, (lane, len(parts)) if first else None)
+        for lane, rows in enumerate(parts)
     }
     idle = dict.fromkeys(range(len(parts), lanes.count) if afresh else (), partial(_restart, terms))
     walks: list[Any] = lanes.run(jobs | idle)[: len(parts)]
@@ -139,13 +145,14 @@ def _restart(terms: Terms, policy: Policy) -> None:
     policy.restart(terms)
 
 
-def _forward(terms: Terms, paths: np.ndarray, afresh: bool, lane: tuple[int, int], policy: Policy) -> Walk:
+def _forward(terms: Terms, paths: np.ndarray, afresh: bool, spread: tuple[int, int] | None, policy: Policy) -> Walk:
     if afresh:
         policy.restart(terms)
     policy.set_tolerance(terms.tolerance)
     walked = forward_pass(policy, paths)
-    untrained = all(pool.count == 1 for pool in policy.pools.values())
-    return replace(walked, nodes=spread_out(policy, walked.nodes, *lane)) if untrained and len(paths) > 1 else walked
+    if spread and len(paths) > 1 and all(pool.count == 1 for pool in policy.pools.values()):
+        return replace(walked, nodes=spread_out(policy, walked.nodes, *spread))
+    return walked
 
 
 def _swap(latest: list[Planes], lane: int, policy: Policy) -> None:

@@ -44,15 +44,15 @@ def settings_paths(section=Settings, path=()):
 
 
 def altered(section, path):
-    value = getattr(section, path[0])
+    value, kind = getattr(section, path[0]), type(section).model_fields[path[0]].annotation
     if path[1:]:
         other = altered(value, path[1:])
-    elif isinstance(value, dt.date):
-        other = value.replace(year=value.year + 1)
+    elif "datetime.date" in str(kind):
+        other = dt.date(2099, 1, 1)
     elif isinstance(value, bool):
         other = not value
     elif isinstance(value, str):
-        choices = typing.get_args(type(section).model_fields[path[0]].annotation)
+        choices = typing.get_args(kind)
         other = next((choice for choice in choices if isinstance(choice, str) and choice != value), value + "x")
     else:
         other = value + 1 if isinstance(value, int | float) else 1

@@ -73,5 +73,5 @@ def test_changes_in_every_shape_of_table(tmp_path):
             Change("thermal", "Gas", "removed"),
             Change("thermal", "Oil", "added"),
             Change("inflows", "River", "changed", "", 40, 30, values=1),
-            Change("changes", "thermal, New, cost_per_mwh, 25, 2030-02-01", "added"),
+            Change("changes", "thermal, New, cost_per_mwh, 25, set, 2030-02-01", "added"),
         }
