@@ -1,6 +1,6 @@
 """The projects of a case: when they may enter, what that costs, and the rules between them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -59,9 +59,6 @@ class Candidates:
             or any(rule.broken(plan).any() for rule in self.rules)
             or any(self.decide_alike(plan, other) for other in self.excluded)
         )
-
-    def excluding(self, plan: np.ndarray) -> "Candidates":
-        return replace(self, excluded=(*self.excluded, plan))
 
     def without_slivers(self, plan: np.ndarray) -> np.ndarray:
         """Very small additions wait for the next one, and what is nearly whole is made whole."""
