@@ -78,6 +78,10 @@ class Operation(Section):
         description="What the stored scenarios follow: fresh series; the record, from each of its complete years; or "
         "the table `inflow_scenarios`",
     )
+    history_costs: bool = Field(
+        default=True,
+        description="Also find the policy's cost from each recorded year. Each takes about as long as a scenario",
+    )
     stop: Literal["gap", "interval"] = Field(
         default="gap",
         description="`interval`: stop once the lower bound is within the 95% interval of `scenarios` simulated costs",

@@ -1,5 +1,6 @@
 """The algorithms' steps, carried out as Prefect tasks on Dask."""
 
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
@@ -26,6 +27,7 @@ from .watch import tell, warn
 
 Result = TypeVar("Result")
 _MOST_TRIES = 4
+_TELL_EVERY_S = 30
 _LOSSES = (LaneLost, KilledWorker)
 
 
@@ -65,7 +67,7 @@ class DaskPlanner:
         """The number and tables of each batch after the first `done`. One a lane is under way, to bound the memory."""
         settings = self._case.settings.operation
         listed = listed_series(self._case, self._problem.inflows, settings.inflows)
-        orders = order_simulations(self._problem, terms, settings.scenarios, listed)
+        orders = order_simulations(self._problem, terms, settings.scenarios, listed, settings.history_costs)
         waiting = deque(enumerate([*orders, *order_hours(self._case, self._problem, orders)][done:], done + 1))
         running: deque[tuple[Any, Any]] = deque()
 
@@ -85,7 +87,11 @@ class DaskPlanner:
                 tables["synthetic_inflows"] = series_table(order.numbers, flows, self._case.stations)
             return number, tables
 
+        total, told = done + len(waiting), time.monotonic()
         while waiting:
+            if time.monotonic() - told > _TELL_EVERY_S:
+                tell(f"Simulating the policy: {total - len(waiting)} of {total} batches done")
+                told = time.monotonic()
             yield self._on_lanes(next_batch)
 
     def _start_batch(

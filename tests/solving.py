@@ -40,8 +40,9 @@ class Study:
 
     def tables(self, outcome, scenarios=200):
         parts = {}
-        listed = listed_series(self.case, self.problem.inflows, self.case.settings.operation.inflows)
-        for order in order_simulations(self.problem, outcome.estimate.terms, scenarios, listed):
+        settings = self.case.settings.operation
+        listed = listed_series(self.case, self.problem.inflows, settings.inflows)
+        for order in order_simulations(self.problem, outcome.estimate.terms, scenarios, listed, settings.history_costs):
             if order.source == "synthetic":
                 order = replace(order, series=self.problem.inflows.synthetic(self.problem.seed, order.numbers.tolist()))
             for name, table in simulate(order, self.policy).items():

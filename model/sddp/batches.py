@@ -16,6 +16,7 @@ from .problem import OperationProblem
 from .tree import Tree
 
 _ROWS_A_BATCH = 500_000  # of result tables
+_FEWEST_RECORDED = 10  # in a batch that stores no tables, since each batch starts its stages cold
 
 Source = Literal["tree", "synthetic", "history", "given"]
 
@@ -104,20 +105,25 @@ def scenarios_a_batch(problem: OperationProblem, most: int = 50) -> int:
 
 
 def order_simulations(
-    problem: OperationProblem, terms: Terms, scenarios: int, listed: Listed | None = None
+    problem: OperationProblem, terms: Terms, scenarios: int, listed: Listed | None = None, history_costs: bool = True
 ) -> list[SimulationOrder]:
     """Synthetic batches come without their series, which are drawn as each is due. The record's costs come last."""
-    count = len(listed.names) if listed else scenarios
-    batches = np.array_split(1 + np.arange(count), math.ceil(count / scenarios_a_batch(problem)))
+    size = scenarios_a_batch(problem)
     if listed:
-        parts = [(numbers, listed.take(numbers - 1)) for numbers in batches]
-        orders = [SimulationOrder(listed.source, terms, numbers, own.series, own) for numbers, own in parts]
+        orders = _order_listed(listed, terms, size, stored=True)
     elif is_small_tree(problem):
         orders = [SimulationOrder("tree", terms, 1 + np.arange(len(sampled_leaves(problem.tree, scenarios)[0])))]
     else:
-        orders = [SimulationOrder("synthetic", terms, numbers) for numbers in batches]
-    if (history := recorded(problem.inflows)) and orders[0].source != "history":
-        orders.append(
-            SimulationOrder("history", terms, 1 + np.arange(len(history.names)), history.series, history, False)
-        )
+        orders = [SimulationOrder("synthetic", terms, numbers) for numbers in _batches(scenarios, size)]
+    if history_costs and orders[0].source != "history" and (history := recorded(problem.inflows)):
+        orders += _order_listed(history, terms, max(size, _FEWEST_RECORDED), stored=False)
     return orders
+
+
+def _order_listed(listed: Listed, terms: Terms, size: int, stored: bool) -> list[SimulationOrder]:
+    parts = [(numbers, listed.take(numbers - 1)) for numbers in _batches(len(listed.names), size)]
+    return [SimulationOrder(listed.source, terms, numbers, own.series, own, stored) for numbers, own in parts]
+
+
+def _batches(count: int, size: int) -> list[np.ndarray]:
+    return np.array_split(1 + np.arange(count), math.ceil(count / size))

@@ -24,6 +24,8 @@ def check_foresight(case: Case, text: TextTables) -> Iterator[Fault]:
         yield fault("expansion.foresight_first", "this starts a search under SDDP; set operation.method to 'sddp'")
     for key in () if used else sorted(settings.foresight.model_fields_set):
         yield fault(f"foresight.{key}", "only foresight mode uses this", warning=True)
+    if settings.operation.method == "foresight" and "history_costs" in settings.operation.model_fields_set:
+        yield fault("operation.history_costs", "foresight has no policy to try on the record", warning=True)
     if uses_given(case):
         yield from _check_given(case, text)
     for table in () if uses_given(case) else ("inflow_scenarios", "scenario_probabilities"):

@@ -226,6 +226,21 @@ def test_profiles_paired_with_their_years(setting, cost):
         assert results["history_costs"]["operation_cost"].tolist() == pytest.approx([2.5e6, 0.2e6])
 
 
+@pytest.mark.parametrize("wanted", [True, False])
+def test_a_long_record_is_costed_in_batches_or_not_at_all(wanted):
+    """Year 1900 + n brings n MW of water, and gas makes the other 100 - n for 1000 h at 10."""
+    tables = GAS | {
+        "hydro": "name,node,station,production_mw_per_m3s,max_turbine_m3s\nRun,A,River,1,100",
+        "inflows": pd.DataFrame({"year": 1900 + np.arange(60), "period": 1, "River": np.arange(60)}),
+    }
+    rest = f'[inflows]\nmodel = "independent"\n[operation]\nhistory_costs = {str(wanted).lower()}'
+    _, results = operated(make_case(toml(stages=1, rest=rest), **tables))
+    assert ("history_costs" in results) == wanted
+    if wanted:
+        costs = results["history_costs"].set_index("first_year")["operation_cost"].to_dict()
+        assert costs == pytest.approx({1900 + n: (100 - n) * 1e4 for n in range(60)})
+
+
 def test_pairing_under_par_keeps_the_wind_s_mean_and_its_tie_to_the_rain():
     history = persistent_history(np.random.default_rng(1), 40, ["River"])
     surprise = history["River"] - 0.7 * history["River"].shift(fill_value=50)
