@@ -109,6 +109,11 @@ def test_a_given_plan_is_held_to_its_periods_its_units_and_the_rules(tmp_path):
             {"inflow_scenarios": "scenario,River\ndry,1"},
             {("case.toml", None, "foresight.cuts"): "only", ("inflow_scenarios.csv", None, None): "only"},
         ),
+        (
+            ("operation.method=foresight", "operation.history_costs=true"),
+            {},
+            {("case.toml", None, "operation.history_costs"): "no policy"},
+        ),
         (("expansion.mip_gap=0.1",), {}, {("--set", None, "expansion.mip_gap"): "less than expansion.gap"}),
     ],
 )
