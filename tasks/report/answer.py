@@ -34,7 +34,9 @@ def _sentence(subject: Subject) -> str:
     plan, closed = subject.plan.loc[~retired], say.listing([*dict.fromkeys(subject.plan.loc[retired, "project"])])
     count, cost = len(set(plan["project"])), f"{money(subject.total)} {money.unit}"
     projects = say(f"{count} project", f"{count} proyecto") + "s" * (count != 1)
-    if subject.row["flow"] != "plan":
+    if subject.row["flow"] != "plan" and not count:
+        first = say("The system is operated with no new projects.", "El sistema se opera sin proyectos nuevos.")
+    elif subject.row["flow"] != "plan":
         first = say(
             f"The plan was given, not optimised: {projects}.", f"El plan es un dato, no se optimizó: {projects}."
         )
