@@ -18,7 +18,8 @@ from .planes import PlanCut, Planes, merge_planes
 from .policy import Policy, Terms
 
 # On each lane between two swaps of planes. With fewer, swapping costs too much; with more, lanes repeat each other.
-_NODES_A_LEG = (80, 400)
+# A large program takes longer to solve than a swap, so there the lanes swap after every stage.
+_FEWEST_NODES, _MOST_NODES = 80, 400
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,8 @@ def _sweep_back(
     """A backward pass, after which all lanes hold the same planes. Returns how many are new, and the lower bound."""
     latest: list[Planes] = [{}] * lanes.count
     tolerance, error, found = pace.tolerance(order.gap), pace.error(order.gap), 0
-    for number, (stages, part, parts) in enumerate(_legs(max(walks, key=len))):
+    fewest = 1 if lanes.tree.has_large_stages else _FEWEST_NODES
+    for number, (stages, part, parts) in enumerate(_legs(max(walks, key=len), fewest)):
         nodes = [
             {stage: own[stage].part(part, parts) for stage in stages if stage < len(own)}
             | ({stages[-1] - 1: own[stages[-1] - 1]} if stages[-1] < len(own) else {})
@@ -130,13 +132,13 @@ def _sweep_back(
     return found, lanes.run({lane: partial(_close, latest, lane, tolerance) for lane in range(lanes.count)})[0]
 
 
-def _legs(first: Sequence[Nodes]) -> Iterator[tuple[list[int], int, int]]:
+def _legs(first: Sequence[Nodes], fewest: int) -> Iterator[tuple[list[int], int, int]]:
     """Each leg is several small stages, or one of some parts of a large one: (stages, part, parts)."""
     stages, size = [], 0
     for stage in range(len(first) - 1, 0, -1):
         stages, size = [*stages, stage], size + len(first[stage].openings)
-        if size >= _NODES_A_LEG[0] or stage == 1:
-            parts = math.ceil(size / _NODES_A_LEG[1]) if len(stages) == 1 else 1
+        if size >= fewest or stage == 1:
+            parts = math.ceil(size / _MOST_NODES) if len(stages) == 1 else 1
             yield from ((stages, part, parts) for part in range(parts))
             stages, size = [], 0
 
