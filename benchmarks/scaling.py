@@ -21,6 +21,7 @@ from distributed import Client
 
 from cauce.model.lp import glpk, highs
 from cauce.model.sddp.lanes import LocalLanes
+from cauce.model.sddp.planes import PlanePool
 from cauce.model.sddp.policy import Policy
 from cauce.model.sddp.problem import OperationProblem
 from cauce.tasks.cluster.lanes import LaneSet
@@ -48,7 +49,7 @@ def _timing(stack: ExitStack, spent: Counter[str], label: str, owner: Any, name:
 
 
 def solver(folder: Path, seconds: float) -> list[str]:
-    """The part of training inside the simplex itself; and with all that passes bounds, rows and answers."""
+    """The part of training inside the simplex; with all that passes bounds, rows and answers; and in the planes."""
     problem, plan = problem_of(load(folder), GAP)
     lanes, spent = LocalLanes(problem, 1), Counter[str]()
     with ExitStack() as stack:
@@ -57,10 +58,12 @@ def solver(folder: Path, seconds: float) -> list[str]:
         for kind in (glpk.Glpk, highs.Highs):
             for name in ("__init__", "add_rows", "drop_rows", "solve"):
                 _timing(stack, spent, "interface", kind, name)
+        for name in ("add", "height", "highest", "cuts"):
+            _timing(stack, spent, "planes", PlanePool, name)
         started = time.perf_counter()
         train_for(lanes, plan, GAP, seconds)
         total = time.perf_counter() - started
-    shares = (f"{spent[label] / total:.0%}" for label in ("simplex", "interface"))
+    shares = (f"{spent[label] / total:.0%}" for label in ("simplex", "interface", "planes"))
     return [problem.solver, f"{lanes.solves / total:,.0f}", *shares]
 
 
@@ -147,7 +150,7 @@ def exchange(folder: Path, seconds: float) -> list[str]:
 _SWAP = ("Work between swaps", "Its planes", "A call", "Sending them", "Adding them")
 # Each with its headings, and its cases by default.
 MEASURES = {
-    "solver": (solver, ("Solver", "Solves a second", "In the simplex", "With its interface"), list(MAKERS)),
+    "solver": (solver, ("Solver", "Solves a second", "In the simplex", "With its interface", "Planes"), list(MAKERS)),
     "workers": (workers, ("One worker", "Two workers", "Ratio"), ["brazil4-120"]),
     "memory": (memory, ("Trained for", "Largest process", "All processes"), ["brazil-plants"]),
     "exchange": (exchange, (*_SWAP, "Estimated gain of 2", "Of 8", f"Of {MANY_WORKERS}"), list(MAKERS)[1:]),
