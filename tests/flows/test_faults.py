@@ -114,6 +114,7 @@ def test_a_run_struck_again_and_again_loses_one_checkpoint_interval_each_time(
 def test_ctrl_c_leaves_a_checkpoint_and_no_process_and_nothing_went_beyond_loopback(tmp_path, scheduler, undisturbed):
     """From nothing: the command starts its own server and workers."""
     case, out, guard = write_case(tmp_path / "case", SETTINGS, **TABLES), tmp_path / "out", Guard(tmp_path / "guard")
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it, and so would the command
     with started(["cauce", "plan", case, "--out", out, "--workers", "1"], tmp_path / "run", guard.env) as process:
         until(lambda: "benders 2" in process.log() or process.poll() is not None)
         members = family(process)
