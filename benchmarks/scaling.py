@@ -1,6 +1,6 @@
 """Where training's time and memory go, and what more workers would give.
 
-usage: python -m benchmarks.scaling {solver,workers,memory,exchange} [--cases NAME...] [--seconds S]
+usage: python -m benchmarks.scaling {solver,workers,repeats,memory,exchange} [--cases NAME...] [--seconds S]
 """
 
 import argparse
@@ -29,7 +29,7 @@ from cauce.tasks.cluster.lanes import LaneSet
 from .peer.cases import MAKERS, add_folders, load, make_case
 from .peer.runs import run_cauce
 from .tables import print_table
-from .training import problem_of, train_for
+from .training import problem_of, sub_runs, train_for
 
 GAP, MANY_WORKERS = 0.003, 64
 _PARCEL_BYTES = 4_000_000
@@ -74,6 +74,27 @@ def workers(folder: Path, seconds: float) -> list[str]:
         raise SystemExit(f"No iteration of {folder.name} ended within {seconds:g} s; raise --seconds")
     one, two = (course.steps[-1].solves / course.steps[-1].seconds for course in courses)
     return [f"{one:,.0f}", f"{two:,.0f}", f"{two / one:.2f}"]
+
+
+def repeats(folder: Path, seconds: float) -> list[str]:
+    """Lanes repeat some of each other's work: their solves to the bound that one lane has after the given time.
+
+    Solves are interpolated between the ends of two iterations.
+    """
+    problem, plan = problem_of(load(folder), GAP)
+    *_, last, _ = (each for run in sub_runs(LocalLanes(problem, 1), plan, GAP, seconds) for each in run.iterations)
+
+    def solves(count: int) -> float:
+        bounds, counts = [0.0], [0]
+        for each in (each for run in sub_runs(LocalLanes(problem, count), plan, GAP) for each in run.iterations):
+            bounds.append(each.lower_bound)
+            counts.append(counts[-1] + each.solves)
+            if each.lower_bound >= last.lower_bound:
+                break
+        return float(np.interp(last.lower_bound, bounds[-2:], counts[-2:]))
+
+    one = solves(1)
+    return [f"{one:,.0f}", *(f"{solves(count) / one:.2f} times" for count in (2, 8))]
 
 
 def memory(folder: Path, seconds: float) -> list[str]:
@@ -152,6 +173,7 @@ _SWAP = ("Work between swaps", "Its planes", "A call", "Sending them", "Adding t
 MEASURES = {
     "solver": (solver, ("Solver", "Solves a second", "In the simplex", "With its interface", "Planes"), list(MAKERS)),
     "workers": (workers, ("One worker", "Two workers", "Ratio"), ["brazil4-120"]),
+    "repeats": (repeats, ("Solves of one lane", "Of two", "Of eight"), list(MAKERS)[:2]),
     "memory": (memory, ("Trained for", "Largest process", "All processes"), ["brazil-plants"]),
     "exchange": (exchange, (*_SWAP, "Estimated gain of 2", "Of 8", f"Of {MANY_WORKERS}"), list(MAKERS)[1:]),
 }

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from cauce.model.sddp.lanes import Lanes
 from cauce.model.sddp.operate import SOLVES_A_SUB_RUN
 from cauce.model.sddp.pace import Pace
 from cauce.model.sddp.problem import OperationProblem, build_problem
-from cauce.model.sddp.training import TrainingOrder, train
+from cauce.model.sddp.training import Training, TrainingOrder, train
 
 
 def problem_of(case: Case, gap: float) -> tuple[OperationProblem, np.ndarray]:
@@ -20,10 +21,18 @@ def problem_of(case: Case, gap: float) -> tuple[OperationProblem, np.ndarray]:
     return build_problem(case, fit_inflows(case), gap), candidates_of(case).mandatory_plan()
 
 
-def train_for(lanes: Lanes, plan: np.ndarray, gap: float, seconds: float = math.inf, iterations: int = 10_000) -> Pace:
-    """Sub-runs as `operate` orders them, without its estimates."""
+def sub_runs(
+    lanes: Lanes, plan: np.ndarray, gap: float, seconds: float = math.inf, iterations: int = 10_000
+) -> Iterator[Training]:
+    """As `operate` orders them, without its estimates."""
     pace, deadline = Pace(), time.monotonic() + seconds
     while pace.iterations < iterations and (left := deadline - time.monotonic()) > 0:
         most = iterations - pace.iterations
-        pace = train(lanes, TrainingOrder(plan, 0.0, gap, pace, True, most, SOLVES_A_SUB_RUN, left, ())).pace
-    return pace
+        trained = train(lanes, TrainingOrder(plan, 0.0, gap, pace, True, most, SOLVES_A_SUB_RUN, left, ()))
+        pace = trained.pace
+        yield trained
+
+
+def train_for(lanes: Lanes, plan: np.ndarray, gap: float, seconds: float = math.inf, iterations: int = 10_000) -> Pace:
+    *_, last = sub_runs(lanes, plan, gap, seconds, iterations)
+    return last.pace

@@ -33,7 +33,7 @@ class Pace:
         """Whether only rounding is left between the bounds."""
         return self.idle >= _IDLE_SUB_RUNS
 
-    def next_paths(self, tree: Tree, gap: float, in_earnest: bool) -> int:
+    def next_paths(self, tree: Tree, gap: float, in_earnest: bool, lanes: int) -> int:
         """A trial plan gets few. The more states, the more the trial points move, and the slower the growth."""
         share = 1 / (2 + tree.states / 8)
         if not in_earnest:
@@ -42,8 +42,9 @@ class Pace:
             # The excess falls about as the square root of the paths: do not overshoot the gap by much.
             needed = (min(self.excess / max(0.75 * gap * self.size, 1e-300), 2.0)) ** 2 - 1
             share = float(np.clip(needed, share / 3, share))
-        most = min(4 * tree.leaves, max(int(_MOST_NODES / tree.steps), _FEWEST_PATHS))
-        return 1 if tree.leaves == 1 else min(max(int(share * self.paths), _FEWEST_PATHS), most)
+        fewest = max(_FEWEST_PATHS, lanes)  # a lane without a path would stand idle
+        most = min(4 * tree.leaves, max(int(_MOST_NODES / tree.steps), fewest))
+        return 1 if tree.leaves == 1 else min(max(int(share * self.paths), fewest), most)
 
     def error(self, gap: float) -> float:
         """The excess, within the limits that make it a fair measure of what matters now."""
