@@ -98,6 +98,9 @@ class Operation(Section):
     lanes: int | None = Field(
         default=None, ge=1, le=1024, description="Parallel lines of training; one a worker by default"
     )
+    planes_gb: float = Field(
+        default=1.5, gt=0, le=1e6, description="Memory for the planes in each lane; beyond it, old ones are dropped"
+    )
 
 
 class Expansion(Section):

@@ -40,6 +40,7 @@ class DaskPlanner:
         self._client, self._case, self._problem = client, case, problem
         self._lane_count, self._checkpoints = lane_count, checkpoints
         self._lanes: LaneSet | None = None
+        self._told_of_dropping = False
 
     def close(self) -> None:
         if self._lanes:
@@ -56,6 +57,9 @@ class DaskPlanner:
         def sub_run(held: LaneSet) -> Training:
             trained = steps.train_policy.submit(number, held.lanes, Sealed(order)).result()
             self._checkpoints.add_planes(held.take_new_planes())
+            if not self._told_of_dropping and held.have_dropped_planes():
+                self._told_of_dropping = True
+                warn("old planes are being dropped; the bounds hold, but raise operation.planes_gb if the gap stalls")
             return trained
 
         return self._on_lanes(sub_run)

@@ -4,6 +4,7 @@ Within a regime, openings change only bounds. So the dual solution of one solve 
 opening: that is a plane. A cut is a mean, over the openings, of the plane that is highest in each.
 """
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -17,7 +18,7 @@ from .problem import OperationProblem
 # Noise that is a factor counts as the shift that would give the same inflow at that place.
 PoolKey = tuple[int, int]  # stage and regime
 Planes = Mapping[PoolKey, np.ndarray]
-_MOST_AT_ONCE = 8
+_MOST_AT_ONCE, _FEWEST_KEPT = 8, 16
 _CACHED_HEIGHTS = 60_000  # searched at a time, so that they stay in the processor's cache
 
 
@@ -40,7 +41,7 @@ class PlanCut:
 
 
 class PlanePool:
-    """All the planes of one stage in one regime. None is forgotten, so the lower bound cannot fall.
+    """The planes of one stage in one regime. None is dropped until they fill the pool's share of the memory.
 
     A *place* is a row of [state, lags]: where the stage starts from.
     """
@@ -67,7 +68,9 @@ class PlanePool:
         self._constants = np.empty((len(openings), 0), problem.precision)  # by opening, under the current plan
         self._terms = np.empty((self._scaled * (weights.shape[1] + _MOST_AT_ONCE), 0), problem.precision)
         self._built = np.empty(0)  # what the current plan adds to each plane
-        self.count, self.openings = 0, len(openings)
+        self.count, self.dropped, self.openings = 0, 0, len(openings)
+        each = sum(array.itemsize * math.prod(array.shape[1:]) for array in self._by_plane())
+        self._most = max(int(problem.plane_bytes / sum(map(len, problem.variants)) / each), _FEWEST_KEPT)
         self.set_plan(np.zeros(problem.service_shape))
         floor = np.zeros((1, self._near + self._plan_slopes.shape[1]))
         floor[0, 0] = problem.floors[index]
@@ -97,9 +100,28 @@ class PlanePool:
         self.count = new.stop
         self._price(new)
 
-    def since(self, count: int) -> tuple[np.ndarray, np.ndarray]:
-        """The planes after the first `count` that were added: all but their plan slopes, and those."""
-        rows = slice(1 + count, self.count)  # every pool starts with the floor
+    def trim(self) -> None:
+        """Keep the latest planes, and the first few, which were made far apart.
+
+        What is left depends only on the planes added, so a pool rebuilt from them is the same.
+        """
+        if (over := self.count - self._most) > 0:
+            first = self._most // 8
+            for array in self._by_plane():
+                array[first : self._most] = array[first + over : self.count]
+            self.count, self.dropped = self._most, self.dropped + over
+
+    def _by_plane(self) -> tuple[np.ndarray, ...]:
+        return self._near_rows, self._plan_slopes, self._built, self._place_slopes.T, self._constants.T, self._terms.T
+
+    @property
+    def added(self) -> int:
+        """Planes so far, with those dropped and without the floor, which every pool starts with."""
+        return self.count + self.dropped - 1
+
+    def since(self, added: int) -> tuple[np.ndarray, np.ndarray]:
+        """The planes after the first `added`, if not trimmed since then: all but their plan slopes, and those."""
+        rows = slice(self.count - (self.added - added), self.count)
         return self._near_rows[rows], self._plan_slopes[rows]
 
     def plane_through(

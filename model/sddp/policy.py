@@ -62,6 +62,7 @@ class Policy:
         """Forget all but the planes. What follows is then the same on this policy as on one rebuilt from them."""
         self.plan, service = terms.plan, self.problem.service.of(terms.plan)
         for pool in self.pools.values():
+            pool.trim()
             pool.set_plan(service)
         for solver in self.solvers.values():
             solver.restart(service)

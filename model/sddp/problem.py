@@ -40,6 +40,7 @@ class OperationProblem:
     precision: type[np.floating]  # enough for the gap sought
     solver: SolverName
     interval_paths: int  # if training stops on the interval of so many simulated costs; else 0
+    plane_bytes: float  # that a lane keeps from one sub-run to the next
 
     @cached_property
     def stages(self) -> tuple[CompiledStage, ...]:
@@ -119,6 +120,7 @@ def build_problem(case: Case, inflows: InflowProcess, gap: float) -> OperationPr
         precision=np.float32 if gap >= _SINGLE_PRECISION_GAP * _length(case) else np.float64,
         solver=choose_solver(settings.operation.solver, rows),
         interval_paths=settings.operation.scenarios * (settings.operation.stop == "interval"),
+        plane_bytes=1e9 * settings.operation.planes_gb,
     )
 
 

@@ -48,7 +48,7 @@ class DaskLanes:
     def __init__(self, client: Any, actors: Sequence[Any], workers: Sequence[str], tree: Tree) -> None:
         self._client, self._actors, self._workers = client, actors, workers
         self.count, self.tree, self.solves = len(actors), tree, 0
-        self.planes: dict[PoolKey, int] = {}  # how many each lane holds between sub-runs
+        self.planes: dict[PoolKey, int] = {}  # how many each lane has been given, between sub-runs
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_client": None}
@@ -111,6 +111,9 @@ class LaneSet:
         self.lanes.planes = {stage: count + len(new[stage][0]) for stage, count in self.lanes.planes.items()}
         return new
 
+    def have_dropped_planes(self) -> bool:
+        return self.lanes.run({0: _has_dropped})[0]
+
     def close(self) -> None:
         self.lanes.unload()
         self._futures = []
@@ -127,7 +130,11 @@ def _awaited(call: Any, still_there: Callable[[], bool]) -> Any:
 
 
 def _count_planes(policy: Policy) -> dict[PoolKey, int]:
-    return {stage: pool.count - 1 for stage, pool in policy.pools.items()}  # the floor is none of training's
+    return {stage: pool.added for stage, pool in policy.pools.items()}
+
+
+def _has_dropped(policy: Policy) -> bool:
+    return any(pool.dropped for pool in policy.pools.values())
 
 
 def _planes_since(counts: dict[PoolKey, int], policy: Policy) -> dict[PoolKey, tuple[np.ndarray, np.ndarray]]:
@@ -136,3 +143,5 @@ def _planes_since(counts: dict[PoolKey, int], policy: Policy) -> dict[PoolKey, t
 
 def _add_planes(planes: Planes, policy: Policy) -> None:
     policy.add_planes(planes)
+    for pool in policy.pools.values():
+        pool.trim()

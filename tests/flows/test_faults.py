@@ -17,6 +17,7 @@ from cauce import flows
 from cauce.model.sddp.progress import Step
 from cauce.tasks import disk, steps
 from cauce.tasks.cluster.connect import ClusterError, naming_lost_scheduler
+from cauce.tasks.cluster.lanes import LaneLost
 from cauce.tasks.store.checkpoint import read_checkpoint
 from cauce.tasks.store.database import DATABASE, connect, list_runs
 from cauce.tasks.store.listing import all_runs
@@ -41,7 +42,7 @@ from tests.processes import (
 from tests.solving import Study, total
 
 pytestmark = posix_only
-SETTINGS, TABLES = random_case(7, model="par", stages=10, openings=4, gap=0.03)
+SETTINGS, TABLES = random_case(7, model="par", stages=10, openings=4, gap=1e-3)
 SETTINGS = SETTINGS.replace("[operation]", "[operation]\nlanes = 2\nscenarios = 110")  # three batches, and the history
 
 
@@ -153,6 +154,26 @@ def test_a_worker_killed_during_a_sub_run(tmp_path, cluster, monkeypatch):
     study = Study(make_case(settings, **tables), lanes=2, gap=1e-2)
     assert (run.upper_bound, run.lp_solves) == (total(study.plan()), study.progress.solves)
     assert run.lower_bound <= oracle.optimum(settings, tables) * (1 + 1e-9) <= run.upper_bound * (1 + 2e-9)
+
+
+def test_lanes_that_drop_planes_say_so_and_are_rebuilt_as_they_were(tmp_path, scheduler, monkeypatch):
+    settings, tables = random_case(3, model="par", stages=10, openings=4, gap=1e-3)
+    settings, heard = settings.replace("[operation]", "[operation]\nplanes_gb = 1e-9\nmax_iterations = 14"), []
+    submit, lost = steps.train_policy.submit, []
+
+    def lose_the_lanes_once(number, *arguments):
+        if number == 3 and not lost:
+            lost.append(number)
+            raise LaneLost("lost for the test")
+        return submit(number, *arguments)
+
+    monkeypatch.setattr(steps.train_policy, "submit", lose_the_lanes_once)
+    with watching(heard.append):
+        run = flows.operate(write_case(tmp_path / "case", settings, **tables), tmp_path, scheduler=scheduler)
+    assert lost
+    assert sum("old planes are being dropped" in str(news) for news in heard) == 1
+    study = Study(make_case(settings, **tables), lanes=2, gap=1e-3)
+    assert (run.upper_bound, run.lp_solves) == (total(study.operate(iterations=14)), study.progress.solves)
 
 
 def test_runs_that_end_while_an_analyst_holds_the_database_are_stored_once(

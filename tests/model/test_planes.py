@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 
+from cauce.model.sddp.pace import Pace
 from cauce.model.sddp.passes import plan_cuts
 from cauce.model.sddp.policy import Points, Policy, Terms
-from tests.cases import make_case, random_case
-from tests.solving import Study
+from cauce.model.sddp.training import TrainingOrder, train
+from tests.cases import LAKE, LAKE_SETTINGS, make_case, random_case
+from tests.solving import Study, total
 
 
 def plans(study, rng, count):
@@ -102,3 +104,40 @@ def test_a_policy_is_rebuilt_from_its_planes():
         policy.restart(Terms(study.policy.plan, 0.0))
     first, second = (plan_cuts(policy, [policy.plan])[0].value for policy in (copy, study.policy))
     assert first == pytest.approx(second, rel=1e-9)
+
+
+def test_a_full_pool_keeps_its_first_and_latest_planes_whenever_it_is_trimmed():
+    """So little memory leaves the least, 16: the floor and one more of the first, and the last 14."""
+    problem = Study(make_case(LAKE_SETTINGS.replace("[operation]", "[operation]\nplanes_gb = 1e-9"), **LAKE)).problem
+    once, often = (Policy(problem).pools[1, 0] for _ in range(2))
+    planes = np.zeros((40, np.hstack(once.since(0)).shape[1]))
+    planes[:, 0] = 1 + np.arange(40)
+    once.add(planes)
+    once.trim()
+    for part in np.split(planes, 8):
+        before = often.added
+        often.add(part)
+        assert np.array_equal(np.hstack(often.since(before)), part)
+        often.trim()
+    for pool in (once, often):
+        assert (pool.added, pool.count) == (40, 16)
+        assert pool.since(25)[0][:, 0].tolist() == [1, *range(27, 41)]
+        assert pool.height(np.zeros((1, 1)), np.zeros(1, dtype=int)).tolist() == [40]
+
+
+def test_the_bounds_hold_when_planes_are_dropped():
+    settings, tables = random_case(3, model="par", stages=5, openings=3)
+    study = Study(make_case(settings.replace("[operation]", "[operation]\nplanes_gb = 1e-9"), **tables), lanes=2)
+    plan = np.full(study.problem.plan_shape, 0.3)
+    outcome, optimum = study.operate(plan, iterations=6), study.whole_tree(plan).lower_bound
+    assert all(any(pool.dropped for pool in policy.pools.values()) for policy in study.lanes.policies)
+    assert outcome.goal.lower_bound <= optimum * (1 + 1e-8)
+    assert total(outcome) >= optimum * (1 - 1e-8)
+
+
+def test_every_lane_has_a_path_from_the_first_iteration():
+    settings, tables = random_case(3, stages=5, openings=4)
+    study = Study(make_case(settings, **tables), lanes=12)
+    order = TrainingOrder(np.zeros(study.problem.plan_shape), 0.0, 0.01, Pace(), True, 1, 1, None, ())
+    train(study.lanes, order)
+    assert all(policy.solves for policy in study.lanes.policies)

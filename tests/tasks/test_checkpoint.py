@@ -33,7 +33,7 @@ class SavingPlanner(LocalPlanner):
 
     def train(self, number, order):
         pools = self.lanes.policies[0].pools
-        before = {stage: pool.count - 1 for stage, pool in pools.items()}
+        before = {stage: pool.added for stage, pool in pools.items()}
         trained = super().train(number, order)
         self.checkpoints.add_planes({stage: pool.since(before[stage]) for stage, pool in pools.items()})
         return trained
