@@ -129,7 +129,7 @@ def test_the_bounds_hold_when_planes_are_dropped():
     settings, tables = random_case(3, model="par", stages=5, openings=3)
     study = Study(make_case(settings.replace("[operation]", "[operation]\nplanes_gb = 1e-9"), **tables), lanes=2)
     plan = np.full(study.problem.plan_shape, 0.3)
-    outcome, optimum = study.operate(plan, iterations=6), study.whole_tree(plan).lower_bound
+    outcome, optimum = study.operate(plan, iterations=25), study.whole_tree(plan).lower_bound
     assert all(any(pool.dropped for pool in policy.pools.values()) for policy in study.lanes.policies)
     assert outcome.goal.lower_bound <= optimum * (1 + 1e-8)
     assert total(outcome) >= optimum * (1 - 1e-8)
