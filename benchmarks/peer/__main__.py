@@ -1,6 +1,6 @@
 """Cauce and Novomodelo in turn, on the same systems and openings: the time that each takes to the same lower bound.
 
-usage: python -m benchmarks.peer [--cases NAME...] [--cores N...] [--runs N]
+usage: python -m benchmarks.peer [--cases NAME...] [--cores N...] [--runs N] [--longer N]
 
 Linux only. The peer is installed into an environment of its own, under --work.
 """
@@ -28,13 +28,14 @@ def main() -> None:
     parser.add_argument("--cases", nargs="+", choices=RACES, default=list(RACES))
     parser.add_argument("--cores", nargs="+", type=int, default=[1, 2])
     parser.add_argument("--runs", type=int, default=3, help="of each engine; medians are shown")
+    parser.add_argument("--longer", type=int, default=1, help="the peer makes this many times its usual iterations")
     parser.add_argument("--only", choices=("optima", "times"), help="skip the other part")
     parser.add_argument("--patience", type=float, default=4, help="Cauce is stopped at this many times the peer's time")
     parser.add_argument("--peer-python", type=Path, help="of an environment that has the peer and pyarrow")
     add_folders(parser)
     options = parser.parse_args()
-    if min(options.runs, options.patience, *options.cores) <= 0:
-        parser.error("--runs, --cores and --patience must be above zero")
+    if min(options.runs, options.longer, options.patience, *options.cores) <= 0:
+        parser.error("--runs, --longer, --cores and --patience must be above zero")
     folders = {name: make_case(name, options.shared, options.work) for name in options.cases}
     python = options.peer_python or install_peer(options.work / "environment")
     if options.only != "times":
@@ -63,7 +64,7 @@ def compare_times(python: Path, folders: dict[str, Path], options: argparse.Name
             peers, owns = [], []
             for run in range(options.runs):
                 print(f"{name} on {cores} of the cores: run {run + 1} of {options.runs}", file=sys.stderr)
-                peers.append(run_peer(python, converted, cores, race.iterations, race.settings))
+                peers.append(run_peer(python, converted, cores, options.longer * race.iterations, race.settings))
                 last = peers[0].steps[-1]  # the peer's bounds are the same in every run
                 patience = options.patience * last.seconds
                 owns.append(run_cauce(folder, cores, last.lower_bound, patience, [f"operation.gap={race.gap}"]))
