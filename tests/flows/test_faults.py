@@ -42,7 +42,7 @@ from tests.processes import (
 from tests.solving import Study, total
 
 pytestmark = posix_only
-SETTINGS, TABLES = random_case(7, model="par", stages=10, openings=4, gap=1e-3)
+SETTINGS, TABLES = random_case(7, model="par", stages=10, openings=4, gap=0.03)
 SETTINGS = SETTINGS.replace("[operation]", "[operation]\nlanes = 2\nscenarios = 110")  # three batches, and the history
 
 
@@ -157,12 +157,12 @@ def test_a_worker_killed_during_a_sub_run(tmp_path, cluster, monkeypatch):
 
 
 def test_lanes_that_drop_planes_say_so_and_are_rebuilt_as_they_were(tmp_path, scheduler, monkeypatch):
-    settings, tables = random_case(3, model="par", stages=10, openings=4, gap=1e-3)
-    settings, heard = settings.replace("[operation]", "[operation]\nplanes_gb = 1e-9\nmax_iterations = 14"), []
+    settings, tables = random_case(3, model="par", stages=5, openings=3, gap=1e-6)
+    settings, heard = settings.replace("[operation]", "[operation]\nplanes_gb = 1e-9\nmax_iterations = 45"), []
     submit, lost = steps.train_policy.submit, []
 
     def lose_the_lanes_once(number, *arguments):
-        if number == 3 and not lost:
+        if number == 2 and not lost:
             lost.append(number)
             raise LaneLost("lost for the test")
         return submit(number, *arguments)
@@ -172,8 +172,8 @@ def test_lanes_that_drop_planes_say_so_and_are_rebuilt_as_they_were(tmp_path, sc
         run = flows.operate(write_case(tmp_path / "case", settings, **tables), tmp_path, scheduler=scheduler)
     assert lost
     assert sum("old planes are being dropped" in str(news) for news in heard) == 1
-    study = Study(make_case(settings, **tables), lanes=2, gap=1e-3)
-    assert (run.upper_bound, run.lp_solves) == (total(study.operate(iterations=14)), study.progress.solves)
+    study = Study(make_case(settings, **tables), lanes=2, gap=1e-6)
+    assert (run.upper_bound, run.lp_solves) == (total(study.operate(iterations=45)), study.progress.solves)
 
 
 def test_runs_that_end_while_an_analyst_holds_the_database_are_stored_once(
