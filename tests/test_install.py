@@ -48,6 +48,7 @@ def test_the_wheel_runs_the_main_job(tmp_path, lake, run_process):
     assert "invented" in (tmp_path / "example" / "case.toml").read_text()
 
 
+@pytest.mark.slow
 def test_a_flow_called_from_python_starts_and_stops_what_it_needs(tmp_path, lake, run_process, prefect_home):
     script = "from cauce.flows import plan\nif __name__ == '__main__':\n    print(plan('lake', workers=1).upper_bound)"
     (tmp_path / "study.py").write_text(script)

@@ -51,6 +51,7 @@ def tls_settings(folder):
     return env
 
 
+@pytest.mark.slow
 def test_the_compose_file_s_services(tmp_path, prefect_home):
     """Their own commands, on loopback and with TLS. The worker may not touch the served flow's folder."""
     services = yaml.safe_load((ROOT / "compose.yaml").read_text())["services"]

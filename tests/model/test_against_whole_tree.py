@@ -101,7 +101,8 @@ def test_one_scenario_is_solved_as_one_program(method):
     ("name", "solver"),
     [
         *itertools.product(["three-stages", "brazil4-3", "peer-4ree-mean", "valley-operation"], SOLVERS),
-        *zip(["valley-expansion", "valley-rules"], SOLVERS, strict=True),  # these take long
+        pytest.param("valley-expansion", "glpk", marks=pytest.mark.slow),
+        pytest.param("valley-rules", "highs", marks=pytest.mark.slow),
     ],
 )
 def test_reference_cases(name, solver):
