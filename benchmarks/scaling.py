@@ -5,6 +5,7 @@ usage: python -m benchmarks.scaling {solver,workers,repeats,memory,exchange} [--
 
 import argparse
 import math
+import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -98,10 +99,13 @@ def repeats(folder: Path, seconds: float) -> list[str]:
 
 
 def memory(folder: Path, seconds: float) -> list[str]:
-    """Of `cauce operate` with one worker. A tail brings the case to 120 stages."""
+    """Of a whole `cauce operate` with one worker, to its stored results. A tail brings the case to 120 stages."""
     tail = 120 - load(folder).settings.horizon.stages
-    course = run_cauce(folder, 1, math.inf, seconds, [f"operation.gap={GAP}", f"horizon.tail_stages={tail}"])
-    return [f"{seconds:g} s", f"{course.memory.largest / 1e9:.2f} GB", f"{course.memory.total / 1e9:.2f} GB"]
+    overrides = [f"operation.time_limit_s={seconds}", "operation.scenarios=50", f"horizon.tail_stages={tail}"]
+    course = run_cauce(folder, 1, math.inf, math.inf, overrides)
+    print(course.printed, file=sys.stderr)
+    full = "yes" if "old planes are being dropped" in course.printed else "no"
+    return [f"{seconds:g} s", full, f"{course.memory.largest / 1e9:.2f} GB", f"{course.memory.total / 1e9:.2f} GB"]
 
 
 class _CountingLanes(LocalLanes):
@@ -174,7 +178,7 @@ MEASURES = {
     "solver": (solver, ("Solver", "Solves a second", "In the simplex", "With its interface", "Planes"), list(MAKERS)),
     "workers": (workers, ("One worker", "Two workers", "Ratio"), ["brazil4-120"]),
     "repeats": (repeats, ("Solves of one lane", "Of two", "Of eight"), list(MAKERS)[:2]),
-    "memory": (memory, ("Trained for", "Largest process", "All processes"), ["brazil-plants"]),
+    "memory": (memory, ("Trained for", "Pools full", "Largest process", "All processes"), ["brazil-plants"]),
     "exchange": (exchange, (*_SWAP, "Estimated gain of 2", "Of 8", f"Of {MANY_WORKERS}"), list(MAKERS)[1:]),
 }
 

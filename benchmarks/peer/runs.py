@@ -48,6 +48,7 @@ class Course:
     start_up: float  # seconds from the command to the start of training
     steps: tuple[Step, ...]
     memory: Memory
+    printed: str = ""
 
     def reaching(self, bound: float) -> Step | None:
         return next((step for step in self.steps if step.lower_bound >= bound), None)
@@ -100,7 +101,7 @@ def run_cauce(case: Path, cores: int, bound: float, seconds: float, overrides: I
         command = [CAUCE, "operate", case, "--out", out, "--workers", str(cores)]
         launched, memory = _follow([*command, *(f"--set={each}" for each in overrides)], cores, log, enough)
         enough()
-    return Course(began - launched, steps, memory)
+        return Course(began - launched, steps, memory, log.read_text())
 
 
 def _follow(command: Sequence[str | Path], cores: int, log: Path, enough: Callable[[], bool]) -> tuple[float, Memory]:
