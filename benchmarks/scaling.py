@@ -83,7 +83,8 @@ def repeats(folder: Path, seconds: float) -> list[str]:
     Solves are interpolated between the ends of two iterations.
     """
     problem, plan = problem_of(load(folder), GAP)
-    *_, last, _ = (each for run in sub_runs(LocalLanes(problem, 1), plan, GAP, seconds) for each in run.iterations)
+    *whole, _ = (each for run in sub_runs(LocalLanes(problem, 1), plan, GAP, seconds) for each in run.iterations)
+    last, one = whole[-1], sum(each.solves for each in whole)
 
     def solves(count: int) -> float:
         bounds, counts = [0.0], [0]
@@ -94,7 +95,6 @@ def repeats(folder: Path, seconds: float) -> list[str]:
                 break
         return float(np.interp(last.lower_bound, bounds[-2:], counts[-2:]))
 
-    one = solves(1)
     return [f"{one:,.0f}", *(f"{solves(count) / one:.2f} times" for count in (2, 8))]
 
 

@@ -52,7 +52,7 @@ class Display:
             guide = "" if news.basis == "estimate" else "~"
             built = "" if news.capacity_mw is None else f"{news.capacity_mw:,.0f} MW"
             line = _LINE.format(
-                f"{news.loop} {news.iteration}",
+                f"{news.loop}{':' * news.loop[-1].isdigit()} {news.iteration}",
                 money(news.lower_bound, self._scale),
                 guide + money(news.upper_bound, self._scale),
                 guide + percent(news.gap),

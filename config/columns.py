@@ -54,6 +54,8 @@ class Table:
     series: Column | None = None  # describes every further column, each named by the user
     capacity: tuple[str, ...] = ()  # the columns whose product is MW; such a table holds assets, which can be projects
     key: tuple[str, ...] = ()  # the columns in which no two rows may agree
+    offers: tuple[str, ...] = ()  # those of `config.quantities` that its rows have; with "generation", they are plants
+    draws_power: bool = False  # whether that generation can always be negative
 
     def find(self, name: str) -> Column | None:
         return next((column for column in self.columns if column.name == name), None)

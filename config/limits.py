@@ -8,7 +8,8 @@ import numpy as np
 
 from .case import Case, per_case
 from .cells import split_list
-from .quantities import GROUPS, QUANTITIES, SIDES, Quantity, Side
+from .quantities import QUANTITIES, SIDES, Quantity, Side
+from .schema import PLANT_TABLES, tables_with
 from .systems import groups_of
 
 
@@ -46,9 +47,9 @@ class Reserve:
 
 def holders(case: Case, quantity: str) -> list[str]:
     """The names of all that has a quantity."""
-    if QUANTITIES[quantity].tables == GROUPS:
+    if QUANTITIES[quantity].of_groups:
         return list(groups_of(case))
-    names = (row.name for table in QUANTITIES[quantity].tables for row in case.rows(table))
+    names = (row.name for table in tables_with(quantity) for row in case.rows(table))
     return list(dict.fromkeys(name for name in names if name is not None))
 
 
@@ -82,15 +83,14 @@ def _is_signed(case: Case, term: Term) -> bool:
         return QUANTITIES[term.quantity].signed
     pumps = case.values("hydro", "max_pump_m3s").any(axis=(0, 1))
     return term.member in (
-        *case.names("batteries"),
-        *case.names("markets"),
+        *(name for table in PLANT_TABLES if table.draws_power for name in case.names(table.name)),
         *compress(case.names("hydro"), np.ravel(pumps)),
     )
 
 
 @per_case
 def reserves_of(case: Case) -> tuple[Reserve, ...]:
-    plants = [plant for table in QUANTITIES["reserve"].tables for plant in case.rows(table)]
+    plants = [plant for table in tables_with("reserve") for plant in case.rows(table)]
     reserves = []
     for row in case.rows("reserves"):
         nodes = split_list(row.nodes) or case.names("nodes")

@@ -1,4 +1,4 @@
-"""What a row of `limits` can add up. A component offers each through `Stage.measure`."""
+"""What a row of `limits` can add up. A table lists those it `offers`, and its component calls `Stage.measure`."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -7,12 +7,10 @@ HM3_PER_M3S_HOUR = 0.0036
 
 Side = Literal["min", "max"]
 SIDES: tuple[Side, ...] = ("min", "max")
-GROUPS = ("areas", "systems")  # they have no tables: `nodes` names them
 
 
 @dataclass(frozen=True)
 class Quantity:
-    tables: tuple[str, ...]  # whose rows have it
     unit: str  # of a total, or of a level
     rate_unit: str = ""  # in a block; none for a level, which is measured at the stage's end
     per_hour: float = 1.0  # the total that an hour at a rate of 1 makes
@@ -21,6 +19,7 @@ class Quantity:
     has_capacity: bool = False
     of_river: bool = False  # it passes a dam that is not built, so its maximum follows no share
     signed: bool = False  # it can be below zero
+    of_groups: bool = False  # areas and systems have it. They have no tables: `nodes` names them
 
     @property
     def is_level(self) -> bool:
@@ -28,23 +27,20 @@ class Quantity:
 
 
 def _water(has_capacity: bool = False) -> Quantity:
-    return Quantity(
-        ("hydro",), "hm³", "m³/s", HM3_PER_M3S_HOUR, SIDES, has_capacity=has_capacity, of_river=not has_capacity
-    )
+    return Quantity("hm³", "m³/s", HM3_PER_M3S_HOUR, SIDES, has_capacity=has_capacity, of_river=not has_capacity)
 
 
 def _level(unit: str) -> Quantity:
-    return Quantity(("hydro",), unit, soft=("min",), has_price=True, has_capacity=True)
+    return Quantity(unit, soft=("min",), has_price=True, has_capacity=True)
 
 
-_PLANTS = ("thermal", "hydro", "renewables", "batteries", "markets")
-_EXCHANGE = Quantity(GROUPS, "MWh", "MW", signed=True)
-_EMISSION = Quantity(("thermal",), "t", "t/h")
+_EXCHANGE = Quantity("MWh", "MW", signed=True, of_groups=True)
+_EMISSION = Quantity("t", "t/h")
 
 QUANTITIES: dict[str, Quantity] = {
-    "generation": Quantity(_PLANTS, "MWh", "MW", soft=SIDES, has_price=True, has_capacity=True),
-    "reserve": Quantity(("thermal", "hydro", "batteries"), "MWh", "MW", soft=SIDES, has_price=True, has_capacity=True),
-    "flow": Quantity(("links", "circuits"), "MWh", "MW", signed=True),
+    "generation": Quantity("MWh", "MW", soft=SIDES, has_price=True, has_capacity=True),
+    "reserve": Quantity("MWh", "MW", soft=SIDES, has_price=True, has_capacity=True),
+    "flow": Quantity("MWh", "MW", signed=True),
     "net_export": _EXCHANGE,
     "net_import": _EXCHANGE,
     "turbined": _water(has_capacity=True),
@@ -53,11 +49,11 @@ QUANTITIES: dict[str, Quantity] = {
     "storage": _level("hm³"),
     "stored_energy": _level("MWh"),
     "own_energy": _level("MWh"),
-    "fuel": Quantity(("fuels",), "units", "units/h"),
-    "fuel_bought": Quantity(("fuels",), "units", "units/h"),
-    "plant_fuel": Quantity(("thermal",), "units", "units/h"),
-    "fuel_produced": Quantity(("fuel_sources",), "units", "units/h", has_capacity=True),
-    "fuel_flow": Quantity(("pipelines",), "units", "units/h", signed=True),
+    "fuel": Quantity("units", "units/h"),
+    "fuel_bought": Quantity("units", "units/h"),
+    "plant_fuel": Quantity("units", "units/h"),
+    "fuel_produced": Quantity("units", "units/h", has_capacity=True),
+    "fuel_flow": Quantity("units", "units/h", signed=True),
     "co2": _EMISSION,
     "so2": _EMISSION,
     "nox": _EMISSION,

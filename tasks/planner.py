@@ -57,7 +57,7 @@ class DaskPlanner:
         def sub_run(held: LaneSet) -> Training:
             trained = steps.train_policy.submit(number, held.lanes, Sealed(order)).result()
             self._checkpoints.add_planes(held.take_new_planes())
-            if not self._told_of_dropping and held.have_dropped_planes():
+            if not self._told_of_dropping and held.overflows:
                 self._told_of_dropping = True
                 warn("old planes are being dropped; the bounds hold, but raise operation.planes_gb if the gap stalls")
             return trained

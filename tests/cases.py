@@ -1,6 +1,7 @@
 """Small invented cases, written as the files that a user would have."""
 
 import io
+import re
 import tomllib
 from pathlib import Path
 from textwrap import dedent
@@ -15,6 +16,10 @@ from cauce.config.settings import Settings
 ROOT = Path(__file__).parent.parent
 SHARED_CASES = ROOT.parent / "shared" / "cases"
 needs_shared = pytest.mark.skipif(not SHARED_CASES.is_dir(), reason="the reference cases are not beside the checkout")
+
+
+def blocks_of(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
 
 
 def toml(stages=1, step="month", start="2030-01-01", horizon="stage_hours = 1000", rest=""):

@@ -6,12 +6,8 @@ import runpy
 import shlex
 
 from cauce.tasks.store.database import connect
-from tests.cases import ROOT, make_case, random_case
+from tests.cases import ROOT, blocks_of, make_case, random_case
 from tests.storing import store
-
-
-def blocks_of(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
 
 
 def test_the_reference_pages_are_up_to_date():

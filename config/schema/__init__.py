@@ -1,5 +1,7 @@
 """Every input table, declared once. The reader, the validation suites and the case reference derive from this."""
 
+from functools import cache
+
 from ..columns import Table
 from .chance import CHANCE_TABLES
 from .changes import CHANGE_TABLES
@@ -13,7 +15,7 @@ from .series import SERIES_TABLES
 from .thermal import POLLUTANTS, THERMAL_TABLES
 from .trade import TRADE_TABLES
 
-__all__ = ["ASSET_TABLES", "PLAN", "POLLUTANTS", "TABLES"]
+__all__ = ["ASSET_TABLES", "PLAN", "PLANT_TABLES", "POLLUTANTS", "TABLES", "tables_with"]
 
 _TABLES = (
     *DEMAND_TABLES,
@@ -31,3 +33,10 @@ _TABLES = (
 
 TABLES: dict[str, Table] = {table.name: table for table in _TABLES}
 ASSET_TABLES = tuple(table for table in _TABLES if table.capacity)
+PLANT_TABLES = tuple(table for table in _TABLES if "generation" in table.offers)
+
+
+@cache
+def tables_with(quantity: str) -> tuple[str, ...]:
+    """The names of the tables whose rows have one of `config.quantities`."""
+    return tuple(table.name for table in _TABLES if quantity in table.offers)

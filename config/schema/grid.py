@@ -30,6 +30,7 @@ GRID_TABLES = (
             ),
         ),
         capacity=("capacity_mw",),
+        offers=("generation",),
     ),
     Table(
         "profiles",
@@ -78,6 +79,8 @@ GRID_TABLES = (
             ),
         ),
         capacity=("capacity_mw",),
+        offers=("generation", "reserve"),
+        draws_power=True,
     ),
     Table(
         "links",
@@ -92,5 +95,6 @@ GRID_TABLES = (
             number("cost_per_mwh", "money/MWh", "Toll, in either direction", default=0.0, minimum=0),
         ),
         capacity=("capacity_mw",),
+        offers=("flow",),
     ),
 )

@@ -19,6 +19,7 @@ NETWORK_TABLES: tuple[Table, ...] = (
             amount("resistance_pu", "p.u.", "Series resistance, on a base of 100 MVA; it loses this · MW² / 100"),
         ),
         capacity=("capacity_mw",),
+        offers=("flow",),
     ),
     Table(
         "fuel_nodes",
@@ -37,6 +38,7 @@ NETWORK_TABLES: tuple[Table, ...] = (
             Column("buys", "boolean", "Whether it draws on the fuel's market, contracts and stores", default=False),
         ),
         capacity=(_CAPACITY,),
+        offers=("fuel_produced",),
     ),
     Table(
         "pipelines",
@@ -52,6 +54,7 @@ NETWORK_TABLES: tuple[Table, ...] = (
             amount("cost_per_unit", "money/unit", "Toll, in either direction"),
         ),
         capacity=(_CAPACITY,),
+        offers=("fuel_flow",),
     ),
     Table(
         "fuel_offtakes",

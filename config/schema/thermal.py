@@ -61,6 +61,7 @@ THERMAL_TABLES = (
             amount("co2_emitted_pu", "p.u.", "Part of its fuels' CO₂ that it emits", default=1.0, maximum=1),
         ),
         capacity=("capacity_mw",),
+        offers=("generation", "reserve", "plant_fuel", *POLLUTANTS),
     ),
     Table(
         "thermal_segments",
@@ -133,6 +134,7 @@ THERMAL_TABLES = (
                 for gas, label in POLLUTANTS.items()
             ),
         ),
+        offers=("fuel", "fuel_bought"),
     ),
     Table(
         "fuel_contracts",

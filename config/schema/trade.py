@@ -39,6 +39,8 @@ TRADE_TABLES = (
             number("price_cap_per_mwh", "money/MWh", "A higher price counts as this; needs a cut-off", default=None),
         ),
         capacity=("capacity_mw",),
+        offers=("generation",),
+        draws_power=True,
     ),
     Table(
         "link_conditions",

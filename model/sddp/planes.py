@@ -18,6 +18,7 @@ from .problem import OperationProblem
 # Noise that is a factor counts as the shift that would give the same inflow at that place.
 PoolKey = tuple[int, int]  # stage and regime
 Planes = Mapping[PoolKey, np.ndarray]
+SplitPlanes = Mapping[PoolKey, tuple[np.ndarray, np.ndarray]]  # all but the plan slopes, and those
 _MOST_AT_ONCE, _FEWEST_KEPT = 8, 16
 _CACHED_HEIGHTS = 60_000  # searched at a time, so that they stay in the processor's cache
 
@@ -113,6 +114,11 @@ class PlanePool:
 
     def _by_plane(self) -> tuple[np.ndarray, ...]:
         return self._near_rows, self._plan_slopes, self._built, self._place_slopes.T, self._constants.T, self._terms.T
+
+    @property
+    def overflows(self) -> bool:
+        """Whether it has dropped planes, or will at the next trim."""
+        return self.added >= self._most
 
     @property
     def added(self) -> int:

@@ -61,8 +61,8 @@ class Policy:
     def restart(self, terms: Terms) -> None:
         """Forget all but the planes. What follows is then the same on this policy as on one rebuilt from them."""
         self.plan, service = terms.plan, self.problem.service.of(terms.plan)
+        self.trim()
         for pool in self.pools.values():
-            pool.trim()
             pool.set_plan(service)
         for solver in self.solvers.values():
             solver.restart(service)
@@ -76,6 +76,10 @@ class Policy:
     def add_planes(self, planes: Planes) -> None:
         for index, rows in planes.items():
             self.pools[index].add(rows)
+
+    def trim(self) -> None:
+        for pool in self.pools.values():
+            pool.trim()
 
     def withdraw_planes(self, planes: Planes) -> None:
         """These must be the last that were added."""

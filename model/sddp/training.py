@@ -17,9 +17,9 @@ from .passes import Nodes, Walk, backward_pass, forward_pass, plan_cuts, spread_
 from .planes import PlanCut, Planes, merge_planes
 from .policy import Policy, Terms
 
-# On each lane between two swaps of planes. With fewer, swapping costs too much; with more, lanes repeat each other.
+# Nodes on a lane between two swaps of planes. With fewer, swaps cost too much; with more, lanes repeat each other.
 # A large program takes longer to solve than a swap, so there the lanes swap after every stage.
-_FEWEST_NODES, _MOST_NODES = 80, 400
+_SHORTEST_LEG, _LONGEST_LEG = 80, 400
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,7 @@ def _sweep_back(
     """A backward pass, after which all lanes hold the same planes. Returns how many are new, and the lower bound."""
     latest: list[Planes] = [{}] * lanes.count
     tolerance, error, found = pace.tolerance(order.gap), pace.error(order.gap), 0
-    fewest = 1 if lanes.tree.has_large_stages else _FEWEST_NODES
+    fewest = 1 if lanes.tree.has_large_stages else _SHORTEST_LEG
     for number, (stages, part, parts) in enumerate(_legs(max(walks, key=len), fewest)):
         nodes = [
             {stage: own[stage].part(part, parts) for stage in stages if stage < len(own)}
@@ -138,7 +138,7 @@ def _legs(first: Sequence[Nodes], fewest: int) -> Iterator[tuple[list[int], int,
     for stage in range(len(first) - 1, 0, -1):
         stages, size = [*stages, stage], size + len(first[stage].openings)
         if size >= fewest or stage == 1:
-            parts = math.ceil(size / _MOST_NODES) if len(stages) == 1 else 1
+            parts = math.ceil(size / _LONGEST_LEG) if len(stages) == 1 else 1
             yield from ((stages, part, parts) for part in range(parts))
             stages, size = [], 0
 

@@ -1,9 +1,13 @@
 """The components of a stage, in the order in which they are added."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 from ...config.case import Case
+from ...config.fuel_units import PIPED_TABLES
+from ...config.schema import TABLES
 from .balance import add_balance
 from .batteries import add_batteries
 from .contracts import add_energy_loans
@@ -15,7 +19,7 @@ from .limits import add_limits
 from .link_conditions import add_link_conditions
 from .links import add_links
 from .markets import add_markets
-from .network import NETWORK_COMPONENTS
+from .network.circuits import add_circuits
 from .payments import report_payment_terms
 from .penalties import Penalties
 from .renewables import add_renewables
@@ -24,8 +28,10 @@ from .shifting import add_shiftable_demand
 from .stage import Stage
 from .thermal import add_thermal
 
-# Each is added if its table has rows. Reserves and limits add up what the plants measured, and the balance comes last.
-COMPONENTS: dict[str, Callable[[Stage], None]] = {
+Component = Callable[[Stage], None]
+
+# This is the order of the states, which stored planes rely on.
+_FIRST: dict[str, Component] = {
     "thermal": add_thermal,
     "fuels": add_fuels,
     "hydro": add_hydro,
@@ -40,11 +46,23 @@ COMPONENTS: dict[str, Callable[[Stage], None]] = {
     "elastic_demand": add_elastic_demand,
     "shiftable_demand": add_shiftable_demand,
     "payments": report_payment_terms,
-    **NETWORK_COMPONENTS,
-    "reserves": add_reserves,
-    "limits": add_limits,
-    "nodes": add_balance,
+    "circuits": add_circuits,
 }
+# These add up what all the others measured and supplied.
+_LAST: dict[str, Component] = {"reserves": add_reserves, "limits": add_limits, "nodes": add_balance}
+
+
+def _unlisted() -> Iterator[tuple[str, Component]]:
+    """Any other table's component is the function `add_<table>` of the module that is named after the table."""
+    for name in (name for name in TABLES if name not in {*_FIRST, *_LAST, *PIPED_TABLES}):
+        module = find_spec(f".{name}", __package__) and import_module(f".{name}", __package__)
+        if add := getattr(module, f"add_{name}", None):
+            yield name, add
+        elif TABLES[name].capacity:
+            raise ImportError(f"the table {name} holds assets, so model/system/{name}.py must define add_{name}")
+
+
+COMPONENTS = _FIRST | dict(_unlisted()) | _LAST  # each is added if its table has rows
 
 
 def build_stage(model: Any, case: Case, penalties: Penalties, index: int) -> Stage:

@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 
 from ...config.limits import Limit, limits_of
-from ...config.quantities import GROUPS, QUANTITIES, Side
+from ...config.quantities import QUANTITIES, Side
+from ...config.schema import TABLES, tables_with
 from .areas import measure_exchanges
 from .stage import Dual, Expression, Stage
 from .worth import mwh_per_hm3
@@ -76,7 +77,7 @@ def _scale(stage: Stage, limit: Limit, side: Side, capacity: Expression) -> Expr
     if limit.row.relative:
         return capacity
     term = limit.sole_member
-    is_asset = term is not None and QUANTITIES[term.quantity].tables not in (("fuels",), GROUPS)
+    is_asset = term is not None and any(TABLES[table].capacity for table in tables_with(term.quantity))
     if term is None or not is_asset or (side == "max" and limit.quantity.of_river):
         return 1.0
     if limit.quantity.is_level and side == "max":  # a dam that is filling holds water before it is in service

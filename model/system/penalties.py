@@ -14,7 +14,7 @@ from ...config.lakes import lakes_of
 from ...config.limits import Limit, limits_of
 from ...config.quantities import HM3_PER_M3S_HOUR, QUANTITIES, Side
 from ...config.rivers import irrigation_priority, river_order, routes
-from ...config.schema import ASSET_TABLES
+from ...config.schema import ASSET_TABLES, tables_with
 from .worth import best_production, limit_worth, mwh_per_hm3, onward_production, target_price
 
 MARGIN = 1.1
@@ -129,7 +129,7 @@ def _limit_claims(case: Case, prices: dict[tuple[str, Side], np.ndarray], soft: 
         most = float(price.max()) * (_lasting(case) if soft and limit.quantity.is_level else 1)
         for term in limit.terms:
             helps = (term.weight > 0) == (side == "min") and term.quantity != "reserve"
-            if helps and "hydro" in QUANTITIES[term.quantity].tables and term.member in best_production(case):
+            if helps and "hydro" in tables_with(term.quantity) and term.member in best_production(case):
                 production = onward_production(case) if term.quantity == "stored_energy" else best_production(case)
                 units = 1.0 if QUANTITIES[term.quantity].unit == "hm³" else production[term.member] / HM3_PER_M3S_HOUR
                 per_hm3[term.member] += most * abs(term.weight) * units

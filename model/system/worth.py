@@ -8,6 +8,7 @@ from ...config.fuel_units import PIPED_TABLES, fuel_mwh, piped_fuel
 from ...config.limits import Limit
 from ...config.quantities import HM3_PER_M3S_HOUR, QUANTITIES
 from ...config.rivers import river_order
+from ...config.schema import tables_with
 
 
 @per_case
@@ -49,8 +50,8 @@ def mwh_per_unit(case: Case, quantity: str, member: str) -> float:
     unit = QUANTITIES[quantity].unit
     if unit == "hm³":
         return mwh_per_hm3(case, member)
-    if QUANTITIES[quantity].tables[0] in PIPED_TABLES:
-        fuel = piped_fuel(case, case.row(QUANTITIES[quantity].tables[0], member))
+    if piped := [table for table in tables_with(quantity) if table in PIPED_TABLES]:
+        fuel = piped_fuel(case, case.row(piped[0], member))
         return mwh_per_unit(case, "fuel", fuel) or fuel_mwh(case, fuel)
     return 1.0 if unit == "MWh" else _thermal_worth(case).get((quantity, member), 0.0)
 

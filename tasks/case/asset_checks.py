@@ -14,6 +14,13 @@ from ...config.systems import spread_systems
 from .tables import TextTables
 from .value_checks import check_keys
 
+_STORES = [
+    (table.name, column.name.removeprefix("initial_storage_"))
+    for table in TABLES.values()
+    for column in table.columns
+    if column.name.startswith("initial_storage_")
+]
+
 
 def check_nodes(case: Case, text: TextTables) -> Iterator[Fault]:
     if case.tables["nodes"].empty and "nodes" not in text.unreadable:
@@ -58,7 +65,7 @@ def check_cascades(case: Case, text: TextTables) -> Iterator[Fault]:
 def check_initial_storage(case: Case, text: TextTables) -> Iterator[Fault]:
     """A project, and a dam that is still to be filled, may start empty."""
     projects = new_assets(case)
-    for table, unit in (("hydro", "hm3"), ("batteries", "mwh"), ("fuel_stores", "units")):
+    for table, unit in _STORES:
         columns = [f"{part}_storage_{unit}" for part in ("min", "initial", "max")]
         for store in case.rows(table):
             low, start, high = (getattr(store, column) for column in columns)

@@ -10,7 +10,7 @@ from .chance_checks import (
     in_each_state,
 )
 from .change_checks import check_change_targets, check_changed_values
-from .commitment_checks import check_combined_cycles, check_commitment, check_heat_and_contracts
+from .commitment_checks import check_combined_cycles, check_commitment, check_take_or_pay
 from .driver_checks import check_drivers
 from .foresight_checks import check_foresight
 from .fuel_network_checks import check_fuel_demand, check_offtakes, check_pipelines
@@ -64,7 +64,7 @@ VALUE_CHECKS = (
     check_drivers,
     check_commitment,
     check_combined_cycles,
-    check_heat_and_contracts,
+    check_take_or_pay,
     check_pumps,
     check_levels,
     check_hydro_rules,

@@ -72,11 +72,7 @@ def check_combined_cycles(case: Case, text: TextTables) -> Iterator[Fault]:
             yield text.fault(table, _NO_ORDER, cycle.Index, sequence[0], warning=True)
 
 
-def check_heat_and_contracts(case: Case, text: TextTables) -> Iterator[Fault]:
-    for _, field in sound_rows(case, "solar_thermal"):
-        if not field.min_storage_mwh <= field.initial_storage_mwh <= field.max_storage_mwh:
-            message = f"expected between min_storage_mwh and max_storage_mwh ({field.max_storage_mwh:g})"
-            yield text.fault("solar_thermal", message, field.Index, "initial_storage_mwh")
+def check_take_or_pay(case: Case, text: TextTables) -> Iterator[Fault]:
     for _, contract in sound_rows(case, "take_or_pay"):
         if contract.annual_mwh > 8760 * (capacity := case.row("thermal", contract.plant).capacity_mw or np.inf):
             message = f"{contract.plant} cannot deliver more than {8760 * capacity:,.0f} in a year"

@@ -8,7 +8,7 @@ from ...config.case import Case
 from ...config.cells import split_list
 from ...config.faults import Fault
 from ...config.hours.series import demand_nodes
-from ...config.quantities import GROUPS, QUANTITIES
+from ...config.quantities import QUANTITIES
 from ...config.systems import demand_shares, members, spread_systems
 from .tables import TextTables
 from .time_checks import describe_stages
@@ -24,7 +24,7 @@ def check_groups(case: Case, text: TextTables) -> Iterator[Fault]:
             message = "a node has this name too, so its column in demand could mean either; rename one"
             yield text.fault("nodes", message, nodes[rows[0]].Index, "system")
     for limit in case.rows("limits"):
-        if any(name in QUANTITIES and QUANTITIES[name].tables == GROUPS for name in split_list(limit.quantity)):
+        if any(name in QUANTITIES and QUANTITIES[name].of_groups for name in split_list(limit.quantity)):
             for name in split_list(limit.members):
                 if name in systems and areas.get(name, systems[name]) != systems[name]:
                     message = f"{name} is both an area and a system, with other nodes; rename one"

@@ -13,7 +13,8 @@ from ...config.cells import LARGEST, PATTERNS, split_list
 from ...config.faults import Fault, suggest
 from ...config.fuel_units import PIPED_TABLES
 from ...config.limits import Limit, holders, limits_of, read_limit, reserves_of
-from ...config.quantities import GROUPS, QUANTITIES
+from ...config.quantities import QUANTITIES
+from ...config.schema import tables_with
 from ...model.system.conflicts import find_conflicts
 from ...model.system.stage import OWN_LIMITS
 from .tables import TextTables
@@ -73,14 +74,14 @@ def _list_problems(case: Case, row: Any) -> Iterator[Problem]:
     if _repeated(pairs):
         yield "members", "a member is listed twice"
     for quantity in dict.fromkeys(quantities):
-        tables, valid = QUANTITIES[quantity].tables, holders(case, quantity)
+        tables, valid = tables_with(quantity) or ("areas", "systems"), holders(case, quantity)
         if message := _unknown([member for own, member in pairs if own == quantity], valid, " or ".join(tables)):
             yield "members", message
         elif not valid:
             yield "quantity", f"the case has no {' or '.join(tables)}"
         elif not members and len(valid) > 1 and tables[0] in ("fuels", *PIPED_TABLES):
             yield "members", f"blank; name the {tables[0]}, since each fuel has its own unit"
-        elif not members and tables == GROUPS:
+        elif not members and QUANTITIES[quantity].of_groups:
             yield "members", f"blank; name an area or a system, such as {valid[0]}"
 
 
@@ -117,7 +118,7 @@ def _value_faults(case: Case, text: TextTables, limit: Limit) -> Iterator[Fault]
 
 
 def check_reserves(case: Case, text: TextTables) -> Iterator[Fault]:
-    tables, parts = QUANTITIES["reserve"].tables, ever(case, "reserves", "demand_pu")
+    tables, parts = tables_with("reserve"), ever(case, "reserves", "demand_pu")
     nodes = [name for name in case.names("nodes") if isinstance(name, str)]
     for reserve, part, extra in zip(reserves_of(case), parts, ever(case, "reserves", "extra_mw"), strict=True):
         row, problems = reserve.row, []

@@ -14,7 +14,7 @@ from ...config.burners import Burner, burners_of, emission_costs
 from ...config.case import Case
 from ...config.faults import Fault
 from ...config.quantities import HM3_PER_M3S_HOUR
-from ...config.schema import ASSET_TABLES, TABLES
+from ...config.schema import PLANT_TABLES, TABLES
 from .tables import TextTables
 
 _DEMAND_OVER_CAPACITY = 10
@@ -25,7 +25,6 @@ _YEARS_TO_EMPTY = 100
 _HIGHEST_PRODUCTION = 25  # MW/(m³/s), which takes a head of over 2,500 m
 _GAP_MARKS = (-99, -99.9, -99.99, -999, -999.9, -9999, -99999)
 _INFLOW_TABLES = ("inflows", "known_inflows", "inflow_scenarios")
-_PLANTS = [table for table in ASSET_TABLES if table.find("node") and "demand" not in table.name]
 
 
 def _peak(case: Case, table: str, *columns: str) -> np.ndarray:
@@ -34,7 +33,7 @@ def _peak(case: Case, table: str, *columns: str) -> np.ndarray:
 
 
 def check_demand_against_capacity(case: Case, text: TextTables) -> Iterator[Fault]:
-    capacity = sum(float(_peak(case, table.name, *table.capacity).sum()) for table in _PLANTS)
+    capacity = sum(float(_peak(case, table.name, *table.capacity).sum()) for table in PLANT_TABLES)
     demands = {node: case.series("demand", node)[0] for node in case.names("demand")}
     peak = float(np.max(sum(demands.values())))
     facts = f"demand peaks at {peak:,.6g} MW, and all the plants and projects have {capacity:,.6g} MW"
@@ -82,7 +81,7 @@ def check_costs_against_deficit(case: Case, text: TextTables) -> Iterator[Fault]
     tiers, costs = case.rows_of("deficit", "node"), case.values("deficit", "cost_per_mwh")
     general = [at for at, tier in enumerate(case.rows("deficit")) if tier.node is None]
     burns = _cheapest_burns(case)
-    for table in (table.name for table in _PLANTS if table.find("cost_per_mwh")):
+    for table in (table.name for table in PLANT_TABLES if table.find("cost_per_mwh")):
         for position, plant in enumerate(case.rows(table)):
             if not (own := tiers.get(plant.node, []) + general):
                 continue
@@ -129,7 +128,7 @@ def check_isolated_nodes(case: Case, text: TextTables) -> Iterator[Fault]:
     for table in TABLES.values():
         if len(ends := [column.name for column in table.columns if column.refers_to == "nodes"]) > 1:
             joined.update(pd.unique(case.tables[table.name][ends].to_numpy(object).ravel()))
-    supplied = {plant.node for table in _PLANTS for plant in case.rows(table.name)}
+    supplied = {plant.node for table in PLANT_TABLES for plant in case.rows(table.name)}
     nodes, demanding = case.rows("nodes"), set(case.names("demand"))
     for node in nodes if len(nodes) > 1 else ():
         if node.name not in joined:

@@ -8,12 +8,13 @@ from ...config.case import Case
 from ...config.faults import Fault, suggest
 from ...config.hours.order import runs_of
 from ...config.hours.weather import numbers
+from ...config.schema import tables_with
 from ...model.system.contracts import in_window
 from .sound_rows import bad_list, given, sound_rows, unused
 from .tables import TextTables
 from .value_checks import where_wrong
 
-_PAID_TABLES = ("thermal", "hydro", "renewables", "batteries", "markets", "links", "circuits")
+_PAID_TABLES = (*tables_with("generation"), *tables_with("flow"))
 _WEAR = ("replacement_per_kwh", "replacement_years", "test_depths_pu", "test_cycles")
 
 

@@ -6,11 +6,10 @@ from functools import partial
 from itertools import cycle, islice
 from typing import Any
 
-import numpy as np
 from distributed import get_client
 
 from ...model.sddp.lanes import Result
-from ...model.sddp.planes import Planes, PoolKey
+from ...model.sddp.planes import Planes, PoolKey, SplitPlanes
 from ...model.sddp.policy import Policy
 from ...model.sddp.problem import OperationProblem
 from ...model.sddp.tree import Tree
@@ -104,15 +103,13 @@ class LaneSet:
         for part in planes:
             self.lanes.run(dict.fromkeys(range(count), partial(_add_planes, part)))
         (self.lanes.planes,) = self.lanes.run({0: _count_planes})
+        self.overflows = False  # whether old planes make way for new ones
 
-    def take_new_planes(self) -> dict[PoolKey, tuple[np.ndarray, np.ndarray]]:
-        """Those made since the last call."""
-        (new,) = self.lanes.run({0: partial(_planes_since, self.lanes.planes)})
+    def take_new_planes(self) -> SplitPlanes:
+        """Those made since the last call. It also brings `overflows` up to date."""
+        ((new, self.overflows),) = self.lanes.run({0: partial(_planes_since, self.lanes.planes)})
         self.lanes.planes = {stage: count + len(new[stage][0]) for stage, count in self.lanes.planes.items()}
         return new
-
-    def have_dropped_planes(self) -> bool:
-        return self.lanes.run({0: _has_dropped})[0]
 
     def close(self) -> None:
         self.lanes.unload()
@@ -133,15 +130,11 @@ def _count_planes(policy: Policy) -> dict[PoolKey, int]:
     return {stage: pool.added for stage, pool in policy.pools.items()}
 
 
-def _has_dropped(policy: Policy) -> bool:
-    return any(pool.dropped for pool in policy.pools.values())
-
-
-def _planes_since(counts: dict[PoolKey, int], policy: Policy) -> dict[PoolKey, tuple[np.ndarray, np.ndarray]]:
-    return {stage: pool.since(counts[stage]) for stage, pool in policy.pools.items()}
+def _planes_since(counts: dict[PoolKey, int], policy: Policy) -> tuple[SplitPlanes, bool]:
+    new = {stage: pool.since(counts[stage]) for stage, pool in policy.pools.items()}
+    return new, any(pool.overflows for pool in policy.pools.values())
 
 
 def _add_planes(planes: Planes, policy: Policy) -> None:
     policy.add_planes(planes)
-    for pool in policy.pools.values():
-        pool.trim()
+    policy.trim()

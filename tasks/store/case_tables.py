@@ -1,6 +1,7 @@
 """A case as result tables, so that results join to the inputs that gave them."""
 
 import json
+import re
 from collections.abc import Iterator
 from graphlib import TopologicalSorter
 from typing import Any
@@ -74,7 +75,7 @@ def _settings(section: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 def _assets(case: Case) -> pd.DataFrame:
     projects, rows = new_assets(case), []
     for table in ASSET_TABLES:
-        kind = table.name.replace("ies", "y").removesuffix("s")
+        kind = re.sub(r"(?<!s)s$", "", re.sub(r"ies$", "y", table.name))  # one of them
         for row in case.rows(table.name):
             technology, node = getattr(row, "technology", None) or kind, getattr(row, "node", None)
             rows.append((row.name, kind, technology, node, case.capacity_mw[row.name], row.name in projects))

@@ -4,7 +4,7 @@ Planes are only ever added, so each sub-run writes its own as one more part. `ch
 count, and is replaced in one step; whatever a killed run left beyond that is written over.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -22,7 +22,7 @@ from ...model.sddp.likeness import Fingerprints
 from ...model.sddp.operate import Course
 from ...model.sddp.pace import Pace
 from ...model.sddp.passes import Nodes
-from ...model.sddp.planes import PlanCut, Planes, PoolKey
+from ...model.sddp.planes import PlanCut, Planes, SplitPlanes
 from ...model.sddp.policy import Points, Terms
 from ...model.sddp.progress import Aside, LimitStart, Outcome, Standing, Step
 from .codec import decode, encode, seal, unseal
@@ -31,7 +31,6 @@ from .run_folder import RunFolder
 
 CHECKPOINT_FORMAT = 2  # planes of format 1 have no regime, which is then the first
 _FILE = "checkpoint.json"
-SplitPlanes = Mapping[PoolKey, tuple[np.ndarray, np.ndarray]]  # all but the plan slopes, and those
 
 
 @dataclass(frozen=True)

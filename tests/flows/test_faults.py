@@ -168,10 +168,12 @@ def test_lanes_that_drop_planes_say_so_and_are_rebuilt_as_they_were(tmp_path, sc
         return submit(number, *arguments)
 
     monkeypatch.setattr(steps.train_policy, "submit", lose_the_lanes_once)
+    monkeypatch.setattr("cauce.tasks.planner._TELL_EVERY_S", -1)
     with watching(heard.append):
         run = flows.operate(write_case(tmp_path / "case", settings, **tables), tmp_path, scheduler=scheduler)
     assert lost
     assert sum("old planes are being dropped" in str(news) for news in heard) == 1
+    assert any(str(news).startswith("Simulating the policy: 0 of ") for news in heard)
     study = Study(make_case(settings, **tables), lanes=2, gap=1e-6)
     assert (run.upper_bound, run.lp_solves) == (total(study.operate(iterations=45)), study.progress.solves)
 

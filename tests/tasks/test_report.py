@@ -110,6 +110,15 @@ def test_chromium_draws_every_chart_and_names_stay_text(marked, tmp_path):
     assert "ene" in figures[-1]
 
 
+@needs_chromium
+def test_a_single_stage_is_drawn_as_points(out, tmp_path):
+    case = make_case(toml(1, rest='[inflows]\nmodel = "independent"'), **LAKE)
+    document, console = drawn(page_of(store(out, case, "operate")).write(tmp_path / "report.html"))
+    figures = re.findall(r"<figure>.*?</figure>", document, flags=re.DOTALL)
+    assert (console, bool(figures)) == ([], True)
+    assert all('class="point"' in figure for figure in figures)
+
+
 def test_150_reservoirs_stay_small_and_readable(tmp_path):
     """Ten years of months, with random figures, which are the longest to write."""
     names, rng = [f"Reservoir {n}" for n in range(150)], np.random.default_rng(0)
