@@ -18,7 +18,6 @@ from ..model.sddp.planes import PlanCut
 from ..model.sddp.policy import Terms
 from ..model.sddp.problem import OperationProblem
 from ..model.sddp.progress import Outcome, Progress, Standing
-from ..tasks import steps
 from ..tasks.board import Board
 from ..tasks.case.validation import Validated
 from ..tasks.foresight import DaskForesight
@@ -31,7 +30,7 @@ from ..tasks.store.outcome import add_envelopes, add_outcome, add_simulated_cost
 from ..tasks.store.record import Record
 from ..tasks.watch import tell
 from .attempt import Attempt
-from .stretches import begun, fitted_inflows
+from .stretches import begun, compiled_stages, fitted_inflows
 
 
 @dataclass(frozen=True)
@@ -90,8 +89,7 @@ def solving(attempt: Attempt, valid: Validated, gap: float) -> Iterator[Solving]
     lanes = case.settings.operation.lanes or record.facts.get("lanes") or attempt.request.lanes
     record.note(lanes=(lanes := lanes or len(attempt.client.nthreads())))  # pyright: ignore[reportArgumentType]
     inflows = fitted_inflows(attempt, case, record)
-    tell("Building the stages")
-    problem = steps.compile_stages.submit(case, inflows, gap).result().content
+    problem = compiled_stages(attempt, case, inflows, gap)
     settings, candidates = case.settings.operation, candidates_of(case)
     record.note(solver=solver_for(problem, settings.solver) if settings.method == "foresight" else problem.solver)
     checkpoints = starting_point(record, valid, problem, lanes)

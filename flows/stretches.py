@@ -1,6 +1,6 @@
 """Stretches of pipeline that several flows share."""
 
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from prefect import Task
 
@@ -8,6 +8,8 @@ from ..config.case import Case
 from ..config.faults import Fault, InputError
 from ..model.inflows.process import InflowProcess, inflow_data
 from ..model.inflows.summary import model_tables
+from ..model.sddp.problem import OperationProblem
+from ..model.system.variants import parts_worth_making
 from ..tasks import steps
 from ..tasks.board import Board
 from ..tasks.case.files import CaseFiles
@@ -70,3 +72,12 @@ def fitted_inflows(attempt: Attempt, case: Case, record: Record) -> InflowProces
         keep_fit(attempt.out, key, inflows)
     record.add(model_tables(inflows, case.stations))
     return inflows
+
+
+def compiled_stages(attempt: Attempt, case: Case, inflows: InflowProcess, gap: float) -> OperationProblem:
+    """The workers share out the stages of a large case."""
+    tell("Building the stages")
+    workers: Any = attempt.client.nthreads()
+    count = min(parts_worth_making(case), len(workers))
+    parts: Any = [steps.write_stages.submit(number + 1, case, count) for number in range(count)] if count > 1 else []
+    return steps.compile_stages.submit(case, inflows, gap, parts).result().content

@@ -20,6 +20,7 @@ from ..model.sddp.batches import SimulationOrder
 from ..model.sddp.binding_cuts import binding_cuts
 from ..model.sddp.lanes import Lanes
 from ..model.sddp.problem import OperationProblem, build_problem
+from ..model.system.variants import Variants, compile_part
 from .case.files import CaseFiles
 from .case.validation import Validated, validate_files
 from .cluster.lanes import DaskLanes
@@ -58,10 +59,18 @@ def generate_inflows(number: int, inflows: InflowProcess, seed: int, scenarios: 
     return inflows.synthetic(seed, scenarios.tolist())
 
 
+@step("write-stages", "write-stages-{number}")
+def write_stages(number: int, case: Case, parts: int) -> Sealed[Variants]:
+    """One worker's part of a large case."""
+    return Sealed(compile_part(case, number - 1, parts))
+
+
 @step("compile-stages")
-def compile_stages(case: Case, inflows: InflowProcess, gap: float) -> Sealed[OperationProblem]:
-    """Write the stages in Pyomo, turn them into arrays, and draw their openings."""
-    return Sealed(build_problem(case, inflows, gap))
+def compile_stages(
+    case: Case, inflows: InflowProcess, gap: float, parts: list[Sealed[Variants]]
+) -> Sealed[OperationProblem]:
+    """Write the stages in Pyomo and turn them into arrays, unless they come in parts; and draw their openings."""
+    return Sealed(build_problem(case, inflows, gap, [part.content for part in parts]))
 
 
 @step("sddp", "sddp-{number}")

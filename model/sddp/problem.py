@@ -1,6 +1,7 @@
 """The operation problem as sampled: compiled stages and their openings."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,7 +15,7 @@ from ...config.settings import SolverChoice
 from ..inflows.process import InflowProcess
 from ..lp.solver import SolverName
 from ..system.compiled import CompiledStage
-from ..system.variants import compile_variants
+from ..system.variants import Variants, compile_variants, join_parts
 from .chance import Chance, Openings, chance_of
 from .risk import RiskMeasure
 from .tree import Tree
@@ -87,13 +88,10 @@ class OperationProblem:
         return [np.flatnonzero(mask) for mask in reversed(live)]
 
 
-def build_problem(case: Case, inflows: InflowProcess, gap: float) -> OperationProblem:
-    variants, settings, chance, again = (
-        compile_variants(case),
-        case.settings,
-        chance_of(case, inflows),
-        cycle_start(case),
-    )
+def build_problem(case: Case, inflows: InflowProcess, gap: float, parts: Sequence[Variants] = ()) -> OperationProblem:
+    """The stages are compiled here, unless they come in `parts`."""
+    variants = join_parts(parts) if parts else compile_variants(case)
+    settings, chance, again = case.settings, chance_of(case, inflows), cycle_start(case)
     floors, step = _floors(variants, case.axis.step_discount, again), case.axis.step_discount
     for index, own in enumerate(variants):
         factor = 1.0 if index + 1 == len(variants) and again is None else step
@@ -134,7 +132,7 @@ def _length(case: Case) -> float:
     return len(case.axis) + (case.axis.stages_a_year / horizon.discount_rate if horizon.repeat_last_year else 0)
 
 
-def _floors(variants: list[list[CompiledStage]], step: float, again: int | None) -> list[float]:
+def _floors(variants: Variants, step: float, again: int | None) -> list[float]:
     """For each stage, and for what follows the last."""
     least = [min(stage.least_cost for stage in own) for own in variants]
     if unbounded := [index for index, cost in enumerate(least) if not math.isfinite(cost)]:

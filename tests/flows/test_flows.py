@@ -2,6 +2,7 @@
 
 import ssl
 import time
+from unittest.mock import patch
 
 import certifi
 import numpy as np
@@ -15,6 +16,7 @@ from prefect_dask import DaskTaskRunner
 
 from cauce import flows
 from cauce.model.lp.recovery import SolveError
+from cauce.model.system import variants
 from cauce.tasks.planner import DaskPlanner
 from cauce.tasks.store.database import connect, list_runs
 from tests.cases import LAKE_WITH, LAKE_WITHOUT, make_case, random_case, write_case
@@ -28,7 +30,8 @@ def planned(tmp_path_factory, scheduler):
     """A run on a tree too large to enumerate, and a way to query it."""
     folder = tmp_path_factory.mktemp("planned")
     case = write_case(folder / "case", RANDOM[0], **RANDOM[1])
-    run = flows.plan(case, folder, scheduler=scheduler, overrides=["operation.scenarios=60", "operation.lanes=3"])
+    with patch.object(variants, "_PART_SIZE", 1):  # so that each worker writes some of the stages
+        run = flows.plan(case, folder, scheduler=scheduler, overrides=["operation.scenarios=60", "operation.lanes=3"])
 
     def query(sql):
         with connect(folder) as connection:
@@ -118,10 +121,12 @@ def test_prefect_sees_the_pipeline_and_both_workers_do_its_tasks(lake, tmp_path,
             return dask.run(lambda dask_worker: dask_worker.state.executed_count)
 
         before = executed()
-        run = flows.plan(lake, tmp_path, scheduler=scheduler)
+        with patch.object(variants, "_PART_SIZE", 1):
+            run = flows.plan(lake, tmp_path, scheduler=scheduler)
         assert all(count > before[worker] for worker, count in executed().items())
         (latest,) = client.read_flow_runs(sort=FlowRunSort.START_TIME_DESC, limit=1)
         expected = {"read", "validate", "fit-inflows", "compile-stages", "sddp-1", "benders-1", "simulate-1", "store"}
+        expected |= {"write-stages-1", "write-stages-2"}
         names, deadline = set(), time.monotonic() + 60
         while not expected <= names and time.monotonic() < deadline:  # the server records tasks a moment later
             time.sleep(0.5)
