@@ -11,10 +11,11 @@ import numpy as np
 from cauce.config.case import Case
 from cauce.config.example import EXAMPLE
 from cauce.config.settings import Operation
+from cauce.model.sddp.estimate import EstimateOrder, estimate
 from cauce.model.sddp.lanes import LocalLanes
 from cauce.model.sddp.operate import LocalOperator, operate
 from cauce.model.sddp.progress import Progress
-from cauce.model.sddp.training import walk
+from cauce.model.sddp.training import half_width, walk
 from cauce.model.seeds import Purpose
 
 from .peer.cases import MAKERS, add_folders, load, make_case
@@ -23,29 +24,43 @@ from .training import problem_of
 
 PRECISION, GAP = 0.0025, 0.01
 _NODES = 60_000  # in the sample that the spreads come from
+_FEWEST_PATHS, _RESAMPLES = 10, 2000
+_HEADINGS = ("Case", "Gap", "Spread of costs", "Of excess", "Plain solves", "Cauce's paths", "Solves", "Ratio")
+
+
+def enough_paths(sample: np.ndarray, margin: float) -> int:
+    """The fewest whose mean is within the margin, and whose interval says so, in 95% of resamples.
+
+    The excess is skewed, so that takes more than its spread alone would ask for.
+    """
+    rng, count = np.random.default_rng(1), max(_by_spread(sample, margin), _FEWEST_PATHS)
+    while True:
+        draws = rng.choice(sample, (_RESAMPLES, count))
+        near = np.abs(draws.mean(axis=1) - sample.mean()) <= margin
+        if np.mean(near & (np.array([*map(half_width, draws)]) <= margin)) >= 0.95:
+            return count
+        count = math.ceil(1.1 * count)
+
+
+def _by_spread(sample: np.ndarray, margin: float) -> int:
+    return math.ceil((1.96 * sample.std(ddof=1) / margin) ** 2)
 
 
 def measure(case: Case, seconds: float) -> list[str]:
-    """Both ways are measured on the same paths.
-
-    The excess is skewed, so an estimate takes more paths than its spread asks for. Cauce is charged those of its last.
-    """
+    """Both ways are sized on the same paths. Plain simulation is charged only what its spread asks for."""
     problem, plan = problem_of(case, GAP)
     lanes, limits = LocalLanes(problem, 1), Operation(time_limit_s=seconds)
     found = operate(problem, LocalOperator(lanes, problem), plan, 0.0, GAP, limits, Progress()).estimate
     count, before = _NODES // len(problem.stages), lanes.solves
     (walked,), excess = walk(lanes, found.terms, problem.tree.random_paths(count, Purpose.ESTIMATE, 0), afresh=True)
     cost, solves_a_path = walked.bound + excess.mean(), (lanes.solves - before) / count
-
-    def paths(sample: np.ndarray) -> int:
-        return math.ceil((1.96 * sample.std(ddof=1) / (PRECISION * cost)) ** 2)
-
-    plain, own = paths(walked.costs), max(paths(excess), found.paths)
+    plain = _by_spread(walked.costs, PRECISION * cost) * solves_a_path
+    least = estimate(lanes, EstimateOrder(0, found.terms, enough_paths(excess, PRECISION * cost)))
     return [
         f"{excess.mean() / cost:.2%}",
         *(f"{sample.std(ddof=1) / cost:.2%}" for sample in (walked.costs, excess)),
-        *(f"{needed * solves_a_path:,.0f}" for needed in (plain, own)),
-        *(f"{plain / needed:,.0f}" for needed in (own, paths(excess))),
+        *(f"{figure:,.0f}" for figure in (plain, least.paths, least.solves, plain / least.solves, found.solves)),
+        f"±{found.ci95 / cost:.3%}",
     ]
 
 
@@ -59,7 +74,7 @@ def main() -> None:
         name: EXAMPLE if name == "example" else make_case(name, options.shared, options.work) for name in options.cases
     }
     print_table(
-        ("Case", "Gap", "Spread of costs", "Of excess", "Plain solves", "Cauce's", "Ratio", "By the spreads alone"),
+        (*_HEADINGS, "Solves of the run's own estimate", "Its interval"),
         ((name, *measure(load(folder), options.seconds)) for name, folder in folders.items()),
     )
 

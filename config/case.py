@@ -43,7 +43,7 @@ class Case:
         self._rows: dict[str, list[Any]] = {}
         self._names: dict[str, list[str]] = {}
         self._matches: dict[str, Match] = {}
-        self._targets: dict[tuple[str, str | None], np.ndarray] = {}
+        self._targets: dict[tuple[str, str | None], np.ndarray] = {}  # as positions: masks would take names x rows
         self.derived: dict[Callable[..., Any], Any] = {}  # see `per_case`
         self.hourly_cache: dict[tuple[Any, ...], Any] = {}  # filled from `stateless`, and shared with it
         self.stateless: Case | None = None  # the case that `under` made this one from
@@ -212,8 +212,10 @@ class Case:
     def targets(self, change: Any) -> np.ndarray:
         """Mask of the rows that a row of `changes` sets. A table without names goes by its first column, or its key."""
         if (change.table, change.name) not in self._targets:
-            self._targets[change.table, change.name] = self._rows_named(change.table, change.name)
-        return self._targets[change.table, change.name]
+            self._targets[change.table, change.name] = np.flatnonzero(self._rows_named(change.table, change.name))
+        mask = np.zeros(len(self.tables[change.table]), bool)
+        mask[self._targets[change.table, change.name]] = True
+        return mask
 
     def _rows_named(self, table: str, name: str | None) -> np.ndarray:
         frame, key = self.tables[table], TABLES[table].key

@@ -12,6 +12,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 from ..tables import print_table
 from .agreement import TOLERANCE, optima
@@ -23,11 +24,23 @@ from .runs import Course, install_peer, run_cauce, run_peer
 _HEADINGS = ("Case", "Cores", "Engine", "Bound", "Training", "Start-up", "Both", "Solves", "A second", "Memory")
 
 
+class _Finish(NamedTuple):
+    """At the end of the first iteration that has the bound; infinite for a run that fell short."""
+
+    bound: float
+    training: float
+    start_up: float
+    whole: float
+    solves: float
+    solves_a_second: float
+    memory_gb: float
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.peer", description=__doc__.splitlines()[0])
     parser.add_argument("--cases", nargs="+", choices=RACES, default=list(RACES))
     parser.add_argument("--cores", nargs="+", type=int, default=[1, 2])
-    parser.add_argument("--runs", type=int, default=3, help="of each engine; medians are shown")
+    parser.add_argument("--runs", type=int, default=3, help="of each engine, with as many seeds; medians are shown")
     parser.add_argument("--longer", type=int, default=1, help="the peer makes this many times its usual iterations")
     parser.add_argument("--only", choices=("optima", "times"), help="skip the other part")
     parser.add_argument("--patience", type=float, default=4, help="Cauce is stopped at this many times the peer's time")
@@ -55,50 +68,44 @@ def compare_optima(python: Path, folders: dict[str, Path]) -> None:
 
 
 def compare_times(python: Path, folders: dict[str, Path], options: argparse.Namespace) -> None:
+    """Each run has its own seed, since the path of a search changes its time more than the machine does."""
     rows, ratios = [], []
     for name, folder in folders.items():
-        race, converted = RACES[name], folder.with_name(f"{name}.peer")
-        shutil.rmtree(converted, ignore_errors=True)
-        write_for_peer(load(folder), converted)
-        for cores in options.cores:
-            peers, owns = [], []
-            for run in range(options.runs):
-                print(f"{name} on {cores} of the cores: run {run + 1} of {options.runs}", file=sys.stderr)
-                peers.append(run_peer(python, converted, cores, options.longer * race.iterations, race.settings))
-                last = peers[0].steps[-1]  # the peer's bounds are the same in every run
-                patience = options.patience * last.seconds
-                owns.append(run_cauce(folder, cores, last.lower_bound, patience, [f"operation.gap={race.gap}"]))
-            for engine, courses in (("Novomodelo", peers), ("Cauce", owns)):
-                rows.append((name, cores, engine, *_figures(courses, last.lower_bound)))
-                print(*rows[-1], sep=", ", file=sys.stderr)
-            pairs = zip(_times(owns, last.lower_bound), _times(peers, last.lower_bound), strict=True)
-            ratios.append((name, cores, *(_shown(own / peer, "{:.2f}") for own, peer in pairs)))
+        heats: dict[int, list[tuple[_Finish, _Finish]]] = {cores: [] for cores in options.cores}
+        for seed in range(1, options.runs + 1):
+            race, converted = RACES[name], folder.with_name(f"{name}.peer")
+            shutil.rmtree(converted, ignore_errors=True)
+            write_for_peer(load(folder, [f"seed={seed}"]), converted)
+            for cores in options.cores:
+                peer = run_peer(python, converted, cores, options.longer * race.iterations, race.settings)
+                bound, patience = peer.steps[-1].lower_bound, options.patience * peer.steps[-1].seconds
+                own = run_cauce(folder, cores, bound, patience, [f"seed={seed}", f"operation.gap={race.gap}"])
+                heats[cores].append((_finish(peer, bound), _finish(own, bound)))
+                print(f"{name}, seed {seed}, cores {cores}", *heats[cores][-1], sep="\n  ", file=sys.stderr)
+        for cores, pairs in heats.items():
+            peers, owns = zip(*pairs, strict=True)
+            rows += [(name, cores, "Novomodelo", *_medians(peers)), (name, cores, "Cauce", *_medians(owns))]
+            alone = [own.training / peer.training for peer, own in pairs]
+            ratios.append((name, cores, _spread(alone), _spread([own.whole / peer.whole for peer, own in pairs])))
     print_table(_HEADINGS, rows)
     print_table(("Cauce's time over the peer's", "Cores", "Training", "With start-up"), ratios)
 
 
-def _times(courses: Sequence[Course], bound: float) -> tuple[float, float]:
-    """To the end of the first iteration that has the bound: without start-up, and with it."""
-    steps = [(course.reaching(bound), course.start_up) for course in courses]
-    seconds = [(step.seconds, start_up + step.seconds) if step else (math.inf, math.inf) for step, start_up in steps]
-    return median(alone for alone, _ in seconds), median(both for _, both in seconds)
+def _finish(course: Course, bound: float) -> _Finish:
+    if not (step := course.reaching(bound)):
+        return _Finish(math.inf, math.inf, math.inf, math.inf, math.inf, math.inf, course.memory.total / 1e9)
+    times = (step.seconds, course.start_up, course.start_up + step.seconds)
+    return _Finish(step.lower_bound, *times, step.solves, step.solves / step.seconds, course.memory.total / 1e9)
 
 
-def _figures(courses: Sequence[Course], bound: float) -> list[str]:
-    """A run that fell short shows the bound and the solves of its last iteration."""
-    (training, both), memory = _times(courses, bound), median(course.memory.total for course in courses)
-    if not (begun := [course for course in courses if course.steps]):
-        return ["none", "not reached", "", "", "", "", f"{memory / 1e9:.2f} GB"]
-    steps = [course.reaching(bound) or course.steps[-1] for course in begun]
-    short = f" in {median(step.seconds for step in steps):.1f} s" if math.isinf(training) else ""
-    return [
-        f"{median(step.lower_bound for step in steps):.6g}",
-        _shown(training, "{:.1f} s") + short,
-        *(_shown(seconds, "{:.1f} s") for seconds in (median(course.start_up for course in begun), both)),
-        f"{median(step.solves for step in steps):,.0f}",
-        f"{median(step.solves / step.seconds for step in steps):,.0f}",
-        f"{memory / 1e9:.2f} GB",
-    ]
+def _medians(finishes: Sequence[_Finish]) -> list[str]:
+    forms = ("{:.6g}", *["{:.1f} s"] * 3, "{:,.0f}", "{:,.0f}", "{:.2f} GB")
+    return [_shown(median(column), form) for column, form in zip(zip(*finishes, strict=True), forms, strict=True)]
+
+
+def _spread(ratios: Sequence[float]) -> str:
+    middle, low, high = (_shown(pick(ratios), "{:.2f}") for pick in (median, min, max))
+    return f"{middle} ({low} to {high})" if len(ratios) > 1 else middle
 
 
 def _shown(number: float, form: str) -> str:
