@@ -13,6 +13,7 @@ Result = TypeVar("Result")
 class Lanes(Protocol):
     count: int
     tree: Tree
+    room: int  # for planes, in each
 
     @property
     def solves(self) -> int:
@@ -30,6 +31,7 @@ class LocalLanes:
     def __init__(self, problem: OperationProblem, count: int) -> None:
         self.count, self.tree = count, problem.tree
         self.policies = [Policy(problem) for _ in range(count)]
+        self.room = self.policies[0].room
 
     @property
     def solves(self) -> int:

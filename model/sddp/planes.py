@@ -71,7 +71,7 @@ class PlanePool:
         self._built = np.empty(0)  # what the current plan adds to each plane
         self.count, self.dropped, self.openings = 0, 0, len(openings)
         each = sum(array.itemsize * math.prod(array.shape[1:]) for array in self._by_plane())
-        self._most = max(int(problem.plane_bytes / sum(map(len, problem.variants)) / each), _FEWEST_KEPT)
+        self.room = max(int(problem.plane_bytes / sum(map(len, problem.variants)) / each), _FEWEST_KEPT)
         self.set_plan(np.zeros(problem.service_shape))
         floor = np.zeros((1, self._near + self._plan_slopes.shape[1]))
         floor[0, 0] = problem.floors[index]
@@ -106,11 +106,11 @@ class PlanePool:
 
         What is left depends only on the planes added, so a pool rebuilt from them is the same.
         """
-        if (over := self.count - self._most) > 0:
-            first = self._most // 8
+        if (over := self.count - self.room) > 0:
+            first = self.room // 8
             for array in self._by_plane():
-                array[first : self._most] = array[first + over : self.count]
-            self.count, self.dropped = self._most, self.dropped + over
+                array[first : self.room] = array[first + over : self.count]
+            self.count, self.dropped = self.room, self.dropped + over
 
     def _by_plane(self) -> tuple[np.ndarray, ...]:
         return self._near_rows, self._plan_slopes, self._built, self._place_slopes.T, self._constants.T, self._terms.T
@@ -118,7 +118,7 @@ class PlanePool:
     @property
     def overflows(self) -> bool:
         """Whether it has dropped planes, or will at the next trim."""
-        return self.added >= self._most
+        return self.added >= self.room
 
     @property
     def added(self) -> int:

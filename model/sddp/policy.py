@@ -58,6 +58,11 @@ class Policy:
     def solves(self) -> int:
         return sum(solver.lp.solves for solver in self.solvers.values())
 
+    @property
+    def room(self) -> int:
+        """The planes that the pools can keep."""
+        return sum(pool.room for pool in self.pools.values())
+
     def restart(self, terms: Terms) -> None:
         """Forget all but the planes. What follows is then the same on this policy as on one rebuilt from them."""
         self.plan, service = terms.plan, self.problem.service.of(terms.plan)

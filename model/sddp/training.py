@@ -62,7 +62,7 @@ def train(lanes: Lanes, order: TrainingOrder) -> Training:
         found, _ = _sweep_back(lanes, order, [order.weak_nodes], pace, deadline)
     while True:
         solves, afresh = lanes.solves, not iterations and not order.weak_nodes
-        count = pace.next_paths(tree, order.gap, order.in_earnest, lanes.count)
+        count = pace.next_paths(tree, order.gap, order.in_earnest, lanes.count, lanes.room)
         paths = tree.random_paths(count, Purpose.TRAINING, pace.iterations)
         walks, excess = walk(lanes, Terms(order.plan, pace.tolerance(order.gap)), paths, afresh, not pace.iterations)
         pace = pace.seen(excess, order.investment + walks[0].bound, exact=tree.leaves == 1)

@@ -27,8 +27,10 @@ class Lane:
     def __init__(self) -> None:
         self._policy: Policy | None = None
 
-    def load(self, problem: Sealed[OperationProblem | None]) -> None:
+    def load(self, problem: Sealed[OperationProblem | None]) -> int:
+        """Returns its room for planes."""
         self._policy = problem.content and Policy(problem.content)
+        return self._policy.room if self._policy else 0
 
     def run(self, job: Callable[[Policy], Any]) -> Sealed[tuple[Any, Exception | None, int]]:
         """The job's result, or its exception, and the solves made."""
@@ -46,7 +48,7 @@ class DaskLanes:
 
     def __init__(self, client: Any, actors: Sequence[Any], workers: Sequence[str], tree: Tree) -> None:
         self._client, self._actors, self._workers = client, actors, workers
-        self.count, self.tree, self.solves = len(actors), tree, 0
+        self.count, self.tree, self.solves, self.room = len(actors), tree, 0, 0
         self.planes: dict[PoolKey, int] = {}  # how many each lane has been given, between sub-runs
 
     def __getstate__(self) -> dict[str, Any]:
@@ -99,7 +101,7 @@ class LaneSet:
         with client.as_current():  # an actor's handle looks for its client as it is made
             actors = [_awaited(future, lambda: {*workers} <= {*client.nthreads()}) for future in self._futures]
         self.lanes = DaskLanes(client, actors, workers, problem.tree)
-        self.lanes.call("load", dict.fromkeys(range(count), Sealed(problem)))
+        self.lanes.room = self.lanes.call("load", dict.fromkeys(range(count), Sealed(problem)))[0]
         for part in planes:
             self.lanes.run(dict.fromkeys(range(count), partial(_add_planes, part)))
         (self.lanes.planes,) = self.lanes.run({0: _count_planes})

@@ -135,6 +135,14 @@ def test_the_bounds_hold_when_planes_are_dropped():
     assert total(outcome) >= optimum * (1 - 1e-8)
 
 
+def test_an_iteration_stays_small_beside_the_room_for_planes():
+    """An eighth of room for 4,000 is 500 nodes, or 100 paths of 5 stages. Without that limit it would take hundreds."""
+    settings, tables = random_case(3, stages=5, openings=4)
+    tree, pace = Study(make_case(settings, **tables)).problem.tree, Pace(paths=2000)
+    assert pace.next_paths(tree, 0.01, True, 1, 4000) == 100
+    assert pace.next_paths(tree, 0.01, True, 1, 10**9) > 500
+
+
 def test_every_lane_has_a_path_from_the_first_iteration():
     settings, tables = random_case(3, stages=5, openings=4)
     study = Study(make_case(settings, **tables), lanes=12)
