@@ -20,6 +20,7 @@ PoolKey = tuple[int, int]  # stage and regime
 Planes = Mapping[PoolKey, np.ndarray]
 SplitPlanes = Mapping[PoolKey, tuple[np.ndarray, np.ndarray]]  # all but the plan slopes, and those
 _MOST_AT_ONCE, _FEWEST_KEPT = 8, 16
+_KEPT_PU = 0.8  # of a pool's share of the memory; the rest is for the planes of the sub-run under way
 _CACHED_HEIGHTS = 60_000  # searched at a time, so that they stay in the processor's cache
 
 
@@ -42,7 +43,7 @@ class PlanCut:
 
 
 class PlanePool:
-    """The planes of one stage in one regime. None is dropped until they fill the pool's share of the memory.
+    """The planes of one stage in one regime. None is dropped until they pass the pool's `room`.
 
     A *place* is a row of [state, lags]: where the stage starts from.
     """
@@ -71,7 +72,8 @@ class PlanePool:
         self._built = np.empty(0)  # what the current plan adds to each plane
         self.count, self.dropped, self.openings = 0, 0, len(openings)
         each = sum(array.itemsize * math.prod(array.shape[1:]) for array in self._by_plane())
-        self.room = max(int(problem.plane_bytes / sum(map(len, problem.variants)) / each), _FEWEST_KEPT)
+        self._share = int(problem.plane_bytes / sum(map(len, problem.variants)) / each)
+        self.room = max(int(_KEPT_PU * self._share), _FEWEST_KEPT)
         self.set_plan(np.zeros(problem.service_shape))
         floor = np.zeros((1, self._near + self._plan_slopes.shape[1]))
         floor[0, 0] = problem.floors[index]
@@ -85,7 +87,8 @@ class PlanePool:
     def add(self, planes: np.ndarray) -> None:
         new = slice(self.count, self.count + len(planes))
         if new.stop > len(self._near_rows):
-            spare = new.stop + new.stop // 8 + 16 - len(self._near_rows)
+            size = new.stop + new.stop // 8 + 16
+            spare = (min(size, self._share) if new.stop <= self._share else size) - len(self._near_rows)
             self._near_rows, self._plan_slopes, self._built = (
                 _extend(array, spare, 0) for array in (self._near_rows, self._plan_slopes, self._built)
             )

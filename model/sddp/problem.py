@@ -41,7 +41,7 @@ class OperationProblem:
     precision: type[np.floating]  # enough for the gap sought
     solver: SolverName
     interval_paths: int  # if training stops on the interval of so many simulated costs; else 0
-    plane_bytes: float  # that a lane keeps from one sub-run to the next
+    plane_bytes: float  # for all of a lane's planes
 
     @cached_property
     def stages(self) -> tuple[CompiledStage, ...]:
