@@ -81,7 +81,8 @@ def compare_times(python: Path, folders: dict[str, Path], options: argparse.Name
                 bound, patience = peer.steps[-1].lower_bound, options.patience * peer.steps[-1].seconds
                 own = run_cauce(folder, cores, bound, patience, [f"seed={seed}", f"operation.gap={race.gap}"])
                 heats[cores].append((_finish(peer, bound), _finish(own, bound)))
-                print(f"{name}, seed {seed}, cores {cores}", *heats[cores][-1], sep="\n  ", file=sys.stderr)
+                for engine, finish in zip(("Novomodelo", "Cauce"), heats[cores][-1], strict=True):
+                    print(name, f"seed {seed}", f"cores {cores}", engine, *_medians([finish]), file=sys.stderr)
         for cores, pairs in heats.items():
             peers, owns = zip(*pairs, strict=True)
             rows += [(name, cores, "Novomodelo", *_medians(peers)), (name, cores, "Cauce", *_medians(owns))]

@@ -20,6 +20,7 @@ from .system import Files, cells, system_files
 
 _DAYS_A_YEAR = 365.25  # in the peer's discounting
 _MOST_YEARS = 5000
+_DEFAULT_SEED = 42  # the peer's, as 1 is Cauce's
 
 
 def write_for_peer(case: Case, folder: Path) -> None:
@@ -37,6 +38,7 @@ def write_for_peer(case: Case, folder: Path) -> None:
         "training": {
             "stopping_rules": [{"type": "iteration_limit", "limit": 1}],
             "selection": {"method": "sampled", "forward_passes": 1},
+            "tree_seed": _DEFAULT_SEED + case.settings.seed - 1,  # it picks the forward paths
             "scenario_source": {"seed": case.settings.seed, "openings": {"source": "file"}},
         },
         # Like Cauce's `water_shortfall`, "penalty" lets water be bought without limit, and leaves the lags as drawn.
