@@ -68,12 +68,12 @@ def compare_optima(python: Path, folders: dict[str, Path]) -> None:
 
 
 def compare_times(python: Path, folders: dict[str, Path], options: argparse.Namespace) -> None:
-    """Each run has its own seed, since the path of a search changes its time more than the machine does."""
+    """Each run has its own seed, since the path that a search takes can double its solves."""
     rows, ratios = [], []
     for name, folder in folders.items():
+        race, converted = RACES[name], folder.with_name(f"{name}.peer")
         heats: dict[int, list[tuple[_Finish, _Finish]]] = {cores: [] for cores in options.cores}
         for seed in range(1, options.runs + 1):
-            race, converted = RACES[name], folder.with_name(f"{name}.peer")
             shutil.rmtree(converted, ignore_errors=True)
             write_for_peer(load(folder, [f"seed={seed}"]), converted)
             for cores in options.cores:

@@ -12,7 +12,6 @@ from pyomo.common.gc_manager import PauseGC
 from ...config.case import Case
 from ...config.faults import Fault, InputError
 from ...config.regimes import regime_cases, regimes_of
-from ...config.schema import ASSET_TABLES
 from .compiled import CompiledStage, compile_stage
 from .penalties import Penalties, derive_penalties
 
@@ -46,8 +45,7 @@ def compile_part(case: Case, part: int, parts: int) -> Variants:
 
 def parts_worth_making(case: Case) -> int:
     """Each part prices the slacks anew, and is a task of its own."""
-    assets = sum(len(case.rows(table.name)) for table in ASSET_TABLES)
-    size = sum(map(len, regimes_of(case).of_stage)) * len(case.blocks) * assets
+    size = sum(map(len, regimes_of(case).of_stage)) * len(case.blocks) * len(case.capacity_mw)
     return max(min(size // _PART_SIZE, len(case.axis)), 1)
 
 
