@@ -18,9 +18,11 @@ from .grid_checks import check_circuits, check_demand_shares, check_groups, chec
 from .hydro_checks import check_curves, check_envelopes, check_filling, check_hydro_values
 from .hydrology_checks import check_climate, check_ending, check_natural_flows, check_pairing, check_stations
 from .lake_checks import check_hydro_rules, check_levels, check_pumps
-from .limit_checks import check_default_prices, check_hard_limits, check_limits, check_reserves
+from .limit_checks import check_default_prices, check_hard_limits, check_limits
 from .plausibility import PLAUSIBILITY_CHECKS
-from .project_checks import check_projects, check_rules, check_some_plan
+from .project_checks import check_projects, check_some_plan
+from .project_rule_checks import check_rules
+from .reserve_checks import check_reserves
 from .series_checks import check_blocks, check_growth, check_hourly_settings, check_series_rows, check_series_values
 from .thermal_checks import check_fuel_sources, check_segments, check_thermal_values
 from .trade_checks import check_link_conditions, check_loans, check_markets, check_shifting, check_wear

@@ -1,4 +1,4 @@
-"""Checks of `limits` and `reserves`: their lists, their prices, and hard limits that cannot hold."""
+"""Checks of `limits`: their lists, their prices, and hard limits that cannot hold."""
 
 import re
 from collections import defaultdict
@@ -12,14 +12,14 @@ from ...config.case import Case
 from ...config.cells import LARGEST, PATTERNS, split_list
 from ...config.faults import Fault, suggest
 from ...config.fuel_units import PIPED_TABLES
-from ...config.limits import Limit, holders, limits_of, read_limit, reserves_of
+from ...config.limits import Limit, holders, limits_of, read_limit
 from ...config.quantities import QUANTITIES
 from ...config.schema import tables_with
 from ...model.system.conflicts import find_conflicts
 from ...model.system.stage import OWN_LIMITS
 from .tables import TextTables
 from .time_checks import describe_stages
-from .value_checks import ever, only_by_stage, where_wrong
+from .value_checks import only_by_stage, where_wrong
 
 Problem = tuple[str, str]  # the column at fault, and why
 
@@ -115,31 +115,6 @@ def _value_faults(case: Case, text: TextTables, limit: Limit) -> Iterator[Fault]
             yield from where_wrong(case, text, "limits", own & (bound > 1), side, "expected a fraction, at most 1")
         if side == "max" and limit.only_grows:
             yield from where_wrong(case, text, "limits", own & (bound < 0), side, "this sum is never below 0")
-
-
-def check_reserves(case: Case, text: TextTables) -> Iterator[Fault]:
-    tables, parts = tables_with("reserve"), ever(case, "reserves", "demand_pu")
-    nodes = [name for name in case.names("nodes") if isinstance(name, str)]
-    for reserve, part, extra in zip(reserves_of(case), parts, ever(case, "reserves", "extra_mw"), strict=True):
-        row, problems = reserve.row, []
-        for column, valid, where in (
-            ("members", holders(case, "reserve"), " or ".join(tables)),
-            ("nodes", nodes, "nodes"),
-        ):
-            items = split_list(getattr(row, column))
-            if message := _unknown(items, valid, where) or (_repeated(items) and "a name is listed twice"):
-                problems.append((column, message))
-        if not problems and len(reserve.members) < (2 if row.rule == "inside" else 1):
-            problems.append(
-                ("members", f"this rule needs at least {'two plants' if row.rule == 'inside' else 'one plant'}")
-            )
-        if not problems and row.rule == "outside" and not reserve.outsiders:
-            problems.append(("members", "every plant at its nodes is a member, so none is left to cover"))
-        if row.rule == "demand" and not part and not extra:
-            problems.append(("demand_pu", "this or extra_mw must be above 0"))
-        if row.rule in ("inside", "outside") and part:
-            problems.append(("demand_pu", "only the rule `demand` uses this; leave it blank"))
-        yield from (text.fault("reserves", message, row.Index, column) for column, message in problems)
 
 
 def check_default_prices(case: Case, text: TextTables) -> Iterator[Fault]:
