@@ -25,7 +25,7 @@ from .options import (
     WaterValue,
     Workers,
 )
-from .summary import as_object, print_run
+from .summary import as_object, print_run, print_warnings
 from .terminal import money, percent, print_json, print_table, say
 
 if TYPE_CHECKING:
@@ -91,11 +91,15 @@ def sweep(
 
 
 def _print_variants(runs: list["Run"], out: Path, json: bool) -> None:
-    for run in (run for run in runs if run.converged is False):
-        say(f"warning: {run.variant} {run.shortfall}", "yellow", errors=True)
     if json:
         print_json([as_object(run) for run in runs])
-        return
+    else:
+        _print_totals(runs, out)
+    for run in runs:
+        print_warnings(run)
+
+
+def _print_totals(runs: list["Run"], out: Path) -> None:
     totals = [run.lower_bound or 0 if run.upper_bound is None else run.upper_bound for run in runs]
     scale = max(map(abs, totals))
     rows = (

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from .errors import print_faults
 from .options import RESULTS, Json, Language, Out
 from .terminal import print_json, say
 
@@ -27,12 +28,17 @@ PageFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Where to wr
 def report(
     run: RunName = "latest", out: Out = RESULTS, language: PageLanguage = Language.EN, to: PageFile = None
 ) -> None:
-    """Write a run's report, one HTML file that needs no network, and print its path."""
+    """Write a run's report, one HTML file that needs no network, and print its path and its warnings."""
+    from ..tasks.report import language as languages
     from ..tasks.report.reports import report_path, write_report
+    from ..tasks.report.run_warnings import warnings_of
+    from ..tasks.report.subject import Subject
     from ..tasks.store.stored_run import open_runs
 
     with open_runs(out, run) as (stored,):
         say(write_report(stored, language.value, to or report_path(_folder(out), stored.file_name, language.value)))
+        warnings = warnings_of(Subject(stored, languages.Language(language.value)))
+    print_faults([warning.fault for warning in warnings])
 
 
 def compare(

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..tasks.shell import shell_word
+from .errors import print_faults
 from .options import RESULTS
 from .terminal import money, percent, print_json, print_table, say
 
@@ -16,15 +17,29 @@ def as_object(run: "Run") -> dict[str, Any]:
 
 
 def print_run(run: "Run", out: Path, json: bool) -> None:
-    if run.converged is False:
-        say(f"warning: the run {run.shortfall}", "yellow", errors=True)
+    """The warnings come last, where they are seen, and go to standard error."""
     if run.flow in ("turbine", "schedule"):
         _print_plant(run, out, json)
-        return
-    if json:
-        _print_broken_limits(run)
+    elif json:
         print_json(as_object(run))
-        return
+    else:
+        _print_study(run, out)
+    print_warnings(run)
+
+
+def print_warnings(run: "Run") -> None:
+    """Those of the report, in its order. Then one line for each way in which the run falls short of what was asked."""
+    if count := len(run.warnings):
+        say(f"\n{run.variant or 'This run'} has {count} warning{'s' * (count > 1)}:", "bold", errors=True)
+        print_faults(run.warnings)
+    if run.converged is False:
+        say(f"warning: {run.variant or 'the run'} {run.shortfall}", "bold yellow", errors=True)
+    if run.broken_limits:
+        text = f"warning: HARD LIMITS ARE BROKEN: {run.broken_limits}. See the table violations, where kind = 'hard'."
+        say(text, "bold red", errors=True)
+
+
+def _print_study(run: "Run", out: Path) -> None:
     say()
     if run.flow == "inflows":
         _print_inflows(run, out)
@@ -34,7 +49,6 @@ def print_run(run: "Run", out: Path, json: bool) -> None:
         _print_alternatives(run, out)
         query = "select category, item, present_value from cost_breakdown order by all"
     print_whereabouts(run, out, query)
-    _print_broken_limits(run)
 
 
 def _print_plant(run: "Run", out: Path, json: bool) -> None:
@@ -47,12 +61,6 @@ def _print_plant(run: "Run", out: Path, json: bool) -> None:
             print_json(as_object(run) | totals(stored))
         else:
             print_whereabouts(run, out, (print_turbine if run.flow == "turbine" else print_schedule)(stored))
-
-
-def _print_broken_limits(run: "Run") -> None:
-    if run.broken_limits:
-        text = f"warning: HARD LIMITS ARE BROKEN: {run.broken_limits}. See the table violations, where kind = 'hard'."
-        say(text, "bold red", errors=True)
 
 
 def print_whereabouts(run: "Run", out: Path, query: str) -> None:

@@ -3,7 +3,7 @@
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import ParamSpec, TypeVar
 
@@ -27,6 +27,7 @@ from ..tasks.store.publish import publish
 from ..tasks.store.record import Identity, Record, Run, Start
 from ..tasks.store.request import Request
 from ..tasks.store.run_folder import RunFolder, new_id
+from ..tasks.store.stored_warnings import keep_warnings
 from ..tasks.versions import differences
 from ..tasks.watch import Notice, tell, warn
 
@@ -105,12 +106,13 @@ def carry_out(
                 with _interruptible(), naming_lost_scheduler(client):
                     study(attempt)
                 assert attempt.record
+                keep_warnings(attempt.record.folder, attempt.record.warnings)
                 run = attempt.record.complete()
             except BaseException as error:
                 if attempt.record:
                     _stop(attempt.record, error)
                 raise
-        return replace(store_results(report_run(run, out), out), warnings=run.warnings)
+        return store_results(report_run(run, out), out)
 
 
 @contextmanager

@@ -7,7 +7,10 @@ from pathlib import Path
 from prefect.states import Completed
 
 from .case.files import CaseFiles, as_file, read_files
+from .report.language import Language
 from .report.reports import report_path, write_report
+from .report.run_warnings import warnings_of
+from .report.subject import Subject
 from .shell import shell_word
 from .steps import step
 from .store.database import DatabaseBusy
@@ -42,11 +45,16 @@ def show_cached(name: str, text: str) -> None:
 
 @step("report")
 def report_run(run: Run, out: Path) -> Run:
-    """From the run's folder, so it does not wait for the database. No fault in a page is worth a run's results."""
+    """The run with its report and the report's warnings. They come from its folder, without waiting for the database.
+
+    No error in a page is worth a run's results.
+    """
     folder = RunFolder(out / "runs" / run.run_id)
     language = folder.record().get("language", "en")
     try:
         with open_folder(folder, run.row()) as stored:
+            warnings = warnings_of(Subject(stored, Language()))
+            run = replace(run, warnings=tuple(warning.fault for warning in warnings))
             return replace(run, report=write_report(stored, language, report_path(out, run.run_id, language)))
     except Exception as error:
         warn(f"the report could not be written ({error}); try cauce report {run.run_id} --out {shell_word(out)}")

@@ -1,5 +1,7 @@
 """The sections of the page that sets an inflow model against its history."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from .charts import BLUE, GREY, INK, ORANGE, Trace, axis, line
@@ -101,7 +103,7 @@ def correlations(subject: Subject) -> Section:
 
 def droughts(subject: Subject) -> Section:
     say, frame = subject.say, subject.run.frame("from inflow_droughts order by station nulls first")
-    whole, rows, mild = say("All together", "Todas juntas"), [], []
+    whole, rows = say("All together", "Todas juntas"), []
     for station, own in frame.groupby("station", dropna=False, sort=False):
         name, found = station if isinstance(station, str) else whole, own.set_index("measure")
         cells = [name]
@@ -111,7 +113,6 @@ def droughts(subject: Subject) -> Section:
             form = " / {}" if measure.startswith("mean") else " / {} ({}\N{EN DASH}{})"
             cells.append(say.figure(row["history"]) + form.format(*figures))
         rows.append(cells)
-        mild += [name] * bool(found.loc[["longest", "deepest"], "worse_pu"].min() < _RARE)
     header = say(
         "Station|Mean length|Longest|Mean depth, hm³|Deepest, hm³",
         "Estación|Duración media|La más larga|Déficit medio, hm³|El mayor, hm³",
@@ -122,14 +123,23 @@ def droughts(subject: Subject) -> Section:
         "Una sequía es una racha de períodos bajo la media histórica. Cada celda da la de la historia y luego la "
         "mediana de series igual de largas, con el rango de 9 de cada 10.",
     )
-    warning = say(
-        "Fewer than 1 series in 40 has a drought as long or as deep as the record's at: {}.",
-        "Menos de 1 serie de cada 40 tiene una sequía tan larga o profunda como la registrada en: {}.",
+    return Section(say("Droughts", "Sequías"), [Table(header.split("|"), rows), Text(note, "note")] if rows else [])
+
+
+def drought_warnings(subject: Subject) -> Iterator[Text]:
+    say = subject.say
+    stations = subject.run.rows(
+        """select distinct station from inflow_droughts
+           where measure in ('longest', 'deepest') and worse_pu < ? order by station nulls first""",
+        _RARE,
     )
-    blocks: list[Block] = [Text(warning.format(say.listing(mild, 12)), "warning")] if mild else []
-    return Section(
-        say("Droughts", "Sequías"), [*blocks, Table(header.split("|"), rows), Text(note, "note")] if rows else []
-    )
+    if stations:
+        where = say.listing([station or say("All together", "Todas juntas") for (station,) in stations], 12)
+        text = say(
+            f"Fewer than 1 series in 40 has a drought as long or as deep as the history's at: {where}.",
+            f"Menos de 1 serie de cada 40 tiene una sequía tan larga o profunda como la registrada en: {where}.",
+        )
+        yield Text(text, "warning", say("Mild droughts.", "Sequías leves."))
 
 
 def checks(subject: Subject) -> Section:

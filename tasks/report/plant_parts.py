@@ -5,13 +5,14 @@ from collections.abc import Sequence
 
 from ..store.stored_run import StoredRun
 from .language import MISSING, Language
-from .page import Block, Page, Section, Text
+from .page import Block, Page, Section
+from .run_warnings import warnings_of
+from .subject import Subject
 
 
 def plant_page(run: StoredRun, say: Language, title: str, answer: list[Block], sections: Sequence[Section]) -> Page:
     """It opens with the answer and the run's warnings."""
-    rows = run.rows("select message from plant_warnings order by number")
-    warnings = [Text(message, "warning", say("Warning.", "Advertencia.")) for (message,) in rows]
+    warnings = [warning.text for warning in warnings_of(Subject(run, say))]
     row, opening = run.row, Section(say("Result", "Resultado"), [*answer, *warnings])
     subtitle = f"{say('Run', 'Corrida')} {run.run_id} · {row['started_at']:%Y-%m-%d %H:%M} UTC"
     footer = f"Cauce {row['version']} · {say('Case', 'Caso')} {row['case_hash']}"

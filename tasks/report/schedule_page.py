@@ -40,9 +40,6 @@ def _answer(run: StoredRun, totals: Any, hours: pd.DataFrame, say: Language) -> 
         (say("Starts", "Arranques"), say.number(totals["starts"]), say(f"in {len(hours)} h", f"en {len(hours)} h")),
     ]
     blocks: list[Block] = [Facts(facts)]
-    if not run.row["converged"]:
-        late = say("The search stopped at its time limit.", "La búsqueda se detuvo en su límite de tiempo.")
-        blocks.append(Text(late, "warning"))
     if pd.notna(totals["policy_run_id"]):
         source, stage = totals["policy_run_id"], int(totals["policy_stage"])
         words = say(

@@ -12,6 +12,7 @@ from .language import Language
 from .names import case_of
 from .network_section import network
 from .page import Page, Section
+from .run_warnings import warnings_of
 from .subject import Subject
 from .system_sections import costs, deficit, expansion, generation
 
@@ -27,8 +28,12 @@ def study_page(run: StoredRun, say: Language) -> Page:
 
 def inflows_page(run: StoredRun, say: Language) -> Page:
     subject = Subject(run, say)
-    parts = (fit, inflows, moments, correlations, droughts, checks, climate, assumptions)
+    parts = (_warnings, fit, inflows, moments, correlations, droughts, checks, climate, assumptions)
     return _page(subject, say("Inflow model", "Modelo de caudales"), [part(subject) for part in parts])
+
+
+def _warnings(subject: Subject) -> Section:
+    return Section(subject.say("Warnings", "Advertencias"), [warning.text for warning in warnings_of(subject)])
 
 
 def _page(subject: Subject, title: str, sections: Sequence[Section]) -> Page:

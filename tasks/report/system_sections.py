@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from .answer import RISK_LIMIT
 from .charts import GREY, INK, RED, Trace, axis, bars, energy_unit, line, year_axis
 from .names import named
 from .page import Block, Chart, Section, Table, Text
+from .study_warnings import RISK_LIMIT
 from .subject import Subject
 
 _MOST_ROWS = 200

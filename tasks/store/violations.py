@@ -5,9 +5,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ...config.faults import Fault
+from ..digits import figure
 from .run_folder import RunFolder
 
-_NOTABLE = 1e-4  # in the limit's unit; less is within the solvers' tolerances
+NOTABLE = 1e-4  # in the limit's unit; less is within the solvers' tolerances
+BROKEN_LIMIT = "violations"  # the `file` of a warning about a hard limit
 _MOST_NAMED = 5
 
 
@@ -15,7 +17,7 @@ def broken_limits(folder: RunFolder, scenarios: int) -> dict[str, Fault]:
     """A warning for each hard limit that some stored scenario misses, by the limit's name."""
     parts = (pq.read_table(pa.BufferReader(path.read_bytes())).to_pandas() for path in folder.parts("violations"))
     # Batches stored by a release without the column have no hard limits to tell of.
-    hard = [part.query(f"kind == 'hard' and amount > {_NOTABLE}") for part in parts if "kind" in part]
+    hard = [part.query(f"kind == 'hard' and amount > {NOTABLE}") for part in parts if "kind" in part]
     warnings = {}
     for name, rows in pd.concat(hard).groupby("limit_name") if hard else ():
         assets, worst = list(dict.fromkeys(rows["asset"])), rows.iloc[int(rows["amount"].to_numpy().argmax())]
@@ -23,7 +25,7 @@ def broken_limits(folder: RunFolder, scenarios: int) -> dict[str, Fault]:
         message = (
             f"the policy breaks the hard limit {name!r} ({where}) in {rows['scenario'].nunique()} of {scenarios} "
             f"scenarios, first in stage {rows['stage'].min()}, by up to {worst['amount']:,.6g} {worst['unit']}. "
-            f"The costs include its penalty: {rows['cost'].sum() / scenarios:,.0f} a scenario, undiscounted"
+            f"The costs include its penalty: {figure(rows['cost'].sum() / scenarios)} a scenario, undiscounted"
         )
-        warnings[str(name)] = Fault("violations", message, warning=True)
+        warnings[str(name)] = Fault(BROKEN_LIMIT, message, warning=True)
     return warnings

@@ -51,6 +51,17 @@ RUN_TABLES = (
         number("cvar_weight", "p.u.", "Of a risk-averse run, whose bounds and operation_cost are risk-adjusted"),
     ),
     table(
+        "run_warnings",
+        "The warnings about the case, and those given while it ran. The report adds those that the results show.",
+        count("number", "In the order given, from 1"),
+        text("file", "The file, option or result table that it is about"),
+        count("file_row", "Its row, or the line of a setting"),
+        text("column_name", "Its column, or the setting"),
+        text("cell", "Its cell, in a workbook"),
+        text("value", "What is written there"),
+        text("message", "The warning"),
+    ),
+    table(
         "convergence",
         "The bounds at each iteration.",
         text("loop", "benders or sddp"),

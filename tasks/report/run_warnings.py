@@ -1,0 +1,50 @@
+"""Every warning about a stored run. The report, the terminal and `Run.warnings` all take them from here."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+from ...config.faults import Fault
+from ..store.stored_warnings import stored_warnings
+from ..store.violations import BROKEN_LIMIT
+from .inflow_sections import drought_warnings
+from .page import Text
+from .study_warnings import study_warnings
+from .subject import Subject
+
+
+@dataclass(frozen=True)
+class RunWarning:
+    text: Text  # for a page
+    fault: Fault  # for the terminal and for programs
+
+
+def warnings_of(subject: Subject) -> list[RunWarning]:
+    """What the results show, deficit risk first; then what the run kept, which is in English."""
+    find = _OF_RESULTS.get(subject.row["flow"])
+    warnings = [RunWarning(text, _as_fault(text)) for text in (find(subject) if find else ())]
+    heading = subject.say("Warning.", "Advertencia.")
+    warnings += [RunWarning(Text(str(fault), "warning", heading), fault) for fault in stored_warnings(subject.run)]
+    return warnings
+
+
+def _as_fault(text: Text) -> Fault:
+    """The heading stands in the place of a file, but a broken hard limit names the table that has it."""
+    if text.style == "alarm":
+        return Fault(BROKEN_LIMIT, f"{text.heading} {text.text}", warning=True)
+    return Fault(text.heading.rstrip(".:"), text.text, warning=True)
+
+
+def _schedule_warnings(subject: Subject) -> Iterator[Text]:
+    say = subject.say
+    if not subject.row["converged"]:
+        text = say("The search stopped at its time limit.", "La búsqueda se detuvo en su límite de tiempo.")
+        yield Text(text, "warning", say("Not converged.", "No convergió."))
+
+
+# By the run's `flow`.
+_OF_RESULTS: dict[str, Callable[[Subject], Iterable[Text]]] = {
+    "plan": study_warnings,
+    "operate": study_warnings,
+    "inflows": drought_warnings,
+    "schedule": _schedule_warnings,
+}
