@@ -41,16 +41,15 @@ def delivered_prices(case: Case, market: Mapping[str | None, float]) -> dict[str
     if paid_by_plants(case):
         return {}
     fuels, prices = fuels_at(case), {}
-    costs, tolls, losses = (
-        case.values(table, column).max(axis=(0, 1)).tolist()
-        for table, column in (
-            ("fuel_sources", "cost_per_unit"),
-            ("pipelines", "cost_per_unit"),
-            ("pipelines", "loss_pu"),
-        )
-    )
-    pipes = [*zip(case.rows("pipelines"), tolls, losses, strict=True)]
-    ways = [(*(pipe.from_node, pipe.to_node)[::step], toll, loss) for pipe, toll, loss in pipes for step in (1, -1)]
+
+    def highest(table: str, column: str) -> list[float]:
+        return case.values(table, column).max(axis=(0, 1)).tolist()
+
+    costs, ways = highest("fuel_sources", "cost_per_unit"), []
+    for prefix, step in (("", 1), ("reverse_", -1)):
+        tolls, losses = highest("pipelines", f"{prefix}cost_per_unit"), highest("pipelines", f"{prefix}loss_pu")
+        for pipe, toll, loss in zip(case.rows("pipelines"), tolls, losses, strict=True):
+            ways.append((*(pipe.from_node, pipe.to_node)[::step], toll, loss))
     for source, cost in zip(case.rows("fuel_sources"), costs, strict=True):
         fuel = fuels[source.fuel_node]
         reached, before = {source.fuel_node: cost + source.buys * market[fuel]}, {}

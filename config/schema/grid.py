@@ -51,7 +51,8 @@ GRID_TABLES = (
             name("Name of the battery"),
             node(),
             TECHNOLOGY,
-            number("capacity_mw", "MW", "Highest charge from the node, and discharge from the cells", minimum=0),
+            number("capacity_mw", "MW", "Highest discharge from the cells", minimum=0),
+            number("charge_capacity_mw", "MW", "Highest charge from the node", default_from="capacity_mw", minimum=0),
             *storage("mwh", "MWh"),
             number("charge_efficiency_pu", "p.u.", "Part of the charge stored", default=1.0, above=0, maximum=1),
             number(
@@ -92,7 +93,11 @@ GRID_TABLES = (
             number("capacity_mw", "MW", "Forward limit", minimum=0),
             number("reverse_capacity_mw", "MW", "Reverse limit", default_from="capacity_mw", minimum=0),
             number("loss_pu", "p.u.", "Part of the power sent that is lost", default=0.0, minimum=0, below=1),
-            number("cost_per_mwh", "money/MWh", "Toll, in either direction", default=0.0, minimum=0),
+            number("cost_per_mwh", "money/MWh", "Toll on the power sent", default=0.0, minimum=0),
+            number("reverse_loss_pu", "p.u.", "Loss of a reverse flow", default_from="loss_pu", minimum=0, below=1),
+            number(
+                "reverse_cost_per_mwh", "money/MWh", "Toll of a reverse flow", default_from="cost_per_mwh", minimum=0
+            ),
         ),
         capacity=("capacity_mw",),
         offers=("flow",),

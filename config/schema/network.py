@@ -51,7 +51,11 @@ NETWORK_TABLES: tuple[Table, ...] = (
             number(f"reverse_{_CAPACITY}", "units/h", "Reverse limit", default_from=_CAPACITY, minimum=0),
             amount("min_units_per_hour", "units/h", "Lowest forward flow; above 0, none goes back", at_most=_CAPACITY),
             amount("loss_pu", "p.u.", "Part of the fuel sent that is lost or burnt by compressors", below=1),
-            amount("cost_per_unit", "money/unit", "Toll, in either direction"),
+            amount("cost_per_unit", "money/unit", "Toll on the fuel sent"),
+            number("reverse_loss_pu", "p.u.", "Loss of a reverse flow", default_from="loss_pu", minimum=0, below=1),
+            number(
+                "reverse_cost_per_unit", "money/unit", "Toll of a reverse flow", default_from="cost_per_unit", minimum=0
+            ),
         ),
         capacity=(_CAPACITY,),
         offers=("fuel_flow",),

@@ -21,13 +21,14 @@ def add_batteries(stage: Stage) -> None:
             "max_storage_mwh",
         )
     )
+    charge_capacity = stage.values("batteries", "charge_capacity_mw")
     for row, battery in enumerate(stage.case.rows("batteries")):
         name, share = battery.name, stage.share(battery.name)
         wear, ageing = (prices.item(stage.index, row) for prices in wear_prices(stage.case))
         gains, drained = [], 0.0
         for block, label in stage.blocks:
             hours, peak = stage.hours[block], delivered[row][block] * capacity[row][block]
-            charge = stage.asset_variable(name, f"charge in {label}", 0.0, capacity[row][block])
+            charge = stage.asset_variable(name, f"charge in {label}", 0.0, charge_capacity[row][block])
             output = stage.asset_variable(name, f"output in {label}", 0.0, peak)
             entering, leaving = hours * stored[row][block] * charge, hours / delivered[row][block] * output
             hourly = price[row][block] * output + (wear and wear / hours * (entering + leaving))

@@ -1,31 +1,49 @@
 """Interconnections with a chosen flow and proportional losses, and what all lines have in common."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from .stage import Expression, Line, Stage
 
 
+@dataclass(frozen=True)
+class Direction:
+    """The terms on which a link or a pipeline carries a flow one way, in one block."""
+
+    limit: float
+    loss: float
+    toll: float
+    least: float = 0.0
+
+
 def add_links(stage: Stage) -> None:
-    capacity, reverse, loss, toll = (
-        stage.values("links", name) for name in ("capacity_mw", "reverse_capacity_mw", "loss_pu", "cost_per_mwh")
-    )
+    columns = ("capacity_mw", "loss_pu", "cost_per_mwh")
+    forward_terms = [stage.values("links", name) for name in columns]
+    reverse_terms = [stage.values("links", f"reverse_{name}") for name in columns]
     for row, link in enumerate(stage.case.rows("links")):
         for block, _ in stage.blocks:
-            limits = capacity[row][block], reverse[row][block]
-            line, cost = choose_flow(stage, link, block, limits, loss[row][block], toll[row][block])
-            carry_power(stage, line, block, limits, cost)
+            forward = Direction(*(values[row][block] for values in forward_terms))
+            reverse = Direction(*(values[row][block] for values in reverse_terms))
+            line, cost = choose_flow(stage, link, block, forward=forward, reverse=reverse)
+            carry_power(stage, line, block, (forward.limit, reverse.limit), cost)
 
 
 def choose_flow(
-    stage: Stage, row: Any, block: int, limits: tuple[float, float], loss: float, toll: float, least: float = 0.0
+    stage: Stage, row: Any, block: int, *, forward: Direction, reverse: Direction
 ) -> tuple[Line, Expression]:
-    """Each direction sends up to share · its limit, and delivers (1 - loss) of that. Returns the tolls paid too."""
-    label, price, kept = stage.case.blocks[block], toll * stage.hours[block], 1 - loss
-    forward = stage.asset_variable(row.name, f"forward flow in {label}", least, limits[0], price)
-    backward = stage.asset_variable(row.name, f"reverse flow in {label}", 0.0, limits[1], price)
-    both = forward + backward
-    line = Line(row, forward - backward, loss * both, forward - kept * backward, kept * forward - backward)
-    return line, price * both
+    """Each direction sends up to share · its limit, and delivers (1 - its loss) of that. Returns the tolls paid too."""
+    label, hours = stage.case.blocks[block], stage.hours[block]
+    forward_price, reverse_price = forward.toll * hours, reverse.toll * hours
+    sent = stage.asset_variable(row.name, f"forward flow in {label}", forward.least, forward.limit, forward_price)
+    sent_back = stage.asset_variable(row.name, f"reverse flow in {label}", reverse.least, reverse.limit, reverse_price)
+    line = Line(
+        row=row,
+        sent=sent - sent_back,
+        lost=forward.loss * sent + reverse.loss * sent_back,
+        leaving=sent - (1 - reverse.loss) * sent_back,
+        arriving=(1 - forward.loss) * sent - sent_back,
+    )
+    return line, forward_price * sent + reverse_price * sent_back
 
 
 def carry_power(stage: Stage, line: Line, block: int, limits: tuple[float, float], cost: Expression = 0.0) -> None:

@@ -47,6 +47,7 @@ def derive_penalties(case: Case) -> Penalties:
     priced = [(table.name, "cost_per_mwh") for table in ASSET_TABLES if table.find("cost_per_mwh")]
     priced += [("elastic_demand", "price_per_mwh"), ("thermal", "cost_at_min_per_mwh")]
     priced += [("energy_loans", "penalty_per_mwh"), ("shiftable_demand", "utility_per_mwh")]
+    priced += [("links", "reverse_cost_per_mwh")]
     deficit = float(case.values("deficit", "cost_per_mwh").max(initial=0.0))
     highest = [abs(case.values(table, column)).max(initial=0.0) for table, column in priced]
     dearest = float(max(*highest, deficit, thermal, _dearest_start(case), _dearest_trade(case), 1.0))

@@ -25,7 +25,14 @@ from .project_rule_checks import check_rules
 from .reserve_checks import check_reserves
 from .series_checks import check_blocks, check_growth, check_hourly_settings, check_series_rows, check_series_values
 from .thermal_checks import check_fuel_sources, check_segments, check_thermal_values
-from .trade_checks import check_link_conditions, check_loans, check_markets, check_shifting, check_wear
+from .trade_checks import (
+    check_link_conditions,
+    check_loans,
+    check_markets,
+    check_reverse_terms,
+    check_shifting,
+    check_wear,
+)
 from .weather_checks import check_sun, check_wind
 
 # Of the rows as read, whose cells may be faulty.
@@ -71,6 +78,7 @@ VALUE_CHECKS = (
     check_levels,
     check_hydro_rules,
     check_markets,
+    check_reverse_terms,
     check_link_conditions,
     check_loans,
     check_shifting,

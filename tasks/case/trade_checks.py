@@ -1,4 +1,4 @@
-"""Checks of markets, links' conditions, loans, shiftable demand, payments and batteries' wear."""
+"""Checks of markets, links' directions and conditions, loans, shiftable demand, payments and batteries' wear."""
 
 from collections.abc import Iterator
 
@@ -12,7 +12,7 @@ from ...config.schema import tables_with
 from ...model.system.contracts import in_window
 from .sound_rows import bad_list, given, sound_rows, unused
 from .tables import TextTables
-from .value_checks import where_wrong
+from .value_checks import ever, where_wrong
 
 _PAID_TABLES = (*tables_with("generation"), *tables_with("flow"))
 _WEAR = ("replacement_per_kwh", "replacement_years", "test_depths_pu", "test_cycles")
@@ -30,6 +30,19 @@ def check_markets(case: Case, text: TextTables) -> Iterator[Fault]:
         if terms.asset not in paid:
             message = f"no such name in {', '.join(_PAID_TABLES)}{suggest(terms.asset, paid)}"
             yield text.fault("payments", message, terms.Index, "asset")
+
+
+def check_reverse_terms(case: Case, text: TextTables) -> Iterator[Fault]:
+    for table, limit, toll in (
+        ("links", "reverse_capacity_mw", "reverse_cost_per_mwh"),
+        ("pipelines", "reverse_capacity_units_per_hour", "reverse_cost_per_unit"),
+    ):
+        opened_by_state = any(change.state and change.table == table for change in case.rows("changes"))
+        two_way = ever(case, table, limit) | opened_by_state
+        for position, line in sound_rows(case, table):
+            for column in () if two_way[position] else given(case, table, position, ["reverse_loss_pu", toll]):
+                message = f"this does nothing: {limit} is always 0"
+                yield text.fault(table, message, line.Index, column, warning=True)
 
 
 def check_link_conditions(case: Case, text: TextTables) -> Iterator[Fault]:

@@ -8,7 +8,7 @@ from ....config.burners import dearest_fuel_prices
 from ....config.fuel_network import fuels_at, offtakes_of, paid_by_plants
 from ....config.fuel_units import fuel_mwh, piped_fuel
 from ..balance import Shortage, add_deficit
-from ..links import choose_flow, report_line
+from ..links import Direction, choose_flow, report_line
 from ..stage import Dual, Expression, Stage
 from ..worth import mwh_per_unit
 
@@ -54,13 +54,19 @@ def _add_sources(stage: Stage, supply: Rates, bought: Rates) -> None:
 
 
 def _add_pipelines(stage: Stage, supply: Rates) -> None:
-    columns = ("min_units_per_hour", "capacity_units_per_hour", "reverse_capacity_units_per_hour")
-    least, most, back, loss, toll = (stage.values("pipelines", name) for name in (*columns, "loss_pu", "cost_per_unit"))
+    columns = ("capacity_units_per_hour", "loss_pu", "cost_per_unit")
+    most, loss, toll = (stage.values("pipelines", name) for name in columns)
+    most_back, loss_back, toll_back = (stage.values("pipelines", f"reverse_{name}") for name in columns)
+    least = stage.values("pipelines", "min_units_per_hour")
     for at, pipeline in enumerate(stage.case.rows("pipelines")):
+        fuel = piped_fuel(stage.case, pipeline)
         for block, _ in stage.blocks:
-            limits = most[at][block], 0.0 if least[at][block] else back[at][block]
-            price = _price(stage, piped_fuel(stage.case, pipeline), toll[at][block])
-            line, cost = choose_flow(stage, pipeline, block, limits, loss[at][block], price, least[at][block])
+            limits = most[at][block], 0.0 if least[at][block] else most_back[at][block]
+            forward = Direction(
+                limit=limits[0], loss=loss[at][block], toll=_price(stage, fuel, toll[at][block]), least=least[at][block]
+            )
+            reverse = Direction(limits[1], loss_back[at][block], _price(stage, fuel, toll_back[at][block]))
+            line, cost = choose_flow(stage, pipeline, block, forward=forward, reverse=reverse)
             supply[pipeline.from_node, block].append(-line.leaving)
             supply[pipeline.to_node, block].append(line.arriving)
             stage.measure("fuel_flow", pipeline.name, block, line.sent)
