@@ -10,9 +10,9 @@ from .common import DATE, PERIOD, YEAR, amount, fixed, name, number
 RULE_COLUMNS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "exclusive": (("projects",), ()),
     "associated": (("projects",), ()),
-    "precedence": (("projects",), ()),
-    "min_capacity": (("capacity_mw",), ("projects", "from_year", "to_year")),
-    "max_capacity": (("capacity_mw",), ("projects", "from_year", "to_year")),
+    "precedence": (("projects",), ("dated_by",)),
+    "min_capacity": (("capacity_mw",), ("projects", "from_year", "to_year", "dated_by")),
+    "max_capacity": (("capacity_mw",), ("projects", "from_year", "to_year", "dated_by")),
     "firm_energy": ((), ("nodes", "factor_pu", "from_year", "to_year")),
     "firm_capacity": ((), ("nodes", "factor_pu", "from_year", "to_year")),
     "budget": (("budget_millions",), ("projects", "from_year", "to_year")),
@@ -98,6 +98,13 @@ PROJECT_TABLES = (
             fixed("capacity_mw", "MW", "Least or most capacity that enters in those years", default=None, minimum=0),
             fixed("factor_pu", "p.u.", "Firm supply as a part of the demand; 1 if blank", default=None, minimum=0),
             fixed("budget_millions", "million money", "Most capital paid in each year", default=None, minimum=0),
+            Column(
+                "dated_by",
+                "text",
+                "The date that a capacity or precedence rule counts: the entry (if blank), or the decision, which is "
+                "`construction_years` earlier",
+                choices=("entry", "decision"),
+            ),
         ),
     ),
     Table(

@@ -17,6 +17,7 @@ from .costs import project_costs
 from .twins import twin_circuits
 
 _TOLERANCE = 1e-6  # of a row's largest coefficient, as the solvers' own
+_DATE_DECIMALS = 3  # of a year, so that a month of construction can be written as 0.0833
 # One row: the year that it speaks of, if any; its constant; its slopes in the plan; its lower and upper limit.
 Row = tuple[int | None, float, np.ndarray, float, float]
 
@@ -102,8 +103,29 @@ def _associated(case: Case, rule: Any) -> Iterator[Row]:
         yield None, 0.0, _at_end(case, [*pair], (1.0, -1.0)), 0.0, 0.0
 
 
+def _decision_dates(case: Case) -> np.ndarray:
+    """When a project must be decided in order to enter in a period, in years, shaped (period, project)."""
+    periods = entry_periods(case)
+    construction = np.array([project.construction_years for project in case.rows("projects")])
+    entries = periods.years + (periods.months - 1) / 12
+    return (entries[:, None] - construction).round(_DATE_DECIMALS)
+
+
 def _precedence(case: Case, rule: Any) -> Iterator[Row]:
-    return _in_order(case, _members(case, rule))
+    order = _decided_in_order if rule.dated_by == "decision" else _in_order
+    return order(case, _members(case, rule))
+
+
+def _decided_in_order(case: Case, projects: list[int]) -> Iterator[Row]:
+    """At each date on which a follower can be decided, its share decided is at most its leader's."""
+    dates = _decision_dates(case)
+    for leader, follower in itertools.pairwise(projects):
+        for period, date in enumerate(dates[:, follower].tolist()):
+            slopes = _blank(case)
+            slopes[period, follower] = -1.0
+            if len(decided := np.flatnonzero(dates[:, leader] <= date)):
+                slopes[decided[-1], leader] = 1.0
+            yield int(date), 0.0, slopes, 0.0, np.inf
 
 
 def _in_order(case: Case, projects: list[int]) -> Iterator[Row]:
@@ -117,7 +139,8 @@ def _in_order(case: Case, projects: list[int]) -> Iterator[Row]:
 def _capacity(case: Case, rule: Any) -> Iterator[Row]:
     members, megawatts = _members(case, rule), _blank(case)
     megawatts[:, members] = [case.capacity_mw[case.names("projects")[at]] for at in members]
-    megawatts[~_within(rule, entry_periods(case).years)] = 0.0
+    years = np.floor(_decision_dates(case)) if rule.dated_by == "decision" else entry_periods(case).years
+    megawatts[~_within(rule, years)] = 0.0
     lower, upper = (rule.capacity_mw, np.inf) if rule.kind == "min_capacity" else (-np.inf, rule.capacity_mw)
     yield None, 0.0, _of_entries(megawatts), lower, upper
 

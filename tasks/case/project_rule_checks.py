@@ -17,6 +17,9 @@ def check_rules(case: Case, text: TextTables) -> Iterator[Fault]:
     for rule in (rule for rule in case.rows("project_rules") if rule.kind in RULE_COLUMNS):
         for column, message in _rule_problems(rule, known):
             yield text.fault("project_rules", message, rule.Index, column)
+        if rule.dated_by == "decision" and "dated_by" in RULE_COLUMNS[rule.kind][1] and _built_at_once(case, rule):
+            message = "none of its projects has construction_years, so each is decided on the date that it enters"
+            yield text.fault("project_rules", message, rule.Index, "dated_by", warning=True)
         if rule.kind.startswith("firm") and case.tables["firm"].empty and "firm" not in text.unreadable:
             message = "this rule counts what the table firm lists, and that is missing or empty"
             yield text.fault("project_rules", message, rule.Index, "kind")
@@ -26,6 +29,12 @@ def check_rules(case: Case, text: TextTables) -> Iterator[Fault]:
             yield text.fault("firm", f"no plant has this name{suggest(row.name, plants)}", row.Index, "name")
     if len(case.tables["firm"]) and not any(str(rule.kind).startswith("firm") for rule in case.rows("project_rules")):
         yield text.fault("firm", "no firm rule reads this table", warning=True)
+
+
+def _built_at_once(case: Case, rule: Any) -> bool:
+    listed = split_list(rule.projects)
+    projects = [project for project in case.rows("projects") if project.name in listed or not listed]
+    return bool(projects) and not any(project.construction_years for project in projects)
 
 
 def _rule_problems(rule: Any, known: dict[str, Any]) -> Iterator[tuple[str, str]]:
