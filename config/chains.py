@@ -1,4 +1,4 @@
-"""A case's Markov chains: the user's own, one for each asset under repair, and one for the random prices."""
+"""A case's Markov chains: the user's own, one for each asset under repair, and one for random prices and capacities."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -71,9 +71,14 @@ class NamedChain(Chain):
         return [row for row, count in zip(rows, keys, strict=True) if count == max(keys)]
 
 
+@per_case
+def plant_units(case: Case) -> dict[str, int]:
+    """The number of equal units of each thermal and hydro plant."""
+    return {plant.name: int(plant.units or 1) for table in ("thermal", "hydro") for plant in case.rows(table)}
+
+
 def outage_units(case: Case, outage: Any) -> int:
-    own = case.row("thermal", outage.name).units if outage.name in case.names("thermal") else None
-    return int(outage.units or own or 1)
+    return int(outage.units or plant_units(case).get(outage.name, 1))
 
 
 class RepairChain(Chain):

@@ -44,6 +44,12 @@ class Reserve:
     nodes: tuple[str, ...]
     outsiders: tuple[str, ...]  # the other plants at those nodes
 
+    @property
+    def covered(self) -> tuple[str, ...]:
+        """The assets whose loss it must make up for, one at a time."""
+        by_rule = {"outside": self.outsiders, "inside": self.members}.get(self.row.rule, ())
+        return tuple(dict.fromkeys([*by_rule, *split_list(self.row.covers)]))
+
 
 def holders(case: Case, quantity: str) -> list[str]:
     """The names of all that has a quantity."""
@@ -105,4 +111,4 @@ def reserves_of(case: Case) -> tuple[Reserve, ...]:
 def measured_quantities(case: Case) -> frozenset[str]:
     """Those that some limit or reserve needs. The rest are never written."""
     needed = {term.quantity for limit in limits_of(case) for term in limit.terms}
-    return frozenset(needed | ({"generation", "reserve"} if case.rows("reserves") else set()))
+    return frozenset(needed | ({"generation", "reserve", "units_on"} if case.rows("reserves") else set()))

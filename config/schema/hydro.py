@@ -104,6 +104,13 @@ HYDRO_TABLES = (
             number(
                 "level_penalty_per_m_day", "money/(m·day)", "That penalty", default=None, above=0, varies_by="stage"
             ),
+            Column(
+                "units",
+                "integer",
+                "Equal units that share its MW, for `reserves` and `outages`; blank for 1",
+                minimum=1,
+                maximum=1000,
+            ),
         ),
         capacity=("production_mw_per_m3s", "max_turbine_m3s"),
         offers=("generation", "reserve", "turbined", "spilled", "outflow", "storage", "stored_energy", "own_energy"),

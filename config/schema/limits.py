@@ -59,7 +59,7 @@ LIMIT_TABLES = (
             Column(
                 "rule",
                 "text",
-                "What it covers: a part of the demand, or the loss of any plant outside the group, or inside it",
+                "What it covers: a part of the demand, or the loss of any one unit outside the group, or inside it",
                 required=True,
                 choices=("demand", "outside", "inside"),
             ),
@@ -79,6 +79,13 @@ LIMIT_TABLES = (
                 "Cost of lacking a MW for an hour; blank for 1.1 times the deficit's",
                 default=None,
                 above=0,
+            ),
+            Column(
+                "covers",
+                "text",
+                "List of further assets whose loss it covers: renewables, links, circuits, markets or other plants",
+                is_list=True,
+                mentions=(ASSETS,),
             ),
         ),
     ),

@@ -3,17 +3,20 @@
 import math
 
 from ...config.limits import Reserve, reserves_of
+from .contingencies import Contingencies
 from .stage import Dual, Expression, Largest, Stage
 
 
 def add_reserves(stage: Stage) -> None:
     """The members' unused capacity + shortfall >= what the rule asks + extra, in MW in each block."""
     part, extra, penalty = (stage.values("reserves", name) for name in ("demand_pu", "extra_mw", "penalty_per_mwh"))
+    contingencies = Contingencies(stage)
     for row, reserve in enumerate(reserves_of(stage.case)):
         name = reserve.row.name
         for block, label in stage.blocks:
             held = {plant: stage.measured("reserve", plant, block) for plant in reserve.members}
-            needs = [need + extra[row][block] for need in _needs(stage, reserve, block, held, part[row][block])]
+            events = _needs(contingencies, reserve, block, held=held, part=part[row][block])
+            needs = [need + extra[row][block] for need in events]
             required = needs[0]
             if len(needs) > 1:
                 required = stage.variable(f"{name} requirement in {label}", None)
@@ -34,10 +37,16 @@ def add_reserves(stage: Stage) -> None:
                 stage.report("plant_reserves", {"block": label, "reserve": name, "plant": plant}, held_mw=unused)
 
 
-def _needs(stage: Stage, reserve: Reserve, block: int, held: dict[str, Expression], part: float) -> list[Expression]:
-    """The MW that each event would take. A member that fails takes its own reserve with it."""
+def _needs(
+    contingencies: Contingencies, reserve: Reserve, block: int, *, held: dict[str, Expression], part: float
+) -> list[Expression]:
+    """The MW that each event would take. A unit of a member that fails takes its own reserve with it."""
+    stage, needs = contingencies.stage, [0.0]
     if reserve.row.rule == "demand":
-        return [part * sum(stage.case.series("demand", node).item(0, stage.index, block) for node in reserve.nodes)]
-    if reserve.row.rule == "outside":
-        return [0.0, *(stage.measured("generation", plant, block) for plant in reserve.outsiders)]
-    return [0.0, *(stage.measured("generation", plant, block) + unused for plant, unused in held.items())]
+        needs = [part * sum(stage.case.series("demand", node).item(0, stage.index, block) for node in reserve.nodes)]
+    for asset in reserve.covered:
+        if contingencies.is_line(asset):
+            needs += contingencies.of_line(asset, block, reserve.nodes)
+        else:
+            needs.append(contingencies.of_plant(asset, block, held.get(asset)))
+    return needs

@@ -37,6 +37,8 @@ def add_thermal(stage: Stage) -> None:
             span = _Range(min(serving * lowest, high), high, capacity, bool(must_run), serving)
             idling = serving * no_load + (at_min - above) * span.low
             running.output.append(_add_output(stage, plant, burners, block, span, commitment.on[block], idling))
+            if commitment.units:
+                stage.measure("units_on", plant.name, block, commitment.units[block])
             running.low.append(span.low)
             running.high.append(high)
     add_combined_cycles(stage, plants)
