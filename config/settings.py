@@ -51,7 +51,7 @@ class Uncertainty(Section):
         default=10, ge=2, le=10_000, description="Fewest openings a stage where demand or outages are drawn"
     )
     price_outcomes: int = Field(
-        default=5, ge=2, le=64, description="Equally likely joint outcomes of the random prices"
+        default=5, ge=2, le=64, description="Equally likely joint outcomes of the random prices and capacities"
     )
     profiles: Literal["independent", "by_year"] = Field(
         default="independent", description="`by_year`: profile scenarios are named by year, and go with its inflows"

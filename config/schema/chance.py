@@ -48,11 +48,11 @@ CHANCE_TABLES = (
     ),
     Table(
         "noise",
-        "Demand and prices that vary at random about their given values, afresh in each stage.",
+        "Demand, prices and capacities that vary at random about their given values, afresh in each stage.",
         (
-            Column("table", "text", "`demand`, or a table with a cost or price", required=True),
-            Column("name", "text", "The row whose price varies; blank for all rows, and in `demand`"),
-            Column("column", "text", "The price's column; in `demand`, the node or system", required=True),
+            Column("table", "text", "`demand`, or a table with a cost, a price or a `capacity_mw`", required=True),
+            Column("name", "text", "The row whose value varies; blank for all rows, and in `demand`"),
+            Column("column", "text", "The column that varies; in `demand`, the node or system", required=True),
             fixed("std_pu", "p.u.", "Standard deviation, as a part of the value", default=None, above=0, maximum=1),
             fixed("std", "the column's", "Standard deviation, in place of `std_pu`", default=None, above=0),
             Column("group", "text", "Rows of one group move together; the others are independent"),
@@ -67,7 +67,7 @@ CHANCE_TABLES = (
             Column(
                 "units",
                 "integer",
-                "Equal units, which fail independently; blank for a thermal plant's own, or 1",
+                "Equal units, which fail independently; blank for a thermal or hydro plant's own, or 1",
                 minimum=1,
                 maximum=1000,
             ),

@@ -46,8 +46,11 @@ def _noise_problem(case: Case, row: Any) -> tuple[str, str] | None:
         spread = row.std is not None and noisy_nodes(case, row.column) != [row.column]
         return ("std", "a system's demand takes std_pu") if spread else None
     column = TABLES[row.table].series or TABLES[row.table].find(row.column)
-    if row.table == "projects" or not column or not column.unit.startswith("money"):
-        return "column", "only demand and the prices of operation take noise; for anything else use `states`"
+    is_price = column and row.table != "projects" and column.unit.startswith("money")
+    is_capacity = TABLES[row.table].capacity and row.column.endswith("capacity_mw")
+    if not (is_price or is_capacity):
+        noisy = "demand and the prices of operation take noise, and assets' capacities in MW"
+        return "column", f"only {noisy}; for anything else use `states`"
     return None
 
 
@@ -129,6 +132,23 @@ def check_random_prices(case: Case, text: TextTables) -> Iterator[Fault]:
         for row, change in zip(rows, changes, strict=True):
             if message := out_of_range(case.under(frozenset(), changes), change):
                 yield text.fault("noise", message, row.Index, "std" if row.std else "column")
+    yield from _check_drawn_minimums(case, text, rows)
+
+
+def _check_drawn_minimums(case: Case, text: TextTables, rows: list[Any]) -> Iterator[Fault]:
+    """A thermal plant's minimum gives way to a lower capacity, which the user may not expect."""
+    moving = [row for row in rows if (row.table, row.column) == ("thermal", "capacity_mw")]
+    if not moving:
+        return
+    outcomes = (case.under(frozenset(), changes) for changes in PriceChain(case, rows).changes)
+    lowest = np.min([outcome.values("thermal", "capacity_mw") for outcome in outcomes], axis=0)
+    under = ((lowest >= 0) & (lowest < case.values("thermal", "min_mw"))).any(axis=(0, 1))
+    for row in moving:
+        if plants := [*itertools.compress(case.names("thermal"), under & case.targets(row))]:
+            message = (
+                f"some outcomes put the capacity of {', '.join(plants)} under min_mw, which then falls to that capacity"
+            )
+            yield text.fault("noise", message, row.Index, "std" if row.std else "std_pu", warning=True)
 
 
 def check_uncertainty_settings(case: Case, text: TextTables) -> Iterator[Fault]:
@@ -140,7 +160,10 @@ def check_uncertainty_settings(case: Case, text: TextTables) -> Iterator[Fault]:
     uses = {
         "outages": (any(not row.repair_days for row in case.rows("outages")), "`outages` has no row to apply it to"),
         "openings": (len(shocks_of(case)), "neither demand nor outages are drawn"),
-        "price_outcomes": (any(row.table != "demand" for row in case.rows("noise")), "`noise` has no price"),
+        "price_outcomes": (
+            any(row.table != "demand" for row in case.rows("noise")),
+            "`noise` has no price or capacity",
+        ),
     }
     for key, (used, why) in uses.items():
         if key in given and not used:

@@ -36,7 +36,7 @@ def setting(key):
         (
             {
                 "noise": "table,name,column,std_pu,std\ndemand,,A,0.1,\ndemand,,A,,5\ndemand,,Z,,5\n"
-                "thermal,Gas,capacity_mw,0.1,\nthermal,Gaz,cost_per_mwh,0.1,\nthermal,Gas,cost_per_mwh,0.1,3",
+                "thermal,Gas,min_mw,0.1,\nthermal,Gaz,cost_per_mwh,0.1,\nthermal,Gas,cost_per_mwh,0.1,3",
                 "outages": "name,rate_pu\nLak,0.1\nGas,1",
                 "stations": "name,flows_to\nRiver,River",
             },
