@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from .cells import parse_table, series_names, split_list
+from .changes.schedule import block_mask
+from .changes.values import changed_column, changed_series, stages_reached
 from .fuel_units import mw_per_capacity
 from .horizon import BUILT
 from .hours.blocks import block_means, calendar_hours
@@ -20,7 +22,7 @@ from .schema import ASSET_TABLES, TABLES
 from .settings import Settings
 from .systems import spread_systems, system_parts
 from .time_axis import TimeAxis, build_axis
-from .time_keys import Match, match_rows
+from .time_keys import Match, match_series
 
 Derived = TypeVar("Derived")
 
@@ -117,7 +119,10 @@ class Case:
         }
 
     def values(self, table: str, column: str) -> np.ndarray:
-        """A numeric column after `changes` and `drivers`, shaped (stage, block, row)."""
+        """A numeric column after `changes` and `drivers`, shaped (stage, block, row).
+
+        In the additional years it continues the last state of the system; see `changes.last_state`.
+        """
         if (table, column) not in self._values:
             values, declared = self.changed(table, column), TABLES[table].find(column)
             if declared and declared.default_from:
@@ -129,17 +134,7 @@ class Case:
 
     def changed(self, table: str, column: str) -> np.ndarray:
         """A numeric column after `changes` alone."""
-        frame = self.tables[table]
-        values = np.broadcast_to(frame[column].to_numpy(float), (len(self.axis), len(self.blocks), len(frame)))
-        if changes := self.changes_of(table, column):
-            values, declared = values.copy(), TABLES[table].find(column)
-            for change in changes:
-                cells = np.ix_(*self.reach(change), self.targets(change))
-                before = values[cells]
-                if change.how != "set" and declared and declared.default_from:
-                    before = np.where(np.isnan(before), self.changed(table, declared.default_from)[cells], before)
-                values[cells] = apply_change(before, change)
-        return values
+        return changed_column(self, table, column)
 
     def series(self, table: str, name: str) -> np.ndarray:
         """One series of a table over time, shaped (scenario, stage, block); zero if it is absent.
@@ -155,16 +150,13 @@ class Case:
 
     def changed_series(self, table: str, name: str) -> np.ndarray:
         """A series as the table gives it, or by the hour, after `changes` alone."""
-        rows = self.match(table).row
-        values = np.zeros(rows.shape)
+        match = self.match(table)
+        values = np.zeros(match.row.shape)
         if name in self.names(table):
-            values = np.append(self.tables[table][name].to_numpy(float), np.nan)[rows]
+            values = match.pick(self.tables[table][name].to_numpy(float))
         elif is_hourly(self, table, name):
             values += block_means(self, hourly_series(self, name))[: len(values)]
-        for change in self.changes_of(table, name):
-            cells = np.ix_(np.ones(len(values), bool), *self.reach(change))
-            values[cells] = apply_change(values[cells], change)
-        return values
+        return changed_series(self, table, name, values)
 
     @cached_property
     def _systems(self) -> frozenset[str]:
@@ -174,7 +166,7 @@ class Case:
         if table not in self._matches:
             frame = self.tables[table]
             scenarios = self.scenarios if "scenario" in frame else [""]
-            self._matches[table] = match_rows(frame, self.axis, self.axis.source, self.blocks, scenarios)
+            self._matches[table] = match_series(frame, self.axis, self.blocks, scenarios)
         return self._matches[table]
 
     def changes_of(self, table: str, column: str) -> list[Any]:
@@ -191,23 +183,9 @@ class Case:
             positions.setdefault((change.table, change.column), []).append(position)
         return positions
 
-    @cached_property
-    def _starts(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The moment, the day and the period at which each stage's data starts."""
-        dates = self.axis.dates.to_numpy()[self.axis.source]
-        return dates, dates.astype("datetime64[D]"), self.axis.period[self.axis.source]
-
     def reach(self, change: Any) -> tuple[np.ndarray, np.ndarray]:
-        """Masks of the stages and blocks that a row of `changes` covers."""
-        (dates, days, periods), stages = self._starts, np.ones(len(self.axis), bool)
-        if change.from_date is not None:
-            stages &= dates >= change.from_date.to_datetime64()
-        if change.to_date is not None:
-            last = change.to_date.to_datetime64()
-            stages &= (days if last == last.astype("datetime64[D]") else dates) <= last
-        if change.period is not None:
-            stages &= periods == change.period
-        return stages, np.array([change.block in (None, block) for block in self.blocks])
+        """Masks of the stages of the study, without the additional years, and of the blocks that a row acts on."""
+        return stages_reached(self, change), block_mask(self.blocks, change)
 
     def targets(self, change: Any) -> np.ndarray:
         """Mask of the rows that a row of `changes` sets. A table without names goes by its first column, or its key."""
@@ -236,13 +214,6 @@ class Case:
     def __getstate__(self) -> dict[str, Any]:
         """Caches stay behind when a case travels to a worker."""
         return self.__dict__ | {"_values": {}, "_rows": {}, "_matches": {}, "derived": {}, "hourly_cache": {}}
-
-
-def apply_change(values: np.ndarray, change: Any) -> np.ndarray | float:
-    """What a row of `changes` makes of some values."""
-    if change.how == "multiply":
-        return values * change.value
-    return values + change.value if change.how == "add" else change.value
 
 
 def per_case(function: Callable[[Case], Derived]) -> Callable[[Case], Derived]:

@@ -27,8 +27,7 @@ def given_match(case: Case) -> Match:
 
 def given_flows(case: Case) -> np.ndarray:
     """Shaped (scenario, stage, station); NaN where no row or no value is given."""
-    values = local_flows(case, "inflow_scenarios")
-    return np.vstack([values, np.full(len(case.stations), np.nan)])[given_match(case).row[:, :, 0]]
+    return given_match(case).pick(local_flows(case, "inflow_scenarios"))[:, :, 0]
 
 
 def given_probabilities(case: Case) -> np.ndarray:

@@ -1,9 +1,17 @@
 """The `[horizon]` section of `case.toml`."""
 
 import datetime as dt
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    ModelWrapValidatorHandler,
+    PrivateAttr,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from .section import Section
 
@@ -46,10 +54,15 @@ class Horizon(Section):
         default=0,
         ge=0,
         le=100_000,
-        description="Extra stages that repeat the last year, so reservoirs do not end empty",
+        description="Stages that [continue the last year](time.md#after-the-study), so reservoirs do not end empty",
     )
     repeat_last_year: bool = Field(
         default=False, description="The last year repeats for ever, discounted; results show one repeat as the tail"
+    )
+    weigh_changes: bool = Field(
+        default=False,
+        description="Whether a row of `changes` counts [for the days that it covers](time.md#changes-over-time), and "
+        "not for the whole of each stage that starts within its dates",
     )
     blocks: Detail = Field(
         default="table",
@@ -66,6 +79,25 @@ class Horizon(Section):
         default=None,
         description="Which hours their blocks stand for: `ranked` by net load, the default; or by the `clock`",
     )
+
+    _set_aside: tuple[str, ...] = PrivateAttr(default=())
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _has_a_year_to_repeat(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        """A study that is cut to less than a year stays valid, and goes without its additional years."""
+        horizon = validate(given)
+        asked = tuple(key for key in ("tail_stages", "repeat_last_year") if getattr(horizon, key))
+        if not asked or horizon.stages >= STAGES_A_YEAR[horizon.step]:
+            return horizon
+        vars(horizon).update(tail_stages=0, repeat_last_year=False)
+        horizon._set_aside = asked
+        return horizon
+
+    @property
+    def set_aside(self) -> tuple[str, ...]:
+        """The settings that were given, but need a last year that this study is too short to have."""
+        return self._set_aside
 
     @property
     def built_count(self) -> int:
@@ -110,8 +142,6 @@ class Horizon(Section):
     @classmethod
     def _has_a_finite_cost(cls, repeats: bool, info: ValidationInfo) -> bool:
         year = STAGES_A_YEAR[info.data.get("step", "month")]
-        if repeats and info.data.get("stages", year) < year:
-            raise ValueError(f"the horizon needs at least {year} stages to have a last year")
         if repeats and info.data.get("discount_rate", 1) < 0.01:
             raise ValueError("a year that repeats for ever needs a discount_rate of at least 0.01")
         if repeats and info.data.get("tail_stages", 0) % year:
@@ -133,11 +163,3 @@ class Horizon(Section):
             if info.data["start"].year + years > 9990:
                 raise ValueError("the horizon must end before the year 9990")
         return count
-
-    @field_validator("tail_stages")
-    @classmethod
-    def _has_a_year_to_repeat(cls, tail: int, info: ValidationInfo) -> int:
-        year = STAGES_A_YEAR[info.data.get("step", "month")]
-        if tail and info.data.get("stages", year) < year:
-            raise ValueError(f"tail stages repeat the last year, so the horizon needs at least {year} stages")
-        return tail

@@ -1,15 +1,17 @@
 """A case's inflow tables as arrays, with one entry for each station in use."""
 
-import calendar
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from .case import Case, apply_change, per_case
+from .case import Case, per_case
+from .changes.spans import apply_change
+from .changes.values import schedule_of
 from .given_inflows import given_flows
 from .natural_flows import local_flows
-from .time_keys import calendar_keys, match_rows
+from .time_axis import leftover_days
+from .time_keys import calendar_keys, join_weeks, match_rows
 
 
 @dataclass(frozen=True)
@@ -32,12 +34,7 @@ class History:
 
 def history_keys(case: Case, table: str) -> pd.DataFrame:
     """Each row's year and period. In a record of weeks, the year's last day or two may have a row, as week 53."""
-    frame = case.tables[table]
-    keys = calendar_keys(frame, case.axis)
-    if case.axis.step == "week" and table == "inflows":
-        late = frame["period"].isna() & (frame["date"].dt.day_of_year > 364)
-        keys.loc[late & keys.duplicated(keep=False), "period"] = 53
-    return keys
+    return calendar_keys(case.tables[table], case.axis)
 
 
 def history_of(case: Case, table: str = "inflows") -> History:
@@ -52,9 +49,7 @@ def _by_year(case: Case, table: str, values: np.ndarray) -> History:
     first = int(years.min()) if len(years) else 0
     flows = np.full((years.max(initial=-1) - first + 1, count + 1, values.shape[1]), np.nan)
     flows[years - first, periods - 1] = values[dated]
-    days = np.array([1 + calendar.isleap(first + at) for at in range(len(flows))]).reshape(-1, 1)
-    joined = (7 * flows[:, -2] + days * flows[:, -1]) / (7 + days)
-    flows[:, -2] = np.where(np.isnan(joined), flows[:, -2], joined)
+    flows[:, -2] = join_weeks(flows[:, -2], flows[:, -1], leftover_days(first + np.arange(len(flows)))[:, None])
     return History(first, flows[:, :count].copy())
 
 
@@ -73,10 +68,14 @@ def inflow_changes(case: Case) -> np.ndarray:
     """A factor and an addend, shaped (2, stage, station): what `changes` make of an inflow as it reaches its plant."""
     terms = np.stack([np.ones(shape := (len(case.axis), len(case.stations))), np.zeros(shape)])
     for at, station in enumerate(case.stations):
-        for change in case.changes_of("inflows", station):
-            stages = case.reach(change)[0]
-            terms[0, stages, at] *= change.value if change.how == "multiply" else change.how == "add"
-            terms[1, stages, at] = apply_change(terms[1, stages, at], change)
+        if not case.changes_of("inflows", station):
+            continue
+        plan = schedule_of(case, "inflows", station)
+        factor, addend = np.ones(len(plan.pieces.stage)), np.zeros(len(plan.pieces.stage))
+        for each in plan.applications:
+            factor[each.pieces] *= each.change.value if each.change.how == "multiply" else each.change.how == "add"
+            addend[each.pieces] = apply_change(addend[each.pieces], each.change)
+        terms[:, :, at] = plan.pieces.by_stage(np.column_stack([factor, addend])).T
     return terms
 
 
@@ -90,8 +89,7 @@ def can_be_negative(case: Case) -> bool:
 def known_inflows(case: Case) -> np.ndarray:
     """Shaped (stage, station); NaN where the inflow is random. Without a history, the tail repeats the last year's."""
     frame, stages = case.tables["known_inflows"], np.arange(len(case.axis))
-    flows = np.vstack([local_flows(case, "known_inflows"), np.full(len(case.stations), np.nan)])
-    known = flows[match_rows(frame, case.axis, stages, [""]).row[0, :, 0]]
+    known = match_rows(frame, case.axis, stages, [""]).pick(local_flows(case, "known_inflows"))[0, :, 0]
     return np.where(np.isnan(known), known[case.axis.source], known) if case.tables["inflows"].empty else known
 
 

@@ -72,7 +72,10 @@ def read_limit(case: Case, position: int, row: Any) -> Limit:
     terms = tuple(Term(*parts) for parts in zip(each, members, weights, strict=True) if parts[2])
 
     def is_set(column: str) -> bool:
-        return not np.isnan(case.values("limits", column)[..., position]).all()
+        """Also if only after the horizon, so that a shorter study has the same kind of limit."""
+        if not np.isnan(case.values("limits", column)[..., position]).all():
+            return True
+        return any(change.how == "set" and change.name == row.name for change in case.changes_of("limits", column))
 
     sides: tuple[Side, ...] = tuple(side for side in SIDES if is_set(side))
     if row.kind is None and not is_set("penalty_per_unit"):

@@ -15,6 +15,17 @@ def period_of(dates: pd.Series, step: Step) -> pd.Series:
     return ((dates.dt.day_of_year - 1) // 7 + 1).clip(upper=52) if step == "week" else dates.dt.month
 
 
+def week_shift(start: dt.date) -> int:
+    """The days from 1 January to the start of each year's first week, in a study that starts then."""
+    day = start.timetuple().tm_yday - 1
+    return min(day - 7 * min(day // 7, 51), 6)
+
+
+def leftover_days(years: np.ndarray) -> np.ndarray:
+    """Those that a year has after its 52 weeks."""
+    return 1 + np.array([calendar.isleap(year) for year in years.tolist()], dtype=int)
+
+
 @dataclass(frozen=True)
 class TimeAxis:
     """Arrays have one entry a stage, tail stages included."""
@@ -27,9 +38,16 @@ class TimeAxis:
     discount: np.ndarray
     source: np.ndarray  # the stage whose data applies: itself, or for a tail stage its twin in the last year
     years: tuple[int, ...]  # in which a project can enter: those of the horizon without its tail
+    studied: int  # the stages without the tail
+    edges: np.ndarray  # the moments at which those stages start, and those of one more year
 
     def __len__(self) -> int:
         return len(self.dates)
+
+    @property
+    def end(self) -> np.datetime64:
+        """The first moment after the study, without its tail."""
+        return self.edges[self.studied]
 
     @property
     def periods_a_year(self) -> int:
@@ -44,6 +62,11 @@ class TimeAxis:
         """What the next stage's money is worth in a stage's own."""
         return float(self.discount[1]) if len(self) > 1 else 1.0
 
+    def in_stage_years(self, dates: pd.Series) -> pd.Series:
+        """Dates moved back so that each year's first stage starts on 1 January, as all but weekly stages do already."""
+        shift = week_shift(self.edges[0].astype("datetime64[D]").item()) if self.step == "week" else 0
+        return dates - np.timedelta64(shift, "D")
+
     def first_stage_from(self, date: pd.Timestamp) -> int:
         """The first stage that starts on or after a date, counting back from the study for an earlier one."""
         start = self.dates.to_series().iloc[0]
@@ -51,15 +74,17 @@ class TimeAxis:
             return int(np.searchsorted(self.dates.to_numpy(), date.to_datetime64()))
         if self.step in ("day", "hour"):
             return -int((start - date) / pd.Timedelta(hours=24 if self.step == "day" else 1))
-        period = int(period_of(pd.Series([date]), self.step).iloc[0])
-        into = date.day - 1 if self.step == "month" else date.day_of_year - 1 - 7 * (period - 1)
-        shift = 0 if self.step == "month" else start.day_of_year - 1 - 7 * (int(self.period[0]) - 1)
-        return (date.year - start.year) * self.periods_a_year + period - int(self.period[0]) + (into > shift)
+        moved = self.in_stage_years(pd.Series([date]))
+        year, period = int(moved.dt.year.iloc[0]), int(period_of(moved, self.step).iloc[0])
+        days_in = moved.dt.day - 1 if self.step == "month" else moved.dt.day_of_year - 1 - 7 * (period - 1)
+        starts_a_stage = days_in.iloc[0] == 0 and date == date.normalize()
+        return (year - start.year) * self.periods_a_year + period - int(self.period[0]) + (not starts_a_stage)
 
 
 def build_axis(horizon: Horizon) -> TimeAxis:
     count, year = horizon.stages + horizon.tail, STAGES_A_YEAR[horizon.step]
-    edges = stage_edges(horizon.start, horizon.step, count + 1)
+    all_edges = stage_edges(horizon.start, horizon.step, max(count, horizon.stages + year) + 1)
+    edges = all_edges[: count + 1]
     dates = edges[:-1]
     calendar_hours = np.diff(edges.to_numpy()) / np.timedelta64(1, "h")
     if not horizon.leap_days:
@@ -75,6 +100,8 @@ def build_axis(horizon: Horizon) -> TimeAxis:
         discount=(1 + horizon.discount_rate) ** -(stage / year),
         source=np.where(stage < horizon.stages, stage, horizon.stages - year + (stage - horizon.stages) % year),
         years=tuple(range(int(years[0]), int(years[horizon.stages - 1]) + 1)),
+        studied=horizon.stages,
+        edges=all_edges.to_numpy()[: horizon.stages + year + 1],
     )
 
 
@@ -82,9 +109,7 @@ def stage_edges(start: dt.date, step: Step, count: int) -> pd.DatetimeIndex:
     if step != "week":
         return pd.date_range(start, periods=count, freq={"month": "MS", "day": "D", "hour": "h"}[step], unit="s")
     # Every year has 52 stages, on the same days of the year, so that periods stay in step with the inflow history.
-    day = start.timetuple().tm_yday - 1
-    first = min(day // 7, 51)
-    shift = min(day - 7 * first, 6)
+    first, shift = min((start.timetuple().tm_yday - 1) // 7, 51), week_shift(start)
     later = [
         dt.date(start.year + week // 52, 1, 1) + dt.timedelta(days=7 * (week % 52) + shift)
         for week in range(first + 1, first + count)

@@ -55,13 +55,29 @@ def _laid_out(case: "Case", rows: pd.DataFrame, name: str) -> np.ndarray:
     first, count = day.min(), np.ptp(day) + 1
     given = np.full((count + 1, 24), np.nan)  # the last row is for the days that it does not cover
     given[day - first, hour] = rows[name].to_numpy(float)
-    wanted = clock_of(case).days.to_numpy().astype("datetime64[D]").astype(int) - first
-    if count >= 365:
-        beyond = wanted - wanted.clip(0, count - 1)
-        years = np.sign(beyond) * np.ceil(np.abs(beyond) / _DAYS_A_YEAR)
-        wanted = wanted - 7 * np.round(years * _DAYS_A_YEAR / 7).astype(int)
-        wanted += 7 * (wanted < 0) - 7 * (wanted >= count)
+    wanted = _days_of_record(clock_of(case).days.to_numpy().astype("datetime64[D]").astype(int) - first, count)
     return given[np.where((wanted >= 0) & (wanted < count), wanted, count)]
+
+
+def _days_of_record(days: np.ndarray, count: int) -> np.ndarray:
+    """Which of a record's `count` days stand for some days. Both are counted from its first."""
+    if count < 365:
+        return days
+    beyond = days - days.clip(0, count - 1)
+    years = np.sign(beyond) * np.ceil(np.abs(beyond) / _DAYS_A_YEAR)
+    days = days - 7 * np.round(years * _DAYS_A_YEAR / 7).astype(int)
+    return days + 7 * (days < 0) - 7 * (days >= count)
+
+
+def hour_in_file(case: "Case", name: str, scenario: str | None, hour: np.datetime64) -> np.datetime64:
+    """The hour of `hourly` that stands for an hour of the study."""
+    rows = case.tables["hourly"].dropna(subset=["date", name])
+    days = rows.loc[rows["scenario"].isna() | (rows["scenario"] == scenario), "date"].to_numpy().astype("datetime64[D]")
+    if not len(days):
+        return hour
+    wanted = np.array([hour.astype("datetime64[D]") - days.min()]).astype(int)
+    moved = _days_of_record(wanted, int(np.ptp(days.astype(int))) + 1) - wanted
+    return hour + np.timedelta64(int(moved[0]), "D")
 
 
 @kept

@@ -1,7 +1,7 @@
 """What is uncertain beside the inflows, and what is known of the climate and of the study's end."""
 
 from ..columns import ASSETS, Column, Table
-from .common import DATE, PERIOD, YEAR, fixed, name, number, owner
+from .common import DATE, PERIOD, SEASON, YEAR, fixed, name, number, owner
 
 _HYDRO = owner("plant", "hydro", "The plant")
 
@@ -43,7 +43,7 @@ CHANCE_TABLES = (
             owner("to_state", "states", "The state entered"),
             fixed("probability_pu", "p.u.", "Those of a chain's states add up to 1", minimum=0, maximum=1),
             Column("given_state", "text", "The state of an earlier chain, in the same stage", refers_to="states"),
-            PERIOD,
+            SEASON,
         ),
     ),
     Table(

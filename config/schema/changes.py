@@ -1,12 +1,13 @@
 """What changes over time."""
 
 from ..columns import Column, Table
-from .common import BLOCK, PERIOD
+from .common import BLOCK, SEASON
 
 CHANGE_TABLES = (
     Table(
         "changes",
-        "Overrides of a number for the stages that start within two dates, both included. Later rows win.",
+        "Overrides of a number for the stages that start within two dates, both included. Later rows win. "
+        "[Time](time.md#changes-over-time) tells how to weigh them by their days, and what follows the study.",
         (
             Column("table", "text", "Table to change", required=True),
             Column(
@@ -25,7 +26,7 @@ CHANGE_TABLES = (
             Column("how", "text", "What `value` does", default="set", choices=("set", "multiply", "add")),
             Column("from_date", "date", "Blank for the start", at_most="to_date"),
             Column("to_date", "date", "Blank for the end"),
-            PERIOD,
+            SEASON,
             BLOCK,
             Column("state", "text", "The row applies only in this state; blank for all", refers_to="states"),
         ),

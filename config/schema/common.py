@@ -1,5 +1,6 @@
 """Columns that many tables share."""
 
+from dataclasses import replace
 from typing import Any
 
 from ..columns import Column
@@ -45,7 +46,8 @@ def storage(suffix: str, unit: str, **highest: Any) -> tuple[Column, ...]:
 
 
 YEAR = Column("year", "integer", "Calendar year", minimum=1, maximum=9999)
-PERIOD = Column("period", "integer", "Week of the year for weekly stages, otherwise the month", minimum=1, maximum=52)
+SEASON = Column("period", "integer", "Week of the year for weekly stages, otherwise the month", minimum=1, maximum=52)
+PERIOD = replace(SEASON, maximum=53)  # in a table over time, where week 53 joins week 52
 DATE = Column("date", "date", "Any moment of the stage, in place of year and period")
 TECHNOLOGY = Column("technology", "text", "Groups plants in results, such as gas or wind; the kind of plant if blank")
 BLOCK = Column("block", "text", "Load block", refers_to="blocks")

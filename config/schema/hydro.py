@@ -1,7 +1,5 @@
 """Hydro plants, their curves and their inflows."""
 
-from dataclasses import replace
-
 from ..columns import Column, Table
 from .common import DATE, PERIOD, TECHNOLOGY, YEAR, amount, fixed, name, node, number, owner, storage
 
@@ -169,7 +167,7 @@ HYDRO_TABLES = (
     Table(
         "inflows",
         "History of inflows. Gaps are allowed, and a week 53 joins week 52.",
-        (YEAR, replace(PERIOD, maximum=53), DATE),
+        (YEAR, PERIOD, DATE),
         series=_FLOW,
     ),
     Table(

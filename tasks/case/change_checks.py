@@ -93,12 +93,8 @@ def out_of_range(case: Case, change: Any) -> str | None:
 
 
 def check_changed_values(case: Case, text: TextTables) -> Iterator[Fault]:
-    for change in case.rows("changes"):
-        if not case.reach(change)[0].any():
-            message = "no stage starts within these dates and this period, so the row changes nothing"
-            yield text.fault("changes", message, change.Index, warning=True)
     for change in (change for change in case.rows("changes") if change.how != "set"):
-        if change in case.changes_of(change.table, change.column) and (message := out_of_range(case, change)):
+        if (change.state is None or change.state in case.states) and (message := out_of_range(case, change)):
             yield text.fault("changes", message, change.Index, "value")
     for table in _CHANGEABLE.values():
         for column in table.columns:

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from ...config.case import Case
 from ...config.cells import PATTERNS, split_list
 from ...config.entries import allowed_entries
@@ -63,6 +65,15 @@ def _project_problems(case: Case, project: Any, assets: list[str] | None) -> Ite
             yield "replaces", "more than one asset has this name"
 
 
+def can_enter_later(case: Case, project: Any) -> bool:
+    """Whether its window is still open after the horizon, for long enough to build it."""
+    if project.latest_year is None:
+        return True
+    closes = np.datetime64(f"{int(project.latest_year):04}", "Y") + 1
+    ready = case.axis.edges[0] + np.timedelta64(int(365 * (project.construction_years or 0)), "D")
+    return bool(closes > max(case.axis.end, ready))
+
+
 def check_entry_windows(case: Case, text: TextTables) -> Iterator[Fault]:
     first, last = case.axis.years[0], case.axis.years[-1]
     for project, allowed in zip(case.rows("projects"), allowed_entries(case).T, strict=True):
@@ -72,8 +83,10 @@ def check_entry_windows(case: Case, text: TextTables) -> Iterator[Fault]:
         if (project.earliest_year or first) > last or (project.latest_year or last) < first:
             column = "earliest_year" if (project.earliest_year or first) > last else "latest_year"
             reason = f"the project cannot enter from {first} to {last}"
-        outcome = "but it is mandatory" if project.mandatory else "so it is never built"
-        yield text.fault("projects", f"{reason}, {outcome}", project.Index, column, warning=not project.mandatory)
+        is_refused = project.mandatory and not can_enter_later(case, project)
+        outcome = "so it is left out, though it is mandatory" if project.mandatory else "so it is never built"
+        outcome = "but it is mandatory" if is_refused else outcome
+        yield text.fault("projects", f"{reason}, {outcome}", project.Index, column, warning=not is_refused)
 
 
 def check_some_plan(case: Case, text: TextTables) -> Iterator[Fault]:

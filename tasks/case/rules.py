@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -88,9 +88,7 @@ def _column_rules(part: Part, column: Column, values: Mapping[str, np.ndarray], 
         exists = np.where(np.isnat(values[name]) & pd.notna(text[name]), "no", "yes").astype(object)
         yield Rule(part, name, LISTED, {f"{name}:exists": exists}, expected, {"value_set": ["yes"]})
     if column.kind in ("number", "integer"):
-        yield Rule(
-            part, name, BETWEEN, typed, f"expected {column.limits or f'a size below {LARGEST:g}'}", _range(column)
-        )
+        yield Rule(part, name, BETWEEN, typed, partial(_out_of_range, column), _range(column))
     if column.choices and not column.is_list:
         yield Rule(part, name, LISTED, typed, f"expected {' or '.join(column.choices)}", {"value_set": column.choices})
     if column.kind == "text" and (target := column.refers_to) in names and target:
@@ -105,6 +103,12 @@ def _column_rules(part: Part, column: Column, values: Mapping[str, np.ndarray], 
             yield Rule(part, name, ORDERED, pair, f"expected no more than {top.name}", arguments)
     if part.table.named and name == "name":
         yield Rule(part, name, UNIQUE, text, "this name is used by more than one row")
+
+
+def _out_of_range(column: Column, cell: str) -> str:
+    if not column.admits(float(cell)):
+        return f"expected {column.limits}"
+    return f"this is too large for the solvers; expected a size below {LARGEST:g}, and best near the case's own figures"
 
 
 def _range(column: Column) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from ...config.horizon import BUILT
 from ...config.hourly_case import hourly_stages
 from ...config.hours.clock import clock_of
 from ...config.hours.order import representative_days, runs_of
-from ...config.hours.records import record, recorded_names, ungrown
+from ...config.hours.records import hour_in_file, record, recorded_names, ungrown
 from ...config.hours.series import demand_nodes, hourly_names, hourly_series, is_hourly, used_profiles
 from ...config.schema import TABLES
 from ...config.schema.series import PROFILES
@@ -125,22 +125,35 @@ def _problem(case: Case, text: TextTables, table: str, name: str, use: tuple[flo
     growth = [row for row in case.rows("growth") if row.series == name]
     hours = slice(0, None) if any(row.annual_total for row in growth) else clock.studied
 
-    def first(mask: np.ndarray) -> str:
+    def first(mask: np.ndarray, in_file: bool = False) -> str:
         scenarios, found = np.nonzero(mask.reshape(len(mask), -1)[:, hours])
         if not len(found):
             return ""
-        when = f"{pd.Timestamp(clock.times(found[:1] + hours.start).to_numpy()[0]):%Y-%m-%d %H:%M}"
+        hour = clock.times(found[:1] + hours.start).to_numpy()[0]
+        if in_file:
+            hour = hour_in_file(case, name, case.scenarios[scenarios[0]], hour)
+        when = f"{pd.Timestamp(hour):%Y-%m-%d %H:%M}"
         scenario = f" in scenario {case.scenarios[scenarios[0]]!r}" * (len(mask) > 1)
         return when + scenario + f" and {len(found) - 1:,} more hours" * (len(found) > 1)
 
-    if gap := first(np.isnan(ungrown(case, name))):
+    if gap := first(np.isnan(ungrown(case, name)), in_file=table == "hourly"):
         hint = "; give every hour of the study, or a whole year to repeat" if table == "hourly" else ""
+        if table == "hourly" and "-02-29 " in gap:
+            hint = "; a leap year needs its 29 February: copy the day before, or date the rows in a common year"
         return text.fault(table, f"no row gives its value at {gap}{hint}", column=name)
     grown = record(case, name)
     if growth and (beyond := first(~((grown >= low - 1e-9) & (grown <= high + 1e-9)))):
         message = f"{name} cannot grow like this at {beyond}: as {what} it must be {span}, and within its peak"
         return text.fault("growth", message, growth[-1].Index, "series")
     return None
+
+
+def hours_are_later(case: Case) -> bool:
+    """Whether the dates to simulate hour by hour begin after the study's last stage does."""
+    first, last = case.settings.hourly.from_date, case.settings.hourly.to_date
+    if first is None or (last is not None and last < first):
+        return False
+    return bool(np.datetime64(first) > case.axis.edges[case.axis.studied - 1])
 
 
 def check_hourly_settings(case: Case, text: TextTables) -> Iterator[Fault]:
@@ -156,7 +169,7 @@ def check_hourly_settings(case: Case, text: TextTables) -> Iterator[Fault]:
         yield fault("scenarios", 'foresight has no policy to simulate; use daily stages with blocks = "days" instead')
     elif not hourly_names(case) and not runs_of(case, 0):
         yield fault("scenarios", "the case has no series by the hour, and its blocks have no order in time")
-    elif not hourly_stages(case):
+    elif not hourly_stages(case) and not hours_are_later(case):
         yield fault("from_date" if settings.hourly.from_date else "to_date", "no stage starts within these dates")
     elif settings.hourly.scenarios > settings.operation.scenarios and settings.operation.inflows == "synthetic":
         yield fault("scenarios", f"expected no more than operation.scenarios ({settings.operation.scenarios})")

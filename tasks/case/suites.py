@@ -91,5 +91,5 @@ class Suites:
             yield self._tables.fault(table, words, column=None if rule.part.series else rule.column)
         for position in positions[:MOST_FAULTS].tolist():
             row, series = rule.part.place(position)
-            words = message if isinstance(message, str) else message(str(rule.cells[rule.column][position]))
+            words = message if isinstance(message, str) else message(str(rule.part.text[rule.column][position]))
             yield self._tables.fault(table, words, row, series or rule.column)

@@ -10,16 +10,18 @@ from ...config.hours.series import demand_nodes, used_profiles
 from ...config.schema import TABLES
 from ...config.schema.series import RECORDS
 from ...config.time_axis import period_of
-from ...config.time_keys import Match, match_rows
+from ...config.time_keys import LAST_WEEK, Match, match_rows, stage_keys
 from .tables import TextTables
 
 
 def describe_stages(case: Case, stages: np.ndarray) -> str:
     """The first of some stages, in the terms of the tables, and how many more there are."""
-    axis, stages = case.axis, np.unique(case.axis.source[stages])
+    axis, is_additional = case.axis, bool((stages >= case.axis.studied).all())
+    stages = np.unique(stages if is_additional else stages[stages < axis.studied])
     first = int(stages[0])
     more = f" and {len(stages) - 1} more stage{'s' * (len(stages) > 2)}" if len(stages) > 1 else ""
-    return f"stage {first + 1} (year {axis.year[first]}, period {axis.period[first]}){more}"
+    kind = "additional stage" if is_additional else "stage"
+    return f"{kind} {first + 1} (year {axis.year[first]}, period {axis.period[first]}){more}"
 
 
 def check_time_keys(case: Case, text: TextTables) -> Iterator[Fault]:
@@ -32,13 +34,12 @@ def check_time_keys(case: Case, text: TextTables) -> Iterator[Fault]:
                 yield text.fault(table.name, message, row, "period")
         if table.find("date") and table.find("period"):
             dates = frame.loc[:, "date"]
-            for key, implied in (("year", dates.dt.year), ("period", period_of(dates, axis.step))):
-                for row in frame.index[
-                    frame[key].notna()
-                    & dates.notna()
-                    & (frame[key].clip(upper=52 if key == "period" else None) != implied)
-                ]:
-                    yield text.fault(table.name, f"the row's date falls in {key} {implied[row]:g}", row, key)
+            of_stage = stage_keys(dates, axis)
+            for key, by_calendar in (("year", dates.dt.year), ("period", period_of(dates, axis.step))):
+                given = frame[key].clip(upper=LAST_WEEK if key == "period" else None)
+                differs = given.notna() & dates.notna() & (given != of_stage[key]) & (given != by_calendar)
+                for row in frame.index[differs]:
+                    yield text.fault(table.name, f"the row's date falls in {key} {of_stage[key][row]:g}", row, key)
 
 
 def check_coverage(case: Case, text: TextTables) -> Iterator[Fault]:

@@ -14,10 +14,14 @@ from ...config.schema import PLAN, TABLES
 from ...config.settings import Settings
 from ...config.time_axis import build_axis
 from ..store.choice import check_choice
+from .beyond_horizon import within_horizon
 from .change_checks import check_changed_values
+from .change_date_checks import check_change_dates, check_fillings_end
 from .checklist import MODEL_CHECKS, ROW_CHECKS, VALUE_CHECKS
 from .files import SETTINGS_FILE, CaseFiles
 from .history_checks import check_history_length, check_history_rows
+from .limit_checks import check_default_prices
+from .longer_study import without_later_matters
 from .more_changes import add_changes
 from .plan_file import add_plan, check_plan, check_plan_rules
 from .project_checks import check_entry_windows
@@ -35,6 +39,7 @@ SuitesOf = Callable[[TextTables, Names], Any]  # a class such as `Suites`
 
 _FILES = TABLES | {EXPECTATIONS.name: EXPECTATIONS}
 _SCHEMA = _FILES | {PLAN.name: PLAN}
+_OF_CHANGED_VALUES = (*VALUE_CHECKS, check_default_prices)
 _KEYS = ("scenario", "year", "period", "date", "block")
 
 
@@ -82,11 +87,14 @@ def validate_files(files: CaseFiles, suites_of: SuitesOf | None = None) -> Valid
     if "horizon" not in read.doubtful:
         faults += check_time_keys(case, text)
         faults += _check_over_time(case, text, faults, "inflows" not in read.doubtful)
+        if all(fault.warning for fault in faults):
+            case, set_aside = within_horizon(case, text)
+            faults += set_aside
         if plan is not None:
             faults += check_plan(case, text, plan)
     for check in MODEL_CHECKS:
         if all(fault.warning for fault in faults):
-            faults += check(case, text)
+            faults += without_later_matters(case, text, text.frames, [*check(case, text)], _OF_CHANGED_VALUES)
     if plan is not None and all(fault.warning for fault in faults):
         faults += check_plan_rules(case, text, plan)
     faults = told(faults)
@@ -144,10 +152,10 @@ def _check_over_time(case: Case, text: TextTables, found: list[Fault], model_is_
     gaps_unsure = {text.source(name) for name in unsure}
     faults = [fault for fault in check_coverage(case, text) if fault.row or fault.file not in gaps_unsure]
     faults += [*check_block_shares(case, text), *check_entry_windows(case, text), *check_history_rows(case, text)]
-    faults += check_changed_values(case, text)
+    faults += [*check_change_dates(case, text), *check_changed_values(case, text)]
     if not text.unreadable:  # or a name that it holds would seem to be missing
-        for check in VALUE_CHECKS:
-            faults += check(case, text)
+        of_values = [fault for check in (*VALUE_CHECKS, check_fillings_end) for fault in check(case, text)]
+        faults += without_later_matters(case, text, frames, of_values, VALUE_CHECKS)
     history_files = text.files("inflows") | text.files("known_inflows")
     history_is_sound = not any(fault.file in history_files and not fault.warning for fault in errors + faults)
     if model_is_known and history_is_sound and not {"inflows", "known_inflows"} & unsure:

@@ -55,7 +55,7 @@ def test_faults_of_cells_rows_and_references():
         projects="""
             name,investment_millions,life_years,decision,mandatory,earliest_year,latest_year
             Hh,1,0,maybe,perhaps,2030.5,
-            U,1,1,Binary,yes,2040,
+            U,1,1,Binary,yes,,2020
             L,1,1,,,2030,2029""",
     )
     assert_errors(
@@ -80,7 +80,7 @@ def test_faults_of_cells_rows_and_references():
             ("projects.csv", 2, "decision", "maybe"): "binary or continuous",
             ("projects.csv", 2, "mandatory", "perhaps"): "true or false",
             ("projects.csv", 2, "earliest_year", "2030.5"): "whole number",
-            ("projects.csv", 3, "earliest_year", "2040"): "but it is mandatory",
+            ("projects.csv", 3, "latest_year", "2020"): "but it is mandatory",
             ("projects.csv", 4, "earliest_year", "2030"): "no more than latest_year",
             ("renewables.csv", None, "profile", None): "required",
             ("thermal.csv", 2, "node", "Aa"): "did you mean 'A'?",

@@ -171,4 +171,5 @@ def test_faults_of_trade():
 def test_a_simulation_hour_by_hour_needs_hours_and_stages():
     halves, asked = "name,share\nhi,0.5\nlo,0.5", "[hourly]\nscenarios = 1\n"
     assert_faults({"case.toml None hourly.scenarios": "no series by the hour"}, toml(rest=asked), blocks=halves)
-    assert_faults({"case.toml None hourly.from_date": "no stage starts"}, toml(rest=f"{asked}from_date = 2030-01-02"))
+    within_a_stage = toml(2, rest=f"{asked}from_date = 2030-01-02\nto_date = 2030-01-20")
+    assert_faults({"case.toml None hourly.from_date": "no stage starts"}, within_a_stage)

@@ -105,7 +105,7 @@ def setting(key):
                 ("final_water_values.csv", 2, "value_per_hm3"): "at most 5",
             },
         ),
-        ({"overrides": ("horizon.repeat_last_year=true",)}, {("--set", None, "horizon.repeat_last_year"): "12 stages"}),
+        ({"overrides": ("horizon.repeat_last_year=true",)}, {("--set", None, "horizon.repeat_last_year"): "0.01"}),
         (PAR | {"climate": CLIMATE.assign(index=0.1 * (CLIMATE["year"] % 2))}, {}),
         (
             PAR | {"climate": CLIMATE.assign(index=1).query("year > 1909")},

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from ....config.columns import Column
 from ....config.reading_settings import Reading
 
+_YEARS_AHEAD = 20
 DECIMAL_WAYS = {"point": "a decimal point", "comma": "a decimal comma"}
 DATE_WAYS = {"day_first": "the day first", "month_first": "the month first"}
 
@@ -20,10 +21,13 @@ class Context:
     years: range = range(0)  # that the study covers
     decimal_setting: str = 'set reading.decimal = "point" or "comma"'
 
-    def century(self, year: int) -> int | None:
+    def century(self, year: int, looks_ahead: bool = False) -> int | None:
+        """A table that `looks_ahead` is no history, and may go on after a study that was shortened."""
         if (first := self.reading.first_year) is not None:
             return first + (year - first) % 100
         near = [full for full in range(self.years.start - 1, self.years.stop + 1) if full % 100 == year]
+        if not near and looks_ahead:
+            near = [full for full in range(self.years.stop, self.years.stop + _YEARS_AHEAD) if full % 100 == year]
         return near[0] if len(near) == 1 and self.years else None
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import filterfalse
 
 from ....config.cells import PATTERNS, split_list
@@ -29,6 +29,7 @@ _ERROR = re.compile(r"#(?:[¡¿]?[A-ZÁÚ/0]+[!?]|N/[AD]|#+)|Err:[0-9]{3}")
 _CLEAN_DATE = re.compile(PATTERNS["date"])
 # Most cells are whole numbers, or have a point that can only be decimal. They need no closer look.
 _SURE = re.compile(r"-?(?:[0-9]+|(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]+\.[0-9]+)")
+_HISTORIES = ("inflows", "climate")
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Speller:
 
     def __init__(self, layout: Layout, context: Context, schema: Mapping[str, Table]) -> None:
         self.layout, self._context, self._schema = layout, context, schema
+        self._century = partial(context.century, looks_ahead=layout.table.name not in _HISTORIES)
         table = layout.table
         self._columns = {name: column for name in layout.positions if (column := table.find(name) or table.series)}
         self.decimals, self.orders = Evidence(), Evidence()
@@ -99,7 +101,7 @@ class Speller:
     def _note_dates(self, cells: list[str]) -> None:
         for cell in cells:
             if not _CLEAN_DATE.fullmatch(cell):
-                date = self._dates[cell] = read_date(cell, self._context.century)
+                date = self._dates[cell] = read_date(cell, self._century)
                 if len(date.readings) == 1:
                     self.orders.note(next(iter(date.readings)), cell)
 
@@ -214,7 +216,7 @@ class Speller:
 
     def _date(self, cell: str) -> Outcome:
         if isinstance(cell, Typed) and not _CLEAN_DATE.fullmatch(cell):
-            self._dates.setdefault(cell, read_date(cell, self._context.century))
+            self._dates.setdefault(cell, read_date(cell, self._century))
         if not (date := self._dates.get(cell)) or not date.readings:
             return Refusal(date.problem) if date and date.problem else cell
         readings: dict[str, str] = {str(order): text for order, text in date.readings.items()}

@@ -1,0 +1,1 @@
+"""What the rows of `changes` make of a number, in the study and in its additional years."""
