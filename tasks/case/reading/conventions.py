@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from ....config.columns import Column
 from ....config.reading_settings import Reading
 
-_YEARS_AHEAD = 20
+_YEARS_AHEAD = 25  # of the study's start
 DECIMAL_WAYS = {"point": "a decimal point", "comma": "a decimal comma"}
 DATE_WAYS = {"day_first": "the day first", "month_first": "the month first"}
 
@@ -27,7 +27,7 @@ class Context:
             return first + (year - first) % 100
         near = [full for full in range(self.years.start - 1, self.years.stop + 1) if full % 100 == year]
         if not near and looks_ahead:
-            near = [full for full in range(self.years.stop, self.years.stop + _YEARS_AHEAD) if full % 100 == year]
+            near = [full for full in range(self.years.stop, self.years.start + _YEARS_AHEAD) if full % 100 == year]
         return near[0] if len(near) == 1 and self.years else None
 
 
