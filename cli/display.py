@@ -2,6 +2,7 @@
 
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
+from ..tasks.digits import figure
 from .terminal import console, money, percent, say
 
 _LINE = "{:<12} {:>16} {:>16} {:>10} {:>11} {:>7}  {}"
@@ -50,7 +51,7 @@ class Display:
                 header = _LINE.format("iteration", "lower bound", "upper bound", "gap", "LP solves", "seconds", "")
                 self._screen.print(header.rstrip(), style="bold")
             guide = "" if news.basis == "estimate" else "~"
-            built = "" if news.capacity_mw is None else f"{news.capacity_mw:,.0f} MW"
+            built = "" if news.capacity_mw is None else f"{figure(news.capacity_mw)} MW"
             line = _LINE.format(
                 f"{news.loop}{':' * news.loop[-1].isdigit()} {news.iteration}",
                 money(news.lower_bound, self._scale),

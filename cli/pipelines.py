@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..tasks.case.files import as_file
+from ..tasks.digits import figures
 from ..tasks.shell import shell_word
 from .launch import launch, quieten, run_flow
 from .options import (
@@ -102,16 +103,17 @@ def _print_variants(runs: list["Run"], out: Path, json: bool) -> None:
 def _print_totals(runs: list["Run"], out: Path) -> None:
     totals = [run.lower_bound or 0 if run.upper_bound is None else run.upper_bound for run in runs]
     scale = max(map(abs, totals))
+    capacities = figures(run.plan["capacity_mw"].sum() for run in runs)
     rows = (
         (
             run.variant,
             ">= " * (run.upper_bound is None) + money(total, scale),
             money(run.investment_cost or 0, scale),
-            f"{run.plan['capacity_mw'].sum():,.0f}",
+            capacity,
             "" if run.gap is None else percent(run.gap),
             run.run_id,
         )
-        for run, total in zip(runs, totals, strict=True)
+        for run, total, capacity in zip(runs, totals, capacities, strict=True)
     )
     say()
     print_table(("variant", "total cost", "investment", "MW", "gap", "run"), rows, (False, *[True] * 4, False))

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from ..config.plant_chart import TERMS
-from .terminal import percent, print_table, say
+from ..tasks.digits import figure
+from .terminal import formatted, percent, print_table, say
 
 if TYPE_CHECKING:
     from ..tasks.store.stored_run import StoredRun
@@ -23,10 +24,7 @@ def _table(run: "StoredRun", title: str, query: str, columns: Mapping[str, str])
     """`columns` gives each heading its format."""
     if rows := run.rows(query):
         say(f"\n{title}", "bold")
-        cells = (
-            ["" if cell is None else format(cell, spec) for cell, spec in zip(row, columns.values(), strict=True)]
-            for row in rows[:_MOST_HOURS]
-        )
+        cells = formatted(rows[:_MOST_HOURS], columns.values())
         print_table(list(columns), cells, [bool(spec) for spec in columns.values()])
         if len(rows) > _MOST_HOURS:
             say(f"... and {len(rows) - _MOST_HOURS} more rows")
@@ -87,7 +85,7 @@ def print_schedule(run: "StoredRun") -> str:
         if amount or label in ("Revenue", "Profit"):
             say(f"{label:<24}{amount:>z20,.2f}")
     effort = f"gap {percent(run.row['gap'])}, solved in {found['solve_seconds']:.2f} s"
-    say(f"{found['energy_mwh']:,.0f} MWh, {found['starts']} starts; {effort}.")
+    say(f"{figure(found['energy_mwh'])} MWh, {found['starts']} starts; {effort}.")
     if found["policy_run_id"]:
         say(f"Water is priced by run {found['policy_run_id']}, at the end of its stage {found['policy_stage']}.")
     return "select hour, plant, price_per_mwh, power_mw from schedule_offers order by all"

@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..tasks.digits import figures
 from ..tasks.shell import shell_word
 from .errors import print_faults
 from .options import RESULTS
-from .terminal import money, percent, print_json, print_table, say
+from .terminal import formatted, money, percent, print_json, print_table, say
 
 if TYPE_CHECKING:
     from ..flows import Run
@@ -77,8 +78,9 @@ def print_plan(plan: Any, scale: float) -> None:
     """Months are shown only if some entry is in a later one than January."""
     plan = plan.reindex(columns=["year", "month", "project", "share", "capacity_mw", "investment_cost"])
     dated = bool((plan["month"] > 1).any())
+    plan = plan.assign(share=figures(plan["share"], usual=2), capacity_mw=figures(plan["capacity_mw"]))
     rows = (
-        (f"{year}-{month:02.0f}" if dated else year, project, f"{share:.2f}", f"{capacity:,.0f}", money(cost, scale))
+        (f"{year}-{month:02.0f}" if dated else year, project, share, capacity, money(cost, scale))
         for year, month, project, share, capacity, cost in plan.itertuples(index=False)
     )
     print_table(("from" if dated else "year", "project", "share", "MW", "cost"), rows, (False, False, True, True, True))
@@ -161,10 +163,7 @@ def _print_inflows(run: "Run", out: Path) -> None:
     say(f"Inflow model of {run.case_name} against its history; errors are those of the worst period", "bold")
     header = ("station", "orders", "mean m3/s", "mean error", "std error", "lag-1", "model's", "negative")
     formats = ("", "", ",.1f", ".1%", ".1%", ".2f", ".2f", ".2%")
-    cells = (
-        [("" if cell is None else format(cell, spec)) for cell, spec in zip(row, formats, strict=True)] for row in rows
-    )
-    print_table(header, cells, [bool(spec) for spec in formats])
+    print_table(header, formatted(rows, formats), [bool(spec) for spec in formats])
     if tests[0] is not None:
         say(
             "Periods whose noise is not independent: {}; is skewed: {}. Outliers: {}. Orders raised: {}.".format(*tests)

@@ -12,6 +12,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from ..tasks.digits import figures, visible_decimals
+
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _UNLIMITED = 100_000
 
@@ -63,13 +65,23 @@ def _jsonable(value: Any) -> Any:
 
 def money(amount: float, scale_of: float) -> str:
     """In millions if `scale_of` is that large, so that the figures of one run line up."""
-    return (
-        f"{amount / 1e6:,.1f} M"
-        if abs(scale_of) >= 1e8
-        else f"{amount:,.0f}"
-        if abs(scale_of) >= 1e4
-        else f"{amount:,.2f}"
-    )
+    if abs(scale_of) >= 1e8:
+        value, decimals, unit = amount / 1e6, 1, " M"
+    else:
+        value, decimals, unit = round(amount, 2), 0 if abs(scale_of) >= 1e4 else 2, ""
+    return f"{value:z,.{visible_decimals(value, decimals)}f}{unit}"
+
+
+def formatted(rows: Sequence[Sequence[Any]], formats: Iterable[str]) -> list[tuple[str, ...]]:
+    """Each column in its format. One such as `,.1f` gets more decimals where its values are small."""
+    columns = []
+    for position, spec in enumerate(formats):
+        values = [row[position] for row in rows]
+        if fixed := re.fullmatch(r",\.(\d)f", spec):
+            columns.append(figures(values, usual=int(fixed[1])))
+        else:
+            columns.append(["" if value is None else format(value, spec) for value in values])
+    return list(zip(*columns, strict=True))
 
 
 def percent(fraction: float) -> str:

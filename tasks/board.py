@@ -18,6 +18,7 @@ from prefect.states import Crashed
 
 from ..config.faults import Fault
 from ..model.sddp.progress import Step
+from .digits import decimals_for
 from .watch import warn
 
 _REFRESH_S = 15
@@ -28,6 +29,11 @@ def slug(text: str) -> str:
     """In the letters that Prefect allows in any name or key."""
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
     return re.sub(r"[^a-z0-9]+", "-", plain.lower()).strip("-")[:60] or "case"
+
+
+def _rounded(table: pd.DataFrame, usual: dict[str, int]) -> pd.DataFrame:
+    """Each column to its usual decimals, or to more where its values are small."""
+    return table.round({name: decimals_for(table[name], decimals) for name, decimals in usual.items() if name in table})
 
 
 class Board:
@@ -65,11 +71,12 @@ class Board:
     def show_convergence(self, steps: Iterable[Step], final: bool = False) -> None:
         if final or time.monotonic() - self._refreshed > _REFRESH_S:
             self._refreshed, table = time.monotonic(), pd.DataFrame(map(asdict, steps))
-            table = table.round(2).assign(gap=table["gap"].round(6)).dropna(axis=1, how="all")
+            table = table.dropna(axis=1, how="all")
+            table = _rounded(table, dict.fromkeys(table.select_dtypes("float"), 2) | {"gap": 6})
             self._show("convergence", "Bounds in present value, the latest first", table.iloc[::-1])
 
     def show_plan(self, plan: pd.DataFrame) -> None:
-        table = plan.round({"share": 4, "capacity_mw": 1, "investment_cost": 0})
+        table = _rounded(plan, {"share": 4, "capacity_mw": 1, "investment_cost": 0})
         self._show("plan", "What is built, and when", table if len(plan) else pd.DataFrame({"project": ["nothing"]}))
 
     def _show(self, kind: str, description: str, table: pd.DataFrame) -> None:

@@ -80,6 +80,7 @@ def _what_to_build(subject: Subject) -> Iterator[Block]:
     say, money, label = subject.say, subject.money, subject.technologies.label
     if len(subject.plan):
         header = say("Year|Project|Technology|Node|Share|MW|Cost", "Año|Proyecto|Tecnología|Nodo|Fracción|MW|Costo")
+        plan = subject.plan.assign(capacity_mw=say.column(subject.plan["capacity_mw"].tolist()))
         rows = [
             (
                 subject.entry(year, month),
@@ -87,10 +88,10 @@ def _what_to_build(subject: Subject) -> Iterator[Block]:
                 label[kind] or MISSING,
                 node or MISSING,
                 say.percent(share, 0),
-                say.number(mw),
+                mw,
                 money(cost),
             )
-            for name, year, share, mw, cost, node, kind, month, *_ in subject.plan.itertuples(index=False)
+            for name, year, share, mw, cost, node, kind, month, *_ in plan.itertuples(index=False)
         ]
         yield Table(header.split("|"), rows, say("What to build, and when", "Qué construir y cuándo"), labels=4)
         english = f"Cost is the present value of the annuities and fixed costs within the study, in {money.unit}."

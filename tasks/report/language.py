@@ -1,7 +1,10 @@
 """A page's language. Each phrase is written in both where it is used, so that none can lack a translation."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+from ..digits import decimals_for, visible_decimals
 
 MISSING = "\N{EN DASH}"
 _SPANISH_MARKS = str.maketrans(",.", ".,")
@@ -14,16 +17,24 @@ class Language:
     def __call__(self, english: str, spanish: str) -> str:
         return spanish if self.code == "es" else english
 
-    def number(self, value: float | None, decimals: int = 0, signed: bool = False) -> str:
+    def number(self, value: float | None, decimals: int | None = None, signed: bool = False) -> str:
+        """By default with two significant digits at least. A value that `decimals` would show as 0 gets more."""
         if value is None or not math.isfinite(value):
             return MISSING
+        decimals = decimals_for([value]) if decimals is None else visible_decimals(value, decimals)
         text = f"{value:{'+' if signed and round(value, decimals) else ''}z,.{decimals}f}"
         return self(text, text.translate(_SPANISH_MARKS))
 
     def figure(self, value: float | None, signed: bool = False) -> str:
         """With three significant digits at least, for quantities whose size is not known beforehand."""
         size = math.floor(math.log10(abs(value))) if value and math.isfinite(value) else 2
-        return self.number(value, min(max(2 - size, 0), 6), signed)
+        decimals = min(max(2 - size, 0), 6)
+        return self.number(value and round(value, decimals), decimals, signed)
+
+    def column(self, values: Sequence[float], usual: int = 0) -> list[str]:
+        """With the decimals that its smallest value needs, so that they line up."""
+        decimals = decimals_for(values, usual)
+        return [self.number(value, decimals) for value in values]
 
     def percent(self, fraction: float | None, decimals: int = 1, signed: bool = False) -> str:
         text = self.number(None if fraction is None else 100 * fraction, decimals, signed)
@@ -54,4 +65,4 @@ class Money:
     def __call__(self, amount: float | None, signed: bool = False) -> str:
         scaled = abs(self.size) / self.divisor
         decimals = 2 if scaled < 100 else 1 if scaled < 1e5 and self.divisor > 1 else 0
-        return self.language.number(None if amount is None else amount / self.divisor, decimals, signed)
+        return self.language.number(None if amount is None else round(amount, 2) / self.divisor, decimals, signed)

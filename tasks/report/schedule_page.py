@@ -104,7 +104,7 @@ def _machines(run: StoredRun, say: Language) -> list[Block]:
             grid = part.pivot(index="name", columns="hour", values="value")
             cells = {"type": "heatmap", "x": grid.columns, "y": grid.index, "z": grid.to_numpy(), "xgap": 1, "ygap": 1}
             scale = {"zmin": 0, "zmax": part["value"].max() or 1, "colorscale": _SHADES}
-            hover = f"%{{y}}, %{{x}}: %{{z:.1f}} {unit}<extra></extra>"
+            hover = f"%{{y}}, %{{x}}: %{{z:,.4~r}} {unit}<extra></extra>"
             legend = {"colorbar": {"title": {"text": unit}, "thickness": 12}, "hovertemplate": hover}
             choices.append((str(plant), [cells | scale | legend], {}))
             tallest = max(tallest, len(grid))

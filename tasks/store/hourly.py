@@ -1,6 +1,7 @@
 """What a run says of its simulation hour by hour."""
 
 from ...config.faults import Fault
+from ..digits import figure
 from ..watch import Notice, tell
 from .record import Record
 
@@ -12,7 +13,7 @@ def tell_hourly_costs(record: Record) -> None:
         return
     blocks = record.folder.read("scenarios").set_index("scenario").loc[hourly["scenario"], "operation_cost"].to_numpy()
     fine, coarse, count = hourly["operation_cost"].to_numpy().mean(), blocks.mean(), len(hourly)
-    text = f"Hour by hour, operation costs {fine:,.0f} {record.facts['currency']}; by blocks, {coarse:,.0f}"
+    text = f"Hour by hour, operation costs {figure(fine)} {record.facts['currency']}; by blocks, {figure(coarse)}"
     change = f" ({(fine - coarse) / abs(coarse):+.1%})" if coarse else ""
     tell(Notice(f"{text}{change}, in the same {count} scenario{'s' * (count > 1)}"))
     missed = record.folder.read("hourly_violations")
