@@ -150,6 +150,14 @@ class Foresight(Section):
     )
 
 
+class Limits(Section):
+    part_year: Literal["whole", "proportional"] = Field(
+        default="whole",
+        description="What a [yearly limit](model.md#limits) gives a year that the study covers in part: the `whole` "
+        "amount, or one `proportional` to the hours covered",
+    )
+
+
 def _names_from_text(value: Any) -> Any:
     """So that `--set results.tables=balance,reservoirs` needs no quotes."""
     names = re.findall(r"[^\s,|\[\]]+", value) if isinstance(value, str) else value
@@ -177,6 +185,8 @@ class Settings(Section):
     operation: Operation = Operation()
     expansion: Expansion = Expansion()
     foresight: Foresight = Foresight()
+    # Left out at its default, so that a case that does not use it keeps the hash in its stored runs.
+    limits: Limits = Field(default=Limits(), exclude_if=lambda limits: limits.part_year == "whole")
     network: Network = Network()
     hourly: Hourly = Hourly()
     reading: Reading = Field(default=Reading(), exclude=True)  # the hash is of the values, however they were spelled

@@ -1,5 +1,6 @@
 """Stretches of pipeline that several flows share."""
 
+from dataclasses import replace
 from typing import Any, Protocol, TypeVar
 
 from prefect import Task
@@ -13,6 +14,7 @@ from ..model.system.variants import parts_worth_making
 from ..tasks import steps
 from ..tasks.board import Board
 from ..tasks.case.files import CaseFiles
+from ..tasks.case.ignored_settings import ignored_settings
 from ..tasks.case.validation import Validated
 from ..tasks.cluster.runner import on_validating_worker
 from ..tasks.disk import show_cached
@@ -56,7 +58,12 @@ def validated(files: CaseFiles, board: Board, check: Task[..., Kind] = steps.val
 
 
 def begun(attempt: Attempt, valid: Validated) -> Record:
-    record = attempt.begin(identity_of(valid))
+    ignored = ignored_settings(
+        attempt.request.flow, valid.case, attempt.files, simulates_only=bool(attempt.request.policy)
+    )
+    for warning in ignored:
+        tell(warning)
+    record = attempt.begin(identity_of(replace(valid, warnings=(*ignored, *valid.warnings))))
     record.add(input_tables(valid.case))
     return record
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..config.faults import Fault
 from ..tasks.board import Board
+from ..tasks.case.ignored_settings import ignored_settings
 from ..tasks.cluster.runner import on_dask, on_validating_worker
 from ..tasks.disk import read_case
 from ..tasks.docs_steps import build_data_docs, check_docs_folder, write_data_docs
@@ -50,9 +51,11 @@ def validate(
             write_data_docs(site, Path(docs))
         if is_schedule_case(files):
             valid = validated(files, Board(files.folder_name), check_schedule)
-            stages = len(valid.case.times)
+            stages, ignored = len(valid.case.times), []
         else:
             valid = validated(files, Board(files.folder_name))
-            stages = len(valid.case.axis)
-    study = valid.case
-    return Validation(study.settings.name, study.digest(), stages, valid.rows, valid.expectations, valid.warnings)
+            stages, ignored = len(valid.case.axis), ignored_settings("validate", valid.case, files)
+    for warning in ignored:
+        tell(warning)
+    study, warnings = valid.case, (*valid.warnings, *ignored)
+    return Validation(study.settings.name, study.digest(), stages, valid.rows, valid.expectations, warnings)

@@ -20,13 +20,16 @@ def test_the_tutorial_s_commands_run(cauce, scheduler, tmp_path):
     blocks = blocks_of("tutorial.md", "sh")
     commands = [shlex.split(text) for block in blocks for text in re.split(r"^cauce ", block, flags=re.MULTILINE)[1:]]
     assert {words[0] for words in commands} == {"init", "validate", "inflows", "plan", "runs", "sql", "operate"}
-    settings = "expansion.gap=0.2 operation.gap=0.2 operation.scenarios=4 operation.stop=interval inflows.openings=3"
-    quick = [word for setting in settings.split() for word in ("--set", setting)]
+    small = "operation.scenarios=4 inflows.openings=3"
+    loose = f"{small} expansion.gap=0.2 operation.gap=0.2 operation.stop=interval"
+    quick = {"validate": small, "inflows": small, "plan": loose, "operate": loose}
     for words in commands:
         words, target = (words[:-2], words[-1]) if ">" in words else (words, None)
-        done = cauce(*words, *(["--scheduler", scheduler, *quick] if words[0] not in ("init", "runs", "sql") else []))
+        options = [word for setting in quick.get(words[0], "").split() for word in ("--set", setting)]
+        done = cauce(*words, *(["--scheduler", scheduler, *options] if options else []))
         assert done.exit_code == 0, done.stderr
-        assert "warning" not in done.stderr
+        warned_of = set(re.findall(r"^warning: ([^:]*)", done.stderr, flags=re.MULTILINE))
+        assert warned_of == ({"Stopping rule"} if loose == quick.get(words[0]) else set())
         assert len(done.stdout.splitlines()) >= 3
         if target:
             (tmp_path / target).write_text(done.stdout, encoding="utf-8")

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from ...config.limit_years import bound_factor, limit_years
 from ...config.limits import Limit, limits_of
 from ...config.quantities import QUANTITIES, Side
 from ...config.schema import TABLES, tables_with
@@ -37,9 +38,10 @@ def budget_state(limit: Limit) -> str:
 def _add_budget(stage: Stage, limit: Limit) -> None:
     """The year's running total is a state. A maximum binds in every stage if the total only grows, else in the last."""
     years, index = stage.case.axis.year, stage.index
-    last = int(years.searchsorted(years[index], side="right")) - 1
-    given = _given(stage, limit, last, None)
-    if index < last:
+    year = limit_years(stage.case)[int(years[index])]
+    last, factor = year.closing_stage, bound_factor(stage.case, year)
+    given: dict[Side, float] = {side: factor * bound for side, bound in _given(stage, limit, last, None).items()}
+    if index != last:
         given.pop("min", None)
         if not limit.only_grows:
             given.clear()

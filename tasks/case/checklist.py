@@ -1,6 +1,7 @@
 """The cross-table checks, by what each needs to be sound. Each takes the case and its text, and yields faults."""
 
 from .asset_checks import ASSET_CHECKS
+from .block_warnings import BLOCK_WARNINGS
 from .chance_checks import (
     check_chains,
     check_noise,
@@ -15,8 +16,10 @@ from .driver_checks import check_drivers
 from .foresight_checks import check_foresight
 from .fuel_network_checks import check_fuel_demand, check_offtakes, check_pipelines
 from .grid_checks import check_circuits, check_demand_shares, check_groups, check_reactances
+from .horizon_warnings import HORIZON_WARNINGS
 from .hydro_checks import check_curves, check_envelopes, check_filling, check_hydro_values
 from .hydrology_checks import check_climate, check_ending, check_natural_flows, check_pairing, check_stations
+from .idle_warnings import IDLE_WARNINGS
 from .lake_checks import check_hydro_rules, check_levels, check_pumps
 from .limit_checks import check_default_prices, check_hard_limits, check_limits
 from .plausibility import PLAUSIBILITY_CHECKS
@@ -83,6 +86,8 @@ VALUE_CHECKS = (
     check_loans,
     check_shifting,
 )
+# Of defaults that mislead, and of what is given in vain.
+DEFAULT_WARNINGS = (*HORIZON_WARNINGS, *BLOCK_WARNINGS, *IDLE_WARNINGS)
 # These need a case without faults.
 MODEL_CHECKS = (
     check_chains,
@@ -97,6 +102,7 @@ MODEL_CHECKS = (
     check_some_plan,
     check_envelopes,
     check_default_prices,
+    *DEFAULT_WARNINGS,  # first, since a default can be why a hard limit cannot hold
     check_hard_limits,
     *PLAUSIBILITY_CHECKS,
 )

@@ -22,6 +22,11 @@ def faults_of(settings, plan=None, **tables):
         return error.faults
 
 
+def is_about_the_water_left(fault):
+    """`LAKE` is warned of that whenever it is valid."""
+    return fault.warning and fault.column == "horizon.tail_stages"
+
+
 def assert_errors(faults, expected):
     """`expected` maps (file, row, column, value) to some words of the message."""
     errors = {

@@ -14,7 +14,10 @@ from tests.tasks.test_validation import assert_errors, faults_of
 
 def test_the_case_with_every_feature_is_valid():
     settings, tables = full_case(0, integers=True, stages=3)
-    assert faults_of(settings, **tables) == ()
+    faults = faults_of(settings, **tables)
+    assert all(fault.warning for fault in faults)
+    # Its three months cut a year and a contract's term short, and Oil has no emission factor.
+    assert [fault.column for fault in faults] == ["horizon.tail_stages", "term_stages", "per", "co2_t_per_mwh"]
 
 
 def test_the_reference_s_recipes_are_valid():

@@ -6,6 +6,7 @@ from cauce.config.faults import InputError
 from cauce.tasks.case.files import read_files
 from cauce.tasks.case.validation import validate_files
 from tests.cases import LAKE, LAKE_SETTINGS, toml, write_case
+from tests.tasks.test_validation import is_about_the_water_left
 
 THERMAL = LAKE["thermal"] + "\nB,A,10,30\nC,A,10,30\nD,A,10,30"
 GIVEN = ("operation.method=foresight", "foresight.inflows=given")
@@ -21,6 +22,7 @@ def faults(tmp_path, settings=LAKE_SETTINGS, overrides=(), plan=None, **tables):
         found = validate_files(read_files(folder, overrides, plan and tmp_path / "plan.csv")).warnings
     except InputError as error:
         found = error.faults
+    found = [fault for fault in found if not is_about_the_water_left(fault)]
     return {(fault.file, fault.row, fault.column): fault.message for fault in found}
 
 
