@@ -125,7 +125,7 @@ def _pieces(axis: TimeAxis, spans: list[Span]) -> Pieces:
     if not len(cuts):
         return Pieces(np.arange(len(axis)), edges[axis.source], np.ones(len(axis)))
     moments = np.union1d(edges, cuts)
-    firsts = moments.searchsorted(edges)
+    firsts: list[int] = moments.searchsorted(edges).tolist()
     counts = np.diff(firsts)
     shares = np.diff(moments) / np.repeat(np.diff(edges), counts)
     repeated = np.concatenate([np.arange(firsts[stage], firsts[stage + 1]) for stage in axis.source.tolist()])

@@ -32,7 +32,9 @@ def stages_reached(case: "Case", change: Any) -> np.ndarray:
 
 def schedule_of(case: "Case", table: str, column: str) -> Schedule:
     def base_of(change: Any) -> float:
-        own = () if TABLES[table].series else case.tables[table][column].to_numpy(float)[case.targets(change)]
+        if TABLES[table].series:
+            return np.nan
+        own = case.tables[table][column].to_numpy(float)[case.targets(change)]
         return float(own[0]) if len(own) else np.nan
 
     changes = case.changes_of(table, column)

@@ -14,7 +14,7 @@ from ...config.hydrology import known_inflows
 from ...model.expansion.candidates import candidates_of
 from ...model.expansion.feasibility import Conflict, find_conflict, has_plan
 from .files import SETTINGS_FILE
-from .longer_study import over_all_changes, until_year, with_stages
+from .longer_study import over_all_changes, until_year, while_demand_is_given
 from .project_checks import can_enter_later
 from .series_checks import hours_are_later
 from .tables import TextTables
@@ -167,10 +167,7 @@ def _has_plan_in_time(study: _Study) -> bool:
     years = [year for row in case.rows("projects") for year in (row.earliest_year, row.latest_year) if year]
     years += [rule.to_year for rule in case.rows("project_rules") if rule.to_year]
     year = min(max([study.last_year, *years]) + _YEARS_AHEAD, study.last_year + _MOST_YEARS_AHEAD)
-    longer = until_year(case, frames, int(year))
-    if case.names("demand") and (gaps := (longer.match("demand").row < 0).any(axis=(0, 2))).any():
-        longer = with_stages(case, frames, int(gaps.argmax()))
-    return has_plan(candidates_of(longer))
+    return has_plan(candidates_of(while_demand_is_given(until_year(case, frames, int(year)), frames)))
 
 
 def _lift_one(study: _Study, conflict: Conflict) -> bool:
@@ -187,10 +184,10 @@ def _lift_one(study: _Study, conflict: Conflict) -> bool:
             study.warn("projects", project, "mandatory", f"{why}; the project is taken as optional")
             study.set_cell("projects", project, "mandatory", "false")
             return True
-    can_enter = dict(zip(case.names("projects"), allowed_entries(case).any(axis=0), strict=True))
+    can_enter = {name for name, own in zip(case.names("projects"), allowed_entries(case).T, strict=True) if own.any()}
     for rule in (rule for rule in rules if rule.kind in ("min_capacity", "associated")):
         members = split_list(rule.projects)
-        entering = [name for name in members if can_enter[name]]
+        entering = [name for name in members if name in can_enter]
         if rule.kind == "associated" and 2 <= len(entering) < len(members):
             study.warn("project_rules", rule, "projects", f"{why}; it is kept for {', '.join(entering)}")
             study.set_cell("project_rules", rule, "projects", "|".join(entering))

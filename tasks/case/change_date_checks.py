@@ -9,7 +9,6 @@ from ...config.case import Case
 from ...config.changes.spans import DAY, span_of
 from ...config.changes.values import is_weighed
 from ...config.faults import Fault
-from ...config.regimes import cycle_start
 from ...config.schema import TABLES
 from .tables import TextTables
 
@@ -73,20 +72,8 @@ def _duration(days: float) -> str:
     return f"{count:g} {unit}{'s' * (count != 1)}"
 
 
-def check_fillings_end(case: Case, text: TextTables) -> Iterator[Fault]:
-    """A filling goes on into the additional years, so one that reaches the repeating year would never end."""
-    again = cycle_start(case)
+def check_filling_dates(case: Case, text: TextTables) -> Iterator[Fault]:
     for plant in (plant for plant in case.rows("hydro") if plant.filling_start and plant.filling_stages):
-        if plant.filling_start.to_datetime64() >= case.axis.end:
-            message = "this is after the study's end, so the dam never enters service"
-            yield text.fault("hydro", message, plant.Index, "filling_start", warning=True)
-            continue
-        end = case.axis.first_stage_from(plant.filling_start) + plant.filling_stages
-        if again is not None and end > again:
-            year = case.axis.stages_a_year
-            needed = year * (1 + int(np.ceil((end - case.axis.studied) / year)))
-            message = (
-                "the filling is not over when the repeating year begins, so the plant would stop every year; "
-                f"set horizon.tail_stages = {needed}"
-            )
+        if case.axis.first_stage_from(plant.filling_start) >= case.axis.studied:
+            message = "no stage of the study starts on or after this date, so the dam never enters service"
             yield text.fault("hydro", message, plant.Index, "filling_start", warning=True)

@@ -17,6 +17,7 @@ from ...config.quantities import QUANTITIES
 from ...config.schema import tables_with
 from ...model.system.conflicts import find_conflicts
 from ...model.system.stage import OWN_LIMITS
+from .longer_study import covers_its_stages, with_stages
 from .tables import TextTables
 from .time_checks import describe_stages
 from .value_checks import only_by_stage, where_wrong
@@ -131,6 +132,23 @@ def check_default_prices(case: Case, text: TextTables) -> Iterator[Fault]:
         yield text.fault("hydro", f"{why}; use priced", plant.Index, "irrigation_priority")
 
 
+def _cause_at_the_end(case: Case, text: TextTables, limits: Sequence[str], stages: list[int]) -> str | None:
+    """Why hard limits conflict only for where the horizon ends, if that is so."""
+    axis = case.axis
+    if min(stages) >= axis.studied:
+        return "the additional years repeat the last year's limits with the plants left at its end"
+    is_yearly = any(case.row("limits", name).per == "year" for name in limits)
+    next_year = np.datetime64(f"{axis.years[-1] + 1:04}-01-01")
+    whole_year = int(axis.edges.searchsorted(next_year))
+    if not is_yearly or min(stages) < axis.studied - 1 or whole_year == axis.studied:
+        return None
+    longer = with_stages(case, text.frames, whole_year)
+    if not covers_its_stages(longer, text):
+        return None
+    remains = any(set(conflict.limits) & set(limits) for conflict in find_conflicts(longer))
+    return None if remains else f"the study has only a part of {axis.years[-1]}"
+
+
 def check_hard_limits(case: Case, text: TextTables) -> Iterator[Fault]:
     stages = defaultdict(list)
     for conflict in find_conflicts(case):
@@ -140,8 +158,10 @@ def check_hard_limits(case: Case, text: TextTables) -> Iterator[Fault]:
         if limits:
             others = [*map(repr, limits[1:]), *(f"{OWN_LIMITS[limit]} ({asset})" for limit, asset in slacks)]
             rivals = " and ".join(others) or "the plants' own limits"
-            message = f"this hard limit cannot hold together with {rivals} {when}; ease one, or make it soft"
-            yield text.fault("limits", message, case.row("limits", limits[0]).Index, "name")
+            message = f"this hard limit cannot hold together with {rivals} {when}"
+            cause = _cause_at_the_end(case, text, limits, found)
+            message += f", since {cause}; the miss is charged its penalty" if cause else "; ease one, or make it soft"
+            yield text.fault("limits", message, case.row("limits", limits[0]).Index, "name", warning=bool(cause))
         for fuel in (asset for limit, asset in slacks if limit == "fuel_shortfall" and not limits):
             message = f"without a market, its contracts and stores cannot feed the plants that must run {when}"
             yield text.fault("fuels", message, case.row("fuels", fuel).Index, "price_per_unit")

@@ -6,7 +6,11 @@ import pandas as pd
 
 from ...config.case import Case
 from ...config.faults import Fault
+from .fuel_network_checks import check_fuel_demand
+from .history_checks import check_history_length
+from .series_checks import check_series_values
 from .tables import TextTables
+from .time_checks import check_coverage
 
 Frames = Mapping[str, pd.DataFrame]
 Check = Callable[[Case, TextTables], Iterable[Fault]]
@@ -25,6 +29,19 @@ def until_year(case: Case, frames: Frames, year: int) -> Case:
     axis = case.axis
     years = max(min(year, _LAST_YEAR) - axis.years[-1], 0) + 1
     return with_stages(case, frames, axis.studied + min(years * axis.stages_a_year, _MOST_STAGES))
+
+
+def while_demand_is_given(longer: Case, frames: Frames) -> Case:
+    """A longer study, cut where its demand ends: the case cannot have been shortened from more than that."""
+    if longer.names("demand") and (gaps := (longer.match("demand").row < 0).any(axis=(0, 2))).any():
+        return with_stages(longer, frames, int(gaps.argmax()))
+    return longer
+
+
+def covers_its_stages(longer: Case, text: TextTables) -> bool:
+    """Whether the tables over time give a longer study all that its stages need."""
+    checks = (check_coverage, check_fuel_demand, check_series_values, check_history_length)
+    return all(fault.warning for check in checks for fault in check(longer, text))
 
 
 def over_all_changes(case: Case, frames: Frames) -> Case:

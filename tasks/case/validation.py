@@ -16,7 +16,7 @@ from ...config.time_axis import build_axis
 from ..store.choice import check_choice
 from .beyond_horizon import within_horizon
 from .change_checks import check_changed_values
-from .change_date_checks import check_change_dates, check_fillings_end
+from .change_date_checks import check_change_dates, check_filling_dates
 from .checklist import MODEL_CHECKS, ROW_CHECKS, VALUE_CHECKS
 from .files import SETTINGS_FILE, CaseFiles
 from .history_checks import check_history_length, check_history_rows
@@ -154,7 +154,7 @@ def _check_over_time(case: Case, text: TextTables, found: list[Fault], model_is_
     faults += [*check_block_shares(case, text), *check_entry_windows(case, text), *check_history_rows(case, text)]
     faults += [*check_change_dates(case, text), *check_changed_values(case, text)]
     if not text.unreadable:  # or a name that it holds would seem to be missing
-        of_values = [fault for check in (*VALUE_CHECKS, check_fillings_end) for fault in check(case, text)]
+        of_values = [fault for check in (*VALUE_CHECKS, check_filling_dates) for fault in check(case, text)]
         faults += without_later_matters(case, text, frames, of_values, VALUE_CHECKS)
     history_files = text.files("inflows") | text.files("known_inflows")
     history_is_sound = not any(fault.file in history_files and not fault.warning for fault in errors + faults)

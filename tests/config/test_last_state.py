@@ -1,6 +1,7 @@
 """The additional years continue the last state of the system."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from cauce.config.hydrology import inflow_changes
@@ -152,3 +153,17 @@ def test_the_new_plant_serves_the_additional_year():
     tables = {"demand": "A\n50", "deficit": "depth_pu,cost_per_mwh\n1,1000"}
     cost, _ = operated(case_with(rows, 12, horizon="stage_hours = 100\ntail_stages = 12", **tables))
     assert cost == pytest.approx(50 * 100 * (9 * 80 + 15 * 60))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_plant_ends_as_its_last_lasting_change_leaves_it(seed):
+    """Whatever the order of the rows, the horizon's last month and the maintenance before the change."""
+    rng = np.random.default_rng(seed)
+    stages, final = int(rng.integers(12, 40)), int(rng.choice([0, 70, 160]))
+    months = pd.period_range("2030-01", periods=stages, freq="M")
+    change = int(rng.integers(stages - 6, stages))
+    stops = [stage for stage in range(1, change - 1, 2) if rng.random() < 0.4]
+    rows = [f"0,set,{months[stage].start_time:%F},{months[stage].end_time:%F}" for stage in stops]
+    rows.append(f"{final},set,{months[change].start_time:%F},")
+    expected = [0 if stage in stops else final for stage in range(stages - 12, stages)]
+    assert additional_year(rng.permutation(rows), stages=stages) == expected

@@ -213,11 +213,29 @@ def test_settings_and_dates_for_later_stages():
     assert operated(valid.case)[0] == pytest.approx(2 * 1000 * (100 - 20 - 5) * 50)
 
 
-def test_a_filling_that_reaches_the_repeating_year_gets_a_warning():
+def test_a_dam_that_fills_later_gets_a_warning():
     hydro = (
         "name,node,production_mw_per_m3s,max_turbine_m3s,min_storage_hm3,max_storage_hm3,filling_start,filling_stages\n"
         "Dam,A,1,100,10,100,2031-10-01,6"
     )
-    files = files_of(toml(36, horizon="discount_rate = 0.1\nrepeat_last_year = true"), SYSTEM | {"hydro": hydro})
-    assert "set horizon.tail_stages = 24" in told(shortened(files, 24))
-    assert "the dam never enters service" in told(shortened(files, 12))
+    assert "the dam never enters service" in told(shortened(files_of(toml(36), SYSTEM | {"hydro": hydro}), 12))
+
+
+def test_a_hard_yearly_minimum_in_a_part_of_a_year():
+    # One gives at most 50,000 MWh a stage, and 600,000 in a year.
+    def files(mwh):
+        limits = f"name,quantity,members,per,min,kind\nQuota,generation,One,year,{mwh},hard"
+        return files_of(toml(24), SYSTEM | {"limits": limits})
+
+    assert "the study has only a part of 2031" in told(shortened(files(400_000), 14))
+    with pytest.raises(InputError, match="cannot hold"):
+        shortened(files(700_000), 2)
+
+
+def test_a_hard_limit_that_only_the_additional_years_miss():
+    tables = {
+        "limits": "name,quantity,members,per,kind\nSpring,generation,One|Two,block,hard",
+        "changes": CHANGES + "limits,Spring,min,80,2030-04-01,2030-04-30\nthermal,Two,capacity_mw,10,2030-09-01",
+    }
+    valid = shortened(files_of(toml(24, horizon="tail_stages = 12"), SYSTEM | tables), 12)
+    assert "in additional stage 16 (year 2031, period 4)" in told(valid)
