@@ -94,12 +94,8 @@ def benders(
         earlier = [trial.cut.plan for trial in search.trials if settled][-_REFRESHED_CUTS:]
         others = [other for other in (known_plans if number == 1 else earlier) if not np.array_equal(other, plan)]
         investment = candidates.investment(plan)
-        trained = planner.train(
-            number,
-            TrainingOrder(
-                plan, investment, aim, course.pace, settled, most, solves, seconds, course.weak_nodes, (*others,)
-            ),
-        )
+        order = TrainingOrder(plan, investment, aim, course.pace, settled, most, solves, seconds, course.weak_nodes)
+        trained = planner.train(number, replace(order, other_plans=(*others,), money_floor=problem.money_floor))
         search, pace, iteration = _after_training(search, trained), trained.pace, number - search.before
         progress.solves += trained.solves
 
@@ -114,7 +110,8 @@ def benders(
         if last and best is not None:
             plan = best
 
-        goal = Goal(max(course.lower_bound, proposal.lower_bound), gap, candidates.investment(plan))
+        lower_bound = max(course.lower_bound, proposal.lower_bound)
+        goal = Goal(lower_bound, gap, candidates.investment(plan), problem.money_floor)
         course, found, is_answer = Course(number, pace, goal.lower_bound), None, master.admits(plan)
         if last or (is_answer and worth_estimating(problem, trained, goal)):
             found = planner.estimate(number, order_estimate(problem, plan, trained, goal))

@@ -31,7 +31,8 @@ class ForesightPlanner:
         """A plan trained in earnest has been tried before, so there is nothing more to learn of it."""
         cut, again = self._cut(number, order.plan), order.in_earnest and order.pace.iterations > 0
         solves = 0 if again else len(self._probabilities)
-        size, idle = abs(order.investment + cut.value), order.pace.idle + 1 if again else 0
+        size = max(abs(order.investment + cut.value), order.money_floor)
+        idle = order.pace.idle + 1 if again else 0
         pace = Pace(iterations=order.pace.iterations + 1, excess=0.0, size=size, idle=idle)
         return Training([Iteration(cut.value, cut.value, 0.0, solves, 0.0)], [cut], pace, solves)
 

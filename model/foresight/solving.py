@@ -1,6 +1,7 @@
 """Solving a batch of scenarios under one plan: for their Benders cuts, or for their result tables."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,12 @@ from ...config.settings import SolverChoice
 from ..lp.once import solve_once
 from ..lp.recovery import SolveError
 from ..lp.solver import NONE, Batch, Solutions, SolverName
+from ..lp.ties import TieBreaker
 from ..lp.warm import WarmProblem
 from ..sddp.planes import PlanCut
 from ..sddp.problem import OperationProblem, choose_solver
 from ..sddp.simulation import read_solutions
+from ..system.preferences import round_trips, storage_incentives
 from .horizon import Horizon, build_horizon, input_levels, stage_solutions
 from .scenarios import Scenarios
 
@@ -53,17 +56,35 @@ def scenario_tables(foresight: Foresight, plan: np.ndarray, scenarios: Scenarios
     """Integer decisions are enforced; prices are those with the integers fixed."""
     problem, lp, numbers = foresight.problem, foresight.horizon.lp, scenarios.numbers
     _, inputs, batch = _bounds(foresight, plan, scenarios)
-    batch = replace(batch, values_of=np.arange(lp.columns), duals_of=NONE)
-    found = relaxed = _solve(foresight, batch, scenarios)
-    if is_relaxed := bool(lp.integer.any() or lp.squares):
-        batch = _with_integers_fixed(foresight, batch, scenarios) if lp.integer.any() else batch
-        found = _solve(foresight, replace(batch, pressed=True), scenarios)
-    costs, tables = read_solutions(problem, numbers, stage_solutions(problem, found.values, inputs, found.duals), True)
+    found, relaxed = _solve_both_ways(foresight, batch, scenarios)
+    values = TieBreaker(lp, foresight.solver, partial(_preferences, problem)).preferred(batch, found.values)
+    costs, tables = read_solutions(problem, numbers, stage_solutions(problem, values, inputs, found.duals), True)
     about = {"probability": scenarios.probabilities, "name": pd.Series(scenarios.names, dtype="str")}
     tables["scenarios"] = pd.DataFrame({"scenario": numbers, "operation_cost": costs} | about)
-    if is_relaxed:
+    if found is not relaxed:
         tables["relaxed_costs"] = pd.DataFrame({"scenario": numbers, "operation_cost": relaxed.objective})
     return tables
+
+
+def _solve_both_ways(foresight: Foresight, batch: Batch, scenarios: Scenarios) -> tuple[Solutions, Solutions]:
+    """Enforced and relaxed. They are one object where nothing is relaxed."""
+    lp = foresight.horizon.lp
+    batch = replace(batch, values_of=np.arange(lp.columns), duals_of=NONE)
+    relaxed = _solve(foresight, batch, scenarios)
+    if not (lp.integer.any() or lp.squares):
+        return relaxed, relaxed
+    batch = _with_integers_fixed(foresight, batch, scenarios) if lp.integer.any() else batch
+    return _solve(foresight, replace(batch, pressed=True), scenarios), relaxed
+
+
+def _preferences(problem: OperationProblem, tie_break: np.ndarray) -> np.ndarray:
+    """For each column of the horizon, a cost that keeps water in store and ends round trips."""
+    ends = np.cumsum([stage.problem.columns for stage in problem.stages])
+    costs = [
+        round_trips(stage).costs(own) - storage_incentives(stage, problem.cascade, own)
+        for stage, own in zip(problem.stages, np.split(tie_break, ends[:-1]), strict=True)
+    ]
+    return np.concatenate(costs)
 
 
 def _bounds(foresight: Foresight, plan: np.ndarray, scenarios: Scenarios) -> tuple[np.ndarray, np.ndarray, Batch]:

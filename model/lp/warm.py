@@ -1,5 +1,6 @@
 """A linear program that stays in its solver while bounds change and rows come and go."""
 
+import copy
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -42,6 +43,19 @@ class WarmProblem:
         self._lower, self._upper = self._problem.lower.copy(), self._problem.upper.copy()
         self._unit = self._unit[: len(self._lower)]
         self._added = np.zeros((0, len(self._added_columns)))
+
+    def fork(self) -> "WarmProblem":
+        """The problem as it stands, in a solver of its own and with no basis. Solving it leaves this one as it is."""
+        other = copy.copy(self)
+        other._problem = replace(self._problem, cost=self._problem.cost.copy())
+        other._lower, other._upper = self._lower.copy(), self._upper.copy()
+        own = len(self._problem.lower)
+        other._solver = solver_class(self._name)(
+            replace(other._problem, lower=self._lower[:own], upper=self._upper[:own])
+        )
+        if len(self._added):
+            other._solver.add_rows(self._added_columns, self._added, self._lower[own:])
+        return other
 
     def set_bounds(self, index: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         check_index(index, len(self._unit))

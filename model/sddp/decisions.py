@@ -5,8 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-# "enforced" is "everything", with integers enforced and penalties reduced, as in the simulation.
-Wanted = Literal["state", "slopes", "everything", "enforced"]
+# "enforced" is "everything", with integers enforced and penalties reduced, as in the simulation. "reported" is
+# "enforced", made fit to store: no energy goes on a round trip for nothing, and no price holds a storage incentive.
+Wanted = Literal["state", "slopes", "everything", "enforced", "reported"]
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Decisions:
     """One row a situation. `future` and `outlook` are in the next stage's money, the rest in the stage's own.
 
     For "slopes", `detail` has the value's in [state, inflows, outgoing lags, random availabilities, plan]. For
-    "everything" and "enforced", it is what a readout acts on.
+    "everything", "enforced" and "reported", it is what a readout acts on.
     """
 
     value: np.ndarray  # the stage's cost plus the discounted future cost

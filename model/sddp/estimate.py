@@ -39,16 +39,18 @@ class Goal:
     lower_bound: float
     gap: float
     investment: float = 0.0
+    money_floor: float = 1.0
+
+    def size(self, cost: float) -> float:
+        """What the gap is a fraction of, if operation costs this much."""
+        return max(abs(self.investment + cost), self.money_floor)
 
     def gap_at(self, cost: float, ci95: float) -> float:
-        upper = self.investment + cost
-        # Around a cost of zero a relative gap means nothing, so the divisor is at least one unit of money.
-        return max(upper + ci95 - self.lower_bound, 0.0) / max(abs(upper), 1.0)
+        return max(self.investment + cost + ci95 - self.lower_bound, 0.0) / self.size(cost)
 
     def room(self, cost: float) -> float:
         """What is left of the gap, in money, if operation costs this much."""
-        upper = self.investment + cost
-        return self.gap * max(abs(upper), 1.0) - (upper - self.lower_bound)
+        return self.gap * self.size(cost) - (self.investment + cost - self.lower_bound)
 
 
 @dataclass(frozen=True)

@@ -67,15 +67,17 @@ def operate(
             progress.seconds_left,
         )
         order = TrainingOrder(plan, investment, gap, pace, True, most, SOLVES_A_SUB_RUN, seconds, course.weak_nodes)
+        order = replace(order, money_floor=problem.money_floor)
         solves, started = progress.solves, progress.seconds
         trained = operator.train(number, order)
         for done, iteration in enumerate(trained.iterations[:-1], pace.iterations + 1):
             lower = max(lower, investment + iteration.lower_bound)
             progress.solves += iteration.solves
-            progress.record("sddp", done, Goal(lower, gap, investment), iteration, seconds=started + iteration.seconds)
+            goal = Goal(lower, gap, investment, problem.money_floor)
+            progress.record("sddp", done, goal, iteration, seconds=started + iteration.seconds)
         pace, progress.solves = trained.pace, solves + trained.solves
 
-        goal = Goal(max(lower, investment + trained.plan_cuts[0].value), gap, investment)
+        goal = Goal(max(lower, investment + trained.plan_cuts[0].value), gap, investment, problem.money_floor)
         last = pace.iterations >= limits.max_iterations or progress.seconds_left == 0 or pace.stalled
         course = Course(number, pace, goal.lower_bound)
         found = None

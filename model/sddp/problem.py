@@ -10,13 +10,16 @@ import numpy as np
 from ...config.case import Case
 from ...config.entries import entry_periods
 from ...config.regimes import cycle_start
+from ...config.rivers import river_order, routes
 from ...config.service import ServiceMap, service_of
 from ...config.settings import SolverChoice
 from ..inflows.process import InflowProcess
 from ..lp.solver import SolverName
 from ..system.compiled import CompiledStage
+from ..system.preferences import Cascade
 from ..system.variants import Variants, compile_variants, join_parts
 from .chance import Chance, Openings, chance_of
+from .money_floor import money_floor
 from .risk import RiskMeasure
 from .tree import Tree
 
@@ -42,11 +45,18 @@ class OperationProblem:
     solver: SolverName
     interval_paths: int  # if training stops on the interval of so many simulated costs; else 0
     plane_bytes: float  # for all of a lane's planes
+    cascade: Cascade
+    money_floor: float  # a gap is a fraction of the total cost, or of this if it is more
 
     @cached_property
     def stages(self) -> tuple[CompiledStage, ...]:
         """In their first regimes. All regimes have the same states."""
         return tuple(variants[0] for variants in self.variants)
+
+    @cached_property
+    def is_relaxed(self) -> bool:
+        """Whether the simulation solves another problem than training does, in some stage."""
+        return any(stage.is_relaxed for variants in self.variants for stage in variants)
 
     @property
     def inflows(self) -> InflowProcess:
@@ -119,6 +129,8 @@ def build_problem(case: Case, inflows: InflowProcess, gap: float, parts: Sequenc
         solver=choose_solver(settings.operation.solver, rows),
         interval_paths=settings.operation.scenarios * (settings.operation.stop == "interval"),
         plane_bytes=1e9 * settings.operation.planes_gb,
+        cascade={plant.name: routes(plant) for plant in river_order(case)},
+        money_floor=money_floor(case),
     )
 
 

@@ -34,8 +34,7 @@ def simulate(order: SimulationOrder, policy: Policy) -> dict[str, pd.DataFrame]:
     Where training relaxed something, the scenarios are also run as in training, for their cost alone.
     """
     problem, numbers, listed = policy.problem, order.numbers, order.listed
-    relaxed = any(stage.is_relaxed for variants in problem.variants for stage in variants)
-    totals, tables = _run(order, policy, "enforced" if relaxed else "everything", order.stored)
+    totals, tables = _run(order, policy, "reported" if order.stored else "enforced")
     if listed and listed.years is not None:
         tables["history_costs"] = pd.DataFrame({"first_year": listed.years[:, 0], "operation_cost": totals})
     if not order.stored:
@@ -45,8 +44,8 @@ def simulate(order: SimulationOrder, policy: Policy) -> dict[str, pd.DataFrame]:
         scenarios["probability"], scenarios["name"] = listed.probabilities, pd.Series(listed.names, dtype="str")
     elif order.source == "tree":
         scenarios["probability"] = sampled_leaves(problem.tree, len(numbers))[1]
-    if relaxed:
-        totals, _ = _run(order, policy, "everything", False)
+    if problem.is_relaxed:
+        totals, _ = _run(order, policy, "everything")
         tables["relaxed_costs"] = pd.DataFrame({"scenario": numbers, "operation_cost": totals})
     return tables
 
@@ -68,16 +67,14 @@ def series_of(problem: OperationProblem, order: SimulationOrder) -> np.ndarray:
     return leaf_series(problem, len(order.numbers))[0] if order.series is None else order.series
 
 
-def _run(
-    order: SimulationOrder, policy: Policy, wanted: Wanted, read: bool
-) -> tuple[np.ndarray, dict[str, pd.DataFrame]]:
-    """Each scenario's present cost and, if they are to be read, the tables."""
+def _run(order: SimulationOrder, policy: Policy, wanted: Wanted) -> tuple[np.ndarray, dict[str, pd.DataFrame]]:
+    """Each scenario's present cost and, if they are to be reported, the tables."""
     fortunes = fortunes_of(policy.problem, order)
     if order.series is None:
         stages = _replay_tree(policy, order, wanted)
     else:
         stages = _follow(policy, order, order.series, fortunes, wanted)
-    return read_solutions(policy.problem, order.numbers, stages, read, fortunes.regimes)
+    return read_solutions(policy.problem, order.numbers, stages, wanted == "reported", fortunes.regimes)
 
 
 def read_solutions(
@@ -125,7 +122,7 @@ def _replay_tree(policy: Policy, order: SimulationOrder, wanted: Wanted) -> Iter
     """All the leaves or a sample of them. Unless enforced, the decisions are those that gave the exact upper bound."""
     tree = policy.problem.tree
     total, (leaves, _) = tree.leaves, sampled_leaves(tree, len(order.numbers))
-    if wanted != "enforced":
+    if wanted == "everything" or not policy.problem.is_relaxed:
         for width, (_, decisions) in zip(tree.widths, walk_tree(policy, order.terms, wanted), strict=True):
             yield decisions.detail[leaves // (total // width)]
         return

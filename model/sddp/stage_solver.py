@@ -2,13 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..lp.recovery import SolveError
-from ..lp.solver import Batch
+from ..lp.solver import NONE, Batch
+from ..lp.ties import TieBreaker, with_fixed
 from ..lp.warm import WarmProblem
+from ..system.preferences import RoundTrips, round_trips, storage_incentives
 from .decisions import Decisions, Situations, Wanted
 from .future import Future
 from .problem import OperationProblem
@@ -18,7 +21,6 @@ _CHUNK = 16  # problems solved between two checks of the planes
 _SPARE_CUTS = 4  # at least, and one for each state: cuts that stay in the LP from one chunk to the next
 _MOST_ROUNDS = 500  # an answer with cuts missing is still feasible, and its plane still valid
 _LOSS_ALLOWANCE = 0.5  # of the tolerance: what the losses' missing tangents may be worth, except in the simulation
-_MANY_LAKES = 8
 _LEAST_PENALTY = 0.01  # of its reference: with none at all, a reduced slack could take any value
 
 
@@ -44,6 +46,13 @@ class _Chunk:
             duals[rows, : found.shape[1]] = found
         return duals
 
+    def rows_held(self) -> np.ndarray:
+        """How many rows the LP had, with its cuts, when each problem was last solved."""
+        held = np.zeros(len(self.value), dtype=int)
+        for rows, found in self.rounds:
+            held[rows] = found.shape[1]
+        return held
+
 
 def _quick(matrix: Any) -> Any:
     """Dense where that multiplies faster."""
@@ -63,11 +72,12 @@ class StageSolver:
         self.lp = WarmProblem(stage.problem, problem.solver, self._cut_columns)
         # A large program that lacks a cut takes a quarter of the pivots if it is solved again at once.
         self._chunk = 1 if problem.tree.has_large_stages else _CHUNK
-        # With many lakes, most are worth nothing to the planes for a long time, and a solver would as soon spill them.
-        # So decisions earn a trifle for water kept. Planes and bounds are made without it.
-        self._lakes = problem.lakes if len(problem.lakes) >= _MANY_LAKES else problem.lakes[:0]
-        self._trifle, self._cost = self.lp.tie_break(stage.state_columns[self._lakes]), stage.problem.cost.copy()
-        self._thrifty = False
+        # A solver would as soon spill water that is worth nothing to the planes, so decisions earn a very small
+        # incentive for what they leave in store. Planes, bounds, costs and prices are made without it.
+        self._incentives = storage_incentives(stage, problem.cascade, self.lp.tie_break(np.arange(self._columns)))
+        self._stores = np.flatnonzero(self._incentives)
+        self._cost, self._rewards_storage = stage.problem.cost.copy(), False
+        self._solver_name = problem.solver
         self.tolerance = 0.0  # a cut violated by less stays out of the LP
 
         # Bounds that depend on any input, and among them those that move from one solve to the next.
@@ -110,25 +120,31 @@ class StageSolver:
         lower = stage.problem.lower + stage.lower_slopes @ inputs
         upper = stage.problem.upper + stage.upper_slopes @ inputs
         self._lower, self._upper = lower[self._moving], upper[self._moving]
+        self._planned = lower[self._bounds], upper[self._bounds]
+        self._tie_breaker: TieBreaker | None = None
         self.state_range = lower[stage.state_columns], upper[stage.state_columns]
-        self.lp.set_bounds(self._bounds, lower[self._bounds], upper[self._bounds])
+        self.lp.set_bounds(self._bounds, *self._planned)
         self._constants = self._priced(self._cuts)
         self.lp.set_bounds(self._cut_rows(), self._constants, np.full(len(self._cuts), np.inf))
 
     def solve(self, situations: Situations, wanted: Wanted, name: Callable[[int], str]) -> Decisions:
         """`name` tells which scenario a row is, for an error."""
         parts = []
-        if len(self._lakes) and self._thrifty != (wanted != "slopes"):
-            self._thrifty, columns = not self._thrifty, self._stage.state_columns[self._lakes]
-            self._cost[columns] = self._stage.problem.cost[columns] - self._thrifty * self._trifle
-            self.lp.set_costs(columns, self._cost[columns])
+        self._reward_storage(wanted != "slopes")
         for start in range(0, len(situations.draws), self._chunk):
             try:
                 parts.append(self._solve_chunk(situations[start : start + self._chunk], wanted))
             except SolveError as error:
                 error.where = f"Stage {self._index + 1}, {name(start + error.position)},"
                 raise
+        self._tie_breaker = None  # or each stage would keep a second program in memory
         return Decisions(*(parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))))
+
+    def _reward_storage(self, rewarded: bool) -> None:
+        if len(self._stores) and rewarded != self._rewards_storage:
+            self._cost = self._stage.problem.cost - rewarded * self._incentives
+            self.lp.set_costs(self._stores, self._cost[self._stores])
+        self._rewards_storage = rewarded
 
     def _priced(self, cuts: np.ndarray) -> np.ndarray:
         return cuts[:, 0] + cuts[:, self._lag_columns.stop :] @ self._later_plan
@@ -142,7 +158,7 @@ class StageSolver:
         given = np.concatenate([situations.states, situations.inflows], axis=1)
         varying = np.hstack([given, self._available(situations)[:, self._stage.random]]) if self._is_random else given
         lower, upper = self._lower + varying @ self._shifts[0], self._upper + varying @ self._shifts[1]
-        whole, count = wanted in ("everything", "enforced"), len(given)
+        whole, count = wanted not in ("state", "slopes"), len(given)
         values_of = np.arange(self._columns) if whole else self._cut_columns
         at = self._cut_columns if whole else slice(None)
         duals_of = None if wanted == "state" else self._dual_columns[: 0 if whole else None]
@@ -158,20 +174,22 @@ class StageSolver:
             outlook,
             np.zeros(count),
             [],
-            wanted == "enforced",
+            wanted in ("enforced", "reported"),
         )
         self._settle(chunk, np.arange(count), at)
-        if wanted == "enforced":
-            self._enforce(chunk)
+        costs = self._enforce(chunk) if chunk.enforced else self._cost
 
         duals = chunk.duals()
+        if wanted == "reported":
+            duals = self._plain_duals(chunk, costs) if len(self._stores) else duals
+            self._end_round_trips(chunk)
         if wanted == "slopes":
             duals = self._input_slopes(duals)
         elif whole:
             row_duals = duals[:, : len(self._stage.problem.lower) - self._columns]
             duals = np.hstack([chunk.values, given, self._available(situations), row_duals, np.ones((count, 1))])
         outgoing = chunk.values[:, at]
-        value = chunk.value + outgoing[:, self._lakes] @ self._trifle if self._thrifty else chunk.value
+        value = chunk.value + chunk.values @ self._incentives[values_of] if self._rewards_storage else chunk.value
         return value, outgoing[:, -1], outlook, chunk.expected, outgoing[:, :-1], duals
 
     def _available(self, situations: Situations) -> np.ndarray:
@@ -205,8 +223,8 @@ class StageSolver:
             self._add_cuts(self._following.cuts(chosen[short], heights[short]))
             pending = pending[short][::-1]  # the basis is now that of the last problem
 
-    def _enforce(self, chunk: _Chunk) -> None:
-        """The relaxed answers have brought in most of the cuts that these will need."""
+    def _enforce(self, chunk: _Chunk) -> np.ndarray:
+        """Returns each problem's costs. The relaxed answers have brought in most of the cuts that these will need."""
         stage, count = self._stage, len(chunk.value)
         costs = np.tile(self._cost, (count, 1))
         for column, state, threshold, price in stage.gates:
@@ -215,7 +233,7 @@ class StageSolver:
             self._settle(chunk, np.arange(count), self._cut_columns, costs)
         slacks, refunds = stage.reducible.T
         if not len(missed := np.flatnonzero((chunk.values[:, slacks] > 0).any(axis=1))):
-            return
+            return costs
         # A penalty need only make up what the least valued water lacks of the reference price.
         worth = self._worth(chunk)
         for slack, rates in zip(slacks.tolist(), stage.reducible_rates, strict=True):
@@ -224,6 +242,49 @@ class StageSolver:
                 costs[missed, slack] = (price - least).clip(_LEAST_PENALTY * price, price)
         self._settle(chunk, missed, self._cut_columns, costs)
         chunk.values[:, refunds] = (stage.problem.cost[slacks] - costs[:, slacks]) * chunk.values[:, slacks]
+        return costs
+
+    def _plain_duals(self, chunk: _Chunk, costs: np.ndarray) -> np.ndarray:
+        """The rows' duals without the storage incentive, each problem under the cuts that it was decided with."""
+        problem, integers = self._stage.problem, np.flatnonzero(self._stage.problem.integer)
+        cut_rows = self._cut_rows()
+        constants = self._constants + chunk.lags @ self._cuts[:, self._lag_columns].T
+        constants[cut_rows - self._columns >= chunk.rows_held()[:, None]] = -np.inf
+        lower, upper = np.hstack([chunk.lower, constants]), np.hstack([chunk.upper, np.full(constants.shape, np.inf)])
+        batch = Batch(np.append(self._moving, cut_rows), lower, upper, NONE, NONE, pressed=True)
+        batch = with_fixed(batch, integers, chunk.values[:, integers])
+        if len(costs) == 1 and not self._stage.is_relaxed:  # the LP still has this problem's basis
+            self._reward_storage(False)
+            duals = self.lp.solve(batch).duals
+            self._reward_storage(True)
+            return duals
+        # In a fork, so that the next decisions are those that an estimate of the same nodes made.
+        fork, duals = self.lp.fork(), np.empty((len(costs), len(problem.lower) - self._columns + len(cut_rows)))
+        alike: dict[bytes, list[int]] = {}
+        for row, own in enumerate(costs):
+            alike.setdefault(own.tobytes(), []).append(row)
+        for rows in alike.values():
+            fork.set_costs(np.arange(self._columns), costs[rows[0]] + self._incentives)
+            duals[rows] = fork.solve(replace(batch, lower=batch.lower[rows], upper=batch.upper[rows])).duals
+        return duals
+
+    @cached_property
+    def _round_trips(self) -> RoundTrips:
+        return round_trips(self._stage)
+
+    def _end_round_trips(self, chunk: _Chunk) -> None:
+        """Reach the same states, at the same cost, with no energy sent both ways for nothing."""
+        if not len(rows := np.flatnonzero(self._round_trips.may_occur(chunk.values))):
+            return
+        if self._tie_breaker is None:
+            stage = self._stage
+            problem = replace(stage.problem, lower=stage.problem.lower.copy(), upper=stage.problem.upper.copy())
+            problem.lower[self._bounds], problem.upper[self._bounds] = self._planned
+            gated = np.array([column for column, *_ in stage.gates], dtype=int)
+            held = np.concatenate([self._cut_columns, stage.reducible.ravel(), gated])
+            self._tie_breaker = TieBreaker(problem, self._solver_name, self._round_trips.costs, held)
+        batch = Batch(self._moving, chunk.lower[rows], chunk.upper[rows], NONE)
+        chunk.values[rows] = self._tie_breaker.preferred(batch, chunk.values[rows])
 
     def _worth(self, chunk: _Chunk) -> np.ndarray:
         """What one more unit of each outgoing state would save, shaped (problem, state)."""

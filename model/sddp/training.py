@@ -34,6 +34,7 @@ class TrainingOrder:
     seconds: float | None
     weak_nodes: tuple[Nodes, ...]  # to mend first, if any
     other_plans: tuple[np.ndarray, ...] = ()  # whose Benders cuts are wanted too
+    money_floor: float = 0.0  # as the problem's
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,8 @@ def train(lanes: Lanes, order: TrainingOrder) -> Training:
         count = pace.next_paths(tree, order.gap, order.in_earnest, lanes.count, lanes.room)
         paths = tree.random_paths(count, Purpose.TRAINING, pace.iterations)
         walks, excess = walk(lanes, Terms(order.plan, pace.tolerance(order.gap)), paths, afresh, not pace.iterations)
-        pace = pace.seen(excess, order.investment + walks[0].bound, exact=tree.leaves == 1)
+        size = max(abs(order.investment + walks[0].bound), order.money_floor)
+        pace = pace.seen(excess, size, exact=tree.leaves == 1)
 
         planes, bound = _sweep_back(lanes, order, [part.nodes for part in walks], pace, deadline)
         pace, found = pace.trained(count, bound - walks[0].bound), found + planes
