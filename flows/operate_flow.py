@@ -1,9 +1,11 @@
 """Operation under a fixed plan."""
 
+from functools import partial
 from pathlib import Path
 
 from ..config.faults import Fault, InputError
 from ..model.sddp.operate import operate as train_to_gap
+from ..model.sddp.progress import Outcome
 from ..tasks.case.plan_file import broken_rules
 from ..tasks.disk import read_case
 from ..tasks.store.record import Run
@@ -52,6 +54,5 @@ def operate_study(attempt: Attempt) -> None:
             warn(f"with only the mandatory projects, the plan breaks {rule}")
         tell("Training the policy")
         investment = run.candidates.investment(built)
-        run.conclude(
-            train_to_gap(run.problem, run.planner, built, investment, limits.gap, limits, run.progress), "sddp"
-        )
+        train = partial(train_to_gap, run.problem, run.planner, built, investment, limits=limits, progress=run.progress)
+        run.conclude(run.progress.recall(Outcome) or run.solve(train, limits.gap, limits.max_iterations), "sddp")

@@ -1,11 +1,13 @@
 """Expansion planning: the main job."""
 
+from functools import partial
 from pathlib import Path
 
 from ..model.expansion.accounts import alternative_tables
 from ..model.expansion.alternatives import Foreseen, find_alternatives
 from ..model.expansion.benders import benders
-from ..model.expansion.search import choose_method, find_plan
+from ..model.expansion.integer_choice import choose_with_integers
+from ..model.expansion.search import choose_method, find_plan, with_limits
 from ..model.sddp.progress import Outcome
 from ..tasks.disk import read_case
 from ..tasks.store.record import Run
@@ -37,17 +39,25 @@ def plan_study(attempt: Attempt) -> None:
     valid = validated(attempt.files, attempt.board)
     with solving(attempt, valid, valid.case.settings.expansion.gap) as run:
         method = choose_method(run.case, run.problem)
-        outcome = run.progress.recall(Outcome) or _search(run)
+        outcome = run.progress.recall(Outcome) or _choose(run)
         run.conclude(outcome, method)
         if run.case.settings.expansion.alternatives or run.progress.recall(Foreseen):
             tell(Heading("Other plans"))
         best = outcome.estimate.terms.plan
-        others = find_alternatives(run.case, run.problem, run.candidates, run.planner, run.progress, best)
+        price = run.price if run.problem.has_integers else None
+        others = find_alternatives(run.case, run.problem, run.candidates, run.planner, run.progress, best, price)
         run.record.add(alternative_tables(run.candidates, others))
 
 
-def _search(run: Solving) -> Outcome:
-    settings, inherited = run.case.settings, run.checkpoints.latest.inheritance
+def _choose(run: Solving) -> Outcome:
+    limits = run.case.settings.expansion
+    outcome = run.solve(partial(_search, run), limits.gap, limits.max_iterations)
+    return choose_with_integers(run.case, run.problem, run.candidates, run.planner, run.price, run.progress, outcome)
+
+
+def _search(run: Solving, gap: float) -> Outcome:
+    """With integer operating decisions relaxed."""
+    settings, inherited = with_limits(run.case.settings, gap), run.checkpoints.latest.inheritance
     known = inherited.plans if inherited else ()
     if run.foresight:
         first = settings.expansion.foresight_first
@@ -60,4 +70,4 @@ def _search(run: Solving) -> Outcome:
         run.progress.keep(foreseen)
         known = (foreseen.outcome.estimate.terms.plan, *known)
     tell("Searching for the best plan")
-    return find_plan(run.case, run.problem, run.candidates, run.sddp, run.progress, known)
+    return find_plan(run.case, run.problem, run.candidates, run.sddp, run.progress, known, gap)

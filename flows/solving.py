@@ -1,6 +1,6 @@
 """The part that `plan` and `operate` share: stages, a policy with its checkpoints, and the simulation."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 
@@ -10,12 +10,14 @@ from ..config.case import Case
 from ..config.given_inflows import uses_foresight
 from ..model.expansion.accounts import account_tables
 from ..model.expansion.candidates import Candidates, candidates_of
+from ..model.expansion.narrowing import solve_with_room
 from ..model.expansion.search import best_plan
 from ..model.expansion.trial_tables import trial_tables
 from ..model.foresight.solving import solver_for
 from ..model.sddp.batches import covers_every_outcome
 from ..model.sddp.planes import PlanCut
 from ..model.sddp.policy import Terms
+from ..model.sddp.premium import Premium
 from ..model.sddp.problem import OperationProblem
 from ..model.sddp.progress import Outcome, Progress, Standing
 from ..tasks.board import Board
@@ -25,8 +27,9 @@ from ..tasks.planner import DaskPlanner
 from ..tasks.reuse import starting_point, with_sources
 from ..tasks.store.case_tables import planned_tables
 from ..tasks.store.checkpoint import Checkpoints
+from ..tasks.store.enforced import add_enforced_outcome
 from ..tasks.store.hourly import tell_hourly_costs
-from ..tasks.store.outcome import add_envelopes, add_outcome, add_simulated_costs
+from ..tasks.store.outcome import add_envelopes, add_outcome, add_simulated_costs, warn_of_burnt_energy
 from ..tasks.store.record import Record
 from ..tasks.watch import tell
 from .attempt import Attempt
@@ -50,13 +53,35 @@ class Solving:
         """That of `operation.method`."""
         return self.foresight if self.foresight and self.case.settings.operation.method == "foresight" else self.sddp
 
+    @property
+    def stores_every_outcome(self) -> bool:
+        """Whether the stored scenarios are all that the run speaks of, and no sample."""
+        settings = self.case.settings
+        source = (settings.foresight if self.planner is self.foresight else settings.operation).inflows
+        return source != "synthetic" or covers_every_outcome(self.problem, settings.operation.scenarios)
+
+    def price(self, terms: Terms) -> Premium:
+        tell("Pricing the plan with integers enforced")
+        return self.planner.price(terms)
+
+    def solve(self, to_gap: Callable[[float], Outcome], gap: float, most_iterations: int) -> Outcome:
+        """The relaxed problem, finely enough to leave room in the gap for what enforcing its integers adds."""
+        if not self.problem.has_integers:
+            return to_gap(gap)
+        return solve_with_room(to_gap, gap, most_iterations, self.price, self.progress)
+
     def conclude(self, outcome: Outcome, method: str) -> None:
+        """`outcome` is of the relaxed problem."""
         self.progress.keep(outcome)
         add_outcome(self.record, outcome, self.progress)
         self.record.note(cvar_weight=self.problem.risk.weight or None)
         self.record.add(trial_tables(self.progress, self.candidates))
         self.board.show_convergence(self.progress.steps, final=True)
         self.simulate(outcome.estimate.terms, method, outcome.cut)
+        if self.problem.has_integers:
+            # The bounds of foresight mode are those of its scenarios, wherever they come from.
+            exact = self.stores_every_outcome or self.planner is self.foresight
+            add_enforced_outcome(self.record, outcome, self.progress, exact)
 
     def simulate(self, terms: Terms, method: str, cut: PlanCut | None = None) -> None:
         case, record, foreseeing = self.case, self.record, self.planner is self.foresight
@@ -68,8 +93,9 @@ class Solving:
         for number, tables in self.planner.simulate(terms, self.checkpoints.latest.batches):
             record.add(tables, number)
             self.checkpoints.save_batches(number)
-        listed = (case.settings.foresight if foreseeing else case.settings.operation).inflows != "synthetic"
-        add_simulated_costs(record, listed or covers_every_outcome(self.problem, case.settings.operation.scenarios))
+        add_simulated_costs(record, self.stores_every_outcome)
+        if case.names("batteries"):
+            warn_of_burnt_energy(record)
         tell_hourly_costs(record)
 
 
@@ -107,7 +133,7 @@ def solving(attempt: Attempt, valid: Validated, gap: float) -> Iterator[Solving]
             attempt.board.show_convergence(standing.steps)
 
     progress = Progress(tell, save, checkpoints.latest.standing)
-    foresight = DaskForesight(case, problem, lanes) if uses_foresight(case) else None
+    foresight = DaskForesight(case, problem, lanes, gap) if uses_foresight(case) else None
     with closing(DaskPlanner(attempt.client, case, problem, lanes, checkpoints)) as sddp:
         yield Solving(case, problem, candidates, sddp, foresight, progress, checkpoints, record, attempt.board)
     tell("Storing the results")

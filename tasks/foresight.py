@@ -14,14 +14,15 @@ from ..model.foresight.solving import Foresight
 from ..model.inflows.summary import series_table
 from ..model.sddp.planes import PlanCut
 from ..model.sddp.policy import Terms
+from ..model.sddp.premium import Premium, likeliest, premium_of
 from ..model.sddp.problem import OperationProblem
 from .cluster.sealed import Sealed
 from .steps import Tables, solve_master, step
 
 
 @step("join-stages")
-def join_stages(problem: Sealed[OperationProblem], case: Case) -> Sealed[Foresight]:
-    return Sealed(solving.prepare(problem.content, case.settings.operation.solver, case.settings.operation.gap))
+def join_stages(problem: Sealed[OperationProblem], case: Case, gap: float) -> Sealed[Foresight]:
+    return Sealed(solving.prepare(problem.content, case.settings.operation.solver, gap))
 
 
 @step("foresight", "foresight-{number}-{batch}")
@@ -36,10 +37,17 @@ def simulate_scenarios(number: int, job: Sealed[tuple[Foresight, np.ndarray, Sce
     return Sealed(solving.scenario_tables(*job.content))
 
 
+@step("price-integers", "price-integers-{batch}")
+def price_scenarios(batch: int, job: Sealed[tuple[Foresight, np.ndarray, Scenarios]]) -> np.ndarray:
+    return solving.paired_costs(*job.content)
+
+
 class DaskForesight(ForesightPlanner):
-    def __init__(self, case: Case, problem: OperationProblem, at_once: int) -> None:
-        """`at_once` is how many batches of results may be under way."""
-        scenarios = scenarios_of(case, problem)
+    def __init__(self, case: Case, problem: OperationProblem, at_once: int, gap: float) -> None:
+        """`at_once` is how many batches of results may be under way, and `gap` is the run's."""
+        self._scenarios = scenarios = scenarios_of(case, problem)
+        # What a mixed-integer solve leaves open counts in the run's gap, so it gets only half of it.
+        self._mip_gap = min(case.settings.operation.gap, gap) / 2
         self._case, self._problem, self._at_once, self._batches = case, problem, at_once, scenarios.batches(problem)
         super().__init__(
             scenarios.probabilities,
@@ -50,12 +58,19 @@ class DaskForesight(ForesightPlanner):
 
     @cached_property
     def _joined(self) -> Foresight:
-        return join_stages.submit(Sealed(self._problem), self._case).result().content
+        return join_stages.submit(Sealed(self._problem), self._case, self._mip_gap).result().content
 
     def _solve_all(self, number: int, plan: np.ndarray) -> list[PlanCut]:
         jobs = (Sealed((self._joined, plan, batch)) for batch in self._batches)
         running = [solve_scenarios.submit(number, at, job) for at, job in enumerate(jobs, 1)]
         return [cut for batch in running for cut in batch.result().content]
+
+    def price(self, terms: Terms) -> Premium:
+        priced = self._scenarios.take(likeliest(self._scenarios.probabilities))
+        jobs = (Sealed((self._joined, terms.plan, batch)) for batch in priced.batches(self._problem))
+        running = [price_scenarios.submit(at, job) for at, job in enumerate(jobs, 1)]
+        enforced, relaxed = np.hstack([batch.result() for batch in running])
+        return premium_of(enforced, relaxed, priced.probabilities, len(enforced) == len(self._scenarios.numbers))
 
     def simulate(self, terms: Terms, done: int) -> Iterator[tuple[int, Tables]]:
         """The number and tables of each batch after the first `done`."""

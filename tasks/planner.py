@@ -16,6 +16,7 @@ from ..model.sddp.batches import SimulationOrder, listed_series, order_simulatio
 from ..model.sddp.estimate import Estimate, EstimateOrder
 from ..model.sddp.hourly import HourlyOrder, order_hours
 from ..model.sddp.policy import Terms
+from ..model.sddp.premium import Premium, order_pricing
 from ..model.sddp.problem import OperationProblem
 from ..model.sddp.training import Training, TrainingOrder
 from . import steps
@@ -66,6 +67,10 @@ class DaskPlanner:
 
     def estimate(self, number: int, order: EstimateOrder) -> Estimate:
         return self._on_lanes(lambda held: steps.estimate_cost.submit(number, held.lanes, order).result())
+
+    def price(self, terms: Terms) -> Premium:
+        order = Sealed(order_pricing(self._case, self._problem, terms, self._lane_count))
+        return self._on_lanes(lambda held: steps.price_integers.submit(held.lanes, order).result())
 
     def simulate(self, terms: Terms, done: int) -> Iterator[tuple[int, steps.Tables]]:
         """The number and tables of each batch after the first `done`. One a lane is under way, to bound the memory."""

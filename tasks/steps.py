@@ -15,7 +15,7 @@ from ..config.faults import Fault, InputError
 from ..model.expansion import extensive, master
 from ..model.inflows import comparison, process
 from ..model.inflows.process import InflowProcess
-from ..model.sddp import estimate, hourly, simulation, training
+from ..model.sddp import estimate, hourly, premium, simulation, training
 from ..model.sddp.batches import SimulationOrder
 from ..model.sddp.binding_cuts import binding_cuts
 from ..model.sddp.lanes import Lanes
@@ -82,6 +82,11 @@ def train_policy(number: int, lanes: DaskLanes, order: Sealed[training.TrainingO
 @step("estimate", "estimate-{number}")
 def estimate_cost(number: int, lanes: Lanes, order: estimate.EstimateOrder) -> estimate.Estimate:
     return estimate.estimate(lanes, order)
+
+
+@step("price-integers")
+def price_integers(lanes: Lanes, order: Sealed[premium.PricingOrder]) -> premium.Premium:
+    return premium.price_integers(lanes, order.content)
 
 
 @step("benders", "benders-{number}")

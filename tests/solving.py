@@ -13,6 +13,7 @@ from cauce.model.inflows.process import fit_inflows
 from cauce.model.sddp.batches import listed_series, order_simulations
 from cauce.model.sddp.lanes import LocalLanes
 from cauce.model.sddp.operate import operate
+from cauce.model.sddp.premium import order_pricing, price_integers
 from cauce.model.sddp.problem import build_problem
 from cauce.model.sddp.progress import Progress
 from cauce.model.sddp.simulation import simulate
@@ -34,6 +35,9 @@ class Study:
     def plan(self, progress=None, known_plans=()):
         self.progress = progress or Progress()
         return find_plan(self.case, self.problem, self.candidates, self.planner, self.progress, known_plans)
+
+    def price(self, terms):
+        return price_integers(self.lanes, order_pricing(self.case, self.problem, terms, self.lanes.count))
 
     def whole_tree(self, plan=None, solver="highs"):
         return solve_tree(self.problem, TreeOrder(self.case, self.candidates, solver, 1e-9, plan=plan))

@@ -125,6 +125,17 @@ def benders(
     return search.course.outcome
 
 
+def search_again(
+    problem: OperationProblem, candidates: Candidates, planner: Steps, settings: Settings, ended: Search
+) -> tuple[Search, float]:
+    """Where a search among fewer plans starts, with the cuts of one that has ended; and its first lower bound."""
+    course = ended.course.reopened()
+    order = order_master(problem, candidates, settings, ended.trials, course.pace, settings.expansion.time_limit_s)
+    first = planner.master(course.number, order)
+    start = Search(first.plan, False, first.settled, course, ended.trials, ended.earnest_solves, before=course.number)
+    return start, first.lower_bound
+
+
 def order_master(
     problem: OperationProblem,
     candidates: Candidates,

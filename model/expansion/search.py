@@ -9,6 +9,7 @@ import numpy as np
 from ...config.case import Case
 from ...config.faults import Fault, InputError
 from ...config.given_inflows import uses_foresight
+from ...config.settings import Settings
 from ..sddp.operate import operate
 from ..sddp.problem import OperationProblem
 from ..sddp.progress import Aside, Outcome, Progress
@@ -20,6 +21,7 @@ Method = Literal["benders", "extensive"]
 
 _SMALL_COLUMNS = 50_000  # `auto` solves a single scenario of up to this size as one program
 _MOST_COLUMNS = 1_000_000
+_LEAST_SECONDS = 0.001
 
 
 def choose_method(case: Case, problem: OperationProblem) -> Method:
@@ -33,10 +35,24 @@ def choose_method(case: Case, problem: OperationProblem) -> Method:
     return method
 
 
-def order_tree(case: Case, candidates: Candidates) -> TreeOrder:
-    limits = case.settings.expansion
+def with_limits(settings: Settings, gap: float | None = None, seconds: float | None = None) -> Settings:
+    """For a search to a narrower gap, or within the time that is left."""
+    expansion, operation = settings.expansion, settings.operation
+    if gap is not None and gap < expansion.gap:
+        scaled = expansion.mip_gap and expansion.mip_gap * gap / expansion.gap
+        expansion = expansion.model_copy(update={"gap": gap, "mip_gap": scaled})
+    if seconds is not None:
+        seconds = max(seconds, _LEAST_SECONDS)
+        expansion = expansion.model_copy(update={"time_limit_s": seconds})
+        operation = operation.model_copy(update={"time_limit_s": min(seconds, operation.time_limit_s or seconds)})
+    return settings.model_copy(update={"expansion": expansion, "operation": operation})
+
+
+def order_tree(case: Case, candidates: Candidates, settings: Settings | None = None) -> TreeOrder:
+    settings = settings or case.settings
+    limits = settings.expansion
     seconds = min(filter(None, (limits.time_limit_s, limits.master_time_limit_s)), default=None)
-    return TreeOrder(case, candidates, master_solver(case.settings), mip_gap(case.settings, candidates), seconds)
+    return TreeOrder(case, candidates, master_solver(settings), mip_gap(settings, candidates), seconds)
 
 
 def find_plan(
@@ -46,13 +62,25 @@ def find_plan(
     planner: Planner,
     progress: Progress,
     known_plans: Sequence[np.ndarray] = (),
+    gap: float | None = None,
 ) -> Outcome:
-    settings, gap = case.settings, case.settings.expansion.gap
+    """The best plan with integer operating decisions relaxed, to the case's gap or to a narrower one."""
+    settings = with_limits(case.settings, gap)
     if choose_method(case, problem) == "benders":
         return benders(problem, candidates, planner, settings, progress, known_plans)
+    return whole_tree(case, problem, candidates, planner, settings, progress)
 
-    # The program gives the plan and the lower bound. Results need a policy too, so SDDP then trains one for that plan.
-    order = order_tree(case, candidates)
+
+def whole_tree(
+    case: Case,
+    problem: OperationProblem,
+    candidates: Candidates,
+    planner: Planner,
+    settings: Settings,
+    progress: Progress,
+) -> Outcome:
+    """The program gives the plan and the lower bound. Results need a policy too, so SDDP then trains one for it."""
+    order, gap = order_tree(case, candidates, settings), settings.expansion.gap
     tree = progress.recall(TreeSolution) or planner.solve_tree(order)
     progress.keep(tree)
     investment = candidates.investment(tree.plan)

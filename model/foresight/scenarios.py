@@ -20,11 +20,14 @@ class Scenarios:
     inflows: np.ndarray  # (scenario, stage, station)
     draws: np.ndarray  # as in `Fortunes`
 
+    def take(self, rows: np.ndarray) -> "Scenarios":
+        parts = (self.numbers, self.names, self.probabilities, self.inflows, self.draws)
+        return Scenarios(*(part[rows] for part in parts))
+
     def batches(self, problem: OperationProblem) -> list["Scenarios"]:
         """They do not depend on the workers, so neither do the numbers."""
         count = max(math.ceil(len(self.numbers) / scenarios_a_batch(problem, _MOST_A_BATCH)), min(len(self.numbers), 2))
-        parts = (self.numbers, self.names, self.probabilities, self.inflows, self.draws)
-        return [Scenarios(*batch) for batch in zip(*(np.array_split(part, count) for part in parts), strict=True)]
+        return [self.take(rows) for rows in np.array_split(np.arange(len(self.numbers)), count)]
 
 
 def scenarios_of(case: Case, problem: OperationProblem) -> Scenarios:

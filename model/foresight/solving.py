@@ -66,6 +66,12 @@ def scenario_tables(foresight: Foresight, plan: np.ndarray, scenarios: Scenarios
     return tables
 
 
+def paired_costs(foresight: Foresight, plan: np.ndarray, scenarios: Scenarios) -> np.ndarray:
+    """Two rows: each scenario's cost enforced, and relaxed."""
+    enforced, relaxed = _solve_both_ways(foresight, _bounds(foresight, plan, scenarios)[2], scenarios)
+    return np.stack([enforced.objective, relaxed.objective])
+
+
 def _solve_both_ways(foresight: Foresight, batch: Batch, scenarios: Scenarios) -> tuple[Solutions, Solutions]:
     """Enforced and relaxed. They are one object where nothing is relaxed."""
     lp = foresight.horizon.lp

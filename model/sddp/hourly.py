@@ -150,8 +150,8 @@ def _solve(
     case: Case, stage: CompiledStage, solver: StageSolver, faced: Situations, hourly: bool, name: str
 ) -> tuple[np.ndarray, np.ndarray]:
     """The solution, and the relaxed one from the same start."""
-    enforced: Wanted = "reported" if hourly else "enforced"
-    relaxed = solver.solve(faced, "everything" if stage.is_relaxed else enforced, lambda _: name)
+    wanted: Wanted = "reported" if hourly else "enforced"
+    relaxed = solver.solve(faced, "everything" if stage.is_relaxed else wanted, lambda _: name)
     if not stage.is_relaxed:
         return relaxed.detail[0], relaxed.detail[0]
     tolerance, settings = solver.tolerance, case.settings.hourly
@@ -159,9 +159,9 @@ def _solve(
         allowed = settings.gap * abs(_cost(stage, relaxed.detail[0]))
         solver.lp.search = (allowed / max(abs(relaxed.value.item()), allowed, 1.0), settings.time_limit_s)
         solver.tolerance = max(tolerance, allowed)
-    decided = solver.solve(faced, enforced, lambda _: name)
+    enforced = solver.solve(faced, wanted, lambda _: name)
     solver.tolerance = tolerance
-    return decided.detail[0], relaxed.detail[0]
+    return enforced.detail[0], relaxed.detail[0]
 
 
 def _read(case: Case, index: int, stage: CompiledStage, solution: np.ndarray) -> Iterator[tuple[str, pd.DataFrame]]:

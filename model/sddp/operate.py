@@ -48,6 +48,10 @@ class Course:
     weak_nodes: tuple[Nodes, ...] = ()
     outcome: Outcome | None = None  # once it has ended
 
+    def reopened(self) -> "Course":
+        """One that has ended, ready to go on."""
+        return replace(self, pace=replace(self.pace, idle=0), outcome=None)
+
 
 def operate(
     problem: OperationProblem,

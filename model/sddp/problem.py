@@ -58,6 +58,10 @@ class OperationProblem:
         """Whether the simulation solves another problem than training does, in some stage."""
         return any(stage.is_relaxed for variants in self.variants for stage in variants)
 
+    @cached_property
+    def has_integers(self) -> bool:
+        return any(stage.problem.integer.any() for variants in self.variants for stage in variants)
+
     @property
     def inflows(self) -> InflowProcess:
         return self.chance.inflows

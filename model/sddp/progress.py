@@ -13,7 +13,8 @@ State = TypeVar("State")
 Loop = Literal["sddp", "benders"]
 # Where an upper bound comes from: fresh paths with the policy frozen, or training's own paths just before the policy
 # was improved. With a relaxed plan, which cannot be built, it is only a guide. So it is under the rule "risk".
-Basis = Literal["estimate", "training", "relaxed", "risk"]
+# An estimate is "enforced" once it includes what enforcing the integer operating decisions adds.
+Basis = Literal["estimate", "training", "relaxed", "risk", "enforced"]
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,12 @@ class Step:
     lp_solves: int
     seconds: float
     capacity_mw: float | None = None
+
+
+def step_of(loop: str, iteration: int, goal: Goal, seen: Estimate | Iteration, solves: int, seconds: float) -> Step:
+    basis = "training" if isinstance(seen, Iteration) else "risk" if seen.rule == "risk" else "estimate"
+    bounds = (goal.lower_bound, goal.investment + seen.cost, seen.ci95, goal.gap_at(seen.cost, seen.ci95))
+    return Step(loop, iteration, *bounds, basis, solves, seconds)
 
 
 @dataclass(frozen=True)
@@ -131,10 +138,7 @@ class Progress:
         seconds: float | None = None,
     ) -> None:
         """Add a step and show it to the watcher."""
-        basis = "training" if isinstance(seen, Iteration) else "risk" if seen.rule == "risk" else "estimate"
-        basis = "relaxed" if relaxed else basis
-        bounds = (goal.lower_bound, goal.investment + seen.cost, seen.ci95, goal.gap_at(seen.cost, seen.ci95))
-        clock = self.seconds if seconds is None else seconds
-        self.steps.append(Step(loop, iteration, *bounds, basis, self.solves, clock, capacity_mw))
+        step = step_of(loop, iteration, goal, seen, self.solves, self.seconds if seconds is None else seconds)
+        self.steps.append(replace(step, basis="relaxed" if relaxed else step.basis, capacity_mw=capacity_mw))
         if self._watch:
             self._watch(self.steps[-1])

@@ -50,6 +50,11 @@ def simulate(order: SimulationOrder, policy: Policy) -> dict[str, pd.DataFrame]:
     return tables
 
 
+def paired_costs(order: SimulationOrder, policy: Policy) -> np.ndarray:
+    """Two rows: each scenario's cost enforced, and as in training."""
+    return np.stack([_run(order, policy, "enforced")[0], _run(order, policy, "everything")[0]])
+
+
 def fortunes_of(problem: OperationProblem, order: SimulationOrder) -> Fortunes:
     """What a batch's scenarios meet in each stage, beside their inflows."""
     if order.source != "tree":

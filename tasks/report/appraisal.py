@@ -42,6 +42,7 @@ def _alternatives(subject: Subject) -> Iterator[Block]:
         "next_best": say("Next best", "Siguiente mejor"),
         "tried": say("Tried", "Probado"),
         "foresight": say("Foresight's", "Con previsión"),
+        "priced": say("Priced with integers", "Evaluado con enteros"),
     }
     cells = [
         (
@@ -57,6 +58,16 @@ def _alternatives(subject: Subject) -> Iterator[Block]:
     if any(kind == "tried" for _, kind, *_ in others):
         english = "A plan that was only tried had little training, so its estimate is rough and tends to be high."
         spanish = "Un plan solo probado tuvo poco entrenamiento: su estimación es burda y tiende a ser alta."
+        yield Text(say(english, spanish), "note")
+    if any(kind == "priced" for _, kind, *_ in others):
+        english = (
+            "The lower figure relaxes integer decisions, such as commitment, and the estimate enforces them. "
+            "The plan was chosen by the estimate, on the same scenarios for all."
+        )
+        spanish = (
+            "La cifra menor relaja las decisiones enteras, como el encendido de unidades, y la estimación las impone. "
+            "El plan se eligió por la estimación, con los mismos escenarios para todos."
+        )
         yield Text(say(english, spanish), "note")
 
 

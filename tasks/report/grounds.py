@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from .charts import BLUE, GREY, ORANGE, axis, line
+from .charts import BLUE, GREY, INK, ORANGE, axis, line
 from .language import MISSING
 from .page import Block, Chart, Section, Table, Text
 from .subject import Subject
@@ -18,13 +18,14 @@ def convergence(subject: Subject) -> Section:
     say, money, blocks = subject.say, subject.money, []
     steps = subject.run.frame(
         """from convergence
-           qualify loop = if(count(*) filter (where loop = 'benders') over () > 1, 'benders', max(loop) over ())
-           order by iteration"""
+           qualify basis = 'enforced'
+                or loop = if(max(iteration) filter (where loop = 'benders') over () > 1, 'benders', max(loop) over ())
+           order by iteration, seconds"""
     )
     if len(steps):
-        firm = steps.loc[steps["basis"] == "estimate"]
+        firm, enforced = (steps.loc[steps["basis"] == basis] for basis in ("estimate", "enforced"))
         steps = steps.iloc[:: -math.ceil(len(steps) / _MOST_POINTS)].iloc[::-1]
-        guide = steps.loc[steps["basis"] != "estimate"]
+        guide = steps.loc[~steps["basis"].isin(["estimate", "enforced"])]
         error = {"array": firm["upper_bound_ci95"] / money.divisor, "color": ORANGE}
         series = (
             (
@@ -41,6 +42,13 @@ def convergence(subject: Subject) -> Section:
                 say("Upper bound, with its 95% interval", "Cota superior, con su intervalo del 95 %"),
                 ORANGE,
                 {"mode": "markers", "marker": {"size": 9}, "error_y": error},
+            ),
+            (
+                enforced,
+                "upper_bound",
+                say("With integers enforced", "Con las decisiones enteras impuestas"),
+                INK,
+                {"mode": "markers", "marker": {"size": 11, "symbol": "diamond"}},
             ),
         )
         traces = [

@@ -17,6 +17,9 @@ from ...model.expansion.alternatives import Alternative, Alternatives, Foreseen
 from ...model.expansion.benders import Search
 from ...model.expansion.extensive import TreeSolution
 from ...model.expansion.master import Trial
+from ...model.expansion.narrowing import Narrowing
+from ...model.expansion.priced_plans import PricedPlan, PricedPlans
+from ...model.expansion.restrictions import Restriction
 from ...model.sddp.estimate import Estimate, Goal
 from ...model.sddp.likeness import Fingerprints
 from ...model.sddp.operate import Course
@@ -24,12 +27,15 @@ from ...model.sddp.pace import Pace
 from ...model.sddp.passes import Nodes
 from ...model.sddp.planes import PlanCut, Planes, SplitPlanes
 from ...model.sddp.policy import Points, Terms
+from ...model.sddp.premium import Premium
 from ...model.sddp.progress import Aside, LimitStart, Outcome, Standing, Step
 from .codec import decode, encode, seal, unseal
 from .durable import replacing, share_file, write_file
 from .run_folder import RunFolder
 
-CHECKPOINT_FORMAT = 2  # planes of format 1 have no regime, which is then the first
+# Planes of format 1 have no regime, which is then the first. Before format 3 a goal has no floor, which is then 1, and
+# no plan is priced with integers enforced.
+CHECKPOINT_FORMAT = 3
 _FILE = "checkpoint.json"
 
 
@@ -58,6 +64,7 @@ _CLASSES = (
     *(Checkpoint, Inheritance, Standing, Step, LimitStart, Outcome, Goal, Estimate, Terms),
     *(Course, Pace, Nodes, Points, Search, Trial, PlanCut, TreeSolution),
     *(Aside, Alternatives, Alternative, Foreseen),
+    *(Narrowing, Premium, PricedPlans, PricedPlan, Restriction),
 )
 
 

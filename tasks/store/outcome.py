@@ -1,12 +1,14 @@
 """What `plan` and `operate` add to a run's record, beside the simulated tables."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
 
 from ...config.case import Case
-from ...model.sddp.progress import Outcome, Progress
+from ...config.faults import Fault
+from ...model.sddp.progress import Outcome, Progress, Step
 from ...model.sddp.training import half_width
 from ...model.system.curves import envelope_table
 from ..case.validation import Validated
@@ -14,6 +16,8 @@ from ..watch import tell
 from .choice import omitted_tables
 from .record import Identity, Record
 from .violations import broken_limits
+
+_NO_ENERGY_MWH = 1e-3
 
 
 def identity_of(valid: Validated) -> Identity:
@@ -23,9 +27,9 @@ def identity_of(valid: Validated) -> Identity:
     return Identity(*facts, values, valid.warnings, settings.results.language, tuple(omitted_tables(settings)))
 
 
-def add_outcome(record: Record, outcome: Outcome, progress: Progress) -> None:
+def add_outcome(record: Record, outcome: Outcome, progress: Progress, last_steps: Sequence[Step] = ()) -> None:
     goal, estimate = outcome.goal, outcome.estimate
-    record.add({"convergence": pd.DataFrame(map(asdict, progress.steps))})
+    record.add({"convergence": pd.DataFrame(map(asdict, [*progress.steps, *last_steps]))})
     bounds = {
         "upper_bound": goal.investment + estimate.cost,
         "upper_bound_ci95": estimate.ci95,
@@ -42,12 +46,17 @@ def add_outcome(record: Record, outcome: Outcome, progress: Progress) -> None:
     )
 
 
+def scenario_weights(record: Record) -> np.ndarray | None:
+    """None if they are equally likely."""
+    given = record.folder.read("scenarios")["probability"].to_numpy(float)
+    return None if np.isnan(given).any() else given
+
+
 def add_simulated_costs(record: Record, exact: bool) -> None:
     """From the scenarios stored; `exact` if they are all the outcomes there are."""
     tables = ("scenarios", "history_costs", "relaxed_costs")
     costs, history, relaxed = (record.folder.read(name)["operation_cost"].to_numpy() for name in tables)
-    given = record.folder.read("scenarios")["probability"].to_numpy(float)
-    weights = None if np.isnan(given).any() else given
+    weights = scenario_weights(record)
     broken = broken_limits(record.folder, len(costs))
     for warning in broken.values():
         record.warnings.append(warning)
@@ -59,6 +68,19 @@ def add_simulated_costs(record: Record, exact: bool) -> None:
         relaxed_cost=float(np.average(relaxed, weights=weights)) if len(relaxed) else None,
         broken_limits=" | ".join(broken) or None,
     )
+
+
+def warn_of_burnt_energy(record: Record) -> None:
+    """The simulation leaves a battery charging and discharging in one block only where losing energy pays."""
+    flows = record.folder.read("battery_flows")
+    both_ways = flows.loc[np.minimum(flows["charged_mwh"], flows["delivered_mwh"]) > _NO_ENERGY_MWH]
+    if names := sorted(set(both_ways["battery"])):
+        message = (
+            f"some blocks have {', '.join(names)} charging and discharging at once, because losing energy pays there. "
+            "A real battery can lose less. Look for output that must run, or for negative prices"
+        )
+        record.warnings.append(warning := Fault("battery_flows", message, warning=True))
+        tell(warning)
 
 
 def add_envelopes(record: Record, case: Case) -> None:

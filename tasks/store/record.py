@@ -74,6 +74,8 @@ class Run:
     @property
     def shortfall(self) -> str:
         """In words, for a run that has not converged."""
+        if self.stopping_rule == "integers":
+            return f"has a gap of {self.gap:.2%} with integer decisions enforced, which the lower bound relaxes"
         return "stopped at a limit" + ("" if self.gap is None else f", with a gap of {self.gap:.2%}")
 
     def row(self) -> dict[str, Any]:

@@ -54,10 +54,18 @@ EXPANSION_TABLES = (
         "alternatives",
         "Other plans than the one returned, with their total costs.",
         _ALTERNATIVE,
-        text("kind", "next_best (in order), tried (met during the search) or foresight (its plan, under SDDP)"),
+        text(
+            "kind",
+            "next_best (in order), tried (met during the search), foresight (its plan, under SDDP) "
+            "or priced (compared with integers enforced)",
+        ),
         number("investment_cost", PRESENT, "Of the plan"),
         number("lower_bound", PRESENT, "It cannot cost less; for next_best, nor can any plan ranked after it"),
-        number("upper_bound", PRESENT, "Its estimated cost; for tried, only as training's own paths saw it"),
+        number(
+            "upper_bound",
+            PRESENT,
+            "Its estimated cost, with integers enforced; for tried, only as training's own paths saw it",
+        ),
         number("upper_bound_ci95", PRESENT, "Half-width of its 95% interval; null for tried"),
         number("foresight_cost", PRESENT, "For foresight: what that mode took it to cost"),
     ),

@@ -5,9 +5,17 @@ from .fields import BLOCK, COST, PRESENT, SCENARIO, STAGE, Field, count, number,
 
 _BOUNDS = (
     number("lower_bound", PRESENT, "The problem as sampled cannot cost less"),
-    number("upper_bound", PRESENT, "Investment plus the estimated cost of the plan and policy"),
+    number(
+        "upper_bound",
+        PRESENT,
+        "Investment plus the estimated cost of the plan and policy; in `runs`, with integers enforced",
+    ),
     number("upper_bound_ci95", PRESENT, "Half-width of its 95% interval; 0 where the whole tree was solved"),
-    number("gap", "p.u.", "(upper_bound + upper_bound_ci95 - lower_bound) / |upper_bound|"),
+    number(
+        "gap",
+        "p.u.",
+        "(upper_bound + upper_bound_ci95 - lower_bound) / |upper_bound|, or over a small floor if that is larger",
+    ),
 )
 
 RUN_TABLES = (
@@ -22,7 +30,7 @@ RUN_TABLES = (
         count("seed", "Seed of every random draw", "BIGINT"),
         text("case_hash", "SHA-256 of the case's settings and values"),
         text("version", "Cauce's version"),
-        Field("converged", "BOOLEAN", "Whether the gap was reached before a limit"),
+        Field("converged", "BOOLEAN", "Whether the gap was reached, with integers enforced and before a limit"),
         *_BOUNDS,
         number("investment_cost", PRESENT, "Annuities and fixed costs of the plan"),
         number("operation_cost", PRESENT, "upper_bound less investment_cost"),
@@ -46,7 +54,8 @@ RUN_TABLES = (
         text("broken_limits", "The hard limits that some stored scenario misses, split by |; see `violations`"),
         text(
             "stopping_rule",
-            "gap; interval; or risk, for risk aversion on a tree too large to solve whole, which has no upper bound",
+            "gap; interval; risk, for risk aversion on a tree too large to solve whole, which has no upper bound; "
+            "or integers, where the gap was reached only with integer operating decisions relaxed",
         ),
         number("cvar_weight", "p.u.", "Of a risk-averse run, whose bounds and operation_cost are risk-adjusted"),
     ),
@@ -67,7 +76,11 @@ RUN_TABLES = (
         text("loop", "benders or sddp"),
         count("iteration", "Within the loop, from 1"),
         *_BOUNDS,
-        text("basis", "Of the upper bound: estimate (can end a run), training or relaxed (guides only), or risk"),
+        text(
+            "basis",
+            "Of the upper bound: estimate (can end a run), training or relaxed (guides only), risk, "
+            "or enforced (the last estimate, with integers enforced)",
+        ),
         count("lp_solves", "Stage problems solved so far", "BIGINT"),
         number("seconds", "s", "Time so far"),
         number("capacity_mw", "MW", "Added by the plan that Benders tried"),

@@ -1,0 +1,152 @@
+"""Plans found under restrictions on the relaxed problem, each priced with integers enforced."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ...config.case import Case
+from ..sddp.estimate import EstimateOrder
+from ..sddp.premium import Premium
+from ..sddp.problem import OperationProblem
+from ..sddp.progress import Outcome, Progress
+from .benders import Planner, Search, Steps, benders, search_again
+from .candidates import Candidates
+from .feasibility import has_plan
+from .narrowing import Pricer
+from .restrictions import Restriction
+from .search import order_tree, whole_tree, with_limits
+
+_MOST_SEARCHES = 24
+_MOST_RESTRICTIONS = 100  # most are ruled out by one solve of the master
+_WORTH_A_SEARCH = 0.5  # of the gap: the least that a restriction must be able to save
+
+
+@dataclass(frozen=True)
+class PricedPlan:
+    """The best relaxed plan under a restriction. There is none if its lower bound, or the rules, ruled it out."""
+
+    restriction: Restriction
+    lower_bound: float
+    outcome: Outcome | None = None  # relaxed
+    premium: Premium = field(default_factory=Premium)
+
+    @property
+    def relaxed(self) -> Outcome:
+        assert self.outcome
+        return self.outcome
+
+    @property
+    def plan(self) -> np.ndarray:
+        return self.relaxed.estimate.terms.plan
+
+    @property
+    def relaxed_cost(self) -> float:
+        return self.relaxed.goal.investment + self.relaxed.estimate.cost
+
+    @property
+    def cost(self) -> float:
+        """The total with integers enforced; for one that was ruled out, the least that it could be."""
+        return self.relaxed_cost + self.premium.cost if self.outcome else self.lower_bound
+
+
+@dataclass(frozen=True)
+class PricedPlans:
+    tried: tuple[PricedPlan, ...]  # the first has no restriction
+    search: Search | None  # the latest; none where the whole tree is one program
+
+    @property
+    def priced(self) -> list[PricedPlan]:
+        return [each for each in self.tried if each.outcome]
+
+    @property
+    def best(self) -> PricedPlan:
+        return min(self.priced, key=lambda each: each.cost)
+
+
+class OutOfEffort(Exception):
+    """The time, or the number of searches allowed, is spent."""
+
+
+@dataclass
+class PlanPricer:
+    """Answers for one restriction after another. A resumed run asks the same again, and is answered from memory."""
+
+    case: Case
+    problem: OperationProblem
+    candidates: Candidates
+    planner: Steps
+    price: Pricer
+    progress: Progress
+    state: PricedPlans
+
+    def __post_init__(self) -> None:
+        self._asked = 1
+
+    @property
+    def so_far(self) -> PricedPlans:
+        """What has been asked for, which in a resumed run is at first less than what is known."""
+        return replace(self.state, tried=self.state.tried[: self._asked])
+
+    @property
+    def allowed(self) -> float:
+        """The gap, in money."""
+        first = self.state.tried[0].relaxed
+        return first.goal.gap * first.goal.size(first.estimate.cost)
+
+    def under(self, restriction: Restriction) -> PricedPlan:
+        """Raises OutOfEffort."""
+        if known := next((each for each in self.so_far.tried if each.restriction.equals(restriction)), None):
+            return known
+        if self._asked == len(self.state.tried):
+            spent = len(self.state.priced) > _MOST_SEARCHES or self._asked > _MOST_RESTRICTIONS
+            if spent or self._seconds_left() == 0:
+                raise OutOfEffort
+            found, search = self._search(restriction)
+            self.state = PricedPlans((*self.state.tried, found), search)
+            self.progress.keep(self.state)
+        self._asked += 1
+        return self.state.tried[self._asked - 1]
+
+    def answer(self) -> Outcome:
+        """The relaxed outcome of the plan that costs least enforced, against the unrestricted lower bound."""
+        first, best = self.state.tried[0].relaxed, self.state.best
+        estimate = best.relaxed.estimate
+        if best is not self.state.priced[-1]:  # the policy has been trained further since
+            order = EstimateOrder(len(self.state.tried), estimate.terms, estimate.paths, estimate.rule)
+            estimate = replace(self.planner.estimate(order.number, order), weak_nodes=())
+            self.progress.solves += estimate.solves
+        goal = replace(first.goal, investment=best.relaxed.goal.investment)
+        return Outcome(goal, estimate, first.iterations, best.relaxed.cut)
+
+    def _seconds_left(self) -> float | None:
+        limit = self.case.settings.expansion.time_limit_s
+        if limit is None or self.state.search:
+            return limit and self.progress.seconds_left
+        return max(limit - self.progress.seconds, 0.0)
+
+    def _search(self, restriction: Restriction) -> tuple[PricedPlan, Search | None]:
+        case, ended, candidates = self.case, self.state.search, restriction.applied_to(self.candidates)
+        if not has_plan(candidates):
+            return PricedPlan(restriction, np.inf), ended
+        settings = with_limits(case.settings, seconds=self._seconds_left())
+        least = self.state.tried[0].lower_bound  # an earlier restriction's bound does not hold under this one
+        if ended:
+            ended = replace(ended, course=replace(ended.course, lower_bound=least))
+            start, bound = search_again(self.problem, candidates, self.planner, settings, ended)
+        else:
+            assert isinstance(self.planner, Planner)
+            start = self.planner.solve_tree(order_tree(case, candidates, settings))
+            bound = start.lower_bound
+        if bound >= self.state.best.cost - _WORTH_A_SEARCH * self.allowed:
+            return PricedPlan(restriction, max(bound, self.state.best.cost)), ended
+
+        aside, left = self.progress.aside(f"option {len(self.state.priced)}", start), self._seconds_left()
+        settings = with_limits(case.settings, seconds=None if left is None else left + aside.seconds)
+        if ended:
+            outcome = benders(self.problem, candidates, self.planner, settings, aside)
+        else:
+            assert isinstance(self.planner, Planner)
+            outcome = whole_tree(case, self.problem, candidates, self.planner, settings, aside)
+        premium = self.price(outcome.estimate.terms)
+        self.progress.solves += aside.solves
+        return PricedPlan(restriction, outcome.goal.lower_bound, outcome, premium), aside.recall(Search)

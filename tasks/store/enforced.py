@@ -1,0 +1,51 @@
+"""The bounds of a run whose stored scenarios enforce integer decisions, and what it says of them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...config.faults import Fault
+from ...model.expansion.priced_plans import PricedPlans
+from ...model.sddp.premium import Premium, premium_of
+from ...model.sddp.progress import Outcome, Progress, step_of
+from ..watch import tell
+from .outcome import add_outcome, scenario_weights
+from .record import Record
+
+
+def add_enforced_outcome(record: Record, relaxed: Outcome, progress: Progress, exact: bool) -> None:
+    """Raise the upper bound by the stored scenarios' premium; `exact` if they are all the outcomes there are."""
+    costs = (record.folder.read(name)["operation_cost"].to_numpy() for name in ("scenarios", "relaxed_costs"))
+    enforced_costs, relaxed_costs = costs
+    premium = premium_of(enforced_costs, relaxed_costs, scenario_weights(record), exact)
+    plans = progress.recall(PricedPlans)
+    if premium == Premium() and not plans:
+        return
+    outcome, last = premium.added_to(relaxed), progress.steps[-1]
+    step = step_of(last.loop, last.iteration, outcome.goal, outcome.estimate, progress.solves, progress.seconds)
+    add_outcome(record, outcome, progress, [replace(step, basis="enforced")] if step.basis == "estimate" else [])
+    if outcome.converged:
+        return
+    search_converged = (plans.tried[0].relaxed if plans else relaxed).converged
+    if search_converged and outcome.estimate.rule != "risk":
+        record.note(stopping_rule="integers")
+    if search_converged or plans or premium.cost > relaxed.goal.gap * relaxed.goal.size(relaxed.estimate.cost):
+        message = _why_not_converged(relaxed, premium, plans, record.facts["flow"], record.facts["currency"])
+        record.warnings.append(warning := Fault("relaxed_costs", message, warning=True))
+        tell(warning)
+
+
+def _why_not_converged(relaxed: Outcome, premium: Premium, plans: PricedPlans | None, flow: str, currency: str) -> str:
+    total = relaxed.goal.investment + relaxed.estimate.cost
+    error = f" +/- {premium.ci95:,.0f}" * bool(premium.ci95)
+    text = (
+        f"the total is {total + premium.cost:,.0f}{error} {currency} with integer decisions, such as commitment, "
+        f"enforced, and {total:,.0f} with them relaxed. "
+    )
+    if plans and not np.array_equal((first := plans.tried[0]).plan, relaxed.estimate.terms.plan):
+        text += (
+            f"The plan that is best relaxed, at {first.relaxed_cost:,.0f}, costs {first.cost:,.0f} enforced, so the "
+            "cheapest of the plans priced that way was chosen; see the table alternatives. "
+        )
+    subject = "plan" if flow == "plan" else "policy"
+    return text + f"The lower bound is that of the relaxed problem, so the {subject} is not proven optimal"
