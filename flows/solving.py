@@ -94,8 +94,7 @@ class Solving:
             record.add(tables, number)
             self.checkpoints.save_batches(number)
         add_simulated_costs(record, self.stores_every_outcome)
-        if case.names("batteries"):
-            warn_of_burnt_energy(record)
+        warn_of_burnt_energy(record)
         tell_hourly_costs(record)
 
 

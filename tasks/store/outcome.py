@@ -72,12 +72,15 @@ def add_simulated_costs(record: Record, exact: bool) -> None:
 
 def warn_of_burnt_energy(record: Record) -> None:
     """The simulation leaves a battery charging and discharging in one block only where losing energy pays."""
-    flows = record.folder.read("battery_flows")
-    both_ways = flows.loc[np.minimum(flows["charged_mwh"], flows["delivered_mwh"]) > _NO_ENERGY_MWH]
-    if names := sorted(set(both_ways["battery"])):
+    names = set()
+    for path in record.folder.parts("battery_flows"):  # one batch at a time, since the table is large
+        with path.open("rb") as file:
+            flows = pd.read_parquet(file, columns=["battery", "charged_mwh", "delivered_mwh"])
+        names.update(flows.loc[np.minimum(flows["charged_mwh"], flows["delivered_mwh"]) > _NO_ENERGY_MWH, "battery"])
+    if names:
         message = (
-            f"some blocks have {', '.join(names)} charging and discharging at once, because losing energy pays there. "
-            "A real battery can lose less. Look for output that must run, or for negative prices"
+            f"some blocks have {', '.join(sorted(names))} charging and discharging at once, because losing energy "
+            "pays there. A real battery can lose less. Look for output that must run, or for negative prices"
         )
         record.warnings.append(warning := Fault("battery_flows", message, warning=True))
         tell(warning)

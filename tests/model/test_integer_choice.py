@@ -83,7 +83,7 @@ def test_a_divisible_project_is_made_small_enough_to_run(method, decision, withi
     """Its minimum is 3/4 of its size, so a half is the most that runs at 150 MW. That gives 150 + 200 MW at 10, leaves
     40 MW to gas and costs 2 x 0.5 M: 8.5 M. One large enough for 240 MW leaves the first month to gas, for 15 M."""
     project = candidate("Big", 1, latest_year=2030, **decision)
-    study = study_of(method, [GAS, BIG], [project], demand=[240, 150])
+    study = study_of(method, [GAS, BIG], [project], demand=[240, 150], gap=5e-3)
     outcome = choose(study)
     assert total(outcome) == pytest.approx(8.5e6, rel=within)
     assert plan_of(outcome) == [pytest.approx([0.5, 0.5], rel=within)]
