@@ -97,6 +97,8 @@ def _verdict(run: "Run") -> str:
         return f"(stopping rule{' not met' * (not run.converged)}: the excess along risk-weighted paths)"
     if run.converged and run.stopping_rule == "interval":
         return "(stopping rule: the lower bound is within the simulated cost's interval)"
+    if run.stopping_rule == "integers":
+        return "(not reached with integers enforced)"
     return "(reached)" if run.converged else "(not reached)"
 
 
@@ -139,9 +141,13 @@ def _print_alternatives(run: "Run", out: Path) -> None:
     from ..tasks.store.run_folder import RunFolder
 
     others, total, rank = RunFolder(out / "runs" / run.run_id).read("alternatives"), run.upper_bound or 0.0, 1
+    priced = False
     for kind, cost, seemed in others[["kind", "upper_bound", "foresight_cost"]].itertuples(index=False):
         if kind == "foresight":
             say(f"{'Plan of foresight mode':<28}{money(cost, total):>16} (it seemed to cost {money(seemed, total)})")
+        elif kind == "priced" and not priced:
+            priced = True
+            say(f"{'Next plan priced':<28}{money(cost, total):>16} (with integers enforced; see alternatives)")
         elif kind == "next_best":
             rank += 1
             say(f"{f'Plan ranked {rank}':<28}{money(cost, total):>16} (see alternative_plans)")

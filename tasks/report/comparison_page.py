@@ -65,9 +65,7 @@ def _verdict(found: Comparison, say: Language, money: Money) -> Iterator[Block]:
         yield Text(text, "warning", say("The totals are not alike.", "Los totales no son comparables."))
     for side, row in (("A", found.a), ("B", found.b)):
         if row["converged"] is False:
-            yield Text(
-                say(f"{side} stopped at a limit, before its gap.", f"{side} se detuvo antes de converger."), "warning"
-            )
+            yield Text(say(f"{side} did not reach its gap.", f"{side} se detuvo antes de converger."), "warning")
     rows = [
         _row(say("Total, as simulated", "Total simulado"), cost.a, cost.b, money),
         *(

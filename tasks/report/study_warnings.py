@@ -21,8 +21,16 @@ def study_warnings(subject: Subject) -> Iterator[Text]:
 
 def _unconverged(subject: Subject) -> Iterator[Text]:
     say, row = subject.say, subject.row
-    if row["converged"] is False:
-        gap = say.percent(row["gap"], 2)
+    gap = say.percent(row["gap"], 2)
+    if row.get("stopping_rule") == "integers":
+        text = say(
+            f"The gap is {gap}: the total enforces integer decisions, such as commitment, and the lower bound relaxes "
+            "them. A cheaper solution may exist.",
+            f"La brecha es de {gap}: el total impone las decisiones enteras, como el encendido de unidades, y la cota "
+            "inferior las relaja. Puede existir una solución más barata.",
+        )
+        yield Text(text, "warning", say("Not proven optimal.", "Óptimo no demostrado."))
+    elif row["converged"] is False:
         text = say(
             f"The run stopped at a limit with a gap of {gap}, so a solution cheaper by that much may exist.",
             f"La corrida se detuvo en un límite con una brecha de {gap}: el óptimo puede ser menor en esa proporción.",

@@ -8,7 +8,6 @@ from ...config.faults import Fault
 from ...model.expansion.priced_plans import PricedPlans
 from ...model.sddp.premium import Premium, premium_of
 from ...model.sddp.progress import Outcome, Progress, step_of
-from ..watch import tell
 from .outcome import add_outcome, scenario_weights
 from .record import Record
 
@@ -30,22 +29,17 @@ def add_enforced_outcome(record: Record, relaxed: Outcome, progress: Progress, e
     if search_converged and outcome.estimate.rule != "risk":
         record.note(stopping_rule="integers")
     if search_converged or plans or premium.cost > relaxed.goal.gap * relaxed.goal.size(relaxed.estimate.cost):
-        message = _why_not_converged(relaxed, premium, plans, record.facts["flow"], record.facts["currency"])
-        record.warnings.append(warning := Fault("relaxed_costs", message, warning=True))
-        tell(warning)
+        message = _both_costs(relaxed, premium, plans, record.facts["currency"])
+        record.warnings.append(Fault("Integer operation", message, warning=True))
 
 
-def _why_not_converged(relaxed: Outcome, premium: Premium, plans: PricedPlans | None, flow: str, currency: str) -> str:
+def _both_costs(relaxed: Outcome, premium: Premium, plans: PricedPlans | None, currency: str) -> str:
     total = relaxed.goal.investment + relaxed.estimate.cost
     error = f" +/- {premium.ci95:,.0f}" * bool(premium.ci95)
-    text = (
-        f"the total is {total + premium.cost:,.0f}{error} {currency} with integer decisions, such as commitment, "
-        f"enforced, and {total:,.0f} with them relaxed. "
-    )
+    text = f"The total is {total + premium.cost:,.0f}{error} {currency} enforced, and {total:,.0f} relaxed."
     if plans and not np.array_equal((first := plans.tried[0]).plan, relaxed.estimate.terms.plan):
         text += (
-            f"The plan that is best relaxed, at {first.relaxed_cost:,.0f}, costs {first.cost:,.0f} enforced, so the "
-            "cheapest of the plans priced that way was chosen; see the table alternatives. "
+            f" The plan that is best relaxed, at {first.relaxed_cost:,.0f}, costs {first.cost:,.0f} enforced, so the "
+            "cheapest of the plans priced that way was chosen. The table alternatives has the others."
         )
-    subject = "plan" if flow == "plan" else "policy"
-    return text + f"The lower bound is that of the relaxed problem, so the {subject} is not proven optimal"
+    return text

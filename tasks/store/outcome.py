@@ -82,8 +82,7 @@ def warn_of_burnt_energy(record: Record) -> None:
             f"some blocks have {', '.join(sorted(names))} charging and discharging at once, because losing energy "
             "pays there. A real battery can lose less. Look for output that must run, or for negative prices"
         )
-        record.warnings.append(warning := Fault("battery_flows", message, warning=True))
-        tell(warning)
+        record.warnings.append(Fault("battery_flows", message, warning=True))
 
 
 def add_envelopes(record: Record, case: Case) -> None:

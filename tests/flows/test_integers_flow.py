@@ -46,7 +46,7 @@ def test_operating_the_plan_that_cannot_run_gives_its_enforced_cost(cauce, sched
     run = json.loads(done.stdout)
     assert (run["converged"], run["stopping_rule"]) == (False, "integers")
     assert [run["upper_bound"], run["simulated_cost"], run["relaxed_cost"]] == pytest.approx([11.6e6, 9.6e6, 1.2e6])
-    assert "the total is 11,600,000 USD with integer decisions" in " ".join(done.stderr.split())
+    assert "The total is 11,600,000 USD enforced, and 3,200,000 relaxed" in " ".join(done.stderr.split())
 
 
 def test_a_battery_that_burns_forced_output_is_named(cauce, scheduler, tmp_path):

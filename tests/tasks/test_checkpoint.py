@@ -110,7 +110,7 @@ def test_a_checkpoint_of_format_1_resumes(stored):
     [
         ("checkpoint.json", lambda content: content[:-20], "damaged"),
         ("checkpoint.json", lambda content: content.replace(b'"parts": 2', b'"parts": 1'), "checksum"),
-        ("checkpoint.json", lambda content: content.replace(b'"format": 1', b'"format": 3'), "a later Cauce"),
+        ("checkpoint.json", lambda content: content.replace(b'"format": 1', b'"format": 99'), "a later Cauce"),
         ("planes/000001.parquet", lambda content: content[:-20], "damaged"),
     ],
 )
