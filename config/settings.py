@@ -185,8 +185,7 @@ class Settings(Section):
     operation: Operation = Operation()
     expansion: Expansion = Expansion()
     foresight: Foresight = Foresight()
-    # Left out at its default, so that a case that does not use it keeps the hash in its stored runs.
-    limits: Limits = Field(default=Limits(), exclude_if=lambda limits: limits.part_year == "whole")
+    limits: Limits = Limits()
     network: Network = Network()
     hourly: Hourly = Hourly()
     reading: Reading = Field(default=Reading(), exclude=True)  # the hash is of the values, however they were spelled

@@ -23,13 +23,14 @@ def test_the_tutorial_s_commands_run(cauce, scheduler, tmp_path):
     small = "operation.scenarios=4 inflows.openings=3"
     loose = f"{small} expansion.gap=0.2 operation.gap=0.2 operation.stop=interval"
     quick = {"validate": small, "inflows": small, "plan": loose, "operate": loose}
+    expected = {"inflows": {"Mild droughts"}, "plan": {"Stopping rule"}, "operate": {"Stopping rule"}}
     for words in commands:
         words, target = (words[:-2], words[-1]) if ">" in words else (words, None)
         options = [word for setting in quick.get(words[0], "").split() for word in ("--set", setting)]
         done = cauce(*words, *(["--scheduler", scheduler, *options] if options else []))
         assert done.exit_code == 0, done.stderr
         warned_of = set(re.findall(r"^warning: ([^:]*)", done.stderr, flags=re.MULTILINE))
-        assert warned_of == ({"Stopping rule"} if loose == quick.get(words[0]) else set())
+        assert warned_of == expected.get(words[0], set())
         assert len(done.stdout.splitlines()) >= 3
         if target:
             (tmp_path / target).write_text(done.stdout, encoding="utf-8")
