@@ -103,7 +103,7 @@ def _print_variants(runs: list["Run"], out: Path, json: bool) -> None:
 def _print_totals(runs: list["Run"], out: Path) -> None:
     totals = [run.lower_bound or 0 if run.upper_bound is None else run.upper_bound for run in runs]
     scale = max(map(abs, totals))
-    capacities = figures(run.plan["capacity_mw"].sum() for run in runs)
+    capacities = figures(sum(run.plan["capacity_mw"]) for run in runs)
     rows = (
         (
             run.variant,

@@ -65,18 +65,16 @@ def check_run_of_river(case: Case, text: TextTables) -> Iterator[Fault]:
     """Below a reservoir, a plant's water does come when it is wanted."""
     if runs_of(case, 0) or case.axis.step not in ("month", "week"):
         return
-    stores = dict(zip(case.names("hydro"), case.values("hydro", "max_storage_hm3").any(axis=(0, 1)), strict=True))
-    regulated = {name for name, has_storage in stores.items() if has_storage}
+    storage, regulation = case.values("hydro", "max_storage_hm3"), case.values("hydro", "regulation_pu")
+    regulated = {name for position, name in enumerate(case.names("hydro")) if storage[..., position].any()}
     for plant in reversed(rivers.river_order(case)):
         if plant.name in regulated:
             regulated.update(rivers.routes(plant))
     free = [
         plant
-        for plant, is_set in zip(
-            case.rows("hydro"), case.values("hydro", "regulation_pu").any(axis=(0, 1)), strict=True
-        )
+        for position, plant in enumerate(case.rows("hydro"))
         if plant.name not in regulated
-        and not (is_set or plant.flat_output)
+        and not (regulation[..., position].any() or plant.flat_output)
         and is_blank(text, "hydro", plant, "regulation_pu")
     ]
     if sum(case.capacity_mw[plant.name] for plant in free) > _NOTABLE_RUN_OF_RIVER * demand_mw(case).max() > 0:
