@@ -12,13 +12,12 @@ import pandas as pd
 from .cells import parse_table, series_names, split_list
 from .changes.schedule import block_mask
 from .changes.values import changed_column, changed_series, stages_reached
-from .fuel_units import mw_per_capacity
 from .horizon import BUILT
 from .hours.blocks import block_means, calendar_hours
 from .hours.drivers import drive, drivers_of
 from .hours.order import built_blocks
 from .hours.series import hourly_series, is_hourly, used_profiles
-from .schema import ASSET_TABLES, TABLES
+from .schema import TABLES
 from .settings import Settings
 from .systems import spread_systems, system_parts
 from .time_axis import TimeAxis, build_axis
@@ -108,15 +107,10 @@ class Case:
         shares = calendar_hours(self) if self.settings.horizon.blocks in BUILT else self.values("blocks", "share")[:, 0]
         return self.axis.hours[:, None] * shares / shares.sum(axis=1, keepdims=True)
 
-    @cached_property
-    def capacity_mw(self) -> dict[str, float]:
-        """Each asset's nameplate, before any `changes`."""
-        return {
-            row.name: float(np.prod([getattr(row, column) for column in table.capacity]))
-            * mw_per_capacity(self, table.name, row)
-            for table in ASSET_TABLES
-            for row in self.rows(table.name)
-        }
+    @property
+    def base(self) -> "Case":
+        """The case as the user gave it: in no Markov state, and with its own blocks."""
+        return self.stateless or self
 
     def values(self, table: str, column: str) -> np.ndarray:
         """A numeric column after `changes` and `drivers`, shaped (stage, block, row).

@@ -53,12 +53,18 @@ class Table:
     columns: tuple[Column, ...]
     series: Column | None = None  # describes every further column, each named by the user
     capacity: tuple[str, ...] = ()  # the columns whose product is MW; such a table holds assets, which can be projects
+    ratings: tuple[str, ...] = ()  # an asset is gone when `changes` make all these zero; by default, its capacity
     key: tuple[str, ...] = ()  # the columns in which no two rows may agree
     offers: tuple[str, ...] = ()  # those of `config.quantities` that its rows have; with "generation", they are plants
     draws_power: bool = False  # whether that generation can always be negative
 
     def find(self, name: str) -> Column | None:
         return next((column for column in self.columns if column.name == name), None)
+
+    @property
+    def owner_column(self) -> str:
+        """The column that names the asset to which a row belongs, if it belongs to one."""
+        return "asset" if self.find("asset") else self.columns[0].name
 
     @property
     def named(self) -> bool:

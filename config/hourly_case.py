@@ -50,6 +50,10 @@ class HourlyCase(Case):
         hours = np.minimum(edges[:-1, None] + np.arange(count), edges[1:, None] - 1)[case.axis.source]
         self._block_of = np.asarray(self._parts.argmax(axis=0))[hours] % len(case.blocks)
 
+    @property
+    def base(self) -> Case:
+        return self._coarse.base
+
     @staticmethod
     def labels(count: int) -> list[str]:
         return [f"hour {hour + 1}" for hour in range(count)]

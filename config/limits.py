@@ -9,7 +9,7 @@ import numpy as np
 from .case import Case, per_case
 from .cells import split_list
 from .quantities import QUANTITIES, SIDES, Quantity, Side
-from .schema import PLANT_TABLES, tables_with
+from .schema import PLANT_TABLES, TABLES, tables_with
 from .systems import groups_of
 
 
@@ -31,10 +31,11 @@ class Limit:
     only_grows: bool  # whether no stage can lower a running total
 
     @property
-    def sole_member(self) -> Term | None:
-        """A limit that names one asset alone belongs to it, and follows its share."""
-        alone = len(self.terms) == 1 and self.row.members is not None and self.terms[0].weight > 0
-        return self.terms[0] if alone else None
+    def owner(self) -> str | None:
+        """A limit that names one asset alone, in any number of terms, belongs to it and follows its share."""
+        members = {term.member for term in self.terms}
+        is_asset = all(any(TABLES[table].capacity for table in tables_with(term.quantity)) for term in self.terms)
+        return members.pop() if len(members) == 1 and self.row.members is not None and is_asset else None
 
 
 @dataclass(frozen=True)

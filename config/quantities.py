@@ -17,7 +17,7 @@ class Quantity:
     soft: tuple[Side, ...] = ()  # the sides that are soft unless the user says otherwise
     has_price: bool = False  # whether a soft limit has a default price
     has_capacity: bool = False
-    of_river: bool = False  # it passes a dam that is not built, so its maximum follows no share
+    of_river: bool = False  # it includes spill, which is the river's own flow where a dam is absent
     signed: bool = False  # it can be below zero
     of_groups: bool = False  # areas and systems have it. They have no tables: `nodes` names them
 

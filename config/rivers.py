@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 
 from .case import Case, per_case
+from .hydrology import inflow_changes
 from .quantities import HM3_PER_M3S_HOUR
+from .sites import sites_of, water_routes
 
 _FLOOD = 10  # times the highest flow on record
 
@@ -16,7 +18,7 @@ def river_order(case: Case) -> list[Any]:
     ordered: list[Any] = []
     placed: set[str | None] = {None}
     while pending := [plant for plant in case.rows("hydro") if plant.name not in placed]:
-        ready = [plant for plant in pending if placed.issuperset(routes(plant))]
+        ready = [plant for plant in pending if placed.issuperset(next_plants(case)[plant.name])]
         if not ready:
             raise ValueError("the hydro cascade has a loop")
         ordered += ready
@@ -24,8 +26,10 @@ def river_order(case: Case) -> list[Any]:
     return ordered
 
 
-def routes(plant: Any) -> list[str]:
-    return [target for target in (plant.turbine_to, plant.spill_to, plant.seepage_to) if target is not None]
+@per_case
+def next_plants(case: Case) -> dict[str, list[str]]:
+    """By plant, those that its water can go to next."""
+    return water_routes(case, sites_of(case))
 
 
 @per_case
@@ -33,8 +37,20 @@ def turbine_chains(case: Case) -> dict[str, list[str]]:
     """The plants that each one's turbined water goes on to, in order."""
     chains: dict[str, list[str]] = {}
     for plant in river_order(case):
-        chains[plant.name] = [] if plant.turbine_to is None else [plant.turbine_to, *chains[plant.turbine_to]]
+        chains[plant.name] = [] if plant.turbine_to is None else [plant.turbine_to, *chains.get(plant.turbine_to, ())]
     return chains
+
+
+@per_case
+def basins(case: Case) -> dict[str, set[str]]:
+    """By plant: itself, the others of its site, and all whose water can reach it."""
+    found = {name: {name} for name in case.names("hydro")}
+    for guest, host in sites_of(case).host_of.items():
+        found[host].add(guest)
+    for plant in reversed(river_order(case)):
+        for target in next_plants(case)[plant.name]:
+            found[target] |= found[plant.name]
+    return found
 
 
 @per_case
@@ -46,17 +62,15 @@ def flood_m3s(case: Case) -> dict[str, np.ndarray]:
             for table in ("inflows", "known_inflows", "inflow_scenarios")
         ]
     )
-    record = dict(zip(case.stations, np.nan_to_num(flows).max(axis=0, initial=0.0).tolist(), strict=True))
+    (factor, addend), highest = inflow_changes(case), np.nan_to_num(flows).max(axis=0, initial=0.0)
+    highest = np.maximum(highest, (factor * highest + addend).max(axis=0))
+    record = dict(zip(case.stations, highest.tolist(), strict=True))
     sizes = case.values("hydro", "max_storage_hm3").max(axis=(0, 1), initial=0.0).tolist()
-    basins: dict[str, set[str]] = {name: {name} for name in case.names("hydro")}
-    for plant in reversed(river_order(case)):
-        for target in routes(plant):
-            basins[target] |= basins[plant.name]
     own = {
         plant.name: _FLOOD * record.get(plant.station, 0.0) + size / (HM3_PER_M3S_HOUR * case.axis.hours)
         for plant, size in zip(case.rows("hydro"), sizes, strict=True)
     }
-    return {name: 1.0 + np.sum([own[above] for above in sorted(basin)], axis=0) for name, basin in basins.items()}
+    return {name: 1.0 + np.sum([own[above] for above in sorted(basin)], axis=0) for name, basin in basins(case).items()}
 
 
 @per_case

@@ -6,7 +6,7 @@ import numpy as np
 
 from .case import Case, per_case
 from .chains import plant_units
-from .service import removers
+from .shares import removers
 from .shocks import outage_rows
 
 

@@ -41,7 +41,7 @@ def storage(suffix: str, unit: str, **highest: Any) -> tuple[Column, ...]:
     return (
         amount(f"min_storage_{suffix}", unit, "Lowest storage at the end of a stage", at_most=top, varies_by="stage"),
         number(top, unit, "Highest storage at the end of a stage", minimum=0, varies_by="stage", **highest),
-        amount(f"initial_storage_{suffix}", unit, "Storage at the start", varies_by=None),
+        amount(f"initial_storage_{suffix}", unit, "Storage at the start, or when it enters service", varies_by=None),
     )
 
 

@@ -111,6 +111,7 @@ HYDRO_TABLES = (
             ),
         ),
         capacity=("production_mw_per_m3s", "max_turbine_m3s"),
+        ratings=("max_turbine_m3s", "max_storage_hm3", "max_pump_m3s"),
         offers=("generation", "reserve", "turbined", "spilled", "outflow", "storage", "stored_energy", "own_energy"),
     ),
     Table(

@@ -35,7 +35,12 @@ PROJECT_TABLES = (
         (
             replace(name("Any asset with a capacity"), mentions=(ASSETS,)),
             number("investment_millions", "million money", "Capital", minimum=0, varies_by="stage"),
-            fixed("life_years", "years", "Span over which the capital is repaid", above=0),
+            fixed(
+                "life_years",
+                "years",
+                "Span over which the capital is repaid; it is then renewed, unless it `retires`",
+                above=0,
+            ),
             Column(
                 "decision",
                 "text",
@@ -76,8 +81,8 @@ PROJECT_TABLES = (
             Column(
                 "action",
                 "text",
-                "`retire`: the asset exists, and the decision is to close it. That costs the capital, and saves the "
-                "fixed cost for `life_years`",
+                "`retire`: the asset exists, and the decision is to close it. That costs the capital once, and saves "
+                "the fixed cost from then on",
                 default="build",
                 choices=("build", "retire"),
             ),

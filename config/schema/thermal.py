@@ -1,11 +1,17 @@
 """Thermal plants, their fuels and their emissions."""
 
-from ..columns import Column, Table
+from ..columns import ASSETS, Column, Table
 from .common import TECHNOLOGY, amount, fixed, name, node, number, owner, storage
 from .series import PROFILES
 
 POLLUTANTS = {"co2": "CO₂", "so2": "SO₂", "nox": "NOx"}
 _PLANT, _FUEL = owner("plant", "thermal", "The plant"), owner("fuel", "fuels", "The fuel")
+_ASSET = Column(
+    "asset",
+    "text",
+    "It exists only in the share in which this asset is in service; blank for always",
+    mentions=(ASSETS,),
+)
 
 THERMAL_TABLES = (
     Table(
@@ -168,7 +174,7 @@ THERMAL_TABLES = (
                 varies_by="stage",
             ),
             amount("max_units_per_hour", "units/h", "Highest rate of delivery; blank for no limit", default=None),
-            Column("start", "date", "When the first term begins; blank for the study's start"),
+            Column("start", "date", "When the first term begins; blank for the study's start, or its asset's entry"),
             Column("term_stages", "integer", "Length of a term, in stages", required=True, minimum=1),
             Column("renewals", "integer", "Terms that follow the first", default=0.0, minimum=0),
             amount(
@@ -179,6 +185,7 @@ THERMAL_TABLES = (
                 varies_by="stage",
             ),
             amount("drawn_units", "units", "Already drawn in a term that began before the study", varies_by=None),
+            _ASSET,
         ),
     ),
     Table(
@@ -190,6 +197,7 @@ THERMAL_TABLES = (
             *storage("units", "units"),
             amount("max_in_units_per_hour", "units/h", "Highest rate of filling; blank for no limit", default=None),
             amount("max_out_units_per_hour", "units/h", "Highest rate of emptying; blank for no limit", default=None),
+            _ASSET,
         ),
     ),
     Table(

@@ -11,7 +11,9 @@ from ...config.case import Case
 from ...config.fuel_units import PIPED_TABLES
 from ...config.hydrology import history_of, modelled_inflows
 from ...config.schema import ASSET_TABLES
+from ...config.sites import sites_of
 from ..sddp.planes import PlanCut
+from ..system.worth import best_production
 from .alternatives import Alternative
 from .candidates import Candidates, additions
 from .costs import project_costs
@@ -43,8 +45,8 @@ def _disbursements(case: Case, plan: np.ndarray) -> pd.DataFrame:
     costs, added = project_costs(case), additions(plan)[..., None]
     columns = {
         "capital": (added * costs.instalments).sum(axis=0),
-        "annuity": (added * costs.annuity[..., None] * costs.charged).sum(axis=0),
-        "fixed_om": (added * costs.fixed_om[..., None] * costs.charged).sum(axis=0),
+        "annuity": (added * costs.annuities_due).sum(axis=0),
+        "fixed_om": (added * costs.fixed_om_due).sum(axis=0),
     }
     projects, years = paid = np.nonzero(np.any([*columns.values()], axis=0))
     keys = {"project": pd.Series(case.names("projects"), dtype="str").array.take(projects), "year": costs.years[years]}
@@ -75,15 +77,15 @@ def _project_costs(case: Case, candidates: Candidates, plan: np.ndarray, cut: Pl
                 "break_even_fall": shortfall,
                 "break_even_fall_pu": shortfall / cost[entry] if cost[entry] > 0 else np.nan,
             }
-            | _reference_cost(case, project, costs.charge[entry, at])
+            | _reference_cost(case, project, candidates.capacity_mw[entry, at], costs.charge[entry, at])
         )
     return pd.DataFrame(rows).astype({"year": "Int32"}) if rows else pd.DataFrame()
 
 
-def _reference_cost(case: Case, project: Any, yearly_cost: float) -> dict[str, float]:
+def _reference_cost(case: Case, project: Any, megawatts: float, yearly_cost: float) -> dict[str, float]:
     """(yearly cost + variable cost · mean energy) / guaranteed energy."""
     table = next(table for table in ASSET_TABLES if project.name in case.names(table.name))
-    row, megawatts = case.names(table.name).index(project.name), case.capacity_mw[project.name]
+    row = case.names(table.name).index(project.name)
     if project.action == "retire" or not megawatts or table.name in PIPED_TABLES:
         return {}
     mean = project.capacity_factor_pu or _usual_factor(case, table.name, row)
@@ -113,7 +115,10 @@ def _usual_factor(case: Case, table: str, row: int) -> float:
         upstream = (other for other in case.rows("hydro") if other.turbine_to == of.name)
         return (float(flows.loc[of.station]) if of.station else 0.0) + sum(map(natural, upstream))
 
-    return float(np.clip(natural(plant) / plant.max_turbine_m3s, 0, 1))
+    turbines, generator = (case.values("hydro", name)[..., row].max() for name in ("max_turbine_m3s", "max_output_mw"))
+    usable = np.fmin(turbines, generator / best_production(case)[plant.name])
+    host = case.row("hydro", sites_of(case).receiver(plant.name) or plant.name)
+    return float(np.clip(natural(host) / usable, 0, 1))
 
 
 def _thermal_cost(case: Case, row: int) -> float:

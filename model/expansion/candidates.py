@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...config.case import Case, per_case
 from ...config.entries import EntryPeriods, allowed_entries, entry_periods
-from .costs import project_costs
+from .costs import project_capacities, project_costs
 from .rules import Rule, rules_of
 
 _SLIVER = 0.005
@@ -19,7 +19,7 @@ class Candidates:
 
     names: tuple[str, ...]
     periods: EntryPeriods
-    capacity_mw: np.ndarray  # for a retirement, negative
+    capacity_mw: np.ndarray  # (period, project), for an entry then; for a retirement, negative
     units: np.ndarray  # the equal parts that it comes in; 0 for a continuous project
     mandatory: np.ndarray
     allowed: np.ndarray  # (period, project): whether it may enter then
@@ -37,7 +37,7 @@ class Candidates:
 
     def capacity(self, plan: np.ndarray) -> float:
         """MW that enter in all, less those that are retired as projects."""
-        return float(plan[-1] @ self.capacity_mw)
+        return float((additions(plan) * self.capacity_mw).sum())
 
     def rounded(self, plan: np.ndarray) -> np.ndarray:
         """To the nearest whole units."""
@@ -89,7 +89,7 @@ class Candidates:
                 "project": pd.Series([self.names[project] for project in projects], dtype="str"),
                 "year": self.periods.years[periods],
                 "share": shares,
-                "capacity_mw": shares * self.capacity_mw[projects],
+                "capacity_mw": shares * self.capacity_mw[periods, projects],
                 "investment_cost": shares * self.entry_cost[periods, projects],
                 "month": self.periods.months[periods],
             }
@@ -103,12 +103,12 @@ def additions(plan: np.ndarray) -> np.ndarray:
 @per_case
 def candidates_of(case: Case) -> Candidates:
     projects = case.rows("projects")
-    capacity = [case.capacity_mw[project.name] * (-1 if project.action == "retire" else 1) for project in projects]
+    signs = np.array([-1.0 if project.action == "retire" else 1.0 for project in projects])
     units = [{"binary": 1, "continuous": 0}.get(project.decision, project.units) for project in projects]
     return Candidates(
         names=tuple(project.name for project in projects),
         periods=entry_periods(case),
-        capacity_mw=np.array(capacity, dtype=float),
+        capacity_mw=signs * project_capacities(case),
         units=np.array(units, dtype=int),
         mandatory=np.array([project.mandatory for project in projects], dtype=bool),
         allowed=allowed_entries(case),

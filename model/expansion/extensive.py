@@ -11,7 +11,7 @@ import numpy as np
 
 from ...config.case import Case
 from ...config.regimes import regime_cases
-from ...config.service import ServiceMap
+from ...config.shares import ServiceMap
 from ..inflows.process import advance
 from ..lp.algebra import pyo
 from ..lp.once import solve_once

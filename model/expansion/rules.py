@@ -11,9 +11,9 @@ from scipy.sparse import csr_array
 from ...config.case import Case
 from ...config.cells import split_list
 from ...config.entries import entry_periods
-from ...config.schema import ASSET_TABLES
-from ...config.service import removers, service_of
-from .costs import project_costs
+from ...config.shares import removers
+from .costs import project_capacities, project_costs
+from .firm import firm_rows
 from .twins import twin_circuits
 
 _TOLERANCE = 1e-6  # of a row's largest coefficient, as the solvers' own
@@ -138,7 +138,7 @@ def _in_order(case: Case, projects: list[int]) -> Iterator[Row]:
 
 def _capacity(case: Case, rule: Any) -> Iterator[Row]:
     members, megawatts = _members(case, rule), _blank(case)
-    megawatts[:, members] = [case.capacity_mw[case.names("projects")[at]] for at in members]
+    megawatts[:, members] = project_capacities(case)[:, members]
     years = np.floor(_decision_dates(case)) if rule.dated_by == "decision" else entry_periods(case).years
     megawatts[~_within(rule, years)] = 0.0
     lower, upper = (rule.capacity_mw, np.inf) if rule.kind == "min_capacity" else (-np.inf, rule.capacity_mw)
@@ -155,32 +155,9 @@ def _budget(case: Case, rule: Any) -> Iterator[Row]:
 
 
 def _firm(case: Case, rule: Any) -> Iterator[Row]:
-    """Energy: the year's mean of firm MW against its mean demand. Capacity: each stage's against the year's peak."""
-    axis, nodes, service = case.axis, split_list(rule.nodes) or case.names("nodes"), service_of(case)
-    homes = {row.name: getattr(row, "node", None) for table in ASSET_TABLES for row in case.rows(table.name)}
-    firm = case.values("firm", "energy_mw" if rule.kind == "firm_energy" else "capacity_mw")[:, 0]
-    plants = [(at, name) for at, name in enumerate(case.names("firm")) if homes[name] in nodes]
-    demand = np.sum([case.series("demand", node)[0] for node in nodes], axis=0)
-
-    def supply(stage: int) -> np.ndarray:
-        """A constant, then the slopes."""
-        row = np.zeros(1 + _blank(case).size)
-        for at, name in plants:
-            if name in service.columns:
-                row += firm[stage, at] * np.append(*service.share_row(name, stage))
-            else:
-                row[0] += firm[stage, at]
-        return row
-
-    for year in np.array(axis.years)[_within(rule, np.array(axis.years))].tolist():
-        stages = np.flatnonzero(axis.year[: case.settings.horizon.stages] == year)
-        rows, hours = np.array([supply(stage) for stage in stages.tolist()]), axis.hours[stages]
-        if rule.kind == "firm_energy":
-            rows, needed = hours[None] @ rows / hours.sum(), (demand * case.block_hours)[stages].sum() / hours.sum()
-        else:
-            rows, needed = np.unique(rows, axis=0), demand[stages].max()
-        factor = 1.0 if rule.factor_pu is None else rule.factor_pu
-        yield from ((year, row[0], row[1:], factor * needed, np.inf) for row in rows)
+    years = np.array(case.axis.years)
+    for year, row, required in firm_rows(case, rule, years[_within(rule, years)].tolist()):
+        yield year, row[0], row[1:], required, np.inf
 
 
 _ROWS: dict[str, Callable[[Case, Any], Iterator[Row]]] = {

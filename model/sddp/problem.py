@@ -10,9 +10,10 @@ import numpy as np
 from ...config.case import Case
 from ...config.entries import entry_periods
 from ...config.regimes import cycle_start
-from ...config.rivers import river_order, routes
-from ...config.service import ServiceMap, service_of
+from ...config.rivers import next_plants, river_order
+from ...config.service import service_of
 from ...config.settings import SolverChoice
+from ...config.shares import ServiceMap
 from ..inflows.process import InflowProcess
 from ..lp.solver import SolverName
 from ..system.compiled import CompiledStage
@@ -133,7 +134,7 @@ def build_problem(case: Case, inflows: InflowProcess, gap: float, parts: Sequenc
         solver=choose_solver(settings.operation.solver, rows),
         interval_paths=settings.operation.scenarios * (settings.operation.stop == "interval"),
         plane_bytes=1e9 * settings.operation.planes_gb,
-        cascade={plant.name: routes(plant) for plant in river_order(case)},
+        cascade={plant.name: next_plants(case)[plant.name] for plant in river_order(case)},
         money_floor=money_floor(case),
     )
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...config.chains import outage_units
 from ...config.shocks import outage_rows, shocks_of
-from .memory import Echo, Periods
+from .memory import Echo, Periods, has_whole_units
 from .stage import Expression, Largest, Stage
 
 _ROUNDING = 1e-9
@@ -81,7 +81,10 @@ def remembers(stage: Stage, row: int, plant: Any) -> bool:
 def _add_switching(stage: Stage, row: int, plant: Any, periods: Periods, counts: list[Expression]) -> None:
     """on - on before = started - stopped. Units started within the least time up are on, and likewise down."""
     name, starts, stops = plant.name, [], []
-    before = periods.before(f"{name} (units on)", counts, plant.initial_units)
+    before = periods.before(f"{name} (units on)", counts, plant)
+    leaves_whole = plant.units == 1 and stage.varies(name) and has_whole_units(stage.case, plant)
+    for count, place in zip(counts, periods.places, strict=True) if leaves_whole else ():
+        stage.constrain(f"{name} unit in service{place}", count <= stage.share(name))
     for at, (block, place) in enumerate(zip(periods.blocks, periods.places, strict=True)):
         starts.append(stage.variable(f"{name} starts{place}"))
         stops.append(stage.variable(f"{name} stops{place}"))
@@ -96,6 +99,8 @@ def _add_switching(stage: Stage, row: int, plant: Any, periods: Periods, counts:
     excused = plant.units - math.ceil(units_in_service(stage, row, plant) - _ROUNDING)
     if plant.units > 1 and (rating := _rating(stage, plant)):
         excused = excused + plant.units * (1 - stage.working(name) / rating)
+    if leaves_whole:
+        excused = excused + 1 - stage.share(name)
     rules = (
         ("min_up", plant.min_up_hours, starts, plant.initial_units, [count + excused for count in counts]),
         ("min_down", plant.min_down_hours, stops, plant.units - plant.initial_units, [plant.units - n for n in counts]),

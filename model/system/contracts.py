@@ -13,7 +13,10 @@ def _is_the_end(stage: Stage) -> bool:
 
 
 def add_take_or_pay(stage: Stage, outputs: dict[str, list[Expression]]) -> None:
-    """waiting = waiting before + accrued - delivered - forfeited. What waits at the study's end is forfeited."""
+    """waiting = waiting before + accrued - delivered - forfeited.
+
+    What waits at the study's end, or when the plant retires, is forfeited.
+    """
     case = stage.case
     for row, contract in enumerate(case.rows("take_or_pay")):
         name, share, annual = contract.plant, stage.share(contract.plant), case.values("take_or_pay", "annual_mwh")
@@ -22,11 +25,14 @@ def add_take_or_pay(stage: Stage, outputs: dict[str, list[Expression]]) -> None:
         prices = case.values("thermal", "cost_per_mwh")[..., case.names("thermal").index(name)]
         prices = (prices * case.block_hours).sum(axis=1) / case.block_hours.sum(axis=1)
         largest = max(most * float(annual[..., row].max()), contract.initial_mwh) + rate
+        largest += contract.initial_mwh * stage.varies(name)
 
         accrued = stage.variable(f"{name} energy accrued", rate and rate * share, rate and rate * share)
         waiting = stage.variable(f"{name} energy waiting", 0.0, room and room * share)
         forfeited = stage.variable(f"{name} energy forfeited", 0.0, largest)
         before = stage.carry(f"{name} (energy waiting)", waiting, contract.initial_mwh * share)
+        if stage.index and contract.initial_mwh and stage.varies(name):
+            before = before + contract.initial_mwh * stage.movement(name, "entering")
         delivered = sum(hours * power for hours, power in zip(stage.hours, outputs[name], strict=True))
         beyond = stage.slack("take_or_pay", name, stage.penalties.hard_per_mwh, hard=True)
         stage.constrain(f"{name} energy account", waiting - before - accrued + delivered + forfeited - beyond == 0)

@@ -23,7 +23,9 @@ def add_final_values(stage: Stage) -> None:
         full = float(case.values("hydro", "max_storage_hm3")[-1, 0, case.names("hydro").index(row.plant)])
         _, bottom, parts = segments.get(row.plant, (storage, 0.0, []))
         top = min(row.up_to_hm3 or np.inf, full)
-        held = stage.variable(f"{row.plant} final storage up to {top:g}", 0.0, top - bottom, -row.value_per_hm3)
+        share = 1.0 if case.row("hydro", row.plant).filling_stages else stage.share(row.plant)
+        width = max(top - bottom, 0.0) * share
+        held = stage.variable(f"{row.plant} final storage up to {top:g}", 0.0, width, -row.value_per_hm3)
         segments[row.plant] = storage, top, [*parts, held]
         stage.report("end_values", {"asset": row.plant}, amount_hm3=held, cost=-row.value_per_hm3 * held)
     for plant, (storage, _, parts) in segments.items():

@@ -19,7 +19,7 @@ from .worth import mwh_per_hm3
 
 
 def add_level_rules(stage: Stage, row: int, plant: Any, lake: Reservoir, releases: list[Release]) -> None:
-    if not lake.high or (isinstance(lake.dam, float) and not lake.dam):
+    if not lake.can_store:
         return
     name, rules = plant.name, rules_of(stage.case).get(plant.name, {})
     if "spillway" in rules:
@@ -75,7 +75,9 @@ def _add_inflow_ceiling(stage: Stage, plant: Any, lake: Reservoir, points: np.nd
     stage.constrain(f"{name} level for its inflow", lake.end - over <= by_flow[0][0])
     for (storage, flow), (lower, more) in pairwise(by_flow):
         ceiling = storage + (lower - storage) / (more - flow) * (stage.inflow[plant.station] - flow)
-        stage.constrain(f"{name} level for its inflow", lake.end - over <= ceiling)
+        # In a flood the line goes under zero, which must cost nothing where there is no dam.
+        fall = (storage - lower) / (more - flow) * flood_m3s(stage.case)[name].item(stage.index)
+        stage.constrain(f"{name} level for its inflow", lake.end - over <= ceiling + fall * (1 - lake.dam))
 
 
 def _value(stage: Stage, row: int, column: str) -> float:

@@ -3,13 +3,19 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from ...config.capacity import absences, installed_mw
+from ...config.case import Case
 from ...config.limit_years import bound_factor, limit_years
-from ...config.limits import Limit, limits_of
+from ...config.limits import Limit, Term, limits_of
 from ...config.quantities import QUANTITIES, Side
 from ...config.schema import TABLES, tables_with
 from .areas import measure_exchanges
 from .stage import Dual, Expression, Stage
 from .worth import mwh_per_hm3
+
+_OF_TURBINES = ("generation", "reserve", "turbined")
 
 
 @dataclass(frozen=True)
@@ -78,13 +84,35 @@ def _scale(stage: Stage, limit: Limit, side: Side, capacity: Expression) -> Expr
     """What a bound is a multiple of."""
     if limit.row.relative:
         return capacity
-    term = limit.sole_member
-    is_asset = term is not None and any(TABLES[table].capacity for table in tables_with(term.quantity))
-    if term is None or not is_asset or (side == "max" and limit.quantity.of_river):
+    if _has_no_members(stage, limit):
+        return 0.0
+    owner, quantity = limit.owner, limit.quantity
+    if owner is None or not stage.varies(owner):
         return 1.0
-    if limit.quantity.is_level and side == "max":  # a dam that is filling holds water before it is in service
-        return stage.measures[term.quantity, term.member, None][0].share
-    return stage.share(term.member)
+    if side == "max" and (quantity.of_river or quantity.is_level):
+        # A dam that is filling holds and passes water before it is in service, and the river is not built in part.
+        return 1.0 if quantity.of_river else stage.measures[limit.terms[0].quantity, owner, None][0].share
+    kind = "year_mean" if side == "min" else "year_most"
+    if limit.row.per == "year" and (owner, kind) in stage.service.movements:
+        return stage.movement(owner, kind)
+    return stage.share(owner)
+
+
+def _has_no_members(stage: Stage, limit: Limit) -> bool:
+    """Whether `changes` have retired all that it adds up, for all of the time that it covers."""
+    years = stage.case.axis.year
+    stages = np.flatnonzero(years == years[stage.index]) if limit.row.per == "year" else stage.index
+    return all(_retired(stage.case, term, stages) for term in limit.terms)
+
+
+def _retired(case: Case, term: Term, stages: np.ndarray | int) -> bool:
+    if not any(TABLES[table].capacity for table in tables_with(term.quantity)):
+        return False
+    if term.member in (gone := absences(case)) and gone[term.member][stages].all():
+        return True
+    # A hydro plant can lose its turbines and keep its reservoir.
+    capacity = installed_mw(case)[term.member] if term.quantity in _OF_TURBINES else None
+    return capacity is not None and term.member in case.names("hydro") and capacity.any() and not capacity[stages].any()
 
 
 def _add_level(

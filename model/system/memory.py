@@ -6,13 +6,14 @@ wraps around instead, since it follows itself.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from ...config.case import Case, per_case
 from ...config.hours.order import is_ordered, runs_of
 from .stage import Expression, Stage
+from .stocks import Stock, carry_stock
 
 Pace = Literal["block", "stage", "count"]  # with `count`, periods are stages and ages are numbers of stages
 _ROUNDING = 1e-6  # of an hour
@@ -44,6 +45,12 @@ def _starts(case: Case) -> dict[Pace, np.ndarray]:
     return starts
 
 
+def has_whole_units(case: Case, plant: Any) -> bool:
+    """False for a single unit that can be built or retired in part. That one switches whatever its share."""
+    deciding = (project for project in case.rows("projects") if plant.name in (project.name, project.replaces))
+    return plant.units > 1 or all(project.decision == "binary" and not project.staging_pct for project in deciding)
+
+
 class Periods:
     """The blocks of a stage, or the stage as a whole."""
 
@@ -61,10 +68,12 @@ class Periods:
                 self.repeats[block] = day.repeats
         self._starts, self._first = _starts(stage.case)[pace], stage.index * len(self.blocks)
 
-    def before(self, name: str, values: Sequence[Expression], initial: float) -> list[Expression]:
-        """Each period's decision as it was in the period before."""
+    def before(self, name: str, values: Sequence[Expression], plant: Any) -> list[Expression]:
+        """Each period's count of a thermal plant's units, as it was in the period before."""
         if self._days is None:
-            return [self._stage.carry(name, values[-1], initial), *values[:-1]]
+            asset = plant.name if has_whole_units(self._stage.case, plant) else None
+            stock = Stock(state=name, asset=asset, initial=plant.initial_units, most=plant.units)
+            return [carry_stock(self._stage, stock, values[-1]), *values[:-1]]
         previous = {block: day.blocks[at - 1] for day in self._days for at, block in enumerate(day.blocks)}
         return [values[previous[block]] for block in range(len(values))]
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...config.capacity import megawatts
 from ...config.case import Case, per_case
 from ...config.schema import ASSET_TABLES
 from .stage import Stage
@@ -12,9 +13,7 @@ def _capacities(case: Case) -> dict[str, np.ndarray]:
     """The MW of each asset that is paid, shaped (stage, block)."""
     paid, capacities = {row.asset for row in case.rows("payments")}, {}
     for table in (table for table in ASSET_TABLES if paid & {*case.names(table.name)}):
-        capacity = np.prod([case.values(table.name, column) for column in table.capacity], axis=0)
-        if table.name == "hydro":
-            capacity = np.fmin(capacity, case.values("hydro", "max_output_mw"))
+        capacity = megawatts(case, table, case.values)
         if table.name == "thermal":
             capacity = capacity * (1 - case.values("thermal", "maintenance_units") / case.values("thermal", "units"))
         capacities |= {name: capacity[..., row] for row, name in enumerate(case.names(table.name))}

@@ -13,7 +13,7 @@ from ...config.hydrology import can_be_negative
 from ...config.lakes import lakes_of
 from ...config.limits import Limit, limits_of
 from ...config.quantities import HM3_PER_M3S_HOUR, QUANTITIES, Side
-from ...config.rivers import irrigation_priority, river_order, routes
+from ...config.rivers import irrigation_priority, next_plants, river_order
 from ...config.schema import ASSET_TABLES, tables_with
 from .worth import best_production, limit_worth, mwh_per_hm3, onward_production, target_price
 
@@ -71,7 +71,7 @@ def derive_penalties(case: Case) -> Penalties:
     claims = [*_limit_claims(case, prices, soft=True), *_other_claims(case, irrigation, security)]
     hard = 10 * energy + 2 * max((claim.per_mwh for claim in claims), default=0.0)
     hard_prices: dict[tuple[str, Side], np.ndarray] = {
-        (limit.row.name, side): _price(case, limit, hard) for limit in limits for side in limit.hard
+        (limit.row.name, side): _price(case, limit, hard, hard=True) for limit in limits for side in limit.hard
     }
     claimed = _along_rivers(case, [*claims, *_limit_claims(case, hard_prices, soft=False)])
     water = {
@@ -104,9 +104,11 @@ def _dearest_trade(case: Case) -> float:
     return float((abs(price) + spread).max(initial=0.0))
 
 
-def _price(case: Case, limit: Limit, per_mwh: float) -> np.ndarray:
+def _price(case: Case, limit: Limit, per_mwh: float, *, hard: bool = False) -> np.ndarray:
+    """A soft limit's default is for a unit of its sum, whatever the weights. A hard one's must deter every member."""
     given = case.values("limits", "penalty_per_unit")[..., limit.position]
-    return np.where(np.isnan(given), per_mwh * limit_worth(case, limit), given)
+    worth = limit_worth(case, limit, weighted=hard)
+    return np.where(np.isnan(given), per_mwh * worth, given)
 
 
 def _irrigation_prices(case: Case, security: float, alert: float) -> dict[str, np.ndarray]:
@@ -134,7 +136,8 @@ def _limit_claims(case: Case, prices: dict[tuple[str, Side], np.ndarray], soft: 
                 production = onward_production(case) if term.quantity == "stored_energy" else best_production(case)
                 units = 1.0 if QUANTITIES[term.quantity].unit == "hm³" else production[term.member] / HM3_PER_M3S_HOUR
                 per_hm3[term.member] += most * abs(term.weight) * units
-        yield _Claim(most / limit_worth(case, limit), per_hm3)
+        heaviest = max(abs(term.weight) for term in limit.terms)
+        yield _Claim(most * heaviest / limit_worth(case, limit, weighted=False), per_hm3)
 
 
 def _other_claims(case: Case, irrigation: dict[str, np.ndarray], security: float) -> Iterator[_Claim]:
@@ -170,5 +173,5 @@ def _along_rivers(case: Case, claims: list[_Claim]) -> dict[str, float]:
         for name, price in claim.per_hm3.items():
             total[name] += price
     for plant in river_order(case):
-        total[plant.name] += max((total[target] for target in routes(plant)), default=0.0)
+        total[plant.name] += max((total[target] for target in next_plants(case)[plant.name]), default=0.0)
     return total

@@ -15,6 +15,7 @@ from ...config.fuel_network import offtakes_of
 from ...config.hydrology import inflow_changes
 from ...config.limits import measured_quantities
 from ...config.service import service_of
+from ...config.shares import Movement
 from ...config.shocks import outage_rows, shocks_of
 from ..lp.algebra import pyo
 from .penalties import Penalties
@@ -31,6 +32,7 @@ from .terms import (
     Reducible,
     Reported,
     State,
+    is_zero,
 )
 
 __all__ = [
@@ -47,6 +49,7 @@ __all__ = [
     "Reported",
     "Stage",
     "State",
+    "is_zero",
 ]
 
 
@@ -76,8 +79,9 @@ class Stage:
         self.inflow = {name: drawn if (a, b) == (1, 0) else a * drawn + b for name, drawn, a, b in changed}  # m³/s
         self.availabilities: list[Availability] = []
         self.reports: dict[str, list[tuple[Mapping[str, str | None], dict[str, Reported]]]] = defaultdict(list)
-        self._service = service_of(case)
+        self.service = service_of(case)
         self._shares: dict[str, Expression] = {}
+        self._movements: dict[tuple[str, Movement], Expression] = {}
         self._working: dict[str, Expression] = {}
         self._shocks, self._outages = shocks_of(case), outage_rows(case)
         self._wanted = measured_quantities(case)
@@ -92,13 +96,32 @@ class Stage:
 
     def is_project(self, asset: str) -> bool:
         """Whether its share depends on the plan: it is built, retired or replaced."""
-        return asset in self._service.columns
+        return asset in self.service.columns
+
+    def varies(self, asset: str) -> bool:
+        """Whether it can be absent: by the plan, or because it enters or retires on a date."""
+        return self.service.varies(asset)
 
     def share(self, asset: str) -> Expression:
         """The part of an asset that is in service."""
         if asset not in self._shares:
             self._shares[asset] = self._scaled(asset, np.ones(len(self.case.scenarios)))
         return self._shares[asset]
+
+    def standing(self, asset: str) -> Expression:
+        """Its share, with that of a dam which has begun to fill on its date."""
+        if self.service.may_serve(asset, self.index) or not self.service.stands(asset, self.index):
+            return self.share(asset)
+        return self._planned(asset, np.ones(len(self.case.scenarios)))
+
+    def movement(self, asset: str, kind: Movement) -> Expression:
+        """One of the shares that `Movement` describes."""
+        if (asset, kind) not in self._movements:
+            by_stage = self.service.movements[asset, kind]
+            column, constant = by_stage.columns.item(self.index), by_stage.constants.item(self.index)
+            share = constant if column < 0 else self._input(column, np.ones(len(self.case.scenarios)))
+            self._movements[asset, kind] = share
+        return self._movements[asset, kind]
 
     def working(self, asset: str) -> Expression:
         """Its share, less its forced outages."""
@@ -124,10 +147,9 @@ class Stage:
 
     def later_share(self, project: str, periods: int) -> Expression:
         """The part of a project that will have entered some entry periods on, however its units are staged."""
-        return self._input(self._service.columns[project][0], np.ones(len(self.case.scenarios)), periods)
-
-    def keep_out_of_service(self, asset: str) -> None:
-        self._shares[asset] = self._working[asset] = 0.0
+        if not self.service.stands(project, self.index):
+            return 0.0
+        return self._input(self.service.columns[project][0], np.ones(len(self.case.scenarios)), periods)
 
     def available(self, asset: str, levels: Sequence[float]) -> Expression:
         """A level for each profile scenario, times the part of the asset that is working."""
@@ -139,10 +161,13 @@ class Stage:
         return self._scaled(asset, levels)
 
     def _scaled(self, asset: str, levels: Sequence[float] | np.ndarray, shock: int | None = None) -> Expression:
+        return self._planned(asset, levels, shock) if self.service.may_serve(asset, self.index) else 0.0
+
+    def _planned(self, asset: str, levels: Sequence[float] | np.ndarray, shock: int | None = None) -> Expression:
         if not self.is_project(asset):
             certain = shock is None and min(levels) == max(levels)
             return float(levels[0]) if certain else self._input(None, np.array(levels), shock=shock)
-        weighted = [*zip(self._service.columns[asset], self._service.weights[asset][self.index], strict=True)]
+        weighted = [*zip(self.service.columns[asset], self.service.weights[asset][self.index], strict=True)]
         counted = [(column, weight) for column, weight in weighted if weight] or weighted[:1]
         return sum(self._input(column, weight * np.array(levels), shock=shock) for column, weight in counted)
 
@@ -178,7 +203,13 @@ class Stage:
 
     def built_part(self, asset: str, name: str, value: Expression, low: float, high: float) -> Expression:
         """A value between `low` and `high`, times the asset's working part. Exact if either is at one of its ends."""
-        share = self.working(asset)
+        if self.is_project(asset) and asset in self._outages and asset not in self._shocks.assets:
+            rate = self.case.values("outages", "rate_pu").item(self.index, 0, self._outages[asset])
+            return (1 - rate) * self.part_of(self.share(asset), name, value, low, high)
+        return self.part_of(self.working(asset), name, value, low, high)
+
+    def part_of(self, share: Expression, name: str, value: Expression, low: float, high: float) -> Expression:
+        """As `built_part`, for any share."""
         if isinstance(share, float) or isinstance(value, float):
             return share * value
         part = self.variable(f"built part of {name}", low and low * share, high and high * share)

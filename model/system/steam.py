@@ -35,6 +35,8 @@ def add_combined_cycles(stage: Stage, plants: dict[str, Running]) -> None:
         for block, (least, above) in enumerate(_coupled_output(stage, position, cycle, gas)):
             at_min, beyond = _steam_rates(stage, cycle, gas.row)
             on = plants[cycle.steam].commitment.on[block]
+            if lost and stage.varies(cycle.gas):  # a gas turbine that is absent has no boiler to lose heat
+                on = stage.part_of(stage.share(cycle.gas), f"{cycle.gas} boiler in block {block + 1}", on, 0.0, 1.0)
             by_block.append(at_min * least + beyond * above - (lost and lost * on))
         offered[cycle.steam].append(by_block)
     for name, sources in offered.items():
@@ -67,7 +69,7 @@ def _coupled_output(stage: Stage, position: int, cycle: Any, gas: Running) -> li
         return whole
     coupled = [stage.switch(f"{name} coupled{place}", int(plant.units)) for place in periods.places]
     new = [stage.variable(f"{name} couplings{place}") for place in periods.places]
-    before = periods.before(f"{name} (units coupled)", coupled, plant.initial_units)
+    before = periods.before(f"{name} (units coupled)", coupled, plant)
     purging = periods.recent(f"{name} purging", new, _unready(purge, 0.0))
     held = periods.recent(f"{name} ramping", new, _unready(purge, ramp))
     parts = []

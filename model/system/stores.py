@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...config.hours.order import runs_of
+from ...config.schema import TABLES
 from .stage import Expression, Stage
+from .stocks import Stock, carry_stock, opening_floor
 
 
 @dataclass(frozen=True)
@@ -29,28 +31,37 @@ def add_store(stage: Stage, store: Store, gain: Expression | list[Expression]) -
     lowest, highest = (
         case.values(store.table, f"{end}_storage_{store.suffix}")[:, 0, store.row] for end in ("min", "max")
     )
-    initial, low, high = (
-        getattr(row, f"initial_storage_{store.suffix}"),
-        lowest.item(stage.index),
-        highest.item(stage.index),
+    low, high = lowest.item(stage.index), highest.item(stage.index)
+    initial, owner = getattr(row, f"initial_storage_{store.suffix}"), row[1]
+    asset = getattr(row, TABLES[store.table].owner_column)
+    stock = Stock(
+        state=f"{owner} ({store.label})",
+        asset=asset,
+        initial=initial,
+        most=max(float(highest.max()), initial),
+        unit=store.unit,
+        price=store.price,
     )
-    owner, gains = row[1], gain if isinstance(gain, list) else []
-    gain, lost = sum(gains) if gains else gain, 0.0
-    planned, name = not isinstance(share, float), f"{owner} ({store.label})"
-    rises = planned or (np.diff(lowest, prepend=initial) > 0).any()
+    name, varies = stock.state, asset is not None and stage.varies(asset)
+    gains = gain if isinstance(gain, list) else []
+    gain, lost, lack = sum(gains) if gains else gain, 0.0, 0.0
+
+    rises = varies or (np.diff(lowest, prepend=initial) > 0).any()
     level = stage.variable(f"{name} storage", 0.0 if rises else low, high and high * share)
     if rises and low:
         lack = stage.slack("min_storage", owner, store.price, unit=store.unit, hard=True)
         stage.constrain(f"{name} minimum storage", level + lack >= low * share)
-    if planned or (np.diff(highest, prepend=initial) < 0).any():
+    if varies or (np.diff(highest, prepend=initial) < 0).any():
         gain = gain - (lost := stage.slack("max_storage", owner, store.price, unit=store.unit, hard=True))
-    before = stage.carry(name, level, initial * share)
+    before = carry_stock(stage, stock, level)
     if len(gains) > 1 and runs_of(case, stage.index):
-        # A store that may start under its minimum cannot be held above it, but it swings no more than it could there.
-        floor = stage.variable(f"{name} floor", 0.0, low * share) if rises and low else low
-        follow_level(
-            stage, name, before - lost, gains, floor, floor + (high - low and (high - low) * share), store.unit
-        )
+        floor = low
+        if rises and low:
+            # A store that starts under its minimum cannot be held above it, but swings no more than it could there.
+            floor = stage.variable(f"{name} floor", 0.0, low * share)
+            stage.constrain(f"{name} lowest floor", floor + lack >= opening_floor(stage, stock, lowest, share))
+        ceiling = floor + (high - low and (high - low) * share)
+        follow_level(stage, name, before - lost, gains, floor, ceiling, store.unit)
     return level, stage.constrain(f"{name} balance", level - before - gain == 0)
 
 

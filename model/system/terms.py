@@ -40,6 +40,11 @@ OWN_LIMITS = {
 }
 
 
+def is_zero(value: Expression) -> bool:
+    """Whether it is the number 0, and so depends on no decision or input."""
+    return isinstance(value, int | float) and not value
+
+
 @dataclass(frozen=True)
 class State:
     name: str

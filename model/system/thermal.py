@@ -35,7 +35,7 @@ def add_thermal(stage: Stage) -> None:
             capacity = serving * max(burner.capacity_mw.item(stage.index, block) for burner in burners)
             high = max(capacity - reserve, 0.0)
             span = _Range(min(serving * lowest, high), high, capacity, bool(must_run), serving)
-            idling = serving * no_load + (at_min - above) * span.low
+            idling = serving * no_load * bool(capacity) + (at_min - above) * span.low
             running.output.append(_add_output(stage, plant, burners, block, span, commitment.on[block], idling))
             if commitment.units:
                 stage.measure("units_on", plant.name, block, commitment.units[block])

@@ -1,14 +1,16 @@
 """What a hydro plant releases in each block, and the power that it makes of it."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from ...config.quantities import HM3_PER_M3S_HOUR
+from ...config.case import Case, per_case
+from ...config.limits import limits_of
+from ...config.quantities import HM3_PER_M3S_HOUR, QUANTITIES
 from ...config.rivers import flood_m3s
 from .curves import productions_of, turbinable_of
-from .stage import Expression, Stage
+from .reservoirs import Dam, beyond_any_flood, flood_hm3
+from .stage import Expression, Stage, is_zero
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Release:
     planes: np.ndarray | None  # that are still to be put over the power, once the storage exists
 
 
-def add_releases(stage: Stage) -> list[list[Release]]:
+def add_releases(stage: Stage, dams: list[Dam]) -> list[list[Release]]:
     """By plant and block. output = production · flow <= min(production · max flow, generator) - reserve."""
     names = ("production_mw_per_m3s", "max_turbine_m3s", "max_output_mw", "reserve_mw", "cost_per_mwh")
     columns = [
@@ -31,14 +33,15 @@ def add_releases(stage: Stage) -> list[list[Release]]:
     ]
     return [
         [
-            _add_release(stage, row, plant, block, [column[row][block] for column in columns])
+            _add_release(stage, row, dams[row], block, [column[row][block] for column in columns])
             for block, _ in stage.blocks
         ]
-        for row, plant in enumerate(stage.case.rows("hydro"))
+        for row in range(len(dams))
     ]
 
 
-def _add_release(stage: Stage, row: int, plant: Any, block: int, values: list[float]) -> Release:
+def _add_release(stage: Stage, row: int, dam: Dam, block: int, values: list[float]) -> Release:
+    plant = stage.case.rows("hydro")[row]
     production, turbine, generator, reserve, price, spill_price, pump, lift = values
     case, name, label = stage.case, plant.name, stage.case.blocks[block]
     curve = productions_of(case).get(name)
@@ -54,7 +57,7 @@ def _add_release(stage: Stage, row: int, plant: Any, block: int, values: list[fl
 
     spill_price *= HM3_PER_M3S_HOUR * stage.hours[block]
     flow = stage.asset_variable(name, f"turbine flow in {label}", 0.0, most)
-    spill = stage.variable(f"{name} spill in {label}", cost=spill_price)
+    spill, own_spill = _add_spill(stage, name, dam, block, spill_price)
     power = (
         stage.asset_variable(name, f"output in {label}", 0.0, max(peak - reserve, 0.0)) if curve else production * flow
     )
@@ -74,12 +77,39 @@ def _add_release(stage: Stage, row: int, plant: Any, block: int, values: list[fl
             if slope < 1 - 1e-9:
                 stage.constrain(f"{name} turbinable flow in {label}", flow <= usable)
     stage.measure("turbined", name, block, flow, turbine)
-    stage.measure("spilled", name, block, spill)
+    stage.measure("spilled", name, block, own_spill)
     if stage.wants("outflow"):
-        stage.measure("outflow", name, block, flow + spill)
+        stage.measure("outflow", name, block, flow + own_spill)
     if stage.wants("reserve"):
         stage.measure("reserve", name, block, peak * stage.working(name) - power, peak)
-    return Release(flow, spill, spill_price * spill, power, pumped, planes)
+    return Release(flow, spill, spill_price * own_spill, power, pumped, planes)
+
+
+def _add_spill(stage: Stage, name: str, dam: Dam, block: int, price: float) -> tuple[Expression, Expression]:
+    """All that goes on by the spillway's route, and the part of it that the dam spills.
+
+    The rest is the river passing a site with no dam. It costs nothing, and no limit counts it.
+    """
+    label = stage.case.blocks[block]
+    if is_zero(dam.standing):
+        return stage.variable(f"{name} flow past the site in {label}"), 0.0
+    spill = stage.variable(f"{name} spill in {label}", cost=price)
+    is_limited = name in _limited_spills(stage.case)
+    if isinstance(dam.standing, float) or not (price or is_limited):
+        return spill, spill
+    volume = HM3_PER_M3S_HOUR * stage.hours[block]
+    flood = flood_hm3(stage, name) / volume
+    passing = stage.variable(f"{name} flow past the site in {label}", 0.0, flood * (1 - dam.standing))
+    if is_limited:  # or an absent dam could spill to meet a minimum
+        beyond = beyond_any_flood(stage, name) / volume
+        stage.constrain(f"{name} spill at the dam in {label}", spill <= flood * dam.standing + beyond)
+    return spill + passing, spill
+
+
+@per_case
+def _limited_spills(case: Case) -> set[str]:
+    terms = (term for limit in limits_of(case) for term in limit.terms)
+    return {term.member for term in terms if QUANTITIES[term.quantity].of_river}
 
 
 def limit_by_head(stage: Stage, name: str, block: int, release: Release, storage: Expression) -> None:

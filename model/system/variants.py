@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
 
+from ...config.capacity import nameplates
 from ...config.case import Case
 from ...config.faults import Fault, InputError
 from ...config.regimes import regime_cases, regimes_of
@@ -45,7 +46,7 @@ def compile_part(case: Case, part: int, parts: int) -> Variants:
 
 def parts_worth_making(case: Case) -> int:
     """Each part prices the slacks anew, and is a task of its own."""
-    size = sum(map(len, regimes_of(case).of_stage)) * len(case.blocks) * len(case.capacity_mw)
+    size = sum(map(len, regimes_of(case).of_stage)) * len(case.blocks) * len(nameplates(case))
     return max(min(size // _PART_SIZE, len(case.axis)), 1)
 
 

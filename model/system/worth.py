@@ -9,6 +9,7 @@ from ...config.limits import Limit
 from ...config.quantities import HM3_PER_M3S_HOUR, QUANTITIES
 from ...config.rivers import river_order
 from ...config.schema import tables_with
+from ...config.sites import sites_of
 
 
 @per_case
@@ -20,10 +21,13 @@ def best_production(case: Case) -> dict[str, float]:
 @per_case
 def onward_production(case: Case) -> dict[str, float]:
     """MW that one m³/s can yield from each plant to the sea; a little, even where it yields none."""
-    own = best_production(case)
+    own, sites = best_production(case), sites_of(case)
     onward: dict[str | None, float] = {None: 0.0}
     for plant in river_order(case):
-        onward[plant.name] = max(own[plant.name] + onward[plant.turbine_to], onward[plant.spill_to])
+        turbined, spilled = (onward[sites.receiver(target)] for target in (plant.turbine_to, plant.spill_to))
+        onward[plant.name] = max(
+            own[plant.name] + turbined, spilled, *(onward[guest] for guest in sites.guests(plant.name))
+        )
     return {name: max(onward[name], 1e-3) for name in own}
 
 
@@ -56,9 +60,11 @@ def mwh_per_unit(case: Case, quantity: str, member: str) -> float:
     return 1.0 if unit == "MWh" else _thermal_worth(case).get((quantity, member), 0.0)
 
 
-def limit_worth(case: Case, limit: Limit) -> float:
-    """The most MWh that a unit of a limit's sum stands for."""
-    each = (mwh_per_unit(case, term.quantity, term.member) / abs(term.weight) for term in limit.terms)
+def limit_worth(case: Case, limit: Limit, *, weighted: bool) -> float:
+    """The most MWh that a unit of a limit's sum stands for; or if not `weighted`, a unit of any member."""
+    each = (
+        mwh_per_unit(case, term.quantity, term.member) / (abs(term.weight) if weighted else 1.0) for term in limit.terms
+    )
     return max(each, default=0.0) or 1.0
 
 

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 
-from ...config import rivers
+from ...config import sites
 from ...config.case import Case
 from ...config.faults import Fault, suggest
 from ...config.hours.series import demand_nodes
 from ...config.schema import ASSET_TABLES, TABLES
-from ...config.service import new_assets
+from ...config.shares import new_assets
 from ...config.systems import spread_systems
 from .tables import TextTables
 from .value_checks import check_keys
@@ -49,7 +49,7 @@ def check_series_names(case: Case, text: TextTables) -> Iterator[Fault]:
 
 def check_cascades(case: Case, text: TextTables) -> Iterator[Fault]:
     plants = {plant.name: plant for plant in case.rows("hydro")}
-    routes = {name: set(rivers.routes(plant)) for name, plant in plants.items()}
+    routes = {name: set(sites.routes(plant)) for name, plant in plants.items()}
     while True:
         try:
             TopologicalSorter(routes).prepare()

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...config import rivers
+from ...config.capacity import nameplates
 from ...config.case import Case
 from ...config.faults import Fault
 from ...config.hours.blocks import net_load
@@ -69,7 +70,7 @@ def check_run_of_river(case: Case, text: TextTables) -> Iterator[Fault]:
     regulated = {name for position, name in enumerate(case.names("hydro")) if storage[..., position].any()}
     for plant in reversed(rivers.river_order(case)):
         if plant.name in regulated:
-            regulated.update(rivers.routes(plant))
+            regulated.update(rivers.next_plants(case)[plant.name])
     free = [
         plant
         for position, plant in enumerate(case.rows("hydro"))
@@ -77,7 +78,7 @@ def check_run_of_river(case: Case, text: TextTables) -> Iterator[Fault]:
         and not (regulation[..., position].any() or plant.flat_output)
         and is_blank(text, "hydro", plant, "regulation_pu")
     ]
-    if sum(case.capacity_mw[plant.name] for plant in free) > _NOTABLE_RUN_OF_RIVER * demand_mw(case).max() > 0:
+    if sum(nameplates(case)[plant.name] for plant in free) > _NOTABLE_RUN_OF_RIVER * demand_mw(case).max() > 0:
         message = (
             f"there is no storage at or above {listing([plant.name for plant in free])}, yet among load blocks a whole "
             f"{case.axis.step}'s inflow can be kept for the peak. Set regulation_pu: 1 for pure run-of-river, "

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...config.capacity import nameplates
 from ...config.case import Case
 from ...config.chains import DrawnChange, NamedChain, PriceChain, chains_of, named_chains
 from ...config.faults import Fault, suggest
@@ -56,8 +57,8 @@ def _noise_problem(case: Case, row: Any) -> tuple[str, str] | None:
 
 def check_outages(case: Case, text: TextTables) -> Iterator[Fault]:
     for row in () if text.unreadable else case.rows("outages"):
-        if row.name is not None and row.name not in case.capacity_mw:
-            assets = [name for name in case.capacity_mw if isinstance(name, str)]
+        if row.name is not None and row.name not in nameplates(case):
+            assets = [name for name in nameplates(case) if isinstance(name, str)]
             yield text.fault("outages", f"no such asset{suggest(row.name, assets)}", row.Index, "name")
 
 

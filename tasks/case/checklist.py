@@ -27,6 +27,7 @@ from .project_checks import check_projects, check_some_plan
 from .project_rule_checks import check_rules
 from .reserve_checks import check_reserves
 from .series_checks import check_blocks, check_growth, check_hourly_settings, check_series_rows, check_series_values
+from .service_checks import check_empty_dams, check_firm_values, check_owners, check_shared_stations
 from .thermal_checks import check_fuel_sources, check_segments, check_thermal_values
 from .trade_checks import (
     check_link_conditions,
@@ -58,6 +59,7 @@ ROW_CHECKS = (
     check_wind,
     check_sun,
     check_wear,
+    check_owners,
 )
 # Of the values over time.
 VALUE_CHECKS = (
@@ -104,5 +106,8 @@ MODEL_CHECKS = (
     check_default_prices,
     *DEFAULT_WARNINGS,  # first, since a default can be why a hard limit cannot hold
     check_hard_limits,
+    check_shared_stations,
+    check_empty_dams,
+    check_firm_values,
     *PLAUSIBILITY_CHECKS,
 )

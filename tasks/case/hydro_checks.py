@@ -7,7 +7,7 @@ import numpy as np
 from ...config.case import Case
 from ...config.faults import Fault
 from ...config.rivers import irrigation_priority, water_losses
-from ...config.service import new_assets
+from ...config.shares import new_assets
 from ...model.system.curves import curve_errors, loses_head
 from .tables import TextTables
 from .value_checks import ever, where_wrong

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...config import rivers
+from ...config import rivers, sites
 from ...config.burners import Burner, burners_of, emission_costs
 from ...config.case import Case
 from ...config.faults import Fault
@@ -47,7 +47,7 @@ def check_demand_against_capacity(case: Case, text: TextTables) -> Iterator[Faul
 def check_inflows_against_turbines(case: Case, text: TextTables) -> Iterator[Fault]:
     plants, turbines = case.rows("hydro"), _peak(case, "hydro", "max_turbine_m3s")
     served = case.rows_of("hydro", "station")
-    fed = {target for plant in plants for target in rivers.routes(plant)}
+    fed = {target for plant in plants for target in sites.routes(plant)}
     for table in _INFLOW_TABLES:
         frame, stations = case.tables[table], case.names(table)
         for station, flows in zip(stations, frame.loc[:, stations].to_numpy(float).T, strict=True):
@@ -119,7 +119,7 @@ def check_stations_in_cascades(case: Case, text: TextTables) -> Iterator[Fault]:
                 "a station is a plant's local inflow, so leave this blank or give it its own"
             )
             yield text.fault("hydro", message, plant.Index, "station", warning=True)
-        for target in rivers.routes(plant):
+        for target in sites.routes(plant):
             above[target] |= above[plant.name] | ({plant.station: plant.name} if plant.station in shared else {})
 
 

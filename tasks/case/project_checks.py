@@ -11,7 +11,7 @@ from ...config.cells import PATTERNS, split_list
 from ...config.entries import allowed_entries
 from ...config.faults import Fault, suggest
 from ...config.schema import ASSET_TABLES
-from ...config.service import new_assets
+from ...config.shares import new_assets
 from ...model.expansion.candidates import candidates_of
 from ...model.expansion.feasibility import find_conflict
 from .tables import TextTables

@@ -63,7 +63,7 @@ def check_fuel_sources(case: Case, text: TextTables) -> Iterator[Fault]:
         if None in (contract.renewals, contract.drawn_units, contract.max_units) or (contract.term_stages or 0) < 1:
             continue
         first = 0 if contract.start is None else case.axis.first_stage_from(contract.start)
-        if first >= len(case.axis) or first + contract.term_stages * (1 + contract.renewals) <= 0:
+        if first >= case.settings.horizon.stages or first + contract.term_stages * (1 + contract.renewals) <= 0:
             message = "none of its terms falls within the study, so it supplies nothing"
             yield text.fault("fuel_contracts", message, contract.Index, "start", warning=True)
         elif contract.drawn_units and (first >= 0 or first % contract.term_stages == 0):

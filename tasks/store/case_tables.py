@@ -3,19 +3,21 @@
 import json
 import re
 from collections.abc import Iterator
-from graphlib import TopologicalSorter
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...config.capacity import installed_mw, nameplates
 from ...config.case import Case
-from ...config.fuel_units import mw_per_capacity
 from ...config.hydrology import history_of
+from ...config.rivers import river_order
 from ...config.schema import ASSET_TABLES, TABLES
-from ...config.service import new_assets, service_of
+from ...config.service import service_of
+from ...config.shares import new_assets
+from ...config.sites import sites_of
 from ...model.expansion.candidates import additions
-from ...model.expansion.costs import project_costs
+from ...model.expansion.costs import project_capacities, project_costs
 from ...model.system.penalties import HM3_PER_M3S_HOUR
 from .tables.inputs import INPUT
 
@@ -32,8 +34,7 @@ def input_tables(case: Case) -> dict[str, pd.DataFrame]:
 
 def planned_tables(case: Case, plan: np.ndarray) -> dict[str, pd.DataFrame]:
     """Those that depend on the plan."""
-    planned = service_of(case).shares(plan)
-    shares = {name: planned.get(name, np.ones(len(case.axis))) for name in case.capacity_mw}
+    shares = {name: service_of(case).share(name, plan) for name in nameplates(case)}
     return {"asset_years": _asset_years(case, shares, plan), "storage_limits": _storage_limits(case, shares)}
 
 
@@ -74,11 +75,13 @@ def _settings(section: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 
 def _assets(case: Case) -> pd.DataFrame:
     projects, rows = new_assets(case), []
+    as_projects = zip(case.names("projects"), project_capacities(case)[0].tolist(), strict=True)
+    capacities = nameplates(case) | {name: capacity for name, capacity in as_projects if name in projects}
     for table in ASSET_TABLES:
         kind = re.sub(r"(?<!s)s$", "", re.sub(r"ies$", "y", table.name))  # one of them
         for row in case.rows(table.name):
             technology, node = getattr(row, "technology", None) or kind, getattr(row, "node", None)
-            rows.append((row.name, kind, technology, node, case.capacity_mw[row.name], row.name in projects))
+            rows.append((row.name, kind, technology, node, capacities[row.name], row.name in projects))
     return pd.DataFrame(rows, columns=["asset", "kind", "technology", "node", "capacity_mw", "is_project"])
 
 
@@ -93,16 +96,14 @@ def _history(case: Case) -> pd.DataFrame:
 
 def _asset_years(case: Case, shares: dict[str, np.ndarray], plan: np.ndarray) -> pd.DataFrame:
     (years, firsts), costs = np.unique(case.axis.year, return_index=True), project_costs(case)
-    charges = ((additions(plan) * costs.charge)[..., None] * costs.charged).sum(axis=0)[:, years - costs.years[0]]
+    charges = (additions(plan)[..., None] * (costs.annuities_due + costs.fixed_om_due)).sum(axis=0)[
+        :, years - costs.years[0]
+    ]
     annuities, lasts = dict(zip(case.names("projects"), charges, strict=True)), np.append(firsts[1:], 0) - 1
     parts = []
     for table in ASSET_TABLES:
-        capacity = np.prod([case.values(table.name, name) for name in table.capacity], axis=0)
-        capacity = capacity * np.array([mw_per_capacity(case, table.name, row) for row in case.rows(table.name)])
-        if table.find("max_output_mw"):
-            capacity = np.fmin(capacity, case.values(table.name, "max_output_mw"))
-        highest = np.maximum.reduceat(capacity, firsts)
-        for name, whole in zip(case.names(table.name), highest.max(axis=1).T, strict=True):
+        for name in case.names(table.name):
+            whole = np.maximum.reduceat(installed_mw(case)[name], firsts)
             share = shares[name][lasts]
             columns = {"share": share, "capacity_mw": share * whole, "annuity": annuities.get(name, np.nan)}
             parts.append(pd.DataFrame({"year": years, "asset": name} | columns))
@@ -110,16 +111,18 @@ def _asset_years(case: Case, shares: dict[str, np.ndarray], plan: np.ndarray) ->
 
 
 def _storage_limits(case: Case, shares: dict[str, np.ndarray]) -> pd.DataFrame:
-    """Water passes a plant that is not built, or that has no turbines, by its spillway."""
-    plants = {plant.name: (row, plant) for row, plant in enumerate(case.rows("hydro"))}
+    """Water passes a plant that is absent, or that has no turbines, by its spillway; or goes to its replacement."""
+    sites, rows = sites_of(case), {name: row for row, name in enumerate(case.names("hydro"))}
     production = case.values("hydro", "production_mw_per_m3s").mean(axis=1) / HM3_PER_M3S_HOUR
-    routes = {name: {plant.turbine_to, plant.spill_to} - {None} for name, (_, plant) in plants.items()}
     onward: dict[str | None, np.ndarray | float] = {None: 0.0}
     parts = []
-    for name in TopologicalSorter(routes).static_order():
-        (row, plant), share = plants[name], shares[name]
-        turbines = share * case.values("hydro", "max_turbine_m3s")[:, :, row].max() > 0
-        onward[name] = np.where(turbines, production[:, row] + onward[plant.turbine_to], onward[plant.spill_to])
+    for plant in river_order(case):
+        name, row, share = plant.name, rows[plant.name], shares[plant.name]
+        has_turbines = share * case.values("hydro", "max_turbine_m3s")[:, :, row].max() > 0
+        turbined, spilled = (onward[sites.receiver(target)] for target in (plant.turbine_to, plant.spill_to))
+        onward[name] = np.where(has_turbines, production[:, row] + turbined, spilled)
+        for guest in sites.guests(name):
+            onward[name] = np.where(shares[guest] > share, onward[guest], onward[name])
         limits = {key: share * case.values("hydro", key)[:, 0, row] for key in ("min_storage_hm3", "max_storage_hm3")}
         stages = 1 + np.arange(len(share))
         parts.append(pd.DataFrame({"stage": stages, "plant": name, "mwh_per_hm3": onward[name]} | limits))

@@ -104,4 +104,4 @@ def test_limits_reach_the_network(quantity, member, most):
 def test_pipelines_and_fields_are_built_in_shares(asset, share, megawatts):
     run = piped(projects=project(asset), plan=[share])
     assert run.power("Turbine") == [40]
-    assert run.study.candidates.capacity_mw == pytest.approx([megawatts])
+    assert run.study.candidates.capacity_mw[0] == pytest.approx([megawatts])

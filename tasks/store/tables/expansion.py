@@ -20,7 +20,7 @@ EXPANSION_TABLES = (
         _PROJECT,
         _YEAR,
         number("capital", "money", "Instalments of the investment and the connection, as cash"),
-        number("annuity", "money", "The capital's annuity, for the part of the year in the horizon and the life"),
+        number("annuity", "money", "The capital's annuity, for the part of the year in service and in the horizon"),
         number("fixed_om", "money", "Fixed cost for that time; negative for a retirement, which saves it"),
     ),
     table(

@@ -29,7 +29,11 @@ INPUT_TABLES = (
         text("kind", "As in `generation`, or link"),
         text("technology", "As the case gives it, or else the kind"),
         text("node", "Where it delivers power; null for a link"),
-        number("capacity_mw", "MW", "Nameplate of the whole asset, before any `changes`"),
+        number(
+            "capacity_mw",
+            "MW",
+            "Of the whole asset, within any generator's limit. Only a project's follows `changes`",
+        ),
         Field("is_project", "BOOLEAN", "Whether it is a candidate to be built"),
     ),
     table(
@@ -38,7 +42,7 @@ INPUT_TABLES = (
         count("year", "Calendar year"),
         _ASSET,
         number("share", "p.u.", "Part in service at the year's end"),
-        number("capacity_mw", "MW", "Highest capacity in the year, after `changes` and any generator's limit"),
+        number("capacity_mw", "MW", "That share of its highest capacity in the year, after the `changes` that last"),
         number("annuity", "money", "A project's annuity and fixed cost for the year, undiscounted"),
     ),
     table(

@@ -30,7 +30,7 @@ WATER_VIEWS = (
         query=spread(
             "run_id, stage, date",
             f"""select run_id, stage, date, probability,
-                       sum(greatest(storage_hm3 - min_storage_hm3, 0) * mwh_per_hm3) as value,
+                       sum(greatest(least(storage_hm3, max_storage_hm3) - min_storage_hm3, 0) * mwh_per_hm3) as value,
                        sum((max_storage_hm3 - min_storage_hm3) * mwh_per_hm3) as full_mwh
                 from {weighted("reservoirs")} join storage_limits using (run_id, stage, plant)
                 group by run_id, stage, date, scenario, probability""",
