@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..lp.recovery import SolveError
-from ..lp.solver import NONE, Batch
+from ..lp.solver import NONE, Batch, SolverName
 from ..lp.ties import TieBreaker, with_fixed
 from ..lp.warm import WarmProblem
 from ..system.preferences import RoundTrips, round_trips, storage_incentives
@@ -77,7 +77,7 @@ class StageSolver:
         self._incentives = storage_incentives(stage, problem.cascade, self.lp.tie_break(np.arange(self._columns)))
         self._stores = np.flatnonzero(self._incentives)
         self._cost, self._rewards_storage = stage.problem.cost.copy(), False
-        self._solver_name = problem.solver
+        self._solver_name: SolverName = problem.solver
         self.tolerance = 0.0  # a cut violated by less stays out of the LP
 
         # Bounds that depend on any input, and among them those that move from one solve to the next.

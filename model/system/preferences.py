@@ -37,7 +37,7 @@ def storage_incentives(stage: CompiledStage, cascade: Cascade, tie_break: np.nda
     for plant, downstream in cascade.items():
         per_hm3[plant] = max((per_hm3[name] for name in downstream), default=0.0)
         if plant in column_of:
-            per_hm3[plant] += tie_break[column_of[plant]]
+            per_hm3[plant] += tie_break.item(column_of[plant])
             incentives[column_of[plant]] = per_hm3[plant]
     return incentives
 
@@ -52,7 +52,8 @@ class RoundTrips:
     def may_occur(self, values: np.ndarray) -> np.ndarray:
         """Mask of the solutions that may have one."""
         flowing = values > _NO_FLOW
-        return flowing[:, self.opposed].all(axis=2).any(axis=1) | flowing[:, self.drawn].any(axis=1)
+        both_ways = flowing[:, self.opposed[:, 0]] & flowing[:, self.opposed[:, 1]]
+        return np.count_nonzero(np.hstack([both_ways, flowing[:, self.drawn]]), axis=1) > 0
 
     def costs(self, tie_break: np.ndarray) -> np.ndarray:
         """For each column. Every round trip passes through the first of a pair."""
