@@ -17,7 +17,7 @@ from cauce.tasks.store.codec import decode
 from cauce.tasks.store.listing import all_runs
 from cauce.tasks.store.request import Request
 from cauce.tasks.store.run_folder import RunFolder
-from tests.cases import LAKE, LAKE_SETTINGS, LAKE_WITH, ROOT, make_case, random_case
+from tests.cases import ROOT, make_case, random_case
 from tests.solving import Study, total
 
 STORED = ROOT / "tests" / "stored"
@@ -98,11 +98,10 @@ def stored(tmp_path):
     return RunFolder(shutil.copytree(STORED / "checkpoint-1", tmp_path / "run"))
 
 
-def test_a_checkpoint_of_format_1_resumes(stored):
-    before = read_checkpoint(stored).standing.steps
-    cost, steps = attempt(stored, make_case(LAKE_SETTINGS, **LAKE), "plan", 1e-7)
-    assert cost == pytest.approx(LAKE_WITH)
-    assert steps[:2] == [replace(step, seconds=0) for step in before]
+def test_the_planes_of_format_1_are_read_as_those_of_the_first_regime(stored):
+    """A run of that format trains again, since its fingerprints were made another way: see test_stored_files.py."""
+    parts = list(Checkpoints(stored, read_checkpoint(stored)).planes())
+    assert [list(part) for part in parts] == [[(1, 0)], [(1, 0)]]
 
 
 @pytest.mark.parametrize(
