@@ -1,7 +1,6 @@
 """A study's settings and tables, and their values in each stage and block."""
 
 import copy
-import hashlib
 from collections.abc import Callable, Mapping
 from functools import cached_property, wraps
 from typing import Any, TypeVar
@@ -9,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from .case_hash import case_hash
 from .cells import parse_table, series_names, split_list
 from .changes.schedule import block_mask
 from .changes.values import changed_column, changed_series, stages_reached
@@ -199,11 +199,7 @@ class Case:
 
     def digest(self) -> str:
         """Equal for cases with the same settings and values, however their files were spelled."""
-        digest = hashlib.sha256(self.settings.model_dump_json().encode())
-        for name, frame in self.tables.items():
-            if not frame.empty:
-                digest.update(f"\n[{name}]\n{frame.to_csv(index=False, lineterminator=';')}".encode())
-        return digest.hexdigest()
+        return case_hash(self.settings, self.tables)
 
     def __getstate__(self) -> dict[str, Any]:
         """Caches stay behind when a case travels to a worker."""

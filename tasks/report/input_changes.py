@@ -1,14 +1,18 @@
 """Which inputs differ between two runs."""
 
+import json
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from statistics import fmean
 from typing import Any, Literal
 
+from pydantic.fields import FieldInfo
+
 from ...config.columns import Table
 from ...config.schema import TABLES
+from ...config.settings import Settings
 from ..store.layout import identifier
 from ..store.stored_run import StoredRun
 from ..store.tables.inputs import INPUT
@@ -34,6 +38,7 @@ def input_changes(a: StoredRun, b: StoredRun) -> list[Change] | None:
     before, after = (dict(run.rows("select key, value from input_settings")) for run in (a, b))
     if not before or not after:
         return None
+    before, after = (_with_defaults(settings, before | after) for settings in (before, after))
     changes = [
         Change("case.toml", key, "changed", "", before[key], after[key])
         for key in before
@@ -43,8 +48,35 @@ def input_changes(a: StoredRun, b: StoredRun) -> list[Change] | None:
         names = [column.name for column in table.columns] + ([table.series.name, "value"] if table.series else [])
         query = f"select {', '.join(map(identifier, names))} from {identifier(INPUT + table.name)} order by file_row"
         differences = _of_series if table.series else _of_named if table.named else _of_rows
-        changes += differences(table, a.rows(query), b.rows(query))
+        changes += differences(table, _filled(table, a.rows(query)), _filled(table, b.rows(query)))
     return changes
+
+
+def _with_defaults(settings: dict[str, str | None], keys: Iterable[str]) -> dict[str, str | None]:
+    """A run that was stored before a setting existed had its default."""
+    filled = dict(settings)
+    for key in keys:
+        if key not in settings and (field := _setting(key)):
+            default = field.get_default(call_default_factory=True)
+            filled[key] = default if default is None or isinstance(default, str) else json.dumps(default, default=str)
+    return filled
+
+
+def _setting(key: str) -> FieldInfo | None:
+    section, field = Settings, None
+    for name in key.split("."):
+        if not (field := getattr(section, "model_fields", {}).get(name)):
+            return None
+        section = field.annotation
+    return field
+
+
+def _filled(table: Table, rows: list[Row]) -> list[Row]:
+    """A run that was stored before a column existed has nulls there, where a later run has the column's default."""
+    defaults = {at: column.default for at, column in enumerate(table.columns) if column.default is not None}
+    if not defaults:
+        return rows
+    return [tuple(defaults.get(at) if cell is None else cell for at, cell in enumerate(row)) for row in rows]
 
 
 def _cells(table: Table, item: str, before: Row, after: Row) -> Iterator[Change]:
