@@ -1,13 +1,16 @@
 """Resuming a run, or doing it again."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from ..config.faults import InputError
+from ..tasks.store.plans import plan_file
 from ..tasks.store.record import Run
 from ..tasks.store.run_folder import RunFolder
 from ..tasks.versions import differences
 from ..tasks.watch import Notice, tell, warn
-from .attempt import Place, carry_out, dask_flow
+from .attempt import Attempt, Place, Study, carry_out, dask_flow
 from .catalogue import STUDIES
 
 _NUMBERS = ("lower_bound", "upper_bound", "investment_cost", "simulated_cost", "history_cost", "lp_solves")
@@ -27,6 +30,8 @@ def rerun(
     folder = RunFolder.find(place.out, run)
     request = folder.request()
     study = STUDIES[request.flow].study
+    if request.policy:
+        study = _with_plan_of_policy(study, folder)
     if not (folder.is_complete and folder.is_published):
         return carry_out(study, request, folder.files, place, resumed=folder)
 
@@ -42,3 +47,16 @@ def rerun(
     elif any(getattr(original, name) is not None for name in _NUMBERS):
         tell(Notice(f"The bounds and costs are identical to those of run {folder.run_id}"))
     return repeated
+
+
+def _with_plan_of_policy(study: Study, folder: RunFolder) -> Study:
+    """A run that simulated another's policy is given that plan too, to train for if the policy no longer holds."""
+
+    def with_plan(attempt: Attempt) -> None:
+        for run_id in (folder.run_id, attempt.request.policy):
+            if run_id and not attempt.files.plan:
+                with suppress(InputError):  # it has no plan yet, or has been deleted
+                    attempt.files = replace(attempt.files, plan=plan_file(folder.out, run_id))
+        study(attempt)
+
+    return with_plan

@@ -5,11 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from ..config.case import Case
 from ..config.faults import Fault, InputError
 from ..model.expansion.benders import Search
 from ..model.expansion.candidates import candidates_of
+from ..model.expansion.likeness import has_plain_projects, search_fingerprint
 from ..model.sddp.likeness import Likeness, fingerprints, likeness
 from ..model.sddp.policy import Terms
 from ..model.sddp.problem import OperationProblem
@@ -24,6 +26,10 @@ from .store.run_folder import RunFolder
 from .watch import Notice, tell, warn
 
 _KNOWN_PLANS = 30
+_FOUND = (
+    *("converged", "lower_bound", "upper_bound", "upper_bound_ci95", "gap", "iterations"),
+    *("operation_cost", "cached_from"),
+)
 
 
 def with_sources(request: Request, out: Path, case_name: str) -> Request:
@@ -46,19 +52,22 @@ def with_sources(request: Request, out: Path, case_name: str) -> Request:
 
 def starting_point(record: Record, valid: Validated, problem: OperationProblem, lanes: int) -> Checkpoints:
     folder, request, settings = record.folder, record.folder.request(), valid.case.settings
-    blank = Checkpoint(fingerprints(problem), np.dtype(problem.precision).name)
-    if own := read_checkpoint(folder):
-        if own.fingerprints == blank.fingerprints:
-            steps = own.standing.steps
-            tell(Notice(f"The checkpoint is at {steps[-1].loop} {steps[-1].iteration}") if steps else "Starting")
-            return Checkpoints(folder, own)
-        warn("the stages no longer compile to the numbers that the checkpoint was made for, so training starts again")
-        folder.drop_batches()
+    precision, search = np.dtype(problem.precision).name, search_fingerprint(valid.case, problem)
+    blank = Checkpoint(fingerprints(problem), precision, search_fingerprint=search)
+    own = read_checkpoint(folder)
+    if own and own.fingerprints == blank.fingerprints:
+        return _resume(record, own, search, valid.case)
 
     source = f"policy {request.policy}" if request.policy else request.warm_start
     key = solve_key(request.flow, valid.case, valid.plan, lanes, source)
-    folder.note(key=key)
     checkpoints = Checkpoints(folder, blank)
+    if own:
+        _train_again(record, valid, "the checkpoint")
+        checkpoints.restart_search(search)
+        folder.note(key=key)
+        return checkpoints
+
+    folder.note(key=key)
     limits = (settings.operation.time_limit_s, settings.expansion.time_limit_s, settings.expansion.master_time_limit_s)
     for twin in () if request.fresh else solved_before(folder.out, key, timed=any(limits)):
         with suppress(InputError, FileNotFoundError):  # what is damaged or half deleted is a miss
@@ -71,8 +80,12 @@ def starting_point(record: Record, valid: Validated, problem: OperationProblem, 
         folder.drop_batches()
         checkpoints = Checkpoints(folder, blank)
 
-    if request.repeats and source:
+    if request.repeats and _is_outdated(folder.out, request.repeats, blank):
+        _train_again(record, valid, f"the policy of run {request.repeats}")
+    elif request.repeats and source:
         _inherit_again(checkpoints, RunFolder.find(folder.out, request.repeats))
+    elif request.policy and valid.plan is not None and _is_outdated(folder.out, request.policy, blank, first_stage=1):
+        _train_again(record, valid, f"the policy of run {request.policy}")
     elif request.policy:
         _adopt_policy(checkpoints, RunFolder.find(folder.out, request.policy), valid.case)
     elif request.warm_start:
@@ -80,6 +93,49 @@ def starting_point(record: Record, valid: Validated, problem: OperationProblem, 
     if inheritance := checkpoints.latest.inheritance:
         record.note(started_from=inheritance.run_id)
     return checkpoints
+
+
+def _resume(record: Record, own: Checkpoint, search: str, case: Case) -> Checkpoints:
+    """The stages are those of the checkpoint, so its planes hold. Its search may not."""
+    checkpoints = Checkpoints(record.folder, replace(own, search_fingerprint=search))
+    search_holds = own.search_fingerprint == search if own.search_fingerprint else has_plain_projects(case)
+    if search_holds or not (own.standing.states or own.batches):
+        steps = own.standing.steps
+        tell(Notice(f"The checkpoint is at {steps[-1].loop} {steps[-1].iteration}") if steps else "Starting")
+    else:
+        warn(
+            "the checkpoint's bounds may rest on other project costs or rules than this version of Cauce gives, "
+            "so they are found again; the policy is kept"
+        )
+        _forget_results(record)
+        checkpoints.restart_search(search)
+    return checkpoints
+
+
+def _is_outdated(out: Path, run_id: str, blank: Checkpoint, first_stage: int = 0) -> bool:
+    """Whether that run's stages, from this one on, were not today's. One that cannot be read tells nothing."""
+    with suppress(InputError):
+        if found := read_checkpoint(RunFolder.find(out, run_id)):
+            return found.fingerprints[first_stage:] != blank.fingerprints[first_stage:]
+    return False
+
+
+def _train_again(record: Record, valid: Validated, outdated: str) -> None:
+    """A run of `--policy` can train only if `rerun` has given it that policy's plan."""
+    reason = f"the stages no longer compile to the numbers that {outdated} was made for"
+    if record.folder.request().policy and valid.plan is None:
+        raise InputError([Fault("the run", f"{reason}; `cauce rerun` trains it again", value=record.folder.run_id)])
+    warn(f"{reason}, so training starts again")
+    _forget_results(record)
+    record.note(started_from=None)
+
+
+def _forget_results(record: Record) -> None:
+    """What earlier attempts found, which `cauce runs` would go on showing."""
+    record.note(**dict.fromkeys(_FOUND))
+    if record.folder.request().flow == "plan":  # any other was given its plan
+        record.note(investment_cost=None)
+        record.add({"plan": pd.DataFrame()})
 
 
 def _warm_start(checkpoints: Checkpoints, source: RunFolder, case: Case) -> None:
@@ -106,6 +162,9 @@ def _adopt_policy(checkpoints: Checkpoints, source: RunFolder, case: Case) -> No
     if not found or not (terms := _terms(found)):
         raise _no_policy(source, "it has no trained policy; if it was cut short, resume it with `cauce rerun`")
     alike, candidates = likeness(found.fingerprints, checkpoints.latest.fingerprints), candidates_of(case)
+    if alike.differences and source.record()["facts"].get("case_hash") == case.digest():
+        reason = f"this version of Cauce models the same case differently: {_why(alike, case)}"
+        raise _no_policy(source, f"{reason}; to train a policy for that run's plan, give it to --plan")
     if alike.differences:
         raise _no_policy(source, f"it was trained for another system: {_why(alike, case)}; try --warm-start")
     if terms.plan.shape != candidates.allowed.shape or not (
@@ -120,9 +179,6 @@ def _adopt_policy(checkpoints: Checkpoints, source: RunFolder, case: Case) -> No
 def _inherit_again(checkpoints: Checkpoints, original: RunFolder) -> None:
     found = read_checkpoint(original)
     if found and (inheritance := found.inheritance):
-        if found.fingerprints != checkpoints.latest.fingerprints:
-            message = "it started from another run's planes, and the stages no longer compile to the same numbers"
-            raise InputError([Fault("the run", message, value=original.run_id)])
         checkpoints.latest = replace(checkpoints.latest, precision=found.precision)
         checkpoints.share_planes(Checkpoints(original, found), inheritance.parts)
         checkpoints.save_inheritance(inheritance.run_id, inheritance.plans, inheritance.terms)

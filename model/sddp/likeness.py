@@ -30,7 +30,7 @@ class Likeness:
 def fingerprints(problem: OperationProblem) -> Fingerprints:
     marks = [_marks(problem, index) for index in range(len(problem.stages))]
     # Where the last year repeats, the last stage's planes rest on all of it.
-    marks[-1] |= {"the year that repeats": _hash(problem.again and marks[problem.again :])}
+    marks[-1] |= {"the year that repeats": hash_of(problem.again and marks[problem.again :])}
     return tuple(marks)
 
 
@@ -41,12 +41,12 @@ def _marks(problem: OperationProblem, index: int) -> dict[str, str]:
         for stage in stages
     ]
     return {
-        "the projects or the years left": _hash((years - problem.plan_years[index], projects)),
-        "the inflows or their openings": _hash((problem.inflows.weights[index], openings.noise, openings.scale)),
-        "the availabilities": _hash(([stage.levels for stage in stages], openings.draws)),
-        "the costs or the discount rate": _hash([(stage.problem.cost, stage.problem.offset) for stage in stages]),
-        "the demand, the limits or the assets": _hash(bare),
-        "the transitions or the risk measure": _hash((problem.tree.transitions[index + 1 : index + 2], problem.risk)),
+        "the projects or the years left": hash_of((years - problem.plan_years[index], projects)),
+        "the inflows or their openings": hash_of((problem.inflows.weights[index], openings.noise, openings.scale)),
+        "the availabilities": hash_of(([stage.levels for stage in stages], openings.draws)),
+        "the costs or the discount rate": hash_of([(stage.problem.cost, stage.problem.offset) for stage in stages]),
+        "the demand, the limits or the assets": hash_of(bare),
+        "the transitions or the risk measure": hash_of((problem.tree.transitions[index + 1 : index + 2], problem.risk)),
     }
 
 
@@ -61,7 +61,7 @@ def likeness(old: Fingerprints, new: Fingerprints) -> Likeness:
     return Likeness(1, shift, ())
 
 
-def _hash(value: Any) -> str:
+def hash_of(value: Any) -> str:
     digest = hashlib.blake2b(digest_size=16)
     _feed(digest, value)
     return digest.hexdigest()

@@ -33,8 +33,8 @@ from .codec import decode, encode, seal, unseal
 from .durable import replacing, share_file, write_file
 from .run_folder import RunFolder
 
-# Planes of format 1 have no regime, which is then the first. Before format 3 a goal has no floor, which is then 1, and
-# no plan is priced with integers enforced.
+# Planes of format 1 have no regime, which is then the first. Before format 3 a goal has no floor, which is then 1, no
+# plan is priced with integers enforced, and there is no search fingerprint.
 CHECKPOINT_FORMAT = 3
 _FILE = "checkpoint.json"
 
@@ -57,6 +57,7 @@ class Checkpoint:
     parts: int = 0
     batches: int = 0  # of scenarios simulated and stored
     inheritance: Inheritance | None = None
+    search_fingerprint: str | None = None  # of what `standing` rests on beside the stages
 
 
 # The names and fields of these classes are the format.
@@ -93,6 +94,13 @@ class Checkpoints:
 
     def save(self, standing: Standing) -> None:
         self._write(replace(self.latest, standing=standing))
+
+    def restart_search(self, search_fingerprint: str | None) -> None:
+        """Keep the planes and the count of work done, and forget every bound, plan and simulated batch."""
+        before = self.latest.standing
+        standing = Standing(solves=before.solves, seconds=before.seconds)
+        self._write(replace(self.latest, standing=standing, batches=0, search_fingerprint=search_fingerprint))
+        self.folder.drop_batches()
 
     def save_batches(self, batches: int) -> None:
         self._write(replace(self.latest, batches=batches))
