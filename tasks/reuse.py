@@ -159,14 +159,17 @@ def _adopt_policy(checkpoints: Checkpoints, source: RunFolder, case: Case) -> No
     found = read_checkpoint(source)
     if "foresight" in (case.settings.operation.method, source.record()["facts"].get("method")):
         raise _no_policy(source, "foresight mode has no policy; to price that run's plan, give it to --plan")
-    if not found or not (terms := _terms(found)):
-        raise _no_policy(source, "it has no trained policy; if it was cut short, resume it with `cauce rerun`")
+    untrained = "it has no trained policy; if it was cut short, resume it with `cauce rerun`"
+    if not found:
+        raise _no_policy(source, untrained)
     alike, candidates = likeness(found.fingerprints, checkpoints.latest.fingerprints), candidates_of(case)
     if alike.differences and source.record()["facts"].get("case_hash") == case.digest():
         reason = f"this version of Cauce models the same case differently: {_why(alike, case)}"
         raise _no_policy(source, f"{reason}; to train a policy for that run's plan, give it to --plan")
     if alike.differences:
         raise _no_policy(source, f"it was trained for another system: {_why(alike, case)}; try --warm-start")
+    if not (terms := _terms(found)):
+        raise _no_policy(source, untrained)
     if terms.plan.shape != candidates.allowed.shape or not (
         candidates.permits(terms.plan) and candidates.is_whole(terms.plan)
     ):

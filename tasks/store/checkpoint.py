@@ -80,6 +80,8 @@ def read_checkpoint(folder: RunFolder) -> Checkpoint | None:
         return None
     try:
         version, content = unseal(path.read_bytes())
+        if version == 1:  # its loops had other fields, and its fingerprints match none of today's
+            content = content | {"standing": encode(Standing())}
         if version <= CHECKPOINT_FORMAT:
             return decode(content, _CLASSES)
     except ValueError as error:
