@@ -56,7 +56,7 @@ def starting_point(record: Record, valid: Validated, problem: OperationProblem, 
     blank = Checkpoint(fingerprints(problem), precision, search_fingerprint=search)
     own = read_checkpoint(folder)
     if own and own.fingerprints == blank.fingerprints:
-        return _resume(record, own, search, valid.case)
+        return _resume(record, own, search, has_plain_projects(valid.case) and not problem.has_integers)
 
     source = f"policy {request.policy}" if request.policy else request.warm_start
     key = solve_key(request.flow, valid.case, valid.plan, lanes, source)
@@ -95,10 +95,10 @@ def starting_point(record: Record, valid: Validated, problem: OperationProblem, 
     return checkpoints
 
 
-def _resume(record: Record, own: Checkpoint, search: str, case: Case) -> Checkpoints:
-    """The stages are those of the checkpoint, so its planes hold. Its search may not."""
+def _resume(record: Record, own: Checkpoint, search: str, is_plain: bool) -> Checkpoints:
+    """The stages are the checkpoint's, so its planes hold. A search with no fingerprint holds in a plain case."""
     checkpoints = Checkpoints(record.folder, replace(own, search_fingerprint=search))
-    search_holds = own.search_fingerprint == search if own.search_fingerprint else has_plain_projects(case)
+    search_holds = own.search_fingerprint == search if own.search_fingerprint else is_plain
     if search_holds or not (own.standing.states or own.batches):
         steps = own.standing.steps
         tell(Notice(f"The checkpoint is at {steps[-1].loop} {steps[-1].iteration}") if steps else "Starting")
