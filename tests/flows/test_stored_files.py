@@ -263,7 +263,6 @@ def test_a_checkpoint_of_format_1_is_read_and_its_run_trains_again(tmp_path, cau
     assert_brackets(run, cascade_optimum())
 
 
-@pytest.mark.xfail(strict=True, reason="a dam that enters late still starts empty")
 @pytest.mark.parametrize("name", ["dam-killed", "dam"])
 def test_a_run_whose_stages_were_corrected_says_so_and_trains_again(release, scheduler, name):
     run, said = release.solve(scheduler, "rerun", release.made[name])
@@ -272,7 +271,6 @@ def test_a_run_whose_stages_were_corrected_says_so_and_trains_again(release, sch
     assert [(entry["project"], entry["year"]) for entry in run["plan"]] == [("Dam", 2031)]
 
 
-@pytest.mark.xfail(strict=True, reason="a dam that enters late still starts empty")
 def test_a_policy_whose_stages_were_corrected_is_not_lent_and_its_borrower_trains_again(release, scheduler):
     refused = release.cauce("operate", "dam", "--policy", release.made["dam"], "--scheduler", scheduler)
     assert refused.exit_code == 2
@@ -283,7 +281,6 @@ def test_a_policy_whose_stages_were_corrected_is_not_lent_and_its_borrower_train
     assert_brackets(run, WITHOUT_DAM, gap=1e-6)  # that policy's plan
 
 
-@pytest.mark.xfail(strict=True, reason="a project that stays past its life is still paid once")
 def test_a_search_whose_project_costs_were_corrected_keeps_only_its_policy(release, scheduler):
     name = "renewal-killed"
     before, planes = release.checkpoint(name)["content"], release.planes(name)
@@ -295,4 +292,6 @@ def test_a_search_whose_project_costs_were_corrected_keeps_only_its_policy(relea
     steps = release.query(run["run_id"], "select lp_solves from convergence")
     assert steps["lp_solves"].min() > before["standing"]["solves"]
     assert_brackets(run, WITHOUT_ENGINE, gap=1e-6)
-    assert (run["plan"], run["simulated_cost"]) == ([], pytest.approx(WITHOUT_ENGINE))
+    assert run["plan"] == []
+    # The scenarios are a sample. In each the river gives 5 to 15 MW, and oil all the rest.
+    assert 85 * 6000 * 50 <= run["simulated_cost"] <= 95 * 6000 * 50
