@@ -58,7 +58,7 @@ def _assets_with_stock(case: Case) -> tuple[set[str], list[str]]:
         for column in (column.name for column in table.columns if case.rows(table.name)):
             if column.startswith(("initial_", "min_storage_", "max_storage_")) and column != "initial_hours":
                 nonzero = np.nan_to_num(case.values(table.name, column)).any(axis=(0, 1))
-                owners = case.tables[table.name][table.owner_column][nonzero].dropna().tolist()
+                owners = case.tables[table.name].loc[nonzero, table.owner_column].dropna().tolist()
                 holds += owners
                 brings |= set() if column.startswith("max_") else set(owners)
     switched = [plant.name for plant in case.rows("thermal") if plant.commitment]
@@ -111,9 +111,9 @@ def _yearly_rows(case: Case, service: Service, asset: str) -> Iterator[tuple[tup
 def _contract_rows(case: Case, service: Service, contract: Any) -> Iterator[tuple[tuple[str, Movement], np.ndarray]]:
     """The share added in each entry period has terms of its own."""
     kinds: tuple[Movement, ...] = ("in_force", "mid_term", "renewing", "signed")
-    totals = dict.fromkeys(kinds, np.zeros((len(case.axis), 1 + service.plan_size)))
+    totals: dict[Movement, np.ndarray] = dict.fromkeys(kinds, np.zeros((len(case.axis), 1 + service.plan_size)))
     for share in _shares_by_entry(case, service, contract.asset):
-        there = share.any(axis=1)
+        there = np.count_nonzero(share, axis=1) > 0
         terms, was_there = terms_from(case, contract, int(there.argmax())), np.append(True, there[:-1])
         masks = (
             terms.runs,

@@ -10,7 +10,7 @@ from ..tasks.case.plan_file import broken_rules
 from ..tasks.disk import read_case
 from ..tasks.store.record import Run
 from ..tasks.store.request import Request
-from ..tasks.watch import tell, warn
+from ..tasks.watch import tell
 from .attempt import Attempt, Place, carry_out, dask_flow
 from .solving import solving
 from .stretches import validated
@@ -51,7 +51,9 @@ def operate_study(attempt: Attempt) -> None:
             return
         built = run.candidates.mandatory_plan() if valid.plan is None else run.candidates.plan_from(valid.plan)
         for rule in broken_rules(run.candidates, built):
-            warn(f"with only the mandatory projects, the plan breaks {rule}")
+            broken = Fault("project_rules", f"with only the mandatory projects, the plan breaks {rule}", warning=True)
+            run.record.warnings.append(broken)
+            tell(broken)
         tell("Training the policy")
         investment = run.candidates.investment(built)
         train = partial(train_to_gap, run.problem, run.planner, built, investment, limits=limits, progress=run.progress)

@@ -51,7 +51,7 @@ def _must_pass_by_block(case: Case) -> set[str]:
     Among load blocks, only a plant with a `regulation_pu` does. Any other can move the water by itself.
     """
     service, sites = service_of(case), sites_of(case)
-    regulated = case.values("hydro", "regulation_pu").any(axis=(0, 1))
+    regulated = case.values("hydro", "regulation_pu").max(axis=(0, 1))
     cares = {name for name, is_regulated in zip(case.names("hydro"), regulated, strict=True) if is_regulated}
     found = set()
     for plant in river_order(case):

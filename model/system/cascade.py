@@ -22,7 +22,7 @@ class Cascade:
 
     def __init__(self, stage: Stage, dams: list[Dam], releases: list[list[Release]]) -> None:
         plants, sites = stage.case.rows("hydro"), sites_of(stage.case)
-        seeps = water_losses(stage.case)[1, :, stage.index].any(axis=0)
+        seeps = [any(terms) for terms in water_losses(stage.case)[1, :, stage.index].T.tolist()]
         self.releases = releases  # by plant and block
         self.seeped = [
             stage.variable(f"{plant.name} seepage") if seeps[row] else 0.0 for row, plant in enumerate(plants)

@@ -111,8 +111,10 @@ def _retired(case: Case, term: Term, stages: np.ndarray | int) -> bool:
     if term.member in (gone := absences(case)) and gone[term.member][stages].all():
         return True
     # A hydro plant can lose its turbines and keep its reservoir.
-    capacity = installed_mw(case)[term.member] if term.quantity in _OF_TURBINES else None
-    return capacity is not None and term.member in case.names("hydro") and capacity.any() and not capacity[stages].any()
+    if term.quantity not in _OF_TURBINES or term.member not in case.names("hydro"):
+        return False
+    capacity = installed_mw(case)[term.member]
+    return bool(capacity.any() and not capacity[stages].any())
 
 
 def _add_level(

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...config.dead_storage import drawdown_hm3
+from ...config.dead_storage import drawdown_hm3, is_trifling_drawdown
 from ...config.entries import entry_periods
 from ...config.quantities import HM3_PER_M3S_HOUR
 from ...config.rivers import flood_m3s
@@ -163,6 +163,8 @@ def release_nothing_under_minimum(
     if is_zero(reservoir.evaporated_under):
         return
     name = stage.case.rows("hydro")[row].name
+    if is_trifling_drawdown(stage.case, name):
+        return
     is_under, most_under = stage.switch(f"{name} is under its minimum"), drawdown_hm3(stage.case)[name][stage.index]
     turbines = stage.case.values("hydro", "max_turbine_m3s")[stage.index, :, row] @ np.array(stage.hours)
     beyond = beyond_any_flood(stage, name)

@@ -41,17 +41,17 @@ def carry_stock(
     asset = stock.asset
     if asset is None or not stage.varies(asset):
         return stage.carry(stock.state, outgoing, stock.initial)
-    standing = stage.share(asset) if standing is None else standing
-    before = stage.carry(stock.state, outgoing, stock.initial * standing)
+    share: Expression = stage.share(asset) if standing is None else standing
+    before = stage.carry(stock.state, outgoing, stock.initial * share)
     if stage.index == 0:
         return before
-    if is_zero(standing):
+    if is_zero(share):
         return 0.0
 
     leaving, most = stage.movement(asset, "leaving"), _HEADROOM * stock.most
     if handed_over or not is_zero(leaving):
         lost = stage.variable(f"{stock.state} that leaves service", 0.0, most * leaving)
-        kept = stage.variable(f"{stock.state} that stays", 0.0, None if stock.price is None else most * standing)
+        kept = stage.variable(f"{stock.state} that stays", 0.0, None if stock.price is None else most * share)
         if stock.price is not None:  # only a trial state that comes from another plan can need this slack
             lost = lost + stage.slack("max_storage", asset, stock.price, unit=stock.unit, hard=True)
         stage.constrain(f"{stock.state} on retirement", kept + lost + sum(handed_over) == before)
