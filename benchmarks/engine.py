@@ -15,21 +15,21 @@ import numpy as np
 import pyomo.environ as pyo
 
 from cauce.config.case import Case
-from cauce.config.example import EXAMPLE
-from cauce.config.settings import Operation
+from cauce.config.examples import EXAMPLE
+from cauce.config.settings import OperationSettings
 from cauce.model.expansion.benders import LocalPlanner
 from cauce.model.expansion.candidates import candidates_of
 from cauce.model.expansion.search import find_plan
 from cauce.model.inflows.process import fit_inflows
-from cauce.model.sddp.lanes import LocalLanes
+from cauce.model.sddp.algorithm import Training, TrainingRequest
 from cauce.model.sddp.operate import operate
-from cauce.model.sddp.policy import Points, Policy
+from cauce.model.sddp.policy import Policy, TrialStates
 from cauce.model.sddp.problem import OperationProblem, build_problem
-from cauce.model.sddp.progress import Progress
-from cauce.model.sddp.training import Training, TrainingOrder
+from cauce.model.sddp.replicas import LocalReplicas
+from cauce.model.sddp.run_state import Progress
 from cauce.model.system.components import build_stage
-from cauce.model.system.penalties import derive_penalties
-from cauce.tasks.case.files import read_files
+from cauce.model.system.pricing.penalties import derive_penalties
+from cauce.tasks.case.reading.files import read_files
 from cauce.tasks.case.validation import validate_files
 
 WARM_SOLVES, GLPSOL_SOLVES = 20_000, 100
@@ -45,7 +45,7 @@ def resolve(case: Case, problem: OperationProblem) -> None:
     openings = rng.integers(len(outcomes), size=WARM_SOLVES)
     policy = Policy(replace(problem, solver="glpk"))
     started = time.perf_counter()
-    decisions, _ = policy.open(index, Points(states, lags), openings, "slopes")
+    decisions, _ = policy.open(index, TrialStates(states, lags), openings, "slopes")
     warm = (time.perf_counter() - started) / WARM_SOLVES
 
     model = pyo.ConcreteModel()
@@ -72,7 +72,7 @@ class Recorder(LocalPlanner):
 
     plans: dict[bytes, np.ndarray]
 
-    def train(self, number: int, order: TrainingOrder) -> Training:
+    def train(self, number: int, order: TrainingRequest) -> Training:
         self.plans[order.plan.tobytes()] = order.plan
         return super().train(number, order)
 
@@ -80,14 +80,14 @@ class Recorder(LocalPlanner):
 def reuse(case: Case, problem: OperationProblem) -> None:
     """Restarting is given the same plans to try, and is charged only for training each to the case's gap."""
     candidates, gap = candidates_of(case), case.settings.expansion.gap
-    planner = Recorder(LocalLanes(problem, 1), problem)
+    planner = Recorder(LocalReplicas(problem, 1), problem)
     planner.plans = {}
     kept = Progress()
     find_plan(case, problem, candidates, planner, kept)
     restarted = 0
     for plan in planner.plans.values():
-        fresh, progress = LocalPlanner(LocalLanes(problem, 1), problem), Progress()
-        outcome = operate(problem, fresh, plan, candidates.investment(plan), gap, Operation(), progress)
+        fresh, progress = LocalPlanner(LocalReplicas(problem, 1), problem), Progress()
+        outcome = operate(problem, fresh, plan, candidates.investment(plan), gap, OperationSettings(), progress)
         restarted += progress.solves - outcome.estimate.solves
     print(f"Planning to a gap of {gap:g}, through {len(planner.plans)} plans")
     print(f"  restarting {restarted:,} solves, one policy {kept.solves:,}: {restarted / kept.solves:.1f} times fewer")

@@ -9,13 +9,13 @@ import math
 import numpy as np
 
 from cauce.config.case import Case
-from cauce.config.example import EXAMPLE
-from cauce.config.settings import Operation
-from cauce.model.sddp.estimate import EstimateOrder, estimate
-from cauce.model.sddp.lanes import LocalLanes
+from cauce.config.examples import EXAMPLE
+from cauce.config.settings import OperationSettings
+from cauce.model.sddp.algorithm import half_width, walk
+from cauce.model.sddp.estimate import EstimateRequest, estimate
 from cauce.model.sddp.operate import LocalOperator, operate
-from cauce.model.sddp.progress import Progress
-from cauce.model.sddp.training import half_width, walk
+from cauce.model.sddp.replicas import LocalReplicas
+from cauce.model.sddp.run_state import Progress
 from cauce.model.seeds import Purpose
 
 from .peer.cases import MAKERS, add_folders, load, make_case
@@ -49,13 +49,13 @@ def _by_spread(sample: np.ndarray, margin: float) -> int:
 def measure(case: Case, seconds: float) -> list[str]:
     """Both ways are sized on the same paths. Plain simulation is charged only what its spread asks for."""
     problem, plan = problem_of(case, GAP)
-    lanes, limits = LocalLanes(problem, 1), Operation(time_limit_s=seconds)
+    lanes, limits = LocalReplicas(problem, 1), OperationSettings(time_limit_s=seconds)
     found = operate(problem, LocalOperator(lanes, problem), plan, 0.0, GAP, limits, Progress()).estimate
     count, before = _NODES // len(problem.stages), lanes.solves
     (walked,), excess = walk(lanes, found.terms, problem.tree.random_paths(count, Purpose.ESTIMATE, 0), afresh=True)
     cost, solves_a_path = walked.bound + excess.mean(), (lanes.solves - before) / count
     plain = _by_spread(walked.costs, PRECISION * cost) * solves_a_path
-    least = estimate(lanes, EstimateOrder(0, found.terms, enough_paths(excess, PRECISION * cost)))
+    least = estimate(lanes, EstimateRequest(0, found.terms, enough_paths(excess, PRECISION * cost)))
     return [
         f"{excess.mean() / cost:.2%}",
         *(f"{sample.std(ddof=1) / cost:.2%}" for sample in (walked.costs, excess)),

@@ -17,12 +17,12 @@ import pandas as pd
 from cauce.config.case import Case
 from cauce.config.settings import Settings
 from cauce.model.inflows.process import fit_inflows
-from cauce.model.sddp.batches import order_simulations
-from cauce.model.sddp.lanes import LocalLanes
 from cauce.model.sddp.operate import LocalOperator, operate
 from cauce.model.sddp.problem import build_problem
-from cauce.model.sddp.progress import Progress
-from cauce.model.sddp.simulation import simulate
+from cauce.model.sddp.replicas import LocalReplicas
+from cauce.model.sddp.run_state import Progress
+from cauce.model.simulation.batches import order_simulations
+from cauce.model.simulation.scenarios import simulate
 from cauce.tasks.importers import convert
 
 GRID = Path(__file__).parents[2] / "shared" / "data" / "pglib" / "pglib_opf_case118_ieee.m"
@@ -67,7 +67,7 @@ def run(label: str, tables: Tables, losses: bool, alone: float | None = None) ->
     case, clock = Case(Settings.model_validate({"format": 1, "name": label} | sections), text), [time.process_time()]
     problem, progress = build_problem(case, fit_inflows(case), GAP), Progress()
     clock.append(time.process_time())
-    lanes = LocalLanes(problem, 1)
+    lanes = LocalReplicas(problem, 1)
     plan = np.zeros(problem.plan_shape)
     outcome = operate(problem, LocalOperator(lanes, problem), plan, 0.0, GAP, case.settings.operation, progress)
     clock.append(time.process_time())

@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cauce.model.sddp.batches import order_simulations
-from cauce.model.sddp.lanes import LocalLanes
-from cauce.model.sddp.policy import Terms
-from cauce.model.sddp.simulation import simulate
+from cauce.model.sddp.policy import PolicySettings
+from cauce.model.sddp.replicas import LocalReplicas
+from cauce.model.simulation.batches import order_simulations
+from cauce.model.simulation.scenarios import simulate
 
 from .peer.cases import load
 from .tables import print_table
@@ -79,11 +79,11 @@ def measure(size: Size) -> Effort:
         case = load(Path(folder))
     kilobytes, clock = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, [time.process_time()]
     problem, plan = problem_of(case, GAP)
-    lanes = LocalLanes(problem, 1)
+    lanes = LocalReplicas(problem, 1)
     clock.append(time.process_time())
     pace, solves = train_for(lanes, plan, GAP, iterations=ITERATIONS), lanes.solves
     clock.append(time.process_time())
-    for order in order_simulations(problem, Terms(plan, pace.tolerance(GAP)), size.scenarios, None):
+    for order in order_simulations(problem, PolicySettings(plan, pace.tolerance(GAP)), size.scenarios, None):
         series = problem.inflows.synthetic(problem.seed, order.numbers.tolist())
         simulate(replace(order, series=series), lanes.policies[0])
     building, training, simulating = np.diff([*clock, time.process_time()]).tolist()

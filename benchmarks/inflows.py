@@ -11,24 +11,24 @@ import numpy as np
 
 from cauce.config.case import Case
 from cauce.model.inflows.process import fit_inflows
-from cauce.model.sddp.batches import order_simulations
-from cauce.model.sddp.lanes import LocalLanes
-from cauce.model.sddp.pace import Pace
-from cauce.model.sddp.policy import Terms
+from cauce.model.sddp.algorithm import Training, TrainingRequest, train
+from cauce.model.sddp.policy import PolicySettings
 from cauce.model.sddp.problem import build_problem
-from cauce.model.sddp.simulation import simulate
-from cauce.model.sddp.training import Training, TrainingOrder, train
-from cauce.tasks.case.files import read_files
+from cauce.model.sddp.replicas import LocalReplicas
+from cauce.model.sddp.schedule import SamplingSchedule
+from cauce.model.simulation.batches import order_simulations
+from cauce.model.simulation.scenarios import simulate
+from cauce.tasks.case.reading.files import read_files
 from cauce.tasks.case.validation import validate_files
 
 SOLVES, SEEDS, SCENARIOS, GAP = 100_000, range(1, 7), 1000, 0.02
 
 
-def trained(case: Case) -> tuple[LocalLanes, Training]:
+def trained(case: Case) -> tuple[LocalReplicas, Training]:
     problem = build_problem(case, fit_inflows(case), GAP)
-    lanes = LocalLanes(problem, 1)
+    lanes = LocalReplicas(problem, 1)
     return lanes, train(
-        lanes, TrainingOrder(np.zeros(problem.plan_shape), 0, GAP, Pace(), True, 1000, SOLVES, None, ())
+        lanes, TrainingRequest(np.zeros(problem.plan_shape), 0, GAP, SamplingSchedule(), True, 1000, SOLVES, None, ())
     )
 
 
@@ -36,7 +36,7 @@ def slack_water(case: Case) -> None:
     lanes, training = trained(case)
     (policy,) = lanes.policies
     problem, cost, slack, negative = policy.problem, 0.0, 0.0, []
-    for order in order_simulations(problem, Terms(policy.plan, training.pace.tolerance(GAP)), SCENARIOS):
+    for order in order_simulations(problem, PolicySettings(policy.plan, training.pace.tolerance(GAP)), SCENARIOS):
         if order.stored:
             series = problem.inflows.synthetic(problem.seed, order.numbers.tolist())
             tables = simulate(replace(order, series=series), policy)

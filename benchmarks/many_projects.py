@@ -16,13 +16,13 @@ import pandas as pd
 
 from cauce.model.expansion.benders import LocalPlanner
 from cauce.model.expansion.candidates import candidates_of
-from cauce.model.expansion.master import MasterOrder, Proposal
+from cauce.model.expansion.master import MasterRequest, Proposal
 from cauce.model.expansion.search import find_plan
 from cauce.model.inflows.process import fit_inflows
-from cauce.model.sddp.lanes import LocalLanes
 from cauce.model.sddp.problem import build_problem
-from cauce.model.sddp.progress import Progress, Step
-from cauce.tasks.case.files import read_files
+from cauce.model.sddp.replicas import LocalReplicas
+from cauce.model.sddp.run_state import ConvergenceStep, Progress
+from cauce.tasks.case.reading.files import read_files
 from cauce.tasks.case.validation import validate_files
 
 SETTINGS = """\
@@ -112,7 +112,7 @@ def write_case(folder: Path) -> None:
 class TimedPlanner(LocalPlanner):
     seconds: Counter[str]
 
-    def master(self, number: int, order: MasterOrder) -> Proposal:
+    def master(self, number: int, order: MasterRequest) -> Proposal:
         started = time.process_time()
         proposal = super().master(number, order)
         self.seconds["master"] += time.process_time() - started
@@ -124,10 +124,10 @@ def main() -> None:
         write_case(Path(folder))
         case = validate_files(read_files(Path(folder))).case
     problem = build_problem(case, fit_inflows(case), case.settings.expansion.gap)
-    planner, started = TimedPlanner(LocalLanes(problem, 1), problem), time.process_time()
+    planner, started = TimedPlanner(LocalReplicas(problem, 1), problem), time.process_time()
     planner.seconds = Counter()
 
-    def show(step: Step) -> None:
+    def show(step: ConvergenceStep) -> None:
         spent = f"{time.process_time() - started:.0f} s, master {planner.seconds['master']:.0f} s"
         print(
             f"{step.iteration:3} {step.lower_bound:.5g} {step.upper_bound:.5g} {step.basis:8} {spent}", file=sys.stderr

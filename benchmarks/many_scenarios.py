@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 from whole_run import memory_bytes
 
-from cauce.config.example import EXAMPLE
+from cauce.config.examples import EXAMPLE
 
 
 def peak_bytes(scenarios: int) -> int:

@@ -21,11 +21,11 @@ import numpy as np
 from distributed import Client
 
 from cauce.model.lp import glpk, highs
-from cauce.model.sddp.lanes import LocalLanes
-from cauce.model.sddp.planes import PlanePool
+from cauce.model.sddp.cuts import CutPool
 from cauce.model.sddp.policy import Policy
 from cauce.model.sddp.problem import OperationProblem
-from cauce.tasks.cluster.lanes import LaneSet
+from cauce.model.sddp.replicas import LocalReplicas
+from cauce.tasks.runtime.replicas import ReplicaSet
 
 from .peer.cases import MAKERS, add_folders, load, make_case
 from .peer.runs import run_cauce
@@ -52,7 +52,7 @@ def _timing(stack: ExitStack, spent: Counter[str], label: str, owner: Any, name:
 def solver(folder: Path, seconds: float) -> list[str]:
     """The part of training inside the simplex; with all that passes bounds, rows and answers; and in the planes."""
     problem, plan = problem_of(load(folder), GAP)
-    lanes, spent = LocalLanes(problem, 1), Counter[str]()
+    lanes, spent = LocalReplicas(problem, 1), Counter[str]()
     with ExitStack() as stack:
         _timing(stack, spent, "simplex", glpk.glp, "glp_simplex")
         _timing(stack, spent, "simplex", highspy.Highs, "run")
@@ -60,7 +60,7 @@ def solver(folder: Path, seconds: float) -> list[str]:
             for name in ("__init__", "add_rows", "drop_rows", "solve"):
                 _timing(stack, spent, "interface", kind, name)
         for name in ("add", "height", "highest", "cuts"):
-            _timing(stack, spent, "planes", PlanePool, name)
+            _timing(stack, spent, "planes", CutPool, name)
         started = time.perf_counter()
         train_for(lanes, plan, GAP, seconds)
         total = time.perf_counter() - started
@@ -83,12 +83,12 @@ def repeats(folder: Path, seconds: float) -> list[str]:
     Solves are interpolated between the ends of two iterations.
     """
     problem, plan = problem_of(load(folder), GAP)
-    *whole, _ = (each for run in sub_runs(LocalLanes(problem, 1), plan, GAP, seconds) for each in run.iterations)
+    *whole, _ = (each for run in sub_runs(LocalReplicas(problem, 1), plan, GAP, seconds) for each in run.iterations)
     last, one = whole[-1], sum(each.solves for each in whole)
 
     def solves(count: int) -> float:
         bounds, counts = [0.0], [0]
-        for each in (each for run in sub_runs(LocalLanes(problem, count), plan, GAP) for each in run.iterations):
+        for each in (each for run in sub_runs(LocalReplicas(problem, count), plan, GAP) for each in run.iterations):
             bounds.append(each.lower_bound)
             counts.append(counts[-1] + each.solves)
             if each.lower_bound >= last.lower_bound:
@@ -108,7 +108,7 @@ def memory(folder: Path, seconds: float) -> list[str]:
     return [f"{seconds:g} s", full, f"{course.memory.largest / 1e9:.2f} GB", f"{course.memory.total / 1e9:.2f} GB"]
 
 
-class _CountingLanes(LocalLanes):
+class _CountingLanes(LocalReplicas):
     """One lane, which counts its calls and keeps the planes that it would send."""
 
     def __init__(self, problem: OperationProblem) -> None:
@@ -130,7 +130,7 @@ def _journeys(problem: OperationProblem) -> tuple[float, float]:
     """Seconds to call a lane on a Dask worker, and further seconds for each byte sent."""
     with (
         Client(n_workers=1, threads_per_worker=1, dashboard_address=None, host="127.0.0.1") as client,
-        closing(LaneSet(client, problem, 1, ())) as held,
+        closing(ReplicaSet(client, problem, 1, ())) as held,
     ):
 
         def journey(size: int) -> float:

@@ -6,10 +6,10 @@ import time
 import numpy as np
 import pandas as pd
 
-from cauce.config.plant_case import ScheduleCase
+from cauce.config.plant.case import ScheduleCase
 from cauce.model.plant.readout import schedule_tables
 from cauce.model.plant.solving import solve_schedule
-from tests.plants import ITAIPU, ITAIPU_OPTIMA, by_hour, cascade_of, itaipu, schedule_case, schedule_toml
+from tests.support.plants import ITAIPU, ITAIPU_OPTIMA, by_hour, cascade_of, itaipu, schedule_case, schedule_toml
 
 
 def invented_cascade(storage: float) -> ScheduleCase:

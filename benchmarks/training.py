@@ -9,11 +9,11 @@ import numpy as np
 from cauce.config.case import Case
 from cauce.model.expansion.candidates import candidates_of
 from cauce.model.inflows.process import fit_inflows
-from cauce.model.sddp.lanes import Lanes
+from cauce.model.sddp.algorithm import Training, TrainingRequest, train
 from cauce.model.sddp.operate import SOLVES_A_SUB_RUN
-from cauce.model.sddp.pace import Pace
 from cauce.model.sddp.problem import OperationProblem, build_problem
-from cauce.model.sddp.training import Training, TrainingOrder, train
+from cauce.model.sddp.replicas import Replicas
+from cauce.model.sddp.schedule import SamplingSchedule
 
 
 def problem_of(case: Case, gap: float) -> tuple[OperationProblem, np.ndarray]:
@@ -22,17 +22,19 @@ def problem_of(case: Case, gap: float) -> tuple[OperationProblem, np.ndarray]:
 
 
 def sub_runs(
-    lanes: Lanes, plan: np.ndarray, gap: float, seconds: float = math.inf, iterations: int = 10_000
+    lanes: Replicas, plan: np.ndarray, gap: float, seconds: float = math.inf, iterations: int = 10_000
 ) -> Iterator[Training]:
     """As `operate` orders them, without its estimates."""
-    pace, deadline = Pace(), time.monotonic() + seconds
+    pace, deadline = SamplingSchedule(), time.monotonic() + seconds
     while pace.iterations < iterations and (left := deadline - time.monotonic()) > 0:
         most = iterations - pace.iterations
-        trained = train(lanes, TrainingOrder(plan, 0.0, gap, pace, True, most, SOLVES_A_SUB_RUN, left, ()))
+        trained = train(lanes, TrainingRequest(plan, 0.0, gap, pace, True, most, SOLVES_A_SUB_RUN, left, ()))
         pace = trained.pace
         yield trained
 
 
-def train_for(lanes: Lanes, plan: np.ndarray, gap: float, seconds: float = math.inf, iterations: int = 10_000) -> Pace:
+def train_for(
+    lanes: Replicas, plan: np.ndarray, gap: float, seconds: float = math.inf, iterations: int = 10_000
+) -> SamplingSchedule:
     *_, last = sub_runs(lanes, plan, gap, seconds, iterations)
     return last.pace

@@ -12,9 +12,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from cauce.tasks.case.files import CaseFiles, File
+from cauce.tasks.case.reading.files import CaseFiles, File
 from cauce.tasks.case.validation import validate_files
-from tests.cases import toml
+from tests.support.cases import toml
 
 Tables = dict[str, pd.DataFrame]
 

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from ..config.example import EXAMPLE, EXAMPLES
-from ..config.faults import Fault, InputError, suggest
-from ..tasks.case.files import File, read_files
+from ..config.errors import Finding, InputError, suggest
+from ..config.examples import EXAMPLE, EXAMPLES
+from ..tasks.case.reading.files import File, read_files
 from ..tasks.shell import shell_word
 from .launch import launch
 from .options import CaseFolder, Json, Overrides, Scheduler, Verbose, Workers
@@ -28,24 +28,24 @@ def init(
 ) -> None:
     """Write an example case to edit."""
     if example not in EXAMPLES:
-        raise InputError([Fault("--example", "there is no such example" + suggest(example, EXAMPLES), value=example)])
+        raise InputError([Finding("--example", "there is no such example" + suggest(example, EXAMPLES), value=example)])
     files, is_one_file = read_files(EXAMPLE.with_name(example)), folder.suffix.lower() == ".xlsx"
     written = [files.settings, *files.tables]
     if excel or is_one_file:
-        from ..tasks.template import workbook_of
+        from ..tasks.store.export.template import workbook_of
 
         book = File(folder.name if is_one_file else "case.xlsx", workbook_of(files, with_settings=is_one_file))
         written = [book] if is_one_file else [files.settings, book]
     try:
         if folder.exists() and (is_one_file or not folder.is_dir() or any(folder.iterdir())):
             problem = "this exists" + " and is not an empty folder" * (not is_one_file)
-            raise InputError([Fault(str(folder), f"{problem}; nothing was written")])
+            raise InputError([Finding(str(folder), f"{problem}; nothing was written")])
         home = folder.parent if is_one_file else folder
         home.mkdir(parents=True, exist_ok=True)
         for file in written:
             (home / file.name).write_bytes(file.content)
     except OSError as error:
-        raise InputError([Fault(str(folder), f"cannot be written: {error.strerror}")]) from None
+        raise InputError([Finding(str(folder), f"cannot be written: {error.strerror}")]) from None
     subject, command = EXAMPLES[example]
     say(f"Wrote {subject} to {folder}. Edit it, then:")
     say(f"  cauce validate {shell_word(folder)}\n  cauce {command} {shell_word(folder)}")

@@ -2,7 +2,7 @@
 
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from ..tasks.digits import figure
+from ..tasks.report.digits import figure
 from .terminal import console, money, percent, say
 
 _LINE = "{:<12} {:>16} {:>16} {:>10} {:>11} {:>7}  {}"
@@ -33,19 +33,19 @@ class Display:
             if not self._live:
                 self._screen.print(news)
             return
-        from ..config.faults import Fault
-        from ..model.sddp.progress import Step
-        from ..tasks.watch import Heading, Notice
+        from ..config.errors import Finding
+        from ..model.sddp.run_state import ConvergenceStep
+        from ..tasks.runtime.events import Heading, Notice
         from .errors import print_fault
 
-        if isinstance(news, Fault):
+        if isinstance(news, Finding):
             print_fault(news)
         elif isinstance(news, Heading):
             self._scale = None
             say(f"\n{news}", "bold", errors=True)
         elif isinstance(news, Notice):
             say("warning: " * news.warning + news.text, "yellow" * news.warning, errors=True)
-        elif isinstance(news, Step):
+        elif isinstance(news, ConvergenceStep):
             if self._scale is None:
                 self._scale = max(abs(news.lower_bound), abs(news.upper_bound))
                 header = _LINE.format("iteration", "lower bound", "upper bound", "gap", "LP solves", "seconds", "")

@@ -9,7 +9,7 @@ from typing import Any
 
 import typer
 
-from ..config.faults import Fault, InputError
+from ..config.errors import Finding, InputError
 from .terminal import print_json, say
 
 _MOST_ALIKE = 20
@@ -46,11 +46,11 @@ def reported(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def print_fault(fault: Fault) -> None:
+def print_fault(fault: Finding) -> None:
     say(f"{'warning' if fault.warning else 'error'}: {fault}", "yellow" if fault.warning else "red", errors=True)
 
 
-def print_faults(faults: Sequence[Fault]) -> None:
+def print_faults(faults: Sequence[Finding]) -> None:
     """A mistake that runs down a whole column would bury the others, so its later rows share one line."""
     seen: Counter[tuple[str, str | None, str, bool]] = Counter()
     rest: dict[tuple[str, str | None, str, bool], list[str]] = {}
@@ -62,6 +62,6 @@ def print_faults(faults: Sequence[Fault]) -> None:
         else:
             rest.setdefault(kind, []).append(str(fault.row))
     for (file, column, message, warning), rows in rest.items():
-        print_fault(Fault(file, f"{message}; also in rows {', '.join(rows)}", column=column, warning=warning))
+        print_fault(Finding(file, f"{message}; also in rows {', '.join(rows)}", column=column, warning=warning))
     if (errors := sum(not fault.warning for fault in faults)) > 1:
         say(f"{errors} faults.", errors=True)

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ..config.faults import Fault, InputError, suggest
+from ..config.errors import Finding, InputError, suggest
 from ..tasks.importers import FORMATS, convert
 from ..tasks.shell import shell_word
 from .options import Json
@@ -28,7 +28,7 @@ def import_case(
     from ..tasks.importers.writing import check_free, write_case
 
     if format.lower() not in FORMATS:
-        raise InputError([Fault("FORMAT", "there is no such format" + suggest(format, FORMATS), value=format)])
+        raise InputError([Finding("FORMAT", "there is no such format" + suggest(format, FORMATS), value=format)])
     check_free(folder)
     draft = convert(format.lower(), source)
     rows, findings = write_case(draft, folder), draft.report.findings

@@ -9,9 +9,9 @@ from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
 
-from ..tasks.case.files import as_file, find_files
-from ..tasks.cluster.nursery import start_nursery
-from ..tasks.environment import quick_imports, use_one_blas_thread
+from ..tasks.case.reading.files import as_file, find_files
+from ..tasks.runtime.environment import quick_imports, use_one_blas_thread
+from ..tasks.runtime.fork_server import start_nursery
 from .display import Display
 
 
@@ -35,20 +35,20 @@ def run_flow(
         stack.enter_context(redirect_stdout(sys.stderr))  # standard output is for the result alone
         with quick_imports():
             if scheduler or (workers is not None and workers < 1):
-                from ..tasks.cluster.connect import check_choice, check_scheduler
+                from ..tasks.runtime.connect import check_choice, check_scheduler
 
                 check_choice(workers, scheduler)
                 check_scheduler(str(scheduler))
             else:
                 start_nursery()
-            from ..tasks.cluster.server import prefect_server
+            from ..tasks.runtime.server import prefect_server
 
             server = stack.enter_context(prefect_server())
-            from ..tasks.cluster.local import local_cluster
+            from ..tasks.runtime.local_cluster import local_cluster
 
             local = None if scheduler else stack.enter_context(local_cluster(workers, quiet=not verbose))
             from .. import flows
-            from ..tasks.watch import watching
+            from ..tasks.runtime.events import watching
         if server:
             server.wait()
         stack.enter_context(watching(display.show))

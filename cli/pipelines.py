@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..tasks.case.files import as_file
-from ..tasks.digits import figures
+from ..tasks.case.reading.files import as_file
+from ..tasks.report.digits import figures
 from ..tasks.shell import shell_word
 from .launch import launch, quieten, run_flow
 from .options import (
@@ -48,7 +48,7 @@ def rerun(
     verbose: Verbose = False,
 ) -> None:
     """Resume an unfinished run from its last checkpoint, or repeat a finished one, from the inputs that it kept."""
-    from ..tasks.store.run_folder import RunFolder
+    from ..tasks.store.runs.run_folder import RunFolder
 
     folder = RunFolder.find(out, run)
     with folder.held():  # a run that is still running is told before the slow start
@@ -142,15 +142,15 @@ def serve(
     verbose: Verbose = False,
 ) -> None:
     """Run a case on a schedule until interrupted, reading it afresh each time, and show the runs in Prefect's UI."""
-    from ..config.faults import Fault, InputError
-    from ..tasks.timetable import Timetable
+    from ..config.errors import Finding, InputError
+    from ..tasks.runtime.timetable import Timetable
 
     timetable = Timetable(cron, timezone)
     if missing := next((path for path in (case, as_file(plan)) if path and not path.exists()), None):
-        raise InputError([Fault(str(missing), "there is no such folder or file")])
+        raise InputError([Finding(str(missing), "there is no such folder or file")])
     quieten(verbose)
-    from ..tasks.cluster.connect import check_choice, check_scheduler
-    from ..tasks.cluster.server import prefect_server
+    from ..tasks.runtime.connect import check_choice, check_scheduler
+    from ..tasks.runtime.server import prefect_server
 
     check_choice(workers, scheduler)
     if scheduler:
@@ -159,7 +159,7 @@ def serve(
         say("Starting Prefect", errors=True)
         server = stack.enter_context(prefect_server(ui_port=4200 if port is None else port))
         if not server and port is not None:
-            raise InputError([Fault("--port", "PREFECT_API_URL names a server, so none is started here")])
+            raise InputError([Finding("--port", "PREFECT_API_URL names a server, so none is started here")])
         from prefect.settings import get_current_settings
 
         from ..flows.serving import deployment_of, serve

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ..config.faults import Fault, InputError
+from ..config.errors import Finding, InputError
 from .launch import launch, run_flow
 from .options import (
     RESULTS,
@@ -85,17 +85,19 @@ def turbine(
     plant = plant and plant.strip()
     if production or plant is not None:
         if not (production and plant and reservoir):
-            raise InputError([Fault("--production", "a production curve needs --production, --plant and --reservoir")])
+            raise InputError(
+                [Finding("--production", "a production curve needs --production, --plant and --reservoir")]
+            )
         other_plants(production, plant)
     options |= {"reservoir": reservoir, "language": language.value, "out": out, "notify": notify}
     run = run_flow("turbine", file, workers if workers or scheduler else 1, scheduler, verbose, **options)
     print_run(run, out, json)
     if production and plant:
-        from ..tasks.store.run_folder import RunFolder
+        from ..tasks.store.runs.run_folder import RunFolder
 
         curve = RunFolder.find(out, run.run_id).read("turbine_production")
         if not len(curve):
-            raise InputError([Fault(str(reservoir), "the fit gives no power at its heads, so no curve was written")])
+            raise InputError([Finding(str(reservoir), "the fit gives no power at its heads, so no curve was written")])
         write_production(production, plant, curve)
         typical, most = (curve["output_mw"] / curve["turbine_m3s"]).mean(), curve["turbine_m3s"].max()
         say(f"\nWrote the curve of {plant} to {production}. To match it, its row of hydro can have", errors=json)

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from ..config.plant_chart import TERMS
-from ..tasks.digits import figure
+from ..config.plant.hill_chart import TERMS
+from ..tasks.report.digits import figure
 from .terminal import formatted, percent, print_table, say
 
 if TYPE_CHECKING:
-    from ..tasks.store.stored_run import StoredRun
+    from ..tasks.store.database.stored_run import StoredRun
 
 _BY_TERM = f"order by list_position({[*TERMS, 'residuals']}, term)"
 _OUTSIDE = "if(outside_data, 'outside the data', '')"

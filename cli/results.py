@@ -33,7 +33,7 @@ def report(
     from ..tasks.report.reports import report_path, write_report
     from ..tasks.report.run_warnings import warnings_of
     from ..tasks.report.subject import Subject
-    from ..tasks.store.stored_run import open_runs
+    from ..tasks.store.database.stored_run import open_runs
 
     with open_runs(out, run) as (stored,):
         say(write_report(stored, language.value, to or report_path(_folder(out), stored.file_name, language.value)))
@@ -53,7 +53,7 @@ def compare(
     from ..tasks.report import language as languages
     from ..tasks.report.comparison import compare_runs
     from ..tasks.report.comparison_page import comparison_page
-    from ..tasks.store.stored_run import open_runs
+    from ..tasks.store.database.stored_run import open_runs
     from .pages import print_page
 
     with open_runs(out, first, second) as (a, b):
@@ -81,8 +81,8 @@ def export(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files of the same names.")] = False,
 ) -> None:
     """Write a run's tables and views as Parquet files, CSV files and one Excel workbook."""
-    from ..tasks.store.export import WORKBOOK_ROWS, export_run
-    from ..tasks.store.stored_run import open_runs
+    from ..tasks.store.database.stored_run import open_runs
+    from ..tasks.store.export.files import WORKBOOK_ROWS, export_run
 
     with open_runs(out, run) as (stored,):
         folder = to or _folder(out) / "exports" / stored.file_name

@@ -23,8 +23,8 @@ def runs(context: typer.Context, out: Out = RESULTS, json: Json = False) -> None
         context.default_map = {context.invoked_subcommand: {"out": out}}
         return
     from ..tasks.shell import shell_word
-    from ..tasks.store.listing import RESUMABLE, all_runs
-    from ..tasks.store.publish import publish
+    from ..tasks.store.database.listing import RESUMABLE, all_runs
+    from ..tasks.store.database.publish import publish
 
     try:
         publish(out, patience_s=2)
@@ -59,7 +59,7 @@ def runs(context: typer.Context, out: Out = RESULTS, json: Json = False) -> None
 @reported
 def publish_runs(out: Out = RESULTS) -> None:
     """Move into the database the runs that ended while it was in use."""
-    from ..tasks.store.publish import publish
+    from ..tasks.store.database.publish import publish
 
     published = publish(out, patience_s=5)
     say(f"Published {', '.join(published)}." if published else f"No run in {out} waits to be published.")
@@ -73,7 +73,7 @@ def delete(
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first, as is done at a terminal.")] = False,
 ) -> None:
     """Delete runs for good: their rows in the database, and their folders."""
-    from ..tasks.store.deletion import delete_run, find_deletable
+    from ..tasks.store.database.deletion import delete_run, find_deletable
 
     rows = find_deletable(out, names)
     labels = {row["run_id"]: f"{row['run_id']} ({row['case_name']}, {row['flow']}, {row['status']})" for row in rows}
@@ -96,8 +96,8 @@ def show_plan(
     json: Json = False,
 ) -> None:
     """Print a run's plan; for one that has not ended, the best that it has found so far."""
-    from ..tasks.store.listing import status_of
-    from ..tasks.store.plans import plan_of
+    from ..tasks.store.database.listing import status_of
+    from ..tasks.store.runs.plans import plan_of
 
     folder, plan = plan_of(out, run)
     if json:

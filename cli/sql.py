@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..config.faults import Fault, InputError, suggest
+from ..config.errors import Finding, InputError, suggest
 from .options import RESULTS, Out
 from .terminal import print_json, print_table, say
 
@@ -43,18 +43,18 @@ def sql(
     """Query the results. The file is opened read-only."""
     import duckdb
 
-    from ..tasks.store.database import connect
-    from ..tasks.store.stored_run import StoredRun, find_run
+    from ..tasks.store.database.connection import connect
+    from ..tasks.store.database.stored_run import StoredRun, find_run
 
     if query is not None and columns is not None:
-        raise InputError([Fault("--columns", "give a query or --columns, not both")])
+        raise InputError([Finding("--columns", "give a query or --columns, not both")])
     with connect(out) as connection:
         source = connection if run is None else StoredRun(connection, find_run(connection, run))
         try:
             if query is None:
                 cursor = _catalogue(connection, columns)
             elif not connection.extract_statements(query):
-                raise InputError([Fault("the query", "it is empty; `cauce sql` alone lists the tables")])
+                raise InputError([Finding("the query", "it is empty; `cauce sql` alone lists the tables")])
             else:
                 if run is None:
                     _warn_of_mixing(connection, query)
@@ -63,7 +63,7 @@ def sql(
             rows = (row for rows in iter(lambda: cursor.fetchmany(10_000), []) for row in rows)
             _PRINTERS[Format.JSON if json else format](names, rows)
         except duckdb.Error as error:
-            raise InputError([Fault("the query", str(error))]) from None
+            raise InputError([Finding("the query", str(error))]) from None
 
 
 def _catalogue(connection: "DuckDBPyConnection", table: str | None) -> "DuckDBPyConnection":
@@ -71,12 +71,12 @@ def _catalogue(connection: "DuckDBPyConnection", table: str | None) -> "DuckDBPy
         return connection.execute(f"{_TABLES} order by kind desc, starts_with(name, 'input_'), name")
     names = [row[0] for row in connection.execute(_TABLES).fetchall()]
     if table not in names:
-        raise InputError([Fault("--columns", "there is no such table or view" + suggest(table, names), value=table)])
+        raise InputError([Finding("--columns", "there is no such table or view" + suggest(table, names), value=table)])
     return connection.execute("select * exclude (table_name) from cauce.columns where table_name = ?", [table])
 
 
 def _warn_of_mixing(connection: "DuckDBPyConnection", query: str) -> None:
-    from ..tasks.store.unscoped import mixed_tables
+    from ..tasks.store.database.unscoped import mixed_tables
 
     if mixed := mixed_tables(connection, query):
         advice = f"give --run RUN, read latest.{mixed[0]}, or filter or group by run_id"

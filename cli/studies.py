@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ..config.example import EXAMPLE
+from ..config.examples import EXAMPLE
 from .launch import launch
 from .options import (
     RESULTS,

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..tasks.digits import figures
+from ..tasks.report.digits import figures
 from ..tasks.shell import shell_word
 from .errors import print_faults
 from .options import RESULTS
@@ -53,8 +53,8 @@ def _print_study(run: "Run", out: Path) -> None:
 
 
 def _print_plant(run: "Run", out: Path, json: bool) -> None:
-    from ..tasks.store.run_folder import RunFolder
-    from ..tasks.store.stored_run import open_folder
+    from ..tasks.store.database.stored_run import open_folder
+    from ..tasks.store.runs.run_folder import RunFolder
     from .plant_summary import print_schedule, print_turbine, totals
 
     with open_folder(RunFolder(out / "runs" / run.run_id), run.row()) as stored:
@@ -138,7 +138,7 @@ def _print_costs(run: "Run") -> None:
 
 
 def _print_alternatives(run: "Run", out: Path) -> None:
-    from ..tasks.store.run_folder import RunFolder
+    from ..tasks.store.runs.run_folder import RunFolder
 
     others, total, rank = RunFolder(out / "runs" / run.run_id).read("alternatives"), run.upper_bound or 0.0, 1
     priced = False
@@ -155,8 +155,8 @@ def _print_alternatives(run: "Run", out: Path) -> None:
 
 def _print_inflows(run: "Run", out: Path) -> None:
     from ..tasks.report.inflow_sections import INFLOW_FIT
-    from ..tasks.store.run_folder import RunFolder
-    from ..tasks.store.stored_run import open_folder
+    from ..tasks.store.database.stored_run import open_folder
+    from ..tasks.store.runs.run_folder import RunFolder
 
     with open_folder(RunFolder(out / "runs" / run.run_id), run.row()) as stored:
         rows = stored.rows(INFLOW_FIT)

@@ -10,18 +10,18 @@ import pandas as pd
 
 from .case_hash import case_hash
 from .cells import parse_table, series_names, split_list
-from .changes.schedule import block_mask
-from .changes.values import changed_column, changed_series, stages_reached
-from .horizon import BUILT
-from .hours.blocks import block_means, calendar_hours
-from .hours.drivers import drive, drivers_of
-from .hours.order import built_blocks
-from .hours.series import hourly_series, is_hourly, used_profiles
+from .node_groups import spread_systems, system_parts
 from .schema import TABLES
 from .settings import Settings
-from .systems import spread_systems, system_parts
-from .time_axis import TimeAxis, build_axis
-from .time_keys import Match, match_series
+from .settings.horizon import BUILT
+from .time.axis import TimeAxis, build_axis
+from .time.changes.schedule import block_mask
+from .time.changes.values import changed_column, changed_series, stages_reached
+from .time.hours.blocks import block_means, calendar_hours
+from .time.hours.drivers import drive, drivers_of
+from .time.hours.order import built_blocks
+from .time.hours.series import hourly_series, is_hourly, used_profiles
+from .time.keys import Match, match_series
 
 Derived = TypeVar("Derived")
 

@@ -11,9 +11,9 @@ import pandas as pd
 
 from .cells import blank_cells
 from .columns import Table
-from .first_inputs import FIRST_COLUMNS, FIRST_SETTINGS
 from .schema import TABLES
-from .section import Section
+from .schema.first_format import FIRST_COLUMNS, FIRST_SETTINGS
+from .settings.section import Section
 
 
 def case_hash(settings: Section, tables: Mapping[str, pd.DataFrame]) -> str:

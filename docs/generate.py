@@ -6,13 +6,13 @@ from pathlib import Path
 import duckdb
 
 from cauce.config.columns import Column, Table
-from cauce.config.plant_schema import SCHEDULE_TABLES
-from cauce.config.plant_settings import ScheduleSettings
+from cauce.config.plant.schema import SCHEDULE_TABLES
+from cauce.config.plant.settings import ScheduleSettings
 from cauce.config.schema import PLAN, TABLES
-from cauce.config.section import Section
 from cauce.config.settings import Settings
-from cauce.tasks.store.layout import RELATIONS
-from cauce.tasks.store.migrations import upgrade
+from cauce.config.settings.section import Section
+from cauce.tasks.store.database.layout import RELATIONS
+from cauce.tasks.store.database.migrations import upgrade
 from cauce.tasks.store.schema import RESULTS_FORMAT
 from cauce.tasks.store.tables.inputs import INPUT
 

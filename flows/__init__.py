@@ -1,11 +1,11 @@
 """Cauce's Prefect flows. The names in `__all__` are the whole Python API; every other module may change."""
 
 # The first import also sets the defaults that Prefect reads when it is imported.
-from ..tasks.store.record import Run
+from ..tasks.store.runs.record import Run
 
 # isort: split
-from ..config.faults import Fault, InputError
-from ..tasks.store.reader import Results
+from ..config.errors import Finding, InputError
+from ..tasks.store.database.reader import Results
 from .inflows_flow import inflows
 from .operate_flow import operate
 from .plan_flow import plan
@@ -15,8 +15,11 @@ from .sweep_flow import sweep
 from .turbine_flow import turbine
 from .validate_flow import Validation, validate
 
+Fault = Finding  # its other name
+
 __all__ = [
     "Fault",
+    "Finding",
     "InputError",
     "Results",
     "Run",

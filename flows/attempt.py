@@ -14,22 +14,22 @@ from prefect.runtime import flow_run
 from prefect_dask.task_runners import DaskTaskRunner
 from pydantic_core import PydanticSerializationError
 
-from ..tasks.board import Board
-from ..tasks.case.files import CaseFiles
-from ..tasks.cluster.connect import naming_lost_scheduler
-from ..tasks.cluster.runner import on_dask
-from ..tasks.disk import report_run, store_results
-from ..tasks.notify import check_targets, on_completion, on_trouble
+from ..tasks.case.reading.files import CaseFiles
+from ..tasks.runtime.artifacts import Board
+from ..tasks.runtime.connect import naming_lost_scheduler
+from ..tasks.runtime.events import Notice, tell, warn
+from ..tasks.runtime.notifications import check_targets, on_completion, on_trouble
+from ..tasks.runtime.runner import on_dask
+from ..tasks.runtime.versions import differences
 from ..tasks.shell import shell_word
-from ..tasks.store.checkpoint import has_checkpoint
-from ..tasks.store.database import check_writable
-from ..tasks.store.publish import publish
-from ..tasks.store.record import Identity, Record, Run, Start
-from ..tasks.store.request import Request
-from ..tasks.store.run_folder import RunFolder, new_id
-from ..tasks.store.stored_warnings import keep_warnings
-from ..tasks.versions import differences
-from ..tasks.watch import Notice, tell, warn
+from ..tasks.steps.disk import report_run, store_results
+from ..tasks.store.database.connection import check_writable
+from ..tasks.store.database.publish import publish
+from ..tasks.store.runs.checkpoint import has_checkpoint
+from ..tasks.store.runs.record import Identity, Record, Run, Start
+from ..tasks.store.runs.request import Request
+from ..tasks.store.runs.run_folder import RunFolder, new_id
+from ..tasks.store.runs.stored_warnings import keep_warnings
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

@@ -5,7 +5,7 @@ from typing import Any
 
 from prefect import Flow
 
-from ..tasks.store.record import Run
+from ..tasks.store.runs.record import Run
 from .attempt import Study
 from .inflows_flow import inflows, inflows_study
 from .operate_flow import operate, operate_study

@@ -5,15 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ..config.faults import Fault, InputError
+from ..config.errors import Finding, InputError
 from ..model.inflows.summary import series_table
-from ..tasks import steps
-from ..tasks.disk import read_case
-from ..tasks.store.record import Run
-from ..tasks.store.request import Request
-from ..tasks.watch import tell
+from ..tasks.runtime.events import tell
+from ..tasks.steps import solve as steps
+from ..tasks.steps.disk import read_case
+from ..tasks.store.runs.record import Run
+from ..tasks.store.runs.request import Request
 from .attempt import Attempt, Place, carry_out, dask_flow
-from .stretches import begun, fitted_inflows, validated
+from .shared_steps import begun, fitted_inflows, validated
 
 _VALUES_A_BATCH = 2_000_000
 
@@ -38,7 +38,7 @@ def inflows_study(attempt: Attempt) -> None:
     valid = validated(attempt.files, attempt.board)
     case, settings = valid.case, valid.case.settings
     if not case.stations:
-        raise InputError([Fault("hydro.csv", "no plant has a station, so the case has no inflows")])
+        raise InputError([Finding("hydro.csv", "no plant has a station, so the case has no inflows")])
     record = begun(attempt, valid)
     model = fitted_inflows(attempt, case, record)
     tell("Checking the model and drawing series")

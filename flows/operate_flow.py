@@ -3,17 +3,17 @@
 from functools import partial
 from pathlib import Path
 
-from ..config.faults import Fault, InputError
+from ..config.errors import Finding, InputError
 from ..model.sddp.operate import operate as train_to_gap
-from ..model.sddp.progress import Outcome
-from ..tasks.case.plan_file import broken_rules
-from ..tasks.disk import read_case
-from ..tasks.store.record import Run
-from ..tasks.store.request import Request
-from ..tasks.watch import tell
+from ..model.sddp.run_state import Outcome
+from ..tasks.case.checks.plan_file import broken_rules
+from ..tasks.runtime.events import tell
+from ..tasks.steps.disk import read_case
+from ..tasks.store.runs.record import Run
+from ..tasks.store.runs.request import Request
 from .attempt import Attempt, Place, carry_out, dask_flow
+from .shared_steps import validated
 from .solving import solving
-from .stretches import validated
 
 
 @dask_flow
@@ -36,7 +36,9 @@ def operate(
     With `policy`, that run's plan and policy are simulated, and nothing is trained.
     """
     if policy and (plan or warm_start):
-        raise InputError([Fault("--policy", "it brings its own plan and cuts, so it takes no --plan or --warm-start")])
+        raise InputError(
+            [Finding("--policy", "it brings its own plan and cuts, so it takes no --plan or --warm-start")]
+        )
     request = Request("operate", str(case), fresh, warm_start, policy)
     place = Place(Path(out), workers, scheduler, notify)
     return carry_out(operate_study, request, lambda: read_case(case, overrides, plan, out), place)
@@ -51,7 +53,7 @@ def operate_study(attempt: Attempt) -> None:
             return
         built = run.candidates.mandatory_plan() if valid.plan is None else run.candidates.plan_from(valid.plan)
         for rule in broken_rules(run.candidates, built):
-            broken = Fault("project_rules", f"with only the mandatory projects, the plan breaks {rule}", warning=True)
+            broken = Finding("project_rules", f"with only the mandatory projects, the plan breaks {rule}", warning=True)
             run.record.warnings.append(broken)
             tell(broken)
         tell("Training the policy")

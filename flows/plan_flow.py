@@ -4,18 +4,18 @@ from functools import partial
 from pathlib import Path
 
 from ..model.expansion.accounts import alternative_tables
-from ..model.expansion.alternatives import Foreseen, find_alternatives
+from ..model.expansion.alternatives import ForesightOutcome, find_alternatives
 from ..model.expansion.benders import benders
 from ..model.expansion.integer_choice import choose_with_integers
 from ..model.expansion.search import choose_method, find_plan, with_limits
-from ..model.sddp.progress import Outcome
-from ..tasks.disk import read_case
-from ..tasks.store.record import Run
-from ..tasks.store.request import Request
-from ..tasks.watch import Heading, tell
+from ..model.sddp.run_state import Outcome
+from ..tasks.runtime.events import Heading, tell
+from ..tasks.steps.disk import read_case
+from ..tasks.store.runs.record import Run
+from ..tasks.store.runs.request import Request
 from .attempt import Attempt, Place, carry_out, dask_flow
+from .shared_steps import validated
 from .solving import Solving, solving
-from .stretches import validated
 
 
 @dask_flow
@@ -41,7 +41,7 @@ def plan_study(attempt: Attempt) -> None:
         method = choose_method(run.case, run.problem)
         outcome = run.progress.recall(Outcome) or _choose(run)
         run.conclude(outcome, method)
-        if run.case.settings.expansion.alternatives or run.progress.recall(Foreseen):
+        if run.case.settings.expansion.alternatives or run.progress.recall(ForesightOutcome):
             tell(Heading("Other plans"))
         best = outcome.estimate.terms.plan
         price = run.price if run.problem.has_integers else None
@@ -61,10 +61,12 @@ def _search(run: Solving, gap: float) -> Outcome:
     known = inherited.plans if inherited else ()
     if run.foresight:
         first = settings.expansion.foresight_first
-        if not (foreseen := run.progress.recall(Foreseen)):
+        if not (foreseen := run.progress.recall(ForesightOutcome)):
             tell("Searching with each scenario's future known")
             progress = run.progress.aside("foresight") if first else run.progress
-            foreseen = Foreseen(benders(run.problem, run.candidates, run.foresight, settings, progress, known[:1]))
+            foreseen = ForesightOutcome(
+                benders(run.problem, run.candidates, run.foresight, settings, progress, known[:1])
+            )
         if not first:
             return foreseen.outcome
         run.progress.keep(foreseen)

@@ -4,12 +4,12 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from ..config.faults import InputError
-from ..tasks.store.plans import plan_file
-from ..tasks.store.record import Run
-from ..tasks.store.run_folder import RunFolder
-from ..tasks.versions import differences
-from ..tasks.watch import Notice, tell, warn
+from ..config.errors import InputError
+from ..tasks.runtime.events import Notice, tell, warn
+from ..tasks.runtime.versions import differences
+from ..tasks.store.runs.plans import plan_file
+from ..tasks.store.runs.record import Run
+from ..tasks.store.runs.run_folder import RunFolder
 from .attempt import Attempt, Place, Study, carry_out, dask_flow
 from .catalogue import STUDIES
 

@@ -3,14 +3,14 @@
 from dataclasses import replace
 from pathlib import Path
 
-from ..config.faults import Fault
+from ..config.errors import Finding
 from ..model.plant.water_value import StagePolicy
 from ..tasks.plant import steps
-from ..tasks.store.record import Identity, Run
-from ..tasks.store.request import Request
-from ..tasks.watch import tell
+from ..tasks.runtime.events import tell
+from ..tasks.store.runs.record import Identity, Run
+from ..tasks.store.runs.request import Request
 from .attempt import Attempt, Place, carry_out, dask_flow
-from .stretches import validated
+from .shared_steps import validated
 
 
 @dask_flow
@@ -38,7 +38,7 @@ def schedule_study(attempt: Attempt) -> None:
         options = options | {"policy": steps.read_water_value(attempt.out, options["water_value"], case).as_json()}
         attempt.request = replace(attempt.request, options=options)
     policy = StagePolicy.from_json(options["policy"]) if "policy" in options else None
-    doubts = [Fault("--water-value", doubt, warning=True) for doubt in (policy.doubts if policy else ())]
+    doubts = [Finding("--water-value", doubt, warning=True) for doubt in (policy.doubts if policy else ())]
     for doubt in doubts:
         tell(doubt)
     given, warnings = settings.model_dump(mode="json"), (*valid.warnings, *doubts)

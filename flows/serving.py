@@ -19,10 +19,10 @@ from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
 from prefect.types.entrypoint import EntrypointType
 
-from ..config.faults import Fault, InputError, suggest
-from ..tasks.board import slug
-from ..tasks.notify import check_targets
-from ..tasks.timetable import Timetable
+from ..config.errors import Finding, InputError, suggest
+from ..tasks.runtime.artifacts import slug
+from ..tasks.runtime.notifications import check_targets
+from ..tasks.runtime.timetable import Timetable
 from .catalogue import STUDIES
 
 _POLL_S = 5
@@ -33,19 +33,19 @@ def deployment_of(
 ) -> RunnerDeployment:
     """`options` are the flow's parameters, with whole paths. Each run reads the case afresh."""
     if flow_name not in STUDIES:
-        raise InputError([Fault("--flow", "unknown flow" + suggest(flow_name, STUDIES), value=flow_name)])
+        raise InputError([Finding("--flow", "unknown flow" + suggest(flow_name, STUDIES), value=flow_name)])
     flow = STUDIES[flow_name].flow
     subject, *accepted = signature(flow.fn).parameters
     options = {key: value for key, value in options.items() if value}
     if unused := [key for key in options if key not in accepted]:
         flags = ("--set" if key == "overrides" else f"--{key.replace('_', '-')}" for key in unused)
-        raise InputError([Fault(flag, f"the flow {flow_name} has no use for it") for flag in flags])
+        raise InputError([Finding(flag, f"the flow {flow_name} has no use for it") for flag in flags])
     check_targets(options.get("notify"))
     name = slug(name or case.name)
     with get_client(sync_client=True) as client, suppress(ObjectNotFound):
         other = client.read_deployment_by_name(f"{flow.name}/{name}")
         if (source := other.parameters.get(subject)) != str(case) and any(at.active for at in other.schedules):
-            raise InputError([Fault("--name", f"this deployment already serves {source}; give another", value=name)])
+            raise InputError([Finding("--name", f"this deployment already serves {source}; give another", value=name)])
     return RunnerDeployment.from_flow(
         flow,
         name=name,

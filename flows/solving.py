@@ -7,33 +7,33 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..config.case import Case
-from ..config.given_inflows import uses_foresight
 from ..model.expansion.accounts import account_tables
 from ..model.expansion.candidates import Candidates, candidates_of
 from ..model.expansion.narrowing import solve_with_room
 from ..model.expansion.search import best_plan
 from ..model.expansion.trial_tables import trial_tables
 from ..model.foresight.solving import solver_for
-from ..model.sddp.batches import covers_every_outcome
-from ..model.sddp.planes import PlanCut
-from ..model.sddp.policy import Terms
-from ..model.sddp.premium import Premium
+from ..model.inputs.given_inflows import uses_foresight
+from ..model.sddp.cuts import BendersCut
+from ..model.sddp.policy import PolicySettings
 from ..model.sddp.problem import OperationProblem
-from ..model.sddp.progress import Outcome, Progress, Standing
-from ..tasks.board import Board
+from ..model.sddp.run_state import Outcome, Progress, RunState
+from ..model.simulation.batches import covers_every_outcome
+from ..model.simulation.integer_premium import Premium
 from ..tasks.case.validation import Validated
-from ..tasks.foresight import DaskForesight
-from ..tasks.planner import DaskPlanner
-from ..tasks.reuse import starting_point, with_sources
-from ..tasks.store.case_tables import planned_tables
-from ..tasks.store.checkpoint import Checkpoints
-from ..tasks.store.enforced import add_enforced_outcome
-from ..tasks.store.hourly import tell_hourly_costs
-from ..tasks.store.outcome import add_envelopes, add_outcome, add_simulated_costs, warn_of_burnt_energy
-from ..tasks.store.record import Record
-from ..tasks.watch import tell
+from ..tasks.runtime.artifacts import Board
+from ..tasks.runtime.events import tell
+from ..tasks.steps.foresight import DaskForesight
+from ..tasks.steps.planner import DaskPlanner
+from ..tasks.store.runs.case_tables import planned_tables
+from ..tasks.store.runs.checkpoint import Checkpoints
+from ..tasks.store.runs.enforced import add_enforced_outcome
+from ..tasks.store.runs.hourly import tell_hourly_costs
+from ..tasks.store.runs.outcome import add_envelopes, add_outcome, add_simulated_costs, warn_of_burnt_energy
+from ..tasks.store.runs.record import Record
+from ..tasks.store.runs.reuse import starting_point, with_sources
 from .attempt import Attempt
-from .stretches import begun, compiled_stages, fitted_inflows
+from .shared_steps import begun, compiled_stages, fitted_inflows
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Solving:
         source = (settings.foresight if self.planner is self.foresight else settings.operation).inflows
         return source != "synthetic" or covers_every_outcome(self.problem, settings.operation.scenarios)
 
-    def price(self, terms: Terms) -> Premium:
+    def price(self, terms: PolicySettings) -> Premium:
         tell("Pricing the plan with integers enforced")
         return self.planner.price(terms)
 
@@ -83,7 +83,7 @@ class Solving:
             exact = self.stores_every_outcome or self.planner is self.foresight
             add_enforced_outcome(self.record, outcome, self.progress, exact)
 
-    def simulate(self, terms: Terms, method: str, cut: PlanCut | None = None) -> None:
+    def simulate(self, terms: PolicySettings, method: str, cut: BendersCut | None = None) -> None:
         case, record, foreseeing = self.case, self.record, self.planner is self.foresight
         _keep_plan(record, self.board, self.candidates, terms.plan)
         record.add(planned_tables(case, terms.plan) | account_tables(case, self.candidates, terms.plan, cut))
@@ -120,7 +120,7 @@ def solving(attempt: Attempt, valid: Validated, gap: float) -> Iterator[Solving]
     checkpoints = starting_point(record, valid, problem, lanes)
     problem, kept = replace(problem, precision=np.dtype(checkpoints.latest.precision).type), None
 
-    def save(standing: Standing) -> None:
+    def save(standing: RunState) -> None:
         nonlocal kept
         checkpoints.save(standing)
         if (best := best_plan(progress)) is not None and (kept is None or not np.array_equal(best, kept)):

@@ -3,20 +3,20 @@
 from dataclasses import replace
 from pathlib import Path
 
-from ..config.faults import Fault, InputError
-from ..tasks.case.files import CaseFiles
+from ..config.errors import Finding, InputError
+from ..tasks.case.reading.files import CaseFiles
 from ..tasks.case.variants import Variant, variants_of
-from ..tasks.cluster.runner import on_dask
-from ..tasks.cluster.sealed import Sealed
-from ..tasks.disk import read_case
-from ..tasks.notify import check_targets
-from ..tasks.store.record import Run, Start
-from ..tasks.store.request import Request
-from ..tasks.store.run_folder import new_id
-from ..tasks.watch import Heading, tell, warn
+from ..tasks.runtime.events import Heading, tell, warn
+from ..tasks.runtime.notifications import check_targets
+from ..tasks.runtime.runner import on_dask
+from ..tasks.runtime.sealed import Sealed
+from ..tasks.steps.disk import read_case
+from ..tasks.store.runs.record import Run, Start
+from ..tasks.store.runs.request import Request
+from ..tasks.store.runs.run_folder import new_id
 from .attempt import Place, carry_out, dask_flow
 from .catalogue import STUDIES
-from .stretches import check_on_dask
+from .shared_steps import check_on_dask
 
 
 class SweepFailed(RuntimeError):
@@ -45,7 +45,7 @@ def sweep(
 ) -> list[Run]:
     """Run `plan` or `operate` for each variant in the file `variants`, and for each `section.key=a,b` of `vary`."""
     if flow not in ("plan", "operate") or (plan and flow == "plan"):
-        raise InputError([Fault("--flow", "expected plan, or operate, which alone takes --plan", value=flow)])
+        raise InputError([Finding("--flow", "expected plan, or operate, which alone takes --plan", value=flow)])
     check_targets(notify)
     listed, files = variants_of(Path(variants) if variants else None, vary or ()), read_case(case, overrides, plan, out)
     request = Request(flow, str(case), fresh, warm_start, sweep=new_id(Start().moment))
@@ -77,7 +77,7 @@ def variant(name: str, job: object) -> Run:
 def _check_all(variants: list[Variant], files: CaseFiles) -> None:
     """Before any is solved. A fault that only some variants have names them."""
     tell(f"Validating {len(variants)} variants")
-    found: dict[Fault, list[str]] = {}
+    found: dict[Finding, list[str]] = {}
     for one in variants:
         try:
             check_on_dask(one.applied_to(files))

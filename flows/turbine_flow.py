@@ -3,13 +3,13 @@
 from pathlib import Path
 from typing import Literal
 
-from ..config.faults import Fault
+from ..config.errors import Finding
 from ..tasks.plant import steps
-from ..tasks.store.record import Identity, Run
-from ..tasks.store.request import Request
-from ..tasks.watch import tell
+from ..tasks.runtime.events import tell
+from ..tasks.store.runs.record import Identity, Run
+from ..tasks.store.runs.request import Request
 from .attempt import Attempt, Place, carry_out, dask_flow
-from .stretches import validated
+from .shared_steps import validated
 
 
 @dask_flow
@@ -49,6 +49,6 @@ def turbine_study(attempt: Attempt) -> None:
     tell("Fitting the chart")
     study = steps.fit_turbine.submit(valid).result()
     for doubt in study.doubts:
-        record.warnings.append(Fault(valid.questions.chart, doubt, warning=True))
+        record.warnings.append(Finding(valid.questions.chart, doubt, warning=True))
         tell(record.warnings[-1])
     record.add(study.tables | {"plant_warnings": steps.warnings_table(record.warnings)})

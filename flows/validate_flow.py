@@ -3,17 +3,17 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..config.faults import Fault
-from ..tasks.board import Board
-from ..tasks.case.ignored_settings import ignored_settings
-from ..tasks.cluster.runner import on_dask, on_validating_worker
-from ..tasks.disk import read_case
-from ..tasks.docs_steps import build_data_docs, check_docs_folder, write_data_docs
+from ..config.errors import Finding
+from ..tasks.case.warnings.ignored_settings import ignored_settings
 from ..tasks.plant.kinds import is_schedule_case
 from ..tasks.plant.steps import check_schedule
-from ..tasks.watch import tell
+from ..tasks.runtime.artifacts import Board
+from ..tasks.runtime.events import tell
+from ..tasks.runtime.runner import on_dask, on_validating_worker
+from ..tasks.steps.data_docs import build_data_docs, check_docs_folder, write_data_docs
+from ..tasks.steps.disk import read_case
 from .attempt import dask_flow
-from .stretches import validated
+from .shared_steps import validated
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Validation:
     stages: int  # of a schedule case, its hours
     rows: dict[str, int]  # by table
     expectations: int  # that were run and met
-    warnings: tuple[Fault, ...]
+    warnings: tuple[Finding, ...]
 
 
 @dask_flow

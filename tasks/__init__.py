@@ -1,5 +1,5 @@
 """Prefect tasks, and the edges that they touch: files, the cluster and the results database."""
 
-from .environment import use_quiet_defaults
+from .runtime.environment import use_quiet_defaults
 
 use_quiet_defaults()

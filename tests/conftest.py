@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from cauce.tasks.environment import quick_imports, use_one_blas_thread
+from cauce.tasks.runtime.environment import quick_imports, use_one_blas_thread
 
 use_one_blas_thread()  # so nothing above may import NumPy
 
@@ -50,7 +50,7 @@ def pytest_unconfigure():
 
 @pytest.fixture(scope="session")
 def api_url():
-    from cauce.tasks.cluster.server import prefect_server
+    from cauce.tasks.runtime.server import prefect_server
 
     with prefect_server() as server:
         server.wait()
@@ -70,8 +70,8 @@ def prefect_home(api_url, tmp_path):
 
 @pytest.fixture(scope="session")
 def cluster(api_url):
-    from cauce.tasks.cluster.local import local_cluster
-    from cauce.tasks.cluster.nursery import start_nursery
+    from cauce.tasks.runtime.fork_server import start_nursery
+    from cauce.tasks.runtime.local_cluster import local_cluster
 
     start_nursery()
     with local_cluster(2) as local:
@@ -86,7 +86,7 @@ def scheduler(cluster):
 
 @pytest.fixture
 def lake(tmp_path):
-    from tests.cases import LAKE, LAKE_SETTINGS, write_case
+    from tests.support.cases import LAKE, LAKE_SETTINGS, write_case
 
     return write_case(tmp_path / "lake", LAKE_SETTINGS, **LAKE)
 

@@ -5,9 +5,9 @@ import re
 import runpy
 import shlex
 
-from cauce.tasks.store.database import connect
-from tests.cases import ROOT, blocks_of, make_case, random_case
-from tests.storing import store
+from cauce.tasks.store.database.connection import connect
+from tests.support.cases import ROOT, blocks_of, make_case, random_case
+from tests.support.storing import store
 
 
 def test_the_reference_pages_are_up_to_date():

@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.cases import LAKE_WITH, ROOT
+from tests.support.cases import LAKE_WITH, ROOT
 
 
 def processes_with(mark):

@@ -8,8 +8,8 @@ from textwrap import indent
 
 import pytest
 
-from cauce.tasks.store.database import connect
-from tests.cases import LAKE, LAKE_SETTINGS, ROOT, blocks_of, write_case
+from cauce.tasks.store.database.connection import connect
+from tests.support.cases import LAKE, LAKE_SETTINGS, ROOT, blocks_of, write_case
 
 # Two stages of 1000 h with 100 GWh of demand each, gas at 50 and deficit at 100. The gas plant has 100 MW in the first
 # stage and 60 in the second. The project harvests 50 GWh in the first stage only, can keep 30, and burns them at 5.

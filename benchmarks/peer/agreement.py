@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from cauce.model.expansion.candidates import candidates_of
-from cauce.model.expansion.extensive import TreeOrder, solve_tree
+from cauce.model.expansion.extensive import TreeRequest, solve_tree
 from cauce.model.inflows.process import fit_inflows
 from cauce.model.sddp.problem import build_problem
 
@@ -27,5 +27,5 @@ def optima(python: Path, folder: Path, overrides: Iterable[str], iterations: int
         write_for_peer(case, Path(converted))
         peer = run_peer(python, Path(converted), 1, iterations, {})
     problem, candidates = build_problem(case, fit_inflows(case), TOLERANCE), candidates_of(case)
-    order = TreeOrder(case, candidates, "highs", TOLERANCE, plan=candidates.mandatory_plan())
+    order = TreeRequest(case, candidates, "highs", TOLERANCE, plan=candidates.mandatory_plan())
     return solve_tree(problem, order).cost, peer.steps[-1].lower_bound

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from cauce.config.case import Case
-from cauce.config.quantities import HM3_PER_M3S_HOUR
-from cauce.tasks.case.files import read_files
+from cauce.config.schema.quantities import HM3_PER_M3S_HOUR
+from cauce.tasks.case.reading.files import read_files
 from cauce.tasks.case.validation import validate_files
 
 CAUCE = str(Path(sys.executable).parent / "cauce")

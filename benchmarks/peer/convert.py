@@ -13,8 +13,8 @@ import pandas as pd
 
 from cauce.config.case import Case
 from cauce.model.inflows.process import InflowProcess, fit_inflows
-from cauce.model.sddp.chance import chance_of
-from cauce.model.system.penalties import derive_penalties
+from cauce.model.sddp.uncertainty import chance_of
+from cauce.model.system.pricing.penalties import derive_penalties
 
 from .system import Files, cells, system_files
 

@@ -15,8 +15,8 @@ from typing import Any
 
 import psutil
 
-from cauce.tasks.store.checkpoint import read_checkpoint
-from cauce.tasks.store.run_folder import RunFolder
+from cauce.tasks.store.runs.checkpoint import read_checkpoint
+from cauce.tasks.store.runs.run_folder import RunFolder
 
 from ..whole_run import memory_bytes
 from .cases import CAUCE

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from cauce.config.case import Case
-from cauce.config.deficit import tier_depths
-from cauce.config.quantities import HM3_PER_M3S_HOUR
-from cauce.model.system.penalties import Penalties
+from cauce.config.schema.quantities import HM3_PER_M3S_HOUR
+from cauce.model.inputs.deficit import tier_depths
+from cauce.model.system.pricing.penalties import Penalties
 
 Files = dict[str, dict[str, Any] | pd.DataFrame]  # by path: JSON or Parquet
 

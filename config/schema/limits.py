@@ -1,8 +1,8 @@
 """Limits on groups of assets, and joint reserves."""
 
 from ..columns import ASSETS, EVERYTHING, Column, Table
-from ..quantities import QUANTITIES
 from .common import amount, name, number
+from .quantities import QUANTITIES
 
 LIMIT_TABLES = (
     Table(

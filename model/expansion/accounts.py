@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...config.burners import burners_of, emission_costs
 from ...config.case import Case
-from ...config.fuel_units import PIPED_TABLES
-from ...config.hydrology import history_of, modelled_inflows
 from ...config.schema import ASSET_TABLES
-from ...config.sites import sites_of
-from ..sddp.planes import PlanCut
-from ..system.worth import best_production
+from ..inputs.fuel_segments import burners_of, emission_costs
+from ..inputs.fuel_units import PIPED_TABLES
+from ..inputs.hydrology import history_of, modelled_inflows
+from ..inputs.sites import sites_of
+from ..sddp.cuts import BendersCut
+from ..system.pricing.energy_equivalents import best_production
 from .alternatives import Alternative
 from .candidates import Candidates, additions
 from .costs import project_costs
@@ -22,7 +22,7 @@ _HOURS_A_YEAR = 8760
 
 
 def account_tables(
-    case: Case, candidates: Candidates, plan: np.ndarray, cut: PlanCut | None
+    case: Case, candidates: Candidates, plan: np.ndarray, cut: BendersCut | None
 ) -> dict[str, pd.DataFrame]:
     return {
         "disbursements": _disbursements(case, plan),
@@ -53,7 +53,7 @@ def _disbursements(case: Case, plan: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame(keys | {name: values[paid] + 0.0 for name, values in columns.items()})
 
 
-def _project_costs(case: Case, candidates: Candidates, plan: np.ndarray, cut: PlanCut | None) -> pd.DataFrame:
+def _project_costs(case: Case, candidates: Candidates, plan: np.ndarray, cut: BendersCut | None) -> pd.DataFrame:
     """Each project is told of for one entry: its first, or for one not built the one that comes nearest to paying."""
     costs, added, rows = project_costs(case), additions(plan), []
     # Entering in a period adds to the share of that period and of all later ones.

@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 
 from ...config.case import Case
-from ..sddp.operate import Course, operate
+from ..sddp.operate import TrainingState, operate
 from ..sddp.problem import OperationProblem
-from ..sddp.progress import Outcome, Progress
-from .benders import Planner, Search, Steps, benders, order_master, search_again
+from ..sddp.run_state import Outcome, Progress
+from .benders import BendersState, Planner, Steps, benders, order_master, search_again
 from .candidates import Candidates
 from .feasibility import has_plan
 from .narrowing import Pricer
@@ -39,11 +39,11 @@ class Alternative:
 @dataclass(frozen=True)
 class Alternatives:
     found: tuple[Alternative, ...]
-    search: Search | None  # the latest; none where the whole tree is one program
+    search: BendersState | None  # the latest; none where the whole tree is one program
 
 
 @dataclass(frozen=True)
-class Foreseen:
+class ForesightOutcome:
     """The end of the search in foresight mode that comes before SDDP's."""
 
     outcome: Outcome
@@ -62,8 +62,8 @@ def find_alternatives(
 
     With `price`, upper bounds have integers enforced, as that of the plan returned has.
     """
-    state = progress.recall(Alternatives) or Alternatives((), progress.recall(Search))
-    if (foreseen := progress.recall(Foreseen)) and not state.found:
+    state = progress.recall(Alternatives) or Alternatives((), progress.recall(BendersState))
+    if (foreseen := progress.recall(ForesightOutcome)) and not state.found:
         state = _price_foresight(case, problem, candidates, planner, progress, state, foreseen.outcome, price)
         progress.keep(state)
     while True:
@@ -99,7 +99,7 @@ def _next_best(
     start, _ = search_again(problem, others, planner, case.settings, ended)
     aside = progress.aside(f"plan {rank}", start)
     found = _alternative("next_best", benders(problem, others, planner, case.settings, aside), price)
-    return Alternatives((*state.found, found), aside.recall(Search))
+    return Alternatives((*state.found, found), aside.recall(BendersState))
 
 
 def _price_foresight(
@@ -118,11 +118,13 @@ def _price_foresight(
         found, number = _alternative("foresight", ended.outcome, price), ended.number
     else:
         # With few paths at first: this plan may need less training than the best had.
-        aside = progress.aside("foreseen", Course(ended.number, replace(ended.pace, paths=ended.pace.paths // 4)))
+        aside = progress.aside(
+            "foreseen", TrainingState(ended.number, replace(ended.pace, paths=ended.pace.paths // 4))
+        )
         investment, gap = candidates.investment(plan), settings.expansion.gap
         outcome = operate(problem, planner, plan, investment, gap, settings.operation, aside)
         found = _alternative("foresight", outcome, price)
-        number = (aside.recall(Course) or ended).number
+        number = (aside.recall(TrainingState) or ended).number
     found = replace(found, foresight_cost=foreseen.goal.investment + foreseen.estimate.cost)
     return Alternatives((found,), replace(state.search, course=replace(ended, number=number)))
 
@@ -143,7 +145,7 @@ def _alternative(
     return Alternative(kind, estimate.terms.plan, goal.lower_bound, goal.investment + estimate.cost, estimate.ci95)
 
 
-def _tried(case: Case, problem: OperationProblem, others: Candidates, search: Search) -> list[Alternative]:
+def _tried(case: Case, problem: OperationProblem, others: Candidates, search: BendersState) -> list[Alternative]:
     order, listed = order_master(problem, others, case.settings, search.trials, search.course.pace), []
     for trial in order.ranked():
         plan, lower = trial.cut.plan, order.cost(trial.cut.plan)

@@ -8,15 +8,22 @@ import numpy as np
 
 from ...config.settings import Settings
 from ..lp.solver import SolverName
-from ..sddp.estimate import Goal, order_estimate, worth_estimating
-from ..sddp.operate import ITERATIONS_A_SUB_RUN, SOLVES_A_SUB_RUN, Course, LocalOperator, Operator, after_estimate
-from ..sddp.pace import Pace
+from ..sddp.algorithm import Training, TrainingRequest
+from ..sddp.estimate import GapTarget, order_estimate, worth_estimating
+from ..sddp.operate import (
+    ITERATIONS_A_SUB_RUN,
+    SOLVES_A_SUB_RUN,
+    LocalOperator,
+    Operator,
+    TrainingState,
+    after_estimate,
+)
 from ..sddp.problem import OperationProblem
-from ..sddp.progress import Outcome, Progress
-from ..sddp.training import Training, TrainingOrder
+from ..sddp.run_state import Outcome, Progress
+from ..sddp.schedule import SamplingSchedule
 from .candidates import Candidates
-from .extensive import TreeOrder, TreeSolution, solve_tree
-from .master import MasterOrder, Proposal, Trial, solve_master
+from .extensive import TreeRequest, TreeSolution, solve_tree
+from .master import MasterRequest, Proposal, TriedPlan, solve_master
 
 _RELAXED_GAP = 1e-3  # the relaxed search only prepares the integer one, and need not be finer than this
 _TRIAL_SOLVES = 1500
@@ -26,20 +33,20 @@ _REFRESHED_CUTS = 20
 class Steps(Operator, Protocol):
     """Who carries out Benders' steps."""
 
-    def master(self, number: int, order: MasterOrder) -> Proposal: ...
+    def master(self, number: int, order: MasterRequest) -> Proposal: ...
 
 
 @runtime_checkable
 class Planner(Steps, Protocol):
-    def solve_tree(self, order: TreeOrder) -> TreeSolution: ...
+    def solve_tree(self, order: TreeRequest) -> TreeSolution: ...
 
 
 @dataclass
 class LocalPlanner(LocalOperator):
-    def master(self, number: int, order: MasterOrder) -> Proposal:
+    def master(self, number: int, order: MasterRequest) -> Proposal:
         return solve_master(order)
 
-    def solve_tree(self, order: TreeOrder) -> TreeSolution:
+    def solve_tree(self, order: TreeRequest) -> TreeSolution:
         return solve_tree(self.problem, order)
 
 
@@ -54,14 +61,14 @@ def master_solver(settings: Settings) -> SolverName:
 
 
 @dataclass(frozen=True)
-class Search:
+class BendersState:
     """Where Benders stands between two iterations."""
 
     plan: np.ndarray  # to try next
     relaxed: bool
     settled: bool = False
-    course: Course = field(default_factory=Course)
-    trials: tuple[Trial, ...] = ()  # one for each plan, latest last
+    course: TrainingState = field(default_factory=TrainingState)
+    trials: tuple[TriedPlan, ...] = ()  # one for each plan, latest last
     earnest_solves: int = 0  # of the last sub-run in earnest
     trial_solves: int = 0  # since then
     best: np.ndarray | None = None  # so far, in whole units and within the rules
@@ -82,7 +89,7 @@ def benders(
     """
     gap, limits = settings.expansion.gap, settings.operation
     first = next((plan for plan in known_plans[:1] if candidates.permits(plan)), _first_plan(candidates))
-    search = progress.recall(Search) or Search(first, bool(candidates.whole.any()))
+    search = progress.recall(BendersState) or BendersState(first, bool(candidates.whole.any()))
     progress.set_time_limit("benders", settings.expansion.time_limit_s)
     while not search.course.outcome:
         plan, settled, course = search.plan, search.settled, search.course
@@ -94,7 +101,7 @@ def benders(
         earlier = [trial.cut.plan for trial in search.trials if settled][-_REFRESHED_CUTS:]
         others = [other for other in (known_plans if number == 1 else earlier) if not np.array_equal(other, plan)]
         investment = candidates.investment(plan)
-        order = TrainingOrder(plan, investment, aim, course.pace, settled, most, solves, seconds, course.weak_nodes)
+        order = TrainingRequest(plan, investment, aim, course.pace, settled, most, solves, seconds, course.weak_nodes)
         trained = planner.train(number, replace(order, other_plans=(*others,), money_floor=problem.money_floor))
         search, pace, iteration = _after_training(search, trained), trained.pace, number - search.before
         progress.solves += trained.solves
@@ -111,8 +118,8 @@ def benders(
             plan = best
 
         lower_bound = max(course.lower_bound, proposal.lower_bound)
-        goal = Goal(lower_bound, gap, candidates.investment(plan), problem.money_floor)
-        course, found, is_answer = Course(number, pace, goal.lower_bound), None, master.admits(plan)
+        goal = GapTarget(lower_bound, gap, candidates.investment(plan), problem.money_floor)
+        course, found, is_answer = TrainingState(number, pace, goal.lower_bound), None, master.admits(plan)
         if last or (is_answer and worth_estimating(problem, trained, goal)):
             found = planner.estimate(number, order_estimate(problem, plan, trained, goal))
             cut = next((cut for cut in master.cuts if np.array_equal(cut.plan, plan)), None)
@@ -126,13 +133,15 @@ def benders(
 
 
 def search_again(
-    problem: OperationProblem, candidates: Candidates, planner: Steps, settings: Settings, ended: Search
-) -> tuple[Search, float]:
+    problem: OperationProblem, candidates: Candidates, planner: Steps, settings: Settings, ended: BendersState
+) -> tuple[BendersState, float]:
     """Where a search among fewer plans starts, with the cuts of one that has ended; and its first lower bound."""
     course = ended.course.reopened()
     order = order_master(problem, candidates, settings, ended.trials, course.pace, settings.expansion.time_limit_s)
     first = planner.master(course.number, order)
-    start = Search(first.plan, False, first.settled, course, ended.trials, ended.earnest_solves, before=course.number)
+    start = BendersState(
+        first.plan, False, first.settled, course, ended.trials, ended.earnest_solves, before=course.number
+    )
     return start, first.lower_bound
 
 
@@ -140,15 +149,15 @@ def order_master(
     problem: OperationProblem,
     candidates: Candidates,
     settings: Settings,
-    trials: tuple[Trial, ...],
-    pace: Pace,
+    trials: tuple[TriedPlan, ...],
+    pace: SamplingSchedule,
     seconds_left: float | None = None,
-) -> MasterOrder:
+) -> MasterRequest:
     """With whole units."""
     limits = settings.expansion
     wary, slack = pace.excess <= limits.gap * pace.size, _slack(pace, limits.gap, 0)
     solver, seconds = master_solver(settings), _least(limits.master_time_limit_s, seconds_left)
-    return MasterOrder(
+    return MasterRequest(
         candidates, trials, problem.floors[0], False, wary, slack, solver, mip_gap(settings, candidates), seconds
     )
 
@@ -157,20 +166,20 @@ def _least(*limits: float | None) -> float | None:
     return min((limit for limit in limits if limit is not None), default=None)
 
 
-def _after_training(search: Search, trained: Training) -> Search:
+def _after_training(search: BendersState, trained: Training) -> BendersState:
     trials = {trial.cut.plan.tobytes(): trial for trial in search.trials}
     own, *others = trained.plan_cuts
     for cut in others[::-1]:
         before = trials.pop(cut.plan.tobytes(), None)
-        trials[cut.plan.tobytes()] = Trial(cut, before and before.cost)
+        trials[cut.plan.tobytes()] = TriedPlan(cut, before and before.cost)
     trials.pop(own.plan.tobytes(), None)
-    trials[own.plan.tobytes()] = Trial(own, trained.iterations[-1].cost)
+    trials[own.plan.tobytes()] = TriedPlan(own, trained.iterations[-1].cost)
     if search.settled:
         return replace(search, trials=(*trials.values(),), earnest_solves=trained.solves, trial_solves=0)
     return replace(search, trials=(*trials.values(),), trial_solves=search.trial_solves + trained.solves)
 
 
-def _slack(pace: Pace, gap: float, effort: float) -> float:
+def _slack(pace: SamplingSchedule, gap: float, effort: float) -> float:
     """The master's part of the gap: what the policy's excess leaves, and while that is large, a part of the excess.
 
     A policy looks worse under a trial plan than under the best. So the slack widens with the `effort` spent on

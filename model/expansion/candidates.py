@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...config.case import Case, per_case
-from ...config.entries import EntryPeriods, allowed_entries, entry_periods
+from ..inputs.entries import EntryPeriods, allowed_entries, entry_periods
 from .costs import project_capacities, project_costs
 from .rules import Rule, rules_of
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ...config.capacity import installed_mw
 from ...config.case import Case, per_case
-from ...config.entries import entry_periods
-from ...config.service import service_of
-from ...config.shares import percentages
+from ..inputs.capacity import installed_mw
+from ..inputs.entries import entry_periods
+from ..inputs.service import service_of
+from ..inputs.shares import percentages
 
 _ROUNDING = 1e-9  # of a year
 

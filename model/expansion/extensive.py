@@ -10,24 +10,24 @@ from typing import Any
 import numpy as np
 
 from ...config.case import Case
-from ...config.regimes import regime_cases
-from ...config.shares import ServiceMap
 from ..inflows.process import advance
+from ..inputs.regimes import regime_cases
+from ..inputs.shares import ServiceMap
 from ..lp.algebra import pyo
 from ..lp.once import solve_once
 from ..lp.problem import compile_model
 from ..lp.solver import SolverName
 from ..sddp.problem import OperationProblem
+from ..system.compiling.regime_stages import common_penalties
 from ..system.components import build_stage
 from ..system.network.losses import loss_squares
-from ..system.stage import Stage
-from ..system.variants import common_penalties
+from ..system.stage.builder import Stage
 from .candidates import Candidates
 from .investment import add_investment, read_plan
 
 
 @dataclass(frozen=True)
-class TreeOrder:
+class TreeRequest:
     case: Case
     candidates: Candidates
     solver: SolverName
@@ -52,7 +52,7 @@ class _Node:
     lags: np.ndarray  # that it hands on
 
 
-def solve_tree(problem: OperationProblem, order: TreeOrder) -> TreeSolution:
+def solve_tree(problem: OperationProblem, order: TreeRequest) -> TreeSolution:
     case, candidates, plan = order.case, order.candidates, order.plan
     model = pyo.ConcreteModel()
     investment = add_investment(model, candidates if plan is None else replace(candidates, rules=()), plan is not None)

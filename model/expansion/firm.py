@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ...config.capacity import installed_mw, nameplates
 from ...config.case import Case
 from ...config.cells import split_list
 from ...config.schema import ASSET_TABLES
-from ...config.service import service_of
+from ..inputs.capacity import installed_mw, nameplates
+from ..inputs.service import service_of
 
 
 def firm_rows(case: Case, rule: Any, years: list[int]) -> Iterator[tuple[int, np.ndarray, float]]:

@@ -13,8 +13,8 @@ import numpy as np
 
 from ...config.case import Case
 from ..sddp.problem import OperationProblem
-from ..sddp.progress import Outcome, Progress
-from .benders import Search, Steps
+from ..sddp.run_state import Outcome, Progress
+from .benders import BendersState, Steps
 from .candidates import Candidates
 from .narrowing import Narrowing, Pricer
 from .priced_plans import OutOfEffort, PlanPricer, PricedPlan, PricedPlans
@@ -44,7 +44,7 @@ def choose_with_integers(
         if premium.cost <= outcome.goal.gap * outcome.goal.size(outcome.estimate.cost):
             return outcome
         first = PricedPlan(Restriction.none(candidates), outcome.goal.lower_bound, outcome, premium)
-        state = PricedPlans((first,), progress.recall(Search))
+        state = PricedPlans((first,), progress.recall(BendersState))
     pricer = PlanPricer(case, problem, candidates, planner, price, progress, state)
     with suppress(OutOfEffort):
         _Exploration(pricer).run()

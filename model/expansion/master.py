@@ -11,7 +11,7 @@ from scipy.sparse import csr_array, eye_array
 from ..lp.algebra import pyo
 from ..lp.once import solve_once
 from ..lp.solver import MixedSolution, SolverName
-from ..sddp.planes import PlanCut
+from ..sddp.cuts import BendersCut
 from .candidates import Candidates
 from .dense import Floors, compile_with
 from .feasibility import plan_near
@@ -25,17 +25,17 @@ _TINY_SLOPE = 1e-9  # of the total cost
 
 
 @dataclass(frozen=True)
-class Trial:
+class TriedPlan:
     """A plan that has been tried. Its cut flatters it, and the more so the less the policy was trained for it."""
 
-    cut: PlanCut
+    cut: BendersCut
     cost: float | None  # of operation, as training's own paths saw it; None if only its cut was taken
 
 
 @dataclass(frozen=True)
-class MasterOrder:
+class MasterRequest:
     candidates: Candidates
-    trials: tuple[Trial, ...]
+    trials: tuple[TriedPlan, ...]
     floor: float  # of the operating cost
     relaxed: bool
     wary: bool  # whether a trial's own cost counts against its plan; until the gap is in reach, it is only noise
@@ -45,7 +45,7 @@ class MasterOrder:
     seconds: float | None = None  # for each solve
 
     @cached_property
-    def cuts(self) -> list[PlanCut]:
+    def cuts(self) -> list[BendersCut]:
         return [trial.cut for trial in self.trials]
 
     @cached_property
@@ -62,7 +62,7 @@ class MasterOrder:
         operation = (constants + slopes @ plan.ravel()).max(axis=0, initial=self.floor)
         return self.candidates.investment(plan) + float(probabilities @ operation)
 
-    def likely_cost(self, trial: Trial) -> float:
+    def likely_cost(self, trial: TriedPlan) -> float:
         cost = self.cost(trial.cut.plan)
         if trial.cost is None or self.relaxed or not self.wary:
             return cost
@@ -71,7 +71,7 @@ class MasterOrder:
     def admits(self, plan: np.ndarray) -> bool:
         return (self.relaxed or self.candidates.is_whole(plan)) and self.candidates.permits(plan)
 
-    def ranked(self) -> list[Trial]:
+    def ranked(self) -> list[TriedPlan]:
         """The trials whose plans could be the answer, the one likely to cost least first."""
         return sorted((trial for trial in self.trials if self.admits(trial.cut.plan)), key=self.likely_cost)
 
@@ -84,7 +84,7 @@ class Proposal:
     settled: bool  # no plan looks much cheaper than the best tried, so that is the next too
 
 
-def solve_master(order: MasterOrder) -> Proposal:
+def solve_master(order: MasterRequest) -> Proposal:
     """Only the plain master bounds the cost. Its own plans leap from one extreme to another, and SDDP would spend its
     passes on plans that no one would build, so the next plan is the first of these that applies:
 
@@ -96,7 +96,7 @@ def solve_master(order: MasterOrder) -> Proposal:
         return _propose(order)
 
 
-def _propose(order: MasterOrder) -> Proposal:
+def _propose(order: MasterRequest) -> Proposal:
     candidates, tried = order.candidates, sorted(order.cuts, key=lambda cut: order.cost(cut.plan))
     best = next((trial.cut.plan for trial in order.ranked()), None)
     money = max(abs(order.cost(tried[0].plan)), 1.0) / 1000
@@ -138,7 +138,7 @@ def _propose(order: MasterOrder) -> Proposal:
     return propose(tidy if order.admits(tidy) and order.cost(tidy) <= level + order.slack / 4 else near, centre)
 
 
-def _add_costs(model: Any, order: MasterOrder, money: float) -> tuple[Any, Floors]:
+def _add_costs(model: Any, order: MasterRequest, money: float) -> tuple[Any, Floors]:
     """Add the decisions. Returns the total cost in units of `money`, and the cuts under its parts."""
     investment = add_investment(model, order.candidates, order.relaxed)
     probabilities, constants, slopes = order.planes
@@ -154,7 +154,7 @@ def _add_costs(model: Any, order: MasterOrder, money: float) -> tuple[Any, Floor
     return investment / money + model.operation, cuts
 
 
-def _add_distance(model: Any, order: MasterOrder, centre: np.ndarray) -> list[Floors]:
+def _add_distance(model: Any, order: MasterRequest, centre: np.ndarray) -> list[Floors]:
     """Minimise the mean and the largest change in a share, added. The mean alone would move a few shares very far."""
     model.change = pyo.Var(range(centre.size), domain=pyo.NonNegativeReals)
     model.largest_change = pyo.Var(domain=pyo.NonNegativeReals)
@@ -166,6 +166,6 @@ def _add_distance(model: Any, order: MasterOrder, centre: np.ndarray) -> list[Fl
     return [Floors(owners, -sign * centre.ravel()[shares], sign * picks) for sign in (1, -1)]
 
 
-def _solve(model: Any, floors: list[Floors], order: MasterOrder, gap: float) -> MixedSolution:
+def _solve(model: Any, floors: list[Floors], order: MasterRequest, gap: float) -> MixedSolution:
     problem = compile_with(model, floors)
     return solve_once(problem, order.solver, "The investment problem", gap, order.seconds, scale=False)

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..sddp.operate import Course
-from ..sddp.policy import Terms
-from ..sddp.premium import Premium
-from ..sddp.progress import Outcome, Progress
-from .benders import Search
+from ..sddp.operate import TrainingState
+from ..sddp.policy import PolicySettings
+from ..sddp.run_state import Outcome, Progress
+from ..simulation.integer_premium import Premium
+from .benders import BendersState
 
-Pricer = Callable[[Terms], Premium]
+Pricer = Callable[[PolicySettings], Premium]
 
 _MARGIN = 1.25  # on the premium, which the stored scenarios will measure again
 # Of the gap. Halving a sampled gap takes about four times the training; an exact cost comes much more cheaply.
@@ -59,7 +59,7 @@ def _narrower_gap(outcome: Outcome, premium: Premium) -> float | None:
     return max(goal.gap - _MARGIN * taken, narrowest) if goal.gap - taken >= narrowest else None
 
 
-def _reopened(progress: Progress) -> list[Search | Course]:
-    if search := progress.recall(Search):
+def _reopened(progress: Progress) -> list[BendersState | TrainingState]:
+    if search := progress.recall(BendersState):
         return [replace(search, course=search.course.reopened())]
-    return [course.reopened()] if (course := progress.recall(Course)) else []
+    return [course.reopened()] if (course := progress.recall(TrainingState)) else []

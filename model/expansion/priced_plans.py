@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...config.case import Case
-from ..sddp.estimate import EstimateOrder
-from ..sddp.premium import Premium
+from ..sddp.estimate import EstimateRequest
 from ..sddp.problem import OperationProblem
-from ..sddp.progress import Outcome, Progress
-from .benders import Planner, Search, Steps, benders, search_again
+from ..sddp.run_state import Outcome, Progress
+from ..simulation.integer_premium import Premium
+from .benders import BendersState, Planner, Steps, benders, search_again
 from .candidates import Candidates
 from .feasibility import has_plan
 from .narrowing import Pricer
@@ -52,7 +52,7 @@ class PricedPlan:
 @dataclass(frozen=True)
 class PricedPlans:
     tried: tuple[PricedPlan, ...]  # the first has no restriction
-    search: Search | None  # the latest; none where the whole tree is one program
+    search: BendersState | None  # the latest; none where the whole tree is one program
 
     @property
     def priced(self) -> list[PricedPlan]:
@@ -112,7 +112,7 @@ class PlanPricer:
         first, best = self.state.tried[0].relaxed, self.state.best
         estimate = best.relaxed.estimate
         if best is not self.state.priced[-1]:  # the policy has been trained further since
-            order = EstimateOrder(len(self.state.tried), estimate.terms, estimate.paths, estimate.rule)
+            order = EstimateRequest(len(self.state.tried), estimate.terms, estimate.paths, estimate.rule)
             estimate = replace(self.planner.estimate(order.number, order), weak_nodes=())
             self.progress.solves += estimate.solves
         goal = replace(first.goal, investment=best.relaxed.goal.investment)
@@ -124,7 +124,7 @@ class PlanPricer:
             return limit and self.progress.seconds_left
         return max(limit - self.progress.seconds, 0.0)
 
-    def _search(self, restriction: Restriction) -> tuple[PricedPlan, Search | None]:
+    def _search(self, restriction: Restriction) -> tuple[PricedPlan, BendersState | None]:
         case, ended, candidates = self.case, self.state.search, restriction.applied_to(self.candidates)
         if not has_plan(candidates):
             return PricedPlan(restriction, np.inf), ended
@@ -149,4 +149,4 @@ class PlanPricer:
             outcome = whole_tree(case, self.problem, candidates, self.planner, settings, aside)
         premium = self.price(outcome.estimate.terms)
         self.progress.solves += aside.solves
-        return PricedPlan(restriction, outcome.goal.lower_bound, outcome, premium), aside.recall(Search)
+        return PricedPlan(restriction, outcome.goal.lower_bound, outcome, premium), aside.recall(BendersState)

@@ -10,11 +10,11 @@ from scipy.sparse import csr_array
 
 from ...config.case import Case
 from ...config.cells import split_list
-from ...config.entries import entry_periods
-from ...config.shares import removers
+from ..inputs.entries import entry_periods
+from ..inputs.shares import removers
 from .costs import project_capacities, project_costs
 from .firm import firm_rows
-from .twins import twin_circuits
+from .identical_circuits import twin_circuits
 
 _TOLERANCE = 1e-6  # of a row's largest coefficient, as the solvers' own
 _DATE_DECIMALS = 3  # of a year, so that a month of construction can be written as 0.0833

@@ -7,15 +7,15 @@ from typing import Literal
 import numpy as np
 
 from ...config.case import Case
-from ...config.faults import Fault, InputError
-from ...config.given_inflows import uses_foresight
+from ...config.errors import Finding, InputError
 from ...config.settings import Settings
+from ..inputs.given_inflows import uses_foresight
 from ..sddp.operate import operate
 from ..sddp.problem import OperationProblem
-from ..sddp.progress import Aside, Outcome, Progress
-from .benders import Planner, Search, benders, master_solver, mip_gap
+from ..sddp.run_state import Outcome, Progress, SideSearch
+from .benders import BendersState, Planner, benders, master_solver, mip_gap
 from .candidates import Candidates
-from .extensive import TreeOrder, TreeSolution
+from .extensive import TreeRequest, TreeSolution
 
 Method = Literal["benders", "extensive"]
 
@@ -31,7 +31,7 @@ def choose_method(case: Case, problem: OperationProblem) -> Method:
         return "extensive" if small and not uses_foresight(case) else "benders"
     if method == "extensive" and problem.tree.total_columns > _MOST_COLUMNS:
         message = f"the whole tree would have more than {_MOST_COLUMNS:,} variables; use 'benders'"
-        raise InputError([Fault("case.toml", message, column="expansion.method", value=method)])
+        raise InputError([Finding("case.toml", message, column="expansion.method", value=method)])
     return method
 
 
@@ -48,11 +48,11 @@ def with_limits(settings: Settings, gap: float | None = None, seconds: float | N
     return settings.model_copy(update={"expansion": expansion, "operation": operation})
 
 
-def order_tree(case: Case, candidates: Candidates, settings: Settings | None = None) -> TreeOrder:
+def order_tree(case: Case, candidates: Candidates, settings: Settings | None = None) -> TreeRequest:
     settings = settings or case.settings
     limits = settings.expansion
     seconds = min(filter(None, (limits.time_limit_s, limits.master_time_limit_s)), default=None)
-    return TreeOrder(case, candidates, master_solver(settings), mip_gap(settings, candidates), seconds)
+    return TreeRequest(case, candidates, master_solver(settings), mip_gap(settings, candidates), seconds)
 
 
 def find_plan(
@@ -92,8 +92,8 @@ def whole_tree(
 
 def best_plan(progress: Progress) -> np.ndarray | None:
     """So far: in whole units, and within the rules."""
-    outcome, search, tree = progress.recall(Outcome), progress.recall(Search), progress.recall(TreeSolution)
+    outcome, search, tree = progress.recall(Outcome), progress.recall(BendersState), progress.recall(TreeSolution)
     if outcome:
         return outcome.estimate.terms.plan
-    aside = progress.recall(Aside)
+    aside = progress.recall(SideSearch)
     return search.best if search else tree.plan if tree else aside and best_plan(Progress(standing=aside.standing))

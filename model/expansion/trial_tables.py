@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from ..sddp.progress import Progress
-from .benders import Search
+from ..sddp.run_state import Progress
+from .benders import BendersState
 from .candidates import Candidates
 
 
 def trial_tables(progress: Progress, candidates: Candidates) -> dict[str, pd.DataFrame]:
     """The rows of `benders_cuts` and `benders_slopes`; none if the run made no Benders search."""
-    search = progress.recall(Search)
+    search = progress.recall(BendersState)
     if not search or not search.trials:
         return {}
     cuts = [trial.cut for trial in search.trials]

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from ..lp.algebra import pyo
-from ..sddp.planes import PlanCut
+from ..sddp.cuts import BendersCut
 from .dense import Floors
 
 
-def add_yearly_guess(model: Any, cuts: Sequence[PlanCut], centre: PlanCut, money: float) -> Floors:
+def add_yearly_guess(model: Any, cuts: Sequence[BendersCut], centre: BendersCut, money: float) -> Floors:
     """Hold `model.operation` above the centre's cut plus each period's own curvature, which the floors returned bound.
 
     What a plan costs beyond the centre's cut is dealt to its periods by how much their slopes turned on the way to it.

@@ -9,7 +9,7 @@ from scipy.sparse import block_diag, csr_array, eye_array, vstack
 from ..lp.problem import LinearProblem
 from ..lp.squares import joined
 from ..sddp.problem import OperationProblem
-from ..system.compiled import CompiledStage
+from ..system.compiling.compiled_stage import CompiledStage
 from .scenarios import Scenarios
 
 

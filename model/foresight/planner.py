@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..expansion.master import MasterOrder, Proposal
-from ..sddp.estimate import Estimate, EstimateOrder
-from ..sddp.pace import Pace
-from ..sddp.planes import PlanCut
-from ..sddp.training import Iteration, Training, TrainingOrder
+from ..expansion.master import MasterRequest, Proposal
+from ..sddp.algorithm import Iteration, Training, TrainingRequest
+from ..sddp.cuts import BendersCut
+from ..sddp.estimate import Estimate, EstimateRequest
+from ..sddp.schedule import SamplingSchedule
 
 
 class ForesightPlanner:
@@ -17,33 +17,33 @@ class ForesightPlanner:
         self,
         probabilities: np.ndarray,
         multiple: bool,
-        solve: Callable[[int, np.ndarray], list[PlanCut]],
-        master: Callable[[int, MasterOrder], Proposal],
+        solve: Callable[[int, np.ndarray], list[BendersCut]],
+        master: Callable[[int, MasterRequest], Proposal],
     ) -> None:
         """`solve` gives every scenario's cut at a plan."""
         self._probabilities, self._multiple, self._solve, self._master = probabilities, multiple, solve, master
-        self._cuts: dict[bytes, PlanCut] = {}
+        self._cuts: dict[bytes, BendersCut] = {}
 
-    def master(self, number: int, order: MasterOrder) -> Proposal:
+    def master(self, number: int, order: MasterRequest) -> Proposal:
         return self._master(number, order)
 
-    def train(self, number: int, order: TrainingOrder) -> Training:
+    def train(self, number: int, order: TrainingRequest) -> Training:
         """A plan trained in earnest has been tried before, so there is nothing more to learn of it."""
         cut, again = self._cut(number, order.plan), order.in_earnest and order.pace.iterations > 0
         solves = 0 if again else len(self._probabilities)
         size = max(abs(order.investment + cut.value), order.money_floor)
         idle = order.pace.idle + 1 if again else 0
-        pace = Pace(iterations=order.pace.iterations + 1, excess=0.0, size=size, idle=idle)
+        pace = SamplingSchedule(iterations=order.pace.iterations + 1, excess=0.0, size=size, idle=idle)
         return Training([Iteration(cut.value, cut.value, 0.0, solves, 0.0)], [cut], pace, solves)
 
-    def estimate(self, number: int, order: EstimateOrder) -> Estimate:
+    def estimate(self, number: int, order: EstimateRequest) -> Estimate:
         return Estimate(order.terms, self._cut(number, order.terms.plan).value, 0.0, 0.0, 0, 0)
 
-    def _cut(self, number: int, plan: np.ndarray) -> PlanCut:
+    def _cut(self, number: int, plan: np.ndarray) -> BendersCut:
         if (key := plan.tobytes()) not in self._cuts:
             cuts, weights = self._solve(number, plan), self._probabilities
             slopes = np.tensordot(weights, np.array([cut.slopes for cut in cuts]), axes=1)
-            mean = PlanCut(plan, float(weights @ [cut.value for cut in cuts]), slopes)
+            mean = BendersCut(plan, float(weights @ [cut.value for cut in cuts]), slopes)
             parts = tuple(zip(weights.tolist(), cuts, strict=True)) if self._multiple else ()
             self._cuts[key] = replace(mean, parts=parts)
         return self._cuts[key]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...config.case import Case
-from ..sddp.batches import is_small_tree, leaf_series, listed_series, scenarios_a_batch
 from ..sddp.problem import OperationProblem
+from ..simulation.batches import is_small_tree, leaf_series, listed_series, scenarios_a_batch
 
 _MOST_A_BATCH = 25
 

@@ -12,10 +12,10 @@ from ..lp.recovery import SolveError
 from ..lp.solver import NONE, Batch, Solutions, SolverName
 from ..lp.ties import TieBreaker
 from ..lp.warm import WarmProblem
-from ..sddp.planes import PlanCut
+from ..sddp.cuts import BendersCut
 from ..sddp.problem import OperationProblem, choose_solver
-from ..sddp.simulation import read_solutions
-from ..system.preferences import round_trips, storage_incentives
+from ..simulation.scenarios import read_solutions
+from ..system.compiling.preferences import round_trips, storage_incentives
 from .horizon import Horizon, build_horizon, input_levels, stage_solutions
 from .scenarios import Scenarios
 
@@ -36,7 +36,7 @@ def solver_for(problem: OperationProblem, choice: SolverChoice) -> SolverName:
     return choose_solver(choice, sum(len(stage.problem.lower) - stage.problem.columns for stage in problem.stages))
 
 
-def scenario_cuts(foresight: Foresight, plan: np.ndarray, scenarios: Scenarios) -> list[PlanCut]:
+def scenario_cuts(foresight: Foresight, plan: np.ndarray, scenarios: Scenarios) -> list[BendersCut]:
     """Integer decisions are relaxed, as in SDDP's training."""
     horizon, service = foresight.horizon, foresight.problem.service
     levels, _, batch = _bounds(foresight, plan, scenarios)
@@ -48,7 +48,7 @@ def scenario_cuts(foresight: Foresight, plan: np.ndarray, scenarios: Scenarios) 
     cuts = []
     for value, slopes in zip(found.objective.tolist(), (by_input * levels)[:, horizon.availabilities], strict=True):
         by_share = np.bincount(horizon.shares + 1, slopes, minlength=service.offset.size + 1)[1:]
-        cuts.append(PlanCut(plan, *service.in_plan(plan, value, by_share.reshape(service.offset.shape))))
+        cuts.append(BendersCut(plan, *service.in_plan(plan, value, by_share.reshape(service.offset.shape))))
     return cuts
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from ...config.quantities import HM3_PER_M3S_HOUR
+from ...config.schema.quantities import HM3_PER_M3S_HOUR
 from ..seeds import Purpose, stream
 from .checks import lagged, mean_known, standardised
 from .process import InflowProcess, advance

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ...config.hydrology import History
+from ..inputs.hydrology import History
 from .model import Noise, ranks
 
 

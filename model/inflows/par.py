@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from ...config.sampling import even_normals, lognormal_factors
+from ..inputs.sampling import even_normals, lognormal_factors
 from .model import Noise
 
 

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from ...config.hydrology import History
-from ...config.settings import Inflows
+from ...config.settings import InflowSettings
+from ..inputs.hydrology import History
 from .checks import lagged, mean_known, standardised
 from .identify import choose_orders
 from .par import ParModel, orders
@@ -26,7 +26,7 @@ class Evidence:
     noise: np.ndarray  # (year, period, station): of the history, made normal
 
 
-def fit_par(history: History, settings: Inflows) -> tuple[ParModel, Evidence]:
+def fit_par(history: History, settings: InflowSettings) -> tuple[ParModel, Evidence]:
     flows, multiplicative = history.flows, settings.noise == "multiplicative"
     mean, deviation = np.nanmean(flows, axis=0), np.nanstd(flows, axis=0)
     deviation[deviation <= 1e-12 * np.abs(mean)] = 0.0

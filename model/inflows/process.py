@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...config.case import Case
-from ...config.hydrology import History, climate_of, history_of, modelled_inflows, past_inflows
-from ...config.settings import Inflows
+from ...config.settings import InflowSettings
+from ..inputs.hydrology import History, climate_of, history_of, modelled_inflows, past_inflows
 from ..seeds import Purpose, stream
 from .climate import Climate, weigh_by_climate
 from .independent import IndependentModel
@@ -122,7 +122,7 @@ def inflow_data(case: Case) -> InflowData:
 
 
 def fit_process(data: InflowData) -> InflowProcess:
-    history, known, periods, settings = data.history, data.known, data.periods, Inflows(**data.settings)
+    history, known, periods, settings = data.history, data.known, data.periods, InflowSettings(**data.settings)
     model, evidence, climate = IndependentModel(history), None, None
     if settings.model == "par" and np.isnan(known).any():
         model, evidence = fit_par(history, settings)

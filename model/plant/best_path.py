@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...config.plant_chart import Questions
+from ...config.plant.hill_chart import Questions
 from .cascade import HM3
 from .efficiency import Turbine
 

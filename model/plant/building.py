@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...config.plant_case import ScheduleCase
+from ...config.plant.case import ScheduleCase
 from .cascade import Cascade, Gates, Group, Level, Plant
 from .curves import allowed_ranges, bands_of, clip, sample_chart
 from .efficiency import Turbine

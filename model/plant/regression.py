@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, special
 
-from ...config.plant_chart import TERMS, Chart
+from ...config.plant.hill_chart import TERMS, Chart
 from .efficiency import MW_PER_M_M3S, Region, Turbine, terms_at
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...config.plant_settings import Schedule
+from ...config.plant.settings import Schedule
 from ..lp.once import solve_once
 from ..lp.problem import LinearProblem
 from ..lp.recovery import explain, solve_cold

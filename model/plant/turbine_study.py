@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...config.plant_chart import Questions
+from ...config.plant.hill_chart import Questions
 from .best_path import best_path
 from .curves import envelope, sample_chart
 from .efficiency import Turbine

@@ -9,13 +9,13 @@ from typing import Literal
 import numpy as np
 
 from ..seeds import Purpose
-from .decisions import Decisions, Wanted
-from .lanes import Lanes
-from .pace import Pace
-from .passes import Nodes
-from .policy import Points, Policy, Terms
+from .algorithm import Training, half_width, walk
+from .forward import TrialNodes
+from .policy import Policy, PolicySettings, TrialStates
 from .problem import OperationProblem
-from .training import Training, half_width, walk
+from .replicas import Replicas
+from .schedule import SamplingSchedule
+from .stage_data import StageSolution, Wanted
 
 # A path's excess is skewed to the right, the more so the fewer stages it adds up. With fewer paths, or fewer nodes on
 # them all, a t interval covers less than it claims.
@@ -33,7 +33,7 @@ Rule = Literal["gap", "risk", "interval"]
 
 
 @dataclass(frozen=True)
-class Goal:
+class GapTarget:
     """A gap to reach between `lower_bound` and the policy's cost plus `investment`."""
 
     lower_bound: float
@@ -57,32 +57,32 @@ class Goal:
 class Estimate:
     """Of the operating cost under `terms`."""
 
-    terms: Terms
+    terms: PolicySettings
     cost: float
     ci95: float
     excess: float
     paths: int  # 0 when the whole tree was solved, and the cost is exact
     solves: int
-    weak_nodes: tuple[Nodes, ...] = ()  # by stage: where, in the whole tree, the planes were furthest off
+    weak_nodes: tuple[TrialNodes, ...] = ()  # by stage: where, in the whole tree, the planes were furthest off
     rule: Rule = "gap"
 
-    def reaches(self, goal: Goal) -> bool:
+    def reaches(self, goal: GapTarget) -> bool:
         inside = self.rule == "interval" and goal.lower_bound >= goal.investment + self.cost - self.ci95
         return inside or goal.gap_at(self.cost, self.ci95) <= goal.gap
 
-    def informs(self, pace: Pace) -> Pace:
+    def informs(self, pace: SamplingSchedule) -> SamplingSchedule:
         return replace(pace, excess=max(self.excess, 0.0))
 
 
 @dataclass(frozen=True)
-class EstimateOrder:
+class EstimateRequest:
     number: int  # it picks the random paths
-    terms: Terms
+    terms: PolicySettings
     paths: int  # 0 for the whole tree
     rule: Rule = "gap"
 
 
-def worth_estimating(problem: OperationProblem, trained: Training, goal: Goal) -> bool:
+def worth_estimating(problem: OperationProblem, trained: Training, goal: GapTarget) -> bool:
     """Training's own paths tell when the gap is within reach. They end no run: the estimate draws fresh ones."""
     pace, value = trained.pace, trained.plan_cuts[0].value
     if problem.interval_paths:
@@ -93,28 +93,28 @@ def worth_estimating(problem: OperationProblem, trained: Training, goal: Goal) -
     return goal.room(value + pace.excess) >= margin
 
 
-def order_estimate(problem: OperationProblem, plan: np.ndarray, trained: Training, goal: Goal) -> EstimateOrder:
+def order_estimate(problem: OperationProblem, plan: np.ndarray, trained: Training, goal: GapTarget) -> EstimateRequest:
     pace = trained.pace
     room, allowed = goal.room(trained.plan_cuts[0].value + pace.excess), goal.gap * pace.size
-    terms = Terms(plan, min(max(room / 2, _TOLERANCE[0] * allowed), _TOLERANCE[1] * allowed))
+    terms = PolicySettings(plan, min(max(room / 2, _TOLERANCE[0] * allowed), _TOLERANCE[1] * allowed))
     if problem.interval_paths and problem.tree.leaves > 1:
-        return EstimateOrder(pace.iterations, terms, problem.interval_paths, "interval")
+        return EstimateRequest(pace.iterations, terms, problem.interval_paths, "interval")
     if problem.tree.enumerable:
-        return EstimateOrder(pace.iterations, terms, 0)
+        return EstimateRequest(pace.iterations, terms, 0)
     # The interval narrows with the square root of the paths; aim for most of the room that the gap leaves.
     needed = (2.5 * pace.spread / room) ** 2 if room > 0 else 0
     paths = _paths(problem, pace, needed)
     if problem.tree.has_large_stages and not worth_estimating(problem, trained, goal):
         paths = int(min(paths, max(_ROUGH_COLUMNS / sum(problem.tree.columns), pace.paths / 3, _ROUGH_PATHS)))
-    return EstimateOrder(pace.iterations, terms, paths, "risk" if problem.risk.weight else "gap")
+    return EstimateRequest(pace.iterations, terms, paths, "risk" if problem.risk.weight else "gap")
 
 
-def _paths(problem: OperationProblem, pace: Pace, wanted: float) -> int:
+def _paths(problem: OperationProblem, pace: SamplingSchedule, wanted: float) -> int:
     """Past a third of training's paths, more training narrows the gap faster than a larger sample does."""
     return int(max(min(wanted, pace.paths / 3), _FEWEST_PATHS, _FEWEST_NODES / problem.tree.steps))
 
 
-def estimate(lanes: Lanes, order: EstimateOrder) -> Estimate:
+def estimate(lanes: Replicas, order: EstimateRequest) -> Estimate:
     """The planes stay frozen."""
     if not order.paths:
         return lanes.run({0: partial(enumerate_tree, order.terms)})[0]
@@ -125,7 +125,7 @@ def estimate(lanes: Lanes, order: EstimateOrder) -> Estimate:
     return Estimate(order.terms, *found, order.paths, lanes.solves - before, rule=order.rule)
 
 
-def walk_tree(policy: Policy, terms: Terms, wanted: Wanted) -> Iterator[tuple[Points, Decisions]]:
+def walk_tree(policy: Policy, terms: PolicySettings, wanted: Wanted) -> Iterator[tuple[TrialStates, StageSolution]]:
     """Stage by stage: where each parent left off, and the decisions at its nodes. A fresh start makes it repeatable."""
     policy.restart(terms)
     points = policy.start
@@ -135,7 +135,7 @@ def walk_tree(policy: Policy, terms: Terms, wanted: Wanted) -> Iterator[tuple[Po
         points = following
 
 
-def enumerate_tree(terms: Terms, policy: Policy) -> Estimate:
+def enumerate_tree(terms: PolicySettings, policy: Policy) -> Estimate:
     problem, before = policy.problem, policy.solves
     starts, stages = zip(*walk_tree(policy, terms, "state"), strict=True)
     bound, excess = float(policy.first_weights(stages[0]) @ stages[0].value), np.zeros(len(stages[0].value))
@@ -149,7 +149,7 @@ def enumerate_tree(terms: Terms, policy: Policy) -> Estimate:
     weak, earlier = [], np.zeros(1, dtype=int)
     for points, width, count in zip(starts, problem.tree.widths, problem.tree.openings, strict=True):
         nodes = np.unique(leaves // (len(excess) // width))
-        weak.append(Nodes(points.take(nodes // count), nodes % count, np.searchsorted(earlier, nodes // count)))
+        weak.append(TrialNodes(points.take(nodes // count), nodes % count, np.searchsorted(earlier, nodes // count)))
         earlier = nodes
     later = np.zeros(len(excess))  # the policy's own cost after each node, under the risk measure
     for index, decisions in reversed([*enumerate(stages)]):

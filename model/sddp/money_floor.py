@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...config.burners import dearest_thermal_cost
 from ...config.case import Case
-from ..system.penalties import derive_penalties
+from ..inputs.fuel_segments import dearest_thermal_cost
+from ..system.pricing.penalties import derive_penalties
 
 _FRACTION = 1e-6
 _MOST_TIMES_THERMAL = 100  # a deficit price beyond this is a prohibition, and says nothing of the system's size

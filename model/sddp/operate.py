@@ -5,14 +5,14 @@ from typing import Protocol
 
 import numpy as np
 
-from ...config.settings import Operation
-from .estimate import Estimate, EstimateOrder, Goal, estimate, order_estimate, worth_estimating
-from .lanes import Lanes
-from .pace import Pace
-from .passes import Nodes
+from ...config.settings import OperationSettings
+from .algorithm import Training, TrainingRequest, train
+from .estimate import Estimate, EstimateRequest, GapTarget, estimate, order_estimate, worth_estimating
+from .forward import TrialNodes
 from .problem import OperationProblem
-from .progress import Outcome, Progress
-from .training import Training, TrainingOrder, train
+from .replicas import Replicas
+from .run_state import Outcome, Progress
+from .schedule import SamplingSchedule
 
 SOLVES_A_SUB_RUN = 6000  # so that the pipeline's cost for each task is small beside the task's work
 ITERATIONS_A_SUB_RUN = 20
@@ -21,34 +21,34 @@ ITERATIONS_A_SUB_RUN = 20
 class Operator(Protocol):
     """Who carries out SDDP's steps: this process, or tasks on a cluster. `number` counts the sub-runs."""
 
-    def train(self, number: int, order: TrainingOrder) -> Training: ...
+    def train(self, number: int, order: TrainingRequest) -> Training: ...
 
-    def estimate(self, number: int, order: EstimateOrder) -> Estimate: ...
+    def estimate(self, number: int, order: EstimateRequest) -> Estimate: ...
 
 
 @dataclass
 class LocalOperator:
-    lanes: Lanes
+    lanes: Replicas
     problem: OperationProblem
 
-    def train(self, number: int, order: TrainingOrder) -> Training:
+    def train(self, number: int, order: TrainingRequest) -> Training:
         return train(self.lanes, order)
 
-    def estimate(self, number: int, order: EstimateOrder) -> Estimate:
+    def estimate(self, number: int, order: EstimateRequest) -> Estimate:
         return estimate(self.lanes, order)
 
 
 @dataclass(frozen=True)
-class Course:
+class TrainingState:
     """Where training stands between two sub-runs."""
 
     number: int = 0  # of the sub-runs done
-    pace: Pace = field(default_factory=Pace)
+    pace: SamplingSchedule = field(default_factory=SamplingSchedule)
     lower_bound: float = -np.inf
-    weak_nodes: tuple[Nodes, ...] = ()
+    weak_nodes: tuple[TrialNodes, ...] = ()
     outcome: Outcome | None = None  # once it has ended
 
-    def reopened(self) -> "Course":
+    def reopened(self) -> "TrainingState":
         """One that has ended, ready to go on."""
         return replace(self, pace=replace(self.pace, idle=0), outcome=None)
 
@@ -59,10 +59,10 @@ def operate(
     plan: np.ndarray,
     investment: float,
     gap: float,
-    limits: Operation,
+    limits: OperationSettings,
     progress: Progress,
 ) -> Outcome:
-    course = progress.recall(Course) or Course()
+    course = progress.recall(TrainingState) or TrainingState()
     progress.set_time_limit("sddp", limits.time_limit_s)
     while not course.outcome:
         number, pace, lower = course.number + 1, course.pace, course.lower_bound
@@ -70,20 +70,20 @@ def operate(
             min(1 if problem.interval_paths else ITERATIONS_A_SUB_RUN, limits.max_iterations - pace.iterations),
             progress.seconds_left,
         )
-        order = TrainingOrder(plan, investment, gap, pace, True, most, SOLVES_A_SUB_RUN, seconds, course.weak_nodes)
+        order = TrainingRequest(plan, investment, gap, pace, True, most, SOLVES_A_SUB_RUN, seconds, course.weak_nodes)
         order = replace(order, money_floor=problem.money_floor)
         solves, started = progress.solves, progress.seconds
         trained = operator.train(number, order)
         for done, iteration in enumerate(trained.iterations[:-1], pace.iterations + 1):
             lower = max(lower, investment + iteration.lower_bound)
             progress.solves += iteration.solves
-            goal = Goal(lower, gap, investment, problem.money_floor)
+            goal = GapTarget(lower, gap, investment, problem.money_floor)
             progress.record("sddp", done, goal, iteration, seconds=started + iteration.seconds)
         pace, progress.solves = trained.pace, solves + trained.solves
 
-        goal = Goal(max(lower, investment + trained.plan_cuts[0].value), gap, investment, problem.money_floor)
+        goal = GapTarget(max(lower, investment + trained.plan_cuts[0].value), gap, investment, problem.money_floor)
         last = pace.iterations >= limits.max_iterations or progress.seconds_left == 0 or pace.stalled
-        course = Course(number, pace, goal.lower_bound)
+        course = TrainingState(number, pace, goal.lower_bound)
         found = None
         if last or worth_estimating(problem, trained, goal):
             found = operator.estimate(number, order_estimate(problem, plan, trained, goal))
@@ -93,7 +93,7 @@ def operate(
     return course.outcome
 
 
-def after_estimate(course: Course, outcome: Outcome, last: bool, progress: Progress) -> Course:
+def after_estimate(course: TrainingState, outcome: Outcome, last: bool, progress: Progress) -> TrainingState:
     """An estimate ends the course, or else tells training how far off it is, and where."""
     found = outcome.estimate
     progress.solves += found.solves

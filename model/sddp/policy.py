@@ -6,15 +6,15 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ..inflows.process import advance
-from .decisions import Decisions, Situations, Wanted
-from .future import Future
-from .planes import PlanePool, Planes
+from .cuts import CutPool, CutsByStage
+from .future_cost import FutureCostFunction
 from .problem import OperationProblem
+from .stage_data import StageInputs, StageSolution, Wanted
 from .stage_solver import StageSolver
 
 
 @dataclass(frozen=True)
-class Points:
+class TrialStates:
     """Where a stage starts from, one row a point."""
 
     states: np.ndarray
@@ -23,12 +23,12 @@ class Points:
     def __len__(self) -> int:
         return len(self.states)
 
-    def take(self, rows: np.ndarray | slice) -> "Points":
-        return Points(self.states[rows], self.lags[rows])
+    def take(self, rows: np.ndarray | slice) -> "TrialStates":
+        return TrialStates(self.states[rows], self.lags[rows])
 
 
 @dataclass(frozen=True)
-class Terms:
+class PolicySettings:
     """What a policy works under."""
 
     plan: np.ndarray
@@ -41,18 +41,18 @@ class Policy:
     def __init__(self, problem: OperationProblem) -> None:
         self.problem, count = problem, len(problem.stages)
         keys = [(stage, regime) for stage in range(count) for regime in range(len(problem.variants[stage]))]
-        self.pools = {key: PlanePool(problem, *key) for key in keys if key[0]}
+        self.pools = {key: CutPool(problem, *key) for key in keys if key[0]}
         self.solvers = {key: StageSolver(problem, *key, self.future(*key)) for key in keys}
         self.plan = np.zeros(problem.plan_shape)
-        self.start = Points(np.zeros((1, 0)), problem.inflows.first_lags[None])
+        self.start = TrialStates(np.zeros((1, 0)), problem.inflows.first_lags[None])
 
-    def future(self, stage: int, regime: int) -> Future | None:
+    def future(self, stage: int, regime: int) -> FutureCostFunction | None:
         """What follows a stage in a regime."""
         problem = self.problem
         if (after := problem.after(stage)) is None:
             return None
         pools = [self.pools[after, other] for other in range(len(problem.variants[after]))]
-        return Future(pools, problem.tree.chances(stage + 1)[regime], problem.risk)
+        return FutureCostFunction(pools, problem.tree.chances(stage + 1)[regime], problem.risk)
 
     @property
     def solves(self) -> int:
@@ -63,7 +63,7 @@ class Policy:
         """The planes that the pools can keep."""
         return sum(pool.room for pool in self.pools.values())
 
-    def restart(self, terms: Terms) -> None:
+    def restart(self, terms: PolicySettings) -> None:
         """Forget all but the planes. What follows is then the same on this policy as on one rebuilt from them."""
         self.plan, service = terms.plan, self.problem.service.of(terms.plan)
         self.trim()
@@ -78,7 +78,7 @@ class Policy:
         for solver in self.solvers.values():
             solver.tolerance = each
 
-    def add_planes(self, planes: Planes) -> None:
+    def add_planes(self, planes: CutsByStage) -> None:
         for index, rows in planes.items():
             self.pools[index].add(rows)
 
@@ -86,12 +86,12 @@ class Policy:
         for pool in self.pools.values():
             pool.trim()
 
-    def withdraw_planes(self, planes: Planes) -> None:
+    def withdraw_planes(self, planes: CutsByStage) -> None:
         """These must be the last that were added."""
         for index, rows in planes.items():
             self.pools[index].count -= len(rows)
 
-    def places(self, stage: int, points: Points) -> np.ndarray:
+    def places(self, stage: int, points: TrialStates) -> np.ndarray:
         return np.concatenate([points.states, self._live_lags(stage, points.lags)], axis=1)
 
     def _live_lags(self, stage: int, lags: np.ndarray) -> np.ndarray:
@@ -100,19 +100,19 @@ class Policy:
     def decide(
         self,
         stage: int,
-        points: Points,
+        points: TrialStates,
         inflows: np.ndarray,
         regimes: np.ndarray,
         draws: np.ndarray,
         wanted: Wanted,
         name: Callable[[int], str],
-    ) -> tuple[Decisions, Points]:
+    ) -> tuple[StageSolution, TrialStates]:
         """Solve a stage at each point with its inflow; also returns where the next stage starts.
 
         Regimes may differ in the width of their `detail`; the narrower ones are padded at the end.
         """
         lags = advance(points.lags, inflows)
-        situations = Situations(points.states, inflows, self._live_lags(stage + 1, lags), draws)
+        situations = StageInputs(points.states, inflows, self._live_lags(stage + 1, lags), draws)
         if len(self.problem.variants[stage]) == 1:
             decisions = self.solvers[stage, 0].solve(situations, wanted, name)
         else:
@@ -122,9 +122,11 @@ class Policy:
                 for regime, rows in groups
             ]
             decisions = _joined(parts, np.argsort(np.concatenate([rows for _, rows in groups])))
-        return decisions, Points(decisions.states, lags)
+        return decisions, TrialStates(decisions.states, lags)
 
-    def open(self, stage: int, points: Points, openings: np.ndarray, wanted: Wanted) -> tuple[Decisions, Points]:
+    def open(
+        self, stage: int, points: TrialStates, openings: np.ndarray, wanted: Wanted
+    ) -> tuple[StageSolution, TrialStates]:
         """Solve a stage at each point with its opening."""
         outcomes = self.problem.openings[stage]
         regimes, own = np.divmod(openings, len(outcomes))
@@ -132,11 +134,11 @@ class Policy:
         draws = outcomes.draws[own]
         return self.decide(stage, points, inflows, regimes, draws, wanted, lambda row: f"opening {openings[row] + 1}")
 
-    def first_weights(self, decisions: Decisions) -> np.ndarray:
+    def first_weights(self, decisions: StageSolution) -> np.ndarray:
         """Of the first stage's openings: the lower bound is the sum of their values, so weighted."""
         return self.problem.risk.weights(decisions.value, self.problem.tree.chances(0)[0])
 
-    def branch(self, stage: int, points: Points, wanted: Wanted) -> tuple[Decisions, Points]:
+    def branch(self, stage: int, points: TrialStates, wanted: Wanted) -> tuple[StageSolution, TrialStates]:
         """Solve a stage at each point with every opening: those of the first point, then those of the next."""
         count = self.problem.tree.openings[stage]
         parents, openings = np.divmod(np.arange(len(points) * count), count)
@@ -148,8 +150,8 @@ def by_regime(regimes: np.ndarray) -> list[tuple[int, np.ndarray]]:
     return [(regime, np.flatnonzero(regimes == regime)) for regime in np.unique(regimes).tolist()]
 
 
-def _joined(parts: list[Decisions], order: np.ndarray) -> Decisions:
+def _joined(parts: list[StageSolution], order: np.ndarray) -> StageSolution:
     width = max(part.detail.shape[1] for part in parts)
     details = [np.hstack([part.detail, np.zeros((len(part.detail), width - part.detail.shape[1]))]) for part in parts]
-    columns = [[getattr(part, item.name) for part in parts] for item in fields(Decisions)[:-1]]
-    return Decisions(*(np.concatenate(column)[order] for column in (*columns, details)))
+    columns = [[getattr(part, item.name) for part in parts] for item in fields(StageSolution)[:-1]]
+    return StageSolution(*(np.concatenate(column)[order] for column in (*columns, details)))

@@ -8,21 +8,21 @@ from functools import cached_property
 import numpy as np
 
 from ...config.case import Case
-from ...config.entries import entry_periods
-from ...config.regimes import cycle_start
-from ...config.rivers import next_plants, river_order
-from ...config.service import service_of
 from ...config.settings import SolverChoice
-from ...config.shares import ServiceMap
 from ..inflows.process import InflowProcess
+from ..inputs.entries import entry_periods
+from ..inputs.regimes import cycle_start
+from ..inputs.rivers import next_plants, river_order
+from ..inputs.service import service_of
+from ..inputs.shares import ServiceMap
 from ..lp.solver import SolverName
-from ..system.compiled import CompiledStage
-from ..system.preferences import Cascade
-from ..system.variants import Variants, compile_variants, join_parts
-from .chance import Chance, Openings, chance_of
+from ..system.compiling.compiled_stage import CompiledStage
+from ..system.compiling.preferences import Cascade
+from ..system.compiling.regime_stages import Variants, compile_variants, join_parts
 from .money_floor import money_floor
 from .risk import RiskMeasure
 from .tree import Tree
+from .uncertainty import Openings, Uncertainty, chance_of
 
 _GLPK_ROWS = 300  # `auto` gives larger stages to HiGHS
 _GLPK_GRID_ROWS = 2000
@@ -33,7 +33,7 @@ _SINGLE_PRECISION_GAP = 2e-5  # for each stage: some hundred times what single p
 class OperationProblem:
     variants: tuple[tuple[CompiledStage, ...], ...]  # by stage and regime
     openings: tuple[Openings, ...]
-    chance: Chance
+    chance: Uncertainty
     risk: RiskMeasure
     lakes: np.ndarray  # the positions of the reservoirs among the states
     discount: np.ndarray

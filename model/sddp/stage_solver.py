@@ -11,10 +11,10 @@ from ..lp.recovery import SolveError
 from ..lp.solver import NONE, Batch, SolverName
 from ..lp.ties import TieBreaker, with_fixed
 from ..lp.warm import WarmProblem
-from ..system.preferences import RoundTrips, round_trips, storage_incentives
-from .decisions import Decisions, Situations, Wanted
-from .future import Future
+from ..system.compiling.preferences import RoundTrips, round_trips, storage_incentives
+from .future_cost import FutureCostFunction
 from .problem import OperationProblem
+from .stage_data import StageInputs, StageSolution, Wanted
 
 ROUNDING = 1e-10  # of a value: a smaller difference is noise
 _CHUNK = 16  # problems solved between two checks of the planes
@@ -60,7 +60,9 @@ def _quick(matrix: Any) -> Any:
 
 
 class StageSolver:
-    def __init__(self, problem: OperationProblem, index: int, regime: int, following: Future | None) -> None:
+    def __init__(
+        self, problem: OperationProblem, index: int, regime: int, following: FutureCostFunction | None
+    ) -> None:
         self._index, self._stage, self._following = index, problem.variants[index][regime], following
         stage, (years, self._projects) = self._stage, problem.service_shape
         self._year, self._columns = problem.plan_years[index], stage.problem.columns
@@ -127,7 +129,7 @@ class StageSolver:
         self._constants = self._priced(self._cuts)
         self.lp.set_bounds(self._cut_rows(), self._constants, np.full(len(self._cuts), np.inf))
 
-    def solve(self, situations: Situations, wanted: Wanted, name: Callable[[int], str]) -> Decisions:
+    def solve(self, situations: StageInputs, wanted: Wanted, name: Callable[[int], str]) -> StageSolution:
         """`name` tells which scenario a row is, for an error."""
         parts = []
         self._reward_storage(wanted != "slopes")
@@ -138,7 +140,7 @@ class StageSolver:
                 error.where = f"Stage {self._index + 1}, {name(start + error.position)},"
                 raise
         self._tie_breaker = None  # or each stage would keep a second program in memory
-        return Decisions(*(parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))))
+        return StageSolution(*(parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))))
 
     def _reward_storage(self, rewarded: bool) -> None:
         if len(self._stores) and rewarded != self._rewards_storage:
@@ -153,7 +155,7 @@ class StageSolver:
         first = len(self._stage.problem.lower)
         return np.arange(first, first + len(self._cuts))
 
-    def _solve_chunk(self, situations: Situations, wanted: Wanted) -> tuple[np.ndarray, ...]:
+    def _solve_chunk(self, situations: StageInputs, wanted: Wanted) -> tuple[np.ndarray, ...]:
         self._retire_cuts()
         given = np.concatenate([situations.states, situations.inflows], axis=1)
         varying = np.hstack([given, self._available(situations)[:, self._stage.random]]) if self._is_random else given
@@ -192,7 +194,7 @@ class StageSolver:
         value = chunk.value + chunk.values @ self._incentives[values_of] if self._rewards_storage else chunk.value
         return value, outgoing[:, -1], outlook, chunk.expected, outgoing[:, :-1], duals
 
-    def _available(self, situations: Situations) -> np.ndarray:
+    def _available(self, situations: StageInputs) -> np.ndarray:
         return self._stage.drawn_levels(situations.draws) * self._built
 
     def _settle(

@@ -2,9 +2,9 @@
 
 import math
 
-from ...config.wear import wear_prices
-from .stage import Dual, Stage
-from .stores import Store, add_store
+from ..inputs.wear import wear_prices
+from .stage.builder import Dual, Stage
+from .stage.stores import Store, add_store
 
 
 def add_batteries(stage: Stage) -> None:

@@ -6,27 +6,27 @@ from importlib.util import find_spec
 from typing import Any
 
 from ...config.case import Case
-from ...config.fuel_units import PIPED_TABLES
 from ...config.schema import TABLES
-from .balance import add_balance
+from ..inputs.fuel_units import PIPED_TABLES
 from .batteries import add_batteries
 from .contracts import add_energy_loans
-from .elastic import add_elastic_demand
-from .ending import add_final_targets, add_final_values
-from .fuels import add_fuels
-from .hydro import add_hydro
+from .elastic_demand import add_elastic_demand
+from .hydro.final_storage import add_final_targets, add_final_values
+from .hydro.water_balance import add_hydro
 from .limits import add_limits
-from .link_conditions import add_link_conditions
-from .links import add_links
 from .markets import add_markets
+from .network.balance import add_balance
 from .network.circuits import add_circuits
+from .network.link_conditions import add_link_conditions
+from .network.links import add_links
 from .payments import report_payment_terms
-from .penalties import Penalties
+from .pricing.penalties import Penalties
 from .renewables import add_renewables
 from .reserves import add_reserves
-from .shifting import add_shiftable_demand
-from .stage import Stage
-from .thermal import add_thermal
+from .shiftable_demand import add_shiftable_demand
+from .stage.builder import Stage
+from .thermal.fuels import add_fuels
+from .thermal.plants import add_thermal
 
 Component = Callable[[Stage], None]
 

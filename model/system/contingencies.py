@@ -8,9 +8,9 @@ import math
 from collections.abc import Collection
 from functools import cached_property
 
-from ...config.shocks import shocks_of
-from ...config.units import units_of
-from .stage import Expression, Line, Stage
+from ..inputs.shocks import shocks_of
+from ..inputs.units import units_of
+from .stage.builder import Expression, Line, Stage
 
 _ROUNDING = 1e-9
 

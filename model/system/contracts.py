@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...config.case import Case
-from .stage import Expression, Stage
+from .stage.builder import Expression, Stage
 
 
 def _is_the_end(stage: Stage) -> bool:

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...config.capacity import absences, installed_mw
 from ...config.case import Case
-from ...config.limit_years import bound_factor, limit_years
-from ...config.limits import Limit, Term, limits_of
-from ...config.quantities import QUANTITIES, Side
 from ...config.schema import TABLES, tables_with
-from .areas import measure_exchanges
-from .stage import Dual, Expression, Stage
-from .worth import mwh_per_hm3
+from ...config.schema.quantities import QUANTITIES, Side
+from ..inputs.capacity import absences, installed_mw
+from ..inputs.limit_years import bound_factor, limit_years
+from ..inputs.limits import Limit, Term, limits_of
+from .network.areas import measure_exchanges
+from .pricing.energy_equivalents import mwh_per_hm3
+from .stage.builder import Dual, Expression, Stage
 
 _OF_TURBINES = ("generation", "reserve", "turbined")
 

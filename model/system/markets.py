@@ -1,6 +1,6 @@
 """Trade with neighbours whose price is given."""
 
-from .stage import Stage
+from .stage.builder import Stage
 
 _PRICES = ("price", "import_spread", "export_spread", "cutoff_price", "price_cap")
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...config.capacity import megawatts
 from ...config.case import Case, per_case
 from ...config.schema import ASSET_TABLES
-from .stage import Stage
+from ..inputs.capacity import megawatts
+from .stage.builder import Stage
 
 
 @per_case

@@ -1,6 +1,6 @@
 """Plants that follow an availability profile."""
 
-from .stage import Stage
+from .stage.builder import Stage
 
 
 def add_renewables(stage: Stage) -> None:

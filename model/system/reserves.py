@@ -2,9 +2,9 @@
 
 import math
 
-from ...config.limits import Reserve, reserves_of
+from ..inputs.limits import Reserve, reserves_of
 from .contingencies import Contingencies
-from .stage import Dual, Expression, Largest, Stage
+from .stage.builder import Dual, Expression, Largest, Stage
 
 
 def add_reserves(stage: Stage) -> None:

@@ -8,32 +8,32 @@ import pandas as pd
 
 from ...config.case import Case
 from ...config.cells import parse_table
-from ...config.expectations import EXPECTATIONS
-from ...config.faults import Fault, InputError
+from ...config.errors import Finding, InputError
 from ...config.schema import PLAN, TABLES
+from ...config.schema.expectations import EXPECTATIONS
 from ...config.settings import Settings
-from ...config.time_axis import build_axis
-from ..store.choice import check_choice
-from .beyond_horizon import within_horizon
-from .change_checks import check_changed_values
-from .change_date_checks import check_change_dates, check_filling_dates
-from .checklist import MODEL_CHECKS, ROW_CHECKS, VALUE_CHECKS
-from .files import SETTINGS_FILE, CaseFiles
-from .history_checks import check_history_length, check_history_rows
-from .limit_checks import check_default_prices
-from .longer_study import without_later_matters
-from .more_changes import add_changes
-from .plan_file import add_plan, check_plan, check_plan_rules
-from .project_checks import check_entry_windows
-from .reader import read_tables
+from ...config.time.axis import build_axis
+from ..store.runs.table_choice import check_choice
+from .checks.beyond_horizon import within_horizon
+from .checks.change_dates import check_change_dates, check_filling_dates
+from .checks.changes import check_changed_values
+from .checks.checklist import MODEL_CHECKS, ROW_CHECKS, VALUE_CHECKS
+from .checks.history import check_history_length, check_history_rows
+from .checks.limits import check_default_prices
+from .checks.longer_study import without_later_matters
+from .checks.plan_file import add_plan, check_plan, check_plan_rules
+from .checks.projects import check_entry_windows
+from .checks.size import check_size
+from .checks.time import check_block_shares, check_coverage, check_time_keys
+from .expectations.rules import Names
 from .reading.conventions import Context
+from .reading.files import SETTINGS_FILE, CaseFiles
 from .reading.grid import is_too_large
+from .reading.reader import read_tables
 from .reading.references import match_references
-from .rules import Names
-from .settings_file import SettingsFile, read_settings
-from .size_checks import check_size
-from .tables import TextTables
-from .time_checks import check_block_shares, check_coverage, check_time_keys
+from .reading.settings_file import SettingsFile, read_settings
+from .reading.text_tables import TextTables
+from .reading.variant_changes import add_changes
 
 SuitesOf = Callable[[TextTables, Names], Any]  # a class such as `Suites`
 
@@ -47,7 +47,7 @@ _KEYS = ("scenario", "year", "period", "date", "block")
 class Validated:
     case: Case
     plan: pd.DataFrame | None  # project, year and share
-    warnings: tuple[Fault, ...]
+    warnings: tuple[Finding, ...]
     rows: dict[str, int]  # of each table in the files
     expectations: int  # that were run
 
@@ -60,7 +60,7 @@ def validate_files(files: CaseFiles, suites_of: SuitesOf | None = None) -> Valid
     if files.plan:
         add_plan(text, files.plan)
 
-    def told(faults: list[Fault]) -> list[Fault]:
+    def told(faults: list[Finding]) -> list[Finding]:
         """Checks call the settings `case.toml`, wherever they are."""
         return once_each(
             [replace(at, file=read.source) if at.file == SETTINGS_FILE else of_variant(at) for at in faults]
@@ -68,8 +68,8 @@ def validate_files(files: CaseFiles, suites_of: SuitesOf | None = None) -> Valid
 
     if too_large := [*check_size(read.settings.horizon, text), *filter(is_too_large, text.faults)]:
         raise InputError(told(read.faults + too_large))
-    from .own_expectations import check_own_expectations  # Great Expectations takes seconds to import
-    from .suites import Suites
+    from .expectations.suites import Suites
+    from .expectations.user_defined import check_own_expectations  # Great Expectations takes seconds to import
 
     match_references(text, _SCHEMA)
     text.unreadable |= {name for name, frame in text.frames.items() if _lacks_names(name, frame)}
@@ -124,7 +124,7 @@ def _names(case: Case, text: TextTables) -> dict[str, list[str]]:
     return {table: valid for table, valid in names.items() if table not in unsure}
 
 
-def _check_over_time(case: Case, text: TextTables, found: list[Fault], model_is_known: bool) -> list[Fault]:
+def _check_over_time(case: Case, text: TextTables, found: list[Finding], model_is_known: bool) -> list[Finding]:
     errors = [fault for fault in found if not fault.warning]
 
     def without(table: str, rows: set[int | None]) -> pd.DataFrame:
@@ -163,9 +163,9 @@ def _check_over_time(case: Case, text: TextTables, found: list[Fault], model_is_
     return faults
 
 
-def once_each(faults: list[Fault]) -> list[Fault]:
+def once_each(faults: list[Finding]) -> list[Finding]:
     """In the order of the files and their rows, with only the first fault of each cell."""
-    places: dict[object, Fault] = {}
+    places: dict[object, Finding] = {}
     for fault in faults:
         cell = fault.row is not None and fault.column is not None and not fault.warning
         places.setdefault((fault.file, fault.row, fault.column) if cell else fault, fault)

@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ...config.faults import Fault, InputError, suggest
+from ...config.errors import Finding, InputError, suggest
 from ...config.schema import TABLES
-from .files import VARIANT_CHANGES, CaseFiles, File, read_file
+from .reading.files import VARIANT_CHANGES, CaseFiles, File, read_file
 from .reading.toml_file import read_toml
 
 SWEEP_FORMAT = 1
@@ -34,7 +34,7 @@ class Variant:
         changes = File(VARIANT_CHANGES, text.getvalue().encode()) if self.changes else None
         return replace(files, overrides=(*files.overrides, *self.overrides), changes=changes)
 
-    def locate(self, fault: Fault) -> Fault:
+    def locate(self, fault: Finding) -> Finding:
         """A fault in the variant's own part is told as such; one in the case, as it is."""
         if fault.file == VARIANT_CHANGES:
             return replace(fault, file=f"variant {self.name!r}, change {(fault.row or 2) - 1}", row=None)
@@ -46,11 +46,11 @@ class Variant:
 def variants_of(file: Path | None, vary: Sequence[str]) -> list[Variant]:
     """The file's variants, each with every combination of the values of `vary`."""
     if not file and not vary:
-        raise InputError([Fault("sweep", "there is nothing to vary; give a file of variants, or --vary")])
+        raise InputError([Finding("sweep", "there is nothing to vary; give a file of variants, or --vary")])
     axes = [*([_read_variants(file)] if file else []), *map(_values, vary)]
     keys = [item.partition("=")[0].strip() for item in vary]
     if twice := next((key for key in keys if keys.count(key) > 1), None):
-        raise InputError([Fault("--vary", "this setting is varied twice; list all its values at once", value=twice)])
+        raise InputError([Finding("--vary", "this setting is varied twice; list all its values at once", value=twice)])
     return [
         Variant(
             ", ".join(part.name for part in parts),
@@ -66,13 +66,13 @@ def _values(vary: str) -> list[Variant]:
     values = [value.strip() for value in re.split(r",(?![^\[]*\])", listed)]  # a comma in brackets is a list's own
     if not key or not all(values) or len(set(values)) < len(values):
         message = "expected a setting and its different values, such as horizon.discount_rate=0.08,0.12"
-        raise InputError([Fault("--vary", message, value=vary)])
+        raise InputError([Finding("--vary", message, value=vary)])
     return [Variant(f"{key}={value}", (f"{key}={value}",)) for value in values]
 
 
 def _read_variants(path: Path) -> list[Variant]:
     given, _ = read_toml(read_file(path))
-    if faults := [Fault(path.name, message, column=key) for key, message in _problems(given)]:
+    if faults := [Finding(path.name, message, column=key) for key, message in _problems(given)]:
         raise InputError(faults)
     return [
         Variant(name, tuple(_overrides(variant.get("set", {}))), tuple(variant.get("changes", ())))

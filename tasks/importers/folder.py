@@ -5,14 +5,14 @@ import lzma
 import zlib
 from pathlib import Path
 
-from ...config.faults import Fault, InputError
+from ...config.errors import Finding, InputError
 
 _OPENERS = {".xz": lzma.open, ".gz": gzip.open}
 _MOST_BYTES = 1 << 30
 
 
 def refuse(file: str, message: str, line: int | None = None, value: str | None = None) -> InputError:
-    return InputError([Fault(file if line is None else f"{file}, line {line}", message, value=value)])
+    return InputError([Finding(file if line is None else f"{file}, line {line}", message, value=value)])
 
 
 class Folder:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from ...config.faults import InputError
+from ...config.errors import InputError
 from ...model.system.network.losses import BASE_MVA
 from .draft import Draft
 from .matpower_costs import COST_ERROR, Curve, Segments, segments_of

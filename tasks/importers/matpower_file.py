@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...config.faults import Fault, InputError
-from ..case.files import File
+from ...config.errors import Finding, InputError
+from ..case.reading.files import File
 
 _TEXT = r"""'(?:[^'\n]|'')*'|"[^"\n]*\""""
 _COMMENT = re.compile(rf"^[ \t]*%\{{[ \t]*$(?s:.*?)^[ \t]*%\}}[ \t]*$|({_TEXT})|[%#].*|(\.\.\.).*", re.MULTILINE)
@@ -42,21 +42,21 @@ class MatpowerFile:
                     self.fault(f"this is code, which is not run, and could change the data; {_SAVE}", line, found[3])
                 )
         if "bus" not in self.fields:
-            raise InputError([Fault(self.name, "this is no MATPOWER case: it does not set mpc.bus")])
+            raise InputError([Finding(self.name, "this is no MATPOWER case: it does not set mpc.bus")])
         for name, (line, value) in self.fields.items():
             if value.startswith("[") and (not value.endswith("]") or "[" in value[1:]):
                 raise InputError([self.fault(f"the table mpc.{name} is not closed with ];", line)])
         if code:
             raise InputError(code[:1])
 
-    def fault(self, message: str, line: int, value: str | None = None) -> Fault:
-        return Fault(f"{self.name}, line {line}", message, value=value and value.strip())
+    def fault(self, message: str, line: int, value: str | None = None) -> Finding:
+        return Finding(f"{self.name}, line {line}", message, value=value and value.strip())
 
     def matrix(self, name: str, columns: int, required: bool = True) -> list[Row]:
         """Each row has at least `columns` numbers."""
         if name not in self.fields:
             if required:
-                raise InputError([Fault(self.name, f"it does not set mpc.{name}")])
+                raise InputError([Finding(self.name, f"it does not set mpc.{name}")])
             return []
         (line, value), rows, faults, read = self.fields[name], [], [], 0
         body = value.removeprefix("[").removesuffix("]")
@@ -84,9 +84,9 @@ class MatpowerFile:
 
 def _read(path: Path) -> str:
     if path.suffix.lower() == ".mat":
-        raise InputError([Fault(str(path), f"expected a case in text, ending in .m; {_SAVE}")])
+        raise InputError([Finding(str(path), f"expected a case in text, ending in .m; {_SAVE}")])
     try:
         content = path.read_bytes()
     except OSError as error:
-        raise InputError([Fault(str(path), f"cannot be read as a case's .m file: {error.strerror}")]) from None
+        raise InputError([Finding(str(path), f"cannot be read as a case's .m file: {error.strerror}")]) from None
     return re.sub(r"\r\n?", "\n", File(path.name, content).text())

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from ...config.quantities import HM3_PER_M3S_HOUR
+from ...config.schema.quantities import HM3_PER_M3S_HOUR
 from .draft import Draft
 from .folder import refuse
 from .timeline import Timeline

@@ -17,7 +17,7 @@ _MARKUP = re.compile(r"[\\`*<>\[\]|]|(?<!\w)_|_(?!\w)")
 
 
 @dataclass(frozen=True)
-class Finding:
+class ReportEntry:
     kind: Kind
     source: str  # a file, or a part of one
     text: str
@@ -61,8 +61,8 @@ class Report:
         self._names.setdefault((kind, self.families.get(source, source), text), {}).update(dict.fromkeys(names))
 
     @property
-    def findings(self) -> list[Finding]:
-        found = [Finding(*key, tuple(names)) for key, names in self._names.items()]
+    def findings(self) -> list[ReportEntry]:
+        found = [ReportEntry(*key, tuple(names)) for key, names in self._names.items()]
         return sorted(found, key=lambda finding: list(_HEADINGS).index(finding.kind))
 
     def markdown(self, title: str, rows: dict[str, int]) -> str:
@@ -82,7 +82,7 @@ class Report:
         return "\n".join(lines) + "\n"
 
 
-def _item(finding: Finding) -> str:
+def _item(finding: ReportEntry) -> str:
     names = f" ({len(finding.names)}): {', '.join(finding.names)}" if finding.names else ""
     return f"- **{_text(finding.source)}**: {_text(finding.text + names).removesuffix('.')}."
 

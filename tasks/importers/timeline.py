@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from ...config.horizon import Horizon
-from ...config.time_axis import build_axis
+from ...config.settings.horizon import Horizon
+from ...config.time.axis import build_axis
 from .draft import Draft
 from .folder import refuse
 

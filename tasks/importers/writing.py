@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ...config.faults import Fault, InputError
+from ...config.errors import Finding, InputError
 from .draft import Draft, as_csv
 from .report import REPORT_FILE
 
@@ -14,9 +14,9 @@ from .report import REPORT_FILE
 def check_free(folder: Path) -> None:
     try:
         if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-            raise InputError([Fault(str(folder), "this exists and is not an empty folder; nothing was written")])
+            raise InputError([Finding(str(folder), "this exists and is not an empty folder; nothing was written")])
     except OSError as error:
-        raise InputError([Fault(str(folder), f"cannot be written: {error.strerror}")]) from None
+        raise InputError([Finding(str(folder), f"cannot be written: {error.strerror}")]) from None
 
 
 def write_case(draft: Draft, folder: Path) -> dict[str, int]:
@@ -40,7 +40,7 @@ def write_case(draft: Draft, folder: Path) -> dict[str, int]:
             if is_new:
                 folder.rmdir()
         if isinstance(error, OSError):
-            raise InputError([Fault(str(folder), f"cannot be written: {error.strerror}")]) from None
+            raise InputError([Finding(str(folder), f"cannot be written: {error.strerror}")]) from None
         raise
     return rows
 

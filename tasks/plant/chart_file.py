@@ -8,14 +8,14 @@ import pandas as pd
 
 from ...config.cells import parse_table
 from ...config.columns import Table
-from ...config.faults import Fault, InputError
-from ...config.plant_chart import COEFFICIENTS, POINTS, RESERVOIR, TERMS, Chart, Given
+from ...config.errors import Finding, InputError
+from ...config.plant.hill_chart import COEFFICIENTS, POINTS, RESERVOIR, TERMS, Chart, Given
 from ...model.plant.efficiency import MW_PER_M_M3S
 from ...model.plant.regression import determines_a_quadratic, flows_of
-from ..case.files import File
+from ..case.reading.files import File
 from ..case.reading.grid import Grid
 from ..case.reading.grids import read_grids
-from ..case.tables import TextTables
+from ..case.reading.text_tables import TextTables
 from .chart_grids import plain_grid
 
 _LARGEST_FRACTION = 1.5  # above it an efficiency is in per cent
@@ -29,7 +29,7 @@ def add_chart(text: TextTables, name: str, file: File | Grid, given: Given | Non
     first, header = next(iter(grid.rows.items()), (1, []))
     table = replace(COEFFICIENTS if "coefficient" in header else POINTS, name=name)
     if given and (column := {"flow": "flow_m3s", "power": "power_mw"}[given]) not in header:
-        text.faults.append(Fault(grid.source, f"--given is {given}, but it has no column {column}", first))
+        text.faults.append(Finding(grid.source, f"--given is {given}, but it has no column {column}", first))
     text.add(table, grid)
     text.settle()
     if name not in text.frames:
@@ -60,21 +60,21 @@ def _grid(text: TextTables, file: File | Grid, needed: set[str], given: Given | 
     return grid
 
 
-def chart_of(text: TextTables, table: Table) -> tuple[Chart | None, list[Fault]]:
+def chart_of(text: TextTables, table: Table) -> tuple[Chart | None, list[Finding]]:
     """Of a table whose cells are sound."""
     frame, source = parse_table(table, text.frames[table.name]), text.source(table.name)
     if table.find("coefficient"):
         faults = [text.fault(table.name, "this term is given twice", row, "term") for row in repeats(frame, "term")]
         if lacking := [term for term in TERMS if term not in set(frame["term"])]:
-            faults.append(Fault(source, f"it lacks the terms {', '.join(lacking)}"))
+            faults.append(Finding(source, f"it lacks the terms {', '.join(lacking)}"))
         values = dict(zip(frame["term"], frame["coefficient"], strict=True))
         return (None if faults else Chart(source, coefficients=tuple(float(values[term]) for term in TERMS))), faults
 
     if len(frame) <= len(TERMS):
-        return None, [Fault(source, f"it has {len(frame)} points; six coefficients and their errors need at least 7")]
+        return None, [Finding(source, f"it has {len(frame)} points; six coefficients and their errors need at least 7")]
     column = max(("flow_m3s", "power_mw"), key=lambda name: frame[name].count())
     if not len(frame[column].dropna()):
-        return None, [Fault(source, "it needs a column flow_m3s or power_mw")]
+        return None, [Finding(source, "it needs a column flow_m3s or power_mw")]
     in_percent = bool(frame["efficiency"].median() > _LARGEST_FRACTION)
     points = frame.loc[:, ["head_m", column]].assign(efficiency_pu=frame["efficiency"] / (100 if in_percent else 1))
     faults = list(_check_points(text, table.name, frame, column, in_percent))
@@ -82,9 +82,9 @@ def chart_of(text: TextTables, table: Table) -> tuple[Chart | None, list[Fault]]
         return None, faults
     flows = flows_of(points)
     if not np.ptp(points["efficiency_pu"]):
-        return None, [Fault(source, "every point has the same efficiency; give points of several contours")]
+        return None, [Finding(source, "every point has the same efficiency; give points of several contours")]
     if not determines_a_quadratic(points["head_m"].to_numpy(), flows):
-        return None, [Fault(source, "its points cannot fix a quadratic; give at least three heads and three flows")]
+        return None, [Finding(source, "its points cannot fix a quadratic; give at least three heads and three flows")]
     off = (frame["power_mw"] / (MW_PER_M_M3S * points["efficiency_pu"] * points["head_m"] * flows) - 1).abs()
     if (off > _DISAGREEMENT).any():
         message = f"power is up to {off.max():.0%} away from 9.81e-3 x efficiency x head x flow; the flows were used"
@@ -92,7 +92,7 @@ def chart_of(text: TextTables, table: Table) -> tuple[Chart | None, list[Fault]]
     return Chart(source, points), faults
 
 
-def _check_points(text: TextTables, name: str, frame: pd.DataFrame, column: str, in_percent: bool) -> Iterator[Fault]:
+def _check_points(text: TextTables, name: str, frame: pd.DataFrame, column: str, in_percent: bool) -> Iterator[Finding]:
     for row in frame.loc[frame[column].isna()].index:
         yield text.fault(name, "blank; expected a number, as in the other rows", row, column)
     odd = frame["efficiency"] <= 1 if in_percent else frame["efficiency"] > 1
@@ -103,7 +103,7 @@ def _check_points(text: TextTables, name: str, frame: pd.DataFrame, column: str,
         yield text.fault(name, f"expected {expected}", row, "efficiency")
 
 
-def reservoir_of(text: TextTables) -> tuple[pd.DataFrame, list[Fault]]:
+def reservoir_of(text: TextTables) -> tuple[pd.DataFrame, list[Finding]]:
     frame, name = parse_table(RESERVOIR, text.frames[RESERVOIR.name]).sort_values("storage_hm3"), RESERVOIR.name
     faults = [
         text.fault(name, "this storage is given twice", row, "storage_hm3") for row in repeats(frame, "storage_hm3")
@@ -111,7 +111,7 @@ def reservoir_of(text: TextTables) -> tuple[pd.DataFrame, list[Fault]]:
     falls = frame.loc[frame["head_m"].diff() < 0].index
     faults += [text.fault(name, "expected no less than the head at a lower storage", row, "head_m") for row in falls]
     if len(frame) < 2:
-        faults.append(Fault(text.source(name), "it needs at least two rows: the lowest and the highest storage"))
+        faults.append(Finding(text.source(name), "it needs at least two rows: the lowest and the highest storage"))
     return frame, faults
 
 

@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...config.faults import Fault, InputError
-from ...config.plant_chart import Given
+from ...config.errors import Finding, InputError
+from ...config.plant.hill_chart import Given
 from ..case.reading.grid import SHEET, TITLE_ROWS, Grid, Typed
 from ..case.reading.numbers import read_number
 
@@ -36,7 +36,7 @@ def plain_grid(grids: Sequence[Grid], source: str, needed: set[str], given: Give
         found = [plain for grid in grids if (plain := _from_contours(grid, given))]
     if len(found) > 1:
         sheets = ", ".join(grid.title for grid in found)
-        raise InputError([Fault(source, f"several sheets hold such a table ({sheets}); keep one in the file")])
+        raise InputError([Finding(source, f"several sheets hold such a table ({sheets}); keep one in the file")])
     return found[0] if found else grids[0] if grids else Grid(source, source, {})
 
 
@@ -65,7 +65,7 @@ def _from_contours(grid: Grid, given: Given | None) -> Grid | None:
             "its contours do not say whether their second column is flow or power; write head_m and flow_m3s or "
             "power_mw under each efficiency, or give `cauce turbine` --given flow or --given power"
         )
-        raise InputError([Fault(grid.source, message)])
+        raise InputError([Finding(grid.source, message)])
     rows, strays = [["head_m", second, "efficiency"]], []
     for number, row in body:
         for at, cell in enumerate(row):
@@ -74,9 +74,9 @@ def _from_contours(grid: Grid, given: Given | None) -> Grid | None:
                 rows.append([*pair, contours[at]])
                 if not all(map(_is_positive, pair)):
                     message = "expected two numbers above 0: a head, and a flow or power"
-                    strays.append(Fault(grid.source, message, number, header[at], ", ".join(pair)))
+                    strays.append(Finding(grid.source, message, number, header[at], ", ".join(pair)))
             elif cell and not paired:
-                strays.append(Fault(grid.source, f"column {at + 1} is under no efficiency", number, value=cell))
+                strays.append(Finding(grid.source, f"column {at + 1} is under no efficiency", number, value=cell))
     if strays:
         raise InputError(strays)
     separator = "\t" if grid.separator == SHEET else grid.separator  # its cells no longer have their addresses

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from ...config.faults import Fault
+from ...config.errors import Finding
 from ...model.plant.cascade import HM3, Cascade
 from ...model.plant.solving import Miss
 from .hours import hours_named
@@ -21,17 +21,19 @@ _WATER = {
 }
 
 
-def faults_of(misses: list[Miss], cascade: Cascade, sources: Mapping[str, str], rows: Mapping[str, int]) -> list[Fault]:
+def faults_of(
+    misses: list[Miss], cascade: Cascade, sources: Mapping[str, str], rows: Mapping[str, int]
+) -> list[Finding]:
     """`rows` are those of the plants in their file."""
     grouped: dict[tuple[str, str], list[Miss]] = defaultdict(list)
     for miss in sorted(misses, key=lambda miss: miss.hour):
         grouped[miss.limit, miss.plant].append(miss)
-    faults = [Fault(sources["demand"], message) for message in _demand(grouped.pop(("demand", ""), []), cascade)]
+    faults = [Finding(sources["demand"], message) for message in _demand(grouped.pop(("demand", ""), []), cascade)]
     for (limit, plant), found in grouped.items():
         column, words = _WATER[limit]
         volume = f"{HM3 * sum(miss.amount for miss in found):.4g}"
         message = words.format(plant=plant, hours=hours_named(miss.hour for miss in found), hm3=volume)
-        faults.append(Fault(sources["plants"], message, rows[plant], column))
+        faults.append(Finding(sources["plants"], message, rows[plant], column))
     return faults
 
 

@@ -1,9 +1,9 @@
 """Telling a schedule case from a planning case, by the sections of its settings."""
 
-from ...config.faults import InputError
-from ..case.files import CaseFiles
+from ...config.errors import InputError
+from ..case.reading.files import CaseFiles
+from ..case.reading.settings_sheet import read_settings_sheet
 from ..case.reading.toml_file import read_toml
-from ..case.settings_sheet import read_settings_sheet
 
 
 def is_schedule_case(files: CaseFiles) -> bool:

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...config.faults import Fault, InputError
-from ...config.plant_case import ScheduleCase
+from ...config.errors import Finding, InputError
+from ...config.plant.case import ScheduleCase
 from ...model.plant.water_value import StagePolicy
-from ..store.run_folder import RunFolder
-from ..store.stored_run import StoredRun, open_folder
+from ..store.database.stored_run import StoredRun, open_folder
+from ..store.runs.run_folder import RunFolder
 
 # Each variable is held at its simulated mean; one that was not stored, at the mean of the points where cuts bind.
 _SLOPES = """
@@ -110,4 +110,4 @@ def _doubts(case: ScheduleCase, policy: StagePolicy, limits: pd.DataFrame) -> It
 
 
 def _refusal(name: str, message: str) -> InputError:
-    return InputError([Fault("--water-value", message, value=name)])
+    return InputError([Finding("--water-value", message, value=name)])

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...config.faults import Fault, InputError
+from ...config.errors import Finding, InputError
 from ...config.schema import TABLES
 from ...config.spelling import folded
-from ..case.files import read_file
+from ..case.reading.files import read_file
 from ..case.reading.grids import read_grids
 from ..case.reading.layout import header_words
-from ..case.tables import TextTables
+from ..case.reading.text_tables import TextTables
 
 _TABLE = TABLES["hydro_production"]
 _HEADER = ["plant", "storage_hm3", "turbine_m3s", "output_mw"]
@@ -21,7 +21,7 @@ _HEADER = ["plant", "storage_hm3", "turbine_m3s", "output_mw"]
 def other_plants(path: Path, plant: str) -> list[list[str]]:
     """The rows that the file has for other plants. Raises InputError if it is not such a table, or has no folder."""
     if path.suffix.lower() != ".csv" or not path.parent.is_dir():
-        raise InputError([Fault(str(path), "expected a .csv file in a folder that exists; nothing was written")])
+        raise InputError([Finding(str(path), "expected a .csv file in a folder that exists; nothing was written")])
     if not path.exists() or not (grid := read_grids(read_file(path), header_words(_TABLE))[0]).rows:
         return []
     text = TextTables()
@@ -29,16 +29,18 @@ def other_plants(path: Path, plant: str) -> list[list[str]]:
     text.settle()
     frame = text.frames.get(_TABLE.name, pd.DataFrame())
     if set(frame.columns) != set(_HEADER):
-        raise InputError([Fault(str(path), f"it exists, and its header is not {','.join(_HEADER)}; it was left alone")])
+        raise InputError(
+            [Finding(str(path), f"it exists, and its header is not {','.join(_HEADER)}; it was left alone")]
+        )
     if text.faults or text.layouts[_TABLE.name].header != next(iter(grid.rows)):
-        lost = Fault(str(path), "writing it again would lose its title, or what cannot be read; it was left alone")
+        lost = Finding(str(path), "writing it again would lose its title, or what cannot be read; it was left alone")
         raise InputError([*text.faults, lost])
     return [row for row in frame.loc[:, _HEADER].fillna("").to_numpy().tolist() if folded(row[0]) != folded(plant)]
 
 
 def write_production(path: Path, plant: str, curve: pd.DataFrame) -> None:
     """In place of the rows that the plant had."""
-    from ..store.durable import write_file
+    from ..store.runs.durable import write_file
 
     text = io.StringIO()
     rows = [[plant, *(f"{value:.10g}" for value in row)] for row in curve[_HEADER[1:]].to_numpy()]

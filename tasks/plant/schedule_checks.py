@@ -5,17 +5,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...config.faults import Fault, suggest
-from ...config.plant_case import ScheduleCase
-from ...config.plant_schema import CHART_PREFIX, HOURLY_TABLES, READINGS
+from ...config.errors import Finding, suggest
+from ...config.plant.case import ScheduleCase
+from ...config.plant.schema import CHART_PREFIX, HOURLY_TABLES, READINGS
 from ...model.plant.building import member_names
 from ...model.plant.efficiency import MW_PER_M_M3S
-from ..case.tables import TextTables
+from ..case.reading.text_tables import TextTables
 from .chart_file import repeats
 from .hours import hours_named
 
 
-def check_plants(case: ScheduleCase, text: TextTables) -> Iterator[Fault]:
+def check_plants(case: ScheduleCase, text: TextTables) -> Iterator[Finding]:
     below = {plant.name: plant.release_to for plant in case.rows("plants")}
     for plant in case.rows("plants"):
         if not plant.min_storage_hm3 <= plant.initial_storage_hm3 <= plant.max_storage_hm3:
@@ -39,14 +39,14 @@ def check_plants(case: ScheduleCase, text: TextTables) -> Iterator[Fault]:
 
 def _initial_fault(
     case: ScheduleCase, text: TextTables, column: str, name: str, row: int, message: str, warning: bool = False
-) -> Fault:
+) -> Finding:
     """At the reading, if the value came from one."""
     if reading := case.readings(column).get(name):
         return text.fault("readings", message, reading.Index, column, warning)
     return text.fault(READINGS[column][0], message, row, READINGS[column][1], warning)
 
 
-def check_levels(case: ScheduleCase, text: TextTables) -> Iterator[Fault]:
+def check_levels(case: ScheduleCase, text: TextTables) -> Iterator[Finding]:
     for plant in case.rows("plants"):
         levels = sorted(case.rows("levels", plant=plant.name), key=lambda level: level.max_storage_hm3)
         for lower, level in pairwise(levels):
@@ -60,7 +60,7 @@ def check_levels(case: ScheduleCase, text: TextTables) -> Iterator[Fault]:
             yield text.fault("levels", message, levels[-1].Index, "max_storage_hm3")
 
 
-def check_curves(case: ScheduleCase, text: TextTables) -> Iterator[Fault]:
+def check_curves(case: ScheduleCase, text: TextTables) -> Iterator[Finding]:
     points = sorted(case.rows("curves"), key=lambda point: (point.curve, point.head_m, point.flow_m3s))
     for before, point in pairwise(points):
         if (before.curve, before.head_m) != (point.curve, point.head_m):
@@ -84,7 +84,7 @@ def check_curves(case: ScheduleCase, text: TextTables) -> Iterator[Fault]:
             yield text.fault("zones", message, zone.Index, "head_m")
 
 
-def check_units(case: ScheduleCase, text: TextTables) -> Iterator[Fault]:
+def check_units(case: ScheduleCase, text: TextTables) -> Iterator[Finding]:
     curves = case.tables["curves"]
     for unit in case.rows("units"):
         own, heads = set(curves.loc[curves["curve"] == unit.curve, "head_m"]), case.heads(unit.plant)
@@ -111,7 +111,7 @@ def check_units(case: ScheduleCase, text: TextTables) -> Iterator[Fault]:
                 yield text.fault(table, f"row {taken[shared[0]]} makes the name {shared[0]!r} too", row.Index, "name")
 
 
-def check_readings(case: ScheduleCase, text: TextTables) -> Iterator[Fault]:
+def check_readings(case: ScheduleCase, text: TextTables) -> Iterator[Finding]:
     readings = case.tables["readings"]
     for row in readings.index[readings["date"] != readings["date"].dt.normalize()]:
         yield text.fault("readings", "expected a day, without a time: readings are for 00:00", row, "date")
@@ -124,10 +124,10 @@ def check_readings(case: ScheduleCase, text: TextTables) -> Iterator[Fault]:
                 yield text.fault("readings", f"no such name in {table}{suggest(name, names)}", row, "name")
             elif name not in case.readings(column):
                 message = f"{name} has no reading for {case.day:%Y-%m-%d}, the first day of the schedule"
-                yield Fault(text.source("readings"), message, column=column)
+                yield Finding(text.source("readings"), message, column=column)
 
 
-def check_hours(case: ScheduleCase, text: TextTables) -> Iterator[Fault]:
+def check_hours(case: ScheduleCase, text: TextTables) -> Iterator[Finding]:
     for table in HOURLY_TABLES:
         frame = case.tables[table]
         timed = frame["date"].notna() & (frame["date"] != frame["date"].dt.normalize())
@@ -142,13 +142,13 @@ def check_hours(case: ScheduleCase, text: TextTables) -> Iterator[Fault]:
             yield text.fault(table, "an earlier row is for the same hours", row)
 
 
-def check_series(case: ScheduleCase, text: TextTables) -> Iterator[Fault]:
+def check_series(case: ScheduleCase, text: TextTables) -> Iterator[Finding]:
     """A demand may leave hours out, but not a whole day: that is a file that was not brought up to date."""
     for table, owner in (("inflows", "plants"), ("availability", "units")):
         names = case.tables[owner]["name"].tolist()
         for name in case.series(table):
             if name not in names:
-                yield Fault(text.source(table), f"no such name in {owner}{suggest(name, names)}", column=name)
+                yield Finding(text.source(table), f"no such name in {owner}{suggest(name, names)}", column=name)
     for unit in case.rows("units"):
         if unit.name in case.series("availability"):
             frame = case.tables["availability"]
@@ -162,7 +162,7 @@ def check_series(case: ScheduleCase, text: TextTables) -> Iterator[Fault]:
             missing = ~np.isin(day, day[~missing])
         if missing.any():
             message = f"no value for {hours_named(np.flatnonzero(missing))} of the schedule from {case.day:%Y-%m-%d}"
-            yield Fault(text.source(table), message, column=column)
+            yield Finding(text.source(table), message, column=column)
 
 
 SCHEDULE_CHECKS = (check_plants, check_levels, check_curves, check_units, check_readings, check_hours, check_series)

@@ -8,23 +8,23 @@ import pandas as pd
 
 from ...config.cells import parse_table
 from ...config.columns import Table
-from ...config.expectations import EXPECTATIONS
-from ...config.faults import Fault, InputError
-from ...config.plant_case import ScheduleCase
-from ...config.plant_chart import Chart
-from ...config.plant_schema import CHART_PREFIX, SCHEDULE_TABLES
-from ...config.plant_settings import SCHEDULE_FORMAT, ScheduleSettings
+from ...config.errors import Finding, InputError
+from ...config.plant.case import ScheduleCase
+from ...config.plant.hill_chart import Chart
+from ...config.plant.schema import CHART_PREFIX, SCHEDULE_TABLES
+from ...config.plant.settings import SCHEDULE_FORMAT, ScheduleSettings
+from ...config.schema.expectations import EXPECTATIONS
 from ...model.plant.building import levels_of, unit_bands
 from ...model.plant.efficiency import Turbine
 from ...model.plant.regression import fit_chart
 from ...model.plant.turbine_study import shape_doubts
-from ..case.files import CaseFiles, File
-from ..case.reader import read_tables
 from ..case.reading.conventions import Context
+from ..case.reading.files import CaseFiles, File
 from ..case.reading.grid import Grid, tidy
+from ..case.reading.reader import read_tables
 from ..case.reading.references import match_references
-from ..case.settings_file import read_sections
-from ..case.tables import TextTables
+from ..case.reading.settings_file import read_sections
+from ..case.reading.text_tables import TextTables
 from ..case.validation import SuitesOf, once_each
 from .chart_file import add_chart, chart_of
 from .kinds import is_planning_case
@@ -40,7 +40,7 @@ class ValidSchedule:
     case: ScheduleCase
     turbines: dict[str, Turbine]  # its charts, fitted
     sources: dict[str, str]  # where each table was read
-    warnings: tuple[Fault, ...]
+    warnings: tuple[Finding, ...]
     rows: dict[str, int]  # of each table in the files
     expectations: int  # that were run
 
@@ -55,12 +55,12 @@ def with_fixed_day(files: CaseFiles, now: dt.datetime) -> CaseFiles:
 
 def validate_schedule(files: CaseFiles, suites_of: SuitesOf | None = None) -> ValidSchedule:
     """Raises InputError with every fault. Those across tables are looked for once each cell is sound."""
-    from ..case.own_expectations import check_own_expectations  # Great Expectations takes seconds to import
-    from ..case.suites import Suites
+    from ..case.expectations.suites import Suites
+    from ..case.expectations.user_defined import check_own_expectations  # Great Expectations takes seconds to import
 
     if is_planning_case(files):
         message = "this is a planning case; `cauce init --example itaipu DIR` writes a schedule case"
-        raise InputError([Fault(files.settings.name, message)])
+        raise InputError([Finding(files.settings.name, message)])
     read = read_sections(files, ScheduleSettings, _STAND_INS)
     text, chart_tables = _read(files, read.settings)
     tables = [_FILES[name] for name in text.frames if name in _FILES]
@@ -70,7 +70,7 @@ def validate_schedule(files: CaseFiles, suites_of: SuitesOf | None = None) -> Va
     faults += check_own_expectations(suites, text, SCHEDULE_TABLES, faults)
     for name in _REQUIRED:
         if name not in text.unreadable and not len(text.frames.get(name, ())):
-            faults.append(Fault(text.source(name), "a schedule needs this table, with at least one row"))
+            faults.append(Finding(text.source(name), "a schedule needs this table, with at least one row"))
     charts: dict[str, Chart] = {}
     for table in chart_tables:
         if all(fault.warning or fault.file != text.source(table.name) for fault in faults):
@@ -108,17 +108,17 @@ def _is_chart(title: str) -> bool:
     return title.lower().startswith(CHART_PREFIX)
 
 
-def _stop_at(faults: list[Fault]) -> None:
+def _stop_at(faults: list[Finding]) -> None:
     if any(not fault.warning for fault in faults):
         raise InputError(once_each(faults))
 
 
-def _check_ranges(case: ScheduleCase, text: TextTables, turbines: Mapping[str, Turbine]) -> Iterator[Fault]:
+def _check_ranges(case: ScheduleCase, text: TextTables, turbines: Mapping[str, Turbine]) -> Iterator[Finding]:
     """Where each unit can run, and whether its chart can be trusted there."""
     for name, turbine in turbines.items():
         used = bool(case.rows("units", curve=name))
         for doubt in shape_doubts(turbine) if used else [f"no unit has the curve {name!r}, so this chart is not used"]:
-            yield Fault(case.charts[name].source, doubt, warning=True)
+            yield Finding(case.charts[name].source, doubt, warning=True)
     plants = {plant.name: plant for plant in case.rows("plants")}
     for unit in case.rows("units"):
         heads = [level.head_m for level in levels_of(case, plants[unit.plant])]

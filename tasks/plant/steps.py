@@ -8,16 +8,16 @@ from typing import Any
 
 import pandas as pd
 
-from ...config.faults import Fault, InputError
-from ...config.plant_case import ScheduleCase
+from ...config.errors import Finding, InputError
+from ...config.plant.case import ScheduleCase
 from ...model.plant.building import build_cascade
 from ...model.plant.readout import schedule_tables
 from ...model.plant.regression import fit_chart
 from ...model.plant.solving import Impossible, solve_schedule
 from ...model.plant.turbine_study import TurbineStudy, study_turbine
 from ...model.plant.water_value import StagePolicy, under_policy
-from ..case.files import CaseFiles, read_files
-from ..steps import step
+from ..case.reading.files import CaseFiles, read_files
+from ..steps.solve import step
 from .impossible import faults_of
 from .policy import find_policy, read_policy
 from .schedule_input import ValidSchedule, validate_schedule, with_fixed_day
@@ -78,5 +78,5 @@ def schedule_units(valid: ValidSchedule, policy: StagePolicy | None) -> Schedule
     return Scheduled(tables, {"converged": converged, "gap": solution.gap, "solver": solution.solver})
 
 
-def warnings_table(warnings: Sequence[Fault]) -> pd.DataFrame:
+def warnings_table(warnings: Sequence[Finding]) -> pd.DataFrame:
     return pd.DataFrame({"number": range(1, len(warnings) + 1), "message": [str(warning) for warning in warnings]})

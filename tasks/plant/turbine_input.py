@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 from pydantic import ValidationError
 
-from ...config.faults import Fault, InputError
-from ...config.plant_chart import Chart, Questions
-from ...config.reading_settings import Reading
+from ...config.errors import Finding, InputError
+from ...config.plant.hill_chart import Chart, Questions
+from ...config.settings.reading import Reading
 from ...model.plant.regression import fit_chart
-from ..case.files import UNREAD_WORKBOOKS, CaseFiles, File, read_file
 from ..case.reading.conventions import Context
-from ..case.tables import TextTables
+from ..case.reading.files import UNREAD_WORKBOOKS, CaseFiles, File, read_file
+from ..case.reading.text_tables import TextTables
 from .chart_file import add_chart, add_reservoir, chart_of, reservoir_of
 
 _OF_A_RESERVOIR = ("units", "generator_efficiency", "storage", "inflow", "hours", "tolerance")
@@ -25,7 +25,7 @@ class ValidTurbine:
     chart: Chart
     reservoir: pd.DataFrame | None
     questions: Questions
-    warnings: tuple[Fault, ...]
+    warnings: tuple[Finding, ...]
     expectations: int  # that were run
 
     def digest(self) -> str:
@@ -40,19 +40,19 @@ def read_turbine_files(chart: Path, reservoir: Path | None = None, **options: An
     paths = [path for path in (chart, reservoir) if path]
     if unread := [path for path in paths if path.suffix.lower() in (*UNREAD_WORKBOOKS, ".json")]:
         raise InputError(
-            [Fault(str(path), "this kind of file is not read; save it as .xlsx or .csv") for path in unread]
+            [Finding(str(path), "this kind of file is not read; save it as .xlsx or .csv") for path in unread]
         )
     files = [*map(read_file, paths)]
     if reservoir and files[0].name.casefold() == files[1].name.casefold():
         files[1] = File(f"reservoir-{files[1].name}", files[1].content)
     unused = [] if reservoir else [name for name in _OF_A_RESERVOIR if name in options]
-    faults = [Fault(_option(name), "this describes a whole plant, so it needs --reservoir") for name in unused]
+    faults = [Finding(_option(name), "this describes a whole plant, so it needs --reservoir") for name in unused]
     try:
         questions = Questions(chart=files[0].name, reservoir=reservoir and files[1].name, **options)
     except ValidationError as error:
         for found in error.errors():
             message = found["msg"].replace("Input should be", "expected")
-            faults.append(Fault(_option(str(found["loc"][0])), message, value=str(found["input"])))
+            faults.append(Finding(_option(str(found["loc"][0])), message, value=str(found["input"])))
         raise InputError(faults) from None
     if faults:
         raise InputError(faults)
@@ -65,7 +65,7 @@ def _option(name: str) -> str:
 
 def validate_turbine(files: CaseFiles) -> ValidTurbine:
     """Raises InputError, with every fault and warning, if there is any fault."""
-    from ..case.suites import Suites  # Great Expectations takes seconds to import
+    from ..case.expectations.suites import Suites  # Great Expectations takes seconds to import
     from ..case.validation import once_each
 
     questions = Questions.model_validate_json(files.settings.content)
@@ -84,10 +84,10 @@ def validate_turbine(files: CaseFiles) -> ValidTurbine:
         low, high = min(reservoir["storage_hm3"], default=0.0), max(reservoir["storage_hm3"], default=0.0)
         if not found and questions.storage is not None and not low <= questions.storage <= high:
             message = f"expected {low:g} to {high:g}, the storages of {questions.reservoir}"
-            found.append(Fault("--storage", message, value=f"{questions.storage:g}"))
+            found.append(Finding("--storage", message, value=f"{questions.storage:g}"))
         faults += found
     if chart and questions.power and not questions.head and fit_chart(chart).turbine.design_point is None:
-        faults.append(Fault("--power", "the fit has no design point, so give --head too"))
+        faults.append(Finding("--power", "the fit has no design point, so give --head too"))
     faults = once_each(faults)
     if chart is None or any(not fault.warning for fault in faults):
         raise InputError(faults)

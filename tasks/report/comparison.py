@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ...config.faults import Fault, InputError
-from ...model.sddp.training import half_width
-from ..store.stored_run import StoredRun
+from ...config.errors import Finding, InputError
+from ...model.sddp.algorithm import half_width
+from ..store.database.stored_run import StoredRun
 from .input_changes import Change, input_changes
 
 _ROUNDING = 1e-9  # of a total
@@ -57,7 +57,7 @@ class Comparison:
 
 def compare_runs(a: StoredRun, b: StoredRun) -> Comparison:
     faults = [
-        Fault("RUN", "only completed runs of `plan` and `operate` can be compared", value=run.run_id)
+        Finding("RUN", "only completed runs of `plan` and `operate` can be compared", value=run.run_id)
         for run in (a, b)
         if run.row["status"] != "completed" or run.row["simulated_cost"] is None
     ]

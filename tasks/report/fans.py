@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from ..store.layout import literal
+from ..store.database.layout import literal
 from .charts import BLUE, GREY, INK, ORANGE, Trace, axis, band, energy_unit, line
 from .language import Language
 from .page import Block, Chart, Section, Table

@@ -13,8 +13,8 @@ from pydantic.fields import FieldInfo
 from ...config.columns import Table
 from ...config.schema import TABLES
 from ...config.settings import Settings
-from ..store.layout import identifier
-from ..store.stored_run import StoredRun
+from ..store.database.layout import identifier
+from ..store.database.stored_run import StoredRun
 from ..store.tables.inputs import INPUT
 
 Row = tuple[Any, ...]

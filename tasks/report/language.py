@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..digits import decimals_for, visible_decimals
+from .digits import decimals_for, visible_decimals
 
 MISSING = "\N{EN DASH}"
 _SPANISH_MARKS = str.maketrans(",.", ".,")

@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 from jinja2 import Environment, StrictUndefined
 
-from ...config.faults import Fault, InputError
+from ...config.errors import Finding, InputError
 from .language import Language
 
 _TEMPLATES = Path(__file__).parent / "templates"
@@ -102,7 +102,7 @@ class Page:
             finally:
                 draft.unlink(missing_ok=True)
         except OSError as error:
-            raise InputError([Fault(str(path), f"cannot be written: {error.strerror}")]) from None
+            raise InputError([Finding(str(path), f"cannot be written: {error.strerror}")]) from None
         return path
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from ..store.stored_run import StoredRun
+from ..store.database.stored_run import StoredRun
 from .language import MISSING, Language
 from .page import Block, Page, Section
 from .run_warnings import warnings_of

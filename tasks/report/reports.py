@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from ...config.faults import Fault, InputError
-from ..store.stored_run import StoredRun
+from ...config.errors import Finding, InputError
+from ..store.database.stored_run import StoredRun
 from .language import Language
 from .page import Page
 from .schedule_page import schedule_page
@@ -30,5 +30,5 @@ def write_report(run: StoredRun, language: str, path: Path) -> Path:
     flow, status = run.row["flow"], run.row["status"]
     if status != "completed" or flow not in PAGES:
         reason = f"its status is {status}" if status != "completed" else f"this Cauce has no page for `{flow}`"
-        raise InputError([Fault("RUN", f"there is nothing to report: {reason}", value=run.run_id)])
+        raise InputError([Finding("RUN", f"there is nothing to report: {reason}", value=run.run_id)])
     return PAGES[flow](run, Language(language)).write(path)

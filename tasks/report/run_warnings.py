@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from ...config.faults import Fault
-from ..store.stored_warnings import stored_warnings
-from ..store.violations import BROKEN_LIMIT
+from ...config.errors import Finding
+from ..store.runs.stored_warnings import stored_warnings
+from ..store.runs.violations import BROKEN_LIMIT
 from .inflow_sections import drought_warnings
 from .page import Text
 from .study_warnings import study_warnings
@@ -15,7 +15,7 @@ from .subject import Subject
 @dataclass(frozen=True)
 class RunWarning:
     text: Text  # for a page
-    fault: Fault  # for the terminal and for programs
+    fault: Finding  # for the terminal and for programs
 
 
 def warnings_of(subject: Subject) -> list[RunWarning]:
@@ -27,11 +27,11 @@ def warnings_of(subject: Subject) -> list[RunWarning]:
     return warnings
 
 
-def _as_fault(text: Text) -> Fault:
+def _as_fault(text: Text) -> Finding:
     """The heading stands in the place of a file, but a broken hard limit names the table that has it."""
     if text.style == "alarm":
-        return Fault(BROKEN_LIMIT, f"{text.heading} {text.text}", warning=True)
-    return Fault(text.heading.rstrip(".:"), text.text, warning=True)
+        return Finding(BROKEN_LIMIT, f"{text.heading} {text.text}", warning=True)
+    return Finding(text.heading.rstrip(".:"), text.text, warning=True)
 
 
 def _schedule_warnings(subject: Subject) -> Iterator[Text]:

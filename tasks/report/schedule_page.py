@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..store.stored_run import StoredRun
+from ..store.database.stored_run import StoredRun
 from .charts import BLUE, GREY, INK, ORANGE, PALETTE, RED, Trace, axis, bars, line
 from .language import Language
 from .page import Block, Chart, Facts, Page, Section, Table, Text

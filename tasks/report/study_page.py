@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..store.stored_run import StoredRun
+from ..store.database.stored_run import StoredRun
 from .answer import answer
 from .appraisal import appraisal
 from .fans import inflows, prices, storage

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..store.violations import NOTABLE
+from ..store.runs.violations import NOTABLE
 from .names import named
 from .page import Text
 from .subject import Subject

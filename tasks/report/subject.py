@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..store.stored_run import StoredRun
+from ..store.database.stored_run import StoredRun
 from .charts import Technologies
 from .language import Language, Money
 from .page import Block, Text

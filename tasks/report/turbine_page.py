@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from ...config.plant_chart import TERMS
+from ...config.plant.hill_chart import TERMS
 from ...model.plant.efficiency import Region, Turbine
-from ..store.stored_run import StoredRun
+from ..store.database.stored_run import StoredRun
 from .charts import BLUE, GREY, INK, ORANGE, PALETTE, RED, Trace, axis, line
 from .language import MISSING, Language
 from .page import Block, Chart, Facts, Page, Section, Table, Text

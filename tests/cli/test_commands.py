@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from tests.cases import LAKE, LAKE_SETTINGS, LAKE_WITH, random_case, write_case
+from tests.support.cases import LAKE, LAKE_SETTINGS, LAKE_WITH, random_case, write_case
 
 NAME = '[bold]O\'Neil, "Sr" :smile:'
 

@@ -8,12 +8,13 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from cauce.config.faults import InputError
-from cauce.tasks.store import export, workbook
-from cauce.tasks.store.database import DATABASE, connect
-from cauce.tasks.store.reader import Results
+from cauce.config.errors import InputError
+from cauce.tasks.store.database.connection import DATABASE, connect
+from cauce.tasks.store.database.reader import Results
+from cauce.tasks.store.export import files as export
+from cauce.tasks.store.export import workbook
 from cauce.tasks.store.schema import RESULT_TABLES
-from tests.storing import store_tables
+from tests.support.storing import store_tables
 
 NAMES = ["=1+1", "-Río", "@A1", "#N/A", 'O"Neil,\nSr', "007", "bell\x07"]
 

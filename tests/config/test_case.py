@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.cases import make_case, toml
+from tests.support.cases import make_case, toml
 
 
 def test_months_have_their_calendar_hours():

@@ -5,18 +5,18 @@ from dataclasses import replace
 import pytest
 
 from cauce.config.columns import Column
-from cauce.config.first_inputs import FIRST_COLUMNS, FIRST_SETTINGS
 from cauce.config.schema import TABLES
-from cauce.config.section import Section
-from cauce.config.settings import Operation, Settings
-from tests.cases import LAKE, LAKE_SETTINGS, make_case
+from cauce.config.schema.first_format import FIRST_COLUMNS, FIRST_SETTINGS
+from cauce.config.settings import OperationSettings, Settings
+from cauce.config.settings.section import Section
+from tests.support.cases import LAKE, LAKE_SETTINGS, make_case
 
 
 class NewSection(Section):
     depth: int = 3
 
 
-class LaterOperation(Operation):
+class LaterOperation(OperationSettings):
     patience: int = 5
 
 

@@ -5,9 +5,9 @@ import pytest
 from pydantic import ValidationError
 from pytest import approx
 
-from cauce.config.hours.order import Run, runs_of
-from tests.model.actors.acting import ORDERED, by_hour, case_of
-from tests.model.small import rows
+from cauce.config.time.hours.order import Run, runs_of
+from tests.support.acting import ORDERED, by_hour, case_of
+from tests.support.small import rows
 
 RNG = np.random.default_rng(5)
 HOURS = 59 * 24  # January and February

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cauce.config.hydrology import inflow_changes
-from tests.cases import make_case, toml
-from tests.solving import operated
+from cauce.model.inputs.hydrology import inflow_changes
+from tests.support.cases import make_case, toml
+from tests.support.solving import operated
 
 HEADER = "table,name,column,value,how,from_date,to_date,period,block,state\n"
 PLANTS = "name,node,capacity_mw,cost_per_mwh,min_mw\nGas,A,100,60,0\nOld,A,100,80,0"

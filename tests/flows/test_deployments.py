@@ -18,12 +18,12 @@ from prefect.flows import load_flow_from_entrypoint
 from prefect.states import Scheduled
 
 from cauce import flows
-from cauce.tasks.cluster.connect import ClusterError, check_workers
-from cauce.tasks.store.listing import all_runs
-from cauce.tasks.store.run_folder import RunFolder
-from tests.cases import LAKE, LAKE_SETTINGS, LAKE_WITH, ROOT, make_case, write_case
-from tests.processes import Guard, family, free_port, listener, posix_only, started, survivors, until
-from tests.solving import Study
+from cauce.tasks.runtime.connect import ClusterError, check_workers
+from cauce.tasks.store.database.listing import all_runs
+from cauce.tasks.store.runs.run_folder import RunFolder
+from tests.support.cases import LAKE, LAKE_SETTINGS, LAKE_WITH, ROOT, make_case, write_case
+from tests.support.processes import Guard, family, free_port, listener, posix_only, started, survivors, until
+from tests.support.solving import Study
 
 pytestmark = posix_only
 

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.cases import LAKE, LAKE_SETTINGS, write_case
+from tests.support.cases import LAKE, LAKE_SETTINGS, write_case
 
 TABLES = LAKE | {"thermal": LAKE["thermal"] + "\nOil,A,30,60", "projects": LAKE["projects"].replace("60", "54")}
 

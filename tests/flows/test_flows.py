@@ -16,11 +16,11 @@ from prefect_dask import DaskTaskRunner
 
 from cauce import flows
 from cauce.model.lp.recovery import SolveError
-from cauce.model.system import variants
-from cauce.tasks.planner import DaskPlanner
-from cauce.tasks.store.database import connect, list_runs
-from tests.cases import LAKE_WITH, LAKE_WITHOUT, make_case, random_case, write_case
-from tests.solving import Study, total
+from cauce.model.system.compiling import regime_stages as variants
+from cauce.tasks.steps.planner import DaskPlanner
+from cauce.tasks.store.database.connection import connect, list_runs
+from tests.support.cases import LAKE_WITH, LAKE_WITHOUT, make_case, random_case, write_case
+from tests.support.solving import Study, total
 
 RANDOM = random_case(7, model="par", stages=13, openings=4, gap=0.03, sun_scenarios=2)
 

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from tests.cases import toml, write_case
-from tests.model.small import plant, rows
+from tests.support.cases import toml, write_case
+from tests.support.small import plant, rows
 
 DEFICIT = "depth_pu,cost_per_mwh\n1,1000"
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from cauce.tasks.store.database import connect
-from tests.cases import toml, write_case
-from tests.model.small import dam, limit, plant, rows
+from cauce.tasks.store.database.connection import connect
+from tests.support.cases import toml, write_case
+from tests.support.small import dam, limit, plant, rows
 
 
 def test_a_run_names_the_hard_limit_that_it_breaks_and_gives_both_costs(cauce, scheduler, tmp_path):

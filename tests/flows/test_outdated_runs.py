@@ -8,9 +8,9 @@ import shutil
 import pytest
 
 from cauce import flows
-from cauce.tasks.store.run_folder import RunFolder
-from cauce.tasks.watch import Notice, watching
-from tests.cases import LAKE, LAKE_SETTINGS, LAKE_WITH, LAKE_WITHOUT, write_case
+from cauce.tasks.runtime.events import Notice, watching
+from cauce.tasks.store.runs.run_folder import RunFolder
+from tests.support.cases import LAKE, LAKE_SETTINGS, LAKE_WITH, LAKE_WITHOUT, write_case
 
 # With gas at 15 the reservoir is used as before. Gas gives 50 GWh in the first stage, then 50 or 10, now at 5 more.
 EXPENSIVE_GAS = ("thermal.csv", "Gas,A,50,10", "Gas,A,50,15")

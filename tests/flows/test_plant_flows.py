@@ -6,11 +6,11 @@ import shutil
 import pandas as pd
 import pytest
 
-from cauce.config.faults import InputError
+from cauce.config.errors import InputError
 from cauce.tasks.plant.policy import find_policy, read_policy
-from cauce.tasks.store.database import connect
-from tests.cases import write_case
-from tests.plants import by_hour, schedule_case, schedule_toml
+from cauce.tasks.store.database.connection import connect
+from tests.support.cases import write_case
+from tests.support.plants import by_hour, schedule_case, schedule_toml
 
 
 def query(out, sql):

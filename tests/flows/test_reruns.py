@@ -10,13 +10,13 @@ from prefect.blocks.webhook import Webhook
 from prefect.client.schemas.filters import ArtifactFilter, FlowRunFilter
 
 from cauce import flows
-from cauce.model.sddp.progress import Step
-from cauce.tasks.store.database import connect
-from cauce.tasks.store.run_folder import RunFolder
-from cauce.tasks.watch import Notice, watching
-from tests import oracle
-from tests.cases import LAKE_WITH, LAKE_WITHOUT, random_case, write_case
-from tests.processes import listener, until
+from cauce.model.sddp.run_state import ConvergenceStep
+from cauce.tasks.runtime.events import Notice, watching
+from cauce.tasks.store.database.connection import connect
+from cauce.tasks.store.runs.run_folder import RunFolder
+from tests.support import oracle
+from tests.support.cases import LAKE_WITH, LAKE_WITHOUT, random_case, write_case
+from tests.support.processes import listener, until
 
 SETTINGS, TABLES = random_case(12, gap=0.01)
 
@@ -37,7 +37,7 @@ def again(original, tmp_path, scheduler):
         with watching(heard.append):
             done = flow(subject or case, tmp_path / "out", scheduler=scheduler, **options)
         notices = "\n".join(str(news) for news in heard if isinstance(news, Notice))
-        return done, notices, sum(isinstance(news, Step) for news in heard)
+        return done, notices, sum(isinstance(news, ConvergenceStep) for news in heard)
 
     return run
 

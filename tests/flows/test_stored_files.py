@@ -14,7 +14,7 @@ import duckdb
 import pandas as pd
 import pytest
 
-from tests import oracle
+from tests.support import oracle
 
 STORED = Path(__file__).parent.parent / "stored"
 TRAINS_AGAIN = "training starts again"

@@ -3,8 +3,8 @@
 import html
 
 from cauce import flows
-from cauce.tasks.store.run_folder import RunFolder
-from tests.cases import LAKE, LAKE_SETTINGS, write_case
+from cauce.tasks.store.runs.run_folder import RunFolder
+from tests.support.cases import LAKE, LAKE_SETTINGS, write_case
 
 
 def closing_warnings(text):

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests import oracle
-from tests.cases import SHARED_CASES, make_case, needs_shared, random_case, shared_case, toml
-from tests.solving import Study, operated, total
+from tests.support import oracle
+from tests.support.cases import SHARED_CASES, make_case, needs_shared, random_case, shared_case, toml
+from tests.support.solving import Study, operated, total
 
 SOLVERS = ["glpk", "highs"]
 

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from cauce.config.schema import DEMAND_TABLES, GRID_TABLES, HYDRO_TABLES, LIMIT_TABLES, THERMAL_TABLES
-from cauce.model.sddp.batches import SimulationOrder
-from cauce.model.sddp.simulation import simulate
-from cauce.model.system.variants import compile_variants
+from cauce.model.simulation.batches import SimulationRequest
+from cauce.model.simulation.scenarios import simulate
+from cauce.model.system.compiling.regime_stages import compile_variants
 from cauce.tasks.store.tables.system import SYSTEM_TABLES
-from tests.cases import make_case, random_case
-from tests.full_case import full_case
-from tests.model.small import paid
 from tests.model.test_against_whole_tree import assert_brackets
-from tests.solving import Study, total
+from tests.support.cases import make_case, random_case
+from tests.support.full_case import full_case
+from tests.support.small import paid
+from tests.support.solving import Study, total
 
 
 def study_of(seed, integers=False, gap=1e-6, **options):
@@ -47,7 +47,7 @@ def test_the_simulation_enforces_integers_reports_every_table_and_accounts_for_e
     outcome = study.operate(np.array([[1, 0, 1, 1, 1], [1, 1, 1, 1, 1]], float))
     numbers = [1, 2, 3, 4]
     series = study.problem.inflows.synthetic(study.problem.seed, numbers)
-    order = SimulationOrder("synthetic", outcome.estimate.terms, np.array(numbers), series)
+    order = SimulationRequest("synthetic", outcome.estimate.terms, np.array(numbers), series)
     tables = simulate(order, study.policy)
     assert {table.name for table in SYSTEM_TABLES} - tables.keys() == {"envelopes"}
     assert paid(tables, study.problem.discount) == pytest.approx(tables["scenarios"]["operation_cost"], rel=1e-8)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..links import carry_power
-from ..stage import Expression, Line, Stage
+from ..stage.builder import Expression, Line, Stage
+from .links import carry_power
 from .losses import add_loss
 from .topology import Branch, Path, topology_of
 

@@ -4,13 +4,13 @@ import math
 from collections import defaultdict
 from typing import Any
 
-from ....config.burners import dearest_fuel_prices
-from ....config.fuel_network import fuels_at, offtakes_of, paid_by_plants
-from ....config.fuel_units import fuel_mwh, piped_fuel
-from ..balance import Shortage, add_deficit
-from ..links import Direction, choose_flow, report_line
-from ..stage import Dual, Expression, Stage
-from ..worth import mwh_per_unit
+from ...inputs.fuel_network import fuels_at, offtakes_of, paid_by_plants
+from ...inputs.fuel_segments import dearest_fuel_prices
+from ...inputs.fuel_units import fuel_mwh, piped_fuel
+from ..pricing.energy_equivalents import mwh_per_unit
+from ..stage.builder import Dual, Expression, Stage
+from .balance import Shortage, add_deficit
+from .links import Direction, choose_flow, report_line
 
 # Of fuel energy. Where the plants pay for the fuel, this keeps it from being produced or piped for nothing.
 _TOKEN_PER_MWH = 1e-3

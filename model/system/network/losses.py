@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...lp.squares import Squares
-from ..stage import Expression, Loss, Stage
+from ..stage.builder import Expression, Loss, Stage
 
 BASE_MVA = 100.0
 _LEAST_MW = 1e-6  # a smaller loss may count as none

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ....config.columns import Column
-from ....config.reading_settings import Reading
+from ....config.settings.reading import Reading
 
 _YEARS_AHEAD = 25  # of the study's start
 DECIMAL_WAYS = {"point": "a decimal point", "comma": "a decimal comma"}

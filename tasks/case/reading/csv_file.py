@@ -7,10 +7,10 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import islice
 
-from ....config.faults import Fault, InputError
+from ....config.errors import Finding, InputError
 from ....config.size_limits import MOST_COLUMNS, MOST_ROWS
 from ....config.spelling import plain
-from ..files import File
+from .files import File
 from .grid import TITLE_ROWS, Grid, refuse_above, tidy
 
 _SEPARATORS = ("\t", ";", ",")  # of two that fit alike, the first is the less likely to be within a cell
@@ -27,7 +27,7 @@ def read_csv(file: File, words: Collection[str], encoding: str | None, room: int
     text = tidy(file.text(encoding)).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
     if control := _CONTROL.search(text):
         message = f"it holds the control character {ord(control[0]):#04x}; remove it, or save the table again as CSV"
-        raise InputError([Fault(file.name, message, text.count("\n", 0, control.start()) + 1)])
+        raise InputError([Finding(file.name, message, text.count("\n", 0, control.start()) + 1)])
     lines = text.count("\n")
     refuse_above(file.name, lines, MOST_ROWS, "lines")
     if hint := _HINT.match(text):
@@ -55,7 +55,7 @@ def _rows(name: str, text: str, separator: str) -> dict[int, list[str]]:
                 rows[number] = cells
     except csv.Error as error:
         message = f"this row cannot be split into cells ({error}); look for a stray or unclosed quote"
-        raise InputError([Fault(name, message, number + 1)]) from None
+        raise InputError([Finding(name, message, number + 1)]) from None
     return rows
 
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ....config.reading_settings import DateOrder
+from ....config.settings.reading import DateOrder
 from ....config.spelling import folded, plain
 
 _MONTH_NAMES = (

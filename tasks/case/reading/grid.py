@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from itertools import islice
 
-from ....config.faults import Fault, InputError
+from ....config.errors import Finding, InputError
 from ....config.size_limits import MOST_CELLS
 
 SHEET = "sheet"  # in place of a separator
@@ -47,11 +47,11 @@ class Grid:
         position: int | None = None,
         column: str | None = None,
         warning: bool = False,
-    ) -> Fault:
+    ) -> Finding:
         """It quotes the cell at `position`, from 0, as the user wrote it."""
         cells = self.rows.get(row or 0, [])
         value = str(cells[position]) if position is not None and position < len(cells) else ""
-        return Fault(self.source, message, row, column, value or None, warning, self.address(row, position))
+        return Finding(self.source, message, row, column, value or None, warning, self.address(row, position))
 
     def address(self, row: int | None, position: int | None) -> str | None:
         if self.separator != SHEET or row is None or position is None:
@@ -70,8 +70,8 @@ def refuse_above(source: str, count: int, limit: int, what: str | None = None) -
     """Without `what`, the limit is the cells that the case's other tables have left."""
     if count > limit:
         size = f"it has over {limit:,} {what}" if what else f"with it the tables have over {MOST_CELLS:,} cells"
-        raise InputError([Fault(source, f"too large: {size}, the most that Cauce reads")])
+        raise InputError([Finding(source, f"too large: {size}, the most that Cauce reads")])
 
 
-def is_too_large(fault: Fault) -> bool:
+def is_too_large(fault: Finding) -> bool:
     return fault.message.startswith("too large: ")

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Collection
 
-from ....config.faults import Fault, InputError
+from ....config.errors import Finding, InputError
 from ....config.size_limits import MOST_CELLS
 from ....config.spelling import plain
-from ..files import UNREAD_WORKBOOKS, File
 from .csv_file import read_csv
+from .files import UNREAD_WORKBOOKS, File
 from .grid import Grid, refuse_above
 
 _NOTES = ("notes", "readme", "guide", "notas", "leame", "leeme", "leiame")
@@ -26,7 +26,7 @@ def read_grids(
 ) -> list[Grid]:
     """Raises InputError for a file that cannot be split into cells, or that has more than `room` of them."""
     if file.name.lower().endswith(UNREAD_WORKBOOKS):
-        raise InputError([Fault(file.name, "this kind of file is not read; save it as .xlsx or .csv")])
+        raise InputError([Finding(file.name, "this kind of file is not read; save it as .xlsx or .csv")])
     if file.is_workbook:
         from .workbook import read_workbook  # openpyxl is slow to import
 

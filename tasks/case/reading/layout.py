@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import islice, pairwise
 
 from ....config.columns import Table
-from ....config.faults import Fault, suggest
+from ....config.errors import Finding, suggest
 from ....config.spelling import plain
 from .grid import SHEET, TITLE_ROWS, Grid
 from .numbers import read_number
@@ -27,7 +27,7 @@ class Layout:
     header: int  # its row
     rows: list[int]
     positions: dict[str, int] = field(default_factory=dict)  # of the columns that are read
-    faults: list[Fault] = field(default_factory=list)
+    faults: list[Finding] = field(default_factory=list)
 
     def cells(self, column: str) -> list[str]:
         """As written; blank ones are empty."""
@@ -41,7 +41,7 @@ class Layout:
         at = bisect_left(self.rows, row)
         return self.rows[at : at + 1] == [row]
 
-    def fault(self, message: str, row: int | None, column: str | None, warning: bool = False) -> Fault:
+    def fault(self, message: str, row: int | None, column: str | None, warning: bool = False) -> Finding:
         return self.grid.fault(message, row, self.positions.get(column or ""), column, warning)
 
 
@@ -76,10 +76,10 @@ def lay_out(table: Table, grid: Grid, header: int | None = None) -> Layout:
     return layout
 
 
-def _at_heading(layout: Layout, at: int, message: str, warning: bool = False) -> Fault:
+def _at_heading(layout: Layout, at: int, message: str, warning: bool = False) -> Finding:
     grid, row = layout.grid, layout.header
     heading = str(grid.rows[row][at]) if at < len(grid.rows[row]) else ""
-    return Fault(grid.source, message, row, heading or None, None, warning, grid.address(row, at))
+    return Finding(grid.source, message, row, heading or None, None, warning, grid.address(row, at))
 
 
 def _holds_remarks(layout: Layout, at: int, heading: str) -> bool:
@@ -114,7 +114,7 @@ def _holds_units(layout: Layout, row: list[str]) -> bool:
     return all(fits) and not any(map(read_number, row)) and (bool(fits) or not any(map(plain, row)))
 
 
-def _rows_above(layout: Layout) -> Iterator[Fault]:
+def _rows_above(layout: Layout) -> Iterator[Finding]:
     """Sorting a sheet can leave the header among the rows, and those above it would pass for a title."""
     table = layout.table
     columns = [(table.find(name) or table.series, at) for name, at in layout.positions.items()]
@@ -129,7 +129,7 @@ def _rows_above(layout: Layout) -> Iterator[Fault]:
             yield layout.grid.fault(message, number)
 
 
-def _stray_cells(layout: Layout, headings: list[str]) -> Iterator[Fault]:
+def _stray_cells(layout: Layout, headings: list[str]) -> Iterator[Finding]:
     grid, width = layout.grid, max(at + 1 for at, heading in enumerate(headings) if heading)
     unnamed = [at for at, heading in enumerate(headings[:width]) if not heading]
     # In a file of commas, a cell beyond the header has been pushed there; in others it can be a note in the margin.
@@ -143,10 +143,10 @@ def _stray_cells(layout: Layout, headings: list[str]) -> Iterator[Fault]:
         beyond = [at for at in range(width, len(row)) if row[at]]
         if beyond and beyond[-1] >= margin:
             message = f"it has more cells than the header's {width}; look for a decimal comma or an unquoted separator"
-            yield Fault(grid.source, message, number, value=(grid.separator or ",").join(row))
+            yield Finding(grid.source, message, number, value=(grid.separator or ",").join(row))
         elif grid.separator == "," and len(row) > len(headings) and (split := _split_number(row)):
             message = f"it has a comma more than the header; if {split} is one number, write it with a decimal point"
-            yield Fault(grid.source, message, number, warning=True)
+            yield Finding(grid.source, message, number, warning=True)
         else:
             used.update(beyond)
     for at in sorted(used):

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from ....config.reading_settings import DecimalMark
+from ....config.settings.reading import DecimalMark
 
 _ASCII = {0xFF01 + at: 0x21 + at for at in range(94)} | {0x2212: ord("-"), 0x2013: ord("-"), 0x2019: ord("'")}
 _PARTS = re.compile(r"([+-]?) ?([0-9.,' ]*[0-9]\.?)(?:[eE]([+-]?[0-9]{1,4}))? ?(%?)")

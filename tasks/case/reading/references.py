@@ -8,8 +8,8 @@ import pandas as pd
 from ....config.cells import series_names, split_list
 from ....config.columns import ASSETS, EVERYTHING, Column, Table
 from ....config.spelling import Spellings, folded, plain
-from ..tables import TextTables
 from .spellings import MISSING
+from .text_tables import TextTables
 
 # Columns that group rows by a word of the user's, which no table declares. Its first spelling holds for the case.
 _LABELS = ("scenario", "system", "area", "day", "chain", "group", "curve", "technology")

@@ -8,7 +8,7 @@ from itertools import filterfalse
 
 from ....config.cells import PATTERNS, split_list
 from ....config.columns import Column, Table
-from ....config.faults import Fault
+from ....config.errors import Finding
 from ....config.size_limits import MOST_FAULTS
 from ....config.spelling import folded, plain
 from .conventions import DATE_WAYS, DECIMAL_WAYS, Choice, Context, Evidence, only_possible
@@ -251,7 +251,7 @@ class Speller:
         relative = _BOOLEANS.get(words["relative"][at]) == "true"
         return relative or words["how"][at] == "multiply" or bool(target and target.unit == "p.u.")
 
-    def _doubts(self) -> Iterator[Fault]:
+    def _doubts(self) -> Iterator[Finding]:
         layout, step = self.layout, self._context.step
         if "period" in layout.positions and step:
             word = plain(layout.heading("period"))

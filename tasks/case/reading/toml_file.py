@@ -4,9 +4,9 @@ import re
 import tomllib
 from typing import Any
 
-from ....config.faults import Fault, InputError
+from ....config.errors import Finding, InputError
 from ....config.size_limits import MOST_SETTINGS_BYTES
-from ..files import File
+from .files import File
 from .grid import refuse_above, tidy
 
 _CURLY = re.compile("[\u201c\u201d]")
@@ -28,9 +28,9 @@ def read_toml(file: File) -> tuple[dict[str, Any], str]:
     try:
         return tomllib.loads(text), text
     except RecursionError:
-        raise InputError([Fault(file.name, "this is not valid TOML: its brackets are nested too deeply")]) from None
+        raise InputError([Finding(file.name, "this is not valid TOML: its brackets are nested too deeply")]) from None
     except ValueError as error:
         place = re.search(r"at line ([0-9]+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else ""
         hint = next((f"; {hint}" for pattern, hint in _HINTS if re.search(pattern, line)), "")
-        raise InputError([Fault(file.name, f"this is not valid TOML: {error}{hint}")]) from None
+        raise InputError([Finding(file.name, f"this is not valid TOML: {error}{hint}")]) from None

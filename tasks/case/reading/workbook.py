@@ -15,7 +15,7 @@ from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
-from ....config.faults import Fault, InputError
+from ....config.errors import Finding, InputError
 from ....config.size_limits import (
     MEGABYTE,
     MOST_COLUMNS,
@@ -23,7 +23,7 @@ from ....config.size_limits import (
     MOST_WORKBOOK_CELLS,
     MOST_WORKBOOK_PART_BYTES,
 )
-from ..files import File
+from .files import File
 from .grid import SHEET, Grid, Typed, Uncalculated, refuse_above, tidy
 
 _CELL_TAGS = (b"<c ", b"<c>", b"<c/", b":c ")
@@ -48,7 +48,7 @@ class _Parser(WorkSheetParser):
 def read_workbook(file: File, wanted: Callable[[str], bool], room: int) -> list[Grid]:
     """The sheets whose titles are `wanted`. `room` is the most cells that they may have."""
     if file.content.startswith(_OLD_OR_LOCKED):
-        raise InputError([Fault(file.name, "this workbook has a password or is an old .xls; save a plain .xlsx")])
+        raise InputError([Finding(file.name, "this workbook has a password or is an old .xls; save a plain .xlsx")])
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and other things that hold no data
             calculated = _inspect(file)
@@ -63,7 +63,7 @@ def read_workbook(file: File, wanted: Callable[[str], bool], room: int) -> list[
     except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged archive can fail in any of openpyxl's parsers
-        raise InputError([Fault(file.name, f"this is not a readable Excel workbook ({error})")]) from None
+        raise InputError([Finding(file.name, f"this is not a readable Excel workbook ({error})")]) from None
 
 
 def _inspect(file: File) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ....config.cells import PATTERNS
 from ....config.columns import Column, Table
-from ....config.faults import Fault
+from ....config.errors import Finding
 from ....config.spelling import folded, plain
 from .dates import month_of
 from .grid import TITLE_ROWS, Grid
@@ -72,7 +72,7 @@ class YearRows:
     _names: dict[str, str] = field(default_factory=dict)
     _keys: list[tuple[int, int]] = field(default_factory=list)
 
-    def add(self, layout: Layout, cells: Cells, name: str | None, step: str | None) -> Iterator[Fault]:
+    def add(self, layout: Layout, cells: Cells, name: str | None, step: str | None) -> Iterator[Finding]:
         """`name` is the series of the rows that do not give their own."""
         assert layout.table.series
         label = layout.table.series.name
@@ -102,7 +102,7 @@ class YearRows:
         columns |= {series: [values.get(key) for key in keys] for series, values in self._values.items()}
         return pd.DataFrame(columns, index=range(2, len(keys) + 2), dtype="str")
 
-    def locate(self, fault: Fault) -> Fault:
+    def locate(self, fault: Finding) -> Finding:
         """From a row of the joined table to the cell in the user's file."""
         series = self._names.get(folded(fault.column or ""))
         if fault.row is None:

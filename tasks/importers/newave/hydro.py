@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ....config.quantities import HM3_PER_M3S_HOUR
+from ....config.schema.quantities import HM3_PER_M3S_HOUR
 from ..folder import refuse
 from ..parts import above_zero, add_limit, add_outage, add_returns, volume_of
 from .cascade import Cascade

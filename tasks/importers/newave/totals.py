@@ -3,8 +3,8 @@
 import numpy as np
 
 from ....config.case import Case
-from ....config.quantities import HM3_PER_M3S_HOUR
-from ....config.rivers import turbine_chains
+from ....config.schema.quantities import HM3_PER_M3S_HOUR
+from ....model.inputs.rivers import turbine_chains
 from .cascade import Cascade
 from .deck import MONTH_HOURS, Deck
 from .hydro import initial_part

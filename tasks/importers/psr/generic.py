@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ....config.quantities import HM3_PER_M3S_HOUR
+from ....config.schema.quantities import HM3_PER_M3S_HOUR
 from ..parts import add_limit
 from .records import Record, layout_of, split_commas
 from .schedules import numbers_in

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ....config.quantities import HM3_PER_M3S_HOUR
+from ....config.schema.quantities import HM3_PER_M3S_HOUR
 from ..parts import add_outage, add_returns, from_the_sea
 from .assets import Asset, assets_of, maintenance_of
 from .network import Places

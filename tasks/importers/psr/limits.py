@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ....config.quantities import HM3_PER_M3S_HOUR
+from ....config.schema.quantities import HM3_PER_M3S_HOUR
 from ..parts import above_zero, add_limit, volume_of
 from .hydro import Hydro
 from .options import FILE

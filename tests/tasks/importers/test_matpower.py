@@ -4,13 +4,13 @@ import math
 
 import pytest
 
-from cauce.config.faults import InputError
-from cauce.tasks.case.files import read_files
+from cauce.config.errors import InputError
+from cauce.tasks.case.reading.files import read_files
 from cauce.tasks.case.validation import validate_files
 from cauce.tasks.importers.matpower import convert
 from cauce.tasks.importers.writing import write_case
-from tests.cases import SHARED_CASES, needs_shared
-from tests.solving import Study, total
+from tests.support.cases import SHARED_CASES, needs_shared
+from tests.support.solving import Study, total
 
 # On 50 MVA, so reactances double. Bus 2 takes 100 + 10 MW, bus 3 gives 20, and bus 4 is isolated.
 CASE = """function mpc = invented

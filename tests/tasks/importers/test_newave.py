@@ -5,15 +5,15 @@ import sys
 import numpy as np
 import pytest
 
-from cauce.config.faults import InputError
-from cauce.config.natural_flows import local_flows
-from cauce.tasks.case.files import read_files
+from cauce.config.errors import InputError
+from cauce.model.inputs.natural_flows import local_flows
+from cauce.tasks.case.reading.files import read_files
 from cauce.tasks.case.validation import validate_files
 from cauce.tasks.importers import convert
 from cauce.tasks.importers.writing import write_case
-from tests.solving import Study, total
-from tests.tasks.importers.newave_files import FILES, at, flows, general, listed, text
-from tests.tasks.importers.sources import told, values, write_files
+from tests.support.newave_files import FILES, at, flows, general, listed, text
+from tests.support.solving import Study, total
+from tests.support.sources import told, values, write_files
 
 pytest.importorskip("inewave")
 HM3 = 0.0036 * 730  # of 1 m³/s for a month

@@ -6,13 +6,12 @@ import json
 import numpy as np
 import pytest
 
-from cauce.config.faults import InputError
-from cauce.tasks.case.files import read_files
+from cauce.config.errors import InputError
+from cauce.tasks.case.reading.files import read_files
 from cauce.tasks.case.validation import validate_files
 from cauce.tasks.importers import convert
 from cauce.tasks.importers.writing import write_case
-from tests.solving import operated
-from tests.tasks.importers.psr_files import (
+from tests.support.psr_files import (
     COMMA_NETWORK,
     FILES,
     FIXED_NETWORK,
@@ -29,7 +28,8 @@ from tests.tasks.importers.psr_files import (
     options,
     yearly,
 )
-from tests.tasks.importers.sources import told, values, write_files
+from tests.support.solving import operated
+from tests.support.sources import told, values, write_files
 
 # Gas costs 2 + 4 · (9 + 1) = 42 a MWh, and demand is 93 + 84 GWh. In 2002 the lake gets 20 m³/s, worth 0.5 + 0.25 MW
 # each, and the river 10 more, worth 0.25, for 744 + 672 hours. The lake's 36 hm³ are 10,000 m³/s for an hour.

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from cauce.tasks.importers import convert
-from tests.solving import operated
-from tests.tasks.importers.sources import SHARED_DATA, needs_data
+from tests.support.solving import operated
+from tests.support.sources import SHARED_DATA, needs_data
 
 pytestmark = needs_data
 

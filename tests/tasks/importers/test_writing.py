@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from cauce.config.faults import InputError
+from cauce.config.errors import InputError
 from cauce.tasks.importers.draft import Draft
 from cauce.tasks.importers.writing import write_case
 

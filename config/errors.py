@@ -1,0 +1,70 @@
+"""What is wrong with a user's input, and where."""
+
+from bisect import bisect
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+_NEIGHBOURS = 50
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One finding. `row` counts as a spreadsheet does: the header is row 1. A warning does not stop a run."""
+
+    file: str
+    message: str
+    row: int | None = None
+    column: str | None = None
+    value: str | None = None
+    warning: bool = False
+    cell: str | None = None  # in a workbook, such as C7
+
+    @property
+    def is_setting(self) -> bool:
+        """Then `row` is a line of the file and `column` the setting's key."""
+        return self.file.lower().endswith((".toml", ".toml.txt", "--set", ", sheet settings"))
+
+    def __str__(self) -> str:
+        place = [self.file]
+        if self.cell is not None:
+            place.append(f"cell {self.cell}")
+        elif self.row is not None:
+            place.append(f"{'line' if self.is_setting else 'row'} {self.row}")
+        if self.column is not None:
+            place.append(self.column if self.is_setting else f"column {self.column}")
+        if self.value is not None:
+            place.append(f"value {self.value[:80]!r}")
+        return f"{', '.join(place)}: {self.message}"
+
+
+class InputError(ValueError):
+    """Input that Cauce refuses. `faults` lists everything found, warnings included."""
+
+    def __init__(self, faults: Sequence[Finding]) -> None:
+        super().__init__(tuple(faults))
+        self.faults = tuple(faults)
+
+    def __str__(self) -> str:
+        return "\n".join(str(fault) for fault in self.faults if not fault.warning)
+
+
+def suggest(name: str, valid: Iterable[str]) -> str:
+    """The end of a message: the valid name nearest to `name`, or a few valid names if none is near."""
+    by_folded = {option.casefold(): option for option in valid}
+    if near := get_close_matches(name.casefold(), _candidates(name.casefold(), by_folded), n=1, cutoff=0.5):
+        return f"; did you mean {by_folded[near[0]]!r}?"
+    options = list(by_folded.values())
+    return f"; expected one of {', '.join(options[:12])}{', ...' * (len(options) > 12)}" if options else ""
+
+
+def _candidates(name: str, valid: Collection[str]) -> Collection[str]:
+    """Comparing is slow, so of very many names only those that begin or end most like it are compared."""
+    if len(valid) <= 4 * _NEIGHBOURS:
+        return valid
+    found = []
+    for direction in (1, -1):
+        ordered = sorted(option[::direction] for option in valid)
+        at = bisect(ordered, name[::direction])
+        found += [option[::direction] for option in ordered[max(at - _NEIGHBOURS, 0) : at + _NEIGHBOURS]]
+    return found

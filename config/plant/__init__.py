@@ -1,0 +1,1 @@
+"""What a plant-level study is: a hill chart, or a day-ahead schedule."""

@@ -1,0 +1,90 @@
+"""Stretches of pipeline that several flows share."""
+
+from dataclasses import replace
+from typing import Any, Protocol, TypeVar
+
+from prefect import Task
+
+from ..config.case import Case
+from ..config.errors import Finding, InputError
+from ..model.inflows.process import InflowProcess, inflow_data
+from ..model.inflows.summary import model_tables
+from ..model.sddp.problem import OperationProblem
+from ..model.system.compiling.regime_stages import parts_worth_making
+from ..tasks.case.reading.files import CaseFiles
+from ..tasks.case.validation import Validated
+from ..tasks.case.warnings.ignored_settings import ignored_settings
+from ..tasks.runtime.artifacts import Board
+from ..tasks.runtime.events import tell
+from ..tasks.runtime.runner import on_validating_worker
+from ..tasks.steps import solve as steps
+from ..tasks.steps.disk import show_cached
+from ..tasks.store.runs.cache import cached_fit, fit_key, keep_fit
+from ..tasks.store.runs.case_tables import input_tables
+from ..tasks.store.runs.outcome import identity_of
+from ..tasks.store.runs.record import Record
+from .attempt import Attempt
+
+
+class Valid(Protocol):
+    """What validation gives for a case of any kind."""
+
+    @property
+    def warnings(self) -> tuple[Finding, ...]: ...
+
+    @property
+    def expectations(self) -> int: ...
+
+
+Kind = TypeVar("Kind", bound=Valid)
+
+
+def check_on_dask(files: CaseFiles, check: Task[..., Kind] = steps.validate_case) -> Kind:
+    with on_validating_worker():
+        return check.submit(files).result()
+
+
+def validated(files: CaseFiles, board: Board, check: Task[..., Kind] = steps.validate_case) -> Kind:
+    tell("Validating the case")
+    try:
+        valid = check_on_dask(files, check)
+    except InputError as error:
+        board.show_validation(error.faults, "The case has faults")
+        raise
+    board.show_validation(valid.warnings, f"{valid.expectations} expectations met")
+    for warning in valid.warnings:
+        tell(warning)
+    return valid
+
+
+def begun(attempt: Attempt, valid: Validated) -> Record:
+    ignored = ignored_settings(
+        attempt.request.flow, valid.case, attempt.files, simulates_only=bool(attempt.request.policy)
+    )
+    for warning in ignored:
+        tell(warning)
+    record = attempt.begin(identity_of(replace(valid, warnings=(*ignored, *valid.warnings))))
+    record.add(input_tables(valid.case))
+    return record
+
+
+def fitted_inflows(attempt: Attempt, case: Case, record: Record) -> InflowProcess:
+    data = inflow_data(case)
+    key = fit_key(data)
+    if inflows := None if attempt.request.fresh else cached_fit(attempt.out, key):
+        show_cached("fit-inflows", "The inflow data has not changed, so its fit is reused")
+    else:
+        tell("Fitting the inflow model")
+        inflows = steps.fit_inflows.submit(data).result()
+        keep_fit(attempt.out, key, inflows)
+    record.add(model_tables(inflows, case.stations))
+    return inflows
+
+
+def compiled_stages(attempt: Attempt, case: Case, inflows: InflowProcess, gap: float) -> OperationProblem:
+    """The workers share out the stages of a large case."""
+    tell("Building the stages")
+    workers: Any = attempt.client.nthreads()
+    count = min(parts_worth_making(case), len(workers))
+    parts: Any = [steps.write_stages.submit(number + 1, case, count) for number in range(count)] if count > 1 else []
+    return steps.compile_stages.submit(case, inflows, gap, parts).result().content

@@ -1,0 +1,179 @@
+"""Simulating a policy hour by hour: each stage is one program over all its hours, under the policy's cuts."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from pyomo.common.gc_manager import PauseGC
+
+from ...config.case import Case
+from ...config.time.hourly_case import HourlyCase, hourly_stages, hours_in
+from ...config.time.hours.clock import clock_of
+from ..inflows.process import advance
+from ..inputs.regimes import regime_cases, regimes_of
+from ..sddp.future_cost import FutureCostFunction
+from ..sddp.policy import Policy, PolicySettings, TrialStates, by_regime
+from ..sddp.problem import OperationProblem
+from ..sddp.stage_data import StageInputs, Wanted
+from ..sddp.stage_solver import StageSolver
+from ..sddp.uncertainty import ScenarioDraws
+from ..system.compiling.compiled_stage import CompiledStage, compile_stage
+from ..system.compiling.regime_stages import common_penalties
+from .batches import SimulationRequest
+from .scenarios import fortunes_of, series_of
+
+HOURLY_TABLES = ("generation", "balance", "flows", "renewable_energy", "commitment", "block_storage", "reservoirs")
+_ROWS_A_BATCH, _MOST_A_BATCH = 3_000_000, 10
+_NO_VIOLATION = 1e-6
+
+
+@dataclass(frozen=True)
+class HourlyRequest:
+    """Some of the scenarios that were simulated by blocks, with all that they meet."""
+
+    case: Case
+    terms: PolicySettings
+    numbers: np.ndarray
+    series: np.ndarray
+    fortunes: ScenarioDraws
+
+
+def order_hours(case: Case, problem: OperationProblem, orders: list[SimulationRequest]) -> list[HourlyRequest]:
+    """A batch compiles each stage once, so it takes as many scenarios as the memory allows."""
+    wanted, batches = case.settings.hourly.scenarios, []
+    each_hour = sum(readout.rows for readout in problem.stages[0].readouts.values()) / len(case.blocks)
+    rows = each_hour * sum(hours_in(case, stage) for stage in hourly_stages(case)) if wanted else 1
+    size = int(np.clip(_ROWS_A_BATCH // max(rows, 1), 1, _MOST_A_BATCH))
+    for order in (order for order in orders if order.stored and order.numbers[0] <= wanted):
+        series, met = series_of(problem, order), fortunes_of(problem, order)
+        for start in range(0, count := np.count_nonzero(order.numbers <= wanted), size):
+            own = slice(start, min(start + size, count))
+            fortunes = ScenarioDraws(met.regimes[own], met.draws[own])
+            batches.append(HourlyRequest(case, order.terms, order.numbers[own], series[own], fortunes))
+    return batches
+
+
+class _Seen(FutureCostFunction):
+    """The future as a stage with other states sees it. Those that the policy has and the stage lacks count as 0."""
+
+    def __init__(self, future: FutureCostFunction, known: tuple[str, ...], own: tuple[str, ...]) -> None:
+        vars(self).update(vars(future))
+        self._known_in_own = _matching(own, known)
+
+    def highest(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        states, lags = np.hsplit(places, [len(self._known_in_own)])
+        return super().highest(np.hstack([states @ self._known_in_own, lags]))
+
+    def cuts(self, chosen: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        constant, states, rest = np.hsplit(super().cuts(chosen, heights), [1, 1 + self._known_in_own.shape[1]])
+        return np.hstack([constant, states @ self._known_in_own.T, rest])
+
+
+def _matching(source: tuple[str, ...], target: tuple[str, ...]) -> np.ndarray:
+    """Takes a row of some states to a row of others."""
+    return np.array([[name == other for other in target] for name in source], dtype=float).reshape(
+        len(source), len(target)
+    )
+
+
+class _Hours:
+    """Builds the solvers of hourly stages."""
+
+    def __init__(self, case: Case, policy: Policy, terms: PolicySettings) -> None:
+        self._case, self._policy, self._terms, self._penalties = case, policy, terms, common_penalties(case)
+        self._cases: dict[tuple[Case, int], HourlyCase] = {}
+
+    def stage(self, index: int, regime: int) -> tuple[CompiledStage, StageSolver]:
+        problem, coarse = self._policy.problem, regime_cases(self._case)[regimes_of(self._case).of_stage[index][regime]]
+        if (key := (coarse, hours_in(coarse, index))) not in self._cases:
+            self._cases[key] = HourlyCase(coarse, index)
+        case, known = self._cases[key], problem.variants[index][regime]
+        penalties = replace(
+            self._penalties, limits={key: case.by_hour(own) for key, own in self._penalties.limits.items()}
+        )
+        with PauseGC():
+            stage = compile_stage(case, penalties, index)
+        stage.problem.cost[-1] = known.problem.cost[-1]
+        stage.problem.lower[stage.problem.columns - 1] = known.problem.lower[known.problem.columns - 1]
+        variants = (*problem.variants[:index], (stage,), *problem.variants[index + 1 :])
+        future = self._policy.future(index, regime)
+        seen = future and _Seen(future, known.states, stage.states)
+        solver = StageSolver(replace(problem, variants=variants, solver="highs"), index, 0, seen)
+        solver.set_plan(problem.service.of(self._terms.plan))
+        return stage, solver
+
+
+def simulate_hours(order: HourlyRequest, policy: Policy) -> dict[str, pd.DataFrame]:
+    """Stages outside the dates asked for go by blocks, so that each scenario's cost is of the whole study."""
+    case, problem, numbers = order.case, policy.problem, order.numbers
+    policy.restart(order.terms)
+    hours, detailed, parts = _Hours(case, policy, order.terms), hourly_stages(case), defaultdict(list)
+    states: list[dict[str, float]] = [{} for _ in numbers]
+    lags, costs = (
+        policy.start.take(np.zeros(len(numbers), dtype=int)).lags,
+        np.zeros((len(problem.stages), len(numbers))),
+    )
+    for index in range(len(problem.stages)):
+        inflows, following = order.series[:, index], advance(lags, order.series[:, index])
+        live = policy.places(index + 1, TrialStates(np.zeros((len(numbers), 0)), following))
+        for regime, rows in by_regime(order.fortunes.regimes[:, index]):
+            stage, solver = problem.variants[index][regime], policy.solvers[index, regime]
+            if index in detailed:
+                solver, tolerance = (built := hours.stage(index, regime))[1], solver.tolerance
+                stage, solver.tolerance = built[0], tolerance
+            for row in rows.tolist():
+                start = [states[row].get(name, 0.0) for name in stage.states] if index else []
+                faced = StageInputs(np.array([start]), inflows[[row]], live[[row]], order.fortunes.draws[[row], index])
+                solution, relaxed = _solve(case, stage, solver, faced, index in detailed, f"scenario {numbers[row]}")
+                states[row] = dict(zip(stage.states, solution[stage.state_columns].tolist(), strict=True))
+                paid = stage.problem.columns - (index + 1 < len(costs))
+                costs[index, row] = _cost(stage, solution, paid)
+                if index in detailed:
+                    keys = {"scenario": numbers[row], "stage": index + 1}
+                    both = {"operation_cost": [_cost(stage, solution)], "relaxed_cost": [_cost(stage, relaxed)]}
+                    parts["hourly_stages"].append(pd.DataFrame(keys | both))
+                    for name, table in _read(case, index, stage, solution):
+                        parts[f"hourly_{name}"].append(table.assign(**keys))
+        lags = following
+    tables = {name: pd.concat(own, ignore_index=True) for name, own in parts.items()}
+    return tables | {"hourly_costs": pd.DataFrame({"scenario": numbers, "operation_cost": problem.discount @ costs})}
+
+
+def _cost(stage: CompiledStage, solution: np.ndarray, columns: int | None = None) -> float:
+    columns = columns or stage.problem.columns - 1
+    return float(solution[:columns] @ stage.problem.cost[:columns] + stage.problem.offset)
+
+
+def _solve(
+    case: Case, stage: CompiledStage, solver: StageSolver, faced: StageInputs, hourly: bool, name: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """The solution, and the relaxed one from the same start."""
+    wanted: Wanted = "reported" if hourly else "enforced"
+    relaxed = solver.solve(faced, "everything" if stage.is_relaxed else wanted, lambda _: name)
+    if not stage.is_relaxed:
+        return relaxed.detail[0], relaxed.detail[0]
+    tolerance, settings = solver.tolerance, case.settings.hourly
+    if hourly:  # the solver's gap is of the future cost too
+        allowed = settings.gap * abs(_cost(stage, relaxed.detail[0]))
+        solver.lp.search = (allowed / max(abs(relaxed.value.item()), allowed, 1.0), settings.time_limit_s)
+        solver.tolerance = max(tolerance, allowed)
+    enforced = solver.solve(faced, wanted, lambda _: name)
+    solver.tolerance = tolerance
+    return enforced.detail[0], relaxed.detail[0]
+
+
+def _read(case: Case, index: int, stage: CompiledStage, solution: np.ndarray) -> Iterator[tuple[str, pd.DataFrame]]:
+    clock = clock_of(case)
+    times = clock.times(np.arange(clock.edges[index], clock.edges[index + 1]))
+    for name in (name for name in (*HOURLY_TABLES, "violations") if name in stage.readouts):
+        readout = stage.readouts[name]
+        table = pd.DataFrame(readout.keys, dtype="str").assign(
+            **{key: own[0] + 0.0 for key, own in readout.read(solution[None]).items()}
+        )
+        if "block" in table:
+            table["time"] = (
+                table.pop("block").map(dict(zip(HourlyCase.labels(len(times)), times, strict=True))).astype(times.dtype)
+            )
+        yield name.removeprefix("block_"), table.loc[table["amount"] > _NO_VIOLATION] if name == "violations" else table

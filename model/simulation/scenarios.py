@@ -1,0 +1,174 @@
+"""Operating the system with a trained policy, and reading the result tables off the solutions."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..sddp.estimate import walk_tree
+from ..sddp.policy import Policy, by_regime
+from ..sddp.problem import OperationProblem
+from ..sddp.stage_data import Wanted
+from ..sddp.uncertainty import ScenarioDraws
+from ..system.compiling.readout import Readout
+from .batches import SimulationRequest, leaf_series, sampled_leaves
+
+_NO_VIOLATION = 1e-6
+
+
+@dataclass(frozen=True)
+class _Part:
+    """One table's values in one stage and regime."""
+
+    stage: int  # from 1
+    scenarios: np.ndarray
+    readout: Readout
+    values: dict[str, np.ndarray]
+
+
+def simulate(order: SimulationRequest, policy: Policy) -> dict[str, pd.DataFrame]:
+    """The batch's rows of each result table. They do not depend on what the lane solved before.
+
+    Where training relaxed something, the scenarios are also run as in training, for their cost alone.
+    """
+    problem, numbers, listed = policy.problem, order.numbers, order.listed
+    totals, tables = _run(order, policy, "reported" if order.stored else "enforced")
+    if listed and listed.years is not None:
+        tables["history_costs"] = pd.DataFrame({"first_year": listed.years[:, 0], "operation_cost": totals})
+    if not order.stored:
+        return tables
+    tables["scenarios"] = scenarios = pd.DataFrame({"scenario": numbers, "operation_cost": totals})
+    if listed:
+        scenarios["probability"], scenarios["name"] = listed.probabilities, pd.Series(listed.names, dtype="str")
+    elif order.source == "tree":
+        scenarios["probability"] = sampled_leaves(problem.tree, len(numbers))[1]
+    if problem.is_relaxed:
+        totals, _ = _run(order, policy, "everything")
+        tables["relaxed_costs"] = pd.DataFrame({"scenario": numbers, "operation_cost": totals})
+    return tables
+
+
+def paired_costs(order: SimulationRequest, policy: Policy) -> np.ndarray:
+    """Two rows: each scenario's cost enforced, and as in training."""
+    return np.stack([_run(order, policy, "enforced")[0], _run(order, policy, "everything")[0]])
+
+
+def fortunes_of(problem: OperationProblem, order: SimulationRequest) -> ScenarioDraws:
+    """What a batch's scenarios meet in each stage, beside their inflows."""
+    if order.source != "tree":
+        return problem.chance.fortunes(order.numbers, order.source, order.listed and order.listed.years)
+    tree, leaves = problem.tree, sampled_leaves(problem.tree, len(order.numbers))[0]
+    taken = [leaves // (tree.leaves // width) % count for width, count in zip(tree.widths, tree.openings, strict=True)]
+    draws = [own.draws[at % len(own)] for own, at in zip(problem.openings, taken, strict=True)]
+    return ScenarioDraws(np.stack([tree.regimes(*each) for each in enumerate(taken)], axis=1), np.stack(draws, axis=1))
+
+
+def series_of(problem: OperationProblem, order: SimulationRequest) -> np.ndarray:
+    """A batch's inflows, shaped (scenario, stage, station)."""
+    if order.source == "synthetic":
+        return problem.inflows.synthetic(problem.seed, order.numbers.tolist())
+    return leaf_series(problem, len(order.numbers))[0] if order.series is None else order.series
+
+
+def _run(order: SimulationRequest, policy: Policy, wanted: Wanted) -> tuple[np.ndarray, dict[str, pd.DataFrame]]:
+    """Each scenario's present cost and, if they are to be reported, the tables."""
+    fortunes = fortunes_of(policy.problem, order)
+    if order.series is None:
+        stages = _replay_tree(policy, order, wanted)
+    else:
+        stages = _follow(policy, order, order.series, fortunes, wanted)
+    return read_solutions(policy.problem, order.numbers, stages, wanted == "reported", fortunes.regimes)
+
+
+def read_solutions(
+    problem: OperationProblem,
+    numbers: np.ndarray,
+    stages: Iterable[np.ndarray],
+    read: bool,
+    regimes: np.ndarray | None = None,
+) -> tuple[np.ndarray, dict[str, pd.DataFrame]]:
+    """`stages` gives what each stage's readouts act on, one row a scenario. The last one pays for what follows it."""
+    costs, parts = np.zeros((len(problem.stages), len(numbers))), defaultdict(list)
+    regimes = np.zeros(costs.T.shape, dtype=int) if regimes is None else regimes
+    for index, (variants, solutions) in enumerate(zip(problem.variants, stages, strict=True)):
+        for regime, rows in by_regime(regimes[:, index]):
+            stage, lp = variants[regime], variants[regime].problem
+            own, paid = solutions[rows, : len(lp.lower) + stage.inputs + 1], lp.columns - (index + 1 < len(costs))
+            costs[index, rows] = own[:, :paid] @ lp.cost[:paid] + lp.offset
+            for table, readout in stage.readouts.items() if read else ():
+                parts[table].append(_Part(index + 1, numbers[rows], readout, readout.read(own)))
+    tables = {table: _table(own) for table, own in parts.items()}
+    if read:
+        tables["violations"] = tables["violations"].loc[tables["violations"]["amount"] > _NO_VIOLATION]
+        tables |= _states(problem, numbers, regimes)
+    return problem.discount @ costs, tables
+
+
+def _follow(
+    policy: Policy, order: SimulationRequest, series: np.ndarray, fortunes: ScenarioDraws, wanted: Wanted
+) -> Iterator[np.ndarray]:
+    policy.restart(order.terms)
+    points = policy.start.take(np.zeros(len(series), dtype=int))
+    names = np.array(
+        [f"{order.source} scenario {name}" for name in (order.listed.names if order.listed else order.numbers)]
+    )
+    rows = np.arange(len(series))  # scenarios of like future cost are solved together, since they share cuts
+    for stage in range(len(policy.problem.stages)):
+        met = series[rows, stage], fortunes.regimes[rows, stage], fortunes.draws[rows, stage]
+        decisions, points = policy.decide(stage, points, *met, wanted, names[rows].item)
+        yield decisions.detail[np.argsort(rows)]
+        alike = np.argsort(decisions.future, kind="stable")
+        rows, points = rows[alike], points.take(alike)
+
+
+def _replay_tree(policy: Policy, order: SimulationRequest, wanted: Wanted) -> Iterator[np.ndarray]:
+    """All the leaves or a sample of them. Unless enforced, the decisions are those that gave the exact upper bound."""
+    tree = policy.problem.tree
+    total, (leaves, _) = tree.leaves, sampled_leaves(tree, len(order.numbers))
+    if wanted == "everything" or not policy.problem.is_relaxed:
+        for width, (_, decisions) in zip(tree.widths, walk_tree(policy, order.terms, wanted), strict=True):
+            yield decisions.detail[leaves // (total // width)]
+        return
+    policy.restart(order.terms)
+    points, parents = policy.start, np.zeros(1, dtype=int)
+    for stage, (width, count) in enumerate(zip(tree.widths, tree.openings, strict=True)):
+        nodes, of_leaves = np.unique(leaves // (total // width), return_inverse=True)
+        starts = points.take(np.searchsorted(parents, nodes // count))
+        (decisions, points), parents = policy.open(stage, starts, nodes % count, wanted), nodes
+        yield decisions.detail[of_leaves]
+
+
+def _table(parts: list[_Part]) -> pd.DataFrame:
+    """By scenario, and then by stage."""
+    scenario = np.concatenate([np.repeat(part.scenarios, part.readout.rows) for part in parts]).astype(np.int32)
+    order, starts = np.argsort(scenario, kind="stable"), np.cumsum([0, *(part.readout.rows for part in parts)])
+    spans = zip(parts, starts, starts[1:], strict=False)
+    rows = np.concatenate([np.tile(np.arange(start, stop), len(part.scenarios)) for part, start, stop in spans])[order]
+    stage = np.repeat([part.stage for part in parts], np.diff(starts)).astype(np.int32)
+    keys = {name: _labels(part.readout.keys[name] for part in parts).take(rows) for name in parts[0].readout.keys}
+    values = {
+        name: np.concatenate([part.values[name].ravel() for part in parts])[order] + 0.0 for name in parts[0].values
+    }
+    return pd.DataFrame({"scenario": scenario[order], "stage": stage[rows]} | keys | values)
+
+
+def _states(problem: OperationProblem, numbers: np.ndarray, regimes: np.ndarray) -> dict[str, pd.DataFrame]:
+    chains = problem.chance.regimes
+    if not chains.states:
+        return {}
+    names = [
+        np.array([*map(chains.names, own)], dtype=object)[at]
+        for own, at in zip(chains.of_stage, regimes.T, strict=True)
+    ]
+    scenario, stage, chain = np.indices((*regimes.shape, len(chains.states))).reshape(3, -1)
+    labels = {
+        "chain": _labels([[*chains.states]]).take(chain),
+        "state": _labels([np.stack(names, axis=1).ravel().tolist()]),
+    }
+    return {"scenario_states": pd.DataFrame({"scenario": numbers[scenario], "stage": stage + 1} | labels)}
+
+
+def _labels(parts: Iterable[list[str | None]]) -> pd.Categorical:
+    return pd.Categorical(pd.Series([label for part in parts for label in part], dtype="str"))

@@ -1,0 +1,1 @@
+"""From a stage in Pyomo to the arrays that the solvers use."""

@@ -1,0 +1,1 @@
+"""Hydro plants in cascade. Start with `water_balance`."""

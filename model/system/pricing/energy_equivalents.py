@@ -1,0 +1,73 @@
+"""The most energy that a unit of water, fuel or emission stands for. It turns a price of energy into one of theirs."""
+
+from typing import Any
+
+from ....config.case import Case, per_case
+from ....config.schema import tables_with
+from ....config.schema.quantities import HM3_PER_M3S_HOUR, QUANTITIES
+from ...inputs.fuel_segments import burners_of
+from ...inputs.fuel_units import PIPED_TABLES, fuel_mwh, piped_fuel
+from ...inputs.limits import Limit
+from ...inputs.rivers import river_order
+from ...inputs.sites import sites_of
+
+
+@per_case
+def best_production(case: Case) -> dict[str, float]:
+    production = case.values("hydro", "production_mw_per_m3s").max(axis=(0, 1)).tolist()
+    return dict(zip(case.names("hydro"), production, strict=True))
+
+
+@per_case
+def onward_production(case: Case) -> dict[str, float]:
+    """MW that one m³/s can yield from each plant to the sea; a little, even where it yields none."""
+    own, sites = best_production(case), sites_of(case)
+    onward: dict[str | None, float] = {None: 0.0}
+    for plant in river_order(case):
+        turbined, spilled = (onward[sites.receiver(target)] for target in (plant.turbine_to, plant.spill_to))
+        onward[plant.name] = max(
+            own[plant.name] + turbined, spilled, *(onward[guest] for guest in sites.guests(plant.name))
+        )
+    return {name: max(onward[name], 1e-3) for name in own}
+
+
+def mwh_per_hm3(case: Case, plant: str) -> float:
+    return onward_production(case)[plant] / HM3_PER_M3S_HOUR
+
+
+@per_case
+def _thermal_worth(case: Case) -> dict[tuple[str, str | None], float]:
+    worth: dict[tuple[str, str | None], float] = {}
+    for plant, burners in zip(case.rows("thermal"), burners_of(case), strict=True):
+        for burner in burners:
+            rates = {(gas, plant.name): rate for gas, rate in burner.t_per_mwh.items()}
+            if burner.fuel is not None:
+                keys = [("fuel", burner.fuel), ("fuel_bought", burner.fuel), ("plant_fuel", plant.name)]
+                rates |= dict.fromkeys(keys, burner.units_per_mwh)
+            for key, rate in rates.items():
+                worth[key] = max(worth.get(key, 0.0), 1 / float(rate[rate > 0].min()))
+    return worth
+
+
+def mwh_per_unit(case: Case, quantity: str, member: str) -> float:
+    """Of a quantity's total; 0 for what makes no energy."""
+    unit = QUANTITIES[quantity].unit
+    if unit == "hm³":
+        return mwh_per_hm3(case, member)
+    if piped := [table for table in tables_with(quantity) if table in PIPED_TABLES]:
+        fuel = piped_fuel(case, case.row(piped[0], member))
+        return mwh_per_unit(case, "fuel", fuel) or fuel_mwh(case, fuel)
+    return 1.0 if unit == "MWh" else _thermal_worth(case).get((quantity, member), 0.0)
+
+
+def limit_worth(case: Case, limit: Limit, *, weighted: bool) -> float:
+    """The most MWh that a unit of a limit's sum stands for; or if not `weighted`, a unit of any member."""
+    each = (
+        mwh_per_unit(case, term.quantity, term.member) / (abs(term.weight) if weighted else 1.0) for term in limit.terms
+    )
+    return max(each, default=0.0) or 1.0
+
+
+def target_price(case: Case, row: Any, security_per_mwh: float) -> float:
+    """Of each hm³ that a row of `final_storage` lacks."""
+    return row.penalty_per_hm3 or security_per_mwh * mwh_per_hm3(case, row.plant)

@@ -1,0 +1,1 @@
+"""The frame of a stage, and the parts from which components are built."""

@@ -1,0 +1,97 @@
+"""What stores have in common: a level that is carried from stage to stage, and from block to block."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....config.schema import TABLES
+from ....config.time.hours.order import runs_of
+from .builder import Expression, Stage
+from .stocks import Stock, carry_stock, opening_floor
+
+
+@dataclass(frozen=True)
+class Store:
+    table: str
+    row: int
+    suffix: str  # of its storage columns
+    unit: str
+    label: str  # sets its state apart from others of the same name
+    price: float  # of a unit beyond its limits
+    share: Expression = 1.0
+
+
+def add_store(stage: Stage, store: Store, gain: Expression | list[Expression]) -> tuple[Expression, Expression]:
+    """level = level before + gain. Returns the level and that balance. A list gives the gain of each block.
+
+    Limits that never close in can be met by doing nothing. Any others need slacks.
+    """
+    case, share = stage.case, store.share
+    row = case.rows(store.table)[store.row]
+    lowest, highest = (
+        case.values(store.table, f"{end}_storage_{store.suffix}")[:, 0, store.row] for end in ("min", "max")
+    )
+    low, high = lowest.item(stage.index), highest.item(stage.index)
+    initial, owner = getattr(row, f"initial_storage_{store.suffix}"), row[1]
+    asset = getattr(row, TABLES[store.table].owner_column)
+    stock = Stock(
+        state=f"{owner} ({store.label})",
+        asset=asset,
+        initial=initial,
+        most=max(float(highest.max()), initial),
+        unit=store.unit,
+        price=store.price,
+    )
+    name, varies = stock.state, asset is not None and stage.varies(asset)
+    gains = gain if isinstance(gain, list) else []
+    gain, lost, lack = sum(gains) if gains else gain, 0.0, 0.0
+
+    rises = varies or (np.diff(lowest, prepend=initial) > 0).any()
+    level = stage.variable(f"{name} storage", 0.0 if rises else low, high and high * share)
+    if rises and low:
+        lack = stage.slack("min_storage", owner, store.price, unit=store.unit, hard=True)
+        stage.constrain(f"{name} minimum storage", level + lack >= low * share)
+    if varies or (np.diff(highest, prepend=initial) < 0).any():
+        gain = gain - (lost := stage.slack("max_storage", owner, store.price, unit=store.unit, hard=True))
+    before = carry_stock(stage, stock, level)
+    if len(gains) > 1 and runs_of(case, stage.index):
+        floor = low
+        if rises and low:
+            # A store that starts under its minimum cannot be held above it, but swings no more than it could there.
+            floor = stage.variable(f"{name} floor", 0.0, low * share)
+            stage.constrain(f"{name} lowest floor", floor + lack >= opening_floor(stage, stock, lowest, share))
+        ceiling = floor + (high - low and (high - low) * share)
+        follow_level(stage, name, before - lost, gains, floor, ceiling, store.unit)
+    return level, stage.constrain(f"{name} balance", level - before - gain == 0)
+
+
+def follow_level(
+    stage: Stage, name: str, start: Expression, gains: list[Expression], low: Expression, high: Expression, unit: str
+) -> None:
+    """Keep a level within its limits after each block but the stage's last, which has limits of its own.
+
+    A run that is repeated drifts by the same amount each time, so only its first and last passes need a look.
+    """
+    runs = runs_of(stage.case, stage.index)
+
+    def level(label: str, value: Expression) -> Expression:
+        variable = stage.variable(f"{name} storage {label}", low, high)
+        stage.constrain(f"{name} balance {label}", variable - value == 0)
+        return variable
+
+    for run in runs:
+        labels, levels = [stage.case.blocks[block] for block in run.blocks], [start]
+        ends_the_stage, repeated = run is runs[-1], run.repeats > 1
+        for block, label in zip(run.blocks[: -1 if ends_the_stage and not repeated else None], labels, strict=False):
+            levels.append(level(f"after {label}", levels[-1] + gains[block] / run.repeats))
+        ends = (
+            levels[1:] if len(levels) > len(labels) else [*levels[1:], levels[-1] + gains[run.blocks[-1]] / run.repeats]
+        )
+        for label, end in zip(labels, ends, strict=True):
+            stage.report("block_storage", {"block": label, "store": name, "unit": unit}, storage=end)
+        drift = (run.repeats - 1) * (levels[-1] - start) if repeated else 0.0
+        for label, first in zip(labels[:-1] if repeated else (), levels[1:], strict=False):
+            level(f"after the last {label}", first + drift)
+        start = levels[-1]
+        if repeated and not ends_the_stage:
+            start = level(f"after the last {labels[-1]}", start + drift)

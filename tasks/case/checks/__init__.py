@@ -1,0 +1,1 @@
+"""The checks across rows, tables and stages. `checklist` gives their order."""

@@ -1,0 +1,77 @@
+"""The same case over a longer horizon, which tells an input error from what only lies beyond a shortened study."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+import pandas as pd
+
+from ....config.case import Case
+from ....config.errors import Finding
+from ..reading.text_tables import TextTables
+from .fuel_network import check_fuel_demand
+from .history import check_history_length
+from .series import check_series_values
+from .time import check_coverage
+
+Frames = Mapping[str, pd.DataFrame]
+Check = Callable[[Case, TextTables], Iterable[Finding]]
+
+_MOST_STAGES, _LAST_YEAR = 100_000, 9985
+
+
+def with_stages(case: Case, frames: Frames, stages: int) -> Case:
+    """Without additional years."""
+    horizon = case.settings.horizon.model_copy(update={"stages": stages, "tail_stages": 0, "repeat_last_year": False})
+    return Case(case.settings.model_copy(update={"horizon": horizon}), frames)
+
+
+def until_year(case: Case, frames: Frames, year: int) -> Case:
+    """To the end of a year or a little later, and at least a year longer than it is."""
+    axis = case.axis
+    years = max(min(year, _LAST_YEAR) - axis.years[-1], 0) + 1
+    return with_stages(case, frames, axis.studied + min(years * axis.stages_a_year, _MOST_STAGES))
+
+
+def while_demand_is_given(longer: Case, frames: Frames) -> Case:
+    """A longer study, cut where its demand ends: the case cannot have been shortened from more than that."""
+    if longer.names("demand") and (gaps := (longer.match("demand").row < 0).any(axis=(0, 2))).any():
+        return with_stages(longer, frames, int(gaps.argmax()))
+    return longer
+
+
+def covers_its_stages(longer: Case, text: TextTables) -> bool:
+    """Whether the tables over time give a longer study all that its stages need."""
+    checks = (check_coverage, check_fuel_demand, check_series_values, check_history_length)
+    return all(fault.warning for check in checks for fault in check(longer, text))
+
+
+def over_all_changes(case: Case, frames: Frames) -> Case:
+    """Long enough for every row of `changes` to start, and for those in force at the end to stop."""
+    dates = case.tables["changes"][["from_date", "to_date"]].stack().dropna()
+    years = [date.year for date in dates if date.year < case.axis.years[-1] + 200]
+    return until_year(case, frames, max(years, default=0) + 1)
+
+
+def without_later_matters(
+    case: Case, text: TextTables, frames: Frames, faults: list[Finding], checks: Sequence[Check]
+) -> list[Finding]:
+    """The faults, less the errors that `changes` mend after the horizon, such as a limit with no bound until then."""
+    if all(fault.warning for fault in faults) or not case.rows("changes"):
+        return faults
+
+    def errors(study: Case) -> list[Finding]:
+        return [fault for check in checks for fault in check(study, text) if not fault.warning]
+
+    def place(fault: Finding) -> tuple[str, int | None, str | None]:
+        return fault.file, fault.row, fault.column
+
+    places = {place(fault) for fault in faults if not fault.warning}
+    studied = with_stages(case, frames, case.axis.studied)
+    if not (suspects := [fault for fault in errors(studied) if place(fault) in places]):
+        return faults
+    lasting = {place(fault) for fault in errors(over_all_changes(case, frames))}
+    mended = [fault for fault in suspects if place(fault) not in lasting]
+    return [
+        fault
+        for fault in faults
+        if not any(place(fault) == place(other) and fault.message.startswith(other.message) for other in mended)
+    ]

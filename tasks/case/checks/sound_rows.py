@@ -1,0 +1,77 @@
+"""What checks across a row's cells have in common."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ....config.case import Case
+from ....config.errors import Finding
+from ....config.schema import TABLES
+from ....config.time.hours.weather import numbers
+from ..reading.text_tables import TextTables
+
+
+def sound_rows(case: Case, table: str) -> Iterator[tuple[int, Any]]:
+    """The rows, with their positions, that have no cell already at fault."""
+
+    def is_sound(row: Any) -> bool:
+        for column in TABLES[table].columns:
+            value = getattr(row, column.name)
+            if value is None:
+                wrong = column.required or column.default is not None
+            elif column.kind == "text":
+                valid = column.choices or (case.names(column.refers_to) if column.refers_to else None)
+                wrong = valid is not None and column.refers_to != "inflows" and value not in valid
+            else:
+                wrong = column.kind != "date" and not column.admits(value)
+            if wrong:
+                return False
+        return True
+
+    return ((position, row) for position, row in enumerate(case.rows(table)) if is_sound(row))
+
+
+def given(case: Case, table: str, position: int, columns: Iterable[str]) -> list[str]:
+    """Those of some columns that a row fills in with other than their default, or that something changes."""
+    row, found = case.rows(table)[position], []
+    for name in columns:
+        column, cell = TABLES[table].find(name), case.tables[table][name].iloc[position]
+        assert column is not None
+        moved = (
+            *case.changes_of(table, name),
+            *(d for d in case.rows("drivers") if (d.table, d.column) == (table, name)),
+        )
+        written = getattr(row, name) is not None and cell == cell and cell != column.default
+        if written or any(case.targets(change)[position] for change in moved):
+            found.append(name)
+    return found
+
+
+def unused(case: Case, text: TextTables, table: str, position: int, columns: Iterable[str], why: str) -> list[Finding]:
+    """A fault for each of some columns that is given, though nothing would read it."""
+    index = case.rows(table)[position].Index
+    return [text.fault(table, why, index, column) for column in given(case, table, position, columns)]
+
+
+def one_way(text: TextTables, table: str, row: Any, first: Sequence[str], second: Sequence[str]) -> list[Finding]:
+    """A row must fill in all of one group of columns, and none of the other."""
+    ways = f"{' and '.join(first)}, or else {' and '.join(second)}"
+    chosen, other = (second, first) if all(getattr(row, name) is None for name in first) else (first, second)
+    extra = [
+        text.fault(table, f"give {ways}; not both", row.Index, name) for name in other if getattr(row, name) is not None
+    ]
+    lacking = [
+        text.fault(table, f"blank; give {ways}", row.Index, name) for name in chosen if getattr(row, name) is None
+    ]
+    return (extra or lacking)[:1]
+
+
+def bad_list(
+    text: TextTables, table: str, row: Any, column: str, lengths: Sequence[int], meaning: str
+) -> list[Finding]:
+    """A list in a cell must have one of some lengths, and no item below zero."""
+    items = numbers(getattr(row, column))
+    if len(items) in lengths and np.all(items >= 0):
+        return []
+    return [text.fault(table, f"expected {meaning}, split by | and none below 0", row.Index, column)]

@@ -1,0 +1,1 @@
+"""The checks of single cells and rows, which Great Expectations runs."""

@@ -1,0 +1,1 @@
+"""Warnings of valid input that is likely to mislead."""

@@ -1,0 +1,1 @@
+"""Where the tasks run and what is seen of them: the Dask cluster, the Prefect server, artifacts and notifications."""

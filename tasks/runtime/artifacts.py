@@ -1,0 +1,104 @@
+"""What Prefect's UI shows of a run beside its tasks: its name, and tables as artifacts, which keep text as text."""
+
+import json
+import re
+import time
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict
+from typing import Any
+from uuid import UUID
+
+import httpx
+import pandas as pd
+from prefect.client.schemas.actions import ArtifactCreate, ArtifactUpdate
+from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
+from prefect.context import FlowRunContext
+from prefect.states import Crashed
+
+from ...config.errors import Finding
+from ...model.sddp.run_state import ConvergenceStep
+from ..report.digits import decimals_for
+from .events import warn
+
+_REFRESH_S = 15
+_MOST_ROWS = 500
+
+
+def slug(text: str) -> str:
+    """In the letters that Prefect allows in any name or key."""
+    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    return re.sub(r"[^a-z0-9]+", "-", plain.lower()).strip("-")[:60] or "case"
+
+
+def _rounded(table: pd.DataFrame, usual: dict[str, int]) -> pd.DataFrame:
+    """Each column to its usual decimals, or to more where its values are small."""
+    return table.round({name: decimals_for(table[name], decimals) for name, decimals in usual.items() if name in table})
+
+
+class Board:
+    """A run goes on without it if the server stops answering."""
+
+    def __init__(self, subject: str) -> None:
+        """Artifacts of the same `subject` share their keys, so the UI shows each one's history from run to run."""
+        context: Any = FlowRunContext.get()
+        self._subject, self._flow_run, self._client = slug(subject), context.flow_run.id, context.client
+        self._artifacts: dict[str, UUID] = {}
+        self._refreshed, self._answers = -float(_REFRESH_S), True
+
+    def name_run(self, run_id: str, variant: str | None) -> None:
+        name = " ".join(filter(None, (self._subject, variant and slug(variant), run_id)))
+        self._ask(lambda client: client.set_flow_run_name(self._flow_run, name))
+
+    def close_killed(self, earlier: str) -> None:
+        """A killed attempt could not report its end, and would stay running for ever."""
+
+        def close(client: Any) -> None:
+            for run in client.read_flow_runs(flow_run_filter=FlowRunFilter(id=FlowRunFilterId(any_=[UUID(earlier)]))):
+                if run.id != self._flow_run and run.state.is_running():
+                    client.set_flow_run_state(run.id, Crashed(message="It was killed, and then resumed"), force=True)
+
+        self._ask(close)
+
+    def show_validation(self, faults: Sequence[Finding], summary: str) -> None:
+        rows = [
+            {"result": "warning" if fault.warning else "error"} | asdict(fault) | {"warning": None} for fault in faults
+        ]
+        if all(fault.warning for fault in faults):
+            rows.insert(0, {"result": "valid", "message": summary})
+        self._show("validation", summary, pd.DataFrame(rows).dropna(axis=1, how="all"))
+
+    def show_convergence(self, steps: Iterable[ConvergenceStep], final: bool = False) -> None:
+        if final or time.monotonic() - self._refreshed > _REFRESH_S:
+            self._refreshed, table = time.monotonic(), pd.DataFrame(map(asdict, steps))
+            table = table.dropna(axis=1, how="all")
+            table = _rounded(table, dict.fromkeys(table.select_dtypes("float"), 2) | {"gap": 6})
+            self._show("convergence", "Bounds in present value, the latest first", table.iloc[::-1])
+
+    def show_plan(self, plan: pd.DataFrame) -> None:
+        table = _rounded(plan, {"share": 4, "capacity_mw": 1, "investment_cost": 0})
+        self._show("plan", "What is built, and when", table if len(plan) else pd.DataFrame({"project": ["nothing"]}))
+
+    def _show(self, kind: str, description: str, table: pd.DataFrame) -> None:
+        data = json.dumps(json.loads(table.head(_MOST_ROWS).to_json(orient="records") or "[]"))
+
+        def send(client: Any) -> None:
+            if kind in self._artifacts:
+                client.update_artifact(self._artifacts[kind], ArtifactUpdate(data=data))
+                return
+            key = f"{self._subject}-{kind}"
+            artifact = ArtifactCreate(
+                key=key, type="table", description=description, data=data, flow_run_id=self._flow_run
+            )
+            self._artifacts[kind] = client.create_artifact(artifact).id
+
+        self._ask(send)
+
+    def _ask(self, request: Callable[[Any], object]) -> None:
+        if not self._answers:
+            return
+        try:
+            request(self._client)
+        except (httpx.HTTPError, OSError) as error:
+            self._answers = False
+            warn(f"Prefect's server does not answer ({error!r}); the run goes on without its artifacts")

@@ -1,0 +1,33 @@
+"""The process of Prefect's embedded server. It ends when its standard input closes, so it cannot outlive its run."""
+
+import os
+import sys
+import threading
+
+from .environment import quick_imports
+
+
+def serve(port: int, whole: bool) -> None:
+    """The `whole` server also has the UI and the services, the scheduler among them."""
+    servers = []
+
+    def watch_parent() -> None:
+        sys.stdin.buffer.read()
+        for server in servers:
+            server.should_exit = True
+        threading.Event().wait(5 if servers else 0)
+        os._exit(0)
+
+    threading.Thread(target=watch_parent, daemon=True).start()
+    with quick_imports():
+        import uvicorn
+        from prefect.server.api.server import create_app
+
+        app = create_app(ephemeral=not whole, final=True)
+    servers.append(uvicorn.Server(uvicorn.Config(app, host="127.0.0.1", port=port, log_level="error", lifespan="on")))
+    servers[0].run()
+    os._exit(0)  # nothing is left to save, and unloading takes a second
+
+
+if __name__ == "__main__":
+    serve(int(sys.argv[1]), sys.argv[2] == "whole")

@@ -1,0 +1,142 @@
+"""SDDP's lanes as Dask actors. A worker calls all its actors from one thread, which is what GLPK needs."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import cycle, islice
+from typing import Any
+
+from distributed import get_client
+
+from ...model.sddp.cuts import CutsByStage, PoolKey, SplitCuts
+from ...model.sddp.policy import Policy
+from ...model.sddp.problem import OperationProblem
+from ...model.sddp.replicas import Result
+from ...model.sddp.tree import Tree
+from .connect import ClusterError
+from .sealed import Sealed
+
+_CHECK_EVERY_S, _NEW_WORKER_S = 2, 60
+
+
+class ReplicaLost(ClusterError):
+    """The worker that held a lane has gone."""
+
+
+class Replica:
+    def __init__(self) -> None:
+        self._policy: Policy | None = None
+
+    def load(self, problem: Sealed[OperationProblem | None]) -> int:
+        """Returns its room for planes."""
+        self._policy = problem.content and Policy(problem.content)
+        return self._policy.room if self._policy else 0
+
+    def run(self, job: Callable[[Policy], Any]) -> Sealed[tuple[Any, Exception | None, int]]:
+        """The job's result, or its exception, and the solves made."""
+        if self._policy is None:
+            raise ReplicaLost("the lane has been restarted")
+        before = self._policy.solves
+        try:
+            return Sealed((job(self._policy), None, self._policy.solves - before))
+        except Exception as error:
+            return Sealed((None, error, 0))
+
+
+class DaskReplicas:
+    """Handles to the lanes. A copy can be sent to a task, which then calls the lanes' workers directly."""
+
+    def __init__(self, client: Any, actors: Sequence[Any], workers: Sequence[str], tree: Tree) -> None:
+        self._client, self._actors, self._workers = client, actors, workers
+        self.count, self.tree, self.solves, self.room = len(actors), tree, 0, 0
+        self.planes: dict[PoolKey, int] = {}  # how many each lane has been given, between sub-runs
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_client": None}
+
+    def run(self, jobs: Mapping[int, Callable[[Policy], Result]]) -> list[Result]:
+        answers = [answer.content for answer in self.call("run", jobs)]
+        for _, error, solves in answers:
+            if error is not None:
+                raise error
+            self.solves += solves
+        return [result for result, _, _ in answers]
+
+    def check(self) -> None:
+        """Dask starts a task again if its worker is lost. The lanes then hold planes from the first try."""
+        if any(held != self.planes for held in self.run(dict.fromkeys(range(self.count), _count_planes))):
+            raise ReplicaLost("a sub-run was cut short")
+
+    def unload(self) -> None:
+        """Free the solvers' memory from the thread that owns it. A lane that is still busy is not waited for."""
+        with suppress(OSError, KeyError, RuntimeError):
+            for call in [actor.load(Sealed(None)) for actor in self._actors]:
+                with suppress(OSError, KeyError, RuntimeError):
+                    call.result(timeout=_CHECK_EVERY_S / self.count)
+
+    def call(self, method: str, arguments: Mapping[int, Any]) -> list[Any]:
+        """Call a method of `Replica` on several lanes at once."""
+        try:
+            calls = {lane: getattr(self._actors[lane], method)(argument) for lane, argument in arguments.items()}
+            return [_awaited(call, partial(self._exists, lane)) for lane, call in calls.items()]
+        except (OSError, KeyError, RuntimeError) as error:  # a job's own errors come back as answers
+            raise ReplicaLost(f"a Dask worker was lost, and its lane with it ({error!r})") from None
+
+    def _exists(self, lane: int) -> bool:
+        client: Any = self._client or get_client()
+        key = self._actors[lane].key
+        return self._workers[lane] in client.sync(client.scheduler.who_has, keys=[key]).get(key, ())
+
+
+class ReplicaSet:
+    """A run's lanes, dealt out over the workers that there are now, and given these planes. They live until closed."""
+
+    def __init__(self, client: Any, problem: OperationProblem, count: int, planes: Iterable[CutsByStage]) -> None:
+        try:
+            client.wait_for_workers(1, timeout=_NEW_WORKER_S)
+        except TimeoutError:
+            raise ClusterError("every Dask worker was lost, and none came back; see whether memory ran out") from None
+        workers = list(islice(cycle(sorted(client.nthreads())), count))
+        self._futures = [client.submit(Replica, actor=True, pure=False, workers=[worker]) for worker in workers]
+        with client.as_current():  # an actor's handle looks for its client as it is made
+            actors = [_awaited(future, lambda: {*workers} <= {*client.nthreads()}) for future in self._futures]
+        self.lanes = DaskReplicas(client, actors, workers, problem.tree)
+        self.lanes.room = self.lanes.call("load", dict.fromkeys(range(count), Sealed(problem)))[0]
+        for part in planes:
+            self.lanes.run(dict.fromkeys(range(count), partial(_add_planes, part)))
+        (self.lanes.planes,) = self.lanes.run({0: _count_planes})
+        self.overflows = False  # whether old planes make way for new ones
+
+    def take_new_planes(self) -> SplitCuts:
+        """Those made since the last call. It also brings `overflows` up to date."""
+        ((new, self.overflows),) = self.lanes.run({0: partial(_planes_since, self.lanes.planes)})
+        self.lanes.planes = {stage: count + len(new[stage][0]) for stage, count in self.lanes.planes.items()}
+        return new
+
+    def close(self) -> None:
+        self.lanes.unload()
+        self._futures = []
+
+
+def _awaited(call: Any, still_there: Callable[[], bool]) -> Any:
+    """Dask would wait for ever for an actor whose worker has gone, or whose flow was killed."""
+    while not call.done():
+        with suppress(TimeoutError):
+            return call.result(timeout=_CHECK_EVERY_S)
+        if not still_there():
+            raise ReplicaLost("the lane or its worker has gone")
+    return call.result()
+
+
+def _count_planes(policy: Policy) -> dict[PoolKey, int]:
+    return {stage: pool.added for stage, pool in policy.pools.items()}
+
+
+def _planes_since(counts: dict[PoolKey, int], policy: Policy) -> tuple[SplitCuts, bool]:
+    new = {stage: pool.since(counts[stage]) for stage, pool in policy.pools.items()}
+    return new, any(pool.overflows for pool in policy.pools.values())
+
+
+def _add_planes(planes: CutsByStage, policy: Policy) -> None:
+    policy.add_planes(planes)
+    policy.trim()

@@ -1,0 +1,59 @@
+"""The flows' task runner."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from typing import Any
+
+from dask.base import annotate
+from distributed import Client
+from prefect import get_client
+from prefect.context import FlowRunContext
+from prefect.settings import PREFECT_API_URL, temporary_settings
+from prefect_dask.task_runners import DaskTaskRunner
+
+from .connect import check_choice, check_scheduler, check_workers
+from .events import warn
+from .local_cluster import local_cluster
+from .overhead import settings_built_once
+from .preload import VALIDATING_WORKER
+
+
+@contextmanager
+def on_dask(workers: int | None, scheduler: str | None) -> Iterator[Client]:
+    """Give the running flow's DaskTaskRunner its cluster: the one at `scheduler`, or else one started for the run.
+
+    A flow's runner is made before its parameters are known, but it connects only when first used.
+    """
+    context = FlowRunContext.get()
+    runner = context and context.task_runner
+    if not isinstance(runner, DaskTaskRunner):
+        raise TypeError("Cauce's flows need a DaskTaskRunner")
+    check_choice(workers, scheduler)
+    with ExitStack() as stack:
+        # Without a URL in the settings that they are sent, workers would each start an embedded server of their own.
+        api = str(get_client(sync_client=True).api_url)
+        stack.enter_context(temporary_settings({PREFECT_API_URL: api}))
+        stack.enter_context(settings_built_once())
+        if scheduler:
+            check_scheduler(scheduler)
+            runner.address = scheduler
+        elif runner == DaskTaskRunner():
+            runner.address = stack.enter_context(local_cluster(workers)).wait()
+        client = runner.client
+        stack.callback(client.close)
+        # Every task is a new one. To see whether it is, Dask would pickle its arguments several times over.
+        client.submit = partial(client.submit, pure=False)
+        if doubts := check_workers(client, api):
+            warn(f"some workers have other libraries, so their numbers may differ: {', '.join(doubts)}")
+        yield client
+
+
+@contextmanager
+def on_validating_worker() -> Iterator[None]:
+    """Tasks submitted in here prefer the worker that has imported Great Expectations, or else always the same one."""
+    context: Any = FlowRunContext.get()
+    workers = context.task_runner.client.scheduler_info(n_workers=-1)["workers"]
+    ready = [address for address, worker in workers.items() if worker["name"] == VALIDATING_WORKER]
+    with annotate(workers=ready or sorted(workers)[:1], allow_other_workers=True):
+        yield

@@ -1,0 +1,1 @@
+"""The Prefect tasks, with one file for each step of the pipeline."""

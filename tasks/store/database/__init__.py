@@ -1,0 +1,1 @@
+"""The DuckDB database in which finished runs are published."""

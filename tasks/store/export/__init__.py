@@ -1,0 +1,1 @@
+"""Results and cases as files for other programs."""

@@ -1,0 +1,102 @@
+"""A run's tables and views as Parquet files, CSV files and a workbook."""
+
+import codecs
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import BinaryIO
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+from pyarrow.csv import CSVWriter  # pyright: ignore[reportPrivateImportUsage]
+
+from ....config.errors import Finding, InputError
+from ..database.layout import RELATIONS
+from ..database.reader import whole
+from ..database.stored_run import StoredRun
+from ..tables.fields import ResultTable
+from ..views import VIEWS
+from .workbook import Book
+
+WORKBOOK_ROWS = 20_000  # a longer table is in the workbook only if it is asked for by name
+
+
+@dataclass(frozen=True)
+class Export:
+    rows: dict[str, int]  # of each table written
+    left_out: list[str]  # of the workbook
+    paths: list[Path]
+
+
+def export_run(run: StoredRun, folder: Path, formats: Sequence[str], names: Sequence[str], overwrite: bool) -> Export:
+    """Without `names`, every table and view that has rows. Nothing is put in place until all is written."""
+    queries = {name: whole(name) for name in names or ["runs", *RELATIONS]}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(prefix=".part-", dir=folder) as draft:
+            targets = [
+                folder / (f"{run.file_name}.xlsx" if kind == "xlsx" else kind) for kind in dict.fromkeys(formats)
+            ]
+            if taken := [path for path in targets if path.exists() and not overwrite]:
+                raise InputError(
+                    [Finding(str(path), "this exists; give --overwrite or another --to") for path in taken]
+                )
+            rows, left_out = _write(run, Path(draft), formats, queries, chosen=bool(names))
+            for path in [path for path in Path(draft).rglob("*") if path.is_file()]:
+                target = folder / path.relative_to(draft)
+                target.parent.mkdir(exist_ok=True)
+                path.replace(target)
+    except OSError as error:
+        raise InputError([Finding(str(folder), f"cannot be written: {error.strerror or error}")]) from None
+    return Export(rows, left_out, targets)
+
+
+def _write(
+    run: StoredRun, draft: Path, formats: Sequence[str], queries: dict[str, str], chosen: bool
+) -> tuple[dict[str, int], list[str]]:
+    rows: dict[str, int] = {}
+    book = Book() if "xlsx" in formats else None
+    for name, query in queries.items():
+        if name in VIEWS:  # worked out once, for all the formats
+            run.execute(f"create or replace temp table worked_out as {query}")
+            query = "from worked_out"
+        ((count,),) = run.rows(f"select count(*) from ({query})")
+        if not count and not chosen:
+            continue
+        rows[name] = count
+        for kind, write in (("parquet", _write_parquet), ("csv", _write_csv)):
+            if kind in formats:
+                (draft / kind).mkdir(exist_ok=True)
+                with (draft / kind / f"{name}.{kind}").open("wb") as file:
+                    write(run, RELATIONS[name], query, file)
+        if book:
+            book.add(RELATIONS[name], count, run.execute(query) if chosen or count <= WORKBOOK_ROWS else None)
+    if book:
+        book.save(draft / f"{run.file_name}.xlsx")
+    return rows, book.left_out if book else []
+
+
+def _write_parquet(run: StoredRun, table: ResultTable, query: str, file: BinaryIO) -> None:
+    batches, meanings = run.batches(query), {f.name: f.meaning for f in table.fields}
+    fields = [field.with_metadata({"meaning": meanings[field.name]}) for field in batches.schema]
+    with pq.ParquetWriter(file, pa.schema(fields, {"run_id": run.run_id, "meaning": table.meaning})) as writer:
+        for batch in batches:
+            writer.write_batch(batch)
+
+
+def _write_csv(run: StoredRun, table: ResultTable, query: str, file: BinaryIO) -> None:
+    """For spreadsheets: the mark tells them that it is UTF-8, and an apostrophe that a name is no formula."""
+    cells = [
+        rf"""regexp_replace("{field.name}", '^(\s*[-=+@]|[\t\r])', '''\1') as "{field.name}" """
+        if field.type == "VARCHAR"
+        else f'"{field.name}"::varchar as "{field.name}"'
+        for field in table.fields[1:]
+        if field.type in ("VARCHAR", "TIMESTAMP", "DOUBLE[]")
+    ]
+    query = f"select * replace ({', '.join(cells)}) from ({query})" if cells else query
+    batches = run.batches(query)
+    file.write(codecs.BOM_UTF8)
+    with CSVWriter(file, batches.schema) as writer:
+        for batch in batches:
+            writer.write_batch(batch)

@@ -1,0 +1,199 @@
+"""A case as a workbook to edit: a sheet for every table, with units, notes and drop-down lists from the schema."""
+
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, get_args
+
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.comments import Comment
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.datavalidation import DataValidation
+
+from ....config.cells import cells_of, parse_cells, series_names
+from ....config.columns import Column, Table
+from ....config.plant.schema import CHART_PREFIX, SCHEDULE_TABLES
+from ....config.plant.settings import ScheduleSettings
+from ....config.schema import TABLES
+from ....config.schema.expectations import EXPECTATIONS
+from ....config.settings import Settings
+from ....config.settings.section import Section
+from ...case.reading.files import SETTINGS_SHEET, CaseFiles
+from ...case.reading.reader import read_tables
+from ...case.reading.toml_file import read_toml
+from ...plant.chart_file import add_chart
+
+_LAST_ROW = 100_000  # that the lists and the checks reach
+_LONGEST_LIST = 255  # characters, in Excel
+_FORMATS = {"text": "@", "date": "yyyy-mm-dd"}  # as text, a plant named 001 keeps its zeros
+_REQUIRED, _OPTIONAL = (PatternFill("solid", fgColor=colour) for colour in ("9DC3E6", "E7EEF7"))
+_INTRODUCTION = (
+    "Each sheet is a table. Leave those that you do not use as they are, or delete them.",
+    "Dark headers are required. Each header's note gives its unit, what a blank means and what is valid.",
+    "Sheets whose names begin with _ are not read, so keep your own workings in such sheets.",
+)
+
+
+def workbook_of(files: CaseFiles, with_settings: bool) -> bytes:
+    """Of a valid case of CSV files. Without its settings, the workbook goes beside its `case.toml`."""
+    given, toml = read_toml(files.settings)
+    kind, schema = (ScheduleSettings, SCHEDULE_TABLES) if "schedule" in given else (Settings, TABLES)
+    schema = schema | {EXPECTATIONS.name: EXPECTATIONS}
+    text = read_tables(files, schema, takes=lambda grid: grid.title.startswith(CHART_PREFIX))
+    charts = (add_chart(text, file.stem, file) for file in files.tables if file.name.startswith(CHART_PREFIX))
+    schema |= {table.name: table for table in charts if table}
+
+    book = _Template(schema)
+    book.guide([line.lstrip("# ") for line in toml.splitlines() if line.startswith("#")])
+    if with_settings:
+        book.settings(kind, {"name": files.folder_name} | given)
+    for table in sorted(schema.values(), key=lambda table: table.name not in text.frames):
+        book.table(table, text.frames.get(table.name, pd.DataFrame()))
+    return book.saved()
+
+
+def _facts(column: Column) -> dict[str, str]:
+    default = f"{column.default:g}" if isinstance(column.default, float) else str(column.default or "")
+    default = str(column.default).lower() if column.kind == "boolean" and column.default is not None else default
+    valid = (
+        column.limits,
+        ", ".join(column.choices),
+        column.refers_to and f"a name in {column.refers_to}",
+        column.at_most and f"at most {column.at_most}",
+        column.is_list and "items split by |",
+    )
+    return {
+        "Unit": column.unit,
+        "If blank": "required" if column.required else column.default_from or default,
+        "Valid": "; ".join(words for words in valid if words),
+    }
+
+
+def _note(column: Column) -> str:
+    lines = [column.meaning.replace("`", ""), *(f"{label}: {fact}" for label, fact in _facts(column).items() if fact)]
+    return "\n".join(lines)
+
+
+def _settings(section: type[Section], given: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any, Any]]:
+    """Each one's key, value and field."""
+    for name, field in section.model_fields.items():
+        if isinstance(field.annotation, type) and issubclass(field.annotation, Section):
+            yield from _settings(field.annotation, given.get(name, {}), f"{prefix}{name}.")
+        else:
+            yield prefix + name, given.get(name), field
+
+
+def _words(annotation: Any) -> list[str]:
+    """That a setting of this type may be, if they are all that it may be."""
+    parts = [part for part in get_args(annotation) if part is not type(None)]
+    if annotation is bool or all(isinstance(part, str) for part in parts):
+        return ["true", "false"] if annotation is bool else parts
+    return _words(parts[0]) if len(parts) == 1 else []
+
+
+class _Template:
+    def __init__(self, schema: Mapping[str, Table]) -> None:
+        self._schema, self._book = schema, Workbook()
+        self._guide: Any = self._book.active
+        self._guide.title = "_guide"
+        self._lists: Any = self._book.create_sheet("_lists")
+        self._lists.sheet_state = "hidden"
+        self._long_lists = 0
+
+    def guide(self, remarks: Sequence[str]) -> None:
+        sheet = self._guide
+        for line in (*remarks, *_INTRODUCTION, ""):
+            sheet.append([line])
+        sheet.append(["Table", "Column", "Unit", "If blank", "Valid", "Meaning"])
+        for cell, width in zip(sheet[sheet.max_row], (24, 30, 16, 16, 44, 110), strict=True):
+            cell.font, cell.fill, sheet.column_dimensions[cell.column_letter].width = Font(bold=True), _REQUIRED, width
+        for table in self._schema.values():
+            sheet.append([table.name, *[None] * 4, table.meaning.replace("`", "")])
+            for cell in sheet[sheet._current_row]:
+                cell.font, cell.fill = Font(bold=True), _OPTIONAL
+            for column in (*table.columns, *filter(None, [table.series])):
+                label = f"one for each {column.name}" if column is table.series else column.name
+                sheet.append([None, label, *_facts(column).values(), column.meaning.replace("`", "")])
+
+    def settings(self, kind: type[Section], given: Mapping[str, Any]) -> None:
+        sheet = self._book.create_sheet(SETTINGS_SHEET)
+        sheet.append(["key", "value", "meaning"])
+        for cell, width in zip(sheet[1], (32, 18, 130), strict=True):
+            cell.font, cell.fill, sheet.column_dimensions[cell.column_letter].width = Font(bold=True), _REQUIRED, width
+        for row, (key, value, field) in enumerate(_settings(kind, given), 2):
+            default = "" if field.is_required() or field.default is None else f". If blank: {field.default}"
+            sheet.append([key, value, (field.description or "").replace("`", "") + default])
+            sheet.cell(row, 2).alignment = Alignment(horizontal="left")
+            if words := _words(field.annotation):
+                self._check(sheet, f"B{row}", type="list", formula1=self._list(words))
+        sheet.freeze_panes = "A2"
+
+    def table(self, table: Table, text: pd.DataFrame) -> None:
+        sheet = self._book.create_sheet(table.name)
+        columns = {column.name: column for column in table.columns}
+        columns |= dict.fromkeys(series_names(table, text), table.series) if table.series else {}
+        for number, (name, column) in enumerate(columns.items(), 1):
+            letter, header = get_column_letter(number), sheet.cell(1, number, name)
+            header.font, header.fill = Font(bold=True), _REQUIRED if column.required else _OPTIONAL
+            header.comment, header.data_type = Comment(_note(column), "Cauce", height=140, width=360), "s"
+            cells = cells_of(text, name) if name in text else None
+            longest = max((len(cell) for cell in cells if cell), default=0) if cells is not None else 0
+            sheet.column_dimensions[letter].width = max(len(name), longest, 8) + 3
+            if shown := _FORMATS.get(column.kind):
+                sheet.column_dimensions[letter].number_format = shown
+            self._check(sheet, f"{letter}2:{letter}{_LAST_ROW}", _note(column), **self._rule(column))
+            if cells is not None:
+                self._fill(sheet, number, column, cells)
+        sheet.freeze_panes = "B2" if table.named else "A2"
+        sheet.sheet_properties.tabColor = "2E75B6" if len(text) else None
+
+    def saved(self) -> bytes:
+        self._book.move_sheet(self._lists, len(self._book.worksheets))
+        self._book.calculation.fullCalcOnLoad = False  # it would mark the zeros of later formulas as not calculated
+        self._book.save(content := io.BytesIO())
+        return content.getvalue()
+
+    def _fill(self, sheet: Any, number: int, column: Column, cells: Any) -> None:
+        values = cells if column.kind in ("text", "boolean") else parse_cells(cells, column)
+        for row, value in enumerate(values.tolist(), 2):
+            if pd.isna(value):
+                continue
+            cell = sheet.cell(row, number, value)
+            if column.kind == "text":
+                cell.data_type = "s"  # even if it begins with =
+            if shown := _FORMATS.get(column.kind):
+                cell.number_format = shown + " hh:mm" * (column.kind == "date" and bool(value.hour or value.minute))
+
+    def _rule(self, column: Column) -> dict[str, Any]:
+        """Excel's check of what is typed."""
+        words = ("true", "false") if column.kind == "boolean" else column.choices
+        if words := words or (tuple(self._schema) if column.name == "table" else ()):
+            return {"type": "list", "formula1": self._list(words)}
+        targets = (column.refers_to,) if column.refers_to else column.mentions
+        if column.kind == "text" and len(targets) == 1 and (target := self._schema.get(targets[0])):
+            first = get_column_letter(len(target.columns) + 1)
+            names = f"${first}$1:$ZZ$1" if target.series else "$A$2:$A$10000"
+            return {"type": "list", "formula1": f"'{target.name}'!{names}"}
+        if column.kind not in ("number", "integer"):
+            return {}
+        lowest = next(limit for limit in (column.minimum, column.above, -1e18) if limit is not None)
+        highest = next(limit for limit in (column.maximum, column.below, 1e18) if limit is not None)
+        return {"type": "whole" if column.kind == "integer" else "decimal", "formula1": lowest, "formula2": highest}
+
+    def _list(self, words: Sequence[str]) -> str:
+        if len(inline := ",".join(words)) < _LONGEST_LIST:
+            return f'"{inline}"'
+        self._long_lists += 1
+        for row, word in enumerate(words, 1):
+            self._lists.cell(row, self._long_lists, word)
+        letter = get_column_letter(self._long_lists)
+        return f"'_lists'!${letter}$1:${letter}${len(words)}"
+
+    def _check(self, sheet: Any, cells: str, note: str = "", **rule: Any) -> None:
+        """It warns and does not forbid, since the reader takes more than Excel can be told: lists, NA, month names."""
+        if rule:
+            check = DataValidation(allow_blank=True, errorStyle="warning", showErrorMessage=True, **rule)
+            check.error = note[:_LONGEST_LIST] or None
+            check.add(cells)
+            sheet.add_data_validation(check)

@@ -1,0 +1,1 @@
+"""A run's own folder: its inputs, checkpoints and results."""

@@ -1,0 +1,135 @@
+"""A run's checkpoint: where its loops stand, and its planes.
+
+Planes are only ever added, so each sub-run writes its own as one more part. `checkpoint.json` says how many parts
+count, and is replaced in one step; whatever a killed run left beyond that is written over.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ....config.errors import Finding, InputError
+from ....model.sddp.cuts import CutsByStage, SplitCuts
+from ....model.sddp.policy import PolicySettings
+from ....model.sddp.run_state import RunState
+from .checkpoint_format import STORED_CLASSES, Checkpoint, Inheritance
+from .codec import decode, encode, seal, unseal
+from .durable import replacing, share_file, write_file
+from .run_folder import RunFolder
+
+# Planes of format 1 have no regime, which is then the first. Before format 3 a goal has no floor, which is then 1, no
+# plan is priced with integers enforced, and there is no search fingerprint.
+CHECKPOINT_FORMAT = 3
+_FILE = "checkpoint.json"
+
+
+def has_checkpoint(folder: RunFolder) -> bool:
+    return (folder.path / _FILE).exists()
+
+
+def read_checkpoint(folder: RunFolder) -> Checkpoint | None:
+    """Raises InputError for one that is damaged or of a later format."""
+    path = folder.path / _FILE
+    if not path.exists():
+        return None
+    try:
+        version, content = unseal(path.read_bytes())
+        if version == 1:  # its loops had other fields, and its fingerprints match none of today's
+            content = content | {"standing": encode(RunState(), STORED_CLASSES)}
+        if version <= CHECKPOINT_FORMAT:
+            return decode(content, STORED_CLASSES)
+    except ValueError as error:
+        raise _damaged(path, error) from None
+    raise InputError([Finding(str(path), f"it has checkpoint format {version}; use a later Cauce")])
+
+
+class Checkpoints:
+    def __init__(self, folder: RunFolder, checkpoint: Checkpoint) -> None:
+        self.folder, self.latest = folder, checkpoint
+        self._parts = checkpoint.parts  # written, though perhaps not yet saved
+
+    def save(self, standing: RunState) -> None:
+        self._write(replace(self.latest, standing=standing))
+
+    def restart_search(self, search_fingerprint: str | None) -> None:
+        """Keep the planes and the count of work done, and forget every bound, plan and simulated batch."""
+        before = self.latest.standing
+        standing = RunState(solves=before.solves, seconds=before.seconds)
+        self._write(replace(self.latest, standing=standing, batches=0, search_fingerprint=search_fingerprint))
+        self.folder.drop_batches()
+
+    def save_batches(self, batches: int) -> None:
+        self._write(replace(self.latest, batches=batches))
+
+    def save_inheritance(self, run_id: str, plans: tuple[np.ndarray, ...], terms: PolicySettings | None) -> None:
+        """The planes so far are another run's."""
+        self._write(replace(self.latest, inheritance=Inheritance(run_id, self._parts, plans, terms)))
+
+    def copy(self, other: "Checkpoints") -> None:
+        """Stand where another run stands."""
+        self.share_planes(other, other.latest.parts)
+        if other.latest.batches:
+            self.folder.share_batches(other.folder)
+        self._write(other.latest)
+
+    def share_planes(self, other: "Checkpoints", parts: int) -> None:
+        for part in range(1, parts + 1):
+            share_file(other._path(part), self._path(part))
+        self._parts = parts
+
+    def add_planes(self, planes: SplitCuts) -> None:
+        if not (planes := {stage: pair for stage, pair in planes.items() if len(pair[0])}):
+            return
+        stages, regimes = (
+            np.repeat([*planes], [len(near) for near, _ in planes.values()], axis=0).astype(np.int32).T + 1
+        )
+        near, plan = (_lists([pair[side] for pair in planes.values()]) for side in (0, 1))
+        with replacing(self._path(self._parts + 1)) as file:
+            table = pa.table({"stage": stages, "regime": regimes, "terms": near, "plan_slopes": plan})
+            pq.write_table(table, file, use_dictionary=False, write_statistics=False, write_page_checksum=True)
+        self._parts += 1
+
+    def split_planes(self) -> Iterator[SplitCuts]:
+        """Part by part, in the order in which they were made."""
+        for path in map(self._path, range(1, self._parts + 1)):
+            try:
+                table = pq.read_table(pa.BufferReader(path.read_bytes()), page_checksum_verification=True)
+            except (OSError, ValueError) as error:
+                raise _damaged(path, error) from None
+            regimes = table["regime"].to_numpy() if "regime" in table.column_names else np.ones(len(table), dtype=int)
+            keys = np.column_stack([table["stage"].to_numpy(), regimes]) - 1
+            runs = (part.tolist() for part in np.unique(keys, axis=0, return_index=True, return_counts=True))
+            yield {
+                (stage, regime): (_rows(table["terms"][at : at + count]), _rows(table["plan_slopes"][at : at + count]))
+                for (stage, regime), at, count in zip(*runs, strict=True)
+            }
+
+    def planes(self) -> Iterator[CutsByStage]:
+        return ({stage: np.hstack(pair) for stage, pair in part.items()} for part in self.split_planes())
+
+    def _path(self, part: int) -> Path:
+        return self.folder.path / "planes" / f"{part:06}.parquet"
+
+    def _write(self, checkpoint: Checkpoint) -> None:
+        checkpoint = replace(checkpoint, parts=self._parts)
+        write_file(self.folder.path / _FILE, seal(encode(checkpoint, STORED_CLASSES), CHECKPOINT_FORMAT))
+        self.latest = checkpoint
+
+
+def _lists(blocks: list[np.ndarray]) -> pa.ChunkedArray:
+    return pa.chunked_array(
+        pa.LargeListArray.from_arrays(np.arange(len(block) + 1) * block.shape[1], block.ravel()) for block in blocks
+    )
+
+
+def _rows(lists: pa.ChunkedArray) -> np.ndarray:
+    values = lists.combine_chunks().flatten().to_numpy()
+    return values.reshape(len(lists), len(values) // len(lists))
+
+
+def _damaged(path: Path, error: Exception) -> InputError:
+    return InputError([Finding(str(path), f"it is damaged ({error}); run the case again with --fresh")])

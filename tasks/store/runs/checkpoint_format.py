@@ -1,0 +1,81 @@
+"""What a checkpoint holds, and the fixed tags under which it is stored."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ....model.expansion.alternatives import Alternative, Alternatives, ForesightOutcome
+from ....model.expansion.benders import BendersState
+from ....model.expansion.extensive import TreeSolution
+from ....model.expansion.master import TriedPlan
+from ....model.expansion.narrowing import Narrowing
+from ....model.expansion.priced_plans import PricedPlan, PricedPlans
+from ....model.expansion.restrictions import Restriction
+from ....model.sddp.cut_reuse import Fingerprints
+from ....model.sddp.cuts import BendersCut
+from ....model.sddp.estimate import Estimate, GapTarget
+from ....model.sddp.forward import TrialNodes
+from ....model.sddp.operate import TrainingState
+from ....model.sddp.policy import PolicySettings, TrialStates
+from ....model.sddp.run_state import ConvergenceStep, LimitStart, Outcome, RunState, SideSearch
+from ....model.sddp.schedule import SamplingSchedule
+from ....model.simulation.integer_premium import Premium
+from .codec import StoredClass
+
+
+@dataclass(frozen=True)
+class Inheritance:
+    """What a run took from another. It owns a copy, so the other can be deleted."""
+
+    run_id: str
+    parts: int  # the first so many
+    plans: tuple[np.ndarray, ...]  # that the other tried, the best first
+    terms: PolicySettings | None = None  # of a policy that is only to be simulated
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    fingerprints: Fingerprints  # of the stages that the planes were made for
+    precision: str
+    standing: RunState = field(default_factory=RunState)
+    parts: int = 0
+    batches: int = 0  # of scenarios simulated and stored
+    inheritance: Inheritance | None = None
+    search_fingerprint: str | None = None  # of what `standing` rests on beside the stages
+
+
+# These tags are the format, so none may change. A new class or field needs a new CHECKPOINT_FORMAT.
+STORED_CLASSES = (
+    StoredClass(
+        "Checkpoint", Checkpoint, "fingerprints precision standing parts batches inheritance search_fingerprint"
+    ),
+    StoredClass("Inheritance", Inheritance, "run_id parts plans terms"),
+    StoredClass("Standing", RunState, "steps solves seconds states"),
+    StoredClass(
+        "Step",
+        ConvergenceStep,
+        "loop iteration lower_bound upper_bound upper_bound_ci95 gap basis lp_solves seconds capacity_mw",
+    ),
+    StoredClass("LimitStart", LimitStart, "loop seconds"),
+    StoredClass("Outcome", Outcome, "goal estimate iterations cut"),
+    StoredClass("Goal", GapTarget, "lower_bound gap investment money_floor"),
+    StoredClass("Estimate", Estimate, "terms cost ci95 excess paths solves weak_nodes rule"),
+    StoredClass("Terms", PolicySettings, "plan tolerance"),
+    StoredClass("Course", TrainingState, "number pace lower_bound weak_nodes outcome"),
+    StoredClass("Pace", SamplingSchedule, "iterations paths excess spread size idle"),
+    StoredClass("Nodes", TrialNodes, "points openings parents"),
+    StoredClass("Points", TrialStates, "states lags"),
+    StoredClass("Search", BendersState, "plan relaxed settled course trials earnest_solves trial_solves best before"),
+    StoredClass("Trial", TriedPlan, "cut cost"),
+    StoredClass("PlanCut", BendersCut, "plan value slopes parts"),
+    StoredClass("TreeSolution", TreeSolution, "plan cost lower_bound"),
+    StoredClass("Aside", SideSearch, "name standing"),
+    StoredClass("Alternatives", Alternatives, "found search"),
+    StoredClass("Alternative", Alternative, "kind plan lower_bound upper_bound upper_bound_ci95 foresight_cost"),
+    StoredClass("Foreseen", ForesightOutcome, "outcome"),
+    StoredClass("Narrowing", Narrowing, "plan premium gap"),
+    StoredClass("Premium", Premium, "cost ci95"),
+    StoredClass("PricedPlans", PricedPlans, "tried search"),
+    StoredClass("PricedPlan", PricedPlan, "restriction lower_bound outcome premium"),
+    StoredClass("Restriction", Restriction, "least most excluded"),
+)

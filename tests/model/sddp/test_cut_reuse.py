@@ -1,0 +1,68 @@
+"""Which planes carry over to a changed case."""
+
+import numpy as np
+import pytest
+
+from cauce.model.sddp.cut_reuse import fingerprints, likeness
+from tests.support import oracle
+from tests.support.cases import make_case, random_case
+from tests.support.solving import Study, total
+
+SETTINGS, TABLES = random_case(6, model="par", openings=3, gap=1e-4)
+OLD = fingerprints(Study(make_case(SETTINGS, **TABLES)).problem)
+CHANGES = "table,name,column,value,from_date,to_date\nthermal,Oil,cost_per_mwh,{},2031-01-01,\n"
+CHANGES = CHANGES.format(TABLES["changes"].split(",")[-2])
+
+
+def with_storage(hydro, hm3):
+    cells = hydro.split(",")
+    cells[cells.index("Dam") - 1] = str(hm3)  # Top's initial storage stands before its `turbine_to`
+    return ",".join(cells)
+
+
+@pytest.mark.parametrize(
+    ("tables", "first", "words"),
+    [
+        ({"hydro": with_storage(TABLES["hydro"], 21)}, 1, None),
+        ({"known_inflows": "year,period,Up,Side\n2030,9,9,9\n2030,10,9,9\n2030,11,9,9"}, 1, None),
+        ({"projects": TABLES["projects"].replace(",40,", ",10,")}, 1, None),
+        ({"changes": CHANGES + "demand,,A,5,,2030-11-30"}, 1, None),
+        ({"changes": CHANGES + "demand,,A,5,,2030-12-31"}, 2, "demand"),
+        ({"changes": CHANGES + "thermal,Coal,cost_per_mwh,45,,2031-01-31"}, 3, "costs"),
+        ({"changes": CHANGES + "renewables,Solar,capacity_mw,1,2031-02-01,"}, 4, "availabilities"),
+        ({"inflows": TABLES["inflows"][:-12]}, 4, "inflows"),
+        ({"projects": TABLES["projects"].rpartition("\n")[0]}, 4, "projects"),
+    ],
+)
+def test_planes_hold_after_the_last_stage_that_changed(tables, first, words):
+    alike = likeness(OLD, fingerprints(Study(make_case(SETTINGS, **TABLES | tables)).problem))
+    assert (alike.first, alike.shift) == (first, 0)
+    assert words in " ".join(alike.differences) if words else not alike.differences
+
+
+@pytest.mark.parametrize(
+    "change", [("seed = 6", "seed = 7"), ("rate = 0.1", "rate = 0.2"), ("stages = 4", "stages = 5")]
+)
+def test_settings_that_spoil_planes(change):
+    alike = likeness(OLD, fingerprints(Study(make_case(SETTINGS.replace(*change), **TABLES)).problem))
+    assert alike.first >= 3
+
+
+@pytest.mark.parametrize("later", [False, True], ids=["new storage", "a month later"])
+def test_a_warm_start_reaches_the_optimum_of_the_new_case_sooner(later):
+    settings, tables = random_case(6, stages=5, gap=1e-3)
+    old = Study(make_case(settings, **tables), gap=1e-3)
+    plan = old.plan().estimate.terms.plan
+    tables |= {"hydro": with_storage(tables["hydro"], 60)}
+    if later:
+        settings = settings.replace("2030-11-01", "2030-12-01").replace("stages = 5", "stages = 4")
+    warm, cold = (Study(make_case(settings, **tables), gap=1e-3) for _ in range(2))
+    alike = likeness(fingerprints(old.problem), fingerprints(warm.problem))
+    assert (alike.first, alike.shift) == (1, -later)
+    planes = {(at + alike.shift, 0): np.hstack(pool.since(0)) for (at, _), pool in old.policy.pools.items()}
+    warm.policy.add_planes({key: rows for key, rows in planes.items() if key[0] >= alike.first})
+    outcome, best = warm.plan(known_plans=[plan]), oracle.optimum(settings, tables)
+    cold.plan()
+    assert outcome.converged
+    assert outcome.goal.lower_bound <= best * (1 + 1e-9) <= total(outcome) * (1 + 2e-9)
+    assert warm.progress.solves < cold.progress.solves

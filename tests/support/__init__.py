@@ -1,0 +1,1 @@
+"""Invented cases, independent programs and other tools that the tests share."""

@@ -1,0 +1,69 @@
+"""The mathematics run in this process, without Prefect or Dask."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from cauce.config.settings import OperationSettings
+from cauce.model.expansion.benders import LocalPlanner
+from cauce.model.expansion.candidates import candidates_of
+from cauce.model.expansion.extensive import TreeRequest, solve_tree
+from cauce.model.expansion.search import find_plan
+from cauce.model.inflows.process import fit_inflows
+from cauce.model.sddp.operate import operate
+from cauce.model.sddp.problem import build_problem
+from cauce.model.sddp.replicas import LocalReplicas
+from cauce.model.sddp.run_state import Progress
+from cauce.model.simulation.batches import listed_series, order_simulations
+from cauce.model.simulation.integer_premium import order_pricing, price_integers
+from cauce.model.simulation.scenarios import simulate
+
+
+class Study:
+    def __init__(self, case, lanes=1, gap=1e-8):
+        self.case, self.gap, self.candidates = case, gap, candidates_of(case)
+        self.problem = build_problem(case, fit_inflows(case), gap)
+        self.lanes = LocalReplicas(self.problem, lanes)
+        self.planner, self.policy = LocalPlanner(self.lanes, self.problem), self.lanes.policies[0]
+
+    def operate(self, plan=None, iterations=10_000, seconds=None, progress=None):
+        plan = self.candidates.mandatory_plan() if plan is None else plan
+        self.progress, limits = (
+            progress or Progress(),
+            OperationSettings(max_iterations=iterations, time_limit_s=seconds),
+        )
+        investment = self.candidates.investment(plan)
+        return operate(self.problem, self.planner, plan, investment, self.gap, limits, self.progress)
+
+    def plan(self, progress=None, known_plans=()):
+        self.progress = progress or Progress()
+        return find_plan(self.case, self.problem, self.candidates, self.planner, self.progress, known_plans)
+
+    def price(self, terms):
+        return price_integers(self.lanes, order_pricing(self.case, self.problem, terms, self.lanes.count))
+
+    def whole_tree(self, plan=None, solver="highs"):
+        return solve_tree(self.problem, TreeRequest(self.case, self.candidates, solver, 1e-9, plan=plan))
+
+    def tables(self, outcome, scenarios=200):
+        parts = {}
+        settings = self.case.settings.operation
+        listed = listed_series(self.case, self.problem.inflows, settings.inflows)
+        for order in order_simulations(self.problem, outcome.estimate.terms, scenarios, listed, settings.history_costs):
+            if order.source == "synthetic":
+                order = replace(order, series=self.problem.inflows.synthetic(self.problem.seed, order.numbers.tolist()))
+            for name, table in simulate(order, self.policy).items():
+                parts.setdefault(name, []).append(table)
+        return {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
+
+
+def total(outcome):
+    return outcome.goal.investment + outcome.estimate.cost
+
+
+def operated(case, plan=None):
+    """The total cost and the result tables."""
+    study = Study(case)
+    outcome = study.operate(plan)
+    assert outcome.converged
+    return total(outcome), study.tables(outcome)
