@@ -1,4 +1,4 @@
-# A weekly plan of ./case into ./results, with Prefect's UI at http://127.0.0.1:4200. See docs/cluster.md.
+# A weekly plan of ./case into ./results, with Prefect's UI at http://127.0.0.1:4200. See docs/guides/cluster.md.
 #
 #   mkdir results && docker compose up --build
 

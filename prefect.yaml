@@ -1,4 +1,4 @@
-# A weekly plan through a Prefect work pool. See docs/scheduling.md.
+# A weekly plan through a Prefect work pool. See docs/guides/scheduling.md.
 #
 #   prefect work-pool create cauce --type process
 #   CAUCE_CASE=/srv/cases/national CAUCE_OUT=/srv/results prefect deploy --all

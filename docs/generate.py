@@ -98,8 +98,8 @@ def results_reference() -> Iterator[str]:
 
 def pages() -> dict[Path, str]:
     """Each page keeps what stands above the mark."""
-    parts = {DOCS / "case.md": case_reference(), DOCS / "results.md": results_reference()}
-    parts[DOCS / "plant.md"] = schedule_reference()
+    parts = {DOCS / "reference/case.md": case_reference(), DOCS / "reference/results.md": results_reference()}
+    parts[DOCS / "guides/plant.md"] = schedule_reference()
     return {
         path: "\n\n".join([path.read_text(encoding="utf-8").split(MARK)[0] + MARK, *sections]) + "\n"
         for path, sections in parts.items()

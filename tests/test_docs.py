@@ -17,7 +17,7 @@ def test_the_reference_pages_are_up_to_date():
 
 def test_the_tutorial_s_commands_run(cauce, scheduler, tmp_path):
     """With a loose gap, few openings and a small sample, to be quick."""
-    blocks = blocks_of("tutorial.md", "sh")
+    blocks = blocks_of("tutorial/first-study.md", "sh")
     commands = [shlex.split(text) for block in blocks for text in re.split(r"^cauce ", block, flags=re.MULTILINE)[1:]]
     assert {words[0] for words in commands} == {"init", "validate", "inflows", "plan", "runs", "sql", "operate"}
     small = "operation.scenarios=4 inflows.openings=3"
@@ -41,7 +41,7 @@ def test_the_cookbook_and_the_commands_on_results(cauce, tmp_path):
     tables["inflows"][["Up", "Side"]] *= 0.2  # so that water is worth something
     for flow in ("operate", "plan"):
         store(tmp_path / "results", make_case(settings, **tables), flow, gap=0.05)
-    *of_one, of_all = blocks_of("cookbook.md", "sql")
+    *of_one, of_all = blocks_of("guides/sql.md", "sql")
     assert len(of_one) == 14
     for query in of_one:
         assert json.loads(cauce("sql", "--run", "latest", query, "--json").stdout), query
@@ -51,8 +51,8 @@ def test_the_cookbook_and_the_commands_on_results(cauce, tmp_path):
         connection.execute("use latest")
         assert all(connection.execute(query).fetchall() for query in of_one)
 
-    for block in (*blocks_of("results.md", "sh"), *blocks_of("reports.md", "sh")):
+    for block in (*blocks_of("reference/results.md", "sh"), *blocks_of("guides/reports.md", "sh")):
         for line in block.replace(" A B", " abc001 abc002").splitlines():
             assert cauce(*shlex.split(line, comments=True)[1:]).exit_code == 0, line
-    exec(*blocks_of("results.md", "python"), names := {})
+    exec(*blocks_of("reference/results.md", "python"), names := {})
     assert names["risk"]["year"].tolist() == [2030, 2031]

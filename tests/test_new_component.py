@@ -1,4 +1,4 @@
-"""The component of docs/components.md, added to a copy of Cauce with no other change."""
+"""The component of docs/guides/components.md, added to a copy of Cauce with no other change."""
 
 import json
 import os
@@ -36,7 +36,7 @@ def copy(tmp_path):
         shutil.copytree(ROOT / layer, package / layer)
     (package / "__init__.py").touch()
     schema, start = package / "config/schema/grid.py", "GRID_TABLES = (\n"
-    table = indent(blocks_of("components.md", "python")[0].rstrip(), "    ")
+    table = indent(blocks_of("guides/components.md", "python")[0].rstrip(), "    ")
     schema.write_text(schema.read_text(encoding="utf-8").replace(start, f"{start}{table},\n"), encoding="utf-8")
     return package
 
@@ -46,7 +46,7 @@ def test_one_table_and_one_module_make_a_project(copy, tmp_path, run_process, ap
     lacking = run_process(sys.executable, "-c", "import cauce.model.system.components", env=env, check=False)
     assert "model/system/biomass.py must define add_biomass" in lacking.stderr
 
-    (copy / "model/system/biomass.py").write_text(blocks_of("components.md", "python")[1], encoding="utf-8")
+    (copy / "model/system/biomass.py").write_text(blocks_of("guides/components.md", "python")[1], encoding="utf-8")
     settings = LAKE_SETTINGS.replace('[inflows]\nmodel = "independent"\n', "") + 'method = "benders"\n'
     command = ("-c", "from cauce.cli.app import main; main()", "plan", write_case(tmp_path / "case", settings, **CASE))
     done = run_process(sys.executable, *command, "--workers", 1, "--json", env=env)

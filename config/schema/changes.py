@@ -7,7 +7,8 @@ CHANGE_TABLES = (
     Table(
         "changes",
         "Overrides of a number for the stages that start within two dates, both included. Later rows win. "
-        "[Time](time.md#changes-over-time) tells how to weigh them by their days, and what follows the study.",
+        "[Time](../guides/time.md#changes-over-time) tells how to weigh them by their days, and "
+        "what follows the study.",
         (
             Column("table", "text", "Table to change", required=True),
             Column(

@@ -46,7 +46,8 @@ GRID_TABLES = (
     ),
     Table(
         "batteries",
-        "Batteries. Their storage binds after each stage, and after each block where blocks have an [order](time.md).",
+        "Batteries. Their storage binds after each stage, and after each block where blocks have an "
+        "[order](../guides/time.md).",
         (
             name("Name of the battery"),
             node(),

@@ -8,7 +8,8 @@ _CAPACITY = "capacity_units_per_hour"
 NETWORK_TABLES: tuple[Table, ...] = (
     Table(
         "circuits",
-        "AC lines and transformers, whose flows follow both of Kirchhoff's laws. See [Networks](networks.md).",
+        "AC lines and transformers, whose flows follow both of Kirchhoff's laws. See "
+        "[Networks](../guides/networks.md).",
         (
             name("Name of the circuit"),
             node("from_node", "Sending end of a forward flow"),

@@ -92,7 +92,7 @@ PROJECT_TABLES = (
     ),
     Table(
         "project_rules",
-        "What a plan must keep. [Expansion planning](expansion.md#rules) gives each kind with its columns.",
+        "What a plan must keep. [Expansion planning](../guides/expansion.md#rules) gives each kind with its columns.",
         (
             name("Name of the rule"),
             Column("kind", "text", "What it requires", required=True, choices=tuple(RULE_COLUMNS)),

@@ -25,7 +25,7 @@ SERIES_TABLES = (
     Table(
         "hourly",
         "Series by the hour. One named as a node is its demand in MW, and one that a plant names is its profile. "
-        "[Time](time.md) tells how a year of them is repeated.",
+        "[Time](../guides/time.md) tells how a year of them is repeated.",
         (
             Column("scenario", "text", "One of several equally likely outcomes of the weather, as in `profiles`"),
             Column("date", "date", "Start of the hour, such as 2027-01-31 18:00", required=True),

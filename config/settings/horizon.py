@@ -54,19 +54,22 @@ class Horizon(Section):
         default=0,
         ge=0,
         le=100_000,
-        description="Stages that [continue the last year](time.md#after-the-study), so reservoirs do not end empty",
+        description="Stages that [continue the last year](../guides/time.md#after-the-study), so "
+        "reservoirs do not end empty",
     )
     repeat_last_year: bool = Field(
         default=False, description="The last year repeats for ever, discounted; results show one repeat as the tail"
     )
     weigh_changes: bool = Field(
         default=False,
-        description="Whether a row of `changes` counts [for the days that it covers](time.md#changes-over-time), and "
+        description="Whether a row of `changes` counts [for the days that it "
+        "covers](../guides/time.md#changes-over-time), and "
         "not for the whole of each stage that starts within its dates",
     )
     blocks: Detail = Field(
         default="table",
-        description="[Time within a stage](time.md): the table `blocks`; the same, `ordered` in time; or blocks built "
+        description="[Time within a stage](../guides/time.md): the table `blocks`; the same, "
+        "`ordered` in time; or blocks built "
         "from hourly series, by `net_load` or as representative `days`",
     )
     block_count: int | None = Field(

@@ -11,7 +11,7 @@ class Hourly(Section):
         default=0,
         ge=0,
         le=10_000,
-        description="How many of the first scenarios are also simulated [hour by hour](time.md)",
+        description="How many of the first scenarios are also simulated [hour by hour](../guides/time.md)",
     )
     from_date: Day | None = Field(default=None, description="Only the stages that start from this day; all by default")
     to_date: Day | None = Field(default=None, description="And up to this day; the study's last by default")

@@ -1,6 +1,7 @@
 """Which rows of `changes` go on after the study, so that the additional years continue the system's last state.
 
-A row *holds* throughout them, or *repeats* at its time of the last year, or is over. docs/time.md gives the rule.
+A row *holds* throughout them, or *repeats* at its time of the last year, or is over.
+docs/guides/time.md gives the rule.
 """
 
 from collections.abc import Sequence

@@ -138,7 +138,9 @@ def test_data_docs_show_the_faults_as_text_and_replace_only_themselves(faulty, t
 
 
 def test_the_manual_s_examples_hold_for_the_bundled_case():
-    history, expectations = re.findall(r"```csv\n(.*?)```", (ROOT / "docs" / "files.md").read_text("utf-8"), re.DOTALL)
+    history, expectations = re.findall(
+        r"```csv\n(.*?)```", (ROOT / "docs" / "guides/files.md").read_text("utf-8"), re.DOTALL
+    )
     files, more = read_files(EXAMPLE), {"expectations.csv": expectations, "known_inflows_Alto.csv": history}
     valid = validate_files(replace(files, tables=(*files.tables, *(File(name, more[name].encode()) for name in more))))
     assert not valid.warnings

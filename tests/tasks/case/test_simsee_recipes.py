@@ -1,4 +1,4 @@
-"""What docs/simsee.md offers exists, and passes validation. `library_case` has the recipes that are not here."""
+"""What docs/reference/simsee.md offers passes validation. `library_case` has the recipes that are not here."""
 
 import re
 
@@ -20,7 +20,7 @@ def test_every_name_on_the_page_is_in_the_schema():
     for table in TABLES.values():
         for column in table.columns:
             known |= {column.name, f"{table.name}.{column.name}", *column.choices}
-    page = (ROOT / "docs" / "simsee.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reference/simsee.md").read_text(encoding="utf-8")
     named = {word for code in re.findall(r"`([a-z_. =0-9]+)`", page) for word in re.findall(r"[a-z][\w.]+", code)}
     assert len(named) > 100
     assert named - known == set()

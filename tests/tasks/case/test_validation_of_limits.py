@@ -21,7 +21,9 @@ def test_the_case_with_every_feature_is_valid():
 
 
 def test_the_reference_s_recipes_are_valid():
-    (recipes,) = re.findall(r"```csv\n(.*?)```", (ROOT / "docs" / "model.md").read_text(encoding="utf-8"), re.DOTALL)
+    (recipes,) = re.findall(
+        r"```csv\n(.*?)```", (ROOT / "docs" / "reference/model.md").read_text(encoding="utf-8"), re.DOTALL
+    )
     settings, tables = full_case(0, stages=1)
     case = make_case(settings, **tables | {"limits": recipes})
     assert [*check_limits(case, TextTables()), *check_hard_limits(case, TextTables())] == []

@@ -1,4 +1,4 @@
-"""Numbered tests are those of the actor types in docs/simsee.md."""
+"""Numbered tests are those of the actor types in docs/reference/simsee.md."""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,4 @@
-"""Numbered tests are those of the actor types in docs/simsee.md."""
+"""Numbered tests are those of the actor types in docs/reference/simsee.md."""
 
 import pandas as pd
 import pytest
