@@ -36,10 +36,10 @@ class Display:
         from ..config.errors import Finding
         from ..model.sddp.run_state import ConvergenceStep
         from ..tasks.runtime.events import Heading, Notice
-        from .errors import print_fault
+        from .errors import print_finding
 
         if isinstance(news, Finding):
-            print_fault(news)
+            print_finding(news)
         elif isinstance(news, Heading):
             self._scale = None
             say(f"\n{news}", "bold", errors=True)

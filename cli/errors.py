@@ -24,7 +24,7 @@ def reported(command: Callable[..., None]) -> Callable[..., None]:
         try:
             command(**options)
         except InputError as error:
-            print_faults(error.faults)
+            print_findings(error.faults)
             if options.get("json"):
                 print_json({"valid": False, "faults": [asdict(fault) for fault in error.faults]})
             raise typer.Exit(2) from None
@@ -46,11 +46,11 @@ def reported(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def print_fault(fault: Finding) -> None:
+def print_finding(fault: Finding) -> None:
     say(f"{'warning' if fault.warning else 'error'}: {fault}", "yellow" if fault.warning else "red", errors=True)
 
 
-def print_faults(faults: Sequence[Finding]) -> None:
+def print_findings(faults: Sequence[Finding]) -> None:
     """A mistake that runs down a whole column would bury the others, so its later rows share one line."""
     seen: Counter[tuple[str, str | None, str, bool]] = Counter()
     rest: dict[tuple[str, str | None, str, bool], list[str]] = {}
@@ -58,10 +58,10 @@ def print_faults(faults: Sequence[Finding]) -> None:
         kind = (fault.file, fault.column, fault.message, fault.warning)
         seen[kind] += 1
         if seen[kind] <= _MOST_ALIKE:
-            print_fault(fault)
+            print_finding(fault)
         else:
             rest.setdefault(kind, []).append(str(fault.row))
     for (file, column, message, warning), rows in rest.items():
-        print_fault(Finding(file, f"{message}; also in rows {', '.join(rows)}", column=column, warning=warning))
+        print_finding(Finding(file, f"{message}; also in rows {', '.join(rows)}", column=column, warning=warning))
     if (errors := sum(not fault.warning for fault in faults)) > 1:
         say(f"{errors} faults.", errors=True)

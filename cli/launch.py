@@ -11,7 +11,7 @@ from typing import Any
 
 from ..tasks.case.reading.files import as_file, find_files
 from ..tasks.runtime.environment import quick_imports, use_one_blas_thread
-from ..tasks.runtime.fork_server import start_nursery
+from ..tasks.runtime.fork_server import start_fork_server
 from .display import Display
 
 
@@ -40,7 +40,7 @@ def run_flow(
                 check_choice(workers, scheduler)
                 check_scheduler(str(scheduler))
             else:
-                start_nursery()
+                start_fork_server()
             from ..tasks.runtime.server import prefect_server
 
             server = stack.enter_context(prefect_server())
@@ -48,10 +48,10 @@ def run_flow(
 
             local = None if scheduler else stack.enter_context(local_cluster(workers, quiet=not verbose))
             from .. import flows
-            from ..tasks.runtime.events import watching
+            from ..tasks.runtime.events import listening
         if server:
             server.wait()
-        stack.enter_context(watching(display.show))
+        stack.enter_context(listening(display.show))
         return getattr(flows, flow)(subject, scheduler=local.wait() if local else scheduler, **parameters)
 
 

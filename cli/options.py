@@ -9,16 +9,18 @@ import typer
 RESULTS = Path("results")
 
 
-class Language(StrEnum):
+class LanguageCode(StrEnum):
     EN = "en"
     ES = "es"
 
 
-def with_language(overrides: list[str] | None, language: Language | None) -> list[str] | None:
+def with_language(overrides: list[str] | None, language: LanguageCode | None) -> list[str] | None:
     return [*(overrides or ()), f"results.language={language}"] if language else overrides
 
 
-ReportLanguage = Annotated[Language | None, typer.Option(help="Of the report; the case's results.language by default.")]
+ReportLanguage = Annotated[
+    LanguageCode | None, typer.Option(help="Of the report; the case's results.language by default.")
+]
 CaseFolder = Annotated[Path, typer.Argument(metavar="CASE", help="Folder with case.toml and the tables.")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder of results.duckdb and of each run's files.")]
 Workers = Annotated[

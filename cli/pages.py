@@ -1,6 +1,6 @@
 """A page's text and tables, in the terminal."""
 
-from ..tasks.report.page import Page, Table, Text
+from ..tasks.report.page import Page, TableBlock, TextBlock
 from .terminal import print_table, say
 
 _MOST_ROWS = 40
@@ -10,11 +10,11 @@ def print_page(page: Page) -> None:
     say(page.title, "bold")
     say(page.subtitle)
     for section in page.sections:
-        blocks = [block for block in section.blocks if isinstance(block, Text | Table)]
+        blocks = [block for block in section.blocks if isinstance(block, TextBlock | TableBlock)]
         if blocks:
             say(f"\n{section.title}", "bold underline")
         for block in blocks:
-            if isinstance(block, Text):
+            if isinstance(block, TextBlock):
                 say(f"{block.heading} {block.text}".strip(), "yellow" if block.style == "warning" else "")
             elif not block.folded:
                 say(block.title, "bold")

@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from .errors import print_faults
-from .options import RESULTS, Json, Language, Out
+from .errors import print_findings
+from .options import RESULTS, Json, LanguageCode, Out
 from .terminal import print_json, say
 
 _RUN = "A run's id, a beginning or an end of that, or latest."
@@ -21,31 +21,31 @@ class FileKind(StrEnum):
 
 
 RunName = Annotated[str, typer.Argument(metavar="RUN", help=_RUN)]
-PageLanguage = Annotated[Language, typer.Option(help="English or Spanish.")]
+PageLanguage = Annotated[LanguageCode, typer.Option(help="English or Spanish.")]
 PageFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Where to write the page.")]
 
 
 def report(
-    run: RunName = "latest", out: Out = RESULTS, language: PageLanguage = Language.EN, to: PageFile = None
+    run: RunName = "latest", out: Out = RESULTS, language: PageLanguage = LanguageCode.EN, to: PageFile = None
 ) -> None:
     """Write a run's report, one HTML file that needs no network, and print its path and its warnings."""
     from ..tasks.report import language as languages
+    from ..tasks.report.reported_run import ReportedRun
     from ..tasks.report.reports import report_path, write_report
     from ..tasks.report.run_warnings import warnings_of
-    from ..tasks.report.subject import Subject
     from ..tasks.store.database.stored_run import open_runs
 
     with open_runs(out, run) as (stored,):
         say(write_report(stored, language.value, to or report_path(_folder(out), stored.file_name, language.value)))
-        warnings = warnings_of(Subject(stored, languages.Language(language.value)))
-    print_faults([warning.fault for warning in warnings])
+        warnings = warnings_of(ReportedRun(stored, languages.LanguageCode(language.value)))
+    print_findings([warning.fault for warning in warnings])
 
 
 def compare(
     first: Annotated[str, typer.Argument(metavar="A", help=_RUN)],
     second: Annotated[str, typer.Argument(metavar="B", help="The run to set against it.")],
     out: Out = RESULTS,
-    language: PageLanguage = Language.EN,
+    language: PageLanguage = LanguageCode.EN,
     to: PageFile = None,
     json: Json = False,
 ) -> None:
@@ -58,7 +58,7 @@ def compare(
 
     with open_runs(out, first, second) as (a, b):
         found = compare_runs(a, b)
-    words = languages.Language(language.value)
+    words = languages.LanguageCode(language.value)
     page = comparison_page(found, words)
     path = page.write(to or _folder(out) / "comparisons" / f"{a.file_name}_{b.file_name}_{language.value}.html")
     if json:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..tasks.report.digits import figures
 from ..tasks.shell import shell_word
-from .errors import print_faults
+from .errors import print_findings
 from .options import RESULTS
 from .terminal import formatted, money, percent, print_json, print_table, say
 
@@ -32,7 +32,7 @@ def print_warnings(run: "Run") -> None:
     """Those of the report, in its order. Then one line for each way in which the run falls short of what was asked."""
     if count := len(run.warnings):
         say(f"\n{run.variant or 'This run'} has {count} warning{'s' * (count > 1)}:", "bold", errors=True)
-        print_faults(run.warnings)
+        print_findings(run.warnings)
     if run.converged is False:
         say(f"warning: {run.variant or 'the run'} {run.shortfall}", "bold yellow", errors=True)
     if run.broken_limits:
@@ -49,7 +49,7 @@ def _print_study(run: "Run", out: Path) -> None:
         _print_costs(run)
         _print_alternatives(run, out)
         query = "select category, item, present_value from cost_breakdown order by all"
-    print_whereabouts(run, out, query)
+    print_result_paths(run, out, query)
 
 
 def _print_plant(run: "Run", out: Path, json: bool) -> None:
@@ -61,10 +61,10 @@ def _print_plant(run: "Run", out: Path, json: bool) -> None:
         if json:
             print_json(as_object(run) | totals(stored))
         else:
-            print_whereabouts(run, out, (print_turbine if run.flow == "turbine" else print_schedule)(stored))
+            print_result_paths(run, out, (print_turbine if run.flow == "turbine" else print_schedule)(stored))
 
 
-def print_whereabouts(run: "Run", out: Path, query: str) -> None:
+def print_result_paths(run: "Run", out: Path, query: str) -> None:
     place = f"is in {out / 'results.duckdb'}" if run.published else f"waits in {out / 'runs' / run.run_id}"
     say(f"\nRun {run.run_id} took {run.seconds:.0f} s and {place}.")
     if run.report:

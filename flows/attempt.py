@@ -15,10 +15,10 @@ from prefect_dask.task_runners import DaskTaskRunner
 from pydantic_core import PydanticSerializationError
 
 from ..tasks.case.reading.files import CaseFiles
-from ..tasks.runtime.artifacts import Board
+from ..tasks.runtime.artifacts import RunArtifacts
 from ..tasks.runtime.connect import naming_lost_scheduler
-from ..tasks.runtime.events import Notice, tell, warn
-from ..tasks.runtime.notifications import check_targets, on_completion, on_trouble
+from ..tasks.runtime.events import Notice, announce, warn
+from ..tasks.runtime.notifications import check_targets, on_completion, on_failure_or_crash
 from ..tasks.runtime.runner import on_dask
 from ..tasks.runtime.versions import differences
 from ..tasks.shell import shell_word
@@ -26,7 +26,7 @@ from ..tasks.steps.disk import report_run, store_results
 from ..tasks.store.database.connection import check_writable
 from ..tasks.store.database.publish import publish
 from ..tasks.store.runs.checkpoint import has_checkpoint
-from ..tasks.store.runs.record import Identity, Record, Run, Start
+from ..tasks.store.runs.record import Identity, Run, RunRecord, Start
 from ..tasks.store.runs.request import Request
 from ..tasks.store.runs.run_folder import RunFolder, new_id
 from ..tasks.store.runs.stored_warnings import keep_warnings
@@ -37,12 +37,12 @@ Result = TypeVar("Result")
 
 def dask_flow(function: Callable[Arguments, Result]) -> Flow[Arguments, Result]:
     """If it has a parameter `notify`, the hooks tell those targets of any trouble."""
-    hooks = {"on_failure": [on_trouble], "on_crashed": [on_trouble], "on_completion": [on_completion]}
+    hooks = {"on_failure": [on_failure_or_crash], "on_crashed": [on_failure_or_crash], "on_completion": [on_completion]}
     return flow(task_runner=DaskTaskRunner(), persist_result=False, **hooks)(function)  # pyright: ignore
 
 
 @dataclass(frozen=True)
-class Place:
+class Execution:
     """Where a run is carried out and kept. None of it changes the numbers."""
 
     out: Path
@@ -59,13 +59,13 @@ class Attempt:
     files: CaseFiles
     out: Path
     client: Client
-    board: Board
+    artifacts: RunArtifacts
     start: Start
     stack: ExitStack
     folder: RunFolder | None  # once there is one
-    record: Record | None = None
+    record: RunRecord | None = None
 
-    def begin(self, identity: Identity) -> Record:
+    def begin(self, identity: Identity) -> RunRecord:
         """To be called once the case has proved valid; a case with faults leaves nothing behind."""
         check_writable(self.out)
         if self.folder is None:
@@ -75,10 +75,10 @@ class Attempt:
         if changed := differences(earlier.get("versions", {})):
             warn(f"the run began with other versions, so its numbers may differ from theirs: {', '.join(changed)}")
         for killed in earlier.get("flow_runs", [])[-1:]:
-            self.board.close_killed(killed)
-        self.record = Record(self.folder, self.start, identity)
+            self.artifacts.close_killed(killed)
+        self.record = RunRecord(self.folder, self.start, identity)
         self.folder.note(flow_runs=[*earlier.get("flow_runs", []), str(flow_run.id)])
-        self.board.name_run(self.folder.run_id, self.request.variant)
+        self.artifacts.name_run(self.folder.run_id, self.request.variant)
         return self.record
 
 
@@ -86,11 +86,15 @@ Study = Callable[[Attempt], None]
 
 
 def carry_out(
-    study: Study, request: Request, read: Callable[[], CaseFiles], place: Place, resumed: RunFolder | None = None
+    study: Study,
+    request: Request,
+    read: Callable[[], CaseFiles],
+    execution: Execution,
+    resumed: RunFolder | None = None,
 ) -> Run:
     """A flow run that Prefect retries resumes the run that it began, with the inputs that it read then."""
-    start, out = Start(), place.out
-    check_targets(place.notify)
+    start, out = Start(), execution.out
+    check_targets(execution.notify)
     retried = RunFolder.of_flow_run(out, str(flow_run.id))
     folder = resumed or (None if retried and retried.is_complete and retried.is_published else retried)
     if folder and folder.is_complete:
@@ -98,10 +102,10 @@ def carry_out(
     with ExitStack() as stack:
         if folder:
             stack.enter_context(folder.held())
-            tell(Notice(f"Resuming run {folder.run_id}"))
+            announce(Notice(f"Resuming run {folder.run_id}"))
         request, files = (folder.request(), folder.files()) if folder else (request, read())
-        with on_dask(place.workers, place.scheduler) as client:
-            attempt = Attempt(request, files, out, client, Board(files.folder_name), start, stack, folder)
+        with on_dask(execution.workers, execution.scheduler) as client:
+            attempt = Attempt(request, files, out, client, RunArtifacts(files.folder_name), start, stack, folder)
             try:
                 with _interruptible(), naming_lost_scheduler(client):
                     study(attempt)
@@ -128,7 +132,7 @@ def _interruptible() -> Iterator[None]:
         raise
 
 
-def _stop(record: Record, error: BaseException) -> None:
+def _stop(record: RunRecord, error: BaseException) -> None:
     """A failure is stored too, with its error. Either way the last checkpoint stays."""
     out = record.folder.out
     how = "resume it from its last checkpoint" if has_checkpoint(record.folder) else "try it again"
@@ -140,4 +144,4 @@ def _stop(record: Record, error: BaseException) -> None:
         error.add_note(resume)
     else:
         record.interrupt()
-        tell(Notice(f"The run was interrupted. {resume}"))
+        announce(Notice(f"The run was interrupted. {resume}"))

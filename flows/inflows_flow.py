@@ -7,13 +7,13 @@ import numpy as np
 
 from ..config.errors import Finding, InputError
 from ..model.inflows.summary import series_table
-from ..tasks.runtime.events import tell
+from ..tasks.runtime.events import announce
 from ..tasks.steps import solve as steps
 from ..tasks.steps.disk import read_case
 from ..tasks.store.runs.record import Run
 from ..tasks.store.runs.request import Request
-from .attempt import Attempt, Place, carry_out, dask_flow
-from .shared_steps import begun, fitted_inflows, validated
+from .attempt import Attempt, Execution, carry_out, dask_flow
+from .shared_steps import begin_run, fitted_inflows, validated
 
 _VALUES_A_BATCH = 2_000_000
 
@@ -30,18 +30,18 @@ def inflows(
     notify: list[str] | None = None,
 ) -> Run:
     """Fit the inflow model, check it against the history, and store `operation.scenarios` synthetic series."""
-    request, place = Request("inflows", str(case), fresh), Place(Path(out), workers, scheduler, notify)
-    return carry_out(inflows_study, request, lambda: read_case(case, overrides), place)
+    request, execution = Request("inflows", str(case), fresh), Execution(Path(out), workers, scheduler, notify)
+    return carry_out(inflows_study, request, lambda: read_case(case, overrides), execution)
 
 
 def inflows_study(attempt: Attempt) -> None:
-    valid = validated(attempt.files, attempt.board)
+    valid = validated(attempt.files, attempt.artifacts)
     case, settings = valid.case, valid.case.settings
     if not case.stations:
         raise InputError([Finding("hydro.csv", "no plant has a station, so the case has no inflows")])
-    record = begun(attempt, valid)
+    record = begin_run(attempt, valid)
     model = fitted_inflows(attempt, case, record)
-    tell("Checking the model and drawing series")
+    announce("Checking the model and drawing series")
     checks = steps.check_inflows.submit(case, model)
     scenarios = 1 + np.arange(settings.operation.scenarios)
     batches = min(math.ceil(len(scenarios) * model.known.size / _VALUES_A_BATCH), len(scenarios))

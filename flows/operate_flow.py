@@ -7,11 +7,11 @@ from ..config.errors import Finding, InputError
 from ..model.sddp.operate import operate as train_to_gap
 from ..model.sddp.run_state import Outcome
 from ..tasks.case.checks.plan_file import broken_rules
-from ..tasks.runtime.events import tell
+from ..tasks.runtime.events import announce
 from ..tasks.steps.disk import read_case
 from ..tasks.store.runs.record import Run
 from ..tasks.store.runs.request import Request
-from .attempt import Attempt, Place, carry_out, dask_flow
+from .attempt import Attempt, Execution, carry_out, dask_flow
 from .shared_steps import validated
 from .solving import solving
 
@@ -40,12 +40,12 @@ def operate(
             [Finding("--policy", "it brings its own plan and cuts, so it takes no --plan or --warm-start")]
         )
     request = Request("operate", str(case), fresh, warm_start, policy)
-    place = Place(Path(out), workers, scheduler, notify)
-    return carry_out(operate_study, request, lambda: read_case(case, overrides, plan, out), place)
+    execution = Execution(Path(out), workers, scheduler, notify)
+    return carry_out(operate_study, request, lambda: read_case(case, overrides, plan, out), execution)
 
 
 def operate_study(attempt: Attempt) -> None:
-    valid = validated(attempt.files, attempt.board)
+    valid = validated(attempt.files, attempt.artifacts)
     limits = valid.case.settings.operation
     with solving(attempt, valid, limits.gap) as run:
         if (inherited := run.checkpoints.latest.inheritance) and inherited.terms:
@@ -55,8 +55,8 @@ def operate_study(attempt: Attempt) -> None:
         for rule in broken_rules(run.candidates, built):
             broken = Finding("project_rules", f"with only the mandatory projects, the plan breaks {rule}", warning=True)
             run.record.warnings.append(broken)
-            tell(broken)
-        tell("Training the policy")
+            announce(broken)
+        announce("Training the policy")
         investment = run.candidates.investment(built)
         train = partial(train_to_gap, run.problem, run.planner, built, investment, limits=limits, progress=run.progress)
         run.conclude(run.progress.recall(Outcome) or run.solve(train, limits.gap, limits.max_iterations), "sddp")

@@ -9,11 +9,11 @@ from ..model.expansion.benders import benders
 from ..model.expansion.integer_choice import choose_with_integers
 from ..model.expansion.search import choose_method, find_plan, with_limits
 from ..model.sddp.run_state import Outcome
-from ..tasks.runtime.events import Heading, tell
+from ..tasks.runtime.events import Heading, announce
 from ..tasks.steps.disk import read_case
 from ..tasks.store.runs.record import Run
 from ..tasks.store.runs.request import Request
-from .attempt import Attempt, Place, carry_out, dask_flow
+from .attempt import Attempt, Execution, carry_out, dask_flow
 from .shared_steps import validated
 from .solving import Solving, solving
 
@@ -31,18 +31,18 @@ def plan(
     notify: list[str] | None = None,
 ) -> Run:
     """Choose what to build and when, then simulate that plan's operation."""
-    request, place = Request("plan", str(case), fresh, warm_start), Place(Path(out), workers, scheduler, notify)
-    return carry_out(plan_study, request, lambda: read_case(case, overrides), place)
+    request, execution = Request("plan", str(case), fresh, warm_start), Execution(Path(out), workers, scheduler, notify)
+    return carry_out(plan_study, request, lambda: read_case(case, overrides), execution)
 
 
 def plan_study(attempt: Attempt) -> None:
-    valid = validated(attempt.files, attempt.board)
+    valid = validated(attempt.files, attempt.artifacts)
     with solving(attempt, valid, valid.case.settings.expansion.gap) as run:
         method = choose_method(run.case, run.problem)
         outcome = run.progress.recall(Outcome) or _choose(run)
         run.conclude(outcome, method)
         if run.case.settings.expansion.alternatives or run.progress.recall(ForesightOutcome):
-            tell(Heading("Other plans"))
+            announce(Heading("Other plans"))
         best = outcome.estimate.terms.plan
         price = run.price if run.problem.has_integers else None
         others = find_alternatives(run.case, run.problem, run.candidates, run.planner, run.progress, best, price)
@@ -62,7 +62,7 @@ def _search(run: Solving, gap: float) -> Outcome:
     if run.foresight:
         first = settings.expansion.foresight_first
         if not (foreseen := run.progress.recall(ForesightOutcome)):
-            tell("Searching with each scenario's future known")
+            announce("Searching with each scenario's future known")
             progress = run.progress.aside("foresight") if first else run.progress
             foreseen = ForesightOutcome(
                 benders(run.problem, run.candidates, run.foresight, settings, progress, known[:1])
@@ -71,5 +71,5 @@ def _search(run: Solving, gap: float) -> Outcome:
             return foreseen.outcome
         run.progress.keep(foreseen)
         known = (foreseen.outcome.estimate.terms.plan, *known)
-    tell("Searching for the best plan")
+    announce("Searching for the best plan")
     return find_plan(run.case, run.problem, run.candidates, run.sddp, run.progress, known, gap)

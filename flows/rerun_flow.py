@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..config.errors import InputError
-from ..tasks.runtime.events import Notice, tell, warn
+from ..tasks.runtime.events import Notice, announce, warn
 from ..tasks.runtime.versions import differences
 from ..tasks.store.runs.plans import plan_file
 from ..tasks.store.runs.record import Run
 from ..tasks.store.runs.run_folder import RunFolder
-from .attempt import Attempt, Place, Study, carry_out, dask_flow
+from .attempt import Attempt, Execution, Study, carry_out, dask_flow
 from .catalogue import STUDIES
 
 _NUMBERS = ("lower_bound", "upper_bound", "investment_cost", "simulated_cost", "history_cost", "lp_solves")
@@ -26,26 +26,26 @@ def rerun(
     notify: list[str] | None = None,
 ) -> Run:
     """Resume an unfinished run under its own id, or solve a finished one again under a new id, from its kept inputs."""
-    place = Place(Path(out), workers, scheduler, notify)
-    folder = RunFolder.find(place.out, run)
+    execution = Execution(Path(out), workers, scheduler, notify)
+    folder = RunFolder.find(execution.out, run)
     request = folder.request()
     study = STUDIES[request.flow].study
     if request.policy:
         study = _with_plan_of_policy(study, folder)
     if not (folder.is_complete and folder.is_published):
-        return carry_out(study, request, folder.files, place, resumed=folder)
+        return carry_out(study, request, folder.files, execution, resumed=folder)
 
     original = Run.kept_in(folder)
-    tell(Notice(f"Repeating run {folder.run_id}"))
+    announce(Notice(f"Repeating run {folder.run_id}"))
     request = replace(request, fresh=True, repeats=folder.run_id, lanes=original.lanes, sweep=None)
-    repeated = carry_out(study, request, folder.files, place)
+    repeated = carry_out(study, request, folder.files, execution)
     if unequal := [name for name in _NUMBERS if getattr(repeated, name) != getattr(original, name)]:
         causes = (
             ", ".join(differences(folder.record()["versions"])) or "a time limit, another processor or edited files"
         )
         warn(f"{', '.join(unequal)} differ from those of run {folder.run_id}. Possible causes: {causes}")
     elif any(getattr(original, name) is not None for name in _NUMBERS):
-        tell(Notice(f"The bounds and costs are identical to those of run {folder.run_id}"))
+        announce(Notice(f"The bounds and costs are identical to those of run {folder.run_id}"))
     return repeated
 
 

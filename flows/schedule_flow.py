@@ -6,10 +6,10 @@ from pathlib import Path
 from ..config.errors import Finding
 from ..model.plant.water_value import StagePolicy
 from ..tasks.plant import steps
-from ..tasks.runtime.events import tell
+from ..tasks.runtime.events import announce
 from ..tasks.store.runs.record import Identity, Run
 from ..tasks.store.runs.request import Request
-from .attempt import Attempt, Place, carry_out, dask_flow
+from .attempt import Attempt, Execution, carry_out, dask_flow
 from .shared_steps import validated
 
 
@@ -26,12 +26,12 @@ def schedule(
 ) -> Run:
     """Schedule units and gates hour by hour. `water_value` is a run in `out` whose policy prices the water left."""
     request = Request("schedule", str(case), options={"water_value": water_value})
-    place = Place(Path(out), 1 if workers is None and not scheduler else workers, scheduler, notify)
-    return carry_out(schedule_study, request, lambda: steps.read_schedule(case, overrides), place)
+    execution = Execution(Path(out), 1 if workers is None and not scheduler else workers, scheduler, notify)
+    return carry_out(schedule_study, request, lambda: steps.read_schedule(case, overrides), execution)
 
 
 def schedule_study(attempt: Attempt) -> None:
-    valid = validated(attempt.files, attempt.board, steps.check_schedule)
+    valid = validated(attempt.files, attempt.artifacts, steps.check_schedule)
     case, settings, options = valid.case, valid.case.settings, attempt.request.options
     if options["water_value"] is not None and "policy" not in options:
         # The cuts are kept with the run, so that it can be repeated when their own run is gone.
@@ -40,11 +40,11 @@ def schedule_study(attempt: Attempt) -> None:
     policy = StagePolicy.from_json(options["policy"]) if "policy" in options else None
     doubts = [Finding("--water-value", doubt, warning=True) for doubt in (policy.doubts if policy else ())]
     for doubt in doubts:
-        tell(doubt)
+        announce(doubt)
     given, warnings = settings.model_dump(mode="json"), (*valid.warnings, *doubts)
     identity = Identity(settings.name, case.digest(), 0, settings.currency, given, warnings, settings.results.language)
     record = attempt.begin(identity)
-    tell(f"Scheduling {len(case.times)} hours from {case.day:%Y-%m-%d}")
+    announce(f"Scheduling {len(case.times)} hours from {case.day:%Y-%m-%d}")
     scheduled = steps.schedule_units.submit(valid, policy).result()
     record.add(scheduled.tables | {"plant_warnings": steps.warnings_table(warnings)})
     record.note(**scheduled.facts)

@@ -14,15 +14,15 @@ from ..model.system.compiling.regime_stages import parts_worth_making
 from ..tasks.case.reading.files import CaseFiles
 from ..tasks.case.validation import Validated
 from ..tasks.case.warnings.ignored_settings import ignored_settings
-from ..tasks.runtime.artifacts import Board
-from ..tasks.runtime.events import tell
+from ..tasks.runtime.artifacts import RunArtifacts
+from ..tasks.runtime.events import announce
 from ..tasks.runtime.runner import on_validating_worker
 from ..tasks.steps import solve as steps
 from ..tasks.steps.disk import show_cached
 from ..tasks.store.runs.cache import cached_fit, fit_key, keep_fit
 from ..tasks.store.runs.case_tables import input_tables
 from ..tasks.store.runs.outcome import identity_of
-from ..tasks.store.runs.record import Record
+from ..tasks.store.runs.record import RunRecord
 from .attempt import Attempt
 
 
@@ -44,37 +44,37 @@ def check_on_dask(files: CaseFiles, check: Task[..., Kind] = steps.validate_case
         return check.submit(files).result()
 
 
-def validated(files: CaseFiles, board: Board, check: Task[..., Kind] = steps.validate_case) -> Kind:
-    tell("Validating the case")
+def validated(files: CaseFiles, artifacts: RunArtifacts, check: Task[..., Kind] = steps.validate_case) -> Kind:
+    announce("Validating the case")
     try:
         valid = check_on_dask(files, check)
     except InputError as error:
-        board.show_validation(error.faults, "The case has faults")
+        artifacts.show_validation(error.faults, "The case has faults")
         raise
-    board.show_validation(valid.warnings, f"{valid.expectations} expectations met")
+    artifacts.show_validation(valid.warnings, f"{valid.expectations} expectations met")
     for warning in valid.warnings:
-        tell(warning)
+        announce(warning)
     return valid
 
 
-def begun(attempt: Attempt, valid: Validated) -> Record:
+def begin_run(attempt: Attempt, valid: Validated) -> RunRecord:
     ignored = ignored_settings(
         attempt.request.flow, valid.case, attempt.files, simulates_only=bool(attempt.request.policy)
     )
     for warning in ignored:
-        tell(warning)
+        announce(warning)
     record = attempt.begin(identity_of(replace(valid, warnings=(*ignored, *valid.warnings))))
     record.add(input_tables(valid.case))
     return record
 
 
-def fitted_inflows(attempt: Attempt, case: Case, record: Record) -> InflowProcess:
+def fitted_inflows(attempt: Attempt, case: Case, record: RunRecord) -> InflowProcess:
     data = inflow_data(case)
     key = fit_key(data)
     if inflows := None if attempt.request.fresh else cached_fit(attempt.out, key):
         show_cached("fit-inflows", "The inflow data has not changed, so its fit is reused")
     else:
-        tell("Fitting the inflow model")
+        announce("Fitting the inflow model")
         inflows = steps.fit_inflows.submit(data).result()
         keep_fit(attempt.out, key, inflows)
     record.add(model_tables(inflows, case.stations))
@@ -83,7 +83,7 @@ def fitted_inflows(attempt: Attempt, case: Case, record: Record) -> InflowProces
 
 def compiled_stages(attempt: Attempt, case: Case, inflows: InflowProcess, gap: float) -> OperationProblem:
     """The workers share out the stages of a large case."""
-    tell("Building the stages")
+    announce("Building the stages")
     workers: Any = attempt.client.nthreads()
     count = min(parts_worth_making(case), len(workers))
     parts: Any = [steps.write_stages.submit(number + 1, case, count) for number in range(count)] if count > 1 else []

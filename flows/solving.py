@@ -21,19 +21,19 @@ from ..model.sddp.run_state import Outcome, Progress, RunState
 from ..model.simulation.batches import covers_every_outcome
 from ..model.simulation.integer_premium import Premium
 from ..tasks.case.validation import Validated
-from ..tasks.runtime.artifacts import Board
-from ..tasks.runtime.events import tell
+from ..tasks.runtime.artifacts import RunArtifacts
+from ..tasks.runtime.events import announce
 from ..tasks.steps.foresight import DaskForesight
 from ..tasks.steps.planner import DaskPlanner
 from ..tasks.store.runs.case_tables import planned_tables
 from ..tasks.store.runs.checkpoint import Checkpoints
 from ..tasks.store.runs.enforced import add_enforced_outcome
-from ..tasks.store.runs.hourly import tell_hourly_costs
+from ..tasks.store.runs.hourly import announce_hourly_costs
 from ..tasks.store.runs.outcome import add_envelopes, add_outcome, add_simulated_costs, warn_of_burnt_energy
-from ..tasks.store.runs.record import Record
+from ..tasks.store.runs.record import RunRecord
 from ..tasks.store.runs.reuse import starting_point, with_sources
 from .attempt import Attempt
-from .shared_steps import begun, compiled_stages, fitted_inflows
+from .shared_steps import begin_run, compiled_stages, fitted_inflows
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,8 @@ class Solving:
     foresight: DaskForesight | None  # if the case has any use for it
     progress: Progress
     checkpoints: Checkpoints
-    record: Record
-    board: Board
+    record: RunRecord
+    artifacts: RunArtifacts
 
     @property
     def planner(self) -> DaskPlanner | DaskForesight:
@@ -61,7 +61,7 @@ class Solving:
         return source != "synthetic" or covers_every_outcome(self.problem, settings.operation.scenarios)
 
     def price(self, terms: PolicySettings) -> Premium:
-        tell("Pricing the plan with integers enforced")
+        announce("Pricing the plan with integers enforced")
         return self.planner.price(terms)
 
     def solve(self, to_gap: Callable[[float], Outcome], gap: float, most_iterations: int) -> Outcome:
@@ -76,7 +76,7 @@ class Solving:
         add_outcome(self.record, outcome, self.progress)
         self.record.note(cvar_weight=self.problem.risk.weight or None)
         self.record.add(trial_tables(self.progress, self.candidates))
-        self.board.show_convergence(self.progress.steps, final=True)
+        self.artifacts.show_convergence(self.progress.steps, final=True)
         self.simulate(outcome.estimate.terms, method, outcome.cut)
         if self.problem.has_integers:
             # The bounds of foresight mode are those of its scenarios, wherever they come from.
@@ -85,24 +85,24 @@ class Solving:
 
     def simulate(self, terms: PolicySettings, method: str, cut: BendersCut | None = None) -> None:
         case, record, foreseeing = self.case, self.record, self.planner is self.foresight
-        _keep_plan(record, self.board, self.candidates, terms.plan)
+        _keep_plan(record, self.artifacts, self.candidates, terms.plan)
         record.add(planned_tables(case, terms.plan) | account_tables(case, self.candidates, terms.plan, cut))
         add_envelopes(record, case)
         record.note(method="foresight" if foreseeing else method)
-        tell("Simulating the policy")
+        announce("Simulating the policy")
         for number, tables in self.planner.simulate(terms, self.checkpoints.latest.batches):
             record.add(tables, number)
             self.checkpoints.save_batches(number)
         add_simulated_costs(record, self.stores_every_outcome)
         warn_of_burnt_energy(record)
-        tell_hourly_costs(record)
+        announce_hourly_costs(record)
 
 
-def _keep_plan(record: Record, board: Board, candidates: Candidates, plan: np.ndarray) -> None:
+def _keep_plan(record: RunRecord, artifacts: RunArtifacts, candidates: Candidates, plan: np.ndarray) -> None:
     table = candidates.table(plan)
     record.add({"plan": table})
     record.note(investment_cost=candidates.investment(plan))
-    board.show_plan(table)
+    artifacts.show_plan(table)
 
 
 @contextmanager
@@ -110,7 +110,7 @@ def solving(attempt: Attempt, valid: Validated, gap: float) -> Iterator[Solving]
     case = valid.case
     if attempt.folder is None and not attempt.request.repeats:
         attempt.request = with_sources(attempt.request, attempt.out, case.settings.name)
-    record = begun(attempt, valid)
+    record = begin_run(attempt, valid)
     lanes = case.settings.operation.lanes or record.facts.get("lanes") or attempt.request.lanes
     record.note(lanes=(lanes := lanes or len(attempt.client.nthreads())))  # pyright: ignore[reportArgumentType]
     inflows = fitted_inflows(attempt, case, record)
@@ -124,15 +124,15 @@ def solving(attempt: Attempt, valid: Validated, gap: float) -> Iterator[Solving]
         nonlocal kept
         checkpoints.save(standing)
         if (best := best_plan(progress)) is not None and (kept is None or not np.array_equal(best, kept)):
-            _keep_plan(record, attempt.board, candidates, kept := best)
+            _keep_plan(record, attempt.artifacts, candidates, kept := best)
         if standing.steps and not progress.recall(Outcome):
             last = standing.steps[-1]
             bounds = {name: getattr(last, name) for name in ("lower_bound", "upper_bound", "gap", "lp_solves")}
             record.note(iterations=last.iteration, **bounds)
-            attempt.board.show_convergence(standing.steps)
+            attempt.artifacts.show_convergence(standing.steps)
 
-    progress = Progress(tell, save, checkpoints.latest.standing)
+    progress = Progress(announce, save, checkpoints.latest.standing)
     foresight = DaskForesight(case, problem, lanes, gap) if uses_foresight(case) else None
     with closing(DaskPlanner(attempt.client, case, problem, lanes, checkpoints)) as sddp:
-        yield Solving(case, problem, candidates, sddp, foresight, progress, checkpoints, record, attempt.board)
-    tell("Storing the results")
+        yield Solving(case, problem, candidates, sddp, foresight, progress, checkpoints, record, attempt.artifacts)
+    announce("Storing the results")

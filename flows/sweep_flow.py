@@ -6,7 +6,7 @@ from pathlib import Path
 from ..config.errors import Finding, InputError
 from ..tasks.case.reading.files import CaseFiles
 from ..tasks.case.variants import Variant, variants_of
-from ..tasks.runtime.events import Heading, tell, warn
+from ..tasks.runtime.events import Heading, announce, warn
 from ..tasks.runtime.notifications import check_targets
 from ..tasks.runtime.runner import on_dask
 from ..tasks.runtime.sealed import Sealed
@@ -14,7 +14,7 @@ from ..tasks.steps.disk import read_case
 from ..tasks.store.runs.record import Run, Start
 from ..tasks.store.runs.request import Request
 from ..tasks.store.runs.run_folder import new_id
-from .attempt import Place, carry_out, dask_flow
+from .attempt import Execution, carry_out, dask_flow
 from .catalogue import STUDIES
 from .shared_steps import check_on_dask
 
@@ -52,12 +52,12 @@ def sweep(
     runs, failures = [], []
     with on_dask(workers, scheduler) as client:
         _check_all(listed, files)
-        place = Place(Path(out), scheduler=client.scheduler.address)  # pyright: ignore[reportOptionalMemberAccess]
+        execution = Execution(Path(out), scheduler=client.scheduler.address)  # pyright: ignore[reportOptionalMemberAccess]
         for number, one in enumerate(listed, 1):
-            tell(Heading(f"Variant {number} of {len(listed)}: {one.name}"))
+            announce(Heading(f"Variant {number} of {len(listed)}: {one.name}"))
             try:
                 runs.append(
-                    variant(one.name, Sealed((replace(request, variant=one.name), one.applied_to(files), place)))
+                    variant(one.name, Sealed((replace(request, variant=one.name), one.applied_to(files), execution)))
                 )
             except Exception as error:
                 warn("\n".join([f"the variant failed: {error}", *getattr(error, "__notes__", ())]))
@@ -70,13 +70,13 @@ def sweep(
 @dask_flow
 def variant(name: str, job: object) -> Run:
     assert isinstance(job, Sealed)
-    request, files, place = job.content
-    return carry_out(STUDIES[request.flow].study, request, lambda: files, place)
+    request, files, execution = job.content
+    return carry_out(STUDIES[request.flow].study, request, lambda: files, execution)
 
 
 def _check_all(variants: list[Variant], files: CaseFiles) -> None:
     """Before any is solved. A fault that only some variants have names them."""
-    tell(f"Validating {len(variants)} variants")
+    announce(f"Validating {len(variants)} variants")
     found: dict[Finding, list[str]] = {}
     for one in variants:
         try:

@@ -5,10 +5,10 @@ from typing import Literal
 
 from ..config.errors import Finding
 from ..tasks.plant import steps
-from ..tasks.runtime.events import tell
+from ..tasks.runtime.events import announce
 from ..tasks.store.runs.record import Identity, Run
 from ..tasks.store.runs.request import Request
-from .attempt import Attempt, Place, carry_out, dask_flow
+from .attempt import Attempt, Execution, carry_out, dask_flow
 from .shared_steps import validated
 
 
@@ -38,17 +38,17 @@ def turbine(
     options |= {"generator_efficiency": generator_efficiency, "inflow": inflow, "hours": hours, "tolerance": tolerance}
     options["decimal"] = decimal
     paths = (Path(file), Path(reservoir) if reservoir else None)
-    place = Place(Path(out), 1 if workers is None and not scheduler else workers, scheduler, notify)
-    return carry_out(turbine_study, Request("turbine", str(file)), lambda: steps.read_chart(*paths, options), place)
+    execution = Execution(Path(out), 1 if workers is None and not scheduler else workers, scheduler, notify)
+    return carry_out(turbine_study, Request("turbine", str(file)), lambda: steps.read_chart(*paths, options), execution)
 
 
 def turbine_study(attempt: Attempt) -> None:
-    valid = validated(attempt.files, attempt.board, steps.check_chart)
+    valid = validated(attempt.files, attempt.artifacts, steps.check_chart)
     name, options = attempt.files.folder_name, valid.questions.model_dump(mode="json")
     record = attempt.begin(Identity(name, valid.digest(), 0, "", options, valid.warnings, valid.questions.language))
-    tell("Fitting the chart")
+    announce("Fitting the chart")
     study = steps.fit_turbine.submit(valid).result()
     for doubt in study.doubts:
         record.warnings.append(Finding(valid.questions.chart, doubt, warning=True))
-        tell(record.warnings[-1])
+        announce(record.warnings[-1])
     record.add(study.tables | {"plant_warnings": steps.warnings_table(record.warnings)})

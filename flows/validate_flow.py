@@ -7,8 +7,8 @@ from ..config.errors import Finding
 from ..tasks.case.warnings.ignored_settings import ignored_settings
 from ..tasks.plant.kinds import is_schedule_case
 from ..tasks.plant.steps import check_schedule
-from ..tasks.runtime.artifacts import Board
-from ..tasks.runtime.events import tell
+from ..tasks.runtime.artifacts import RunArtifacts
+from ..tasks.runtime.events import announce
 from ..tasks.runtime.runner import on_dask, on_validating_worker
 from ..tasks.steps.data_docs import build_data_docs, check_docs_folder, write_data_docs
 from ..tasks.steps.disk import read_case
@@ -45,17 +45,17 @@ def validate(
     with on_dask(1 if workers is None and not scheduler else workers, scheduler):
         if docs:
             check_docs_folder(Path(docs))
-            tell("Building the Data Docs")
+            announce("Building the Data Docs")
             with on_validating_worker():
                 site = build_data_docs.submit(files).result()
             write_data_docs(site, Path(docs))
         if is_schedule_case(files):
-            valid = validated(files, Board(files.folder_name), check_schedule)
+            valid = validated(files, RunArtifacts(files.folder_name), check_schedule)
             stages, ignored = len(valid.case.times), []
         else:
-            valid = validated(files, Board(files.folder_name))
+            valid = validated(files, RunArtifacts(files.folder_name))
             stages, ignored = len(valid.case.axis), ignored_settings("validate", valid.case, files)
     for warning in ignored:
-        tell(warning)
+        announce(warning)
     study, warnings = valid.case, (*valid.warnings, *ignored)
     return Validation(study.settings.name, study.digest(), stages, valid.rows, valid.expectations, warnings)

@@ -70,10 +70,10 @@ def prefect_home(api_url, tmp_path):
 
 @pytest.fixture(scope="session")
 def cluster(api_url):
-    from cauce.tasks.runtime.fork_server import start_nursery
+    from cauce.tasks.runtime.fork_server import start_fork_server
     from cauce.tasks.runtime.local_cluster import local_cluster
 
-    start_nursery()
+    start_fork_server()
     with local_cluster(2) as local:
         local.wait()
         yield local.cluster

@@ -69,7 +69,7 @@ def validate_files(files: CaseFiles, suites_of: SuitesOf | None = None) -> Valid
     if too_large := [*check_size(read.settings.horizon, text), *filter(is_too_large, text.faults)]:
         raise InputError(told(read.faults + too_large))
     from .expectations.suites import Suites
-    from .expectations.user_defined import check_own_expectations  # Great Expectations takes seconds to import
+    from .expectations.user_defined import check_user_expectations  # Great Expectations takes seconds to import
 
     match_references(text, _SCHEMA)
     text.unreadable |= {name for name, frame in text.frames.items() if _lacks_names(name, frame)}
@@ -79,7 +79,7 @@ def validate_files(files: CaseFiles, suites_of: SuitesOf | None = None) -> Valid
     faults += suites.check(*(_SCHEMA[name] for name in text.frames))
     if not suites.listed_all:
         raise InputError(told(faults))
-    faults += check_own_expectations(suites, text, TABLES, faults)
+    faults += check_user_expectations(suites, text, TABLES, faults)
     for check in ROW_CHECKS:
         faults += check(case, text)
 

@@ -56,7 +56,7 @@ def with_fixed_day(files: CaseFiles, now: dt.datetime) -> CaseFiles:
 def validate_schedule(files: CaseFiles, suites_of: SuitesOf | None = None) -> ValidSchedule:
     """Raises InputError with every fault. Those across tables are looked for once each cell is sound."""
     from ..case.expectations.suites import Suites
-    from ..case.expectations.user_defined import check_own_expectations  # Great Expectations takes seconds to import
+    from ..case.expectations.user_defined import check_user_expectations  # Great Expectations takes seconds to import
 
     if is_planning_case(files):
         message = "this is a planning case; `cauce init --example itaipu DIR` writes a schedule case"
@@ -67,7 +67,7 @@ def validate_schedule(files: CaseFiles, suites_of: SuitesOf | None = None) -> Va
     plants = parse_table(SCHEDULE_TABLES["plants"], text.frames.get("plants", pd.DataFrame()))["name"].dropna().tolist()
     suites, faults = (suites_of or Suites)(text, {"plants": plants} if plants else {}), [*read.faults, *text.faults]
     faults += suites.check(*tables, *chart_tables)
-    faults += check_own_expectations(suites, text, SCHEDULE_TABLES, faults)
+    faults += check_user_expectations(suites, text, SCHEDULE_TABLES, faults)
     for name in _REQUIRED:
         if name not in text.unreadable and not len(text.frames.get(name, ())):
             faults.append(Finding(text.source(name), "a schedule needs this table, with at least one row"))

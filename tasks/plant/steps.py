@@ -18,7 +18,7 @@ from ...model.plant.turbine_study import TurbineStudy, study_turbine
 from ...model.plant.water_value import StagePolicy, under_policy
 from ..case.reading.files import CaseFiles, read_files
 from ..steps.solve import step
-from .impossible import faults_of
+from .infeasibility import infeasibility_errors
 from .policy import find_policy, read_policy
 from .schedule_input import ValidSchedule, validate_schedule, with_fixed_day
 from .turbine_input import ValidTurbine, read_turbine_files, validate_turbine
@@ -69,7 +69,7 @@ def schedule_units(valid: ValidSchedule, policy: StagePolicy | None) -> Schedule
         solution = solve_schedule(cascade, settings)
     except Impossible as error:
         rows = {plant.name: plant.Index for plant in valid.case.rows("plants")}
-        raise InputError(faults_of(error.misses, cascade, valid.sources, rows)) from None
+        raise InputError(infeasibility_errors(error.misses, cascade, valid.sources, rows)) from None
     tables = schedule_tables(solution)
     if policy:
         source = {"policy_run_id": policy.run_id, "policy_stage": policy.stage}

@@ -8,7 +8,7 @@ from .comparison import Comparison, Pair
 from .input_changes import Change, spelled
 from .language import MISSING, Language, Money
 from .names import case_of, named
-from .page import Block, Chart, Page, Section, Table, Text
+from .page import Block, ChartBlock, Page, PageSection, TableBlock, TextBlock
 
 _MOST_CHANGES = 2000
 
@@ -17,13 +17,13 @@ def comparison_page(found: Comparison, say: Language) -> Page:
     currencies = " / ".join(dict.fromkeys(row["currency"] for row in (found.a, found.b)))
     money = Money(say, currencies, max(abs(found.cost.a), abs(found.cost.b)))
     sections = (
-        Section(say("The difference", "La diferencia"), list(_verdict(found, say, money))),
-        Section(say("Inputs", "Datos de entrada"), list(_inputs(found, say))),
-        Section(say("Plan", "Plan"), list(_plan(found, say))),
-        Section(say("Costs", "Costos"), list(_costs(found, say, money))),
-        Section(say("Generation", "Generación"), list(_generation(found, say))),
-        Section(say("Marginal cost", "Costo marginal"), list(_prices(found, say, currencies))),
-        Section(say("Deficit risk", "Riesgo de déficit"), list(_risk(found, say))),
+        PageSection(say("The difference", "La diferencia"), list(_verdict(found, say, money))),
+        PageSection(say("Inputs", "Datos de entrada"), list(_inputs(found, say))),
+        PageSection(say("Plan", "Plan"), list(_plan(found, say))),
+        PageSection(say("Costs", "Costos"), list(_costs(found, say, money))),
+        PageSection(say("Generation", "Generación"), list(_generation(found, say))),
+        PageSection(say("Marginal cost", "Costo marginal"), list(_prices(found, say, currencies))),
+        PageSection(say("Deficit risk", "Riesgo de déficit"), list(_risk(found, say))),
     )
     runs = (f"{side}: {case_of(row)}, {row['flow']}, {row['run_id']}" for side, row in (("A", found.a), ("B", found.b)))
     return Page(say("Comparison of two runs", "Comparación de dos corridas"), " · ".join(runs), sections, say)
@@ -53,19 +53,19 @@ def _verdict(found: Comparison, say: Language, money: Money) -> Iterator[Block]:
             f" That is within the sampling error ({error}), so it may be chance.",
             f" Eso no supera el error de muestreo ({error}): puede ser azar.",
         )
-    yield Text(text, "lead")
+    yield TextBlock(text, "lead")
     if cost.within_gaps:
         english = "It is smaller than the dearer run's gap, so it may come from where the search stopped."
         spanish = "Es menor que la brecha de la corrida más cara: puede deberse a dónde se detuvo la búsqueda."
-        yield Text(say(english, spanish), "warning", say("Within the gap.", "Dentro de la brecha."))
+        yield TextBlock(say(english, spanish), "warning", say("Within the gap.", "Dentro de la brecha."))
     if found.unlike:
         words = {"currency": "moneda", "horizon": "horizonte", "discounting": "descuento"}
         what = ", ".join(say(name, words[name]) for name in found.unlike)
         text = say(f"The runs differ in {what}.", f"Las corridas difieren en {what}.")
-        yield Text(text, "warning", say("The totals are not alike.", "Los totales no son comparables."))
+        yield TextBlock(text, "warning", say("The totals are not alike.", "Los totales no son comparables."))
     for side, row in (("A", found.a), ("B", found.b)):
         if row["converged"] is False:
-            yield Text(say(f"{side} did not reach its gap.", f"{side} se detuvo antes de converger."), "warning")
+            yield TextBlock(say(f"{side} did not reach its gap.", f"{side} se detuvo antes de converger."), "warning")
     rows = [
         _row(say("Total, as simulated", "Total simulado"), cost.a, cost.b, money),
         *(
@@ -85,14 +85,14 @@ def _row(label: object, a: float | None, b: float | None, show: Callable[..., st
     return label, show(a), show(b), MISSING if a is None or b is None else show(b - a, signed=True)
 
 
-def _table(label: str, rows: Sequence[Sequence[object]], title: str = "", folded: bool = False) -> Table:
-    return Table((label, "A", "B", "B - A"), rows, title, folded=folded)
+def _table(label: str, rows: Sequence[Sequence[object]], title: str = "", folded: bool = False) -> TableBlock:
+    return TableBlock((label, "A", "B", "B - A"), rows, title, folded=folded)
 
 
 def _inputs(found: Comparison, say: Language) -> Iterator[Block]:
     if found.inputs is None:
         same = found.a["case_hash"] == found.b["case_hash"]
-        yield Text(
+        yield TextBlock(
             say("The cases are the same.", "Los casos son iguales.")
             if same
             else say(
@@ -101,15 +101,15 @@ def _inputs(found: Comparison, say: Language) -> Iterator[Block]:
             )
         )
     elif not found.inputs:
-        yield Text(say("The cases are the same.", "Los casos son iguales."))
+        yield TextBlock(say("The cases are the same.", "Los casos son iguales."))
     else:
         header = say("Table|Item|What|A|B", "Tabla|Elemento|Qué|A|B").split("|")
-        yield Table(header, [_change(change, say) for change in found.inputs[:_MOST_CHANGES]], labels=3)
+        yield TableBlock(header, [_change(change, say) for change in found.inputs[:_MOST_CHANGES]], labels=3)
         if (rest := len(found.inputs) - _MOST_CHANGES) > 0:
-            yield Text(say(f"And {rest} more; --json has all.", f"Y {rest} más; --json los da todos."), "note")
+            yield TextBlock(say(f"And {rest} more; --json has all.", f"Y {rest} más; --json los da todos."), "note")
     for name, label in (("version", say("Cauce's version", "Versión de Cauce")), ("lanes", "operation.lanes")):
         if found.a[name] != found.b[name]:
-            yield Text(f"{label}: {found.a[name]} (A), {found.b[name]} (B).", "note")
+            yield TextBlock(f"{label}: {found.a[name]} (A), {found.b[name]} (B).", "note")
 
 
 def _change(change: Change, say: Language) -> tuple[str, ...]:
@@ -131,12 +131,12 @@ def _plan(found: Comparison, say: Language) -> Iterator[Block]:
     unbuilt = say("not built", "no se construye")
     rows = [(name, "; ".join(a) or unbuilt, "; ".join(b) or unbuilt) for name, (a, b) in entries.items() if a != b]
     if not rows:
-        yield Text(say("The plans are the same.", "Los planes son iguales."))
+        yield TextBlock(say("The plans are the same.", "Los planes son iguales."))
         return
     entry = say("year: MW", "año: MW")
-    yield Table((say("Project", "Proyecto"), f"A, {entry}", f"B, {entry}"), rows, labels=3)
+    yield TableBlock((say("Project", "Proyecto"), f"A, {entry}", f"B, {entry}"), rows, labels=3)
     if alike := len(entries) - len(rows):
-        yield Text(say(f"Projects built alike in both: {alike}.", f"Proyectos iguales en ambos: {alike}."), "note")
+        yield TextBlock(say(f"Projects built alike in both: {alike}.", f"Proyectos iguales en ambos: {alike}."), "note")
     years = [pair.key[1] for pair in found.plan_mw]
     so_far = [
         Pair((year,), *(sum(getattr(p, side) or 0 for p in found.plan_mw if p.key[1] <= year) for side in "ab"))
@@ -180,7 +180,7 @@ def _risk(found: Comparison, say: Language) -> Iterator[Block]:
     chances, energies = found.deficit_probability, found.unserved_mwh
     if not any(pair.a or pair.b for pair in chances):
         if chances and all(None not in (pair.a, pair.b) for pair in chances):
-            yield Text(say("Neither has a deficit in any scenario.", "Ninguna tiene déficit en escenario alguno."))
+            yield TextBlock(say("Neither has a deficit in any scenario.", "Ninguna tiene déficit en escenario alguno."))
         return
     title = say("Chance of a deficit", "Probabilidad de déficit")
     yield _by_year(title, chances, say("% of scenarios", "% de los escenarios"), 100)
@@ -196,13 +196,15 @@ def _risk(found: Comparison, say: Language) -> Iterator[Block]:
         for chance, energy in zip(chances, energies, strict=True)
     ]
     risk = say("Chance", "Probabilidad")
-    yield Table((say("Year", "Año"), f"{risk}: A", "B", f"{unserved}: A", "B"), rows)
+    yield TableBlock((say("Year", "Año"), f"{risk}: A", "B", f"{unserved}: A", "B"), rows)
 
 
-def _by_year(title: str, pairs: Sequence[Pair], unit: str, factor: float = 1.0) -> Chart:
+def _by_year(title: str, pairs: Sequence[Pair], unit: str, factor: float = 1.0) -> ChartBlock:
     years = [pair.key[0] for pair in pairs]
     sides = (("A", BLUE, [pair.a for pair in pairs]), ("B", ORANGE, [pair.b for pair in pairs]))
     traces = [
         bars(years, [value and factor * value for value in values], name, colour) for name, colour, values in sides
     ]
-    return Chart(title, traces, {"hovermode": "x unified", "xaxis": year_axis(years), "yaxis": axis(unit)}, height=280)
+    return ChartBlock(
+        title, traces, {"hovermode": "x unified", "xaxis": year_axis(years), "yaxis": axis(unit)}, height=280
+    )

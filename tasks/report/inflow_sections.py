@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from .charts import BLUE, GREY, INK, ORANGE, Trace, axis, line
-from .fans import MOST_CHOICES, period_axis
+from .fan_charts import MOST_CHOICES, period_axis
 from .language import MISSING, Language
-from .page import Block, Chart, Section, Table, Text
-from .subject import Subject
+from .page import Block, ChartBlock, PageSection, TableBlock, TextBlock
+from .reported_run import ReportedRun
 
 INFLOW_FIT = """
 select station, min(ar_order) || '-' || max(ar_order), avg(history_mean_m3s),
@@ -22,12 +22,12 @@ _MOST_PAIRS = 3000
 _RARE = 0.025  # of the synthetic series, on either side
 
 
-def _largest(subject: Subject, frame: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+def _largest(subject: ReportedRun, frame: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
     names = [name for (name,) in subject.run.rows(_BY_SIZE)][:MOST_CHOICES]
     return [(name, frame.loc[frame["station"] == name]) for name in names]
 
 
-def fit(subject: Subject) -> Section:
+def fit(subject: ReportedRun) -> PageSection:
     say, run = subject.say, subject.run
     header = say(
         "Station|Orders|Mean, m³/s|Error in the mean|In the standard deviation|Lag-1 correlation|The model's|Negative",
@@ -47,11 +47,11 @@ def fit(subject: Subject) -> Section:
     ]
     note = say("Errors are those of the worst period.", "Los errores son los del peor período.")
     known = say("All the inflows are known, so there is no model.", "Todos los caudales son datos: no hay modelo.")
-    blocks = [Table(header.split("|"), cells, labels=2), Text(note, "note")] if cells else [Text(known)]
-    return Section(say("The model against its history", "El modelo frente a su historia"), blocks)
+    blocks = [TableBlock(header.split("|"), cells, labels=2), TextBlock(note, "note")] if cells else [TextBlock(known)]
+    return PageSection(say("The model against its history", "El modelo frente a su historia"), blocks)
 
 
-def moments(subject: Subject) -> Section:
+def moments(subject: ReportedRun) -> PageSection:
     say, frame = subject.say, subject.run.frame("from inflow_checks order by period")
     charts = (
         ("mean_m3s", say("Mean", "Media"), "m³/s"),
@@ -64,8 +64,8 @@ def moments(subject: Subject) -> Section:
     for column, title, unit in charts if len(frame) else ():
         choices = [(name, _beside(say, own, column), {}) for name, own in _largest(subject, frame)]
         layout = {"hovermode": "x unified", "xaxis": period_axis(say, frame), "yaxis": axis(unit, rangemode="tozero")}
-        blocks.append(Chart(title, (), layout, height=260, choices=choices))
-    return Section(say("Moments and memory", "Momentos y memoria"), blocks)
+        blocks.append(ChartBlock(title, (), layout, height=260, choices=choices))
+    return PageSection(say("Moments and memory", "Momentos y memoria"), blocks)
 
 
 def _beside(say: Language, frame: pd.DataFrame, column: str) -> list[Trace]:
@@ -75,7 +75,7 @@ def _beside(say: Language, frame: pd.DataFrame, column: str) -> list[Trace]:
     ]
 
 
-def correlations(subject: Subject) -> Section:
+def correlations(subject: ReportedRun) -> PageSection:
     say, blocks = subject.say, []
     ((count, error),) = subject.run.rows("select count(*), avg(abs(history - synthetic)) from inflow_correlations")
     if count:
@@ -97,11 +97,11 @@ def correlations(subject: Subject) -> Section:
         ]
         note = say("They differ by {} on average.", "Difieren en {} en promedio.").format(say.number(error, 3))
         layout = {"xaxis": axis(say("History", "Historia")), "yaxis": axis(say("Model", "Modelo"))}
-        blocks.append(Chart(say("Correlation of each pair", "Correlación de cada par"), traces, layout, note))
-    return Section(say("Between stations", "Entre estaciones"), blocks)
+        blocks.append(ChartBlock(say("Correlation of each pair", "Correlación de cada par"), traces, layout, note))
+    return PageSection(say("Between stations", "Entre estaciones"), blocks)
 
 
-def droughts(subject: Subject) -> Section:
+def droughts(subject: ReportedRun) -> PageSection:
     say, frame = subject.say, subject.run.frame("from inflow_droughts order by station nulls first")
     whole, rows = say("All together", "Todas juntas"), []
     for station, own in frame.groupby("station", dropna=False, sort=False):
@@ -123,10 +123,12 @@ def droughts(subject: Subject) -> Section:
         "Una sequía es una racha de períodos bajo la media histórica. Cada celda da la de la historia y luego la "
         "mediana de series igual de largas, con el rango de 9 de cada 10.",
     )
-    return Section(say("Droughts", "Sequías"), [Table(header.split("|"), rows), Text(note, "note")] if rows else [])
+    return PageSection(
+        say("Droughts", "Sequías"), [TableBlock(header.split("|"), rows), TextBlock(note, "note")] if rows else []
+    )
 
 
-def drought_warnings(subject: Subject) -> Iterator[Text]:
+def drought_warnings(subject: ReportedRun) -> Iterator[TextBlock]:
     say = subject.say
     stations = subject.run.rows(
         """select distinct station from inflow_droughts
@@ -139,10 +141,10 @@ def drought_warnings(subject: Subject) -> Iterator[Text]:
             f"Fewer than 1 series in 40 has a drought as long or as deep as the history's at: {where}.",
             f"Menos de 1 serie de cada 40 tiene una sequía tan larga o profunda como la registrada en: {where}.",
         )
-        yield Text(text, "warning", say("Mild droughts.", "Sequías leves."))
+        yield TextBlock(text, "warning", say("Mild droughts.", "Sequías leves."))
 
 
-def checks(subject: Subject) -> Section:
+def checks(subject: ReportedRun) -> PageSection:
     say, run = subject.say, subject.run
     tests = run.rows(
         """select station, portmanteau_p, dependent_periods, skewed_periods, outliers, raised_periods, lowered_periods,
@@ -180,16 +182,16 @@ def checks(subject: Subject) -> Section:
     ]
     odd = say("Station|Year|Period|m³/s|Standard deviations", "Estación|Año|Período|m³/s|Desviaciones estándar")
     blocks = [
-        Table(header.split("|"), [(name, say.number(p, 3), *counts) for name, p, *counts in tests]),
-        Text(note, "note"),
-        Table(by_period.split("|"), cells, say("Every period", "Todos los períodos"), folded=True),
-        *[Table(odd.split("|"), outliers, say("The furthest outliers", "Los valores más atípicos"), folded=True)]
+        TableBlock(header.split("|"), [(name, say.number(p, 3), *counts) for name, p, *counts in tests]),
+        TextBlock(note, "note"),
+        TableBlock(by_period.split("|"), cells, say("Every period", "Todos los períodos"), folded=True),
+        *[TableBlock(odd.split("|"), outliers, say("The furthest outliers", "Los valores más atípicos"), folded=True)]
         * bool(outliers),
     ]
-    return Section(say("Checks of the fit", "Verificación del ajuste"), blocks if tests else [])
+    return PageSection(say("Checks of the fit", "Verificación del ajuste"), blocks if tests else [])
 
 
-def climate(subject: Subject) -> Section:
+def climate(subject: ReportedRun) -> PageSection:
     say, blocks = subject.say, []
     frame = subject.run.frame(
         """select station, date, weighted.mean_m3s as weighted, usual.mean_m3s as usual, effective_years
@@ -210,5 +212,5 @@ def climate(subject: Subject) -> Section:
             "Los pesos dejan el equivalente a {} años o más. Las secciones anteriores son del modelo sin ellos.",
         ).format(say.number(frame["effective_years"].to_numpy().min()))
         layout = {"hovermode": "x unified", "xaxis": {"type": "date"}, "yaxis": axis("m³/s", rangemode="tozero")}
-        blocks.append(Chart(say("Mean inflow", "Caudal medio"), (), layout, note, 320, choices))
-    return Section(say("Climate", "Clima"), blocks)
+        blocks.append(ChartBlock(say("Mean inflow", "Caudal medio"), (), layout, note, 320, choices))
+    return PageSection(say("Climate", "Clima"), blocks)

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from .charts import GREY, INK, ORANGE, RED, Trace
-from .layout import lay_out
-from .page import Block, Chart, Section, Table
-from .subject import Subject
+from .node_positions import node_positions
+from .page import Block, ChartBlock, PageSection, TableBlock
+from .reported_run import ReportedRun
 
 _MOST_ROWS, _MOST_LABELS, _MOST_DRAWN = 200, 40, 20_000  # the last counts lines and nodes, over all the years shown
 _BANDS = ((0.0, GREY, 1.2), (0.1, "#e6b422", 2.5), (0.5, ORANGE, 3.0), (1.0, RED, 4.0))  # up to that part of the time
@@ -33,7 +33,7 @@ def _lines(view: str) -> str:
         where coalesce(capacity_mw, 1) > 0 or congested_pu > 0 or rent <> 0 order by year, line"""
 
 
-def network(subject: Subject) -> Section:
+def network(subject: ReportedRun) -> PageSection:
     say, frame, currency = subject.say, subject.run.frame, subject.row["currency"]
     power = _Network(
         say("Power network", "Red eléctrica"),
@@ -58,16 +58,16 @@ def network(subject: Subject) -> Section:
         *_picture(subject, fuel),
         *_congested(subject, fuel, say("Congested pipelines", "Ductos congestionados")),
     ]
-    return Section(say("Networks", "Redes"), blocks)
+    return PageSection(say("Networks", "Redes"), blocks)
 
 
-def _picture(subject: Subject, grid: _Network) -> Iterator[Block]:
+def _picture(subject: ReportedRun, grid: _Network) -> Iterator[Block]:
     say, lines, nodes = subject.say, grid.lines, grid.nodes
     if lines.empty or nodes.empty:
         return
     ends = np.column_stack([pd.Index(nodes["node"]).get_indexer(lines.loc[:, end]) for end in ("from_node", "to_node")])
     is_given = nodes[["x", "y"]].notna().to_numpy().all()
-    places = nodes[["x", "y"]].to_numpy(float) if is_given else lay_out(len(nodes), np.unique(ends, axis=0))
+    places = nodes[["x", "y"]].to_numpy(float) if is_given else node_positions(len(nodes), np.unique(ends, axis=0))
     worst = (
         pd.Series(lines.groupby("year")["congested_pu"].sum())
         .iloc[::-1]
@@ -91,12 +91,12 @@ def _picture(subject: Subject, grid: _Network) -> Iterator[Block]:
     note += say(" The picture is not a map.", " El dibujo no es un mapa.") * (not is_given)
     height = 320 if len(nodes) < 5 else 480 if len(nodes) <= _MOST_LABELS else 720
     if len(choices) == 1:
-        yield Chart(f"{grid.title}, {shown[0]}", choices[0][1], layout, note, height)
+        yield ChartBlock(f"{grid.title}, {shown[0]}", choices[0][1], layout, note, height)
     else:
-        yield Chart(grid.title, (), layout, note, height, choices)
+        yield ChartBlock(grid.title, (), layout, note, height, choices)
 
 
-def _line_traces(subject: Subject, lines: pd.DataFrame, ends: np.ndarray, places: np.ndarray) -> list[Trace]:
+def _line_traces(subject: ReportedRun, lines: pd.DataFrame, ends: np.ndarray, places: np.ndarray) -> list[Trace]:
     say, ends = subject.say, np.sort(ends, axis=1)
     corridor = pd.DataFrame(ends).groupby([0, 1])[0]
     turn = np.asarray(corridor.cumcount()) - (np.asarray(corridor.transform("size")) - 1) / 2
@@ -123,7 +123,7 @@ def _line_traces(subject: Subject, lines: pd.DataFrame, ends: np.ndarray, places
     return [*traces, _markers(middle, texts, {"size": 10, "opacity": 0})]
 
 
-def _node_trace(subject: Subject, grid: _Network, year: int, places: np.ndarray) -> Trace:
+def _node_trace(subject: ReportedRun, grid: _Network, year: int, places: np.ndarray) -> Trace:
     names = grid.nodes["node"].tolist()
     prices = grid.prices.loc[grid.prices["year"] == year].set_index("node")["price"].reindex(names).to_numpy(float)
     texts = [
@@ -150,7 +150,7 @@ def _markers(places: np.ndarray, texts: list[str], marker: Trace) -> Trace:
     return trace | {"hovertext": texts, "hoverinfo": "text", "showlegend": False}
 
 
-def _congested(subject: Subject, grid: _Network, title: str) -> Iterator[Block]:
+def _congested(subject: ReportedRun, grid: _Network, title: str) -> Iterator[Block]:
     say = subject.say
     full = grid.lines.loc[grid.lines["congested_pu"] > 0]
     worst = full.sort_values(["congested_pu", "year", "line"], ascending=[False, False, True]).drop_duplicates("line")
@@ -163,4 +163,4 @@ def _congested(subject: Subject, grid: _Network, title: str) -> Iterator[Block]:
         columns = ["line", "from_node", "to_node", "year", "congested_pu", "rent"]
         rows = worst[columns].astype({"rent": float}).head(_MOST_ROWS).itertuples(index=False)
         cells = [(*names, say.percent(part), say.number(rent)) for *names, part, rent in rows]
-        yield Table(header, cells, title, 3, folded=len(cells) > 10)
+        yield TableBlock(header, cells, title, 3, folded=len(cells) > 10)

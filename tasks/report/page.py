@@ -19,21 +19,21 @@ _TEMPLATES = Path(__file__).parent / "templates"
 
 
 @dataclass(frozen=True)
-class Text:
+class TextBlock:
     text: str
     style: Literal["plain", "lead", "note", "warning", "alarm", "good"] = "plain"
     heading: str = ""  # in bold, ahead of the text
 
 
 @dataclass(frozen=True)
-class Facts:
+class FactsBlock:
     """A row of large figures: each a label, a value and a line under it."""
 
     items: Sequence[tuple[str, str, str]]
 
 
 @dataclass(frozen=True)
-class Table:
+class TableBlock:
     """Cells are text, already formatted. The first `labels` columns align left, and the others right."""
 
     header: Sequence[str]
@@ -45,7 +45,7 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Chart:
+class ChartBlock:
     """Plotly's traces and layout, as plain dicts that may hold arrays. Never put a user's text in a `hovertemplate`.
 
     With `choices`, a menu picks which traces are shown, each choice with its own additions to the layout.
@@ -60,11 +60,11 @@ class Chart:
     x: Any = None  # for the traces that have none of their own
 
 
-Block = Text | Facts | Table | Chart
+Block = TextBlock | FactsBlock | TableBlock | ChartBlock
 
 
 @dataclass(frozen=True)
-class Section:
+class PageSection:
     title: str
     blocks: Sequence[Block]  # a section with none is left out
 
@@ -73,7 +73,7 @@ class Section:
 class Page:
     title: str
     subtitle: str
-    sections: Sequence[Section]
+    sections: Sequence[PageSection]
     language: Language
     footer: str = ""
 
@@ -106,7 +106,7 @@ class Page:
         return path
 
 
-def _figures(chart: Chart) -> str:
+def _figures(chart: ChartBlock) -> str:
     choices = [(traces, layout) for _, traces, layout in chart.choices] or [(chart.traces, {})]
     figures = {"layout": _plain(chart.layout), "choices": _plain(choices), "x": _plain(chart.x)}
     return json.dumps(figures, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")

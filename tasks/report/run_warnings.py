@@ -7,42 +7,42 @@ from ...config.errors import Finding
 from ..store.runs.stored_warnings import stored_warnings
 from ..store.runs.violations import BROKEN_LIMIT
 from .inflow_sections import drought_warnings
-from .page import Text
+from .page import TextBlock
+from .reported_run import ReportedRun
 from .study_warnings import study_warnings
-from .subject import Subject
 
 
 @dataclass(frozen=True)
 class RunWarning:
-    text: Text  # for a page
+    text: TextBlock  # for a page
     fault: Finding  # for the terminal and for programs
 
 
-def warnings_of(subject: Subject) -> list[RunWarning]:
+def warnings_of(subject: ReportedRun) -> list[RunWarning]:
     """What the results show, deficit risk first; then what the run kept, which is in English."""
     find = _OF_RESULTS.get(subject.row["flow"])
     warnings = [RunWarning(text, _as_fault(text)) for text in (find(subject) if find else ())]
     heading = subject.say("Warning.", "Advertencia.")
-    warnings += [RunWarning(Text(str(fault), "warning", heading), fault) for fault in stored_warnings(subject.run)]
+    warnings += [RunWarning(TextBlock(str(fault), "warning", heading), fault) for fault in stored_warnings(subject.run)]
     return warnings
 
 
-def _as_fault(text: Text) -> Finding:
+def _as_fault(text: TextBlock) -> Finding:
     """The heading stands in the place of a file, but a broken hard limit names the table that has it."""
     if text.style == "alarm":
         return Finding(BROKEN_LIMIT, f"{text.heading} {text.text}", warning=True)
     return Finding(text.heading.rstrip(".:"), text.text, warning=True)
 
 
-def _schedule_warnings(subject: Subject) -> Iterator[Text]:
+def _schedule_warnings(subject: ReportedRun) -> Iterator[TextBlock]:
     say = subject.say
     if not subject.row["converged"]:
         text = say("The search stopped at its time limit.", "La búsqueda se detuvo en su límite de tiempo.")
-        yield Text(text, "warning", say("Not converged.", "No convergió."))
+        yield TextBlock(text, "warning", say("Not converged.", "No convergió."))
 
 
 # By the run's `flow`.
-_OF_RESULTS: dict[str, Callable[[Subject], Iterable[Text]]] = {
+_OF_RESULTS: dict[str, Callable[[ReportedRun], Iterable[TextBlock]]] = {
     "plan": study_warnings,
     "operate": study_warnings,
     "inflows": drought_warnings,

@@ -8,8 +8,8 @@ import pandas as pd
 from ..store.database.stored_run import StoredRun
 from .charts import BLUE, GREY, INK, ORANGE, PALETTE, RED, Trace, axis, bars, line
 from .language import Language
-from .page import Block, Chart, Facts, Page, Section, Table, Text
-from .plant_parts import plant_page
+from .page import Block, ChartBlock, FactsBlock, Page, PageSection, TableBlock, TextBlock
+from .plant_page import plant_page
 
 _SHADES = [[0, "#f1f4f7"], [1e-6, "#cfe2f1"], [1, "#14507f"]]
 
@@ -19,11 +19,11 @@ def schedule_page(run: StoredRun, say: Language) -> Page:
     plants = run.frame("from schedule_plants order by plant, hour")
     day = f"{hours['starts_at'].min():%Y-%m-%d}"
     sections = [
-        Section(say("Output", "Producción"), _output(hours, plants, run.row["currency"], say)),
-        Section(say("Units and gates", "Unidades y compuertas"), _machines(run, say)),
-        Section(say("Water", "Agua"), _water(run, plants, say)),
-        Section(say("Offers", "Ofertas"), _offers(run, hours, say)),
-        Section(say("Accounts", "Cuentas"), _accounts(run, totals, say)),
+        PageSection(say("Output", "Producción"), _output(hours, plants, run.row["currency"], say)),
+        PageSection(say("Units and gates", "Unidades y compuertas"), _machines(run, say)),
+        PageSection(say("Water", "Agua"), _water(run, plants, say)),
+        PageSection(say("Offers", "Ofertas"), _offers(run, hours, say)),
+        PageSection(say("Accounts", "Cuentas"), _accounts(run, totals, say)),
     ]
     title = say(f"Schedule from {day}", f"Programa desde el {day}")
     return plant_page(run, say, title, _answer(run, totals, hours, say), sections)
@@ -39,14 +39,14 @@ def _answer(run: StoredRun, totals: Any, hours: pd.DataFrame, say: Language) -> 
         (say("Energy", "Energía"), f"{say.figure(totals['energy_mwh'])} MWh", peak),
         (say("Starts", "Arranques"), say.number(totals["starts"]), say(f"in {len(hours)} h", f"en {len(hours)} h")),
     ]
-    blocks: list[Block] = [Facts(facts)]
+    blocks: list[Block] = [FactsBlock(facts)]
     if pd.notna(totals["policy_run_id"]):
         source, stage = totals["policy_run_id"], int(totals["policy_stage"])
         words = say(
             f"The water left is priced by the policy of run {source}, at the end of its stage {stage}.",
             f"El agua que queda se valora con la política de la corrida {source}, al final de su etapa {stage}.",
         )
-        blocks.append(Text(words, "note"))
+        blocks.append(TextBlock(words, "note"))
     return blocks
 
 
@@ -83,8 +83,10 @@ def _output(hours: pd.DataFrame, plants: pd.DataFrame, currency: str, say: Langu
     header = (say("Hour", "Hora"), say("Starts at", "Inicio"), f"{currency}/MWh", say("Demand, MW", "Demanda, MW"))
     header += (say("Output, MW", "Potencia, MW"), say(f"Revenue, {currency}", f"Ingresos, {currency}"))
     return [
-        Chart(say("Output and price", "Potencia y precio"), traces, layout | {"yaxis2": _right(f"{currency}/MWh")}),
-        Table(header, rows, say("Hour by hour", "Hora a hora"), labels=2, folded=True),
+        ChartBlock(
+            say("Output and price", "Potencia y precio"), traces, layout | {"yaxis2": _right(f"{currency}/MWh")}
+        ),
+        TableBlock(header, rows, say("Hour by hour", "Hora a hora"), labels=2, folded=True),
     ]
 
 
@@ -110,7 +112,7 @@ def _machines(run: StoredRun, say: Language) -> list[Block]:
             tallest = max(tallest, len(grid))
         names = {"type": "category", "autorange": "reversed", "showgrid": False}
         layout = {"xaxis": _hour_axis(say, max(frame["hour"])), "yaxis": names}
-        blocks.append(Chart(title, layout=layout, height=min(150 + 18 * tallest, 800), choices=choices))
+        blocks.append(ChartBlock(title, layout=layout, height=min(150 + 18 * tallest, 800), choices=choices))
     return blocks
 
 
@@ -144,7 +146,10 @@ def _water(run: StoredRun, plants: pd.DataFrame, say: Language) -> list[Block]:
     header = (say("Plant", "Central"), say("Ends by", "Regla final"), say("Start, hm³", "Inicio, hm³"))
     header += (say("End, hm³", "Fin, hm³"), say("At least, hm³", "Mínimo, hm³"), f"{run.row['currency']}/hm³")
     title = say("Flows and storage", "Caudales y volumen")
-    return [Chart(title, layout=layout | {"yaxis2": _right("hm³")}, choices=choices), Table(header, rows, labels=2)]
+    return [
+        ChartBlock(title, layout=layout | {"yaxis2": _right("hm³")}, choices=choices),
+        TableBlock(header, rows, labels=2),
+    ]
 
 
 def _offers(run: StoredRun, hours: pd.DataFrame, say: Language) -> list[Block]:
@@ -167,7 +172,7 @@ def _offers(run: StoredRun, hours: pd.DataFrame, say: Language) -> list[Block]:
     )
     layout = {"xaxis": axis("MW", rangemode="tozero"), "yaxis": axis(f"{run.row['currency']}/MWh")}
     title = say("Offer of all the plants", "Oferta de todas las centrales")
-    return [Chart(title, layout=layout, note=note, choices=choices)] if choices else []
+    return [ChartBlock(title, layout=layout, note=note, choices=choices)] if choices else []
 
 
 def _accounts(run: StoredRun, totals: Any, say: Language) -> list[Block]:
@@ -179,4 +184,6 @@ def _accounts(run: StoredRun, totals: Any, say: Language) -> list[Block]:
         say("Value of the water gained or lost", "Valor del agua ganada o perdida"): totals["stored_water_value"],
         say("Profit", "Beneficio"): totals["profit"],
     }
-    return [Table(("", run.row["currency"]), [(name, say.number(value)) for name, value in lines.items()], total=True)]
+    return [
+        TableBlock(("", run.row["currency"]), [(name, say.number(value)) for name, value in lines.items()], total=True)
+    ]

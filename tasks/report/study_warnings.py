@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from ..store.runs.violations import NOTABLE
 from .names import named
-from .page import Text
-from .subject import Subject
+from .page import TextBlock
+from .reported_run import ReportedRun
 
 RISK_LIMIT = 0.05  # of a deficit in any one year: a common planning criterion
 _MOST_LIMITS = 4  # that get a warning each, unless they are hard
@@ -13,13 +13,13 @@ _EMPTIED = 0.6  # of the usual storage
 _FINAL_TABLES = "select plant from input_final_storage union select plant from input_final_water_values"
 
 
-def study_warnings(subject: Subject) -> Iterator[Text]:
+def study_warnings(subject: ReportedRun) -> Iterator[TextBlock]:
     """The most serious first."""
     for find in (_at_risk, _violated, _unconverged, _unproven, _foreseen, _emptied, _flattered):
         yield from find(subject)
 
 
-def _unconverged(subject: Subject) -> Iterator[Text]:
+def _unconverged(subject: ReportedRun) -> Iterator[TextBlock]:
     say, row = subject.say, subject.row
     gap = say.percent(row["gap"], 2)
     if row.get("stopping_rule") == "integers":
@@ -29,17 +29,17 @@ def _unconverged(subject: Subject) -> Iterator[Text]:
             f"La brecha es de {gap}: el total impone las decisiones enteras, como el encendido de unidades, y la cota "
             "inferior las relaja. Puede existir una solución más barata.",
         )
-        yield Text(text, "warning", say("Not proven optimal.", "Óptimo no demostrado."))
+        yield TextBlock(text, "warning", say("Not proven optimal.", "Óptimo no demostrado."))
     elif row["converged"] is False:
         text = say(
             f"The run stopped at a limit with a gap of {gap}, so a solution cheaper by that much may exist.",
             f"La corrida se detuvo en un límite con una brecha de {gap}: el óptimo puede ser menor en esa proporción.",
         )
         short = say("The run stopped at a limit.", "La corrida se detuvo en un límite.")
-        yield Text(short if row["gap"] is None else text, "warning", say("Not converged.", "No convergió."))
+        yield TextBlock(short if row["gap"] is None else text, "warning", say("Not converged.", "No convergió."))
 
 
-def _unproven(subject: Subject) -> Iterator[Text]:
+def _unproven(subject: ReportedRun) -> Iterator[TextBlock]:
     say, rule = subject.say, subject.row.get("stopping_rule")
     texts = {
         "risk": say(
@@ -56,20 +56,20 @@ def _unproven(subject: Subject) -> Iterator[Text]:
         ),
     }
     if rule in texts:
-        yield Text(texts[rule], "warning", say("Stopping rule.", "Criterio de parada."))
+        yield TextBlock(texts[rule], "warning", say("Stopping rule.", "Criterio de parada."))
 
 
-def _foreseen(subject: Subject) -> Iterator[Text]:
+def _foreseen(subject: ReportedRun) -> Iterator[TextBlock]:
     say = subject.say
     if subject.row["method"] == "foresight":
         text = say(
             "Each scenario was operated with its future known. Costs and risks are lower than they would be.",
             "Cada escenario se operó conociendo su futuro. Los costos y los riesgos son menores que los reales.",
         )
-        yield Text(text, "warning", say("Perfect foresight.", "Previsión perfecta."))
+        yield TextBlock(text, "warning", say("Perfect foresight.", "Previsión perfecta."))
 
 
-def _violated(subject: Subject) -> Iterator[Text]:
+def _violated(subject: ReportedRun) -> Iterator[TextBlock]:
     """Deficit first, unless its table was kept and it has a warning of its own. Then the hard limits."""
     say, money = subject.say, subject.money
     rows = subject.run.rows(
@@ -101,14 +101,14 @@ def _violated(subject: Subject) -> Iterator[Text]:
                 f" It is first broken in stage {first_stage}, and by up to {worst}.",
                 f" Se viola por primera vez en la etapa {first_stage}, y hasta en {worst}.",
             )
-            yield Text(text, "alarm", say("Hard limit broken.", "Límite estricto violado."))
+            yield TextBlock(text, "alarm", say("Hard limit broken.", "Límite estricto violado."))
         else:
-            yield Text(text, "warning", say("Limit missed.", "Límite incumplido."))
+            yield TextBlock(text, "warning", say("Limit missed.", "Límite incumplido."))
     if rest := [named(say, row[1]) for row in rows[shown:]]:
-        yield Text(say.listing(rest, 20) + ".", "warning", say("Also missed:", "También se incumplen:"))
+        yield TextBlock(say.listing(rest, 20) + ".", "warning", say("Also missed:", "También se incumplen:"))
 
 
-def _at_risk(subject: Subject) -> Iterator[Text]:
+def _at_risk(subject: ReportedRun) -> Iterator[TextBlock]:
     say, risk = subject.say, subject.risk
     over = risk.loc[risk["deficit_probability"] > RISK_LIMIT + 1e-9]
     if len(over):
@@ -120,10 +120,10 @@ def _at_risk(subject: Subject) -> Iterator[Text]:
             f"La probabilidad de déficit supera el {limit} en {years}. "
             f"La energía no suministrada esperada llega al {part} de la demanda de un año.",
         )
-        yield Text(text, "warning", say("Deficit risk.", "Riesgo de déficit."))
+        yield TextBlock(text, "warning", say("Deficit risk.", "Riesgo de déficit."))
 
 
-def _emptied(subject: Subject) -> Iterator[Text]:
+def _emptied(subject: ReportedRun) -> Iterator[TextBlock]:
     say, (usual, end) = subject.say, _last_storage(subject)
     valued = subject.settings.get("horizon.repeat_last_year") == "true" or subject.run.rows(_FINAL_TABLES)
     if not valued and usual > 0 and end < _EMPTIED * usual:
@@ -134,10 +134,10 @@ def _emptied(subject: Subject) -> Iterator[Text]:
             f"Terminan con el {left} de lo habitual, porque el agua no vale nada tras la última etapa. "
             "Eso abarata los últimos años; se corrige con más horizon.tail_stages o con repeat_last_year.",
         )
-        yield Text(text, "warning", say("Reservoirs emptied at the end.", "Embalses vaciados al final."))
+        yield TextBlock(text, "warning", say("Reservoirs emptied at the end.", "Embalses vaciados al final."))
 
 
-def _last_storage(subject: Subject) -> tuple[float, float]:
+def _last_storage(subject: ReportedRun) -> tuple[float, float]:
     """Usable hm³: the usual, which is that of the same date in earlier years or else at the start, and the last."""
     ((usual, end),) = subject.run.rows(
         """with usable as (
@@ -158,7 +158,7 @@ def _last_storage(subject: Subject) -> tuple[float, float]:
     return (usual or 0.0, end) if end is not None else (0.0, 0.0)
 
 
-def _flattered(subject: Subject) -> Iterator[Text]:
+def _flattered(subject: ReportedRun) -> Iterator[TextBlock]:
     """The bounds hold for the openings that were sampled, and for the problem as relaxed."""
     say, row, money = subject.say, subject.row, subject.money
     if not subject.is_bounded or None in (row["simulated_cost"], row["simulated_cost_ci95"]):
@@ -175,4 +175,4 @@ def _flattered(subject: Subject) -> Iterator[Text]:
             text += say("They enforce what training relaxes.", "Imponen lo que el entrenamiento relaja.")
         else:
             text += say("More inflows.openings narrow that.", "Más inflows.openings reducen la diferencia.")
-        yield Text(text, "warning", say("The total may be optimistic.", "El total puede ser optimista."))
+        yield TextBlock(text, "warning", say("The total may be optimistic.", "El total puede ser optimista."))

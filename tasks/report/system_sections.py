@@ -4,19 +4,19 @@ from collections.abc import Iterator
 
 from .charts import GREY, INK, RED, Trace, axis, bars, energy_unit, line, year_axis
 from .names import named
-from .page import Block, Chart, Section, Table, Text
+from .page import Block, ChartBlock, PageSection, TableBlock, TextBlock
+from .reported_run import ReportedRun
 from .study_warnings import RISK_LIMIT
-from .subject import Subject
 
 _MOST_ROWS = 200
 
 
-def expansion(subject: Subject) -> Section:
+def expansion(subject: ReportedRun) -> PageSection:
     blocks = [*_timeline(subject), *_capacity(subject), *_returns(subject)]
-    return Section(subject.say("Expansion", "Expansión"), blocks)
+    return PageSection(subject.say("Expansion", "Expansión"), blocks)
 
 
-def _timeline(subject: Subject) -> Iterator[Block]:
+def _timeline(subject: ReportedRun) -> Iterator[Block]:
     say, plan, kinds = subject.say, subject.plan, subject.technologies
     if plan.empty:
         return
@@ -48,19 +48,19 @@ def _timeline(subject: Subject) -> Iterator[Block]:
         "yaxis": rows | {"showgrid": True, "zeroline": False, "ticklabelstandoff": 6},
     }
     title = say("Timeline of the plan: capacity that has entered", "Cronograma del plan: capacidad incorporada")
-    yield Chart(title, traces, layout, height=90 + 26 * len(projects))
+    yield ChartBlock(title, traces, layout, height=90 + 26 * len(projects))
 
 
-def _stacked(subject: Subject, unit: str) -> dict[str, object]:
+def _stacked(subject: ReportedRun, unit: str) -> dict[str, object]:
     return {"barmode": "relative", "hovermode": "x unified", "xaxis": year_axis(subject.years), "yaxis": axis(unit)}
 
 
-def _over_bars(subject: Subject, column: str, divisor: float, name: str) -> list[Trace]:
+def _over_bars(subject: ReportedRun, column: str, divisor: float, name: str) -> list[Trace]:
     demand = subject.demand
     return [line(demand["year"], demand[column] / divisor, name, INK, mode="lines+markers")] * bool(len(demand))
 
 
-def _capacity(subject: Subject) -> Iterator[Block]:
+def _capacity(subject: ReportedRun) -> Iterator[Block]:
     say, capacity = subject.say, subject.run.frame("from annual_capacity order by all")
     if len(capacity):
         traces = subject.technologies.bars(capacity, "capacity_mw")
@@ -71,10 +71,10 @@ def _capacity(subject: Subject) -> Iterator[Block]:
             "bloque más alto.",
         )
         title = say("Capacity against peak demand", "Capacidad frente a la demanda máxima")
-        yield Chart(title, traces, _stacked(subject, "MW"), note)
+        yield ChartBlock(title, traces, _stacked(subject, "MW"), note)
 
 
-def _returns(subject: Subject) -> Iterator[Block]:
+def _returns(subject: ReportedRun) -> Iterator[Block]:
     say, money = subject.say, subject.money
     if rows := subject.run.rows("select * exclude (run_id) from project_returns order by recovery_pu desc, project"):
         header = say(
@@ -83,21 +83,21 @@ def _returns(subject: Subject) -> Iterator[Block]:
         )
         cells = [(name, money(earned), money(paid), say.percent(part, 0)) for name, earned, paid, part in rows]
         title = say("Does each project pay for itself? Present value, ", "¿Se paga cada proyecto? Valor presente, ")
-        yield Table(header.split("|"), cells, title + money.unit, folded=True)
+        yield TableBlock(header.split("|"), cells, title + money.unit, folded=True)
 
 
-def generation(subject: Subject) -> Section:
+def generation(subject: ReportedRun) -> PageSection:
     say, mix, blocks = subject.say, subject.generation, subject.omitted("generation")
     if len(mix):
         unit, divisor = energy_unit(float(mix["energy_mwh"].to_numpy().sum()) / len(subject.years))
         traces = subject.technologies.bars(mix, "energy_mwh", divisor)
         traces += _over_bars(subject, "demand_mwh", divisor, say("Demand", "Demanda"))
         title = say("Expected generation by technology", "Generación esperada por tecnología")
-        blocks.append(Chart(title, traces, _stacked(subject, unit + say(" in the year", " en el año"))))
-    return Section(say("Generation", "Generación"), [*blocks, *_curtailment(subject)])
+        blocks.append(ChartBlock(title, traces, _stacked(subject, unit + say(" in the year", " en el año"))))
+    return PageSection(say("Generation", "Generación"), [*blocks, *_curtailment(subject)])
 
 
-def _curtailment(subject: Subject) -> Iterator[Block]:
+def _curtailment(subject: ReportedRun) -> Iterator[Block]:
     say = subject.say
     query = """select plant, sum(available_mwh) as available, sum(curtailed_mwh) as lost from curtailment
                group by plant having lost > 1e-6 * available order by lost desc, plant limit ?"""
@@ -108,10 +108,10 @@ def _curtailment(subject: Subject) -> Iterator[Block]:
         )
         cells = [(name, say.figure(a / divisor), say.figure(c / divisor), say.percent(c / a)) for name, a, c in rows]
         title = say("Renewable energy curtailed over the study", "Energía renovable vertida en todo el estudio")
-        yield Table(header.split("|"), cells, title, folded=True)
+        yield TableBlock(header.split("|"), cells, title, folded=True)
 
 
-def costs(subject: Subject) -> Section:
+def costs(subject: ReportedRun) -> PageSection:
     say, money, row, label = subject.say, subject.money, subject.row, subject.technologies.label
     rows = subject.run.rows(
         """select category, item, present_value from cost_breakdown where abs(present_value) > ?
@@ -146,10 +146,12 @@ def costs(subject: Subject) -> Section:
         history = money((row["investment_cost"] or 0.0) + row["history_cost"])
         note += say(f" Under the recorded inflows it is {history}.", f" Con los caudales históricos es {history}.")
     title = say("Where the money goes, in present value", "En qué se gasta, en valor presente")
-    return Section(say("Costs", "Costos"), [Table(header, cells, title, 2, total=True), Text(note, "note")])
+    return PageSection(
+        say("Costs", "Costos"), [TableBlock(header, cells, title, 2, total=True), TextBlock(note, "note")]
+    )
 
 
-def deficit(subject: Subject) -> Section:
+def deficit(subject: ReportedRun) -> PageSection:
     say, risk, blocks = subject.say, subject.risk, subject.omitted("balance")
     count = say(f"Scenarios simulated: {subject.scenarios}.", f"Escenarios simulados: {subject.scenarios}.")
     if subject.row["simulated_cost_ci95"]:
@@ -166,11 +168,11 @@ def deficit(subject: Subject) -> Section:
         ]
         scale = axis(say("% of scenarios", "% de los escenarios"), range=[0, 1.1 * max(chance.max(), 2 * limit)])
         title = say("Chance of a deficit, by year", "Probabilidad de déficit por año")
-        blocks.append(Chart(title, traces, {"xaxis": years, "yaxis": scale}, count, 260))
+        blocks.append(ChartBlock(title, traces, {"xaxis": years, "yaxis": scale}, count, 260))
         unit, divisor = energy_unit(risk["unserved_mwh"].to_numpy().max())
         title = say("Expected unserved energy", "Energía no suministrada esperada")
         traces = [bars(risk["year"], risk["unserved_mwh"] / divisor, title, RED)]
-        blocks.append(Chart(title, traces, {"xaxis": years, "yaxis": axis(unit)}, height=240))
+        blocks.append(ChartBlock(title, traces, {"xaxis": years, "yaxis": axis(unit)}, height=240))
     elif len(risk):
-        blocks.append(Text(count, "good", say("No scenario has a deficit.", "Ningún escenario tiene déficit.")))
-    return Section(say("Deficit risk", "Riesgo de déficit"), blocks)
+        blocks.append(TextBlock(count, "good", say("No scenario has a deficit.", "Ningún escenario tiene déficit.")))
+    return PageSection(say("Deficit risk", "Riesgo de déficit"), blocks)

@@ -11,8 +11,8 @@ from ...model.plant.efficiency import Region, Turbine
 from ..store.database.stored_run import StoredRun
 from .charts import BLUE, GREY, INK, ORANGE, PALETTE, RED, Trace, axis, line
 from .language import MISSING, Language
-from .page import Block, Chart, Facts, Page, Section, Table, Text
-from .plant_parts import plant_page, scientific
+from .page import Block, ChartBlock, FactsBlock, Page, PageSection, TableBlock, TextBlock
+from .plant_page import plant_page, scientific
 
 _GRID = 60
 _SHADES = [[0, "#f7fafc"], [0.6, "#cfe2f1"], [1, "#7fb2db"]]
@@ -27,11 +27,13 @@ def turbine_page(run: StoredRun, say: Language) -> Page:
     turbine = Turbine(coefficients["coefficient"].to_numpy(), region)
     best = run.frame("from turbine_best_flows order by head_m")
     sections = [
-        Section(say("Hill chart", "Diagrama colinar"), _hill(turbine, points, best, say)),
-        Section(say("Flows", "Caudales"), _flows(best, run.frame("from turbine_flows order by head_m, power_mw"), say)),
-        Section(say("Reservoir at best efficiency", "Embalse a máxima eficiencia"), _reservoir(run, say)),
-        Section(say("The fit", "El ajuste"), _statistics(coefficients, run.frame("from turbine_anova"), fit, say)),
-        Section(say("Residuals", "Residuos"), _residuals(points, say)),
+        PageSection(say("Hill chart", "Diagrama colinar"), _hill(turbine, points, best, say)),
+        PageSection(
+            say("Flows", "Caudales"), _flows(best, run.frame("from turbine_flows order by head_m, power_mw"), say)
+        ),
+        PageSection(say("Reservoir at best efficiency", "Embalse a máxima eficiencia"), _reservoir(run, say)),
+        PageSection(say("The fit", "El ajuste"), _statistics(coefficients, run.frame("from turbine_anova"), fit, say)),
+        PageSection(say("Residuals", "Residuos"), _residuals(points, say)),
     ]
     return plant_page(run, say, say("Turbine efficiency", "Eficiencia de la turbina"), _answer(fit, say), sections)
 
@@ -56,8 +58,8 @@ def _answer(fit: Any, say: Language) -> list[Block]:
             f"At a net head of h metres, the most efficient flow is {formula}, in m³/s.",
             f"Con un salto neto de h metros, el caudal más eficiente es {formula}, en m³/s.",
         )
-        blocks.append(Text(words, "lead"))
-    return [*blocks, *([Facts(facts)] if facts else [])]
+        blocks.append(TextBlock(words, "lead"))
+    return [*blocks, *([FactsBlock(facts)] if facts else [])]
 
 
 def _dots(x: Any, y: Any, name: str, colour: str, size: int = 4, **more: Any) -> Trace:
@@ -102,11 +104,11 @@ def _hill(turbine: Turbine, points: pd.DataFrame, best: pd.DataFrame, say: Langu
         "xaxis": axis(say("Net head, m", "Salto neto, m"), range=heads[[0, -1]]),
         "yaxis": axis(say("Flow, m³/s", "Caudal, m³/s"), range=flows[[0, -1]]),
     }
-    return [Chart(say("Fitted efficiency, %", "Eficiencia ajustada, %"), traces, layout, height=560)]
+    return [ChartBlock(say("Fitted efficiency, %", "Eficiencia ajustada, %"), traces, layout, height=560)]
 
 
 def _flows(best: pd.DataFrame, asked: pd.DataFrame, say: Language) -> list[Block]:
-    def table(frame: pd.DataFrame, title: str, loss: bool) -> Table:
+    def table(frame: pd.DataFrame, title: str, loss: bool) -> TableBlock:
         header = [say("Head, m", "Salto, m"), say("Flow, m³/s", "Caudal, m³/s"), say("Power, MW", "Potencia, MW")]
         header += [say("Efficiency", "Eficiencia"), *[say("Points lost", "Puntos perdidos")] * loss, ""]
         rows = [
@@ -118,7 +120,7 @@ def _flows(best: pd.DataFrame, asked: pd.DataFrame, say: Language) -> list[Block
             ]
             for row in frame.to_dict("records")
         ]
-        return Table(header, rows, title, labels=0)
+        return TableBlock(header, rows, title, labels=0)
 
     parts = (
         (asked, say("Flow for each power asked", "Caudal para cada potencia pedida"), True),
@@ -147,7 +149,7 @@ def _reservoir(run: StoredRun, say: Language) -> list[Block]:
         energy, changes = say.figure(sum(path["power_mw"])), say.number(path["adjusted"].iloc[1:].sum())
         note = say(f"{energy} MWh; changes of flow: {changes}.", f"{energy} MWh; cambios de caudal: {changes}.")
         layout = {"xaxis": axis(say("Hour", "Hora"))}
-        blocks.append(Chart(say("Hour by hour", "Hora a hora"), layout=layout, note=note, choices=choices))
+        blocks.append(ChartBlock(say("Hour by hour", "Hora a hora"), layout=layout, note=note, choices=choices))
     if len(production):
         curves = [
             line(
@@ -159,7 +161,9 @@ def _reservoir(run: StoredRun, say: Language) -> list[Block]:
             for (_, part), colour in zip(production.groupby("storage_hm3"), PALETTE * len(production), strict=False)
         ]
         layout = {"xaxis": axis(say("Turbine flow, m³/s", "Caudal turbinado, m³/s")), "yaxis": axis("MW")}
-        blocks.append(Chart(say("The plant's production curve", "Curva de producción de la central"), curves, layout))
+        blocks.append(
+            ChartBlock(say("The plant's production curve", "Curva de producción de la central"), curves, layout)
+        )
     return blocks
 
 
@@ -181,7 +185,7 @@ def _statistics(coefficients: pd.DataFrame, anova: pd.DataFrame, fit: Any, say: 
     header = (term, say("Coefficient", "Coeficiente"), say("Standard error", "Error estándar"), "t", "p")
     title = say("Efficiency, as a fraction (h in m, q in m³/s)", "Eficiencia, en fracción (h en m, q en m³/s)")
     if not len(anova):
-        return [Table(header[:2], [row[:2] for row in rows], title)]
+        return [TableBlock(header[:2], [row[:2] for row in rows], title)]
     by_term = {row["term"]: row for row in anova.to_dict("records")}
     lines = [
         (
@@ -200,13 +204,13 @@ def _statistics(coefficients: pd.DataFrame, anova: pd.DataFrame, fit: Any, say: 
         "Las pruebas suponen errores independientes. Los de puntos leídos sobre curvas no lo son: exageran la certeza.",
     )
     return [
-        Table(header, rows, title),
-        Table(
+        TableBlock(header, rows, title),
+        TableBlock(
             (term, say("Degrees of freedom", "Grados de libertad"), *squares, "F", "p"),
             lines,
             say("Sequential analysis of variance", "Análisis de varianza secuencial"),
         ),
-        Text(f"{say('Whole model', 'Modelo completo')}: {whole}. {caveat}", "note"),
+        TextBlock(f"{say('Whole model', 'Modelo completo')}: {whole}. {caveat}", "note"),
     ]
 
 
@@ -226,19 +230,19 @@ def _residuals(points: pd.DataFrame, say: Language) -> list[Block]:
         line(normal[[0, -1]], normal[[0, -1]] * residual.std(), "Normal", ORANGE, "dash"),
     ]
     return [
-        Chart(
+        ChartBlock(
             say("Given less fitted, against", "Dada menos ajustada, frente a"),
             (),
             {"yaxis": axis(label)},
             choices=choices,
         ),
-        Chart(
+        ChartBlock(
             say("Histogram", "Histograma"),
             [{"type": "histogram", "x": residual, "marker": {"color": BLUE}}],
             {"xaxis": axis(label), "yaxis": axis(say("Number of points", "Número de puntos")), "bargap": 0.05},
             height=280,
         ),
-        Chart(
+        ChartBlock(
             say("Normal probability plot", "Gráfico de probabilidad normal"),
             quantiles,
             {"xaxis": axis(say("Normal quantile", "Cuantil normal")), "yaxis": axis(label)},

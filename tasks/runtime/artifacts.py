@@ -36,7 +36,7 @@ def _rounded(table: pd.DataFrame, usual: dict[str, int]) -> pd.DataFrame:
     return table.round({name: decimals_for(table[name], decimals) for name, decimals in usual.items() if name in table})
 
 
-class Board:
+class RunArtifacts:
     """A run goes on without it if the server stops answering."""
 
     def __init__(self, subject: str) -> None:

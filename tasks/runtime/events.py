@@ -28,12 +28,12 @@ class Heading(Notice):
     """It opens another run."""
 
 
-News = str | ConvergenceStep | Finding | Notice  # what the run turns to, an iteration's bounds, or a remark
-_watcher: ContextVar[Callable[[News], None] | None] = ContextVar("watcher", default=None)
+RunEvent = str | ConvergenceStep | Finding | Notice  # what the run turns to, an iteration's bounds, or a remark
+_watcher: ContextVar[Callable[[RunEvent], None] | None] = ContextVar("watcher", default=None)
 
 
 @contextmanager
-def watching(watcher: Callable[[News], None]) -> Iterator[None]:
+def listening(watcher: Callable[[RunEvent], None]) -> Iterator[None]:
     token = _watcher.set(watcher)
     try:
         yield
@@ -41,7 +41,7 @@ def watching(watcher: Callable[[News], None]) -> Iterator[None]:
         _watcher.reset(token)
 
 
-def tell(news: News) -> None:
+def announce(news: RunEvent) -> None:
     try:
         logger = get_run_logger()
     except MissingContextError:  # in a hook, after the flow has ended
@@ -56,4 +56,4 @@ def tell(news: News) -> None:
 
 
 def warn(text: str) -> None:
-    tell(Notice(text, warning=True))
+    announce(Notice(text, warning=True))

@@ -15,7 +15,7 @@ _started = threading.Event()
 _ENVIRONMENT = {"PYTHONSAFEPATH": "1", "PYTHONHASHSEED": "6640"}
 
 
-def start_nursery() -> None:
+def start_fork_server() -> None:
     """It does its imports in the background. Only on Linux can a process that has used the system's libraries fork."""
     if sys.platform != "linux":
         return
@@ -32,6 +32,6 @@ def start_nursery() -> None:
     _started.set()
 
 
-def nursery_settings() -> dict[str, str]:
+def fork_server_settings() -> dict[str, str]:
     """Dask's settings for workers to come from the nursery, if there is one."""
     return {"distributed.worker.multiprocessing-method": "forkserver"} if _started.is_set() else {}

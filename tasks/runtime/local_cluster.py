@@ -9,7 +9,7 @@ import dask.config
 from dask.system import CPU_COUNT
 from distributed import LocalCluster
 
-from .fork_server import nursery_settings
+from .fork_server import fork_server_settings
 
 _MOST_DEFAULT_WORKERS = 8  # each holds the whole policy, and past this they mostly wait for one another
 _PATIENCE_S = 180
@@ -44,7 +44,7 @@ class LocalWorkers:
 def local_cluster(workers: int | None, quiet: bool = True) -> Iterator[LocalWorkers]:
     """It listens on loopback only, on ports that the system picks. Its workers start in the background."""
     with (
-        dask.config.set(_CONFIG | nursery_settings()),
+        dask.config.set(_CONFIG | fork_server_settings()),
         LocalCluster(
             n_workers=0,
             threads_per_worker=1,

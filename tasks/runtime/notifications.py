@@ -27,7 +27,7 @@ Event = Literal["failed", "crashed", "unconverged", "unpublished"]
 
 
 @dataclass(frozen=True)
-class Alarm:
+class Notification:
     """A webhook gets this as JSON. Chat services that take a plain webhook show `text`."""
 
     event: Event
@@ -45,7 +45,7 @@ def check_targets(targets: Sequence[str] | None) -> None:
         _load(target)
 
 
-def on_trouble(flow: Any, flow_run: Any, state: Any) -> None:
+def on_failure_or_crash(flow: Any, flow_run: Any, state: Any) -> None:
     """Prefect's hook for a failure or a crash. Whoever started a killed run's process calls it for that run."""
     if not flow_run.parameters.get("notify"):
         return
@@ -55,7 +55,7 @@ def on_trouble(flow: Any, flow_run: Any, state: Any) -> None:
     text = said.removeprefix("Flow run encountered an exception: ")
     if folder:
         text += f"\nTo resume it: cauce rerun {folder.run_id} --out {shell_word(out)}"
-    _raise_alarm(flow, flow_run, event, folder and folder.run_id, text)
+    _notify(flow, flow_run, event, folder and folder.run_id, text)
 
 
 def on_completion(flow: Any, flow_run: Any, state: Any) -> None:
@@ -65,19 +65,19 @@ def on_completion(flow: Any, flow_run: Any, state: Any) -> None:
         if run.converged is False:
             text = f"It {run.shortfall}"
             text += "." if run.iterations is None else f" after {run.iterations} iterations."
-            _raise_alarm(flow, flow_run, "unconverged", run.run_id, text)
+            _notify(flow, flow_run, "unconverged", run.run_id, text)
         if not run.published:
             text = "The database was in use. The results wait in the run's folder for `cauce runs publish`."
-            _raise_alarm(flow, flow_run, "unpublished", run.run_id, text)
+            _notify(flow, flow_run, "unpublished", run.run_id, text)
 
 
-def _raise_alarm(flow: Any, flow_run: Any, event: Event, run_id: str | None, text: str) -> None:
+def _notify(flow: Any, flow_run: Any, event: Event, run_id: str | None, text: str) -> None:
     source, url = str(flow_run.parameters[next(iter(signature(flow.fn).parameters))]), None
     with suppress(ValueError):
         url = url_for("flow-run", obj_id=flow_run.id)
     subject = f"Cauce: {flow.name} of {Path(source).name}: {event}"
     lines = (subject, run_id and f"Run {run_id}", text[:_MOST_LETTERS], url)
-    alarm = Alarm(event, flow.name, source, run_id, url, subject, "\n".join(filter(None, lines)))
+    alarm = Notification(event, flow.name, source, run_id, url, subject, "\n".join(filter(None, lines)))
     for number, target in enumerate(flow_run.parameters["notify"], 1):
         try:
             _send(_load(target), alarm)
@@ -105,7 +105,7 @@ def _load(target: str) -> Any:
     return block
 
 
-def _send(target: Any, alarm: Alarm) -> None:
+def _send(target: Any, alarm: Notification) -> None:
     if isinstance(target, httpx.URL):
         httpx.post(target, json=asdict(alarm), timeout=_PATIENCE_S).raise_for_status()
     elif isinstance(target, Webhook):

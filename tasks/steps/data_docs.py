@@ -8,7 +8,7 @@ from ..case.reading.files import CaseFiles
 from ..case.validation import validate_files
 from ..plant.kinds import is_schedule_case
 from ..plant.schedule_input import validate_schedule
-from ..runtime.events import Notice, tell, warn
+from ..runtime.events import Notice, announce, warn
 from ..runtime.sealed import Sealed
 from .solve import step
 
@@ -46,4 +46,4 @@ def write_data_docs(site: Sealed[dict[str, bytes]], folder: Path) -> None:
             (folder / name).write_bytes(content)
     except OSError as error:
         raise InputError([Finding(str(folder), f"cannot be written: {error.strerror}")]) from None
-    tell(Notice(f"Data Docs: {folder / 'index.html'}"))
+    announce(Notice(f"Data Docs: {folder / 'index.html'}"))

@@ -8,10 +8,10 @@ from prefect.states import Completed
 
 from ..case.reading.files import CaseFiles, as_file, read_files
 from ..report.language import Language
+from ..report.reported_run import ReportedRun
 from ..report.reports import report_path, write_report
 from ..report.run_warnings import warnings_of
-from ..report.subject import Subject
-from ..runtime.events import Notice, tell, warn
+from ..runtime.events import Notice, announce, warn
 from ..shell import shell_word
 from ..store.database.connection import DatabaseBusy
 from ..store.database.publish import publish
@@ -40,7 +40,7 @@ def show_cached(name: str, text: str) -> None:
         return Completed(name="Cached", message=text)
 
     step(name)(cached)()
-    tell(Notice(text))
+    announce(Notice(text))
 
 
 @step("report")
@@ -53,7 +53,7 @@ def report_run(run: Run, out: Path) -> Run:
     language = folder.record().get("language", "en")
     try:
         with open_folder(folder, run.row()) as stored:
-            warnings = warnings_of(Subject(stored, Language()))
+            warnings = warnings_of(ReportedRun(stored, Language()))
             run = replace(run, warnings=tuple(warning.fault for warning in warnings))
             return replace(run, report=write_report(stored, language, report_path(out, run.run_id, language)))
     except Exception as error:
@@ -67,7 +67,7 @@ def store_results(run: Run, out: Path) -> Run:
         try:
             publish(out, patience_s=0)
         except DatabaseBusy as error:
-            tell(Notice(f"{error}; waiting up to {PATIENCE_S} s"))
+            announce(Notice(f"{error}; waiting up to {PATIENCE_S} s"))
             publish(out, PATIENCE_S)
     except DatabaseBusy as error:
         warn(

@@ -20,7 +20,7 @@ from ...model.simulation.batches import SimulationRequest, listed_series, order_
 from ...model.simulation.hourly import HourlyRequest, order_hours
 from ...model.simulation.integer_premium import Premium, order_pricing
 from ..runtime.connect import ClusterError
-from ..runtime.events import tell, warn
+from ..runtime.events import announce, warn
 from ..runtime.replicas import ReplicaLost, ReplicaSet
 from ..runtime.sealed import Sealed
 from ..store.runs.checkpoint import Checkpoints
@@ -99,7 +99,7 @@ class DaskPlanner:
         total, told = done + len(waiting), time.monotonic()
         while waiting:
             if time.monotonic() - told > _TELL_EVERY_S:
-                tell(f"Simulating the policy: {total - len(waiting)} of {total} batches done")
+                announce(f"Simulating the policy: {total - len(waiting)} of {total} batches done")
                 told = time.monotonic()
             yield self._on_lanes(next_batch)
 
@@ -107,7 +107,7 @@ class DaskPlanner:
         self, held: ReplicaSet, number: int, order: SimulationRequest | HourlyRequest
     ) -> tuple[Any, PrefectFuture[Sealed[steps.Tables]]]:
         if isinstance(order, HourlyRequest):
-            tell("Simulating hour by hour")
+            announce("Simulating hour by hour")
             return None, steps.simulate_hours.submit(number, held.lanes, Sealed(order))
         series: Any = order.series
         if order.source == "synthetic":

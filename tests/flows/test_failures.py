@@ -16,7 +16,7 @@ from distributed import Client
 from cauce import flows
 from cauce.model.sddp.run_state import ConvergenceStep
 from cauce.tasks.runtime.connect import ClusterError, naming_lost_scheduler
-from cauce.tasks.runtime.events import watching
+from cauce.tasks.runtime.events import listening
 from cauce.tasks.runtime.replicas import ReplicaLost
 from cauce.tasks.steps import disk
 from cauce.tasks.steps import solve as steps
@@ -135,7 +135,7 @@ def test_ctrl_c_leaves_a_checkpoint_and_no_process_and_nothing_went_beyond_loopb
     assert f"cauce rerun {row['run_id']}" in process.log()
     assert "Traceback" not in process.log()
     heard = []
-    with watching(heard.append):
+    with listening(heard.append):
         run = flows.rerun(row["run_id"], out, scheduler=scheduler)
     assert next(news.iteration for news in heard if isinstance(news, ConvergenceStep)) >= 2
     assert (run.run_id, run.attempts) == (row["run_id"], 2)
@@ -146,7 +146,7 @@ def test_a_worker_killed_during_a_sub_run(tmp_path, cluster, monkeypatch):
     settings, tables = random_case(13, gap=1e-2)
     victim, heard = cluster.workers[1].pid, []
     monkeypatch.setattr(steps.train_policy, "submit", during_sub_run(3, lambda: os.kill(victim, signal.SIGKILL)))
-    with watching(heard.append):
+    with listening(heard.append):
         run = flows.plan(
             write_case(tmp_path / "case", settings, **tables), tmp_path, scheduler=cluster.scheduler_address
         )
@@ -170,7 +170,7 @@ def test_lanes_that_drop_planes_say_so_and_are_rebuilt_as_they_were(tmp_path, sc
 
     monkeypatch.setattr(steps.train_policy, "submit", lose_the_lanes_once)
     monkeypatch.setattr("cauce.tasks.steps.planner._TELL_EVERY_S", -1)
-    with watching(heard.append):
+    with listening(heard.append):
         run = flows.operate(write_case(tmp_path / "case", settings, **tables), tmp_path, scheduler=scheduler)
     assert lost
     assert sum("old planes are being dropped" in str(news) for news in heard) == 1

@@ -8,7 +8,7 @@ import shutil
 import pytest
 
 from cauce import flows
-from cauce.tasks.runtime.events import Notice, watching
+from cauce.tasks.runtime.events import Notice, listening
 from cauce.tasks.store.runs.run_folder import RunFolder
 from tests.support.cases import LAKE, LAKE_SETTINGS, LAKE_WITH, LAKE_WITHOUT, write_case
 
@@ -40,7 +40,7 @@ def rerun(stored, tmp_path, scheduler):
         path.write_text(path.read_text().replace(old, new))
         if not finished:
             folder.reopen()
-        with watching(heard.append):
+        with listening(heard.append):
             done = flows.rerun(ids[name], out, scheduler=scheduler)
         return done, "\n".join(str(news) for news in heard if isinstance(news, Notice))
 

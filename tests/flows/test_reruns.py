@@ -11,7 +11,7 @@ from prefect.client.schemas.filters import ArtifactFilter, FlowRunFilter
 
 from cauce import flows
 from cauce.model.sddp.run_state import ConvergenceStep
-from cauce.tasks.runtime.events import Notice, watching
+from cauce.tasks.runtime.events import Notice, listening
 from cauce.tasks.store.database.connection import connect
 from cauce.tasks.store.runs.run_folder import RunFolder
 from tests.support import oracle
@@ -34,7 +34,7 @@ def again(original, tmp_path, scheduler):
 
     def run(flow, tables=None, subject=None, **options):
         case, heard = write_case(tmp_path / "case", SETTINGS, **TABLES | (tables or {})), []
-        with watching(heard.append):
+        with listening(heard.append):
             done = flow(subject or case, tmp_path / "out", scheduler=scheduler, **options)
         notices = "\n".join(str(news) for news in heard if isinstance(news, Notice))
         return done, notices, sum(isinstance(news, ConvergenceStep) for news in heard)
@@ -167,7 +167,7 @@ def test_who_is_told_of_what(lake, tmp_path, scheduler):
         assert flows.plan(lake, tmp_path, **options).upper_bound == pytest.approx(LAKE_WITH)
         assert received == []
 
-        with watching(heard.append):
+        with listening(heard.append):
             run = flows.plan(lake, tmp_path, overrides=["expansion.max_iterations=1"], **options)
         told = dict(received)
         assert told["/plain"] == told["/block"]

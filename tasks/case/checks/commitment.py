@@ -8,7 +8,7 @@ from ....config.case import Case
 from ....config.errors import Finding
 from ....config.time.hours.order import runs_of
 from ..reading.text_tables import TextTables
-from .sound_rows import given, one_way, sound_rows, unused
+from .valid_rows import given, one_way, unused, valid_rows
 from .values import only_by_stage
 
 _MEMORY = ("startup_cost", "shutdown_cost", "min_up_hours", "min_down_hours")
@@ -26,7 +26,7 @@ def check_commitment(case: Case, text: TextTables) -> Iterator[Finding]:
     written = text.frames.get("thermal", frame).columns
     if not any(name in written or case.changes_of("thermal", name) for name in columns):
         return
-    for position, plant in sound_rows(case, "thermal"):
+    for position, plant in valid_rows(case, "thermal"):
         if plant.commitment is None:
             yield from unused(case, text, "thermal", position, columns, "this needs commitment to be stage or block")
             continue
@@ -47,8 +47,8 @@ def check_commitment(case: Case, text: TextTables) -> Iterator[Finding]:
 def check_combined_cycles(case: Case, text: TextTables) -> Iterator[Finding]:
     if not case.rows(table := "combined_cycles"):
         return
-    plants = {plant.name: plant for _, plant in sound_rows(case, "thermal")}
-    for position, cycle in sound_rows(case, table):
+    plants = {plant.name: plant for _, plant in valid_rows(case, "thermal")}
+    for position, cycle in valid_rows(case, table):
         if cycle.gas not in plants or cycle.steam not in plants:
             continue
         gas, steam = plants[cycle.gas], plants[cycle.steam]
@@ -73,7 +73,7 @@ def check_combined_cycles(case: Case, text: TextTables) -> Iterator[Finding]:
 
 
 def check_take_or_pay(case: Case, text: TextTables) -> Iterator[Finding]:
-    for _, contract in sound_rows(case, "take_or_pay"):
+    for _, contract in valid_rows(case, "take_or_pay"):
         if contract.annual_mwh > 8760 * (capacity := case.row("thermal", contract.plant).capacity_mw or np.inf):
             message = f"{contract.plant} cannot deliver more than {8760 * capacity:,.0f} in a year"
             yield text.fault("take_or_pay", message, contract.Index, "annual_mwh")

@@ -11,7 +11,7 @@ from ....config.node_groups import spread_systems
 from ....config.schema import TABLES
 from ....config.time.hours.series import HOURLY_TABLES, hourly_names, used_profiles
 from ..reading.text_tables import TextTables
-from .sound_rows import sound_rows
+from .valid_rows import valid_rows
 from .values import where_wrong
 
 _DRIVEN = {
@@ -23,7 +23,7 @@ _DRIVEN = {
 
 def check_drivers(case: Case, text: TextTables) -> Iterator[Finding]:
     valid, sound = [*hourly_names(case), *case.names("indices")], {}
-    for _, driver in sound_rows(case, "drivers"):
+    for _, driver in valid_rows(case, "drivers"):
         if problem := _driver_problem(case, driver, valid):
             yield text.fault("drivers", problem[1], driver.Index, problem[0])
         else:

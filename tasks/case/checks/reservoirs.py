@@ -9,7 +9,7 @@ from ....config.case import Case
 from ....config.errors import Finding
 from ....model.inputs.level_curves import Lake, lakes_of
 from ..reading.text_tables import TextTables
-from .sound_rows import given, one_way, sound_rows, unused
+from .valid_rows import given, one_way, unused, valid_rows
 from .values import ever, where_wrong
 
 _TARGETS = ("low_level_m", "high_level_m")
@@ -22,7 +22,7 @@ def _plants(case: Case, text: TextTables, columns: tuple[str, ...]) -> Iterator[
     """None if the case makes no use of some columns."""
     written = text.frames.get("hydro", case.tables["hydro"]).columns
     if any(name in written or case.changes_of("hydro", name) for name in columns):
-        yield from sound_rows(case, "hydro")
+        yield from valid_rows(case, "hydro")
 
 
 def check_pumps(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -68,7 +68,7 @@ def check_levels(case: Case, text: TextTables) -> Iterator[Finding]:
 
 def check_hydro_rules(case: Case, text: TextTables) -> Iterator[Finding]:
     stores, curves = dict(zip(case.names("hydro"), ever(case, "hydro", "max_storage_hm3"), strict=True)), {}
-    for _, point in sound_rows(case, "hydro_rules"):
+    for _, point in valid_rows(case, "hydro_rules"):
         lake: Lake | None = lakes_of(case).get(point.plant)
         if faults := one_way(text, "hydro_rules", point, ["level_m"], ["storage_hm3"]):
             yield from faults

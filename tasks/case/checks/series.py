@@ -17,8 +17,8 @@ from ....config.time.hours.order import representative_days, runs_of
 from ....config.time.hours.records import hour_in_file, record, recorded_names, ungrown
 from ....config.time.hours.series import demand_nodes, hourly_names, hourly_series, is_hourly, used_profiles
 from ..reading.text_tables import TextTables
-from .sound_rows import sound_rows
 from .time import describe_stages
+from .valid_rows import valid_rows
 
 _MOST_TOLD = 20
 _KEYS = {
@@ -66,7 +66,7 @@ def check_series_rows(case: Case, text: TextTables) -> Iterator[Finding]:
 
 def check_growth(case: Case, text: TextTables) -> Iterator[Finding]:
     totals: dict[str, bool] = {}
-    for _, row in sound_rows(case, "growth"):
+    for _, row in valid_rows(case, "growth"):
         by_total = row.annual_total is not None
         if by_total == (row.peak_factor_pu is not None):
             yield text.fault("growth", "give this or else the factors", row.Index, "annual_total")

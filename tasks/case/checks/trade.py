@@ -11,7 +11,7 @@ from ....config.time.hours.order import runs_of
 from ....config.time.hours.weather import numbers
 from ....model.system.contracts import in_window
 from ..reading.text_tables import TextTables
-from .sound_rows import bad_list, given, sound_rows, unused
+from .valid_rows import bad_list, given, unused, valid_rows
 from .values import ever, where_wrong
 
 _PAID_TABLES = (*tables_with("generation"), *tables_with("flow"))
@@ -26,7 +26,7 @@ def check_markets(case: Case, text: TextTables) -> Iterator[Finding]:
     message = "blank; without it, imports could be had at price_cap_per_mwh"
     yield from where_wrong(case, text, "markets", np.isnan(cutoff) & ~np.isnan(cap), "cutoff_price_per_mwh", message)
     paid = [name for table in _PAID_TABLES for name in case.names(table) if isinstance(name, str)]
-    for _, terms in sound_rows(case, "payments"):
+    for _, terms in valid_rows(case, "payments"):
         if terms.asset not in paid:
             message = f"no such name in {', '.join(_PAID_TABLES)}{suggest(terms.asset, paid)}"
             yield text.fault("payments", message, terms.Index, "asset")
@@ -39,7 +39,7 @@ def check_reverse_terms(case: Case, text: TextTables) -> Iterator[Finding]:
     ):
         opened_by_state = any(change.state and change.table == table for change in case.rows("changes"))
         two_way = ever(case, table, limit) | opened_by_state
-        for position, line in sound_rows(case, table):
+        for position, line in valid_rows(case, table):
             for column in () if two_way[position] else given(case, table, position, ["reverse_loss_pu", toll]):
                 message = f"this does nothing: {limit} is always 0"
                 yield text.fault(table, message, line.Index, column, warning=True)
@@ -47,7 +47,7 @@ def check_reverse_terms(case: Case, text: TextTables) -> Iterator[Finding]:
 
 def check_link_conditions(case: Case, text: TextTables) -> Iterator[Finding]:
     table = "link_conditions"
-    for position, rule in sound_rows(case, table):
+    for position, rule in valid_rows(case, table):
         firm = case.values(table, "firm_mw")[..., position]
         if (firm > case.values("links", "capacity_mw")[..., case.names("links").index(rule.link)]).any():
             yield text.fault(table, "expected no more than the link's capacity_mw", rule.Index, "firm_mw")
@@ -69,7 +69,7 @@ def check_link_conditions(case: Case, text: TextTables) -> Iterator[Finding]:
 
 def check_loans(case: Case, text: TextTables) -> Iterator[Finding]:
     periods = 1 + np.arange(case.axis.periods_a_year)
-    for _, loan in sound_rows(case, "energy_loans"):
+    for _, loan in valid_rows(case, "energy_loans"):
         ends = {name: getattr(loan, name) for name in ("borrow_from", "borrow_to", "return_from", "return_to")}
         if beyond := [name for name, period in ends.items() if period > periods[-1]]:
             yield text.fault("energy_loans", "expected a month, from 1 to 12", loan.Index, beyond[0])
@@ -85,14 +85,14 @@ def check_shifting(case: Case, text: TextTables) -> Iterator[Finding]:
         if (share[..., rows].sum(axis=2) > 1 + 1e-9).any():
             last = case.rows("shiftable_demand")[rows[-1]].Index
             yield text.fault("shiftable_demand", f"the shares of {node} add up to more than 1", last, "share_pu")
-    for _, part in sound_rows(case, "shiftable_demand"):
+    for _, part in valid_rows(case, "shiftable_demand"):
         if part.window_hours is not None and not runs_of(case, 0) and not case.settings.hourly.scenarios:
             message = "load blocks have no order, so this counts only hour by hour; see horizon.blocks"
             yield text.fault("shiftable_demand", message, part.Index, "window_hours", warning=True)
 
 
 def check_wear(case: Case, text: TextTables) -> Iterator[Finding]:
-    for position, battery in sound_rows(case, "batteries"):
+    for position, battery in valid_rows(case, "batteries"):
         if not (found := given(case, "batteries", position, [*_WEAR, "wear_depth_pu"])):
             continue
         if lacking := [column for column in _WEAR if column not in found]:

@@ -10,13 +10,13 @@ from ....config.errors import Finding, suggest
 from ....config.schema.series import SECTORS
 from ....config.time.hours.weather import has_pvlib, numbers
 from ..reading.text_tables import TextTables
-from .sound_rows import bad_list, one_way, sound_rows, unused
+from .valid_rows import bad_list, one_way, unused, valid_rows
 
 _PLACE = ("latitude_deg", "longitude_deg", "utc_offset_hours")
 
 
 def check_wind(case: Case, text: TextTables) -> Iterator[Finding]:
-    for position, wind in sound_rows(case, "wind_profiles"):
+    for position, wind in valid_rows(case, "wind_profiles"):
         yield from one_way(text, "wind_profiles", wind, ["speed"], ["from_east", "from_north"])
         yield from bad_list(text, "wind_profiles", wind, "monthly_factors", (0, 12), "12 numbers")
         yield from bad_list(text, "wind_profiles", wind, "direction_factors", (0, 16), "16 numbers")
@@ -47,7 +47,7 @@ def _curve_problem(case: Case, wind: Any) -> str | None:
 
 
 def check_sun(case: Case, text: TextTables) -> Iterator[Finding]:
-    for position, site in sound_rows(case, "solar_profiles"):
+    for position, site in valid_rows(case, "solar_profiles"):
         yield from one_way(text, "solar_profiles", site, ["clearness"], ["irradiance"])
         if site.clearness is None:
             why = "the irradiance is already that on the panels, so only `clearness` uses this"

@@ -15,7 +15,7 @@ import pandas as pd
 from ....config.errors import InputError
 from ..reading.files import CaseFiles
 from ..reading.text_tables import TextTables
-from .rules import Names, Rule
+from .rules import ExpectationRule, Names
 from .suites import Suites, expectation_of
 
 _SITE = "case"
@@ -33,7 +33,7 @@ class TableSuites(Suites):
         super().__init__(tables, names)
         self._count = 0
 
-    def _failures(self, rules: Sequence[Rule]) -> Iterator[tuple[Rule, np.ndarray]]:
+    def _failures(self, rules: Sequence[ExpectationRule]) -> Iterator[tuple[ExpectationRule, np.ndarray]]:
         for _, group in groupby(rules, lambda rule: id(rule.part)):
             own = list(group)
             part, cells = own[0].part, {name: cells for rule in own for name, cells in rule.cells.items()}

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .rules import BETWEEN, FILLED, LISTED, ORDERED, SPELLED, UNIQUE, Rule
+from .rules import BETWEEN, FILLED, LISTED, ORDERED, SPELLED, UNIQUE, ExpectationRule
 
 
 @dataclass(frozen=True)
 class Share:
     """A rule's entries in a pool. A value that several cells hold is entered once."""
 
-    rule: Rule
+    rule: ExpectationRule
     entries: tuple[np.ndarray, ...]  # one array for each of the pool's columns
     codes: np.ndarray  # each cell's entry; -1 for a blank that the rule does not apply to
 
@@ -42,7 +42,7 @@ class Pool:
             cells[name] = pd.Series(np.concatenate([entries, padding]), dtype=entries.dtype)
         return cells
 
-    def failures(self, unexpected: Sequence[int]) -> Iterator[tuple[Rule, np.ndarray]]:
+    def failures(self, unexpected: Sequence[int]) -> Iterator[tuple[ExpectationRule, np.ndarray]]:
         """Each rule that failed, with the positions of its cells."""
         failed, first = np.zeros(len(self), bool), 0
         failed[list(unexpected)] = True
@@ -53,8 +53,8 @@ class Pool:
                 yield share.rule, np.flatnonzero(np.append(own, False)[share.codes])
 
 
-def pools_of(rules: Sequence[Rule]) -> list[Pool]:
-    def of(*expectations: str) -> list[Rule]:
+def pools_of(rules: Sequence[ExpectationRule]) -> list[Pool]:
+    def of(*expectations: str) -> list[ExpectationRule]:
         return [rule for rule in rules if rule.expectation in expectations]
 
     spelled, tags = _tagged(of(SPELLED), lambda rule: rule.arguments["regex"].removeprefix("^"))
@@ -73,14 +73,16 @@ def pools_of(rules: Sequence[Rule]) -> list[Pool]:
     return [pool for pool in pools if len(pool)]
 
 
-def _whole(rule: Rule, tag: str = "") -> Share:
+def _whole(rule: ExpectationRule, tag: str = "") -> Share:
     (cells,) = rule.cells.values()
     if tag:
         cells = np.array([None if cell is None else tag + cell for cell in cells], object)
     return Share(rule, (cells,), np.arange(len(cells)))
 
 
-def _tagged(rules: Sequence[Rule], demand: Callable[[Rule], Any]) -> tuple[list[Share], dict[Any, str]]:
+def _tagged(
+    rules: Sequence[ExpectationRule], demand: Callable[[ExpectationRule], Any]
+) -> tuple[list[Share], dict[Any, str]]:
     """Each cell starts with a tag for what is demanded of it."""
     shares, tags = [], {}
     for rule in rules:
@@ -90,7 +92,7 @@ def _tagged(rules: Sequence[Rule], demand: Callable[[Rule], Any]) -> tuple[list[
     return shares, tags
 
 
-def _as_pairs(rule: Rule) -> Iterator[Share]:
+def _as_pairs(rule: ExpectationRule) -> Iterator[Share]:
     """A range is two comparisons. An exclusive limit is the inclusive one at the next number."""
     if rule.expectation == ORDERED:
         pair = tuple(np.where(pd.isna(cells), np.nan, cells.astype(float)) for cells in rule.cells.values())

@@ -42,7 +42,7 @@ class Part:
 
 
 @dataclass(frozen=True)
-class Rule:
+class ExpectationRule:
     part: Part
     column: str
     expectation: str
@@ -65,7 +65,7 @@ def parts_of(table: Table, text: pd.DataFrame) -> Iterator[Part]:
         yield Part(table, [table.series], {table.series.name: stacked}, rows, names)
 
 
-def rules_of(part: Part, names: Names) -> Iterator[Rule]:
+def rules_of(part: Part, names: Names) -> Iterator[ExpectationRule]:
     values = {
         column.name: _typed(part.text[column.name], column) for column in part.columns if column.name in part.text
     }
@@ -73,36 +73,40 @@ def rules_of(part: Part, names: Names) -> Iterator[Rule]:
         if column.name in values:
             yield from _column_rules(part, column, values, names)
         elif column.required:
-            yield Rule(part, column.name, EXISTS, {}, "this column is required")
+            yield ExpectationRule(part, column.name, EXISTS, {}, "this column is required")
 
 
-def _column_rules(part: Part, column: Column, values: Mapping[str, np.ndarray], names: Names) -> Iterator[Rule]:
+def _column_rules(
+    part: Part, column: Column, values: Mapping[str, np.ndarray], names: Names
+) -> Iterator[ExpectationRule]:
     """A batch has each column as text, and as `<name>:value` where it has a type."""
     name, expected = column.name, f"expected {EXPECTED[column.kind]}"
     text, typed = {name: part.text[name]}, {f"{name}:value": values[name]}
     if column.required:
-        yield Rule(part, name, FILLED, text, f"blank; {expected}")
+        yield ExpectationRule(part, name, FILLED, text, f"blank; {expected}")
     if column.kind != "text":
-        yield Rule(part, name, SPELLED, text, expected, {"regex": rf"^(?i:{PATTERNS[column.kind]})\Z"})
+        yield ExpectationRule(part, name, SPELLED, text, expected, {"regex": rf"^(?i:{PATTERNS[column.kind]})\Z"})
     if column.kind == "date":
         exists = np.where(np.isnat(values[name]) & pd.notna(text[name]), "no", "yes").astype(object)
-        yield Rule(part, name, LISTED, {f"{name}:exists": exists}, expected, {"value_set": ["yes"]})
+        yield ExpectationRule(part, name, LISTED, {f"{name}:exists": exists}, expected, {"value_set": ["yes"]})
     if column.kind in ("number", "integer"):
-        yield Rule(part, name, BETWEEN, typed, partial(_out_of_range, column), _range(column))
+        yield ExpectationRule(part, name, BETWEEN, typed, partial(_out_of_range, column), _range(column))
     if column.choices and not column.is_list:
-        yield Rule(part, name, LISTED, typed, f"expected {' or '.join(column.choices)}", {"value_set": column.choices})
+        yield ExpectationRule(
+            part, name, LISTED, typed, f"expected {' or '.join(column.choices)}", {"value_set": column.choices}
+        )
     if column.kind == "text" and (target := column.refers_to) in names and target:
         # No cell is "": it is missing. But an empty set would admit anything.
         message = cache(lambda value: f"no such name in {target}{suggest(value, names[target])}")
-        yield Rule(part, name, LISTED, text, message, {"value_set": names[target] or [""]})
+        yield ExpectationRule(part, name, LISTED, text, message, {"value_set": names[target] or [""]})
     if column.at_most and (top := part.table.find(column.at_most)):
         default = top.default if isinstance(top.default, float) else None
         if top.name in values or default is not None:
             pair = {f"{top.name}:value": values.get(top.name, np.full(len(part.rows), default))} | typed
             arguments = {"or_equal": True, "ignore_row_if": "either_value_is_missing"}
-            yield Rule(part, name, ORDERED, pair, f"expected no more than {top.name}", arguments)
+            yield ExpectationRule(part, name, ORDERED, pair, f"expected no more than {top.name}", arguments)
     if part.table.named and name == "name":
-        yield Rule(part, name, UNIQUE, text, "this name is used by more than one row")
+        yield ExpectationRule(part, name, UNIQUE, text, "this name is used by more than one row")
 
 
 def _out_of_range(column: Column, cell: str) -> str:

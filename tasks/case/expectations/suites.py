@@ -13,7 +13,7 @@ from ....config.errors import Finding
 from ....config.size_limits import MOST_FAULTS
 from ..reading.text_tables import TextTables
 from .pooled import pools_of
-from .rules import BATCH_CELLS, EXISTS, Names, Rule, parts_of, rules_of
+from .rules import BATCH_CELLS, EXISTS, ExpectationRule, Names, parts_of, rules_of
 
 gxe: Any = gx.expectations  # it declares no exports
 
@@ -55,8 +55,8 @@ class Suites:
     def _validate(self, suite: Any, frame: pd.DataFrame) -> Any:
         return self._batches.get_batch({"dataframe": frame}).validate(suite, result_format="COMPLETE")
 
-    def _in_batches(self, tables: Iterable[Table]) -> Iterator[list[Rule]]:
-        rules: list[Rule] = []
+    def _in_batches(self, tables: Iterable[Table]) -> Iterator[list[ExpectationRule]]:
+        rules: list[ExpectationRule] = []
         size = 0
         for table in tables:
             for part in parts_of(table, self._tables.frames[table.name]):
@@ -68,7 +68,7 @@ class Suites:
         if rules:
             yield rules
 
-    def _failures(self, rules: Sequence[Rule]) -> Iterator[tuple[Rule, np.ndarray]]:
+    def _failures(self, rules: Sequence[ExpectationRule]) -> Iterator[tuple[ExpectationRule, np.ndarray]]:
         yield from ((rule, np.array([])) for rule in rules if rule.expectation == EXISTS)
         if not (pools := pools_of(rules)):
             return
@@ -81,7 +81,7 @@ class Suites:
             if not result.success:
                 yield from pool.failures(result.result["unexpected_index_list"])
 
-    def _faults(self, rule: Rule, positions: np.ndarray) -> Iterator[Finding]:
+    def _faults(self, rule: ExpectationRule, positions: np.ndarray) -> Iterator[Finding]:
         table, message = rule.part.table.name, rule.message
         if rule.expectation == EXISTS:
             yield self._tables.fault(table, str(message), column=rule.column)

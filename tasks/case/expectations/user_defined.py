@@ -42,7 +42,7 @@ class _Check:
     expectation: Any
 
 
-def check_own_expectations(
+def check_user_expectations(
     suites: Suites, text: TextTables, schema: Mapping[str, Table], found: Sequence[Finding]
 ) -> list[Finding]:
     """Of the tables in which no fault has been `found`. They see values, with the defaults in place of blanks."""

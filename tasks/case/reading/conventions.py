@@ -32,7 +32,7 @@ class Context:
 
 
 @dataclass
-class Evidence:
+class ConventionEvidence:
     """The cells of a file that can be read in only one way."""
 
     counts: Counter[str] = field(default_factory=Counter)
@@ -56,7 +56,7 @@ class Choice:
     borrowed_from: str | None = None  # another file, if nothing else told
 
 
-def choose(own: Evidence, setting: str | None, alike: Mapping[str, Evidence]) -> Choice:
+def choose(own: ConventionEvidence, setting: str | None, alike: Mapping[str, ConventionEvidence]) -> Choice:
     """The file's own cells, then the setting, then the files that were saved like it if they all agree."""
     if way := own.way or setting:
         return Choice(way)

@@ -21,7 +21,7 @@ _OTHER_NAMES = {
 
 
 @dataclass
-class Layout:
+class TableLayout:
     table: Table
     grid: Grid
     header: int  # its row
@@ -52,11 +52,11 @@ def header_words(table: Table) -> dict[str, str]:
     return words | {plain(column.name): column.name for column in table.columns}
 
 
-def lay_out(table: Table, grid: Grid, header: int | None = None) -> Layout:
+def lay_out(table: Table, grid: Grid, header: int | None = None) -> TableLayout:
     """Of a grid that is not empty."""
     words = header_words(table)
     header = header or _find_header(table, grid, words)
-    layout = Layout(table, grid, header, [number for number in grid.rows if number > header])
+    layout = TableLayout(table, grid, header, [number for number in grid.rows if number > header])
     headings = [" ".join(re.split(r"\s*[\n\t]\s*", cell)) for cell in grid.rows[header]]
     said = set(map(plain, headings))
     for at, heading in enumerate(headings):
@@ -76,13 +76,13 @@ def lay_out(table: Table, grid: Grid, header: int | None = None) -> Layout:
     return layout
 
 
-def _at_heading(layout: Layout, at: int, message: str, warning: bool = False) -> Finding:
+def _at_heading(layout: TableLayout, at: int, message: str, warning: bool = False) -> Finding:
     grid, row = layout.grid, layout.header
     heading = str(grid.rows[row][at]) if at < len(grid.rows[row]) else ""
     return Finding(grid.source, message, row, heading or None, None, warning, grid.address(row, at))
 
 
-def _holds_remarks(layout: Layout, at: int, heading: str) -> bool:
+def _holds_remarks(layout: TableLayout, at: int, heading: str) -> bool:
     """In a table over time any other column is a series, which is then checked as one."""
     cells = (cell for number in layout.rows for cell in layout.grid.rows[number][at : at + 1])
     return bool(_REMARKS.fullmatch(plain(heading))) and not any(map(read_number, cells))
@@ -105,7 +105,7 @@ def _find_header(table: Table, grid: Grid, words: Mapping[str, str]) -> int:
     return top[0][0]
 
 
-def _holds_units(layout: Layout, row: list[str]) -> bool:
+def _holds_units(layout: TableLayout, row: list[str]) -> bool:
     """Whether the row says nothing but each column's own unit. Any other unit is left to fail as a number."""
     columns = {at: layout.table.find(name) or layout.table.series for name, at in layout.positions.items()}
     said = [(plain(row[at]), plain(column.unit)) for at, column in columns.items() if column and at < len(row)]
@@ -114,7 +114,7 @@ def _holds_units(layout: Layout, row: list[str]) -> bool:
     return all(fits) and not any(map(read_number, row)) and (bool(fits) or not any(map(plain, row)))
 
 
-def _rows_above(layout: Layout) -> Iterator[Finding]:
+def _rows_above(layout: TableLayout) -> Iterator[Finding]:
     """Sorting a sheet can leave the header among the rows, and those above it would pass for a title."""
     table = layout.table
     columns = [(table.find(name) or table.series, at) for name, at in layout.positions.items()]
@@ -129,7 +129,7 @@ def _rows_above(layout: Layout) -> Iterator[Finding]:
             yield layout.grid.fault(message, number)
 
 
-def _stray_cells(layout: Layout, headings: list[str]) -> Iterator[Finding]:
+def _stray_cells(layout: TableLayout, headings: list[str]) -> Iterator[Finding]:
     grid, width = layout.grid, max(at + 1 for at, heading in enumerate(headings) if heading)
     unnamed = [at for at, heading in enumerate(headings[:width]) if not heading]
     # In a file of commas, a cell beyond the header has been pushed there; in others it can be a note in the margin.

@@ -13,7 +13,7 @@ from .dates import read_date
 from .files import SETTINGS_SHEET, File
 from .grid import Typed
 from .grids import read_grids
-from .layout import Layout, lay_out
+from .layout import TableLayout, lay_out
 from .numbers import hundredth, read_number
 
 Key = tuple[str, ...]
@@ -30,7 +30,7 @@ SETTINGS = Table(
 
 def read_settings_sheet(
     file: File, is_text: Callable[[Key], bool] = lambda key: False
-) -> tuple[dict[str, Any], dict[Key, int], Layout]:
+) -> tuple[dict[str, Any], dict[Key, int], TableLayout]:
     """The settings as TOML would give them, and each one's row. Raises InputError."""
     grids = [grid for grid in read_grids(file, wanted=lambda title: plain(title) == SETTINGS_SHEET) if grid.rows]
     layout = lay_out(SETTINGS, grids[0]) if grids else None

@@ -11,10 +11,10 @@ from ....config.columns import Column, Table
 from ....config.errors import Finding
 from ....config.size_limits import MOST_FAULTS
 from ....config.spelling import folded, plain
-from .conventions import DATE_WAYS, DECIMAL_WAYS, Choice, Context, Evidence, only_possible
+from .conventions import DATE_WAYS, DECIMAL_WAYS, Choice, Context, ConventionEvidence, only_possible
 from .dates import Date, month_of, read_date
 from .grid import Typed, Uncalculated
-from .layout import Layout
+from .layout import TableLayout
 from .numbers import hundredth, read_number
 
 MISSING = frozenset(("na", "n/a", "n.a.", "nan", "null", "nd", "n/d", "n.d.", "s/d", "-", "--"))
@@ -51,12 +51,12 @@ Outcome = str | Refusal | Borrowed
 class Speller:
     """Gathers what a table's cells show of its conventions; then, once those are chosen, rewrites the cells."""
 
-    def __init__(self, layout: Layout, context: Context, schema: Mapping[str, Table]) -> None:
+    def __init__(self, layout: TableLayout, context: Context, schema: Mapping[str, Table]) -> None:
         self.layout, self._context, self._schema = layout, context, schema
         self._century = partial(context.century, looks_ahead=layout.table.name not in _HISTORIES)
         table = layout.table
         self._columns = {name: column for name in layout.positions if (column := table.find(name) or table.series)}
-        self.decimals, self.orders = Evidence(), Evidence()
+        self.decimals, self.orders = ConventionEvidence(), ConventionEvidence()
         self._dates: dict[str, Date] = {}
         self._decimal = self._order = Choice(None)
         self._has_commas = False

@@ -10,7 +10,7 @@ from ....config.errors import Finding
 from ....config.schema import TABLES
 from .conventions import Choice, Context, choose, kinds_of
 from .grid import Grid
-from .layout import Layout, lay_out
+from .layout import TableLayout, lay_out
 from .spellings import Speller
 from .year_rows import YearRows, header_of_year_rows, lay_out_year_rows
 
@@ -24,7 +24,7 @@ class TextTables:
     sources: dict[str, str] = field(default_factory=dict)
     unreadable: set[str] = field(default_factory=set)  # nothing can be checked against these
     faults: list[Finding] = field(default_factory=list)
-    layouts: dict[str, Layout] = field(default_factory=dict)
+    layouts: dict[str, TableLayout] = field(default_factory=dict)
     _joined: dict[str, YearRows] = field(default_factory=dict)
     _spellers: list[Speller] = field(default_factory=list)
     _waiting: dict[int, str | None] = field(default_factory=dict)  # by speller; the series that its file is named for

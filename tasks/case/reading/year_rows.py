@@ -13,7 +13,7 @@ from ....config.errors import Finding
 from ....config.spelling import folded, plain
 from .dates import month_of
 from .grid import TITLE_ROWS, Grid
-from .layout import Layout, header_words, lay_out
+from .layout import TableLayout, header_words, lay_out
 
 _NUMBERED = re.compile(r"(?:s|w|sem|semana|week|m|mes|month)?0?([1-9][0-9]?)")
 _STATION_WORDS = ("estacion", "estacao", "posto")
@@ -46,7 +46,7 @@ def header_of_year_rows(table: Table, grid: Grid, is_named: bool = False) -> int
     return None
 
 
-def lay_out_year_rows(table: Table, grid: Grid, header: int) -> Layout:
+def lay_out_year_rows(table: Table, grid: Grid, header: int) -> TableLayout:
     """As a table whose series are the periods."""
     assert table.series
     label, headings = table.series.name, list(grid.rows[header])
@@ -68,11 +68,11 @@ class YearRows:
     """One table, joined from the files that hold its series. Its rows are numbered as if it had been one file."""
 
     _values: dict[str, dict[tuple[int, int], str]] = field(default_factory=dict)
-    _homes: dict[tuple[str, int], tuple[Layout, int]] = field(default_factory=dict)  # of each series and year
+    _homes: dict[tuple[str, int], tuple[TableLayout, int]] = field(default_factory=dict)  # of each series and year
     _names: dict[str, str] = field(default_factory=dict)
     _keys: list[tuple[int, int]] = field(default_factory=list)
 
-    def add(self, layout: Layout, cells: Cells, name: str | None, step: str | None) -> Iterator[Finding]:
+    def add(self, layout: TableLayout, cells: Cells, name: str | None, step: str | None) -> Iterator[Finding]:
         """`name` is the series of the rows that do not give their own."""
         assert layout.table.series
         label = layout.table.series.name
@@ -117,7 +117,7 @@ class YearRows:
         return layout.fault(fault.message, row, heading, fault.warning)
 
 
-def _problems(layout: Layout, periods: Mapping[str, int], is_named: object, step: str | None) -> Iterator[str]:
+def _problems(layout: TableLayout, periods: Mapping[str, int], is_named: object, step: str | None) -> Iterator[str]:
     assert layout.table.series
     table, label, order = layout.table.name, layout.table.series.name, list(periods.values())
     if "year" not in layout.positions:

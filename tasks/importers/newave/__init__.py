@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from ..common_tables import size_the_run
 from ..draft import Draft
-from ..parts import size_the_run
-from .cascade import Cascade
+from .cascade import DeckCascade
 from .deck import Deck
 from .hydro import add_hydro
 from .inflows import add_inflows
@@ -47,7 +47,7 @@ def convert(source: Path) -> Draft:
     deck.draft.settings |= {"name": deck.folder.path.resolve().name, "currency": "BRL"}
     add_submarkets(deck)
     add_thermal(deck)
-    cascade = Cascade(deck, read_plants(deck))
+    cascade = DeckCascade(deck, read_plants(deck))
     add_hydro(deck, cascade)
     add_inflows(deck, cascade)
     _add_options(deck)

@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
+from ..common_tables import from_the_sea
 from ..folder import refuse
-from ..parts import from_the_sea
 from .deck import Deck
-from .registry import Plant
+from .registry import RegistryPlant
 
 
-class Cascade:
+class DeckCascade:
     """Plants go by their codes."""
 
-    def __init__(self, deck: Deck, listed: dict[int, Plant]) -> None:
+    def __init__(self, deck: Deck, listed: dict[int, RegistryPlant]) -> None:
         source, self.listed = deck.label("confhd"), listed
         self.listed_below = {code: _below(plant) for code, plant in listed.items()}
         for code, lower in self.listed_below.items():
@@ -60,6 +60,6 @@ class Cascade:
         return totals
 
 
-def _below(plant: Plant) -> int:
+def _below(plant: RegistryPlant) -> int:
     lower = plant.listed.codigo_usina_jusante
     return 0 if pd.isna(lower) else int(lower)

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from ....config.schema.quantities import HM3_PER_M3S_HOUR
+from ..common_tables import above_zero, add_limit, add_outage, add_returns, volume_of
 from ..folder import refuse
-from ..parts import above_zero, add_limit, add_outage, add_returns, volume_of
-from .cascade import Cascade
+from .cascade import DeckCascade
 from .deck import MONTH_HOURS, Deck
-from .registry import Plant
+from .registry import RegistryPlant
 
 _NO_FLOW_LIMIT = 99_990
 
@@ -19,7 +19,7 @@ _NO_FLOW_LIMIT = 99_990
 class Prices:
     """penalid.dat's penalties, by keyword and equivalent reservoir. Those that it lacks cost as much as a deficit."""
 
-    def __init__(self, deck: Deck, cascade: Cascade) -> None:
+    def __init__(self, deck: Deck, cascade: DeckCascade) -> None:
         self._deck, self._cascade, self._yields = deck, cascade, cascade.production_to_the_sea()
         self._mean_yield = float(np.mean([*self._yields.values()])) or 1.0
         self._deficit = max((tier["cost_per_mwh"] for tier in deck.draft.rows("deficit")), default=0.0) or 1.0
@@ -47,7 +47,7 @@ class Prices:
         return self.per_mwh(keyword, code) * (self._yields[code] or self._mean_yield) / HM3_PER_M3S_HOUR
 
 
-def add_hydro(deck: Deck, cascade: Cascade) -> None:
+def add_hydro(deck: Deck, cascade: DeckCascade) -> None:
     line, prices, taken = deck.line, Prices(deck, cascade), _water_taken(deck, cascade)
     for text in (
         "Production does not follow the storage: it is that at the lake's mean level and the mean tailwater",
@@ -82,7 +82,7 @@ def add_hydro(deck: Deck, cascade: Cascade) -> None:
     _add_security_curves(deck, cascade)
 
 
-def node_of(deck: Deck, plant: Plant) -> str:
+def node_of(deck: Deck, plant: RegistryPlant) -> str:
     """In a deck without equivalent reservoirs, confhd.dat names the submarket."""
     groups, group = deck.table("ree", "rees", "codigo", "submercado"), plant.listed.ree
     if groups.empty:
@@ -92,7 +92,7 @@ def node_of(deck: Deck, plant: Plant) -> str:
     return deck.node(found.iloc[0], "ree")
 
 
-def initial_part(deck: Deck, plant: Plant) -> float:
+def initial_part(deck: Deck, plant: RegistryPlant) -> float:
     """Of the useful volume."""
     percent = plant.listed.volume_inicial_percentual
     if deck.general.calcula_volume_inicial == 0:
@@ -106,7 +106,7 @@ def initial_part(deck: Deck, plant: Plant) -> float:
     return min(max(percent / 100, 0.0), 1.0)
 
 
-def _lake(deck: Deck, plant: Plant) -> tuple[dict[str, float], dict[str, Any]]:
+def _lake(deck: Deck, plant: RegistryPlant) -> tuple[dict[str, float], dict[str, Any]]:
     """The row's own values where they are not the first stage's, and its cells on storage and evaporation."""
     line, is_new = deck.line, plant.listed.usina_existente == "NE"
     low, high = plant.volumes if plant.regulates else (plant.usual_volume,) * 2
@@ -137,7 +137,7 @@ def _lake(deck: Deck, plant: Plant) -> tuple[dict[str, float], dict[str, Any]]:
     return {"max_storage_hm3": high}, cells
 
 
-def _water_taken(deck: Deck, cascade: Cascade) -> dict[int, np.ndarray]:
+def _water_taken(deck: Deck, cascade: DeckCascade) -> dict[int, np.ndarray]:
     """Net m³/s by plant and stage."""
     taken: dict[int, np.ndarray] = {}
     if not deck.wanted("dsvagua", "outros_usos_da_agua"):
@@ -151,7 +151,7 @@ def _water_taken(deck: Deck, cascade: Cascade) -> dict[int, np.ndarray]:
     return taken
 
 
-def _add_own_limits(deck: Deck, plant: Plant, name: str, prices: Prices) -> None:
+def _add_own_limits(deck: Deck, plant: RegistryPlant, name: str, prices: Prices) -> None:
     """Flows are limited as the month's volume. A limit starts when a new plant's dam does."""
     line, code, general = deck.line, plant.listed.codigo_usina, deck.general
     stands = np.ones(line.stages, bool)
@@ -197,7 +197,7 @@ def _add_own_limits(deck: Deck, plant: Plant, name: str, prices: Prices) -> None
             deck.report.approximated(deck.label("modif"), text, name)
 
 
-def _add_generation_limits(deck: Deck, cascade: Cascade, prices: Prices) -> None:
+def _add_generation_limits(deck: Deck, cascade: DeckCascade, prices: Prices) -> None:
     line = deck.line
 
     def blocks(number: Any) -> slice:
@@ -226,7 +226,7 @@ def _add_generation_limits(deck: Deck, cascade: Cascade, prices: Prices) -> None
                 add_limit(line, f"Electrical limit {group}", "generation", members, "block", max=most)
 
 
-def _add_security_curves(deck: Deck, cascade: Cascade) -> None:
+def _add_security_curves(deck: Deck, cascade: DeckCascade) -> None:
     if not deck.wanted("curva", "curva_aversao"):
         return
     costs = deck.table("curva", "custos_penalidades", "codigo_ree", "penalidade")

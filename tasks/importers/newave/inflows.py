@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
+from ..common_tables import add_stations
 from ..folder import refuse
-from ..parts import add_stations
-from .cascade import Cascade
+from .cascade import DeckCascade
 from .deck import Deck
 
 _BY_STATION = 2
 
 
-def add_inflows(deck: Deck, cascade: Cascade) -> None:
+def add_inflows(deck: Deck, cascade: DeckCascade) -> None:
     """Each plant has a station of its own name, so that those which share a gauge can lie on different rivers."""
     general, source = deck.general, deck.label("vazoes")
     # inewave takes many seconds over what is a plain array of integers.
@@ -51,7 +51,7 @@ def add_inflows(deck: Deck, cascade: Cascade) -> None:
     _add_last_year(deck, cascade)
 
 
-def _add_last_year(deck: Deck, cascade: Cascade) -> None:
+def _add_last_year(deck: Deck, cascade: DeckCascade) -> None:
     line, source = deck.line, deck.label("vazpast")
     if not deck.wanted("vazpast", "considera_tendencia_hidrologica_calculo_politica"):
         return

@@ -31,7 +31,7 @@ _LOSS_IN_PERCENT = 1
 
 
 @dataclass
-class Plant:
+class RegistryPlant:
     listed: Any  # its row of confhd.dat
     data: dict[str, Any]  # its record of hidr.dat
     stages: int
@@ -89,13 +89,13 @@ class Plant:
         return np.array([self.data[f"evaporacao_{month}"] for month in _MONTHS], dtype=float)
 
 
-def read_plants(deck: Deck) -> dict[int, Plant]:
+def read_plants(deck: Deck) -> dict[int, RegistryPlant]:
     registry, plants = deck.table("hidr", "cadastro", needed=True), {}
     for row in deck.table("confhd", "usinas", "codigo_usina", "posto", "ree", needed=True).itertuples():
         if row.codigo_usina not in registry.index:
             raise refuse(deck.label("hidr"), f"plant {row.codigo_usina} of {deck.label('confhd')} is missing")
         data = {key: 0 if pd.isna(value) else value for key, value in registry.loc[row.codigo_usina].items()}
-        plants[int(row.codigo_usina)] = Plant(row, data, deck.line.stages)
+        plants[int(row.codigo_usina)] = RegistryPlant(row, data, deck.line.stages)
     if deck.name("modif"):
         _modify(deck, plants)
     for row in deck.table("exph", "expansoes", "codigo_usina").itertuples():
@@ -110,7 +110,7 @@ def read_plants(deck: Deck) -> dict[int, Plant]:
     return plants
 
 
-def _new_unit(plant: Plant, row: Any) -> tuple[float, float]:
+def _new_unit(plant: RegistryPlant, row: Any) -> tuple[float, float]:
     """Older decks give a unit's power and not its set; the nearest set then gives its flow."""
     given, named = row.potencia_instalada, row.conjunto_maquina_entrada
     sets = [int(named)] if named in _SETS else [at for at in _SETS if plant.unit_of(at)[0]] or [1]
@@ -120,7 +120,7 @@ def _new_unit(plant: Plant, row: Any) -> tuple[float, float]:
     return given, flow * given / power if power else 0.0
 
 
-def _modify(deck: Deck, plants: dict[int, Plant]) -> None:
+def _modify(deck: Deck, plants: dict[int, RegistryPlant]) -> None:
     """The file is in free format, and inewave cuts its longer numbers short and skips keywords that it lacks."""
     source, plant = deck.label("modif"), None
     for number, text in deck.folder.lines(source):
@@ -139,7 +139,7 @@ def _modify(deck: Deck, plants: dict[int, Plant]) -> None:
             raise refuse(source, f"the values of {keyword} cannot be read", number, text.strip()) from None
 
 
-def _apply(deck: Deck, plant: Plant, keyword: str, words: list[str]) -> None:
+def _apply(deck: Deck, plant: RegistryPlant, keyword: str, words: list[str]) -> None:
     data, source, name = plant.data, deck.label("modif"), plant.listed.nome_usina
 
     def amount(at: int) -> float:

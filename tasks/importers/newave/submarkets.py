@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from ..common_tables import add_limit, firm_price
 from ..folder import refuse
-from ..parts import add_limit, firm_price
 from .deck import Deck
 
 _AFTER_THE_STUDY = 9999  # inewave's year for POS

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..common_tables import add_outage, minimum_under_outages
 from ..folder import refuse
-from ..parts import add_outage, minimum_under_outages
 from .deck import Deck
 
 _REGISTRY = {

@@ -5,7 +5,7 @@ import numpy as np
 from ....config.case import Case
 from ....config.schema.quantities import HM3_PER_M3S_HOUR
 from ....model.inputs.rivers import turbine_chains
-from .cascade import Cascade
+from .cascade import DeckCascade
 from .deck import MONTH_HOURS, Deck
 from .hydro import initial_part
 from .submarkets import mean_demand
@@ -13,7 +13,7 @@ from .submarkets import mean_demand
 _HM3_PER_M3S_MONTH = HM3_PER_M3S_HOUR * MONTH_HOURS
 
 
-def compare_totals(deck: Deck, cascade: Cascade) -> None:
+def compare_totals(deck: Deck, cascade: DeckCascade) -> None:
     case, compare, last = deck.draft.case(), deck.report.compare, deck.line.stages - 1
     for code, mean in mean_demand(deck).items():
         energy = (case.series("demand", deck.nodes[code])[0] * case.block_hours).sum(axis=1)
@@ -36,7 +36,7 @@ def compare_totals(deck: Deck, cascade: Cascade) -> None:
         compare(label, "MW-month", in_deck, in_case)
 
 
-def _deck_energy(deck: Deck, cascade: Cascade) -> np.ndarray:
+def _deck_energy(deck: Deck, cascade: DeckCascade) -> np.ndarray:
     """Down confhd.dat's own chains, on which a copy stands for its lake in the reservoir below."""
     totals = np.zeros(2)
     for code, plant in cascade.counted.items():

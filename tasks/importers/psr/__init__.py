@@ -2,17 +2,17 @@
 
 from pathlib import Path
 
+from ..common_tables import size_the_run
 from ..draft import Draft
-from ..parts import size_the_run
 from .demand import add_demand
 from .exchanges import add_interconnections, add_sums
 from .generic import add_generic_limits
 from .hours import Hours
 from .hydro import add_hydro, read_hydro
 from .inflows import add_inflows
-from .leftovers import tell_of_the_rest
 from .limits import add_energy_alerts, add_generation_limits, add_water_limits, generation_tables
 from .network import Places, add_circuits
+from .not_imported import report_not_imported
 from .options import FILE
 from .renewables import add_batteries, add_renewables
 from .study import Study
@@ -39,7 +39,7 @@ def convert(source: Path) -> Draft:
     add_generation_limits(study, generation)
     add_generic_limits(study)
     _add_options(study)
-    tell_of_the_rest(study, places.has_network)
+    report_not_imported(study, places.has_network)
     return study.draft
 
 

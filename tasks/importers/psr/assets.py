@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..folder import refuse
-from .records import CODE, NAME, Record
-from .schedules import Schedule, numbers_in
+from .records import CODE, NAME, FileRecord
+from .schedules import DatedValues, numbers_in
 from .study import Study
 
 _FUTURE = "tipo existing type i"  # 0 for what exists and 1 for what is to come
@@ -20,8 +20,8 @@ _REDUCTION = 1
 class Asset:
     study: Study
     code: int
-    record: Record
-    changes: list[tuple[int, Record]]  # each with the first stage in which it holds
+    record: FileRecord
+    changes: list[tuple[int, FileRecord]]  # each with the first stage in which it holds
 
     @property
     def label(self) -> str:
@@ -50,7 +50,7 @@ class Asset:
         return self.over_time(_UNITS, 1) * self.exists()
 
     def availability(
-        self, maintenance: Schedule | None, keyword: str, megawatts: np.ndarray, flow: np.ndarray
+        self, maintenance: DatedValues | None, keyword: str, megawatts: np.ndarray, flow: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """The part that maintenance leaves, and the outage rate: forced with a schedule, and composite without."""
         forced, composite = (self.over_time(labels) / 100 for labels in ("teif icp for", "ih cor"))
@@ -71,7 +71,7 @@ class Asset:
         return left, np.where(np.isnan(given), composite, forced)
 
 
-def assets_of(study: Study, records: list[Record], changes: list[Record], code: str = CODE) -> list[Asset]:
+def assets_of(study: Study, records: list[FileRecord], changes: list[FileRecord], code: str = CODE) -> list[Asset]:
     line, dated = study.line, defaultdict(list)
     is_dynamic, known = study.options.number("dynamic", 1), {}
     for record in records:
@@ -98,7 +98,7 @@ def assets_of(study: Study, records: list[Record], changes: list[Record], code: 
     return [Asset(study, record.code(code), record, dated[record.code(code)]) for record in records]
 
 
-def maintenance_of(study: Study, stem: str, system_id: str) -> dict[int | None, Schedule]:
+def maintenance_of(study: Study, stem: str, system_id: str) -> dict[int | None, DatedValues]:
     file = f"{stem}{study.step}{system_id}.dat"
     if study.options.number("maintenance", 0):
         return {table.code: table for table in study.schedules(file)}

@@ -8,7 +8,7 @@ from ..folder import refuse
 from .hours import Hours, read_series, series_file
 from .network import Places
 from .options import FILE
-from .records import NAME, Record
+from .records import NAME, FileRecord
 from .study import Study, System
 
 _BY_HOUR = (1, 2)  # values of the keyword DCHR
@@ -55,7 +55,7 @@ def _by_hour(study: Study, hours: Hours, system: System) -> dict[int | None, np.
     return {codes.get(name, -1 - at): means[..., at] for at, name in enumerate(names)}
 
 
-def _loads(study: Study, system: System) -> list[Record]:
+def _loads(study: Study, system: System) -> list[FileRecord]:
     loads = study.records(f"cloads{system.id}.dat")
     for load in loads:
         load.layout.asked.update(("segto", "resol"))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..parts import add_limit, firm_price
+from ..common_tables import add_limit, firm_price
 from .assets import Asset, assets_of
 from .options import FILE
 from .study import Study

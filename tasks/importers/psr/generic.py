@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ....config.schema.quantities import HM3_PER_M3S_HOUR
-from ..parts import add_limit
-from .records import Record, layout_of, split_commas
+from ..common_tables import add_limit
+from .records import FileRecord, layout_of, split_commas
 from .schedules import numbers_in
 from .study import THOUSAND, Study
 
@@ -27,8 +27,8 @@ _PROHIBITIVE = 1e6
 
 @dataclass(frozen=True)
 class _Constraint:
-    head: Record
-    terms: list[Record] = field(default_factory=list)
+    head: FileRecord
+    terms: list[FileRecord] = field(default_factory=list)
     bounds: list[str] = field(default_factory=list)
 
 
@@ -39,7 +39,7 @@ def add_generic_limits(study: Study) -> None:
         if text.startswith("!"):
             layout = layout_of(FILE, text + ",")
         elif layout and not text.startswith("$"):
-            record = Record(layout, number, split_commas(text))
+            record = FileRecord(layout, number, split_commas(text))
             if "signal" in layout.places:
                 constraints.append(_Constraint(record))
             elif constraints and "varname" in layout.places:

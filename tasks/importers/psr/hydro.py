@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ....config.schema.quantities import HM3_PER_M3S_HOUR
-from ..parts import add_outage, add_returns, from_the_sea
+from ..common_tables import add_outage, add_returns, from_the_sea
 from .assets import Asset, assets_of, maintenance_of
 from .network import Places
-from .schedules import Schedule
+from .schedules import DatedValues
 from .study import THOUSAND, Study, System
 
 _POINTS = range(1, 6)
@@ -139,7 +139,9 @@ def _curve(plant: Asset, label: str) -> tuple[np.ndarray, np.ndarray]:
     return np.array([volume for volume, _ in points]), np.array([value for _, value in points])
 
 
-def _lake(study: Study, plant: Hydro, flood: Schedule | None, filling: Any) -> tuple[dict[str, float], dict[str, Any]]:
+def _lake(
+    study: Study, plant: Hydro, flood: DatedValues | None, filling: Any
+) -> tuple[dict[str, float], dict[str, Any]]:
     """The row's own values where they are not the first stage's, and its cells on storage. A dam that is to come holds
     its dead volume from the start, unless that has a filling."""
     line, asset, record = study.line, plant.asset, plant.asset.record
@@ -207,7 +209,7 @@ def _losses(study: Study, plant: Hydro, stores: bool) -> dict[str, Any]:
     return cells
 
 
-def _irrigation(study: Study, plant: Hydro, table: Schedule | None, stations: dict[str, str]) -> dict[str, Any]:
+def _irrigation(study: Study, plant: Hydro, table: DatedValues | None, stations: dict[str, str]) -> dict[str, Any]:
     if table is None:
         return {}
     taken = np.nan_to_num(study.values(table, "RIEG")[:, 0])

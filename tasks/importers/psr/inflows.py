@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from ..common_tables import add_stations, from_the_sea
 from ..folder import refuse
-from ..parts import add_stations, from_the_sea
 from .hydro import Hydro
 from .options import FILE
 from .records import to_number

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from ....config.schema.quantities import HM3_PER_M3S_HOUR
-from ..parts import above_zero, add_limit, volume_of
+from ..common_tables import above_zero, add_limit, volume_of
 from .hydro import Hydro
 from .options import FILE
 from .records import NAME
-from .schedules import Schedule, numbers_in
+from .schedules import DatedValues, numbers_in
 from .study import THOUSAND, Study, System
 
 # Each file's stem: the limit's title, its quantity and side, and its keyword under DCRO.
@@ -86,7 +86,7 @@ def add_energy_alerts(study: Study) -> None:
         study.report.assumed(table.file, "A set's energy is its useful storage, through all the plants down to the sea")
 
 
-def generation_tables(study: Study) -> list[tuple[Schedule, list[tuple[str, int, int]]]]:
+def generation_tables(study: Study) -> list[tuple[DatedValues, list[tuple[str, int, int]]]]:
     """Each with its members, by kind, system and code."""
     return [
         (table, [(kind, system.code, int(code)) for kind, code in _MEMBER.findall(table.title.split(":", 2)[-1])])
@@ -95,7 +95,7 @@ def generation_tables(study: Study) -> list[tuple[Schedule, list[tuple[str, int,
     ]
 
 
-def add_generation_limits(study: Study, tables: list[tuple[Schedule, list[tuple[str, int, int]]]]) -> None:
+def add_generation_limits(study: Study, tables: list[tuple[DatedValues, list[tuple[str, int, int]]]]) -> None:
     """A title is a penalty, a code, a name, the sense between colons, and the members."""
     for table, keys in tables:
         found = re.match(r"\*+(.*?)(.{12}) :([<>=]):", table.title) or re.match(

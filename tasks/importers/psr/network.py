@@ -7,7 +7,7 @@ import numpy as np
 
 from ..folder import refuse
 from .assets import Asset, assets_of
-from .records import NAME, Record
+from .records import NAME, FileRecord
 from .study import Study, System
 
 _KINDS = {"1": "H", "2": "T", "3": "R", "4": "B"}  # of the plants in the fixed columns of dbus.dat
@@ -64,7 +64,7 @@ class Places:
     def _read_loads(self) -> None:
         study, line = self._study, self._study.line
 
-        def spread(weights: _Weights, bus: int, row: Record, value: float) -> None:
+        def spread(weights: _Weights, bus: int, row: FileRecord, value: float) -> None:
             """A load's first value holds from the start."""
             if bus in self.buses:
                 own = weights.setdefault(bus, np.zeros(line.shape))
@@ -72,7 +72,7 @@ class Places:
                     max(line.stage_of(row.date), 0) :, slice(row.block - 1, row.block) if row.block else slice(None)
                 ] = value
 
-        def in_order(*names: str) -> list[Record]:
+        def in_order(*names: str) -> list[FileRecord]:
             rows = study.records(*names)
             for row in rows[:1]:
                 row.require("date")

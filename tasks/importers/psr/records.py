@@ -16,7 +16,7 @@ CODE, NAME = "num code", "nombre nome name"
 
 
 @dataclass(frozen=True)
-class Layout:
+class FileLayout:
     """Columns go by their labels in lower case, without punctuation. A label that comes again gets a 2, a 3, ..."""
 
     file: str
@@ -26,8 +26,8 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class Record:
-    layout: Layout
+class FileRecord:
+    layout: FileLayout
     line: int
     cells: str | list[str]
     date: dt.date | None = None  # from which it holds
@@ -85,9 +85,9 @@ def split_commas(text: str) -> list[str]:
     return next(csv.reader([text])) if '"' in text else text.split(",")
 
 
-def layout_of(file: str, header: str) -> Layout:
+def layout_of(file: str, header: str) -> FileLayout:
     """A number ends under its label's end, and may begin right after the field before. Text begins under its label."""
-    layout, before, edge = Layout(file, {}, {}), "", 0
+    layout, before, edge = FileLayout(file, {}, {}), "", 0
     found = [] if "," in header else list(_LABEL.finditer(header.replace("!", " ", 1)))
     for at, written in enumerate([match[0] for match in found] or header.lstrip("!").split(",")):
         label = _label(written, before)
@@ -110,11 +110,11 @@ def _label(written: str, before: str) -> str:
     return label or ("n" if "#" in written else f"{before}name")
 
 
-def read_records(folder: Folder, file: str) -> list[Record]:
+def read_records(folder: Folder, file: str) -> list[FileRecord]:
     """A record's date is its own, or that of the `MOD:` line above it."""
     records, layout, date = [], None, None
     headers: list[str] = []
-    layouts: dict[str, Layout] = {}
+    layouts: dict[str, FileLayout] = {}
     expects_header = True
     for number, line in folder.lines(file):
         if line.upper().startswith("MOD:"):
@@ -129,30 +129,30 @@ def read_records(folder: Folder, file: str) -> list[Record]:
                 raise refuse(file, "expected a header line, which says where the columns are", number)
             headers, expects_header = [], False
             by_commas = isinstance(next(iter(layout.places.values())), int)
-            records.append(_dated(Record(layout, number, split_commas(line) if by_commas else line, date)))
+            records.append(_dated(FileRecord(layout, number, split_commas(line) if by_commas else line, date)))
     return records
 
 
-def _dated(record: Record) -> Record:
+def _dated(record: FileRecord) -> FileRecord:
     places, date = record.layout.places, record.date
     if "date" in places:
         date = to_date(record.text("date"), record.layout.file, record.line)
     elif "day" in places and "year" in places:
         date = to_date("/".join(map(record.text, ("day", "month", "year"))), record.layout.file, record.line)
     block = None if record.text("blck block llev") in ("", "*") else record.code("blck block llev")
-    return Record(record.layout, record.line, record.cells, date, block or None)
+    return FileRecord(record.layout, record.line, record.cells, date, block or None)
 
 
-def by_keyword(records: list[Record]) -> list[Record]:
+def by_keyword(records: list[FileRecord]) -> list[FileRecord]:
     """Changes that name their column in a cell, as if it were theirs alone."""
-    layouts: dict[str, Layout] = {}
+    layouts: dict[str, FileLayout] = {}
     changed = []
     for record in records:
         record.require("keyword", "value")
         if (keyword := record.text("keyword")) not in layouts:
             label, file = _label(keyword, ""), record.layout.file
-            layouts[keyword] = Layout(file, {"num": 0, label: 1}, {"num": "Num", label: keyword})
+            layouts[keyword] = FileLayout(file, {"num": 0, label: 1}, {"num": "Num", label: keyword})
         cells = [record.text(CODE), record.text("value")]
         record.layout.asked.update(NAME.split())
-        changed.append(Record(layouts[keyword], record.line, cells, record.date, record.block))
+        changed.append(FileRecord(layouts[keyword], record.line, cells, record.date, record.block))
     return changed

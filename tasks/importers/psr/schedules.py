@@ -20,7 +20,7 @@ def numbers_in(text: str) -> list[float]:
 
 
 @dataclass(frozen=True)
-class Schedule:
+class DatedValues:
     file: str
     title: str
     preamble: tuple[str, ...]  # the file's lines before its first table
@@ -47,20 +47,20 @@ class Schedule:
         return values
 
 
-def read_schedules(folder: Folder, file: str, periods: int) -> list[Schedule]:
-    schedules: list[Schedule] = []
+def read_schedules(folder: Folder, file: str, periods: int) -> list[DatedValues]:
+    schedules: list[DatedValues] = []
     preamble: list[str] = []
     edges, by_block = None, False
     for number, text in folder.lines(file):
         if text.startswith(("*", "NUM:")):
-            schedules.append(Schedule(file, text, tuple(preamble)))
+            schedules.append(DatedValues(file, text, tuple(preamble)))
         elif _HEADER.match(text):
             labels = list(re.finditer(r"[^\s,]+", text.replace("!", " ", 1)))
             edges = [0, *(label.end() for label in labels)]
             by_block = len(labels) > 1 and labels[1][0].isalpha()
             if len(labels) - 1 - by_block != periods:
                 raise refuse(file, f"expected a column for each of the year's {periods} stages", number)
-            schedules = schedules or [Schedule(file, "", tuple(preamble))]
+            schedules = schedules or [DatedValues(file, "", tuple(preamble))]
         elif edges is None:
             preamble.append(text)
         elif not text.startswith(("!", "$")):

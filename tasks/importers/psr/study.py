@@ -10,8 +10,8 @@ from ..draft import Draft
 from ..folder import Folder, refuse
 from ..timeline import Timeline
 from .options import FILE, Options
-from .records import NAME, Record, by_keyword, read_records
-from .schedules import Schedule, read_schedules
+from .records import NAME, FileRecord, by_keyword, read_records
+from .schedules import DatedValues, read_schedules
 
 THOUSAND = 1000.0  # penalties are in thousands
 _WEEKLY, _MONTHLY = 1, 2
@@ -34,11 +34,11 @@ class Study:
             raise refuse(str(source), f"it holds no {FILE}{hint}")
         self.draft = Draft(f"Import of the PSR SDDP case {self.folder.path.resolve().name}")
         self.report, self.options = self.draft.report, Options(self.folder)
-        self.read: dict[str, list[Record]] = {}  # by file
+        self.read: dict[str, list[FileRecord]] = {}  # by file
         self.names: dict[tuple[str, int, int], str] = {}  # by kind (H, T, R or B), system and code
         self.labels: dict[tuple[str, int, int], str] = {}  # likewise, as the files have them
         self.passed_over: set[tuple[str, int]] = set()  # the file and line of each change that does not apply
-        self.by_keyword: list[list[Record]] = []
+        self.by_keyword: list[list[FileRecord]] = []
         self.line = self._timeline()
         self.step = "me" if self.line.periods_a_year == 12 else "se"  # in the names of files
         self.currency = self.options.keywords.get("UMON", "$")
@@ -107,7 +107,7 @@ class Study:
         """The names of a file that carries the number of blocks."""
         return [f"{before}{len(self.line.blocks):0{digits}}{after}.dat" for digits in (2, 3)]
 
-    def records(self, *names: str) -> list[Record]:
+    def records(self, *names: str) -> list[FileRecord]:
         """Of the first of these files that exists."""
         if not (file := self.folder.find(*names)):
             return []
@@ -115,7 +115,7 @@ class Study:
             self.read[file] = read_records(self.folder, file)
         return self.read[file]
 
-    def keyword_changes(self, *names: str) -> list[Record]:
+    def keyword_changes(self, *names: str) -> list[FileRecord]:
         self.by_keyword.append(by_keyword(self.records(*names)))
         return self.by_keyword[-1]
 
@@ -125,14 +125,14 @@ class Study:
         self.names[key], self.labels[key] = self.draft.name(label, f"{system.id} {code}"), label
         return self.names[key]
 
-    def schedules(self, *names: str) -> list[Schedule]:
+    def schedules(self, *names: str) -> list[DatedValues]:
         file = self.folder.find(*names)
         return read_schedules(self.folder, file, self.line.periods_a_year) if file else []
 
-    def by_code(self, stem: str, system: System) -> dict[int | None, Schedule]:
+    def by_code(self, stem: str, system: System) -> dict[int | None, DatedValues]:
         return {table.code: table for table in self.schedules(f"{stem}{self.step}{system.id}.dat")}
 
-    def values(self, schedule: Schedule | None, keyword: str = "") -> np.ndarray:
+    def values(self, schedule: DatedValues | None, keyword: str = "") -> np.ndarray:
         """Shaped (stage, block). The keyword's DCRO says whether the last year goes on."""
         if schedule is None:
             return np.full(self.line.shape, np.nan)

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from ..common_tables import above_zero, add_limit, add_outage, firm_price, minimum_under_outages
 from ..folder import refuse
-from ..parts import above_zero, add_limit, add_outage, firm_price, minimum_under_outages
 from .assets import Asset, assets_of, maintenance_of
 from .network import Places
 from .records import NAME
-from .schedules import Schedule
+from .schedules import DatedValues
 from .study import THOUSAND, Study, System
 
 _GJ_PER_UNIT = {"mwh": 3.6, "gj": 1.0, "mmbtu": 1.055056, "mbtu": 1.055056, "gcal": 4.1868}
@@ -90,7 +90,7 @@ def add_thermal(study: Study, system: System, places: Places) -> None:
 
 
 def _scheduled_minimum(
-    study: Study, name: str, table: Schedule | None, most: np.ndarray, is_committed: bool
+    study: Study, name: str, table: DatedValues | None, most: np.ndarray, is_committed: bool
 ) -> np.ndarray:
     """What is to be part of the plant's own minimum. A minimum with a price of its own is a limit instead."""
     values = study.values(table, "GMIN")

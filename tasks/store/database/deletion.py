@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from ....config.errors import Finding, InputError
+from ..run_ids import match_run
 from ..runs.run_folder import RunFolder
 from ..schema import RESULT_TABLES
 from .connection import DATABASE, DatabaseBusy, connect
 from .layout import identifier, point_latest
 from .listing import all_runs
-from .stored_run import match_run
 
 
 def find_deletable(out: Path, names: Sequence[str]) -> list[dict[str, Any]]:

@@ -9,10 +9,10 @@ from ....model.expansion.priced_plans import PricedPlans
 from ....model.sddp.run_state import Outcome, Progress, step_of
 from ....model.simulation.integer_premium import Premium, premium_of
 from .outcome import add_outcome, scenario_weights
-from .record import Record
+from .record import RunRecord
 
 
-def add_enforced_outcome(record: Record, relaxed: Outcome, progress: Progress, exact: bool) -> None:
+def add_enforced_outcome(record: RunRecord, relaxed: Outcome, progress: Progress, exact: bool) -> None:
     """Raise the upper bound by the stored scenarios' premium; `exact` if they are all the outcomes there are."""
     costs = (record.folder.read(name)["operation_cost"].to_numpy() for name in ("scenarios", "relaxed_costs"))
     enforced_costs, relaxed_costs = costs

@@ -2,22 +2,22 @@
 
 from ....config.errors import Finding
 from ...report.digits import figure
-from ...runtime.events import Notice, tell
-from .record import Record
+from ...runtime.events import Notice, announce
+from .record import RunRecord
 
 _NOTABLE = 1e-4
 
 
-def tell_hourly_costs(record: Record) -> None:
+def announce_hourly_costs(record: RunRecord) -> None:
     if (hourly := record.folder.read("hourly_costs")).empty:
         return
     blocks = record.folder.read("scenarios").set_index("scenario").loc[hourly["scenario"], "operation_cost"].to_numpy()
     fine, coarse, count = hourly["operation_cost"].to_numpy().mean(), blocks.mean(), len(hourly)
     text = f"Hour by hour, operation costs {figure(fine)} {record.facts['currency']}; by blocks, {figure(coarse)}"
     change = f" ({(fine - coarse) / abs(coarse):+.1%})" if coarse else ""
-    tell(Notice(f"{text}{change}, in the same {count} scenario{'s' * (count > 1)}"))
+    announce(Notice(f"{text}{change}, in the same {count} scenario{'s' * (count > 1)}"))
     missed = record.folder.read("hourly_violations")
     if names := sorted(set(missed.loc[(missed["kind"] == "hard") & (missed["amount"] > _NOTABLE), "limit_name"])):
         message = f"hour by hour, the policy breaks hard limits: {', '.join(names)}. That cost includes their penalties"
         record.warnings.append(warning := Finding("hourly_violations", message, warning=True))
-        tell(warning)
+        announce(warning)

@@ -12,8 +12,8 @@ from ....model.sddp.algorithm import half_width
 from ....model.sddp.run_state import ConvergenceStep, Outcome, Progress
 from ....model.system.hydro.curves import envelope_table
 from ...case.validation import Validated
-from ...runtime.events import tell
-from .record import Identity, Record
+from ...runtime.events import announce
+from .record import Identity, RunRecord
 from .table_choice import omitted_tables
 from .violations import broken_limits
 
@@ -28,7 +28,7 @@ def identity_of(valid: Validated) -> Identity:
 
 
 def add_outcome(
-    record: Record, outcome: Outcome, progress: Progress, last_steps: Sequence[ConvergenceStep] = ()
+    record: RunRecord, outcome: Outcome, progress: Progress, last_steps: Sequence[ConvergenceStep] = ()
 ) -> None:
     goal, estimate = outcome.goal, outcome.estimate
     record.add({"convergence": pd.DataFrame(map(asdict, [*progress.steps, *last_steps]))})
@@ -48,13 +48,13 @@ def add_outcome(
     )
 
 
-def scenario_weights(record: Record) -> np.ndarray | None:
+def scenario_weights(record: RunRecord) -> np.ndarray | None:
     """None if they are equally likely."""
     given = record.folder.read("scenarios")["probability"].to_numpy(float)
     return None if np.isnan(given).any() else given
 
 
-def add_simulated_costs(record: Record, exact: bool) -> None:
+def add_simulated_costs(record: RunRecord, exact: bool) -> None:
     """From the scenarios stored; `exact` if they are all the outcomes there are."""
     tables = ("scenarios", "history_costs", "relaxed_costs")
     costs, history, relaxed = (record.folder.read(name)["operation_cost"].to_numpy() for name in tables)
@@ -62,7 +62,7 @@ def add_simulated_costs(record: Record, exact: bool) -> None:
     broken = broken_limits(record.folder, len(costs))
     for warning in broken.values():
         record.warnings.append(warning)
-        tell(warning)
+        announce(warning)
     record.note(
         simulated_cost=float(np.average(costs, weights=weights)),
         simulated_cost_ci95=0.0 if exact else half_width(costs) if len(costs) > 1 else None,
@@ -72,7 +72,7 @@ def add_simulated_costs(record: Record, exact: bool) -> None:
     )
 
 
-def warn_of_burnt_energy(record: Record) -> None:
+def warn_of_burnt_energy(record: RunRecord) -> None:
     """The simulation leaves a battery charging and discharging in one block only where losing energy pays."""
     names = set()
     for path in record.folder.parts("battery_flows"):  # one batch at a time, since the table is large
@@ -87,6 +87,6 @@ def warn_of_burnt_energy(record: Record) -> None:
         record.warnings.append(Finding("battery_flows", message, warning=True))
 
 
-def add_envelopes(record: Record, case: Case) -> None:
+def add_envelopes(record: RunRecord, case: Case) -> None:
     if len(table := envelope_table(case)):
         record.add({"envelopes": table})

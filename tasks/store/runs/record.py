@@ -106,7 +106,7 @@ class Identity:
     omitted: tuple[str, ...] = ()  # result tables that are not to be kept
 
 
-class Record:
+class RunRecord:
     """One attempt at a run. What earlier attempts learnt stays."""
 
     def __init__(self, folder: RunFolder, start: Start, identity: Identity) -> None:

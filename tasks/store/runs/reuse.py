@@ -16,12 +16,12 @@ from ....model.sddp.policy import PolicySettings
 from ....model.sddp.problem import OperationProblem
 from ....model.sddp.run_state import Outcome, Progress
 from ...case.validation import Validated
-from ...runtime.events import Notice, tell, warn
+from ...runtime.events import Notice, announce, warn
 from ...steps.disk import show_cached
 from .cache import solve_key, solved_before
 from .checkpoint import Checkpoints, read_checkpoint
 from .checkpoint_format import Checkpoint
-from .record import Record
+from .record import RunRecord
 from .request import Request
 from .run_folder import RunFolder
 from .search_fingerprint import has_plain_projects, search_fingerprint
@@ -45,13 +45,13 @@ def with_sources(request: Request, out: Path, case_name: str) -> Request:
                 return folder.run_id
         if needed:
             raise InputError([Finding("--policy", f"{out} has no completed run of {case_name}", value=name)])
-        tell(Notice(f"There is no earlier run of {case_name} to start from"))
+        announce(Notice(f"There is no earlier run of {case_name} to start from"))
         return None
 
     return replace(request, warm_start=resolved(request.warm_start, False), policy=resolved(request.policy, True))
 
 
-def starting_point(record: Record, valid: Validated, problem: OperationProblem, lanes: int) -> Checkpoints:
+def starting_point(record: RunRecord, valid: Validated, problem: OperationProblem, lanes: int) -> Checkpoints:
     folder, request, settings = record.folder, record.folder.request(), valid.case.settings
     precision, search = np.dtype(problem.precision).name, search_fingerprint(valid.case, problem)
     blank = Checkpoint(fingerprints(problem), precision, search_fingerprint=search)
@@ -96,13 +96,13 @@ def starting_point(record: Record, valid: Validated, problem: OperationProblem, 
     return checkpoints
 
 
-def _resume(record: Record, own: Checkpoint, search: str, is_plain: bool) -> Checkpoints:
+def _resume(record: RunRecord, own: Checkpoint, search: str, is_plain: bool) -> Checkpoints:
     """The stages are the checkpoint's, so its planes hold. A search with no fingerprint holds in a plain case."""
     checkpoints = Checkpoints(record.folder, replace(own, search_fingerprint=search))
     search_holds = own.search_fingerprint == search if own.search_fingerprint else is_plain
     if search_holds or not (own.standing.states or own.batches):
         steps = own.standing.steps
-        tell(Notice(f"The checkpoint is at {steps[-1].loop} {steps[-1].iteration}") if steps else "Starting")
+        announce(Notice(f"The checkpoint is at {steps[-1].loop} {steps[-1].iteration}") if steps else "Starting")
     else:
         warn(
             "the checkpoint's bounds may rest on other project costs or rules than this version of Cauce gives, "
@@ -121,7 +121,7 @@ def _is_outdated(out: Path, run_id: str, blank: Checkpoint, first_stage: int = 0
     return False
 
 
-def _train_again(record: Record, valid: Validated, outdated: str) -> None:
+def _train_again(record: RunRecord, valid: Validated, outdated: str) -> None:
     """A run of `--policy` can train only if `rerun` has given it that policy's plan."""
     reason = f"the stages no longer compile to the numbers that {outdated} was made for"
     if record.folder.request().policy and valid.plan is None:
@@ -131,7 +131,7 @@ def _train_again(record: Record, valid: Validated, outdated: str) -> None:
     record.note(started_from=None)
 
 
-def _forget_results(record: Record) -> None:
+def _forget_results(record: RunRecord) -> None:
     """What earlier attempts found, which `cauce runs` would go on showing."""
     record.note(**dict.fromkeys(_FOUND))
     if record.folder.request().flow == "plan":  # any other was given its plan
@@ -153,7 +153,7 @@ def _warm_start(checkpoints: Checkpoints, source: RunFolder, case: Case) -> None
     text = f"Starting from {kept:,} planes of run {source.run_id}"
     if alike.differences:
         text += f", for stages {alike.first + 1} to {stages}. Earlier ones may not hold: {_why(alike, case)}"
-    tell(Notice(text))
+    announce(Notice(text))
 
 
 def _adopt_policy(checkpoints: Checkpoints, source: RunFolder, case: Case) -> None:

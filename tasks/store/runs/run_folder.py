@@ -16,7 +16,7 @@ from locket import LockError, lock_file
 
 from ....config.errors import Finding, InputError
 from ...case.reading.files import SETTINGS_FILE, CaseFiles, File
-from ..database.stored_run import match_run
+from ..run_ids import match_run
 from ..schema import RESULT_TABLES
 from .durable import replacing, room_for, share_file, write_file
 from .request import Request

@@ -2,7 +2,7 @@
 
 from ..tables.fields import BLOCK, PRESENT, SCENARIO, STAGE, number, text, view
 from .money import PLANT_COSTS, VARIABLE_COSTS
-from .terms import NODE, PLANT, YEAR, weighted
+from .statistics import NODE, PLANT, YEAR, weighted
 
 _PAID = """
     select run_id, scenario, stage, asset, available_mwh, coalesce(delivered_mwh, 0) as delivered_mwh,

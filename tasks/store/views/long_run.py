@@ -1,7 +1,7 @@
 """Long-run costs: yearly costs over yearly demand, both discounted."""
 
 from ..tables.fields import number, view
-from .terms import YEAR
+from .statistics import YEAR
 
 # A year that the horizon covers in part would distort the growth from one year to the next.
 _YEARS = """

@@ -3,7 +3,7 @@
 from ..schema import RESULT_TABLES
 from ..tables.fields import PRESENT, Field, ResultTable, number, text, view
 from .network import FUEL_BUYERS, FUEL_EARNINGS, PIPED_FUEL_COSTS
-from .terms import LINK_ENDS, YEAR
+from .statistics import LINK_ENDS, YEAR
 
 _PAID = [(table, field) for table in RESULT_TABLES.values() for field in table.fields if field.is_cost]
 _ITEM = text("item", "The technology, fuel, pollutant or limit, or else the column that holds the cost")

@@ -2,7 +2,7 @@
 
 from ..tables.fields import View, number, text, view
 from ..tables.network import FUEL, FUEL_NODE, PIPELINE, units
-from .terms import NODE, YEAR, weighted
+from .statistics import NODE, YEAR, weighted
 
 _NETWORK_PAYS = "semi join (from input_settings where key = 'network.fuel_costs' and value = 'network') using (run_id)"
 # All that draws on a fuel's market, contracts and stores, in the columns of `fuel_use`.

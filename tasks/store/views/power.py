@@ -1,7 +1,7 @@
 """Views of energy, capacity, prices, risk and the network."""
 
 from ..tables.fields import STAGE, Field, count, number, text, view
-from .terms import DATE, LINK_ENDS, NODE, PLANT, TECHNOLOGY, YEAR, spread, spread_fields, weighted
+from .statistics import DATE, LINK_ENDS, NODE, PLANT, TECHNOLOGY, YEAR, spread, spread_fields, weighted
 
 _NO_DEFICIT_MWH = 1e-3  # less in a year is a solver's rounding
 _PRICE = spread_fields("per_mwh", "money/MWh")

@@ -1,7 +1,7 @@
 """Views of storage, water values and inflows."""
 
 from ..tables.fields import STAGE, count, number, text, view
-from .terms import DATE, PLANT, spread, spread_fields, weighted
+from .statistics import DATE, PLANT, spread, spread_fields, weighted
 
 _BY_PLANT = "run_id, plant, stage, date"
 

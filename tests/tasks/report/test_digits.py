@@ -9,7 +9,7 @@ from cauce.cli.terminal import formatted, money
 from cauce.model.sddp.run_state import ConvergenceStep
 from cauce.tasks.report.digits import figures
 from cauce.tasks.report.language import Language, Money
-from cauce.tasks.report.page import Facts, Table
+from cauce.tasks.report.page import FactsBlock, TableBlock
 from cauce.tasks.runtime.artifacts import _rounded
 from tests.support.cases import make_case
 from tests.support.storing import store
@@ -62,6 +62,6 @@ def test_the_report_of_a_small_system(tmp_path):
         projects="name,investment_millions,life_years\nGas,0.012,10",
     )
     page = page_of(store(tmp_path, case))
-    assert ("New capacity", "0.25 MW") in [item[:2] for item in blocks(page, Facts)[0].items]
-    assert blocks(page, Table)[0].rows[0][-2:] == ("0.25", "100")
-    assert any("Diesel" in row and "0.45" in row for table in blocks(page, Table) for row in table.rows)
+    assert ("New capacity", "0.25 MW") in [item[:2] for item in blocks(page, FactsBlock)[0].items]
+    assert blocks(page, TableBlock)[0].rows[0][-2:] == ("0.25", "100")
+    assert any("Diesel" in row and "0.45" in row for table in blocks(page, TableBlock) for row in table.rows)

@@ -10,7 +10,7 @@ import pytest
 
 from cauce.tasks.report.charts import Technologies
 from cauce.tasks.report.language import Language
-from cauce.tasks.report.page import Chart, Table, Text
+from cauce.tasks.report.page import ChartBlock, TableBlock, TextBlock
 from cauce.tasks.report.study_page import study_page
 from cauce.tasks.store.database.stored_run import open_folder
 from cauce.tasks.store.runs.case_tables import input_tables, planned_tables
@@ -32,7 +32,7 @@ def blocks(page, kind):
 
 
 def warnings(page):
-    return {text.heading: text.text for text in blocks(page, Text) if text.style in ("warning", "alarm")}
+    return {text.heading: text.text for text in blocks(page, TextBlock) if text.style in ("warning", "alarm")}
 
 
 @pytest.fixture(scope="module")
@@ -59,9 +59,9 @@ def test_it_opens_with_the_answer_in_either_language(out):
         "Investment and operation over 2030 are expected to cost 2,200,000 USD in present value."
     )
     assert "2.200.000 USD" in spanish.sections[0].blocks[0].text
-    assert blocks(english, Table)[0].rows == [("2030", "New", "Thermal", "A", "100%", "40", "1,000,000")]
+    assert blocks(english, TableBlock)[0].rows == [("2030", "New", "Thermal", "A", "100%", "40", "1,000,000")]
     assert list(warnings(english)) == ["Reservoirs emptied at the end."]
-    titles = [{block.title for block in blocks(page, Chart | Table)} - {""} for page in (english, spanish)]
+    titles = [{block.title for block in blocks(page, ChartBlock | TableBlock)} - {""} for page in (english, spanish)]
     assert len(titles[0]) == len(titles[1]) > 10
     assert not titles[0] & titles[1]
 
@@ -78,7 +78,7 @@ def test_warnings_of_deficit_and_of_limits(out):
 
     unkept = store(out, make_case(LAKE_SETTINGS + "[results]\ntables = []", **LAKE), "operate")
     assert "Deficit, at A, in 50.0% of scenarios" in warnings(page_of(unkept))["Limit missed."]
-    assert any("did not keep the table balance" in text.text for text in blocks(page_of(unkept), Text))
+    assert any("did not keep the table balance" in text.text for text in blocks(page_of(unkept), TextBlock))
 
     forced = {"demand": "A\n10", "thermal": "name,node,capacity_mw,min_mw,cost_per_mwh\nCoal,A,50,30,10"}
     (surplus,) = warnings(page_of(store(out, make_case(**forced, deficit=LAKE["deficit"]), "operate"))).values()
@@ -86,7 +86,7 @@ def test_warnings_of_deficit_and_of_limits(out):
 
 
 def test_a_technology_keeps_its_colour_and_every_axis_has_a_unit(marked):
-    charts = blocks(page_of(marked), Chart)
+    charts = blocks(page_of(marked), ChartBlock)
     colours = {(t["name"], t["marker"]["color"]) for chart in charts[:3] for t in chart.traces if t["type"] == "bar"}
     assert len(colours) == len(dict(colours)) == len({colour for _, colour in colours}) == 3
     assert dict(colours)["Hydro"] == Technologies(["Hidráulica", "wind"], Language()).colour["Hidráulica"]
@@ -101,7 +101,7 @@ def test_chromium_draws_every_chart_and_names_stay_text(marked, tmp_path):
     assert console == []
     assert 'data-drawn="all"' in body
     figures = re.findall(r"<figure>.*?</figure>", body, flags=re.DOTALL)
-    assert len(figures) == len(blocks(page, Chart)) == 11
+    assert len(figures) == len(blocks(page, ChartBlock)) == 11
     assert all(re.search(r'class="(js-line|point)"', figure) for figure in figures)
     tags = re.findall(r"""<(\w+)((?:[^>"]|"[^"]*")*)>""", body)
     assert not [tag for tag, attributes in tags if tag == "img" or (tag == "a" and "#section" not in attributes)]
@@ -134,10 +134,10 @@ def test_150_reservoirs_stay_small_and_readable(tmp_path):
     tables = input_tables(case) | planned_tables(case, np.zeros((10, 0))) | {"scenarios": {"scenario": range(1, 6)}}
     tables["reservoirs"] = rows.to_frame().assign(storage_hm3=rng.random(len(rows)), water_value_per_hm3=1.0)
     page = page_of(store_tables(tmp_path, tables, upper_bound=1.0))
-    (menu,) = [chart for chart in blocks(page, Chart) if chart.choices]
+    (menu,) = [chart for chart in blocks(page, ChartBlock) if chart.choices]
     assert [name for name, _, _ in menu.choices] == names[:-25:-1]
     assert max(len(traces) for _, traces, _ in menu.choices) == 6
-    assert [len(table.rows) for table in blocks(page, Table) if table.title == "Every reservoir"] == [150]
+    assert [len(table.rows) for table in blocks(page, TableBlock) if table.title == "Every reservoir"] == [150]
     text = page.html()
     assert len(text.encode()) < 6e6
     assert all(map(json.loads, re.findall(r'<script type="application/json">(.*?)</script>', text)))

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from cauce.tasks.report.language import Language
-from cauce.tasks.report.layout import lay_out
 from cauce.tasks.report.network_section import network
-from cauce.tasks.report.subject import Subject
+from cauce.tasks.report.node_positions import node_positions
+from cauce.tasks.report.reported_run import ReportedRun
 from cauce.tasks.store.database.stored_run import open_folder
 from tests.support.cases import make_case, toml
 from tests.support.storing import store
@@ -85,7 +85,7 @@ def test_what_network_projects_earn_and_pay(run):
 
 
 def test_the_picture_tells_full_lines_and_new_ones_apart(run):
-    power, congested, fuel, _ = network(Subject(run, Language("en"))).blocks
+    power, congested, fuel, _ = network(ReportedRun(run, Language("en"))).blocks
     free, full, lines, nodes = power.traces
     places = dict(zip(nodes["text"], zip(nodes["x"], nodes["y"], strict=True), strict=True))
     assert (free["name"], free["line"]["dash"], len(free["x"])) == ("Never at its limit", "solid", 2 * 4)
@@ -99,7 +99,7 @@ def test_the_picture_tells_full_lines_and_new_ones_apart(run):
 
 @pytest.mark.parametrize("count", [12, 500])
 def test_a_ring_is_laid_out_as_a_ring(count):
-    places = lay_out(count, np.column_stack([np.arange(count), np.roll(np.arange(count), 1)]))
+    places = node_positions(count, np.column_stack([np.arange(count), np.roll(np.arange(count), 1)]))
     radii = np.linalg.norm(places - places.mean(axis=0), axis=1)
     assert radii.min() > 0.95 * radii.max()
 

@@ -8,8 +8,8 @@ import pandas as pd
 from ..store.database.layout import literal
 from .charts import BLUE, GREY, INK, ORANGE, Trace, axis, band, energy_unit, line
 from .language import Language
-from .page import Block, Chart, Section, Table
-from .subject import Subject
+from .page import Block, ChartBlock, PageSection, TableBlock
+from .reported_run import ReportedRun
 
 # These bound the page's size, and the time that percentiles take.
 MOST_CHOICES = 24
@@ -34,7 +34,7 @@ def _over_time(unit: str) -> dict[str, object]:
     return {"hovermode": "x unified", "xaxis": {"type": "date"}, "yaxis": axis(unit, rangemode="tozero")}
 
 
-def _shown(subject: Subject) -> tuple[str, pd.Series, str]:
+def _shown(subject: ReportedRun) -> tuple[str, pd.Series, str]:
     """A condition on `stage` that keeps the last one, the dates of the stages that meet it, and a note."""
     count = len(subject.calendar)
     step = math.ceil(count / _MOST_POINTS)
@@ -42,7 +42,7 @@ def _shown(subject: Subject) -> tuple[str, pd.Series, str]:
     return f"({count} - stage) % {step} = 0", subject.calendar["date"].iloc[(count - 1) % step :: step], note
 
 
-def _largest(subject: Subject, names: Sequence[str], view: str) -> tuple[str, str]:
+def _largest(subject: ReportedRun, names: Sequence[str], view: str) -> tuple[str, str]:
     """The first names as a list in SQL, and a note if there are more."""
     note = subject.say(
         f" The menu has the {MOST_CHOICES} largest of {len(names)}; the view {view} has all.",
@@ -51,7 +51,7 @@ def _largest(subject: Subject, names: Sequence[str], view: str) -> tuple[str, st
     return ", ".join(map(literal, names[:MOST_CHOICES])), note * (len(names) > MOST_CHOICES)
 
 
-def storage(subject: Subject) -> Section:
+def storage(subject: ReportedRun) -> PageSection:
     say, energy, blocks = subject.say, subject.stored_energy, subject.omitted("reservoirs")
     _, dates, note = _shown(subject)
     if len(energy):
@@ -64,11 +64,11 @@ def storage(subject: Subject) -> Section:
             "Lo que el agua útil podría generar aguas abajo, al final de cada etapa.",
         )
         title = say("Energy stored in all reservoirs", "Energía almacenada en todos los embalses")
-        blocks.append(Chart(title, traces, _over_time(unit), meaning + note, x=dates))
-    return Section(say("Storage", "Embalses"), [*blocks, *_reservoirs(subject)])
+        blocks.append(ChartBlock(title, traces, _over_time(unit), meaning + note, x=dates))
+    return PageSection(say("Storage", "Embalses"), [*blocks, *_reservoirs(subject)])
 
 
-def _reservoirs(subject: Subject) -> Iterator[Block]:
+def _reservoirs(subject: ReportedRun) -> Iterator[Block]:
     say, (condition, dates, note) = subject.say, _shown(subject)
     rows = subject.run.rows(
         """select plant, coalesce(max(max_storage_hm3), max(highest)) as size,
@@ -88,17 +88,17 @@ def _reservoirs(subject: Subject) -> Iterator[Block]:
     fans = subject.run.frame(f"from storage_percentiles where plant in ({listed}) and {condition} order by stage")
     choices = [(name, _fan(say, fans.loc[fans["plant"] == name], "hm3", BLUE), {}) for name in names[:MOST_CHOICES]]
     title = say("Storage by reservoir", "Volumen por embalse")
-    yield Chart(title, (), _over_time("hm³"), note + more, 320, choices, dates)
+    yield ChartBlock(title, (), _over_time("hm³"), note + more, 320, choices, dates)
     header = say(
         "Reservoir|Capacity, hm³|Mean storage, hm³|At the end, hm³|Mean water value, {}/hm³",
         "Embalse|Capacidad, hm³|Volumen medio, hm³|Al final, hm³|Valor medio del agua, {}/hm³",
     )
     cells = [(name, *map(say.figure, figures)) for name, *figures in rows]
     titles = [part.format(subject.row["currency"]) for part in header.split("|")]
-    yield Table(titles, cells, say("Every reservoir", "Todos los embalses"), folded=True)
+    yield TableBlock(titles, cells, say("Every reservoir", "Todos los embalses"), folded=True)
 
 
-def prices(subject: Subject) -> Section:
+def prices(subject: ReportedRun) -> PageSection:
     say, blocks = subject.say, subject.omitted("balance")
     query = "select node from balance group by node order by round(sum(demand_mwh)) desc, node"
     if names := [name for (name,) in subject.run.rows(query)]:
@@ -120,8 +120,8 @@ def prices(subject: Subject) -> Section:
             "Costo de un MWh más, promediado en las horas de cada etapa, sin descontar.",
         )
         title = say("Marginal cost by node", "Costo marginal por nodo")
-        blocks.append(Chart(title, (), _over_time(unit), meaning + note + more, 360, choices, dates))
-    return Section(say("Marginal cost", "Costo marginal"), blocks)
+        blocks.append(ChartBlock(title, (), _over_time(unit), meaning + note + more, 360, choices, dates))
+    return PageSection(say("Marginal cost", "Costo marginal"), blocks)
 
 
 def _without_spikes(prices: pd.DataFrame, unit: str) -> dict[str, object]:
@@ -132,7 +132,7 @@ def _without_spikes(prices: pd.DataFrame, unit: str) -> dict[str, object]:
     return {"yaxis": axis(unit, range=[min(low.min(), 0), 2 * usual.max()])} if 0 < 3 * usual.max() < high.max() else {}
 
 
-def inflows(subject: Subject) -> Section:
+def inflows(subject: ReportedRun) -> PageSection:
     say, blocks = subject.say, subject.omitted("synthetic_inflows")
     query = "select station from inflow_model group by station order by avg(mean_m3s) desc, station"
     if names := [name for (name,) in subject.run.rows(query)]:
@@ -148,9 +148,11 @@ def inflows(subject: Subject) -> Section:
         title = say("Synthetic against historical inflows", "Caudales sintéticos frente a los históricos")
         if len(fans):
             blocks.append(
-                Chart(title, (), _over_time("m³/s") | {"xaxis": period_axis(say, fans)}, meaning + more, 360, choices)
+                ChartBlock(
+                    title, (), _over_time("m³/s") | {"xaxis": period_axis(say, fans)}, meaning + more, 360, choices
+                )
             )
-    return Section(say("Inflows", "Caudales"), blocks)
+    return PageSection(say("Inflows", "Caudales"), blocks)
 
 
 def period_axis(say: Language, frame: pd.DataFrame) -> dict[str, object]:

@@ -12,7 +12,7 @@ from ....config.time.hours.weather import numbers
 from ..reading.text_tables import TextTables
 
 
-def sound_rows(case: Case, table: str) -> Iterator[tuple[int, Any]]:
+def valid_rows(case: Case, table: str) -> Iterator[tuple[int, Any]]:
     """The rows, with their positions, that have no cell already at fault."""
 
     def is_sound(row: Any) -> bool:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from .charts import BLUE, GREY, INK, ORANGE, axis, line
 from .language import MISSING
-from .page import Block, Chart, Section, Table, Text
-from .subject import Subject
+from .page import Block, ChartBlock, PageSection, TableBlock, TextBlock
+from .reported_run import ReportedRun
 
 _MOST_POINTS = 1000
 _MOST_ROWS = 500
@@ -14,7 +14,7 @@ _STATES = """select state, sum(probability) / sum(sum(probability)) over (partit
              from scenario_states join scenarios using (scenario) group by chain, state order by chain, state"""
 
 
-def convergence(subject: Subject) -> Section:
+def convergence(subject: ReportedRun) -> PageSection:
     say, money, blocks = subject.say, subject.money, []
     steps = subject.run.frame(
         """from convergence
@@ -70,28 +70,30 @@ def convergence(subject: Subject) -> Section:
         )
         note += say(" Early values lie off the scale.", " Los primeros valores quedan fuera de la escala.") * int(cut)
         title = say("Bounds on the total cost", "Cotas del costo total")
-        blocks.append(Chart(title, traces, {"xaxis": across, "yaxis": axis(money.unit, **window)}, note, 320))
-    return Section(say("Convergence", "Convergencia"), blocks)
+        blocks.append(ChartBlock(title, traces, {"xaxis": across, "yaxis": axis(money.unit, **window)}, note, 320))
+    return PageSection(say("Convergence", "Convergencia"), blocks)
 
 
-def assumptions(subject: Subject) -> Section:
+def assumptions(subject: ReportedRun) -> PageSection:
     say = subject.say
     if not subject.settings:
         text = say(
             "This run was stored before inputs were. They are in its folder, under case.",
             "Esta corrida se guardó sin sus datos de entrada. Están en su carpeta, en case.",
         )
-        return Section(say("Assumptions", "Supuestos"), [Text(text, "note")])
+        return PageSection(say("Assumptions", "Supuestos"), [TextBlock(text, "note")])
     settings = [(key, MISSING if value is None else value) for key, value in subject.settings.items()]
     blocks = [
-        Table(say("Subject|Assumed", "Tema|Supuesto").split("|"), list(_main_assumptions(subject)), labels=2),
+        TableBlock(say("Subject|Assumed", "Tema|Supuesto").split("|"), list(_main_assumptions(subject)), labels=2),
         *_assets(subject),
-        Table(say("Key|Value", "Clave|Valor").split("|"), settings, say("Every setting", "Configuración"), 2, True),
+        TableBlock(
+            say("Key|Value", "Clave|Valor").split("|"), settings, say("Every setting", "Configuración"), 2, True
+        ),
     ]
-    return Section(say("Assumptions", "Supuestos"), blocks)
+    return PageSection(say("Assumptions", "Supuestos"), blocks)
 
 
-def _main_assumptions(subject: Subject) -> Iterator[tuple[str, str]]:
+def _main_assumptions(subject: ReportedRun) -> Iterator[tuple[str, str]]:
     say, settings, run, currency = subject.say, subject.settings, subject.run, subject.row["currency"]
     step, tail = settings["horizon.step"] or "", settings["horizon.tail_stages"]
     steps = {"month": "un mes", "week": "una semana", "day": "un día", "hour": "una hora"}
@@ -144,7 +146,7 @@ def _main_assumptions(subject: Subject) -> Iterator[tuple[str, str]]:
         yield say("Scenarios simulated", "Escenarios simulados"), say.number(subject.scenarios)
 
 
-def _assets(subject: Subject) -> Iterator[Block]:
+def _assets(subject: ReportedRun) -> Iterator[Block]:
     say, label, currency = subject.say, subject.technologies.label, subject.row["currency"]
     candidates = subject.run.rows(
         """select name, assets.technology, assets.capacity_mw, investment_millions, life_years,
@@ -161,7 +163,7 @@ def _assets(subject: Subject) -> Iterator[Block]:
     ]
     if cells:
         titles = [part.format(currency) for part in header.split("|")]
-        yield Table(titles, cells, say("Candidate projects", "Proyectos candidatos"), 2, True)
+        yield TableBlock(titles, cells, say("Candidate projects", "Proyectos candidatos"), 2, True)
     existing = subject.run.rows(
         """select asset, assets.technology, assets.node, assets.capacity_mw, cost_per_mwh
            from assets left join input_thermal on asset = name where not is_project
@@ -175,4 +177,4 @@ def _assets(subject: Subject) -> Iterator[Block]:
     if cells:
         title = say("Existing plants and links, before any changes", "Centrales y enlaces existentes, antes de cambios")
         title += say(f": the {_MOST_ROWS} largest", f": los {_MOST_ROWS} mayores") * (len(existing) > _MOST_ROWS)
-        yield Table([part.format(currency) for part in header.split("|")], cells, title, 3, True)
+        yield TableBlock([part.format(currency) for part in header.split("|")], cells, title, 3, True)

@@ -6,19 +6,19 @@ import pandas as pd
 
 from .charts import BLUE, INK, ORANGE, PALETTE, axis, bars, line, year_axis
 from .language import MISSING
-from .page import Block, Chart, Section, Table, Text
-from .subject import Subject
+from .page import Block, ChartBlock, PageSection, TableBlock, TextBlock
+from .reported_run import ReportedRun
 
 _MOST_ROWS = 200
 
 
-def appraisal(subject: Subject) -> Section:
+def alternatives_section(subject: ReportedRun) -> PageSection:
     parts = (_foresight, _alternatives, _not_built, _payments, _margins, _long_run, _reference_costs)
     blocks = [block for part in parts for block in part(subject)] if subject.run.rows("from project_costs") else []
-    return Section(subject.say("Investment appraisal", "Evaluación de las inversiones"), blocks)
+    return PageSection(subject.say("Investment appraisal", "Evaluación de las inversiones"), blocks)
 
 
-def _foresight(subject: Subject) -> Iterator[Block]:
+def _foresight(subject: ReportedRun) -> Iterator[Block]:
     say, money = subject.say, subject.money
     query = "select foresight_cost, upper_bound, upper_bound_ci95 from alternatives where kind = 'foresight'"
     for seemed, cost, error in subject.run.rows(query):
@@ -29,10 +29,10 @@ def _foresight(subject: Subject) -> Iterator[Block]:
             f"Conociendo el futuro de cada escenario, el mejor plan parecía costar {seemed} {money.unit}. Operado sin "
             f"conocerlo cuesta {priced}, frente a {best} del plan propuesto.",
         )
-        yield Text(text, "plain", say("What foresight would hide.", "Lo que ocultaría la previsión perfecta."))
+        yield TextBlock(text, "plain", say("What foresight would hide.", "Lo que ocultaría la previsión perfecta."))
 
 
-def _alternatives(subject: Subject) -> Iterator[Block]:
+def _alternatives(subject: ReportedRun) -> Iterator[Block]:
     say, money, run = subject.say, subject.money, subject.run
     others = run.rows("select alternative, kind, lower_bound, upper_bound from alternatives order by 1")
     if not others:
@@ -54,11 +54,11 @@ def _alternatives(subject: Subject) -> Iterator[Block]:
         for number, kind, lower, upper in others
     ]
     header = say("Plan|How it differs|At least|Estimate", "Plan|En qué difiere|Como mínimo|Estimación").split("|")
-    yield Table(header, cells, say(f"Other plans, in {money.unit}", f"Otros planes, en {money.unit}"), 2)
+    yield TableBlock(header, cells, say(f"Other plans, in {money.unit}", f"Otros planes, en {money.unit}"), 2)
     if any(kind == "tried" for _, kind, *_ in others):
         english = "A plan that was only tried had little training, so its estimate is rough and tends to be high."
         spanish = "Un plan solo probado tuvo poco entrenamiento: su estimación es burda y tiende a ser alta."
-        yield Text(say(english, spanish), "note")
+        yield TextBlock(say(english, spanish), "note")
     if any(kind == "priced" for _, kind, *_ in others):
         english = (
             "The lower figure relaxes integer decisions, such as commitment, and the estimate enforces them. "
@@ -68,10 +68,10 @@ def _alternatives(subject: Subject) -> Iterator[Block]:
             "La cifra menor relaja las decisiones enteras, como el encendido de unidades, y la estimación las impone. "
             "El plan se eligió por la estimación, con los mismos escenarios para todos."
         )
-        yield Text(say(english, spanish), "note")
+        yield TextBlock(say(english, spanish), "note")
 
 
-def _differences(subject: Subject, own: pd.DataFrame, other: pd.DataFrame) -> list[str]:
+def _differences(subject: ReportedRun, own: pd.DataFrame, other: pd.DataFrame) -> list[str]:
     """Projects that come or go first, then those that move, then those that are only resized."""
     say, found = subject.say, []
     for name in sorted({*own["project"], *other["project"]}):
@@ -94,7 +94,7 @@ def _differences(subject: Subject, own: pd.DataFrame, other: pd.DataFrame) -> li
     return [text for _, text in sorted(found)]
 
 
-def _not_built(subject: Subject) -> Iterator[Block]:
+def _not_built(subject: ReportedRun) -> Iterator[Block]:
     say, money = subject.say, subject.money
     rows = subject.run.rows(
         """select project, year, present_cost, marginal_benefit, break_even_fall_pu from project_costs
@@ -110,7 +110,7 @@ def _not_built(subject: Subject) -> Iterator[Block]:
             (name, year, money(cost), money(saved), say.percent(fall, 0)) for name, year, cost, saved, fall in rows
         ]
         title = say(f"Projects left out, in {money.unit}", f"Proyectos descartados, en {money.unit}")
-        yield Table(header.split("|"), cells, title, folded=len(cells) > 15)
+        yield TableBlock(header.split("|"), cells, title, folded=len(cells) > 15)
         english = (
             "The saving is that of the project's first MW, times all its MW, and counts nothing toward the rules. "
             "At 0%, it is a rule, the project's size or the gap that keeps it out."
@@ -119,10 +119,10 @@ def _not_built(subject: Subject) -> Iterator[Block]:
             "El ahorro es el del primer MW del proyecto, por todos sus MW, y no valora su aporte a las reglas. "
             "Con 0 %, lo que lo deja fuera es una regla, su tamaño o la brecha."
         )
-        yield Text(say(english, spanish), "note")
+        yield TextBlock(say(english, spanish), "note")
 
 
-def _payments(subject: Subject) -> Iterator[Block]:
+def _payments(subject: ReportedRun) -> Iterator[Block]:
     say, money = subject.say, subject.money
     query = "select year, sum(capital) as capital, sum(annuity + fixed_om) as charged from disbursements group by 1"
     if len(paid := subject.run.frame(query + " order by 1")):
@@ -140,10 +140,10 @@ def _payments(subject: Subject) -> Iterator[Block]:
             "yaxis": axis(money.unit),
             "hovermode": "x unified",
         }
-        yield Chart(say("Disbursements, undiscounted", "Desembolsos, sin descontar"), traces, layout, height=280)
+        yield ChartBlock(say("Disbursements, undiscounted", "Desembolsos, sin descontar"), traces, layout, height=280)
 
 
-def _margins(subject: Subject) -> Iterator[Block]:
+def _margins(subject: ReportedRun) -> Iterator[Block]:
     say, margins = subject.say, subject.run.frame("from firm_margins order by rule, year")
     if len(margins):
         traces = [
@@ -152,10 +152,10 @@ def _margins(subject: Subject) -> Iterator[Block]:
         ]
         scale = axis(say("% above what is required", "% sobre lo exigido"), rangemode="tozero")
         layout = {"xaxis": year_axis(subject.years), "yaxis": scale, "showlegend": True}
-        yield Chart(say("Firm margins", "Márgenes de firmeza"), traces, layout, height=260)
+        yield ChartBlock(say("Firm margins", "Márgenes de firmeza"), traces, layout, height=260)
 
 
-def _long_run(subject: Subject) -> Iterator[Block]:
+def _long_run(subject: ReportedRun) -> Iterator[Block]:
     say, costs = subject.say, subject.run.frame("from long_run_costs order by year")
     if len(costs) > 1:
         series = (("average", say("Average", "Medio"), BLUE), ("marginal", say("Marginal", "Marginal"), ORANGE))
@@ -168,10 +168,10 @@ def _long_run(subject: Subject) -> Iterator[Block]:
             "From each year on. They count new investment and operation, not the capital of existing plants.",
             "De cada año en adelante. Incluyen la inversión nueva y la operación, no el capital de lo existente.",
         )
-        yield Chart(say("Long-run costs", "Costos de largo plazo"), traces, layout, note, 260)
+        yield ChartBlock(say("Long-run costs", "Costos de largo plazo"), traces, layout, note, 260)
 
 
-def _reference_costs(subject: Subject) -> Iterator[Block]:
+def _reference_costs(subject: ReportedRun) -> Iterator[Block]:
     say, currency = subject.say, subject.row["currency"]
     rows = subject.run.rows(
         """select project, share, capacity_factor_pu, reference_cost_per_mwh from project_costs
@@ -183,4 +183,4 @@ def _reference_costs(subject: Subject) -> Iterator[Block]:
         cells = [
             (name, say.percent(share, 0), say.percent(use, 0), say.figure(cost)) for name, share, use, cost in rows
         ]
-        yield Table(header, cells, say("Reference costs", "Costos de referencia"), folded=True)
+        yield TableBlock(header, cells, say("Reference costs", "Costos de referencia"), folded=True)

@@ -3,20 +3,20 @@
 from collections.abc import Iterator
 
 from .language import MISSING
-from .page import Block, Facts, Section, Table, Text
+from .page import Block, FactsBlock, PageSection, TableBlock, TextBlock
+from .reported_run import ReportedRun
 from .run_warnings import warnings_of
-from .subject import Subject
 
 
-def answer(subject: Subject) -> Section:
+def summary_section(subject: ReportedRun) -> PageSection:
     say = subject.say
     warnings = [warning.text for warning in warnings_of(subject)]
-    calm = Text(say("No warnings.", "Sin advertencias."), "good")
-    blocks = [Text(_sentence(subject), "lead"), _facts(subject), *(warnings or [calm]), *_what_to_build(subject)]
-    return Section(say("The answer", "El resultado"), blocks)
+    calm = TextBlock(say("No warnings.", "Sin advertencias."), "good")
+    blocks = [TextBlock(_sentence(subject), "lead"), _facts(subject), *(warnings or [calm]), *_what_to_build(subject)]
+    return PageSection(say("The answer", "El resultado"), blocks)
 
 
-def _sentence(subject: Subject) -> str:
+def _sentence(subject: ReportedRun) -> str:
     say, money, retired = subject.say, subject.money, subject.plan["capacity_mw"] < 0
     plan, closed = subject.plan.loc[~retired], say.listing([*dict.fromkeys(subject.plan.loc[retired, "project"])])
     count, cost = len(set(plan["project"])), f"{money(subject.total)} {money.unit}"
@@ -42,7 +42,7 @@ def _sentence(subject: Subject) -> str:
     )
 
 
-def _facts(subject: Subject) -> Facts:
+def _facts(subject: ReportedRun) -> FactsBlock:
     say, row, money, plan, risk = subject.say, subject.row, subject.money, subject.plan, subject.risk
     error = row["upper_bound_ci95"] if subject.is_bounded else row["simulated_cost_ci95"]
     total = money.unit + (f", ± {money(error)}" if error else "")
@@ -73,10 +73,10 @@ def _facts(subject: Subject) -> Facts:
         none = say(f"scenarios simulated: {subject.scenarios}", f"escenarios simulados: {subject.scenarios}")
         chance = worst["deficit_probability"]
         items.append((say("Deficit risk", "Riesgo de déficit"), say.percent(chance), year if chance else none))
-    return Facts(items)
+    return FactsBlock(items)
 
 
-def _what_to_build(subject: Subject) -> Iterator[Block]:
+def _what_to_build(subject: ReportedRun) -> Iterator[Block]:
     say, money, label = subject.say, subject.money, subject.technologies.label
     if len(subject.plan):
         header = say("Year|Project|Technology|Node|Share|MW|Cost", "Año|Proyecto|Tecnología|Nodo|Fracción|MW|Costo")
@@ -93,7 +93,7 @@ def _what_to_build(subject: Subject) -> Iterator[Block]:
             )
             for name, year, share, mw, cost, node, kind, month, *_ in plan.itertuples(index=False)
         ]
-        yield Table(header.split("|"), rows, say("What to build, and when", "Qué construir y cuándo"), labels=4)
+        yield TableBlock(header.split("|"), rows, say("What to build, and when", "Qué construir y cuándo"), labels=4)
         english = f"Cost is the present value of the annuities and fixed costs within the study, in {money.unit}."
         spanish = f"El costo es el valor presente de anualidades y costos fijos dentro del estudio, en {money.unit}."
-        yield Text(say(english, spanish), "note")
+        yield TextBlock(say(english, spanish), "note")

@@ -3,7 +3,7 @@
 import re
 
 from .options import FILE
-from .records import NAME, Record
+from .records import NAME, FileRecord
 from .study import Study
 
 _OUTPUTS = r".*(?<!\.dat)|(hparam|hresid|hdata|index|sddpdb|typdata|userunit|enaprn|gndheader_check|remap)(_w)?\.dat"
@@ -28,7 +28,7 @@ _OF_THE_SOLVER = r"NCPL_\w+|ITAL|MXLS|MNIT|MTHR|LTHR|FOUT|BINF|TBLK|CSDN"
 _SAY_NOTHING = ("", "0", "0.", "0.0", "-1")
 
 
-def tell_of_the_rest(study: Study, has_network: bool) -> None:
+def report_not_imported(study: Study, has_network: bool) -> None:
     for records in (*study.read.values(), *study.by_keyword):
         _tell_of_columns(study, records)
     count, ids = len(study.line.blocks), "|".join(re.escape(system.id) for system in study.systems)
@@ -53,7 +53,7 @@ def tell_of_the_rest(study: Study, has_network: bool) -> None:
     _tell_of_options(study)
 
 
-def _tell_of_columns(study: Study, records: list[Record]) -> None:
+def _tell_of_columns(study: Study, records: list[FileRecord]) -> None:
     """Those that hold something."""
     for record in (record for record in records if (record.layout.file, record.line) not in study.passed_over):
         layout = record.layout

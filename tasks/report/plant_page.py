@@ -5,15 +5,15 @@ from collections.abc import Sequence
 
 from ..store.database.stored_run import StoredRun
 from .language import MISSING, Language
-from .page import Block, Page, Section
+from .page import Block, Page, PageSection
+from .reported_run import ReportedRun
 from .run_warnings import warnings_of
-from .subject import Subject
 
 
-def plant_page(run: StoredRun, say: Language, title: str, answer: list[Block], sections: Sequence[Section]) -> Page:
+def plant_page(run: StoredRun, say: Language, title: str, answer: list[Block], sections: Sequence[PageSection]) -> Page:
     """It opens with the answer and the run's warnings."""
-    warnings = [warning.text for warning in warnings_of(Subject(run, say))]
-    row, opening = run.row, Section(say("Result", "Resultado"), [*answer, *warnings])
+    warnings = [warning.text for warning in warnings_of(ReportedRun(run, say))]
+    row, opening = run.row, PageSection(say("Result", "Resultado"), [*answer, *warnings])
     subtitle = f"{say('Run', 'Corrida')} {run.run_id} · {row['started_at']:%Y-%m-%d %H:%M} UTC"
     footer = f"Cauce {row['version']} · {say('Case', 'Caso')} {row['case_hash']}"
     return Page(f"{title}: {row['case_name']}", subtitle, [opening, *sections], say, footer)

@@ -8,7 +8,7 @@ _PIVOTS, _ROUNDS = 50, 150
 _MOST_REFINED = 400  # nodes: refining takes time in their square
 
 
-def lay_out(count: int, edges: np.ndarray) -> np.ndarray:
+def node_positions(count: int, edges: np.ndarray) -> np.ndarray:
     """Shaped (node, 2), with distances on the page near to the numbers of lines between the nodes.
 
     Classical scaling against a few pivots gives the outline, and stress majorisation parts what it piles up.

@@ -21,7 +21,7 @@ _WATER = {
 }
 
 
-def faults_of(
+def infeasibility_errors(
     misses: list[Miss], cascade: Cascade, sources: Mapping[str, str], rows: Mapping[str, int]
 ) -> list[Finding]:
     """`rows` are those of the plants in their file."""

@@ -9,11 +9,11 @@ import pandas as pd
 from ..store.database.stored_run import StoredRun
 from .charts import Technologies
 from .language import Language, Money
-from .page import Block, Text
+from .page import Block, TextBlock
 
 
 @dataclass(frozen=True)
-class Subject:
+class ReportedRun:
     """A run of format 1 has no inputs, and any run may lack the tables that it was told not to keep."""
 
     run: StoredRun
@@ -100,4 +100,4 @@ class Subject:
             return []
         english = f"The run did not keep the table {table} (results.tables), so what rests on it is not shown."
         spanish = f"La corrida no guardó la tabla {table} (results.tables); no se muestra lo que depende de ella."
-        return [Text(self.say(english, spanish), "note")]
+        return [TextBlock(self.say(english, spanish), "note")]
