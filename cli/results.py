@@ -29,7 +29,7 @@ def report(
     run: RunName = "latest", out: Out = RESULTS, language: PageLanguage = LanguageCode.EN, to: PageFile = None
 ) -> None:
     """Write a run's report, one HTML file that needs no network, and print its path and its warnings."""
-    from ..tasks.report import language as languages
+    from ..tasks.report.language import Language
     from ..tasks.report.reported_run import ReportedRun
     from ..tasks.report.reports import report_path, write_report
     from ..tasks.report.run_warnings import warnings_of
@@ -37,7 +37,7 @@ def report(
 
     with open_runs(out, run) as (stored,):
         say(write_report(stored, language.value, to or report_path(_folder(out), stored.file_name, language.value)))
-        warnings = warnings_of(ReportedRun(stored, languages.LanguageCode(language.value)))
+        warnings = warnings_of(ReportedRun(stored, Language(language.value)))
     print_findings([warning.fault for warning in warnings])
 
 
@@ -50,15 +50,15 @@ def compare(
     json: Json = False,
 ) -> None:
     """Show which inputs differ between two runs, and what that did to the plan, costs, prices and risk."""
-    from ..tasks.report import language as languages
     from ..tasks.report.comparison import compare_runs
     from ..tasks.report.comparison_page import comparison_page
+    from ..tasks.report.language import Language
     from ..tasks.store.database.stored_run import open_runs
     from .pages import print_page
 
     with open_runs(out, first, second) as (a, b):
         found = compare_runs(a, b)
-    words = languages.LanguageCode(language.value)
+    words = Language(language.value)
     page = comparison_page(found, words)
     path = page.write(to or _folder(out) / "comparisons" / f"{a.file_name}_{b.file_name}_{language.value}.html")
     if json:
