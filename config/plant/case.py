@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..cells import parse_table, series_names
-from .hill_chart import Chart
+from .hill_chart import HillChart
 from .schema import READINGS, SCHEDULE_TABLES
 from .settings import ScheduleSettings
 
@@ -18,7 +18,7 @@ class ScheduleCase:
     """Tables are typed and indexed by their row in the user's file. The first day's readings are already in them."""
 
     def __init__(
-        self, settings: ScheduleSettings, text: Mapping[str, pd.DataFrame], charts: Mapping[str, Chart]
+        self, settings: ScheduleSettings, text: Mapping[str, pd.DataFrame], charts: Mapping[str, HillChart]
     ) -> None:
         self.settings, self.charts = settings, dict(charts)
         self.day = pd.Timestamp(settings.schedule.first_day(dt.datetime.now(dt.UTC)))

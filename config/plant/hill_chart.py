@@ -39,7 +39,7 @@ RESERVOIR = Table(
 
 
 @dataclass(frozen=True)
-class Chart:
+class HillChart:
     """Points (head_m, efficiency_pu, and flow_m3s or power_mw), or else the coefficients of TERMS."""
 
     source: str
@@ -54,7 +54,7 @@ Given = Literal["flow", "power"]
 _Positive = Annotated[float, Field(gt=0, le=1e6)]
 
 
-class Questions(Section):
+class TurbineOptions(Section):
     """The options of `cauce turbine`, as a run stores them."""
 
     model_config = ConfigDict(strict=False)

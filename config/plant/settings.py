@@ -14,7 +14,7 @@ SCHEDULE_FORMAT = 1
 _DAYS_AHEAD = {"today": 0, "tomorrow": 1}
 
 
-class Schedule(Section):
+class DayAheadSettings(Section):
     start: dt.date | Literal["today", "tomorrow"] = Field(
         default="tomorrow",
         description="The first day, from 00:00: a date, or `today` or `tomorrow` when the run starts",
@@ -59,7 +59,7 @@ class Schedule(Section):
         return today + dt.timedelta(days=_DAYS_AHEAD[self.start])
 
 
-class Results(Section):
+class ReportSettings(Section):
     language: Literal["en", "es"] = Field(default="en", description="Of the report")
 
 
@@ -67,9 +67,11 @@ class ScheduleSettings(Section):
     format: int = Field(description=f"Version of the schedule case format: {SCHEDULE_FORMAT}")
     name: str = Field(min_length=1, description="The study's name in results; the folder's by default")
     currency: str = Field(default="USD", description="A label for money")
-    schedule: Schedule
+    schedule: DayAheadSettings
     reading: Reading = Field(default=Reading(), exclude=True)  # the hash is of the values, however they were spelled
-    results: Results = Field(default=Results(), exclude=True)  # it changes no number, so it is no part of the hash
+    results: ReportSettings = Field(
+        default=ReportSettings(), exclude=True
+    )  # it changes no number, so it is no part of the hash
 
     @field_validator("format")
     @classmethod

@@ -3,7 +3,6 @@
 from functools import cache
 
 from ..columns import Table
-from .chance import CHANCE_TABLES
 from .changes import CHANGE_TABLES
 from .demand import DEMAND_TABLES
 from .grid import GRID_TABLES
@@ -14,6 +13,7 @@ from .projects import PLAN, PROJECT_TABLES
 from .series import SERIES_TABLES
 from .thermal import POLLUTANTS, THERMAL_TABLES
 from .trade import TRADE_TABLES
+from .uncertainty import UNCERTAINTY_TABLES
 
 __all__ = ["ASSET_TABLES", "PLAN", "PLANT_TABLES", "POLLUTANTS", "TABLES", "tables_with"]
 
@@ -27,7 +27,7 @@ _TABLES = (
     *SERIES_TABLES,
     *LIMIT_TABLES,
     *PROJECT_TABLES,
-    *CHANCE_TABLES,
+    *UNCERTAINTY_TABLES,
     *CHANGE_TABLES,
 )
 

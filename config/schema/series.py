@@ -7,14 +7,19 @@ WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 DAY_TYPES = ("working", "half_holiday", "holiday")
 SECTORS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw")
 
-RECORDS = ("hourly", "day_curves")
-PROFILES = ("profiles", *RECORDS, "wind_profiles", "solar_profiles")  # the tables whose names a plant can follow
+GIVEN_SERIES_TABLES = ("hourly", "day_curves")
+PROFILES = (
+    "profiles",
+    *GIVEN_SERIES_TABLES,
+    "wind_profiles",
+    "solar_profiles",
+)  # the tables whose names a plant can follow
 
 _VALUE = Column("series", "number", "Its value; blank where another row gives it", "the series'")
 
 
 def _series(column: str, meaning: str, required: bool = False) -> Column:
-    return Column(column, "text", meaning, required=required, mentions=RECORDS)
+    return Column(column, "text", meaning, required=required, mentions=GIVEN_SERIES_TABLES)
 
 
 def _numbers(column: str, meaning: str) -> Column:

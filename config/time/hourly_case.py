@@ -1,5 +1,6 @@
 """A case with an hour for each block, for simulating a policy hour by hour."""
 
+import inspect
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +14,7 @@ from .hours.clock import clock_of
 from .hours.series import hourly_series, is_hourly
 
 _PAID_BY_BLOCK = (("thermal", "start_cost"), ("thermal", "off_cost"))
-_SERIES_CACHES = ("clock_of", "record", "hourly_series")
+_SERIES_CACHES = ("clock_of", "given_series", "hourly_series")
 
 
 def hours_in(case: Case, stage: int) -> int:
@@ -38,7 +39,7 @@ class HourlyCase(Case):
 
     def __init__(self, case: Case, stage: int) -> None:
         count, edges = hours_in(case, stage), clock_of(case).edges - clock_of(case).edges[0]
-        cached = {name for name, item in vars(Case).items() if isinstance(item, cached_property)}
+        cached = {name for name, item in inspect.getmembers(Case) if isinstance(item, cached_property)}
         vars(self).update({name: item for name, item in case.__getstate__().items() if name not in cached})
         horizon = case.settings.horizon.model_copy(update={"blocks": "ordered"})
         self.settings = case.settings.model_copy(update={"horizon": horizon})

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...config.case import Case
 from ...config.schema import ASSET_TABLES
-from ..inputs.fuel_segments import burners_of, emission_costs
+from ..inputs.fuel_segments import emission_costs, fuel_segments_of
 from ..inputs.fuel_units import PIPED_TABLES
 from ..inputs.hydrology import history_of, modelled_inflows
 from ..inputs.sites import sites_of
@@ -124,7 +124,7 @@ def _usual_factor(case: Case, table: str, row: int) -> float:
 def _thermal_cost(case: Case, row: int) -> float:
     """At full output on its cheapest fuel, with emissions. A fuel that has no price of its own has its contracts'."""
     taxes, by_fuel = emission_costs(case), {}
-    for burner in burners_of(case)[row]:
+    for burner in fuel_segments_of(case)[row]:
         cost = burner.cost_per_mwh + sum(rate * taxes[gas][:, None] for gas, rate in burner.t_per_mwh.items())
         if burner.fuel is not None:
             price = case.values("fuels", "price_per_unit")[..., case.names("fuels").index(burner.fuel)]

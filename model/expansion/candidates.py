@@ -8,7 +8,7 @@ import pandas as pd
 from ...config.case import Case, per_case
 from ..inputs.entries import EntryPeriods, allowed_entries, entry_periods
 from .costs import project_capacities, project_costs
-from .rules import Rule, rules_of
+from .rules import PlanRule, rules_of
 
 _SLIVER = 0.005
 
@@ -24,7 +24,7 @@ class Candidates:
     mandatory: np.ndarray
     allowed: np.ndarray  # (period, project): whether it may enter then
     entry_cost: np.ndarray  # (period, project): present value of entering then, whole
-    rules: tuple[Rule, ...] = ()
+    rules: tuple[PlanRule, ...] = ()
     excluded: tuple[np.ndarray, ...] = ()  # plans from which some whole decision must differ
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 from ...config.case import Case, per_case
 from ..inputs.capacity import installed_mw
 from ..inputs.entries import entry_periods
-from ..inputs.service import service_of
+from ..inputs.service import in_service_of
 from ..inputs.shares import percentages
 
 _ROUNDING = 1e-9  # of a year
@@ -120,7 +120,7 @@ def _exit_times(case: Case, entry: np.ndarray, life: np.ndarray) -> np.ndarray:
     retires = np.array([bool(project.retires) for project in projects], dtype=bool)
     leaves = np.where(retires, starts[starts.searchsorted(entry + life - _ROUNDING)], np.inf)
     for at, project in enumerate(projects):
-        if (gone := service_of(case).gone.get(project.name)) is not None and gone[-1] and project.action != "retire":
+        if (gone := in_service_of(case).gone.get(project.name)) is not None and gone[-1] and project.action != "retire":
             retired = (1 + np.flatnonzero(~gone).max(initial=-1)) / year
             lives = np.ceil((retired - entry[:, at]) / life[at] - _ROUNDING).clip(min=1)
             leaves[:, at] = np.minimum(leaves[:, at], entry[:, at] + lives * life[at])

@@ -12,7 +12,7 @@ import numpy as np
 from ...config.case import Case
 from ..inflows.process import advance
 from ..inputs.regimes import regime_cases
-from ..inputs.shares import ServiceMap
+from ..inputs.shares import InServiceMap
 from ..lp.algebra import pyo
 from ..lp.once import solve_once
 from ..lp.problem import compile_model
@@ -112,7 +112,7 @@ def _nested_cost(model: Any, problem: OperationProblem, stages: list[list[_Node]
     return later[0]
 
 
-def _service(model: Any, service: ServiceMap) -> list[list[Any]]:
+def _service(model: Any, service: InServiceMap) -> list[list[Any]]:
     """As expressions, by period and column."""
     shares, (periods, columns) = list(model.built.values()), service.offset.shape
     values: list[Any] = service.offset.ravel().tolist()

@@ -12,7 +12,7 @@ from .investment import add_investment, read_plan
 
 
 @dataclass(frozen=True)
-class Conflict:
+class RuleConflict:
     """No plan keeps all of these, and one does without any one of them."""
 
     rules: tuple[str, ...]
@@ -37,7 +37,7 @@ def has_plan(candidates: Candidates) -> bool:
     return plan_near(candidates, candidates.mandatory_plan()) is not None
 
 
-def find_conflict(candidates: Candidates) -> Conflict | None:
+def find_conflict(candidates: Candidates) -> RuleConflict | None:
     """Each rule and obligation is dropped in turn, and stays dropped if there is still no plan."""
     if has_plan(candidates):
         return None
@@ -48,4 +48,4 @@ def find_conflict(candidates: Candidates) -> Conflict | None:
         fewer = replace(candidates, mandatory=candidates.mandatory & (np.arange(len(candidates.names)) != project))
         candidates = candidates if has_plan(fewer) else fewer
     mandatory = tuple(name for name, needed in zip(candidates.names, candidates.mandatory, strict=True) if needed)
-    return Conflict(tuple(rule.name for rule in candidates.rules), mandatory)
+    return RuleConflict(tuple(rule.name for rule in candidates.rules), mandatory)

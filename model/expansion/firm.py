@@ -9,7 +9,7 @@ from ...config.case import Case
 from ...config.cells import split_list
 from ...config.schema import ASSET_TABLES
 from ..inputs.capacity import installed_mw, nameplates
-from ..inputs.service import service_of
+from ..inputs.service import in_service_of
 
 
 def firm_rows(case: Case, rule: Any, years: list[int]) -> Iterator[tuple[int, np.ndarray, float]]:
@@ -17,7 +17,7 @@ def firm_rows(case: Case, rule: Any, years: list[int]) -> Iterator[tuple[int, np
 
     Energy: the year's mean of firm MW against its mean demand. Capacity: each stage's against the year's peak.
     """
-    axis, nodes, service = case.axis, split_list(rule.nodes) or case.names("nodes"), service_of(case)
+    axis, nodes, service = case.axis, split_list(rule.nodes) or case.names("nodes"), in_service_of(case)
     homes = {row.name: getattr(row, "node", None) for table in ASSET_TABLES for row in case.rows(table.name)}
     column = "energy_mw" if rule.kind == "firm_energy" else "capacity_mw"
     supply = np.zeros((len(axis), 1 + service.plan_size))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..lp.algebra import pyo
 from .candidates import Candidates
-from .rules import Rule
+from .rules import PlanRule
 
 _DUST, _NEARLY_WHOLE = 1e-9, 1e-5
 
@@ -42,7 +42,7 @@ def add_investment(model: Any, candidates: Candidates, relaxed: bool) -> Any:
     return pyo.quicksum(costs)
 
 
-def _add_rule(model: Any, rule: Rule) -> None:
+def _add_rule(model: Any, rule: PlanRule) -> None:
     shares, matrix = list(model.built.values()), rule.matrix
     for row, scale in enumerate(rule.scale.tolist()):
         entries = slice(matrix.indptr[row], matrix.indptr[row + 1])

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array
 
 from .candidates import Candidates
-from .rules import Rule
+from .rules import PlanRule
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Restriction:
     def applied_to(self, candidates: Candidates) -> Candidates:
         rules = candidates.rules
         if len(limited := np.flatnonzero((self.least > 0) | (self.most < 1))):
-            rule = Rule(
+            rule = PlanRule(
                 name="restriction",
                 kind="restriction",
                 years=(None,) * len(limited),

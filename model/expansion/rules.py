@@ -23,7 +23,7 @@ Row = tuple[int | None, float, np.ndarray, float, float]
 
 
 @dataclass(frozen=True)
-class Rule:
+class PlanRule:
     """lower <= constant + matrix · plan <= upper, with the plan flattened."""
 
     name: str
@@ -49,7 +49,7 @@ class Rule:
         return np.maximum(self.lower - values, values - self.upper) > _TOLERANCE * self.scale
 
 
-def rules_of(case: Case) -> tuple[Rule, ...]:
+def rules_of(case: Case) -> tuple[PlanRule, ...]:
     """Beside the user's: an asset can leave service only once, and identical circuits enter in order."""
     listed = [(rule.name, rule.kind, [*_ROWS[rule.kind](case, rule)]) for rule in case.rows("project_rules")]
     implied: list[tuple[str, str, Any]] = [
@@ -64,7 +64,7 @@ def rules_of(case: Case) -> tuple[Rule, ...]:
         if rows:
             years, constant, slopes, lower, upper = zip(*rows, strict=True)
             matrix = csr_array(np.array([row.ravel() for row in slopes]))
-            rules.append(Rule(name, kind, years, np.array(constant), matrix, np.array(lower), np.array(upper)))
+            rules.append(PlanRule(name, kind, years, np.array(constant), matrix, np.array(lower), np.array(upper)))
     return tuple(rules)
 
 

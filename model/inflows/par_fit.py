@@ -18,7 +18,7 @@ _LEAST_FACTOR = 0.01  # a flow at or under its floor has no logarithm, and is ta
 
 
 @dataclass(frozen=True)
-class Evidence:
+class FitDiagnostics:
     """What a fit rests on."""
 
     identified: np.ndarray  # (period, station): the order before stability and the checks had their say
@@ -26,7 +26,7 @@ class Evidence:
     noise: np.ndarray  # (year, period, station): of the history, made normal
 
 
-def fit_par(history: History, settings: InflowSettings) -> tuple[ParModel, Evidence]:
+def fit_par(history: History, settings: InflowSettings) -> tuple[ParModel, FitDiagnostics]:
     flows, multiplicative = history.flows, settings.noise == "multiplicative"
     mean, deviation = np.nanmean(flows, axis=0), np.nanstd(flows, axis=0)
     deviation[deviation <= 1e-12 * np.abs(mean)] = 0.0
@@ -39,7 +39,7 @@ def fit_par(history: History, settings: InflowSettings) -> tuple[ParModel, Evide
     before = (np.arange(len(phi))[:, None] - 1 - np.arange(phi.shape[1])) % len(phi)
     if multiplicative:
         phi = kept_positive(phi, past, zero, zero[before])
-    evidence = Evidence(
+    evidence = FitDiagnostics(
         np.stack([own.identified for own in chosen], axis=1),
         np.stack([own.partial for own in chosen], axis=2),
         np.stack([transform(phi[..., at]) for at, transform in enumerate(transforms)], axis=2),

@@ -13,7 +13,7 @@ from ..seeds import Purpose, stream
 from .climate import Climate, weigh_by_climate
 from .independent import IndependentModel
 from .model import InflowModel, Noise
-from .par_fit import Evidence, fit_par
+from .par_fit import FitDiagnostics, fit_par
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class InflowProcess:
     known: np.ndarray  # (stage, station); NaN where random
     weights: np.ndarray  # (stage, lag, station)
     first_lags: np.ndarray
-    evidence: Evidence | None
+    evidence: FitDiagnostics | None
     climate: Climate | None  # it takes the model's place in its stages
 
     @property
@@ -76,7 +76,7 @@ class InflowProcess:
             lags = advance(lags, series[:, stage])
         return series
 
-    def recorded_years(self) -> np.ndarray:
+    def history_years(self) -> np.ndarray:
         """The year of each stage in each run through the complete years, which wraps round at the end."""
         complete = self.history.complete_years()
         if not len(complete) or not self.is_uncertain:
@@ -85,7 +85,7 @@ class InflowProcess:
 
     def historical(self) -> tuple[np.ndarray, np.ndarray]:
         """The first year and the series of each such run."""
-        years = self.recorded_years()
+        years = self.history_years()
         flows = self.history.flows[years - self.history.first_year, self.periods]
         return years[:, 0], self._with_known(slice(None), flows)
 

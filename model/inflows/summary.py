@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 
 from .checks import LEVEL, OUTLIER, portmanteau, skewness
 from .par import by_lag
-from .par_fit import Evidence
+from .par_fit import FitDiagnostics
 from .process import InflowProcess
 
 
@@ -29,7 +29,7 @@ def model_tables(process: InflowProcess, stations: list[str]) -> dict[str, pd.Da
     return tables
 
 
-def _checks(evidence: Evidence, orders: np.ndarray) -> dict[str, Any]:
+def _checks(evidence: FitDiagnostics, orders: np.ndarray) -> dict[str, Any]:
     noises, orders = evidence.noise.transpose(2, 0, 1), orders.reshape(evidence.identified.shape)
     found = np.array(
         [(*portmanteau(noise, own), *skewness(noise)) for noise, own in zip(noises, orders.T, strict=True)]
@@ -55,7 +55,7 @@ def _overall(table: pd.DataFrame) -> pd.DataFrame:
     return total.assign(portmanteau_p=chdtrc(total["portmanteau_freedom"], total["portmanteau"]))
 
 
-def _outliers(process: InflowProcess, evidence: Evidence, stations: list[str]) -> pd.DataFrame:
+def _outliers(process: InflowProcess, evidence: FitDiagnostics, stations: list[str]) -> pd.DataFrame:
     year, period, station = at = np.nonzero(np.abs(evidence.noise) > OUTLIER)
     keys = {"station": labels(stations, station), "year": year + process.history.first_year, "period": period + 1}
     return pd.DataFrame(keys | {"inflow_m3s": process.history.flows[at], "noise": evidence.noise[at]})

@@ -45,7 +45,7 @@ def drawdown_hm3(case: Case) -> dict[str, np.ndarray]:
     return found
 
 
-def is_trifling_drawdown(case: Case, plant: str) -> bool:
+def is_negligible_drawdown(case: Case, plant: str) -> bool:
     """Whether it is only a small margin for synthetic droughts, and not worth a mixed-integer simulation."""
     row = case.names("hydro").index(plant)
     useful = (case.values("hydro", "max_storage_hm3") - case.values("hydro", "min_storage_hm3"))[..., row].max()

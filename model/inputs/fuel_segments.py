@@ -10,7 +10,7 @@ from .fuel_network import delivered_prices
 
 
 @dataclass(frozen=True)
-class Burner:
+class FuelSegment:
     """Arrays are shaped (stage, block)."""
 
     fuel: str | None
@@ -24,7 +24,7 @@ class Burner:
 
 
 @per_case
-def burners_of(case: Case) -> list[list[Burner]]:
+def fuel_segments_of(case: Case) -> list[list[FuelSegment]]:
     """By plant. One without fuels or segments has a single burner."""
     options, segments = case.rows_of("thermal_fuels", "plant"), case.rows_of("thermal_segments", "plant")
     return [
@@ -37,7 +37,7 @@ def burners_of(case: Case) -> list[list[Burner]]:
     ]
 
 
-def _burner(case: Case, plant: int, option: int | None, number: int, segment: int | None) -> Burner:
+def _burner(case: Case, plant: int, option: int | None, number: int, segment: int | None) -> FuelSegment:
     def column(table: str, name: str, row: int) -> np.ndarray:
         return case.values(table, name)[..., row]
 
@@ -61,7 +61,7 @@ def _burner(case: Case, plant: int, option: int | None, number: int, segment: in
             escapes = column("thermal", "co2_emitted_pu", plant) if gas == "co2" else 1.0
             emitted[gas] = emitted[gas] + escapes * units * column("fuels", f"{gas}_t_per_unit", row)
     emitted = {gas: rate for gas, rate in emitted.items() if rate.any()}
-    return Burner(fuel, number, depth, capacity, cost, heat, units, emitted)
+    return FuelSegment(fuel, number, depth, capacity, cost, heat, units, emitted)
 
 
 @per_case
@@ -72,7 +72,7 @@ def emission_costs(case: Case) -> dict[str, np.ndarray]:
 
 
 @per_case
-def dearest_fuel_prices(case: Case) -> dict[str | None, float]:
+def highest_fuel_prices(case: Case) -> dict[str | None, float]:
     """The most that a unit of each fuel costs, at any source and time."""
     prices: dict[str | None, float] = {None: 0.0}
     for row, fuel in enumerate(case.rows("fuels")):
@@ -83,10 +83,10 @@ def dearest_fuel_prices(case: Case) -> dict[str | None, float]:
     return prices | delivered_prices(case, prices)
 
 
-def dearest_thermal_cost(case: Case) -> float:
+def highest_thermal_cost(case: Case) -> float:
     """The highest cost of a thermal MWh in the study, with its fuel and emissions; 0 if none is above that."""
-    fuel_prices, taxes, dearest = dearest_fuel_prices(case), emission_costs(case), 0.0
-    for burners in burners_of(case):
+    fuel_prices, taxes, dearest = highest_fuel_prices(case), emission_costs(case), 0.0
+    for burners in fuel_segments_of(case):
         for burner in burners:
             cost = burner.cost_per_mwh + burner.units_per_mwh * fuel_prices[burner.fuel]
             cost = cost + sum(rate * taxes[gas][:, None] for gas, rate in burner.t_per_mwh.items())

@@ -10,7 +10,7 @@ _SAMPLES = 17  # of a parabola, where a curve of points is needed
 
 
 @dataclass(frozen=True)
-class Lake:
+class LevelCurve:
     """Straight between its points, or a parabola; either goes on beyond them."""
 
     levels: np.ndarray  # rising
@@ -37,7 +37,7 @@ class Lake:
 
 
 @per_case
-def lakes_of(case: Case) -> dict[str, Lake]:
+def level_curves_of(case: Case) -> dict[str, LevelCurve]:
     """For the plants whose `hydro_levels` has two points or more, and rises."""
     lakes = {}
     quadratic = {plant.name for plant in case.rows("hydro") if plant.level_curve == "quadratic"}
@@ -46,15 +46,19 @@ def lakes_of(case: Case) -> dict[str, Lake]:
         levels, storages = points["level_m"].to_numpy(float), points["storage_hm3"].to_numpy(float)
         if len(points) > 1 and (np.diff(levels) > 0).all() and (np.diff(storages) > 0).all():
             fits = name in quadratic and len(points) > 2
-            lakes[name] = Lake(levels, storages, np.polynomial.Polynomial.fit(levels, storages, 2) if fits else None)
+            lakes[name] = LevelCurve(
+                levels, storages, np.polynomial.Polynomial.fit(levels, storages, 2) if fits else None
+            )
     return lakes
 
 
 @per_case
-def rules_of(case: Case) -> dict[str, dict[str, np.ndarray]]:
+def hydro_rules_of(case: Case) -> dict[str, dict[str, np.ndarray]]:
     """By plant and rule, the points of `hydro_rules` as rows of a storage and a flow, by rising storage."""
     points: dict[str, dict[str, list[tuple[float, float]]]] = {}
     for row in case.rows("hydro_rules"):
-        storage = lakes_of(case)[row.plant].storage_at(row.level_m) if row.storage_hm3 is None else row.storage_hm3
+        storage = (
+            level_curves_of(case)[row.plant].storage_at(row.level_m) if row.storage_hm3 is None else row.storage_hm3
+        )
         points.setdefault(row.plant, {}).setdefault(row.rule, []).append((storage, row.flow_m3s))
     return {plant: {rule: np.array(sorted(own)) for rule, own in rules.items()} for plant, rules in points.items()}

@@ -52,7 +52,7 @@ class Reserve:
         return tuple(dict.fromkeys([*by_rule, *split_list(self.row.covers)]))
 
 
-def holders(case: Case, quantity: str) -> list[str]:
+def names_with_quantity(case: Case, quantity: str) -> list[str]:
     """The names of all that has a quantity."""
     if QUANTITIES[quantity].of_groups:
         return list(groups_of(case))
@@ -67,7 +67,7 @@ def limits_of(case: Case) -> tuple[Limit, ...]:
 
 def read_limit(case: Case, position: int, row: Any) -> Limit:
     quantities = split_list(row.quantity)
-    members = split_list(row.members) or holders(case, quantities[0])
+    members = split_list(row.members) or names_with_quantity(case, quantities[0])
     weights = [float(weight) for weight in split_list(row.weights)] or [1.0] * len(members)
     first, each = QUANTITIES[quantities[0]], quantities * len(members) if len(quantities) == 1 else quantities
     terms = tuple(Term(*parts) for parts in zip(each, members, weights, strict=True) if parts[2])

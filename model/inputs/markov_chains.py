@@ -35,7 +35,7 @@ class Chain:
     states: list[str]
     changes: list[tuple[DrawnChange, ...]]
 
-    def chances(self, stage: int, before: int | None, given: frozenset[str]) -> np.ndarray:
+    def probabilities(self, stage: int, before: int | None, given: frozenset[str]) -> np.ndarray:
         """Of each state in a stage, after one in the stage before, and with those of the earlier chains given."""
         raise NotImplementedError
 
@@ -49,14 +49,14 @@ class NamedChain(Chain):
         self.initial = np.array([row.initial_pu or 0.0 for row in own]) if given else None
         self._periods = case.axis.period
 
-    def chances(self, stage: int, before: int | None, given: frozenset[str]) -> np.ndarray:
+    def probabilities(self, stage: int, before: int | None, given: frozenset[str]) -> np.ndarray:
         """They add up to whatever the user's do."""
         if before is None and self.initial is not None:
             return self.initial
-        chances = np.zeros(len(self.states))
+        probabilities = np.zeros(len(self.states))
         for row in self.rows_for(stage, before, given):
-            chances[self.states.index(row.to_state)] += row.probability_pu
-        return chances
+            probabilities[self.states.index(row.to_state)] += row.probability_pu
+        return probabilities
 
     def rows_for(self, stage: int, before: int | None, given: frozenset[str]) -> list[Any]:
         last = None if before is None else self.states[before]
@@ -95,7 +95,7 @@ class RepairChain(Chain):
         self._rate = case.values("outages", "rate_pu")[:, 0, row]
         self._memory = np.exp(-case.axis.hours / (24 * outage.repair_days * (1 - self._rate)))
 
-    def chances(self, stage: int, before: int | None, given: frozenset[str]) -> np.ndarray:
+    def probabilities(self, stage: int, before: int | None, given: frozenset[str]) -> np.ndarray:
         if before is None:
             return np.eye(len(self.states))[0]
         rate, memory = self._rate[stage - 1], self._memory[stage - 1]
@@ -123,7 +123,7 @@ class PriceChain(Chain):
             for outcome in range(count)
         ]
 
-    def chances(self, stage: int, before: int | None, given: frozenset[str]) -> np.ndarray:
+    def probabilities(self, stage: int, before: int | None, given: frozenset[str]) -> np.ndarray:
         return np.full(len(self.states), 1 / len(self.states))
 
 

@@ -16,7 +16,7 @@ class Regimes:
     """Without chains there is one regime. Where the last year repeats, `chances` ends with those of starting again."""
 
     of_stage: tuple[tuple[Regime, ...], ...]
-    chances: tuple[np.ndarray, ...]  # shaped (regime of the stage before, regime); the first stage's has one row
+    probabilities: tuple[np.ndarray, ...]  # shaped (regime of the stage before, regime); the first stage's has one row
     states: dict[str, list[str]]  # of each chain
 
     @property
@@ -39,9 +39,10 @@ def following(chains: list[Chain], stage: int, before: Regime | None) -> dict[Re
         longer = {}
         for regime, probability in found.items():
             given = frozenset(earlier.states[state] for earlier, state in zip(chains, regime, strict=False))
-            chances = chain.chances(stage, None if before is None else before[at], given)
+            probabilities = chain.probabilities(stage, None if before is None else before[at], given)
             longer |= {
-                (*regime, int(state)): probability * chances[state] / chances.sum() for state in np.flatnonzero(chances)
+                (*regime, int(state)): probability * probabilities[state] / probabilities.sum()
+                for state in np.flatnonzero(probabilities)
             }
         found = longer
     return found
@@ -63,11 +64,11 @@ def regimes_of(case: Case) -> Regimes:
             reached[stage] |= onward[key].keys()
     of_stage = tuple(tuple(sorted(regimes)) for regimes in reached)
     entered = of_stage if again is None else (*of_stage, of_stage[again])
-    chances = tuple(
+    probabilities = tuple(
         np.array([[onward[step, before].get(regime, 0.0) for regime in regimes] for before in befores])
         for step, (befores, regimes) in enumerate(zip(((None,), *of_stage), entered, strict=False))
     )
-    return Regimes(of_stage, chances, {chain.name: chain.states for chain in chains})
+    return Regimes(of_stage, probabilities, {chain.name: chain.states for chain in chains})
 
 
 @per_case

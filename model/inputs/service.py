@@ -13,18 +13,18 @@ from ...config.schema import TABLES
 from .contract_terms import terms_from
 from .entries import entry_periods
 from .regimes import cycle_start
-from .shares import ByStage, Movement, Service, ServiceMap, allowed_stages, new_assets, shares_of
+from .shares import ByStage, InService, InServiceMap, Movement, allowed_stages, new_assets, shares_of
 from .sites import sites_of
 
 
 @per_case
-def service_of(case: Case) -> Service:
+def in_service_of(case: Case) -> InService:
     service = shares_of(case)
     return _with_movements(service, dict(_movement_rows(case, service)))
 
 
-def _movement_rows(case: Case, service: Service) -> Iterator[tuple[tuple[str, Movement], np.ndarray]]:
-    """Each as `Service.planned_rows`. Only an asset that needs them has them, since each column enlarges every cut."""
+def _movement_rows(case: Case, service: InService) -> Iterator[tuple[tuple[str, Movement], np.ndarray]]:
+    """Each as `InService.planned_rows`. Only the assets that need them have them: each column enlarges every cut."""
     sites, projects = sites_of(case), case.names("projects")
     brings_stock, holds_stock = _assets_with_stock(case)
     for asset in filter(service.varies, holds_stock):
@@ -65,7 +65,7 @@ def _assets_with_stock(case: Case) -> tuple[set[str], list[str]]:
     return brings, list(dict.fromkeys([*holds, *switched, *sites_of(case).inherits_from]))
 
 
-def _built_rows(service: Service, project: int, weights: np.ndarray) -> np.ndarray:
+def _built_rows(service: InService, project: int, weights: np.ndarray) -> np.ndarray:
     """A project's share if nothing ever left service. `weights` are by stage and delay."""
     periods = len(service.map.offset)
     rows = np.zeros((len(weights), periods, service.plan_size // periods))
@@ -82,7 +82,9 @@ def _increments(case: Case, rows: np.ndarray) -> np.ndarray:
     return increments
 
 
-def _entering_and_leaving(case: Case, service: Service, asset: str, there: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _entering_and_leaving(
+    case: Case, service: InService, asset: str, there: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """`there` masks the stages that its dates allow. What leaves on a date leaves whole, so that needs no share."""
     planned = service.planned_rows(asset)
     added = np.zeros(planned.shape)
@@ -93,7 +95,7 @@ def _entering_and_leaving(case: Case, service: Service, asset: str, there: np.nd
     return arrives * planned + stays * added, stays * (added - _increments(case, planned))
 
 
-def _yearly_rows(case: Case, service: Service, asset: str) -> Iterator[tuple[tuple[str, Movement], np.ndarray]]:
+def _yearly_rows(case: Case, service: InService, asset: str) -> Iterator[tuple[tuple[str, Movement], np.ndarray]]:
     """None for an asset whose share never changes within a calendar year."""
     shares, years = service.share_rows(asset), case.axis.year
     if not np.diff(shares, axis=0)[np.diff(years) == 0].any():
@@ -108,7 +110,7 @@ def _yearly_rows(case: Case, service: Service, asset: str) -> Iterator[tuple[tup
     yield (asset, "year_most"), most
 
 
-def _contract_rows(case: Case, service: Service, contract: Any) -> Iterator[tuple[tuple[str, Movement], np.ndarray]]:
+def _contract_rows(case: Case, service: InService, contract: Any) -> Iterator[tuple[tuple[str, Movement], np.ndarray]]:
     """The share added in each entry period has terms of its own."""
     kinds: tuple[Movement, ...] = ("in_force", "mid_term", "renewing", "signed")
     totals: dict[Movement, np.ndarray] = dict.fromkeys(kinds, np.zeros((len(case.axis), 1 + service.plan_size)))
@@ -125,7 +127,7 @@ def _contract_rows(case: Case, service: Service, contract: Any) -> Iterator[tupl
     yield from (((contract.name, kind), rows) for kind, rows in totals.items())
 
 
-def _shares_by_entry(case: Case, service: Service, asset: str) -> Iterator[np.ndarray]:
+def _shares_by_entry(case: Case, service: InService, asset: str) -> Iterator[np.ndarray]:
     """An asset's share, in parts that never grow once they have entered. Units that arrive over months count whole."""
     if asset not in new_assets(case):
         yield service.share_rows(asset)
@@ -141,7 +143,7 @@ def _shares_by_entry(case: Case, service: Service, asset: str) -> Iterator[np.nd
         yield np.outer(serves & allowed_stages(service, service.idle, asset), np.append(0.0, added))
 
 
-def _with_movements(service: Service, movements: dict[tuple[str, Movement], np.ndarray]) -> Service:
+def _with_movements(service: InService, movements: dict[tuple[str, Movement], np.ndarray]) -> InService:
     """Each distinct row of a period that depends on the plan gets a column of that period."""
     (periods, width), found, added = service.map.offset.shape, {}, []  # each added: period, column, row
     old_width = width
@@ -165,4 +167,4 @@ def _with_movements(service: Service, movements: dict[tuple[str, Movement], np.n
         offset[period, column], sources[period, column] = row[0], count + at
     slopes = np.array([row[1:] for _, _, row in added])
     stacked = csr_array(vstack([service.map.matrix, csr_array(slopes), csr_array((1, slopes.shape[1]))]))
-    return replace(service, map=ServiceMap(csr_array(stacked[sources.ravel()]), offset), movements=found)
+    return replace(service, map=InServiceMap(csr_array(stacked[sources.ravel()]), offset), movements=found)

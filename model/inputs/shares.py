@@ -41,7 +41,7 @@ Movement = Literal[
 
 
 @dataclass(frozen=True)
-class ServiceMap:
+class InServiceMap:
     """service = offset + matrix · plan, both flattened from (period, column)."""
 
     matrix: csr_array
@@ -69,8 +69,8 @@ class ByStage:
 
 
 @dataclass(frozen=True)
-class Service:
-    map: ServiceMap
+class InService:
+    map: InServiceMap
     columns: dict[str, list[int]]  # of each asset that depends on the plan, by their delay in periods
     weights: dict[str, np.ndarray]  # of those columns, shaped (stage, delay)
     of_stage: np.ndarray
@@ -138,7 +138,7 @@ def percentages(cell: str | None) -> np.ndarray:
     return values / values.sum()
 
 
-def shares_of(case: Case) -> Service:
+def shares_of(case: Case) -> InService:
     periods, projects, leaving = entry_periods(case), case.rows("projects"), removers(case)
     columns = {name: [at] for at, name in enumerate(dict.fromkeys([*case.names("projects"), *leaving]))}
     weights, width = dict.fromkeys(columns, np.ones((len(case.axis), 1))), len(columns)
@@ -165,7 +165,9 @@ def shares_of(case: Case) -> Service:
     places = (period * width + column, source * len(projects) + project)
     matrix = csr_array((sign.astype(float), places), shape=(offset.size, len(periods) * len(projects)))
     gone, idle = _dated_masks(case)
-    return Service(ServiceMap(matrix, offset), columns, weights, periods.of_stage, gone=gone, idle=idle, movements={})
+    return InService(
+        InServiceMap(matrix, offset), columns, weights, periods.of_stage, gone=gone, idle=idle, movements={}
+    )
 
 
 def _staged_weights(case: Case, monthly: np.ndarray) -> np.ndarray:
@@ -180,7 +182,7 @@ def _staged_weights(case: Case, monthly: np.ndarray) -> np.ndarray:
 
 
 def _dated_masks(case: Case) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
-    """`Service.gone` and `Service.idle`."""
+    """`InService.gone` and `InService.idle`."""
     gone, idle = dict(absences(case)), dict(absences(case))
     for dam in (plant for plant in case.rows("hydro") if plant.filling_start is not None):
         since_start = stages_of_filling(case, dam)
@@ -203,5 +205,5 @@ def stages_of_filling(case: Case, dam: Any) -> np.ndarray:
     return since_start
 
 
-def allowed_stages(service: Service, masks: dict[str, np.ndarray], asset: str) -> np.ndarray:
+def allowed_stages(service: InService, masks: dict[str, np.ndarray], asset: str) -> np.ndarray:
     return ~masks[asset] if asset in masks else np.ones(len(service.of_stage), dtype=bool)

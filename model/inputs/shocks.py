@@ -41,8 +41,8 @@ class Shocks:
         normals = even_normals(count, max(self.groups, default=-1) + 2, rng)[:, 1:]
         working, edges = np.empty((count, len(self.assets))), np.linspace(0, 1, count + 1)
         for at, (units, rate) in enumerate(zip(self.units.tolist(), self.rates[stage].tolist(), strict=True)):
-            chances, out = binomial(units, rate), np.arange(units + 1)
-            total = np.interp(edges, np.append(0, chances.cumsum()), np.append(0, (chances * out).cumsum()))
+            probabilities, out = binomial(units, rate), np.arange(units + 1)
+            total = np.interp(edges, np.append(0, probabilities.cumsum()), np.append(0, (probabilities * out).cumsum()))
             working[:, at] = rng.permutation(1 - count * np.diff(total) / units).clip(0, 1)
         return np.hstack([self._demand(normals), working])
 

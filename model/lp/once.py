@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from .backends import other_solver, solver_class
 from .checks import check_problem
 from .problem import LinearProblem
 from .recovery import explain, solve_cold
 from .scaling import Scaling, choose_scaling
-from .solver import NONE, Batch, MixedSolution, Solutions, SolverName, other, solver_class
+from .solver import NONE, Batch, MixedSolution, Solutions, SolverName
 
 Search = tuple[float, float | None]  # the relative gap and the seconds of a mixed-integer solve
 EXACT: Search = (1e-7, None)
@@ -56,7 +57,7 @@ def _solve_mixed(problem: LinearProblem, solver: SolverName, gap: float, seconds
     attempts: list[tuple[SolverName, float, float | None]] = [(solver, gap, seconds)]
     if seconds is not None:
         attempts.append((solver, 1.0, None))
-    attempts.append((other(solver), gap if seconds is None else 1.0, None))
+    attempts.append((other_solver(solver), gap if seconds is None else 1.0, None))
     for name, allowed, limit in attempts:
         if found := solver_class(name)(problem).solve_mixed(allowed, limit):
             return found

@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .backends import other_solver, solver_class
 from .problem import LinearProblem
-from .solver import NONE, Batch, Method, Solutions, SolverName, other, solver_class
+from .solver import NONE, Batch, Method, Solutions, SolverName
 
 
 @dataclass
@@ -32,7 +33,7 @@ class SolveError(RuntimeError):
 def solve_cold(problem: LinearProblem, solver: SolverName, wanted: Batch) -> Solutions | None:
     """Try each method on a fresh copy, then the other solver. "Infeasible" is believed only when all have failed."""
     once = replace(wanted, index=NONE, lower=np.zeros((1, 0)), upper=np.zeros((1, 0)))
-    for name in (solver, other(solver)):
+    for name in (solver, other_solver(solver)):
         for method in Method:
             found = solver_class(name)(problem).solve(once, method)
             if np.isfinite(found.objective[0]):

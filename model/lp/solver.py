@@ -1,13 +1,10 @@
 """What GLPK and HiGHS both offer. Arguments reach them already checked and scaled."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 from typing import Literal, Protocol
 
 import numpy as np
-
-from .problem import LinearProblem
 
 SolverName = Literal["glpk", "highs"]
 NONE = np.zeros(0, dtype=np.int32)
@@ -72,24 +69,3 @@ class Solver(Protocol):
     def solve_mixed(self, gap: float, seconds: float | None) -> MixedSolution | None:
         """Solve with integrality; None if no solution was found."""
         ...
-
-
-def solver_class(name: SolverName) -> Callable[[LinearProblem], Solver]:
-    from .tangents import Tangents
-
-    plain = _plain_class(name)
-    return lambda problem: Tangents(plain, problem) if problem.squares else plain(problem)
-
-
-def _plain_class(name: SolverName) -> Callable[[LinearProblem], Solver]:
-    if name == "glpk":
-        from .glpk import Glpk
-
-        return Glpk
-    from .highs import Highs
-
-    return Highs
-
-
-def other(name: SolverName) -> SolverName:
-    return "highs" if name == "glpk" else "glpk"

@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
+from .backends import solver_class
 from .checks import check_bounds, check_finite, check_index, check_problem
 from .once import EXACT, Search, solve_whole
 from .problem import LinearProblem
 from .recovery import SolveError, explain, solve_cold
 from .scaling import Scaling, choose_scaling, power_of_two
-from .solver import Batch, Solutions, SolverName, solver_class
+from .solver import Batch, Solutions, SolverName
 
 _TIE_BREAK = 1e-5  # a scaled cost: a hundred times what the solvers overlook
 _NEGLIGIBLE = 1e-10  # of a scaled row's largest coefficient: rounding noise, which harms pivoting

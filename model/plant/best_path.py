@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from ...config.plant.hill_chart import Questions
+from ...config.plant.hill_chart import TurbineOptions
 from .cascade import HM3
 from .efficiency import Turbine
 
 
-def best_path(turbine: Turbine, reservoir: pd.DataFrame, questions: Questions) -> pd.DataFrame:
+def best_path(turbine: Turbine, reservoir: pd.DataFrame, questions: TurbineOptions) -> pd.DataFrame:
     """Hour by hour, from `questions.storage` or else from full.
 
     The flow is set to the best for the head, and held until the head has moved by more than the tolerance. The units

@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 
 from ...config.plant.case import ScheduleCase
-from .cascade import Cascade, Gates, Group, Level, Plant
+from .cascade import Gates, Group, Level, ScheduledCascade, ScheduledPlant
 from .curves import allowed_ranges, bands_of, clip, sample_chart
 from .efficiency import Turbine
 
 _OWN_COLUMNS = ("Index", "name", "count", "initial_running")  # of `units`: rows that differ in no other are identical
 
 
-def build_cascade(case: ScheduleCase, turbines: Mapping[str, Turbine]) -> Cascade:
+def build_cascade(case: ScheduleCase, turbines: Mapping[str, Turbine]) -> ScheduledCascade:
     """`turbines` are the case's charts, fitted."""
     rows = {row.name: row for row in case.rows("plants")}
     above = {name: [other.name for other in rows.values() if other.release_to == name] for name in rows}
     plants = tuple(_plant(case, rows[name], turbines) for name in TopologicalSorter(above).static_order())
     demand = np.nan_to_num(case.hourly("demand", "demand_mw"))
-    return Cascade(plants, case.times, case.hourly("prices", "price_per_mwh"), demand)
+    return ScheduledCascade(plants, case.times, case.hourly("prices", "price_per_mwh"), demand)
 
 
 def member_names(row: Any) -> list[str]:
@@ -57,13 +57,13 @@ def _or_endless(limit: float | None) -> float:
     return np.inf if limit is None else limit
 
 
-def _plant(case: ScheduleCase, row: Any, turbines: Mapping[str, Turbine]) -> Plant:
+def _plant(case: ScheduleCase, row: Any, turbines: Mapping[str, Turbine]) -> ScheduledPlant:
     levels = levels_of(case, row)
     final = row.initial_storage_hm3 if row.final_storage_hm3 is None else row.final_storage_hm3
     gates: dict[tuple[float, float], list[str]] = defaultdict(list)
     for gate in case.rows("gates", plant=row.name):
         gates[gate.min_flow_m3s, gate.max_flow_m3s] += member_names(gate)
-    return Plant(
+    return ScheduledPlant(
         name=row.name,
         levels=levels,
         groups=_groups(case, row.name, levels, turbines),

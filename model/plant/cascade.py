@@ -40,7 +40,7 @@ class Gates:
 
 
 @dataclass(frozen=True)
-class Plant:
+class ScheduledPlant:
     name: str
     levels: tuple[Level, ...]  # rising; together they span the storage allowed
     groups: tuple[Group, ...]
@@ -87,8 +87,8 @@ class FutureCost:
 
 
 @dataclass(frozen=True)
-class Cascade:
-    plants: tuple[Plant, ...]  # each before the one that it releases to
+class ScheduledCascade:
+    plants: tuple[ScheduledPlant, ...]  # each before the one that it releases to
     times: pd.DatetimeIndex  # the start of each hour
     price_per_mwh: np.ndarray
     demand_mw: np.ndarray
@@ -98,7 +98,7 @@ class Cascade:
     def hours(self) -> range:
         return range(len(self.times))
 
-    def above(self, plant: Plant) -> list[Plant]:
+    def above(self, plant: ScheduledPlant) -> list[ScheduledPlant]:
         return [other for other in self.plants if other.release_to == plant.name]
 
     def valued_at(self, name: str) -> str | None:

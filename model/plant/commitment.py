@@ -9,7 +9,7 @@ import numpy as np
 
 from ..lp.algebra import pyo
 from ..lp.problem import LinearProblem, compile_model
-from .cascade import HM3, Cascade, Group, Plant
+from .cascade import HM3, Group, ScheduledCascade, ScheduledPlant
 from .curves import segments_of
 
 Expression = Any
@@ -38,14 +38,14 @@ class Columns:
     slacks: dict[int, tuple[str, str, int]] = field(default_factory=dict)  # the limit missed, the plant, the hour
 
 
-class Commitment:
+class ScheduleProgram:
     """Minimise costs - revenue - the value of the water gained.
 
     Every limit that may be impossible has a slack, at no cost: the caller prices the slacks or closes them.
     In the `exact` places each segment of a curve is a band, so that units cannot fall below the curve.
     """
 
-    def __init__(self, cascade: Cascade, exact: Collection[Place] = ()) -> None:
+    def __init__(self, cascade: ScheduledCascade, exact: Collection[Place] = ()) -> None:
         self.columns, self._cascade, self._exact = Columns(), cascade, exact
         self._model = model = pyo.ConcreteModel()
         model.decisions, model.rules = pyo.VarList(), pyo.ConstraintList()
@@ -82,7 +82,7 @@ class Commitment:
         self.columns.slacks[column] = (limit, plant, hour)
         return self._variables[column]
 
-    def _add_storage(self, plant: Plant) -> None:
+    def _add_storage(self, plant: ScheduledPlant) -> None:
         """One level holds in each hour, and Σ low · holds ≤ storage ≤ Σ high · holds."""
         for hour, (low, high) in enumerate(self._reachable(plant)):
             place, start = (plant.name, hour), plant.initial_hm3
@@ -96,7 +96,7 @@ class Commitment:
                 self._model.rules.add(gain >= sum((max(level.low_hm3, low) - start) * on for level, on in holds))
                 self._model.rules.add(gain <= sum((min(level.high_hm3, high) - start) * on for level, on in holds))
 
-    def _reachable(self, plant: Plant) -> list[tuple[float, float]]:
+    def _reachable(self, plant: ScheduledPlant) -> list[tuple[float, float]]:
         """Bounds on each hour's storage. They rule out most levels of a large reservoir, and tighten the rest."""
         turbines = sum(
             len(group.units) * max((band[-1, 0] for bands in group.bands for band in bands), default=0.0)
@@ -115,7 +115,7 @@ class Commitment:
             bounds.append((max(low - _MARGIN_HM3, plant.min_hm3), min(high + _MARGIN_HM3, plant.max_hm3)))
         return bounds
 
-    def _add_releases(self, plant: Plant) -> list[Expression]:
+    def _add_releases(self, plant: ScheduledPlant) -> list[Expression]:
         """min outflow ≤ turbined + spilled ≤ max outflow. Returns each hour's power."""
         groups, powers = [self._add_units(plant, group) for group in plant.groups], []
         for hour in self._cascade.hours:
@@ -133,7 +133,7 @@ class Commitment:
             powers.append(sum(group[hour][1] for group in groups))
         return powers
 
-    def _add_units(self, plant: Plant, group: Group) -> list[tuple[Expression, Expression]]:
+    def _add_units(self, plant: ScheduledPlant, group: Group) -> list[tuple[Expression, Expression]]:
         """Each hour's flow and power are weighted sums of points, and a band's weights add up to its running units.
 
         Units run only in the bands of the level that holds, and running - running before = starts - stops.
@@ -165,7 +165,7 @@ class Commitment:
             hours.append((flow, power))
         return hours
 
-    def _add_gates(self, plant: Plant, hour: int) -> Expression:
+    def _add_gates(self, plant: ScheduledPlant, hour: int) -> Expression:
         """min flow · open gates ≤ their flow ≤ max flow · open gates."""
         spills = self.columns.spills[plant.name, hour]
         for gates in plant.gates:
@@ -180,7 +180,7 @@ class Commitment:
         self._costs.append(plant.spill_cost_per_hm3 * HM3 * spilled)
         return spilled
 
-    def _arrival(self, source: Plant, hour: int) -> Expression:
+    def _arrival(self, source: ScheduledPlant, hour: int) -> Expression:
         """What reaches the next plant in an hour, which may lie past the last, of all released up to the last."""
         return sum(
             share * (self._releases[source.name, hour - delay] if hour >= delay else source.initial_outflow_m3s)
@@ -188,7 +188,7 @@ class Commitment:
             if hour - delay < len(self._cascade.hours)
         )
 
-    def _add_water_balance(self, plant: Plant) -> None:
+    def _add_water_balance(self, plant: ScheduledPlant) -> None:
         """storage = storage before + 0.0036 (inflow + arrivals - turbined - spilled), and the last ≥ the final one."""
         before: Expression = 0.0
         for hour in self._cascade.hours:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .cascade import HM3, Plant
+from .cascade import HM3, ScheduledPlant
 from .curves import envelope
 
 
 def offer_steps(
-    plant: Plant, hour: int, level: int, water_cost_per_hm3: float, water_m3s: float
+    plant: ScheduledPlant, hour: int, level: int, water_cost_per_hm3: float, water_m3s: float
 ) -> list[tuple[float, float]]:
     """Prices, rising, each with the MW that it adds, until `water_m3s` is used.
 

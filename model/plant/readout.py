@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .assignment import assign_gates, assign_units
-from .cascade import HM3, Group, Plant
+from .cascade import HM3, Group, ScheduledPlant
 from .offers import offer_steps
 from .solving import Solution
 
@@ -59,7 +59,7 @@ def schedule_tables(solution: Solution) -> dict[str, pd.DataFrame]:
     }
 
 
-def _units(solution: Solution, plant: Plant, group: Group) -> Iterator[Row]:
+def _units(solution: Solution, plant: ScheduledPlant, group: Group) -> Iterator[Row]:
     values, points = solution.values, []
     for hour in solution.cascade.hours:
         loads = [(load, int(values[load.count])) for load in solution.columns.loads.get((group.units[0], hour), ())]
@@ -77,12 +77,12 @@ def _units(solution: Solution, plant: Plant, group: Group) -> Iterator[Row]:
         before = running.tolist()
 
 
-def _level(solution: Solution, plant: Plant, hour: int) -> int:
+def _level(solution: Solution, plant: ScheduledPlant, hour: int) -> int:
     held = solution.columns.levels[plant.name, hour]
     return max(held, key=lambda level: solution.values[held[level]])
 
 
-def _plant(solution: Solution, plant: Plant, units: pd.DataFrame) -> pd.DataFrame:
+def _plant(solution: Solution, plant: ScheduledPlant, units: pd.DataFrame) -> pd.DataFrame:
     columns, values, hours = solution.columns, solution.values, solution.cascade.hours
     own = units.loc[units["plant"] == plant.name, ["hour", "running", "flow_m3s", "power_mw"]]
     sums = own.groupby("hour").sum().reindex([hour + 1 for hour in hours], fill_value=0)
@@ -119,7 +119,7 @@ def _stored_water_value(solution: Solution) -> float:
     return float(value - (future.at(_future_gains(solution, future.reservoirs)) if future else 0.0))
 
 
-def _end(solution: Solution, plant: Plant) -> Row:
+def _end(solution: Solution, plant: ScheduledPlant) -> Row:
     future, rule, value = solution.cascade.future, "final_storage", np.nan
     if future and plant.name in future.reservoirs:
         heights = future.constants + future.slopes @ _future_gains(solution, future.reservoirs)
@@ -137,14 +137,14 @@ def _end(solution: Solution, plant: Plant) -> Row:
     }
 
 
-def _gates(solution: Solution, plant: Plant) -> Iterator[Row]:
+def _gates(solution: Solution, plant: ScheduledPlant) -> Iterator[Row]:
     for hour in solution.cascade.hours:
         for gates, column in zip(plant.gates, solution.columns.spills[plant.name, hour], strict=False):
             for name, flow in zip(gates.names, assign_gates(gates, solution.values[column]).tolist(), strict=True):
                 yield {"hour": hour + 1, "plant": plant.name, "gate": name, "flow_m3s": flow}
 
 
-def _offers(solution: Solution, plant: Plant, plants: pd.DataFrame) -> Iterator[Row]:
+def _offers(solution: Solution, plant: ScheduledPlant, plants: pd.DataFrame) -> Iterator[Row]:
     own = plants.loc[plants["plant"] == plant.name]
     # All that the hour could release: what it does, and what it leaves above the lowest storage.
     at_hand = ((own["storage_hm3"] - plant.min_hm3) / HM3 + own["turbined_m3s"] + own["spilled_m3s"]).tolist()

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, special
 
-from ...config.plant.hill_chart import TERMS, Chart
+from ...config.plant.hill_chart import TERMS, HillChart
 from .efficiency import MW_PER_M_M3S, Region, Turbine, terms_at
 
 
@@ -34,7 +34,7 @@ def determines_a_quadratic(head: np.ndarray, flow: np.ndarray) -> bool:
     return bool(np.linalg.matrix_rank(standard, rtol=1e-7) == len(TERMS))
 
 
-def fit_chart(chart: Chart) -> Fit:
+def fit_chart(chart: HillChart) -> Fit:
     """Coefficients that were given are passed on, with no statistics."""
     if chart.coefficients is not None:
         given = pd.DataFrame({"term": TERMS, "coefficient": chart.coefficients})

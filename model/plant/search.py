@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..lp.backends import solver_class
 from ..lp.once import solve_once
 from ..lp.problem import LinearProblem
-from ..lp.solver import MixedSolution, SolverName, solver_class
+from ..lp.solver import MixedSolution, SolverName
 
 WHERE = "The schedule"
 

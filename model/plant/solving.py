@@ -6,20 +6,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...config.plant.settings import Schedule
+from ...config.plant.settings import DayAheadSettings
 from ..lp.once import solve_once
 from ..lp.problem import LinearProblem
 from ..lp.recovery import explain, solve_cold
 from ..lp.solver import NONE, Batch, SolverName
-from .cascade import HM3, Cascade
-from .commitment import Columns, Commitment, Place
+from .cascade import HM3, ScheduledCascade
+from .commitment import Columns, Place, ScheduleProgram
 from .search import WHERE, continuous, gap_of, held, search
 
 _MISSED = 1e-4  # MW or m³/s: a limit missed by less is met
 
 
 @dataclass(frozen=True)
-class Miss:
+class MissedLimit:
     """A limit that the nearest schedule misses: demand in MW, any other as m³/s for an hour."""
 
     limit: str
@@ -28,17 +28,17 @@ class Miss:
     amount: float
 
 
-class Impossible(Exception):
+class InfeasibleSchedule(Exception):
     """No schedule meets every limit. Demand is blamed only if all the other limits can hold."""
 
-    def __init__(self, misses: list[Miss]) -> None:
+    def __init__(self, misses: list[MissedLimit]) -> None:
         super().__init__(misses)
         self.misses = misses
 
 
 @dataclass(frozen=True)
 class Solution:
-    cascade: Cascade
+    cascade: ScheduledCascade
     columns: Columns
     values: np.ndarray
     profit: float  # revenue - costs + the value of the water gained
@@ -49,7 +49,7 @@ class Solution:
     seconds: float
 
 
-def solve_schedule(cascade: Cascade, settings: Schedule) -> Solution:
+def solve_schedule(cascade: ScheduledCascade, settings: DayAheadSettings) -> Solution:
     """Raises Impossible.
 
     A concave band lets units sink below their curve, which pays only where water is a burden or power a loss. The hours
@@ -58,7 +58,7 @@ def solve_schedule(cascade: Cascade, settings: Schedule) -> Solution:
     started, solver = time.monotonic(), "highs" if settings.solver == "auto" else settings.solver
     exact: set[Place] = set()
     while True:
-        commitment = Commitment(cascade, exact)
+        commitment = ScheduleProgram(cascade, exact)
         _check_possible(commitment, solver, settings.time_limit_s)
         problem = _closed(commitment.problem, commitment.columns.slacks)
         levels = [column for choice in commitment.columns.levels.values() for column in choice.values()]
@@ -80,11 +80,11 @@ def _closed(problem: LinearProblem, columns: Collection[int]) -> LinearProblem:
     return replace(problem, upper=upper)
 
 
-def _check_possible(commitment: Commitment, solver: SolverName, seconds: float) -> None:
+def _check_possible(commitment: ScheduleProgram, solver: SolverName, seconds: float) -> None:
     slacks = commitment.columns.slacks
     hours = 1 + max(hour for _, _, hour in slacks.values())
 
-    def least(priced: Collection[int], closed: Collection[int] = ()) -> list[Miss]:
+    def least(priced: Collection[int], closed: Collection[int] = ()) -> list[MissedLimit]:
         cost = np.zeros(commitment.problem.columns)
         for column in priced:
             # Of equal misses, the latest is told: that is when the water runs out, or over. Water that overflows
@@ -93,14 +93,14 @@ def _check_possible(commitment: Commitment, solver: SolverName, seconds: float) 
             cost[column] = (1.1 - 0.1 * hour / hours) * (10 if limit in ("max_storage", "min_storage") else 1)
         problem = replace(_closed(commitment.problem, closed), cost=cost, offset=0.0)
         found = solve_once(problem, solver, WHERE, 1e-3, seconds, scale=False)
-        misses = [Miss(*slacks[at], float(found.values[at])) for at in priced if found.values[at] > _MISSED]
+        misses = [MissedLimit(*slacks[at], float(found.values[at])) for at in priced if found.values[at] > _MISSED]
         if misses and found.bound <= 0:
             raise RuntimeError("no schedule that meets every limit was found in time; raise schedule.time_limit_s")
         return misses
 
     if misses := least(slacks):
         water = [column for column, (limit, _, _) in slacks.items() if limit != "demand"]
-        raise Impossible(least(water) or least(slacks.keys() - water, water) or misses)
+        raise InfeasibleSchedule(least(water) or least(slacks.keys() - water, water) or misses)
 
 
 def _below_their_curves(columns: Columns, values: np.ndarray) -> set[Place]:
@@ -114,7 +114,7 @@ def _below_their_curves(columns: Columns, values: np.ndarray) -> set[Place]:
     return sunk
 
 
-def _water_costs(commitment: Commitment, relaxed: LinearProblem, solver: SolverName) -> dict[Place, float]:
+def _water_costs(commitment: ScheduleProgram, relaxed: LinearProblem, solver: SolverName) -> dict[Place, float]:
     """What turbining one more hm³ costs the rest of the day and the future, less what it earns downstream.
 
     These are duals with the levels held and the counts continuous. With the counts held too, water could not move to

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...config.plant.hill_chart import Questions
+from ...config.plant.hill_chart import TurbineOptions
 from .best_path import best_path
 from .curves import envelope, sample_chart
 from .efficiency import Turbine
@@ -22,7 +22,7 @@ class TurbineStudy:
     doubts: list[str]
 
 
-def shape_doubts(turbine: Turbine) -> Iterator[str]:
+def shape_warnings(turbine: Turbine) -> Iterator[str]:
     if turbine.best_line is None:
         yield "the fit has no maximum: efficiency does not peak at any flow, so there is no best flow or design point"
     elif turbine.design_point is None:
@@ -35,7 +35,7 @@ def shape_doubts(turbine: Turbine) -> Iterator[str]:
             yield f"the fit peaks at an efficiency of {peak:.1%}, which no turbine reaches"
 
 
-def study_turbine(fit: Fit, questions: Questions, reservoir: pd.DataFrame | None) -> TurbineStudy:
+def study_turbine(fit: Fit, questions: TurbineOptions, reservoir: pd.DataFrame | None) -> TurbineStudy:
     turbine = fit.turbine
     heads = list(questions.head) or _usual_heads(turbine)
     asked = list(questions.head) or _design_head(turbine)
@@ -49,7 +49,7 @@ def study_turbine(fit: Fit, questions: Questions, reservoir: pd.DataFrame | None
         ),
         "turbine_flows": pd.DataFrame([_flow_for(turbine, power, head) for head in asked for power in questions.power]),
     }
-    doubts = list(shape_doubts(turbine))
+    doubts = list(shape_warnings(turbine))
     if turbine.best_line and (without := [f"{head:g}" for head in questions.head if not turbine.best_flow(head)]):
         doubts.append(f"the fit gives no power at a head of {', '.join(without)} m")
     for row in tables["turbine_flows"].to_dict("records"):
@@ -118,7 +118,7 @@ def _flow_for(turbine: Turbine, power: float, head: float) -> dict[str, Any]:
     return row | {"efficiency_loss_pu": turbine.efficiency(head, best) - row["efficiency_pu"] if best else np.nan}
 
 
-def _production(turbine: Turbine, reservoir: pd.DataFrame, questions: Questions) -> pd.DataFrame:
+def _production(turbine: Turbine, reservoir: pd.DataFrame, questions: TurbineOptions) -> pd.DataFrame:
     """The plant's mean output over a long stage. Below the best flow, units run at that flow for part of the time."""
     rows = []
     for storage, head in zip(reservoir["storage_hm3"], reservoir["head_m"], strict=True):

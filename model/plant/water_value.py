@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .cascade import Cascade, FutureCost
+from .cascade import FutureCost, ScheduledCascade
 
 _ARRAYS = ("constants", "slopes", "typical_hm3")
 
@@ -33,7 +33,7 @@ class StagePolicy:
         return cls(**{**kept, **fields, "reservoirs": tuple(kept["reservoirs"]), "doubts": tuple(kept["doubts"])})
 
 
-def under_policy(cascade: Cascade, policy: StagePolicy) -> Cascade:
+def under_policy(cascade: ScheduledCascade, policy: StagePolicy) -> ScheduledCascade:
     """The plants that are reservoirs of the policy lose their own rule for the end.
 
     Water that leaves the schedule is not lost to the system: it is added to the next of the policy's reservoirs.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...config.case import Case
-from ..inputs.fuel_segments import dearest_thermal_cost
+from ..inputs.fuel_segments import highest_thermal_cost
 from ..system.pricing.penalties import derive_penalties
 
 _FRACTION = 1e-6
@@ -20,6 +20,6 @@ def money_floor(case: Case) -> float:
     present_mwh = float(case.axis.discount @ np.abs(megawatts * case.block_hours).sum(axis=1))
     tiers = case.values("deficit", "cost_per_mwh")
     price = float(tiers[tiers > 0].min()) if (tiers > 0).any() else derive_penalties(case).unserved_per_mwh
-    if thermal := dearest_thermal_cost(case):
+    if thermal := highest_thermal_cost(case):
         price = min(price, _MOST_TIMES_THERMAL * thermal)
     return max(_FRACTION * present_mwh * price, 1.0)

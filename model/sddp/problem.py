@@ -13,11 +13,11 @@ from ..inflows.process import InflowProcess
 from ..inputs.entries import entry_periods
 from ..inputs.regimes import cycle_start
 from ..inputs.rivers import next_plants, river_order
-from ..inputs.service import service_of
-from ..inputs.shares import ServiceMap
+from ..inputs.service import in_service_of
+from ..inputs.shares import InServiceMap
 from ..lp.solver import SolverName
 from ..system.compiling.compiled_stage import CompiledStage
-from ..system.compiling.preferences import Cascade
+from ..system.compiling.preferences import DownstreamPlants
 from ..system.compiling.regime_stages import Variants, compile_variants, join_parts
 from .money_floor import money_floor
 from .risk import RiskMeasure
@@ -40,13 +40,13 @@ class OperationProblem:
     again: int | None  # the stage that follows the last, if the last year repeats
     plan_years: tuple[int, ...]  # the plan's row for each stage
     plan_shape: tuple[int, int]  # entry periods and projects
-    service: ServiceMap
+    service: InServiceMap
     floors: tuple[float, ...]  # under any plan, the cost from each stage on is no less, in that stage's money
     precision: type[np.floating]  # enough for the gap sought
     solver: SolverName
     interval_paths: int  # if training stops on the interval of so many simulated costs; else 0
     plane_bytes: float  # for all of a lane's planes
-    cascade: Cascade
+    cascade: DownstreamPlants
     money_floor: float  # a gap is a fraction of the total cost, or of this if it is more
 
     @cached_property
@@ -83,7 +83,7 @@ class OperationProblem:
         openings = tuple(len(own) * len(variants) for own, variants in zip(self.openings, self.variants, strict=True))
         columns, states = tuple(stage.problem.columns for stage in self.stages), len(self.stages[0].states)
         survival = 0.0 if self.again is None else float(self.discount[len(openings) - self.again])
-        return Tree(openings, columns, states, self.seed, self.chance.regimes.chances, self.again, survival)
+        return Tree(openings, columns, states, self.seed, self.chance.regimes.probabilities, self.again, survival)
 
     @cached_property
     def weights(self) -> np.ndarray:
@@ -128,7 +128,7 @@ def build_problem(case: Case, inflows: InflowProcess, gap: float, parts: Sequenc
         again=again,
         plan_years=tuple(entry_periods(case).of_stage.tolist()),
         plan_shape=(len(entry_periods(case)), len(case.names("projects"))),
-        service=service_of(case).map,
+        service=in_service_of(case).map,
         floors=tuple(floors[:-1]),
         precision=np.float32 if gap >= _SINGLE_PRECISION_GAP * _length(case) else np.float64,
         solver=choose_solver(settings.operation.solver, rows),

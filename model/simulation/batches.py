@@ -55,7 +55,7 @@ def recorded(process: InflowProcess) -> Listed | None:
     first, series = process.historical()
     if not len(first):
         return None
-    return Listed("history", first.astype(str), np.full(len(first), 1 / len(first)), series, process.recorded_years())
+    return Listed("history", first.astype(str), np.full(len(first), 1 / len(first)), series, process.history_years())
 
 
 def listed_series(case: Case, process: InflowProcess, source: str) -> Listed | None:

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 
-from ...config.time.hours.order import runs_of
+from ..inputs.block_sequences import block_sequences
 from .stage.builder import Stage
 
 
@@ -37,7 +37,7 @@ def add_shiftable_demand(stage: Stage) -> None:
 
 def _windows(stage: Stage, length: float | None) -> list[list[int]]:
     """A block belongs to the window in which its middle falls."""
-    runs = runs_of(stage.case, stage.index)
+    runs = block_sequences(stage.case, stage.index)
     if not runs or length is None:
         return [[block for block, _ in stage.blocks]]
     windows = defaultdict(list)

@@ -9,7 +9,7 @@ import pandas as pd
 from ...config.cells import parse_table
 from ...config.columns import Table
 from ...config.errors import Finding, InputError
-from ...config.plant.hill_chart import COEFFICIENTS, POINTS, RESERVOIR, TERMS, Chart, Given
+from ...config.plant.hill_chart import COEFFICIENTS, POINTS, RESERVOIR, TERMS, Given, HillChart
 from ...model.plant.efficiency import MW_PER_M_M3S
 from ...model.plant.regression import determines_a_quadratic, flows_of
 from ..case.reading.files import File
@@ -60,7 +60,7 @@ def _grid(text: TextTables, file: File | Grid, needed: set[str], given: Given | 
     return grid
 
 
-def chart_of(text: TextTables, table: Table) -> tuple[Chart | None, list[Finding]]:
+def chart_of(text: TextTables, table: Table) -> tuple[HillChart | None, list[Finding]]:
     """Of a table whose cells are sound."""
     frame, source = parse_table(table, text.frames[table.name]), text.source(table.name)
     if table.find("coefficient"):
@@ -68,7 +68,9 @@ def chart_of(text: TextTables, table: Table) -> tuple[Chart | None, list[Finding
         if lacking := [term for term in TERMS if term not in set(frame["term"])]:
             faults.append(Finding(source, f"it lacks the terms {', '.join(lacking)}"))
         values = dict(zip(frame["term"], frame["coefficient"], strict=True))
-        return (None if faults else Chart(source, coefficients=tuple(float(values[term]) for term in TERMS))), faults
+        return (
+            None if faults else HillChart(source, coefficients=tuple(float(values[term]) for term in TERMS))
+        ), faults
 
     if len(frame) <= len(TERMS):
         return None, [Finding(source, f"it has {len(frame)} points; six coefficients and their errors need at least 7")]
@@ -89,7 +91,7 @@ def chart_of(text: TextTables, table: Table) -> tuple[Chart | None, list[Finding
     if (off > _DISAGREEMENT).any():
         message = f"power is up to {off.max():.0%} away from 9.81e-3 x efficiency x head x flow; the flows were used"
         faults.append(text.fault(table.name, message, int(off.idxmax()), "power_mw", warning=True))
-    return Chart(source, points), faults
+    return HillChart(source, points), faults
 
 
 def _check_points(text: TextTables, name: str, frame: pd.DataFrame, column: str, in_percent: bool) -> Iterator[Finding]:

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from ...config.errors import Finding
-from ...model.plant.cascade import HM3, Cascade
-from ...model.plant.solving import Miss
+from ...model.plant.cascade import HM3, ScheduledCascade
+from ...model.plant.solving import MissedLimit
 from .hours import hours_named
 
 _LISTED = 6
@@ -22,10 +22,10 @@ _WATER = {
 
 
 def infeasibility_errors(
-    misses: list[Miss], cascade: Cascade, sources: Mapping[str, str], rows: Mapping[str, int]
+    misses: list[MissedLimit], cascade: ScheduledCascade, sources: Mapping[str, str], rows: Mapping[str, int]
 ) -> list[Finding]:
     """`rows` are those of the plants in their file."""
-    grouped: dict[tuple[str, str], list[Miss]] = defaultdict(list)
+    grouped: dict[tuple[str, str], list[MissedLimit]] = defaultdict(list)
     for miss in sorted(misses, key=lambda miss: miss.hour):
         grouped[miss.limit, miss.plant].append(miss)
     faults = [Finding(sources["demand"], message) for message in _demand(grouped.pop(("demand", ""), []), cascade)]
@@ -37,7 +37,7 @@ def infeasibility_errors(
     return faults
 
 
-def _demand(misses: list[Miss], cascade: Cascade) -> Iterator[str]:
+def _demand(misses: list[MissedLimit], cascade: ScheduledCascade) -> Iterator[str]:
     """An hour is beyond the units if they fall short there even at the best of their heads."""
     groups = [group for plant in cascade.plants for group in plant.groups]
     tops = [max((band[-1, 1] for bands in group.bands for band in bands), default=0.0) for group in groups]

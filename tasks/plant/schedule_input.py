@@ -10,14 +10,14 @@ from ...config.cells import parse_table
 from ...config.columns import Table
 from ...config.errors import Finding, InputError
 from ...config.plant.case import ScheduleCase
-from ...config.plant.hill_chart import Chart
+from ...config.plant.hill_chart import HillChart
 from ...config.plant.schema import CHART_PREFIX, SCHEDULE_TABLES
 from ...config.plant.settings import SCHEDULE_FORMAT, ScheduleSettings
 from ...config.schema.expectations import EXPECTATIONS
 from ...model.plant.building import levels_of, unit_bands
 from ...model.plant.efficiency import Turbine
 from ...model.plant.regression import fit_chart
-from ...model.plant.turbine_study import shape_doubts
+from ...model.plant.turbine_study import shape_warnings
 from ..case.reading.conventions import Context
 from ..case.reading.files import CaseFiles, File
 from ..case.reading.grid import Grid, tidy
@@ -71,7 +71,7 @@ def validate_schedule(files: CaseFiles, suites_of: SuitesOf | None = None) -> Va
     for name in _REQUIRED:
         if name not in text.unreadable and not len(text.frames.get(name, ())):
             faults.append(Finding(text.source(name), "a schedule needs this table, with at least one row"))
-    charts: dict[str, Chart] = {}
+    charts: dict[str, HillChart] = {}
     for table in chart_tables:
         if all(fault.warning or fault.file != text.source(table.name) for fault in faults):
             chart, found = chart_of(text, table)
@@ -117,7 +117,9 @@ def _check_ranges(case: ScheduleCase, text: TextTables, turbines: Mapping[str, T
     """Where each unit can run, and whether its chart can be trusted there."""
     for name, turbine in turbines.items():
         used = bool(case.rows("units", curve=name))
-        for doubt in shape_doubts(turbine) if used else [f"no unit has the curve {name!r}, so this chart is not used"]:
+        for doubt in (
+            shape_warnings(turbine) if used else [f"no unit has the curve {name!r}, so this chart is not used"]
+        ):
             yield Finding(case.charts[name].source, doubt, warning=True)
     plants = {plant.name: plant for plant in case.rows("plants")}
     for unit in case.rows("units"):

@@ -13,7 +13,7 @@ from ...config.plant.case import ScheduleCase
 from ...model.plant.building import build_cascade
 from ...model.plant.readout import schedule_tables
 from ...model.plant.regression import fit_chart
-from ...model.plant.solving import Impossible, solve_schedule
+from ...model.plant.solving import InfeasibleSchedule, solve_schedule
 from ...model.plant.turbine_study import TurbineStudy, study_turbine
 from ...model.plant.water_value import StagePolicy, under_policy
 from ..case.reading.files import CaseFiles, read_files
@@ -67,7 +67,7 @@ def schedule_units(valid: ValidSchedule, policy: StagePolicy | None) -> Schedule
         cascade = under_policy(cascade, policy)
     try:
         solution = solve_schedule(cascade, settings)
-    except Impossible as error:
+    except InfeasibleSchedule as error:
         rows = {plant.name: plant.Index for plant in valid.case.rows("plants")}
         raise InputError(infeasibility_errors(error.misses, cascade, valid.sources, rows)) from None
     tables = schedule_tables(solution)

@@ -9,7 +9,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from ...config.errors import Finding, InputError
-from ...config.plant.hill_chart import Chart, Questions
+from ...config.plant.hill_chart import HillChart, TurbineOptions
 from ...config.settings.reading import Reading
 from ...model.plant.regression import fit_chart
 from ..case.reading.conventions import Context
@@ -22,9 +22,9 @@ _OF_A_RESERVOIR = ("units", "generator_efficiency", "storage", "inflow", "hours"
 
 @dataclass(frozen=True)
 class ValidTurbine:
-    chart: Chart
+    chart: HillChart
     reservoir: pd.DataFrame | None
-    questions: Questions
+    questions: TurbineOptions
     warnings: tuple[Finding, ...]
     expectations: int  # that were run
 
@@ -48,7 +48,7 @@ def read_turbine_files(chart: Path, reservoir: Path | None = None, **options: An
     unused = [] if reservoir else [name for name in _OF_A_RESERVOIR if name in options]
     faults = [Finding(_option(name), "this describes a whole plant, so it needs --reservoir") for name in unused]
     try:
-        questions = Questions(chart=files[0].name, reservoir=reservoir and files[1].name, **options)
+        questions = TurbineOptions(chart=files[0].name, reservoir=reservoir and files[1].name, **options)
     except ValidationError as error:
         for found in error.errors():
             message = found["msg"].replace("Input should be", "expected")
@@ -68,7 +68,7 @@ def validate_turbine(files: CaseFiles) -> ValidTurbine:
     from ..case.expectations.suites import Suites  # Great Expectations takes seconds to import
     from ..case.validation import once_each
 
-    questions = Questions.model_validate_json(files.settings.content)
+    questions = TurbineOptions.model_validate_json(files.settings.content)
     text = TextTables(Context(Reading(decimal=questions.decimal), decimal_setting="give --decimal point or comma"))
     named = {file.name: file for file in files.tables}
     points = add_chart(text, "chart", named[questions.chart], questions.given)

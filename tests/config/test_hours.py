@@ -5,7 +5,7 @@ import pytest
 from pydantic import ValidationError
 from pytest import approx
 
-from cauce.config.time.hours.order import Run, runs_of
+from cauce.model.inputs.block_sequences import BlockSequence, block_sequences
 from tests.support.acting import ORDERED, by_hour, case_of
 from tests.support.small import rows
 
@@ -65,7 +65,11 @@ def test_like_days_share_a_representative_day_and_tail_stages_repeat_it():
     weeks[24 + 19] = 200
     horizon = 'blocks = "days"\nday_blocks = 2\nday_hours = "clock"\ntail_stages = 1'
     case = case_of(12, horizon=horizon, demand=None, hourly=by_hour(A=weeks))
-    assert runs_of(case, 0) == runs_of(case, 12) == (Run((0, 1), 1), Run((2, 3), 22), Run((4, 5), 8))
+    assert (
+        block_sequences(case, 0)
+        == block_sequences(case, 12)
+        == (BlockSequence((0, 1), 1), BlockSequence((2, 3), 22), BlockSequence((4, 5), 8))
+    )
     assert case.series("demand", "A")[0, 12] == approx([95.5, 107.5 + 91 / 12, 95.5, 107.5, 45.5, 57.5])
 
 

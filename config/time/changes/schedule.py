@@ -56,7 +56,7 @@ class Application:
 
 
 @dataclass(frozen=True)
-class Schedule:
+class ChangeSchedule:
     pieces: Pieces
     applications: list[Application]  # in their order
 
@@ -69,7 +69,7 @@ def schedule(
     by_days: bool,
     base_of: Callable[[Any], float] | None,
     is_capacity: bool = False,
-) -> Schedule:
+) -> ChangeSchedule:
     """`base_of` gives the number that a row changes. Without it, the additional years copy the last year as it is."""
     spans = [span_of(axis, change) for change in changes]
     pieces = _pieces(axis, spans if by_days else [])
@@ -89,7 +89,7 @@ def schedule(
         for span, fate in continued(axis, own, base_of(own[0].change), is_capacity):
             when = in_season(span) if fate == "holds" else covered(span)
             applications.append(Application(span.change, is_additional & when, own_blocks))
-    return Schedule(pieces, _with_broad_rows_in_place(applications, changes, len(spans)))
+    return ChangeSchedule(pieces, _with_broad_rows_in_place(applications, changes, len(spans)))
 
 
 def block_mask(blocks: Sequence[str], change: Any) -> np.ndarray:

@@ -1,25 +1,23 @@
 """A column, or a series, after its rows of `changes`."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from ...case_tables import CaseTables
 from ...columns import Column
 from ...schema import TABLES
-from .schedule import Schedule, schedule
+from .schedule import ChangeSchedule, schedule
 from .spans import apply_change, span_of
 
-if TYPE_CHECKING:
-    from ...case import Case
 
-
-def is_weighed(case: "Case", table: str) -> bool:
+def is_weighed(case: CaseTables, table: str) -> bool:
     """A project's costs are those of the day on which it enters."""
     return case.settings.horizon.weigh_changes and table != "projects"
 
 
-def stages_reached(case: "Case", change: Any) -> np.ndarray:
+def stages_reached(case: CaseTables, change: Any) -> np.ndarray:
     """Mask of the stages of the study that a row acts on, wholly or in part."""
     axis, span = case.axis, span_of(case.axis, change)
     first = span.first
@@ -30,7 +28,7 @@ def stages_reached(case: "Case", change: Any) -> np.ndarray:
     return stages if change.period is None else stages & (axis.period == change.period)
 
 
-def schedule_of(case: "Case", table: str, column: str) -> Schedule:
+def schedule_of(case: CaseTables, table: str, column: str) -> ChangeSchedule:
     def base_of(change: Any) -> float:
         if TABLES[table].series:
             return np.nan
@@ -54,7 +52,7 @@ def _without_name(change: Any) -> Any:
     return change._replace(name=None) if isinstance(change, tuple) else replace(change, name=None)  # pyright: ignore
 
 
-def changed_column(case: "Case", table: str, column: str) -> np.ndarray:
+def changed_column(case: CaseTables, table: str, column: str) -> np.ndarray:
     """Shaped (stage, block, row)."""
     frame, declared = case.tables[table], TABLES[table].find(column)
     values = np.broadcast_to(frame[column].to_numpy(float), (len(case.axis), len(case.blocks), len(frame)))
@@ -63,15 +61,15 @@ def changed_column(case: "Case", table: str, column: str) -> np.ndarray:
     if case.changes_of(table, column):
         values = _within_range(case, declared, _apply_to_column(case, table, declared, values))
     if declared.at_most and len(case.axis) > case.axis.studied and case.changes_of(table, declared.at_most):
-        values = _held_under(case, values, case.changed(table, declared.at_most))
+        values = _held_under(case, values, changed_column(case, table, declared.at_most))
     return values
 
 
-def _apply_to_column(case: "Case", table: str, column: Column, values: np.ndarray) -> np.ndarray:
+def _apply_to_column(case: CaseTables, table: str, column: Column, values: np.ndarray) -> np.ndarray:
     plan = schedule_of(case, table, column.name)
     stage_of_piece = plan.pieces.stage
     values = values[stage_of_piece]
-    usual = case.changed(table, column.default_from)[stage_of_piece] if column.default_from else None
+    usual = changed_column(case, table, column.default_from)[stage_of_piece] if column.default_from else None
     for each in plan.applications:
         cells = np.ix_(each.pieces, each.blocks, case.targets(each.change))
         before = values[cells]
@@ -85,7 +83,7 @@ def _apply_to_column(case: "Case", table: str, column: Column, values: np.ndarra
     return plan.pieces.by_stage(values, whole=column.kind != "number")
 
 
-def changed_series(case: "Case", table: str, name: str, values: np.ndarray) -> np.ndarray:
+def changed_series(case: CaseTables, table: str, name: str, values: np.ndarray) -> np.ndarray:
     """Both are shaped (scenario, stage, block)."""
     if not case.changes_of(table, name):
         return values
@@ -98,7 +96,7 @@ def changed_series(case: "Case", table: str, name: str, values: np.ndarray) -> n
     return np.moveaxis(_within_range(case, declared, plan.pieces.by_stage(values)), -1, 0)
 
 
-def _within_range(case: "Case", column: Column, values: np.ndarray) -> np.ndarray:
+def _within_range(case: CaseTables, column: Column, values: np.ndarray) -> np.ndarray:
     """Rows that never met in the study can meet in the additional years, and must not take a number out of range."""
     if len(case.axis) > case.axis.studied and column.maximum is not None:
         values = _held_under(case, values, np.broadcast_to(column.maximum, values.shape))
@@ -107,7 +105,7 @@ def _within_range(case: "Case", column: Column, values: np.ndarray) -> np.ndarra
     return values
 
 
-def _held_under(case: "Case", values: np.ndarray, top: np.ndarray) -> np.ndarray:
+def _held_under(case: CaseTables, values: np.ndarray, top: np.ndarray) -> np.ndarray:
     """In the additional years, where the last year kept to it: a plant that has closed has no minimum."""
     over = values > top
     return np.where(over & ~over[case.axis.source], top, values) if over.any() else values

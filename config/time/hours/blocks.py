@@ -1,23 +1,19 @@
 """The hours that each block stands for. A block's value is their mean, so every series keeps its energy."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from scipy.sparse import csr_array
 
-from .clock import clock_of, kept
+from ...changed_tables import ChangedTables
+from .clock import cached_across_states, clock_of
 from .order import is_ordered, representative_days
 from .series import demand_nodes, hourly_series, is_hourly
-
-if TYPE_CHECKING:
-    from ...case import Case
 
 _PROJECT_NET_LOAD = 0.5
 Parts = tuple[np.ndarray, np.ndarray, np.ndarray]  # a block, an hour, and the part of the hour that the block has
 
 
-@kept
-def hour_parts(case: "Case") -> csr_array:
+@cached_across_states
+def hour_parts(case: ChangedTables) -> csr_array:
     """Shaped (stage · block, hour), without the tail stages. Each hour's parts add up to 1."""
     edges, count, load = clock_of(case).edges - clock_of(case).edges[0], len(case.blocks), net_load(case)
     stages = [_stage_parts(case, stage, load[edges[stage] : edges[stage + 1]]) for stage in range(len(edges) - 1)]
@@ -27,19 +23,19 @@ def hour_parts(case: "Case") -> csr_array:
     return csr_array((weights, (rows, hours)), shape=(len(stages) * count, edges[-1]))
 
 
-@kept
-def calendar_hours(case: "Case") -> np.ndarray:
+@cached_across_states
+def calendar_hours(case: ChangedTables) -> np.ndarray:
     """Shaped (stage, block)."""
     return hour_parts(case).sum(axis=1).reshape(-1, len(case.blocks))[case.axis.source]
 
 
-def block_means(case: "Case", hourly: np.ndarray) -> np.ndarray:
+def block_means(case: ChangedTables, hourly: np.ndarray) -> np.ndarray:
     """From (scenario, hour) to (scenario, stage, block)."""
     totals = (hour_parts(case) @ hourly.T).T.reshape(len(hourly), -1, len(case.blocks))[:, case.axis.source]
     return totals / np.where(calendar_hours(case) > 0, calendar_hours(case), np.nan)
 
 
-def net_load(case: "Case") -> np.ndarray:
+def net_load(case: ChangedTables) -> np.ndarray:
     """The demand less the renewables' expected output, as far as they are given by the hour."""
     lengths = np.diff(clock_of(case).edges)
     load, projects = np.zeros(lengths.sum()), [row.name for row in case.rows("projects") if row.action != "retire"]
@@ -55,7 +51,7 @@ def net_load(case: "Case") -> np.ndarray:
     return np.nan_to_num(load)
 
 
-def _stage_parts(case: "Case", stage: int, load: np.ndarray) -> Parts:
+def _stage_parts(case: ChangedTables, stage: int, load: np.ndarray) -> Parts:
     horizon, hours, whole = case.settings.horizon, np.arange(len(load)), np.ones(len(load))
     if horizon.blocks == "net_load":
         return _groups(load[:, None], horizon.built_count), hours, whole

@@ -3,24 +3,22 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 
+from ...case_tables import CaseTables
 from ..axis import stage_edges
-
-if TYPE_CHECKING:
-    from ...case import Case
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kept(function: Function) -> Function:
+def cached_across_states(function: Function) -> Function:
     """Work something out once for its other arguments, and for a case in all its states."""
 
     @wraps(function)
-    def cached(case: "Case", *arguments: Any) -> Any:
+    def cached(case: CaseTables, *arguments: Any) -> Any:
         key = (function.__name__, *arguments)
         if key not in case.hourly_cache:
             case.hourly_cache[key] = function(case.stateless or case, *arguments)
@@ -49,8 +47,8 @@ class Clock:
         return pd.DatetimeIndex(self.days.to_numpy()[0] + hours.astype("timedelta64[h]"))
 
 
-@kept
-def clock_of(case: "Case") -> Clock:
+@cached_across_states
+def clock_of(case: CaseTables) -> Clock:
     horizon = case.settings.horizon
     edges = stage_edges(horizon.start, horizon.step, horizon.stages + 1).to_numpy().astype("datetime64[h]")
     first, last = edges[0].astype("datetime64[Y]"), (edges[-1] - 1).astype("datetime64[Y]")

@@ -1,17 +1,15 @@
 """From the wind and the sun to a plant's available part of its capacity, hour by hour."""
 
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from ...case_tables import CaseTables
 from ...cells import split_list
 from ...schema.series import SECTORS
 from .clock import clock_of
-from .records import record, unknown
-
-if TYPE_CHECKING:
-    from ...case import Case
+from .given_series import given_series, unknown
 
 _FULL_SUN_W_M2 = 1000.0
 
@@ -32,13 +30,13 @@ def _factors(cell: str | None, count: int) -> np.ndarray:
     return given if len(given := numbers(cell)) == count else np.ones(count)
 
 
-def wind_profile(case: "Case", wind: Any) -> np.ndarray:
+def wind_profile(case: CaseTables, wind: Any) -> np.ndarray:
     """curve[sector](corrected speed · direction's factor · month's factor · wake), over the curve's highest output."""
     if wind.speed is not None:
-        speed = record(case, wind.speed)
+        speed = given_series(case, wind.speed)
         sector = np.zeros(speed.shape, dtype=int)
     else:
-        east, north = record(case, wind.from_east), record(case, wind.from_north)
+        east, north = given_series(case, wind.from_east), given_series(case, wind.from_north)
         speed = np.hypot(east, north)
         sector = np.nan_to_num(np.arctan2(east, north) / (2 * np.pi) * len(SECTORS)).round().astype(int) % len(SECTORS)
     if len(slopes := numbers(wind.slopes)) == len(breaks := numbers(wind.breaks_m_s)) + 1:
@@ -63,20 +61,20 @@ def has_pvlib() -> bool:
     return find_spec("pvlib") is not None
 
 
-def solar_profile(case: "Case", site: Any) -> np.ndarray:
+def solar_profile(case: CaseTables, site: Any) -> np.ndarray:
     """min(inverter, (1 - loss) · irradiance on the panels / 1000 W/m²)."""
-    irradiance = record(case, site.irradiance) if site.clearness is None else _on_the_panels(case, site)
+    irradiance = given_series(case, site.irradiance) if site.clearness is None else _on_the_panels(case, site)
     return np.minimum((1 - (site.loss_pu or 0.0)) * irradiance / _FULL_SUN_W_M2, site.inverter_pu or 1.0)
 
 
-def _on_the_panels(case: "Case", site: Any) -> np.ndarray:
+def _on_the_panels(case: CaseTables, site: Any) -> np.ndarray:
     """Erbs's split into beam and diffuse light, and Hay and Davies's sky, with the sun at the middle of each hour."""
     place = (site.latitude_deg, site.longitude_deg, site.utc_offset_hours, site.tilt_deg, site.albedo_pu)
     if None in place or abs(site.utc_offset_hours) > 24 or not has_pvlib():
         return unknown(case)
     from pvlib import irradiance, solarposition  # pyright: ignore[reportMissingImports]
 
-    clearness, clock = record(case, site.clearness), clock_of(case)
+    clearness, clock = given_series(case, site.clearness), clock_of(case)
     times = clock.times(np.arange(24 * len(clock.days))) + np.timedelta64(round(1800 - 3600 * place[2]), "s")
     sun = solarposition.spa_python(times.tz_localize("UTC"), site.latitude_deg, site.longitude_deg)
     zenith, azimuth = (sun[name].to_numpy().reshape(-1, 24) for name in ("zenith", "azimuth"))

@@ -24,19 +24,19 @@ Span = tuple[float | None, float | None]
 
 
 @dataclass(frozen=True)
-class Conflict:
+class LimitConflict:
     stage: int
     limits: tuple[str, ...]  # rows of `limits` that take part
     slacks: tuple[tuple[str, str], ...]  # the model's own hard limits that do, each with its asset
 
 
-def find_conflicts(case: Case) -> Iterator[Conflict]:
+def find_conflicts(case: Case) -> Iterator[LimitConflict]:
     """In each combination of the user's states."""
     for states in dict.fromkeys(variant.states for variant in regime_cases(case).values()):
         yield from _conflicts(case.under(states, ()) if states else case)
 
 
-def _conflicts(case: Case) -> Iterator[Conflict]:
+def _conflicts(case: Case) -> Iterator[LimitConflict]:
     """Each stage, with its inputs left free, misses its hard limits as little as it can. Yearly totals carry on."""
     hard = {limit.row.name: limit for limit in limits_of(case) if limit.hard}
     bought = np.array([fuel not in only_piped(case) for fuel in case.names("fuels")], dtype=bool)
@@ -67,7 +67,7 @@ def _conflicts(case: Case) -> Iterator[Conflict]:
             limits = tuple(dict.fromkeys(limit for limit, _, _ in named if limit in hard))
             own = tuple(dict.fromkeys((limit, asset) for limit, asset, missed in named if missed and limit not in hard))
             if limits or any(limit == "fuel_shortfall" for limit, _ in own):
-                yield Conflict(index, limits, own)
+                yield LimitConflict(index, limits, own)
 
         problem.upper[slacks[[limit in hard for limit, _, _ in stage.hard_slacks]]] = 0.0
         spans = [

@@ -11,7 +11,7 @@ import numpy as np
 from .compiled_stage import CompiledStage
 
 # Each hydro plant, after all that its water can reach, with the plants that it releases to.
-Cascade = Mapping[str, Sequence[str]]
+DownstreamPlants = Mapping[str, Sequence[str]]
 
 _NO_FLOW = 1e-7
 _NO_COLUMNS = np.zeros(0, dtype=int)
@@ -24,7 +24,7 @@ _OPPOSITES = (
 _NET_FLOWS = (("flows", "sent_mwh"), ("pipeline_flows", "sent_units"))
 
 
-def storage_incentives(stage: CompiledStage, cascade: Cascade, tie_break: np.ndarray) -> np.ndarray:
+def storage_incentives(stage: CompiledStage, cascade: DownstreamPlants, tie_break: np.ndarray) -> np.ndarray:
     """For each column, what a unit left in a reservoir or a battery earns. `tie_break` is the least that counts.
 
     Water earns more upstream than downstream, or it would be spilled from one reservoir to the next.

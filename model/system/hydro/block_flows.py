@@ -2,18 +2,24 @@
 
 from ....config.case import Case, per_case
 from ....config.schema.quantities import HM3_PER_M3S_HOUR
-from ....config.time.hours.order import runs_of
+from ...inputs.block_sequences import block_sequences
 from ...inputs.rivers import river_order
-from ...inputs.service import service_of
+from ...inputs.service import in_service_of
 from ...inputs.sites import sites_of
 from ..stage.builder import Expression, Stage
 from ..stage.stores import follow_level
-from .cascade import Cascade
+from .cascade import CascadeFlows
 from .reservoirs import Reservoir, flood_hm3
 
 
 def constrain_blocks(
-    stage: Stage, row: int, reservoir: Reservoir, cascade: Cascade, *, steady: Expression, shortfall: Expression
+    stage: Stage,
+    row: int,
+    reservoir: Reservoir,
+    cascade: CascadeFlows,
+    *,
+    steady: Expression,
+    shortfall: Expression,
 ) -> None:
     """`steady` is the net hm³ that reach the plant evenly over the stage."""
     name, volumes = stage.case.rows("hydro")[row].name, [HM3_PER_M3S_HOUR * hours for hours in stage.hours]
@@ -26,7 +32,7 @@ def constrain_blocks(
             stage.constrain(f"{name} regulation in {label}", released[block] >= factor * arriving[block])
     if len(stage.blocks) == 1:
         return
-    if not runs_of(stage.case, stage.index):
+    if not block_sequences(stage.case, stage.index):
         if name in _must_pass_by_block(stage.case) and not (isinstance(reservoir.dam, float) and reservoir.dam):
             for block, label in stage.blocks:
                 held_back = flood_hm3(stage, name) / volumes[block] * reservoir.dam
@@ -50,7 +56,7 @@ def _must_pass_by_block(case: Case) -> set[str]:
 
     Among load blocks, only a plant with a `regulation_pu` does. Any other can move the water by itself.
     """
-    service, sites = service_of(case), sites_of(case)
+    service, sites = in_service_of(case), sites_of(case)
     regulated = case.values("hydro", "regulation_pu").max(axis=(0, 1))
     cares = {name for name, is_regulated in zip(case.names("hydro"), regulated, strict=True) if is_regulated}
     found = set()

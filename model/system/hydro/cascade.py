@@ -17,7 +17,7 @@ def over_stage(stage: Stage, rates: Rates) -> Expression:
     return sum(HM3_PER_M3S_HOUR * hours * rate for hours, rate in zip(stage.hours, rates, strict=True))
 
 
-class Cascade:
+class CascadeFlows:
     """Dictionaries are by the plant that the water reaches; None is the sea. Water that is taken away is negative."""
 
     def __init__(self, stage: Stage, dams: list[Dam], releases: list[list[Release]]) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ....config.case import Case, per_case
-from ...inputs.level_curves import lakes_of, rules_of
+from ...inputs.level_curves import hydro_rules_of, level_curves_of
 from .envelopes import concave_envelope, height
 
 _EVEN_SAMPLES = 5  # along each coordinate, beside the curves' own points
@@ -134,7 +134,7 @@ def productions_of(case: Case) -> dict[str, Production]:
             productions[name] = Production(plant, (zero, zero), None, flows)
         elif name in lakes:
             smooth = plant.level_curve == "quadratic"
-            levels = lakes_of(case)[name].points() if smooth else _curve(lakes[name], "storage_hm3", "level_m")
+            levels = level_curves_of(case)[name].points() if smooth else _curve(lakes[name], "storage_hm3", "level_m")
             constant = (zero, zero + np.interp(plant.max_storage_hm3, *levels) - plant.rated_head_m)
             tailwater = _curve(rivers[name], "outflow_m3s", "level_m") if name in rivers else constant
             productions[name] = Production(plant, levels, _with_head_loss(case, plant, tailwater), {})
@@ -161,7 +161,7 @@ def _with_head_loss(case: Case, plant: Any, tailwater: Curve) -> Curve:
     if not loses_head(plant):
         return tailwater
     turbines = float(case.values("hydro", "max_turbine_m3s")[..., case.names("hydro").index(plant.name)].max())
-    spillway = rules_of(case).get(plant.name, {}).get("spillway", np.zeros((1, 2)))[:, 1].max()
+    spillway = hydro_rules_of(case).get(plant.name, {}).get("spillway", np.zeros((1, 2)))[:, 1].max()
     beyond = np.linspace(turbines, max(turbines + spillway, tailwater[0][-1]), _EVEN_SAMPLES)
     outflows = np.unique(np.concatenate([tailwater[0], np.linspace(0, turbines, 2 * _EVEN_SAMPLES - 1), beyond]))
     return outflows, np.interp(outflows, *tailwater) + head_loss(plant, outflows)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ....config.schema.quantities import HM3_PER_M3S_HOUR
-from ...inputs.level_curves import lakes_of, rules_of
+from ...inputs.level_curves import hydro_rules_of, level_curves_of
 from ...inputs.rivers import flood_m3s
 from ..pricing.energy_equivalents import mwh_per_hm3
 from ..stage.builder import Expression, Stage
@@ -21,7 +21,7 @@ from .turbines import Release
 def add_level_rules(stage: Stage, row: int, plant: Any, lake: Reservoir, releases: list[Release]) -> None:
     if not lake.can_store:
         return
-    name, rules = plant.name, rules_of(stage.case).get(plant.name, {})
+    name, rules = plant.name, hydro_rules_of(stage.case).get(plant.name, {})
     if "spillway" in rules:
         most = _flow_at(stage, f"{name} spillway", lake, rules["spillway"], is_ceiling=True)
         passing = flood_m3s(stage.case)[name].item(stage.index) * sum(stage.hours) * (1 - lake.dam)
@@ -35,7 +35,7 @@ def add_level_rules(stage: Stage, row: int, plant: Any, lake: Reservoir, release
             stage.constrain(f"{name} flood release in {label}", release.flow + release.spill + lack >= least)
     if "inflow" in rules:
         _add_inflow_ceiling(stage, plant, lake, rules["inflow"])
-    if name in lakes_of(stage.case):
+    if name in level_curves_of(stage.case):
         _add_targets(stage, row, name, lake)
         _add_generating_level(stage, row, name, lake, releases)
 
@@ -86,7 +86,10 @@ def _value(stage: Stage, row: int, column: str) -> float:
 
 def _add_targets(stage: Stage, row: int, name: str, lake: Reservoir) -> None:
     """A metre is taken to hold what it does at the target."""
-    shape, per_metre = lakes_of(stage.case)[name], _value(stage, row, "level_penalty_per_m_day") * sum(stage.hours) / 24
+    shape, per_metre = (
+        level_curves_of(stage.case)[name],
+        _value(stage, row, "level_penalty_per_m_day") * sum(stage.hours) / 24,
+    )
     for limit, sign in (("low_level", 1.0), ("high_level", -1.0)):
         if not math.isnan(level := _value(stage, row, f"{limit}_m")):
             missed = stage.slack(limit, name, per_metre / shape.hm3_per_m(level, -sign), unit="hm³")
@@ -96,7 +99,7 @@ def _add_targets(stage: Stage, row: int, name: str, lake: Reservoir) -> None:
 def _add_generating_level(stage: Stage, row: int, name: str, lake: Reservoir, releases: list[Release]) -> None:
     if math.isnan(level := _value(stage, row, "min_generating_level_m")):
         return
-    generates, needed = stage.switch(f"{name} generates"), max(lakes_of(stage.case)[name].storage_at(level), 0.0)
+    generates, needed = stage.switch(f"{name} generates"), max(level_curves_of(stage.case)[name].storage_at(level), 0.0)
     stage.constrain(f"{name} level for generating", lake.end >= needed * (lake.dam - 1 + generates))
     for (block, label), release in zip(stage.blocks, releases, strict=True):
         most = stage.case.values("hydro", "max_turbine_m3s").item(stage.index, block, row)

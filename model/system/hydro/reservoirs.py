@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....config.schema.quantities import HM3_PER_M3S_HOUR
-from ...inputs.dead_storage import drawdown_hm3, is_trifling_drawdown
+from ...inputs.dead_storage import drawdown_hm3, is_negligible_drawdown
 from ...inputs.entries import entry_periods
 from ...inputs.rivers import flood_m3s
 from ...inputs.shares import stages_of_filling
@@ -163,7 +163,7 @@ def release_nothing_under_minimum(
     if is_zero(reservoir.evaporated_under):
         return
     name = stage.case.rows("hydro")[row].name
-    if is_trifling_drawdown(stage.case, name):
+    if is_negligible_drawdown(stage.case, name):
         return
     is_under, most_under = stage.switch(f"{name} is under its minimum"), drawdown_hm3(stage.case)[name][stage.index]
     turbines = stage.case.values("hydro", "max_turbine_m3s")[stage.index, :, row] @ np.array(stage.hours)

@@ -6,7 +6,7 @@ from ....config.schema.quantities import HM3_PER_M3S_HOUR
 from ...inputs.rivers import water_losses
 from ..stage.builder import Dual, Expression, Stage
 from .block_flows import constrain_blocks
-from .cascade import Cascade, over_stage
+from .cascade import CascadeFlows, over_stage
 from .levels import add_level_rules
 from .reservoirs import Reservoir, Reservoirs, dam_of, release_nothing_under_minimum, spill_only_when_full
 from .stored_energy import energy_rates, measure_storage
@@ -16,7 +16,7 @@ from .turbines import add_releases, limit_by_head
 def add_hydro(stage: Stage) -> None:
     plants = stage.case.rows("hydro")
     dams = [dam_of(stage, row, plant) for row, plant in enumerate(plants)]
-    cascade = Cascade(stage, dams, add_releases(stage, dams))
+    cascade = CascadeFlows(stage, dams, add_releases(stage, dams))
     reservoirs, rates = Reservoirs(stage, dams), energy_rates(stage)
     for row, plant in enumerate(plants):
         reservoir, releases = reservoirs.add(row, plant), cascade.releases[row]
@@ -33,7 +33,7 @@ def add_hydro(stage: Stage) -> None:
             measure_storage(stage, plant, reservoir, rates)
 
 
-def _add_water_balance(stage: Stage, row: int, reservoir: Reservoir, cascade: Cascade) -> None:
+def _add_water_balance(stage: Stage, row: int, reservoir: Reservoir, cascade: CascadeFlows) -> None:
     """storage + turbined + spilled + evaporated + seeped + irrigated
     = storage before + local inflow + water from upstream + net pumping + shortfall, in hm³."""
     plant, releases = stage.case.rows("hydro")[row], cascade.releases[row]

@@ -5,7 +5,7 @@ from collections import defaultdict
 from typing import Any
 
 from ...inputs.fuel_network import fuels_at, offtakes_of, paid_by_plants
-from ...inputs.fuel_segments import dearest_fuel_prices
+from ...inputs.fuel_segments import highest_fuel_prices
 from ...inputs.fuel_units import fuel_mwh, piped_fuel
 from ..pricing.energy_equivalents import mwh_per_unit
 from ..stage.builder import Dual, Expression, Stage
@@ -97,7 +97,7 @@ def _add_balance(stage: Stage, node: Any, supply: Rates) -> None:
     case, name, penalties = stage.case, node.name, stage.penalties
     fuel, unit = fuels_at(case)[name], case.row("fuels", node.fuel).unit
     energy = mwh_per_unit(case, "fuel", fuel) or fuel_mwh(case, fuel)
-    dearest = max(float(dearest_fuel_prices(case)[fuel]), case.values("fuel_deficit", "cost_per_unit").max(initial=0.0))
+    dearest = max(float(highest_fuel_prices(case)[fuel]), case.values("fuel_deficit", "cost_per_unit").max(initial=0.0))
     # Demand without a tier comes before the plants, and no slack is a cheap way around another.
     unserved = float(max(10 * dearest, penalties.unserved_per_mwh * energy))
     lacking, spare = 2 * max(unserved, penalties.hard_per_mwh * energy), penalties.surplus_per_mwh * energy / 2

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from ..stage.builder import Expression, Gate, Stage
-from ..stage.intertemporal import Echo, Periods
+from ..stage.intertemporal import EventWindow, Periods
 
 
 def add_link_conditions(stage: Stage) -> None:
@@ -41,8 +41,8 @@ def _add_orders(stage: Stage, row: int, rule: Any) -> Expression:
     name, periods, notice = rule.link, Periods(stage, "count"), rule.notice_stages
     order, past = stage.switch(f"{name} order"), (float(bool(rule.ordered_stages_ago)), rule.ordered_stages_ago or 0.0)
     end = notice + rule.outage_stages
-    (pending,) = periods.recent(f"{name} order pending", [order], Echo(end + rule.cooldown_stages), past)
-    (due,) = periods.recent(f"{name} open", [order], Echo(end, lambda age, _: float(age >= notice)), past)
+    (pending,) = periods.recent(f"{name} order pending", [order], EventWindow(end + rule.cooldown_stages), past)
+    (due,) = periods.recent(f"{name} open", [order], EventWindow(end, lambda age, _: float(age >= notice)), past)
     stage.constrain(f"{name} one order at a time", pending <= 1)
     opened = stage.variable(f"{name} open")
     stage.constrain(f"{name} is open", opened - due == 0)

@@ -5,7 +5,7 @@ from typing import Any
 from ....config.case import Case, per_case
 from ....config.schema import tables_with
 from ....config.schema.quantities import HM3_PER_M3S_HOUR, QUANTITIES
-from ...inputs.fuel_segments import burners_of
+from ...inputs.fuel_segments import fuel_segments_of
 from ...inputs.fuel_units import PIPED_TABLES, fuel_mwh, piped_fuel
 from ...inputs.limits import Limit
 from ...inputs.rivers import river_order
@@ -38,7 +38,7 @@ def mwh_per_hm3(case: Case, plant: str) -> float:
 @per_case
 def _thermal_worth(case: Case) -> dict[tuple[str, str | None], float]:
     worth: dict[tuple[str, str | None], float] = {}
-    for plant, burners in zip(case.rows("thermal"), burners_of(case), strict=True):
+    for plant, burners in zip(case.rows("thermal"), fuel_segments_of(case), strict=True):
         for burner in burners:
             rates = {(gas, plant.name): rate for gas, rate in burner.t_per_mwh.items()}
             if burner.fuel is not None:
@@ -60,7 +60,7 @@ def mwh_per_unit(case: Case, quantity: str, member: str) -> float:
     return 1.0 if unit == "MWh" else _thermal_worth(case).get((quantity, member), 0.0)
 
 
-def limit_worth(case: Case, limit: Limit, *, weighted: bool) -> float:
+def limit_mwh_per_unit(case: Case, limit: Limit, *, weighted: bool) -> float:
     """The most MWh that a unit of a limit's sum stands for; or if not `weighted`, a unit of any member."""
     each = (
         mwh_per_unit(case, term.quantity, term.member) / (abs(term.weight) if weighted else 1.0) for term in limit.terms

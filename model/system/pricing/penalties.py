@@ -10,12 +10,12 @@ from ....config.case import Case
 from ....config.schema import ASSET_TABLES, tables_with
 from ....config.schema.quantities import HM3_PER_M3S_HOUR, QUANTITIES, Side
 from ...inputs.deficit import tier_depths
-from ...inputs.fuel_segments import dearest_thermal_cost
+from ...inputs.fuel_segments import highest_thermal_cost
 from ...inputs.hydrology import can_be_negative
-from ...inputs.level_curves import lakes_of
+from ...inputs.level_curves import level_curves_of
 from ...inputs.limits import Limit, limits_of
 from ...inputs.rivers import irrigation_priority, next_plants, river_order
-from .energy_equivalents import best_production, limit_worth, mwh_per_hm3, onward_production, target_price
+from .energy_equivalents import best_production, limit_mwh_per_unit, mwh_per_hm3, onward_production, target_price
 
 MARGIN = 1.1
 
@@ -43,7 +43,7 @@ class _Claim:
 
 
 def derive_penalties(case: Case) -> Penalties:
-    thermal = dearest_thermal_cost(case)
+    thermal = highest_thermal_cost(case)
     priced = [(table.name, "cost_per_mwh") for table in ASSET_TABLES if table.find("cost_per_mwh")]
     priced += [("elastic_demand", "price_per_mwh"), ("thermal", "cost_at_min_per_mwh")]
     priced += [("energy_loans", "penalty_per_mwh"), ("shiftable_demand", "utility_per_mwh")]
@@ -107,7 +107,7 @@ def _dearest_trade(case: Case) -> float:
 def _price(case: Case, limit: Limit, per_mwh: float, *, hard: bool = False) -> np.ndarray:
     """A soft limit's default is for a unit of its sum, whatever the weights. A hard one's must deter every member."""
     given = case.values("limits", "penalty_per_unit")[..., limit.position]
-    worth = limit_worth(case, limit, weighted=hard)
+    worth = limit_mwh_per_unit(case, limit, weighted=hard)
     return np.where(np.isnan(given), per_mwh * worth, given)
 
 
@@ -137,7 +137,7 @@ def _limit_claims(case: Case, prices: dict[tuple[str, Side], np.ndarray], soft: 
                 units = 1.0 if QUANTITIES[term.quantity].unit == "hm³" else production[term.member] / HM3_PER_M3S_HOUR
                 per_hm3[term.member] += most * abs(term.weight) * units
         heaviest = max(abs(term.weight) for term in limit.terms)
-        yield _Claim(most * heaviest / limit_worth(case, limit, weighted=False), per_hm3)
+        yield _Claim(most * heaviest / limit_mwh_per_unit(case, limit, weighted=False), per_hm3)
 
 
 def _other_claims(case: Case, irrigation: dict[str, np.ndarray], security: float) -> Iterator[_Claim]:
@@ -152,7 +152,11 @@ def _other_claims(case: Case, irrigation: dict[str, np.ndarray], security: float
             level = float(np.nanmin(levels))
             daily = float(np.nanmax(case.values("hydro", "level_penalty_per_m_day")[..., row]))
             price = (
-                daily * case.axis.hours.max() / 24 * _lasting(case) / lakes_of(case)[plant.name].hm3_per_m(level, -1)
+                daily
+                * case.axis.hours.max()
+                / 24
+                * _lasting(case)
+                / level_curves_of(case)[plant.name].hm3_per_m(level, -1)
             )
             yield _Claim(price / mwh_per_hm3(case, plant.name), {plant.name: price})
     if case.values("link_conditions", "firm_mw").any():

@@ -14,13 +14,13 @@ from ....config.case import Case
 from ...inputs.fuel_network import offtakes_of
 from ...inputs.hydrology import inflow_changes
 from ...inputs.limits import measured_quantities
-from ...inputs.service import service_of
+from ...inputs.service import in_service_of
 from ...inputs.shares import Movement
 from ...inputs.shocks import outage_rows, shocks_of
 from ...lp.algebra import pyo
 from ..pricing.penalties import Penalties
 from .terms import (
-    OWN_LIMITS,
+    BUILT_IN_LIMITS,
     Availability,
     Dual,
     Expression,
@@ -36,7 +36,7 @@ from .terms import (
 )
 
 __all__ = [
-    "OWN_LIMITS",
+    "BUILT_IN_LIMITS",
     "Availability",
     "Dual",
     "Expression",
@@ -79,7 +79,7 @@ class Stage:
         self.inflow = {name: drawn if (a, b) == (1, 0) else a * drawn + b for name, drawn, a, b in changed}  # m³/s
         self.availabilities: list[Availability] = []
         self.reports: dict[str, list[tuple[Mapping[str, str | None], dict[str, Reported]]]] = defaultdict(list)
-        self.service = service_of(case)
+        self.service = in_service_of(case)
         self._shares: dict[str, Expression] = {}
         self._movements: dict[tuple[str, Movement], Expression] = {}
         self._working: dict[str, Expression] = {}

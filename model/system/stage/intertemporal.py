@@ -11,16 +11,17 @@ from typing import Any, Literal
 import numpy as np
 
 from ....config.case import Case, per_case
-from ....config.time.hours.order import is_ordered, runs_of
+from ....config.time.hours.order import is_ordered
+from ...inputs.block_sequences import block_sequences
 from .builder import Expression, Stage
 from .stocks import Stock, carry_stock
 
-Pace = Literal["block", "stage", "count"]  # with `count`, periods are stages and ages are numbers of stages
+PeriodKind = Literal["block", "stage", "count"]  # with `count`, periods are stages and ages are numbers of stages
 _ROUNDING = 1e-6  # of an hour
 
 
 @dataclass(frozen=True)
-class Echo:
+class EventWindow:
     """How much of an event counts in a period, given the event's age when the period starts and the period's length."""
 
     reach: float  # none counts from this age on
@@ -31,9 +32,9 @@ class Echo:
 
 
 @per_case
-def _starts(case: Case) -> dict[Pace, np.ndarray]:
+def _starts(case: Case) -> dict[PeriodKind, np.ndarray]:
     """When each period starts, from the study's start until well after its end."""
-    lengths: dict[Pace, np.ndarray] = {
+    lengths: dict[PeriodKind, np.ndarray] = {
         "block": case.block_hours,
         "stage": case.axis.hours[:, None],
         "count": np.ones((len(case.axis), 1)),
@@ -54,13 +55,13 @@ def has_whole_units(case: Case, plant: Any) -> bool:
 class Periods:
     """The blocks of a stage, or the stage as a whole."""
 
-    def __init__(self, stage: Stage, pace: Pace) -> None:
+    def __init__(self, stage: Stage, pace: PeriodKind) -> None:
         self._stage, by_block = stage, pace == "block"
         self.blocks: list[int | None] = [block for block, _ in stage.blocks] if by_block else [None]
         self.labels = [None if block is None else stage.case.blocks[block] for block in self.blocks]
         self.places = [f" in {label}" if label else "" for label in self.labels]
         self.hours = stage.hours if by_block else [sum(stage.hours)]
-        self._days = runs_of(stage.case, stage.index) if by_block and not is_ordered(stage.case) else None
+        self._days = block_sequences(stage.case, stage.index) if by_block and not is_ordered(stage.case) else None
         self.have_order = self._days != ()
         self.repeats = [1.0] * len(self.blocks)  # how often each happens
         for day in self._days or ():
@@ -78,7 +79,7 @@ class Periods:
         return [values[previous[block]] for block in range(len(values))]
 
     def recent(
-        self, name: str, events: Sequence[Expression], echo: Echo, past: tuple[float, float] = (0.0, 0.0)
+        self, name: str, events: Sequence[Expression], echo: EventWindow, past: tuple[float, float] = (0.0, 0.0)
     ) -> list[Expression]:
         """For each period, the events so far, each with its weight. `past` is one before the study: size and age."""
         if self._days is not None:
@@ -102,7 +103,7 @@ class Periods:
                 totals[at] = totals[at] + past[0] * echo.at(start + past[1], length)
         return totals[:count]
 
-    def _around(self, events: Sequence[Expression], echo: Echo) -> list[Expression]:
+    def _around(self, events: Sequence[Expression], echo: EventWindow) -> list[Expression]:
         totals: list[Expression] = [0.0] * len(events)
         for day in self._days or ():
             lengths = [self.hours[block] / day.repeats for block in day.blocks]

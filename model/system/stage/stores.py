@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....config.schema import TABLES
-from ....config.time.hours.order import runs_of
+from ...inputs.block_sequences import block_sequences
 from .builder import Expression, Stage
 from .stocks import Stock, carry_stock, opening_floor
 
@@ -54,7 +54,7 @@ def add_store(stage: Stage, store: Store, gain: Expression | list[Expression]) -
     if varies or (np.diff(highest, prepend=initial) < 0).any():
         gain = gain - (lost := stage.slack("max_storage", owner, store.price, unit=store.unit, hard=True))
     before = carry_stock(stage, stock, level)
-    if len(gains) > 1 and runs_of(case, stage.index):
+    if len(gains) > 1 and block_sequences(case, stage.index):
         floor = low
         if rises and low:
             # A store that starts under its minimum cannot be held above it, but swings no more than it could there.
@@ -72,7 +72,7 @@ def follow_level(
 
     A run that is repeated drifts by the same amount each time, so only its first and last passes need a look.
     """
-    runs = runs_of(stage.case, stage.index)
+    runs = block_sequences(stage.case, stage.index)
 
     def level(label: str, value: Expression) -> Expression:
         variable = stage.variable(f"{name} storage {label}", low, high)

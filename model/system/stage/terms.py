@@ -9,7 +9,7 @@ import numpy as np
 Expression = Any  # a Pyomo expression or variable, or a number
 
 # The limits that the model itself can miss, by their names in `violations`.
-OWN_LIMITS = {
+BUILT_IN_LIMITS = {
     "deficit": "the demand",
     "unserved": "the demand beyond the deficit tiers",
     "surplus": "the power balance",

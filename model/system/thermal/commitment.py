@@ -7,7 +7,7 @@ from typing import Any
 from ...inputs.markov_chains import outage_units
 from ...inputs.shocks import outage_rows, shocks_of
 from ..stage.builder import Expression, Largest, Stage
-from ..stage.intertemporal import Echo, Periods, has_whole_units
+from ..stage.intertemporal import EventWindow, Periods, has_whole_units
 
 _ROUNDING = 1e-9
 
@@ -51,7 +51,7 @@ def add_commitment(stage: Stage, row: int, plant: Any) -> Commitment:
             stage.constrain(f"{name} on or off{place}", on + off >= share)
         stage.costs.append(cost)
         stage.report("commitment", {"block": label, "plant": name}, committed_pu=on, start_cost=cost)
-    if periods.have_order and remembers(stage, row, plant):
+    if periods.have_order and has_intertemporal_rules(stage, row, plant):
         _add_switching(stage, row, plant, periods, counts)
     again = len(stage.blocks) // len(counts)
     return Commitment(parts * again, counts * again, unit)
@@ -73,7 +73,7 @@ def _value(stage: Stage, row: int, column: str, block: int | None) -> float:
     return stage.case.values("thermal", column).item(stage.index, block or 0, row)
 
 
-def remembers(stage: Stage, row: int, plant: Any) -> bool:
+def has_intertemporal_rules(stage: Stage, row: int, plant: Any) -> bool:
     paid = (stage.case.values("thermal", column)[..., row].any() for column in ("startup_cost", "shutdown_cost"))
     return bool(plant.min_up_hours or plant.min_down_hours or any(paid))
 
@@ -107,7 +107,7 @@ def _add_switching(stage: Stage, row: int, plant: Any, periods: Periods, counts:
     )
     for limit, hours, events, initial, allowed in rules:
         past = (0.0, 0.0) if plant.initial_hours is None else (initial, plant.initial_hours)
-        for at, held in enumerate(periods.recent(f"{name} {limit}", events, Echo(hours), past) if hours else ()):
+        for at, held in enumerate(periods.recent(f"{name} {limit}", events, EventWindow(hours), past) if hours else ()):
             early = broken_rule(stage, row, limit, periods, at, _value(stage, row, "early_switch_cost", at))
             stage.constrain(f"{name} {limit}{periods.places[at]}", held <= allowed[at] + early)
 

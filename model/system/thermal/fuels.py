@@ -5,7 +5,7 @@ from collections import defaultdict
 from typing import Any
 
 from ...inputs.contract_terms import contract_terms
-from ...inputs.fuel_segments import dearest_fuel_prices
+from ...inputs.fuel_segments import highest_fuel_prices
 from ..network.fuel_nodes import add_fuel_network
 from ..pricing.energy_equivalents import mwh_per_unit
 from ..stage.builder import Expression, Stage, is_zero
@@ -41,7 +41,7 @@ def add_fuels(stage: Stage) -> None:
 def _price_beyond(stage: Stage, fuel: str) -> float:
     """Of a unit that no source has."""
     saving = stage.penalties.hard_per_mwh * (mwh_per_unit(stage.case, "fuel", fuel) or 1.0)
-    return saving + float(dearest_fuel_prices(stage.case)[fuel])
+    return saving + float(highest_fuel_prices(stage.case)[fuel])
 
 
 def _report(

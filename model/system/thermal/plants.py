@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from ...inputs.fuel_segments import Burner, burners_of, emission_costs
+from ...inputs.fuel_segments import FuelSegment, emission_costs, fuel_segments_of
 from ..contracts import add_take_or_pay
 from ..stage.builder import Expression, Stage
 from .commitment import add_commitment, units_in_service
@@ -27,7 +27,7 @@ def add_thermal(stage: Stage) -> None:
     case, plants = stage.case, {}
     names = ("min_mw", "reserve_mw", "must_run", "no_load_cost_per_hour", "cost_at_min_per_mwh", "cost_per_mwh")
     columns = [stage.values("thermal", name) for name in names]
-    for row, (plant, burners) in enumerate(zip(case.rows("thermal"), burners_of(case), strict=True)):
+    for row, (plant, burners) in enumerate(zip(case.rows("thermal"), fuel_segments_of(case), strict=True)):
         commitment, serving = add_commitment(stage, row, plant), units_in_service(stage, row, plant) / plant.units
         plants[plant.name] = running = Running(row, commitment, [], [], [])
         for block, _ in stage.blocks:
@@ -47,7 +47,7 @@ def add_thermal(stage: Stage) -> None:
 
 
 def _add_output(
-    stage: Stage, plant: Any, burners: list[Burner], block: int, span: _Range, on: Expression, idling: float
+    stage: Stage, plant: Any, burners: list[FuelSegment], block: int, span: _Range, on: Expression, idling: float
 ) -> Expression:
     """`idling` is paid for each hour in which the whole plant is on."""
     at, label, hourly = (stage.index, block), stage.case.blocks[block], 0.0
@@ -72,7 +72,7 @@ def _add_output(
 
 
 def _add_parts(
-    stage: Stage, plant: Any, burners: list[Burner], block: int, span: _Range, on: Expression
+    stage: Stage, plant: Any, burners: list[FuelSegment], block: int, span: _Range, on: Expression
 ) -> tuple[list[Expression], Expression]:
     """Each burner's MW, and the MW of capacity that they take up: more than their output, on a weaker fuel."""
     label, parts, segments = stage.case.blocks[block], [], defaultdict(list)
@@ -97,7 +97,7 @@ def _add_parts(
     return parts, loading
 
 
-def _burn(stage: Stage, plant: str, block: int, parts: list[tuple[Burner, Expression]]) -> None:
+def _burn(stage: Stage, plant: str, block: int, parts: list[tuple[FuelSegment, Expression]]) -> None:
     """Fuel is paid for where it is supplied; emissions are paid for here."""
     at, hours, label = (stage.index, block), stage.hours[block], stage.case.blocks[block]
     for fuel in dict.fromkeys(burner.fuel for burner, _ in parts if burner.fuel is not None):

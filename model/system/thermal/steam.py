@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ....config.time.hours.order import runs_of
+from ...inputs.block_sequences import block_sequences
 from ..stage.builder import Dual, Expression, Stage
-from ..stage.intertemporal import Echo, Periods
+from ..stage.intertemporal import EventWindow, Periods
 from ..stage.stores import Store, add_store
 from .commitment import Commitment, broken_rule
 
@@ -90,14 +90,14 @@ def _coupled_output(stage: Stage, position: int, cycle: Any, gas: Running) -> li
     return parts
 
 
-def _unready(purge: float, ramp: float) -> Echo:
+def _unready(purge: float, ramp: float) -> EventWindow:
     """The part of a turbine's range that it cannot use yet, as a mean over a period's hours."""
 
     def weight(age: float, length: float) -> float:
         ages = age + np.arange(max(round(length), 1))
         return float(np.mean(((purge + ramp - ages) / ramp).clip(0.0, 1.0) if ramp else ages < purge - 1e-6))
 
-    return Echo(purge + ramp, weight)
+    return EventWindow(purge + ramp, weight)
 
 
 def _lack_of_heat(stage: Stage, name: str, plant: Running, block: int) -> Expression:
@@ -127,7 +127,7 @@ def add_solar_thermal(stage: Stage, plants: dict[str, Running]) -> None:
         store = Store("solar_thermal", row, "mwh", "MWh", "heat", stage.penalties.hard_per_mwh, stage.share(name))
         level, balance = add_store(stage, store, gains)
         stage.report("stored_heat", {"plant": name}, storage_mwh=level, value_per_mwh=Dual(balance, -1.0))
-        if not runs_of(case, stage.index):  # the sun can fill it only once a day
+        if not block_sequences(case, stage.index):  # the sun can fill it only once a day
             drawn = [stage.variable(f"{name} heat drawn in {label}") for _, label in stage.blocks]
             for (_, label), taken, gain in zip(stage.blocks, drawn, gains, strict=True):
                 stage.constrain(f"{name} heat drawn in {label}", taken + gain >= 0)

@@ -10,7 +10,7 @@ from ....config.case import Case
 from ....config.cells import split_list
 from ....config.errors import Finding
 from ....model.expansion.candidates import candidates_of
-from ....model.expansion.feasibility import Conflict, find_conflict, has_plan
+from ....model.expansion.feasibility import RuleConflict, find_conflict, has_plan
 from ....model.inputs.entries import allowed_entries
 from ....model.inputs.hydrology import known_inflows
 from ..reading.files import SETTINGS_FILE
@@ -170,7 +170,7 @@ def _has_plan_in_time(study: _Study) -> bool:
     return has_plan(candidates_of(while_demand_is_given(until_year(case, frames, int(year)), frames)))
 
 
-def _lift_one(study: _Study, conflict: Conflict) -> bool:
+def _lift_one(study: _Study, conflict: RuleConflict) -> bool:
     """False if nothing in the conflict could be met after the horizon."""
     case, why = study.case, f"no plan can keep this in a study that ends in {study.last_year}, though a longer one can"
     rules = [rule for rule in case.rows("project_rules") if rule.name in conflict.rules]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....config.case import Case
 from ....config.errors import Finding
-from ....config.time.hours.order import runs_of
+from ....model.inputs.block_sequences import block_sequences
 from ..reading.text_tables import TextTables
 from .valid_rows import given, one_way, unused, valid_rows
 from .values import only_by_stage
@@ -17,7 +17,7 @@ _NO_ORDER = "load blocks have no order, so this counts only hour by hour; see ho
 
 
 def _lacks_order(case: Case) -> bool:
-    return not runs_of(case, 0) and not case.settings.hourly.scenarios
+    return not block_sequences(case, 0) and not case.settings.hourly.scenarios
 
 
 def check_commitment(case: Case, text: TextTables) -> Iterator[Finding]:

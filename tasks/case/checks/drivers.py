@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from ....config.case import Case
+from ....config.case_tables import used_profiles
 from ....config.errors import Finding, suggest
 from ....config.node_groups import spread_systems
 from ....config.schema import TABLES
-from ....config.time.hours.series import HOURLY_TABLES, hourly_names, used_profiles
+from ....config.time.hours.series import HOURLY_TABLES, hourly_names
 from ..reading.text_tables import TextTables
 from .valid_rows import valid_rows
 from .values import where_wrong

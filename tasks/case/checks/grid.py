@@ -7,7 +7,7 @@ import numpy as np
 from ....config.case import Case
 from ....config.cells import split_list
 from ....config.errors import Finding
-from ....config.node_groups import demand_shares, members, spread_systems
+from ....config.node_groups import members, spread_systems
 from ....config.schema.quantities import QUANTITIES
 from ....config.time.hours.series import demand_nodes
 from ..reading.text_tables import TextTables
@@ -40,7 +40,7 @@ def check_groups(case: Case, text: TextTables) -> Iterator[Finding]:
 
 def check_demand_shares(case: Case, text: TextTables) -> Iterator[Finding]:
     for system, rows in spread_systems(case).items():
-        lost = (case.series("demand", system)[0] > 0) & ~demand_shares(case, rows).any(axis=2)
+        lost = (case.series("demand", system)[0] > 0) & ~case.demand_shares(rows).any(axis=2)
         if len(stages := np.flatnonzero(lost.any(axis=1))):
             when = "" if lost.all() else f" in {describe_stages(case, stages)}"
             message = f"{system} has a demand{when}, but none of its nodes has a share of it"

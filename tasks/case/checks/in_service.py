@@ -11,7 +11,7 @@ from ....config.schema.quantities import HM3_PER_M3S_HOUR
 from ....model.inputs.capacity import installed_mw, nameplates
 from ....model.inputs.hydrology import history_of, modelled_inflows
 from ....model.inputs.rivers import basins
-from ....model.inputs.service import service_of
+from ....model.inputs.service import in_service_of
 from ....model.inputs.shares import new_assets
 from ....model.inputs.sites import sites_of
 from ..reading.text_tables import TextTables
@@ -46,7 +46,7 @@ def check_shared_stations(case: Case, text: TextTables) -> Iterator[Finding]:
 
 def check_empty_dams(case: Case, text: TextTables) -> Iterator[Finding]:
     """A new dam that enters under its minimum pays a hard limit's penalty until the river has filled it."""
-    service, sites = service_of(case), sites_of(case)
+    service, sites = in_service_of(case), sites_of(case)
     for row, plant in enumerate(case.rows("hydro")):
         stands = np.array([service.stands(plant.name, stage) for stage in range(len(case.axis))])
         if plant.filling_stages or not (plant.name in new_assets(case) or not stands[0]) or not stands.any():

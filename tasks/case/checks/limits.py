@@ -12,11 +12,11 @@ from ....config.cells import LARGEST, PATTERNS, split_list
 from ....config.errors import Finding, suggest
 from ....config.schema import tables_with
 from ....config.schema.quantities import QUANTITIES
-from ....model.inputs.fuel_segments import dearest_thermal_cost
+from ....model.inputs.fuel_segments import highest_thermal_cost
 from ....model.inputs.fuel_units import PIPED_TABLES
-from ....model.inputs.limits import Limit, holders, limits_of, read_limit
+from ....model.inputs.limits import Limit, limits_of, names_with_quantity, read_limit
 from ....model.system.compiling.conflicts import find_conflicts
-from ....model.system.stage.builder import OWN_LIMITS
+from ....model.system.stage.builder import BUILT_IN_LIMITS
 from ..reading.text_tables import TextTables
 from .longer_study import covers_its_stages, with_stages
 from .time import describe_stages
@@ -27,7 +27,7 @@ Problem = tuple[str, str]  # the column at fault, and why
 
 def check_limits(case: Case, text: TextTables) -> Iterator[Finding]:
     for table in ("limits", "reserves"):
-        for row in (row for row in case.rows(table) if row.name in OWN_LIMITS):
+        for row in (row for row in case.rows(table) if row.name in BUILT_IN_LIMITS):
             yield text.fault(table, "the model has a limit of this name; choose another", row.Index, "name")
     for position, row in enumerate(case.rows("limits")):
         if row.quantity is None:
@@ -75,7 +75,7 @@ def _list_problems(case: Case, row: Any) -> Iterator[Problem]:
     if _repeated(pairs):
         yield "members", "a member is listed twice"
     for quantity in dict.fromkeys(quantities):
-        tables, valid = tables_with(quantity) or ("areas", "systems"), holders(case, quantity)
+        tables, valid = tables_with(quantity) or ("areas", "systems"), names_with_quantity(case, quantity)
         if message := _unknown([member for own, member in pairs if own == quantity], valid, " or ".join(tables)):
             yield "members", message
         elif not valid:
@@ -122,7 +122,7 @@ def check_default_prices(case: Case, text: TextTables) -> Iterator[Finding]:
     """Those that rest on the dearest thermal plant, where there is none."""
     alerts = [limit for limit in limits_of(case) if limit.row.kind in ("alert", "risk_aversion")]
     second = [plant for plant in case.rows("hydro") if plant.irrigation_priority == "energy"]
-    if not (alerts or second) or dearest_thermal_cost(case) > 0:
+    if not (alerts or second) or highest_thermal_cost(case) > 0:
         return
     why = "its price would be 1.1 times the dearest thermal plant's, and none costs anything"
     for limit in alerts:
@@ -156,7 +156,7 @@ def check_hard_limits(case: Case, text: TextTables) -> Iterator[Finding]:
     for (limits, slacks), found in stages.items():
         when = f"in {describe_stages(case, np.array(found))}, whatever the inflows, the storage and the plan"
         if limits:
-            others = [*map(repr, limits[1:]), *(f"{OWN_LIMITS[limit]} ({asset})" for limit, asset in slacks)]
+            others = [*map(repr, limits[1:]), *(f"{BUILT_IN_LIMITS[limit]} ({asset})" for limit, asset in slacks)]
             rivals = " and ".join(others) or "the plants' own limits"
             message = f"this hard limit cannot hold together with {rivals} {when}"
             cause = _cause_at_the_end(case, text, limits, found)

@@ -6,7 +6,7 @@ from ....config.case import Case
 from ....config.cells import split_list
 from ....config.errors import Finding
 from ....config.schema import tables_with
-from ....model.inputs.limits import Reserve, holders, reserves_of
+from ....model.inputs.limits import Reserve, names_with_quantity, reserves_of
 from ....model.inputs.markov_chains import plant_units
 from ..reading.text_tables import TextTables
 from .limits import Problem, _repeated, _unknown
@@ -28,11 +28,11 @@ def check_reserves(case: Case, text: TextTables) -> Iterator[Finding]:
 def _list_problems(case: Case, reserve: Reserve) -> Iterator[Problem]:
     nodes = [name for name in case.names("nodes") if isinstance(name, str)]
     lists = (
-        ("members", holders(case, "reserve"), tables_with("reserve")),
+        ("members", names_with_quantity(case, "reserve"), tables_with("reserve")),
         ("nodes", nodes, ("nodes",)),
         (
             "covers",
-            holders(case, "generation") + holders(case, "flow"),
+            names_with_quantity(case, "generation") + names_with_quantity(case, "flow"),
             (*tables_with("generation"), *tables_with("flow")),
         ),
     )

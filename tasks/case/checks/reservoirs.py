@@ -7,7 +7,7 @@ import numpy as np
 
 from ....config.case import Case
 from ....config.errors import Finding
-from ....model.inputs.level_curves import Lake, lakes_of
+from ....model.inputs.level_curves import LevelCurve, level_curves_of
 from ..reading.text_tables import TextTables
 from .valid_rows import given, one_way, unused, valid_rows
 from .values import ever, where_wrong
@@ -39,7 +39,7 @@ def check_pumps(case: Case, text: TextTables) -> Iterator[Finding]:
 
 
 def check_levels(case: Case, text: TextTables) -> Iterator[Finding]:
-    stores, lakes = ever(case, "hydro", "max_storage_hm3"), lakes_of(case)
+    stores, lakes = ever(case, "hydro", "max_storage_hm3"), level_curves_of(case)
     targeted = ~(np.isnan(case.values("hydro", _TARGETS[0])) & np.isnan(case.values("hydro", _TARGETS[1])))
     unpriced = targeted & np.isnan(case.values("hydro", "level_penalty_per_m_day"))
     yield from where_wrong(case, text, "hydro", unpriced, "level_penalty_per_m_day", "blank; a target level needs it")
@@ -69,7 +69,7 @@ def check_levels(case: Case, text: TextTables) -> Iterator[Finding]:
 def check_hydro_rules(case: Case, text: TextTables) -> Iterator[Finding]:
     stores, curves = dict(zip(case.names("hydro"), ever(case, "hydro", "max_storage_hm3"), strict=True)), {}
     for _, point in valid_rows(case, "hydro_rules"):
-        lake: Lake | None = lakes_of(case).get(point.plant)
+        lake: LevelCurve | None = level_curves_of(case).get(point.plant)
         if faults := one_way(text, "hydro_rules", point, ["level_m"], ["storage_hm3"]):
             yield from faults
         elif not stores[point.plant]:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ....config.case import Case
+from ....config.case_tables import used_profiles
 from ....config.errors import Finding, suggest
 from ....config.node_groups import spread_systems
 from ....config.schema import TABLES
@@ -13,9 +14,10 @@ from ....config.schema.series import PROFILES
 from ....config.settings.horizon import BUILT
 from ....config.time.hourly_case import hourly_stages
 from ....config.time.hours.clock import clock_of
-from ....config.time.hours.order import representative_days, runs_of
-from ....config.time.hours.records import hour_in_file, record, recorded_names, ungrown
-from ....config.time.hours.series import demand_nodes, hourly_names, hourly_series, is_hourly, used_profiles
+from ....config.time.hours.given_series import given_series, given_series_names, hour_in_file, series_before_growth
+from ....config.time.hours.order import representative_days
+from ....config.time.hours.series import demand_nodes, hourly_names, hourly_series, is_hourly
+from ....model.inputs.block_sequences import block_sequences
 from ..reading.text_tables import TextTables
 from .time import describe_stages
 from .valid_rows import valid_rows
@@ -59,8 +61,12 @@ def check_series_rows(case: Case, text: TextTables) -> Iterator[Finding]:
                 yield text.fault(table, message + suggest(plant.profile, valid), plant.Index, "profile")
     for table, columns in (_WEATHER | {"growth": ("series",)}).items():
         for row in case.rows(table):
-            for column in (column for column in columns if getattr(row, column) not in (None, *recorded_names(case))):
-                message = f"no such series in hourly or day_curves{suggest(getattr(row, column), recorded_names(case))}"
+            for column in (
+                column for column in columns if getattr(row, column) not in (None, *given_series_names(case))
+            ):
+                message = (
+                    f"no such series in hourly or day_curves{suggest(getattr(row, column), given_series_names(case))}"
+                )
                 yield text.fault(table, message, row.Index, column)
 
 
@@ -136,12 +142,12 @@ def _problem(case: Case, text: TextTables, table: str, name: str, use: tuple[flo
         scenario = f" in scenario {case.scenarios[scenarios[0]]!r}" * (len(mask) > 1)
         return when + scenario + f" and {len(found) - 1:,} more hours" * (len(found) > 1)
 
-    if gap := first(np.isnan(ungrown(case, name)), in_file=table == "hourly"):
+    if gap := first(np.isnan(series_before_growth(case, name)), in_file=table == "hourly"):
         hint = "; give every hour of the study, or a whole year to repeat" if table == "hourly" else ""
         if table == "hourly" and "-02-29 " in gap:
             hint = "; a leap year needs its 29 February: copy the day before, or date the rows in a common year"
         return text.fault(table, f"no row gives its value at {gap}{hint}", column=name)
-    grown = record(case, name)
+    grown = given_series(case, name)
     if growth and (beyond := first(~((grown >= low - 1e-9) & (grown <= high + 1e-9)))):
         message = f"{name} cannot grow like this at {beyond}: as {what} it must be {span}, and within its peak"
         return text.fault("growth", message, growth[-1].Index, "series")
@@ -167,7 +173,7 @@ def check_hourly_settings(case: Case, text: TextTables) -> Iterator[Finding]:
             yield fault(key, "this does nothing while hourly.scenarios is 0", warning=True)
     elif settings.operation.method == "foresight":
         yield fault("scenarios", 'foresight has no policy to simulate; use daily stages with blocks = "days" instead')
-    elif not hourly_names(case) and not runs_of(case, 0):
+    elif not hourly_names(case) and not block_sequences(case, 0):
         yield fault("scenarios", "the case has no series by the hour, and its blocks have no order in time")
     elif not hourly_stages(case) and not hours_are_later(case):
         yield fault("from_date" if settings.hourly.from_date else "to_date", "no stage starts within these dates")
@@ -194,7 +200,7 @@ def check_blocks(case: Case, text: TextTables) -> Iterator[Finding]:
     if horizon.blocks == "ordered":
         yield text.fault("blocks", 'blocks with days already have an order; remove blocks = "ordered"', column="day")
     elif abs(case.values("blocks", "share").sum(axis=2) - 1).max() <= 2e-3:
-        runs = [runs_of(case, stage) for stage in range(len(case.axis))]
+        runs = [block_sequences(case, stage) for stage in range(len(case.axis))]
         for at, day in enumerate(representative_days(case)):
             if short := [stage for stage, own in enumerate(runs) if own and own[at].repeats < 0.99] or (
                 [0] if horizon.step == "hour" else []

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....config.case import Case
+from ....config.case_tables import used_profiles
 from ....config.errors import Finding
 from ....config.schema import TABLES
-from ....config.schema.series import RECORDS
+from ....config.schema.series import GIVEN_SERIES_TABLES
 from ....config.time.axis import period_of
-from ....config.time.hours.series import demand_nodes, used_profiles
+from ....config.time.hours.series import demand_nodes
 from ....config.time.keys import LAST_WEEK, Match, match_rows, stage_keys
 from ..reading.text_tables import TextTables
 
@@ -57,7 +58,7 @@ def check_coverage(case: Case, text: TextTables) -> Iterator[Finding]:
             if len(match.row) > 1:
                 place += f", in scenario {case.scenarios[scenarios[first]]!r}"
             yield text.fault(table, f"no row covers {place}")
-    if not demand_nodes(case) and not {"demand", *RECORDS} & text.unreadable:
+    if not demand_nodes(case) and not {"demand", *GIVEN_SERIES_TABLES} & text.unreadable:
         yield text.fault("demand", "no node has any demand", warning=True)
     known = match_rows(case.tables["known_inflows"], case.axis, np.arange(len(case.axis)), [""])
     yield from rivals(case, text, "known_inflows", known)

@@ -7,8 +7,8 @@ import numpy as np
 from ....config.case import Case
 from ....config.errors import Finding, suggest
 from ....config.schema import tables_with
-from ....config.time.hours.order import runs_of
 from ....config.time.hours.weather import numbers
+from ....model.inputs.block_sequences import block_sequences
 from ....model.system.contracts import in_window
 from ..reading.text_tables import TextTables
 from .valid_rows import bad_list, given, unused, valid_rows
@@ -86,7 +86,7 @@ def check_shifting(case: Case, text: TextTables) -> Iterator[Finding]:
             last = case.rows("shiftable_demand")[rows[-1]].Index
             yield text.fault("shiftable_demand", f"the shares of {node} add up to more than 1", last, "share_pu")
     for _, part in valid_rows(case, "shiftable_demand"):
-        if part.window_hours is not None and not runs_of(case, 0) and not case.settings.hourly.scenarios:
+        if part.window_hours is not None and not block_sequences(case, 0) and not case.settings.hourly.scenarios:
             message = "load blocks have no order, so this counts only hour by hour; see horizon.blocks"
             yield text.fault("shiftable_demand", message, part.Index, "window_hours", warning=True)
 

@@ -10,7 +10,7 @@ from great_expectations.data_context.types.base import ProgressBarsConfig
 
 from ....config.columns import Table
 from ....config.errors import Finding
-from ....config.size_limits import MOST_FAULTS
+from ....config.size_limits import MOST_FINDINGS
 from ..reading.text_tables import TextTables
 from .pooled import pools_of
 from .rules import BATCH_CELLS, EXISTS, ExpectationRule, Names, parts_of, rules_of
@@ -85,11 +85,11 @@ class Suites:
         table, message = rule.part.table.name, rule.message
         if rule.expectation == EXISTS:
             yield self._tables.fault(table, str(message), column=rule.column)
-        if len(positions) > MOST_FAULTS:
+        if len(positions) > MOST_FINDINGS:
             self.listed_all = False
-            words = f"{len(positions) - MOST_FAULTS:,} more cells have the fault of those listed"
+            words = f"{len(positions) - MOST_FINDINGS:,} more cells have the fault of those listed"
             yield self._tables.fault(table, words, column=None if rule.part.series else rule.column)
-        for position in positions[:MOST_FAULTS].tolist():
+        for position in positions[:MOST_FINDINGS].tolist():
             row, series = rule.part.place(position)
             words = message if isinstance(message, str) else message(str(rule.part.text[rule.column][position]))
             yield self._tables.fault(table, words, row, series or rule.column)

@@ -15,7 +15,7 @@ from ....config.cells import parse_cells, parse_table, series_names, split_list
 from ....config.columns import Column, Table
 from ....config.errors import Finding, suggest
 from ....config.schema.expectations import EXPECTATIONS
-from ....config.size_limits import MOST_FAULTS
+from ....config.size_limits import MOST_FINDINGS
 from ....config.spelling import Spellings, folded, plain
 from ..reading.numbers import hundredth, read_number
 from ..reading.text_tables import TextTables
@@ -191,8 +191,8 @@ def _faults(text: TextTables, table: str, check: _Check, result: Any) -> Iterato
     what = row.note or check.kind + f" ({stated[:200]})" * bool(stated)
     message = f"it fails the expectation in row {row.Index} of {text.source(EXPECTATIONS.name)}: {what}"
     rows = found.get("unexpected_index_list") or []
-    yield from (text.fault(table, message, at, check.column, bool(row.warning)) for at in rows[:MOST_FAULTS])
-    if not rows or len(rows) > MOST_FAULTS:
+    yield from (text.fault(table, message, at, check.column, bool(row.warning)) for at in rows[:MOST_FINDINGS])
+    if not rows or len(rows) > MOST_FINDINGS:
         observed = found.get("observed_value")
         more = f"{len(rows):,} rows fail in all" if rows else observed is not None and f"found {str(observed)[:200]}"
         yield text.fault(table, message + f"; {more}" * bool(more), None, check.column, bool(row.warning))

@@ -9,7 +9,7 @@ from itertools import filterfalse
 from ....config.cells import PATTERNS, split_list
 from ....config.columns import Column, Table
 from ....config.errors import Finding
-from ....config.size_limits import MOST_FAULTS
+from ....config.size_limits import MOST_FINDINGS
 from ....config.spelling import folded, plain
 from .conventions import DATE_WAYS, DECIMAL_WAYS, Choice, Context, ConventionEvidence, only_possible
 from .dates import Date, month_of, read_date
@@ -126,7 +126,7 @@ class Speller:
         is_warning = isinstance(outcome, Borrowed)
         kind = outcome.message if is_warning else ""
         self._told[kind] = count = self._told.get(kind, 0) + 1
-        if count <= (1 if is_warning else MOST_FAULTS):
+        if count <= (1 if is_warning else MOST_FINDINGS):
             self.layout.faults.append(self.layout.fault(outcome.message, self.layout.rows[at], name, is_warning))
         return outcome.text if isinstance(outcome, Borrowed) else UNREADABLE
 

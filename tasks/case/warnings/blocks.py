@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....config.case import Case
+from ....config.case_tables import used_profiles
 from ....config.errors import Finding
 from ....config.schema.quantities import HM3_PER_M3S_HOUR
 from ....config.time.hours.blocks import net_load
-from ....config.time.hours.order import is_ordered, representative_days, runs_of
-from ....config.time.hours.series import demand_nodes, hourly_names, is_hourly, used_profiles
+from ....config.time.hours.order import is_ordered, representative_days
+from ....config.time.hours.series import demand_nodes, hourly_names, is_hourly
 from ....model.inputs import rivers
+from ....model.inputs.block_sequences import block_sequences
 from ....model.inputs.capacity import nameplates
 from ....model.inputs.limits import limits_of
 from ..reading.text_tables import TextTables
@@ -22,7 +24,7 @@ _GIVE_AN_ORDER = 'give the blocks an order, with the column day of blocks or wit
 
 
 def check_battery_cycles(case: Case, text: TextTables) -> Iterator[Finding]:
-    if runs_of(case, 0):
+    if block_sequences(case, 0):
         return
     power, highest, lowest, cycles = (
         case.values("batteries", column)
@@ -39,7 +41,7 @@ def check_battery_cycles(case: Case, text: TextTables) -> Iterator[Finding]:
 
 
 def check_pumped_cycles(case: Case, text: TextTables) -> Iterator[Finding]:
-    if runs_of(case, 0):
+    if block_sequences(case, 0):
         return
     limited = {
         term.member
@@ -64,7 +66,7 @@ def check_pumped_cycles(case: Case, text: TextTables) -> Iterator[Finding]:
 
 def check_run_of_river(case: Case, text: TextTables) -> Iterator[Finding]:
     """Below a reservoir, a plant's water does come when it is wanted."""
-    if runs_of(case, 0) or case.axis.step not in ("month", "week"):
+    if block_sequences(case, 0) or case.axis.step not in ("month", "week"):
         return
     storage, regulation = case.values("hydro", "max_storage_hm3"), case.values("hydro", "regulation_pu")
     regulated = {name for position, name in enumerate(case.names("hydro")) if storage[..., position].any()}

@@ -14,7 +14,7 @@ from ....config.errors import Finding
 from ....config.schema import PLANT_TABLES, TABLES
 from ....config.schema.quantities import HM3_PER_M3S_HOUR
 from ....model.inputs import rivers, sites
-from ....model.inputs.fuel_segments import Burner, burners_of, emission_costs
+from ....model.inputs.fuel_segments import FuelSegment, emission_costs, fuel_segments_of
 from ..reading.text_tables import TextTables
 
 _DEMAND_OVER_CAPACITY = 10
@@ -101,11 +101,11 @@ def _cheapest_burns(case: Case) -> list[np.ndarray]:
     prices |= {contract.fuel: 0.0 for contract in case.rows("fuel_contracts")} | {None: 0.0}
     taxes = emission_costs(case)
 
-    def cost(burner: Burner) -> np.ndarray:
+    def cost(burner: FuelSegment) -> np.ndarray:
         emissions = sum(rate * taxes[gas][:, None] for gas, rate in burner.t_per_mwh.items())
         return burner.cost_per_mwh + burner.units_per_mwh * prices[burner.fuel] + emissions
 
-    return [np.min([*map(cost, burners)], axis=0) for burners in burners_of(case)]
+    return [np.min([*map(cost, burners)], axis=0) for burners in fuel_segments_of(case)]
 
 
 def check_stations_in_cascades(case: Case, text: TextTables) -> Iterator[Finding]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ....config.case import Case
 from ....config.errors import Finding
 from ....config.schema import POLLUTANTS
-from ....model.inputs.fuel_segments import burners_of, emission_costs
+from ....model.inputs.fuel_segments import emission_costs, fuel_segments_of
 from ....model.inputs.limits import limits_of
 from ..reading.text_tables import TextTables
 from .advice import is_blank, listing
@@ -41,7 +41,7 @@ def _emitters(case: Case, gas: str) -> set[str]:
     plants = case.names("thermal")
     if any(change.state and change.column.startswith(f"{gas}_t_per_") for change in case.rows("changes")):
         return set(plants)
-    pairs = zip(plants, burners_of(case), strict=True)
+    pairs = zip(plants, fuel_segments_of(case), strict=True)
     return {plant for plant, burners in pairs if any(gas in burner.t_per_mwh for burner in burners)}
 
 

@@ -13,7 +13,7 @@ from ....config.case import Case
 from ....model.inflows.climate import Climate
 from ....model.inflows.independent import IndependentModel
 from ....model.inflows.par import ParModel
-from ....model.inflows.par_fit import Evidence
+from ....model.inflows.par_fit import FitDiagnostics
 from ....model.inflows.process import InflowData, InflowProcess
 from ....model.inputs.hydrology import History
 from ...runtime.versions import versions
@@ -21,7 +21,7 @@ from .codec import StoredClass, decode, digest, encode, seal, unseal
 from .durable import write_file
 from .run_folder import RunFolder
 
-_FIT_CLASSES = (InflowProcess, ParModel, IndependentModel, History, Evidence, Climate)
+_FIT_CLASSES = (InflowProcess, ParModel, IndependentModel, History, FitDiagnostics, Climate)
 _MOST_FITS = 50
 
 

@@ -15,7 +15,7 @@ from ....model.expansion.costs import project_capacities, project_costs
 from ....model.inputs.capacity import installed_mw, nameplates
 from ....model.inputs.hydrology import history_of
 from ....model.inputs.rivers import river_order
-from ....model.inputs.service import service_of
+from ....model.inputs.service import in_service_of
 from ....model.inputs.shares import new_assets
 from ....model.inputs.sites import sites_of
 from ....model.system.pricing.penalties import HM3_PER_M3S_HOUR
@@ -34,7 +34,7 @@ def input_tables(case: Case) -> dict[str, pd.DataFrame]:
 
 def planned_tables(case: Case, plan: np.ndarray) -> dict[str, pd.DataFrame]:
     """Those that depend on the plan."""
-    shares = {name: service_of(case).share(name, plan) for name in nameplates(case)}
+    shares = {name: in_service_of(case).share(name, plan) for name in nameplates(case)}
     return {"asset_years": _asset_years(case, shares, plan), "storage_limits": _storage_limits(case, shares)}
 
 

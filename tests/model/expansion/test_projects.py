@@ -11,7 +11,7 @@ import pytest
 from cauce.model.expansion.accounts import account_tables
 from cauce.model.expansion.candidates import candidates_of
 from cauce.model.expansion.costs import project_costs
-from cauce.model.expansion.feasibility import Conflict, find_conflict
+from cauce.model.expansion.feasibility import RuleConflict, find_conflict
 from cauce.tasks.store.database.connection import connect
 from tests.support.cases import make_case, toml
 from tests.support.solving import Study, total
@@ -179,7 +179,7 @@ def test_only_the_rules_in_conflict_are_named():
     case = case_with(tables={"project_rules": rules.replace("idle,precedence,A|B,", "idle,precedence,B|A,")})
     assert find_conflict(candidates_of(case)) is None
     forced = case_with(tables={"project_rules": rules}, A={"mandatory": True}, B={"mandatory": True})
-    assert find_conflict(candidates_of(forced)) == Conflict(("apart", "together"), ("A", "B"))
+    assert find_conflict(candidates_of(forced)) == RuleConflict(("apart", "together"), ("A", "B"))
 
 
 def test_the_accounts_of_a_plan():

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from cauce.config.plant.hill_chart import Chart
+from cauce.config.plant.hill_chart import HillChart
 from cauce.model.plant.cascade import FutureCost
-from cauce.model.plant.solving import Impossible
+from cauce.model.plant.solving import InfeasibleSchedule
 from tests.support.plants import DIAZ, ITAIPU_OPTIMA, by_hour, cascade_of, itaipu, schedule_case, schedule_toml, solved
 
 # 100 m³/s for an hour are 0.36 hm³. A unit gives 40 MW at 50 m³/s, 90 at 100 and 120 at 150.
@@ -172,7 +172,7 @@ def test_a_chart_gives_the_curve():
     # At the design head, water worth just under the best point's 97.077 MW / 263.4 m³/s leaves only that point.
     units = unit(min_flow_m3s=150, max_flow_m3s=350)
     tables = {"units": units, "prices": "price_per_mwh\n1", "levels": "plant,head_m,max_storage_hm3\nLake,41.668,20"}
-    case = schedule_case(schedule_toml(), {"c": Chart("c", coefficients=DIAZ)}, plants=priced(0.368), **tables)
+    case = schedule_case(schedule_toml(), {"c": HillChart("c", coefficients=DIAZ)}, plants=priced(0.368), **tables)
     assert solved(case)["units"].loc[0, ["flow_m3s", "power_mw"]].tolist() == pytest.approx([263.4, 97.077], abs=0.005)
 
 
@@ -233,6 +233,6 @@ def test_water_on_its_way_at_the_end_is_not_lost():
     ],
 )
 def test_what_cannot_be_met_is_named(plants, tables, misses):
-    with pytest.raises(Impossible) as caught:
+    with pytest.raises(InfeasibleSchedule) as caught:
         day([10, 10], plants, **tables)
     assert [(miss.limit, miss.hour, round(miss.amount, 4)) for miss in caught.value.misses] == misses

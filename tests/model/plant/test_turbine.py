@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 from scipy import optimize, stats
 
-from cauce.config.plant.hill_chart import Chart, Questions
+from cauce.config.plant.hill_chart import HillChart, TurbineOptions
 from cauce.model.plant.efficiency import Turbine
 from cauce.model.plant.regression import fit_chart
 from cauce.model.plant.turbine_study import study_turbine
 from tests.support.plants import DIAZ
 
-PAPER = Chart("paper", coefficients=DIAZ)
+PAPER = HillChart("paper", coefficients=DIAZ)
 HEAD, FLOW = (grid.ravel() for grid in np.meshgrid(np.linspace(35, 48, 6), np.linspace(200, 320, 7)))
 
 
@@ -21,12 +21,12 @@ def surface(points, b0, b1, b2, b3, b4, b5):
 
 
 def chart_of(efficiency, head=HEAD, flow=FLOW):
-    return Chart("points", pd.DataFrame({"head_m": head, "flow_m3s": flow, "efficiency_pu": efficiency}))
+    return HillChart("points", pd.DataFrame({"head_m": head, "flow_m3s": flow, "efficiency_pu": efficiency}))
 
 
 def study(chart, reservoir=None, **options):
     frame = reservoir and pd.DataFrame(reservoir, columns=["storage_hm3", "head_m"])
-    return study_turbine(fit_chart(chart), Questions(chart="chart", **options), frame)
+    return study_turbine(fit_chart(chart), TurbineOptions(chart="chart", **options), frame)
 
 
 def test_the_paper_s_coefficients_give_its_line_and_design_point():
@@ -42,7 +42,7 @@ def test_the_paper_s_coefficients_give_its_line_and_design_point():
 def test_points_given_as_power_give_the_same_surface():
     exact = surface((HEAD, FLOW), *DIAZ)
     points = pd.DataFrame({"head_m": HEAD, "power_mw": 9.81e-3 * exact * HEAD * FLOW, "efficiency_pu": exact})
-    assert fit_chart(Chart("power", points)).turbine.coefficients == pytest.approx(DIAZ, rel=1e-8)
+    assert fit_chart(HillChart("power", points)).turbine.coefficients == pytest.approx(DIAZ, rel=1e-8)
 
 
 def test_the_statistics_agree_with_scipy():

@@ -128,9 +128,9 @@ def test_rows_with_more_keys_win_and_a_later_chain_follows_an_earlier():
     regimes = regimes_of(make_case(toml(3, start="2030-11-01"), **CHAINS))
     names = [regimes.names(regime) for regime in regimes.of_stage[0]]
     assert names == [["wet", "cheap"], ["dry", "cheap"], ["dry", "dear"]]
-    assert regimes.chances[0] == pytest.approx(np.array([[0.6, 0.4 * 0.25, 0.4 * 0.75]]))
-    assert regimes.chances[1][1] == pytest.approx([0.3, 0.7 * 0.25, 0.7 * 0.75])
-    assert regimes.chances[2][1] == pytest.approx([0, 0.25, 0.75])  # into January, dry stays dry
+    assert regimes.probabilities[0] == pytest.approx(np.array([[0.6, 0.4 * 0.25, 0.4 * 0.75]]))
+    assert regimes.probabilities[1][1] == pytest.approx([0.3, 0.7 * 0.25, 0.7 * 0.75])
+    assert regimes.probabilities[2][1] == pytest.approx([0, 0.25, 0.75])  # into January, dry stays dry
 
 
 def test_fresh_scenarios_follow_the_chain():

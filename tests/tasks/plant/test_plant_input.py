@@ -8,7 +8,7 @@ import pytest
 
 from cauce.config.errors import InputError
 from cauce.model.plant.regression import fit_chart
-from cauce.model.plant.solving import Miss
+from cauce.model.plant.solving import MissedLimit
 from cauce.tasks.case.reading.files import CaseFiles, File
 from cauce.tasks.case.reading.text_tables import TextTables
 from cauce.tasks.plant.chart_file import add_chart, chart_of
@@ -227,7 +227,7 @@ def test_an_unmet_demand_names_its_hours_and_its_cause():
     tables = {"plants": "name\nA", "units": "name,plant,curve\nU,A,c", "prices": "price_per_mwh\n5"}
     tables["curves"], demand = "curve,head_m,flow_m3s,power_mw\nc,100,100,90", by_hour("demand_mw", 95, 99, 0, 80)
     cascade = cascade_of(schedule_case(schedule_toml(4), demand=demand, **tables))
-    misses = [Miss("demand", "", hour, amount) for hour, amount in ((0, 5), (1, 9), (3, 80))]
+    misses = [MissedLimit("demand", "", hour, amount) for hour, amount in ((0, 5), (1, 9), (3, 80))]
     units, water = map(str, infeasibility_errors(misses, cascade, {"demand": "demand.csv"}, {}))
     assert (
         "in hours 1 to 2 of the schedule from 2030-01-01 (short by 5 MW in hour 1, 9 MW in hour 2): the avail" in units

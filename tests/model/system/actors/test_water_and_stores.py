@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from cauce.model.inputs.level_curves import lakes_of, rules_of
+from cauce.model.inputs.level_curves import hydro_rules_of, level_curves_of
 from cauce.model.inputs.wear import wear_prices
 from cauce.model.system.hydro.curves import head_loss, productions_of
 from tests.support.acting import ORDERED, Acting, blocks, by_month, case_of
@@ -42,8 +42,8 @@ def test_21_a_reservoir_s_output_follows_its_level_and_head_loss():
 def test_a_quadratic_lake_makes_the_sample_flood_table_linear_in_storage():
     points = "plant,rule,level_m,flow_m3s\nLake,flood,35.5,0\nLake,flood,35.75268331,13455\nLake,flood,36,26910"
     case = case_of(**SG_CURVES, hydro=salto(), hydro_rules=points)
-    assert lakes_of(case)["Lake"].storage_at(31) == approx(189.59545 + 16.08182)
-    storage, flow = np.diff(rules_of(case)["Lake"]["flood"], axis=0).T
+    assert level_curves_of(case)["Lake"].storage_at(31) == approx(189.59545 + 16.08182)
+    storage, flow = np.diff(hydro_rules_of(case)["Lake"]["flood"], axis=0).T
     assert flow / storage == approx([143.698, 143.698], abs=5e-4)
 
 

@@ -5,7 +5,7 @@ from .common import DATE, PERIOD, SEASON, YEAR, fixed, name, number, owner
 
 _HYDRO = owner("plant", "hydro", "The plant")
 
-CHANCE_TABLES = (
+UNCERTAINTY_TABLES = (
     Table(
         "stations",
         "The stations' topology. With it, every table of inflows holds natural flows, which include those upstream.",

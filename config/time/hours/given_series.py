@@ -1,15 +1,11 @@
 """The series that a case gives, laid out over the study's years. Arrays are shaped ([scenario,] day, hour)."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
+from ...case_tables import CaseTables
 from ...schema.series import DAY_TYPES, WEEKDAYS
-from .clock import clock_of, kept
-
-if TYPE_CHECKING:
-    from ...case import Case
+from .clock import cached_across_states, clock_of
 
 _DAYS_A_YEAR = 365.2425
 _LABELS = (*DAY_TYPES, *WEEKDAYS, None)
@@ -17,28 +13,28 @@ _USUAL_TYPES = ("working",) * 5 + ("half_holiday", "holiday")
 _USUAL_WEEKDAYS = {"working": "wed", "half_holiday": "sat", "holiday": "sun"}
 
 
-def recorded_names(case: "Case") -> list[str]:
+def given_series_names(case: CaseTables) -> list[str]:
     return [*case.names("hourly"), *case.names("day_curves")]
 
 
-def unknown(case: "Case") -> np.ndarray:
+def unknown(case: CaseTables) -> np.ndarray:
     return np.full((1, len(clock_of(case).days), 24), np.nan)
 
 
-@kept
-def record(case: "Case", name: str) -> np.ndarray:
+@cached_across_states
+def given_series(case: CaseTables, name: str) -> np.ndarray:
     """A series of `hourly` or `day_curves`, after `growth`. It has one scenario, or all of the case's."""
-    return _grown(case, name, ungrown(case, name))
+    return _grown(case, name, series_before_growth(case, name))
 
 
-@kept
-def ungrown(case: "Case", name: str) -> np.ndarray:
+@cached_across_states
+def series_before_growth(case: CaseTables, name: str) -> np.ndarray:
     if name in case.names("hourly"):
         return _from_hours(case, name)
     return _from_curves(case, name)[None] if name in case.names("day_curves") else unknown(case)
 
 
-def _from_hours(case: "Case", name: str) -> np.ndarray:
+def _from_hours(case: CaseTables, name: str) -> np.ndarray:
     rows = case.tables["hourly"].loc[:, ["scenario", "date", name]].dropna(subset=["date", name])
     general = rows["scenario"].isna()
     if general.all():
@@ -47,7 +43,7 @@ def _from_hours(case: "Case", name: str) -> np.ndarray:
     return np.array([_laid_out(case, part, name) for part in own])
 
 
-def _laid_out(case: "Case", rows: pd.DataFrame, name: str) -> np.ndarray:
+def _laid_out(case: CaseTables, rows: pd.DataFrame, name: str) -> np.ndarray:
     """Beyond a record of a year or more, a day is the same weekday at that time of the record's nearest year."""
     if rows.empty:
         return unknown(case)[0]
@@ -69,7 +65,7 @@ def _days_of_record(days: np.ndarray, count: int) -> np.ndarray:
     return days + 7 * (days < 0) - 7 * (days >= count)
 
 
-def hour_in_file(case: "Case", name: str, scenario: str | None, hour: np.datetime64) -> np.datetime64:
+def hour_in_file(case: CaseTables, name: str, scenario: str | None, hour: np.datetime64) -> np.datetime64:
     """The hour of `hourly` that stands for an hour of the study."""
     rows = case.tables["hourly"].dropna(subset=["date", name])
     days = rows.loc[rows["scenario"].isna() | (rows["scenario"] == scenario), "date"].to_numpy().astype("datetime64[D]")
@@ -80,8 +76,8 @@ def hour_in_file(case: "Case", name: str, scenario: str | None, hour: np.datetim
     return hour + np.timedelta64(int(moved[0]), "D")
 
 
-@kept
-def _day_labels(case: "Case") -> np.ndarray:
+@cached_across_states
+def _day_labels(case: CaseTables) -> np.ndarray:
     """For each day, the curves that may describe it, from the first choice to the last."""
     clock = clock_of(case)
     choices = np.array([(day, kind, None) for day, kind in zip(WEEKDAYS, _USUAL_TYPES, strict=True)], dtype=object)
@@ -94,7 +90,7 @@ def _day_labels(case: "Case") -> np.ndarray:
     return np.vectorize(_LABELS.index)(choices).T
 
 
-def _from_curves(case: "Case", name: str) -> np.ndarray:
+def _from_curves(case: CaseTables, name: str) -> np.ndarray:
     clock, rows = clock_of(case), case.tables["day_curves"].loc[:, ["date", "month", "day", "hour", name]]
     readable = rows["hour"].between(0, 23) & rows["month"].fillna(1).between(1, 12)
     rows = rows.loc[readable & rows[name].notna() & (rows["day"].isna() | rows["day"].isin(_LABELS))]
@@ -109,7 +105,7 @@ def _from_curves(case: "Case", name: str) -> np.ndarray:
     return total
 
 
-def _curve_days(case: "Case", rows: pd.DataFrame, name: str) -> np.ndarray:
+def _curve_days(case: CaseTables, rows: pd.DataFrame, name: str) -> np.ndarray:
     curves = np.full((13, len(_LABELS), 24), np.nan)  # month 0 is for all months
     labels = [_LABELS.index(day if isinstance(day, str) else None) for day in rows["day"]]
     curves[rows["month"].fillna(0).to_numpy(int), labels, rows["hour"].to_numpy(int)] = rows[name].to_numpy(float)
@@ -120,7 +116,7 @@ def _curve_days(case: "Case", rows: pd.DataFrame, name: str) -> np.ndarray:
     return days
 
 
-def _grown(case: "Case", name: str, days: np.ndarray) -> np.ndarray:
+def _grown(case: CaseTables, name: str, days: np.ndarray) -> np.ndarray:
     rows = sorted((row for row in case.rows("growth") if row.series == name and row.year), key=lambda row: row.year)
     if not rows:
         return days
