@@ -27,38 +27,38 @@ class Display:
         if self._live:
             self._spinner.stop()
 
-    def show(self, news: object) -> None:
-        if isinstance(news, str):
-            self._spinner.update(self._task, description=news)
+    def show(self, event: object) -> None:
+        if isinstance(event, str):
+            self._spinner.update(self._task, description=event)
             if not self._live:
-                self._screen.print(news)
+                self._screen.print(event)
             return
         from ..config.errors import Finding
         from ..model.sddp.run_state import ConvergenceStep
         from ..tasks.runtime.events import Heading, Notice
         from .errors import print_finding
 
-        if isinstance(news, Finding):
-            print_finding(news)
-        elif isinstance(news, Heading):
+        if isinstance(event, Finding):
+            print_finding(event)
+        elif isinstance(event, Heading):
             self._scale = None
-            say(f"\n{news}", "bold", errors=True)
-        elif isinstance(news, Notice):
-            say("warning: " * news.warning + news.text, "yellow" * news.warning, errors=True)
-        elif isinstance(news, ConvergenceStep):
+            say(f"\n{event}", "bold", errors=True)
+        elif isinstance(event, Notice):
+            say("warning: " * event.warning + event.text, "yellow" * event.warning, errors=True)
+        elif isinstance(event, ConvergenceStep):
             if self._scale is None:
-                self._scale = max(abs(news.lower_bound), abs(news.upper_bound))
+                self._scale = max(abs(event.lower_bound), abs(event.upper_bound))
                 header = _LINE.format("iteration", "lower bound", "upper bound", "gap", "LP solves", "seconds", "")
                 self._screen.print(header.rstrip(), style="bold")
-            guide = "" if news.basis == "estimate" else "~"
-            built = "" if news.capacity_mw is None else f"{figure(news.capacity_mw)} MW"
+            guide = "" if event.basis == "estimate" else "~"
+            built = "" if event.capacity_mw is None else f"{figure(event.capacity_mw)} MW"
             line = _LINE.format(
-                f"{news.loop}{':' * news.loop[-1].isdigit()} {news.iteration}",
-                money(news.lower_bound, self._scale),
-                guide + money(news.upper_bound, self._scale),
-                guide + percent(news.gap),
-                f"{news.lp_solves:,}",
-                f"{news.seconds:.0f}",
-                built + " relaxed" * (news.basis == "relaxed"),
+                f"{event.loop}{':' * event.loop[-1].isdigit()} {event.iteration}",
+                money(event.lower_bound, self._scale),
+                guide + money(event.upper_bound, self._scale),
+                guide + percent(event.gap),
+                f"{event.lp_solves:,}",
+                f"{event.seconds:.0f}",
+                built + " relaxed" * (event.basis == "relaxed"),
             )
             self._screen.print(line.rstrip())

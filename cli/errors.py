@@ -12,7 +12,7 @@ import typer
 from ..config.errors import Finding, InputError
 from .terminal import print_json, say
 
-_MOST_ALIKE = 20
+_MAX_SIMILAR_LINES = 20
 
 
 def reported(command: Callable[..., None]) -> Callable[..., None]:
@@ -26,7 +26,7 @@ def reported(command: Callable[..., None]) -> Callable[..., None]:
         except InputError as error:
             print_findings(error.faults)
             if options.get("json"):
-                print_json({"valid": False, "faults": [asdict(fault) for fault in error.faults]})
+                print_json({"valid": False, "faults": [asdict(finding) for finding in error.faults]})
             raise typer.Exit(2) from None
         except KeyboardInterrupt:
             say("Interrupted.", errors=True)
@@ -46,22 +46,22 @@ def reported(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def print_finding(fault: Finding) -> None:
-    say(f"{'warning' if fault.warning else 'error'}: {fault}", "yellow" if fault.warning else "red", errors=True)
+def print_finding(finding: Finding) -> None:
+    say(f"{'warning' if finding.warning else 'error'}: {finding}", "yellow" if finding.warning else "red", errors=True)
 
 
-def print_findings(faults: Sequence[Finding]) -> None:
+def print_findings(findings: Sequence[Finding]) -> None:
     """A mistake that runs down a whole column would bury the others, so its later rows share one line."""
     seen: Counter[tuple[str, str | None, str, bool]] = Counter()
     rest: dict[tuple[str, str | None, str, bool], list[str]] = {}
-    for fault in faults:
-        kind = (fault.file, fault.column, fault.message, fault.warning)
+    for finding in findings:
+        kind = (finding.file, finding.column, finding.message, finding.warning)
         seen[kind] += 1
-        if seen[kind] <= _MOST_ALIKE:
-            print_finding(fault)
+        if seen[kind] <= _MAX_SIMILAR_LINES:
+            print_finding(finding)
         else:
-            rest.setdefault(kind, []).append(str(fault.row))
+            rest.setdefault(kind, []).append(str(finding.row))
     for (file, column, message, warning), rows in rest.items():
         print_finding(Finding(file, f"{message}; also in rows {', '.join(rows)}", column=column, warning=warning))
-    if (errors := sum(not fault.warning for fault in faults)) > 1:
+    if (errors := sum(not finding.warning for finding in findings)) > 1:
         say(f"{errors} faults.", errors=True)

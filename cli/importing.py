@@ -13,7 +13,7 @@ from ..tasks.shell import shell_word
 from .options import Json
 from .terminal import print_json, say
 
-_MOST_SHOWN = 8
+_MAX_SHOWN = 8
 
 
 def import_case(
@@ -39,7 +39,7 @@ def import_case(
     say(f"Wrote the case to {folder}.", "green")
     say("Rows: " + ", ".join(f"{table} {count:,}" for table, count in rows.items()))
     missing = [finding for finding in findings if finding.kind == "left out"]
-    for finding in missing[:_MOST_SHOWN]:
+    for finding in missing[:_MAX_SHOWN]:
         say(f"left out: {finding.source}: {finding.text}", "yellow")
     counts = Counter(finding.kind for finding in findings)
     tally = ", ".join(f"{counts[kind]} {kind}" for kind in ("left out", "approximated", "assumed"))

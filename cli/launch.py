@@ -24,7 +24,7 @@ def launch(
 
 
 def run_flow(
-    flow: str, subject: Path | str, workers: int | None, scheduler: str | None, verbose: bool, /, **parameters: Any
+    flow: str, source: Path | str, workers: int | None, scheduler: str | None, verbose: bool, /, **parameters: Any
 ) -> Any:
     """The server and the workers start first, and do their imports while this process does its own."""
     quieten(verbose)
@@ -52,7 +52,7 @@ def run_flow(
         if server:
             server.wait()
         stack.enter_context(listening(display.show))
-        return getattr(flows, flow)(subject, scheduler=local.wait() if local else scheduler, **parameters)
+        return getattr(flows, flow)(source, scheduler=local.wait() if local else scheduler, **parameters)
 
 
 def quieten(verbose: bool) -> None:

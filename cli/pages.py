@@ -3,7 +3,7 @@
 from ..tasks.report.page import Page, TableBlock, TextBlock
 from .terminal import print_table, say
 
-_MOST_ROWS = 40
+_MAX_ROWS = 40
 
 
 def print_page(page: Page) -> None:
@@ -19,6 +19,6 @@ def print_page(page: Page) -> None:
             elif not block.folded:
                 say(block.title, "bold")
                 numeric = [at >= block.labels for at in range(len(block.header))]
-                print_table(block.header, block.rows[:_MOST_ROWS], numeric)
-                if (rest := len(block.rows) - _MOST_ROWS) > 0:
+                print_table(block.header, block.rows[:_MAX_ROWS], numeric)
+                if (rest := len(block.rows) - _MAX_ROWS) > 0:
                     say(page.language(f"and {rest:,} more, on the page", f"y {rest} más, en la página"))

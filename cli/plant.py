@@ -99,9 +99,9 @@ def turbine(
         if not len(curve):
             raise InputError([Finding(str(reservoir), "the fit gives no power at its heads, so no curve was written")])
         write_production(production, plant, curve)
-        typical, most = (curve["output_mw"] / curve["turbine_m3s"]).mean(), curve["turbine_m3s"].max()
+        typical, max_flow = (curve["output_mw"] / curve["turbine_m3s"]).mean(), curve["turbine_m3s"].max()
         say(f"\nWrote the curve of {plant} to {production}. To match it, its row of hydro can have", errors=json)
-        say(f"production_mw_per_m3s = {typical:.4g} and max_turbine_m3s = {most:.5g}.", errors=json)
+        say(f"production_mw_per_m3s = {typical:.4g} and max_turbine_m3s = {max_flow:.5g}.", errors=json)
 
 
 def schedule(

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 _BY_TERM = f"order by list_position({[*TERMS, 'residuals']}, term)"
 _OUTSIDE = "if(outside_data, 'outside the data', '')"
 _POINT = {"head m": ",.2f", "flow m3/s": ",.2f", "MW": ",.2f", "efficiency": ".2%"}
-_MOST_HOURS = 48
+_MAX_HOURS = 48
 _PLANT_HOURS = """
 select hour, price_per_mwh, demand_mw, any_value(h.power_mw), sum(units_running), sum(turbined_m3s), sum(spilled_m3s)
 from schedule_hours as h join schedule_plants using (hour) group by all order by hour
@@ -24,10 +24,10 @@ def _table(run: "StoredRun", title: str, query: str, columns: Mapping[str, str])
     """`columns` gives each heading its format."""
     if rows := run.rows(query):
         say(f"\n{title}", "bold")
-        cells = formatted(rows[:_MOST_HOURS], columns.values())
+        cells = formatted(rows[:_MAX_HOURS], columns.values())
         print_table(list(columns), cells, [bool(spec) for spec in columns.values()])
-        if len(rows) > _MOST_HOURS:
-            say(f"... and {len(rows) - _MOST_HOURS} more rows")
+        if len(rows) > _MAX_HOURS:
+            say(f"... and {len(rows) - _MAX_HOURS} more rows")
 
 
 def totals(run: "StoredRun") -> dict[str, Any]:
@@ -42,8 +42,8 @@ def print_turbine(run: "StoredRun") -> str:
     say(f"\nTurbine {run.row['case_name']}", "bold")
     if fit["points"]:
         say(f"{fit['points']:,} points; adjusted R2 {fit['adjusted_r_squared']:.4f}; F {fit['f_value']:,.5g}")
-        rms, most = 100 * fit["rms_error_pu"], 100 * fit["max_error_pu"]
-        say(f"Error, in points of efficiency: {rms:.2f} RMS, {most:.2f} at most")
+        rms, largest = 100 * fit["rms_error_pu"], 100 * fit["max_error_pu"]
+        say(f"Error, in points of efficiency: {rms:.2f} RMS, {largest:.2f} at most")
     if (slope := fit["best_flow_slope_m3s_per_m"]) is not None:
         say(f"Best flow: q = {fit['best_flow_intercept_m3s']:.4f} {'-' if slope < 0 else '+'} {abs(slope):.4f} h")
     if fit["has_maximum"]:

@@ -38,7 +38,7 @@ def report(
     with open_runs(out, run) as (stored,):
         say(write_report(stored, language.value, to or report_path(_folder(out), stored.file_name, language.value)))
         warnings = warnings_of(ReportedRun(stored, Language(language.value)))
-    print_findings([warning.fault for warning in warnings])
+    print_findings([warning.finding for warning in warnings])
 
 
 def compare(

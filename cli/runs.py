@@ -27,7 +27,7 @@ def runs(context: typer.Context, out: Out = RESULTS, json: Json = False) -> None
     from ..tasks.store.database.publish import publish
 
     try:
-        publish(out, patience_s=2)
+        publish(out, timeout_s=2)
     except (RuntimeError, OSError) as error:
         say(f"warning: {error}, so some finished runs are not in it yet", "yellow", errors=True)
     rows = all_runs(out)
@@ -61,7 +61,7 @@ def publish_runs(out: Out = RESULTS) -> None:
     """Move into the database the runs that ended while it was in use."""
     from ..tasks.store.database.publish import publish
 
-    published = publish(out, patience_s=5)
+    published = publish(out, timeout_s=5)
     say(f"Published {', '.join(published)}." if published else f"No run in {out} waits to be published.")
 
 

@@ -16,7 +16,7 @@ from .terminal import print_json, print_table, say
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-_MOST_TABLE_ROWS = 1000
+_MAX_TABLE_ROWS = 1000
 _TABLES = r"select table_name as name, kind, regexp_extract(meaning, '^.*?\.( |$)').trim() as meaning from cauce.tables"
 
 
@@ -101,11 +101,11 @@ def _print_records(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
 
 
 def _print_rows(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
-    shown = [row for _, row in zip(range(_MOST_TABLE_ROWS), rows, strict=False)]
+    shown = [row for _, row in zip(range(_MAX_TABLE_ROWS), rows, strict=False)]
     numeric = [any(isinstance(row[at], Number) for row in shown) for at in range(len(names))]
     print_table(names, ([_cell(value) for value in row] for row in shown), numeric)
     if next(rows, None):
-        say(f"These are the first {_MOST_TABLE_ROWS:,} rows; --format csv gives them all.", errors=True)
+        say(f"These are the first {_MAX_TABLE_ROWS:,} rows; --format csv gives them all.", errors=True)
 
 
 def _cell(value: object) -> str:

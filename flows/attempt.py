@@ -140,7 +140,7 @@ def _stop(record: RunRecord, error: BaseException) -> None:
     if isinstance(error, Exception):
         with suppress(Exception):  # the first error is the one to tell
             record.fail(error)
-            publish(out, patience_s=0)
+            publish(out, timeout_s=0)
         error.add_note(resume)
     else:
         record.interrupt()

@@ -15,7 +15,7 @@ from ..tasks.store.runs.request import Request
 from .attempt import Attempt, Execution, carry_out, dask_flow
 from .shared_steps import begin_run, fitted_inflows, validated
 
-_VALUES_A_BATCH = 2_000_000
+_VALUES_PER_BATCH = 2_000_000
 
 
 @dask_flow
@@ -44,7 +44,7 @@ def inflows_study(attempt: Attempt) -> None:
     announce("Checking the model and drawing series")
     checks = steps.check_inflows.submit(case, model)
     scenarios = 1 + np.arange(settings.operation.scenarios)
-    batches = min(math.ceil(len(scenarios) * model.known.size / _VALUES_A_BATCH), len(scenarios))
+    batches = min(math.ceil(len(scenarios) * model.known.size / _VALUES_PER_BATCH), len(scenarios))
     for number, batch in enumerate(np.array_split(scenarios, batches), 1):
         series = steps.generate_inflows.submit(number, model, settings.seed, batch).result()
         record.add({"synthetic_inflows": series_table(batch, series, case.stations)}, number)

@@ -38,10 +38,10 @@ def schedule_study(attempt: Attempt) -> None:
         options = options | {"policy": steps.read_water_value(attempt.out, options["water_value"], case).as_json()}
         attempt.request = replace(attempt.request, options=options)
     policy = StagePolicy.from_json(options["policy"]) if "policy" in options else None
-    doubts = [Finding("--water-value", doubt, warning=True) for doubt in (policy.doubts if policy else ())]
-    for doubt in doubts:
-        announce(doubt)
-    given, warnings = settings.model_dump(mode="json"), (*valid.warnings, *doubts)
+    policy_warnings = [Finding("--water-value", warning, warning=True) for warning in (policy.doubts if policy else ())]
+    for warning in policy_warnings:
+        announce(warning)
+    given, warnings = settings.model_dump(mode="json"), (*valid.warnings, *policy_warnings)
     identity = Identity(settings.name, case.digest(), 0, settings.currency, given, warnings, settings.results.language)
     record = attempt.begin(identity)
     announce(f"Scheduling {len(case.times)} hours from {case.day:%Y-%m-%d}")

@@ -82,14 +82,14 @@ def _check_all(variants: list[Variant], files: CaseFiles) -> None:
         try:
             check_on_dask(one.applied_to(files))
         except InputError as error:
-            for fault in error.faults:
-                found.setdefault(one.locate(fault), []).append(repr(one.name))
+            for finding in error.faults:
+                found.setdefault(one.locate(finding), []).append(repr(one.name))
     if found:
         raise InputError(
             [
-                fault
-                if len(names) == len(variants) or fault.file.startswith("variant ")
-                else replace(fault, message=f"{fault.message} (in variant {', '.join(names)})")
-                for fault, names in found.items()
+                finding
+                if len(names) == len(variants) or finding.file.startswith("variant ")
+                else replace(finding, message=f"{finding.message} (in variant {', '.join(names)})")
+                for finding, names in found.items()
             ]
         )

@@ -48,7 +48,7 @@ def turbine_study(attempt: Attempt) -> None:
     record = attempt.begin(Identity(name, valid.digest(), 0, "", options, valid.warnings, valid.questions.language))
     announce("Fitting the chart")
     study = steps.fit_turbine.submit(valid).result()
-    for doubt in study.doubts:
-        record.warnings.append(Finding(valid.questions.chart, doubt, warning=True))
+    for message in study.doubts:
+        record.warnings.append(Finding(valid.questions.chart, message, warning=True))
         announce(record.warnings[-1])
     record.add(study.tables | {"plant_warnings": steps.warnings_table(record.warnings)})

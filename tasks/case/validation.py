@@ -20,7 +20,7 @@ from .checks.changes import check_changed_values
 from .checks.checklist import MODEL_CHECKS, ROW_CHECKS, VALUE_CHECKS
 from .checks.history import check_history_length, check_history_rows
 from .checks.limits import check_default_prices
-from .checks.longer_study import without_later_matters
+from .checks.longer_study import without_errors_fixed_later
 from .checks.plan_file import add_plan, check_plan, check_plan_rules
 from .checks.projects import check_entry_windows
 from .checks.size import check_size
@@ -60,14 +60,14 @@ def validate_files(files: CaseFiles, suites_of: SuitesOf | None = None) -> Valid
     if files.plan:
         add_plan(text, files.plan)
 
-    def told(faults: list[Finding]) -> list[Finding]:
+    def in_report_order(findings: list[Finding]) -> list[Finding]:
         """Checks call the settings `case.toml`, wherever they are."""
         return once_each(
-            [replace(at, file=read.source) if at.file == SETTINGS_FILE else of_variant(at) for at in faults]
+            [replace(at, file=read.source) if at.file == SETTINGS_FILE else of_variant(at) for at in findings]
         )
 
-    if too_large := [*check_size(read.settings.horizon, text), *filter(is_too_large, text.faults)]:
-        raise InputError(told(read.faults + too_large))
+    if too_large := [*check_size(read.settings.horizon, text), *filter(is_too_large, text.findings)]:
+        raise InputError(in_report_order(read.findings + too_large))
     from .expectations.suites import Suites
     from .expectations.user_defined import check_user_expectations  # Great Expectations takes seconds to import
 
@@ -75,38 +75,38 @@ def validate_files(files: CaseFiles, suites_of: SuitesOf | None = None) -> Valid
     text.unreadable |= {name for name, frame in text.frames.items() if _lacks_names(name, frame)}
     case = Case(read.settings, text.frames)
     suites = (suites_of or Suites)(text, _names(case, text))
-    faults = [*read.faults, *text.faults, *check_choice(read.settings, read.source)]
-    faults += suites.check(*(_SCHEMA[name] for name in text.frames))
+    findings = [*read.findings, *text.findings, *check_choice(read.settings, read.source)]
+    findings += suites.check(*(_SCHEMA[name] for name in text.frames))
     if not suites.listed_all:
-        raise InputError(told(faults))
-    faults += check_user_expectations(suites, text, TABLES, faults)
+        raise InputError(in_report_order(findings))
+    findings += check_user_expectations(suites, text, TABLES, findings)
     for check in ROW_CHECKS:
-        faults += check(case, text)
+        findings += check(case, text)
 
     plan = parse_table(PLAN, text.frames[PLAN.name]) if PLAN.name in text.frames else None
-    if "horizon" not in read.doubtful:
-        faults += check_time_keys(case, text)
-        faults += _check_over_time(case, text, faults, "inflows" not in read.doubtful)
-        if all(fault.warning for fault in faults):
+    if "horizon" not in read.invalid_keys:
+        findings += check_time_keys(case, text)
+        findings += _check_over_time(case, text, findings, "inflows" not in read.invalid_keys)
+        if all(finding.warning for finding in findings):
             case, set_aside = within_horizon(case, text)
-            faults += set_aside
+            findings += set_aside
         if plan is not None:
-            faults += check_plan(case, text, plan)
+            findings += check_plan(case, text, plan)
     for check in MODEL_CHECKS:
-        if all(fault.warning for fault in faults):
-            faults += without_later_matters(case, text, text.frames, [*check(case, text)], _OF_CHANGED_VALUES)
-    if plan is not None and all(fault.warning for fault in faults):
-        faults += check_plan_rules(case, text, plan)
-    faults = told(faults)
-    if any(not fault.warning for fault in faults):
-        raise InputError(faults)
+        if all(finding.warning for finding in findings):
+            findings += without_errors_fixed_later(case, text, text.frames, [*check(case, text)], _OF_CHANGED_VALUES)
+    if plan is not None and all(finding.warning for finding in findings):
+        findings += check_plan_rules(case, text, plan)
+    findings = in_report_order(findings)
+    if any(not finding.warning for finding in findings):
+        raise InputError(findings)
     rows = {name: len(frame) for name, frame in text.frames.items()}
-    return Validated(case, plan, tuple(faults), rows, suites.expectations)
+    return Validated(case, plan, tuple(findings), rows, suites.expectations)
 
 
 def _context(read: SettingsFile[Settings]) -> Context:
     settings = read.settings
-    if "horizon" in read.doubtful:
+    if "horizon" in read.invalid_keys:
         return Context(settings.reading)
     years = build_axis(settings.horizon).years
     return Context(settings.reading, settings.horizon.step, range(years[0], years[-1] + 1))
@@ -125,7 +125,7 @@ def _names(case: Case, text: TextTables) -> dict[str, list[str]]:
 
 
 def _check_over_time(case: Case, text: TextTables, found: list[Finding], model_is_known: bool) -> list[Finding]:
-    errors = [fault for fault in found if not fault.warning]
+    errors = [finding for finding in found if not finding.warning]
 
     def without(table: str, rows: set[int | None]) -> pd.DataFrame:
         return text.frames[table].drop(index=list(rows), errors="ignore")
@@ -133,9 +133,9 @@ def _check_over_time(case: Case, text: TextTables, found: list[Finding], model_i
     # Rows whose keys cannot be read would pass for "all stages", so they are left out; gaps are then not reported.
     bad_rows = {
         name: {
-            fault.row
-            for fault in errors
-            if fault.file == text.source(name) and (name == "changes" or fault.column in (*_KEYS, None))
+            finding.row
+            for finding in errors
+            if finding.file == text.source(name) and (name == "changes" or finding.column in (*_KEYS, None))
         }
         for name, table in TABLES.items()
         if table.series or name == "changes"
@@ -150,23 +150,23 @@ def _check_over_time(case: Case, text: TextTables, found: list[Finding], model_i
         case = Case(case.settings, frames)
 
     gaps_unsure = {text.source(name) for name in unsure}
-    faults = [fault for fault in check_coverage(case, text) if fault.row or fault.file not in gaps_unsure]
-    faults += [*check_block_shares(case, text), *check_entry_windows(case, text), *check_history_rows(case, text)]
-    faults += [*check_change_dates(case, text), *check_changed_values(case, text)]
+    findings = [finding for finding in check_coverage(case, text) if finding.row or finding.file not in gaps_unsure]
+    findings += [*check_block_shares(case, text), *check_entry_windows(case, text), *check_history_rows(case, text)]
+    findings += [*check_change_dates(case, text), *check_changed_values(case, text)]
     if not text.unreadable:  # or a name that it holds would seem to be missing
-        of_values = [fault for check in (*VALUE_CHECKS, check_filling_dates) for fault in check(case, text)]
-        faults += without_later_matters(case, text, frames, of_values, VALUE_CHECKS)
+        of_values = [finding for check in (*VALUE_CHECKS, check_filling_dates) for finding in check(case, text)]
+        findings += without_errors_fixed_later(case, text, frames, of_values, VALUE_CHECKS)
     history_files = text.files("inflows") | text.files("known_inflows")
-    history_is_sound = not any(fault.file in history_files and not fault.warning for fault in errors + faults)
-    if model_is_known and history_is_sound and not {"inflows", "known_inflows"} & unsure:
-        faults += check_history_length(case, text)
-    return faults
+    history_is_valid = not any(finding.file in history_files and not finding.warning for finding in errors + findings)
+    if model_is_known and history_is_valid and not {"inflows", "known_inflows"} & unsure:
+        findings += check_history_length(case, text)
+    return findings
 
 
-def once_each(faults: list[Finding]) -> list[Finding]:
+def once_each(findings: list[Finding]) -> list[Finding]:
     """In the order of the files and their rows, with only the first fault of each cell."""
     places: dict[object, Finding] = {}
-    for fault in faults:
-        cell = fault.row is not None and fault.column is not None and not fault.warning
-        places.setdefault((fault.file, fault.row, fault.column) if cell else fault, fault)
-    return sorted(places.values(), key=lambda fault: (not fault.is_setting, fault.file, fault.row or 0))
+    for finding in findings:
+        cell = finding.row is not None and finding.column is not None and not finding.warning
+        places.setdefault((finding.file, finding.row, finding.column) if cell else finding, finding)
+    return sorted(places.values(), key=lambda finding: (not finding.is_setting, finding.file, finding.row or 0))

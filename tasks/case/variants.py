@@ -34,13 +34,13 @@ class Variant:
         changes = File(VARIANT_CHANGES, text.getvalue().encode()) if self.changes else None
         return replace(files, overrides=(*files.overrides, *self.overrides), changes=changes)
 
-    def locate(self, fault: Finding) -> Finding:
+    def locate(self, finding: Finding) -> Finding:
         """A fault in the variant's own part is told as such; one in the case, as it is."""
-        if fault.file == VARIANT_CHANGES:
-            return replace(fault, file=f"variant {self.name!r}, change {(fault.row or 2) - 1}", row=None)
-        if fault.file == "--set" and any(item.partition("=")[0].strip() == fault.column for item in self.overrides):
-            return replace(fault, file=f"variant {self.name!r}, set {fault.column}", column=None)
-        return fault
+        if finding.file == VARIANT_CHANGES:
+            return replace(finding, file=f"variant {self.name!r}, change {(finding.row or 2) - 1}", row=None)
+        if finding.file == "--set" and any(item.partition("=")[0].strip() == finding.column for item in self.overrides):
+            return replace(finding, file=f"variant {self.name!r}, set {finding.column}", column=None)
+        return finding
 
 
 def variants_of(file: Path | None, vary: Sequence[str]) -> list[Variant]:
@@ -72,8 +72,8 @@ def _values(vary: str) -> list[Variant]:
 
 def _read_variants(path: Path) -> list[Variant]:
     given, _ = read_toml(read_file(path))
-    if faults := [Finding(path.name, message, column=key) for key, message in _problems(given)]:
-        raise InputError(faults)
+    if findings := [Finding(path.name, message, column=key) for key, message in _problems(given)]:
+        raise InputError(findings)
     return [
         Variant(name, tuple(_overrides(variant.get("set", {}))), tuple(variant.get("changes", ())))
         for name, variant in given["variants"].items()

@@ -13,12 +13,12 @@ from .folder import refuse
 from .timeline import Timeline
 
 Key = TypeVar("Key")
-_MOST_RESULT_ROWS = 2_000_000
-_MANY_LAKES = 30
+_MAX_RESULT_ROWS = 2_000_000
+_MANY_RESERVOIRS = 30
 _TRAINING_S = 3600
 
 
-def from_the_sea(routes: Mapping[Key, list[Key]], source: str) -> list[Key]:
+def downstream_first(routes: Mapping[Key, list[Key]], source: str) -> list[Key]:
     """Plants or stations, each after all that its water reaches."""
     try:
         return list(TopologicalSorter(routes).static_order())
@@ -76,17 +76,17 @@ def add_stations(draft: Draft, history: pd.DataFrame, flows_to: Mapping[str, str
             draft.report.assumed(source, text, station)
 
 
-def size_the_run(line: Timeline, scenarios: int, source: str) -> None:
+def limit_run_size(line: Timeline, scenarios: int, source: str) -> None:
     """A national system would fill the disk with its source's number of scenarios, and train for days."""
     draft, operation = line.draft, line.draft.settings.setdefault("operation", {})
     assets = sum(len(draft.rows(table)) for table in ("thermal", "hydro", "renewables", "nodes", "circuits"))
     stages = line.stages + draft.settings["horizon"].get("tail_stages", 0)
-    most = max(_MOST_RESULT_ROWS // (assets * stages * len(line.blocks)), 10)
-    operation["scenarios"] = min(max(scenarios, 1), most)
-    if scenarios > most:
-        text = f"{most:,} scenarios are simulated and stored, not {scenarios:,}; operation.scenarios sets that"
+    max_scenarios = max(_MAX_RESULT_ROWS // (assets * stages * len(line.blocks)), 10)
+    operation["scenarios"] = min(max(scenarios, 1), max_scenarios)
+    if scenarios > max_scenarios:
+        text = f"{max_scenarios:,} scenarios are simulated and stored, not {scenarios:,}; operation.scenarios sets that"
         draft.report.approximated(source, text)
-    if sum(bool(plant.get("max_storage_hm3")) for plant in draft.rows("hydro")) > _MANY_LAKES:
+    if sum(bool(plant.get("max_storage_hm3")) for plant in draft.rows("hydro")) > _MANY_RESERVOIRS:
         operation["time_limit_s"] = _TRAINING_S
         draft.report.assumed(
             source, "With so many lakes training stops after an hour; operation.time_limit_s sets that"

@@ -71,7 +71,9 @@ class Draft:
     def filled_settings(self) -> dict[str, Any]:
         """Without the keys that are None."""
         return {
-            name: {key: own for key, own in value.items() if own is not None} if isinstance(value, dict) else value
+            name: {key: setting for key, setting in value.items() if setting is not None}
+            if isinstance(value, dict)
+            else value
             for name, value in self.settings.items()
             if value is not None
         }

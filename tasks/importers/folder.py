@@ -8,7 +8,7 @@ from pathlib import Path
 from ...config.errors import Finding, InputError
 
 _OPENERS = {".xz": lzma.open, ".gz": gzip.open}
-_MOST_BYTES = 1 << 30
+_MAX_BYTES = 1 << 30
 
 
 def refuse(file: str, message: str, line: int | None = None, value: str | None = None) -> InputError:
@@ -40,16 +40,16 @@ class Folder:
     def skip(self, name: str) -> None:
         self._used.add(name.lower())
 
-    def content(self, name: str, most: int | None = None) -> bytes:
+    def content(self, name: str, max_bytes: int | None = None) -> bytes:
         if (path := self._paths.get(name.lower())) is None:
             raise refuse(str(self.path / name), "there is no such file, and the case needs it")
         self.skip(name)
         try:
             with _OPENERS.get(path.suffix.lower(), open)(path, "rb") as file:
-                content = file.read(most or _MOST_BYTES + 1)
+                content = file.read(max_bytes or _MAX_BYTES + 1)
         except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
             raise refuse(path.name, f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
-        if len(content) > _MOST_BYTES:
+        if len(content) > _MAX_BYTES:
             raise refuse(path.name, "this holds over 1 GiB, which is more than an import reads")
         if content.startswith(b"version https://git-lfs"):
             raise refuse(path.name, "this is a Git LFS pointer; fetch the file itself with `git lfs pull`")

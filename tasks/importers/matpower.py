@@ -27,7 +27,7 @@ class _Import:
     demand: dict[str, float]  # negative for a fixed injection
 
     def refuse(self, row: Row, message: str) -> InputError:
-        return InputError([self.file.fault(message, row.line)])
+        return InputError([self.file.finding(message, row.line)])
 
     def numbers(self, row: Row, *columns: int, unlimited: tuple[int, ...] = ()) -> list[float]:
         """Columns count from 1, as in MATPOWER's manual. One that the row lacks is 0."""
@@ -56,10 +56,10 @@ def convert(source: Path) -> Draft:
     work = _Import(file, draft, {}, {})
     _add_buses(work)
     demanded = sum(work.demand.values())
-    dearest, moved = _add_generators(work)
+    highest_price, moved = _add_generators(work)
     _add_branches(work, moved)
     _add_dc_lines(work, moved)
-    _add_demand(work, dearest)
+    _add_demand(work, highest_price)
     injected = sum(plant["capacity_mw"] for plant in draft.rows("thermal") if plant.get("must_run"))
     draft.report.compare("Net demand", "MW", demanded, sum(mw for mw in work.demand.values() if mw > 0) - injected)
     for name in (name for name in file.fields if name not in _READ):
@@ -85,7 +85,7 @@ def _add_buses(work: _Import) -> None:
         if shunt:
             draft.report.approximated("mpc.bus", "Shunt conductance is demand, at a voltage of 1 p.u.", name)
     if not work.demand:
-        raise InputError([work.file.fault("mpc.bus has no bus in service", work.file.fields["bus"][0])])
+        raise InputError([work.file.finding("mpc.bus has no bus in service", work.file.fields["bus"][0])])
 
 
 def _add_generators(work: _Import) -> tuple[float, float]:
@@ -106,15 +106,15 @@ def _add_generators(work: _Import) -> tuple[float, float]:
         else:
             plants.append((f"G{number}", node, fuel if fuel.isalnum() else None))
             curves.append(_curve(work, costs[number - 1] if costs else None, low, high if high < math.inf else moved))
-    dearest = 0.0
+    highest_price = 0.0
     for (name, node, fuel), segments in zip(plants, segments_of(curves, sum(work.demand.values())), strict=True):
         _add_generator(work, name, node, fuel, segments)
-        dearest = max(dearest, float(np.abs(segments.slopes).max(initial=0.0)))
+        highest_price = max(highest_price, float(np.abs(segments.slopes).max(initial=0.0)))
     for name in (plant[0] for plant, curve in zip(plants, curves, strict=True) if curve.bend):
         report.approximated("mpc.gencost", f"Curves are segments, to add at most {COST_ERROR:.3%} to the cost", name)
     if any(row.values[1:3].any() for row in costs):
         report.left_out("mpc.gencost", "Start-up and shutdown costs: every generator in service is on")
-    return dearest, max(moved, 1.0)
+    return highest_price, max(moved, 1.0)
 
 
 def _curve(work: _Import, row: Row | None, low: float, high: float) -> Curve:
@@ -206,9 +206,9 @@ def _add_branches(work: _Import, moved: float) -> None:
     report.assumed("mpc.branch", "The limit is rateA. Losses are off; network.losses = true turns them on")
 
 
-def _limits(rating: float, reactance: float, least: float, most: float) -> tuple[float, float]:
+def _limits(rating: float, reactance: float, min_angle: float, max_angle: float) -> tuple[float, float]:
     """Forward and in reverse. Angles of 0 and 0, or of a whole turn, mean no limit."""
-    ends = [angle if abs(angle) < 360 and (least or most) else math.inf for angle in (most, -least)]
+    ends = [angle if abs(angle) < 360 and (min_angle or max_angle) else math.inf for angle in (max_angle, -min_angle)]
     flows = [max(math.radians(angle), 0.0) * BASE_MVA / abs(reactance) if reactance else math.inf for angle in ends]
     forward, reverse = (min(rating, flow) for flow in flows)
     return (forward, reverse) if reactance >= 0 else (reverse, forward)
@@ -234,8 +234,8 @@ def _add_dc_lines(work: _Import, moved: float) -> None:
             draft.report.approximated("mpc.dcline", "The constant loss is demand at the receiving end", ends["name"])
 
 
-def _add_demand(work: _Import, dearest: float) -> None:
-    draft, price = work.draft, 10.0 ** math.ceil(math.log10(max(1000 * dearest, 1e4)))
+def _add_demand(work: _Import, highest_price: float) -> None:
+    draft, price = work.draft, 10.0 ** math.ceil(math.log10(max(1000 * highest_price, 1e4)))
     if demand := {node: megawatts for node, megawatts in work.demand.items() if megawatts > 0}:
         draft.add("demand", **demand)
     for node, megawatts in ((node, megawatts) for node, megawatts in work.demand.items() if megawatts < 0):

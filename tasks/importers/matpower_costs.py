@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 COST_ERROR = 5e-5  # of the least cost, from all the segments together
-_MOST_SEGMENTS = 200
+_MAX_SEGMENTS = 200
 _UNUSED_SEGMENTS = 10
 _SAMPLES = 201
 
@@ -62,7 +62,7 @@ def segments_of(curves: list[Curve], demand: float) -> list[Segments]:
 def _least_cost(curves: list[Curve], demand: float) -> float:
     """In merit order, without the network, which can only add to it."""
     power = np.array([curve.sampled() for curve in curves])
-    cost = np.array([curve.cost(own) for curve, own in zip(curves, power, strict=True)])
+    cost = np.array([curve.cost(output) for curve, output in zip(curves, power, strict=True)])
     widths, rises = np.diff(power).ravel(), np.diff(cost).ravel()
     order = np.argsort(rises / np.where(widths > 0, widths, 1.0))
     reached, paid = (np.append(0.0, steps[order].cumsum()) for steps in (widths, rises))
@@ -74,7 +74,7 @@ def _segments(curve: Curve, allowed: float, reach: float) -> Segments:
     power, needed = np.array([curve.low, curve.high]), 0.0
     if bend := curve.bend:
         needed = (reach - curve.low) * math.sqrt(bend / 8 / max(allowed, 1e-30))
-        power = np.linspace(curve.low, reach, 1 + max(math.ceil(min(needed, _MOST_SEGMENTS)), 1))
+        power = np.linspace(curve.low, reach, 1 + max(math.ceil(min(needed, _MAX_SEGMENTS)), 1))
         power = np.append(power, np.linspace(reach, curve.high, 1 + _UNUSED_SEGMENTS))
     power = np.unique(
         power if curve.points is None else np.append(power, curve.points[:, 0].clip(curve.low, curve.high))
@@ -97,5 +97,5 @@ def _segments(curve: Curve, allowed: float, reach: float) -> Segments:
         power,
         np.interp(power, corners, heights),
         bool(above.max() <= 1e-6 * np.abs(heights).max()),
-        needed <= _MOST_SEGMENTS,
+        needed <= _MAX_SEGMENTS,
     )

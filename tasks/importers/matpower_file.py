@@ -39,17 +39,17 @@ class MatpowerFile:
                 self.fields[found[1]] = line, found[2].strip()
             elif not _NO_EFFECT.fullmatch(found[3].strip()):
                 code.append(
-                    self.fault(f"this is code, which is not run, and could change the data; {_SAVE}", line, found[3])
+                    self.finding(f"this is code, which is not run, and could change the data; {_SAVE}", line, found[3])
                 )
         if "bus" not in self.fields:
             raise InputError([Finding(self.name, "this is no MATPOWER case: it does not set mpc.bus")])
         for name, (line, value) in self.fields.items():
             if value.startswith("[") and (not value.endswith("]") or "[" in value[1:]):
-                raise InputError([self.fault(f"the table mpc.{name} is not closed with ];", line)])
+                raise InputError([self.finding(f"the table mpc.{name} is not closed with ];", line)])
         if code:
             raise InputError(code[:1])
 
-    def fault(self, message: str, line: int, value: str | None = None) -> Finding:
+    def finding(self, message: str, line: int, value: str | None = None) -> Finding:
         return Finding(f"{self.name}, line {line}", message, value=value and value.strip())
 
     def matrix(self, name: str, columns: int, required: bool = True) -> list[Row]:
@@ -58,22 +58,22 @@ class MatpowerFile:
             if required:
                 raise InputError([Finding(self.name, f"it does not set mpc.{name}")])
             return []
-        (line, value), rows, faults, read = self.fields[name], [], [], 0
+        (line, value), rows, findings, read = self.fields[name], [], [], 0
         body = value.removeprefix("[").removesuffix("]")
         for found in _ROW.finditer(body):
             line, read = line + body.count("\n", read, found.start()), found.start()
             cells = found[0].replace("...\n", " ").replace(",", " ").split()
             if wrong := next((cell for cell in cells if not _NUMBER.fullmatch(cell)), None):
-                faults.append(self.fault(f"expected a number in mpc.{name}; for a formula, {_SAVE}", line, wrong))
+                findings.append(self.finding(f"expected a number in mpc.{name}; for a formula, {_SAVE}", line, wrong))
             elif cells and len(cells) < columns:
-                faults.append(self.fault(f"a row of mpc.{name} needs {columns} numbers, not {len(cells)}", line))
+                findings.append(self.finding(f"a row of mpc.{name} needs {columns} numbers, not {len(cells)}", line))
             elif cells and rows and len(cells) != len(rows[0].values) and name != "gencost":
                 message = f"this row of mpc.{name} has {len(cells)} numbers, and its first has {len(rows[0].values)}"
-                faults.append(self.fault(message, line))
+                findings.append(self.finding(message, line))
             elif cells:
                 rows.append(Row(line, np.array([float(cell.lower().replace("d", "e")) for cell in cells])))
-        if faults:
-            raise InputError(faults[:20])
+        if findings:
+            raise InputError(findings[:20])
         return rows
 
     def texts(self, name: str, count: int) -> list[str]:

@@ -12,7 +12,7 @@ from ...config.time.axis import build_axis
 from .draft import Draft
 from .folder import refuse
 
-_LEAST_SHARE = 1e-6
+_MIN_SHARE = 1e-6
 _Run = tuple[int | None, int | None, float, int | None]  # first and last stage (None for open), value, period
 
 
@@ -64,17 +64,19 @@ class Timeline:
 
     def add_blocks(self, durations: np.ndarray) -> None:
         """In any unit. A block that a stage lacks gets a share too small to matter."""
-        shares = np.maximum(durations / durations.sum(axis=1, keepdims=True), _LEAST_SHARE)
+        shares = np.maximum(durations / durations.sum(axis=1, keepdims=True), _MIN_SHARE)
         self.block_hours = self.hours[:, None] * shares
         for block, share in zip(self.blocks if len(self.blocks) > 1 else (), shares.T, strict=False):
             self.add("blocks", block, share=share)
 
-    def add(self, table: str, name: str, /, own: Mapping[str, float] | None = None, **cells: Any) -> dict[str, Any]:
-        """A row, whose cells may be arrays; NaN is a blank. It shows the first stage's values, or else its `own`."""
+    def add(
+        self, table: str, name: str, /, base_values: Mapping[str, float] | None = None, **cells: Any
+    ) -> dict[str, Any]:
+        """A row whose cells may be arrays, with NaN for a blank. It shows `base_values`, or else the first stage's."""
         for column, values in cells.items():
             if isinstance(values, np.ndarray):
                 first = np.nan if np.isnan(values).any() else values.flat[0]
-                base = float(rounded((own or {}).get(column, first)))
+                base = float(rounded((base_values or {}).get(column, first)))
                 cells[column] = None if np.isnan(base) else base
                 self.change(table, name, column, values, base)
             elif isinstance(values, float):
@@ -89,7 +91,10 @@ class Timeline:
             return
         alike = (values == values[:, :1]).all(axis=1)
         parts = [(None, np.where(alike, values[:, 0], np.nan))]
-        parts += [(block, np.where(alike, np.nan, own)) for block, own in zip(self.blocks, values.T, strict=True)]
+        parts += [
+            (block, np.where(alike, np.nan, block_values))
+            for block, block_values in zip(self.blocks, values.T, strict=True)
+        ]
         for block, series in parts:
             for first, last, value, period in self._fewest_runs(series):
                 dates = {

@@ -29,7 +29,7 @@ def add_chart(text: TextTables, name: str, file: File | Grid, given: Given | Non
     first, header = next(iter(grid.rows.items()), (1, []))
     table = replace(COEFFICIENTS if "coefficient" in header else POINTS, name=name)
     if given and (column := {"flow": "flow_m3s", "power": "power_mw"}[given]) not in header:
-        text.faults.append(Finding(grid.source, f"--given is {given}, but it has no column {column}", first))
+        text.findings.append(Finding(grid.source, f"--given is {given}, but it has no column {column}", first))
     text.add(table, grid)
     text.settle()
     if name not in text.frames:
@@ -54,9 +54,9 @@ def _grid(text: TextTables, file: File | Grid, needed: set[str], given: Given | 
             return plain_grid([file], file.source, needed, given)
         grid = plain_grid(read_grids(file, encoding=encoding), file.name, needed, given)
     except InputError as error:
-        text.faults += error.faults
+        text.findings += error.faults
         return None
-    text.faults += file.doubts(encoding)
+    text.findings += file.encoding_warnings(encoding)
     return grid
 
 
@@ -64,13 +64,13 @@ def chart_of(text: TextTables, table: Table) -> tuple[HillChart | None, list[Fin
     """Of a table whose cells are sound."""
     frame, source = parse_table(table, text.frames[table.name]), text.source(table.name)
     if table.find("coefficient"):
-        faults = [text.fault(table.name, "this term is given twice", row, "term") for row in repeats(frame, "term")]
+        findings = [text.finding(table.name, "this term is given twice", row, "term") for row in repeats(frame, "term")]
         if lacking := [term for term in TERMS if term not in set(frame["term"])]:
-            faults.append(Finding(source, f"it lacks the terms {', '.join(lacking)}"))
+            findings.append(Finding(source, f"it lacks the terms {', '.join(lacking)}"))
         values = dict(zip(frame["term"], frame["coefficient"], strict=True))
         return (
-            None if faults else HillChart(source, coefficients=tuple(float(values[term]) for term in TERMS))
-        ), faults
+            None if findings else HillChart(source, coefficients=tuple(float(values[term]) for term in TERMS))
+        ), findings
 
     if len(frame) <= len(TERMS):
         return None, [Finding(source, f"it has {len(frame)} points; six coefficients and their errors need at least 7")]
@@ -79,9 +79,9 @@ def chart_of(text: TextTables, table: Table) -> tuple[HillChart | None, list[Fin
         return None, [Finding(source, "it needs a column flow_m3s or power_mw")]
     in_percent = bool(frame["efficiency"].median() > _LARGEST_FRACTION)
     points = frame.loc[:, ["head_m", column]].assign(efficiency_pu=frame["efficiency"] / (100 if in_percent else 1))
-    faults = list(_check_points(text, table.name, frame, column, in_percent))
-    if faults:
-        return None, faults
+    findings = list(_check_points(text, table.name, frame, column, in_percent))
+    if findings:
+        return None, findings
     flows = flows_of(points)
     if not np.ptp(points["efficiency_pu"]):
         return None, [Finding(source, "every point has the same efficiency; give points of several contours")]
@@ -90,31 +90,33 @@ def chart_of(text: TextTables, table: Table) -> tuple[HillChart | None, list[Fin
     off = (frame["power_mw"] / (MW_PER_M_M3S * points["efficiency_pu"] * points["head_m"] * flows) - 1).abs()
     if (off > _DISAGREEMENT).any():
         message = f"power is up to {off.max():.0%} away from 9.81e-3 x efficiency x head x flow; the flows were used"
-        faults.append(text.fault(table.name, message, int(off.idxmax()), "power_mw", warning=True))
-    return HillChart(source, points), faults
+        findings.append(text.finding(table.name, message, int(off.idxmax()), "power_mw", warning=True))
+    return HillChart(source, points), findings
 
 
 def _check_points(text: TextTables, name: str, frame: pd.DataFrame, column: str, in_percent: bool) -> Iterator[Finding]:
     for row in frame.loc[frame[column].isna()].index:
-        yield text.fault(name, "blank; expected a number, as in the other rows", row, column)
+        yield text.finding(name, "blank; expected a number, as in the other rows", row, column)
     odd = frame["efficiency"] <= 1 if in_percent else frame["efficiency"] > 1
     expected = (
         "above 1, since the others are in per cent" if in_percent else "at most 1, since the others are fractions"
     )
     for row in frame.loc[odd].index:
-        yield text.fault(name, f"expected {expected}", row, "efficiency")
+        yield text.finding(name, f"expected {expected}", row, "efficiency")
 
 
 def reservoir_of(text: TextTables) -> tuple[pd.DataFrame, list[Finding]]:
     frame, name = parse_table(RESERVOIR, text.frames[RESERVOIR.name]).sort_values("storage_hm3"), RESERVOIR.name
-    faults = [
-        text.fault(name, "this storage is given twice", row, "storage_hm3") for row in repeats(frame, "storage_hm3")
+    findings = [
+        text.finding(name, "this storage is given twice", row, "storage_hm3") for row in repeats(frame, "storage_hm3")
     ]
     falls = frame.loc[frame["head_m"].diff() < 0].index
-    faults += [text.fault(name, "expected no less than the head at a lower storage", row, "head_m") for row in falls]
+    findings += [
+        text.finding(name, "expected no less than the head at a lower storage", row, "head_m") for row in falls
+    ]
     if len(frame) < 2:
-        faults.append(Finding(text.source(name), "it needs at least two rows: the lowest and the highest storage"))
-    return frame, faults
+        findings.append(Finding(text.source(name), "it needs at least two rows: the lowest and the highest storage"))
+    return frame, findings
 
 
 def repeats(frame: pd.DataFrame, *columns: str) -> list[int]:

@@ -8,7 +8,7 @@ from ...model.plant.cascade import HM3, ScheduledCascade
 from ...model.plant.solving import MissedLimit
 from .hours import hours_named
 
-_LISTED = 6
+_MAX_LISTED = 6
 # The column of `plants` that holds each limit, and what is said when it is missed.
 _WATER = {
     "max_storage": (
@@ -28,13 +28,13 @@ def infeasibility_errors(
     grouped: dict[tuple[str, str], list[MissedLimit]] = defaultdict(list)
     for miss in sorted(misses, key=lambda miss: miss.hour):
         grouped[miss.limit, miss.plant].append(miss)
-    faults = [Finding(sources["demand"], message) for message in _demand(grouped.pop(("demand", ""), []), cascade)]
+    findings = [Finding(sources["demand"], message) for message in _demand(grouped.pop(("demand", ""), []), cascade)]
     for (limit, plant), found in grouped.items():
         column, words = _WATER[limit]
         volume = f"{HM3 * sum(miss.amount for miss in found):.4g}"
         message = words.format(plant=plant, hours=hours_named(miss.hour for miss in found), hm3=volume)
-        faults.append(Finding(sources["plants"], message, rows[plant], column))
-    return faults
+        findings.append(Finding(sources["plants"], message, rows[plant], column))
+    return findings
 
 
 def _demand(misses: list[MissedLimit], cascade: ScheduledCascade) -> Iterator[str]:
@@ -54,8 +54,8 @@ def _demand(misses: list[MissedLimit], cascade: ScheduledCascade) -> Iterator[st
     )
     for found, cause in causes:
         if found:
-            amounts = ", ".join(f"{miss.amount:,.6g} MW in hour {miss.hour + 1}" for miss in found[:_LISTED])
+            amounts = ", ".join(f"{miss.amount:,.6g} MW in hour {miss.hour + 1}" for miss in found[:_MAX_LISTED])
             yield (
                 f"the demand cannot be met in {hours_named(miss.hour for miss in found)} of the schedule from "
-                f"{cascade.times[0]:%Y-%m-%d} (short by {amounts}{', ...' * (len(found) > _LISTED)}): {cause}"
+                f"{cascade.times[0]:%Y-%m-%d} (short by {amounts}{', ...' * (len(found) > _MAX_LISTED)}): {cause}"
             )

@@ -64,10 +64,10 @@ def read_policy(folder: RunFolder, case: ScheduleCase) -> StagePolicy:
         listed = f"its reservoirs are {', '.join(names[:12])}{', ...' * (len(names) > 12)}" if names else "it has none"
         raise _refusal(folder.run_id, f"no plant of this case has the name of one of its reservoirs; {listed}")
     stored = (slopes["kind"] == "storage") & slopes["name"].isin(names)
-    own, rest = slopes.loc[stored], slopes.loc[~stored]
-    matrix = own.pivot(index="cut", columns="name", values="slope").reindex(index=cuts.index, columns=names)
+    of_storage, rest = slopes.loc[stored], slopes.loc[~stored]
+    matrix = of_storage.pivot(index="cut", columns="name", values="slope").reindex(index=cuts.index, columns=names)
     folded = (rest["slope"] * rest["held"]).groupby(rest["cut"]).sum().reindex(cuts.index, fill_value=0.0)
-    typical = own.groupby("name")["held"].first().reindex(names)
+    typical = of_storage.groupby("name")["held"].first().reindex(names)
     policy = StagePolicy(
         folder.run_id,
         stage,
@@ -78,7 +78,7 @@ def read_policy(folder: RunFolder, case: ScheduleCase) -> StagePolicy:
         below,
     )
     states = [f"the water values are those of state {name}, the likeliest" for name in cuts["state"].dropna()[:1]]
-    return replace(policy, doubts=(*_doubts(case, policy, limits.set_index("plant")), *states))
+    return replace(policy, doubts=(*_warnings(case, policy, limits.set_index("plant")), *states))
 
 
 def _nearest_stage(run: StoredRun, case: ScheduleCase) -> int:
@@ -93,7 +93,7 @@ def _nearest_stage(run: StoredRun, case: ScheduleCase) -> int:
     return min(range(1, len(starts)), key=lambda stage: abs(starts[stage].value - end.value))
 
 
-def _doubts(case: ScheduleCase, policy: StagePolicy, limits: pd.DataFrame) -> Iterator[str]:
+def _warnings(case: ScheduleCase, policy: StagePolicy, limits: pd.DataFrame) -> Iterator[str]:
     for plant in case.rows("plants"):
         if plant.name not in policy.reservoirs:
             if plant.name not in policy.below:

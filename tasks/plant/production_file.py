@@ -32,9 +32,9 @@ def other_plants(path: Path, plant: str) -> list[list[str]]:
         raise InputError(
             [Finding(str(path), f"it exists, and its header is not {','.join(_HEADER)}; it was left alone")]
         )
-    if text.faults or text.layouts[_TABLE.name].header != next(iter(grid.rows)):
+    if text.findings or text.layouts[_TABLE.name].header != next(iter(grid.rows)):
         lost = Finding(str(path), "writing it again would lose its title, or what cannot be read; it was left alone")
-        raise InputError([*text.faults, lost])
+        raise InputError([*text.findings, lost])
     return [row for row in frame.loc[:, _HEADER].fillna("").to_numpy().tolist() if folded(row[0]) != folded(plant)]
 
 

@@ -48,7 +48,7 @@ class ValidSchedule:
 def with_fixed_day(files: CaseFiles, now: dt.datetime) -> CaseFiles:
     """`today` and `tomorrow` become a date, so that the run means the same day whenever it is repeated."""
     read = read_sections(files, ScheduleSettings, _STAND_INS)
-    if "schedule" in read.doubtful or isinstance(read.settings.schedule.start, dt.date):
+    if "schedule" in read.invalid_keys or isinstance(read.settings.schedule.start, dt.date):
         return files
     return replace(files, overrides=(*files.overrides, f"schedule.start={read.settings.schedule.first_day(now)}"))
 
@@ -65,27 +65,30 @@ def validate_schedule(files: CaseFiles, suites_of: SuitesOf | None = None) -> Va
     text, chart_tables = _read(files, read.settings)
     tables = [_FILES[name] for name in text.frames if name in _FILES]
     plants = parse_table(SCHEDULE_TABLES["plants"], text.frames.get("plants", pd.DataFrame()))["name"].dropna().tolist()
-    suites, faults = (suites_of or Suites)(text, {"plants": plants} if plants else {}), [*read.faults, *text.faults]
-    faults += suites.check(*tables, *chart_tables)
-    faults += check_user_expectations(suites, text, SCHEDULE_TABLES, faults)
+    suites, findings = (
+        (suites_of or Suites)(text, {"plants": plants} if plants else {}),
+        [*read.findings, *text.findings],
+    )
+    findings += suites.check(*tables, *chart_tables)
+    findings += check_user_expectations(suites, text, SCHEDULE_TABLES, findings)
     for name in _REQUIRED:
         if name not in text.unreadable and not len(text.frames.get(name, ())):
-            faults.append(Finding(text.source(name), "a schedule needs this table, with at least one row"))
+            findings.append(Finding(text.source(name), "a schedule needs this table, with at least one row"))
     charts: dict[str, HillChart] = {}
     for table in chart_tables:
-        if all(fault.warning or fault.file != text.source(table.name) for fault in faults):
+        if all(finding.warning or finding.file != text.source(table.name) for finding in findings):
             chart, found = chart_of(text, table)
             charts |= {table.name[len(CHART_PREFIX) :]: chart} if chart else {}
-            faults += found
-    _stop_at(faults)
+            findings += found
+    _stop_at(findings)
 
     case = ScheduleCase(read.settings, text.frames, charts)
-    _stop_at(faults := faults + [fault for check in SCHEDULE_CHECKS for fault in check(case, text)])
+    _stop_at(findings := findings + [finding for check in SCHEDULE_CHECKS for finding in check(case, text)])
     turbines = {name: fit_chart(chart).turbine for name, chart in charts.items()}
-    _stop_at(faults := faults + list(_check_ranges(case, text, turbines)))
+    _stop_at(findings := findings + list(_check_ranges(case, text, turbines)))
     rows = {name: len(frame) for name, frame in text.frames.items()}
     sources = {name: text.source(name) for name in SCHEDULE_TABLES}
-    return ValidSchedule(case, turbines, sources, tuple(once_each(faults)), rows, suites.expectations)
+    return ValidSchedule(case, turbines, sources, tuple(once_each(findings)), rows, suites.expectations)
 
 
 def _read(files: CaseFiles, settings: ScheduleSettings) -> tuple[TextTables, list[Table]]:
@@ -108,28 +111,28 @@ def _is_chart(title: str) -> bool:
     return title.lower().startswith(CHART_PREFIX)
 
 
-def _stop_at(faults: list[Finding]) -> None:
-    if any(not fault.warning for fault in faults):
-        raise InputError(once_each(faults))
+def _stop_at(findings: list[Finding]) -> None:
+    if any(not finding.warning for finding in findings):
+        raise InputError(once_each(findings))
 
 
 def _check_ranges(case: ScheduleCase, text: TextTables, turbines: Mapping[str, Turbine]) -> Iterator[Finding]:
     """Where each unit can run, and whether its chart can be trusted there."""
     for name, turbine in turbines.items():
         used = bool(case.rows("units", curve=name))
-        for doubt in (
+        for problem in (
             shape_warnings(turbine) if used else [f"no unit has the curve {name!r}, so this chart is not used"]
         ):
-            yield Finding(case.charts[name].source, doubt, warning=True)
+            yield Finding(case.charts[name].source, problem, warning=True)
     plants = {plant.name: plant for plant in case.rows("plants")}
     for unit in case.rows("units"):
         heads = [level.head_m for level in levels_of(case, plants[unit.plant])]
         bands = {head: unit_bands(case, unit, head, turbines) for head in heads}
         if idle := [f"{head:g}" for head in heads if not bands[head]]:
             message = f"its curve, limits and forbidden zones leave it nowhere to run at a head of {', '.join(idle)} m"
-            yield text.fault("units", message, unit.Index, "name", warning=len(idle) < len(heads))
+            yield text.finding("units", message, unit.Index, "name", warning=len(idle) < len(heads))
         if turbine := turbines.get(unit.curve):
             flows = {head: [flow for band in bands[head] for flow in band[:, 0]] for head in heads}
             if beyond := [f"{head:g}" for head in heads if any(turbine.is_outside(head, q) for q in flows[head])]:
                 message = f"at a head of {', '.join(beyond)} m the unit may run outside the chart's data"
-                yield text.fault("units", message, unit.Index, "curve", warning=True)
+                yield text.finding("units", message, unit.Index, "curve", warning=True)

@@ -46,16 +46,16 @@ def read_turbine_files(chart: Path, reservoir: Path | None = None, **options: An
     if reservoir and files[0].name.casefold() == files[1].name.casefold():
         files[1] = File(f"reservoir-{files[1].name}", files[1].content)
     unused = [] if reservoir else [name for name in _OF_A_RESERVOIR if name in options]
-    faults = [Finding(_option(name), "this describes a whole plant, so it needs --reservoir") for name in unused]
+    findings = [Finding(_option(name), "this describes a whole plant, so it needs --reservoir") for name in unused]
     try:
         questions = TurbineOptions(chart=files[0].name, reservoir=reservoir and files[1].name, **options)
     except ValidationError as error:
         for found in error.errors():
             message = found["msg"].replace("Input should be", "expected")
-            faults.append(Finding(_option(str(found["loc"][0])), message, value=str(found["input"])))
-        raise InputError(faults) from None
-    if faults:
-        raise InputError(faults)
+            findings.append(Finding(_option(str(found["loc"][0])), message, value=str(found["input"])))
+        raise InputError(findings) from None
+    if findings:
+        raise InputError(findings)
     return CaseFiles(chart.stem, File("questions.json", questions.model_dump_json(indent=1).encode()), tuple(files))
 
 
@@ -73,22 +73,22 @@ def validate_turbine(files: CaseFiles) -> ValidTurbine:
     named = {file.name: file for file in files.tables}
     points = add_chart(text, "chart", named[questions.chart], questions.given)
     storages = add_reservoir(text, named[questions.reservoir]) if questions.reservoir else None
-    suites, faults, chart, reservoir = Suites(text, {}), list(text.faults), None, None
-    faults += suites.check(*filter(None, (points, storages)))
-    unsound = {fault.file for fault in faults if not fault.warning}
+    suites, findings, chart, reservoir = Suites(text, {}), list(text.findings), None, None
+    findings += suites.check(*filter(None, (points, storages)))
+    unsound = {finding.file for finding in findings if not finding.warning}
     if points and text.source(points.name) not in unsound:
         chart, found = chart_of(text, points)
-        faults += found
+        findings += found
     if storages and text.source(storages.name) not in unsound:
         reservoir, found = reservoir_of(text)
         low, high = min(reservoir["storage_hm3"], default=0.0), max(reservoir["storage_hm3"], default=0.0)
         if not found and questions.storage is not None and not low <= questions.storage <= high:
             message = f"expected {low:g} to {high:g}, the storages of {questions.reservoir}"
             found.append(Finding("--storage", message, value=f"{questions.storage:g}"))
-        faults += found
+        findings += found
     if chart and questions.power and not questions.head and fit_chart(chart).turbine.design_point is None:
-        faults.append(Finding("--power", "the fit has no design point, so give --head too"))
-    faults = once_each(faults)
-    if chart is None or any(not fault.warning for fault in faults):
-        raise InputError(faults)
-    return ValidTurbine(chart, reservoir, questions, tuple(faults), suites.expectations)
+        findings.append(Finding("--power", "the fit has no design point, so give --head too"))
+    findings = once_each(findings)
+    if chart is None or any(not finding.warning for finding in findings):
+        raise InputError(findings)
+    return ValidTurbine(chart, reservoir, questions, tuple(findings), suites.expectations)

@@ -9,20 +9,20 @@ from .language import MISSING
 from .page import Block, ChartBlock, PageSection, TableBlock, TextBlock
 from .reported_run import ReportedRun
 
-_MOST_ROWS = 200
+_MAX_ROWS = 200
 
 
-def alternatives_section(subject: ReportedRun) -> PageSection:
+def alternatives_section(reported: ReportedRun) -> PageSection:
     parts = (_foresight, _alternatives, _not_built, _payments, _margins, _long_run, _reference_costs)
-    blocks = [block for part in parts for block in part(subject)] if subject.run.rows("from project_costs") else []
-    return PageSection(subject.say("Investment appraisal", "Evaluación de las inversiones"), blocks)
+    blocks = [block for part in parts for block in part(reported)] if reported.run.rows("from project_costs") else []
+    return PageSection(reported.say("Investment appraisal", "Evaluación de las inversiones"), blocks)
 
 
-def _foresight(subject: ReportedRun) -> Iterator[Block]:
-    say, money = subject.say, subject.money
+def _foresight(reported: ReportedRun) -> Iterator[Block]:
+    say, money = reported.say, reported.money
     query = "select foresight_cost, upper_bound, upper_bound_ci95 from alternatives where kind = 'foresight'"
-    for seemed, cost, error in subject.run.rows(query):
-        seemed, priced, best = money(seemed), money(cost) + f" ± {money(error)}" * bool(error), money(subject.total)
+    for seemed, cost, error in reported.run.rows(query):
+        seemed, priced, best = money(seemed), money(cost) + f" ± {money(error)}" * bool(error), money(reported.total)
         text = say(
             f"With each scenario's future known, the best plan seemed to cost {seemed} {money.unit}. Operated without "
             f"that knowledge it costs {priced}, against {best} for the plan above.",
@@ -32,12 +32,12 @@ def _foresight(subject: ReportedRun) -> Iterator[Block]:
         yield TextBlock(text, "plain", say("What foresight would hide.", "Lo que ocultaría la previsión perfecta."))
 
 
-def _alternatives(subject: ReportedRun) -> Iterator[Block]:
-    say, money, run = subject.say, subject.money, subject.run
+def _alternatives(reported: ReportedRun) -> Iterator[Block]:
+    say, money, run = reported.say, reported.money, reported.run
     others = run.rows("select alternative, kind, lower_bound, upper_bound from alternatives order by 1")
     if not others:
         return
-    entries, own = run.frame("from alternative_plans"), run.frame("from plan")
+    entries, chosen = run.frame("from alternative_plans"), run.frame("from plan")
     kinds = {
         "next_best": say("Next best", "Siguiente mejor"),
         "tried": say("Tried", "Probado"),
@@ -47,7 +47,7 @@ def _alternatives(subject: ReportedRun) -> Iterator[Block]:
     cells = [
         (
             kinds[kind],
-            say.listing(_differences(subject, own, entries.loc[entries["alternative"] == number]), 6) or MISSING,
+            say.listing(_differences(reported, chosen, entries.loc[entries["alternative"] == number]), 6) or MISSING,
             money(lower),
             "~" * (kind == "tried" and upper is not None) + money(upper),
         )
@@ -71,16 +71,16 @@ def _alternatives(subject: ReportedRun) -> Iterator[Block]:
         yield TextBlock(say(english, spanish), "note")
 
 
-def _differences(subject: ReportedRun, own: pd.DataFrame, other: pd.DataFrame) -> list[str]:
+def _differences(reported: ReportedRun, chosen: pd.DataFrame, other: pd.DataFrame) -> list[str]:
     """Projects that come or go first, then those that move, then those that are only resized."""
-    say, found = subject.say, []
-    for name in sorted({*own["project"], *other["project"]}):
-        ours, theirs = (plan.loc[plan["project"] == name].sort_values(["year", "month"]) for plan in (own, other))
+    say, found = reported.say, []
+    for name in sorted({*chosen["project"], *other["project"]}):
+        ours, theirs = (plan.loc[plan["project"] == name].sort_values(["year", "month"]) for plan in (chosen, other))
         if theirs.empty:
             found.append((0, say(f"without {name}", f"sin {name}")))
             continue
         (year, month), share = theirs[["year", "month"]].iloc[0], theirs["share"].sum()
-        when = subject.entry(year, month)
+        when = reported.entry(year, month)
         if ours.empty:
             found.append((0, say(f"with {name} in {when}", f"con {name} en {when}")))
         elif (year, month) != tuple(ours[["year", "month"]].iloc[0]):
@@ -94,12 +94,12 @@ def _differences(subject: ReportedRun, own: pd.DataFrame, other: pd.DataFrame) -
     return [text for _, text in sorted(found)]
 
 
-def _not_built(subject: ReportedRun) -> Iterator[Block]:
-    say, money = subject.say, subject.money
-    rows = subject.run.rows(
+def _not_built(reported: ReportedRun) -> Iterator[Block]:
+    say, money = reported.say, reported.money
+    rows = reported.run.rows(
         """select project, year, present_cost, marginal_benefit, break_even_fall_pu from project_costs
            where break_even_fall is not null order by break_even_fall_pu, project limit ?""",
-        _MOST_ROWS,
+        _MAX_ROWS,
     )
     if rows:
         header = say(
@@ -122,10 +122,10 @@ def _not_built(subject: ReportedRun) -> Iterator[Block]:
         yield TextBlock(say(english, spanish), "note")
 
 
-def _payments(subject: ReportedRun) -> Iterator[Block]:
-    say, money = subject.say, subject.money
+def _payments(reported: ReportedRun) -> Iterator[Block]:
+    say, money = reported.say, reported.money
     query = "select year, sum(capital) as capital, sum(annuity + fixed_om) as charged from disbursements group by 1"
-    if len(paid := subject.run.frame(query + " order by 1")):
+    if len(paid := reported.run.frame(query + " order by 1")):
         traces = [
             bars(paid["year"], paid["capital"] / money.divisor, say("Capital paid", "Capital desembolsado"), BLUE),
             line(
@@ -136,33 +136,33 @@ def _payments(subject: ReportedRun) -> Iterator[Block]:
             ),
         ]
         layout = {
-            "xaxis": year_axis([*paid["year"], *subject.years]),
+            "xaxis": year_axis([*paid["year"], *reported.years]),
             "yaxis": axis(money.unit),
             "hovermode": "x unified",
         }
         yield ChartBlock(say("Disbursements, undiscounted", "Desembolsos, sin descontar"), traces, layout, height=280)
 
 
-def _margins(subject: ReportedRun) -> Iterator[Block]:
-    say, margins = subject.say, subject.run.frame("from firm_margins order by rule, year")
+def _margins(reported: ReportedRun) -> Iterator[Block]:
+    say, margins = reported.say, reported.run.frame("from firm_margins order by rule, year")
     if len(margins):
         traces = [
             line(part["year"], 100 * part["margin_pu"], str(rule), PALETTE[at % len(PALETTE)], mode="lines+markers")
             for at, (rule, part) in enumerate(margins.groupby("rule"))
         ]
         scale = axis(say("% above what is required", "% sobre lo exigido"), rangemode="tozero")
-        layout = {"xaxis": year_axis(subject.years), "yaxis": scale, "showlegend": True}
+        layout = {"xaxis": year_axis(reported.years), "yaxis": scale, "showlegend": True}
         yield ChartBlock(say("Firm margins", "Márgenes de firmeza"), traces, layout, height=260)
 
 
-def _long_run(subject: ReportedRun) -> Iterator[Block]:
-    say, costs = subject.say, subject.run.frame("from long_run_costs order by year")
+def _long_run(reported: ReportedRun) -> Iterator[Block]:
+    say, costs = reported.say, reported.run.frame("from long_run_costs order by year")
     if len(costs) > 1:
         series = (("average", say("Average", "Medio"), BLUE), ("marginal", say("Marginal", "Marginal"), ORANGE))
         traces = [line(costs["year"], costs[f"{kind}_cost_per_mwh"], name, colour) for kind, name, colour in series]
         layout = {
-            "xaxis": year_axis(subject.years),
-            "yaxis": axis(f"{subject.row['currency']}/MWh", rangemode="tozero"),
+            "xaxis": year_axis(reported.years),
+            "yaxis": axis(f"{reported.row['currency']}/MWh", rangemode="tozero"),
         }
         note = say(
             "From each year on. They count new investment and operation, not the capital of existing plants.",
@@ -171,12 +171,12 @@ def _long_run(subject: ReportedRun) -> Iterator[Block]:
         yield ChartBlock(say("Long-run costs", "Costos de largo plazo"), traces, layout, note, 260)
 
 
-def _reference_costs(subject: ReportedRun) -> Iterator[Block]:
-    say, currency = subject.say, subject.row["currency"]
-    rows = subject.run.rows(
+def _reference_costs(reported: ReportedRun) -> Iterator[Block]:
+    say, currency = reported.say, reported.row["currency"]
+    rows = reported.run.rows(
         """select project, share, capacity_factor_pu, reference_cost_per_mwh from project_costs
            where reference_cost_per_mwh is not null order by 4, 1 limit ?""",
-        _MOST_ROWS,
+        _MAX_ROWS,
     )
     if rows:
         header = [*say("Project|Built|Use assumed", "Proyecto|Construido|Uso supuesto").split("|"), f"{currency}/MWh"]

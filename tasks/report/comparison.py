@@ -56,13 +56,13 @@ class Comparison:
 
 
 def compare_runs(a: StoredRun, b: StoredRun) -> Comparison:
-    faults = [
+    findings = [
         Finding("RUN", "only completed runs of `plan` and `operate` can be compared", value=run.run_id)
         for run in (a, b)
         if run.row["status"] != "completed" or run.row["simulated_cost"] is None
     ]
-    if faults:
-        raise InputError(faults)
+    if findings:
+        raise InputError(findings)
 
     def pairs(query: str) -> list[Pair]:
         first, second = ({(*key,): value for *key, value in run.rows(query)} for run in (a, b))
@@ -106,7 +106,7 @@ def cost_difference(a: StoredRun, b: StoredRun) -> CostDifference:
     else:
         basis, error = "independent", math.hypot(*errors)
     difference = second - first if abs(second - first) > _ROUNDING * abs(first) else 0.0
-    dearer = (b if difference > 0 else a).row
-    slack = (dearer["gap"] or 0.0) * abs(dearer["upper_bound"] or 0.0)
+    costlier = (b if difference > 0 else a).row
+    slack = (costlier["gap"] or 0.0) * abs(costlier["upper_bound"] or 0.0)
     exceeds = None if error is None else abs(difference) > error
     return CostDifference(first, second, difference, error, basis, exceeds, 0 < abs(difference) <= slack)

@@ -10,7 +10,7 @@ from .language import MISSING, Language, Money
 from .names import case_of, named
 from .page import Block, ChartBlock, Page, PageSection, TableBlock, TextBlock
 
-_MOST_CHANGES = 2000
+_MAX_CHANGES = 2000
 
 
 def comparison_page(found: Comparison, say: Language) -> Page:
@@ -104,8 +104,8 @@ def _inputs(found: Comparison, say: Language) -> Iterator[Block]:
         yield TextBlock(say("The cases are the same.", "Los casos son iguales."))
     else:
         header = say("Table|Item|What|A|B", "Tabla|Elemento|Qué|A|B").split("|")
-        yield TableBlock(header, [_change(change, say) for change in found.inputs[:_MOST_CHANGES]], labels=3)
-        if (rest := len(found.inputs) - _MOST_CHANGES) > 0:
+        yield TableBlock(header, [_change(change, say) for change in found.inputs[:_MAX_CHANGES]], labels=3)
+        if (rest := len(found.inputs) - _MAX_CHANGES) > 0:
             yield TextBlock(say(f"And {rest} more; --json has all.", f"Y {rest} más; --json los da todos."), "note")
     for name, label in (("version", say("Cauce's version", "Versión de Cauce")), ("lanes", "operation.lanes")):
         if found.a[name] != found.b[name]:

@@ -8,15 +8,15 @@ from .language import MISSING
 from .page import Block, ChartBlock, PageSection, TableBlock, TextBlock
 from .reported_run import ReportedRun
 
-_MOST_POINTS = 1000
-_MOST_ROWS = 500
+_MAX_POINTS = 1000
+_MAX_ROWS = 500
 _STATES = """select state, sum(probability) / sum(sum(probability)) over (partition by chain)
              from scenario_states join scenarios using (scenario) group by chain, state order by chain, state"""
 
 
-def convergence(subject: ReportedRun) -> PageSection:
-    say, money, blocks = subject.say, subject.money, []
-    steps = subject.run.frame(
+def convergence(reported: ReportedRun) -> PageSection:
+    say, money, blocks = reported.say, reported.money, []
+    steps = reported.run.frame(
         """from convergence
            qualify basis = 'enforced'
                 or loop = if(max(iteration) filter (where loop = 'benders') over () > 1, 'benders', max(loop) over ())
@@ -24,7 +24,7 @@ def convergence(subject: ReportedRun) -> PageSection:
     )
     if len(steps):
         firm, enforced = (steps.loc[steps["basis"] == basis] for basis in ("estimate", "enforced"))
-        steps = steps.iloc[:: -math.ceil(len(steps) / _MOST_POINTS)].iloc[::-1]
+        steps = steps.iloc[:: -math.ceil(len(steps) / _MAX_POINTS)].iloc[::-1]
         guide = steps.loc[~steps["basis"].isin(["estimate", "enforced"])]
         error = {"array": firm["upper_bound_ci95"] / money.divisor, "color": ORANGE}
         series = (
@@ -57,10 +57,10 @@ def convergence(subject: ReportedRun) -> PageSection:
             if len(part)
         ]
         # The first bounds can be many times the last, and would flatten all that matters.
-        reach = max(4 * (subject.row["gap"] or 0.0), 0.25) * abs(subject.total)
+        reach = max(4 * (reported.row["gap"] or 0.0), 0.25) * abs(reported.total)
         values = steps.loc[:, ["lower_bound", "upper_bound"]].to_numpy()
-        cut = abs(values - subject.total).max() > reach > 0
-        window = {"range": [(subject.total + side * reach) / money.divisor for side in (-1, 1)]} if cut else {}
+        cut = abs(values - reported.total).max() > reach > 0
+        window = {"range": [(reported.total + side * reach) / money.divisor for side in (-1, 1)]} if cut else {}
         loop = "Benders" if steps["loop"].iloc[0] == "benders" else "SDDP"
         across = axis(say(f"{loop} iteration", f"Iteración de {loop}"), tickformat="d", rangemode="tozero")
         across |= {"dtick": 1} if steps["iteration"].iloc[-1] < 10 else {}
@@ -74,18 +74,18 @@ def convergence(subject: ReportedRun) -> PageSection:
     return PageSection(say("Convergence", "Convergencia"), blocks)
 
 
-def assumptions(subject: ReportedRun) -> PageSection:
-    say = subject.say
-    if not subject.settings:
+def assumptions(reported: ReportedRun) -> PageSection:
+    say = reported.say
+    if not reported.settings:
         text = say(
             "This run was stored before inputs were. They are in its folder, under case.",
             "Esta corrida se guardó sin sus datos de entrada. Están en su carpeta, en case.",
         )
         return PageSection(say("Assumptions", "Supuestos"), [TextBlock(text, "note")])
-    settings = [(key, MISSING if value is None else value) for key, value in subject.settings.items()]
+    settings = [(key, MISSING if value is None else value) for key, value in reported.settings.items()]
     blocks = [
-        TableBlock(say("Subject|Assumed", "Tema|Supuesto").split("|"), list(_main_assumptions(subject)), labels=2),
-        *_assets(subject),
+        TableBlock(say("Subject|Assumed", "Tema|Supuesto").split("|"), list(_main_assumptions(reported)), labels=2),
+        *_assets(reported),
         TableBlock(
             say("Key|Value", "Clave|Valor").split("|"), settings, say("Every setting", "Configuración"), 2, True
         ),
@@ -93,11 +93,11 @@ def assumptions(subject: ReportedRun) -> PageSection:
     return PageSection(say("Assumptions", "Supuestos"), blocks)
 
 
-def _main_assumptions(subject: ReportedRun) -> Iterator[tuple[str, str]]:
-    say, settings, run, currency = subject.say, subject.settings, subject.run, subject.row["currency"]
+def _main_assumptions(reported: ReportedRun) -> Iterator[tuple[str, str]]:
+    say, settings, run, currency = reported.say, reported.settings, reported.run, reported.row["currency"]
     step, tail = settings["horizon.step"] or "", settings["horizon.tail_stages"]
     steps = {"month": "un mes", "week": "una semana", "day": "un día", "hour": "una hora"}
-    stages, start = say.number(len(subject.calendar)), settings["horizon.start"]
+    stages, start = say.number(len(reported.calendar)), settings["horizon.start"]
     horizon = say(f"{stages} stages of one {step} from {start}", f"{stages} etapas de {steps[step]} desde el {start}")
     horizon += say(f", then {tail} more that count in the costs", f", y {tail} más que cuentan en los costos") * (
         tail != "0"
@@ -115,7 +115,7 @@ def _main_assumptions(subject: ReportedRun) -> Iterator[tuple[str, str]]:
         yield say("Time in each state", "Tiempo en cada estado"), say.listing(states, 16)
     rate = say.percent(float(settings["horizon.discount_rate"] or 0), 2)
     yield say("Discount rate", "Tasa de descuento"), rate + say(" a year", " anual")
-    if len(demand := subject.demand):
+    if len(demand := reported.demand):
         ends = demand.iloc[sorted({0, len(demand) - 1})]
         peaks = (f"{say.number(mw)} MW ({year})" for year, mw in zip(ends["year"], ends["peak_mw"], strict=True))
         yield say("Peak demand", "Demanda máxima"), " → ".join(peaks)
@@ -142,13 +142,13 @@ def _main_assumptions(subject: ReportedRun) -> Iterator[tuple[str, str]]:
         "Nodes: {}; plants: {}; links: {}; candidates: {}", "Nodos: {}; centrales: {}; enlaces: {}; candidatos: {}"
     )
     yield say("System", "Sistema"), size.format(nodes, plants, links, projects)
-    if subject.scenarios:
-        yield say("Scenarios simulated", "Escenarios simulados"), say.number(subject.scenarios)
+    if reported.scenarios:
+        yield say("Scenarios simulated", "Escenarios simulados"), say.number(reported.scenarios)
 
 
-def _assets(subject: ReportedRun) -> Iterator[Block]:
-    say, label, currency = subject.say, subject.technologies.label, subject.row["currency"]
-    candidates = subject.run.rows(
+def _assets(reported: ReportedRun) -> Iterator[Block]:
+    say, label, currency = reported.say, reported.technologies.label, reported.row["currency"]
+    candidates = reported.run.rows(
         """select name, assets.technology, assets.capacity_mw, investment_millions, life_years,
                   coalesce((select sum(share) from plan where project = name), 0)
            from input_projects join assets on asset = name order by file_row"""
@@ -164,7 +164,7 @@ def _assets(subject: ReportedRun) -> Iterator[Block]:
     if cells:
         titles = [part.format(currency) for part in header.split("|")]
         yield TableBlock(titles, cells, say("Candidate projects", "Proyectos candidatos"), 2, True)
-    existing = subject.run.rows(
+    existing = reported.run.rows(
         """select asset, assets.technology, assets.node, assets.capacity_mw, cost_per_mwh
            from assets left join input_thermal on asset = name where not is_project
            order by assets.capacity_mw desc, asset"""
@@ -172,9 +172,9 @@ def _assets(subject: ReportedRun) -> Iterator[Block]:
     header = say("Name|Technology|Node|MW|{}/MWh", "Nombre|Tecnología|Nodo|MW|{}/MWh")
     cells = [
         (name, label[kind], node or MISSING, say.number(mw), say.figure(cost))
-        for name, kind, node, mw, cost in existing[:_MOST_ROWS]
+        for name, kind, node, mw, cost in existing[:_MAX_ROWS]
     ]
     if cells:
         title = say("Existing plants and links, before any changes", "Centrales y enlaces existentes, antes de cambios")
-        title += say(f": the {_MOST_ROWS} largest", f": los {_MOST_ROWS} mayores") * (len(existing) > _MOST_ROWS)
+        title += say(f": the {_MAX_ROWS} largest", f": los {_MAX_ROWS} mayores") * (len(existing) > _MAX_ROWS)
         yield TableBlock([part.format(currency) for part in header.split("|")], cells, title, 3, True)

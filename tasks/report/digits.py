@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-_SIGNIFICANT = 2
+_SIGNIFICANT_DIGITS = 2
 _MORE_DECIMALS = 3  # what these cannot show is taken as a solver's rounding error
 _NEGLIGIBLE = 1e-3  # of a column's largest value
 
@@ -18,7 +18,7 @@ def decimals_for(values: Iterable[float | None], usual: int = 0) -> int:
     sizes = [size for size in sizes if size >= floor]
     if not sizes:
         return usual
-    decimals = max(usual, _SIGNIFICANT - 1 - math.floor(math.log10(min(sizes))))
+    decimals = max(usual, _SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(min(sizes))))
     while decimals > usual and all(round(size, decimals) == round(size, decimals - 1) for size in sizes):
         decimals -= 1
     return decimals

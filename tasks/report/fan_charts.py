@@ -12,8 +12,8 @@ from .page import Block, ChartBlock, PageSection, TableBlock
 from .reported_run import ReportedRun
 
 # These bound the page's size, and the time that percentiles take.
-MOST_CHOICES = 24
-_MOST_POINTS = 800
+MAX_CHOICES = 24
+_MAX_POINTS = 800
 
 
 def _fan(say: Language, frame: pd.DataFrame, suffix: str, colour: str, divisor: float = 1.0) -> list[Trace]:
@@ -34,26 +34,26 @@ def _over_time(unit: str) -> dict[str, object]:
     return {"hovermode": "x unified", "xaxis": {"type": "date"}, "yaxis": axis(unit, rangemode="tozero")}
 
 
-def _shown(subject: ReportedRun) -> tuple[str, pd.Series, str]:
+def _shown(reported: ReportedRun) -> tuple[str, pd.Series, str]:
     """A condition on `stage` that keeps the last one, the dates of the stages that meet it, and a note."""
-    count = len(subject.calendar)
-    step = math.ceil(count / _MOST_POINTS)
-    note = subject.say(f" One stage in {step} is drawn.", f" Se dibuja una de cada {step} etapas.") * (step > 1)
-    return f"({count} - stage) % {step} = 0", subject.calendar["date"].iloc[(count - 1) % step :: step], note
+    count = len(reported.calendar)
+    step = math.ceil(count / _MAX_POINTS)
+    note = reported.say(f" One stage in {step} is drawn.", f" Se dibuja una de cada {step} etapas.") * (step > 1)
+    return f"({count} - stage) % {step} = 0", reported.calendar["date"].iloc[(count - 1) % step :: step], note
 
 
-def _largest(subject: ReportedRun, names: Sequence[str], view: str) -> tuple[str, str]:
+def _largest(reported: ReportedRun, names: Sequence[str], view: str) -> tuple[str, str]:
     """The first names as a list in SQL, and a note if there are more."""
-    note = subject.say(
-        f" The menu has the {MOST_CHOICES} largest of {len(names)}; the view {view} has all.",
-        f" El menú tiene los {MOST_CHOICES} mayores de {len(names)}; la vista {view} los tiene todos.",
+    note = reported.say(
+        f" The menu has the {MAX_CHOICES} largest of {len(names)}; the view {view} has all.",
+        f" El menú tiene los {MAX_CHOICES} mayores de {len(names)}; la vista {view} los tiene todos.",
     )
-    return ", ".join(map(literal, names[:MOST_CHOICES])), note * (len(names) > MOST_CHOICES)
+    return ", ".join(map(literal, names[:MAX_CHOICES])), note * (len(names) > MAX_CHOICES)
 
 
-def storage(subject: ReportedRun) -> PageSection:
-    say, energy, blocks = subject.say, subject.stored_energy, subject.omitted("reservoirs")
-    _, dates, note = _shown(subject)
+def storage(reported: ReportedRun) -> PageSection:
+    say, energy, blocks = reported.say, reported.stored_energy, reported.omitted("reservoirs")
+    _, dates, note = _shown(reported)
     if len(energy):
         energy = energy.loc[energy["date"].isin(dates)]
         unit, divisor = energy_unit(energy["full_mwh"].to_numpy().max())
@@ -65,12 +65,12 @@ def storage(subject: ReportedRun) -> PageSection:
         )
         title = say("Energy stored in all reservoirs", "Energía almacenada en todos los embalses")
         blocks.append(ChartBlock(title, traces, _over_time(unit), meaning + note, x=dates))
-    return PageSection(say("Storage", "Embalses"), [*blocks, *_reservoirs(subject)])
+    return PageSection(say("Storage", "Embalses"), [*blocks, *_reservoirs(reported)])
 
 
-def _reservoirs(subject: ReportedRun) -> Iterator[Block]:
-    say, (condition, dates, note) = subject.say, _shown(subject)
-    rows = subject.run.rows(
+def _reservoirs(reported: ReportedRun) -> Iterator[Block]:
+    say, (condition, dates, note) = reported.say, _shown(reported)
+    rows = reported.run.rows(
         """select plant, coalesce(max(max_storage_hm3), max(highest)) as size,
                   avg(mean), arg_max(mean, stage), avg(worth)
            from (
@@ -79,14 +79,14 @@ def _reservoirs(subject: ReportedRun) -> Iterator[Block]:
                from reservoirs join scenarios using (scenario) where stage <= ? group by all
            ) left join storage_limits using (plant, stage)
            group by plant having size > 0 order by size desc, plant""",
-        len(subject.calendar),
+        len(reported.calendar),
     )
     if not rows:
         return
     names = [row[0] for row in rows]
-    listed, more = _largest(subject, names, "storage_percentiles")
-    fans = subject.run.frame(f"from storage_percentiles where plant in ({listed}) and {condition} order by stage")
-    choices = [(name, _fan(say, fans.loc[fans["plant"] == name], "hm3", BLUE), {}) for name in names[:MOST_CHOICES]]
+    listed, more = _largest(reported, names, "storage_percentiles")
+    fans = reported.run.frame(f"from storage_percentiles where plant in ({listed}) and {condition} order by stage")
+    choices = [(name, _fan(say, fans.loc[fans["plant"] == name], "hm3", BLUE), {}) for name in names[:MAX_CHOICES]]
     title = say("Storage by reservoir", "Volumen por embalse")
     yield ChartBlock(title, (), _over_time("hm³"), note + more, 320, choices, dates)
     header = say(
@@ -94,19 +94,19 @@ def _reservoirs(subject: ReportedRun) -> Iterator[Block]:
         "Embalse|Capacidad, hm³|Volumen medio, hm³|Al final, hm³|Valor medio del agua, {}/hm³",
     )
     cells = [(name, *map(say.figure, figures)) for name, *figures in rows]
-    titles = [part.format(subject.row["currency"]) for part in header.split("|")]
+    titles = [part.format(reported.row["currency"]) for part in header.split("|")]
     yield TableBlock(titles, cells, say("Every reservoir", "Todos los embalses"), folded=True)
 
 
-def prices(subject: ReportedRun) -> PageSection:
-    say, blocks = subject.say, subject.omitted("balance")
+def prices(reported: ReportedRun) -> PageSection:
+    say, blocks = reported.say, reported.omitted("balance")
     query = "select node from balance group by node order by round(sum(demand_mwh)) desc, node"
-    if names := [name for (name,) in subject.run.rows(query)]:
-        (condition, dates, note), (listed, more) = _shown(subject), _largest(subject, names, "stage_marginal_costs")
-        fans = subject.run.frame(f"from stage_marginal_costs where node in ({listed}) and {condition} order by stage")
+    if names := [name for (name,) in reported.run.rows(query)]:
+        (condition, dates, note), (listed, more) = _shown(reported), _largest(reported, names, "stage_marginal_costs")
+        fans = reported.run.frame(f"from stage_marginal_costs where node in ({listed}) and {condition} order by stage")
         unit, parts = (
-            f"{subject.row['currency']}/MWh",
-            {name: fans.loc[fans["node"] == name] for name in names[:MOST_CHOICES]},
+            f"{reported.row['currency']}/MWh",
+            {name: fans.loc[fans["node"] == name] for name in names[:MAX_CHOICES]},
         )
         choices = [
             (name, _fan(say, part, "per_mwh", ORANGE), _without_spikes(part, unit)) for name, part in parts.items()
@@ -132,15 +132,13 @@ def _without_spikes(prices: pd.DataFrame, unit: str) -> dict[str, object]:
     return {"yaxis": axis(unit, range=[min(low.min(), 0), 2 * usual.max()])} if 0 < 3 * usual.max() < high.max() else {}
 
 
-def inflows(subject: ReportedRun) -> PageSection:
-    say, blocks = subject.say, subject.omitted("synthetic_inflows")
+def inflows(reported: ReportedRun) -> PageSection:
+    say, blocks = reported.say, reported.omitted("synthetic_inflows")
     query = "select station from inflow_model group by station order by avg(mean_m3s) desc, station"
-    if names := [name for (name,) in subject.run.rows(query)]:
-        listed, more = _largest(subject, names, "inflow_percentiles")
-        fans = subject.run.frame(f"from inflow_percentiles where station in ({listed}) order by period")
-        choices = [
-            (name, _against_history(say, fans.loc[fans["station"] == name]), {}) for name in names[:MOST_CHOICES]
-        ]
+    if names := [name for (name,) in reported.run.rows(query)]:
+        listed, more = _largest(reported, names, "inflow_percentiles")
+        fans = reported.run.frame(f"from inflow_percentiles where station in ({listed}) order by period")
+        choices = [(name, _against_history(say, fans.loc[fans["station"] == name]), {}) for name in names[:MAX_CHOICES]]
         meaning = say(
             "Where the two agree, the study's scenarios are as wet and as dry as the record.",
             "Donde coinciden, los escenarios del estudio son tan húmedos y tan secos como el registro.",

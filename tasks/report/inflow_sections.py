@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from .charts import BLUE, GREY, INK, ORANGE, Trace, axis, line
-from .fan_charts import MOST_CHOICES, period_axis
+from .fan_charts import MAX_CHOICES, period_axis
 from .language import MISSING, Language
 from .page import Block, ChartBlock, PageSection, TableBlock, TextBlock
 from .reported_run import ReportedRun
@@ -18,17 +18,17 @@ select station, min(ar_order) || '-' || max(ar_order), avg(history_mean_m3s),
 from inflow_checks join inflow_model using (station, period) group by station order by station
 """
 _BY_SIZE = "select station from inflow_model group by station order by avg(mean_m3s) desc, station"
-_MOST_PAIRS = 3000
-_RARE = 0.025  # of the synthetic series, on either side
+_MAX_PAIRS = 3000
+_RARE_PROBABILITY = 0.025  # of the synthetic series, on either side
 
 
-def _largest(subject: ReportedRun, frame: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
-    names = [name for (name,) in subject.run.rows(_BY_SIZE)][:MOST_CHOICES]
+def _largest(reported: ReportedRun, frame: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    names = [name for (name,) in reported.run.rows(_BY_SIZE)][:MAX_CHOICES]
     return [(name, frame.loc[frame["station"] == name]) for name in names]
 
 
-def fit(subject: ReportedRun) -> PageSection:
-    say, run = subject.say, subject.run
+def fit(reported: ReportedRun) -> PageSection:
+    say, run = reported.say, reported.run
     header = say(
         "Station|Orders|Mean, m³/s|Error in the mean|In the standard deviation|Lag-1 correlation|The model's|Negative",
         "Estación|Órdenes|Media, m³/s|Error en la media|En la desviación|Autocorrelación|La del modelo|Negativos",
@@ -40,10 +40,10 @@ def fit(subject: ReportedRun) -> PageSection:
             say.figure(mean),
             *map(say.percent, (error, spread)),
             say.number(lag, 2),
-            say.number(own, 2),
+            say.number(model_lag, 2),
             say.percent(negative, 2),
         )
-        for name, orders, mean, error, spread, lag, own, negative in run.rows(INFLOW_FIT)
+        for name, orders, mean, error, spread, lag, model_lag, negative in run.rows(INFLOW_FIT)
     ]
     note = say("Errors are those of the worst period.", "Los errores son los del peor período.")
     known = say("All the inflows are known, so there is no model.", "Todos los caudales son datos: no hay modelo.")
@@ -51,8 +51,8 @@ def fit(subject: ReportedRun) -> PageSection:
     return PageSection(say("The model against its history", "El modelo frente a su historia"), blocks)
 
 
-def moments(subject: ReportedRun) -> PageSection:
-    say, frame = subject.say, subject.run.frame("from inflow_checks order by period")
+def moments(reported: ReportedRun) -> PageSection:
+    say, frame = reported.say, reported.run.frame("from inflow_checks order by period")
     charts = (
         ("mean_m3s", say("Mean", "Media"), "m³/s"),
         ("std_m3s", say("Standard deviation", "Desviación estándar"), "m³/s"),
@@ -62,7 +62,7 @@ def moments(subject: ReportedRun) -> PageSection:
     )
     blocks: list[Block] = []
     for column, title, unit in charts if len(frame) else ():
-        choices = [(name, _beside(say, own, column), {}) for name, own in _largest(subject, frame)]
+        choices = [(name, _beside(say, of_station, column), {}) for name, of_station in _largest(reported, frame)]
         layout = {"hovermode": "x unified", "xaxis": period_axis(say, frame), "yaxis": axis(unit, rangemode="tozero")}
         blocks.append(ChartBlock(title, (), layout, height=260, choices=choices))
     return PageSection(say("Moments and memory", "Momentos y memoria"), blocks)
@@ -75,11 +75,11 @@ def _beside(say: Language, frame: pd.DataFrame, column: str) -> list[Trace]:
     ]
 
 
-def correlations(subject: ReportedRun) -> PageSection:
-    say, blocks = subject.say, []
-    ((count, error),) = subject.run.rows("select count(*), avg(abs(history - synthetic)) from inflow_correlations")
+def correlations(reported: ReportedRun) -> PageSection:
+    say, blocks = reported.say, []
+    ((count, error),) = reported.run.rows("select count(*), avg(abs(history - synthetic)) from inflow_correlations")
     if count:
-        pairs = subject.run.frame("from inflow_correlations order by hash(station, other, period) limit ?", _MOST_PAIRS)
+        pairs = reported.run.frame("from inflow_correlations order by hash(station, other, period) limit ?", _MAX_PAIRS)
         labels = [
             f"{one}, {other}: {period}" for one, other, period in pairs[["station", "other", "period"]].to_numpy()
         ]
@@ -101,11 +101,11 @@ def correlations(subject: ReportedRun) -> PageSection:
     return PageSection(say("Between stations", "Entre estaciones"), blocks)
 
 
-def droughts(subject: ReportedRun) -> PageSection:
-    say, frame = subject.say, subject.run.frame("from inflow_droughts order by station nulls first")
+def droughts(reported: ReportedRun) -> PageSection:
+    say, frame = reported.say, reported.run.frame("from inflow_droughts order by station nulls first")
     whole, rows = say("All together", "Todas juntas"), []
-    for station, own in frame.groupby("station", dropna=False, sort=False):
-        name, found = station if isinstance(station, str) else whole, own.set_index("measure")
+    for station, of_station in frame.groupby("station", dropna=False, sort=False):
+        name, found = station if isinstance(station, str) else whole, of_station.set_index("measure")
         cells = [name]
         for measure in ("mean_length", "longest", "mean_depth", "deepest"):
             row = found.loc[measure]
@@ -128,12 +128,12 @@ def droughts(subject: ReportedRun) -> PageSection:
     )
 
 
-def drought_warnings(subject: ReportedRun) -> Iterator[TextBlock]:
-    say = subject.say
-    stations = subject.run.rows(
+def drought_warnings(reported: ReportedRun) -> Iterator[TextBlock]:
+    say = reported.say
+    stations = reported.run.rows(
         """select distinct station from inflow_droughts
            where measure in ('longest', 'deepest') and worse_pu < ? order by station nulls first""",
-        _RARE,
+        _RARE_PROBABILITY,
     )
     if stations:
         where = say.listing([station or say("All together", "Todas juntas") for (station,) in stations], 12)
@@ -144,8 +144,8 @@ def drought_warnings(subject: ReportedRun) -> Iterator[TextBlock]:
         yield TextBlock(text, "warning", say("Mild droughts.", "Sequías leves."))
 
 
-def checks(subject: ReportedRun) -> PageSection:
-    say, run = subject.say, subject.run
+def checks(reported: ReportedRun) -> PageSection:
+    say, run = reported.say, reported.run
     tests = run.rows(
         """select station, portmanteau_p, dependent_periods, skewed_periods, outliers, raised_periods, lowered_periods,
                   constant_periods from inflow_tests order by station"""
@@ -165,10 +165,10 @@ def checks(subject: ReportedRun) -> PageSection:
     cells = [
         (
             *keys,
-            "; ".join(say.number(phi, 2) for phi in own or ()) or MISSING,
+            "; ".join(say.number(phi, 2) for phi in coefficients or ()) or MISSING,
             *(say.number(p, 3) for p in (first, second)),
         )
-        for *keys, own, first, second in periods
+        for *keys, coefficients, first, second in periods
     ]
     by_period = say(
         "Station|Period|Order identified|Order used|Coefficients|Independence, p|Symmetry, p",
@@ -191,9 +191,9 @@ def checks(subject: ReportedRun) -> PageSection:
     return PageSection(say("Checks of the fit", "Verificación del ajuste"), blocks if tests else [])
 
 
-def climate(subject: ReportedRun) -> PageSection:
-    say, blocks = subject.say, []
-    frame = subject.run.frame(
+def climate(reported: ReportedRun) -> PageSection:
+    say, blocks = reported.say, []
+    frame = reported.run.frame(
         """select station, date, weighted.mean_m3s as weighted, usual.mean_m3s as usual, effective_years
            from climate_model as weighted join calendar using (stage)
            join inflow_model as usual using (station, period) order by stage"""
@@ -204,8 +204,8 @@ def climate(subject: ReportedRun) -> PageSection:
             "usual": (say("Usual", "Habitual"), INK),
         }
         choices = [
-            (name, [line(own["date"], own[column], *style) for column, style in names.items()], {})
-            for name, own in _largest(subject, frame)
+            (name, [line(of_station["date"], of_station[column], *style) for column, style in names.items()], {})
+            for name, of_station in _largest(reported, frame)
         ]
         note = say(
             "The weights leave the worth of at least {} years. The sections above are of the model without them.",

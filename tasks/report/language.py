@@ -40,9 +40,9 @@ class Language:
         text = self.number(None if fraction is None else 100 * fraction, decimals, signed)
         return text if text == MISSING else text + self("%", "\N{NO-BREAK SPACE}%")
 
-    def listing(self, names: list[str], most: int = 5) -> str:
-        rest = len(names) - most
-        return ", ".join(names[:most]) + self(f" and {rest} more", f" y {rest} más") * (rest > 0)
+    def listing(self, names: list[str], max_names: int = 5) -> str:
+        rest = len(names) - max_names
+        return ", ".join(names[:max_names]) + self(f" and {rest} more", f" y {rest} más") * (rest > 0)
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ from .node_positions import node_positions
 from .page import Block, ChartBlock, PageSection, TableBlock
 from .reported_run import ReportedRun
 
-_MOST_ROWS, _MOST_LABELS, _MOST_DRAWN = 200, 40, 20_000  # the last counts lines and nodes, over all the years shown
+_MAX_ROWS, _MAX_LABELS, _MAX_DRAWN = 200, 40, 20_000  # the last counts lines and nodes, over all the years shown
 _BANDS = ((0.0, GREY, 1.2), (0.1, "#e6b422", 2.5), (0.5, ORANGE, 3.0), (1.0, RED, 4.0))  # up to that part of the time
-_BOW = 0.09  # of a line's length, between the middles of parallel ones
+_CURVATURE = 0.09  # of a line's length, between the middles of parallel ones
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,8 @@ def _lines(view: str) -> str:
         where coalesce(capacity_mw, 1) > 0 or congested_pu > 0 or rent <> 0 order by year, line"""
 
 
-def network(subject: ReportedRun) -> PageSection:
-    say, frame, currency = subject.say, subject.run.frame, subject.row["currency"]
+def network(reported: ReportedRun) -> PageSection:
+    say, frame, currency = reported.say, reported.run.frame, reported.row["currency"]
     power = _Network(
         say("Power network", "Red eléctrica"),
         f"{currency}/MWh",
@@ -50,19 +50,19 @@ def network(subject: ReportedRun) -> PageSection:
         frame(_lines("pipeline_congestion")),
     )
     blocks = [
-        *subject.omitted("flows"),
-        *_picture(subject, power),
-        *_congested(subject, power, say("Congested lines", "Líneas congestionadas")),
+        *reported.omitted("flows"),
+        *_picture(reported, power),
+        *_congested(reported, power, say("Congested lines", "Líneas congestionadas")),
     ]
     blocks += [
-        *_picture(subject, fuel),
-        *_congested(subject, fuel, say("Congested pipelines", "Ductos congestionados")),
+        *_picture(reported, fuel),
+        *_congested(reported, fuel, say("Congested pipelines", "Ductos congestionados")),
     ]
     return PageSection(say("Networks", "Redes"), blocks)
 
 
-def _picture(subject: ReportedRun, grid: _Network) -> Iterator[Block]:
-    say, lines, nodes = subject.say, grid.lines, grid.nodes
+def _picture(reported: ReportedRun, grid: _Network) -> Iterator[Block]:
+    say, lines, nodes = reported.say, grid.lines, grid.nodes
     if lines.empty or nodes.empty:
         return
     ends = np.column_stack([pd.Index(nodes["node"]).get_indexer(lines.loc[:, end]) for end in ("from_node", "to_node")])
@@ -74,12 +74,12 @@ def _picture(subject: ReportedRun, grid: _Network) -> Iterator[Block]:
         .sort_values(ascending=False, kind="stable")
         .index
     )
-    shown = worst[: max(_MOST_DRAWN // (len(nodes) + lines["line"].nunique()), 1)].tolist()
+    shown = worst[: max(_MAX_DRAWN // (len(nodes) + lines["line"].nunique()), 1)].tolist()
     choices = []
     for year in [shown[0], *sorted(shown[1:])]:
-        own = (lines["year"] == year).to_numpy()
-        traces = _line_traces(subject, lines.loc[own], ends[own], places)
-        choices.append((str(year), [*traces, _node_trace(subject, grid, year, places)], {}))
+        in_year = (lines["year"] == year).to_numpy()
+        traces = _line_traces(reported, lines.loc[in_year], ends[in_year], places)
+        choices.append((str(year), [*traces, _node_trace(reported, grid, year, places)], {}))
     hidden = {"visible": False}
     layout = {"xaxis": hidden, "yaxis": hidden | {"scaleanchor": "x"}, "showlegend": True, "hovermode": "closest"}
     note = say(
@@ -89,47 +89,47 @@ def _picture(subject: ReportedRun, grid: _Network) -> Iterator[Block]:
         "un nodo indica su precio medio. Se muestra primero el año más congestionado.",
     )
     note += say(" The picture is not a map.", " El dibujo no es un mapa.") * (not is_given)
-    height = 320 if len(nodes) < 5 else 480 if len(nodes) <= _MOST_LABELS else 720
+    height = 320 if len(nodes) < 5 else 480 if len(nodes) <= _MAX_LABELS else 720
     if len(choices) == 1:
         yield ChartBlock(f"{grid.title}, {shown[0]}", choices[0][1], layout, note, height)
     else:
         yield ChartBlock(grid.title, (), layout, note, height, choices)
 
 
-def _line_traces(subject: ReportedRun, lines: pd.DataFrame, ends: np.ndarray, places: np.ndarray) -> list[Trace]:
-    say, ends = subject.say, np.sort(ends, axis=1)
+def _line_traces(reported: ReportedRun, lines: pd.DataFrame, ends: np.ndarray, places: np.ndarray) -> list[Trace]:
+    say, ends = reported.say, np.sort(ends, axis=1)
     corridor = pd.DataFrame(ends).groupby([0, 1])[0]
     turn = np.asarray(corridor.cumcount()) - (np.asarray(corridor.transform("size")) - 1) / 2
     start, end = places[ends[:, 0]], places[ends[:, 1]]
-    middle = (start + end) / 2 + _BOW * turn[:, None] * (end - start)[:, ::-1] * (1, -1)
+    middle = (start + end) / 2 + _CURVATURE * turn[:, None] * (end - start)[:, ::-1] * (1, -1)
     points = np.stack([start, middle, end, np.full(start.shape, np.nan)], axis=1)
-    bands = np.searchsorted([most for most, _, _ in _BANDS[:-1]], lines["congested_pu"].to_numpy() - 1e-9)
+    bands = np.searchsorted([upper for upper, _, _ in _BANDS[:-1]], lines["congested_pu"].to_numpy() - 1e-9)
     traces = []
-    for band, (most, colour, width) in enumerate(_BANDS):
-        span = f"{say.number(100 * _BANDS[band - 1][0])}\N{EN DASH}{say.percent(most, 0)}"
+    for band, (upper, colour, width) in enumerate(_BANDS):
+        span = f"{say.number(100 * _BANDS[band - 1][0])}\N{EN DASH}{say.percent(upper, 0)}"
         name = span + say(" of the time", " del tiempo") if band else say("Never at its limit", "Nunca en su límite")
         listed = False
         for is_new in (False, True):
-            if (own := (bands == band) & (lines["is_new"].to_numpy(bool) == is_new)).any():
-                x, y = points[own].reshape(-1, 2).T
+            if (in_band := (bands == band) & (lines["is_new"].to_numpy(bool) == is_new)).any():
+                x, y = points[in_band].reshape(-1, 2).T
                 style = {"color": colour, "width": width, "dash": "dash" if is_new else "solid", "shape": "spline"}
                 trace = {"type": "scatter", "mode": "lines", "x": x, "y": y, "line": style, "hoverinfo": "skip"}
                 traces.append(trace | {"name": name, "legendgroup": name, "showlegend": not listed})
                 listed = True
     texts = [
-        f"{name}: {say.percent(part)}, {say('rent', 'renta')} {say.figure(rent)} {subject.row['currency']}"
+        f"{name}: {say.percent(part)}, {say('rent', 'renta')} {say.figure(rent)} {reported.row['currency']}"
         for name, part, rent in zip(lines["line"], lines["congested_pu"], lines["rent"].astype(float), strict=True)
     ]
     return [*traces, _markers(middle, texts, {"size": 10, "opacity": 0})]
 
 
-def _node_trace(subject: ReportedRun, grid: _Network, year: int, places: np.ndarray) -> Trace:
+def _node_trace(reported: ReportedRun, grid: _Network, year: int, places: np.ndarray) -> Trace:
     names = grid.nodes["node"].tolist()
     prices = grid.prices.loc[grid.prices["year"] == year].set_index("node")["price"].reindex(names).to_numpy(float)
     texts = [
-        f"{name}: {subject.say.figure(price)} {grid.price_unit}" for name, price in zip(names, prices, strict=True)
+        f"{name}: {reported.say.figure(price)} {grid.price_unit}" for name, price in zip(names, prices, strict=True)
     ]
-    size = 16 if len(names) <= _MOST_LABELS else 9 if len(names) <= 300 else 5
+    size = 16 if len(names) <= _MAX_LABELS else 9 if len(names) <= 300 else 5
     marker: Trace = {"size": size, "color": INK, "line": {"color": INK, "width": 0.8}}
     if np.isfinite(prices).all():
         low, high = prices.min(), max(prices.max(), prices.min() + 0.01)
@@ -142,7 +142,7 @@ def _node_trace(subject: ReportedRun, grid: _Network, year: int, places: np.ndar
             "colorbar": bar,
         }
     labels = {"mode": "markers+text", "text": names, "textposition": "top center", "cliponaxis": False}
-    return _markers(places, texts, marker) | (labels if len(names) <= _MOST_LABELS else {})
+    return _markers(places, texts, marker) | (labels if len(names) <= _MAX_LABELS else {})
 
 
 def _markers(places: np.ndarray, texts: list[str], marker: Trace) -> Trace:
@@ -150,8 +150,8 @@ def _markers(places: np.ndarray, texts: list[str], marker: Trace) -> Trace:
     return trace | {"hovertext": texts, "hoverinfo": "text", "showlegend": False}
 
 
-def _congested(subject: ReportedRun, grid: _Network, title: str) -> Iterator[Block]:
-    say = subject.say
+def _congested(reported: ReportedRun, grid: _Network, title: str) -> Iterator[Block]:
+    say = reported.say
     full = grid.lines.loc[grid.lines["congested_pu"] > 0]
     worst = full.sort_values(["congested_pu", "year", "line"], ascending=[False, False, True]).drop_duplicates("line")
     if len(worst):
@@ -159,8 +159,8 @@ def _congested(subject: ReportedRun, grid: _Network, title: str) -> Iterator[Blo
             "Name|From|To|Worst year|Time at its limit|Rent in that year, ",
             "Nombre|Desde|Hasta|Peor año|Tiempo en su límite|Renta de ese año, ",
         ).split("|")
-        header[-1] += subject.row["currency"]
+        header[-1] += reported.row["currency"]
         columns = ["line", "from_node", "to_node", "year", "congested_pu", "rent"]
-        rows = worst[columns].astype({"rent": float}).head(_MOST_ROWS).itertuples(index=False)
+        rows = worst[columns].astype({"rent": float}).head(_MAX_ROWS).itertuples(index=False)
         cells = [(*names, say.percent(part), say.number(rent)) for *names, part, rent in rows]
         yield TableBlock(header, cells, title, 3, folded=len(cells) > 10)

@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import shortest_path
 
 _PIVOTS, _ROUNDS = 50, 150
-_MOST_REFINED = 400  # nodes: refining takes time in their square
+_MAX_REFINED = 400  # nodes: refining takes time in their square
 
 
 def node_positions(count: int, edges: np.ndarray) -> np.ndarray:
@@ -14,7 +14,7 @@ def node_positions(count: int, edges: np.ndarray) -> np.ndarray:
     Classical scaling against a few pivots gives the outline, and stress majorisation parts what it piles up.
     """
     graph = csr_array((np.ones(len(edges)), (edges[:, 0], edges[:, 1])), shape=(count, count))
-    pivots = np.unique(np.linspace(0, count - 1, count if count <= _MOST_REFINED else _PIVOTS).astype(int))
+    pivots = np.unique(np.linspace(0, count - 1, count if count <= _MAX_REFINED else _PIVOTS).astype(int))
     hops = np.asarray(shortest_path(graph, directed=False, unweighted=True, indices=pivots)).T
     apart = np.isinf(hops)
     hops[apart] = 1 + hops[~apart].max()
@@ -23,7 +23,7 @@ def node_positions(count: int, edges: np.ndarray) -> np.ndarray:
     axes, sizes, _ = np.linalg.svd(centred, full_matrices=False)
     places = axes[:, :2] * np.sqrt(sizes[:2] / 2)
     places += 0.05 * np.random.default_rng(0).standard_normal(places.shape)
-    if count <= _MOST_REFINED:
+    if count <= _MAX_REFINED:
         weights = np.where(hops > 0, 1 / squares.clip(min=1), 0.0)
         solver = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights, hermitian=True)
         for _ in range(_ROUNDS):

@@ -15,28 +15,30 @@ from .study_warnings import study_warnings
 @dataclass(frozen=True)
 class RunWarning:
     text: TextBlock  # for a page
-    fault: Finding  # for the terminal and for programs
+    finding: Finding  # for the terminal and for programs
 
 
-def warnings_of(subject: ReportedRun) -> list[RunWarning]:
+def warnings_of(reported: ReportedRun) -> list[RunWarning]:
     """What the results show, deficit risk first; then what the run kept, which is in English."""
-    find = _OF_RESULTS.get(subject.row["flow"])
-    warnings = [RunWarning(text, _as_fault(text)) for text in (find(subject) if find else ())]
-    heading = subject.say("Warning.", "Advertencia.")
-    warnings += [RunWarning(TextBlock(str(fault), "warning", heading), fault) for fault in stored_warnings(subject.run)]
+    find = _OF_RESULTS.get(reported.row["flow"])
+    warnings = [RunWarning(text, _as_finding(text)) for text in (find(reported) if find else ())]
+    heading = reported.say("Warning.", "Advertencia.")
+    warnings += [
+        RunWarning(TextBlock(str(finding), "warning", heading), finding) for finding in stored_warnings(reported.run)
+    ]
     return warnings
 
 
-def _as_fault(text: TextBlock) -> Finding:
+def _as_finding(text: TextBlock) -> Finding:
     """The heading stands in the place of a file, but a broken hard limit names the table that has it."""
     if text.style == "alarm":
         return Finding(BROKEN_LIMIT, f"{text.heading} {text.text}", warning=True)
     return Finding(text.heading.rstrip(".:"), text.text, warning=True)
 
 
-def _schedule_warnings(subject: ReportedRun) -> Iterator[TextBlock]:
-    say = subject.say
-    if not subject.row["converged"]:
+def _schedule_warnings(reported: ReportedRun) -> Iterator[TextBlock]:
+    say = reported.say
+    if not reported.row["converged"]:
         text = say("The search stopped at its time limit.", "La búsqueda se detuvo en su límite de tiempo.")
         yield TextBlock(text, "warning", say("Not converged.", "No convergió."))
 

@@ -18,27 +18,27 @@ from .system_sections import costs, deficit, expansion, generation
 
 
 def study_page(run: StoredRun, say: Language) -> Page:
-    subject = ReportedRun(run, say)
+    reported = ReportedRun(run, say)
     system = (generation, storage, prices, network, deficit, costs)
     parts = (summary_section, expansion, *system, alternatives_section, convergence, inflows, assumptions)
     planned = run.row["flow"] == "plan"
     title = say("Expansion plan", "Plan de expansión") if planned else say("Operation study", "Estudio de operación")
-    return _page(subject, title, [part(subject) for part in parts])
+    return _page(reported, title, [part(reported) for part in parts])
 
 
 def inflows_page(run: StoredRun, say: Language) -> Page:
-    subject = ReportedRun(run, say)
+    reported = ReportedRun(run, say)
     parts = (_warnings, fit, inflows, moments, correlations, droughts, checks, climate, assumptions)
-    return _page(subject, say("Inflow model", "Modelo de caudales"), [part(subject) for part in parts])
+    return _page(reported, say("Inflow model", "Modelo de caudales"), [part(reported) for part in parts])
 
 
-def _warnings(subject: ReportedRun) -> PageSection:
-    return PageSection(subject.say("Warnings", "Advertencias"), [warning.text for warning in warnings_of(subject)])
+def _warnings(reported: ReportedRun) -> PageSection:
+    return PageSection(reported.say("Warnings", "Advertencias"), [warning.text for warning in warnings_of(reported)])
 
 
-def _page(subject: ReportedRun, title: str, sections: Sequence[PageSection]) -> Page:
-    say, row = subject.say, subject.row
-    subtitle = f"{subject.span} · {say('Run', 'Corrida')} {row['run_id']} · {row['started_at']:%Y-%m-%d %H:%M} UTC"
+def _page(reported: ReportedRun, title: str, sections: Sequence[PageSection]) -> Page:
+    say, row = reported.say, reported.row
+    subtitle = f"{reported.span} · {say('Run', 'Corrida')} {row['run_id']} · {row['started_at']:%Y-%m-%d %H:%M} UTC"
     footer = (
         f"Cauce {row['version']} · {say('Seed', 'Semilla')} {row['seed']} · {say('Case', 'Caso')} {row['case_hash']}"
     )

@@ -8,19 +8,19 @@ from .page import TextBlock
 from .reported_run import ReportedRun
 
 RISK_LIMIT = 0.05  # of a deficit in any one year: a common planning criterion
-_MOST_LIMITS = 4  # that get a warning each, unless they are hard
-_EMPTIED = 0.6  # of the usual storage
+_MAX_LIMITS = 4  # that get a warning each, unless they are hard
+_EMPTIED_FRACTION = 0.6  # of the usual storage
 _FINAL_TABLES = "select plant from input_final_storage union select plant from input_final_water_values"
 
 
-def study_warnings(subject: ReportedRun) -> Iterator[TextBlock]:
+def study_warnings(reported: ReportedRun) -> Iterator[TextBlock]:
     """The most serious first."""
-    for find in (_at_risk, _violated, _unconverged, _unproven, _foreseen, _emptied, _flattered):
-        yield from find(subject)
+    for find in (_at_risk, _violated, _unconverged, _unproven, _foreseen, _emptied, _optimistic_total):
+        yield from find(reported)
 
 
-def _unconverged(subject: ReportedRun) -> Iterator[TextBlock]:
-    say, row = subject.say, subject.row
+def _unconverged(reported: ReportedRun) -> Iterator[TextBlock]:
+    say, row = reported.say, reported.row
     gap = say.percent(row["gap"], 2)
     if row.get("stopping_rule") == "integers":
         text = say(
@@ -39,8 +39,8 @@ def _unconverged(subject: ReportedRun) -> Iterator[TextBlock]:
         yield TextBlock(short if row["gap"] is None else text, "warning", say("Not converged.", "No convergió."))
 
 
-def _unproven(subject: ReportedRun) -> Iterator[TextBlock]:
-    say, rule = subject.say, subject.row.get("stopping_rule")
+def _unproven(reported: ReportedRun) -> Iterator[TextBlock]:
+    say, rule = reported.say, reported.row.get("stopping_rule")
     texts = {
         "risk": say(
             "Under risk aversion a large tree has no upper bound. Training was to stop once the policy cost, along "
@@ -59,9 +59,9 @@ def _unproven(subject: ReportedRun) -> Iterator[TextBlock]:
         yield TextBlock(texts[rule], "warning", say("Stopping rule.", "Criterio de parada."))
 
 
-def _foreseen(subject: ReportedRun) -> Iterator[TextBlock]:
-    say = subject.say
-    if subject.row["method"] == "foresight":
+def _foreseen(reported: ReportedRun) -> Iterator[TextBlock]:
+    say = reported.say
+    if reported.row["method"] == "foresight":
         text = say(
             "Each scenario was operated with its future known. Costs and risks are lower than they would be.",
             "Cada escenario se operó conociendo su futuro. Los costos y los riesgos son menores que los reales.",
@@ -69,10 +69,10 @@ def _foreseen(subject: ReportedRun) -> Iterator[TextBlock]:
         yield TextBlock(text, "warning", say("Perfect foresight.", "Previsión perfecta."))
 
 
-def _violated(subject: ReportedRun) -> Iterator[TextBlock]:
+def _violated(reported: ReportedRun) -> Iterator[TextBlock]:
     """Deficit first, unless its table was kept and it has a warning of its own. Then the hard limits."""
-    say, money = subject.say, subject.money
-    rows = subject.run.rows(
+    say, money = reported.say, reported.money
+    rows = reported.run.rows(
         """select hard, limit_name, sum(probability), sum(probability * cost),
                   list_sort(list_distinct(flatten(list(places)))), min(first_stage), max(most), arg_max(unit, most)
            from (
@@ -85,10 +85,10 @@ def _violated(subject: ReportedRun) -> Iterator[TextBlock]:
            where limit_name <> 'deficit' or ? group by hard, limit_name
            order by limit_name <> 'deficit', hard desc, 4 desc, limit_name""",
         NOTABLE,
-        subject.risk.empty,
+        reported.risk.empty,
     )
-    shown = max(_MOST_LIMITS, sum(hard or limit == "deficit" for hard, limit, *_ in rows))
-    for hard, limit, probability, cost, places, first_stage, most, unit in rows[:shown]:
+    shown = max(_MAX_LIMITS, sum(hard or limit == "deficit" for hard, limit, *_ in rows))
+    for hard, limit, probability, cost, places, first_stage, largest, unit in rows[:shown]:
         what, where, chance = named(say, limit), say.listing(places), say.percent(probability)
         amount = f"{say.figure(cost / money.divisor)} {money.unit}"
         text = say(
@@ -96,7 +96,7 @@ def _violated(subject: ReportedRun) -> Iterator[TextBlock]:
             f"{what}, en {where}, en el {chance} de los escenarios. Su penalización suma {amount}.",
         )
         if hard:
-            worst = f"{say.figure(most)} {unit}"
+            worst = f"{say.figure(largest)} {unit}"
             text += say(
                 f" It is first broken in stage {first_stage}, and by up to {worst}.",
                 f" Se viola por primera vez en la etapa {first_stage}, y hasta en {worst}.",
@@ -108,8 +108,8 @@ def _violated(subject: ReportedRun) -> Iterator[TextBlock]:
         yield TextBlock(say.listing(rest, 20) + ".", "warning", say("Also missed:", "También se incumplen:"))
 
 
-def _at_risk(subject: ReportedRun) -> Iterator[TextBlock]:
-    say, risk = subject.say, subject.risk
+def _at_risk(reported: ReportedRun) -> Iterator[TextBlock]:
+    say, risk = reported.say, reported.risk
     over = risk.loc[risk["deficit_probability"] > RISK_LIMIT + 1e-9]
     if len(over):
         limit, years = say.percent(RISK_LIMIT, 0), say.listing([str(year) for year in over["year"]], 10)
@@ -123,10 +123,10 @@ def _at_risk(subject: ReportedRun) -> Iterator[TextBlock]:
         yield TextBlock(text, "warning", say("Deficit risk.", "Riesgo de déficit."))
 
 
-def _emptied(subject: ReportedRun) -> Iterator[TextBlock]:
-    say, (usual, end) = subject.say, _last_storage(subject)
-    valued = subject.settings.get("horizon.repeat_last_year") == "true" or subject.run.rows(_FINAL_TABLES)
-    if not valued and usual > 0 and end < _EMPTIED * usual:
+def _emptied(reported: ReportedRun) -> Iterator[TextBlock]:
+    say, (usual, end) = reported.say, _last_storage(reported)
+    valued = reported.settings.get("horizon.repeat_last_year") == "true" or reported.run.rows(_FINAL_TABLES)
+    if not valued and usual > 0 and end < _EMPTIED_FRACTION * usual:
         left = say.percent(end / usual, 0)
         text = say(
             f"They end with {left} of what they usually hold, because water has no value after the last stage. "
@@ -137,9 +137,9 @@ def _emptied(subject: ReportedRun) -> Iterator[TextBlock]:
         yield TextBlock(text, "warning", say("Reservoirs emptied at the end.", "Embalses vaciados al final."))
 
 
-def _last_storage(subject: ReportedRun) -> tuple[float, float]:
+def _last_storage(reported: ReportedRun) -> tuple[float, float]:
     """Usable hm³: the usual, which is that of the same date in earlier years or else at the start, and the last."""
-    ((usual, end),) = subject.run.rows(
+    ((usual, end),) = reported.run.rows(
         """with usable as (
                select stage, sum(probability * greatest(storage_hm3 - coalesce(min_storage_hm3, 0), 0)) as hm3
                from reservoirs join scenarios using (scenario) left join storage_limits using (stage, plant)
@@ -151,20 +151,20 @@ def _last_storage(subject: ReportedRun) -> tuple[float, float]:
            )
            select coalesce(avg(hm3) filter (where stage < $3), (from start)), max(hm3) filter (where stage = $3)
            from usable""",
-        f"{subject.calendar['date'].iloc[-1]:%m%d%H}",
-        subject.years[0],
-        len(subject.calendar),
+        f"{reported.calendar['date'].iloc[-1]:%m%d%H}",
+        reported.years[0],
+        len(reported.calendar),
     )
     return (usual or 0.0, end) if end is not None else (0.0, 0.0)
 
 
-def _flattered(subject: ReportedRun) -> Iterator[TextBlock]:
+def _optimistic_total(reported: ReportedRun) -> Iterator[TextBlock]:
     """The bounds hold for the openings that were sampled, and for the problem as relaxed."""
-    say, row, money = subject.say, subject.row, subject.money
-    if not subject.is_bounded or None in (row["simulated_cost"], row["simulated_cost_ci95"]):
+    say, row, money = reported.say, reported.row, reported.money
+    if not reported.is_bounded or None in (row["simulated_cost"], row["simulated_cost_ci95"]):
         return
     excess = row["simulated_cost"] - row["operation_cost"]
-    if excess > row["simulated_cost_ci95"] + row["upper_bound_ci95"] + max(row["gap"], 0.01) * abs(subject.total):
+    if excess > row["simulated_cost_ci95"] + row["upper_bound_ci95"] + max(row["gap"], 0.01) * abs(reported.total):
         error = row["simulated_cost_ci95"]
         amount = money(excess) + f" ± {money(error)}" * bool(error) + f" {money.unit}"
         text = say(

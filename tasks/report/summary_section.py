@@ -8,22 +8,27 @@ from .reported_run import ReportedRun
 from .run_warnings import warnings_of
 
 
-def summary_section(subject: ReportedRun) -> PageSection:
-    say = subject.say
-    warnings = [warning.text for warning in warnings_of(subject)]
+def summary_section(reported: ReportedRun) -> PageSection:
+    say = reported.say
+    warnings = [warning.text for warning in warnings_of(reported)]
     calm = TextBlock(say("No warnings.", "Sin advertencias."), "good")
-    blocks = [TextBlock(_sentence(subject), "lead"), _facts(subject), *(warnings or [calm]), *_what_to_build(subject)]
+    blocks = [
+        TextBlock(_sentence(reported), "lead"),
+        _facts(reported),
+        *(warnings or [calm]),
+        *_what_to_build(reported),
+    ]
     return PageSection(say("The answer", "El resultado"), blocks)
 
 
-def _sentence(subject: ReportedRun) -> str:
-    say, money, retired = subject.say, subject.money, subject.plan["capacity_mw"] < 0
-    plan, closed = subject.plan.loc[~retired], say.listing([*dict.fromkeys(subject.plan.loc[retired, "project"])])
-    count, cost = len(set(plan["project"])), f"{money(subject.total)} {money.unit}"
+def _sentence(reported: ReportedRun) -> str:
+    say, money, retired = reported.say, reported.money, reported.plan["capacity_mw"] < 0
+    plan, closed = reported.plan.loc[~retired], say.listing([*dict.fromkeys(reported.plan.loc[retired, "project"])])
+    count, cost = len(set(plan["project"])), f"{money(reported.total)} {money.unit}"
     projects = say(f"{count} project", f"{count} proyecto") + "s" * (count != 1)
-    if subject.row["flow"] != "plan" and not count:
+    if reported.row["flow"] != "plan" and not count:
         first = say("The system is operated with no new projects.", "El sistema se opera sin proyectos nuevos.")
-    elif subject.row["flow"] != "plan":
+    elif reported.row["flow"] != "plan":
         first = say(
             f"The plan was given, not optimised: {projects}.", f"El plan es un dato, no se optimizó: {projects}."
         )
@@ -37,14 +42,14 @@ def _sentence(subject: ReportedRun) -> str:
         first = say(f"Build {projects}, to enter service {when}.", f"Construir {projects}, con entrada {when}.")
     first += say(f" Retire {closed}.", f" Retirar {closed}.") * bool(closed)
     return first + say(
-        f" Investment and operation over {subject.span} are expected to cost {cost} in present value.",
-        f" El costo esperado de inversión y operación en {subject.span} es de {cost} en valor presente.",
+        f" Investment and operation over {reported.span} are expected to cost {cost} in present value.",
+        f" El costo esperado de inversión y operación en {reported.span} es de {cost} en valor presente.",
     )
 
 
-def _facts(subject: ReportedRun) -> FactsBlock:
-    say, row, money, plan, risk = subject.say, subject.row, subject.money, subject.plan, subject.risk
-    error = row["upper_bound_ci95"] if subject.is_bounded else row["simulated_cost_ci95"]
+def _facts(reported: ReportedRun) -> FactsBlock:
+    say, row, money, plan, risk = reported.say, reported.row, reported.money, reported.plan, reported.risk
+    error = row["upper_bound_ci95"] if reported.is_bounded else row["simulated_cost_ci95"]
     total = money.unit + (f", ± {money(error)}" if error else "")
     if row.get("cvar_weight"):
         gap = say("the risk-adjusted cost is at least {}", "el costo con aversión al riesgo no baja de {}")
@@ -59,7 +64,7 @@ def _facts(subject: ReportedRun) -> FactsBlock:
     new += say(", and {} MW of lines", " y {} MW de líneas").format(say.number(links)) * bool(links)
     new += say(", and {} MW of fuel supply", " y {} MW de combustible").format(say.number(fuel)) * bool(fuel)
     items = [
-        (say("Total cost", "Costo total"), money(subject.total), total),
+        (say("Total cost", "Costo total"), money(reported.total), total),
         (say("Gap", "Brecha"), say.percent(row["gap"], 2), gap),
         (
             say("New capacity", "Capacidad nueva"),
@@ -70,20 +75,20 @@ def _facts(subject: ReportedRun) -> FactsBlock:
     if len(risk):
         worst = risk.loc[risk["deficit_probability"].idxmax()]
         year = say(f"in the worst year, {worst['year']}", f"en el peor año, {worst['year']}")
-        none = say(f"scenarios simulated: {subject.scenarios}", f"escenarios simulados: {subject.scenarios}")
+        none = say(f"scenarios simulated: {reported.scenarios}", f"escenarios simulados: {reported.scenarios}")
         chance = worst["deficit_probability"]
         items.append((say("Deficit risk", "Riesgo de déficit"), say.percent(chance), year if chance else none))
     return FactsBlock(items)
 
 
-def _what_to_build(subject: ReportedRun) -> Iterator[Block]:
-    say, money, label = subject.say, subject.money, subject.technologies.label
-    if len(subject.plan):
+def _what_to_build(reported: ReportedRun) -> Iterator[Block]:
+    say, money, label = reported.say, reported.money, reported.technologies.label
+    if len(reported.plan):
         header = say("Year|Project|Technology|Node|Share|MW|Cost", "Año|Proyecto|Tecnología|Nodo|Fracción|MW|Costo")
-        plan = subject.plan.assign(capacity_mw=say.column(subject.plan["capacity_mw"].tolist()))
+        plan = reported.plan.assign(capacity_mw=say.column(reported.plan["capacity_mw"].tolist()))
         rows = [
             (
-                subject.entry(year, month),
+                reported.entry(year, month),
                 name,
                 label[kind] or MISSING,
                 node or MISSING,

@@ -8,19 +8,19 @@ from .page import Block, ChartBlock, PageSection, TableBlock, TextBlock
 from .reported_run import ReportedRun
 from .study_warnings import RISK_LIMIT
 
-_MOST_ROWS = 200
+_MAX_ROWS = 200
 
 
-def expansion(subject: ReportedRun) -> PageSection:
-    blocks = [*_timeline(subject), *_capacity(subject), *_returns(subject)]
-    return PageSection(subject.say("Expansion", "Expansión"), blocks)
+def expansion(reported: ReportedRun) -> PageSection:
+    blocks = [*_timeline(reported), *_capacity(reported), *_returns(reported)]
+    return PageSection(reported.say("Expansion", "Expansión"), blocks)
 
 
-def _timeline(subject: ReportedRun) -> Iterator[Block]:
-    say, plan, kinds = subject.say, subject.plan, subject.technologies
+def _timeline(reported: ReportedRun) -> Iterator[Block]:
+    say, plan, kinds = reported.say, reported.plan, reported.technologies
     if plan.empty:
         return
-    projects, end, traces = plan["project"].unique().tolist(), subject.years[-1] + 0.5, []
+    projects, end, traces = plan["project"].unique().tolist(), reported.years[-1] + 0.5, []
     plan = plan.assign(
         row=plan["project"].map(projects.index),
         since=plan["year"] + (plan["month"] - 1) / 12 - 0.5,
@@ -44,39 +44,39 @@ def _timeline(subject: ReportedRun) -> Iterator[Block]:
     layout = {
         "barmode": "overlay",
         "showlegend": True,
-        "xaxis": year_axis(subject.years),
+        "xaxis": year_axis(reported.years),
         "yaxis": rows | {"showgrid": True, "zeroline": False, "ticklabelstandoff": 6},
     }
     title = say("Timeline of the plan: capacity that has entered", "Cronograma del plan: capacidad incorporada")
     yield ChartBlock(title, traces, layout, height=90 + 26 * len(projects))
 
 
-def _stacked(subject: ReportedRun, unit: str) -> dict[str, object]:
-    return {"barmode": "relative", "hovermode": "x unified", "xaxis": year_axis(subject.years), "yaxis": axis(unit)}
+def _stacked(reported: ReportedRun, unit: str) -> dict[str, object]:
+    return {"barmode": "relative", "hovermode": "x unified", "xaxis": year_axis(reported.years), "yaxis": axis(unit)}
 
 
-def _over_bars(subject: ReportedRun, column: str, divisor: float, name: str) -> list[Trace]:
-    demand = subject.demand
+def _over_bars(reported: ReportedRun, column: str, divisor: float, name: str) -> list[Trace]:
+    demand = reported.demand
     return [line(demand["year"], demand[column] / divisor, name, INK, mode="lines+markers")] * bool(len(demand))
 
 
-def _capacity(subject: ReportedRun) -> Iterator[Block]:
-    say, capacity = subject.say, subject.run.frame("from annual_capacity order by all")
+def _capacity(reported: ReportedRun) -> Iterator[Block]:
+    say, capacity = reported.say, reported.run.frame("from annual_capacity order by all")
     if len(capacity):
-        traces = subject.technologies.bars(capacity, "capacity_mw")
-        traces += _over_bars(subject, "peak_mw", 1, say("Peak demand", "Demanda máxima"))
+        traces = reported.technologies.bars(capacity, "capacity_mw")
+        traces += _over_bars(reported, "peak_mw", 1, say("Peak demand", "Demanda máxima"))
         note = say(
             "Capacity is installed, not firm: hydro, wind and sun give less. The peak is the highest load block's.",
             "La capacidad es instalada, no firme: el agua, el viento y el sol dan menos. La demanda máxima es la del "
             "bloque más alto.",
         )
         title = say("Capacity against peak demand", "Capacidad frente a la demanda máxima")
-        yield ChartBlock(title, traces, _stacked(subject, "MW"), note)
+        yield ChartBlock(title, traces, _stacked(reported, "MW"), note)
 
 
-def _returns(subject: ReportedRun) -> Iterator[Block]:
-    say, money = subject.say, subject.money
-    if rows := subject.run.rows("select * exclude (run_id) from project_returns order by recovery_pu desc, project"):
+def _returns(reported: ReportedRun) -> Iterator[Block]:
+    say, money = reported.say, reported.money
+    if rows := reported.run.rows("select * exclude (run_id) from project_returns order by recovery_pu desc, project"):
         header = say(
             "Project|Revenue at marginal cost, less variable cost|Annuities and fixed costs|Recovered",
             "Proyecto|Ingreso a costo marginal, menos costo variable|Anualidades y costos fijos|Recuperado",
@@ -86,22 +86,22 @@ def _returns(subject: ReportedRun) -> Iterator[Block]:
         yield TableBlock(header.split("|"), cells, title + money.unit, folded=True)
 
 
-def generation(subject: ReportedRun) -> PageSection:
-    say, mix, blocks = subject.say, subject.generation, subject.omitted("generation")
+def generation(reported: ReportedRun) -> PageSection:
+    say, mix, blocks = reported.say, reported.generation, reported.omitted("generation")
     if len(mix):
-        unit, divisor = energy_unit(float(mix["energy_mwh"].to_numpy().sum()) / len(subject.years))
-        traces = subject.technologies.bars(mix, "energy_mwh", divisor)
-        traces += _over_bars(subject, "demand_mwh", divisor, say("Demand", "Demanda"))
+        unit, divisor = energy_unit(float(mix["energy_mwh"].to_numpy().sum()) / len(reported.years))
+        traces = reported.technologies.bars(mix, "energy_mwh", divisor)
+        traces += _over_bars(reported, "demand_mwh", divisor, say("Demand", "Demanda"))
         title = say("Expected generation by technology", "Generación esperada por tecnología")
-        blocks.append(ChartBlock(title, traces, _stacked(subject, unit + say(" in the year", " en el año"))))
-    return PageSection(say("Generation", "Generación"), [*blocks, *_curtailment(subject)])
+        blocks.append(ChartBlock(title, traces, _stacked(reported, unit + say(" in the year", " en el año"))))
+    return PageSection(say("Generation", "Generación"), [*blocks, *_curtailment(reported)])
 
 
-def _curtailment(subject: ReportedRun) -> Iterator[Block]:
-    say = subject.say
+def _curtailment(reported: ReportedRun) -> Iterator[Block]:
+    say = reported.say
     query = """select plant, sum(available_mwh) as available, sum(curtailed_mwh) as lost from curtailment
                group by plant having lost > 1e-6 * available order by lost desc, plant limit ?"""
-    if rows := subject.run.rows(query, _MOST_ROWS):
+    if rows := reported.run.rows(query, _MAX_ROWS):
         unit, divisor = energy_unit(max(row[1] for row in rows))
         header = say(
             f"Plant|Available, {unit}|Curtailed, {unit}|Part", f"Central|Disponible, {unit}|Vertida, {unit}|Parte"
@@ -111,13 +111,13 @@ def _curtailment(subject: ReportedRun) -> Iterator[Block]:
         yield TableBlock(header.split("|"), cells, title, folded=True)
 
 
-def costs(subject: ReportedRun) -> PageSection:
-    say, money, row, label = subject.say, subject.money, subject.row, subject.technologies.label
-    rows = subject.run.rows(
+def costs(reported: ReportedRun) -> PageSection:
+    say, money, row, label = reported.say, reported.money, reported.row, reported.technologies.label
+    rows = reported.run.rows(
         """select category, item, present_value from cost_breakdown where abs(present_value) > ?
            order by category <> 'investment', sum(present_value) over (partition by category) desc, category,
                     present_value desc, item""",
-        1e-9 * abs(subject.total),
+        1e-9 * abs(reported.total),
     )
     total = sum(amount for _, _, amount in rows)
     cells = [
@@ -132,12 +132,12 @@ def costs(subject: ReportedRun) -> PageSection:
     ]
     cells.append((say("Total, as simulated", "Total simulado"), "", money(total), ""))
     header = [say("Category", "Categoría"), say("Item", "Concepto"), money.unit, say("Part", "Parte")]
-    note = say(f"The mean of the scenarios ({subject.scenarios})", f"Media de los escenarios ({subject.scenarios})")
+    note = say(f"The mean of the scenarios ({reported.scenarios})", f"Media de los escenarios ({reported.scenarios})")
     note += f", ± {money(error)}." if (error := row["simulated_cost_ci95"]) else "."
-    if error and subject.is_bounded:
+    if error and reported.is_bounded:
         note += say(
-            f" They have fresh inflows, so it differs from the {money(subject.total)} estimated while optimising.",
-            f" Tienen caudales nuevos, por lo que difiere de los {money(subject.total)} estimados al optimizar.",
+            f" They have fresh inflows, so it differs from the {money(reported.total)} estimated while optimising.",
+            f" Tienen caudales nuevos, por lo que difiere de los {money(reported.total)} estimados al optimizar.",
         )
     if row["relaxed_cost"] is not None:
         relaxed = money((row["investment_cost"] or 0.0) + row["relaxed_cost"])
@@ -151,17 +151,17 @@ def costs(subject: ReportedRun) -> PageSection:
     )
 
 
-def deficit(subject: ReportedRun) -> PageSection:
-    say, risk, blocks = subject.say, subject.risk, subject.omitted("balance")
-    count = say(f"Scenarios simulated: {subject.scenarios}.", f"Escenarios simulados: {subject.scenarios}.")
-    if subject.row["simulated_cost_ci95"]:
-        unseen = say.percent(1 - 0.05 ** (1 / subject.scenarios))  # such a risk is missed in one study of twenty
+def deficit(reported: ReportedRun) -> PageSection:
+    say, risk, blocks = reported.say, reported.risk, reported.omitted("balance")
+    count = say(f"Scenarios simulated: {reported.scenarios}.", f"Escenarios simulados: {reported.scenarios}.")
+    if reported.row["simulated_cost_ci95"]:
+        unseen = say.percent(1 - 0.05 ** (1 / reported.scenarios))  # such a risk is missed in one study of twenty
         count += say(
             f" A risk under {unseen} may not show in so few.",
             f" Un riesgo menor que {unseen} puede no aparecer en ellos.",
         )
     if risk["deficit_probability"].to_numpy().any():
-        years, chance, limit = year_axis(subject.years), 100 * risk["deficit_probability"], 100 * RISK_LIMIT
+        years, chance, limit = year_axis(reported.years), 100 * risk["deficit_probability"], 100 * RISK_LIMIT
         traces = [
             bars(risk["year"], chance, say("Chance of any deficit", "Probabilidad de algún déficit"), RED),
             line(years["range"], [limit] * 2, say("Warning level", "Nivel de advertencia"), GREY, "dash"),

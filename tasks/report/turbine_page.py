@@ -14,7 +14,7 @@ from .language import MISSING, Language
 from .page import Block, ChartBlock, FactsBlock, Page, PageSection, TableBlock, TextBlock
 from .plant_page import plant_page, scientific
 
-_GRID = 60
+_GRID_POINTS = 60
 _SHADES = [[0, "#f7fafc"], [0.6, "#cfe2f1"], [1, "#7fb2db"]]
 _SYMBOLS: dict[str, str] = dict(zip(TERMS, ("1", "h", "q", "h²", "q²", "h·q"), strict=True))
 
@@ -76,7 +76,7 @@ def _hill(turbine: Turbine, points: pd.DataFrame, best: pd.DataFrame, say: Langu
         low, high = values.min(), values.max()
         if not len(points):
             low, high = min(low, values.mean() * (1 - around)), max(high, values.mean() * (1 + around))
-        spans.append(np.linspace(low - margin * (high - low), high + margin * (high - low), _GRID))
+        spans.append(np.linspace(low - margin * (high - low), high + margin * (high - low), _GRID_POINTS))
     heads, flows = spans
     surface = 100 * turbine.efficiency(heads[None, :], flows[:, None])
     top = float(np.ceil(surface.max()))

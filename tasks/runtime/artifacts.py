@@ -22,7 +22,7 @@ from ..report.digits import decimals_for
 from .events import warn
 
 _REFRESH_S = 15
-_MOST_ROWS = 500
+_MAX_ROWS = 500
 
 
 def slug(text: str) -> str:
@@ -39,15 +39,15 @@ def _rounded(table: pd.DataFrame, usual: dict[str, int]) -> pd.DataFrame:
 class RunArtifacts:
     """A run goes on without it if the server stops answering."""
 
-    def __init__(self, subject: str) -> None:
+    def __init__(self, case_name: str) -> None:
         """Artifacts of the same `subject` share their keys, so the UI shows each one's history from run to run."""
         context: Any = FlowRunContext.get()
-        self._subject, self._flow_run, self._client = slug(subject), context.flow_run.id, context.client
+        self._case_name, self._flow_run, self._client = slug(case_name), context.flow_run.id, context.client
         self._artifacts: dict[str, UUID] = {}
         self._refreshed, self._answers = -float(_REFRESH_S), True
 
     def name_run(self, run_id: str, variant: str | None) -> None:
-        name = " ".join(filter(None, (self._subject, variant and slug(variant), run_id)))
+        name = " ".join(filter(None, (self._case_name, variant and slug(variant), run_id)))
         self._ask(lambda client: client.set_flow_run_name(self._flow_run, name))
 
     def close_killed(self, earlier: str) -> None:
@@ -60,11 +60,12 @@ class RunArtifacts:
 
         self._ask(close)
 
-    def show_validation(self, faults: Sequence[Finding], summary: str) -> None:
+    def show_validation(self, findings: Sequence[Finding], summary: str) -> None:
         rows = [
-            {"result": "warning" if fault.warning else "error"} | asdict(fault) | {"warning": None} for fault in faults
+            {"result": "warning" if finding.warning else "error"} | asdict(finding) | {"warning": None}
+            for finding in findings
         ]
-        if all(fault.warning for fault in faults):
+        if all(finding.warning for finding in findings):
             rows.insert(0, {"result": "valid", "message": summary})
         self._show("validation", summary, pd.DataFrame(rows).dropna(axis=1, how="all"))
 
@@ -80,13 +81,13 @@ class RunArtifacts:
         self._show("plan", "What is built, and when", table if len(plan) else pd.DataFrame({"project": ["nothing"]}))
 
     def _show(self, kind: str, description: str, table: pd.DataFrame) -> None:
-        data = json.dumps(json.loads(table.head(_MOST_ROWS).to_json(orient="records") or "[]"))
+        data = json.dumps(json.loads(table.head(_MAX_ROWS).to_json(orient="records") or "[]"))
 
         def send(client: Any) -> None:
             if kind in self._artifacts:
                 client.update_artifact(self._artifacts[kind], ArtifactUpdate(data=data))
                 return
-            key = f"{self._subject}-{kind}"
+            key = f"{self._case_name}-{kind}"
             artifact = ArtifactCreate(
                 key=key, type="table", description=description, data=data, flow_run_id=self._flow_run
             )

@@ -72,14 +72,14 @@ def check_workers(client: Any, api: str) -> list[str]:
         with socket.socket() as probe:
             return port is None or probe.connect_ex(("127.0.0.1", port)) == 0
 
-    own, doubts = versions(), set()
+    ours, other_libraries = versions(), set()
     for worker, theirs in client.run(installed).items():
-        if (theirs["cauce"], theirs["source"]) != (own["cauce"], own["source"]):
+        if (theirs["cauce"], theirs["source"]) != (ours["cauce"], ours["source"]):
             raise ClusterError(
                 f"the worker at {worker} has another Cauce: {theirs['cauce']} (source {theirs['source']}), where this "
-                f"is {own['cauce']} (source {own['source']}). Install the same on all, and restart the workers."
+                f"is {ours['cauce']} (source {ours['source']}). Install the same on all, and restart the workers."
             )
-        doubts.update(differences(theirs))
+        other_libraries.update(differences(theirs))
     url = httpx.URL(api)
     port = (url.port or 80) if url.host in ("127.0.0.1", "localhost") else None
     if cut_off := [worker for worker, reached in client.run(ready, port).items() if not reached]:
@@ -87,4 +87,4 @@ def check_workers(client: Any, api: str) -> list[str]:
             f"the workers at {', '.join(cut_off)} cannot reach this machine's Prefect server; "
             "set PREFECT_API_URL to a server that they can reach"
         )
-    return sorted(doubts)
+    return sorted(other_libraries)

@@ -29,30 +29,30 @@ class Heading(Notice):
 
 
 RunEvent = str | ConvergenceStep | Finding | Notice  # what the run turns to, an iteration's bounds, or a remark
-_watcher: ContextVar[Callable[[RunEvent], None] | None] = ContextVar("watcher", default=None)
+_listener: ContextVar[Callable[[RunEvent], None] | None] = ContextVar("watcher", default=None)
 
 
 @contextmanager
-def listening(watcher: Callable[[RunEvent], None]) -> Iterator[None]:
-    token = _watcher.set(watcher)
+def listening(listener: Callable[[RunEvent], None]) -> Iterator[None]:
+    token = _listener.set(listener)
     try:
         yield
     finally:
-        _watcher.reset(token)
+        _listener.reset(token)
 
 
-def announce(news: RunEvent) -> None:
+def announce(event: RunEvent) -> None:
     try:
         logger = get_run_logger()
     except MissingContextError:  # in a hook, after the flow has ended
         logger = get_logger("cauce")
-    if isinstance(news, ConvergenceStep):
-        bounds = f"bounds {news.lower_bound:.6g} and {news.upper_bound:.6g} ({news.basis}), gap {news.gap:.3%}"
-        logger.info("%s iteration %d: %s", news.loop, news.iteration, bounds)
+    if isinstance(event, ConvergenceStep):
+        bounds = f"bounds {event.lower_bound:.6g} and {event.upper_bound:.6g} ({event.basis}), gap {event.gap:.3%}"
+        logger.info("%s iteration %d: %s", event.loop, event.iteration, bounds)
     else:
-        logger.log(logging.WARNING if getattr(news, "warning", False) else logging.INFO, "%s", news)
-    if watcher := _watcher.get():
-        watcher(news)
+        logger.log(logging.WARNING if getattr(event, "warning", False) else logging.INFO, "%s", event)
+    if listener := _listener.get():
+        listener(event)
 
 
 def warn(text: str) -> None:

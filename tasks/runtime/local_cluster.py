@@ -11,8 +11,8 @@ from distributed import LocalCluster
 
 from .fork_server import fork_server_settings
 
-_MOST_DEFAULT_WORKERS = 8  # each holds the whole policy, and past this they mostly wait for one another
-_PATIENCE_S = 180
+_MAX_DEFAULT_WORKERS = 8  # each holds the whole policy, and past this they mostly wait for one another
+_TIMEOUT_S = 180
 _CONFIG = {
     # Dask's profiler interrupts the solving thread a hundred times a second.
     "distributed.worker.profile.enabled": False,
@@ -32,7 +32,7 @@ class LocalWorkers:
     def wait(self) -> str:
         """Returns the scheduler's address once all the workers are ready."""
         try:
-            self.cluster.wait_for_workers(self._count, timeout=_PATIENCE_S)
+            self.cluster.wait_for_workers(self._count, timeout=_TIMEOUT_S)
         except TimeoutError:
             raise RuntimeError(
                 "Dask's workers did not start. A script must call Cauce's flows under `if __name__ == \"__main__\":`."
@@ -57,4 +57,4 @@ def local_cluster(workers: int | None, quiet: bool = True) -> Iterator[LocalWork
             preload=[f"{__package__}.preload"],
         ) as cluster,
     ):
-        yield LocalWorkers(cluster, workers or min(CPU_COUNT, _MOST_DEFAULT_WORKERS))
+        yield LocalWorkers(cluster, workers or min(CPU_COUNT, _MAX_DEFAULT_WORKERS))

@@ -21,8 +21,8 @@ from ..store.runs.record import Run
 from ..store.runs.run_folder import RunFolder
 from .events import warn
 
-_PATIENCE_S = 20
-_MOST_LETTERS = 2000  # chat services refuse longer messages
+_TIMEOUT_S = 20
+_MAX_MESSAGE_LENGTH = 2000  # chat services refuse longer messages
 Event = Literal["failed", "crashed", "unconverged", "unpublished"]
 
 
@@ -76,7 +76,7 @@ def _notify(flow: Any, flow_run: Any, event: Event, run_id: str | None, text: st
     with suppress(ValueError):
         url = url_for("flow-run", obj_id=flow_run.id)
     subject = f"Cauce: {flow.name} of {Path(source).name}: {event}"
-    lines = (subject, run_id and f"Run {run_id}", text[:_MOST_LETTERS], url)
+    lines = (subject, run_id and f"Run {run_id}", text[:_MAX_MESSAGE_LENGTH], url)
     alarm = Notification(event, flow.name, source, run_id, url, subject, "\n".join(filter(None, lines)))
     for number, target in enumerate(flow_run.parameters["notify"], 1):
         try:
@@ -107,7 +107,7 @@ def _load(target: str) -> Any:
 
 def _send(target: Any, alarm: Notification) -> None:
     if isinstance(target, httpx.URL):
-        httpx.post(target, json=asdict(alarm), timeout=_PATIENCE_S).raise_for_status()
+        httpx.post(target, json=asdict(alarm), timeout=_TIMEOUT_S).raise_for_status()
     elif isinstance(target, Webhook):
         response: Any = run_coro_as_sync(target.call(asdict(alarm)))
         response.raise_for_status()

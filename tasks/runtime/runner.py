@@ -44,8 +44,8 @@ def on_dask(workers: int | None, scheduler: str | None) -> Iterator[Client]:
         stack.callback(client.close)
         # Every task is a new one. To see whether it is, Dask would pickle its arguments several times over.
         client.submit = partial(client.submit, pure=False)
-        if doubts := check_workers(client, api):
-            warn(f"some workers have other libraries, so their numbers may differ: {', '.join(doubts)}")
+        if other_libraries := check_workers(client, api):
+            warn(f"some workers have other libraries, so their numbers may differ: {', '.join(other_libraries)}")
         yield client
 
 

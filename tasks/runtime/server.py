@@ -76,7 +76,7 @@ class EmbeddedServer:
 
     def __init__(self, stack: ExitStack, ui_port: int | None) -> None:
         settings = get_current_settings()
-        self._patience_s = max(settings.server.ephemeral.startup_timeout_seconds, SERVER_START_S)
+        self._timeout_s = max(settings.server.ephemeral.startup_timeout_seconds, SERVER_START_S)
         # Two servers that build or upgrade the same database at once both fail.
         settings.home.mkdir(parents=True, exist_ok=True)
         self._starting = stack.enter_context(ExitStack())
@@ -117,7 +117,7 @@ class EmbeddedServer:
         stack.callback(self._stop)
 
     def wait(self) -> None:
-        deadline = time.monotonic() + self._patience_s
+        deadline = time.monotonic() + self._timeout_s
         with self._starting, httpx.Client(trust_env=False) as client:
             while self._process.poll() is None and time.monotonic() < deadline:
                 with suppress(httpx.TransportError):

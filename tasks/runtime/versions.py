@@ -32,10 +32,12 @@ def versions() -> dict[str, str]:
         root = Path(str(files(f"cauce.{package}")))
         for name in sorted(path.relative_to(root).as_posix() for path in root.rglob("*.py")):
             digest.update(name.encode() + (root / name).read_bytes().replace(b"\r\n", b"\n"))
-    own = {"cauce": version("cauce"), "source": digest.hexdigest()[:12], "python": platform.python_version()}
-    return own | {name: version(name) for name in _LIBRARIES}
+    main_versions = {"cauce": version("cauce"), "source": digest.hexdigest()[:12], "python": platform.python_version()}
+    return main_versions | {name: version(name) for name in _LIBRARIES}
 
 
 def differences(theirs: dict[str, str]) -> list[str]:
     """Such as `numpy 2.3.1 (here 2.4.0)`."""
-    return [f"{name} {theirs[name]} (here {own})" for name, own in versions().items() if theirs.get(name, own) != own]
+    return [
+        f"{name} {theirs[name]} (here {ours})" for name, ours in versions().items() if theirs.get(name, ours) != ours
+    ]

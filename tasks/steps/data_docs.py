@@ -13,7 +13,7 @@ from ..runtime.sealed import Sealed
 from .solve import step
 
 _MARK = ".data-docs"
-_OWN_FOLDERS = ("expectations", "validations", "static")
+_SITE_FOLDERS = ("expectations", "validations", "static")
 
 
 def check_docs_folder(folder: Path) -> None:
@@ -39,7 +39,7 @@ def write_data_docs(site: Sealed[dict[str, bytes]], folder: Path) -> None:
         warn("no table could be checked, so no Data Docs were written")
         return
     try:
-        for name in _OWN_FOLDERS:
+        for name in _SITE_FOLDERS:
             shutil.rmtree(folder / name, ignore_errors=True)
         for name, content in ({_MARK: b""} | site.content).items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)

@@ -21,7 +21,7 @@ from ..store.runs.record import Run
 from ..store.runs.run_folder import RunFolder
 from .solve import step
 
-PATIENCE_S = 30
+DATABASE_TIMEOUT_S = 30
 
 
 @step("read")
@@ -54,7 +54,7 @@ def report_run(run: Run, out: Path) -> Run:
     try:
         with open_folder(folder, run.row()) as stored:
             warnings = warnings_of(ReportedRun(stored, Language()))
-            run = replace(run, warnings=tuple(warning.fault for warning in warnings))
+            run = replace(run, warnings=tuple(warning.finding for warning in warnings))
             return replace(run, report=write_report(stored, language, report_path(out, run.run_id, language)))
     except Exception as error:
         warn(f"the report could not be written ({error}); try cauce report {run.run_id} --out {shell_word(out)}")
@@ -65,10 +65,10 @@ def report_run(run: Run, out: Path) -> Run:
 def store_results(run: Run, out: Path) -> Run:
     try:
         try:
-            publish(out, patience_s=0)
+            publish(out, timeout_s=0)
         except DatabaseBusy as error:
-            announce(Notice(f"{error}; waiting up to {PATIENCE_S} s"))
-            publish(out, PATIENCE_S)
+            announce(Notice(f"{error}; waiting up to {DATABASE_TIMEOUT_S} s"))
+            publish(out, DATABASE_TIMEOUT_S)
     except DatabaseBusy as error:
         warn(
             f"{error}, so the results wait in {out / 'runs' / run.run_id}. "

@@ -75,9 +75,9 @@ def test_a_run_struck_again_and_again_loses_one_checkpoint_interval_each_time(
     earlier = flows.operate(lake, out, scheduler=scheduler).run_id
     before = contents(out, earlier)
 
-    def attempt(fault, *command):
+    def attempt(inject_failure, *command):
         words = [*(command or ("rerun", "latest")), "--out", out, "--scheduler", scheduler]
-        status, said = forked(words, api_url, tmp_path / "log", fault)
+        status, said = forked(words, api_url, tmp_path / "log", inject_failure)
         checkpoint = read_checkpoint(RunFolder.find(out, "latest"))
         return status, all_runs(out)[0]["status"], len(checkpoint.standing.steps), checkpoint.batches, said
 
@@ -182,7 +182,7 @@ def test_lanes_that_drop_planes_say_so_and_are_rebuilt_as_they_were(tmp_path, sc
 def test_runs_that_end_while_an_analyst_holds_the_database_are_stored_once(
     cauce, lake, tmp_path, scheduler, api_url, monkeypatch
 ):
-    monkeypatch.setattr(disk, "PATIENCE_S", 0.5)
+    monkeypatch.setattr(disk, "DATABASE_TIMEOUT_S", 0.5)
     out = tmp_path / "results"
     out.mkdir()
     hold = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print(flush=True); sys.stdin.read()"

@@ -173,7 +173,9 @@ def test_bad_input_is_raised_before_anything_is_stored(lake, tmp_path, scheduler
     (lake / "demand.csv").write_text("A\nlots\n")
     with pytest.raises(flows.InputError) as raised:
         flows.plan(lake, tmp_path / "out", scheduler=scheduler)
-    assert [(fault.file, fault.row, fault.value) for fault in raised.value.faults] == [("demand.csv", 2, "lots")]
+    assert [(finding.file, finding.row, finding.value) for finding in raised.value.faults] == [
+        ("demand.csv", 2, "lots")
+    ]
     assert not (tmp_path / "out").exists()
 
 

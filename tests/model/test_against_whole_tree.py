@@ -9,6 +9,7 @@ import pytest
 from tests.support import oracle
 from tests.support.cases import SHARED_CASES, make_case, needs_shared, random_case, shared_case, toml
 from tests.support.solving import Study, operated, total
+from tests.support.whole_tree import assert_brackets, random_plan
 
 SOLVERS = ["glpk", "highs"]
 
@@ -16,17 +17,6 @@ SOLVERS = ["glpk", "highs"]
 def study_of(seed, lanes=1, gap=1e-6, **options):
     settings, tables = random_case(seed, gap=gap, **options)
     return Study(make_case(settings, **tables), lanes, gap)
-
-
-def random_plan(study, rng):
-    return np.sort(rng.uniform(-0.3, 1.3, study.problem.plan_shape).clip(0, 1), axis=0)
-
-
-def assert_brackets(outcome, optimum, gap=1e-6):
-    rounding = 1e-8 * abs(optimum)
-    assert outcome.converged
-    assert outcome.goal.lower_bound - rounding <= optimum <= total(outcome) + rounding
-    assert total(outcome) - outcome.goal.lower_bound <= gap * abs(total(outcome))
 
 
 @pytest.mark.parametrize("seed", range(6))

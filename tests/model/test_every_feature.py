@@ -8,11 +8,11 @@ from cauce.model.simulation.batches import SimulationRequest
 from cauce.model.simulation.scenarios import simulate
 from cauce.model.system.compiling.regime_stages import compile_variants
 from cauce.tasks.store.tables.system import SYSTEM_TABLES
-from tests.model.test_against_whole_tree import assert_brackets
 from tests.support.cases import make_case, random_case
 from tests.support.full_case import full_case
 from tests.support.small import paid
 from tests.support.solving import Study, total
+from tests.support.whole_tree import assert_brackets
 
 
 def study_of(seed, integers=False, gap=1e-6, **options):

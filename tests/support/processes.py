@@ -108,17 +108,17 @@ def started(command, folder, env):
         print(process.log()[-3000:])
 
 
-def forked(words, api_url, log, fault=None):
-    """The command in a process of its own, forked from the cluster's nursery. `fault` is called in it first."""
+def forked(words, api_url, log, inject_failure=None):
+    """The command in a process of its own, forked from the fork server. It first calls `inject_failure`."""
     context = multiprocessing.get_context("forkserver")
-    process = context.Process(target=_command, args=([*map(str, words)], api_url, log, fault))
+    process = context.Process(target=_command, args=([*map(str, words)], api_url, log, inject_failure))
     process.start()
     process.join(120)
     process.kill()
     return process.exitcode, log.read_text()
 
 
-def _command(words, api_url, log, fault):
+def _command(words, api_url, log, inject_failure):
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
     from cauce.cli.app import app
@@ -126,8 +126,8 @@ def _command(words, api_url, log, fault):
     with log.open("w") as file:
         for stream in (1, 2):
             os.dup2(file.fileno(), stream)
-    if fault:
-        fault()
+    if inject_failure:
+        inject_failure()
     with temporary_settings({PREFECT_API_URL: api_url}):
         app(words)
 

@@ -24,11 +24,11 @@ _STORES = [
 
 def check_nodes(case: Case, text: TextTables) -> Iterator[Finding]:
     if case.tables["nodes"].empty and "nodes" not in text.unreadable:
-        yield text.fault("nodes", "a case needs this table, with at least one node")
+        yield text.finding("nodes", "a case needs this table, with at least one node")
     for table in (table.name for table in ASSET_TABLES if table.find("from_node")):
         for line in case.rows(table):
             if line.from_node is not None and line.from_node == line.to_node:
-                yield text.fault(table, f"a {table[:-1]} must join two different nodes", line.Index, "to_node")
+                yield text.finding(table, f"a {table[:-1]} must join two different nodes", line.Index, "to_node")
 
 
 def check_series_names(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -39,12 +39,12 @@ def check_series_names(case: Case, text: TextTables) -> Iterator[Finding]:
             valid += spread_systems(case) if target == "nodes" else ()
             for name in case.names(table.name):
                 if name not in valid:
-                    yield text.fault(table.name, f"no such name in {target}{suggest(name, valid)}", column=name)
+                    yield text.finding(table.name, f"no such name in {target}{suggest(name, valid)}", column=name)
     if not {"hydro", "inflows"} & text.unreadable:
         for name in case.names("known_inflows"):
             if name not in case.stations and name not in case.names("inflows"):
                 message = f"no plant uses this station{suggest(name, case.stations)}"
-                yield text.fault("known_inflows", message, column=name, warning=True)
+                yield text.finding("known_inflows", message, column=name, warning=True)
 
 
 def check_cascades(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -58,7 +58,7 @@ def check_cascades(case: Case, text: TextTables) -> Iterator[Finding]:
             loop = error.args[1][::-1]
         plant = plants[loop[0]]
         column = next(name for name in ("turbine_to", "spill_to", "seepage_to") if getattr(plant, name) == loop[1])
-        yield text.fault("hydro", f"water would run in a loop: {' -> '.join(loop)}", plant.Index, column)
+        yield text.finding("hydro", f"water would run in a loop: {' -> '.join(loop)}", plant.Index, column)
         routes[loop[0]].remove(loop[1])
 
 
@@ -74,7 +74,7 @@ def check_initial_storage(case: Case, text: TextTables) -> Iterator[Finding]:
             is_new = (TABLES[table].capacity and store.name in projects) or getattr(store, "filling_stages", None)
             if start > high or (start < low and not is_new):
                 message = f"expected between {columns[0]} ({low:g}) and {columns[2]} ({high:g})"
-                yield text.fault(table, message, store.Index, columns[1])
+                yield text.finding(table, message, store.Index, columns[1])
 
 
 def check_asset_names(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -84,7 +84,7 @@ def check_asset_names(case: Case, text: TextTables) -> Iterator[Finding]:
             if row.name is not None and table.name not in homes[row.name]:
                 if homes[row.name]:
                     message = f"this name is also in {homes[row.name][0]}, so results will be easy to mix up"
-                    yield text.fault(table.name, message, row.Index, "name", warning=True)
+                    yield text.finding(table.name, message, row.Index, "name", warning=True)
                 homes[row.name].append(table.name)
     if any(table.name in text.unreadable for table in ASSET_TABLES):
         return
@@ -94,10 +94,10 @@ def check_asset_names(case: Case, text: TextTables) -> Iterator[Finding]:
         if project.name not in homes:
             tables = ", ".join(table.name for table in ASSET_TABLES)
             message = f"no asset has this name (in {tables}){suggest(project.name, homes)}"
-            yield text.fault("projects", message, project.Index, "name")
+            yield text.finding("projects", message, project.Index, "name")
         elif len(homes[project.name]) > 1:
             message = f"this name is in {' and '.join(homes[project.name])}; a project must name one asset"
-            yield text.fault("projects", message, project.Index, "name")
+            yield text.finding("projects", message, project.Index, "name")
 
 
 def check_deficit(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -115,12 +115,12 @@ def check_deficit(case: Case, text: TextTables) -> Iterator[Finding]:
             f"the tiers do not cover all the demand of {', '.join(short)}; "
             "what they leave out costs ten times the case's highest price"
         )
-        yield text.fault("deficit", message, warning=True)
+        yield text.finding("deficit", message, warning=True)
     for node in dict.fromkeys(tier.node for tier in tiers):
         group = [tier for tier in tiers if tier.node == node]
         if (total := sum(tier.depth_pu for tier in group)) > 1 + 1e-9:
             message = f"these tiers add up to {total:g}; each is a width, and the dearest are cut off at the demand"
-            yield text.fault("deficit", message, group[-1].Index, "depth_pu", warning=True)
+            yield text.finding("deficit", message, group[-1].Index, "depth_pu", warning=True)
 
 
 ASSET_CHECKS = (

@@ -19,7 +19,7 @@ from .longer_study import over_all_changes, until_year, while_demand_is_given
 from .projects import can_enter_later
 from .series import hours_are_later
 
-_YEARS_AHEAD, _MOST_YEARS_AHEAD = 10, 50  # in which obligations with no date might still be met
+_YEARS_AHEAD, _MAX_YEARS_AHEAD = 10, 50  # in which obligations with no date might still be met
 
 
 @dataclass
@@ -40,7 +40,7 @@ class _Study:
         return int(self.case.axis.end.astype("datetime64[Y]").item().year) - 1
 
     def warn(self, table: str, row: Any, column: str, message: str) -> None:
-        self.warnings.append(self.text.fault(table, message, row.Index, column, warning=True))
+        self.warnings.append(self.text.finding(table, message, row.Index, column, warning=True))
 
     def set_cell(self, table: str, row: Any, column: str, cell: str | None) -> None:
         self._replace(table, _with_cell(self.frames[table], row, column, cell))
@@ -106,25 +106,25 @@ def _fit_final_storage(study: _Study) -> None:
         return
     later = over_all_changes(case, study.frames).values("hydro", "max_storage_hm3")[case.axis.studied :, 0].max(axis=0)
     at_the_end = case.values("hydro", "max_storage_hm3")[-1, 0]
-    for plant, full, most in zip(case.names("hydro"), at_the_end.tolist(), later.tolist(), strict=True):
-        if most <= full:
+    for plant, full, later_max in zip(case.names("hydro"), at_the_end.tolist(), later.tolist(), strict=True):
+        if later_max <= full:
             continue
         why = f"{plant} can store only {full:g} hm³ when this study ends"
         for row in (row for row in case.rows("final_storage") if row.plant == plant):
-            if not full and row.target_hm3 <= most:
+            if not full and row.target_hm3 <= later_max:
                 study.warn("final_storage", row, "target_hm3", f"{why}, so the target is left out")
                 study.drop("final_storage", row)
-            elif full < row.target_hm3 <= most:
+            elif full < row.target_hm3 <= later_max:
                 study.warn("final_storage", row, "target_hm3", f"{why}, so that is the target")
                 study.set_cell("final_storage", row, "target_hm3", repr(full))
         bottom = 0.0
         segments = [row for row in case.rows("final_water_values") if row.plant == plant]
         for row in sorted(segments, key=lambda row: row.up_to_hm3 or np.inf):
-            top = row.up_to_hm3 or most
-            if top <= most and bottom >= full:
+            top = row.up_to_hm3 or later_max
+            if top <= later_max and bottom >= full:
                 study.warn("final_water_values", row, "up_to_hm3", f"{why}, so this row is left out")
                 study.drop("final_water_values", row)
-            elif full < top <= most and row.up_to_hm3:
+            elif full < top <= later_max and row.up_to_hm3:
                 study.set_cell("final_water_values", row, "up_to_hm3", None)
             bottom = top
 
@@ -166,7 +166,7 @@ def _has_plan_in_time(study: _Study) -> bool:
         frames = frames | {"project_rules": _with_cell(frames["project_rules"], rule, "to_year", to_year)}
     years = [year for row in case.rows("projects") for year in (row.earliest_year, row.latest_year) if year]
     years += [rule.to_year for rule in case.rows("project_rules") if rule.to_year]
-    year = min(max([study.last_year, *years]) + _YEARS_AHEAD, study.last_year + _MOST_YEARS_AHEAD)
+    year = min(max([study.last_year, *years]) + _YEARS_AHEAD, study.last_year + _MAX_YEARS_AHEAD)
     return has_plan(candidates_of(while_demand_is_given(until_year(case, frames, int(year)), frames)))
 
 
@@ -184,7 +184,9 @@ def _lift_one(study: _Study, conflict: RuleConflict) -> bool:
             study.warn("projects", project, "mandatory", f"{why}; the project is taken as optional")
             study.set_cell("projects", project, "mandatory", "false")
             return True
-    can_enter = {name for name, own in zip(case.names("projects"), allowed_entries(case).T, strict=True) if own.any()}
+    can_enter = {
+        name for name, entries in zip(case.names("projects"), allowed_entries(case).T, strict=True) if entries.any()
+    }
     for rule in (rule for rule in rules if rule.kind in ("min_capacity", "associated")):
         members = split_list(rule.projects)
         entering = [name for name in members if name in can_enter]

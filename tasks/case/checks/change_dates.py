@@ -12,8 +12,8 @@ from ....config.time.changes.spans import DAY, span_of
 from ....config.time.changes.values import is_weighed
 from ..reading.text_tables import TextTables
 
-_TRIFLING = 0.05  # of a row's time within the study
-_MOST_TOLD = 5
+_NEGLIGIBLE_FRACTION = 0.05  # of a row's time within the study
+_MAX_REPORTED = 5
 _CURE = "set horizon.weigh_changes = true to weigh changes by their days"
 
 
@@ -26,24 +26,24 @@ def check_change_dates(case: Case, text: TextTables) -> Iterator[Finding]:
         asked, counted = _days(case, change)
         if span_of(case.axis, change).start >= case.axis.end or is_out_of_season:
             later.append(change)
-        elif abs(counted - asked) > _TRIFLING * asked and _weighing_helps(case, change):
+        elif abs(counted - asked) > _NEGLIGIBLE_FRACTION * asked and _weighing_helps(case, change):
             misstated.append((abs(counted - asked), change, asked, counted))
         elif not case.reach(change)[0].any() and not _starts_after_the_study(case, change):
             message = "no stage starts within these dates and this period, so the row changes nothing"
-            yield text.fault("changes", message, change.Index, warning=True)
+            yield text.finding("changes", message, change.Index, warning=True)
     if later:
         subject = f"this row and {len(later) - 1:,} more come" if later[1:] else "this row comes"
         message = f"{subject} after the study's end, and {'change' if later[1:] else 'changes'} nothing"
         message += ", not even in the additional years" * (len(case.axis) > case.axis.studied)
-        yield text.fault("changes", message, later[0].Index, warning=True)
+        yield text.finding("changes", message, later[0].Index, warning=True)
     misstated.sort(key=lambda found: -found[0])
-    for _, change, asked, counted in misstated[:_MOST_TOLD]:
+    for _, change, asked, counted in misstated[:_MAX_REPORTED]:
         outcome = f"it counts for {_duration(counted)}" if counted else "it changes nothing"
         cause = "it acts on each whole stage that starts within its dates" if counted else "no stage starts within them"
         message = f"the row's dates cover {_duration(asked)} of the study, but {outcome}, since {cause}; {_CURE}"
-        yield text.fault("changes", message, change.Index, warning=True)
-    if more := len(misstated[_MOST_TOLD:]):
-        yield text.fault("changes", f"the dates of {more:,} more rows do not fit the stages; {_CURE}", warning=True)
+        yield text.finding("changes", message, change.Index, warning=True)
+    if more := len(misstated[_MAX_REPORTED:]):
+        yield text.finding("changes", f"the dates of {more:,} more rows do not fit the stages; {_CURE}", warning=True)
 
 
 def _days(case: Case, change: Any) -> tuple[float, float]:
@@ -76,4 +76,4 @@ def check_filling_dates(case: Case, text: TextTables) -> Iterator[Finding]:
     for plant in (plant for plant in case.rows("hydro") if plant.filling_start and plant.filling_stages):
         if case.axis.first_stage_from(plant.filling_start) >= case.axis.studied:
             message = "no stage of the study starts on or after this date, so the dam never enters service"
-            yield text.fault("hydro", message, plant.Index, "filling_start", warning=True)
+            yield text.finding("hydro", message, plant.Index, "filling_start", warning=True)

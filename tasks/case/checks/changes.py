@@ -24,7 +24,7 @@ def check_change_targets(case: Case, text: TextTables) -> Iterator[Finding]:
     for change in case.rows("changes"):
         checkable = None not in (change.table, change.column) and change.table not in text.unreadable
         if checkable and (problem := _problem(case, change)):
-            yield text.fault("changes", problem[1], change.Index, problem[0])
+            yield text.finding("changes", problem[1], change.Index, problem[0])
 
 
 def _problem(case: Case, change: Any) -> tuple[str, str] | None:
@@ -95,7 +95,7 @@ def out_of_range(case: Case, change: Any) -> str | None:
 def check_changed_values(case: Case, text: TextTables) -> Iterator[Finding]:
     for change in (change for change in case.rows("changes") if change.how != "set"):
         if (change.state is None or change.state in case.states) and (message := out_of_range(case, change)):
-            yield text.fault("changes", message, change.Index, "value")
+            yield text.finding("changes", message, change.Index, "value")
     for table in _CHANGEABLE.values():
         for column in table.columns:
             if not column.at_most:
@@ -113,4 +113,4 @@ def check_changed_values(case: Case, text: TextTables) -> Iterator[Finding]:
                     f"{column.name} ({low[cells][0]:g}) would exceed {column.at_most} ({high[cells][0]:g}) "
                     f"in {describe_stages(case, cells[0])}; change both"
                 )
-                yield text.fault("changes", message, row, "value")
+                yield text.finding("changes", message, row, "value")

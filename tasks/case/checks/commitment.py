@@ -38,7 +38,7 @@ def check_commitment(case: Case, text: TextTables) -> Iterator[Finding]:
             why = "nothing depends on it without a cost of switching, or a least time on or off"
             yield from unused(case, text, "thermal", position, ["initial_units"], why)
         if remembered and plant.commitment == "block" and _lacks_order(case):
-            yield text.fault("thermal", _NO_ORDER, plant.Index, remembered[0], warning=True)
+            yield text.finding("thermal", _NO_ORDER, plant.Index, remembered[0], warning=True)
     by_stage = np.array([plant.commitment == "stage" for plant in case.rows("thermal")], dtype=bool)
     costs = ["off_cost", "startup_cost", "shutdown_cost", "early_switch_cost"]
     yield from only_by_stage(case, text, "thermal", by_stage, costs, "this plant is committed by stage")
@@ -53,9 +53,9 @@ def check_combined_cycles(case: Case, text: TextTables) -> Iterator[Finding]:
             continue
         gas, steam = plants[cycle.gas], plants[cycle.steam]
         if any(other.steam == cycle.gas for other in case.rows(table)):
-            yield text.fault(table, "this plant is a steam turbine, so it has no exhaust to give", cycle.Index, "gas")
-        if faults := one_way(text, table, cycle, ["steam_ratio_pu"], ["heat_input_mw", "steam_efficiency_pu"]):
-            yield from faults
+            yield text.finding(table, "this plant is a steam turbine, so it has no exhaust to give", cycle.Index, "gas")
+        if findings := one_way(text, table, cycle, ["steam_ratio_pu"], ["heat_input_mw", "steam_efficiency_pu"]):
+            yield from findings
         elif cycle.steam_ratio_pu is not None:
             yield from unused(case, text, table, position, ["heat_loss_mw"], "this goes with heat_input_mw")
         else:
@@ -63,20 +63,20 @@ def check_combined_cycles(case: Case, text: TextTables) -> Iterator[Finding]:
             full = costs[0] * gas.min_mw + costs[1] * (gas.capacity_mw - gas.min_mw)
             if full <= 0 or cycle.heat_input_mw * min(costs) <= full:
                 message = f"{gas.name} would make more power than it burns heat; give the heat of all its units"
-                yield text.fault(table, message, cycle.Index, "heat_input_mw")
+                yield text.finding(table, message, cycle.Index, "heat_input_mw")
             if cycle.heat_loss_mw and steam.commitment is None:
-                yield text.fault(table, f"this needs {steam.name} to have a commitment", cycle.Index, "heat_loss_mw")
+                yield text.finding(table, f"this needs {steam.name} to have a commitment", cycle.Index, "heat_loss_mw")
         if gas.commitment != "block":
             yield from unused(case, text, table, position, _SEQUENCE, f"this needs {gas.name} to be committed by block")
         elif (sequence := given(case, table, position, _SEQUENCE)) and _lacks_order(case):
-            yield text.fault(table, _NO_ORDER, cycle.Index, sequence[0], warning=True)
+            yield text.finding(table, _NO_ORDER, cycle.Index, sequence[0], warning=True)
 
 
 def check_take_or_pay(case: Case, text: TextTables) -> Iterator[Finding]:
     for _, contract in valid_rows(case, "take_or_pay"):
         if contract.annual_mwh > 8760 * (capacity := case.row("thermal", contract.plant).capacity_mw or np.inf):
             message = f"{contract.plant} cannot deliver more than {8760 * capacity:,.0f} in a year"
-            yield text.fault("take_or_pay", message, contract.Index, "annual_mwh")
-        if contract.initial_mwh > (most := contract.annual_mwh * contract.carry_months / 12):
-            message = f"expected no more than can wait ({most:g})"
-            yield text.fault("take_or_pay", message, contract.Index, "initial_mwh")
+            yield text.finding("take_or_pay", message, contract.Index, "annual_mwh")
+        if contract.initial_mwh > (max_waiting := contract.annual_mwh * contract.carry_months / 12):
+            message = f"expected no more than can wait ({max_waiting:g})"
+            yield text.finding("take_or_pay", message, contract.Index, "initial_mwh")

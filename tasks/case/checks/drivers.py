@@ -23,13 +23,13 @@ _DRIVEN = {
 
 
 def check_drivers(case: Case, text: TextTables) -> Iterator[Finding]:
-    valid, sound = [*hourly_names(case), *case.names("indices")], {}
+    valid, valid_drivers = [*hourly_names(case), *case.names("indices")], {}
     for _, driver in valid_rows(case, "drivers"):
         if problem := _driver_problem(case, driver, valid):
-            yield text.fault("drivers", problem[1], driver.Index, problem[0])
+            yield text.finding("drivers", problem[1], driver.Index, problem[0])
         else:
-            sound[driver.table, driver.column] = driver
-    for (name, label), driver in sound.items():
+            valid_drivers[driver.table, driver.column] = driver
+    for (name, label), driver in valid_drivers.items():
         table = TABLES[name]
         column = table.series or table.find(label)
         assert column is not None
@@ -37,7 +37,7 @@ def check_drivers(case: Case, text: TextTables) -> Iterator[Finding]:
         ends = [float(pick(values)) for pick in (np.nanmin, np.nanmax) if not np.isnan(values).all()]
         if beyond := [end for end in ends if not column.admits(round(end, 9))]:
             message = f"{label} would reach {beyond[0]:g}; expected {column.limits}"
-            yield text.fault("drivers", message, driver.Index, "series")
+            yield text.finding("drivers", message, driver.Index, "series")
         for lower in (other for other in table.columns if other.at_most and label in (other.name, other.at_most)):
             crossed = case.values(name, lower.name) > case.values(name, lower.at_most or "") + 1e-9
             message = f"with its drivers, this would exceed {lower.at_most}"

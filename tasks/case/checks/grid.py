@@ -22,20 +22,20 @@ def check_groups(case: Case, text: TextTables) -> Iterator[Finding]:
         is_only_node = [nodes[row].name for row in rows] == [system]
         if system in demands and system in case.names("nodes") and not is_only_node:
             message = "a node has this name too, so its column in demand could mean either; rename one"
-            yield text.fault("nodes", message, nodes[rows[0]].Index, "system")
+            yield text.finding("nodes", message, nodes[rows[0]].Index, "system")
     for limit in case.rows("limits"):
         if any(name in QUANTITIES and QUANTITIES[name].of_groups for name in split_list(limit.quantity)):
             for name in split_list(limit.members):
                 if name in systems and areas.get(name, systems[name]) != systems[name]:
                     message = f"{name} is both an area and a system, with other nodes; rename one"
-                    yield text.fault("limits", message, limit.Index, "members")
+                    yield text.finding("limits", message, limit.Index, "members")
     for node in nodes:
         if node.demand_share and node.system is None:
-            yield text.fault("nodes", "blank, so there is no demand for its demand_share", node.Index, "system")
+            yield text.finding("nodes", "blank, so there is no demand for its demand_share", node.Index, "system")
     if any(node.x is not None or node.y is not None for node in nodes):
         for node in [node for node in nodes if None in (node.x, node.y)][:1]:
             message = "blank; the report places nodes by x and y only if all have both"
-            yield text.fault("nodes", message, node.Index, "x" if node.x is None else "y", warning=True)
+            yield text.finding("nodes", message, node.Index, "x" if node.x is None else "y", warning=True)
 
 
 def check_demand_shares(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -44,27 +44,29 @@ def check_demand_shares(case: Case, text: TextTables) -> Iterator[Finding]:
         if len(stages := np.flatnonzero(lost.any(axis=1))):
             when = "" if lost.all() else f" in {describe_stages(case, stages)}"
             message = f"{system} has a demand{when}, but none of its nodes has a share of it"
-            yield text.fault("nodes", message, case.rows("nodes")[rows[0]].Index, "demand_share")
+            yield text.finding("nodes", message, case.rows("nodes")[rows[0]].Index, "demand_share")
 
 
 def check_circuits(case: Case, text: TextTables) -> Iterator[Finding]:
     """A circuit is in service or not: a part of one has no reactance that a linear program could follow."""
     circuits, links = set(case.names("circuits")), set(case.names("links"))
     for circuit in (circuit for circuit in case.rows("circuits") if circuit.name in links):
-        yield text.fault("circuits", "a link has this name too, and both go in one result table", circuit.Index, "name")
+        yield text.finding(
+            "circuits", "a link has this name too, and both go in one result table", circuit.Index, "name"
+        )
     for outage in case.rows("outages"):
         if outage.name in circuits and outage.units not in (None, 1):
             message = "expected 1: a circuit is out whole. Give each parallel circuit a row of its own"
-            yield text.fault("outages", message, outage.Index, "units")
+            yield text.finding("outages", message, outage.Index, "units")
     for project in case.rows("projects"):
         if project.name not in circuits and project.replaces not in circuits:
             continue
         why = "a circuit is in service whole or not at all"
         if project.decision == "continuous" or (project.decision == "integer" and project.units != 1):
             message = f"expected binary: {why}. Give each parallel circuit a row of its own"
-            yield text.fault("projects", message, project.Index, "decision")
+            yield text.finding("projects", message, project.Index, "decision")
         if project.staging_pct:
-            yield text.fault("projects", f"{why}; leave this blank", project.Index, "staging_pct")
+            yield text.finding("projects", f"{why}; leave this blank", project.Index, "staging_pct")
 
 
 def check_reactances(case: Case, text: TextTables) -> Iterator[Finding]:

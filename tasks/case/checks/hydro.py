@@ -17,38 +17,40 @@ _NOTABLE_ERROR = 0.05
 
 def check_curves(case: Case, text: TextTables) -> Iterator[Finding]:
     tables = ("hydro_levels", "hydro_tailwater", "hydro_production")
-    lakes, rivers, outputs = (case.rows_of(table, "plant") for table in tables)
+    reservoirs, rivers, outputs = (case.rows_of(table, "plant") for table in tables)
     for plant in case.rows("hydro"):
-        by_head = plant.name in lakes or plant.name in rivers or loses_head(plant)
+        by_head = plant.name in reservoirs or plant.name in rivers or loses_head(plant)
         if by_head and plant.name in outputs:
             message = f"{plant.name} also has levels, a tailwater or a head loss; give its output in one way"
-            yield text.fault(
+            yield text.finding(
                 "hydro_production", message, case.rows("hydro_production")[outputs[plant.name][0]].Index, "plant"
             )
         elif by_head and plant.rated_head_m is None:
             message = "blank; levels, a tailwater and a head loss need the head at which production_mw_per_m3s holds"
-            yield text.fault("hydro", message, plant.Index, "rated_head_m")
+            yield text.finding("hydro", message, plant.Index, "rated_head_m")
         elif not by_head and plant.rated_head_m is not None and not set(tables) & text.unreadable:
             message = "the plant is in neither hydro_levels nor hydro_tailwater, so its output does not follow the head"
-            yield text.fault("hydro", message, plant.Index, "rated_head_m", warning=True)
+            yield text.finding("hydro", message, plant.Index, "rated_head_m", warning=True)
         if (by_head or plant.name in outputs) and plant.production_mw_per_m3s == 0:
-            yield text.fault("hydro", "expected above 0 for a plant with curves", plant.Index, "production_mw_per_m3s")
-        if plant.name in lakes and plant.name in rivers:
-            top = case.tables["hydro_levels"]["level_m"].iloc[lakes[plant.name]].max()
+            yield text.finding(
+                "hydro", "expected above 0 for a plant with curves", plant.Index, "production_mw_per_m3s"
+            )
+        if plant.name in reservoirs and plant.name in rivers:
+            top = case.tables["hydro_levels"]["level_m"].iloc[reservoirs[plant.name]].max()
             bottom = case.tables["hydro_tailwater"]["level_m"].iloc[rivers[plant.name]]
             if bottom.min() >= top:
                 message = (
                     f"the tailwater is never below the lake's highest level ({top:g}); measure both from one datum"
                 )
-                yield text.fault("hydro_tailwater", message, int(bottom.idxmin()), "level_m")
+                yield text.finding("hydro_tailwater", message, int(bottom.idxmin()), "level_m")
     for table, x in (("hydro_levels", "storage_hm3"), ("hydro_tailwater", "outflow_m3s")):
         for positions in case.rows_of(table, "plant").values():
             points = case.tables[table].iloc[positions].dropna().sort_values([x, "level_m"])
             for row in points.index[points["level_m"].diff() < 0]:
-                yield text.fault(table, f"the level may not fall as {x} grows", row, "level_m")
+                yield text.finding(table, f"the level may not fall as {x} grows", row, "level_m")
     for point in case.rows("hydro_production"):
         if point.turbine_m3s == 0 and point.output_mw:
-            yield text.fault("hydro_production", "expected 0 at no flow", point.Index, "output_mw")
+            yield text.finding("hydro_production", "expected 0 at no flow", point.Index, "output_mw")
 
 
 def check_hydro_values(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -58,10 +60,10 @@ def check_hydro_values(case: Case, text: TextTables) -> Iterator[Finding]:
     priced = np.array([irrigation_priority(case, row) == "priced" for row in range(len(irrigates))], dtype=bool)
     for row, plant in enumerate(case.rows("hydro")):
         if evaporates[row] and not has_area[row]:
-            yield text.fault("hydro", "evaporation needs this or area_km2_per_hm3", plant.Index, "area_km2")
+            yield text.finding("hydro", "evaporation needs this or area_km2_per_hm3", plant.Index, "area_km2")
         if not priced[row] and not np.isnan(penalty[..., row]).all():
             message = "this priority sets its own price; make it priced, or remove irrigation_penalty_per_hm3"
-            yield text.fault("hydro", message, plant.Index, "irrigation_priority")
+            yield text.finding("hydro", message, plant.Index, "irrigation_priority")
     unpriced = priced & np.isnan(penalty) & (case.values("hydro", "irrigation_m3s") > 0)
     message = "blank; priced irrigation has no default penalty"
     yield from where_wrong(case, text, "hydro", unpriced, "irrigation_penalty_per_hm3", message)
@@ -96,7 +98,7 @@ def check_filling(case: Case, text: TextTables) -> Iterator[Finding]:
         elif case.axis.first_stage_from(plant.filling_start) < 0:
             message = "this is before the study; give its start, the stages still to go and the storage reached"
         if message:
-            yield text.fault("hydro", message, plant.Index, column)
+            yield text.finding("hydro", message, plant.Index, column)
 
 
 def check_envelopes(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -107,4 +109,4 @@ def check_envelopes(case: Case, text: TextTables) -> Iterator[Finding]:
                 f"off by up to {error.max_error_mw:,.1f} MW ({error.max_error_pu:.1%} of its peak; "
                 f"{error.mean_error_mw:,.1f} MW on average)"
             )
-            yield text.fault("hydro", message, case.row("hydro", error.plant).Index, warning=True)
+            yield text.finding("hydro", message, case.row("hydro", error.plant).Index, warning=True)

@@ -14,7 +14,7 @@ from ..reading.text_tables import TextTables
 from .time import describe_stages
 
 _FLOW_TABLES = ("inflows", "known_inflows", "inflow_scenarios")
-_FEWEST_YEARS, _FEW_YEARS = 3, 10
+_MIN_YEARS, _FEW_YEARS = 3, 10
 
 
 def check_stations(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -25,10 +25,10 @@ def check_stations(case: Case, text: TextTables) -> Iterator[Finding]:
         while (lower := below.get(course[-1])) is not None and lower not in course:
             course.append(lower)
         if lower is not None and lower == row.name == min(course):
-            yield text.fault("stations", f"a loop: {' → '.join([*course, lower])}", row.Index, "flows_to")
+            yield text.finding("stations", f"a loop: {' → '.join([*course, lower])}", row.Index, "flows_to")
         if row.name is not None and row.name not in measured and not text.unreadable:
             message = f"no table of inflows has this station{suggest(row.name, measured)}"
-            yield text.fault("stations", message, row.Index, "name", warning=True)
+            yield text.finding("stations", message, row.Index, "name", warning=True)
 
 
 def check_natural_flows(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -39,7 +39,7 @@ def check_natural_flows(case: Case, text: TextTables) -> Iterator[Finding]:
         for at in np.flatnonzero(lost.any(axis=0)).tolist():
             above = [name for name, lower in next_in_use(case).items() if lower == case.stations[at]]
             message = f"this is a natural flow, so the row needs those of {', '.join(above)} too"
-            yield text.fault(table, message, int(frame.index.to_numpy()[lost[:, at].argmax()]), case.stations[at])
+            yield text.finding(table, message, int(frame.index.to_numpy()[lost[:, at].argmax()]), case.stations[at])
 
 
 def check_climate(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -50,14 +50,14 @@ def check_climate(case: Case, text: TextTables) -> Iterator[Finding]:
         return
     keys = history_keys(case, "climate")
     if len(unkeyed := keys.index[keys.isna().any(axis=1) | keys.duplicated()]):
-        yield from (text.fault("climate", "each row needs a year and a period of its own", row) for row in unkeyed)
+        yield from (text.finding("climate", "each row needs a year and a period of its own", row) for row in unkeyed)
         return
     (index, forecast), flows = climate_of(case), history_of(case).flows
     stages = np.flatnonzero(~np.isnan(forecast) & np.isnan(known_inflows(case)).any(axis=1))
     if not len(stages):
-        yield text.fault("climate", "no row gives a forecast for a stage whose inflows are random", warning=True)
+        yield text.finding("climate", "no row gives a forecast for a stage whose inflows are random", warning=True)
     elif settings.model != "par":
-        yield text.fault("climate", 'weighing the years needs inflows.model = "par"')
+        yield text.finding("climate", 'weighing the years needs inflows.model = "par"')
         return
     years = np.zeros((len(stages), len(case.stations)))
     for row, stage in enumerate(stages.tolist()):
@@ -70,7 +70,7 @@ def check_climate(case: Case, text: TextTables) -> Iterator[Finding]:
             f"station {case.stations[station]!r} has the weight of only {least:.1f} years in "
             f"{describe_stages(case, stages[[row]])}; add years of the index, or lower inflows.climate_factor"
         )
-        yield text.fault("climate", message, warning=bool(least >= _FEWEST_YEARS))
+        yield text.finding("climate", message, warning=bool(least >= _MIN_YEARS))
 
 
 def check_pairing(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -95,21 +95,23 @@ def check_ending(case: Case, text: TextTables) -> Iterator[Finding]:
     full = dict(zip(case.names("hydro"), case.values("hydro", "max_storage_hm3")[-1, 0].tolist(), strict=True))
     for table, column in (("final_storage", "target_hm3"), ("final_water_values", "up_to_hm3")):
         if case.rows(table) and case.settings.horizon.repeat_last_year:
-            yield text.fault(table, "there is no last stage while horizon.repeat_last_year is true")
+            yield text.finding(table, "there is no last stage while horizon.repeat_last_year is true")
         for row in case.rows(table):
             if not full[row.plant]:
-                yield text.fault(table, "this plant stores no water in the last stage", row.Index, "plant")
+                yield text.finding(table, "this plant stores no water in the last stage", row.Index, "plant")
             elif (getattr(row, column) or 0) > full[row.plant]:
-                yield text.fault(table, f"expected at most {full[row.plant]:g}, the plant's storage", row.Index, column)
+                yield text.finding(
+                    table, f"expected at most {full[row.plant]:g}, the plant's storage", row.Index, column
+                )
     for plant, positions in case.rows_of("final_water_values", "plant").items():
         rows = sorted(
             (case.rows("final_water_values")[at] for at in positions), key=lambda row: row.up_to_hm3 or np.inf
         )
         for lower, upper in itertools.pairwise(rows):
             if (lower.up_to_hm3 or full[plant]) == (upper.up_to_hm3 or full[plant]):
-                yield text.fault("final_water_values", f"row {lower.Index} ends here too", upper.Index, "up_to_hm3")
+                yield text.finding("final_water_values", f"row {lower.Index} ends here too", upper.Index, "up_to_hm3")
             elif upper.value_per_hm3 > lower.value_per_hm3:
                 message = (
                     f"expected at most {lower.value_per_hm3:g}, as in row {lower.Index}: more water is worth no more"
                 )
-                yield text.fault("final_water_values", message, upper.Index, "value_per_hm3")
+                yield text.finding("final_water_values", message, upper.Index, "value_per_hm3")

@@ -24,9 +24,9 @@ def check_owners(case: Case, text: TextTables) -> Iterator[Finding]:
     for table in ("fuel_contracts", "fuel_stores"):
         for row in (row for row in case.rows(table) if row.asset is not None):
             if row.asset not in assets:
-                yield text.fault(table, f"no asset has this name{suggest(row.asset, assets)}", row.Index, "asset")
+                yield text.finding(table, f"no asset has this name{suggest(row.asset, assets)}", row.Index, "asset")
             elif assets.count(row.asset) > 1:
-                yield text.fault(table, "more than one asset has this name", row.Index, "asset")
+                yield text.finding(table, "more than one asset has this name", row.Index, "asset")
 
 
 def check_shared_stations(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -41,7 +41,7 @@ def check_shared_stations(case: Case, text: TextTables) -> Iterator[Finding]:
                 "If they share one river, give the station to the upper plant and send its water to the other. "
                 "A project that takes a plant's place names it in `replaces`"
             )
-            yield text.fault("hydro", message, plant.Index, "station", warning=True)
+            yield text.finding("hydro", message, plant.Index, "station", warning=True)
 
 
 def check_empty_dams(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -60,7 +60,7 @@ def check_empty_dams(case: Case, text: TextTables) -> Iterator[Finding]:
                 "stage. That would break a hard limit, and so count heavily against building it. Give it "
                 "filling_stages, or an initial storage of at least its minimum"
             )
-            yield text.fault("hydro", message, plant.Index, "initial_storage_hm3", warning=True)
+            yield text.finding("hydro", message, plant.Index, "initial_storage_hm3", warning=True)
 
 
 def _driest_stage_hm3(case: Case, plant: str) -> float:
@@ -81,4 +81,4 @@ def check_firm_values(case: Case, text: TextTables) -> Iterator[Finding]:
         capacity = max(nameplates(case)[row.name], float(installed_mw(case)[row.name].max()))
         for column in (column for column in ("energy_mw", "capacity_mw") if getattr(row, column) > 1.001 * capacity):
             message = f"this is more than the {capacity:,.6g} MW that {row.name} can give, and the firm rules count it"
-            yield text.fault("firm", message, row.Index, column, warning=True)
+            yield text.finding("firm", message, row.Index, column, warning=True)

@@ -28,15 +28,15 @@ Problem = tuple[str, str]  # the column at fault, and why
 def check_limits(case: Case, text: TextTables) -> Iterator[Finding]:
     for table in ("limits", "reserves"):
         for row in (row for row in case.rows(table) if row.name in BUILT_IN_LIMITS):
-            yield text.fault(table, "the model has a limit of this name; choose another", row.Index, "name")
+            yield text.finding(table, "the model has a limit of this name; choose another", row.Index, "name")
     for position, row in enumerate(case.rows("limits")):
         if row.quantity is None:
             continue
         if not (problems := list(_list_problems(case, row))):
             limit = read_limit(case, position, row)
             problems = list(_rule_problems(limit))
-            yield from _value_faults(case, text, limit)
-        yield from (text.fault("limits", message, row.Index, column) for column, message in problems)
+            yield from _value_findings(case, text, limit)
+        yield from (text.finding("limits", message, row.Index, column) for column, message in problems)
     whole = np.array([row.per in ("stage", "year") for row in case.rows("limits")], dtype=bool)
     yield from only_by_stage(
         case, text, "limits", whole, ["min", "max", "penalty_per_unit"], "this limit is not per block"
@@ -76,7 +76,9 @@ def _list_problems(case: Case, row: Any) -> Iterator[Problem]:
         yield "members", "a member is listed twice"
     for quantity in dict.fromkeys(quantities):
         tables, valid = tables_with(quantity) or ("areas", "systems"), names_with_quantity(case, quantity)
-        if message := _unknown([member for own, member in pairs if own == quantity], valid, " or ".join(tables)):
+        if message := _unknown(
+            [member for member_quantity, member in pairs if member_quantity == quantity], valid, " or ".join(tables)
+        ):
             yield "members", message
         elif not valid:
             yield "quantity", f"the case has no {' or '.join(tables)}"
@@ -103,9 +105,9 @@ def _rule_problems(limit: Limit) -> Iterator[Problem]:
         yield "kind", "a risk-aversion curve is a min, without a max, on stored_energy with no negative weight"
 
 
-def _value_faults(case: Case, text: TextTables, limit: Limit) -> Iterator[Finding]:
-    own = np.arange(len(case.rows("limits"))) == limit.position
-    unpriced = own & np.isnan(case.values("limits", "penalty_per_unit"))
+def _value_findings(case: Case, text: TextTables, limit: Limit) -> Iterator[Finding]:
+    is_this_limit = np.arange(len(case.rows("limits"))) == limit.position
+    unpriced = is_this_limit & np.isnan(case.values("limits", "penalty_per_unit"))
     has_default = all(QUANTITIES[term.quantity].has_price for term in limit.terms)
     for side in limit.sides:
         bound = case.values("limits", side)
@@ -113,9 +115,11 @@ def _value_faults(case: Case, text: TextTables, limit: Limit) -> Iterator[Findin
             message = f"blank; a soft limit on {limit.row.quantity} has no default price. Give one, or set kind to hard"
             yield from where_wrong(case, text, "limits", unpriced & ~np.isnan(bound), "penalty_per_unit", message)
         if limit.row.relative:
-            yield from where_wrong(case, text, "limits", own & (bound > 1), side, "expected a fraction, at most 1")
+            yield from where_wrong(
+                case, text, "limits", is_this_limit & (bound > 1), side, "expected a fraction, at most 1"
+            )
         if side == "max" and limit.only_grows:
-            yield from where_wrong(case, text, "limits", own & (bound < 0), side, "this sum is never below 0")
+            yield from where_wrong(case, text, "limits", is_this_limit & (bound < 0), side, "this sum is never below 0")
 
 
 def check_default_prices(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -127,9 +131,9 @@ def check_default_prices(case: Case, text: TextTables) -> Iterator[Finding]:
     why = "its price would be 1.1 times the dearest thermal plant's, and none costs anything"
     for limit in alerts:
         if np.isnan(case.values("limits", "penalty_per_unit")[..., limit.position]).any():
-            yield text.fault("limits", f"blank; {why}", limit.row.Index, "penalty_per_unit")
+            yield text.finding("limits", f"blank; {why}", limit.row.Index, "penalty_per_unit")
     for plant in second:
-        yield text.fault("hydro", f"{why}; use priced", plant.Index, "irrigation_priority")
+        yield text.finding("hydro", f"{why}; use priced", plant.Index, "irrigation_priority")
 
 
 def _cause_at_the_end(case: Case, text: TextTables, limits: Sequence[str], stages: list[int]) -> str | None:
@@ -157,11 +161,11 @@ def check_hard_limits(case: Case, text: TextTables) -> Iterator[Finding]:
         when = f"in {describe_stages(case, np.array(found))}, whatever the inflows, the storage and the plan"
         if limits:
             others = [*map(repr, limits[1:]), *(f"{BUILT_IN_LIMITS[limit]} ({asset})" for limit, asset in slacks)]
-            rivals = " and ".join(others) or "the plants' own limits"
-            message = f"this hard limit cannot hold together with {rivals} {when}"
+            conflicting = " and ".join(others) or "the plants' own limits"
+            message = f"this hard limit cannot hold together with {conflicting} {when}"
             cause = _cause_at_the_end(case, text, limits, found)
             message += f", since {cause}; the miss is charged its penalty" if cause else "; ease one, or make it soft"
-            yield text.fault("limits", message, case.row("limits", limits[0]).Index, "name", warning=bool(cause))
+            yield text.finding("limits", message, case.row("limits", limits[0]).Index, "name", warning=bool(cause))
         for fuel in (asset for limit, asset in slacks if limit == "fuel_shortfall" and not limits):
             message = f"without a market, its contracts and stores cannot feed the plants that must run {when}"
-            yield text.fault("fuels", message, case.row("fuels", fuel).Index, "price_per_unit")
+            yield text.finding("fuels", message, case.row("fuels", fuel).Index, "price_per_unit")

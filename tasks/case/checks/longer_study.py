@@ -15,7 +15,7 @@ from .time import check_coverage
 Frames = Mapping[str, pd.DataFrame]
 Check = Callable[[Case, TextTables], Iterable[Finding]]
 
-_MOST_STAGES, _LAST_YEAR = 100_000, 9985
+_MAX_STAGES, _LAST_YEAR = 100_000, 9985
 
 
 def with_stages(case: Case, frames: Frames, stages: int) -> Case:
@@ -28,7 +28,7 @@ def until_year(case: Case, frames: Frames, year: int) -> Case:
     """To the end of a year or a little later, and at least a year longer than it is."""
     axis = case.axis
     years = max(min(year, _LAST_YEAR) - axis.years[-1], 0) + 1
-    return with_stages(case, frames, axis.studied + min(years * axis.stages_a_year, _MOST_STAGES))
+    return with_stages(case, frames, axis.studied + min(years * axis.stages_a_year, _MAX_STAGES))
 
 
 def while_demand_is_given(longer: Case, frames: Frames) -> Case:
@@ -41,7 +41,7 @@ def while_demand_is_given(longer: Case, frames: Frames) -> Case:
 def covers_its_stages(longer: Case, text: TextTables) -> bool:
     """Whether the tables over time give a longer study all that its stages need."""
     checks = (check_coverage, check_fuel_demand, check_series_values, check_history_length)
-    return all(fault.warning for check in checks for fault in check(longer, text))
+    return all(finding.warning for check in checks for finding in check(longer, text))
 
 
 def over_all_changes(case: Case, frames: Frames) -> Case:
@@ -51,27 +51,27 @@ def over_all_changes(case: Case, frames: Frames) -> Case:
     return until_year(case, frames, max(years, default=0) + 1)
 
 
-def without_later_matters(
-    case: Case, text: TextTables, frames: Frames, faults: list[Finding], checks: Sequence[Check]
+def without_errors_fixed_later(
+    case: Case, text: TextTables, frames: Frames, findings: list[Finding], checks: Sequence[Check]
 ) -> list[Finding]:
     """The faults, less the errors that `changes` mend after the horizon, such as a limit with no bound until then."""
-    if all(fault.warning for fault in faults) or not case.rows("changes"):
-        return faults
+    if all(finding.warning for finding in findings) or not case.rows("changes"):
+        return findings
 
     def errors(study: Case) -> list[Finding]:
-        return [fault for check in checks for fault in check(study, text) if not fault.warning]
+        return [finding for check in checks for finding in check(study, text) if not finding.warning]
 
-    def place(fault: Finding) -> tuple[str, int | None, str | None]:
-        return fault.file, fault.row, fault.column
+    def place(finding: Finding) -> tuple[str, int | None, str | None]:
+        return finding.file, finding.row, finding.column
 
-    places = {place(fault) for fault in faults if not fault.warning}
+    places = {place(finding) for finding in findings if not finding.warning}
     studied = with_stages(case, frames, case.axis.studied)
-    if not (suspects := [fault for fault in errors(studied) if place(fault) in places]):
-        return faults
-    lasting = {place(fault) for fault in errors(over_all_changes(case, frames))}
-    mended = [fault for fault in suspects if place(fault) not in lasting]
+    if not (suspects := [finding for finding in errors(studied) if place(finding) in places]):
+        return findings
+    lasting = {place(finding) for finding in errors(over_all_changes(case, frames))}
+    mended = [finding for finding in suspects if place(finding) not in lasting]
     return [
-        fault
-        for fault in faults
-        if not any(place(fault) == place(other) and fault.message.startswith(other.message) for other in mended)
+        finding
+        for finding in findings
+        if not any(place(finding) == place(other) and finding.message.startswith(other.message) for other in mended)
     ]

@@ -20,9 +20,9 @@ _RESULT_COLUMNS = ("run_id", "capacity_mw", "investment_cost")
 
 def add_plan(text: TextTables, file: File) -> None:
     """The results' own `plan` table, saved as CSV, reads without warnings."""
-    known = len(text.faults)
+    known = len(text.findings)
     read_table(text, PLAN, file)
-    text.faults[known:] = [fault for fault in text.faults[known:] if fault.column not in _RESULT_COLUMNS]
+    text.findings[known:] = [finding for finding in text.findings[known:] if finding.column not in _RESULT_COLUMNS]
 
 
 def check_plan(case: Case, text: TextTables, plan: pd.DataFrame) -> Iterator[Finding]:
@@ -34,17 +34,17 @@ def check_plan(case: Case, text: TextTables, plan: pd.DataFrame) -> Iterator[Fin
             period = periods.find(year, None if pd.isna(month) else month)
             if period is None and year in periods.years:
                 months = ", ".join(map(str, periods.months[periods.years == year]))
-                yield text.fault("plan", f"no entry period begins then; expected one of {months}", row, "month")
+                yield text.finding("plan", f"no entry period begins then; expected one of {months}", row, "month")
             elif period is None or not allowed[period]:
-                yield text.fault("plan", f"{project.name} can enter {_window(periods, allowed)}", row, "year")
+                yield text.finding("plan", f"{project.name} can enter {_window(periods, allowed)}", row, "year")
             if abs(share * units - round(share * units)) > _ROUNDING * units * (units > 1):
                 expected = "binary project; expected 0 or 1" if units == 1 else f"project of {units:g} whole units"
-                yield text.fault("plan", f"{project.name} is a {expected}", row, "share")
+                yield text.finding("plan", f"{project.name} is a {expected}", row, "share")
         total, rounding = entries["share"].sum(), _ROUNDING * len(entries) if units > 1 else 1e-6
         if total > 1 + rounding or (len(entries) and project.mandatory and total < 1 - rounding):
             expected = "1, since it is mandatory" if project.mandatory else "at most 1"
             message = f"the shares of {project.name} add up to {total:g}; expected {expected}"
-            yield text.fault("plan", message, int(entries.index.to_numpy()[-1]), "share")
+            yield text.finding("plan", message, int(entries.index.to_numpy()[-1]), "share")
 
 
 def _window(periods: EntryPeriods, allowed: np.ndarray) -> str:
@@ -73,4 +73,4 @@ def broken_rules(candidates: Candidates, plan: np.ndarray) -> Iterator[str]:
 
 def check_plan_rules(case: Case, text: TextTables, plan: pd.DataFrame) -> Iterator[Finding]:
     candidates = candidates_of(case)
-    return (text.fault("plan", f"it breaks {rule}") for rule in broken_rules(candidates, candidates.plan_from(plan)))
+    return (text.finding("plan", f"it breaks {rule}") for rule in broken_rules(candidates, candidates.plan_from(plan)))

@@ -16,19 +16,19 @@ def check_rules(case: Case, text: TextTables) -> Iterator[Finding]:
     known = {table: None if table in text.unreadable else case.names(table) for table in ("projects", "nodes")}
     for rule in (rule for rule in case.rows("project_rules") if rule.kind in RULE_COLUMNS):
         for column, message in _rule_problems(rule, known):
-            yield text.fault("project_rules", message, rule.Index, column)
+            yield text.finding("project_rules", message, rule.Index, column)
         if rule.dated_by == "decision" and "dated_by" in RULE_COLUMNS[rule.kind][1] and _built_at_once(case, rule):
             message = "none of its projects has construction_years, so each is decided on the date that it enters"
-            yield text.fault("project_rules", message, rule.Index, "dated_by", warning=True)
+            yield text.finding("project_rules", message, rule.Index, "dated_by", warning=True)
         if rule.kind.startswith("firm") and case.tables["firm"].empty and "firm" not in text.unreadable:
             message = "this rule counts what the table firm lists, and that is missing or empty"
-            yield text.fault("project_rules", message, rule.Index, "kind")
+            yield text.finding("project_rules", message, rule.Index, "kind")
     plants = _assets(case, text, at_nodes=True)
     for row in case.rows("firm"):
         if plants is not None and row.name is not None and row.name not in plants:
-            yield text.fault("firm", f"no plant has this name{suggest(row.name, plants)}", row.Index, "name")
+            yield text.finding("firm", f"no plant has this name{suggest(row.name, plants)}", row.Index, "name")
     if len(case.tables["firm"]) and not any(str(rule.kind).startswith("firm") for rule in case.rows("project_rules")):
-        yield text.fault("firm", "no firm rule reads this table", warning=True)
+        yield text.finding("firm", "no firm rule reads this table", warning=True)
 
 
 def _built_at_once(case: Case, rule: Any) -> bool:

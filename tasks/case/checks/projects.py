@@ -31,7 +31,7 @@ def check_projects(case: Case, text: TextTables) -> Iterator[Finding]:
     assets = _assets(case, text)
     for project in case.rows("projects"):
         for column, message in _project_problems(case, project, assets):
-            yield text.fault("projects", message, project.Index, column)
+            yield text.finding("projects", message, project.Index, column)
 
 
 def _assets(case: Case, text: TextTables, at_nodes: bool = False) -> list[str] | None:
@@ -86,7 +86,7 @@ def check_entry_windows(case: Case, text: TextTables) -> Iterator[Finding]:
         is_refused = project.mandatory and not can_enter_later(case, project)
         outcome = "so it is left out, though it is mandatory" if project.mandatory else "so it is never built"
         outcome = "but it is mandatory" if is_refused else outcome
-        yield text.fault("projects", f"{reason}, {outcome}", project.Index, column, warning=not is_refused)
+        yield text.finding("projects", f"{reason}, {outcome}", project.Index, column, warning=not is_refused)
 
 
 def check_some_plan(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -98,4 +98,4 @@ def check_some_plan(case: Case, text: TextTables) -> Iterator[Finding]:
         else:
             message = f"no plan keeps {parts[0]}, even with all that the projects' entry windows allow"
         rows = [rule.Index for rule in case.rows("project_rules") if rule.name in conflict.rules]
-        yield text.fault("project_rules", message, rows[0], "name") if rows else text.fault("projects", message)
+        yield text.finding("project_rules", message, rows[0], "name") if rows else text.finding("projects", message)

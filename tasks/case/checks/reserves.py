@@ -22,7 +22,7 @@ def check_reserves(case: Case, text: TextTables) -> Iterator[Finding]:
             problems.append(("demand_pu", "this or extra_mw must be above 0"))
         if row.rule in ("inside", "outside") and part:
             problems.append(("demand_pu", "only the rule `demand` uses this; leave it blank"))
-        yield from (text.fault("reserves", message, row.Index, column) for column, message in problems)
+        yield from (text.finding("reserves", message, row.Index, column) for column, message in problems)
 
 
 def _list_problems(case: Case, reserve: Reserve) -> Iterator[Problem]:

@@ -22,7 +22,7 @@ from ..reading.text_tables import TextTables
 from .time import describe_stages
 from .valid_rows import valid_rows
 
-_MOST_TOLD = 20
+_MAX_REPORTED = 20
 _KEYS = {
     "hourly": ("scenario", "date"),
     "day_curves": ("date", "month", "day", "hour"),
@@ -34,21 +34,21 @@ _WEATHER = {"wind_profiles": ("speed", "from_east", "from_north"), "solar_profil
 
 def check_series_rows(case: Case, text: TextTables) -> Iterator[Finding]:
     dates = case.tables["hourly"].loc[:, "date"].dropna()
-    for row in dates.index[dates != dates.dt.floor("h")][:_MOST_TOLD]:
-        yield text.fault("hourly", "expected the start of an hour; take the mean of finer data", row, "date")
+    for row in dates.index[dates != dates.dt.floor("h")][:_MAX_REPORTED]:
+        yield text.finding("hourly", "expected the start of an hour; take the mean of finer data", row, "date")
     for table in ("hourly", "day_curves", "power_curves", "spot_limits"):
         frame, keys = case.tables[table], _KEYS[table]
         frame = frame.dropna(subset=[key for key in keys if (column := TABLES[table].find(key)) and column.required])
         for name in case.names(table) if TABLES[table].series else [None]:
             rows = frame if name is None else frame.dropna(subset=[name])
-            for row in rows.index[rows.duplicated(list(keys))][:_MOST_TOLD]:
-                yield text.fault(table, f"an earlier row has the same {', '.join(keys)}; keep one", row, keys[-1])
+            for row in rows.index[rows.duplicated(list(keys))][:_MAX_REPORTED]:
+                yield text.finding(table, f"an earlier row has the same {', '.join(keys)}; keep one", row, keys[-1])
 
     homes: dict[str, str] = {}
     for table in (*PROFILES[1:], "profiles", "indices", "demand", "fuel_demand"):
         for name in (name for name in case.names(table) if isinstance(name, str)):
             if name in homes and homes[name] != table:
-                yield text.fault(table, f"{name!r} is also a series of {homes[name]}; give it in one place")
+                yield text.finding(table, f"{name!r} is also a series of {homes[name]}; give it in one place")
             elif table in PROFILES[1:]:
                 homes[name] = table
     if set(PROFILES) & text.unreadable:
@@ -58,7 +58,7 @@ def check_series_rows(case: Case, text: TextTables) -> Iterator[Finding]:
         for plant in case.rows(table):
             if plant.profile is not None and plant.profile not in valid:
                 message = f"no such name in profiles{', nor an hourly series' * bool(homes)}"
-                yield text.fault(table, message + suggest(plant.profile, valid), plant.Index, "profile")
+                yield text.finding(table, message + suggest(plant.profile, valid), plant.Index, "profile")
     for table, columns in (_WEATHER | {"growth": ("series",)}).items():
         for row in case.rows(table):
             for column in (
@@ -67,7 +67,7 @@ def check_series_rows(case: Case, text: TextTables) -> Iterator[Finding]:
                 message = (
                     f"no such series in hourly or day_curves{suggest(getattr(row, column), given_series_names(case))}"
                 )
-                yield text.fault(table, message, row.Index, column)
+                yield text.finding(table, message, row.Index, column)
 
 
 def check_growth(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -75,9 +75,11 @@ def check_growth(case: Case, text: TextTables) -> Iterator[Finding]:
     for _, row in valid_rows(case, "growth"):
         by_total = row.annual_total is not None
         if by_total == (row.peak_factor_pu is not None):
-            yield text.fault("growth", "give this or else the factors", row.Index, "annual_total")
+            yield text.finding("growth", "give this or else the factors", row.Index, "annual_total")
         elif totals.setdefault(row.series, by_total) != by_total:
-            yield text.fault("growth", "give totals in all the rows of a series, or in none", row.Index, "annual_total")
+            yield text.finding(
+                "growth", "give totals in all the rows of a series, or in none", row.Index, "annual_total"
+            )
 
 
 def _uses(case: Case) -> dict[str, tuple[float, float, str]]:
@@ -105,14 +107,16 @@ def check_series_values(case: Case, text: TextTables) -> Iterator[Finding]:
             places = [place for place in (*case.names("nodes"), *spread_systems(case)) if isinstance(place, str)]
             near, misspelt = suggest(name, places), name.casefold() in map(str.casefold, places)
             message = f"nothing uses this series: it is no node's demand, no plant's profile and no driver{near}"
-            yield text.fault(table, message, *place, warning=not misspelt)
+            yield text.finding(table, message, *place, warning=not misspelt)
             continue
         assert clock is not None
         certain = name in _demands(case) or any(driver.series == name for driver in case.rows("drivers"))
         if certain and np.nanmax(np.ptp(np.nan_to_num(hourly_series(case, name)), axis=0)) > 0:
-            yield text.fault(table, "only profiles can differ by scenario; use `noise` or `states` for others", *place)
+            yield text.finding(
+                table, "only profiles can differ by scenario; use `noise` or `states` for others", *place
+            )
         if name in _demands(case) and name in used_profiles(case):
-            yield text.fault(table, "a series named as a node is its demand, so no plant can follow it", *place)
+            yield text.finding(table, "a series named as a node is its demand, so no plant can follow it", *place)
         elif TABLES[table].series and (problem := _problem(case, text, table, name, uses[name])):
             yield problem
 
@@ -127,7 +131,7 @@ def _problem(case: Case, text: TextTables, table: str, name: str, use: tuple[flo
     given = frame[name].to_numpy(float)
     if len(wrong := frame.index.to_numpy()[(given < low) | (given > high)]):
         more = f" ({len(wrong)} rows are not)" * (len(wrong) > 1)
-        return text.fault(table, f"expected {span}, for {what}{more}", int(wrong[0]), name)
+        return text.finding(table, f"expected {span}, for {what}{more}", int(wrong[0]), name)
     growth = [row for row in case.rows("growth") if row.series == name]
     hours = slice(0, None) if any(row.annual_total for row in growth) else clock.studied
 
@@ -146,11 +150,11 @@ def _problem(case: Case, text: TextTables, table: str, name: str, use: tuple[flo
         hint = "; give every hour of the study, or a whole year to repeat" if table == "hourly" else ""
         if table == "hourly" and "-02-29 " in gap:
             hint = "; a leap year needs its 29 February: copy the day before, or date the rows in a common year"
-        return text.fault(table, f"no row gives its value at {gap}{hint}", column=name)
+        return text.finding(table, f"no row gives its value at {gap}{hint}", column=name)
     grown = given_series(case, name)
     if growth and (beyond := first(~((grown >= low - 1e-9) & (grown <= high + 1e-9)))):
         message = f"{name} cannot grow like this at {beyond}: as {what} it must be {span}, and within its peak"
-        return text.fault("growth", message, growth[-1].Index, "series")
+        return text.finding("growth", message, growth[-1].Index, "series")
     return None
 
 
@@ -165,45 +169,47 @@ def hours_are_later(case: Case) -> bool:
 def check_hourly_settings(case: Case, text: TextTables) -> Iterator[Finding]:
     settings = case.settings
 
-    def fault(key: str, message: str, warning: bool = False) -> Finding:
+    def finding(key: str, message: str, warning: bool = False) -> Finding:
         return Finding("case.toml", message, column=f"hourly.{key}", warning=warning)
 
     if not settings.hourly.scenarios:
         for key in sorted(settings.hourly.model_fields_set - {"scenarios"}):
-            yield fault(key, "this does nothing while hourly.scenarios is 0", warning=True)
+            yield finding(key, "this does nothing while hourly.scenarios is 0", warning=True)
     elif settings.operation.method == "foresight":
-        yield fault("scenarios", 'foresight has no policy to simulate; use daily stages with blocks = "days" instead')
+        yield finding("scenarios", 'foresight has no policy to simulate; use daily stages with blocks = "days" instead')
     elif not hourly_names(case) and not block_sequences(case, 0):
-        yield fault("scenarios", "the case has no series by the hour, and its blocks have no order in time")
+        yield finding("scenarios", "the case has no series by the hour, and its blocks have no order in time")
     elif not hourly_stages(case) and not hours_are_later(case):
-        yield fault("from_date" if settings.hourly.from_date else "to_date", "no stage starts within these dates")
+        yield finding("from_date" if settings.hourly.from_date else "to_date", "no stage starts within these dates")
     elif settings.hourly.scenarios > settings.operation.scenarios and settings.operation.inflows == "synthetic":
-        yield fault("scenarios", f"expected no more than operation.scenarios ({settings.operation.scenarios})")
+        yield finding("scenarios", f"expected no more than operation.scenarios ({settings.operation.scenarios})")
 
 
 def check_blocks(case: Case, text: TextTables) -> Iterator[Finding]:
     horizon, blocks = case.settings.horizon, case.rows("blocks")
     if horizon.blocks in BUILT:
         if len(text.frames.get("blocks", ())):
-            yield text.fault("blocks", f'horizon.blocks = "{horizon.blocks}" builds the blocks; delete this table')
+            yield text.finding("blocks", f'horizon.blocks = "{horizon.blocks}" builds the blocks; delete this table')
         names = [("demand", demand_nodes(case)), ("profiles", used_profiles(case))]
-        if not any(is_hourly(case, table, name) for table, own in names for name in own):
-            yield text.fault("hourly", "blocks are built from a demand or a profile by the hour, and there is none")
+        if not any(is_hourly(case, table, name) for table, series_names in names for name in series_names):
+            yield text.finding("hourly", "blocks are built from a demand or a profile by the hour, and there is none")
         return
     counted = [plant for plant in case.rows("renewables") if plant.net_load_pu is not None]
     for plant in (plant for plant in counted if not is_hourly(case, "profiles", plant.profile)):
-        yield text.fault("renewables", "only a profile by the hour counts in the net load", plant.Index, "net_load_pu")
+        yield text.finding(
+            "renewables", "only a profile by the hour counts in the net load", plant.Index, "net_load_pu"
+        )
     if all(block.day is None for block in blocks):
         return
     for block in (block for block in blocks if block.day is None):
-        yield text.fault("blocks", "blank; where some blocks have a day, all need one", block.Index, "day")
+        yield text.finding("blocks", "blank; where some blocks have a day, all need one", block.Index, "day")
     if horizon.blocks == "ordered":
-        yield text.fault("blocks", 'blocks with days already have an order; remove blocks = "ordered"', column="day")
+        yield text.finding("blocks", 'blocks with days already have an order; remove blocks = "ordered"', column="day")
     elif abs(case.values("blocks", "share").sum(axis=2) - 1).max() <= 2e-3:
         runs = [block_sequences(case, stage) for stage in range(len(case.axis))]
         for at, day in enumerate(representative_days(case)):
-            if short := [stage for stage, own in enumerate(runs) if own and own[at].repeats < 0.99] or (
+            if short := [stage for stage, days in enumerate(runs) if days and days[at].repeats < 0.99] or (
                 [0] if horizon.step == "hour" else []
             ):
                 message = f"its blocks make less than one day of {describe_stages(case, np.array(short))}"
-                yield text.fault("blocks", message, blocks[day[0]].Index, "day")
+                yield text.finding("blocks", message, blocks[day[0]].Index, "day")

@@ -17,12 +17,12 @@ def check_size(horizon: Horizon, text: TextTables) -> Iterator[Finding]:
             continue
         axes = {"stages": stages, "blocks": blocks if table.find("block") or not table.series else 1}
         axes["scenarios"] = len(set(frame["scenario"].dropna())) or 1 if table.series and "scenario" in frame else 1
-        own, span = prod(axes.values()), " x ".join(f"{size:,} {axis}" for axis, size in axes.items() if size > 1)
+        steps, span = prod(axes.values()), " x ".join(f"{size:,} {axis}" for axis, size in axes.items() if size > 1)
         count, what = (len(frame.columns), "columns") if table.series else (len(frame), "rows")
         varies = table.series or table.named or any(column.varies_by for column in table.columns)
         if table.named and count > MOST_NAMES:
-            yield text.fault(name, f"too large: it has {count:,} rows, and Cauce takes at most {MOST_NAMES:,}")
-        elif own > MOST_STEPS and (table.series or name == "blocks"):
-            yield text.fault(name, f"too large: {span} is over {MOST_STEPS:,}; use fewer or longer stages")
-        elif varies and own * count > MOST_VALUES:
-            yield text.fault(name, f"too large: {span} x {count:,} {what} is over {MOST_VALUES:,} values")
+            yield text.finding(name, f"too large: it has {count:,} rows, and Cauce takes at most {MOST_NAMES:,}")
+        elif steps > MOST_STEPS and (table.series or name == "blocks"):
+            yield text.finding(name, f"too large: {span} is over {MOST_STEPS:,}; use fewer or longer stages")
+        elif varies and steps * count > MOST_VALUES:
+            yield text.finding(name, f"too large: {span} x {count:,} {what} is over {MOST_VALUES:,} values")

@@ -32,7 +32,7 @@ def check_time_keys(case: Case, text: TextTables) -> Iterator[Finding]:
         if table.find("period"):
             message = f"expected a month, from 1 to 12: stages are not weeks but {axis.step}s"
             for row in frame.index[frame.loc[:, "period"] > (53 if axis.step == "week" else 12)]:
-                yield text.fault(table.name, message, row, "period")
+                yield text.finding(table.name, message, row, "period")
         if table.find("date") and table.find("period"):
             dates = frame.loc[:, "date"]
             of_stage = stage_keys(dates, axis)
@@ -40,7 +40,7 @@ def check_time_keys(case: Case, text: TextTables) -> Iterator[Finding]:
                 given = frame[key].clip(upper=LAST_WEEK if key == "period" else None)
                 differs = given.notna() & dates.notna() & (given != of_stage[key]) & (given != by_calendar)
                 for row in frame.index[differs]:
-                    yield text.fault(table.name, f"the row's date falls in {key} {of_stage[key][row]:g}", row, key)
+                    yield text.finding(table.name, f"the row's date falls in {key} {of_stage[key][row]:g}", row, key)
 
 
 def check_coverage(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -48,7 +48,7 @@ def check_coverage(case: Case, text: TextTables) -> Iterator[Finding]:
         if not case.names(table) or (table == "profiles" and not used_profiles(case)):
             continue
         match = case.match(table)
-        yield from rivals(case, text, table, match)
+        yield from duplicate_rows(case, text, table, match)
         scenarios, stages, blocks = np.nonzero(match.row < 0)
         if len(stages):
             place = describe_stages(case, stages)
@@ -57,30 +57,30 @@ def check_coverage(case: Case, text: TextTables) -> Iterator[Finding]:
                 place += f", starting with block {case.blocks[blocks[first]]!r}"
             if len(match.row) > 1:
                 place += f", in scenario {case.scenarios[scenarios[first]]!r}"
-            yield text.fault(table, f"no row covers {place}")
+            yield text.finding(table, f"no row covers {place}")
     if not demand_nodes(case) and not {"demand", *GIVEN_SERIES_TABLES} & text.unreadable:
-        yield text.fault("demand", "no node has any demand", warning=True)
+        yield text.finding("demand", "no node has any demand", warning=True)
     known = match_rows(case.tables["known_inflows"], case.axis, np.arange(len(case.axis)), [""])
-    yield from rivals(case, text, "known_inflows", known)
+    yield from duplicate_rows(case, text, "known_inflows", known)
 
 
-def rivals(case: Case, text: TextTables, table: str, match: Match) -> Iterator[Finding]:
+def duplicate_rows(case: Case, text: TextTables, table: str, match: Match) -> Iterator[Finding]:
     index, tied = case.tables[table].index, match.rival >= 0
     stages = np.nonzero(tied)[1]
     pairs = np.sort(np.column_stack([match.rival[tied], match.row[tied]]), axis=1)
     for first, second in np.unique(pairs, axis=0):
         place = describe_stages(case, stages[(pairs == (first, second)).all(axis=1)])
-        yield text.fault(table, f"row {index[first]} also gives the values of {place}; keep one", index[second])
+        yield text.finding(table, f"row {index[first]} also gives the values of {place}; keep one", index[second])
 
 
 def check_block_shares(case: Case, text: TextTables) -> Iterator[Finding]:
     """Rounded shares, such as three of 0.333, are accepted."""
     total = case.tables["blocks"]["share"].to_numpy(float).sum()
     if abs(total - 1) > 2e-3:
-        yield text.fault("blocks", f"the shares add up to {total:g}, not 1", column="share")
+        yield text.finding("blocks", f"the shares add up to {total:g}, not 1", column="share")
         return
     totals = case.values("blocks", "share")[:, 0].sum(axis=1)
     if len(stages := np.flatnonzero(abs(totals - 1) > 2e-3)):
         message = f"the blocks' shares add up to {totals[stages[0]]:g}, not 1, in {describe_stages(case, stages)}"
         changes = [change for change in case.changes_of("blocks", "share") if case.reach(change)[0][stages[0]]]
-        yield text.fault("changes", message, changes[-1].Index, "value")
+        yield text.finding("changes", message, changes[-1].Index, "value")

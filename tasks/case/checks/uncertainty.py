@@ -20,7 +20,7 @@ from ..reading.text_tables import TextTables
 from .changes import out_of_range, target_problem
 
 Check = Callable[[Case, TextTables], Iterable[Finding]]
-_ROUNDED = 2e-3
+_PROBABILITY_TOLERANCE = 2e-3
 
 
 def check_noise(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -29,13 +29,13 @@ def check_noise(case: Case, text: TextTables) -> Iterator[Finding]:
         if None in (row.table, row.column) or row.table in text.unreadable:
             continue
         if (row.std is None) == (row.std_pu is None):
-            yield text.fault("noise", "give one of std_pu and std", row.Index, "std_pu")
+            yield text.finding("noise", "give one of std_pu and std", row.Index, "std_pu")
         elif problem := _noise_problem(case, row):
-            yield text.fault("noise", problem[1], row.Index, problem[0])
+            yield text.finding("noise", problem[1], row.Index, problem[0])
         elif row.table == "demand":
-            rivals = {noisy.setdefault(node, row.Index) for node in noisy_nodes(case, row.column)} - {row.Index}
-            if rivals:
-                yield text.fault("noise", f"row {min(rivals)} already moves this demand", row.Index, "column")
+            earlier_rows = {noisy.setdefault(node, row.Index) for node in noisy_nodes(case, row.column)} - {row.Index}
+            if earlier_rows:
+                yield text.finding("noise", f"row {min(earlier_rows)} already moves this demand", row.Index, "column")
 
 
 def _noise_problem(case: Case, row: Any) -> tuple[str, str] | None:
@@ -59,7 +59,7 @@ def check_outages(case: Case, text: TextTables) -> Iterator[Finding]:
     for row in () if text.unreadable else case.rows("outages"):
         if row.name is not None and row.name not in nameplates(case):
             assets = [name for name in nameplates(case) if isinstance(name, str)]
-            yield text.fault("outages", f"no such asset{suggest(row.name, assets)}", row.Index, "name")
+            yield text.finding("outages", f"no such asset{suggest(row.name, assets)}", row.Index, "name")
 
 
 def check_chains(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -69,50 +69,54 @@ def check_chains(case: Case, text: TextTables) -> Iterator[Finding]:
         message = (
             f"the chains' states make {math.prod(sizes):,} combinations, and {MOST_REGIMES} is the most ({listed})"
         )
-        yield text.fault("states" if chains else "outages", message)
+        yield text.finding("states" if chains else "outages", message)
         return
     places = {state: at for at, chain in enumerate(chains) for state in chain.states}
-    faults, first_rows = [], {}
+    findings, first_rows = [], {}
     for row in case.rows("transitions"):
         if places.get(row.from_state, places[row.to_state]) != places[row.to_state]:
             message = f"expected a state of the same chain as {row.to_state}; another chain's goes in given_state"
-            faults.append(text.fault("transitions", message, row.Index, "from_state"))
+            findings.append(text.finding("transitions", message, row.Index, "from_state"))
         if places.get(row.given_state, -1) >= places[row.to_state]:
             message = f"expected a state of a chain that `states` lists before that of {row.to_state}"
-            faults.append(text.fault("transitions", message, row.Index, "given_state"))
+            findings.append(text.finding("transitions", message, row.Index, "given_state"))
         key = (row.from_state, row.to_state, row.given_state, row.period)
         if (first := first_rows.setdefault(key, row.Index)) != row.Index:
-            faults.append(text.fault("transitions", f"row {first} also gives this probability; keep one", row.Index))
-    yield from faults
-    for at, chain in enumerate(() if faults else chains):
+            findings.append(
+                text.finding("transitions", f"row {first} also gives this probability; keep one", row.Index)
+            )
+    yield from findings
+    for at, chain in enumerate(() if findings else chains):
         yield from itertools.islice(_check_totals(case, text, chain, chains[:at]), 3)
     used = {change.state for change in case.rows("changes")} | {row.given_state for row in case.rows("transitions")}
     for chain in (chain for chain in chains if not used.intersection(chain.states)):
         message = f"no row of `changes` names any of {', '.join(chain.states)}, so they change nothing"
-        yield text.fault("states", message, warning=True)
+        yield text.finding("states", message, warning=True)
 
 
 def _check_totals(case: Case, text: TextTables, chain: NamedChain, earlier: list[NamedChain]) -> Iterator[Finding]:
     if chain.initial is None and any(row.from_state for row in chain.rows):
-        yield text.fault("states", f"give the first stage's chances of {', '.join(chain.states)}", column="initial_pu")
+        yield text.finding(
+            "states", f"give the first stage's chances of {', '.join(chain.states)}", column="initial_pu"
+        )
         return
-    if chain.initial is not None and abs(chain.initial.sum() - 1) > _ROUNDED:
+    if chain.initial is not None and abs(chain.initial.sum() - 1) > _PROBABILITY_TOLERANCE:
         message = f"those of {', '.join(chain.states)} add up to {chain.initial.sum():g}, not 1"
-        yield text.fault("states", message, column="initial_pu")
+        yield text.finding("states", message, column="initial_pu")
     first = int(chain.initial is not None)
     stages = np.unique(case.axis.period[first:], return_index=True)[1] + first
     named = {row.given_state for row in chain.rows}
     conditions = [*itertools.product(*(other.states for other in earlier if named.intersection(other.states)))]
-    by_period, told = any(row.period for row in chain.rows), set()
+    by_period, reported = any(row.period for row in chain.rows), set()
     for stage, before, given in itertools.product(stages.tolist(), range(len(chain.states)), conditions):
         rows = chain.rows_for(stage, before, frozenset(given))
         total, key = sum(row.probability_pu for row in rows), (*(row.Index for row in rows),) or (before, given)
-        if abs(total - 1) > _ROUNDED and key not in told:
-            told.add(key)
+        if abs(total - 1) > _PROBABILITY_TOLERANCE and key not in reported:
+            reported.add(key)
             where = f"after {chain.states[before]}" + f", given {' and '.join(given)}" * bool(given)
             where += f", in period {case.axis.period[stage]}" * by_period
             message = f"{where}, the probabilities of {', '.join(chain.states)} add up to {total:g}, not 1"
-            yield text.fault("transitions", message, rows[0].Index if rows else None)
+            yield text.finding("transitions", message, rows[0].Index if rows else None)
 
 
 def in_each_state(*checks: Check) -> Check:
@@ -120,9 +124,9 @@ def in_each_state(*checks: Check) -> Check:
 
     def check(case: Case, text: TextTables) -> Iterator[Finding]:
         for states in dict.fromkeys(variant.states for variant in regime_cases(case).values() if variant.states):
-            for fault in (fault for each in checks for fault in each(case.under(states, ()), text)):
-                if not fault.warning:
-                    yield replace(fault, message=f"{fault.message} (in state {' and '.join(sorted(states))})")
+            for finding in (finding for each in checks for finding in each(case.under(states, ()), text)):
+                if not finding.warning:
+                    yield replace(finding, message=f"{finding.message} (in state {' and '.join(sorted(states))})")
 
     return check
 
@@ -132,7 +136,7 @@ def check_random_prices(case: Case, text: TextTables) -> Iterator[Finding]:
     for changes in PriceChain(case, rows).changes if rows else ():
         for row, change in zip(rows, changes, strict=True):
             if message := out_of_range(case.under(frozenset(), changes), change):
-                yield text.fault("noise", message, row.Index, "std" if row.std else "column")
+                yield text.finding("noise", message, row.Index, "std" if row.std else "column")
     yield from _check_drawn_minimums(case, text, rows)
 
 
@@ -149,13 +153,13 @@ def _check_drawn_minimums(case: Case, text: TextTables, rows: list[Any]) -> Iter
             message = (
                 f"some outcomes put the capacity of {', '.join(plants)} under min_mw, which then falls to that capacity"
             )
-            yield text.fault("noise", message, row.Index, "std" if row.std else "std_pu", warning=True)
+            yield text.finding("noise", message, row.Index, "std" if row.std else "std_pu", warning=True)
 
 
 def check_uncertainty_settings(case: Case, text: TextTables) -> Iterator[Finding]:
     settings, given = case.settings, case.settings.uncertainty.model_fields_set
 
-    def fault(key: str, message: str, warning: bool = False) -> Finding:
+    def finding(key: str, message: str, warning: bool = False) -> Finding:
         return Finding("case.toml", message, column=key, warning=warning)
 
     uses = {
@@ -168,7 +172,7 @@ def check_uncertainty_settings(case: Case, text: TextTables) -> Iterator[Finding
     }
     for key, (used, why) in uses.items():
         if key in given and not used:
-            yield fault(f"uncertainty.{key}", f"this does nothing: {why}", warning=True)
+            yield finding(f"uncertainty.{key}", f"this does nothing: {why}", warning=True)
     averse, for_ever = settings.risk.cvar_weight, settings.horizon.repeat_last_year
     if uses_foresight(case):
         refused = {
@@ -177,13 +181,13 @@ def check_uncertainty_settings(case: Case, text: TextTables) -> Iterator[Finding
             "last year that repeats": for_ever,
         }
         key = "expansion.foresight_first" if settings.expansion.foresight_first else "operation.method"
-        yield from (fault(key, f"foresight mode takes no {what}") for what, present in refused.items() if present)
+        yield from (finding(key, f"foresight mode takes no {what}") for what, present in refused.items() if present)
     if settings.operation.method == "foresight":
         if settings.operation.inflows != "synthetic":
-            yield fault("operation.inflows", "foresight mode stores the scenarios of foresight.inflows; set that")
+            yield finding("operation.inflows", "foresight mode stores the scenarios of foresight.inflows; set that")
         if settings.operation.stop != "gap":
-            yield fault("operation.stop", "foresight mode knows its costs exactly, so it stops on the gap")
+            yield finding("operation.stop", "foresight mode knows its costs exactly, so it stops on the gap")
     if averse and settings.operation.stop == "interval":
-        yield fault("operation.stop", "simulated costs say nothing of a risk-adjusted bound; use 'gap'")
+        yield finding("operation.stop", "simulated costs say nothing of a risk-adjusted bound; use 'gap'")
     if for_ever and settings.expansion.method == "extensive":
-        yield fault("expansion.method", "a tree that goes on for ever cannot be solved whole; use 'benders'")
+        yield finding("expansion.method", "a tree that goes on for ever cannot be solved whole; use 'benders'")

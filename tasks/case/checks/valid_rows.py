@@ -15,7 +15,7 @@ from ..reading.text_tables import TextTables
 def valid_rows(case: Case, table: str) -> Iterator[tuple[int, Any]]:
     """The rows, with their positions, that have no cell already at fault."""
 
-    def is_sound(row: Any) -> bool:
+    def is_valid(row: Any) -> bool:
         for column in TABLES[table].columns:
             value = getattr(row, column.name)
             if value is None:
@@ -29,7 +29,7 @@ def valid_rows(case: Case, table: str) -> Iterator[tuple[int, Any]]:
                 return False
         return True
 
-    return ((position, row) for position, row in enumerate(case.rows(table)) if is_sound(row))
+    return ((position, row) for position, row in enumerate(case.rows(table)) if is_valid(row))
 
 
 def given(case: Case, table: str, position: int, columns: Iterable[str]) -> list[str]:
@@ -51,7 +51,7 @@ def given(case: Case, table: str, position: int, columns: Iterable[str]) -> list
 def unused(case: Case, text: TextTables, table: str, position: int, columns: Iterable[str], why: str) -> list[Finding]:
     """A fault for each of some columns that is given, though nothing would read it."""
     index = case.rows(table)[position].Index
-    return [text.fault(table, why, index, column) for column in given(case, table, position, columns)]
+    return [text.finding(table, why, index, column) for column in given(case, table, position, columns)]
 
 
 def one_way(text: TextTables, table: str, row: Any, first: Sequence[str], second: Sequence[str]) -> list[Finding]:
@@ -59,10 +59,12 @@ def one_way(text: TextTables, table: str, row: Any, first: Sequence[str], second
     ways = f"{' and '.join(first)}, or else {' and '.join(second)}"
     chosen, other = (second, first) if all(getattr(row, name) is None for name in first) else (first, second)
     extra = [
-        text.fault(table, f"give {ways}; not both", row.Index, name) for name in other if getattr(row, name) is not None
+        text.finding(table, f"give {ways}; not both", row.Index, name)
+        for name in other
+        if getattr(row, name) is not None
     ]
     lacking = [
-        text.fault(table, f"blank; give {ways}", row.Index, name) for name in chosen if getattr(row, name) is None
+        text.finding(table, f"blank; give {ways}", row.Index, name) for name in chosen if getattr(row, name) is None
     ]
     return (extra or lacking)[:1]
 
@@ -74,4 +76,4 @@ def bad_list(
     items = numbers(getattr(row, column))
     if len(items) in lengths and np.all(items >= 0):
         return []
-    return [text.fault(table, f"expected {meaning}, split by | and none below 0", row.Index, column)]
+    return [text.finding(table, f"expected {meaning}, split by | and none below 0", row.Index, column)]

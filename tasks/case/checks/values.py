@@ -18,7 +18,7 @@ def where_wrong(
     for position in np.flatnonzero(wrong.any(axis=(0, 1))).tolist():
         stages = wrong[..., position].any(axis=1)
         when = "" if stages.all() else f" (in {describe_stages(case, np.flatnonzero(stages))})"
-        yield text.fault(table, message + when, case.rows(table)[position].Index, column, warning)
+        yield text.finding(table, message + when, case.rows(table)[position].Index, column, warning)
 
 
 def ever(case: Case, table: str, column: str) -> np.ndarray:
@@ -33,7 +33,7 @@ def only_by_stage(
     for column in columns:
         for change in case.changes_of(table, column):
             if change.block is not None and (case.targets(change) & rows).any():
-                yield text.fault("changes", f"{why}; leave the block blank", change.Index, "block")
+                yield text.finding("changes", f"{why}; leave the block blank", change.Index, "block")
 
 
 def check_keys(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -43,4 +43,4 @@ def check_keys(case: Case, text: TextTables) -> Iterator[Finding]:
             key = tuple(getattr(row, column) for column in table.key)
             if None not in key and (first := seen.setdefault(key, row.Index)) != row.Index:
                 message = f"row {first} has the same {' and '.join(table.key)}; keep one"
-                yield text.fault(table.name, message, row.Index, table.key[-1])
+                yield text.finding(table.name, message, row.Index, table.key[-1])

@@ -22,14 +22,14 @@ def check_wind(case: Case, text: TextTables) -> Iterator[Finding]:
         yield from bad_list(text, "wind_profiles", wind, "direction_factors", (0, 16), "16 numbers")
         breaks = numbers(wind.breaks_m_s)
         if not np.all(np.diff(breaks, prepend=0.0) > 0):
-            yield text.fault("wind_profiles", "expected rising speeds above 0, split by |", wind.Index, "breaks_m_s")
+            yield text.finding("wind_profiles", "expected rising speeds above 0, split by |", wind.Index, "breaks_m_s")
         lengths = (len(breaks) + 1,) if len(breaks) else (0, 1)
         yield from bad_list(text, "wind_profiles", wind, "slopes", lengths, "one number more than breaks_m_s has")
         if wind.speed is not None:
             why = "a speed has no direction; give from_east and from_north"
             yield from unused(case, text, "wind_profiles", position, ["direction_factors"], why)
         if problem := _curve_problem(case, wind):
-            yield text.fault("wind_profiles", problem, wind.Index, "curve")
+            yield text.finding("wind_profiles", problem, wind.Index, "curve")
 
 
 def _curve_problem(case: Case, wind: Any) -> str | None:
@@ -56,7 +56,7 @@ def check_sun(case: Case, text: TextTables) -> Iterator[Finding]:
             )
             continue
         for column in (column for column in _PLACE if getattr(site, column) is None):
-            yield text.fault("solar_profiles", "blank; the sun's position needs it", site.Index, column)
+            yield text.finding("solar_profiles", "blank; the sun's position needs it", site.Index, column)
         if not has_pvlib():
             message = "this needs the library pvlib: run `pip install 'cauce[solar]'` here and on any Dask workers, "
-            yield text.fault("solar_profiles", message + "or give the irradiance instead", site.Index, "clearness")
+            yield text.finding("solar_profiles", message + "or give the irradiance instead", site.Index, "clearness")

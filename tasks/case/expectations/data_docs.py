@@ -35,15 +35,18 @@ class TableSuites(Suites):
 
     def _failures(self, rules: Sequence[ExpectationRule]) -> Iterator[tuple[ExpectationRule, np.ndarray]]:
         for _, group in groupby(rules, lambda rule: id(rule.part)):
-            own = list(group)
-            part, cells = own[0].part, {name: cells for rule in own for name, cells in rule.cells.items()}
+            suite_rules = list(group)
+            part, cells = (
+                suite_rules[0].part,
+                {name: cells for rule in suite_rules for name, cells in rule.cells.items()},
+            )
             frame = pd.DataFrame({name: pd.Series(values, dtype=values.dtype) for name, values in cells.items()})
             frame.index = pd.Index([_label(*part.place(at)) for at in range(len(frame))])
             expectations = [
-                expectation_of(rule.expectation, [*rule.cells] or [rule.column], rule.arguments) for rule in own
+                expectation_of(rule.expectation, [*rule.cells] or [rule.column], rule.arguments) for rule in suite_rules
             ]
             title = part.table.name + f", by {part.columns[0].name}" * bool(part.series)
-            for rule, result in zip(own, self.run(title, expectations, frame), strict=True):
+            for rule, result in zip(suite_rules, self.run(title, expectations, frame), strict=True):
                 if not result.success:
                     yield rule, frame.index.get_indexer(result.result.get("unexpected_index_list", []))
 

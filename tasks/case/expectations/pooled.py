@@ -47,10 +47,10 @@ class Pool:
         failed, first = np.zeros(len(self), bool), 0
         failed[list(unexpected)] = True
         for share in self.shares:
-            own = failed[first : first + len(share.entries[0])]
-            first += len(own)
-            if own.any():
-                yield share.rule, np.flatnonzero(np.append(own, False)[share.codes])
+            rule_failed = failed[first : first + len(share.entries[0])]
+            first += len(rule_failed)
+            if rule_failed.any():
+                yield share.rule, np.flatnonzero(np.append(rule_failed, False)[share.codes])
 
 
 def pools_of(rules: Sequence[ExpectationRule]) -> list[Pool]:

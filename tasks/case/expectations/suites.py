@@ -37,13 +37,13 @@ class Suites:
 
     def check(self, *tables: Table) -> list[Finding]:
         """Tables that are checked together cost little more than one."""
-        faults: list[Finding] = []
+        findings: list[Finding] = []
         for rules in self._in_batches(tables):
             self.expectations += len(rules)
             order = {id(rule): at for at, rule in enumerate(rules)}
             for rule, positions in sorted(self._failures(rules), key=lambda failure: order[id(failure[0])]):
-                faults += self._faults(rule, positions)
-        return faults
+                findings += self._findings(rule, positions)
+        return findings
 
     def run(self, name: str, expectations: Sequence[Any], frame: pd.DataFrame) -> list[Any]:
         """The results, in the order of the expectations."""
@@ -81,15 +81,15 @@ class Suites:
             if not result.success:
                 yield from pool.failures(result.result["unexpected_index_list"])
 
-    def _faults(self, rule: ExpectationRule, positions: np.ndarray) -> Iterator[Finding]:
+    def _findings(self, rule: ExpectationRule, positions: np.ndarray) -> Iterator[Finding]:
         table, message = rule.part.table.name, rule.message
         if rule.expectation == EXISTS:
-            yield self._tables.fault(table, str(message), column=rule.column)
+            yield self._tables.finding(table, str(message), column=rule.column)
         if len(positions) > MOST_FINDINGS:
             self.listed_all = False
             words = f"{len(positions) - MOST_FINDINGS:,} more cells have the fault of those listed"
-            yield self._tables.fault(table, words, column=None if rule.part.series else rule.column)
+            yield self._tables.finding(table, words, column=None if rule.part.series else rule.column)
         for position in positions[:MOST_FINDINGS].tolist():
             row, series = rule.part.place(position)
             words = message if isinstance(message, str) else message(str(rule.part.text[rule.column][position]))
-            yield self._tables.fault(table, words, row, series or rule.column)
+            yield self._tables.finding(table, words, row, series or rule.column)

@@ -46,7 +46,7 @@ def check_user_expectations(
     suites: Suites, text: TextTables, schema: Mapping[str, Table], found: Sequence[Finding]
 ) -> list[Finding]:
     """Of the tables in which no fault has been `found`. They see values, with the defaults in place of blanks."""
-    faulty = {fault.file for fault in found if not fault.warning}
+    faulty = {finding.file for finding in found if not finding.warning}
     unsound = text.unreadable | {name for name in text.frames if text.files(name) & faulty}
     if EXPECTATIONS.name not in text.frames.keys() - unsound:
         return []
@@ -63,18 +63,18 @@ def _run(suites: Suites, text: TextTables, schema: Mapping[str, Table], unsound:
             if row.table not in schema:
                 raise _Mistake("table", "no such table" + suggest(row.table, schema))
             if _chosen(schema[row.table], frames(row.table), row.where).empty and "row_count" not in _kind(row):
-                yield text.fault(EXPECTATIONS.name, "it applies to no row", row.Index, warning=True)
+                yield text.finding(EXPECTATIONS.name, "it applies to no row", row.Index, warning=True)
                 continue
             groups.setdefault((row.table, row.where), []).extend(_checks(row, schema[row.table], frames(row.table)))
         except _Mistake as mistake:
-            yield text.fault(EXPECTATIONS.name, mistake.args[1], row.Index, mistake.args[0])
+            yield text.finding(EXPECTATIONS.name, mistake.args[1], row.Index, mistake.args[0])
     for (table, where), checks in groups.items():
         frame = _chosen(schema[table], frames(table), where)
         title = f"{table}, your own" + f", where {where}" * bool(where)
         suites.expectations += len(checks)
         results = suites.run(title, [check.expectation for check in checks], frame) if checks else []
         for check, result in zip(checks, results, strict=True):
-            yield from () if result.success else _faults(text, table, check, result)
+            yield from () if result.success else _findings(text, table, check, result)
 
 
 def _as_values(table: Table, text: TextTables) -> pd.DataFrame:
@@ -182,17 +182,17 @@ def _arguments(row: Any, column: Column | None, valid: list[str]) -> dict[str, A
     return arguments | further
 
 
-def _faults(text: TextTables, table: str, check: _Check, result: Any) -> Iterator[Finding]:
+def _findings(text: TextTables, table: str, check: _Check, result: Any) -> Iterator[Finding]:
     row, found = check.row, result.result
     if not found and (raised := re.search(r"exception_message['\"]: ['\"](.*?)['\"],\s", str(result.exception_info))):
-        yield text.fault(EXPECTATIONS.name, f"it cannot be run on this column: {raised[1]}", row.Index, "expectation")
+        yield text.finding(EXPECTATIONS.name, f"it cannot be run on this column: {raised[1]}", row.Index, "expectation")
         return
     stated = ", ".join(f"{key} = {value}" for key, value in check.arguments.items())
     what = row.note or check.kind + f" ({stated[:200]})" * bool(stated)
     message = f"it fails the expectation in row {row.Index} of {text.source(EXPECTATIONS.name)}: {what}"
     rows = found.get("unexpected_index_list") or []
-    yield from (text.fault(table, message, at, check.column, bool(row.warning)) for at in rows[:MOST_FINDINGS])
+    yield from (text.finding(table, message, at, check.column, bool(row.warning)) for at in rows[:MOST_FINDINGS])
     if not rows or len(rows) > MOST_FINDINGS:
         observed = found.get("observed_value")
         more = f"{len(rows):,} rows fail in all" if rows else observed is not None and f"found {str(observed)[:200]}"
-        yield text.fault(table, message + f"; {more}" * bool(more), None, check.column, bool(row.warning))
+        yield text.finding(table, message + f"; {more}" * bool(more), None, check.column, bool(row.warning))

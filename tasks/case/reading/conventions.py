@@ -56,9 +56,9 @@ class Choice:
     borrowed_from: str | None = None  # another file, if nothing else told
 
 
-def choose(own: ConventionEvidence, setting: str | None, alike: Mapping[str, ConventionEvidence]) -> Choice:
+def choose(file_evidence: ConventionEvidence, setting: str | None, alike: Mapping[str, ConventionEvidence]) -> Choice:
     """The file's own cells, then the setting, then the files that were saved like it if they all agree."""
-    if way := own.way or setting:
+    if way := file_evidence.way or setting:
         return Choice(way)
     ways = {way: source for source, evidence in reversed(list(alike.items())) for way in evidence.counts}
     return Choice(*ways.popitem()) if len(ways) == 1 else Choice(None)

@@ -61,7 +61,7 @@ class File:
         message = "this is not text in one known encoding; save it as UTF-8, or set reading.encoding to its code page"
         raise InputError([Finding(self.name, message.partition(", or")[0] if self._is_toml() else message, line)])
 
-    def doubts(self, code_page: str | None = None) -> list[Finding]:
+    def encoding_warnings(self, code_page: str | None = None) -> list[Finding]:
         """A warning if `text` had to guess, since no mark tells one code page from another."""
         if self.is_workbook or code_page or self._unicode():
             return []

@@ -40,7 +40,7 @@ class Grid:
         top = islice(self.rows.values(), TITLE_ROWS)
         return len(self.rows) * max(map(len, top), default=0)
 
-    def fault(
+    def finding(
         self,
         message: str,
         row: int | None = None,
@@ -73,5 +73,5 @@ def refuse_above(source: str, count: int, limit: int, what: str | None = None) -
         raise InputError([Finding(source, f"too large: {size}, the most that Cauce reads")])
 
 
-def is_too_large(fault: Finding) -> bool:
-    return fault.message.startswith("too large: ")
+def is_too_large(finding: Finding) -> bool:
+    return finding.message.startswith("too large: ")

@@ -27,7 +27,7 @@ class TableLayout:
     header: int  # its row
     rows: list[int]
     positions: dict[str, int] = field(default_factory=dict)  # of the columns that are read
-    faults: list[Finding] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
     def cells(self, column: str) -> list[str]:
         """As written; blank ones are empty."""
@@ -41,8 +41,8 @@ class TableLayout:
         at = bisect_left(self.rows, row)
         return self.rows[at : at + 1] == [row]
 
-    def fault(self, message: str, row: int | None, column: str | None, warning: bool = False) -> Finding:
-        return self.grid.fault(message, row, self.positions.get(column or ""), column, warning)
+    def finding(self, message: str, row: int | None, column: str | None, warning: bool = False) -> Finding:
+        return self.grid.finding(message, row, self.positions.get(column or ""), column, warning)
 
 
 def header_words(table: Table) -> dict[str, str]:
@@ -64,15 +64,15 @@ def lay_out(table: Table, grid: Grid, header: int | None = None) -> TableLayout:
         if name and plain(heading) in _OTHER_NAMES.get(name, ()) and name in said:
             name = None
         if (name or heading) in layout.positions:
-            layout.faults.append(_at_heading(layout, at, "this column appears twice"))
+            layout.findings.append(_at_heading(layout, at, "this column appears twice"))
         elif name or (heading and table.series and not _holds_remarks(layout, at, heading)):
             layout.positions[name or heading] = at
         elif heading:
             message = "unknown column, which is not read" + suggest(heading, (column.name for column in table.columns))
-            layout.faults.append(_at_heading(layout, at, message, warning=True))
+            layout.findings.append(_at_heading(layout, at, message, warning=True))
     if layout.rows and _holds_units(layout, grid.rows[layout.rows[0]]):
         del layout.rows[0]
-    layout.faults += [*_rows_above(layout), *_stray_cells(layout, headings)]
+    layout.findings += [*_rows_above(layout), *_stray_cells(layout, headings)]
     return layout
 
 
@@ -126,7 +126,7 @@ def _rows_above(layout: TableLayout) -> Iterator[Finding]:
         typed = [cell for column, cell in cells if column.kind != "text"]
         if len(cells) > 1 and all(cell for _, cell in cells) and all(re.search("[0-9]", cell) for cell in typed):
             message = f"this looks like a row of the table, but the header is below it, in row {layout.header}"
-            yield layout.grid.fault(message, number)
+            yield layout.grid.finding(message, number)
 
 
 def _stray_cells(layout: TableLayout, headings: list[str]) -> Iterator[Finding]:

@@ -41,7 +41,7 @@ def read_tables(
         if found := _year_rows(text, grid, schema):
             text.add(found[0], grid, found[1])
         else:
-            text.faults.append(_unknown(grid, schema))
+            text.findings.append(_unknown(grid, schema))
     text.settle()
     return text
 
@@ -52,13 +52,13 @@ def read_table(text: TextTables, table: Table, file: File) -> None:
     try:
         grids = [grid for grid in read_grids(file, header_words(table), encoding) if grid.rows]
     except InputError as error:
-        text.faults += error.faults
+        text.findings += error.faults
         return
     grids = [grid for grid in grids if plain(grid.title) == plain(table.name)] or grids
     if len(grids) > 1:
-        text.faults.append(Finding(file.name, f"it has several sheets; name the one to read {table.name}"))
+        text.findings.append(Finding(file.name, f"it has several sheets; name the one to read {table.name}"))
         return
-    text.faults += file.doubts(encoding)
+    text.findings += file.encoding_warnings(encoding)
     text.add(table, grids[0] if grids else Grid(file.name, file.stem, {}))
     text.settle()
 
@@ -66,16 +66,16 @@ def read_table(text: TextTables, table: Table, file: File) -> None:
 def _grids(text: TextTables, files: CaseFiles, tables: Mapping[str, Table]) -> Iterator[Grid]:
     encoding, room = text.context.reading.encoding, MOST_CELLS
     for file in (*([files.settings] if files.settings.is_workbook else ()), *files.tables):
-        own = tables.get(plain(file.stem))
-        words = {*MONTHS, *(header_words(own) if own else ())}
+        named_table = tables.get(plain(file.stem))
+        words = {*MONTHS, *(header_words(named_table) if named_table else ())}
         try:
             grids = read_grids(file, words, encoding, room)
         except InputError as error:
-            text.faults += error.faults
-            text.unreadable |= {table.name for table in ([own] if own else tables.values())}
+            text.findings += error.faults
+            text.unreadable |= {table.name for table in ([named_table] if named_table else tables.values())}
             continue
         room -= sum(grid.cells for grid in grids)
-        text.faults += file.doubts(encoding)
+        text.findings += file.encoding_warnings(encoding)
         filled = [grid for grid in grids if grid.rows]
         if len(filled) == 1 and plain(filled[0].title) not in tables and _is_named_as_table(file.stem, tables.values()):
             grids = [replace(filled[0], title=tidy(file.stem))]  # thermal.xlsx, with its Sheet1

@@ -96,13 +96,13 @@ class _Matcher:
 
         self._rewrite(table.name, column.name, meant)
         if targets and not column.required:
-            self._doubt_missing(table, column)
+            self._warn_of_na_names(table, column)
 
     def _unless_missing(self, cell: str) -> str | None:
         """For a column that may name anything."""
         return None if folded(cell) in MISSING and not self.spellings(EVERYTHING).find(cell) else cell
 
-    def _doubt_missing(self, table: Table, column: Column) -> None:
+    def _warn_of_na_names(self, table: Table, column: Column) -> None:
         """A plant may be named NA. That is unclear only in a table that also writes NA for a blank."""
         frame, layout = self._text.frames[table.name], self._text.layouts.get(table.name)
         for name in frame[column.name].dropna().unique() if layout else ():
@@ -111,7 +111,7 @@ class _Matcher:
                 if any(blank and cell == name for cells in blanks for cell, blank in cells):
                     message = "this was read as a name, but elsewhere in the table it is a blank; if so here, clear it"
                     row = int(frame.index[frame[column.name] == name].to_numpy()[0])
-                    self._text.faults.append(self._text.fault(table.name, message, row, column.name, warning=True))
+                    self._text.findings.append(self._text.finding(table.name, message, row, column.name, warning=True))
 
     def match_aims(self, table: Table) -> None:
         """Of a table whose rows aim at another's cells, as those of `changes` do, by `table`, `name` and `column`."""

@@ -33,8 +33,8 @@ class SettingsFile(Generic[Kind]):
     """Faulty settings are replaced by stand-ins, so that the tables can still be checked."""
 
     settings: Kind
-    doubtful: frozenset[str]  # top-level keys and sections that hold a stand-in
-    faults: list[Finding]
+    invalid_keys: frozenset[str]  # top-level keys and sections that hold a stand-in
+    findings: list[Finding]
     source: str  # names it in faults
 
 
@@ -54,24 +54,24 @@ def read_sections(
     files: CaseFiles,
     kind: type[Kind],
     stand_ins: dict[str, Any],
-    doubts: Callable[[Kind], Iterable[tuple[Key, str]]] = lambda settings: (),
+    warnings_of: Callable[[Kind], Iterable[tuple[Key, str]]] = lambda settings: (),
 ) -> SettingsFile[Kind]:
-    """For a case of any kind. `doubts` gives the warnings about settings that are valid."""
+    """For a case of any kind. `warnings_of` gives the warnings about settings that are valid."""
     name, sheet = files.settings.name, None
     try:
         if files.settings.is_workbook:
             given, lines, sheet = read_settings_sheet(files.settings, lambda key: _is_text(kind, key))
-            name, faults = sheet.grid.source, sheet.faults
+            name, findings = sheet.grid.source, sheet.findings
         else:
             given, text = read_toml(files.settings)
-            lines, faults = _key_lines(text), files.settings.doubts()
+            lines, findings = _key_lines(text), files.settings.encoding_warnings()
     except InputError as error:
         return SettingsFile(kind(**stand_ins), frozenset(kind.model_fields), list(error.faults), name)
 
     given.setdefault("name", files.folder_name)
-    overridden = {_override(kind, given, override, faults) for override in files.overrides}
+    overridden = {_override(kind, given, override, findings) for override in files.overrides}
 
-    def fault(key: Key, message: str, value: Any = None, warning: bool = False) -> Finding:
+    def finding(key: Key, message: str, value: Any = None, warning: bool = False) -> Finding:
         shown = None if value is None or isinstance(value, dict) else str(value)
         if any(key == other[: len(key)] for other in overridden) and (key in overridden or key not in lines):
             return Finding("--set", message, None, ".".join(key), shown, warning)
@@ -79,26 +79,26 @@ def read_sections(
         message = message.replace(", without quotes", "") if sheet else message
         return Finding(name, message, lines.get(key), ".".join(key), shown, warning, cell)
 
-    doubtful: set[str] = set()
+    invalid_keys: set[str] = set()
     try:
         settings = kind(**given)
     except ValidationError as error:
         for details in error.errors():
             key = tuple(map(str, details["loc"]))
-            faults.append(fault(key, _explain(kind, key, details), details["input"]))
-            doubtful.add(key[0])
-        sound = {key: value for key, value in given.items() if key not in doubtful}
-        settings = kind(**(stand_ins | sound))
-    faults += [fault(key, message, warning=True) for key, message in doubts(settings)]
-    return SettingsFile(settings, frozenset(doubtful), faults, name)
+            findings.append(finding(key, _explain(kind, key, details), details["input"]))
+            invalid_keys.add(key[0])
+        valid_settings = {key: value for key, value in given.items() if key not in invalid_keys}
+        settings = kind(**(stand_ins | valid_settings))
+    findings += [finding(key, message, warning=True) for key, message in warnings_of(settings)]
+    return SettingsFile(settings, frozenset(invalid_keys), findings, name)
 
 
-def _override(kind: type[Section], given: dict[str, Any], override: str, faults: list[Finding]) -> Key:
+def _override(kind: type[Section], given: dict[str, Any], override: str, findings: list[Finding]) -> Key:
     path, equals, text = (part.strip() for part in override.partition("="))
     key = tuple(path.split("."))
     section = given.setdefault(key[0], {}) if equals and len(key) == 2 else given
     if not equals or len(key) > 2 or not all(key) or not isinstance(section, dict):
-        faults.append(Finding("--set", "expected section.key=value, such as operation.gap=0.005", value=override))
+        findings.append(Finding("--set", "expected section.key=value, such as operation.gap=0.005", value=override))
         return ()
     try:
         value = tomllib.loads(f"value = {text}")["value"]

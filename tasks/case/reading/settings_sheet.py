@@ -47,9 +47,9 @@ def read_settings_sheet(
         if not cell:
             continue
         if len(key) > 2 or not all(key) or not isinstance(section, dict):
-            layout.faults.append(layout.fault("expected a key such as seed or horizon.stages", row, "key"))
+            layout.findings.append(layout.finding("expected a key such as seed or horizon.stages", row, "key"))
         elif key in rows or last in section:
-            layout.faults.append(layout.fault("this setting is given twice; keep one", row, "key"))
+            layout.findings.append(layout.finding("this setting is given twice; keep one", row, "key"))
         else:
             rows[key], section[last] = row, str(cell) if is_text(key) else _value(cell)
     return given, rows, layout

@@ -60,7 +60,7 @@ class Speller:
         self._dates: dict[str, Date] = {}
         self._decimal = self._order = Choice(None)
         self._has_commas = False
-        self._told: dict[str, int] = {}
+        self._reported: dict[str, int] = {}
         for name, column in self._columns.items():
             if column.kind in ("number", "integer"):
                 self._note_numbers(self._written(name))
@@ -71,7 +71,7 @@ class Speller:
         """`has_commas` if they separate the file's cells. Faults are added to the layout's."""
         self._decimal, self._order, self._has_commas = decimal, order, has_commas
         columns = {name: self._respell(name, column) for name, column in self._columns.items()}
-        self.layout.faults += self._doubts()
+        self.layout.findings += self._warnings()
         return columns
 
     @property
@@ -119,15 +119,15 @@ class Speller:
                 outcome = _refusal(cell) or spell(cell, at)
                 if type(cell) is str and not column.unit.startswith("the "):  # there it depends on the row
                     known[cell] = outcome
-            cells.append((outcome if isinstance(outcome, str) else self._tell(outcome, at, name)) or None)
+            cells.append((outcome if isinstance(outcome, str) else self._report_cell(outcome, at, name)) or None)
         return cells
 
-    def _tell(self, outcome: Refusal | Borrowed, at: int, name: str) -> str:
+    def _report_cell(self, outcome: Refusal | Borrowed, at: int, name: str) -> str:
         is_warning = isinstance(outcome, Borrowed)
         kind = outcome.message if is_warning else ""
-        self._told[kind] = count = self._told.get(kind, 0) + 1
+        self._reported[kind] = count = self._reported.get(kind, 0) + 1
         if count <= (1 if is_warning else MOST_FINDINGS):
-            self.layout.faults.append(self.layout.fault(outcome.message, self.layout.rows[at], name, is_warning))
+            self.layout.findings.append(self.layout.finding(outcome.message, self.layout.rows[at], name, is_warning))
         return outcome.text if isinstance(outcome, Borrowed) else UNREADABLE
 
     def _spelling(self, column: Column) -> Callable[[str, int], Outcome]:
@@ -242,7 +242,7 @@ class Speller:
         name, column = self._row_words["table"][at], self._row_words["column"][at]
         if not (table := next((table for table in self._schema.values() if plain(table.name) == name), None)):
             return None
-        return next((own for own in table.columns if plain(own.name) == column), table.series)
+        return next((candidate for candidate in table.columns if plain(candidate.name) == column), table.series)
 
     def _takes_fractions(self, column: Column, at: int) -> bool:
         if not column.unit.startswith("the "):
@@ -251,19 +251,19 @@ class Speller:
         relative = _BOOLEANS.get(words["relative"][at]) == "true"
         return relative or words["how"][at] == "multiply" or bool(target and target.unit == "p.u.")
 
-    def _doubts(self) -> Iterator[Finding]:
+    def _warnings(self) -> Iterator[Finding]:
         layout, step = self.layout, self._context.step
         if "period" in layout.positions and step:
             word = plain(layout.heading("period"))
             if word in (("month", "mes") if step == "week" else ("week", "semana")):
                 message = f"the stages are {step}s, so the periods must be {'weeks' if step == 'week' else 'months'}"
-                yield layout.fault(message, layout.header, "period")
+                yield layout.finding(message, layout.header, "period")
         # A spreadsheet takes 03/04/2027 for a date in its own order, and leaves as text only what cannot be in that.
         cells = [cell for name, column in self._columns.items() if column.kind == "date" for cell in layout.cells(name)]
         days = [(cell[5:7], cell[8:10]) for cell in cells if isinstance(cell, Typed) and _CLEAN_DATE.fullmatch(cell)]
         if self.orders.way and all(day <= "12" for _, day in days) and any(month != day for month, day in days):
             example = self.orders.examples[self.orders.way]
-            yield layout.grid.fault(
+            yield layout.grid.finding(
                 f"some dates are text, such as {example}, and the spreadsheet may have swapped the day and the month "
                 "of the rest; check them, and make them all dates"
             )

@@ -23,7 +23,7 @@ class TextTables:
     frames: dict[str, pd.DataFrame] = field(default_factory=dict)
     sources: dict[str, str] = field(default_factory=dict)
     unreadable: set[str] = field(default_factory=set)  # nothing can be checked against these
-    faults: list[Finding] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     layouts: dict[str, TableLayout] = field(default_factory=dict)
     _joined: dict[str, YearRows] = field(default_factory=dict)
     _spellers: list[Speller] = field(default_factory=list)
@@ -37,23 +37,23 @@ class TextTables:
         parts = (speller.layout for speller in self._spellers if speller.layout.table.name == table)
         return {self.source(table), *(layout.grid.source for layout in parts)}
 
-    def fault(
+    def finding(
         self, table: str, message: str, row: int | None = None, column: str | None = None, warning: bool = False
     ) -> Finding:
         """A fault that quotes the cell as the user wrote it."""
         row = None if row is None else int(row)
         if row and (layout := self.layouts.get(table)) and layout.has(row):
-            return layout.fault(message, row, column, warning)
+            return layout.finding(message, row, column, warning)
         frame = self.frames.get(table, pd.DataFrame())
         value = frame.at[row, column] if row in frame.index and column in frame else None
-        fault = Finding(self.source(table), message, row, column, value if isinstance(value, str) else None, warning)
-        return self._joined[table].locate(fault) if table in self._joined else fault
+        finding = Finding(self.source(table), message, row, column, value if isinstance(value, str) else None, warning)
+        return self._joined[table].locate(finding) if table in self._joined else finding
 
     def add(self, table: Table, grid: Grid, series: str | None = None) -> None:
         """Its frame is made by `settle`. `series` is what it holds, should it have one row a year."""
         header = header_of_year_rows(table, grid, series is not None)
         if table.name in self.sources and not (header and table.name in self._joined):
-            self.faults.append(Finding(grid.source, f"this table is also in {self.sources[table.name]}; keep one"))
+            self.findings.append(Finding(grid.source, f"this table is also in {self.sources[table.name]}; keep one"))
             return
         if header:
             first = self.sources.get(table.name)
@@ -62,8 +62,8 @@ class TextTables:
             layout = lay_out_year_rows(table, grid, header)
         else:
             self.sources[table.name] = grid.source
-            if fault := _no_table(grid):
-                self.faults.append(fault)
+            if finding := _no_table(grid):
+                self.findings.append(finding)
                 self.unreadable.add(table.name)
                 return
             layout = self.layouts[table.name] = lay_out(table, grid)
@@ -76,11 +76,11 @@ class TextTables:
         for at, series in self._waiting.items():
             speller = self._spellers[at]
             layout, cells = speller.layout, speller.frame(*self._choices(at, kinds), has_commas=kinds[at] == ",")
-            self.faults += layout.faults
+            self.findings += layout.findings
             if joined := self._joined.get(layout.table.name):
-                faults = list(joined.add(layout, cells, series, self.context.step))
-                self.faults += faults
-                self.unreadable |= {layout.table.name} if faults else set()
+                findings = list(joined.add(layout, cells, series, self.context.step))
+                self.findings += findings
+                self.unreadable |= {layout.table.name} if findings else set()
             else:
                 self.frames[layout.table.name] = pd.DataFrame(cells, index=pd.Index(layout.rows, int), dtype="str")
         for name in self._joined.keys() - self.frames.keys():
@@ -93,19 +93,19 @@ class TextTables:
         self.frames[table] = self.frames[table].rename(columns=dict(series))
         if layout := self.layouts.get(table):
             layout.positions = {series.get(name, name): at for name, at in layout.positions.items()}
-            for at, fault in enumerate(self.faults):
-                if fault.file == layout.grid.source and fault.column and fault.column in series:
-                    self.faults[at] = replace(fault, column=series[fault.column])
+            for at, finding in enumerate(self.findings):
+                if finding.file == layout.grid.source and finding.column and finding.column in series:
+                    self.findings[at] = replace(finding, column=series[finding.column])
 
     def _choices(self, at: int, kinds: list[str]) -> tuple[Choice, Choice]:
-        own, kind, reading = self._spellers[at], kinds[at], self.context.reading
+        speller, kind, reading = self._spellers[at], kinds[at], self.context.reading
         pairs = zip(self._spellers, kinds, strict=True)
         alike = {other.layout.grid.source: other for other, its in pairs if kind and its == kind}
         # Commas are what any program writes, so two files with them may come from anywhere.
         decimals = {} if kind == "," else {source: other.decimals for source, other in alike.items()}
         orders = {source: other.orders for source, other in alike.items()}
-        return choose(own.decimals, reading.decimal, decimals), choose(
-            own.orders, reading.dates or own.monthly_order, orders
+        return choose(speller.decimals, reading.decimal, decimals), choose(
+            speller.orders, reading.dates or speller.monthly_order, orders
         )
 
 

@@ -15,19 +15,19 @@ from .text_tables import TextTables
 def add_changes(text: TextTables, file: File | None) -> Callable[[Finding], Finding]:
     """Returns what turns a fault in the joined table into one in the file that its row came from."""
     if file is None:
-        return lambda fault: fault
+        return lambda finding: finding
     more = TextTables(text.context)
     read_table(more, TABLES["changes"], file)
-    text.faults += more.faults
+    text.findings += more.findings
     if "changes" not in more.frames:
-        return lambda fault: fault
-    own, rows = text.frames.get("changes", pd.DataFrame()), more.frames["changes"]
-    last = max(own.index, default=1)
-    text.frames["changes"] = pd.concat([own, rows.set_axis(rows.index + last)]).astype("str")
+        return lambda finding: finding
+    case_rows, rows = text.frames.get("changes", pd.DataFrame()), more.frames["changes"]
+    last = max(case_rows.index, default=1)
+    text.frames["changes"] = pd.concat([case_rows, rows.set_axis(rows.index + last)]).astype("str")
 
-    def locate(fault: Finding) -> Finding:
-        if fault.file == text.source("changes") and fault.row and fault.row > last:
-            return replace(fault, file=VARIANT_CHANGES, row=fault.row - last)
-        return fault
+    def locate(finding: Finding) -> Finding:
+        if finding.file == text.source("changes") and finding.row and finding.row > last:
+            return replace(finding, file=VARIANT_CHANGES, row=finding.row - last)
+        return finding
 
     return locate

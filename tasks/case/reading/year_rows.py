@@ -58,7 +58,7 @@ def lay_out_year_rows(table: Table, grid: Grid, header: int) -> TableLayout:
     layout = lay_out(replace(table, columns=columns), replace(grid, rows=grid.rows | {header: headings}), header)
     for name in [name for name in layout.positions if name not in ("year", label) and not _period_of(name)]:
         message = "this is neither a month nor a week, so the column is not read"
-        layout.faults.append(replace(layout.fault(message, header, name, warning=True), value=None))
+        layout.findings.append(replace(layout.finding(message, header, name, warning=True), value=None))
         del layout.positions[name]
     return layout
 
@@ -78,21 +78,21 @@ class YearRows:
         label = layout.table.series.name
         periods = {heading: period for heading in layout.positions if (period := _period_of(heading))}
         if problem := next(_problems(layout, periods, name or label in cells, step), None):
-            yield layout.grid.fault(problem, layout.header)
+            yield layout.grid.finding(problem, layout.header)
             return
         for at, row in enumerate(layout.rows):
             year, series = cells["year"][at] or "", cells[label][at] if label in cells else name
             if not re.fullmatch(PATTERNS["integer"], year) or not 1 <= float(year) <= 9999:
-                yield layout.fault("expected a year; remove any rows of totals or means", row, "year")
+                yield layout.finding("expected a year; remove any rows of totals or means", row, "year")
                 continue
             if not series:
-                yield layout.fault("blank; expected a name", row, label)
+                yield layout.finding("blank; expected a name", row, label)
                 continue
             series, year = self._names.setdefault(folded(series), series), int(float(year))
             home, first = self._homes.setdefault((series, year), (layout, row))
             if home is not layout or first != row:
                 place = f"row {first}" + f" of {home.grid.source}" * (home is not layout)
-                yield layout.fault(f"{place} also gives this year of {series}; keep one", row, "year")
+                yield layout.finding(f"{place} also gives this year of {series}; keep one", row, "year")
             values = self._values.setdefault(series, {})
             values |= {(year, period): cell for heading, period in periods.items() if (cell := cells[heading][at])}
 
@@ -102,19 +102,19 @@ class YearRows:
         columns |= {series: [values.get(key) for key in keys] for series, values in self._values.items()}
         return pd.DataFrame(columns, index=range(2, len(keys) + 2), dtype="str")
 
-    def locate(self, fault: Finding) -> Finding:
+    def locate(self, finding: Finding) -> Finding:
         """From a row of the joined table to the cell in the user's file."""
-        series = self._names.get(folded(fault.column or ""))
-        if fault.row is None:
+        series = self._names.get(folded(finding.column or ""))
+        if finding.row is None:
             home = next((layout for (name, _), (layout, _) in self._homes.items() if name == series), None)
-            return replace(fault, file=home.grid.source) if home else fault
-        year, period = self._keys[fault.row - 2]
+            return replace(finding, file=home.grid.source) if home else finding
+        year, period = self._keys[finding.row - 2]
         homes = (self._homes.get((name, year)) for name in ([series] if series else self._values))
         if not (home := next(filter(None, homes), None)):
-            return replace(fault, row=None, message=f"{fault.message} (in {year})")
+            return replace(finding, row=None, message=f"{finding.message} (in {year})")
         layout, row = home
         heading = next((heading for heading in layout.positions if _period_of(heading) == period), None)
-        return layout.fault(fault.message, row, heading, fault.warning)
+        return layout.finding(finding.message, row, heading, finding.warning)
 
 
 def _problems(layout: TableLayout, periods: Mapping[str, int], is_named: object, step: str | None) -> Iterator[str]:

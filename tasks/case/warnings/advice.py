@@ -9,12 +9,12 @@ import pandas as pd
 from ....config.case import Case
 from ..reading.text_tables import TextTables
 
-_MOST_NAMED = 4
+_MAX_NAMED = 4
 
 
 def listing(names: Sequence[str]) -> str:
-    rest = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + f" and {rest} more" * (rest > 0)
+    rest = len(names) - _MAX_NAMED
+    return ", ".join(names[:_MAX_NAMED]) + f" and {rest} more" * (rest > 0)
 
 
 def is_blank(text: TextTables, table: str, row: Any, column: str) -> bool:

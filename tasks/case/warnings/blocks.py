@@ -37,7 +37,7 @@ def check_battery_cycles(case: Case, text: TextTables) -> Iterator[Finding]:
             f"load blocks have no order, so the storage of {battery.name} binds only at the end of a stage, and it can "
             "move far more energy than it holds. Set max_cycles_per_day, which is usually 1; or "
         )
-        yield text.fault("batteries", message + _GIVE_AN_ORDER, battery.Index, "max_cycles_per_day", warning=True)
+        yield text.finding("batteries", message + _GIVE_AN_ORDER, battery.Index, "max_cycles_per_day", warning=True)
 
 
 def check_pumped_cycles(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -61,7 +61,7 @@ def check_pumped_cycles(case: Case, text: TextTables) -> Iterator[Finding]:
                 f"load blocks have no order, so the storage of {plant.name} binds only at the end of a stage, and it "
                 "can pump far more water than it holds. Give it a max on turbined, per stage, in limits; or "
             )
-            yield text.fault("hydro", message + _GIVE_AN_ORDER, plant.Index, "max_pump_m3s", warning=True)
+            yield text.finding("hydro", message + _GIVE_AN_ORDER, plant.Index, "max_pump_m3s", warning=True)
 
 
 def check_run_of_river(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -86,7 +86,7 @@ def check_run_of_river(case: Case, text: TextTables) -> Iterator[Finding]:
             f"{case.axis.step}'s inflow can be kept for the peak. Set regulation_pu: 1 for pure run-of-river, "
             "or 0 to keep this"
         )
-        yield text.fault("hydro", message, free[0].Index, "regulation_pu", warning=True)
+        yield text.finding("hydro", message, free[0].Index, "regulation_pu", warning=True)
 
 
 def check_hours_of_blocks(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -110,7 +110,7 @@ def check_hours_of_blocks(case: Case, text: TextTables) -> Iterator[Finding]:
         f"in the wrong block. {reason}. Give the demand and the profiles all by the hour, or all by block; or make "
         "the blocks one day, with the same name in the column day, listed in order from midnight"
     )
-    yield text.fault("blocks", message, warning=True)
+    yield text.finding("blocks", message, warning=True)
 
 
 def _series_by_block(case: Case) -> list[str]:

@@ -56,7 +56,7 @@ def check_initial_storage(case: Case, text: TextTables) -> Iterator[Finding]:
     if sum(usable[plant.name] for plant in blank) > _NOTABLE_STORAGE * demand > 0:
         names = listing([plant.name for plant in blank])
         message = f"blank, so the study starts with no water in {names}. Give the storage, or 0 if that is meant"
-        yield text.fault("hydro", message, blank[0].Index, "initial_storage_hm3", warning=True)
+        yield text.finding("hydro", message, blank[0].Index, "initial_storage_hm3", warning=True)
 
 
 def _usable_mwh(case: Case, stage: int) -> dict[str, float]:
@@ -92,7 +92,7 @@ def check_part_years(case: Case, text: TextTables) -> Iterator[Finding]:
                 f"the study covers only {covered}, and this limit gives such a year the amount of a whole one. "
                 'Set limits.part_year = "proportional" to take it in proportion, or "whole" to keep it'
             )
-            yield text.fault("limits", message, limit.row.Index, "per", warning=True)
+            yield text.finding("limits", message, limit.row.Index, "per", warning=True)
 
 
 def _has_whole_amount(case: Case, limit: Limit, year: LimitYear) -> bool:
@@ -119,7 +119,7 @@ def check_last_terms(case: Case, text: TextTables) -> Iterator[Finding]:
                 "term, yet pays for all of its take-or-pay fuel, which will then seem free to burn. "
                 f"Add {lacking} to horizon.tail_stages or to horizon.stages, or end the contract with the study"
             )
-            yield text.fault("fuel_contracts", message, contract.Index, "term_stages", warning=True)
+            yield text.finding("fuel_contracts", message, contract.Index, "term_stages", warning=True)
 
 
 def _stages_cut_off(case: Case, contract: Any) -> int:

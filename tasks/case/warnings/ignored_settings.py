@@ -24,7 +24,7 @@ _OF_SOLVING = ("operation", "expansion", "risk", "uncertainty", "limits", "netwo
 def ignored_settings(command: str, case: Case, files: CaseFiles, simulates_only: bool = False) -> list[Finding]:
     """`simulates_only` is for `operate --policy`. `validate` speaks for `plan` if the case has projects to choose."""
     overridden = list(dict.fromkeys(override.partition("=")[0].strip() for override in files.overrides))
-    faults = [
+    findings = [
         Finding("--set", reason, column=key, warning=True)
         for key in overridden
         if (reason := _why_ignored(command, key, overridden, simulates_only))
@@ -32,8 +32,8 @@ def ignored_settings(command: str, case: Case, files: CaseFiles, simulates_only:
     if command == "validate" and any(not project.mandatory for project in case.rows("projects")):
         command = "plan"
     if command in _GAPS and not simulates_only:
-        faults += _wrong_gap(command, case, files, overridden)
-    return faults
+        findings += _wrong_gap(command, case, files, overridden)
+    return findings
 
 
 def _why_ignored(command: str, key: str, overridden: list[str], simulates_only: bool) -> str | None:
@@ -56,15 +56,17 @@ def _why_ignored(command: str, key: str, overridden: list[str], simulates_only: 
 def _wrong_gap(command: str, case: Case, files: CaseFiles, overridden: list[str]) -> list[Finding]:
     settings = case.settings
     sections = {"expansion.gap": settings.expansion, "operation.gap": settings.operation}
-    own, other = _GAPS[command], _GAPS["operate" if command == "plan" else "plan"]
-    if own in overridden or "gap" not in sections[other].model_fields_set:
+    used_gap, other = _GAPS[command], _GAPS["operate" if command == "plan" else "plan"]
+    if used_gap in overridden or "gap" not in sections[other].model_fields_set:
         return []
-    message = f"`{command}` does not stop at this gap but at {own}, which is {sections[own].gap:g}; set {own}"
+    message = (
+        f"`{command}` does not stop at this gap but at {used_gap}, which is {sections[used_gap].gap:g}; set {used_gap}"
+    )
     if command == "plan" and uses_foresight(case):
         message += ". This one only ends the search for each scenario's integer decisions"
     if other in overridden:
         return [Finding("--set", message, column=other, warning=True)]
     serves_plan_too = command == "operate" and case.rows("projects")
-    if "gap" in sections[own].model_fields_set or sections[own].gap == sections[other].gap or serves_plan_too:
+    if "gap" in sections[used_gap].model_fields_set or sections[used_gap].gap == sections[other].gap or serves_plan_too:
         return []
     return [Finding(read_settings(files).source, message, column=other, warning=True)]

@@ -39,9 +39,9 @@ def check_demand_against_capacity(case: Case, text: TextTables) -> Iterator[Find
     facts = f"demand peaks at {peak:,.6g} MW, and all the plants and projects have {capacity:,.6g} MW"
     if peak > _DEMAND_OVER_CAPACITY * capacity > 0:
         node = max(demands, key=lambda node: demands[node].max())
-        yield text.fault("demand", f"{facts}; is it mean MW, and not kW or MWh?", column=node, warning=True)
+        yield text.finding("demand", f"{facts}; is it mean MW, and not kW or MWh?", column=node, warning=True)
     elif capacity > _CAPACITY_OVER_DEMAND * peak > 0:
-        yield text.fault("demand", f"{facts}; are both in MW?", warning=True)
+        yield text.finding("demand", f"{facts}; are both in MW?", warning=True)
 
 
 def check_inflows_against_turbines(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -53,15 +53,17 @@ def check_inflows_against_turbines(case: Case, text: TextTables) -> Iterator[Fin
         for station, flows in zip(stations, frame.loc[:, stations].to_numpy(float).T, strict=True):
             for row in frame.index.to_numpy()[np.isin(flows, _GAP_MARKS)][:1]:
                 message = "this looks like a mark for a missing value, but it counts as a flow; leave such cells blank"
-                yield text.fault(table, message, row, station, warning=True)
-            own = served.get(station, [])
-            if np.isnan(flows).all() or not (most := float(turbines[own].sum())):
+                yield text.finding(table, message, row, station, warning=True)
+            at_station = served.get(station, [])
+            if np.isnan(flows).all() or not (max_flow := float(turbines[at_station].sum())):
                 continue
-            mean, names = float(np.nanmean(flows)), " and ".join(plants[at].name for at in own[:3])
-            is_alone = not any(plants[at].name in fed for at in own) and table == "inflows"
-            if mean > _INFLOW_OVER_TURBINES * most or (is_alone and most > _TURBINES_OVER_INFLOW * mean > 0):
-                message = f"its mean is {mean:,.6g}, and the turbines of {names} take {most:,.6g}; are both in m³/s?"
-                yield text.fault(table, message, column=station, warning=True)
+            mean, names = float(np.nanmean(flows)), " and ".join(plants[at].name for at in at_station[:3])
+            is_alone = not any(plants[at].name in fed for at in at_station) and table == "inflows"
+            if mean > _INFLOW_OVER_TURBINES * max_flow or (is_alone and max_flow > _TURBINES_OVER_INFLOW * mean > 0):
+                message = (
+                    f"its mean is {mean:,.6g}, and the turbines of {names} take {max_flow:,.6g}; are both in m³/s?"
+                )
+                yield text.finding(table, message, column=station, warning=True)
 
 
 def check_hydro_units(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -70,10 +72,10 @@ def check_hydro_units(case: Case, text: TextTables) -> Iterator[Finding]:
         if plant.max_storage_hm3 > _YEARS_TO_EMPTY * yearly_hm3 > 0:
             years = plant.max_storage_hm3 / yearly_hm3
             message = f"its turbines would take {years:,.0f} years to empty this; is it in hm³, millions of m³?"
-            yield text.fault("hydro", message, plant.Index, "max_storage_hm3", warning=True)
+            yield text.finding("hydro", message, plant.Index, "max_storage_hm3", warning=True)
         if plant.production_mw_per_m3s > _HIGHEST_PRODUCTION:
             message = f"this takes a head of over {plant.production_mw_per_m3s / 9.81e-3:,.0f} m; is it in MW per m³/s?"
-            yield text.fault("hydro", message, plant.Index, "production_mw_per_m3s", warning=True)
+            yield text.finding("hydro", message, plant.Index, "production_mw_per_m3s", warning=True)
 
 
 def check_costs_against_deficit(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -83,15 +85,15 @@ def check_costs_against_deficit(case: Case, text: TextTables) -> Iterator[Findin
     burns = _cheapest_burns(case)
     for table in (table.name for table in PLANT_TABLES if table.find("cost_per_mwh")):
         for position, plant in enumerate(case.rows(table)):
-            if not (own := tiers.get(plant.node, []) + general):
+            if not (node_tiers := tiers.get(plant.node, []) + general):
                 continue
             cost = burns[position] if table == "thermal" else case.values(table, "cost_per_mwh")[..., position]
-            if (cost > (deficit := costs[..., own].max(axis=-1))).all():
+            if (cost > (deficit := costs[..., node_tiers].max(axis=-1))).all():
                 message = (
                     f"at {cost.min():,.6g} a MWh it is dearer than the deficit, at {deficit.min():,.6g}, "
                     "so demand will go unserved before it runs"
                 )
-                yield text.fault(table, message, plant.Index, "cost_per_mwh", warning=True)
+                yield text.finding(table, message, plant.Index, "cost_per_mwh", warning=True)
 
 
 def _cheapest_burns(case: Case) -> list[np.ndarray]:
@@ -118,7 +120,7 @@ def check_stations_in_cascades(case: Case, text: TextTables) -> Iterator[Finding
                 f"{first} is upstream and has this station too, so its water is counted twice; "
                 "a station is a plant's local inflow, so leave this blank or give it its own"
             )
-            yield text.fault("hydro", message, plant.Index, "station", warning=True)
+            yield text.finding("hydro", message, plant.Index, "station", warning=True)
         for target in sites.routes(plant):
             above[target] |= above[plant.name] | ({plant.station: plant.name} if plant.station in shared else {})
 
@@ -138,7 +140,7 @@ def check_isolated_nodes(case: Case, text: TextTables) -> Iterator[Finding]:
                 (False, True): "and it has no plant, so all its demand will go unserved",
                 (False, False): "and it has neither plants nor demand",
             }[node.name in supplied, node.name in demanding]
-            yield text.fault("nodes", f"no link or circuit reaches it, {outcome}", node.Index, "name", warning=True)
+            yield text.finding("nodes", f"no link or circuit reaches it, {outcome}", node.Index, "name", warning=True)
 
 
 # They need a case without faults.

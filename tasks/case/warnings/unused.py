@@ -25,13 +25,13 @@ def check_emission_factors(case: Case, text: TextTables) -> Iterator[Finding]:
         counted = set(case.names("thermal")) if emission_costs(case)[gas].any() else set()
         if emission_costs(case)[gas].any() and not emitters:
             message = f"no plant has an emission factor for {gas}, so this price changes nothing. {cure}"
-            yield text.fault("pollutants", message, case.row("pollutants", gas).Index, "cost_per_t", warning=True)
+            yield text.finding("pollutants", message, case.row("pollutants", gas).Index, "cost_per_t", warning=True)
         for limit in limits_of(case):
             members = {term.member for term in limit.terms if term.quantity == gas}
             counted |= members
             if members and not members & emitters:
                 message = f"none of its plants has an emission factor for {gas}, so it counts no emissions. {cure}"
-                yield text.fault("limits", message, limit.row.Index, "quantity", warning=True)
+                yield text.finding("limits", message, limit.row.Index, "quantity", warning=True)
         if gas == "co2" and counted & emitters:
             yield from _fossil_plants_without_factor(case, text, counted - emitters)
 
@@ -60,7 +60,7 @@ def _fossil_plants_without_factor(case: Case, text: TextTables, names: set[str])
             f"CO2 has a price or a limit, but there is no emission factor for {listing([p.name for p in plants])}, "
             "which will be favoured over the plants that have one. Give the factor, or 0 if that is meant"
         )
-        yield text.fault("thermal", message, plants[0].Index, "co2_t_per_mwh", warning=True)
+        yield text.finding("thermal", message, plants[0].Index, "co2_t_per_mwh", warning=True)
 
 
 def check_network_settings(case: Case, text: TextTables) -> Iterator[Finding]:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..common_tables import size_the_run
+from ..common_tables import limit_run_size
 from ..draft import Draft
 from .cascade import DeckCascade
 from .deck import Deck
@@ -51,14 +51,14 @@ def convert(source: Path) -> Draft:
     add_hydro(deck, cascade)
     add_inflows(deck, cascade)
     _add_options(deck)
-    _tell_of_the_rest(deck)
+    _report_not_imported(deck)
     compare_totals(deck, cascade)
     return deck.draft
 
 
 def _add_options(deck: Deck) -> None:
     general, source = deck.general, deck.label("dger")
-    size_the_run(deck.line, general.num_series_sinteticas or 200, source)
+    limit_run_size(deck.line, general.num_series_sinteticas or 200, source)
     deck.report.approximated(source, "Every plant is operated on its own; equivalent reservoirs are not formed")
     deck.report.approximated(source, "Training stops on its own gap, not by the deck's iterations and tolerances")
     deck.report.assumed(source, "Every month lasts 730 hours")
@@ -79,7 +79,7 @@ def _add_options(deck: Deck) -> None:
             deck.draft.settings["risk"] = {"cvar_weight": float(weight), "cvar_tail": float(tail)}
 
 
-def _tell_of_the_rest(deck: Deck) -> None:
+def _report_not_imported(deck: Deck) -> None:
     switched = {deck.name(key) for key in _SWITCHED_FILES}
     for name in deck.folder.unused():
         if name.startswith(_WITHOUT_BEARING):

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..common_tables import from_the_sea
+from ..common_tables import downstream_first
 from ..folder import refuse
 from .deck import Deck
 from .registry import RegistryPlant
@@ -18,7 +18,7 @@ class DeckCascade:
         for code, lower in self.listed_below.items():
             if lower and lower not in listed:
                 raise refuse(source, f"plant {code} flows to plant {lower}, which is missing")
-        from_the_sea({code: [lower] for code, lower in self.listed_below.items()}, source)
+        downstream_first({code: [lower] for code, lower in self.listed_below.items()}, source)
         self.counted = {code: plant for code, plant in listed.items() if plant.listed.usina_existente != "NC"}
         for code in listed.keys() - self.counted.keys():
             deck.report.not_needed(source, "Plants marked as not considered", listed[code].listed.nome_usina)
@@ -37,7 +37,9 @@ class DeckCascade:
                 "Copies of plants are dropped, with their own limits; the real plants send their water where they did"
             )
             deck.report.approximated(source, text, listed[copy].listed.nome_usina)
-        self.order = [code for code in from_the_sea({code: [to] for code, to in self.below.items()}, source) if code]
+        self.order = [
+            code for code in downstream_first({code: [to] for code, to in self.below.items()}, source) if code
+        ]
         self.names = {code: deck.draft.name(plant.listed.nome_usina, code) for code, plant in self.plants.items()}
 
     def counted_from(self, code: int) -> int:

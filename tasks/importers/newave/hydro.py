@@ -58,12 +58,12 @@ def add_hydro(deck: Deck, cascade: DeckCascade) -> None:
         deck.report.approximated(deck.label("hidr"), text)
     for code, plant in cascade.plants.items():
         name, (count, power, flow) = cascade.names[code], plant.machines()
-        own, lake = _lake(deck, plant)
+        base_values, storage_cells = _reservoir(deck, plant)
         uses = taken.get(code, np.zeros(line.stages))
         line.add(
             "hydro",
             name,
-            own,
+            base_values,
             node=node_of(deck, plant),
             station=name,
             production_mw_per_m3s=plant.production(),
@@ -72,12 +72,12 @@ def add_hydro(deck: Deck, cascade: DeckCascade) -> None:
             turbine_to=cascade.names.get(cascade.below[code]),
             irrigation_m3s=np.maximum(uses, 0.0),
             irrigation_penalty_per_hm3=prices.per_hm3("DESVIO", code) if (uses > 0).any() else None,
-            **lake,
+            **storage_cells,
         )
         add_returns(line, name, uses)
         rate = 1 - (1 - plant.data["teif"] / 100) * (1 - plant.data["ip"] / 100)
         add_outage(line, name, np.full(line.stages, rate * bool(count.any())), count.max())
-        _add_own_limits(deck, plant, name, prices)
+        _add_plant_limits(deck, plant, name, prices)
     _add_generation_limits(deck, cascade, prices)
     _add_security_curves(deck, cascade)
 
@@ -92,7 +92,7 @@ def node_of(deck: Deck, plant: RegistryPlant) -> str:
     return deck.node(found.iloc[0], "ree")
 
 
-def initial_part(deck: Deck, plant: RegistryPlant) -> float:
+def initial_fraction(deck: Deck, plant: RegistryPlant) -> float:
     """Of the useful volume."""
     percent = plant.listed.volume_inicial_percentual
     if deck.general.calcula_volume_inicial == 0:
@@ -106,7 +106,7 @@ def initial_part(deck: Deck, plant: RegistryPlant) -> float:
     return min(max(percent / 100, 0.0), 1.0)
 
 
-def _lake(deck: Deck, plant: RegistryPlant) -> tuple[dict[str, float], dict[str, Any]]:
+def _reservoir(deck: Deck, plant: RegistryPlant) -> tuple[dict[str, float], dict[str, Any]]:
     """The row's own values where they are not the first stage's, and its cells on storage and evaporation."""
     line, is_new = deck.line, plant.listed.usina_existente == "NE"
     low, high = plant.volumes if plant.regulates else (plant.usual_volume,) * 2
@@ -133,7 +133,7 @@ def _lake(deck: Deck, plant: RegistryPlant) -> tuple[dict[str, float], dict[str,
         cells["initial_storage_hm3"] = low * min(np.nan_to_num(plant.filling.volume_morto) / 100, 1.0)
     elif plant.regulates and stands.any():
         cells |= {"min_storage_hm3": low, "max_storage_hm3": np.where(stands, top, low)}
-        cells["initial_storage_hm3"] = low + stands[0] * initial_part(deck, plant) * (high - low)
+        cells["initial_storage_hm3"] = low + stands[0] * initial_fraction(deck, plant) * (high - low)
     return {"max_storage_hm3": high}, cells
 
 
@@ -151,7 +151,7 @@ def _water_taken(deck: Deck, cascade: DeckCascade) -> dict[int, np.ndarray]:
     return taken
 
 
-def _add_own_limits(deck: Deck, plant: RegistryPlant, name: str, prices: Prices) -> None:
+def _add_plant_limits(deck: Deck, plant: RegistryPlant, name: str, prices: Prices) -> None:
     """Flows are limited as the month's volume. A limit starts when a new plant's dam does."""
     line, code, general = deck.line, plant.listed.codigo_usina, deck.general
     stands = np.ones(line.stages, bool)
@@ -216,14 +216,14 @@ def _add_generation_limits(deck: Deck, cascade: DeckCascade, prices: Prices) -> 
     if deck.wanted("re", "restricoes_eletricas"):
         bounds = deck.table("re", "restricoes", "conjunto", "mes_inicio", "ano_inicio", "restricao")
         for group, rows in deck.table("re", "usinas_conjuntos", "conjunto").groupby("conjunto"):
-            most, months = np.full(line.shape, np.nan), 12 * line.year + line.period
+            max_mw, months = np.full(line.shape, np.nan), 12 * line.year + line.period
             for row in bounds[bounds["conjunto"] == group].itertuples():
                 last = np.inf if pd.isna(row.ano_fim) else 12 * row.ano_fim + row.mes_fim
-                most[(months >= 12 * row.ano_inicio + row.mes_inicio) & (months <= last), blocks(row.patamar)] = (
+                max_mw[(months >= 12 * row.ano_inicio + row.mes_inicio) & (months <= last), blocks(row.patamar)] = (
                     row.restricao
                 )
             if members := [cascade.names[code] for code in rows["codigo_usina"].unique() if code in cascade.names]:
-                add_limit(line, f"Electrical limit {group}", "generation", members, "block", max=most)
+                add_limit(line, f"Electrical limit {group}", "generation", members, "block", max=max_mw)
 
 
 def _add_security_curves(deck: Deck, cascade: DeckCascade) -> None:
@@ -232,10 +232,12 @@ def _add_security_curves(deck: Deck, cascade: DeckCascade) -> None:
     costs = deck.table("curva", "custos_penalidades", "codigo_ree", "penalidade")
     prices = dict(zip(costs["codigo_ree"], costs["penalidade"], strict=True))
     for group, rows in deck.table("curva", "curva_seguranca", "codigo_ree").groupby("codigo_ree"):
-        lakes = [
-            cascade.names[code] for code, own in cascade.plants.items() if own.listed.ree == group and own.regulates
+        reservoirs = [
+            cascade.names[code]
+            for code, member in cascade.plants.items()
+            if member.listed.ree == group and member.regulates
         ]
-        if not lakes:
+        if not reservoirs:
             deck.report.left_out(deck.label("curva"), "Curves of reservoirs that have no real lake", str(group))
             continue
         cells = {
@@ -243,6 +245,6 @@ def _add_security_curves(deck: Deck, cascade: DeckCascade) -> None:
             "relative": True,
             "penalty_per_unit": prices.get(group) or None,
         }
-        add_limit(deck.line, f"Security curve {group}", "stored_energy", lakes, "stage", **cells)
+        add_limit(deck.line, f"Security curve {group}", "stored_energy", reservoirs, "stage", **cells)
         text = "A curve is paid for in each month that it is missed, and counts all the plants down to the sea"
         deck.report.approximated(deck.label("curva"), text)

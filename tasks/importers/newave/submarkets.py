@@ -133,11 +133,11 @@ def _add_groups(deck: Deck, links: dict[tuple[int, int], str]) -> None:
         for _, sender, receiver, weight in rows[list(columns)].itertuples(index=False):
             if weight and (link := links.get((sender, receiver))):
                 weights[link] = weights.get(link, 0.0) + weight
-        most = np.full(line.shape, np.nan)
+        max_mw = np.full(line.shape, np.nan)
         for row in bounds[bounds["agrupamento"] == group].itertuples():
             if row.patamar <= len(line.blocks):
-                most[line.during(row.data_inicio, row.data_fim), row.patamar - 1] = row.valor
+                max_mw[line.during(row.data_inicio, row.data_fim), row.patamar - 1] = row.valor
         if weights:
-            cells = {"weights": list(weights.values()), "max": np.where(most >= 0, most, np.nan)}  # -1 is no limit
+            cells = {"weights": list(weights.values()), "max": np.where(max_mw >= 0, max_mw, np.nan)}  # -1 is no limit
             cells["penalty_per_unit"] = firm_price(deck.draft)
             add_limit(line, f"Interchange group {group}", "flow", list(weights), "block", **cells)

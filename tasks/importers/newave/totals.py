@@ -7,7 +7,7 @@ from ....config.schema.quantities import HM3_PER_M3S_HOUR
 from ....model.inputs.rivers import turbine_chains
 from .cascade import DeckCascade
 from .deck import MONTH_HOURS, Deck
-from .hydro import initial_part
+from .hydro import initial_fraction
 from .submarkets import mean_demand
 
 _HM3_PER_M3S_MONTH = HM3_PER_M3S_HOUR * MONTH_HOURS
@@ -46,7 +46,7 @@ def _deck_energy(deck: Deck, cascade: DeckCascade) -> np.ndarray:
                 below = cascade.counted[code]
                 production += below.production()[0] * (below.machines()[0, 0] > 0)
                 code = cascade.listed_below[code]
-            totals += (high - low) * production / _HM3_PER_M3S_MONTH * np.array([1, initial_part(deck, plant)])
+            totals += (high - low) * production / _HM3_PER_M3S_MONTH * np.array([1, initial_fraction(deck, plant)])
     return totals
 
 

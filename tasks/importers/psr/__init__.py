@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..common_tables import size_the_run
+from ..common_tables import limit_run_size
 from ..draft import Draft
 from .demand import add_demand
 from .exchanges import add_interconnections, add_sums
@@ -45,7 +45,7 @@ def convert(source: Path) -> Draft:
 
 def _add_options(study: Study) -> None:
     options = study.options
-    size_the_run(study.line, int(options.number("series", 1)), FILE)
+    limit_run_size(study.line, int(options.number("series", 1)), FILE)
     tail, weight = options.keyword("CCTA") / 100, options.keyword("CCTL") / 100
     if options.keyword("CVCT") and weight and 0 < tail < 1:
         study.draft.settings["risk"] = {"cvar_weight": weight, "cvar_tail": tail}

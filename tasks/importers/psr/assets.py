@@ -81,10 +81,10 @@ def assets_of(study: Study, records: list[FileRecord], changes: list[FileRecord]
         if change.date is None:
             raise refuse(change.layout.file, "this change has no date; expected a line `MOD:` above it", change.line)
     for change in sorted(changes, key=lambda change: change.date or 0):
-        file, stage, own = change.layout.file, line.stage_of(change.date), change.code(code)
+        file, stage, asset_code = change.layout.file, line.stage_of(change.date), change.code(code)
         change.layout.asked.update(NAME.split())
-        if own not in known:
-            study.report.left_out(file, "Changes to what the case lacks, by code", str(own))
+        if asset_code not in known:
+            study.report.left_out(file, "Changes to what the case lacks, by code", str(asset_code))
         elif stage > 0 and not is_dynamic:
             study.report.not_needed(file, "Changes after the start, since the configuration is static")
         elif stage >= line.stages:
@@ -92,7 +92,7 @@ def assets_of(study: Study, records: list[FileRecord], changes: list[FileRecord]
         else:
             if stage >= 0 and line.edges[stage] != np.datetime64(change.date):
                 study.report.approximated(file, "A change dated within a stage holds from that stage's start")
-            dated[own].append((max(stage, 0), change))
+            dated[asset_code].append((max(stage, 0), change))
             continue
         study.passed_over.add((file, change.line))
     return [Asset(study, record.code(code), record, dated[record.code(code)]) for record in records]

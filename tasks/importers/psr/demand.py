@@ -93,11 +93,16 @@ def _sensitivity(study: Study, system: System, load: int | None) -> float:
     off = {group.text("groupname"): not group.number("status") for group in study.records("csensib.dat")}
     factor = 1.0
     for row in study.records("sensib.dat"):
-        keyword, own, code, value = row.text("keyword"), row.text("sys"), row.optional("num"), row.number("factor", 1)
+        keyword, system_label, code, value = (
+            row.text("keyword"),
+            row.text("sys"),
+            row.optional("num"),
+            row.number("factor", 1),
+        )
         if off.get(row.text("group")):
             study.report.not_needed("sensib.dat", "Groups that are turned off", row.text("group"))
         elif keyword.lower() != "load":
             study.report.left_out("sensib.dat", "Factors on anything but the load", f"{keyword} {value:g}")
-        elif (own in ("", "0") or study.system(own) is system) and code in (None, 0, load):
+        elif (system_label in ("", "0") or study.system(system_label) is system) and code in (None, 0, load):
             factor *= value
     return factor

@@ -54,9 +54,11 @@ def add_sums(study: Study, stem: str, names: dict[str, str]) -> None:
         marks = [
             label.removeprefix("coef") for label in group.record.layout.places if label.rstrip("0123456789") == "coef"
         ]
-        own = [(group.record.text(f"coefname{mark}"), group.record.number(f"coef{mark}")) for mark in marks]
+        inline_terms = [(group.record.text(f"coefname{mark}"), group.record.number(f"coef{mark}")) for mark in marks]
         weights: dict[str, float] = {}
-        for member, weight in ((member, weight) for member, weight in own + terms.get(group.code, []) if weight):
+        for member, weight in (
+            (member, weight) for member, weight in inline_terms + terms.get(group.code, []) if weight
+        ):
             if member in names:
                 weights[names[member]] = weights.get(names[member], 0.0) + weight
             else:

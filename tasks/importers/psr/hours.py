@@ -55,9 +55,9 @@ def by_stage(study: Study, months: _Months, file: str) -> list[np.ndarray]:
     """A year that is not given repeats the last one before it, or else the first."""
     parts = []
     for year, period in zip(study.line.year.tolist(), study.line.period.tolist(), strict=True):
-        if not (years := [own for own, month in months if month == period]):
+        if not (years := [given_year for given_year, month in months if month == period]):
             raise refuse(file, f"it has nothing for {period}/{year}")
-        chosen = max((own for own in years if own <= year), default=min(years))
+        chosen = max((given_year for given_year in years if given_year <= year), default=min(years))
         if chosen != year and len(years) > 1:
             study.report.assumed(file, "Years that it lacks repeat the nearest")
         parts.append(months[chosen, period])
@@ -93,7 +93,7 @@ class Hours:
     def _durations(self) -> np.ndarray:
         study, line = self._study, self._study.line
         durations = np.full(line.shape, np.nan)
-        demands = [name for own in study.systems for name in study.counted(f"de{study.step}", own.id)]
+        demands = [name for system in study.systems for name in study.counted(f"de{study.step}", system.id)]
         if file := study.folder.find(*study.counted("durfix")):
             fixed = [value for _, text in study.folder.lines(file) for value in numbers_in(text.replace(",", " "))]
         else:  # older cases give them above the demand, in fields 6 wide

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....config.schema.quantities import HM3_PER_M3S_HOUR
-from ..common_tables import add_outage, add_returns, from_the_sea
+from ..common_tables import add_outage, add_returns, downstream_first
 from .assets import Asset, assets_of, maintenance_of
 from .network import Places
 from .schedules import DatedValues
@@ -49,9 +49,11 @@ def read_hydro(study: Study) -> list[Hydro]:
         if upper and (asset.over_time("fpmed") < 0).any() and name in routes[upper].values():
             uppers[name], routes[name]["turbine_to"] = upper, None
     yields: dict[str | None, float] = {}
-    for name in from_the_sea({name: [to for to in own.values() if to] for name, own in routes.items()}, "chidro*.dat"):
-        own = max(float(assets[name][1].over_time("fpmed").max()), 0.0) / HM3_PER_M3S_HOUR
-        yields[name] = own + yields.get(routes[name]["turbine_to"], 0.0)
+    for name in downstream_first(
+        {name: [to for to in route.values() if to] for name, route in routes.items()}, "chidro*.dat"
+    ):
+        plant_yield = max(float(assets[name][1].over_time("fpmed").max()), 0.0) / HM3_PER_M3S_HOUR
+        yields[name] = plant_yield + yields.get(routes[name]["turbine_to"], 0.0)
     return [Hydro(name, *assets[name], routes[name], yields[name], uppers.get(name)) for name in assets]
 
 
@@ -64,8 +66,12 @@ def _below(study: Study, system: System, plant: Asset, labels: str, system_label
         )
     if not (code := int(codes[-1])):
         return None
-    for own in (stated, system, *study.systems):
-        if own and (name := study.names.get(("H", own.code, code))) and (own, code) != (system, plant.code):
+    for candidate in (stated, system, *study.systems):
+        if (
+            candidate
+            and (name := study.names.get(("H", candidate.code, code)))
+            and (candidate, code) != (system, plant.code)
+        ):
             return name
     study.report.assumed(
         plant.record.layout.file, "The plant below these is missing, so their water leaves", plant.label
@@ -95,15 +101,17 @@ def add_hydro(study: Study, plants: list[Hydro], stations: dict[str, str], place
                 study.report.left_out(plant.file, "The power taken by pumping stations along a river", plant.name)
             if routes["turbine_to"] and not routes["spill_to"]:  # a blank would follow the turbines
                 sea = routes["spill_to"] = sea or study.draft.name("Sea", 2)
-            own, cells = _lake(study, plant, floods.get(asset.code), fillings.get(asset.code))
-            cells |= _losses(study, plant, bool(own)) | _irrigation(study, plant, irrigation.get(asset.code), stations)
+            base_values, cells = _reservoir(study, plant, floods.get(asset.code), fillings.get(asset.code))
+            cells |= _losses(study, plant, bool(base_values)) | _irrigation(
+                study, plant, irrigation.get(asset.code), stations
+            )
             for lower in (lower for lower in plants if lower.pumps_to == plant.name):
                 cells |= _pump(study, lower, production)
             spill = asset.record.number("cvert") * system.money or study.options.number("penalties", 0, at=1)
             line.add(
                 "hydro",
                 plant.name,
-                own | {"max_turbine_m3s": flow[0], "max_output_mw": power[0]},
+                base_values | {"max_turbine_m3s": flow[0], "max_output_mw": power[0]},
                 node=node or places.any_node(system),
                 station=stations.get(plant.name),
                 production_mw_per_m3s=np.maximum(production, 0.0) * (node is not None),
@@ -115,7 +123,7 @@ def add_hydro(study: Study, plants: list[Hydro], stations: dict[str, str], place
                 **cells,
             )
             add_outage(line, plant.name, rate * units.any(), units.max())
-            _tell_of_curves(study, plant)
+            _report_curves(study, plant)
     if sea:
         cells = {"production_mw_per_m3s": 0, "max_turbine_m3s": 0}
         study.draft.add("hydro", name=sea, node=places.any_node(study.systems[0]), **cells)
@@ -139,7 +147,7 @@ def _curve(plant: Asset, label: str) -> tuple[np.ndarray, np.ndarray]:
     return np.array([volume for volume, _ in points]), np.array([value for _, value in points])
 
 
-def _lake(
+def _reservoir(
     study: Study, plant: Hydro, flood: DatedValues | None, filling: Any
 ) -> tuple[dict[str, float], dict[str, Any]]:
     """The row's own values where they are not the first stage's, and its cells on storage. A dam that is to come holds
@@ -230,14 +238,14 @@ def _irrigation(study: Study, plant: Hydro, table: DatedValues | None, stations:
     return cells | {"irrigation_priority": "energy" if kind else None}
 
 
-def _tell_of_curves(study: Study, plant: Hydro) -> None:
+def _report_curves(study: Study, plant: Hydro) -> None:
     """What serves only to make production follow the head."""
     record = plant.asset.record
     curves = [
         f"{label}{at}{end}" for at in _POINTS for label, end in (("fp", ""), ("fp", "vol"), ("cfuga", ""), ("def", ""))
     ]
     flags = ("pvar", "irxh", "rendtg", "nivjus", "v", "h", "i", "i2", "juar", "icv", "ea", "e", "sfal")
-    for own in (record, *(change for _, change in plant.asset.changes)):
-        own.layout.asked.update(curves, flags)
+    for version in (record, *(change for _, change in plant.asset.changes)):
+        version.layout.asked.update(curves, flags)
     if len(set(_curve(plant.asset, "fp")[1].tolist())) > 1 or record.number("cfuga1"):
         study.report.approximated(plant.file, "Production is the mean coefficient, whatever the head", plant.name)

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ..common_tables import add_stations, from_the_sea
+from ..common_tables import add_stations, downstream_first
 from ..folder import refuse
 from .hydro import Hydro
 from .options import FILE
@@ -27,7 +27,7 @@ def add_inflows(study: Study, plants: list[Hydro]) -> dict[str, str]:
             study.folder.skip(unused)
             study.report.not_needed("Other files", "Inflows, since no plant has a station", unused)
         return {}
-    record, (labels, below) = _read_record(study, file), _read_topology(study)
+    record, (labels, below) = _read_history(study, file), _read_topology(study)
     for name in (name for name, code in codes.items() if code and code not in record):
         study.report.left_out(file, "The inflows of plants whose station it lacks", name)
     dry = {
@@ -53,7 +53,7 @@ def add_inflows(study: Study, plants: list[Hydro]) -> dict[str, str]:
     return {name: names[code] for name, code in codes.items() if code in names}
 
 
-def _read_record(study: Study, file: str) -> pd.DataFrame:
+def _read_history(study: Study, file: str) -> pd.DataFrame:
     """By year and period, with a column for each station. Its codes end where their fields do."""
     lines = [(number, text) for number, text in study.folder.lines(file) if not text.startswith("$")]
     if len(lines) < 2:
@@ -95,7 +95,7 @@ def _read_topology(study: Study) -> tuple[dict[int, str], dict[int, int]]:
         if not (code.isdigit() and lower.isdigit()):
             raise refuse(file, "expected a station's code in columns 6 to 15, and the next one's in 46 to 55", number)
         labels[int(code)], below[int(code)] = text[15:45].strip(), int(lower)
-    from_the_sea({code: [lower] for code, lower in below.items() if code}, file)
+    downstream_first({code: [lower] for code, lower in below.items() if code}, file)
     return labels, below
 
 
@@ -121,7 +121,11 @@ def _choose_model(study: Study, history: pd.DataFrame, file: str) -> None:
     )
     study.report.approximated(FILE, text)
     before = [divmod(line.year[0] * periods + line.period[0] - 1 - lag, periods) for lag in range(12, 0, -1)]
-    known = history.reindex([(own + shift, period + 1) for own, period in before]).dropna(how="all").reset_index()
+    known = (
+        history.reindex([(earlier_year + shift, period + 1) for earlier_year, period in before])
+        .dropna(how="all")
+        .reset_index()
+    )
     if known.empty:
         study.report.assumed(FILE, f"The history has nothing just before {year}, so inflows start from their means")
     elif years >= 3:

@@ -29,10 +29,10 @@ _IN_PERCENT = 2
 def add_water_limits(study: Study, system: System, plants: list[Hydro]) -> None:
     """A limit on a flow is one on the stage's volume. A negative penalty asks for the automatic one."""
     line, tables = study.line, {stem: study.by_code(stem, system) for stem in _OF_A_PLANT}
-    own = {plant.asset.code: plant for plant in plants if plant.system is system}
-    for table in (table for by_code in tables.values() for code, table in by_code.items() if code not in own):
+    system_plants = {plant.asset.code: plant for plant in plants if plant.system is system}
+    for table in (table for by_code in tables.values() for code, table in by_code.items() if code not in system_plants):
         study.report.left_out(table.file, "Limits on plants that the case lacks, by code", str(table.code))
-    for code, plant in own.items():
+    for code, plant in system_plants.items():
         asset, exists = plant.asset, plant.asset.exists()
         automatic = 1.1 * (study.dearest_deficit or 1.0) * (plant.mwh_per_hm3 or 1 / HM3_PER_M3S_HOUR)
         least = above_zero(np.minimum(asset.over_time("qmin"), asset.over_time("qmax", np.inf)) * (asset.units() > 0))

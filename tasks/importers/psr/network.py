@@ -12,7 +12,7 @@ from .study import Study, System
 
 _KINDS = {"1": "H", "2": "T", "3": "R", "4": "B"}  # of the plants in the fixed columns of dbus.dat
 _BUS = "num code"
-_LEAST_REACTANCE_PCT = 0.05
+_MIN_REACTANCE_PCT = 0.05
 _Weights = dict[int, np.ndarray]  # by bus, shaped (stage, block)
 
 
@@ -67,8 +67,8 @@ class Places:
         def spread(weights: _Weights, bus: int, row: FileRecord, value: float) -> None:
             """A load's first value holds from the start."""
             if bus in self.buses:
-                own = weights.setdefault(bus, np.zeros(line.shape))
-                own[
+                bus_weights = weights.setdefault(bus, np.zeros(line.shape))
+                bus_weights[
                     max(line.stage_of(row.date), 0) :, slice(row.block - 1, row.block) if row.block else slice(None)
                 ] = value
 
@@ -90,14 +90,14 @@ class Places:
 
     def node_of(self, kind: str, system: System, plant: Asset) -> str | None:
         """None for a plant that is at no bus."""
-        own = int(plant.record.number("bus"))
+        stated_bus = int(plant.record.number("bus"))
         if not self.has_network:
             return system.name
-        return self.buses.get(self._plants.get((kind, system.id, plant.code), own))
+        return self.buses.get(self._plants.get((kind, system.id, plant.code), stated_bus))
 
     def any_node(self, system: System) -> str:
-        own = (name for code, name in self.buses.items() if self._homes[code] is system)
-        return next(own, next(iter(self.buses.values()), system.name))
+        system_buses = (name for code, name in self.buses.items() if self._homes[code] is system)
+        return next(system_buses, next(iter(self.buses.values()), system.name))
 
     def parts_of(self, system: System, load: int | None) -> dict[str, np.ndarray | float]:
         """Each node's part of a load."""
@@ -137,7 +137,7 @@ def add_circuits(study: Study, places: Places) -> dict[str, str]:
             if kind == "seriescap":
                 study.report.approximated(file, "A series capacitor's reactance is fixed at its Xmax", circuit.label)
             if (reactance[exists] == 0).any():
-                study.report.assumed(file, f"A reactance of zero is {_LEAST_REACTANCE_PCT}%", circuit.label)
+                study.report.assumed(file, f"A reactance of zero is {_MIN_REACTANCE_PCT}%", circuit.label)
             if (rating[exists] <= 0).any():
                 study.report.assumed(file, "A rating of zero is no limit", circuit.label)
             name = names[str(circuit.code)] = names[circuit.label] = study.draft.name(circuit.label, circuit.code)
@@ -146,7 +146,7 @@ def add_circuits(study: Study, places: Places) -> dict[str, str]:
                 name,
                 from_node=ends[0],
                 to_node=ends[1],
-                reactance_pu=np.where(reactance == 0, _LEAST_REACTANCE_PCT, reactance) / 100,
+                reactance_pu=np.where(reactance == 0, _MIN_REACTANCE_PCT, reactance) / 100,
                 capacity_mw=np.where(rating > 0, rating, 99_999.0) * exists,
                 resistance_pu=np.maximum(resistance, 0.0) / 100 if has_losses else None,
             )

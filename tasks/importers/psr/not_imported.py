@@ -30,7 +30,7 @@ _SAY_NOTHING = ("", "0", "0.", "0.0", "-1")
 
 def report_not_imported(study: Study, has_network: bool) -> None:
     for records in (*study.read.values(), *study.by_keyword):
-        _tell_of_columns(study, records)
+        _report_columns(study, records)
     count, ids = len(study.line.blocks), "|".join(re.escape(system.id) for system in study.systems)
     for file in study.folder.unused():
         counted = re.fullmatch(rf"(?:[a-z]+?|\w+_b)(\d\d\d?)0?(?:{ids}|m|w)?0?(?:_w)?\.dat", file)
@@ -50,10 +50,10 @@ def report_not_imported(study: Study, has_network: bool) -> None:
         else:
             what = next((what for name, what in _KNOWN.items() if re.fullmatch(rf"{name}\.dat", file)), None)
             study.report.left_out("Other files", what or "Files that this importer does not read", file)
-    _tell_of_options(study)
+    _report_options(study)
 
 
-def _tell_of_columns(study: Study, records: list[FileRecord]) -> None:
+def _report_columns(study: Study, records: list[FileRecord]) -> None:
     """Those that hold something."""
     for record in (record for record in records if (record.layout.file, record.line) not in study.passed_over):
         layout = record.layout
@@ -63,7 +63,7 @@ def _tell_of_columns(study: Study, records: list[FileRecord]) -> None:
                 study.report.left_out(layout.file, "Columns that are not read", layout.labels[column])
 
 
-def _tell_of_options(study: Study) -> None:
+def _report_options(study: Study) -> None:
     options, report = study.options, study.report
     report.approximated(FILE, "Training stops on its own gap, not by the case's iterations and tolerance")
     if options.reads_future_cost():

@@ -15,8 +15,8 @@ from .study import Study, System
 
 _TECHNOLOGIES = {1: "wind", 2: "solar", 3: "biomass", 4: "small hydro", 5: "solar thermal"}
 _BY_HOUR = (1, 2)  # values of the keyword DCHR
-_MOST_PLANTS = 200
-_MOST_SCENARIOS = 20
+_MAX_PLANTS = 200
+_MAX_SCENARIOS = 20
 _Profiles = dict[str, np.ndarray]  # by station, shaped (scenario, stage, block)
 
 
@@ -24,7 +24,7 @@ def add_renewables(study: Study, hours: Hours, places: Places, kept_apart: set[t
     """Beyond a few hundred plants, those that share a node and a profile are one, unless a limit names them."""
     line, given = study.line, {}
     files = {system: f"cgnd{system.id}.dat" for system in study.systems}
-    is_crowded = sum(len(study.records(file)) for file in files.values()) > _MOST_PLANTS
+    is_crowded = sum(len(study.records(file)) for file in files.values()) > _MAX_PLANTS
     sites = {
         system: {site.code(): site.text(NAME) for site in study.records(f"gndsite{system.id}.dat")} for system in files
     }
@@ -38,7 +38,7 @@ def add_renewables(study: Study, hours: Hours, places: Places, kept_apart: set[t
             node, code = places.node_of("R", system, plant), int(plant.over_time("stat station")[-1])
             capacity = plant.over_time("potins potinst") * plant.over_time("fatope", 1) * (plant.units() > 0)
             capacity *= 1 - plant.over_time("probfal") / 100
-            site = next((own[code] for own in (sites[system], *sites.values()) if code in own), plant.label)
+            site = next((by_code[code] for by_code in (sites[system], *sites.values()) if code in by_code), plant.label)
             key, technology = (
                 ("R", system.code, plant.code),
                 _TECHNOLOGIES.get(int(plant.record.number("techtyp techtype"))),
@@ -70,7 +70,7 @@ def add_renewables(study: Study, hours: Hours, places: Places, kept_apart: set[t
 
 def _add_profiles(study: Study, profiles: _Profiles) -> None:
     count = max(len(values) for values in profiles.values())
-    kept = min(count, max(int(study.options.number("series", 1)), 1), _MOST_SCENARIOS)
+    kept = min(count, max(int(study.options.number("series", 1)), 1), _MAX_SCENARIOS)
     if kept < count:
         study.report.approximated("Profiles", f"Only the first {kept} of {count} scenarios are kept")
     if kept > 1:
@@ -81,7 +81,12 @@ def _add_profiles(study: Study, profiles: _Profiles) -> None:
         study.draft.add_frame("profiles", pd.DataFrame(dict.fromkeys(profiles, 1.0), index=[0]))
         return
     for scenario in range(kept):
-        frame = study.line.series({name: np.clip(own[scenario % len(own)], 0, 1) for name, own in profiles.items()})
+        frame = study.line.series(
+            {
+                name: np.clip(scenario_values[scenario % len(scenario_values)], 0, 1)
+                for name, scenario_values in profiles.items()
+            }
+        )
         study.draft.add_frame("profiles", frame.assign(scenario=f"s{scenario + 1}") if kept > 1 else frame)
 
 

@@ -41,9 +41,9 @@ class DatedValues:
         values = np.full(line.shape, np.nan)
         for (year, block), row in sorted(self.rows.items()):
             if block <= len(line.blocks):
-                own = row[line.period - 1]
-                stages = ((line.year >= year) if repeats else (line.year == year)) & ~np.isnan(own)
-                values[stages, slice(block - 1, block) if block else slice(None)] = own[stages, None]
+                by_stage = row[line.period - 1]
+                stages = ((line.year >= year) if repeats else (line.year == year)) & ~np.isnan(by_stage)
+                values[stages, slice(block - 1, block) if block else slice(None)] = by_stage[stages, None]
         return values
 
 

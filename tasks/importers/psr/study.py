@@ -140,4 +140,7 @@ class Study:
 
     def system(self, word: str) -> System | None:
         """By its id, its name or its code."""
-        return next((own for own in self.systems if word.lower() in (own.id, own.label.lower(), str(own.code))), None)
+        return next(
+            (system for system in self.systems if word.lower() in (system.id, system.label.lower(), str(system.code))),
+            None,
+        )

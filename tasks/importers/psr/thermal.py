@@ -67,30 +67,30 @@ def add_thermal(study: Study, system: System, places: Places) -> None:
     for plant in plants:
         plant.record.require("germax maxgen")
         node, units = places.node_of("T", system, plant), plant.units()
-        installed, most = plant.over_time("potins potinst"), plant.over_time("germax maxgen", np.nan)
-        most = np.where(np.isnan(most), installed, most) * (units > 0)
+        installed, max_mw = plant.over_time("potins potinst"), plant.over_time("germax maxgen", np.nan)
+        max_mw = np.where(np.isnan(max_mw), installed, max_mw) * (units > 0)
         if node is None:
             study.report.left_out(file, "Plants that are at no bus", plant.label)
             continue
         name = study.name("T", system, plant.code, plant.label)
-        left, rate = plant.availability(maintenance.get(plant.code), "PMTR", most, most)
+        left, rate = plant.availability(maintenance.get(plant.code), "PMTR", max_mw, max_mw)
         kind, commitment = plant.over_time("mr mustrun"), _COMMITMENT.get(int(plant.over_time("comt commitment").max()))
-        least = line.by_block(plant.over_time("germin mingen"))
-        least = np.fmax(least, _scheduled_minimum(study, name, minima.get(plant.code), most, bool(commitment)))
-        least = minimum_under_outages(line, least, most * left, rate)
-        cells = {"node": node, "capacity_mw": most * left, "min_mw": least, "commitment": commitment}
+        min_mw = line.by_block(plant.over_time("germin mingen"))
+        min_mw = np.fmax(min_mw, _scheduled_minimum(study, name, minima.get(plant.code), max_mw, bool(commitment)))
+        min_mw = minimum_under_outages(line, min_mw, max_mw * left, rate)
+        cells = {"node": node, "capacity_mw": max_mw * left, "min_mw": min_mw, "commitment": commitment}
         cells |= _costs(study, system, plant, name, fuels, np.where(kind == _BENEFIT, -1.0, 1.0))
         if commitment:
             cells["start_cost"] = plant.over_time("startup startupcost") * THOUSAND * system.money
-        row = line.add("thermal", name, {"capacity_mw": most[0]}, **cells, must_run=bool(kind[0] == _MUST_RUN))
+        row = line.add("thermal", name, {"capacity_mw": max_mw[0]}, **cells, must_run=bool(kind[0] == _MUST_RUN))
         line.change("thermal", name, "must_run", kind == _MUST_RUN, float(row["must_run"]))
-        add_outage(line, name, rate * most.any(), units.max())
-        sizes[plant.code] = float(most.max())
+        add_outage(line, name, rate * max_mw.any(), units.max())
+        sizes[plant.code] = float(max_mw.max())
     _add_shared_machines(study, system, plants, sizes)
 
 
 def _scheduled_minimum(
-    study: Study, name: str, table: DatedValues | None, most: np.ndarray, is_committed: bool
+    study: Study, name: str, table: DatedValues | None, max_mw: np.ndarray, is_committed: bool
 ) -> np.ndarray:
     """What is to be part of the plant's own minimum. A minimum with a price of its own is a limit instead."""
     values = study.values(table, "GMIN")
@@ -100,10 +100,10 @@ def _scheduled_minimum(
     if unit not in (_IN_PERCENT, _IN_MW):
         study.report.left_out(table.file, "Minimum generation in units other than MW or per cent", name)
         return values * np.nan
-    values = values * most[:, None] / 100 if unit == _IN_PERCENT else values
+    values = values * max_mw[:, None] / 100 if unit == _IN_PERCENT else values
     if penalty > 0 or is_committed:
         cells = {
-            "min": above_zero(np.minimum(values, most[:, None])),
+            "min": above_zero(np.minimum(values, max_mw[:, None])),
             "penalty_per_unit": penalty if penalty > 0 else None,
         }
         add_limit(study.line, f"Minimum generation of {name}", "generation", [name], "block", **cells)

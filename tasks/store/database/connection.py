@@ -27,7 +27,7 @@ class DatabaseBusy(RuntimeError):
 
 
 @contextmanager
-def connect(out: Path, write: bool = False, patience_s: float = 5.0) -> Iterator[duckdb.DuckDBPyConnection]:
+def connect(out: Path, write: bool = False, timeout_s: float = 5.0) -> Iterator[duckdb.DuckDBPyConnection]:
     """`out` is the results folder, or for reading the file itself. Waits a while for other connections.
 
     A file of an earlier format is upgraded by writing, and read through an upgraded copy. One that is not Cauce's, or
@@ -37,7 +37,7 @@ def connect(out: Path, write: bool = False, patience_s: float = 5.0) -> Iterator
     if not write and not path.is_file():
         raise InputError([Finding(str(path), "there are no results here; run a case first, or give --out")])
     with ExitStack() as stack:
-        connection = stack.enter_context(_open(path.absolute(), write, patience_s))
+        connection = stack.enter_context(_open(path.absolute(), write, timeout_s))
         is_new = write and not connection.execute("select * from duckdb_tables()").fetchall()
         version = RESULTS_FORMAT if is_new else _format_of(connection, path)
         if write:
@@ -60,7 +60,7 @@ def check_writable(out: Path) -> None:
     """Refuse, before a run starts, a database that it could never be published to."""
     if (out / DATABASE).exists():
         try:
-            with connect(out, write=True, patience_s=0):
+            with connect(out, write=True, timeout_s=0):
                 pass
         except DatabaseBusy:
             pass
@@ -74,8 +74,8 @@ def list_runs(out: Path) -> list[dict[str, Any]]:
         return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
 
 
-def _open(path: Path, write: bool, patience_s: float) -> duckdb.DuckDBPyConnection:
-    deadline = time.monotonic() + patience_s
+def _open(path: Path, write: bool, timeout_s: float) -> duckdb.DuckDBPyConnection:
+    deadline = time.monotonic() + timeout_s
     while True:
         try:
             if path.name != DATABASE:

@@ -17,14 +17,14 @@ from .layout import parquet_files, point_latest
 from .migrations import weigh_scenarios
 
 
-def publish(out: Path, patience_s: float) -> list[str]:
+def publish(out: Path, timeout_s: float) -> list[str]:
     """Each run that has ended goes in whole or not at all, and once. Returns their ids.
 
     A run that failed and was resumed replaces its row. Raises DatabaseBusy if the file stays in use.
     """
     published = []
     if RunFolder.awaiting_publication(out):
-        with _room_in(out), connect(out, write=True, patience_s=patience_s) as connection:
+        with _room_in(out), connect(out, write=True, timeout_s=timeout_s) as connection:
             for folder in RunFolder.awaiting_publication(out):  # again: another run may have done it meanwhile
                 if not (row := folder.row()):
                     continue

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
     from ..runs.run_folder import RunFolder
 
-_MEMORY_MB, _MOST_MEMORY_MB = 64, 2000  # for reading a folder; beyond the first, DuckDB goes to disk
+_MEMORY_MB, _MAX_MEMORY_MB = 64, 2000  # for reading a folder; beyond the first, DuckDB goes to disk
 _BATCH_ROWS = 100_000
 
 
@@ -87,7 +87,7 @@ class _FolderRun(StoredRun):
             try:
                 return super().execute(query, parameters)
             except duckdb.OutOfMemoryException:
-                if self._memory_mb >= _MOST_MEMORY_MB:
+                if self._memory_mb >= _MAX_MEMORY_MB:
                     raise
                 self._memory_mb += self._memory_mb // 2
                 self._connection.execute(f"set memory_limit = '{self._memory_mb}MB'")

@@ -22,7 +22,7 @@ from .durable import write_file
 from .run_folder import RunFolder
 
 _FIT_CLASSES = (InflowProcess, ParModel, IndependentModel, History, FitDiagnostics, Climate)
-_MOST_FITS = 50
+_MAX_FITS = 50
 
 
 def fit_key(data: InflowData) -> str:
@@ -45,7 +45,7 @@ def keep_fit(out: Path, key: str, inflows: InflowProcess) -> None:
     path = _fit_path(out, key)
     write_file(path, seal(encode(inflows), 1))
     with suppress(OSError):  # another run may be clearing too
-        for old in sorted(path.parent.glob("*.json"), key=lambda fit: fit.stat().st_mtime)[:-_MOST_FITS]:
+        for old in sorted(path.parent.glob("*.json"), key=lambda fit: fit.stat().st_mtime)[:-_MAX_FITS]:
             old.unlink()
 
 

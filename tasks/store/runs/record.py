@@ -16,7 +16,7 @@ from .durable import write_file
 from .run_folder import RunFolder
 from .table_choice import without
 
-_BESIDE_THE_ROW = ("plan", "warnings", "published", "report")
+_NOT_COLUMNS = ("plan", "warnings", "published", "report")
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Run:
 
     def row(self) -> dict[str, Any]:
         """The row of `runs`, in values that JSON can hold."""
-        row = {item.name: getattr(self, item.name) for item in fields(self) if item.name not in _BESIDE_THE_ROW}
+        row = {item.name: getattr(self, item.name) for item in fields(self) if item.name not in _NOT_COLUMNS}
         return row | {"started_at": self.started_at.isoformat()}
 
 

@@ -10,7 +10,7 @@ from .run_folder import RunFolder
 
 NOTABLE = 1e-4  # in the limit's unit; less is within the solvers' tolerances
 BROKEN_LIMIT = "violations"  # the `file` of a warning about a hard limit
-_MOST_NAMED = 5
+_MAX_NAMED = 5
 
 
 def broken_limits(folder: RunFolder, scenarios: int) -> dict[str, Finding]:
@@ -21,7 +21,7 @@ def broken_limits(folder: RunFolder, scenarios: int) -> dict[str, Finding]:
     warnings = {}
     for name, rows in pd.concat(hard).groupby("limit_name") if hard else ():
         assets, worst = list(dict.fromkeys(rows["asset"])), rows.iloc[int(rows["amount"].to_numpy().argmax())]
-        where = ", ".join(assets[:_MOST_NAMED]) + f" and {len(assets) - _MOST_NAMED} more" * (len(assets) > _MOST_NAMED)
+        where = ", ".join(assets[:_MAX_NAMED]) + f" and {len(assets) - _MAX_NAMED} more" * (len(assets) > _MAX_NAMED)
         penalty = float(rows["cost"].to_numpy().sum()) / scenarios
         message = (
             f"the policy breaks the hard limit {name!r} ({where}) in {rows['scenario'].nunique()} of {scenarios} "

@@ -11,7 +11,7 @@ import pytest
 from cauce.model.expansion.candidates import candidates_of
 from cauce.model.expansion.feasibility import find_conflict
 from cauce.model.expansion.rules import rules_of
-from tests.model.expansion.test_projects import case_with, planned
+from tests.support.project_case import case_with, planned
 from tests.support.solving import Study
 
 

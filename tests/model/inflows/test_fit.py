@@ -14,8 +14,8 @@ from cauce.model.inflows.par_fit import fit_par
 from cauce.model.inflows.process import fit_inflows
 from cauce.model.inflows.summary import model_tables
 from cauce.model.inputs.hydrology import History, history_of, known_inflows
-from tests.model.inflows.test_process import HYDRO, process_of
 from tests.support.cases import SHARED_CASES, make_case, needs_shared, persistent_history, shared_case, toml
+from tests.support.inflow_case import HYDRO, process_of
 
 DATA = SHARED_CASES.parent / "data"
 STATIONS = ["Up", "Side"]

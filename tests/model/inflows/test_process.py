@@ -11,20 +11,11 @@ from cauce.model.inflows.par_fit import fit_par
 from cauce.model.inflows.process import fit_inflows
 from cauce.model.inflows.summary import model_tables
 from cauce.model.inputs.hydrology import History
-from tests.support.cases import make_case, needs_shared, persistent_history, shared_case, toml
-
-HYDRO = "name,node,station,production_mw_per_m3s,max_turbine_m3s\nU,A,Up,1,1\nS,A,Side,1,1"
-
-
-def process_of(history, stages=24, inflows="", **tables):
-    return fit_inflows(make_case(toml(stages, rest=f"[inflows]\n{inflows}"), hydro=HYDRO, inflows=history, **tables))
+from tests.support.cases import needs_shared, shared_case
+from tests.support.inflow_case import process_of
 
 
 @pytest.fixture(scope="module")
-def history():
-    return persistent_history(np.random.default_rng(1), 300, ["Up", "Side"])
-
-
 def test_each_station_and_period_gets_its_own_order():
     """The first station has no memory but in June, when z = 0.5 z[-1] + 0.4 z[-3] + a. The second is AR(1) with 0.7."""
     z = np.random.default_rng(0).standard_normal((12 * 3000, 2))

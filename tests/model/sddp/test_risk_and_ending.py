@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from cauce.model.sddp.risk import RiskMeasure
-from tests.model.sddp.test_uncertainty import GAS
 from tests.support.cases import LAKE, LAKE_SETTINGS, make_case, random_case, toml
+from tests.support.gas_cases import GAS
 from tests.support.solving import Study, operated, total
 
 HYDRO = "name,node,station,production_mw_per_m3s,max_turbine_m3s,max_storage_hm3,initial_storage_hm3\n"

@@ -7,16 +7,11 @@ import pytest
 from cauce.model.inputs.regimes import regimes_of
 from cauce.model.inputs.shocks import shocks_of
 from cauce.model.simulation.binding_cuts import binding_cuts
-from tests.model.test_against_whole_tree import assert_brackets, random_plan
 from tests.support.cases import LAKE, LAKE_SETTINGS, make_case, persistent_history, random_case, toml
+from tests.support.gas_cases import GAS
 from tests.support.solving import Study, operated, total
+from tests.support.whole_tree import assert_brackets, random_plan
 
-# 100 MW for 1000 h, from 100 MW of gas at 10; what is lacking costs 100.
-GAS = {
-    "demand": "A\n100",
-    "deficit": "depth_pu,cost_per_mwh\n1,100",
-    "thermal": "name,node,capacity_mw,cost_per_mwh\nGas,A,100,10",
-}
 CHAINS = {
     "states": "name,chain,initial_pu\nwet,rain,0.6\ndry,rain,0.4\ncheap,oil,\ndear,oil,",
     "transitions": """

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from tests.model.test_against_whole_tree import assert_brackets, random_plan
 from tests.support.acting import Acting, blocks, case_of
 from tests.support.cases import make_case, random_case
 from tests.support.small import dam, plant, rows
 from tests.support.solving import Study
+from tests.support.whole_tree import assert_brackets, random_plan
 
 OUTSIDE = "name,rule,members\nR,outside,Oil"
 PROJECT = "name,investment_millions,life_years,decision,units,staging_pct\nGas,0,10,"

@@ -5,12 +5,12 @@ import pytest
 
 from cauce.model.inputs.fuel_network import delivered_prices
 from cauce.model.system.pricing.penalties import derive_penalties
-from tests.model.system.test_fuel_network import PIPELINES, piped
-from tests.model.test_against_whole_tree import assert_brackets
 from tests.support.acting import Acting, blocks, case_of
 from tests.support.cases import make_case, random_case
+from tests.support.gas_cases import PIPELINES, piped
 from tests.support.small import HALVES, plant, project, rows
 from tests.support.solving import Study
+from tests.support.whole_tree import assert_brackets
 
 TIE = {"name": "Tie", "from_node": "A", "to_node": "B", "capacity_mw": 200, "loss_pu": 0.1, "cost_per_mwh": 2}
 CHANGES = "table,name,column,value,block,how\nthermal,East,capacity_mw,0,lo,\nthermal,West,capacity_mw,0,hi,"

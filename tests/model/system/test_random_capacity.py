@@ -5,12 +5,12 @@ import pytest
 
 from cauce.model.expansion.candidates import candidates_of
 from cauce.model.inputs.regimes import regime_cases
-from tests.model.expansion.test_projects import case_with
-from tests.model.test_against_whole_tree import assert_brackets, random_plan
 from tests.support.acting import Acting, case_of
 from tests.support.cases import make_case, random_case
+from tests.support.project_case import case_with
 from tests.support.small import plant, rows
 from tests.support.solving import Study
+from tests.support.whole_tree import assert_brackets, random_plan
 
 TWO = "[uncertainty]\nprice_outcomes = 2"
 NOISE = "table,name,column,std_pu,std\n"

@@ -11,10 +11,10 @@ from cauce.model.expansion.accounts import account_tables
 from cauce.model.expansion.candidates import candidates_of
 from cauce.model.expansion.costs import project_costs
 from cauce.tasks.store.runs.case_tables import planned_tables
-from tests.model.test_against_whole_tree import assert_brackets
 from tests.support.cases import make_case, toml
 from tests.support.small import Operated, dam, limit, plant, rows
 from tests.support.solving import Study, total
+from tests.support.whole_tree import assert_brackets
 
 USUAL = {"demand": "A\n100", "thermal": rows(plant("Gas", 100, 10)), "deficit": "depth_pu,cost_per_mwh\n1,1000"}
 LATE, EARLY, NEVER = [0, 1], [1, 1], [0, 0]

@@ -8,7 +8,7 @@ from cauce.model.inputs.given_inflows import given_flows
 from cauce.model.inputs.hydrology import climate_of, history_of, inflow_changes, known_inflows
 from tests.support.cases import make_case, toml
 from tests.support.solving import operated
-from tests.tasks.case.test_validation import assert_errors, faults_of
+from tests.support.validation import assert_errors, findings_of
 
 WEIGHED = "weigh_changes = true"
 HEADER = "table,name,column,value,how,from_date,to_date\n"
@@ -75,12 +75,16 @@ def test_misleading_dates_get_a_warning_that_names_the_cure():
         "thermal,Oil,cost_per_mwh,210,set,2030-02-27,",
     )
     tables = SYSTEM | {"changes": HEADER + "\n".join(rows)}
-    told = {fault.row: fault.message for fault in faults_of(toml(12), **tables) if fault.file == "changes.csv"}
+    told = {
+        finding.row: finding.message for finding in findings_of(toml(12), **tables) if finding.file == "changes.csv"
+    }
     assert told.keys() == {2, 3}
     assert "4 days of the study, but it counts for 31 days" in told[2]
     assert "10 days of the study, but it changes nothing" in told[3]
     assert all("horizon.weigh_changes = true" in message for message in told.values())
-    assert not [fault for fault in faults_of(toml(12, horizon=WEIGHED), **tables) if fault.file == "changes.csv"]
+    assert not [
+        finding for finding in findings_of(toml(12, horizon=WEIGHED), **tables) if finding.file == "changes.csv"
+    ]
 
 
 @pytest.mark.parametrize("start", ["2031-01-01", "2031-01-04", "2031-06-17", "2031-12-30", "2031-12-31", "2032-12-31"])
@@ -125,7 +129,7 @@ def test_a_53rd_week_joins_the_52nd_in_every_table(start, days):
         "climate": table("index"),
     }
     settings = toml(52, "week", start, "")
-    assert_errors(faults_of(settings, **tables), {})
+    assert_errors(findings_of(settings, **tables), {})
     case = make_case(settings, **tables)
     found = (case.series("demand", "A"), case.series("indices", "oil"), known_inflows(case), given_flows(case))
     for series in (*found, climate_of(case)[1]):
@@ -133,8 +137,10 @@ def test_a_53rd_week_joins_the_52nd_in_every_table(start, days):
 
 
 def test_two_rows_in_one_week_are_still_refused():
-    faults = faults_of(toml(2, "week", "2030-01-04"), **SYSTEM | {"demand": "date,A\n,1\n2030-01-05,2\n2030-01-09,3"})
-    assert_errors(faults, {("demand.csv", 4, None, None): "row 3 also gives the values of stage 1"})
+    findings = findings_of(
+        toml(2, "week", "2030-01-04"), **SYSTEM | {"demand": "date,A\n,1\n2030-01-05,2\n2030-01-09,3"}
+    )
+    assert_errors(findings, {("demand.csv", 4, None, None): "row 3 also gives the values of stage 1"})
 
 
 def test_a_huge_number_is_called_too_large():
@@ -144,12 +150,12 @@ def test_a_huge_number_is_called_too_large():
         ("thermal.csv", 3, "capacity_mw", "-3e19"): "at least 0",
         ("thermal.csv", 3, "cost_per_mwh", "-3e19"): "too large",
     }
-    assert_errors(faults_of(toml(), **SYSTEM | {"thermal": thermal}), expected)
+    assert_errors(findings_of(toml(), **SYSTEM | {"thermal": thermal}), expected)
 
 
 @pytest.mark.parametrize(("day", "words"), [("2020-02-29", "00:00 and 23 more hours; a leap"), ("2020-03-10", "00:00")])
 def test_a_gap_in_a_base_year_is_told_by_its_date_in_the_file(day, words):
     hours = pd.date_range("2020-01-01", "2020-12-31 23:00", freq="h")
     hourly = pd.DataFrame({"date": hours[hours.normalize() != day], "A": 100})
-    faults = faults_of(toml(12), hourly=hourly, thermal=SYSTEM["thermal"], deficit=SYSTEM["deficit"])
-    assert_errors(faults, {("hourly.csv", None, "A", None): f"{day} {words}"})
+    findings = findings_of(toml(12), hourly=hourly, thermal=SYSTEM["thermal"], deficit=SYSTEM["deficit"])
+    assert_errors(findings, {("hourly.csv", None, "A", None): f"{day} {words}"})

@@ -13,7 +13,7 @@ from cauce.tasks.case.validation import validate_files
 from cauce.tasks.case.warnings.ignored_settings import ignored_settings
 from tests.support.cases import make_case, text_of, toml
 from tests.support.small import HALVES, dam, limit, plant, rows
-from tests.tasks.case.test_validation import faults_of
+from tests.support.validation import findings_of
 
 BASE = {"demand": "A\n100", "thermal": rows(plant("Gas", 100, 10)), "deficit": "depth_pu,cost_per_mwh\n1,1000"}
 PROJECT = "name,investment_millions,life_years\nGas,10,20"
@@ -25,9 +25,9 @@ def warned(settings=None, **tables):
     for name, table in tables.items():
         text.frames[name] = pd.read_csv(io.StringIO(text_of(table)), dtype="str").rename(index=lambda row: row + 2)
     case = make_case(settings or toml(12), **tables)
-    faults = [fault for check in DEFAULT_WARNINGS for fault in check(case, text)]
-    assert all(fault.warning for fault in faults)
-    return {(fault.file, fault.column): fault.message for fault in faults}
+    findings = [finding for check in DEFAULT_WARNINGS for finding in check(case, text)]
+    assert all(finding.warning for finding in findings)
+    return {(finding.file, finding.column): finding.message for finding in findings}
 
 
 def horizon(more, stages=12, **others):
@@ -79,7 +79,7 @@ def test_part_years():
 
 def test_a_hard_limit_that_a_part_year_cannot_meet_names_the_cure():
     quota = rows(limit("generation", "Gas", "year", min=600_000, kind="hard"))
-    warning, error = sorted(faults_of(toml(3), **BASE, limits=quota), key=lambda fault: not fault.warning)
+    warning, error = sorted(findings_of(toml(3), **BASE, limits=quota), key=lambda finding: not finding.warning)
     assert ("limits.part_year" in warning.message, "cannot hold" in error.message) == (True, True)
 
 
@@ -195,7 +195,7 @@ def test_settings_that_a_command_ignores(command, rest, overrides, expected):
     files = CaseFiles("case", File("case.toml", settings.encode()), (), tuple(overrides))
     case = make_case(settings, **BASE, projects=PROJECT)
     found = ignored_settings(command.replace("policy", "operate"), case, files, simulates_only=command == "policy")
-    assert [(fault.file, fault.column) for fault in found] == expected
+    assert [(finding.file, finding.column) for finding in found] == expected
 
 
 @pytest.mark.parametrize("name", ["serrania", "brisa"])

@@ -5,14 +5,14 @@ import pytest
 from cauce.tasks.case.reading.text_tables import TextTables
 from cauce.tasks.case.warnings.plausibility import PLAUSIBILITY_CHECKS
 from tests.support.cases import LAKE, LAKE_SETTINGS, make_case
-from tests.tasks.case.test_validation import faults_of
+from tests.support.validation import findings_of
 
 HYDRO = "name,node,station,production_mw_per_m3s,max_turbine_m3s,max_storage_hm3,turbine_to\n"
 
 
 def warnings_of(tables):
     case = make_case(LAKE_SETTINGS, **LAKE | tables)
-    return [fault for check in PLAUSIBILITY_CHECKS for fault in check(case, TextTables())]
+    return [finding for check in PLAUSIBILITY_CHECKS for finding in check(case, TextTables())]
 
 
 def burning(heat_rate):
@@ -52,9 +52,9 @@ def burning(heat_rate):
     ],
 )
 def test_a_likely_mistake_gets_one_warning(tables, expected):
-    (fault,) = warnings_of(tables)
-    assert fault.warning
-    assert expected in str(fault)
+    (finding,) = warnings_of(tables)
+    assert finding.warning
+    assert expected in str(finding)
 
 
 @pytest.mark.parametrize(
@@ -74,5 +74,5 @@ def test_an_unusual_but_sound_case_gets_none(tables):
 
 
 def test_they_do_not_stop_a_run():
-    (fault,) = faults_of(LAKE_SETTINGS, **LAKE | {"demand": "A\n100000"})
-    assert fault.warning
+    (finding,) = findings_of(LAKE_SETTINGS, **LAKE | {"demand": "A\n100000"})
+    assert finding.warning

@@ -30,7 +30,7 @@ def values(text, table, column):
 
 
 def told(text):
-    return [str(fault) for fault in text.faults]
+    return [str(finding) for finding in text.findings]
 
 
 @pytest.mark.parametrize(
@@ -49,7 +49,7 @@ def told(text):
 )
 def test_spellings_of_one_table(content):
     text = read(File("Thermal.CSV", content))
-    assert not text.faults
+    assert not text.findings
     assert text.frames["thermal"].columns.tolist() == ["name", "node", "capacity_mw", "cost_per_mwh"]
     assert text.frames["thermal"].to_numpy().tolist() == ROWS
 
@@ -57,9 +57,9 @@ def test_spellings_of_one_table(content):
 def test_a_code_page_is_assumed_with_a_warning_unless_it_is_set():
     text = read(File("thermal.csv", CLEAN.encode("cp1252")))
     assert text.frames["thermal"].to_numpy().tolist() == ROWS
-    assert [(fault.row, fault.warning) for fault in text.faults] == [(2, True)]
+    assert [(finding.row, finding.warning) for finding in text.findings] == [(2, True)]
     text = read(File("nodes.csv", f"name\n{BRATSK}".encode("cp1251")), context=Context(Reading(encoding="cp1251")))
-    assert (values(text, "nodes", "name"), text.faults) == ([BRATSK], [])
+    assert (values(text, "nodes", "name"), text.findings) == ([BRATSK], [])
 
 
 def test_rows_keep_their_numbers_past_titles_and_blank_lines():
@@ -83,7 +83,7 @@ def test_rows_keep_their_numbers_past_titles_and_blank_lines():
 )
 def test_numbers(demand, expected):
     text = read(demand=demand)
-    assert (values(text, "demand", "A"), text.faults) == (expected, [])
+    assert (values(text, "demand", "A"), text.findings) == (expected, [])
 
 
 @pytest.mark.parametrize(
@@ -96,10 +96,10 @@ def test_numbers(demand, expected):
     ],
 )
 def test_an_ambiguous_number_is_refused_with_the_setting_that_settles_it(demand, point, comma):
-    (fault,) = read(demand=demand, deficit="depth_pu,cost_per_mwh\n0.5,1").faults
-    assert (fault.row, fault.column, fault.value[::2], fault.warning) == (2, "A", "124", False)
-    assert "decimals or thousands" in fault.message
-    assert "reading.decimal" in fault.message
+    (finding,) = read(demand=demand, deficit="depth_pu,cost_per_mwh\n0.5,1").findings
+    assert (finding.row, finding.column, finding.value[::2], finding.warning) == (2, "A", "124", False)
+    assert "decimals or thousands" in finding.message
+    assert "reading.decimal" in finding.message
     for mark, expected in (("point", point), ("comma", comma)):
         assert values(read(demand=demand, context=Context(Reading(decimal=mark))), "demand", "A") == [expected]
 
@@ -107,7 +107,7 @@ def test_an_ambiguous_number_is_refused_with_the_setting_that_settles_it(demand,
 def test_what_else_can_settle_a_number():
     text = read(demand="year;A\n2.027;1,250", deficit="depth_pu;cost_per_mwh\n0,5;1")
     assert (values(text, "demand", "year"), values(text, "demand", "A")) == ([2027], [1.25])
-    assert [(fault.warning, "as in deficit.csv" in fault.message) for fault in text.faults] == [(True, True)]
+    assert [(finding.warning, "as in deficit.csv" in finding.message) for finding in text.findings] == [(True, True)]
     assert values(read(blocks="name;share\nall;1,000"), "blocks", "share") == [1]
     # The setting is for the files that need it, and leaves those in the plain format alone.
     assert values(read(demand="year,A\n1,1.234", context=Context(Reading(decimal="comma"))), "demand", "A") == [1.234]
@@ -120,7 +120,7 @@ def test_percentages_lists_and_booleans():
         limits="name;relative;min;weights\nR;sim;30%;1|0.5",
         changes="table;column;value\nlinks;loss_pu;5%\nthermal;must_run;sí",
     )
-    assert not text.faults
+    assert not text.findings
     assert values(text, "links", "loss_pu") == [0.123]
     assert values(text, "projects", "mandatory") == [1, 0]
     assert values(text, "projects", "disbursement_pct") == ["33.5|66.5", "100"]
@@ -137,34 +137,34 @@ def test_percentages_lists_and_booleans():
 )
 def test_dates(written):
     text = read(demand=f"date;A\n{written};1", context=MONTHLY)
-    assert (values(text, "demand", "date"), text.faults) == ([dt.datetime(2027, 3, 14)], [])
+    assert (values(text, "demand", "date"), text.findings) == ([dt.datetime(2027, 3, 14)], [])
 
 
 def test_months_and_hours():
     text = read(demand="Fecha;A\nene-27;1\n02/2027;1\nMarço 2027;1\n31/3/2027 1:30 PM;1", context=MONTHLY)
     moments = [*(dt.datetime(2027, month, 1) for month in (1, 2, 3)), dt.datetime(2027, 3, 31, 13, 30)]
-    assert (values(text, "demand", "date"), text.faults) == (moments, [])
+    assert (values(text, "demand", "date"), text.findings) == (moments, [])
     text = read(demand="Año,Mes,A\n2027,Enero,1\n2027,DEZ,1\n2027,Sept.,1", context=MONTHLY)
-    assert (values(text, "demand", "period"), text.faults) == ([1, 12, 9], [])
+    assert (values(text, "demand", "period"), text.findings) == ([1, 12, 9], [])
     weekly = told(read(demand="month,A\nMay,1", context=Context(step="week")))
-    assert ["the stages are weeks" in fault for fault in weekly] == [True, True]
+    assert ["the stages are weeks" in finding for finding in weekly] == [True, True]
 
 
 def test_what_settles_the_order_of_day_and_month():
     def months(context=MONTHLY, **tables):
         text = read(context=context, **tables)
-        return [date.month for date in values(text, "demand", "date")], [fault.warning for fault in text.faults]
+        return [date.month for date in values(text, "demand", "date")], [finding.warning for finding in text.findings]
 
-    (fault,) = told(read(demand="date,A\n03/04/2027,1", context=MONTHLY))
-    assert fault.startswith("demand.csv, row 2, column date, value '03/04/2027': the day or the month may come first")
-    assert "reading.dates" in fault
+    (finding,) = told(read(demand="date,A\n03/04/2027,1", context=MONTHLY))
+    assert finding.startswith("demand.csv, row 2, column date, value '03/04/2027': the day or the month may come first")
+    assert "reading.dates" in finding
     assert months(Context(Reading(dates="day_first")), demand="date,A\n03/04/2027,1") == ([4], [])
     assert months(Context(Reading(dates="month_first")), demand="date,A\n03/04/2027,1") == ([3], [])
     assert months(demand="date,A\n03/04/2027,1\n03/13/2027,1") == ([3, 3], [])
     assert months(demand="date,A\n03/04/2027,1", changes="table,to_date\nhydro,31/12/2027") == ([4], [True])
     firsts = "date,A\n01/01/2027,1\n01/02/2027,1\n01/03/2027,1"
     assert months(demand=firsts) == ([1, 2, 3], [])
-    assert len(read(demand=firsts, context=Context(step="day")).faults) == 2
+    assert len(read(demand=firsts, context=Context(step="day")).findings) == 2
     old = read(inflows="date,S\nJan-31,1\nJan-23,1", context=Context(Reading(first_year=1930)))
     assert [date.year for date in values(old, "inflows", "date")] == [1931, 2023]
 
@@ -182,7 +182,7 @@ def test_references_take_the_spelling_of_what_they_name():
         changes="table,name,column,value\nThermal,GAS II,Capacity MW,1\nDEMAND,-,SÃO PAULO,1",
     )
     cells = {name: frame.fillna("").to_numpy().tolist() for name, frame in text.frames.items()}
-    assert not text.faults
+    assert not text.findings
     # Ab could be either of two nodes, so it is left for validation to refuse.
     assert cells["thermal"] == [["Gas II", "São Paulo", "gas ii"], ["U", "NA", ""], ["V", "AB", ""], ["W", "Ab", ""]]
     assert (list(text.frames["demand"]), list(text.frames["known_inflows"])) == (["São Paulo", "NA"], ["Alto"])
@@ -192,7 +192,7 @@ def test_references_take_the_spelling_of_what_they_name():
         [["r", "min_capacity", "Gas II|other"]],
     )
     assert cells["changes"] == [["thermal", "Gas II", "capacity_mw", "1"], ["demand", "", "São Paulo", "1"]]
-    assert text.fault("thermal", "", 2, "node").value == "SÃO  PAULO"
+    assert text.finding("thermal", "", 2, "node").value == "SÃO  PAULO"
 
 
 def test_the_nearest_of_very_many_names():
@@ -208,9 +208,9 @@ def test_a_label_has_one_spelling():
 
 def test_a_plant_named_na_is_a_plant():
     text = read(hydro="name,turbine_to,area_km2\nNA,,\nH,NA,")
-    assert (values(text, "hydro", "turbine_to")[1], text.faults) == ("NA", [])
-    (fault,) = read(hydro="name,turbine_to,area_km2\nNA,,NA\nH,NA,").faults
-    assert (fault.row, fault.column, fault.warning) == (3, "turbine_to", True)
+    assert (values(text, "hydro", "turbine_to")[1], text.findings) == ("NA", [])
+    (finding,) = read(hydro="name,turbine_to,area_km2\nNA,,NA\nH,NA,").findings
+    assert (finding.row, finding.column, finding.warning) == (3, "turbine_to", True)
 
 
 @pytest.mark.parametrize(
@@ -246,10 +246,10 @@ def test_a_plant_named_na_is_a_plant():
     ],
 )
 def test_refusals(name, content, message):
-    (fault,) = read(File(name, content.encode() if isinstance(content, str) else content), context=MONTHLY).faults
-    assert not fault.warning
-    assert str(fault).startswith(name)
-    assert message in str(fault)
+    (finding,) = read(File(name, content.encode() if isinstance(content, str) else content), context=MONTHLY).findings
+    assert not finding.warning
+    assert str(finding).startswith(name)
+    assert message in str(finding)
 
 
 @pytest.mark.parametrize(
@@ -261,15 +261,15 @@ def test_refusals(name, content, message):
     ],
 )
 def test_warnings(thermal, message):
-    (fault,) = read(thermal=thermal).faults
-    assert fault.warning
-    assert message in fault.message
+    (finding,) = read(thermal=thermal).findings
+    assert finding.warning
+    assert message in finding.message
 
 
 def test_remarks_beside_a_series_and_units_that_are_not_the_column_s():
     text = read(demand="year,A,Observaciones\n-,kW,\n2027,5,revisado")
     assert text.frames["demand"].fillna("").to_numpy().tolist() == [["", "kW"], ["2027", "5"]]
-    assert [(fault.column, fault.warning) for fault in text.faults] == [("Observaciones", True)]
+    assert [(finding.column, finding.warning) for finding in text.findings] == [("Observaciones", True)]
 
 
 def test_settings_as_notepad_and_word_save_them():
@@ -277,12 +277,12 @@ def test_settings_as_notepad_and_word_save_them():
     for encoding, end in (("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("cp1252", "\r\n"), ("utf-8", "\r")):
         found = settings_of(text.replace("\n", end).replace("format ", "format\u00a0"), encoding=encoding)
         assert (found.settings.name, found.settings.results.language) == ("Añil", "es")
-        assert [fault.warning for fault in found.faults] == [True] * (encoding == "cp1252")
+        assert [finding.warning for finding in found.findings] == [True] * (encoding == "cp1252")
 
 
 def test_every_faulty_setting_is_told_with_its_line():
     text = toml(0, rest='[operation]\ngapp = 0.1\nmethod = "hindsight"\nseed = 3\n[expansion]\ngap = "1%"')
-    assert sorted(map(str, settings_of(text).faults)) == [
+    assert sorted(map(str, settings_of(text).findings)) == [
         "case.toml, line 10, operation.method, value 'hindsight': expected 'sddp' or 'foresight'",
         "case.toml, line 11, operation.seed, value '3': this setting belongs above the first [section]",
         "case.toml, line 13, expansion.gap, value '1%': expected a number, without quotes",
@@ -307,15 +307,15 @@ def test_every_faulty_setting_is_told_with_its_line():
     ],
 )
 def test_faulty_settings(text, override, message):
-    (fault,) = settings_of(text, override).faults
-    assert message in str(fault)
+    (finding,) = settings_of(text, override).findings
+    assert message in str(finding)
 
 
 def test_overrides_and_the_default_name():
     found = settings_of(
         toml().replace('name = "test"', ""), "operation.solver=highs", "horizon.stages = 7", "currency=1"
     )
-    assert not found.faults
+    assert not found.findings
     settings = found.settings
     assert (settings.operation.solver, settings.horizon.stages, settings.currency) == ("highs", 7, "1")
     assert settings.name == "folder"

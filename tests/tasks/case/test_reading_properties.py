@@ -77,11 +77,11 @@ def test_any_table_in_any_style_gives_its_values_or_asks_for_a_setting_that_then
         if is_lone_grouped_point(style, file := style.file(table, columns)):
             continue
         text = read(file)
-        if errors := [fault for fault in text.faults if not fault.warning]:
-            assert all("set reading." in fault.message for fault in errors), (seed, file, errors)
+        if errors := [finding for finding in text.findings if not finding.warning]:
+            assert all("set reading." in finding.message for finding in errors), (seed, file, errors)
             text = read(file, context=Context(settings_of(style)))
         outcomes[bool(errors)] += 1
-        assert [str(fault) for fault in text.faults if "Windows-1252" not in fault.message] == [], (seed, file)
+        assert [str(finding) for finding in text.findings if "Windows-1252" not in finding.message] == [], (seed, file)
         assert values_in(text, table, columns) == columns, (seed, file)
     assert outcomes[False] > 3 * outcomes[True] > 2 * ROUNDS
 
@@ -91,7 +91,7 @@ def test_any_table_in_a_workbook_gives_its_values():
     tables = {name: random_table(rng, table) for name, table in TABLES.items()}
     sheets = {name: [list(columns), *zip(*columns.values(), strict=True)] for name, columns in tables.items()}
     text = read(workbook(**sheets))
-    assert not text.faults
+    assert not text.findings
     assert {name: values_in(text, TABLES[name], columns) for name, columns in tables.items()} == tables
 
 
@@ -125,7 +125,7 @@ def test_a_damaged_file_is_read_or_refused_and_never_crashes():
                 rng.choices(b'",;\t\n\r\0\xff\xc3%|.-1e ', k=rng.randint(0, 3))
             )
         text = read(File(file.name, bytes(content)))
-        refused += any(not fault.warning for fault in text.faults)
+        refused += any(not finding.warning for finding in text.findings)
         for name, frame in text.frames.items():
             parse_table(TABLES[name], frame)
     assert 0.15 < refused / (50 * ROUNDS) < 0.85

@@ -10,7 +10,7 @@ from cauce.config.schema.series import WEEKDAYS
 from tests.support.acting import by_hour
 from tests.support.cases import ROOT, toml
 from tests.support.small import dam, limit, plant, rows
-from tests.tasks.case.test_validation import faults_of
+from tests.support.validation import findings_of
 
 VIEWS = {"market_settlements", "investment_gradient"}
 
@@ -29,7 +29,7 @@ def test_every_name_on_the_page_is_in_the_schema():
 def test_the_recipes_that_combine_tables_are_valid():
     hours = 24 * 365
     week = pd.MultiIndex.from_product([WEEKDAYS, range(24)], names=["day", "hour"]).to_frame(index=False)
-    faults = faults_of(
+    findings = findings_of(
         toml(horizon="", rest="[uncertainty]\nprice_outcomes = 3"),
         nodes="name\nA\nB",
         hourly=by_hour(A=[100] * hours, City=[5] * hours, signal=[1, -1] * (hours // 2)),
@@ -78,4 +78,4 @@ def test_the_recipes_that_combine_tables_are_valid():
         changes="table,name,column,value,state\nthermal,Mill,capacity_mw,10,fallow\nthermal,Mill,cost_per_mwh,30,fallow",
         noise="table,name,column,std_pu\nthermal,Mill,capacity_mw,0.2\nthermal,Mill,cost_per_mwh,0.2\ndemand,,A,0.05",
     )
-    assert [fault for fault in faults if not fault.warning] == []
+    assert [finding for finding in findings if not finding.warning] == []

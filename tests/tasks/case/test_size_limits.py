@@ -9,30 +9,30 @@ import pytest
 from cauce.config import size_limits as most
 from tests.support.cases import LAKE, LAKE_SETTINGS, toml, write_case
 from tests.support.spellings import read, workbook
-from tests.tasks.case.test_validation import faults_of
+from tests.support.validation import findings_of
 
 SPARE_MB = 300
 UNDER_A_CAP = f"""
 import json, resource, sys, time
 from pathlib import Path
 import openpyxl
-from cauce.config.faults import InputError
-from cauce.tasks.case.files import read_files
+from cauce.config.errors import InputError
+from cauce.tasks.case.reading.files import read_files
 from cauce.tasks.case.validation import validate_files
 
 used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + {SPARE_MB} * 10**6,) * 2)
-told = {{}}
+refused = {{}}
 for case in sorted(Path(sys.argv[1]).iterdir()):
     start = time.process_time()
     try:
         validate_files(read_files(case))
     except InputError as error:
-        told[case.name] = str(error), time.process_time() - start
+        refused[case.name] = str(error), time.process_time() - start
 try:
     bytes({SPARE_MB} * 10**6 * 2)
 except MemoryError:
-    print(json.dumps(told))
+    print(json.dumps(refused))
 """
 
 
@@ -75,22 +75,22 @@ def test_each_limit_refuses_at_once_under_a_memory_cap(tmp_path, run_process):
     )
     with_part(case("sheet", "over 5,000,000 cells") / "a.xlsx", "xl/worksheets/big.xml", b"<c/>" * 10**6, 6)
 
-    told = json.loads(run_process(sys.executable, "-c", UNDER_A_CAP, tmp_path / "cases").stdout)
-    assert {name: words in told[name][0] or told[name][0] for name, words in expected.items()} == dict.fromkeys(
+    refused = json.loads(run_process(sys.executable, "-c", UNDER_A_CAP, tmp_path / "cases").stdout)
+    assert {name: words in refused[name][0] or refused[name][0] for name, words in expected.items()} == dict.fromkeys(
         expected, True
     )
-    assert max(seconds for _, seconds in told.values()) < 5
+    assert max(seconds for _, seconds in refused.values()) < 5
 
 
 def test_a_stray_cell_in_a_sheet_s_far_corner_costs_nothing():
     def edit(book):
         book["nodes"]["XFD1048576"] = "x"
 
-    (fault,) = read(workbook(nodes=[["name"], ["A"]], edit=edit)).faults
-    assert "cell XFD1: column 16384 has values but no name" in str(fault)
+    (finding,) = read(workbook(nodes=[["name"], ["A"]], edit=edit)).findings
+    assert "cell XFD1: column 16384 has values but no name" in str(finding)
 
 
 def test_a_mistake_in_very_many_cells_is_counted():
-    faults = faults_of(toml(), inflows=lines("year,period,S", "2001,1,x{}", most.MOST_FAULTS + 500))
-    assert [fault.row for fault in faults] == [None, *range(2, most.MOST_FAULTS + 2)]
-    assert faults[0].message.startswith("500 more cells")
+    findings = findings_of(toml(), inflows=lines("year,period,S", "2001,1,x{}", most.MOST_FAULTS + 500))
+    assert [finding.row for finding in findings] == [None, *range(2, most.MOST_FAULTS + 2)]
+    assert findings[0].message.startswith("500 more cells")

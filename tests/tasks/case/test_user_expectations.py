@@ -17,7 +17,7 @@ from cauce.tasks.store.runs.cache import solve_key
 from cauce.tasks.store.runs.request import Request
 from cauce.tasks.store.runs.run_folder import RunFolder
 from tests.support.cases import LAKE, LAKE_SETTINGS, ROOT, toml, write_case
-from tests.tasks.case.test_validation import assert_errors, faults_of
+from tests.support.validation import assert_errors, findings_of
 
 HEADER = "table;column;expectation;min_value;max_value;value_set;arguments;where;warning;note\n"
 
@@ -33,9 +33,9 @@ def test_what_fails_is_told_at_its_cell():
         thermal;capacity_mw;in_set;;;50|40;;;;
         thermal;capacity_mw;between;45;;;mostly = 0.5;;;
         links;loss_pu;between;0;1;;;;;"""
-    faults = faults_of(LAKE_SETTINGS, expectations=HEADER + rows.strip(), **LAKE)
+    findings = findings_of(LAKE_SETTINGS, expectations=HEADER + rows.strip(), **LAKE)
     assert_errors(
-        faults,
+        findings,
         {
             ("thermal.csv", 3, "cost_per_mwh", "20"): "row 2 of expectations.csv: Nothing burns oil",
             ("thermal.csv", None, "capacity_mw", None): "expect_column_sum_to_be_between (min_value = 100); found 90",
@@ -44,7 +44,7 @@ def test_what_fails_is_told_at_its_cell():
             ("hydro.csv", None, None, None): "found 1",
         },
     )
-    assert [(fault.file, fault.row) for fault in faults if fault.warning] == [
+    assert [(finding.file, finding.row) for finding in findings if finding.warning] == [
         ("expectations.csv", 10),
         ("thermal.csv", 3),
     ]
@@ -63,8 +63,8 @@ def test_a_mistake_in_an_expectation_is_told_at_its_own_cell():
         thermal;name;between;1;2
         thermal;;unique
         thermal;capacity_mw;in_set;;;many"""
-    faults = faults_of(LAKE_SETTINGS, expectations=HEADER + rows.strip(), **LAKE)
-    assert {fault.file for fault in faults} == {"expectations.csv"}
+    findings = findings_of(LAKE_SETTINGS, expectations=HEADER + rows.strip(), **LAKE)
+    assert {finding.file for finding in findings} == {"expectations.csv"}
     expected = [
         ("table", "did you mean 'thermal'?"),
         ("column", "no such column in thermal"),
@@ -78,8 +78,8 @@ def test_a_mistake_in_an_expectation_is_told_at_its_own_cell():
         ("column", "takes one column"),
         ("value_set", "'many' is no value of capacity_mw"),
     ]
-    for fault, (column, words) in zip(faults, expected, strict=True):
-        assert (fault.column, words in fault.message) == (column, True), fault
+    for finding, (column, words) in zip(findings, expected, strict=True):
+        assert (finding.column, words in finding.message) == (column, True), finding
 
 
 def test_a_run_keeps_them_and_its_key_does_not_depend_on_them(lake, tmp_path):
@@ -114,7 +114,7 @@ def test_pooled_expectations_find_what_each_table_s_own_suite_does(faulty):
             validate_files(faulty, suites)
         found.append(caught.value.faults)
     assert found[0] == found[1]
-    assert sum(not fault.warning for fault in found[0]) == 11
+    assert sum(not finding.warning for finding in found[0]) == 11
 
 
 def test_data_docs_show_the_faults_as_text_and_replace_only_themselves(faulty, tmp_path):

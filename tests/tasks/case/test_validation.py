@@ -2,39 +2,13 @@
 
 import pytest
 
-from cauce.config.errors import InputError
 from cauce.config.examples import EXAMPLE
-from cauce.tasks.case.reading.files import CaseFiles, File, read_files
+from cauce.tasks.case.reading.files import read_files
 from cauce.tasks.case.validation import validate_files
-from tests.support.cases import LAKE, LAKE_SETTINGS, text_of, toml
+from tests.support.cases import LAKE, LAKE_SETTINGS, toml
+from tests.support.validation import assert_errors, findings_of
 
 HYDRO = "name,node,station,production_mw_per_m3s,max_turbine_m3s\nH,A,S,1,1"
-
-
-def faults_of(settings, plan=None, **tables):
-    files = tuple(
-        File(f"{name}.csv", text_of(table).encode()) for name, table in ({"nodes": "name\nA"} | tables).items()
-    )
-    given = CaseFiles("case", File("case.toml", settings.encode()), files, (), plan and File("my.csv", plan.encode()))
-    try:
-        return validate_files(given).warnings
-    except InputError as error:
-        return error.faults
-
-
-def is_about_the_water_left(fault):
-    """`LAKE` is warned of that whenever it is valid."""
-    return fault.warning and fault.column == "horizon.tail_stages"
-
-
-def assert_errors(faults, expected):
-    """`expected` maps (file, row, column, value) to some words of the message."""
-    errors = {
-        (fault.file, fault.row, fault.column, fault.value): fault.message for fault in faults if not fault.warning
-    }
-    assert errors.keys() == expected.keys()
-    assert len(errors) == sum(not fault.warning for fault in faults)
-    assert {place: errors[place] for place, words in expected.items() if words not in errors[place]} == {}
 
 
 def test_the_example_is_valid():
@@ -44,7 +18,7 @@ def test_the_example_is_valid():
 
 
 def test_faults_of_cells_rows_and_references():
-    faults = faults_of(
+    findings = findings_of(
         toml(2, rest='[operation]\nsolver = "cplex"'),
         nodes="name\nA\nB\nB",
         blocks="name,share\nhi,0.5\nlo,0.4",
@@ -64,7 +38,7 @@ def test_faults_of_cells_rows_and_references():
             L,1,1,,,2030,2029""",
     )
     assert_errors(
-        faults,
+        findings,
         {
             ("case.toml", 9, "operation.solver", "cplex"): "'glpk' or 'highs'",
             ("blocks.csv", None, "share", None): "add up to 0.9",
@@ -99,12 +73,12 @@ def test_faults_of_cells_rows_and_references():
 
 
 def test_a_fault_in_every_row_of_a_long_table_is_listed_in_full():
-    faults = faults_of(toml(), inflows="year,period,S\n" + "".join(f"{year},1,x\n" for year in range(1, 501)))
-    assert [fault.row for fault in faults if not fault.warning] == list(range(2, 502))
+    findings = findings_of(toml(), inflows="year,period,S\n" + "".join(f"{year},1,x\n" for year in range(1, 501)))
+    assert [finding.row for finding in findings if not finding.warning] == list(range(2, 502))
 
 
 def test_faults_over_time():
-    faults = faults_of(
+    findings = findings_of(
         toml(4),
         demand="year,period,date,A\n2030,1,,1\n,,2030-01-20,2\n2030,2,,1",
         renewables="name,node,capacity_mw,profile\nW,A,1,w",
@@ -113,7 +87,7 @@ def test_faults_over_time():
         inflows="year,period,date,S\n2001,1,,1\n2001,1,,2\n,3,,1\n2002,,2003-01-01,1\n,,2003-02-30,1",
     )
     assert_errors(
-        faults,
+        findings,
         {
             ("demand.csv", 3, None, None): "row 2 also gives the values of stage 1",
             ("demand.csv", None, None, None): "no row covers stage 3 (year 2030, period 3) and 1 more stage",
@@ -141,9 +115,9 @@ def test_faults_of_changes():
         projects,T,life_years,3,,,
         thermal,T,cost_per_mwh,2,2050-01-01,,"""
     thermal = "name,node,capacity_mw,min_mw,cost_per_mwh\nT,A,10,5,1"
-    faults = faults_of(toml(3), blocks="name,share\nhi,0.5\nlo,0.5", thermal=thermal, changes=changes)
+    findings = findings_of(toml(3), blocks="name,share\nhi,0.5\nlo,0.5", thermal=thermal, changes=changes)
     assert_errors(
-        faults,
+        findings,
         {
             ("changes.csv", 2, "table", "termal"): "did you mean 'thermal'?",
             ("changes.csv", 3, "name", "X"): "no such name in thermal",
@@ -157,7 +131,7 @@ def test_faults_of_changes():
             ("changes.csv", 11, "column", "life_years"): "does not vary",
         },
     )
-    assert [fault.row for fault in faults if "changes nothing" in fault.message] == [12]
+    assert [finding.row for finding in findings if "changes nothing" in finding.message] == [12]
 
 
 @pytest.mark.parametrize(
@@ -171,23 +145,25 @@ def test_faults_of_changes():
     ],
 )
 def test_a_history_too_short_for_its_model(settings, tables, words):
-    (error,) = (fault for fault in faults_of(settings, hydro=HYDRO, **tables) if not fault.warning)
+    (error,) = (finding for finding in findings_of(settings, hydro=HYDRO, **tables) if not finding.warning)
     assert words in error.message
 
 
 def test_an_unreadable_table_does_not_make_every_reference_a_fault():
-    faults = faults_of(LAKE_SETTINGS, **(LAKE | {"nodes": "nombre\nA", "inflows": "year|period|River\n2001|1|40"}))
-    assert_errors(faults, {("nodes.csv", None, "name", None): "required", ("inflows.csv", None, None, None): "bars"})
+    findings = findings_of(LAKE_SETTINGS, **(LAKE | {"nodes": "nombre\nA", "inflows": "year|period|River\n2001|1|40"}))
+    assert_errors(findings, {("nodes.csv", None, "name", None): "required", ("inflows.csv", None, None, None): "bars"})
 
 
 def test_faults_of_a_given_plan():
-    faults = faults_of(LAKE_SETTINGS, "project,year,share,run_id\nNew,2031,1,x\nNew,2030,0.5,x\nOld,2030,1,x", **LAKE)
+    findings = findings_of(
+        LAKE_SETTINGS, "project,year,share,run_id\nNew,2031,1,x\nNew,2030,0.5,x\nOld,2030,1,x", **LAKE
+    )
     assert_errors(
-        faults,
+        findings,
         {
             ("my.csv", 2, "year", "2031"): "can enter from 2030 to 2030",
             ("my.csv", 3, "share", "0.5"): "binary",
             ("my.csv", 4, "project", "Old"): "no such name in projects",
         },
     )
-    assert not any(fault.warning for fault in faults)
+    assert not any(finding.warning for finding in findings)

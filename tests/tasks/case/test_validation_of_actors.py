@@ -6,33 +6,22 @@ from cauce.config.examples import EXAMPLE
 from cauce.tasks.case.checks import weather as weather_checks
 from cauce.tasks.case.reading.files import read_files
 from cauce.tasks.case.validation import validate_files
-from tests.support.acting import USUAL, by_hour
+from tests.support.acting import by_hour
 from tests.support.cases import toml
 from tests.support.library_case import library_case
 from tests.support.small import dam, plant, rows
-from tests.tasks.case.test_validation import faults_of
-
-
-def assert_faults(expected, settings=None, **tables):
-    """`expected` maps "table row column" to some words of the message; a warning's start with `warning`."""
-    given = {name: table for name, table in (USUAL | tables).items() if table is not None}
-    found = {
-        f"{fault.file.removesuffix('.csv')} {fault.row} {fault.column}": "warning " * fault.warning + fault.message
-        for fault in faults_of(settings or toml(), **given)
-    }
-    assert found.keys() == expected.keys()
-    assert {place: found[place] for place, words in expected.items() if words not in found[place]} == {}
+from tests.support.validation import assert_findings, findings_of
 
 
 def test_the_second_example_and_the_case_with_every_option_are_valid():
     assert not validate_files(read_files(EXAMPLE.with_name("brisa"))).warnings
     settings, tables = library_case(0, stages=3)
-    assert [fault for fault in faults_of(settings, **tables) if not fault.warning] == []
+    assert [finding for finding in findings_of(settings, **tables) if not finding.warning] == []
 
 
 def test_faults_of_series():
     hourly = by_hour(A=[5] * 24, B=[1] * 23 + [None], wind=[0.5] * 23 + [50], Northe=1, delta=1, peaky=[1] * 23 + [9])
-    assert_faults(
+    assert_findings(
         {
             "hourly None B": "at 2030-01-01 23:00; give every hour",
             "hourly 25 wind": "at most 1, for a profile",
@@ -59,7 +48,7 @@ def test_faults_of_series():
 
 
 def test_faults_of_days_and_drivers():
-    assert_faults(
+    assert_findings(
         {
             "blocks 2 day": "less than one day",
             "drivers 2 column": "did you mean 'cost_per_mwh'",
@@ -88,7 +77,7 @@ def test_faults_of_days_and_drivers():
 def test_faults_of_the_weather(monkeypatch):
     monkeypatch.setattr(weather_checks, "has_pvlib", lambda: False)
     names = ("w1", "w2", "s1", "s2")
-    assert_faults(
+    assert_findings(
         {
             "wind_profiles 2 monthly_factors": "12 numbers",
             "wind_profiles 2 curve": "a speed has no direction",
@@ -109,7 +98,7 @@ def test_faults_of_the_weather(monkeypatch):
 
 
 def test_faults_of_plants():
-    assert_faults(
+    assert_findings(
         {
             "thermal 2 startup_cost": "needs commitment",
             "thermal 3 min_up_hours": "warning load blocks have no order",
@@ -144,7 +133,7 @@ def test_faults_of_plants():
 
 
 def test_faults_of_trade():
-    assert_faults(
+    assert_findings(
         {
             "markets 2 export_spread_per_mwh": "less than 0",
             "markets 2 cutoff_price_per_mwh": "blank",
@@ -170,6 +159,6 @@ def test_faults_of_trade():
 
 def test_a_simulation_hour_by_hour_needs_hours_and_stages():
     halves, asked = "name,share\nhi,0.5\nlo,0.5", "[hourly]\nscenarios = 1\n"
-    assert_faults({"case.toml None hourly.scenarios": "no series by the hour"}, toml(rest=asked), blocks=halves)
+    assert_findings({"case.toml None hourly.scenarios": "no series by the hour"}, toml(rest=asked), blocks=halves)
     within_a_stage = toml(2, rest=f"{asked}from_date = 2030-01-02\nto_date = 2030-01-20")
-    assert_faults({"case.toml None hourly.from_date": "no stage starts"}, within_a_stage)
+    assert_findings({"case.toml None hourly.from_date": "no stage starts"}, within_a_stage)

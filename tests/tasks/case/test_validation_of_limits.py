@@ -9,15 +9,15 @@ from cauce.tasks.case.reading.text_tables import TextTables
 from tests.support.cases import ROOT, make_case, toml
 from tests.support.full_case import full_case
 from tests.support.small import dam, limit, plant, project, rows
-from tests.tasks.case.test_validation import assert_errors, faults_of
+from tests.support.validation import assert_errors, findings_of
 
 
 def test_the_case_with_every_feature_is_valid():
     settings, tables = full_case(0, integers=True, stages=3)
-    faults = faults_of(settings, **tables)
-    assert all(fault.warning for fault in faults)
+    findings = findings_of(settings, **tables)
+    assert all(finding.warning for finding in findings)
     # Its three months cut a year and a contract's term short, and Oil has no emission factor.
-    assert [fault.column for fault in faults] == ["horizon.tail_stages", "term_stages", "per", "co2_t_per_mwh"]
+    assert [finding.column for finding in findings] == ["horizon.tail_stages", "term_stages", "per", "co2_t_per_mwh"]
 
 
 def test_the_reference_s_recipes_are_valid():
@@ -30,7 +30,7 @@ def test_the_reference_s_recipes_are_valid():
 
 
 def test_faults_of_thermal_plants_and_fuels():
-    faults = faults_of(
+    findings = findings_of(
         toml(2),
         blocks="name,share\nhi,0.5\nlo,0.5",
         thermal="""
@@ -51,7 +51,7 @@ def test_faults_of_thermal_plants_and_fuels():
             thermal_fuels,T|Oil,capacity_mw,1,""",
     )
     assert_errors(
-        faults,
+        findings,
         {
             ("thermal.csv", 2, "commitment", None): "a start cost needs",
             ("thermal.csv", 2, "min_mw", "6"): "on its best fuel",
@@ -86,7 +86,7 @@ def test_faults_of_hydro_plants_and_curves():
         ),
         dam("K", rated_head_m=50, filling_start="2030-01-01"),
     )
-    faults = faults_of(
+    findings = findings_of(
         toml(2),
         hydro=hydro,
         hydro_levels="plant,storage_hm3,level_m\nH,0,10\nH,5,9\nK,0,50",
@@ -95,7 +95,7 @@ def test_faults_of_hydro_plants_and_curves():
         hydro_turbinable="plant,outflow_m3s,turbine_m3s\nI,5,6",
     )
     assert_errors(
-        faults,
+        findings,
         {
             ("hydro.csv", 2, "seepage_to", "I"): "loop",
             ("hydro.csv", 2, "area_km2", None): "evaporation needs",
@@ -116,7 +116,7 @@ def test_faults_of_hydro_plants_and_curves():
 
 
 def test_faults_of_limits_and_reserves():
-    faults = faults_of(
+    findings = findings_of(
         toml(2),
         thermal=rows(plant("T", 10), plant("U", 10)),
         hydro=rows(dam(size=10)),
@@ -136,7 +136,7 @@ def test_faults_of_limits_and_reserves():
         reserves="name,rule,members,nodes,demand_pu\nk,demand,T|X,B,\nl,inside,T,,0.1\nm,outside,,,",
     )
     assert_errors(
-        faults,
+        findings,
         {
             ("limits.csv", 2, "quantity", "generaton"): "did you mean 'generation'?",
             ("limits.csv", 3, "members", "T,U"): "split a list with |",
@@ -163,14 +163,14 @@ def test_faults_of_limits_and_reserves():
 
 
 def test_a_poor_envelope_and_a_conflict_are_told_in_validation():
-    faults = faults_of(
+    findings = findings_of(
         toml(),
         hydro=rows(dam(size=10, initial=5, min_storage_hm3=5)),
         hydro_production="plant,turbine_m3s,output_mw\nLake,50,30\nLake,100,100",
         limits=rows(limit("storage", "Lake", "stage", max=4)),
     )
-    assert_errors(faults, {("limits.csv", 2, "name", "Rule"): "cannot hold"})
-    assert any("20.0 MW (20.0% of its peak" in fault.message for fault in faults if fault.warning)
+    assert_errors(findings, {("limits.csv", 2, "name", "Rule"): "cannot hold"})
+    assert any("20.0 MW (20.0% of its peak" in finding.message for finding in findings if finding.warning)
 
 
 def messages(check, stages=2, **tables):
@@ -179,7 +179,7 @@ def messages(check, stages=2, **tables):
         "deficit": "depth_pu,cost_per_mwh\n1,1000",
         "thermal": rows(plant("T", 200, 1, min_mw=10, co2_t_per_mwh=1)),
     }
-    return [fault.message for fault in check(make_case(toml(stages), **usual | tables), TextTables())]
+    return [finding.message for finding in check(make_case(toml(stages), **usual | tables), TextTables())]
 
 
 def hard(*arguments, **terms):

@@ -2,34 +2,11 @@
 
 import pytest
 
-from cauce.config.errors import InputError
-from cauce.tasks.case.reading.files import read_files
-from cauce.tasks.case.validation import validate_files
-from tests.support.cases import LAKE, LAKE_SETTINGS, toml, write_case
-from tests.tasks.case.test_validation import is_about_the_water_left
+from tests.support.cases import LAKE, toml
+from tests.support.validation import assert_reported, messages_by_cell
 
 THERMAL = LAKE["thermal"] + "\nB,A,10,30\nC,A,10,30\nD,A,10,30"
 GIVEN = ("operation.method=foresight", "foresight.inflows=given")
-
-
-def faults(tmp_path, settings=LAKE_SETTINGS, overrides=(), plan=None, **tables):
-    folder = write_case(
-        tmp_path / "case", settings, **{k: v for k, v in (LAKE | tables).items() if v is not None and len(v)}
-    )
-    if plan:
-        (tmp_path / "plan.csv").write_text(plan)
-    try:
-        found = validate_files(read_files(folder, overrides, plan and tmp_path / "plan.csv")).warnings
-    except InputError as error:
-        found = error.faults
-    found = [fault for fault in found if not is_about_the_water_left(fault)]
-    return {(fault.file, fault.row, fault.column): fault.message for fault in found}
-
-
-def assert_told(found, expected):
-    assert found.keys() == expected.keys()
-    for place, words in expected.items():
-        assert words in found[place]
 
 
 def test_every_fault_in_projects_and_rules_comes_at_once(tmp_path):
@@ -44,7 +21,7 @@ def test_every_fault_in_projects_and_rules_comes_at_once(tmp_path):
         two,precedence,New|Bee,,
         three,min_capacity,B|B,,
         four,firm_energy,,Z,"""
-    found = faults(tmp_path, thermal=THERMAL, projects=projects, project_rules=rules)
+    found = messages_by_cell(tmp_path, thermal=THERMAL, projects=projects, project_rules=rules)
     expected = {
         ("projects.csv", 2, "units"): "needs its number of units",
         ("projects.csv", 2, "disbursement_pct"): "add up to 60",
@@ -62,14 +39,14 @@ def test_every_fault_in_projects_and_rules_comes_at_once(tmp_path):
         ("project_rules.csv", 5, "nodes"): "no 'Z' in nodes",
         ("project_rules.csv", 5, "kind"): "table firm",
     }
-    assert_told(found, expected)
+    assert_reported(found, expected)
 
 
 def test_rules_that_leave_no_plan_are_named(tmp_path):
     projects = "name,investment_millions,life_years,mandatory\nNew,1,1,yes\nB,1,1,\nC,1,1,"
     rules = "name,kind,projects,capacity_mw\nidle,precedence,B|C,\napart,exclusive,New|B,\nenough,min_capacity,B,5"
-    found = faults(tmp_path, thermal=THERMAL, projects=projects, project_rules=rules)
-    assert_told(found, {("project_rules.csv", 3, "name"): "all of: 'apart', 'enough', that New is mandatory."})
+    found = messages_by_cell(tmp_path, thermal=THERMAL, projects=projects, project_rules=rules)
+    assert_reported(found, {("project_rules.csv", 3, "name"): "all of: 'apart', 'enough', that New is mandatory."})
 
 
 def test_a_given_plan_is_held_to_its_periods_its_units_and_the_rules(tmp_path):
@@ -83,12 +60,12 @@ def test_a_given_plan_is_held_to_its_periods_its_units_and_the_rules(tmp_path):
     }
 
     def told(rows):
-        return faults(tmp_path, settings, plan="project,year,month,share\n" + rows, **tables)
+        return messages_by_cell(tmp_path, settings, plan="project,year,month,share\n" + rows, **tables)
 
     expected = {("plan.csv", 2, "month"): "one of 1, 7", ("plan.csv", 3, "share"): "3 whole units"}
-    assert_told(told("B,2030,4,1\nNew,2030,,0.5"), expected)
+    assert_reported(told("B,2030,4,1\nNew,2030,,0.5"), expected)
     words = "breaks the rule 'money' (budget) in 2030: 80 million, where at most 70"
-    assert_told(told("New,2030,1,0.333\nNew,2030,7,0.333\nB,2030,7,"), {("plan.csv", None, None): words})
+    assert_reported(told("New,2030,1,0.333\nNew,2030,7,0.333\nB,2030,7,"), {("plan.csv", None, None): words})
 
 
 @pytest.mark.parametrize(
@@ -120,4 +97,4 @@ def test_a_given_plan_is_held_to_its_periods_its_units_and_the_rules(tmp_path):
     ],
 )
 def test_foresight_s_inputs_and_the_master_s_limits(tmp_path, overrides, tables, expected):
-    assert_told(faults(tmp_path, overrides=overrides, **tables), expected)
+    assert_reported(messages_by_cell(tmp_path, overrides=overrides, **tables), expected)

@@ -1,11 +1,11 @@
 """Input errors of what reserves cover, of terms by direction, of decision dates and of random capacities."""
 
 from tests.support.small import dam, plant, rows
-from tests.tasks.case.test_validation_of_actors import assert_faults
+from tests.support.validation import assert_findings
 
 
 def test_what_a_reserve_covers():
-    assert_faults(
+    assert_findings(
         {
             "reserves 2 covers": "did you mean 'Tie'",
             "reserves 3 covers": "listed twice",
@@ -34,7 +34,7 @@ def test_what_a_reserve_covers():
 
 
 def test_terms_by_direction():
-    assert_faults(
+    assert_findings(
         {
             "links 2 reverse_loss_pu": "below 1",
             "links 3 reverse_cost_per_mwh": "at least 0",
@@ -52,7 +52,7 @@ def test_terms_by_direction():
 
 
 def test_dates_of_rules():
-    assert_faults(
+    assert_findings(
         {
             "project_rules 2 dated_by": "exclusive has no use for this",
             "project_rules 3 dated_by": "decision",
@@ -70,7 +70,7 @@ def test_dates_of_rules():
 
 def test_random_capacities():
     thermal = rows(plant("Gas", 100, 10), plant("Oil", 50, 20, min_mw=45), plant("Coal", 50, 20, min_mw=5))
-    assert_faults(
+    assert_findings(
         {
             "noise 2 std": "capacity_mw would be -",
             "noise 3 std_pu": "warning some outcomes put the capacity of Oil under",
@@ -85,7 +85,7 @@ def test_random_capacities():
 
 
 def test_firm_capacity_takes_no_noise():
-    assert_faults(
+    assert_findings(
         {"noise 2 column": "assets' capacities in MW", "firm None None": "warning no firm rule"},
         firm="name,capacity_mw\nGas,50",
         noise="table,name,column,std_pu\nfirm,Gas,capacity_mw,0.1",

@@ -10,7 +10,7 @@ from tests.support.small import dam, plant, rows
 class Text:
     unreadable = frozenset()
 
-    def fault(self, table, message, row, column, warning=False):
+    def finding(self, table, message, row, column, warning=False):
         return table, row, column, warning, message
 
 

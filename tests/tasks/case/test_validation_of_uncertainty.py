@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.support.cases import persistent_history, toml
-from tests.tasks.case.test_validation_of_projects import assert_told, faults
+from tests.support.validation import assert_reported, messages_by_cell
 
 CHAIN = {
     "states": "name,initial_pu\nwet,1\ndry,0",
@@ -124,4 +124,4 @@ def setting(key):
     ],
 )
 def test_faults(tmp_path, changed, expected):
-    assert_told(faults(tmp_path, **{"projects": None} | changed), expected)
+    assert_reported(messages_by_cell(tmp_path, **{"projects": None} | changed), expected)

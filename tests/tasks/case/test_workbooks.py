@@ -49,7 +49,7 @@ def test_cells_are_read_as_the_sheet_shows_them():
     ]
     demand = [["year", "date", "A"], [2030, dt.datetime(2030, 1, 1, 0, 59, 59, 900_000), 1], [None, "feb 2030", 2]]
     text = read(workbook(links=links, Demand=demand, _sums=[[1]], Léame=[["Hola"]], hydro=[["name"]], edit=edit))
-    assert not text.faults
+    assert not text.findings
     assert cells(text, "links") == [["001", "3.5e-2", "1.234"], ["2", "0.5", "1234"]]
     assert cells(text, "demand") == [["2030", "2030-01-01 01:00:00", "1"], ["2030", "2030-02-01", "2"]]
     assert list(text.frames) == ["links", "demand"]
@@ -59,8 +59,8 @@ def test_cells_are_read_as_the_sheet_shows_them():
 def test_a_formula_counts_only_once_it_has_been_calculated():
     file = workbook(demand=[["A"], ["=1+1"]])
     for never_calculated in (file, rewritten(file, rb"<v ?/>|<v></v>", b"<v>0</v>")):
-        (fault,) = read(never_calculated).faults
-        assert "sheet demand, cell A2, column A, value '=1+1': this formula has no stored value" in str(fault)
+        (finding,) = read(never_calculated).findings
+        assert "sheet demand, cell A2, column A, value '=1+1': this formula has no stored value" in str(finding)
     assert cells(read(rewritten(file, rb"<v ?/>|<v></v>", b"<v>2</v>")), "demand") == [["2"]]
 
 
@@ -76,9 +76,9 @@ def test_a_formula_counts_only_once_it_has_been_calculated():
     ],
 )
 def test_refusals(sheets, message):
-    (fault,) = read(workbook(**sheets), nodes="name\nA").faults
-    assert not fault.warning
-    assert message in str(fault)
+    (finding,) = read(workbook(**sheets), nodes="name\nA").findings
+    assert not finding.warning
+    assert message in str(finding)
 
 
 def test_faults_name_the_sheet_and_the_cell():

@@ -10,7 +10,7 @@ from cauce.tasks.case.reading.conventions import Context
 from cauce.tasks.case.reading.files import File
 from tests.support.cases import LAKE, LAKE_SETTINGS, ROOT
 from tests.support.spellings import MONTHS, read
-from tests.tasks.case.test_validation import faults_of
+from tests.support.validation import findings_of
 
 BRAZIL = ROOT.parent / "shared" / "data" / "brazil4"
 MONTHLY = Context(step="month")
@@ -24,7 +24,7 @@ def by_year(header, *rows):
 
 
 def history(text):
-    assert not text.faults
+    assert not text.findings
     return parse_table(TABLES["inflows"], text.frames["inflows"]).drop(columns="date").set_index(["year", "period"])
 
 
@@ -65,15 +65,15 @@ def test_stations_with_different_years_and_weeks():
     ],
 )
 def test_what_is_told(tables, message):
-    (fault,) = read(context=MONTHLY, **tables).faults
-    assert message in str(fault)
+    (finding,) = read(context=MONTHLY, **tables).findings
+    assert message in str(finding)
 
 
 def test_a_fault_is_told_at_the_cell_where_it_was_written():
     tables = {name: table for name, table in LAKE.items() if name != "inflows"}
     flows = by_year(["year", *MONTHS[0]], [2001], [2002])
-    (fault,) = faults_of(LAKE_SETTINGS, inflows_Other=flows, inflows_river=flows.replace("203", "2O3"), **tables)
-    assert str(fault).startswith("inflows_river.csv, row 3, column Mar, value '2O3': expected a number")
+    (finding,) = findings_of(LAKE_SETTINGS, inflows_Other=flows, inflows_river=flows.replace("203", "2O3"), **tables)
+    assert str(finding).startswith("inflows_river.csv, row 3, column Mar, value '2O3': expected a number")
 
 
 @pytest.mark.skipif(not BRAZIL.is_dir(), reason="the reference data is not beside the checkout")

@@ -35,8 +35,8 @@ def read_chart(file, given=None):
     """Without the suites. Returns the chart and the faults."""
     text = TextTables()
     table = add_chart(text, "chart", File("chart.csv", file.encode()) if isinstance(file, str) else file, given)
-    chart, faults = chart_of(text, table) if table else (None, [])
-    return chart, [str(fault) for fault in text.faults + faults]
+    chart, findings = chart_of(text, table) if table else (None, [])
+    return chart, [str(finding) for finding in text.findings + findings]
 
 
 AS_POWER = [(h, 9.81e-3 * h * q * e, 100 * e) for h, q, e in POINTS]
@@ -68,8 +68,8 @@ CONTOURS.append([cell for h, p, _ in AS_POWER for cell in (h, p, None)])
     ids=["plain", "titled", "semicolons", "decimal commas", "workbook", "contours", "named contours", "coefficients"],
 )
 def test_each_spelling_of_a_chart_gives_the_same_surface(file, given):
-    chart, faults = read_chart(file, given)
-    assert not faults
+    chart, findings = read_chart(file, given)
+    assert not findings
     assert fit_chart(chart).turbine.coefficients == pytest.approx(DIAZ, rel=1e-7)
 
 
@@ -99,11 +99,11 @@ def test_the_digitised_charts_fit():
     with (HILL_CHARTS / "colina_1.csv").open() as file:
         h, _, q, percent = np.array(list(csv.reader(file, delimiter=";"))[1:], float).T
     unexplained = np.linalg.lstsq(np.column_stack([h**0, h, q, h * h, q * q, h * q]), percent / 100)[1][0]
-    chart, faults = read_chart(File("colina_1.csv", (HILL_CHARTS / "colina_1.csv").read_bytes()))
-    assert not faults
+    chart, findings = read_chart(File("colina_1.csv", (HILL_CHARTS / "colina_1.csv").read_bytes()))
+    assert not findings
     assert fit_chart(chart).quality["rms_error_pu"] == pytest.approx(np.sqrt(unexplained / 1399))
-    chart, faults = read_chart(File("colina.xlsx", (HILL_CHARTS / "colina.xlsx").read_bytes()), "power")
-    assert (faults, chart.points["efficiency_pu"].nunique(), chart.points["efficiency_pu"].max()) == ([], 21, 0.9578)
+    chart, findings = read_chart(File("colina.xlsx", (HILL_CHARTS / "colina.xlsx").read_bytes()), "power")
+    assert (findings, chart.points["efficiency_pu"].nunique(), chart.points["efficiency_pu"].max()) == ([], 21, 0.9578)
 
 
 def test_every_fault_of_a_chart_and_its_reservoir_is_listed(tmp_path):
@@ -111,7 +111,7 @@ def test_every_fault_of_a_chart_and_its_reservoir_is_listed(tmp_path):
     (tmp_path / "lake.csv").write_text("storage_hm3,head_m\n0,40\n10,38")
     with pytest.raises(InputError) as caught:
         validate_turbine(read_turbine_files(tmp_path / "chart.csv", tmp_path / "lake.csv"))
-    places = {(fault.file, fault.row, fault.column) for fault in caught.value.faults}
+    places = {(finding.file, finding.row, finding.column) for finding in caught.value.faults}
     assert places == {("chart.csv", 14, "head_m"), ("chart.csv", 14, "flow_m3s"), ("lake.csv", 3, "head_m")}
     with pytest.raises(InputError, match=r"--tolerance: .* needs --reservoir\n--head, value '-1"):
         read_turbine_files(tmp_path / "chart.csv", tolerance=1, head=[-1])
@@ -129,20 +129,22 @@ def files_of(settings=None, **tables):
     return CaseFiles("case", File("case.toml", (settings or schedule_toml(3)).encode()), tables)
 
 
-def faults_in(settings=None, **tables):
+def findings_in(settings=None, **tables):
     with pytest.raises(InputError) as caught:
         validate_schedule(files_of(settings, **tables))
-    return {(fault.file.split(".")[0], fault.row, fault.column): fault.message for fault in caught.value.faults}
+    return {
+        (finding.file.split(".")[0], finding.row, finding.column): finding.message for finding in caught.value.faults
+    }
 
 
 def test_a_case_of_the_other_kind_gets_one_message():
     with pytest.raises(InputError, match=r"^case.toml: this is a schedule case; run it with `cauce schedule`$"):
         validate_case.fn(files_of(plants="name\nA"))
-    assert "this is a planning case" in faults_in(toml())["case", None, None]
+    assert "this is a planning case" in findings_in(toml())["case", None, None]
 
 
 def test_faults_in_cells_and_settings():
-    found = faults_in(
+    found = findings_in(
         schedule_toml(0, "gapp = 1").replace("format = 1", "format = 2"),
         plants="name,max_storage_hm3,release_to\nLake,lots,Sea",
         units="name,plant,curve,count\nU,Lak,c,0",
@@ -160,7 +162,7 @@ def test_faults_in_cells_and_settings():
 
 
 def test_faults_across_tables():
-    found = faults_in(
+    found = findings_in(
         plants="name,max_storage_hm3,initial_storage_hm3,release_to\nA,10,5,B\nB,10,11,A\nC,10,5,",
         levels="plant,head_m,max_storage_hm3\nA,100,4\nA,90,8",
         units="name,plant,curve,count\nU,A,c,2\nU 1,B,d,1\nV,C,none,1",
@@ -196,7 +198,7 @@ def test_faults_across_tables():
 
 
 def test_a_unit_outside_its_chart_or_with_nowhere_to_run():
-    found = faults_in(
+    found = findings_in(
         plants="name\nA",
         levels="plant,head_m,max_storage_hm3\nA,50,0",
         units="name,plant,curve,min_mw\nU,A,k,0\nV,A,k,500",

@@ -12,8 +12,8 @@ from cauce.tasks.report.language import Language, Money
 from cauce.tasks.report.page import FactsBlock, TableBlock
 from cauce.tasks.runtime.artifacts import _rounded
 from tests.support.cases import make_case
+from tests.support.pages import blocks, page_of
 from tests.support.storing import store
-from tests.tasks.report.test_report import blocks, page_of
 
 
 @pytest.mark.parametrize(

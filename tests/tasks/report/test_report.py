@@ -11,24 +11,14 @@ import pytest
 from cauce.tasks.report.charts import Technologies
 from cauce.tasks.report.language import Language
 from cauce.tasks.report.page import ChartBlock, TableBlock, TextBlock
-from cauce.tasks.report.study_page import study_page
-from cauce.tasks.store.database.stored_run import open_folder
 from cauce.tasks.store.runs.case_tables import input_tables, planned_tables
 from tests.support.browser import drawn, needs_chromium
 from tests.support.cases import LAKE, LAKE_SETTINGS, make_case, persistent_history, toml
+from tests.support.pages import blocks, page_of
 from tests.support.storing import store, store_tables
 
 MARKUP = "</script><img src=x onerror=alert(1)>"
 LINK = "<a href='x'>$1$ & %{y}</a>"
-
-
-def page_of(folder, language="en", **row):
-    with open_folder(folder, folder.row() | row) as run:
-        return study_page(run, Language(language))
-
-
-def blocks(page, kind):
-    return [block for section in page.sections for block in section.blocks if isinstance(block, kind)]
 
 
 def warnings(page):

@@ -3,9 +3,9 @@
 import pytest
 
 from tests.support.acting import blocks, case_of
+from tests.support.queries import rows_of
 from tests.support.small import plant, rows
 from tests.support.storing import store
-from tests.tasks.store.test_views import rows_of
 
 
 @pytest.fixture(scope="module")

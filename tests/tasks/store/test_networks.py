@@ -10,7 +10,7 @@ from cauce.tasks.report.reported_run import ReportedRun
 from cauce.tasks.store.database.stored_run import open_folder
 from tests.support.cases import make_case, toml
 from tests.support.storing import store
-from tests.tasks.case.test_validation import assert_errors, faults_of
+from tests.support.validation import assert_errors, findings_of
 
 # 1000 h. Gas from the field at 6 is 10 at the gate while the pipe, which loses nothing, is full; there the terminal
 # buys the rest at 9 and adds 1. The turbine at A burns a unit a MWh, so power costs 10 there and 40 at B. With AC
@@ -105,11 +105,13 @@ def test_a_ring_is_laid_out_as_a_ring(count):
 
 
 def test_the_system_is_valid():
-    assert faults_of(toml(), **SYSTEM | {"limits": "name,quantity,members,per,max\nCap,net_import,East,block,95"}) == ()
+    assert (
+        findings_of(toml(), **SYSTEM | {"limits": "name,quantity,members,per,max\nCap,net_import,East,block,95"}) == ()
+    )
 
 
 def test_faults_of_grids():
-    faults = faults_of(
+    findings = findings_of(
         toml(),
         nodes="name,system,area,demand_share\nA,North,X,\nB,North,,\nC,,,2\nD,X,,",
         demand="North,Nord\n5,5",
@@ -120,7 +122,7 @@ def test_faults_of_grids():
         limits="name,quantity,members,per,max\nIn,net_import,X,block,1\nOut,net_export,,block,1",
     )
     assert_errors(
-        faults,
+        findings,
         {
             ("nodes.csv", 2, "demand_share", None): "none of its nodes has a share",
             ("nodes.csv", 4, "system", None): "no demand for its demand_share",
@@ -144,7 +146,7 @@ def test_faults_of_fuel_networks():
         "fuel_demand": "period,Gate,Gait\n2,5,5",
     }
     assert_errors(
-        faults_of(toml(), **SYSTEM | wrong),
+        findings_of(toml(), **SYSTEM | wrong),
         {
             ("pipelines.csv", 2, "to_node", "Gate"): "a pipeline carries one fuel",
             ("fuel_offtakes.csv", 2, "fuel_node", "Gate"): "which Turbine does not burn",

@@ -6,11 +6,12 @@ import pytest
 
 from cauce.tasks.store.database.connection import connect
 from cauce.tasks.store.database.reader import Results
-from cauce.tasks.store.database.stored_run import open_folder, open_runs
+from cauce.tasks.store.database.stored_run import open_folder
 from cauce.tasks.store.runs.table_choice import without
 from cauce.tasks.store.views import VIEWS
 from tests.support.cases import LAKE, LAKE_SETTINGS, make_case, random_case, toml
 from tests.support.full_case import full_case
+from tests.support.queries import rows_of
 from tests.support.storing import store, store_tables
 
 # December 2030 and January 2031, of 1000 h each. The wind at A can give 100 MW; A takes 10, and B takes 100.
@@ -32,19 +33,6 @@ TESTED_APART = ("asset_payments", "market_settlements", "area_exchanges", "fuel_
 
 
 @pytest.fixture(scope="module")
-def out(tmp_path_factory):
-    """Runs share one file, so a view that mixed them would fail every test."""
-    return tmp_path_factory.mktemp("it's [here]")
-
-
-def rows_of(out, folder):
-    def rows(query):
-        with open_runs(out, folder.run_id) as (run,):
-            return [pytest.approx(row, abs=1e-4) for row in run.rows(query)]
-
-    return rows
-
-
 @pytest.fixture(scope="module")
 def grid(out):
     return rows_of(out, store(out, make_case(toml(2, start="2030-12-01"), **GRID), "operate"))

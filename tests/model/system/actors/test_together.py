@@ -8,11 +8,11 @@ import pytest
 from cauce.config.schema.series import SERIES_TABLES
 from cauce.config.schema.trade import TRADE_TABLES
 from cauce.tasks.store.tables import trade
-from tests.model.test_against_whole_tree import assert_brackets
 from tests.support.cases import ROOT, make_case
 from tests.support.library_case import library_case
 from tests.support.small import paid
 from tests.support.solving import Study
+from tests.support.whole_tree import assert_brackets
 
 
 def test_operate_matches_the_single_program_and_the_simulation_accounts_for_every_payment():
