@@ -21,7 +21,7 @@ from cauce.model.expansion.benders import LocalPlanner
 from cauce.model.expansion.candidates import candidates_of
 from cauce.model.expansion.search import find_plan
 from cauce.model.inflows.process import fit_inflows
-from cauce.model.sddp.algorithm import Training, TrainingRequest
+from cauce.model.sddp.algorithm import SubRun, TrainingRequest
 from cauce.model.sddp.operate import operate
 from cauce.model.sddp.policy import Policy, TrialStates
 from cauce.model.sddp.problem import OperationProblem, build_problem
@@ -72,7 +72,7 @@ class Recorder(LocalPlanner):
 
     plans: dict[bytes, np.ndarray]
 
-    def train(self, number: int, order: TrainingRequest) -> Training:
+    def train(self, number: int, order: TrainingRequest) -> SubRun:
         self.plans[order.plan.tobytes()] = order.plan
         return super().train(number, order)
 

@@ -49,13 +49,15 @@ def _by_spread(sample: np.ndarray, margin: float) -> int:
 def measure(case: Case, seconds: float) -> list[str]:
     """Both ways are sized on the same paths. Plain simulation is charged only what its spread asks for."""
     problem, plan = problem_of(case, GAP)
-    lanes, limits = LocalReplicas(problem, 1), OperationSettings(time_limit_s=seconds)
-    found = operate(problem, LocalOperator(lanes, problem), plan, 0.0, GAP, limits, Progress()).estimate
-    count, before = _NODES // len(problem.stages), lanes.solves
-    (walked,), excess = walk(lanes, found.terms, problem.tree.random_paths(count, Purpose.ESTIMATE, 0), afresh=True)
-    cost, solves_a_path = walked.bound + excess.mean(), (lanes.solves - before) / count
+    replicas, limits = LocalReplicas(problem, 1), OperationSettings(time_limit_s=seconds)
+    found = operate(problem, LocalOperator(replicas, problem), plan, 0.0, GAP, limits, Progress()).estimate
+    count, before = _NODES // len(problem.stages), replicas.solves
+    (walked,), excess = walk(
+        replicas, found.policy_settings, problem.tree.random_paths(count, Purpose.ESTIMATE, 0), afresh=True
+    )
+    cost, solves_a_path = walked.bound + excess.mean(), (replicas.solves - before) / count
     plain = _by_spread(walked.costs, PRECISION * cost) * solves_a_path
-    least = estimate(lanes, EstimateRequest(0, found.terms, enough_paths(excess, PRECISION * cost)))
+    least = estimate(replicas, EstimateRequest(0, found.policy_settings, enough_paths(excess, PRECISION * cost)))
     return [
         f"{excess.mean() / cost:.2%}",
         *(f"{sample.std(ddof=1) / cost:.2%}" for sample in (walked.costs, excess)),

@@ -21,7 +21,7 @@ from cauce.model.sddp.operate import LocalOperator, operate
 from cauce.model.sddp.problem import build_problem
 from cauce.model.sddp.replicas import LocalReplicas
 from cauce.model.sddp.run_state import Progress
-from cauce.model.simulation.batches import order_simulations
+from cauce.model.simulation.batches import simulation_requests
 from cauce.model.simulation.scenarios import simulate
 from cauce.tasks.importers import convert
 
@@ -40,9 +40,9 @@ def with_reservoirs(file: Path) -> Tables:
     tables["thermal"] = tables["thermal"].drop(index=plants.index)
     if "thermal_segments" in tables:
         tables["thermal_segments"] = tables["thermal_segments"].query("plant not in @names")
-    lakes = {"max_storage_hm3": 3 * HM3_A_MONTH * size, "initial_storage_hm3": 1.5 * HM3_A_MONTH * size}
+    reservoirs = {"max_storage_hm3": 3 * HM3_A_MONTH * size, "initial_storage_hm3": 1.5 * HM3_A_MONTH * size}
     tables["hydro"] = plants[["name", "node"]].assign(
-        station=names, production_mw_per_m3s=1, max_turbine_m3s=size, **lakes
+        station=names, production_mw_per_m3s=1, max_turbine_m3s=size, **reservoirs
     )
     year, month = np.divmod(np.arange(12 * OPENINGS), 12)
     wetness = np.exp(0.3 * rng.standard_normal((len(year), 1)) + 0.2 * rng.standard_normal((len(year), RESERVOIRS)))
@@ -67,13 +67,13 @@ def run(label: str, tables: Tables, losses: bool, alone: float | None = None) ->
     case, clock = Case(Settings.model_validate({"format": 1, "name": label} | sections), text), [time.process_time()]
     problem, progress = build_problem(case, fit_inflows(case), GAP), Progress()
     clock.append(time.process_time())
-    lanes = LocalReplicas(problem, 1)
+    replicas = LocalReplicas(problem, 1)
     plan = np.zeros(problem.plan_shape)
-    outcome = operate(problem, LocalOperator(lanes, problem), plan, 0.0, GAP, case.settings.operation, progress)
+    outcome = operate(problem, LocalOperator(replicas, problem), plan, 0.0, GAP, case.settings.operation, progress)
     clock.append(time.process_time())
-    order = order_simulations(problem, outcome.estimate.terms, SCENARIOS)[0]
+    order = simulation_requests(problem, outcome.estimate.policy_settings, SCENARIOS)[0]
     series = problem.inflows.synthetic(problem.seed, order.numbers.tolist())
-    results = simulate(replace(order, series=series), lanes.policies[0])
+    results = simulate(replace(order, series=series), replicas.policies[0])
     building, training, simulating = np.diff([*clock, time.process_time()])
     print(
         f"{label:14} cost {outcome.estimate.cost / 1e6:6.1f} million, {progress.solves:6,} solves of "

@@ -15,7 +15,7 @@ import pandas as pd
 
 from cauce.model.sddp.policy import PolicySettings
 from cauce.model.sddp.replicas import LocalReplicas
-from cauce.model.simulation.batches import order_simulations
+from cauce.model.simulation.batches import simulation_requests
 from cauce.model.simulation.scenarios import simulate
 
 from .peer.cases import load
@@ -79,13 +79,13 @@ def measure(size: Size) -> Effort:
         case = load(Path(folder))
     kilobytes, clock = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, [time.process_time()]
     problem, plan = problem_of(case, GAP)
-    lanes = LocalReplicas(problem, 1)
+    replicas = LocalReplicas(problem, 1)
     clock.append(time.process_time())
-    pace, solves = train_for(lanes, plan, GAP, iterations=ITERATIONS), lanes.solves
+    schedule, solves = train_for(replicas, plan, GAP, iterations=ITERATIONS), replicas.solves
     clock.append(time.process_time())
-    for order in order_simulations(problem, PolicySettings(plan, pace.tolerance(GAP)), size.scenarios, None):
+    for order in simulation_requests(problem, PolicySettings(plan, schedule.tolerance(GAP)), size.scenarios, None):
         series = problem.inflows.synthetic(problem.seed, order.numbers.tolist())
-        simulate(replace(order, series=series), lanes.policies[0])
+        simulate(replace(order, series=series), replicas.policies[0])
     building, training, simulating = np.diff([*clock, time.process_time()]).tolist()
     grown = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - kilobytes
     return Effort(building, training, solves, training / solves, simulating, grown / 1000)

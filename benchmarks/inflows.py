@@ -11,12 +11,12 @@ import numpy as np
 
 from cauce.config.case import Case
 from cauce.model.inflows.process import fit_inflows
-from cauce.model.sddp.algorithm import Training, TrainingRequest, train
+from cauce.model.sddp.algorithm import SubRun, TrainingRequest, train
 from cauce.model.sddp.policy import PolicySettings
 from cauce.model.sddp.problem import build_problem
 from cauce.model.sddp.replicas import LocalReplicas
 from cauce.model.sddp.schedule import SamplingSchedule
-from cauce.model.simulation.batches import order_simulations
+from cauce.model.simulation.batches import simulation_requests
 from cauce.model.simulation.scenarios import simulate
 from cauce.tasks.case.reading.files import read_files
 from cauce.tasks.case.validation import validate_files
@@ -24,19 +24,20 @@ from cauce.tasks.case.validation import validate_files
 SOLVES, SEEDS, SCENARIOS, GAP = 100_000, range(1, 7), 1000, 0.02
 
 
-def trained(case: Case) -> tuple[LocalReplicas, Training]:
+def trained(case: Case) -> tuple[LocalReplicas, SubRun]:
     problem = build_problem(case, fit_inflows(case), GAP)
-    lanes = LocalReplicas(problem, 1)
-    return lanes, train(
-        lanes, TrainingRequest(np.zeros(problem.plan_shape), 0, GAP, SamplingSchedule(), True, 1000, SOLVES, None, ())
+    replicas = LocalReplicas(problem, 1)
+    return replicas, train(
+        replicas,
+        TrainingRequest(np.zeros(problem.plan_shape), 0, GAP, SamplingSchedule(), True, 1000, SOLVES, None, ()),
     )
 
 
 def slack_water(case: Case) -> None:
-    lanes, training = trained(case)
-    (policy,) = lanes.policies
+    replicas, training = trained(case)
+    (policy,) = replicas.policies
     problem, cost, slack, negative = policy.problem, 0.0, 0.0, []
-    for order in order_simulations(problem, PolicySettings(policy.plan, training.pace.tolerance(GAP)), SCENARIOS):
+    for order in simulation_requests(problem, PolicySettings(policy.plan, training.schedule.tolerance(GAP)), SCENARIOS):
         if order.stored:
             series = problem.inflows.synthetic(problem.seed, order.numbers.tolist())
             tables = simulate(replace(order, series=series), policy)
@@ -56,7 +57,7 @@ def main(folder: Path) -> None:
         slack_water(case(f"inflows.noise={noise}"))
     for sampling in ("plain", "matched"):
         bounds = np.array(
-            [trained(case(f"inflows.sampling={sampling}", f"seed={seed}"))[1].plan_cuts[0].value for seed in SEEDS]
+            [trained(case(f"inflows.sampling={sampling}", f"seed={seed}"))[1].benders_cuts[0].value for seed in SEEDS]
         )
         spread = bounds.std(ddof=1) / bounds.mean()
         print(f"{sampling}: mean bound {bounds.mean():,.0f}, deviation {spread:.2%} over {len(SEEDS)} seeds")

@@ -52,7 +52,7 @@ def _timing(stack: ExitStack, spent: Counter[str], label: str, owner: Any, name:
 def solver(folder: Path, seconds: float) -> list[str]:
     """The part of training inside the simplex; with all that passes bounds, rows and answers; and in the planes."""
     problem, plan = problem_of(load(folder), GAP)
-    lanes, spent = LocalReplicas(problem, 1), Counter[str]()
+    replicas, spent = LocalReplicas(problem, 1), Counter[str]()
     with ExitStack() as stack:
         _timing(stack, spent, "simplex", glpk.glp, "glp_simplex")
         _timing(stack, spent, "simplex", highspy.Highs, "run")
@@ -62,18 +62,18 @@ def solver(folder: Path, seconds: float) -> list[str]:
         for name in ("add", "height", "highest", "cuts"):
             _timing(stack, spent, "planes", CutPool, name)
         started = time.perf_counter()
-        train_for(lanes, plan, GAP, seconds)
+        train_for(replicas, plan, GAP, seconds)
         total = time.perf_counter() - started
     shares = (f"{spent[label] / total:.0%}" for label in ("simplex", "interface", "planes"))
-    return [problem.solver, f"{lanes.solves / total:,.0f}", *shares]
+    return [problem.solver, f"{replicas.solves / total:,.0f}", *shares]
 
 
 def workers(folder: Path, seconds: float) -> list[str]:
     """Solves a second of `cauce operate`, up to its last checkpoint."""
     courses = [run_cauce(folder, cores, math.inf, seconds, [f"operation.gap={GAP}"]) for cores in (1, 2)]
-    if not all(course.steps for course in courses):
+    if not all(training.steps for training in courses):
         raise SystemExit(f"No iteration of {folder.name} ended within {seconds:g} s; raise --seconds")
-    one, two = (course.steps[-1].solves / course.steps[-1].seconds for course in courses)
+    one, two = (training.steps[-1].solves / training.steps[-1].seconds for training in courses)
     return [f"{one:,.0f}", f"{two:,.0f}", f"{two / one:.2f}"]
 
 
@@ -102,10 +102,10 @@ def memory(folder: Path, seconds: float) -> list[str]:
     """Of a whole `cauce operate` with one worker, to its stored results. A tail brings the case to 120 stages."""
     tail = 120 - load(folder).settings.horizon.stages
     overrides = [f"operation.time_limit_s={seconds}", "operation.scenarios=50", f"horizon.tail_stages={tail}"]
-    course = run_cauce(folder, 1, math.inf, math.inf, overrides)
-    print(course.printed, file=sys.stderr)
-    full = "yes" if "old planes are being dropped" in course.printed else "no"
-    return [f"{seconds:g} s", full, f"{course.memory.largest / 1e9:.2f} GB", f"{course.memory.total / 1e9:.2f} GB"]
+    training = run_cauce(folder, 1, math.inf, math.inf, overrides)
+    print(training.printed, file=sys.stderr)
+    full = "yes" if "old planes are being dropped" in training.printed else "no"
+    return [f"{seconds:g} s", full, f"{training.memory.largest / 1e9:.2f} GB", f"{training.memory.total / 1e9:.2f} GB"]
 
 
 class _CountingLanes(LocalReplicas):
@@ -135,7 +135,7 @@ def _journeys(problem: OperationProblem) -> tuple[float, float]:
 
         def journey(size: int) -> float:
             job, started = partial(_receive, np.random.default_rng(1).random(size // 8)), time.perf_counter()
-            held.lanes.run({0: job})
+            held.replicas.run({0: job})
             return time.perf_counter() - started
 
         empty, full = (median(journey(size) for _ in range(30)) for size in (0, _PARCEL_BYTES))
@@ -151,14 +151,14 @@ def exchange(folder: Path, seconds: float) -> list[str]:
     the search of larger pools and the delays of a network.
     """
     problem, plan = problem_of(load(folder), GAP)
-    lanes, started = _CountingLanes(problem), time.perf_counter()
-    train_for(lanes, plan, GAP, seconds)
-    work = (time.perf_counter() - started) / lanes.calls
-    size = sum(rows.nbytes for planes in lanes.sent for rows in planes.values()) / lanes.calls
+    replicas, started = _CountingLanes(problem), time.perf_counter()
+    train_for(replicas, plan, GAP, seconds)
+    work = (time.perf_counter() - started) / replicas.calls
+    size = sum(rows.nbytes for cuts in replicas.sent for rows in cuts.values()) / replicas.calls
     other, started = Policy(problem), time.perf_counter()
-    for planes in lanes.sent:
-        other.add_planes(planes)
-    adding = (time.perf_counter() - started) / lanes.calls
+    for cuts in replicas.sent:
+        other.add_cuts(cuts)
+    adding = (time.perf_counter() - started) / replicas.calls
     call, sending = _journeys(problem)
 
     def swap(count: int) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from cauce.config.case import Case
 from cauce.model.expansion.candidates import candidates_of
 from cauce.model.inflows.process import fit_inflows
-from cauce.model.sddp.algorithm import Training, TrainingRequest, train
+from cauce.model.sddp.algorithm import SubRun, TrainingRequest, train
 from cauce.model.sddp.operate import SOLVES_A_SUB_RUN
 from cauce.model.sddp.problem import OperationProblem, build_problem
 from cauce.model.sddp.replicas import Replicas
@@ -22,19 +22,19 @@ def problem_of(case: Case, gap: float) -> tuple[OperationProblem, np.ndarray]:
 
 
 def sub_runs(
-    lanes: Replicas, plan: np.ndarray, gap: float, seconds: float = math.inf, iterations: int = 10_000
-) -> Iterator[Training]:
+    replicas: Replicas, plan: np.ndarray, gap: float, seconds: float = math.inf, iterations: int = 10_000
+) -> Iterator[SubRun]:
     """As `operate` orders them, without its estimates."""
-    pace, deadline = SamplingSchedule(), time.monotonic() + seconds
-    while pace.iterations < iterations and (left := deadline - time.monotonic()) > 0:
-        most = iterations - pace.iterations
-        trained = train(lanes, TrainingRequest(plan, 0.0, gap, pace, True, most, SOLVES_A_SUB_RUN, left, ()))
-        pace = trained.pace
+    schedule, deadline = SamplingSchedule(), time.monotonic() + seconds
+    while schedule.iterations < iterations and (left := deadline - time.monotonic()) > 0:
+        most = iterations - schedule.iterations
+        trained = train(replicas, TrainingRequest(plan, 0.0, gap, schedule, True, most, SOLVES_A_SUB_RUN, left, ()))
+        schedule = trained.schedule
         yield trained
 
 
 def train_for(
-    lanes: Replicas, plan: np.ndarray, gap: float, seconds: float = math.inf, iterations: int = 10_000
+    replicas: Replicas, plan: np.ndarray, gap: float, seconds: float = math.inf, iterations: int = 10_000
 ) -> SamplingSchedule:
-    *_, last = sub_runs(lanes, plan, gap, seconds, iterations)
-    return last.pace
+    *_, last = sub_runs(replicas, plan, gap, seconds, iterations)
+    return last.schedule

@@ -48,8 +48,8 @@ def operate_study(attempt: Attempt) -> None:
     valid = validated(attempt.files, attempt.artifacts)
     limits = valid.case.settings.operation
     with solving(attempt, valid, limits.gap) as run:
-        if (inherited := run.checkpoints.latest.inheritance) and inherited.terms:
-            run.simulate(inherited.terms, "simulation")
+        if (inherited := run.checkpoints.latest.inheritance) and inherited.policy_settings:
+            run.simulate(inherited.policy_settings, "simulation")
             return
         built = run.candidates.mandatory_plan() if valid.plan is None else run.candidates.plan_from(valid.plan)
         for rule in broken_rules(run.candidates, built):

@@ -43,7 +43,7 @@ def plan_study(attempt: Attempt) -> None:
         run.conclude(outcome, method)
         if run.case.settings.expansion.alternatives or run.progress.recall(ForesightOutcome):
             announce(Heading("Other plans"))
-        best = outcome.estimate.terms.plan
+        best = outcome.plan
         price = run.price if run.problem.has_integers else None
         others = find_alternatives(run.case, run.problem, run.candidates, run.planner, run.progress, best, price)
         run.record.add(alternative_tables(run.candidates, others))
@@ -61,15 +61,15 @@ def _search(run: Solving, gap: float) -> Outcome:
     known = inherited.plans if inherited else ()
     if run.foresight:
         first = settings.expansion.foresight_first
-        if not (foreseen := run.progress.recall(ForesightOutcome)):
+        if not (foresight_outcome := run.progress.recall(ForesightOutcome)):
             announce("Searching with each scenario's future known")
-            progress = run.progress.aside("foresight") if first else run.progress
-            foreseen = ForesightOutcome(
+            progress = run.progress.side_search("foresight") if first else run.progress
+            foresight_outcome = ForesightOutcome(
                 benders(run.problem, run.candidates, run.foresight, settings, progress, known[:1])
             )
         if not first:
-            return foreseen.outcome
-        run.progress.keep(foreseen)
-        known = (foreseen.outcome.estimate.terms.plan, *known)
+            return foresight_outcome.outcome
+        run.progress.keep(foresight_outcome)
+        known = (foresight_outcome.outcome.plan, *known)
     announce("Searching for the best plan")
     return find_plan(run.case, run.problem, run.candidates, run.sddp, run.progress, known, gap)

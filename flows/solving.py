@@ -60,9 +60,9 @@ class Solving:
         source = (settings.foresight if self.planner is self.foresight else settings.operation).inflows
         return source != "synthetic" or covers_every_outcome(self.problem, settings.operation.scenarios)
 
-    def price(self, terms: PolicySettings) -> Premium:
+    def price(self, policy_settings: PolicySettings) -> Premium:
         announce("Pricing the plan with integers enforced")
-        return self.planner.price(terms)
+        return self.planner.price(policy_settings)
 
     def solve(self, to_gap: Callable[[float], Outcome], gap: float, most_iterations: int) -> Outcome:
         """The relaxed problem, finely enough to leave room in the gap for what enforcing its integers adds."""
@@ -77,20 +77,23 @@ class Solving:
         self.record.note(cvar_weight=self.problem.risk.weight or None)
         self.record.add(trial_tables(self.progress, self.candidates))
         self.artifacts.show_convergence(self.progress.steps, final=True)
-        self.simulate(outcome.estimate.terms, method, outcome.cut)
+        self.simulate(outcome.estimate.policy_settings, method, outcome.cut)
         if self.problem.has_integers:
             # The bounds of foresight mode are those of its scenarios, wherever they come from.
             exact = self.stores_every_outcome or self.planner is self.foresight
             add_enforced_outcome(self.record, outcome, self.progress, exact)
 
-    def simulate(self, terms: PolicySettings, method: str, cut: BendersCut | None = None) -> None:
+    def simulate(self, policy_settings: PolicySettings, method: str, cut: BendersCut | None = None) -> None:
         case, record, foreseeing = self.case, self.record, self.planner is self.foresight
-        _keep_plan(record, self.artifacts, self.candidates, terms.plan)
-        record.add(planned_tables(case, terms.plan) | account_tables(case, self.candidates, terms.plan, cut))
+        _keep_plan(record, self.artifacts, self.candidates, policy_settings.plan)
+        record.add(
+            planned_tables(case, policy_settings.plan)
+            | account_tables(case, self.candidates, policy_settings.plan, cut)
+        )
         add_envelopes(record, case)
         record.note(method="foresight" if foreseeing else method)
         announce("Simulating the policy")
-        for number, tables in self.planner.simulate(terms, self.checkpoints.latest.batches):
+        for number, tables in self.planner.simulate(policy_settings, self.checkpoints.latest.batches):
             record.add(tables, number)
             self.checkpoints.save_batches(number)
         add_simulated_costs(record, self.stores_every_outcome)
@@ -111,28 +114,28 @@ def solving(attempt: Attempt, valid: Validated, gap: float) -> Iterator[Solving]
     if attempt.folder is None and not attempt.request.repeats:
         attempt.request = with_sources(attempt.request, attempt.out, case.settings.name)
     record = begin_run(attempt, valid)
-    lanes = case.settings.operation.lanes or record.facts.get("lanes") or attempt.request.lanes
-    record.note(lanes=(lanes := lanes or len(attempt.client.nthreads())))  # pyright: ignore[reportArgumentType]
+    replicas = case.settings.operation.lanes or record.facts.get("lanes") or attempt.request.lanes
+    record.note(lanes=(replicas := replicas or len(attempt.client.nthreads())))  # pyright: ignore[reportArgumentType]
     inflows = fitted_inflows(attempt, case, record)
     problem = compiled_stages(attempt, case, inflows, gap)
     settings, candidates = case.settings.operation, candidates_of(case)
     record.note(solver=solver_for(problem, settings.solver) if settings.method == "foresight" else problem.solver)
-    checkpoints = starting_point(record, valid, problem, lanes)
+    checkpoints = starting_point(record, valid, problem, replicas)
     problem, kept = replace(problem, precision=np.dtype(checkpoints.latest.precision).type), None
 
-    def save(standing: RunState) -> None:
+    def save(run_state: RunState) -> None:
         nonlocal kept
-        checkpoints.save(standing)
+        checkpoints.save(run_state)
         if (best := best_plan(progress)) is not None and (kept is None or not np.array_equal(best, kept)):
             _keep_plan(record, attempt.artifacts, candidates, kept := best)
-        if standing.steps and not progress.recall(Outcome):
-            last = standing.steps[-1]
+        if run_state.steps and not progress.recall(Outcome):
+            last = run_state.steps[-1]
             bounds = {name: getattr(last, name) for name in ("lower_bound", "upper_bound", "gap", "lp_solves")}
             record.note(iterations=last.iteration, **bounds)
-            attempt.artifacts.show_convergence(standing.steps)
+            attempt.artifacts.show_convergence(run_state.steps)
 
-    progress = Progress(announce, save, checkpoints.latest.standing)
-    foresight = DaskForesight(case, problem, lanes, gap) if uses_foresight(case) else None
-    with closing(DaskPlanner(attempt.client, case, problem, lanes, checkpoints)) as sddp:
+    progress = Progress(announce, save, checkpoints.latest.run_state)
+    foresight = DaskForesight(case, problem, replicas, gap) if uses_foresight(case) else None
+    with closing(DaskPlanner(attempt.client, case, problem, replicas, checkpoints)) as sddp:
         yield Solving(case, problem, candidates, sddp, foresight, progress, checkpoints, record, attempt.artifacts)
     announce("Storing the results")

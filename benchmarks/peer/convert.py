@@ -13,7 +13,7 @@ import pandas as pd
 
 from cauce.config.case import Case
 from cauce.model.inflows.process import InflowProcess, fit_inflows
-from cauce.model.sddp.uncertainty import chance_of
+from cauce.model.sddp.uncertainty import uncertainty_of
 from cauce.model.system.pricing.penalties import derive_penalties
 
 from .system import Files, cells, system_files
@@ -25,7 +25,7 @@ _DEFAULT_SEED = 42  # the peer's, as 1 is Cauce's
 
 def write_for_peer(case: Case, folder: Path) -> None:
     penalties, process = derive_penalties(case), fit_inflows(case)
-    chance = chance_of(case, process)
+    chance = uncertainty_of(case, process)
     openings = [chance.openings(stage, False, 1) for stage in range(len(case.axis))]
     if any((own.scale != 1).any() for own in openings):
         raise ValueError('the peer\'s noise does not grow with the flow; set inflows.noise = "additive"')

@@ -92,10 +92,10 @@ def run_cauce(case: Path, cores: int, bound: float, seconds: float, overrides: I
                 deadline = time.monotonic() + seconds
             for path in out.glob("runs/*/checkpoint.json"):
                 if written != (written := path.stat().st_mtime):
-                    standing = read_checkpoint(RunFolder.all_in(out)[0]).standing
-                    if len(standing.steps) > len(steps) and path.stat().st_mtime == written:
-                        steps = tuple(Step(step.lower_bound, step.seconds, step.lp_solves) for step in standing.steps)
-                        began = written - standing.seconds
+                    run_state = read_checkpoint(RunFolder.all_in(out)[0]).run_state
+                    if len(run_state.steps) > len(steps) and path.stat().st_mtime == written:
+                        steps = tuple(Step(step.lower_bound, step.seconds, step.lp_solves) for step in run_state.steps)
+                        began = written - run_state.seconds
             return bool(steps and steps[-1].lower_bound >= bound) or bool(deadline and time.monotonic() > deadline)
 
         command = [CAUCE, "operate", case, "--out", out, "--workers", str(cores)]

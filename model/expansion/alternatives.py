@@ -9,12 +9,12 @@ from ...config.case import Case
 from ..sddp.operate import TrainingState, operate
 from ..sddp.problem import OperationProblem
 from ..sddp.run_state import Outcome, Progress
-from .benders import BendersState, Planner, Steps, benders, order_master, search_again
+from .benders import BendersState, Planner, Steps, benders, master_request, search_again
 from .candidates import Candidates
 from .feasibility import has_plan
 from .narrowing import Pricer
 from .priced_plans import PricedPlans
-from .search import order_tree, whole_tree
+from .search import tree_request, whole_tree
 
 _MOST_TRIED = 5
 
@@ -63,8 +63,8 @@ def find_alternatives(
     With `price`, upper bounds have integers enforced, as that of the plan returned has.
     """
     state = progress.recall(Alternatives) or Alternatives((), progress.recall(BendersState))
-    if (foreseen := progress.recall(ForesightOutcome)) and not state.found:
-        state = _price_foresight(case, problem, candidates, planner, progress, state, foreseen.outcome, price)
+    if (foresight_outcome := progress.recall(ForesightOutcome)) and not state.found:
+        state = _price_foresight(case, problem, candidates, planner, progress, state, foresight_outcome.outcome, price)
         progress.keep(state)
     while True:
         ranked = [other.plan for other in state.found if other.kind == "next_best"]
@@ -90,16 +90,18 @@ def _next_best(
 ) -> Alternatives:
     if not (ended := state.search):
         assert isinstance(planner, Planner)
-        tree = planner.solve_tree(order_tree(case, others))
+        tree = planner.solve_tree(tree_request(case, others))
         found = Alternative("next_best", tree.plan, tree.lower_bound, tree.cost, 0.0)
         if price:  # which takes a policy
-            outcome = whole_tree(case, problem, others, planner, case.settings, progress.aside(f"plan {rank}", tree))
+            outcome = whole_tree(
+                case, problem, others, planner, case.settings, progress.side_search(f"plan {rank}", tree)
+            )
             found = _alternative("next_best", outcome, price)
         return Alternatives((*state.found, found), None)
     start, _ = search_again(problem, others, planner, case.settings, ended)
-    aside = progress.aside(f"plan {rank}", start)
-    found = _alternative("next_best", benders(problem, others, planner, case.settings, aside), price)
-    return Alternatives((*state.found, found), aside.recall(BendersState))
+    side_search = progress.side_search(f"plan {rank}", start)
+    found = _alternative("next_best", benders(problem, others, planner, case.settings, side_search), price)
+    return Alternatives((*state.found, found), side_search.recall(BendersState))
 
 
 def _price_foresight(
@@ -109,24 +111,24 @@ def _price_foresight(
     planner: Steps,
     progress: Progress,
     state: Alternatives,
-    foreseen: Outcome,
+    foresight_outcome: Outcome,
     price: Pricer | None,
 ) -> Alternatives:
     assert state.search
-    plan, settings, ended = foreseen.estimate.terms.plan, case.settings, state.search.course
-    if ended.outcome and np.array_equal(plan, ended.outcome.estimate.terms.plan):
+    plan, settings, ended = foresight_outcome.plan, case.settings, state.search.training
+    if ended.outcome and np.array_equal(plan, ended.outcome.plan):
         found, number = _alternative("foresight", ended.outcome, price), ended.number
     else:
         # With few paths at first: this plan may need less training than the best had.
-        aside = progress.aside(
-            "foreseen", TrainingState(ended.number, replace(ended.pace, paths=ended.pace.paths // 4))
+        side_search = progress.side_search(
+            "foreseen", TrainingState(ended.number, replace(ended.schedule, paths=ended.schedule.paths // 4))
         )
         investment, gap = candidates.investment(plan), settings.expansion.gap
-        outcome = operate(problem, planner, plan, investment, gap, settings.operation, aside)
+        outcome = operate(problem, planner, plan, investment, gap, settings.operation, side_search)
         found = _alternative("foresight", outcome, price)
-        number = (aside.recall(TrainingState) or ended).number
-    found = replace(found, foresight_cost=foreseen.goal.investment + foreseen.estimate.cost)
-    return Alternatives((found,), replace(state.search, course=replace(ended, number=number)))
+        number = (side_search.recall(TrainingState) or ended).number
+    found = replace(found, foresight_cost=foresight_outcome.target.investment + foresight_outcome.estimate.cost)
+    return Alternatives((found,), replace(state.search, training=replace(ended, number=number)))
 
 
 def _priced(plans: PricedPlans, returned: np.ndarray) -> list[Alternative]:
@@ -140,15 +142,17 @@ def _priced(plans: PricedPlans, returned: np.ndarray) -> list[Alternative]:
 def _alternative(
     kind: Literal["next_best", "foresight", "priced"], outcome: Outcome, price: Pricer | None
 ) -> Alternative:
-    outcome = price(outcome.estimate.terms).added_to(outcome) if price else outcome
-    goal, estimate = outcome.goal, outcome.estimate
-    return Alternative(kind, estimate.terms.plan, goal.lower_bound, goal.investment + estimate.cost, estimate.ci95)
+    outcome = price(outcome.estimate.policy_settings).added_to(outcome) if price else outcome
+    target, estimate = outcome.target, outcome.estimate
+    return Alternative(
+        kind, estimate.policy_settings.plan, target.lower_bound, target.investment + estimate.cost, estimate.ci95
+    )
 
 
 def _tried(case: Case, problem: OperationProblem, others: Candidates, search: BendersState) -> list[Alternative]:
-    order, listed = order_master(problem, others, case.settings, search.trials, search.course.pace), []
-    for trial in order.ranked():
-        plan, lower = trial.cut.plan, order.cost(trial.cut.plan)
+    request, listed = master_request(problem, others, case.settings, search.trials, search.training.schedule), []
+    for trial in request.ranked():
+        plan, lower = trial.cut.plan, request.cost(trial.cut.plan)
         if len(listed) < _MOST_TRIED and not any(others.decide_alike(plan, other.plan) for other in listed):
             upper = None if trial.cost is None else max(others.investment(plan) + trial.cost, lower)
             listed.append(Alternative("tried", plan, lower, upper))

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...config.settings import Settings
 from ..lp.solver import SolverName
-from ..sddp.algorithm import Training, TrainingRequest
-from ..sddp.estimate import GapTarget, order_estimate, worth_estimating
+from ..sddp.algorithm import SubRun, TrainingRequest
+from ..sddp.estimate import GapTarget, estimate_request, worth_estimating
 from ..sddp.operate import (
     ITERATIONS_A_SUB_RUN,
     SOLVES_A_SUB_RUN,
@@ -33,21 +33,21 @@ _REFRESHED_CUTS = 20
 class Steps(Operator, Protocol):
     """Who carries out Benders' steps."""
 
-    def master(self, number: int, order: MasterRequest) -> Proposal: ...
+    def master(self, number: int, request: MasterRequest) -> Proposal: ...
 
 
 @runtime_checkable
 class Planner(Steps, Protocol):
-    def solve_tree(self, order: TreeRequest) -> TreeSolution: ...
+    def solve_tree(self, request: TreeRequest) -> TreeSolution: ...
 
 
 @dataclass
 class LocalPlanner(LocalOperator):
-    def master(self, number: int, order: MasterRequest) -> Proposal:
-        return solve_master(order)
+    def master(self, number: int, request: MasterRequest) -> Proposal:
+        return solve_master(request)
 
-    def solve_tree(self, order: TreeRequest) -> TreeSolution:
-        return solve_tree(self.problem, order)
+    def solve_tree(self, request: TreeRequest) -> TreeSolution:
+        return solve_tree(self.problem, request)
 
 
 def mip_gap(settings: Settings, candidates: Candidates) -> float:
@@ -67,9 +67,9 @@ class BendersState:
     plan: np.ndarray  # to try next
     relaxed: bool
     settled: bool = False
-    course: TrainingState = field(default_factory=TrainingState)
+    training: TrainingState = field(default_factory=TrainingState)
     trials: tuple[TriedPlan, ...] = ()  # one for each plan, latest last
-    earnest_solves: int = 0  # of the last sub-run in earnest
+    incumbent_solves: int = 0  # of the last sub-run in earnest
     trial_solves: int = 0  # since then
     best: np.ndarray | None = None  # so far, in whole units and within the rules
     before: int = 0  # iterations of an earlier search that this one follows
@@ -91,9 +91,9 @@ def benders(
     first = next((plan for plan in known_plans[:1] if candidates.permits(plan)), _first_plan(candidates))
     search = progress.recall(BendersState) or BendersState(first, bool(candidates.whole.any()))
     progress.set_time_limit("benders", settings.expansion.time_limit_s)
-    while not search.course.outcome:
-        plan, settled, course = search.plan, search.settled, search.course
-        number, aim = course.number + 1, max(gap, _RELAXED_GAP) if search.relaxed else gap
+    while not search.training.outcome:
+        plan, settled, training = search.plan, search.settled, search.training
+        number, aim = training.number + 1, max(gap, _RELAXED_GAP) if search.relaxed else gap
         most = min(ITERATIONS_A_SUB_RUN, limits.max_iterations)
         solves = SOLVES_A_SUB_RUN if settled else _TRIAL_SOLVES
         seconds = _least(limits.time_limit_s, progress.seconds_left)
@@ -101,64 +101,76 @@ def benders(
         earlier = [trial.cut.plan for trial in search.trials if settled][-_REFRESHED_CUTS:]
         others = [other for other in (known_plans if number == 1 else earlier) if not np.array_equal(other, plan)]
         investment = candidates.investment(plan)
-        order = TrainingRequest(plan, investment, aim, course.pace, settled, most, solves, seconds, course.weak_nodes)
-        trained = planner.train(number, replace(order, other_plans=(*others,), money_floor=problem.money_floor))
-        search, pace, iteration = _after_training(search, trained), trained.pace, number - search.before
+        request = TrainingRequest(
+            plan, investment, aim, training.schedule, settled, most, solves, seconds, training.weak_nodes
+        )
+        trained = planner.train(number, replace(request, other_plans=(*others,), money_floor=problem.money_floor))
+        search, schedule, iteration = _after_training(search, trained), trained.schedule, number - search.before
         progress.solves += trained.solves
 
-        last = iteration >= settings.expansion.max_iterations or progress.seconds_left == 0 or pace.stalled
-        slack = _slack(pace, aim, search.trial_solves / max(search.earnest_solves, 4 * trained.solves, 1))
-        master = order_master(problem, candidates, settings, search.trials, pace, progress.seconds_left)
+        last = iteration >= settings.expansion.max_iterations or progress.seconds_left == 0 or schedule.stalled
+        slack = _slack(schedule, aim, search.trial_solves / max(search.incumbent_solves, 4 * trained.solves, 1))
+        master = master_request(problem, candidates, settings, search.trials, schedule, progress.seconds_left)
         relaxed = search.relaxed and not last
         proposal = planner.master(number, replace(master, relaxed=relaxed, slack=slack))
-        if relaxed and proposal.settled and pace.excess <= 2.5 * aim * pace.size:
+        if relaxed and proposal.settled and schedule.excess <= 2.5 * aim * schedule.size:
             search, proposal = replace(search, relaxed=False, trial_solves=0), planner.master(number, master)
         best = search.best if proposal.best is None else proposal.best
         if last and best is not None:
             plan = best
 
-        lower_bound = max(course.lower_bound, proposal.lower_bound)
-        goal = GapTarget(lower_bound, gap, candidates.investment(plan), problem.money_floor)
-        course, found, is_answer = TrainingState(number, pace, goal.lower_bound), None, master.admits(plan)
-        if last or (is_answer and worth_estimating(problem, trained, goal)):
-            found = planner.estimate(number, order_estimate(problem, plan, trained, goal))
+        lower_bound = max(training.lower_bound, proposal.lower_bound)
+        target = GapTarget(lower_bound, gap, candidates.investment(plan), problem.money_floor)
+        training, found, is_answer = TrainingState(number, schedule, target.lower_bound), None, master.admits(plan)
+        if last or (is_answer and worth_estimating(problem, trained, target)):
+            found = planner.estimate(number, estimate_request(problem, plan, trained, target))
             cut = next((cut for cut in master.cuts if np.array_equal(cut.plan, plan)), None)
-            course = after_estimate(course, Outcome(goal, found, iteration, cut), last, progress)
+            training = after_estimate(training, Outcome(target, found, iteration, cut), last, progress)
         seen = found or trained.iterations[-1]
-        progress.record("benders", iteration, goal, seen, not is_answer, candidates.capacity(plan))
-        best = plan if course.outcome else best
-        search = replace(search, plan=proposal.plan, settled=proposal.settled, course=course, best=best)
+        progress.record("benders", iteration, target, seen, not is_answer, candidates.capacity(plan))
+        best = plan if training.outcome else best
+        search = replace(search, plan=proposal.plan, settled=proposal.settled, training=training, best=best)
         progress.keep(search)
-    return search.course.outcome
+    return search.training.outcome
 
 
 def search_again(
     problem: OperationProblem, candidates: Candidates, planner: Steps, settings: Settings, ended: BendersState
 ) -> tuple[BendersState, float]:
     """Where a search among fewer plans starts, with the cuts of one that has ended; and its first lower bound."""
-    course = ended.course.reopened()
-    order = order_master(problem, candidates, settings, ended.trials, course.pace, settings.expansion.time_limit_s)
-    first = planner.master(course.number, order)
+    training = ended.training.reopened()
+    request = master_request(
+        problem, candidates, settings, ended.trials, training.schedule, settings.expansion.time_limit_s
+    )
+    first = planner.master(training.number, request)
     start = BendersState(
-        first.plan, False, first.settled, course, ended.trials, ended.earnest_solves, before=course.number
+        first.plan, False, first.settled, training, ended.trials, ended.incumbent_solves, before=training.number
     )
     return start, first.lower_bound
 
 
-def order_master(
+def master_request(
     problem: OperationProblem,
     candidates: Candidates,
     settings: Settings,
     trials: tuple[TriedPlan, ...],
-    pace: SamplingSchedule,
+    schedule: SamplingSchedule,
     seconds_left: float | None = None,
 ) -> MasterRequest:
     """With whole units."""
     limits = settings.expansion
-    wary, slack = pace.excess <= limits.gap * pace.size, _slack(pace, limits.gap, 0)
+    counts_policy_cost, slack = schedule.excess <= limits.gap * schedule.size, _slack(schedule, limits.gap, 0)
     solver, seconds = master_solver(settings), _least(limits.master_time_limit_s, seconds_left)
     return MasterRequest(
-        candidates, trials, problem.floors[0], False, wary, slack, solver, mip_gap(settings, candidates), seconds
+        candidates,
+        trials,
+        problem.floors[0],
+        False,
+        counts_policy_cost,
+        slack,
+        solver,
+        mip_gap(settings, candidates),
+        seconds,
     )
 
 
@@ -166,27 +178,27 @@ def _least(*limits: float | None) -> float | None:
     return min((limit for limit in limits if limit is not None), default=None)
 
 
-def _after_training(search: BendersState, trained: Training) -> BendersState:
+def _after_training(search: BendersState, trained: SubRun) -> BendersState:
     trials = {trial.cut.plan.tobytes(): trial for trial in search.trials}
-    own, *others = trained.plan_cuts
+    own, *others = trained.benders_cuts
     for cut in others[::-1]:
         before = trials.pop(cut.plan.tobytes(), None)
         trials[cut.plan.tobytes()] = TriedPlan(cut, before and before.cost)
     trials.pop(own.plan.tobytes(), None)
     trials[own.plan.tobytes()] = TriedPlan(own, trained.iterations[-1].cost)
     if search.settled:
-        return replace(search, trials=(*trials.values(),), earnest_solves=trained.solves, trial_solves=0)
+        return replace(search, trials=(*trials.values(),), incumbent_solves=trained.solves, trial_solves=0)
     return replace(search, trials=(*trials.values(),), trial_solves=search.trial_solves + trained.solves)
 
 
-def _slack(pace: SamplingSchedule, gap: float, effort: float) -> float:
+def _slack(schedule: SamplingSchedule, gap: float, effort: float) -> float:
     """The master's part of the gap: what the policy's excess leaves, and while that is large, a part of the excess.
 
     A policy looks worse under a trial plan than under the best. So the slack widens with the `effort` spent on
     trials, as a part of what training the best plan takes, until that is trained again and shows its own excess.
     """
-    allowed = gap * pace.size
-    return max(0.7 * allowed - 1.2 * pace.excess, 0.08 * pace.error(gap), min(0.8 * effort, 0.85) * allowed)
+    allowed = gap * schedule.size
+    return max(0.7 * allowed - 1.2 * schedule.excess, 0.08 * schedule.error(gap), min(0.8 * effort, 0.85) * allowed)
 
 
 def _first_plan(candidates: Candidates) -> np.ndarray:

@@ -52,8 +52,8 @@ class _Node:
     lags: np.ndarray  # that it hands on
 
 
-def solve_tree(problem: OperationProblem, order: TreeRequest) -> TreeSolution:
-    case, candidates, plan = order.case, order.candidates, order.plan
+def solve_tree(problem: OperationProblem, request: TreeRequest) -> TreeSolution:
+    case, candidates, plan = request.case, request.candidates, request.plan
     model = pyo.ConcreteModel()
     investment = add_investment(model, candidates if plan is None else replace(candidates, rules=()), plan is not None)
     if plan is not None:
@@ -67,7 +67,7 @@ def solve_tree(problem: OperationProblem, order: TreeRequest) -> TreeSolution:
     variables = list(model.component_data_objects(pyo.Var))
     squares = loss_squares(losses, {id(variable): at for at, variable in enumerate(variables)})
     arrays = replace(compile_model(model, variables)[0], squares=squares)
-    found = solve_once(arrays, order.solver, "The whole scenario tree", order.gap, order.seconds)
+    found = solve_once(arrays, request.solver, "The whole scenario tree", request.gap, request.seconds)
     return TreeSolution(read_plan(found.values, candidates), found.objective, found.bound)
 
 
@@ -75,7 +75,7 @@ def _add_nodes(model: Any, problem: OperationProblem, case: Case, service: list[
     """By stage, those that can be reached."""
     penalties, cases, process, stages = common_penalties(case), regime_cases(case), problem.inflows, []
     for index, openings in enumerate(problem.openings):
-        nodes, chances, regimes = [], problem.tree.chances(index), problem.chance.regimes.of_stage[index]
+        nodes, chances, regimes = [], problem.tree.chances(index), problem.uncertainty.regimes.of_stage[index]
         levels = [variant.drawn_levels(openings.draws) for variant in problem.variants[index]]
         for at, parent in enumerate(stages[-1] if stages else [None]):
             lags, own = (parent.lags, chances[parent.regime]) if parent else (process.first_lags, chances[0])
@@ -83,7 +83,7 @@ def _add_nodes(model: Any, problem: OperationProblem, case: Case, service: list[
             for taken in np.flatnonzero(own).tolist():
                 regime, opening = divmod(taken, len(openings))
                 stage = build_stage(model.nodes[len(model.nodes)], cases[regimes[regime]], penalties, index)
-                given = inflows[opening], levels[regime][opening], service[problem.plan_years[index] :]
+                given = inflows[opening], levels[regime][opening], service[problem.plan_periods[index] :]
                 _tie_inputs(model, stage, parent and parent.stage, *given)
                 nodes.append(_Node(stage, at, float(own[taken]), regime, advance(lags, inflows)[opening]))
         stages.append(nodes)

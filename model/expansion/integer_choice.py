@@ -39,11 +39,11 @@ def choose_with_integers(
     if not (narrowing := progress.recall(Narrowing)):  # there are no integers, or no time was left to price them
         return outcome
     if not (state := progress.recall(PricedPlans)):
-        terms = outcome.estimate.terms
-        premium = narrowing.premium if np.array_equal(narrowing.plan, terms.plan) else price(terms)
-        if premium.cost <= outcome.goal.gap * outcome.goal.size(outcome.estimate.cost):
+        policy_settings = outcome.estimate.policy_settings
+        premium = narrowing.premium if np.array_equal(narrowing.plan, policy_settings.plan) else price(policy_settings)
+        if premium.cost <= outcome.target.gap * outcome.target.size(outcome.estimate.cost):
             return outcome
-        first = PricedPlan(Restriction.none(candidates), outcome.goal.lower_bound, outcome, premium)
+        first = PricedPlan(Restriction.none(candidates), outcome.target.lower_bound, outcome, premium)
         state = PricedPlans((first,), progress.recall(BendersState))
     pricer = PlanPricer(case, problem, candidates, planner, price, progress, state)
     with suppress(OutOfEffort):

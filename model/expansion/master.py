@@ -38,7 +38,9 @@ class MasterRequest:
     trials: tuple[TriedPlan, ...]
     floor: float  # of the operating cost
     relaxed: bool
-    wary: bool  # whether a trial's own cost counts against its plan; until the gap is in reach, it is only noise
+    counts_policy_cost: (
+        bool  # whether a trial's own cost counts against its plan; until the gap is in reach, it is only noise
+    )
     slack: float  # money: a plan that promises to save less is not worth trying
     solver: SolverName
     mip_gap: float
@@ -49,7 +51,7 @@ class MasterRequest:
         return [trial.cut for trial in self.trials]
 
     @cached_property
-    def planes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def cut_arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The probability of each part of the cost; and the cuts' constants and slopes, by cut and part."""
         parts = [cut.parts or ((1.0, cut),) for cut in self.cuts]
         slopes = np.array([[part.slopes.ravel() for _, part in own] for own in parts])
@@ -58,13 +60,13 @@ class MasterRequest:
 
     def cost(self, plan: np.ndarray) -> float:
         """A plan's total cost as the cuts see it."""
-        probabilities, constants, slopes = self.planes
+        probabilities, constants, slopes = self.cut_arrays
         operation = (constants + slopes @ plan.ravel()).max(axis=0, initial=self.floor)
         return self.candidates.investment(plan) + float(probabilities @ operation)
 
     def likely_cost(self, trial: TriedPlan) -> float:
         cost = self.cost(trial.cut.plan)
-        if trial.cost is None or self.relaxed or not self.wary:
+        if trial.cost is None or self.relaxed or not self.counts_policy_cost:
             return cost
         return max(cost, (cost + self.candidates.investment(trial.cut.plan) + trial.cost) / 2)
 
@@ -84,7 +86,7 @@ class Proposal:
     settled: bool  # no plan looks much cheaper than the best tried, so that is the next too
 
 
-def solve_master(order: MasterRequest) -> Proposal:
+def solve_master(request: MasterRequest) -> Proposal:
     """Only the plain master bounds the cost. Its own plans leap from one extreme to another, and SDDP would spend its
     passes on plans that no one would build, so the next plan is the first of these that applies:
 
@@ -93,35 +95,35 @@ def solve_master(order: MasterRequest) -> Proposal:
     3. The level method: of the plans that promise enough, the nearest to the best so far.
     """
     with PauseGC():
-        return _propose(order)
+        return _propose(request)
 
 
-def _propose(order: MasterRequest) -> Proposal:
-    candidates, tried = order.candidates, sorted(order.cuts, key=lambda cut: order.cost(cut.plan))
-    best = next((trial.cut.plan for trial in order.ranked()), None)
-    money = max(abs(order.cost(tried[0].plan)), 1.0) / 1000
+def _propose(request: MasterRequest) -> Proposal:
+    candidates, tried = request.candidates, sorted(request.cuts, key=lambda cut: request.cost(cut.plan))
+    best = next((trial.cut.plan for trial in request.ranked()), None)
+    money = max(abs(request.cost(tried[0].plan)), 1.0) / 1000
     model = pyo.ConcreteModel()
-    total, cuts = _add_costs(model, order, money)
+    total, cuts = _add_costs(model, request, money)
     model.total = pyo.Objective(expr=total)
-    plain = _solve(model, [cuts], order, order.mip_gap)
+    plain = _solve(model, [cuts], request, request.mip_gap)
     lower, promised, plan = plain.bound * money, plain.objective * money, read_plan(plain.values, candidates)
 
     def propose(following: np.ndarray, fallback: np.ndarray, settled: bool = False) -> Proposal:
         centre = fallback if best is None else best
         # Rounding a relaxed plan within the rules can take a solve of its own, so it is done ever more seldom.
-        due = not order.relaxed or len(tried).bit_count() == 1 or candidates.permits(candidates.rounded(centre))
+        due = not request.relaxed or len(tried).bit_count() == 1 or candidates.permits(candidates.rounded(centre))
         return Proposal(lower, following, plan_near(candidates, centre) if due else None, settled)
 
-    cost = np.inf if best is None else order.cost(best)
+    cost = np.inf if best is None else request.cost(best)
     # The second test is for a solver that stopped well short of its bound, and can name no better plan.
-    if best is not None and min(cost - lower, 2 * (cost - promised)) <= order.slack + _TINY_SLOPE * abs(promised):
+    if best is not None and min(cost - lower, 2 * (cost - promised)) <= request.slack + _TINY_SLOPE * abs(promised):
         return propose(best, best, settled=True)
 
-    if candidates.whole.any() and not order.relaxed:
-        if best is None or order.admits(order.cuts[-1].plan) or len(tried) % _GUESS_EVERY == 0:
-            curvature = add_yearly_guess(model, order.cuts, tried[0], money)
-            guess = _solve(model, [cuts, curvature], order, 2 * order.mip_gap)
-            if guess.objective * money < cost - order.slack:
+    if candidates.whole.any() and not request.relaxed:
+        if best is None or request.admits(request.cuts[-1].plan) or len(tried) % _GUESS_EVERY == 0:
+            curvature = add_yearly_guess(model, request.cuts, tried[0], money)
+            guess = _solve(model, [cuts, curvature], request, 2 * request.mip_gap)
+            if guess.objective * money < cost - request.slack:
                 guessed = read_plan(guess.values, candidates)
                 return propose(guessed, guessed)
             model.del_component(model.guess)
@@ -131,18 +133,18 @@ def _propose(order: MasterRequest) -> Proposal:
 
     centre = plan if best is None else best
     model.del_component(model.total)
-    level = promised + _LEVEL * (order.cost(centre) - promised)
+    level = promised + _LEVEL * (request.cost(centre) - promised)
     model.level = pyo.Constraint(expr=total <= level / money + 1e-9)
-    near = read_plan(_solve(model, [cuts, *_add_distance(model, order, centre)], order, 0.25).values, candidates)
+    near = read_plan(_solve(model, [cuts, *_add_distance(model, request, centre)], request, 0.25).values, candidates)
     tidy = candidates.without_slivers(near)
-    return propose(tidy if order.admits(tidy) and order.cost(tidy) <= level + order.slack / 4 else near, centre)
+    return propose(tidy if request.admits(tidy) and request.cost(tidy) <= level + request.slack / 4 else near, centre)
 
 
-def _add_costs(model: Any, order: MasterRequest, money: float) -> tuple[Any, Floors]:
+def _add_costs(model: Any, request: MasterRequest, money: float) -> tuple[Any, Floors]:
     """Add the decisions. Returns the total cost in units of `money`, and the cuts under its parts."""
-    investment = add_investment(model, order.candidates, order.relaxed)
-    probabilities, constants, slopes = order.planes
-    model.parts = pyo.Var(range(len(probabilities)), bounds=(order.floor / money, None))
+    investment = add_investment(model, request.candidates, request.relaxed)
+    probabilities, constants, slopes = request.cut_arrays
+    model.parts = pyo.Var(range(len(probabilities)), bounds=(request.floor / money, None))
     model.operation = pyo.Var()
     expected = pyo.quicksum(chance * model.parts[at] for at, chance in enumerate(probabilities.tolist()))
     model.expected = pyo.Constraint(expr=model.operation >= expected)
@@ -154,18 +156,18 @@ def _add_costs(model: Any, order: MasterRequest, money: float) -> tuple[Any, Flo
     return investment / money + model.operation, cuts
 
 
-def _add_distance(model: Any, order: MasterRequest, centre: np.ndarray) -> list[Floors]:
+def _add_distance(model: Any, request: MasterRequest, centre: np.ndarray) -> list[Floors]:
     """Minimise the mean and the largest change in a share, added. The mean alone would move a few shares very far."""
     model.change = pyo.Var(range(centre.size), domain=pyo.NonNegativeReals)
     model.largest_change = pyo.Var(domain=pyo.NonNegativeReals)
     model.distance = pyo.Objective(expr=pyo.quicksum(model.change.values()) + centre.size * model.largest_change)
-    divisible = np.flatnonzero(np.tile(order.relaxed | ~order.candidates.whole, len(centre)))
+    divisible = np.flatnonzero(np.tile(request.relaxed | ~request.candidates.whole, len(centre)))
     shares, owners = np.append(np.arange(centre.size), divisible), [*model.change.values()]
     owners += [model.largest_change] * len(divisible)
     picks = csr_array(eye_array(centre.size))[shares]
     return [Floors(owners, -sign * centre.ravel()[shares], sign * picks) for sign in (1, -1)]
 
 
-def _solve(model: Any, floors: list[Floors], order: MasterRequest, gap: float) -> MixedSolution:
+def _solve(model: Any, floors: list[Floors], request: MasterRequest, gap: float) -> MixedSolution:
     problem = compile_with(model, floors)
-    return solve_once(problem, order.solver, "The investment problem", gap, order.seconds, scale=False)
+    return solve_once(problem, request.solver, "The investment problem", gap, request.seconds, scale=False)

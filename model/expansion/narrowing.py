@@ -35,31 +35,31 @@ def solve_with_room(
         outcome = solve(gap)
         if progress.seconds_left == 0:
             return outcome
-        premium, plan = price(outcome.estimate.terms), outcome.estimate.terms.plan
+        premium, plan = price(outcome.estimate.policy_settings), outcome.plan
         narrower = _narrower_gap(outcome, premium) if outcome.iterations < most_iterations else None
         if narrower is None or progress.seconds_left == 0:
             progress.keep(Narrowing(plan, premium, gap))
             return outcome
         progress.keep(narrowing := Narrowing(plan, premium, narrower), *_reopened(progress))
     outcome = solve(narrowing.gap)
-    return replace(outcome, goal=replace(outcome.goal, gap=gap))
+    return replace(outcome, target=replace(outcome.target, gap=gap))
 
 
 def _narrower_gap(outcome: Outcome, premium: Premium) -> float | None:
     """None if the premium fits already, or is too large to make room for."""
-    goal, estimate = outcome.goal, outcome.estimate
-    taken = (premium.cost + premium.ci95) / goal.size(estimate.cost)
+    target, estimate = outcome.target, outcome.estimate
+    taken = (premium.cost + premium.ci95) / target.size(estimate.cost)
     if (
         not outcome.converged
         or estimate.rule == "interval"
-        or goal.gap_at(estimate.cost, estimate.ci95) + taken <= goal.gap
+        or target.gap_at(estimate.cost, estimate.ci95) + taken <= target.gap
     ):
         return None
-    narrowest = goal.gap * (_NARROWEST_SAMPLED if estimate.paths else _NARROWEST_EXACT)
-    return max(goal.gap - _MARGIN * taken, narrowest) if goal.gap - taken >= narrowest else None
+    narrowest = target.gap * (_NARROWEST_SAMPLED if estimate.paths else _NARROWEST_EXACT)
+    return max(target.gap - _MARGIN * taken, narrowest) if target.gap - taken >= narrowest else None
 
 
 def _reopened(progress: Progress) -> list[BendersState | TrainingState]:
     if search := progress.recall(BendersState):
-        return [replace(search, course=search.course.reopened())]
-    return [course.reopened()] if (course := progress.recall(TrainingState)) else []
+        return [replace(search, training=search.training.reopened())]
+    return [training.reopened()] if (training := progress.recall(TrainingState)) else []

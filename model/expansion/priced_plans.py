@@ -14,7 +14,7 @@ from .candidates import Candidates
 from .feasibility import has_plan
 from .narrowing import Pricer
 from .restrictions import Restriction
-from .search import order_tree, whole_tree, with_limits
+from .search import tree_request, whole_tree, with_limits
 
 _MOST_SEARCHES = 24
 _MOST_RESTRICTIONS = 100  # most are ruled out by one solve of the master
@@ -37,11 +37,11 @@ class PricedPlan:
 
     @property
     def plan(self) -> np.ndarray:
-        return self.relaxed.estimate.terms.plan
+        return self.relaxed.plan
 
     @property
     def relaxed_cost(self) -> float:
-        return self.relaxed.goal.investment + self.relaxed.estimate.cost
+        return self.relaxed.target.investment + self.relaxed.estimate.cost
 
     @property
     def cost(self) -> float:
@@ -91,7 +91,7 @@ class PlanPricer:
     def allowed(self) -> float:
         """The gap, in money."""
         first = self.state.tried[0].relaxed
-        return first.goal.gap * first.goal.size(first.estimate.cost)
+        return first.target.gap * first.target.size(first.estimate.cost)
 
     def under(self, restriction: Restriction) -> PricedPlan:
         """Raises OutOfEffort."""
@@ -112,11 +112,11 @@ class PlanPricer:
         first, best = self.state.tried[0].relaxed, self.state.best
         estimate = best.relaxed.estimate
         if best is not self.state.priced[-1]:  # the policy has been trained further since
-            order = EstimateRequest(len(self.state.tried), estimate.terms, estimate.paths, estimate.rule)
-            estimate = replace(self.planner.estimate(order.number, order), weak_nodes=())
+            request = EstimateRequest(len(self.state.tried), estimate.policy_settings, estimate.paths, estimate.rule)
+            estimate = replace(self.planner.estimate(request.number, request), weak_nodes=())
             self.progress.solves += estimate.solves
-        goal = replace(first.goal, investment=best.relaxed.goal.investment)
-        return Outcome(goal, estimate, first.iterations, best.relaxed.cut)
+        target = replace(first.target, investment=best.relaxed.target.investment)
+        return Outcome(target, estimate, first.iterations, best.relaxed.cut)
 
     def _seconds_left(self) -> float | None:
         limit = self.case.settings.expansion.time_limit_s
@@ -131,22 +131,22 @@ class PlanPricer:
         settings = with_limits(case.settings, seconds=self._seconds_left())
         least = self.state.tried[0].lower_bound  # an earlier restriction's bound does not hold under this one
         if ended:
-            ended = replace(ended, course=replace(ended.course, lower_bound=least))
+            ended = replace(ended, training=replace(ended.training, lower_bound=least))
             start, bound = search_again(self.problem, candidates, self.planner, settings, ended)
         else:
             assert isinstance(self.planner, Planner)
-            start = self.planner.solve_tree(order_tree(case, candidates, settings))
+            start = self.planner.solve_tree(tree_request(case, candidates, settings))
             bound = start.lower_bound
         if bound >= self.state.best.cost - _WORTH_A_SEARCH * self.allowed:
             return PricedPlan(restriction, max(bound, self.state.best.cost)), ended
 
-        aside, left = self.progress.aside(f"option {len(self.state.priced)}", start), self._seconds_left()
-        settings = with_limits(case.settings, seconds=None if left is None else left + aside.seconds)
+        side_search, left = self.progress.side_search(f"option {len(self.state.priced)}", start), self._seconds_left()
+        settings = with_limits(case.settings, seconds=None if left is None else left + side_search.seconds)
         if ended:
-            outcome = benders(self.problem, candidates, self.planner, settings, aside)
+            outcome = benders(self.problem, candidates, self.planner, settings, side_search)
         else:
             assert isinstance(self.planner, Planner)
-            outcome = whole_tree(case, self.problem, candidates, self.planner, settings, aside)
-        premium = self.price(outcome.estimate.terms)
-        self.progress.solves += aside.solves
-        return PricedPlan(restriction, outcome.goal.lower_bound, outcome, premium), aside.recall(BendersState)
+            outcome = whole_tree(case, self.problem, candidates, self.planner, settings, side_search)
+        premium = self.price(outcome.estimate.policy_settings)
+        self.progress.solves += side_search.solves
+        return PricedPlan(restriction, outcome.target.lower_bound, outcome, premium), side_search.recall(BendersState)

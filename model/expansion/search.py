@@ -48,7 +48,7 @@ def with_limits(settings: Settings, gap: float | None = None, seconds: float | N
     return settings.model_copy(update={"expansion": expansion, "operation": operation})
 
 
-def order_tree(case: Case, candidates: Candidates, settings: Settings | None = None) -> TreeRequest:
+def tree_request(case: Case, candidates: Candidates, settings: Settings | None = None) -> TreeRequest:
     settings = settings or case.settings
     limits = settings.expansion
     seconds = min(filter(None, (limits.time_limit_s, limits.master_time_limit_s)), default=None)
@@ -80,20 +80,26 @@ def whole_tree(
     progress: Progress,
 ) -> Outcome:
     """The program gives the plan and the lower bound. Results need a policy too, so SDDP then trains one for it."""
-    order, gap = order_tree(case, candidates, settings), settings.expansion.gap
-    tree = progress.recall(TreeSolution) or planner.solve_tree(order)
+    request, gap = tree_request(case, candidates, settings), settings.expansion.gap
+    tree = progress.recall(TreeSolution) or planner.solve_tree(request)
     progress.keep(tree)
     investment = candidates.investment(tree.plan)
-    outcome = operate(problem, planner, tree.plan, investment, 0.9 * (gap - order.gap), settings.operation, progress)
-    goal = replace(outcome.goal, lower_bound=tree.lower_bound, gap=gap)
-    progress.record("benders", 1, goal, outcome.estimate, capacity_mw=candidates.capacity(tree.plan))
-    return replace(outcome, goal=goal, iterations=1)
+    outcome = operate(problem, planner, tree.plan, investment, 0.9 * (gap - request.gap), settings.operation, progress)
+    target = replace(outcome.target, lower_bound=tree.lower_bound, gap=gap)
+    progress.record("benders", 1, target, outcome.estimate, capacity_mw=candidates.capacity(tree.plan))
+    return replace(outcome, target=target, iterations=1)
 
 
 def best_plan(progress: Progress) -> np.ndarray | None:
     """So far: in whole units, and within the rules."""
     outcome, search, tree = progress.recall(Outcome), progress.recall(BendersState), progress.recall(TreeSolution)
     if outcome:
-        return outcome.estimate.terms.plan
-    aside = progress.recall(SideSearch)
-    return search.best if search else tree.plan if tree else aside and best_plan(Progress(standing=aside.standing))
+        return outcome.plan
+    side_search = progress.recall(SideSearch)
+    return (
+        search.best
+        if search
+        else tree.plan
+        if tree
+        else side_search and best_plan(Progress(run_state=side_search.run_state))
+    )

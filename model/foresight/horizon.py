@@ -33,7 +33,7 @@ def build_horizon(problem: OperationProblem) -> Horizon:
             targets.append(inputs[index] + np.arange(len(stage.states)))
             sources.append(columns[index - 1] + stages[index - 1].state_columns)
         availabilities.append(np.arange(inputs[index + 1] - len(stage.projects), inputs[index + 1]))
-        place = (problem.plan_years[index] + stage.ahead) * problem.service_shape[1] + stage.projects
+        place = (problem.plan_periods[index] + stage.ahead) * problem.service_shape[1] + stage.projects
         shares.append(np.where(stage.projects < 0, -1, place))
     pairs = tuple(np.concatenate([*part, np.zeros(0, dtype=int)]) for part in (targets, sources))
     carried = csr_array((np.ones(len(pairs[0])), pairs), shape=(inputs[-1], columns[-1]))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..expansion.master import MasterRequest, Proposal
-from ..sddp.algorithm import Iteration, Training, TrainingRequest
+from ..sddp.algorithm import Iteration, SubRun, TrainingRequest
 from ..sddp.cuts import BendersCut
 from ..sddp.estimate import Estimate, EstimateRequest
 from ..sddp.schedule import SamplingSchedule
@@ -24,20 +24,20 @@ class ForesightPlanner:
         self._probabilities, self._multiple, self._solve, self._master = probabilities, multiple, solve, master
         self._cuts: dict[bytes, BendersCut] = {}
 
-    def master(self, number: int, order: MasterRequest) -> Proposal:
-        return self._master(number, order)
+    def master(self, number: int, request: MasterRequest) -> Proposal:
+        return self._master(number, request)
 
-    def train(self, number: int, order: TrainingRequest) -> Training:
+    def train(self, number: int, request: TrainingRequest) -> SubRun:
         """A plan trained in earnest has been tried before, so there is nothing more to learn of it."""
-        cut, again = self._cut(number, order.plan), order.in_earnest and order.pace.iterations > 0
+        cut, again = self._cut(number, request.plan), request.is_incumbent and request.schedule.iterations > 0
         solves = 0 if again else len(self._probabilities)
-        size = max(abs(order.investment + cut.value), order.money_floor)
-        idle = order.pace.idle + 1 if again else 0
-        pace = SamplingSchedule(iterations=order.pace.iterations + 1, excess=0.0, size=size, idle=idle)
-        return Training([Iteration(cut.value, cut.value, 0.0, solves, 0.0)], [cut], pace, solves)
+        size = max(abs(request.investment + cut.value), request.money_floor)
+        idle = request.schedule.idle + 1 if again else 0
+        schedule = SamplingSchedule(iterations=request.schedule.iterations + 1, excess=0.0, size=size, idle=idle)
+        return SubRun([Iteration(cut.value, cut.value, 0.0, solves, 0.0)], [cut], schedule, solves)
 
-    def estimate(self, number: int, order: EstimateRequest) -> Estimate:
-        return Estimate(order.terms, self._cut(number, order.terms.plan).value, 0.0, 0.0, 0, 0)
+    def estimate(self, number: int, request: EstimateRequest) -> Estimate:
+        return Estimate(request.policy_settings, self._cut(number, request.policy_settings.plan).value, 0.0, 0.0, 0, 0)
 
     def _cut(self, number: int, plan: np.ndarray) -> BendersCut:
         if (key := plan.tobytes()) not in self._cuts:

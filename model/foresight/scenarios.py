@@ -46,5 +46,5 @@ def scenarios_of(case: Case, problem: OperationProblem) -> Scenarios:
         listed.names.astype(object) if listed else np.full(len(numbers), None),
         listed.probabilities if listed else np.full(len(numbers), 1 / len(numbers)),
         inflows,
-        problem.chance.fortunes(numbers, source, listed and listed.years).draws if draws is None else draws,
+        problem.uncertainty.scenario_draws(numbers, source, listed and listed.years).draws if draws is None else draws,
     )

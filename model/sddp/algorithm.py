@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ..seeds import Purpose, stream
-from .cuts import BendersCut, CutsByStage, merge_planes
-from .forward import ForwardPass, TrialNodes, backward_pass, forward_pass, plan_cuts, spread_out
+from .cuts import BendersCut, CutsByStage, merge_cuts
+from .forward import ForwardPass, TrialNodes, backward_pass, benders_cuts, forward_pass, spread_out
 from .policy import Policy, PolicySettings
 from .replicas import Replicas
 from .schedule import SamplingSchedule
@@ -27,8 +27,8 @@ class TrainingRequest:
     plan: np.ndarray
     investment: float
     gap: float
-    pace: SamplingSchedule
-    in_earnest: bool  # false for a plan that is only being tried
+    schedule: SamplingSchedule
+    is_incumbent: bool  # false for a plan that is only being tried
     iterations: int  # at most
     solves: int  # after which no further iteration starts
     seconds: float | None
@@ -47,60 +47,60 @@ class Iteration:
 
 
 @dataclass(frozen=True)
-class Training:
+class SubRun:
     iterations: list[Iteration]
-    plan_cuts: list[BendersCut]  # of the plan, then of the other plans
-    pace: SamplingSchedule
+    benders_cuts: list[BendersCut]  # of the plan, then of the other plans
+    schedule: SamplingSchedule
     solves: int
 
 
-def train(lanes: Replicas, order: TrainingRequest) -> Training:
-    tree, started, solves_before = lanes.tree, time.monotonic(), lanes.solves
+def train(replicas: Replicas, order: TrainingRequest) -> SubRun:
+    tree, started, solves_before = replicas.tree, time.monotonic(), replicas.solves
     deadline = started + (np.inf if order.seconds is None else order.seconds)
-    pace, iterations, found = order.pace, [], 0
+    schedule, iterations, found = order.schedule, [], 0
     if order.weak_nodes:
-        lanes.run(dict.fromkeys(range(lanes.count), partial(_restart, PolicySettings(order.plan, 0.0))))
-        found, _ = _sweep_back(lanes, order, [order.weak_nodes], pace, deadline)
+        replicas.run(dict.fromkeys(range(replicas.count), partial(_restart, PolicySettings(order.plan, 0.0))))
+        found, _ = _sweep_back(replicas, order, [order.weak_nodes], schedule, deadline)
     while True:
-        solves, afresh = lanes.solves, not iterations and not order.weak_nodes
-        count = pace.next_paths(tree, order.gap, order.in_earnest, lanes.count, lanes.room)
-        paths = tree.random_paths(count, Purpose.TRAINING, pace.iterations)
+        solves, afresh = replicas.solves, not iterations and not order.weak_nodes
+        count = schedule.next_paths(tree, order.gap, order.is_incumbent, replicas.count, replicas.room)
+        paths = tree.random_paths(count, Purpose.TRAINING, schedule.iterations)
         walks, excess = walk(
-            lanes, PolicySettings(order.plan, pace.tolerance(order.gap)), paths, afresh, not pace.iterations
+            replicas, PolicySettings(order.plan, schedule.tolerance(order.gap)), paths, afresh, not schedule.iterations
         )
         size = max(abs(order.investment + walks[0].bound), order.money_floor)
-        pace = pace.seen(excess, size, exact=tree.leaves == 1)
+        schedule = schedule.seen(excess, size, exact=tree.leaves == 1)
 
-        planes, bound = _sweep_back(lanes, order, [part.nodes for part in walks], pace, deadline)
-        pace, found = pace.trained(count, bound - walks[0].bound), found + planes
+        cuts, bound = _sweep_back(replicas, order, [part.nodes for part in walks], schedule, deadline)
+        schedule, found = schedule.trained(count, bound - walks[0].bound), found + cuts
         cost, ci95 = walks[0].bound + float(excess.mean()), half_width(excess)
-        iterations.append(Iteration(bound, cost, ci95, lanes.solves - solves, time.monotonic() - started))
-        enough = lanes.solves - solves_before >= order.solves or (
-            not planes and excess.mean() <= order.gap * pace.size / 4
+        iterations.append(Iteration(bound, cost, ci95, replicas.solves - solves, time.monotonic() - started))
+        enough = replicas.solves - solves_before >= order.solves or (
+            not cuts and excess.mean() <= order.gap * schedule.size / 4
         )
         if enough or len(iterations) >= order.iterations or time.monotonic() >= deadline:
             break
-    (cuts,) = lanes.run({0: partial(plan_cuts, plans=[order.plan, *order.other_plans])})
-    pace = replace(pace, idle=0 if found else pace.idle + order.in_earnest)
-    return Training(iterations, cuts, pace, lanes.solves - solves_before)
+    (cuts,) = replicas.run({0: partial(benders_cuts, plans=[order.plan, *order.other_plans])})
+    schedule = replace(schedule, idle=0 if found else schedule.idle + order.is_incumbent)
+    return SubRun(iterations, cuts, schedule, replicas.solves - solves_before)
 
 
 def walk(
-    lanes: Replicas, terms: PolicySettings, paths: np.ndarray, afresh: bool, first: bool = False
+    replicas: Replicas, policy_settings: PolicySettings, paths: np.ndarray, afresh: bool, first: bool = False
 ) -> tuple[list[ForwardPass], np.ndarray]:
     """A forward pass: each lane's walk, and each path's excess. Paths that start alike go to the same lane.
 
     Only training's `first` pass has its nodes spread out: those levels may all be too high to give any plane.
     """
-    openings = lanes.tree.openings
+    openings = replicas.tree.openings
     order = np.lexsort((paths[:, : len(openings)] * openings).astype(int).T[::-1])
-    parts = np.array_split(order, min(lanes.count, len(paths)))
+    parts = np.array_split(order, min(replicas.count, len(paths)))
     jobs: dict[int, Any] = {
-        lane: partial(_forward, terms, paths[rows], afresh, (lane, len(parts)) if first else None)
-        for lane, rows in enumerate(parts)
+        replica: partial(_forward, policy_settings, paths[rows], afresh, (replica, len(parts)) if first else None)
+        for replica, rows in enumerate(parts)
     }
-    idle = dict.fromkeys(range(len(parts), lanes.count) if afresh else (), partial(_restart, terms))
-    walks: list[Any] = lanes.run(jobs | idle)[: len(parts)]
+    idle = dict.fromkeys(range(len(parts), replicas.count) if afresh else (), partial(_restart, policy_settings))
+    walks: list[Any] = replicas.run(jobs | idle)[: len(parts)]
     excess = np.empty(len(paths))
     excess[order] = np.concatenate([part.excess + (part.bound - walks[0].bound) for part in walks])
     return walks, excess
@@ -113,27 +113,35 @@ def half_width(sample: np.ndarray) -> float:
 
 
 def _sweep_back(
-    lanes: Replicas, order: TrainingRequest, walks: list[Sequence[TrialNodes]], pace: SamplingSchedule, deadline: float
+    replicas: Replicas,
+    order: TrainingRequest,
+    walks: list[Sequence[TrialNodes]],
+    schedule: SamplingSchedule,
+    deadline: float,
 ) -> tuple[int, float]:
     """A backward pass, after which all lanes hold the same planes. Returns how many are new, and the lower bound."""
-    latest: list[CutsByStage] = [{}] * lanes.count
-    tolerance, error, found = pace.tolerance(order.gap), pace.error(order.gap), 0
-    fewest = 1 if lanes.tree.has_large_stages else _SHORTEST_LEG
+    latest: list[CutsByStage] = [{}] * replicas.count
+    tolerance, error, found = schedule.tolerance(order.gap), schedule.error(order.gap), 0
+    fewest = 1 if replicas.tree.has_large_stages else _SHORTEST_LEG
     for number, (stages, part, parts) in enumerate(_legs(max(walks, key=len), fewest)):
         nodes = [
             {stage: own[stage].part(part, parts) for stage in stages if stage < len(own)}
             | ({stages[-1] - 1: own[stages[-1] - 1]} if stages[-1] < len(own) else {})
             for own in walks
-        ] + [{}] * (lanes.count - len(walks))
+        ] + [{}] * (replicas.count - len(walks))
         jobs = {
-            lane: partial(_backward, latest, lane, tolerance, nodes[lane], error, (pace.iterations, lane, number))
-            for lane in range(lanes.count)
+            replica: partial(
+                _backward, latest, replica, tolerance, nodes[replica], error, (schedule.iterations, replica, number)
+            )
+            for replica in range(replicas.count)
         }
-        latest = lanes.run(jobs)
-        found += sum(len(rows) for planes in latest for rows in planes.values())
+        latest = replicas.run(jobs)
+        found += sum(len(rows) for cuts in latest for rows in cuts.values())
         if time.monotonic() >= deadline:
             break
-    return found, lanes.run({lane: partial(_close, latest, lane, tolerance) for lane in range(lanes.count)})[0]
+    return found, replicas.run(
+        {replica: partial(_close, latest, replica, tolerance) for replica in range(replicas.count)}
+    )[0]
 
 
 def _legs(first: Sequence[TrialNodes], fewest: int) -> Iterator[tuple[list[int], int, int]]:
@@ -147,47 +155,47 @@ def _legs(first: Sequence[TrialNodes], fewest: int) -> Iterator[tuple[list[int],
             stages, size = [], 0
 
 
-def _restart(terms: PolicySettings, policy: Policy) -> None:
-    policy.restart(terms)
+def _restart(policy_settings: PolicySettings, policy: Policy) -> None:
+    policy.restart(policy_settings)
 
 
 def _forward(
-    terms: PolicySettings, paths: np.ndarray, afresh: bool, spread: tuple[int, int] | None, policy: Policy
+    policy_settings: PolicySettings, paths: np.ndarray, afresh: bool, spread: tuple[int, int] | None, policy: Policy
 ) -> ForwardPass:
     if afresh:
-        policy.restart(terms)
-    policy.set_tolerance(terms.tolerance)
+        policy.restart(policy_settings)
+    policy.set_tolerance(policy_settings.tolerance)
     walked = forward_pass(policy, paths)
     if spread and len(paths) > 1 and all(pool.count == 1 for pool in policy.pools.values()):
         return replace(walked, nodes=spread_out(policy, walked.nodes, *spread))
     return walked
 
 
-def _swap(latest: list[CutsByStage], lane: int, policy: Policy) -> None:
+def _swap(latest: list[CutsByStage], replica: int, policy: Policy) -> None:
     """Take in each lane's latest planes. All keep them in the same order, so one copy can rebuild any lane."""
-    if lane:
-        policy.withdraw_planes(latest[lane])
-    policy.add_planes(merge_planes(latest if lane else latest[1:]))
+    if replica:
+        policy.withdraw_cuts(latest[replica])
+    policy.add_cuts(merge_cuts(latest if replica else latest[1:]))
 
 
 def _backward(
     latest: list[CutsByStage],
-    lane: int,
+    replica: int,
     tolerance: float,
     nodes: dict[int, TrialNodes],
     error: float,
     key: tuple[int, ...],
     policy: Policy,
 ) -> CutsByStage:
-    _swap(latest, lane, policy)
+    _swap(latest, replica, policy)
     policy.set_tolerance(tolerance)
     return backward_pass(policy, nodes, error, stream(policy.problem.seed, Purpose.PROBES, *key))
 
 
-def _close(latest: list[CutsByStage], lane: int, tolerance: float, policy: Policy) -> float:
-    _swap(latest, lane, policy)
+def _close(latest: list[CutsByStage], replica: int, tolerance: float, policy: Policy) -> float:
+    _swap(latest, replica, policy)
     policy.set_tolerance(tolerance)
-    if lane:
+    if replica:
         return np.nan
     decisions, _ = policy.branch(0, policy.start, "slopes")
     return float(policy.first_weights(decisions) @ decisions.value)

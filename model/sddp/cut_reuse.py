@@ -30,7 +30,7 @@ class CutReuse:
 def fingerprints(problem: OperationProblem) -> Fingerprints:
     marks = [_marks(problem, index) for index in range(len(problem.stages))]
     # Where the last year repeats, the last stage's planes rest on all of it.
-    marks[-1] |= {"the year that repeats": hash_of(problem.again and marks[problem.again :])}
+    marks[-1] |= {"the year that repeats": hash_of(problem.cycle_start and marks[problem.cycle_start :])}
     return tuple(marks)
 
 
@@ -41,7 +41,7 @@ def _marks(problem: OperationProblem, index: int) -> dict[str, str]:
         for stage in stages
     ]
     return {
-        "the projects or the years left": hash_of((years - problem.plan_years[index], projects)),
+        "the projects or the years left": hash_of((years - problem.plan_periods[index], projects)),
         "the inflows or their openings": hash_of((problem.inflows.weights[index], openings.noise, openings.scale)),
         "the availabilities": hash_of(([stage.levels for stage in stages], openings.draws)),
         "the costs or the discount rate": hash_of([(stage.problem.cost, stage.problem.offset) for stage in stages]),
@@ -50,7 +50,7 @@ def _marks(problem: OperationProblem, index: int) -> dict[str, str]:
     }
 
 
-def likeness(old: Fingerprints, new: Fingerprints) -> CutReuse:
+def reusable_cuts(old: Fingerprints, new: Fingerprints) -> CutReuse:
     """The two are compared from their ends. A first stage has no planes, so it may differ."""
     shift = len(new) - len(old)
     for index in range(len(new) - 1, 0, -1):

@@ -24,12 +24,12 @@ _KEPT_PU = 0.8  # of a pool's share of the memory; the rest is for the planes of
 _CACHED_HEIGHTS = 60_000  # searched at a time, so that they stay in the processor's cache
 
 
-def merge_planes(parts: Iterable[CutsByStage]) -> CutsByStage:
+def merge_cuts(parts: Iterable[CutsByStage]) -> CutsByStage:
     rows: dict[PoolKey, list[np.ndarray]] = {}
     for part in parts:
-        for stage, planes in part.items():
-            rows.setdefault(stage, []).append(planes)
-    return {stage: np.concatenate(planes) for stage, planes in rows.items()}
+        for stage, cuts in part.items():
+            rows.setdefault(stage, []).append(cuts)
+    return {stage: np.concatenate(cuts) for stage, cuts in rows.items()}
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class CutPool:
         self._noise, self._levels = openings.noise, stage.drawn_levels(openings.draws)[:, stage.random]
         self._owners = stage.projects[stage.random]
         self._incidence = np.equal.outer(self._owners, np.arange(projects)).astype(float)
-        self._year = problem.plan_years[index]
+        self._year = problem.plan_periods[index]
         self._place = len(stage.states) + len(problem.live_lags[index])
         # An opening's inflow is that of the plane's own terms, plus `gains` times what the lags give.
         self._gains = (openings.scale - 1) * weights.any(axis=0)
@@ -74,7 +74,7 @@ class CutPool:
         self._built = np.empty(0)  # what the current plan adds to each plane
         self.count, self.dropped, self.openings = 0, 0, len(openings)
         each = sum(array.itemsize * math.prod(array.shape[1:]) for array in self._by_plane())
-        self._share = int(problem.plane_bytes / sum(map(len, problem.variants)) / each)
+        self._share = int(problem.cut_bytes / sum(map(len, problem.variants)) / each)
         self.room = max(int(_KEPT_PU * self._share), _FEWEST_KEPT)
         self.set_plan(np.zeros(problem.service_shape))
         floor = np.zeros((1, self._near + self._plan_slopes.shape[1]))
@@ -86,8 +86,8 @@ class CutPool:
         self._outcomes = np.hstack([self._noise, self._levels * np.append(plan[self._year], 1.0)[self._owners]])
         self._price(slice(0, self.count))
 
-    def add(self, planes: np.ndarray) -> None:
-        new = slice(self.count, self.count + len(planes))
+    def add(self, cuts: np.ndarray) -> None:
+        new = slice(self.count, self.count + len(cuts))
         if new.stop > len(self._near_rows):
             size = new.stop + new.stop // 8 + 16
             spare = (min(size, self._share) if new.stop <= self._share else size) - len(self._near_rows)
@@ -97,12 +97,12 @@ class CutPool:
             self._place_slopes, self._constants, self._terms = (
                 _extend(array, spare, 1) for array in (self._place_slopes, self._constants, self._terms)
             )
-        self._near_rows[new], self._plan_slopes[new] = planes[:, : self._near], planes[:, self._near :]
+        self._near_rows[new], self._plan_slopes[new] = cuts[:, : self._near], cuts[:, self._near :]
         # A share lies between 0 and 1, so this keeps the plane under the value whatever was rounded off its slopes.
-        self._near_rows[new, 0] += np.minimum(planes[:, self._near :] - self._plan_slopes[new], 0.0).sum(axis=1)
-        self._place_slopes[:, new] = planes[:, 1 : 1 + self._place].T
+        self._near_rows[new, 0] += np.minimum(cuts[:, self._near :] - self._plan_slopes[new], 0.0).sum(axis=1)
+        self._place_slopes[:, new] = cuts[:, 1 : 1 + self._place].T
         if self._scaled:
-            self._terms[: self._noise.shape[1], new] = planes[:, self._noise_columns].T
+            self._terms[: self._noise.shape[1], new] = cuts[:, self._noise_columns].T
         self.count = new.stop
         self._price(new)
 
@@ -144,10 +144,10 @@ class CutPool:
         near, far = slopes[:, : at.shape[1]], slopes[:, at.shape[1] :]
         return np.concatenate([(values - (near * at).sum(axis=1) - far @ self._plan)[:, None], slopes], axis=1)
 
-    def _price(self, planes: slice) -> None:
-        self._built[planes] = self._plan_slopes[planes] @ self._plan
-        rows = self._near_rows[planes]
-        self._constants[:, planes] = self._outcomes @ rows[:, 1 + self._place :].T + (rows[:, 0] + self._built[planes])
+    def _price(self, cuts: slice) -> None:
+        self._built[cuts] = self._plan_slopes[cuts] @ self._plan
+        rows = self._near_rows[cuts]
+        self._constants[:, cuts] = self._outcomes @ rows[:, 1 + self._place :].T + (rows[:, 0] + self._built[cuts])
 
     def _search(self, places: np.ndarray) -> np.ndarray:
         return places.astype(self._place_slopes.dtype) @ self._place_slopes[:, : self.count]
@@ -192,10 +192,10 @@ class CutPool:
         chosen, table = np.empty((count, openings), dtype=int), np.empty((step * openings, self.count), base.dtype)
         for start in range(0, count, step):
             part = base[start : start + step]
-            terms = self._terms[: stations + len(part), : self.count]
-            terms[stations:] = part
-            own = factors[start : start + step, :, : len(terms)].reshape(-1, len(terms))
-            heights = np.matmul(own, terms, out=table[: len(own)]).reshape(len(part), openings, -1)
+            policy_settings = self._terms[: stations + len(part), : self.count]
+            policy_settings[stations:] = part
+            own = factors[start : start + step, :, : len(policy_settings)].reshape(-1, len(policy_settings))
+            heights = np.matmul(own, policy_settings, out=table[: len(own)]).reshape(len(part), openings, -1)
             if len(self._owners):
                 heights += constants
             heights.argmax(axis=2, out=chosen[start : start + step])

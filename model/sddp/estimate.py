@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from ..seeds import Purpose
-from .algorithm import Training, half_width, walk
+from .algorithm import SubRun, half_width, walk
 from .forward import TrialNodes
 from .policy import Policy, PolicySettings, TrialStates
 from .problem import OperationProblem
@@ -57,7 +57,7 @@ class GapTarget:
 class Estimate:
     """Of the operating cost under `terms`."""
 
-    terms: PolicySettings
+    policy_settings: PolicySettings
     cost: float
     ci95: float
     excess: float
@@ -66,78 +66,82 @@ class Estimate:
     weak_nodes: tuple[TrialNodes, ...] = ()  # by stage: where, in the whole tree, the planes were furthest off
     rule: Rule = "gap"
 
-    def reaches(self, goal: GapTarget) -> bool:
-        inside = self.rule == "interval" and goal.lower_bound >= goal.investment + self.cost - self.ci95
-        return inside or goal.gap_at(self.cost, self.ci95) <= goal.gap
+    def reaches(self, target: GapTarget) -> bool:
+        inside = self.rule == "interval" and target.lower_bound >= target.investment + self.cost - self.ci95
+        return inside or target.gap_at(self.cost, self.ci95) <= target.gap
 
-    def informs(self, pace: SamplingSchedule) -> SamplingSchedule:
-        return replace(pace, excess=max(self.excess, 0.0))
+    def informs(self, schedule: SamplingSchedule) -> SamplingSchedule:
+        return replace(schedule, excess=max(self.excess, 0.0))
 
 
 @dataclass(frozen=True)
 class EstimateRequest:
     number: int  # it picks the random paths
-    terms: PolicySettings
+    policy_settings: PolicySettings
     paths: int  # 0 for the whole tree
     rule: Rule = "gap"
 
 
-def worth_estimating(problem: OperationProblem, trained: Training, goal: GapTarget) -> bool:
+def worth_estimating(problem: OperationProblem, trained: SubRun, target: GapTarget) -> bool:
     """Training's own paths tell when the gap is within reach. They end no run: the estimate draws fresh ones."""
-    pace, value = trained.pace, trained.plan_cuts[0].value
+    schedule, value = trained.schedule, trained.benders_cuts[0].value
     if problem.interval_paths:
         return True
     if problem.tree.enumerable and sum(problem.tree.widths) <= max(trained.solves, _QUICK_NODES):
-        return goal.room(value) >= 0
-    margin = 0.0 if problem.tree.enumerable else 2 * pace.spread / math.sqrt(_paths(problem, pace, math.inf))
-    return goal.room(value + pace.excess) >= margin
+        return target.room(value) >= 0
+    margin = 0.0 if problem.tree.enumerable else 2 * schedule.spread / math.sqrt(_paths(problem, schedule, math.inf))
+    return target.room(value + schedule.excess) >= margin
 
 
-def order_estimate(problem: OperationProblem, plan: np.ndarray, trained: Training, goal: GapTarget) -> EstimateRequest:
-    pace = trained.pace
-    room, allowed = goal.room(trained.plan_cuts[0].value + pace.excess), goal.gap * pace.size
-    terms = PolicySettings(plan, min(max(room / 2, _TOLERANCE[0] * allowed), _TOLERANCE[1] * allowed))
+def estimate_request(
+    problem: OperationProblem, plan: np.ndarray, trained: SubRun, target: GapTarget
+) -> EstimateRequest:
+    schedule = trained.schedule
+    room, allowed = target.room(trained.benders_cuts[0].value + schedule.excess), target.gap * schedule.size
+    policy_settings = PolicySettings(plan, min(max(room / 2, _TOLERANCE[0] * allowed), _TOLERANCE[1] * allowed))
     if problem.interval_paths and problem.tree.leaves > 1:
-        return EstimateRequest(pace.iterations, terms, problem.interval_paths, "interval")
+        return EstimateRequest(schedule.iterations, policy_settings, problem.interval_paths, "interval")
     if problem.tree.enumerable:
-        return EstimateRequest(pace.iterations, terms, 0)
+        return EstimateRequest(schedule.iterations, policy_settings, 0)
     # The interval narrows with the square root of the paths; aim for most of the room that the gap leaves.
-    needed = (2.5 * pace.spread / room) ** 2 if room > 0 else 0
-    paths = _paths(problem, pace, needed)
-    if problem.tree.has_large_stages and not worth_estimating(problem, trained, goal):
-        paths = int(min(paths, max(_ROUGH_COLUMNS / sum(problem.tree.columns), pace.paths / 3, _ROUGH_PATHS)))
-    return EstimateRequest(pace.iterations, terms, paths, "risk" if problem.risk.weight else "gap")
+    needed = (2.5 * schedule.spread / room) ** 2 if room > 0 else 0
+    paths = _paths(problem, schedule, needed)
+    if problem.tree.has_large_stages and not worth_estimating(problem, trained, target):
+        paths = int(min(paths, max(_ROUGH_COLUMNS / sum(problem.tree.columns), schedule.paths / 3, _ROUGH_PATHS)))
+    return EstimateRequest(schedule.iterations, policy_settings, paths, "risk" if problem.risk.weight else "gap")
 
 
-def _paths(problem: OperationProblem, pace: SamplingSchedule, wanted: float) -> int:
+def _paths(problem: OperationProblem, schedule: SamplingSchedule, wanted: float) -> int:
     """Past a third of training's paths, more training narrows the gap faster than a larger sample does."""
-    return int(max(min(wanted, pace.paths / 3), _FEWEST_PATHS, _FEWEST_NODES / problem.tree.steps))
+    return int(max(min(wanted, schedule.paths / 3), _FEWEST_PATHS, _FEWEST_NODES / problem.tree.steps))
 
 
-def estimate(lanes: Replicas, order: EstimateRequest) -> Estimate:
+def estimate(replicas: Replicas, request: EstimateRequest) -> Estimate:
     """The planes stay frozen."""
-    if not order.paths:
-        return lanes.run({0: partial(enumerate_tree, order.terms)})[0]
-    before, paths = lanes.solves, lanes.tree.random_paths(order.paths, Purpose.ESTIMATE, order.number)
-    walks, excess = walk(lanes, order.terms, paths, afresh=True)
-    costs = np.concatenate([part.costs for part in walks]) if order.rule == "interval" else walks[0].bound + excess
+    if not request.paths:
+        return replicas.run({0: partial(enumerate_tree, request.policy_settings)})[0]
+    before, paths = replicas.solves, replicas.tree.random_paths(request.paths, Purpose.ESTIMATE, request.number)
+    walks, excess = walk(replicas, request.policy_settings, paths, afresh=True)
+    costs = np.concatenate([part.costs for part in walks]) if request.rule == "interval" else walks[0].bound + excess
     found = (float(costs.mean()), half_width(costs), float(excess.mean()))
-    return Estimate(order.terms, *found, order.paths, lanes.solves - before, rule=order.rule)
+    return Estimate(request.policy_settings, *found, request.paths, replicas.solves - before, rule=request.rule)
 
 
-def walk_tree(policy: Policy, terms: PolicySettings, wanted: Wanted) -> Iterator[tuple[TrialStates, StageSolution]]:
+def walk_tree(
+    policy: Policy, policy_settings: PolicySettings, wanted: Wanted
+) -> Iterator[tuple[TrialStates, StageSolution]]:
     """Stage by stage: where each parent left off, and the decisions at its nodes. A fresh start makes it repeatable."""
-    policy.restart(terms)
-    points = policy.start
+    policy.restart(policy_settings)
+    trial_states = policy.start
     for stage in range(len(policy.problem.stages)):
-        decisions, following = policy.branch(stage, points, wanted)
-        yield points, decisions
-        points = following
+        decisions, following = policy.branch(stage, trial_states, wanted)
+        yield trial_states, decisions
+        trial_states = following
 
 
-def enumerate_tree(terms: PolicySettings, policy: Policy) -> Estimate:
+def enumerate_tree(policy_settings: PolicySettings, policy: Policy) -> Estimate:
     problem, before = policy.problem, policy.solves
-    starts, stages = zip(*walk_tree(policy, terms, "state"), strict=True)
+    starts, stages = zip(*walk_tree(policy, policy_settings, "state"), strict=True)
     bound, excess = float(policy.first_weights(stages[0]) @ stages[0].value), np.zeros(len(stages[0].value))
     for parents, decisions, discount in zip(stages, stages[1:], problem.discount[1:], strict=False):
         assumed = parents.assumed()
@@ -147,12 +151,14 @@ def enumerate_tree(terms: PolicySettings, policy: Policy) -> Estimate:
     possible = np.flatnonzero(problem.tree.leaf_chances())
     leaves = possible[np.argsort(-excess[possible], kind="stable")][: max(_WEAK_LEAVES, len(excess) // 20)]
     weak, earlier = [], np.zeros(1, dtype=int)
-    for points, width, count in zip(starts, problem.tree.widths, problem.tree.openings, strict=True):
+    for trial_states, width, count in zip(starts, problem.tree.widths, problem.tree.openings, strict=True):
         nodes = np.unique(leaves // (len(excess) // width))
-        weak.append(TrialNodes(points.take(nodes // count), nodes % count, np.searchsorted(earlier, nodes // count)))
+        weak.append(
+            TrialNodes(trial_states.take(nodes // count), nodes % count, np.searchsorted(earlier, nodes // count))
+        )
         earlier = nodes
     later = np.zeros(len(excess))  # the policy's own cost after each node, under the risk measure
     for index, decisions in reversed([*enumerate(stages)]):
         costs = decisions.value + problem.stages[index].problem.cost[-1] * (later - decisions.future)
         later = problem.risk.of(costs.reshape(-1, problem.tree.openings[index]), problem.tree.branch_chances(index))
-    return Estimate(terms, later.item(), 0.0, later.item() - bound, 0, policy.solves - before, tuple(weak))
+    return Estimate(policy_settings, later.item(), 0.0, later.item() - bound, 0, policy.solves - before, tuple(weak))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .cuts import BendersCut, CutsByStage, PoolKey, merge_planes
+from .cuts import BendersCut, CutsByStage, PoolKey, merge_cuts
 from .policy import Policy, TrialStates, by_regime
 from .stage_data import StageSolution
 from .stage_solver import ROUNDING
@@ -21,14 +21,14 @@ _PROBE_AGAIN, _KEEP = 0.45, 0.11
 class TrialNodes:
     """The distinct nodes of one stage that some paths went through."""
 
-    points: TrialStates
+    trial_states: TrialStates
     openings: np.ndarray
     parents: np.ndarray  # among the nodes of the stage before
 
     def part(self, part: int, parts: int) -> "TrialNodes":
         """Runs of neighbours, from all over the stage."""
         rows = np.flatnonzero(np.arange(len(self.openings)) // _GROUP % parts == part)
-        return TrialNodes(self.points.take(rows), self.openings[rows], self.parents[rows])
+        return TrialNodes(self.trial_states.take(rows), self.openings[rows], self.parents[rows])
 
 
 @dataclass(frozen=True)
@@ -71,24 +71,24 @@ def forward_pass(policy: Policy, paths: np.ndarray) -> ForwardPass:
         (parents, openings), at = np.divmod(distinct[order], count), np.argsort(order)[at]
         assumed = decisions.assumed()[parents, openings]
         nodes.append(TrialNodes(following.take(parents), openings, parents))
-        decisions, following = policy.open(stage, nodes[-1].points, openings, "state")
+        decisions, following = policy.open(stage, nodes[-1].trial_states, openings, "state")
         excess[alive] += problem.discount[stage] * (decisions.value - assumed)[at]
         costs[alive] += problem.discount[stage] * _paid(policy, stage, decisions)[at]
     return ForwardPass(nodes, bound, excess, costs)
 
 
-def spread_out(policy: Policy, nodes: list[TrialNodes], lane: int, lanes: int) -> list[TrialNodes]:
+def spread_out(policy: Policy, nodes: list[TrialNodes], replica: int, replicas: int) -> list[TrialNodes]:
     """The nodes, with their lakes moved to levels that the lanes space evenly from empty to full.
 
     With no planes a policy drains every lake, and planes made there would say nothing of any other level.
     """
-    lakes, moved = policy.problem.lakes, nodes[:1]
+    reservoirs, moved = policy.problem.reservoirs, nodes[:1]
     for step, own in enumerate(nodes[1:]):
-        low, high = (side[lakes] for side in policy.solvers[policy.problem.tree.stage_of(step), 0].state_range)
-        count, states = len(own.points), own.points.states.copy()
-        levels = (np.arange(count)[::-1] * lanes + lane + 1) / (count * lanes)
-        states[:, lakes] = low + levels[:, None] * (high - low)
-        moved.append(replace(own, points=TrialStates(states, own.points.lags)))
+        low, high = (side[reservoirs] for side in policy.solvers[policy.problem.tree.stage_of(step), 0].state_range)
+        count, states = len(own.trial_states), own.trial_states.states.copy()
+        levels = (np.arange(count)[::-1] * replicas + replica + 1) / (count * replicas)
+        states[:, reservoirs] = low + levels[:, None] * (high - low)
+        moved.append(replace(own, trial_states=TrialStates(states, own.trial_states.lags)))
     return moved
 
 
@@ -105,28 +105,30 @@ def backward_pass(policy: Policy, nodes: dict[int, TrialNodes], error: float, rn
     """
     problem, tree, found = policy.problem, policy.problem.tree, []
     for step in sorted(nodes, reverse=True)[:-1]:
-        points, openings, parents = nodes[step].points, nodes[step].openings, nodes[step].parents
+        trial_states, openings, parents = nodes[step].trial_states, nodes[step].openings, nodes[step].parents
         stage, before = tree.stage_of(step), tree.stage_of(step - 1)
         count, each = tree.openings[stage], len(problem.openings[stage])
         usual = error / len(problem.stages) / problem.weights[stage]
         # Small problems are slow to solve a few at a time. A large one's plane tells little of the other openings.
-        probes = max(2 + len(points) // 4, _PROBES_OF_LARGE_STAGES * tree.has_large_stages)
+        probes = max(2 + len(trial_states) // 4, _PROBES_OF_LARGE_STAGES * tree.has_large_stages)
         for probe in range(min(probes, _MOST_PROBES)):
             if probe:
-                stride = _stride(count) if tree.has_large_stages else rng.integers(1, max(count, 2), len(points))
+                stride = _stride(count) if tree.has_large_stages else rng.integers(1, max(count, 2), len(trial_states))
                 openings = (openings + stride) % count
             if probe and probe % min(count, 4) == 0:
-                turns = rng.integers(tree.openings[before], size=len(points))
-                points = policy.open(before, nodes[step - 1].points.take(parents), turns, "state")[1]
-            rises = np.empty(len(points))
+                turns = rng.integers(tree.openings[before], size=len(trial_states))
+                trial_states = policy.open(before, nodes[step - 1].trial_states.take(parents), turns, "state")[1]
+            rises = np.empty(len(trial_states))
             for regime, own in by_regime(openings // each):
                 for rows in (own[start : start + _GROUP] for start in range(0, len(own), _GROUP)):
-                    rises[rows], new = _probe(policy, (stage, regime), points.take(rows), openings[rows], _KEEP * usual)
+                    rises[rows], new = _probe(
+                        policy, (stage, regime), trial_states.take(rows), openings[rows], _KEEP * usual
+                    )
                     found.append({(stage, regime): new})
             if not len(again := np.flatnonzero(rises > _PROBE_AGAIN * usual)):
                 break
-            points, openings, parents = points.take(again), openings[again], parents[again]
-    return merge_planes(found)
+            trial_states, openings, parents = trial_states.take(again), openings[again], parents[again]
+    return merge_cuts(found)
 
 
 def _stride(count: int) -> int:
@@ -135,30 +137,30 @@ def _stride(count: int) -> int:
 
 
 def _probe(
-    policy: Policy, key: PoolKey, points: TrialStates, openings: np.ndarray, least: float
+    policy: Policy, key: PoolKey, trial_states: TrialStates, openings: np.ndarray, least: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """How far each solve rises above the planes; and the new planes, those that rise by more than `least`."""
     problem, pool, stage = policy.problem, policy.pools[key], key[0]
-    decisions, _ = policy.open(stage, points, openings, "slopes")
-    places, openings = policy.places(stage, points), openings % pool.openings
+    decisions, _ = policy.open(stage, trial_states, openings, "slopes")
+    places, openings = policy.places(stage, trial_states), openings % pool.openings
     weights, live = problem.inflows.weights[stage], problem.live_lags[stage + 1]
-    states, stations = points.states.shape[1], weights.shape[1]
+    states, stations = trial_states.states.shape[1], weights.shape[1]
     by_state, by_inflow, by_live_lag, rest = np.split(decisions.detail, np.cumsum([states, stations, len(live)]), 1)
     # This stage's inflow is the next one's first lag, and every other lag moves one place on.
-    outgoing = np.zeros((len(points), weights.size + stations))
+    outgoing = np.zeros((len(trial_states), weights.size + stations))
     outgoing[:, live] = by_live_lag
     by_noise = by_inflow + outgoing[:, :stations]
-    by_lag = (weights * by_noise[:, None]).reshape(len(points), -1) + outgoing[:, stations:]
+    by_lag = (weights * by_noise[:, None]).reshape(len(trial_states), -1) + outgoing[:, stations:]
     slopes = np.concatenate([by_state, by_lag[:, problem.live_lags[stage]], by_noise, rest], axis=1)
 
     rises = decisions.value - ROUNDING * np.abs(decisions.value) - pool.height(places, openings)
     kept = rises > least
-    planes = pool.plane_through(places[kept], openings[kept], decisions.value[kept], slopes[kept])
-    pool.add(planes)
-    return rises, planes
+    cuts = pool.plane_through(places[kept], openings[kept], decisions.value[kept], slopes[kept])
+    pool.add(cuts)
+    return rises, cuts
 
 
-def plan_cuts(policy: Policy, plans: list[np.ndarray]) -> list[BendersCut]:
+def benders_cuts(policy: Policy, plans: list[np.ndarray]) -> list[BendersCut]:
     """The first stage's value and plan slopes: SDDP's lower bound for each plan, and a Benders cut for all."""
     problem, service, cuts = policy.problem, policy.problem.service, []
     parts = [solver for key, solver in policy.solvers.items() if key[0] == 0]

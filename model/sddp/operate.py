@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from ...config.settings import OperationSettings
-from .algorithm import Training, TrainingRequest, train
-from .estimate import Estimate, EstimateRequest, GapTarget, estimate, order_estimate, worth_estimating
+from .algorithm import SubRun, TrainingRequest, train
+from .estimate import Estimate, EstimateRequest, GapTarget, estimate, estimate_request, worth_estimating
 from .forward import TrialNodes
 from .problem import OperationProblem
 from .replicas import Replicas
@@ -21,21 +21,21 @@ ITERATIONS_A_SUB_RUN = 20
 class Operator(Protocol):
     """Who carries out SDDP's steps: this process, or tasks on a cluster. `number` counts the sub-runs."""
 
-    def train(self, number: int, order: TrainingRequest) -> Training: ...
+    def train(self, number: int, request: TrainingRequest) -> SubRun: ...
 
-    def estimate(self, number: int, order: EstimateRequest) -> Estimate: ...
+    def estimate(self, number: int, request: EstimateRequest) -> Estimate: ...
 
 
 @dataclass
 class LocalOperator:
-    lanes: Replicas
+    replicas: Replicas
     problem: OperationProblem
 
-    def train(self, number: int, order: TrainingRequest) -> Training:
-        return train(self.lanes, order)
+    def train(self, number: int, request: TrainingRequest) -> SubRun:
+        return train(self.replicas, request)
 
-    def estimate(self, number: int, order: EstimateRequest) -> Estimate:
-        return estimate(self.lanes, order)
+    def estimate(self, number: int, request: EstimateRequest) -> Estimate:
+        return estimate(self.replicas, request)
 
 
 @dataclass(frozen=True)
@@ -43,14 +43,14 @@ class TrainingState:
     """Where training stands between two sub-runs."""
 
     number: int = 0  # of the sub-runs done
-    pace: SamplingSchedule = field(default_factory=SamplingSchedule)
+    schedule: SamplingSchedule = field(default_factory=SamplingSchedule)
     lower_bound: float = -np.inf
     weak_nodes: tuple[TrialNodes, ...] = ()
     outcome: Outcome | None = None  # once it has ended
 
     def reopened(self) -> "TrainingState":
         """One that has ended, ready to go on."""
-        return replace(self, pace=replace(self.pace, idle=0), outcome=None)
+        return replace(self, schedule=replace(self.schedule, idle=0), outcome=None)
 
 
 def operate(
@@ -62,41 +62,45 @@ def operate(
     limits: OperationSettings,
     progress: Progress,
 ) -> Outcome:
-    course = progress.recall(TrainingState) or TrainingState()
+    training = progress.recall(TrainingState) or TrainingState()
     progress.set_time_limit("sddp", limits.time_limit_s)
-    while not course.outcome:
-        number, pace, lower = course.number + 1, course.pace, course.lower_bound
+    while not training.outcome:
+        number, schedule, lower = training.number + 1, training.schedule, training.lower_bound
         most, seconds = (
-            min(1 if problem.interval_paths else ITERATIONS_A_SUB_RUN, limits.max_iterations - pace.iterations),
+            min(1 if problem.interval_paths else ITERATIONS_A_SUB_RUN, limits.max_iterations - schedule.iterations),
             progress.seconds_left,
         )
-        order = TrainingRequest(plan, investment, gap, pace, True, most, SOLVES_A_SUB_RUN, seconds, course.weak_nodes)
-        order = replace(order, money_floor=problem.money_floor)
+        request = TrainingRequest(
+            plan, investment, gap, schedule, True, most, SOLVES_A_SUB_RUN, seconds, training.weak_nodes
+        )
+        request = replace(request, money_floor=problem.money_floor)
         solves, started = progress.solves, progress.seconds
-        trained = operator.train(number, order)
-        for done, iteration in enumerate(trained.iterations[:-1], pace.iterations + 1):
+        trained = operator.train(number, request)
+        for done, iteration in enumerate(trained.iterations[:-1], schedule.iterations + 1):
             lower = max(lower, investment + iteration.lower_bound)
             progress.solves += iteration.solves
-            goal = GapTarget(lower, gap, investment, problem.money_floor)
-            progress.record("sddp", done, goal, iteration, seconds=started + iteration.seconds)
-        pace, progress.solves = trained.pace, solves + trained.solves
+            target = GapTarget(lower, gap, investment, problem.money_floor)
+            progress.record("sddp", done, target, iteration, seconds=started + iteration.seconds)
+        schedule, progress.solves = trained.schedule, solves + trained.solves
 
-        goal = GapTarget(max(lower, investment + trained.plan_cuts[0].value), gap, investment, problem.money_floor)
-        last = pace.iterations >= limits.max_iterations or progress.seconds_left == 0 or pace.stalled
-        course = TrainingState(number, pace, goal.lower_bound)
+        target = GapTarget(max(lower, investment + trained.benders_cuts[0].value), gap, investment, problem.money_floor)
+        last = schedule.iterations >= limits.max_iterations or progress.seconds_left == 0 or schedule.stalled
+        training = TrainingState(number, schedule, target.lower_bound)
         found = None
-        if last or worth_estimating(problem, trained, goal):
-            found = operator.estimate(number, order_estimate(problem, plan, trained, goal))
-            course = after_estimate(course, Outcome(goal, found, pace.iterations, trained.plan_cuts[0]), last, progress)
-        progress.record("sddp", pace.iterations, goal, found or trained.iterations[-1])
-        progress.keep(course)
-    return course.outcome
+        if last or worth_estimating(problem, trained, target):
+            found = operator.estimate(number, estimate_request(problem, plan, trained, target))
+            training = after_estimate(
+                training, Outcome(target, found, schedule.iterations, trained.benders_cuts[0]), last, progress
+            )
+        progress.record("sddp", schedule.iterations, target, found or trained.iterations[-1])
+        progress.keep(training)
+    return training.outcome
 
 
-def after_estimate(course: TrainingState, outcome: Outcome, last: bool, progress: Progress) -> TrainingState:
+def after_estimate(training: TrainingState, outcome: Outcome, last: bool, progress: Progress) -> TrainingState:
     """An estimate ends the course, or else tells training how far off it is, and where."""
     found = outcome.estimate
     progress.solves += found.solves
     if last or outcome.converged:
-        return replace(course, outcome=replace(outcome, estimate=replace(found, weak_nodes=())))
-    return replace(course, pace=found.informs(course.pace), weak_nodes=found.weak_nodes)
+        return replace(training, outcome=replace(outcome, estimate=replace(found, weak_nodes=())))
+    return replace(training, schedule=found.informs(training.schedule), weak_nodes=found.weak_nodes)

@@ -63,36 +63,36 @@ class Policy:
         """The planes that the pools can keep."""
         return sum(pool.room for pool in self.pools.values())
 
-    def restart(self, terms: PolicySettings) -> None:
+    def restart(self, policy_settings: PolicySettings) -> None:
         """Forget all but the planes. What follows is then the same on this policy as on one rebuilt from them."""
-        self.plan, service = terms.plan, self.problem.service.of(terms.plan)
+        self.plan, service = policy_settings.plan, self.problem.service.of(policy_settings.plan)
         self.trim()
         for pool in self.pools.values():
             pool.set_plan(service)
         for solver in self.solvers.values():
             solver.restart(service)
-        self.set_tolerance(terms.tolerance)
+        self.set_tolerance(policy_settings.tolerance)
 
     def set_tolerance(self, tolerance: float) -> None:
         each = tolerance / float(self.problem.weights.sum())
         for solver in self.solvers.values():
             solver.tolerance = each
 
-    def add_planes(self, planes: CutsByStage) -> None:
-        for index, rows in planes.items():
+    def add_cuts(self, cuts: CutsByStage) -> None:
+        for index, rows in cuts.items():
             self.pools[index].add(rows)
 
     def trim(self) -> None:
         for pool in self.pools.values():
             pool.trim()
 
-    def withdraw_planes(self, planes: CutsByStage) -> None:
+    def withdraw_cuts(self, cuts: CutsByStage) -> None:
         """These must be the last that were added."""
-        for index, rows in planes.items():
+        for index, rows in cuts.items():
             self.pools[index].count -= len(rows)
 
-    def places(self, stage: int, points: TrialStates) -> np.ndarray:
-        return np.concatenate([points.states, self._live_lags(stage, points.lags)], axis=1)
+    def places(self, stage: int, trial_states: TrialStates) -> np.ndarray:
+        return np.concatenate([trial_states.states, self._live_lags(stage, trial_states.lags)], axis=1)
 
     def _live_lags(self, stage: int, lags: np.ndarray) -> np.ndarray:
         return lags.reshape(len(lags), -1)[:, self.problem.live_lags[stage]]
@@ -100,7 +100,7 @@ class Policy:
     def decide(
         self,
         stage: int,
-        points: TrialStates,
+        trial_states: TrialStates,
         inflows: np.ndarray,
         regimes: np.ndarray,
         draws: np.ndarray,
@@ -111,8 +111,8 @@ class Policy:
 
         Regimes may differ in the width of their `detail`; the narrower ones are padded at the end.
         """
-        lags = advance(points.lags, inflows)
-        situations = StageInputs(points.states, inflows, self._live_lags(stage + 1, lags), draws)
+        lags = advance(trial_states.lags, inflows)
+        situations = StageInputs(trial_states.states, inflows, self._live_lags(stage + 1, lags), draws)
         if len(self.problem.variants[stage]) == 1:
             decisions = self.solvers[stage, 0].solve(situations, wanted, name)
         else:
@@ -125,24 +125,26 @@ class Policy:
         return decisions, TrialStates(decisions.states, lags)
 
     def open(
-        self, stage: int, points: TrialStates, openings: np.ndarray, wanted: Wanted
+        self, stage: int, trial_states: TrialStates, openings: np.ndarray, wanted: Wanted
     ) -> tuple[StageSolution, TrialStates]:
         """Solve a stage at each point with its opening."""
         outcomes = self.problem.openings[stage]
         regimes, own = np.divmod(openings, len(outcomes))
-        inflows = self.problem.inflows.inflows(stage, points.lags, outcomes.noise[own], outcomes.scale[own])
+        inflows = self.problem.inflows.inflows(stage, trial_states.lags, outcomes.noise[own], outcomes.scale[own])
         draws = outcomes.draws[own]
-        return self.decide(stage, points, inflows, regimes, draws, wanted, lambda row: f"opening {openings[row] + 1}")
+        return self.decide(
+            stage, trial_states, inflows, regimes, draws, wanted, lambda row: f"opening {openings[row] + 1}"
+        )
 
     def first_weights(self, decisions: StageSolution) -> np.ndarray:
         """Of the first stage's openings: the lower bound is the sum of their values, so weighted."""
         return self.problem.risk.weights(decisions.value, self.problem.tree.chances(0)[0])
 
-    def branch(self, stage: int, points: TrialStates, wanted: Wanted) -> tuple[StageSolution, TrialStates]:
+    def branch(self, stage: int, trial_states: TrialStates, wanted: Wanted) -> tuple[StageSolution, TrialStates]:
         """Solve a stage at each point with every opening: those of the first point, then those of the next."""
         count = self.problem.tree.openings[stage]
-        parents, openings = np.divmod(np.arange(len(points) * count), count)
-        return self.open(stage, points.take(parents), openings, wanted)
+        parents, openings = np.divmod(np.arange(len(trial_states) * count), count)
+        return self.open(stage, trial_states.take(parents), openings, wanted)
 
 
 def by_regime(regimes: np.ndarray) -> list[tuple[int, np.ndarray]]:

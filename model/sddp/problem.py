@@ -22,7 +22,7 @@ from ..system.compiling.regime_stages import Variants, compile_variants, join_pa
 from .money_floor import money_floor
 from .risk import RiskMeasure
 from .tree import Tree
-from .uncertainty import Openings, Uncertainty, chance_of
+from .uncertainty import Openings, Uncertainty, uncertainty_of
 
 _GLPK_ROWS = 300  # `auto` gives larger stages to HiGHS
 _GLPK_GRID_ROWS = 2000
@@ -33,19 +33,19 @@ _SINGLE_PRECISION_GAP = 2e-5  # for each stage: some hundred times what single p
 class OperationProblem:
     variants: tuple[tuple[CompiledStage, ...], ...]  # by stage and regime
     openings: tuple[Openings, ...]
-    chance: Uncertainty
+    uncertainty: Uncertainty
     risk: RiskMeasure
-    lakes: np.ndarray  # the positions of the reservoirs among the states
+    reservoirs: np.ndarray  # the positions of the reservoirs among the states
     discount: np.ndarray
-    again: int | None  # the stage that follows the last, if the last year repeats
-    plan_years: tuple[int, ...]  # the plan's row for each stage
+    cycle_start: int | None  # the stage that follows the last, if the last year repeats
+    plan_periods: tuple[int, ...]  # the plan's row for each stage
     plan_shape: tuple[int, int]  # entry periods and projects
     service: InServiceMap
     floors: tuple[float, ...]  # under any plan, the cost from each stage on is no less, in that stage's money
     precision: type[np.floating]  # enough for the gap sought
     solver: SolverName
     interval_paths: int  # if training stops on the interval of so many simulated costs; else 0
-    plane_bytes: float  # for all of a lane's planes
+    cut_bytes: float  # for all of a lane's planes
     cascade: DownstreamPlants
     money_floor: float  # a gap is a fraction of the total cost, or of this if it is more
 
@@ -65,38 +65,42 @@ class OperationProblem:
 
     @property
     def inflows(self) -> InflowProcess:
-        return self.chance.inflows
+        return self.uncertainty.inflows
 
     @property
     def seed(self) -> int:
-        return self.chance.seed
+        return self.uncertainty.seed
 
     @property
     def service_shape(self) -> tuple[int, ...]:
         return self.service.offset.shape
 
     def after(self, stage: int) -> int | None:
-        return stage + 1 if stage + 1 < len(self.variants) else self.again
+        return stage + 1 if stage + 1 < len(self.variants) else self.cycle_start
 
     @cached_property
     def tree(self) -> Tree:
         openings = tuple(len(own) * len(variants) for own, variants in zip(self.openings, self.variants, strict=True))
         columns, states = tuple(stage.problem.columns for stage in self.stages), len(self.stages[0].states)
-        survival = 0.0 if self.again is None else float(self.discount[len(openings) - self.again])
-        return Tree(openings, columns, states, self.seed, self.chance.regimes.probabilities, self.again, survival)
+        survival = 0.0 if self.cycle_start is None else float(self.discount[len(openings) - self.cycle_start])
+        return Tree(
+            openings, columns, states, self.seed, self.uncertainty.regimes.probabilities, self.cycle_start, survival
+        )
 
     @cached_property
     def weights(self) -> np.ndarray:
         """What each stage's money counts for, over all the times that it comes."""
-        repeated = np.arange(len(self.discount)) >= (len(self.discount) if self.again is None else self.again)
+        repeated = np.arange(len(self.discount)) >= (
+            len(self.discount) if self.cycle_start is None else self.cycle_start
+        )
         return self.discount / (1 - repeated * self.tree.survival)
 
     @cached_property
     def live_lags(self) -> list[np.ndarray]:
         """For each stage and one past the last: the positions, among the flattened lags, that its value depends on."""
         live = [np.zeros(self.inflows.first_lags.shape, dtype=bool)]
-        for lap in range(1 if self.again is None else 2):  # lags reach back a year at most
-            live = [live[-1 - (self.again or 0)] if lap else live[0]]
+        for lap in range(1 if self.cycle_start is None else 2):  # lags reach back a year at most
+            live = [live[-1 - (self.cycle_start or 0)] if lap else live[0]]
             for weights in self.inflows.weights[::-1]:
                 live.append(weights != 0)
                 live[-1][:-1] |= live[-2][1:]
@@ -106,7 +110,7 @@ class OperationProblem:
 def build_problem(case: Case, inflows: InflowProcess, gap: float, parts: Sequence[Variants] = ()) -> OperationProblem:
     """The stages are compiled here, unless they come in `parts`."""
     variants = join_parts(parts) if parts else compile_variants(case)
-    settings, chance, again = case.settings, chance_of(case, inflows), cycle_start(case)
+    settings, uncertainty, again = case.settings, uncertainty_of(case, inflows), cycle_start(case)
     floors, step = _floors(variants, case.axis.step_discount, again), case.axis.step_discount
     for index, own in enumerate(variants):
         factor = 1.0 if index + 1 == len(variants) and again is None else step
@@ -118,22 +122,22 @@ def build_problem(case: Case, inflows: InflowProcess, gap: float, parts: Sequenc
     differ = [any(np.ptp(stage.levels, axis=0).any() for stage in own) for own in variants]
     return OperationProblem(
         variants=tuple(map(tuple, variants)),
-        openings=tuple(chance.openings(*each, settings.uncertainty.openings) for each in enumerate(differ)),
-        chance=chance,
+        openings=tuple(uncertainty.openings(*each, settings.uncertainty.openings) for each in enumerate(differ)),
+        uncertainty=uncertainty,
         risk=RiskMeasure(settings.risk.cvar_weight, settings.risk.cvar_tail)
         if settings.risk.cvar_weight
         else RiskMeasure(),
-        lakes=np.flatnonzero(np.isin(variants[0][0].states, case.names("hydro"))),
+        reservoirs=np.flatnonzero(np.isin(variants[0][0].states, case.names("hydro"))),
         discount=case.axis.discount,
-        again=again,
-        plan_years=tuple(entry_periods(case).of_stage.tolist()),
+        cycle_start=again,
+        plan_periods=tuple(entry_periods(case).of_stage.tolist()),
         plan_shape=(len(entry_periods(case)), len(case.names("projects"))),
         service=in_service_of(case).map,
         floors=tuple(floors[:-1]),
         precision=np.float32 if gap >= _SINGLE_PRECISION_GAP * _length(case) else np.float64,
         solver=choose_solver(settings.operation.solver, rows),
         interval_paths=settings.operation.scenarios * (settings.operation.stop == "interval"),
-        plane_bytes=1e9 * settings.operation.planes_gb,
+        cut_bytes=1e9 * settings.operation.planes_gb,
         cascade={plant.name: next_plants(case)[plant.name] for plant in river_order(case)},
         money_floor=money_floor(case),
     )

@@ -38,4 +38,4 @@ class LocalReplicas:
         return sum(policy.solves for policy in self.policies)
 
     def run(self, jobs: Mapping[int, Callable[[Policy], Result]]) -> list[Result]:
-        return [job(self.policies[lane]) for lane, job in jobs.items()]
+        return [job(self.policies[replica]) for replica, job in jobs.items()]

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeVar
 
+import numpy as np
+
 from .algorithm import Iteration
 from .cuts import BendersCut
 from .estimate import Estimate, GapTarget
@@ -34,10 +36,10 @@ class ConvergenceStep:
 
 
 def step_of(
-    loop: str, iteration: int, goal: GapTarget, seen: Estimate | Iteration, solves: int, seconds: float
+    loop: str, iteration: int, target: GapTarget, seen: Estimate | Iteration, solves: int, seconds: float
 ) -> ConvergenceStep:
     basis = "training" if isinstance(seen, Iteration) else "risk" if seen.rule == "risk" else "estimate"
-    bounds = (goal.lower_bound, goal.investment + seen.cost, seen.ci95, goal.gap_at(seen.cost, seen.ci95))
+    bounds = (target.lower_bound, target.investment + seen.cost, seen.ci95, target.gap_at(seen.cost, seen.ci95))
     return ConvergenceStep(loop, iteration, *bounds, basis, solves, seconds)
 
 
@@ -45,14 +47,18 @@ def step_of(
 class Outcome:
     """The returned plan, and how far from the best it and its policy can be."""
 
-    goal: GapTarget
+    target: GapTarget
     estimate: Estimate
     iterations: int
     cut: BendersCut | None = None  # at that plan, unless a limit came before it was tried
 
     @property
+    def plan(self) -> np.ndarray:
+        return self.estimate.policy_settings.plan
+
+    @property
     def converged(self) -> bool:
-        return self.estimate.reaches(self.goal)
+        return self.estimate.reaches(self.target)
 
 
 @dataclass(frozen=True)
@@ -78,7 +84,7 @@ class SideSearch:
     """Where a search stands that is not the run's main one."""
 
     name: str
-    standing: RunState
+    run_state: RunState
 
 
 class Progress:
@@ -86,13 +92,13 @@ class Progress:
         self,
         watch: Callable[[ConvergenceStep], None] | None = None,
         save: Callable[[RunState], None] | None = None,
-        standing: RunState | None = None,
+        run_state: RunState | None = None,
     ) -> None:
         """`save` is called at each point that a run can resume from, and `standing` is the point to start at."""
-        standing = standing or RunState()
-        self.steps, self.solves = list(standing.steps), standing.solves
-        self._states = {type(state): state for state in standing.states}
-        self._started, self._watch, self._save = time.monotonic() - standing.seconds, watch, save
+        run_state = run_state or RunState()
+        self.steps, self.solves = list(run_state.steps), run_state.solves
+        self._states = {type(state): state for state in run_state.states}
+        self._started, self._watch, self._save = time.monotonic() - run_state.seconds, watch, save
         self._deadline: float | None = None
 
     @property
@@ -119,28 +125,28 @@ class Progress:
     def recall(self, kind: type[State]) -> State | None:
         return self._states.get(kind)
 
-    def aside(self, name: str, *states: Any) -> "Progress":
+    def side_search(self, name: str, *states: Any) -> "Progress":
         """For another search, from these states. Its checkpoints are this run's; its steps are shown, under `name`."""
         kept, watch = self.recall(SideSearch), self._watch
-        standing = kept.standing if kept and kept.name == name else RunState(states=states)
+        run_state = kept.run_state if kept and kept.name == name else RunState(states=states)
         return Progress(
             watch and (lambda step: watch(replace(step, loop=name))),
-            lambda standing: self.keep(SideSearch(name, standing)),
-            standing,
+            lambda run_state: self.keep(SideSearch(name, run_state)),
+            run_state,
         )
 
     def record(
         self,
         loop: Loop,
         iteration: int,
-        goal: GapTarget,
+        target: GapTarget,
         seen: Estimate | Iteration,
         relaxed: bool = False,
         capacity_mw: float | None = None,
         seconds: float | None = None,
     ) -> None:
         """Add a step and show it to the watcher."""
-        step = step_of(loop, iteration, goal, seen, self.solves, self.seconds if seconds is None else seconds)
+        step = step_of(loop, iteration, target, seen, self.solves, self.seconds if seconds is None else seconds)
         self.steps.append(replace(step, basis="relaxed" if relaxed else step.basis, capacity_mw=capacity_mw))
         if self._watch:
             self._watch(self.steps[-1])

@@ -13,7 +13,7 @@ from .tree import Tree
 
 _FEWEST_PATHS = 8
 _MOST_NODES = 200_000  # in one iteration
-_ROOM_USED, _PLANES_A_LARGE_NODE = 1 / 8, 6  # a node of a small stage gives about one
+_ROOM_USED, _Planes_A_LARGE_NODE = 1 / 8, 6  # a node of a small stage gives about one
 _TOLERANCE = 0.4  # of the excess: solves need not be much finer than the planes that they rest on
 _IDLE_SUB_RUNS = 10
 
@@ -34,20 +34,20 @@ class SamplingSchedule:
         """Whether only rounding is left between the bounds."""
         return self.idle >= _IDLE_SUB_RUNS
 
-    def next_paths(self, tree: Tree, gap: float, in_earnest: bool, lanes: int, room: int) -> int:
+    def next_paths(self, tree: Tree, gap: float, is_incumbent: bool, replicas: int, room: int) -> int:
         """A trial plan gets few. The more states, the more the trial points move, and the slower the growth.
 
         Pools are trimmed only between sub-runs, so an iteration's planes must be few beside a lane's `room` for them.
         """
         share = 1 / (2 + tree.states / 8)
-        if not in_earnest:
+        if not is_incumbent:
             share /= 20
         elif gap * self.size < 4 * self.excess:
             # The excess falls about as the square root of the paths: do not overshoot the gap by much.
             needed = (min(self.excess / max(0.75 * gap * self.size, 1e-300), 2.0)) ** 2 - 1
             share = float(np.clip(needed, share / 3, share))
-        fewest = max(_FEWEST_PATHS, lanes)  # a lane without a path would stand idle
-        nodes = min(_MOST_NODES, _ROOM_USED * room / (_PLANES_A_LARGE_NODE if tree.has_large_stages else 1))
+        fewest = max(_FEWEST_PATHS, replicas)  # a lane without a path would stand idle
+        nodes = min(_MOST_NODES, _ROOM_USED * room / (_Planes_A_LARGE_NODE if tree.has_large_stages else 1))
         most = min(4 * tree.leaves, max(int(nodes / tree.steps), fewest))
         return 1 if tree.leaves == 1 else min(max(int(share * self.paths), fewest), most)
 

@@ -65,10 +65,10 @@ class StageSolver:
     ) -> None:
         self._index, self._stage, self._following = index, problem.variants[index][regime], following
         stage, (years, self._projects) = self._stage, problem.service_shape
-        self._year, self._columns = problem.plan_years[index], stage.problem.columns
+        self._year, self._columns = problem.plan_periods[index], stage.problem.columns
         self._plan_width = (years - self._year) * self._projects
         self._lag_columns = slice(1 + len(stage.states), 1 + len(stage.states) + len(problem.live_lags[index + 1]))
-        later_years = years - problem.plan_years[problem.after(index) or 0] if following else 0
+        later_years = years - problem.plan_periods[problem.after(index) or 0] if following else 0
         self._cut_width = self._lag_columns.stop + later_years * self._projects
         self._cut_columns = np.append(stage.state_columns, self._columns - 1)
         self.lp = WarmProblem(stage.problem, problem.solver, self._cut_columns)

@@ -27,17 +27,21 @@ class Tree:
     states: int
     seed: int
     transitions: tuple[np.ndarray, ...]  # as `Regimes.chances`
-    again: int | None = None  # the stage that follows the last
+    cycle_start: int | None = None  # the stage that follows the last
     survival: float = 0.0  # the discount over the year that repeats, which paths take as their chance of going on
 
     def stage_of(self, step: int) -> int:
         count = len(self.openings)
-        return step if step < count or self.again is None else self.again + (step - count) % (count - self.again)
+        return (
+            step
+            if step < count or self.cycle_start is None
+            else self.cycle_start + (step - count) % (count - self.cycle_start)
+        )
 
     @property
     def steps(self) -> float:
         """Of a path, on average."""
-        year = 0 if self.again is None else len(self.openings) - self.again
+        year = 0 if self.cycle_start is None else len(self.openings) - self.cycle_start
         return len(self.openings) + year * self.survival / (1 - self.survival)
 
     @cached_property
@@ -51,7 +55,7 @@ class Tree:
     def chances(self, step: int) -> np.ndarray:
         """Of each opening, after each regime of the step before."""
         stage = self.stage_of(step)
-        transitions = self.transitions[-1 if stage == self.again != step else stage]
+        transitions = self.transitions[-1 if stage == self.cycle_start != step else stage]
         count = self.openings[stage] // transitions.shape[1]
         return np.repeat(transitions / count, count, axis=1)
 
@@ -62,7 +66,7 @@ class Tree:
 
     @property
     def leaves(self) -> int:
-        return self.widths[-1] if self.again is None else sys.maxsize
+        return self.widths[-1] if self.cycle_start is None else sys.maxsize
 
     @property
     def total_columns(self) -> int:
@@ -71,7 +75,7 @@ class Tree:
     @property
     def enumerable(self) -> bool:
         small = sum(self.widths) <= _ENUMERABLE_NODES and self.total_columns <= _ENUMERABLE_COLUMNS
-        return (small and self.again is None) or self.leaves == 1
+        return (small and self.cycle_start is None) or self.leaves == 1
 
     def branch_chances(self, stage: int) -> np.ndarray:
         """Of a tree that is enumerable: shaped (node of the stage before, opening)."""
@@ -90,8 +94,8 @@ class Tree:
     def random_paths(self, count: int, purpose: Purpose, number: int) -> np.ndarray:
         """For each path and step, a number from 0 to 1 that picks its opening; NaN once the path has ended."""
         rng, lengths = stream(self.seed, purpose, number), np.full(count, len(self.openings))
-        if self.again is not None:
-            lengths += (rng.geometric(1 - self.survival, count) - 1) * (len(self.openings) - self.again)
+        if self.cycle_start is not None:
+            lengths += (rng.geometric(1 - self.survival, count) - 1) * (len(self.openings) - self.cycle_start)
         paths = rng.random((count, lengths.max()))
         paths[np.arange(lengths.max()) >= lengths[:, None]] = np.nan
         return paths

@@ -81,7 +81,7 @@ class Uncertainty:
         shocks = self.shocks.openings(stage, len(order), rng) if len(self.shocks) else np.zeros((len(order), 0))
         return Openings(noise.shift[rows[order]], noise.scale[rows[order]], np.column_stack([scenario[order], shocks]))
 
-    def fortunes(self, numbers: np.ndarray, source: str, years: np.ndarray | None = None) -> ScenarioDraws:
+    def scenario_draws(self, numbers: np.ndarray, source: str, years: np.ndarray | None = None) -> ScenarioDraws:
         """They depend only on the seed and each scenario's number. For the history, `years` has each stage's."""
         count, numbered = len(self.inflows.periods), numbers.tolist()
         draws = np.zeros((len(numbered), count, 1 + len(self.shocks)))
@@ -110,7 +110,7 @@ class Uncertainty:
         return np.array([noise.wetness for noise in noises]), np.array([noise.year for noise in noises])
 
 
-def chance_of(case: Case, inflows: InflowProcess) -> Uncertainty:
+def uncertainty_of(case: Case, inflows: InflowProcess) -> Uncertainty:
     pairing = None
     if case.settings.uncertainty.profiles == "by_year":
         years, surprises = np.array([int(name) for name in case.scenarios]), inflows.model.surprises

@@ -44,7 +44,7 @@ class SimulationRequest:
     """
 
     source: Source
-    terms: PolicySettings
+    policy_settings: PolicySettings
     numbers: np.ndarray  # of the scenarios, from 1
     series: np.ndarray | None = None  # inflows, shaped (scenario, stage, station)
     listed: Listed | None = None
@@ -69,7 +69,7 @@ def listed_series(case: Case, process: InflowProcess, source: str) -> Listed | N
 
 def is_small_tree(problem: OperationProblem) -> bool:
     """Whether its leaves are all the outcomes there are, and can all be solved."""
-    return problem.chance.finite and problem.tree.enumerable
+    return problem.uncertainty.finite and problem.tree.enumerable
 
 
 def covers_every_outcome(problem: OperationProblem, scenarios: int) -> bool:
@@ -104,9 +104,9 @@ def scenarios_a_batch(problem: OperationProblem, most: int = 50) -> int:
     return min(max(_ROWS_A_BATCH // rows, 1), most)
 
 
-def order_simulations(
+def simulation_requests(
     problem: OperationProblem,
-    terms: PolicySettings,
+    policy_settings: PolicySettings,
     scenarios: int,
     listed: Listed | None = None,
     history_costs: bool = True,
@@ -114,19 +114,25 @@ def order_simulations(
     """Synthetic batches come without their series, which are drawn as each is due. The record's costs come last."""
     size = scenarios_a_batch(problem)
     if listed:
-        orders = _order_listed(listed, terms, size, stored=True)
+        requests = _listed_requests(listed, policy_settings, size, stored=True)
     elif is_small_tree(problem):
-        orders = [SimulationRequest("tree", terms, 1 + np.arange(len(sampled_leaves(problem.tree, scenarios)[0])))]
+        requests = [
+            SimulationRequest("tree", policy_settings, 1 + np.arange(len(sampled_leaves(problem.tree, scenarios)[0])))
+        ]
     else:
-        orders = [SimulationRequest("synthetic", terms, numbers) for numbers in _batches(scenarios, size)]
-    if history_costs and orders[0].source != "history" and (history := recorded(problem.inflows)):
-        orders += _order_listed(history, terms, max(size, _FEWEST_RECORDED), stored=False)
-    return orders
+        requests = [SimulationRequest("synthetic", policy_settings, numbers) for numbers in _batches(scenarios, size)]
+    if history_costs and requests[0].source != "history" and (history := recorded(problem.inflows)):
+        requests += _listed_requests(history, policy_settings, max(size, _FEWEST_RECORDED), stored=False)
+    return requests
 
 
-def _order_listed(listed: Listed, terms: PolicySettings, size: int, stored: bool) -> list[SimulationRequest]:
+def _listed_requests(
+    listed: Listed, policy_settings: PolicySettings, size: int, stored: bool
+) -> list[SimulationRequest]:
     parts = [(numbers, listed.take(numbers - 1)) for numbers in _batches(len(listed.names), size)]
-    return [SimulationRequest(listed.source, terms, numbers, own.series, own, stored) for numbers, own in parts]
+    return [
+        SimulationRequest(listed.source, policy_settings, numbers, own.series, own, stored) for numbers, own in parts
+    ]
 
 
 def _batches(count: int, size: int) -> list[np.ndarray]:

@@ -10,28 +10,33 @@ from ..sddp.policy import Policy, PolicySettings, by_regime
 SCENARIOS = 20
 
 
-def binding_cuts(terms: PolicySettings, stations: Sequence[str], policy: Policy) -> dict[str, pd.DataFrame]:
+def binding_cuts(policy_settings: PolicySettings, stations: Sequence[str], policy: Policy) -> dict[str, pd.DataFrame]:
     """The rows of `cuts` and `cut_slopes`. They do not depend on what the lane solved before."""
     problem, numbers = policy.problem, range(1, SCENARIOS + 1)
-    fortunes, regimes = problem.chance.fortunes(np.array(numbers), "synthetic"), problem.chance.regimes
+    scenario_draws, regimes = (
+        problem.uncertainty.scenario_draws(np.array(numbers), "synthetic"),
+        problem.uncertainty.regimes,
+    )
     series = problem.inflows.synthetic(problem.seed, numbers)
-    policy.restart(terms)
-    points, cuts, slopes = policy.start.take(np.zeros(SCENARIOS, dtype=int)), [], []
-    for stage in range(len(problem.stages) - (problem.again is None)):
-        met = fortunes.regimes[:, stage], fortunes.draws[:, stage]
-        _, points = policy.decide(
-            stage, points, series[:, stage], *met, "state", lambda row: f"synthetic scenario {row + 1}"
+    policy.restart(policy_settings)
+    trial_states, cuts, slopes = policy.start.take(np.zeros(SCENARIOS, dtype=int)), [], []
+    for stage in range(len(problem.stages) - (problem.cycle_start is None)):
+        met = scenario_draws.regimes[:, stage], scenario_draws.draws[:, stage]
+        _, trial_states = policy.decide(
+            stage, trial_states, series[:, stage], *met, "state", lambda row: f"synthetic scenario {row + 1}"
         )
         after, first = problem.after(stage) or 0, 1
         variables = _variables(problem.stages[stage].states, problem.live_lags[after], stations)
         for regime, own in sorted(by_regime(met[0]), key=lambda group: -len(group[1])):
-            future, places = policy.future(stage, regime), policy.places(after, points.take(own))
+            future, places = policy.future(stage, regime), policy.places(after, trial_states.take(own))
             assert future
             rows, width = (
                 future.cuts(*future.highest(places)) * problem.stages[stage].problem.cost[-1],
                 1 + places.shape[1],
             )
-            rows[:, 0] += rows[:, width:] @ problem.service.of(terms.plan)[problem.plan_years[after] :].ravel()
+            rows[:, 0] += (
+                rows[:, width:] @ problem.service.of(policy_settings.plan)[problem.plan_periods[after] :].ravel()
+            )
             rows, found_at = np.unique(rows[:, :width], axis=0, return_index=True)
             state = pd.Series(
                 [" | ".join(regimes.names(regimes.of_stage[stage][regime])) or None] * len(rows), dtype="str"

@@ -22,7 +22,7 @@ from ..sddp.uncertainty import ScenarioDraws
 from ..system.compiling.compiled_stage import CompiledStage, compile_stage
 from ..system.compiling.regime_stages import common_penalties
 from .batches import SimulationRequest
-from .scenarios import fortunes_of, series_of
+from .scenarios import draws_of, series_of
 
 HOURLY_TABLES = ("generation", "balance", "flows", "renewable_energy", "commitment", "block_storage", "reservoirs")
 _ROWS_A_BATCH, _MOST_A_BATCH = 3_000_000, 10
@@ -34,24 +34,26 @@ class HourlyRequest:
     """Some of the scenarios that were simulated by blocks, with all that they meet."""
 
     case: Case
-    terms: PolicySettings
+    policy_settings: PolicySettings
     numbers: np.ndarray
     series: np.ndarray
-    fortunes: ScenarioDraws
+    scenario_draws: ScenarioDraws
 
 
-def order_hours(case: Case, problem: OperationProblem, orders: list[SimulationRequest]) -> list[HourlyRequest]:
+def hourly_requests(case: Case, problem: OperationProblem, requests: list[SimulationRequest]) -> list[HourlyRequest]:
     """A batch compiles each stage once, so it takes as many scenarios as the memory allows."""
     wanted, batches = case.settings.hourly.scenarios, []
     each_hour = sum(readout.rows for readout in problem.stages[0].readouts.values()) / len(case.blocks)
     rows = each_hour * sum(hours_in(case, stage) for stage in hourly_stages(case)) if wanted else 1
     size = int(np.clip(_ROWS_A_BATCH // max(rows, 1), 1, _MOST_A_BATCH))
-    for order in (order for order in orders if order.stored and order.numbers[0] <= wanted):
-        series, met = series_of(problem, order), fortunes_of(problem, order)
-        for start in range(0, count := np.count_nonzero(order.numbers <= wanted), size):
+    for request in (request for request in requests if request.stored and request.numbers[0] <= wanted):
+        series, met = series_of(problem, request), draws_of(problem, request)
+        for start in range(0, count := np.count_nonzero(request.numbers <= wanted), size):
             own = slice(start, min(start + size, count))
-            fortunes = ScenarioDraws(met.regimes[own], met.draws[own])
-            batches.append(HourlyRequest(case, order.terms, order.numbers[own], series[own], fortunes))
+            scenario_draws = ScenarioDraws(met.regimes[own], met.draws[own])
+            batches.append(
+                HourlyRequest(case, request.policy_settings, request.numbers[own], series[own], scenario_draws)
+            )
     return batches
 
 
@@ -81,8 +83,8 @@ def _matching(source: tuple[str, ...], target: tuple[str, ...]) -> np.ndarray:
 class _Hours:
     """Builds the solvers of hourly stages."""
 
-    def __init__(self, case: Case, policy: Policy, terms: PolicySettings) -> None:
-        self._case, self._policy, self._terms, self._penalties = case, policy, terms, common_penalties(case)
+    def __init__(self, case: Case, policy: Policy, policy_settings: PolicySettings) -> None:
+        self._case, self._policy, self._terms, self._penalties = case, policy, policy_settings, common_penalties(case)
         self._cases: dict[tuple[Case, int], HourlyCase] = {}
 
     def stage(self, index: int, regime: int) -> tuple[CompiledStage, StageSolver]:
@@ -105,27 +107,29 @@ class _Hours:
         return stage, solver
 
 
-def simulate_hours(order: HourlyRequest, policy: Policy) -> dict[str, pd.DataFrame]:
+def simulate_hours(request: HourlyRequest, policy: Policy) -> dict[str, pd.DataFrame]:
     """Stages outside the dates asked for go by blocks, so that each scenario's cost is of the whole study."""
-    case, problem, numbers = order.case, policy.problem, order.numbers
-    policy.restart(order.terms)
-    hours, detailed, parts = _Hours(case, policy, order.terms), hourly_stages(case), defaultdict(list)
+    case, problem, numbers = request.case, policy.problem, request.numbers
+    policy.restart(request.policy_settings)
+    hours, detailed, parts = _Hours(case, policy, request.policy_settings), hourly_stages(case), defaultdict(list)
     states: list[dict[str, float]] = [{} for _ in numbers]
     lags, costs = (
         policy.start.take(np.zeros(len(numbers), dtype=int)).lags,
         np.zeros((len(problem.stages), len(numbers))),
     )
     for index in range(len(problem.stages)):
-        inflows, following = order.series[:, index], advance(lags, order.series[:, index])
+        inflows, following = request.series[:, index], advance(lags, request.series[:, index])
         live = policy.places(index + 1, TrialStates(np.zeros((len(numbers), 0)), following))
-        for regime, rows in by_regime(order.fortunes.regimes[:, index]):
+        for regime, rows in by_regime(request.scenario_draws.regimes[:, index]):
             stage, solver = problem.variants[index][regime], policy.solvers[index, regime]
             if index in detailed:
                 solver, tolerance = (built := hours.stage(index, regime))[1], solver.tolerance
                 stage, solver.tolerance = built[0], tolerance
             for row in rows.tolist():
                 start = [states[row].get(name, 0.0) for name in stage.states] if index else []
-                faced = StageInputs(np.array([start]), inflows[[row]], live[[row]], order.fortunes.draws[[row], index])
+                faced = StageInputs(
+                    np.array([start]), inflows[[row]], live[[row]], request.scenario_draws.draws[[row], index]
+                )
                 solution, relaxed = _solve(case, stage, solver, faced, index in detailed, f"scenario {numbers[row]}")
                 states[row] = dict(zip(stage.states, solution[stage.state_columns].tolist(), strict=True))
                 paid = stage.problem.columns - (index + 1 < len(costs))

@@ -54,27 +54,31 @@ class PricingRequest:
     exact: bool
 
 
-def order_pricing(case: Case, problem: OperationProblem, terms: PolicySettings, lanes: int) -> PricingRequest:
+def pricing_request(
+    case: Case, problem: OperationProblem, policy_settings: PolicySettings, replicas: int
+) -> PricingRequest:
     """Every plan gets the same scenarios, from the source of those that are stored."""
     settings = case.settings.operation
     count = min(settings.scenarios, PRICED_SCENARIOS)
     if listed := listed_series(case, problem.inflows, settings.inflows):
         rows = likeliest(listed.probabilities)
-        parts = [(part, listed.take(part)) for part in np.array_split(rows, min(lanes, len(rows)))]
-        batches = [SimulationRequest(listed.source, terms, part + 1, own.series, own) for part, own in parts]
+        parts = [(part, listed.take(part)) for part in np.array_split(rows, min(replicas, len(rows)))]
+        batches = [SimulationRequest(listed.source, policy_settings, part + 1, own.series, own) for part, own in parts]
         return PricingRequest(batches, listed.probabilities[rows], len(rows) == len(listed.names))
     if is_small_tree(problem):
         _, weights = sampled_leaves(problem.tree, count)
-        batch = SimulationRequest("tree", terms, 1 + np.arange(len(weights)))
+        batch = SimulationRequest("tree", policy_settings, 1 + np.arange(len(weights)))
         return PricingRequest([batch], weights, covers_every_outcome(problem, count))
     batches = [
-        SimulationRequest("synthetic", terms, numbers, problem.inflows.synthetic(problem.seed, numbers.tolist()))
-        for numbers in np.array_split(1 + np.arange(count), min(lanes, count))
+        SimulationRequest(
+            "synthetic", policy_settings, numbers, problem.inflows.synthetic(problem.seed, numbers.tolist())
+        )
+        for numbers in np.array_split(1 + np.arange(count), min(replicas, count))
     ]
     return PricingRequest(batches, None, False)
 
 
-def price_integers(lanes: Replicas, order: PricingRequest) -> Premium:
-    parts = lanes.run({lane: partial(paired_costs, batch) for lane, batch in enumerate(order.batches)})
+def price_integers(replicas: Replicas, request: PricingRequest) -> Premium:
+    parts = replicas.run({replica: partial(paired_costs, batch) for replica, batch in enumerate(request.batches)})
     enforced, relaxed = np.hstack(parts)
-    return premium_of(enforced, relaxed, order.weights, order.exact)
+    return premium_of(enforced, relaxed, request.weights, request.exact)

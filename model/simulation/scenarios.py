@@ -28,58 +28,60 @@ class _Part:
     values: dict[str, np.ndarray]
 
 
-def simulate(order: SimulationRequest, policy: Policy) -> dict[str, pd.DataFrame]:
+def simulate(request: SimulationRequest, policy: Policy) -> dict[str, pd.DataFrame]:
     """The batch's rows of each result table. They do not depend on what the lane solved before.
 
     Where training relaxed something, the scenarios are also run as in training, for their cost alone.
     """
-    problem, numbers, listed = policy.problem, order.numbers, order.listed
-    totals, tables = _run(order, policy, "reported" if order.stored else "enforced")
+    problem, numbers, listed = policy.problem, request.numbers, request.listed
+    totals, tables = _run(request, policy, "reported" if request.stored else "enforced")
     if listed and listed.years is not None:
         tables["history_costs"] = pd.DataFrame({"first_year": listed.years[:, 0], "operation_cost": totals})
-    if not order.stored:
+    if not request.stored:
         return tables
     tables["scenarios"] = scenarios = pd.DataFrame({"scenario": numbers, "operation_cost": totals})
     if listed:
         scenarios["probability"], scenarios["name"] = listed.probabilities, pd.Series(listed.names, dtype="str")
-    elif order.source == "tree":
+    elif request.source == "tree":
         scenarios["probability"] = sampled_leaves(problem.tree, len(numbers))[1]
     if problem.is_relaxed:
-        totals, _ = _run(order, policy, "everything")
+        totals, _ = _run(request, policy, "everything")
         tables["relaxed_costs"] = pd.DataFrame({"scenario": numbers, "operation_cost": totals})
     return tables
 
 
-def paired_costs(order: SimulationRequest, policy: Policy) -> np.ndarray:
+def paired_costs(request: SimulationRequest, policy: Policy) -> np.ndarray:
     """Two rows: each scenario's cost enforced, and as in training."""
-    return np.stack([_run(order, policy, "enforced")[0], _run(order, policy, "everything")[0]])
+    return np.stack([_run(request, policy, "enforced")[0], _run(request, policy, "everything")[0]])
 
 
-def fortunes_of(problem: OperationProblem, order: SimulationRequest) -> ScenarioDraws:
+def draws_of(problem: OperationProblem, request: SimulationRequest) -> ScenarioDraws:
     """What a batch's scenarios meet in each stage, beside their inflows."""
-    if order.source != "tree":
-        return problem.chance.fortunes(order.numbers, order.source, order.listed and order.listed.years)
-    tree, leaves = problem.tree, sampled_leaves(problem.tree, len(order.numbers))[0]
+    if request.source != "tree":
+        return problem.uncertainty.scenario_draws(
+            request.numbers, request.source, request.listed and request.listed.years
+        )
+    tree, leaves = problem.tree, sampled_leaves(problem.tree, len(request.numbers))[0]
     taken = [leaves // (tree.leaves // width) % count for width, count in zip(tree.widths, tree.openings, strict=True)]
     draws = [own.draws[at % len(own)] for own, at in zip(problem.openings, taken, strict=True)]
     return ScenarioDraws(np.stack([tree.regimes(*each) for each in enumerate(taken)], axis=1), np.stack(draws, axis=1))
 
 
-def series_of(problem: OperationProblem, order: SimulationRequest) -> np.ndarray:
+def series_of(problem: OperationProblem, request: SimulationRequest) -> np.ndarray:
     """A batch's inflows, shaped (scenario, stage, station)."""
-    if order.source == "synthetic":
-        return problem.inflows.synthetic(problem.seed, order.numbers.tolist())
-    return leaf_series(problem, len(order.numbers))[0] if order.series is None else order.series
+    if request.source == "synthetic":
+        return problem.inflows.synthetic(problem.seed, request.numbers.tolist())
+    return leaf_series(problem, len(request.numbers))[0] if request.series is None else request.series
 
 
-def _run(order: SimulationRequest, policy: Policy, wanted: Wanted) -> tuple[np.ndarray, dict[str, pd.DataFrame]]:
+def _run(request: SimulationRequest, policy: Policy, wanted: Wanted) -> tuple[np.ndarray, dict[str, pd.DataFrame]]:
     """Each scenario's present cost and, if they are to be reported, the tables."""
-    fortunes = fortunes_of(policy.problem, order)
-    if order.series is None:
-        stages = _replay_tree(policy, order, wanted)
+    scenario_draws = draws_of(policy.problem, request)
+    if request.series is None:
+        stages = _replay_tree(policy, request, wanted)
     else:
-        stages = _follow(policy, order, order.series, fortunes, wanted)
-    return read_solutions(policy.problem, order.numbers, stages, wanted == "reported", fortunes.regimes)
+        stages = _follow(policy, request, request.series, scenario_draws, wanted)
+    return read_solutions(policy.problem, request.numbers, stages, wanted == "reported", scenario_draws.regimes)
 
 
 def read_solutions(
@@ -107,36 +109,36 @@ def read_solutions(
 
 
 def _follow(
-    policy: Policy, order: SimulationRequest, series: np.ndarray, fortunes: ScenarioDraws, wanted: Wanted
+    policy: Policy, request: SimulationRequest, series: np.ndarray, scenario_draws: ScenarioDraws, wanted: Wanted
 ) -> Iterator[np.ndarray]:
-    policy.restart(order.terms)
-    points = policy.start.take(np.zeros(len(series), dtype=int))
+    policy.restart(request.policy_settings)
+    trial_states = policy.start.take(np.zeros(len(series), dtype=int))
     names = np.array(
-        [f"{order.source} scenario {name}" for name in (order.listed.names if order.listed else order.numbers)]
+        [f"{request.source} scenario {name}" for name in (request.listed.names if request.listed else request.numbers)]
     )
     rows = np.arange(len(series))  # scenarios of like future cost are solved together, since they share cuts
     for stage in range(len(policy.problem.stages)):
-        met = series[rows, stage], fortunes.regimes[rows, stage], fortunes.draws[rows, stage]
-        decisions, points = policy.decide(stage, points, *met, wanted, names[rows].item)
+        met = series[rows, stage], scenario_draws.regimes[rows, stage], scenario_draws.draws[rows, stage]
+        decisions, trial_states = policy.decide(stage, trial_states, *met, wanted, names[rows].item)
         yield decisions.detail[np.argsort(rows)]
         alike = np.argsort(decisions.future, kind="stable")
-        rows, points = rows[alike], points.take(alike)
+        rows, trial_states = rows[alike], trial_states.take(alike)
 
 
-def _replay_tree(policy: Policy, order: SimulationRequest, wanted: Wanted) -> Iterator[np.ndarray]:
+def _replay_tree(policy: Policy, request: SimulationRequest, wanted: Wanted) -> Iterator[np.ndarray]:
     """All the leaves or a sample of them. Unless enforced, the decisions are those that gave the exact upper bound."""
     tree = policy.problem.tree
-    total, (leaves, _) = tree.leaves, sampled_leaves(tree, len(order.numbers))
+    total, (leaves, _) = tree.leaves, sampled_leaves(tree, len(request.numbers))
     if wanted == "everything" or not policy.problem.is_relaxed:
-        for width, (_, decisions) in zip(tree.widths, walk_tree(policy, order.terms, wanted), strict=True):
+        for width, (_, decisions) in zip(tree.widths, walk_tree(policy, request.policy_settings, wanted), strict=True):
             yield decisions.detail[leaves // (total // width)]
         return
-    policy.restart(order.terms)
-    points, parents = policy.start, np.zeros(1, dtype=int)
+    policy.restart(request.policy_settings)
+    trial_states, parents = policy.start, np.zeros(1, dtype=int)
     for stage, (width, count) in enumerate(zip(tree.widths, tree.openings, strict=True)):
         nodes, of_leaves = np.unique(leaves // (total // width), return_inverse=True)
-        starts = points.take(np.searchsorted(parents, nodes // count))
-        (decisions, points), parents = policy.open(stage, starts, nodes % count, wanted), nodes
+        starts = trial_states.take(np.searchsorted(parents, nodes // count))
+        (decisions, trial_states), parents = policy.open(stage, starts, nodes % count, wanted), nodes
         yield decisions.detail[of_leaves]
 
 
@@ -155,7 +157,7 @@ def _table(parts: list[_Part]) -> pd.DataFrame:
 
 
 def _states(problem: OperationProblem, numbers: np.ndarray, regimes: np.ndarray) -> dict[str, pd.DataFrame]:
-    chains = problem.chance.regimes
+    chains = problem.uncertainty.regimes
     if not chains.states:
         return {}
     names = [

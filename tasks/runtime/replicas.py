@@ -49,7 +49,7 @@ class DaskReplicas:
     def __init__(self, client: Any, actors: Sequence[Any], workers: Sequence[str], tree: Tree) -> None:
         self._client, self._actors, self._workers = client, actors, workers
         self.count, self.tree, self.solves, self.room = len(actors), tree, 0, 0
-        self.planes: dict[PoolKey, int] = {}  # how many each lane has been given, between sub-runs
+        self.cuts: dict[PoolKey, int] = {}  # how many each lane has been given, between sub-runs
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_client": None}
@@ -64,7 +64,7 @@ class DaskReplicas:
 
     def check(self) -> None:
         """Dask starts a task again if its worker is lost. The lanes then hold planes from the first try."""
-        if any(held != self.planes for held in self.run(dict.fromkeys(range(self.count), _count_planes))):
+        if any(held != self.cuts for held in self.run(dict.fromkeys(range(self.count), _count_cuts))):
             raise ReplicaLost("a sub-run was cut short")
 
     def unload(self) -> None:
@@ -77,21 +77,23 @@ class DaskReplicas:
     def call(self, method: str, arguments: Mapping[int, Any]) -> list[Any]:
         """Call a method of `Replica` on several lanes at once."""
         try:
-            calls = {lane: getattr(self._actors[lane], method)(argument) for lane, argument in arguments.items()}
-            return [_awaited(call, partial(self._exists, lane)) for lane, call in calls.items()]
+            calls = {
+                replica: getattr(self._actors[replica], method)(argument) for replica, argument in arguments.items()
+            }
+            return [_awaited(call, partial(self._exists, replica)) for replica, call in calls.items()]
         except (OSError, KeyError, RuntimeError) as error:  # a job's own errors come back as answers
             raise ReplicaLost(f"a Dask worker was lost, and its lane with it ({error!r})") from None
 
-    def _exists(self, lane: int) -> bool:
+    def _exists(self, replica: int) -> bool:
         client: Any = self._client or get_client()
-        key = self._actors[lane].key
-        return self._workers[lane] in client.sync(client.scheduler.who_has, keys=[key]).get(key, ())
+        key = self._actors[replica].key
+        return self._workers[replica] in client.sync(client.scheduler.who_has, keys=[key]).get(key, ())
 
 
 class ReplicaSet:
     """A run's lanes, dealt out over the workers that there are now, and given these planes. They live until closed."""
 
-    def __init__(self, client: Any, problem: OperationProblem, count: int, planes: Iterable[CutsByStage]) -> None:
+    def __init__(self, client: Any, problem: OperationProblem, count: int, cuts: Iterable[CutsByStage]) -> None:
         try:
             client.wait_for_workers(1, timeout=_NEW_WORKER_S)
         except TimeoutError:
@@ -100,21 +102,21 @@ class ReplicaSet:
         self._futures = [client.submit(Replica, actor=True, pure=False, workers=[worker]) for worker in workers]
         with client.as_current():  # an actor's handle looks for its client as it is made
             actors = [_awaited(future, lambda: {*workers} <= {*client.nthreads()}) for future in self._futures]
-        self.lanes = DaskReplicas(client, actors, workers, problem.tree)
-        self.lanes.room = self.lanes.call("load", dict.fromkeys(range(count), Sealed(problem)))[0]
-        for part in planes:
-            self.lanes.run(dict.fromkeys(range(count), partial(_add_planes, part)))
-        (self.lanes.planes,) = self.lanes.run({0: _count_planes})
+        self.replicas = DaskReplicas(client, actors, workers, problem.tree)
+        self.replicas.room = self.replicas.call("load", dict.fromkeys(range(count), Sealed(problem)))[0]
+        for part in cuts:
+            self.replicas.run(dict.fromkeys(range(count), partial(_add_cuts, part)))
+        (self.replicas.cuts,) = self.replicas.run({0: _count_cuts})
         self.overflows = False  # whether old planes make way for new ones
 
-    def take_new_planes(self) -> SplitCuts:
+    def take_new_cuts(self) -> SplitCuts:
         """Those made since the last call. It also brings `overflows` up to date."""
-        ((new, self.overflows),) = self.lanes.run({0: partial(_planes_since, self.lanes.planes)})
-        self.lanes.planes = {stage: count + len(new[stage][0]) for stage, count in self.lanes.planes.items()}
+        ((new, self.overflows),) = self.replicas.run({0: partial(_cuts_since, self.replicas.cuts)})
+        self.replicas.cuts = {stage: count + len(new[stage][0]) for stage, count in self.replicas.cuts.items()}
         return new
 
     def close(self) -> None:
-        self.lanes.unload()
+        self.replicas.unload()
         self._futures = []
 
 
@@ -128,15 +130,15 @@ def _awaited(call: Any, still_there: Callable[[], bool]) -> Any:
     return call.result()
 
 
-def _count_planes(policy: Policy) -> dict[PoolKey, int]:
+def _count_cuts(policy: Policy) -> dict[PoolKey, int]:
     return {stage: pool.added for stage, pool in policy.pools.items()}
 
 
-def _planes_since(counts: dict[PoolKey, int], policy: Policy) -> tuple[SplitCuts, bool]:
+def _cuts_since(counts: dict[PoolKey, int], policy: Policy) -> tuple[SplitCuts, bool]:
     new = {stage: pool.since(counts[stage]) for stage, pool in policy.pools.items()}
     return new, any(pool.overflows for pool in policy.pools.values())
 
 
-def _add_planes(planes: CutsByStage, policy: Policy) -> None:
-    policy.add_planes(planes)
+def _add_cuts(cuts: CutsByStage, policy: Policy) -> None:
+    policy.add_cuts(cuts)
     policy.trim()

@@ -53,7 +53,7 @@ class DaskForesight(ForesightPlanner):
             scenarios.probabilities,
             case.settings.foresight.cuts == "multiple",
             self._solve_all,
-            lambda number, order: solve_master.submit(number, Sealed(order)).result(),
+            lambda number, request: solve_master.submit(number, Sealed(request)).result(),
         )
 
     @cached_property
@@ -65,20 +65,20 @@ class DaskForesight(ForesightPlanner):
         running = [solve_scenarios.submit(number, at, job) for at, job in enumerate(jobs, 1)]
         return [cut for batch in running for cut in batch.result().content]
 
-    def price(self, terms: PolicySettings) -> Premium:
+    def price(self, policy_settings: PolicySettings) -> Premium:
         priced = self._scenarios.take(likeliest(self._scenarios.probabilities))
-        jobs = (Sealed((self._joined, terms.plan, batch)) for batch in priced.batches(self._problem))
+        jobs = (Sealed((self._joined, policy_settings.plan, batch)) for batch in priced.batches(self._problem))
         running = [price_scenarios.submit(at, job) for at, job in enumerate(jobs, 1)]
         enforced, relaxed = np.hstack([batch.result() for batch in running])
         return premium_of(enforced, relaxed, priced.probabilities, len(enforced) == len(self._scenarios.numbers))
 
-    def simulate(self, terms: PolicySettings, done: int) -> Iterator[tuple[int, Tables]]:
+    def simulate(self, policy_settings: PolicySettings, done: int) -> Iterator[tuple[int, Tables]]:
         """The number and tables of each batch after the first `done`."""
         waiting, running = deque(enumerate(self._batches[done:], done + 1)), deque()
         while waiting or running:
             while waiting and len(running) < self._at_once:
                 number, batch = waiting.popleft()
-                job = Sealed((self._joined, terms.plan, batch))
+                job = Sealed((self._joined, policy_settings.plan, batch))
                 running.append((number, batch, simulate_scenarios.submit(number, job)))
             number, batch, future = running.popleft()
             series = series_table(batch.numbers, batch.inflows, self._case.stations)

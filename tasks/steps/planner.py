@@ -12,13 +12,13 @@ from ...config.case import Case
 from ...model.expansion.extensive import TreeRequest, TreeSolution
 from ...model.expansion.master import MasterRequest, Proposal
 from ...model.inflows.summary import series_table
-from ...model.sddp.algorithm import Training, TrainingRequest
+from ...model.sddp.algorithm import SubRun, TrainingRequest
 from ...model.sddp.estimate import Estimate, EstimateRequest
 from ...model.sddp.policy import PolicySettings
 from ...model.sddp.problem import OperationProblem
-from ...model.simulation.batches import SimulationRequest, listed_series, order_simulations
-from ...model.simulation.hourly import HourlyRequest, order_hours
-from ...model.simulation.integer_premium import Premium, order_pricing
+from ...model.simulation.batches import SimulationRequest, listed_series, simulation_requests
+from ...model.simulation.hourly import HourlyRequest, hourly_requests
+from ...model.simulation.integer_premium import Premium, pricing_request
 from ..runtime.connect import ClusterError
 from ..runtime.events import announce, warn
 from ..runtime.replicas import ReplicaLost, ReplicaSet
@@ -36,53 +36,55 @@ class DaskPlanner:
     """Lanes start when first needed, from the planes in the checkpoints, and start again from them after a loss."""
 
     def __init__(
-        self, client: Client, case: Case, problem: OperationProblem, lane_count: int, checkpoints: Checkpoints
+        self, client: Client, case: Case, problem: OperationProblem, replica_count: int, checkpoints: Checkpoints
     ) -> None:
         self._client, self._case, self._problem = client, case, problem
-        self._lane_count, self._checkpoints = lane_count, checkpoints
-        self._lanes: ReplicaSet | None = None
+        self._replica_count, self._checkpoints = replica_count, checkpoints
+        self._replicas: ReplicaSet | None = None
         self._told_of_dropping = False
 
     def close(self) -> None:
-        if self._lanes:
-            self._lanes.close()
-        self._lanes = None
+        if self._replicas:
+            self._replicas.close()
+        self._replicas = None
 
-    def master(self, number: int, order: MasterRequest) -> Proposal:
-        return steps.solve_master.submit(number, Sealed(order)).result()
+    def master(self, number: int, request: MasterRequest) -> Proposal:
+        return steps.solve_master.submit(number, Sealed(request)).result()
 
-    def solve_tree(self, order: TreeRequest) -> TreeSolution:
-        return steps.solve_tree.submit(Sealed(self._problem), order).result()
+    def solve_tree(self, request: TreeRequest) -> TreeSolution:
+        return steps.solve_tree.submit(Sealed(self._problem), request).result()
 
-    def train(self, number: int, order: TrainingRequest) -> Training:
-        def sub_run(held: ReplicaSet) -> Training:
-            trained = steps.train_policy.submit(number, held.lanes, Sealed(order)).result()
-            self._checkpoints.add_planes(held.take_new_planes())
+    def train(self, number: int, request: TrainingRequest) -> SubRun:
+        def sub_run(held: ReplicaSet) -> SubRun:
+            trained = steps.train_policy.submit(number, held.replicas, Sealed(request)).result()
+            self._checkpoints.add_cuts(held.take_new_cuts())
             if not self._told_of_dropping and held.overflows:
                 self._told_of_dropping = True
                 warn("old planes are being dropped; the bounds hold, but raise operation.planes_gb if the gap stalls")
             return trained
 
-        return self._on_lanes(sub_run)
+        return self._on_replicas(sub_run)
 
-    def estimate(self, number: int, order: EstimateRequest) -> Estimate:
-        return self._on_lanes(lambda held: steps.estimate_cost.submit(number, held.lanes, order).result())
+    def estimate(self, number: int, request: EstimateRequest) -> Estimate:
+        return self._on_replicas(lambda held: steps.estimate_cost.submit(number, held.replicas, request).result())
 
-    def price(self, terms: PolicySettings) -> Premium:
-        order = Sealed(order_pricing(self._case, self._problem, terms, self._lane_count))
-        return self._on_lanes(lambda held: steps.price_integers.submit(held.lanes, order).result())
+    def price(self, policy_settings: PolicySettings) -> Premium:
+        request = Sealed(pricing_request(self._case, self._problem, policy_settings, self._replica_count))
+        return self._on_replicas(lambda held: steps.price_integers.submit(held.replicas, request).result())
 
-    def simulate(self, terms: PolicySettings, done: int) -> Iterator[tuple[int, steps.Tables]]:
+    def simulate(self, policy_settings: PolicySettings, done: int) -> Iterator[tuple[int, steps.Tables]]:
         """The number and tables of each batch after the first `done`. One a lane is under way, to bound the memory."""
         settings = self._case.settings.operation
         listed = listed_series(self._case, self._problem.inflows, settings.inflows)
-        orders = order_simulations(self._problem, terms, settings.scenarios, listed, settings.history_costs)
-        waiting = deque(enumerate([*orders, *order_hours(self._case, self._problem, orders)][done:], done + 1))
+        requests = simulation_requests(
+            self._problem, policy_settings, settings.scenarios, listed, settings.history_costs
+        )
+        waiting = deque(enumerate([*requests, *hourly_requests(self._case, self._problem, requests)][done:], done + 1))
         running: deque[tuple[Any, Any]] = deque()
 
         def next_batch(held: ReplicaSet) -> tuple[int, steps.Tables]:
-            for number, order in list(waiting)[len(running) : self._lane_count]:
-                running.append(self._start_batch(held, number, order))
+            for number, request in list(waiting)[len(running) : self._replica_count]:
+                running.append(self._start_batch(held, number, request))
             try:
                 series, batch = running[0]
                 tables = batch.result().content
@@ -90,10 +92,10 @@ class DaskPlanner:
                 running.clear()
                 raise
             running.popleft()
-            number, order = waiting.popleft()
-            if isinstance(order, SimulationRequest) and order.stored and order.source != "tree":
-                flows = series.result() if order.series is None else order.series
-                tables["synthetic_inflows"] = series_table(order.numbers, flows, self._case.stations)
+            number, request = waiting.popleft()
+            if isinstance(request, SimulationRequest) and request.stored and request.source != "tree":
+                flows = series.result() if request.series is None else request.series
+                tables["synthetic_inflows"] = series_table(request.numbers, flows, self._case.stations)
             return number, tables
 
         total, told = done + len(waiting), time.monotonic()
@@ -101,25 +103,27 @@ class DaskPlanner:
             if time.monotonic() - told > _TELL_EVERY_S:
                 announce(f"Simulating the policy: {total - len(waiting)} of {total} batches done")
                 told = time.monotonic()
-            yield self._on_lanes(next_batch)
+            yield self._on_replicas(next_batch)
 
     def _start_batch(
-        self, held: ReplicaSet, number: int, order: SimulationRequest | HourlyRequest
+        self, held: ReplicaSet, number: int, request: SimulationRequest | HourlyRequest
     ) -> tuple[Any, PrefectFuture[Sealed[steps.Tables]]]:
-        if isinstance(order, HourlyRequest):
+        if isinstance(request, HourlyRequest):
             announce("Simulating hour by hour")
-            return None, steps.simulate_hours.submit(number, held.lanes, Sealed(order))
-        series: Any = order.series
-        if order.source == "synthetic":
-            series = steps.generate_inflows.submit(number, self._problem.inflows, self._problem.seed, order.numbers)
-        return series, steps.simulate_batch.submit(number, held.lanes, order, series, self._case.stations)
+            return None, steps.simulate_hours.submit(number, held.replicas, Sealed(request))
+        series: Any = request.series
+        if request.source == "synthetic":
+            series = steps.generate_inflows.submit(number, self._problem.inflows, self._problem.seed, request.numbers)
+        return series, steps.simulate_batch.submit(number, held.replicas, request, series, self._case.stations)
 
-    def _on_lanes(self, step: Callable[[ReplicaSet], Result]) -> Result:
+    def _on_replicas(self, step: Callable[[ReplicaSet], Result]) -> Result:
         for _ in range(_MOST_TRIES):
             try:
-                if self._lanes is None:
-                    self._lanes = ReplicaSet(self._client, self._problem, self._lane_count, self._checkpoints.planes())
-                return step(self._lanes)
+                if self._replicas is None:
+                    self._replicas = ReplicaSet(
+                        self._client, self._problem, self._replica_count, self._checkpoints.cuts()
+                    )
+                return step(self._replicas)
             except _LOSSES:
                 warn("a Dask worker was lost; its step starts again from the last checkpoint")
                 self.close()

@@ -78,41 +78,45 @@ def compile_stages(
 
 
 @step("sddp", "sddp-{number}")
-def train_policy(number: int, lanes: DaskReplicas, order: Sealed[training.TrainingRequest]) -> training.Training:
-    lanes.check()
-    return training.train(lanes, order.content)
+def train_policy(number: int, replicas: DaskReplicas, request: Sealed[training.TrainingRequest]) -> training.SubRun:
+    replicas.check()
+    return training.train(replicas, request.content)
 
 
 @step("estimate", "estimate-{number}")
-def estimate_cost(number: int, lanes: Replicas, order: estimate.EstimateRequest) -> estimate.Estimate:
-    return estimate.estimate(lanes, order)
+def estimate_cost(number: int, replicas: Replicas, request: estimate.EstimateRequest) -> estimate.Estimate:
+    return estimate.estimate(replicas, request)
 
 
 @step("price-integers")
-def price_integers(lanes: Replicas, order: Sealed[premium.PricingRequest]) -> premium.Premium:
-    return premium.price_integers(lanes, order.content)
+def price_integers(replicas: Replicas, request: Sealed[premium.PricingRequest]) -> premium.Premium:
+    return premium.price_integers(replicas, request.content)
 
 
 @step("benders", "benders-{number}")
-def solve_master(number: int, order: Sealed[master.MasterRequest]) -> master.Proposal:
-    return master.solve_master(order.content)
+def solve_master(number: int, request: Sealed[master.MasterRequest]) -> master.Proposal:
+    return master.solve_master(request.content)
 
 
 @step("whole-tree")
-def solve_tree(problem: Sealed[OperationProblem], order: extensive.TreeRequest) -> extensive.TreeSolution:
-    return extensive.solve_tree(problem.content, order)
+def solve_tree(problem: Sealed[OperationProblem], request: extensive.TreeRequest) -> extensive.TreeSolution:
+    return extensive.solve_tree(problem.content, request)
 
 
 @step("simulate", "simulate-{number}")
 def simulate_batch(
-    number: int, lanes: Replicas, order: SimulationRequest, series: np.ndarray | None, stations: list[str]
+    number: int, replicas: Replicas, request: SimulationRequest, series: np.ndarray | None, stations: list[str]
 ) -> Sealed[Tables]:
     """The first batch runs on the first lane, where a tree solved whole gave its cost. It brings the cuts too."""
-    job = partial(simulation.simulate, replace(order, series=series))
-    tables = lanes.run({(number - 1) % lanes.count: job})[0]
-    return Sealed(tables | lanes.run({0: partial(binding_cuts, order.terms, stations)})[0] if number == 1 else tables)
+    job = partial(simulation.simulate, replace(request, series=series))
+    tables = replicas.run({(number - 1) % replicas.count: job})[0]
+    return Sealed(
+        tables | replicas.run({0: partial(binding_cuts, request.policy_settings, stations)})[0]
+        if number == 1
+        else tables
+    )
 
 
 @step("simulate-hours", "simulate-hours-{number}")
-def simulate_hours(number: int, lanes: Replicas, order: Sealed[hourly.HourlyRequest]) -> Sealed[Tables]:
-    return Sealed(lanes.run({(number - 1) % lanes.count: partial(hourly.simulate_hours, order.content)})[0])
+def simulate_hours(number: int, replicas: Replicas, request: Sealed[hourly.HourlyRequest]) -> Sealed[Tables]:
+    return Sealed(replicas.run({(number - 1) % replicas.count: partial(hourly.simulate_hours, request.content)})[0])

@@ -104,8 +104,11 @@ def test_the_compose_file_s_services(tmp_path, prefect_home):
         assert (resumed["run_id"], resumed["attempts"]) == (killed, 2)
         # Halving the project's cost saves half of its 1,000,000.
         assert [resumed["upper_bound"], edited["upper_bound"]] == pytest.approx([LAKE_WITH, LAKE_WITH - 500_000])
-        study = Study(make_case(LAKE_SETTINGS, **LAKE), lanes=2, gap=1e-7)
-        assert (resumed["lower_bound"], resumed["lp_solves"]) == (study.plan().goal.lower_bound, study.progress.solves)
+        study = Study(make_case(LAKE_SETTINGS, **LAKE), replicas=2, gap=1e-7)
+        assert (resumed["lower_bound"], resumed["lp_solves"]) == (
+            study.plan().target.lower_bound,
+            study.progress.solves,
+        )
         assert guard.guarded()
         assert guard.refusals() == []
 

@@ -50,10 +50,10 @@ SETTINGS = SETTINGS.replace("[operation]", "[operation]\nlanes = 2\nscenarios = 
 @pytest.fixture(scope="module")
 def undisturbed():
     """The same study in this process, with no checkpoint."""
-    study = Study(make_case(SETTINGS, **TABLES), lanes=2, gap=0.03)
+    study = Study(make_case(SETTINGS, **TABLES), replicas=2, gap=0.03)
     outcome = study.plan()
     costs = study.tables(outcome, 110)["scenarios"]["operation_cost"]
-    return outcome.goal.lower_bound, total(outcome), study.progress.solves, costs.mean()
+    return outcome.target.lower_bound, total(outcome), study.progress.solves, costs.mean()
 
 
 def numbers(row):
@@ -79,7 +79,7 @@ def test_a_run_struck_again_and_again_loses_one_checkpoint_interval_each_time(
         words = [*(command or ("rerun", "latest")), "--out", out, "--scheduler", scheduler]
         status, said = forked(words, api_url, tmp_path / "log", inject_failure)
         checkpoint = read_checkpoint(RunFolder.find(out, "latest"))
-        return status, all_runs(out)[0]["status"], len(checkpoint.standing.steps), checkpoint.batches, said
+        return status, all_runs(out)[0]["status"], len(checkpoint.run_state.steps), checkpoint.batches, said
 
     assert attempt(partial(signal_in_sub_run, 2, signal.SIGKILL), "plan", case)[:3] == (-9, "killed", 1)
     run_id = all_runs(out)[0]["run_id"]
@@ -152,7 +152,7 @@ def test_a_worker_killed_during_a_sub_run(tmp_path, cluster, monkeypatch):
         )
     cluster.wait_for_workers(2, timeout=120)
     assert any("worker was lost" in str(news) for news in heard)
-    study = Study(make_case(settings, **tables), lanes=2, gap=1e-2)
+    study = Study(make_case(settings, **tables), replicas=2, gap=1e-2)
     assert (run.upper_bound, run.lp_solves) == (total(study.plan()), study.progress.solves)
     assert run.lower_bound <= oracle.optimum(settings, tables) * (1 + 1e-9) <= run.upper_bound * (1 + 2e-9)
 
@@ -175,7 +175,7 @@ def test_lanes_that_drop_planes_say_so_and_are_rebuilt_as_they_were(tmp_path, sc
     assert lost
     assert sum("old planes are being dropped" in str(news) for news in heard) == 1
     assert any(str(news).startswith("Simulating the policy: 0 of ") for news in heard)
-    study = Study(make_case(settings, **tables), lanes=2, gap=1e-6)
+    study = Study(make_case(settings, **tables), replicas=2, gap=1e-6)
     assert (run.upper_bound, run.lp_solves) == (total(study.operate(iterations=45)), study.progress.solves)
 
 

@@ -50,11 +50,11 @@ def test_the_public_names():
 
 def test_three_lanes_on_two_workers_give_the_numbers_of_three_lanes_in_one_process(planned):
     run, _ = planned
-    study = Study(make_case(RANDOM[0], **RANDOM[1]), lanes=3, gap=0.03)
+    study = Study(make_case(RANDOM[0], **RANDOM[1]), replicas=3, gap=0.03)
     outcome = study.plan()
     assert run.converged
     assert (run.lower_bound, run.upper_bound, run.lp_solves) == (
-        outcome.goal.lower_bound,
+        outcome.target.lower_bound,
         total(outcome),
         study.progress.solves,
     )

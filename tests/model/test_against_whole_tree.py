@@ -14,9 +14,9 @@ from tests.support.whole_tree import assert_brackets, random_plan
 SOLVERS = ["glpk", "highs"]
 
 
-def study_of(seed, lanes=1, gap=1e-6, **options):
+def study_of(seed, replicas=1, gap=1e-6, **options):
     settings, tables = random_case(seed, gap=gap, **options)
-    return Study(make_case(settings, **tables), lanes, gap)
+    return Study(make_case(settings, **tables), replicas, gap)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -39,7 +39,7 @@ def test_sddp_equals_the_whole_tree(seed, model, suns, solver):
 @pytest.mark.parametrize("seed", range(10, 16))
 def test_benders_equals_the_whole_tree(seed, model):
     study = study_of(seed, 1 + seed % 3, model=model, solver=SOLVERS[seed % 2], sun_scenarios=1 + (seed == 12))
-    outcome, plan = (outcome := study.plan()), outcome.estimate.terms.plan
+    outcome, plan = (outcome := study.plan()), outcome.plan
     best = study.whole_tree().cost
     assert_brackets(outcome, best)
     assert study.candidates.is_whole(plan)
@@ -56,8 +56,8 @@ def test_the_ways_of_large_systems_reach_the_optimum_too(monkeypatch):
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_many_lakes_keep_the_water_that_nothing_values(solver):
     hydro = "name,node,production_mw_per_m3s,max_turbine_m3s,max_storage_hm3,initial_storage_hm3\n"
-    lakes = hydro + "\n".join(f"L{at},A,1,0,100,60" for at in range(8))
-    tables = {"demand": "A\n5", "thermal": "name,node,capacity_mw,cost_per_mwh\nGas,A,9,10", "hydro": lakes}
+    reservoirs = hydro + "\n".join(f"L{at},A,1,0,100,60" for at in range(8))
+    tables = {"demand": "A\n5", "thermal": "name,node,capacity_mw,cost_per_mwh\nGas,A,9,10", "hydro": reservoirs}
     cost, found = operated(make_case(toml(2, rest=f'[operation]\nsolver = "{solver}"'), **tables))
     assert cost == pytest.approx(2 * 5 * 1000 * 10, rel=1e-12)
     assert found["reservoirs"]["storage_hm3"].tolist() == [60] * 16
@@ -102,5 +102,5 @@ def test_reference_cases(name, solver):
     study = Study(case, 2, (case.settings.expansion if planning else case.settings.operation).gap)
     outcome = study.plan() if planning else study.operate()
     assert outcome.converged
-    bounds = [outcome.goal.lower_bound, total(outcome)]
+    bounds = [outcome.target.lower_bound, total(outcome)]
     assert bounds == pytest.approx([expected["total_cost"]] * 2, rel=expected["tolerance"])

@@ -34,7 +34,7 @@ def test_operate_matches_the_single_program(seed, model, solver):
     assert_brackets(outcome, study.whole_tree(plan).cost)
     if model == "independent":
         simulated = study.tables(outcome)["scenarios"]["operation_cost"].mean()
-        assert outcome.goal.investment + simulated == pytest.approx(total(outcome))
+        assert outcome.target.investment + simulated == pytest.approx(total(outcome))
 
 
 def test_plan_matches_the_single_program():
@@ -47,7 +47,7 @@ def test_the_simulation_enforces_integers_reports_every_table_and_accounts_for_e
     outcome = study.operate(np.array([[1, 0, 1, 1, 1], [1, 1, 1, 1, 1]], float))
     numbers = [1, 2, 3, 4]
     series = study.problem.inflows.synthetic(study.problem.seed, numbers)
-    order = SimulationRequest("synthetic", outcome.estimate.terms, np.array(numbers), series)
+    order = SimulationRequest("synthetic", outcome.estimate.policy_settings, np.array(numbers), series)
     tables = simulate(order, study.policy)
     assert {table.name for table in SYSTEM_TABLES} - tables.keys() == {"envelopes"}
     assert paid(tables, study.problem.discount) == pytest.approx(tables["scenarios"]["operation_cost"], rel=1e-8)

@@ -37,5 +37,5 @@ def planned(case):
     study = Study(case)
     outcome = study.plan()
     assert outcome.converged
-    table = study.candidates.table(outcome.estimate.terms.plan).round({"share": 6})
+    table = study.candidates.table(outcome.plan).round({"share": 6})
     return {(row.project, row.year): row.share for row in table.itertuples()}, OIL - total(outcome) / 1e6

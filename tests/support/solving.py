@@ -14,17 +14,17 @@ from cauce.model.sddp.operate import operate
 from cauce.model.sddp.problem import build_problem
 from cauce.model.sddp.replicas import LocalReplicas
 from cauce.model.sddp.run_state import Progress
-from cauce.model.simulation.batches import listed_series, order_simulations
-from cauce.model.simulation.integer_premium import order_pricing, price_integers
+from cauce.model.simulation.batches import listed_series, simulation_requests
+from cauce.model.simulation.integer_premium import price_integers, pricing_request
 from cauce.model.simulation.scenarios import simulate
 
 
 class Study:
-    def __init__(self, case, lanes=1, gap=1e-8):
+    def __init__(self, case, replicas=1, gap=1e-8):
         self.case, self.gap, self.candidates = case, gap, candidates_of(case)
         self.problem = build_problem(case, fit_inflows(case), gap)
-        self.lanes = LocalReplicas(self.problem, lanes)
-        self.planner, self.policy = LocalPlanner(self.lanes, self.problem), self.lanes.policies[0]
+        self.replicas = LocalReplicas(self.problem, replicas)
+        self.planner, self.policy = LocalPlanner(self.replicas, self.problem), self.replicas.policies[0]
 
     def operate(self, plan=None, iterations=10_000, seconds=None, progress=None):
         plan = self.candidates.mandatory_plan() if plan is None else plan
@@ -40,7 +40,7 @@ class Study:
         return find_plan(self.case, self.problem, self.candidates, self.planner, self.progress, known_plans)
 
     def price(self, terms):
-        return price_integers(self.lanes, order_pricing(self.case, self.problem, terms, self.lanes.count))
+        return price_integers(self.replicas, pricing_request(self.case, self.problem, terms, self.replicas.count))
 
     def whole_tree(self, plan=None, solver="highs"):
         return solve_tree(self.problem, TreeRequest(self.case, self.candidates, solver, 1e-9, plan=plan))
@@ -49,7 +49,9 @@ class Study:
         parts = {}
         settings = self.case.settings.operation
         listed = listed_series(self.case, self.problem.inflows, settings.inflows)
-        for order in order_simulations(self.problem, outcome.estimate.terms, scenarios, listed, settings.history_costs):
+        for order in simulation_requests(
+            self.problem, outcome.estimate.policy_settings, scenarios, listed, settings.history_costs
+        ):
             if order.source == "synthetic":
                 order = replace(order, series=self.problem.inflows.synthetic(self.problem.seed, order.numbers.tolist()))
             for name, table in simulate(order, self.policy).items():
@@ -58,7 +60,7 @@ class Study:
 
 
 def total(outcome):
-    return outcome.goal.investment + outcome.estimate.cost
+    return outcome.target.investment + outcome.estimate.cost
 
 
 def operated(case, plan=None):

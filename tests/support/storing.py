@@ -34,15 +34,17 @@ def store_tables(out, tables, **row):
 def store(out, case, flow="plan", gap=1e-8, **limits):
     study, settings = Study(case, gap=gap), case.settings
     outcome = study.plan() if flow == "plan" else study.operate(**limits)
-    (goal, estimate), inflows, count = (
-        (outcome.goal, outcome.estimate),
+    (target, estimate), inflows, count = (
+        (outcome.target, outcome.estimate),
         study.problem.inflows,
         settings.operation.scenarios,
     )
-    tables = study.tables(outcome, count) | input_tables(case) | planned_tables(case, estimate.terms.plan)
-    tables |= binding_cuts(estimate.terms, case.stations, study.policy) | trial_tables(study.progress, study.candidates)
-    tables |= account_tables(case, study.candidates, estimate.terms.plan, outcome.cut)
-    tables |= {"plan": study.candidates.table(estimate.terms.plan)}
+    tables = study.tables(outcome, count) | input_tables(case) | planned_tables(case, estimate.policy_settings.plan)
+    tables |= binding_cuts(estimate.policy_settings, case.stations, study.policy) | trial_tables(
+        study.progress, study.candidates
+    )
+    tables |= account_tables(case, study.candidates, estimate.policy_settings.plan, outcome.cut)
+    tables |= {"plan": study.candidates.table(estimate.policy_settings.plan)}
     tables |= {"convergence": study.progress.steps} | model_tables(inflows, case.stations)
     if not is_small_tree(study.problem):
         numbers = tables["scenarios"]["scenario"].to_numpy()
@@ -58,11 +60,11 @@ def store(out, case, flow="plan", gap=1e-8, **limits):
         seed=settings.seed,
         flow=flow,
         converged=bool(outcome.converged),
-        lower_bound=goal.lower_bound,
-        upper_bound=goal.investment + estimate.cost,
+        lower_bound=target.lower_bound,
+        upper_bound=target.investment + estimate.cost,
         upper_bound_ci95=estimate.ci95,
-        gap=goal.gap_at(estimate.cost, estimate.ci95),
-        investment_cost=goal.investment,
+        gap=target.gap_at(estimate.cost, estimate.ci95),
+        investment_cost=target.investment,
         operation_cost=estimate.cost,
         simulated_cost=np.average(costs, weights=tables["scenarios"].get("probability")),
         simulated_cost_ci95=0.0 if covers_every_outcome(study.problem, count) else half_width(costs),

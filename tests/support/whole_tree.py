@@ -12,5 +12,5 @@ def random_plan(study, rng):
 def assert_brackets(outcome, optimum, gap=1e-6):
     rounding = 1e-8 * abs(optimum)
     assert outcome.converged
-    assert outcome.goal.lower_bound - rounding <= optimum <= total(outcome) + rounding
-    assert total(outcome) - outcome.goal.lower_bound <= gap * abs(total(outcome))
+    assert outcome.target.lower_bound - rounding <= optimum <= total(outcome) + rounding
+    assert total(outcome) - outcome.target.lower_bound <= gap * abs(total(outcome))

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import ConvexHull
 
-_MOST_PLANES = 20
+_MOST_Planes = 20
 _CLOSE_ENOUGH = 1e-3  # of the highest sample
 
 
@@ -36,7 +36,7 @@ def concave_envelope(points: np.ndarray, values: np.ndarray) -> np.ndarray:
 def _fewest(heights: np.ndarray) -> list[int]:
     """`heights` is shaped (plane, sample)."""
     hull, chosen = heights.min(axis=0), [int(heights.mean(axis=1).argmin())]
-    while len(chosen) < _MOST_PLANES and (excess := heights[chosen].min(axis=0) - hull).max() > _CLOSE_ENOUGH:
+    while len(chosen) < _MOST_Planes and (excess := heights[chosen].min(axis=0) - hull).max() > _CLOSE_ENOUGH:
         chosen.append(int(heights[:, excess.argmax()].argmin()))
     return sorted(chosen)
 

@@ -52,48 +52,48 @@ class Checkpoints:
         self.folder, self.latest = folder, checkpoint
         self._parts = checkpoint.parts  # written, though perhaps not yet saved
 
-    def save(self, standing: RunState) -> None:
-        self._write(replace(self.latest, standing=standing))
+    def save(self, run_state: RunState) -> None:
+        self._write(replace(self.latest, run_state=run_state))
 
     def restart_search(self, search_fingerprint: str | None) -> None:
         """Keep the planes and the count of work done, and forget every bound, plan and simulated batch."""
-        before = self.latest.standing
-        standing = RunState(solves=before.solves, seconds=before.seconds)
-        self._write(replace(self.latest, standing=standing, batches=0, search_fingerprint=search_fingerprint))
+        before = self.latest.run_state
+        run_state = RunState(solves=before.solves, seconds=before.seconds)
+        self._write(replace(self.latest, run_state=run_state, batches=0, search_fingerprint=search_fingerprint))
         self.folder.drop_batches()
 
     def save_batches(self, batches: int) -> None:
         self._write(replace(self.latest, batches=batches))
 
-    def save_inheritance(self, run_id: str, plans: tuple[np.ndarray, ...], terms: PolicySettings | None) -> None:
+    def save_inheritance(
+        self, run_id: str, plans: tuple[np.ndarray, ...], policy_settings: PolicySettings | None
+    ) -> None:
         """The planes so far are another run's."""
-        self._write(replace(self.latest, inheritance=Inheritance(run_id, self._parts, plans, terms)))
+        self._write(replace(self.latest, inheritance=Inheritance(run_id, self._parts, plans, policy_settings)))
 
     def copy(self, other: "Checkpoints") -> None:
         """Stand where another run stands."""
-        self.share_planes(other, other.latest.parts)
+        self.share_cuts(other, other.latest.parts)
         if other.latest.batches:
             self.folder.share_batches(other.folder)
         self._write(other.latest)
 
-    def share_planes(self, other: "Checkpoints", parts: int) -> None:
+    def share_cuts(self, other: "Checkpoints", parts: int) -> None:
         for part in range(1, parts + 1):
             share_file(other._path(part), self._path(part))
         self._parts = parts
 
-    def add_planes(self, planes: SplitCuts) -> None:
-        if not (planes := {stage: pair for stage, pair in planes.items() if len(pair[0])}):
+    def add_cuts(self, cuts: SplitCuts) -> None:
+        if not (cuts := {stage: pair for stage, pair in cuts.items() if len(pair[0])}):
             return
-        stages, regimes = (
-            np.repeat([*planes], [len(near) for near, _ in planes.values()], axis=0).astype(np.int32).T + 1
-        )
-        near, plan = (_lists([pair[side] for pair in planes.values()]) for side in (0, 1))
+        stages, regimes = np.repeat([*cuts], [len(near) for near, _ in cuts.values()], axis=0).astype(np.int32).T + 1
+        near, plan = (_lists([pair[side] for pair in cuts.values()]) for side in (0, 1))
         with replacing(self._path(self._parts + 1)) as file:
             table = pa.table({"stage": stages, "regime": regimes, "terms": near, "plan_slopes": plan})
             pq.write_table(table, file, use_dictionary=False, write_statistics=False, write_page_checksum=True)
         self._parts += 1
 
-    def split_planes(self) -> Iterator[SplitCuts]:
+    def split_cuts(self) -> Iterator[SplitCuts]:
         """Part by part, in the order in which they were made."""
         for path in map(self._path, range(1, self._parts + 1)):
             try:
@@ -108,8 +108,8 @@ class Checkpoints:
                 for (stage, regime), at, count in zip(*runs, strict=True)
             }
 
-    def planes(self) -> Iterator[CutsByStage]:
-        return ({stage: np.hstack(pair) for stage, pair in part.items()} for part in self.split_planes())
+    def cuts(self) -> Iterator[CutsByStage]:
+        return ({stage: np.hstack(pair) for stage, pair in part.items()} for part in self.split_cuts())
 
     def _path(self, part: int) -> Path:
         return self.folder.path / "planes" / f"{part:06}.parquet"

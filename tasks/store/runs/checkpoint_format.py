@@ -30,14 +30,14 @@ class Inheritance:
     run_id: str
     parts: int  # the first so many
     plans: tuple[np.ndarray, ...]  # that the other tried, the best first
-    terms: PolicySettings | None = None  # of a policy that is only to be simulated
+    policy_settings: PolicySettings | None = None  # of a policy that is only to be simulated
 
 
 @dataclass(frozen=True)
 class Checkpoint:
     fingerprints: Fingerprints  # of the stages that the planes were made for
     precision: str
-    standing: RunState = field(default_factory=RunState)
+    run_state: RunState = field(default_factory=RunState)
     parts: int = 0
     batches: int = 0  # of scenarios simulated and stored
     inheritance: Inheritance | None = None
@@ -47,9 +47,12 @@ class Checkpoint:
 # These tags are the format, so none may change. A new class or field needs a new CHECKPOINT_FORMAT.
 STORED_CLASSES = (
     StoredClass(
-        "Checkpoint", Checkpoint, "fingerprints precision standing parts batches inheritance search_fingerprint"
+        "Checkpoint",
+        Checkpoint,
+        "fingerprints precision parts batches inheritance search_fingerprint",
+        standing="run_state",
     ),
-    StoredClass("Inheritance", Inheritance, "run_id parts plans terms"),
+    StoredClass("Inheritance", Inheritance, "run_id parts plans", terms="policy_settings"),
     StoredClass("Standing", RunState, "steps solves seconds states"),
     StoredClass(
         "Step",
@@ -57,19 +60,25 @@ STORED_CLASSES = (
         "loop iteration lower_bound upper_bound upper_bound_ci95 gap basis lp_solves seconds capacity_mw",
     ),
     StoredClass("LimitStart", LimitStart, "loop seconds"),
-    StoredClass("Outcome", Outcome, "goal estimate iterations cut"),
+    StoredClass("Outcome", Outcome, "estimate iterations cut", goal="target"),
     StoredClass("Goal", GapTarget, "lower_bound gap investment money_floor"),
-    StoredClass("Estimate", Estimate, "terms cost ci95 excess paths solves weak_nodes rule"),
+    StoredClass("Estimate", Estimate, "cost ci95 excess paths solves weak_nodes rule", terms="policy_settings"),
     StoredClass("Terms", PolicySettings, "plan tolerance"),
-    StoredClass("Course", TrainingState, "number pace lower_bound weak_nodes outcome"),
+    StoredClass("Course", TrainingState, "number lower_bound weak_nodes outcome", pace="schedule"),
     StoredClass("Pace", SamplingSchedule, "iterations paths excess spread size idle"),
-    StoredClass("Nodes", TrialNodes, "points openings parents"),
+    StoredClass("Nodes", TrialNodes, "openings parents", points="trial_states"),
     StoredClass("Points", TrialStates, "states lags"),
-    StoredClass("Search", BendersState, "plan relaxed settled course trials earnest_solves trial_solves best before"),
+    StoredClass(
+        "Search",
+        BendersState,
+        "plan relaxed settled trials trial_solves best before",
+        course="training",
+        earnest_solves="incumbent_solves",
+    ),
     StoredClass("Trial", TriedPlan, "cut cost"),
     StoredClass("PlanCut", BendersCut, "plan value slopes parts"),
     StoredClass("TreeSolution", TreeSolution, "plan cost lower_bound"),
-    StoredClass("Aside", SideSearch, "name standing"),
+    StoredClass("Aside", SideSearch, "name", standing="run_state"),
     StoredClass("Alternatives", Alternatives, "found search"),
     StoredClass("Alternative", Alternative, "kind plan lower_bound upper_bound upper_bound_ci95 foresight_cost"),
     StoredClass("Foreseen", ForesightOutcome, "outcome"),

@@ -21,23 +21,23 @@ def add_enforced_outcome(record: RunRecord, relaxed: Outcome, progress: Progress
     if premium == Premium() and not plans:
         return
     outcome, last = premium.added_to(relaxed), progress.steps[-1]
-    step = step_of(last.loop, last.iteration, outcome.goal, outcome.estimate, progress.solves, progress.seconds)
+    step = step_of(last.loop, last.iteration, outcome.target, outcome.estimate, progress.solves, progress.seconds)
     add_outcome(record, outcome, progress, [replace(step, basis="enforced")] if step.basis == "estimate" else [])
     if outcome.converged:
         return
     search_converged = (plans.tried[0].relaxed if plans else relaxed).converged
     if search_converged and outcome.estimate.rule != "risk":
         record.note(stopping_rule="integers")
-    if search_converged or plans or premium.cost > relaxed.goal.gap * relaxed.goal.size(relaxed.estimate.cost):
+    if search_converged or plans or premium.cost > relaxed.target.gap * relaxed.target.size(relaxed.estimate.cost):
         message = _both_costs(relaxed, premium, plans, record.facts["currency"])
         record.warnings.append(Finding("Integer operation", message, warning=True))
 
 
 def _both_costs(relaxed: Outcome, premium: Premium, plans: PricedPlans | None, currency: str) -> str:
-    total = relaxed.goal.investment + relaxed.estimate.cost
+    total = relaxed.target.investment + relaxed.estimate.cost
     error = f" +/- {premium.ci95:,.0f}" * bool(premium.ci95)
     text = f"The total is {total + premium.cost:,.0f}{error} {currency} enforced, and {total:,.0f} relaxed."
-    if plans and not np.array_equal((first := plans.tried[0]).plan, relaxed.estimate.terms.plan):
+    if plans and not np.array_equal((first := plans.tried[0]).plan, relaxed.plan):
         text += (
             f" The plan that is best relaxed, at {first.relaxed_cost:,.0f}, costs {first.cost:,.0f} enforced, so the "
             "cheapest of the plans priced that way was chosen. The table alternatives has the others."

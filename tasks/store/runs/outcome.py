@@ -30,18 +30,18 @@ def identity_of(valid: Validated) -> Identity:
 def add_outcome(
     record: RunRecord, outcome: Outcome, progress: Progress, last_steps: Sequence[ConvergenceStep] = ()
 ) -> None:
-    goal, estimate = outcome.goal, outcome.estimate
+    target, estimate = outcome.target, outcome.estimate
     record.add({"convergence": pd.DataFrame(map(asdict, [*progress.steps, *last_steps]))})
     bounds = {
-        "upper_bound": goal.investment + estimate.cost,
+        "upper_bound": target.investment + estimate.cost,
         "upper_bound_ci95": estimate.ci95,
-        "gap": goal.gap_at(estimate.cost, estimate.ci95),
+        "gap": target.gap_at(estimate.cost, estimate.ci95),
         "operation_cost": estimate.cost,
     }
     record.note(
         converged=bool(outcome.converged),
         stopping_rule=estimate.rule,
-        lower_bound=goal.lower_bound,
+        lower_bound=target.lower_bound,
         iterations=outcome.iterations,
         lp_solves=progress.solves,
         **(dict.fromkeys(bounds) if estimate.rule == "risk" else bounds),

@@ -11,7 +11,7 @@ from ....config.case import Case
 from ....config.errors import Finding, InputError
 from ....model.expansion.benders import BendersState
 from ....model.expansion.candidates import candidates_of
-from ....model.sddp.cut_reuse import CutReuse, fingerprints, likeness
+from ....model.sddp.cut_reuse import CutReuse, fingerprints, reusable_cuts
 from ....model.sddp.policy import PolicySettings
 from ....model.sddp.problem import OperationProblem
 from ....model.sddp.run_state import Outcome, Progress
@@ -51,7 +51,7 @@ def with_sources(request: Request, out: Path, case_name: str) -> Request:
     return replace(request, warm_start=resolved(request.warm_start, False), policy=resolved(request.policy, True))
 
 
-def starting_point(record: RunRecord, valid: Validated, problem: OperationProblem, lanes: int) -> Checkpoints:
+def starting_point(record: RunRecord, valid: Validated, problem: OperationProblem, replicas: int) -> Checkpoints:
     folder, request, settings = record.folder, record.folder.request(), valid.case.settings
     precision, search = np.dtype(problem.precision).name, search_fingerprint(valid.case, problem)
     blank = Checkpoint(fingerprints(problem), precision, search_fingerprint=search)
@@ -60,7 +60,7 @@ def starting_point(record: RunRecord, valid: Validated, problem: OperationProble
         return _resume(record, own, search, has_plain_projects(valid.case) and not problem.has_integers)
 
     source = f"policy {request.policy}" if request.policy else request.warm_start
-    key = solve_key(request.flow, valid.case, valid.plan, lanes, source)
+    key = solve_key(request.flow, valid.case, valid.plan, replicas, source)
     checkpoints = Checkpoints(folder, blank)
     if own:
         _train_again(record, valid, "the checkpoint")
@@ -100,8 +100,8 @@ def _resume(record: RunRecord, own: Checkpoint, search: str, is_plain: bool) -> 
     """The stages are the checkpoint's, so its planes hold. A search with no fingerprint holds in a plain case."""
     checkpoints = Checkpoints(record.folder, replace(own, search_fingerprint=search))
     search_holds = own.search_fingerprint == search if own.search_fingerprint else is_plain
-    if search_holds or not (own.standing.states or own.batches):
-        steps = own.standing.steps
+    if search_holds or not (own.run_state.states or own.batches):
+        steps = own.run_state.steps
         announce(Notice(f"The checkpoint is at {steps[-1].loop} {steps[-1].iteration}") if steps else "Starting")
     else:
         warn(
@@ -143,11 +143,11 @@ def _warm_start(checkpoints: Checkpoints, source: RunFolder, case: Case) -> None
     if not (found := read_checkpoint(source)):
         warn(f"run {source.run_id} kept no policy, so training starts from nothing")
         return
-    alike, stages = likeness(found.fingerprints, checkpoints.latest.fingerprints), len(case.axis)
+    alike, stages = reusable_cuts(found.fingerprints, checkpoints.latest.fingerprints), len(case.axis)
     if alike.differences and alike.first == stages:
         warn(f"no cut of run {source.run_id} is sure to hold, so training starts from nothing: {_why(alike, case)}")
         return
-    kept = _take_planes(checkpoints, Checkpoints(source, found), alike)
+    kept = _take_cuts(checkpoints, Checkpoints(source, found), alike)
     shape = candidates_of(case).allowed.shape
     checkpoints.save_inheritance(source.run_id, tuple(plan for plan in _plans(found) if plan.shape == shape), None)
     text = f"Starting from {kept:,} planes of run {source.run_id}"
@@ -163,51 +163,58 @@ def _adopt_policy(checkpoints: Checkpoints, source: RunFolder, case: Case) -> No
     untrained = "it has no trained policy; if it was cut short, resume it with `cauce rerun`"
     if not found:
         raise _no_policy(source, untrained)
-    alike, candidates = likeness(found.fingerprints, checkpoints.latest.fingerprints), candidates_of(case)
+    alike, candidates = reusable_cuts(found.fingerprints, checkpoints.latest.fingerprints), candidates_of(case)
     if alike.differences and source.record()["facts"].get("case_hash") == case.digest():
         reason = f"this version of Cauce models the same case differently: {_why(alike, case)}"
         raise _no_policy(source, f"{reason}; to train a policy for that run's plan, give it to --plan")
     if alike.differences:
         raise _no_policy(source, f"it was trained for another system: {_why(alike, case)}; try --warm-start")
-    if not (terms := _terms(found)):
+    if not (policy_settings := _terms(found)):
         raise _no_policy(source, untrained)
-    if terms.plan.shape != candidates.allowed.shape or not (
-        candidates.permits(terms.plan) and candidates.is_whole(terms.plan)
+    if policy_settings.plan.shape != candidates.allowed.shape or not (
+        candidates.permits(policy_settings.plan) and candidates.is_whole(policy_settings.plan)
     ):
         raise _no_policy(source, "its plan does not fit this case's years and projects; try --warm-start")
     checkpoints.latest = replace(checkpoints.latest, precision=found.precision)
-    _take_planes(checkpoints, Checkpoints(source, found), alike)
-    checkpoints.save_inheritance(source.run_id, (terms.plan,), terms)
+    _take_cuts(checkpoints, Checkpoints(source, found), alike)
+    checkpoints.save_inheritance(source.run_id, (policy_settings.plan,), policy_settings)
 
 
 def _inherit_again(checkpoints: Checkpoints, original: RunFolder) -> None:
     found = read_checkpoint(original)
     if found and (inheritance := found.inheritance):
         checkpoints.latest = replace(checkpoints.latest, precision=found.precision)
-        checkpoints.share_planes(Checkpoints(original, found), inheritance.parts)
-        checkpoints.save_inheritance(inheritance.run_id, inheritance.plans, inheritance.terms)
+        checkpoints.share_cuts(Checkpoints(original, found), inheritance.parts)
+        checkpoints.save_inheritance(inheritance.run_id, inheritance.plans, inheritance.policy_settings)
 
 
-def _take_planes(checkpoints: Checkpoints, source: Checkpoints, alike: CutReuse) -> int:
+def _take_cuts(checkpoints: Checkpoints, source: Checkpoints, alike: CutReuse) -> int:
     count = 0
-    for part in source.split_planes():
+    for part in source.split_cuts():
         valid = {
             (at + alike.shift, regime): pair for (at, regime), pair in part.items() if at + alike.shift >= alike.first
         }
-        checkpoints.add_planes(valid)
+        checkpoints.add_cuts(valid)
         count += sum(len(near) for near, _ in valid.values())
     return count
 
 
 def _terms(checkpoint: Checkpoint) -> PolicySettings | None:
-    outcome = Progress(standing=checkpoint.standing).recall(Outcome)
-    return outcome.estimate.terms if outcome else checkpoint.inheritance and checkpoint.inheritance.terms
+    outcome = Progress(run_state=checkpoint.run_state).recall(Outcome)
+    return (
+        outcome.estimate.policy_settings
+        if outcome
+        else checkpoint.inheritance and checkpoint.inheritance.policy_settings
+    )
 
 
 def _plans(checkpoint: Checkpoint) -> list[np.ndarray]:
     """The plan returned, then those tried last."""
-    terms, search = _terms(checkpoint), Progress(standing=checkpoint.standing).recall(BendersState)
-    plans = [*([terms.plan] if terms else []), *(trial.cut.plan for trial in (search.trials[::-1] if search else ()))]
+    policy_settings, search = _terms(checkpoint), Progress(run_state=checkpoint.run_state).recall(BendersState)
+    plans = [
+        *([policy_settings.plan] if policy_settings else []),
+        *(trial.cut.plan for trial in (search.trials[::-1] if search else ())),
+    ]
     return list({plan.tobytes(): plan for plan in plans}.values())[:_KNOWN_PLANS]
 
 

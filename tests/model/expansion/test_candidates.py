@@ -50,7 +50,7 @@ def test_entry_follows_the_need_within_the_window(project, entries, method):
     demand, deficit = "year,A\n2030,0\n2031,20\n2032,50", "depth_pu,cost_per_mwh\n1,500"
     study = Study(case_of(project, method=method, demand=demand, deficit=deficit))
     outcome = study.plan()
-    table = study.candidates.table(outcome.estimate.terms.plan)
+    table = study.candidates.table(outcome.plan)
     assert outcome.converged
     assert list(zip(table["year"], table["share"].round(3), strict=True)) == entries
 

@@ -40,11 +40,11 @@ def choose(study, progress=None):
     given, limits = (study.case, study.problem, study.candidates, study.planner), study.case.settings.expansion
     relaxed = solve_with_room(lambda gap: find_plan(*given, progress, gap=gap), limits.gap, 1000, study.price, progress)
     chosen = choose_with_integers(*given, study.price, progress, relaxed)
-    return study.price(chosen.estimate.terms).added_to(chosen)
+    return study.price(chosen.estimate.policy_settings).added_to(chosen)
 
 
 def plan_of(outcome):
-    return outcome.estimate.terms.plan.T.tolist()
+    return outcome.plan.T.tolist()
 
 
 @METHODS
@@ -53,8 +53,8 @@ def test_a_plant_that_can_never_run_is_left_out_of_every_date(method):
     study = study_of(method, [GAS, BIG], [candidate("Big", 2)], demand=[100] * 3)
     outcome = choose(study)
     assert (plan_of(outcome), outcome.converged) == ([[0, 0, 0]], False)
-    assert (outcome.goal.lower_bound, total(outcome)) == pytest.approx((9e6, 30e6), rel=1e-5)
-    plan = outcome.estimate.terms.plan
+    assert (outcome.target.lower_bound, total(outcome)) == pytest.approx((9e6, 30e6), rel=1e-5)
+    plan = outcome.plan
     others = find_alternatives(study.case, study.problem, study.candidates, study.planner, study.progress, plan)
     (first,) = (other for other in others if other.plan.all())
     assert (first.kind, first.lower_bound, first.upper_bound) == ("priced", pytest.approx(9e6), pytest.approx(36e6))
@@ -127,10 +127,10 @@ def test_the_choice_resumes_from_a_checkpoint(method):
         return study_of(method, [GAS, BIG], [candidate("Big", 2)], demand=[100, 100, 350])
 
     first, saved = study(), []
-    choose(first, Progress(save=lambda standing: saved.append(encode(standing, STORED_CLASSES))))
-    saved = [standing for standing in saved if "PricedPlans" in str(standing)]
-    for standing in (saved[0], saved[len(saved) // 2], saved[-1]):  # the policy keeps its planes, as a checkpoint does
-        outcome = choose(first, Progress(standing=decode(standing, STORED_CLASSES)))
+    choose(first, Progress(save=lambda run_state: saved.append(encode(run_state, STORED_CLASSES))))
+    saved = [run_state for run_state in saved if "PricedPlans" in str(run_state)]
+    for run_state in (saved[0], saved[len(saved) // 2], saved[-1]):  # the policy keeps its planes, as a checkpoint does
+        outcome = choose(first, Progress(run_state=decode(run_state, STORED_CLASSES)))
         assert (plan_of(outcome), total(outcome)) == ([[0, 0, 1]], pytest.approx(25.5e6))
 
 
@@ -138,7 +138,7 @@ def test_the_relaxed_problem_is_solved_more_finely_to_make_room_for_a_small_prem
     settings, tables = random_case(3, gap=0.05)
     study, progress = Study(make_case(settings, **tables), gap=0.05), Progress()
     rough = Study(study.case, gap=0.05).plan()
-    premium = Premium(rough.goal.room(rough.estimate.cost) + 0.004 * total(rough))
+    premium = Premium(rough.target.room(rough.estimate.cost) + 0.004 * total(rough))
     assert rough.converged
     assert not premium.added_to(rough).converged
 
@@ -146,7 +146,7 @@ def test_the_relaxed_problem_is_solved_more_finely_to_make_room_for_a_small_prem
         return find_plan(study.case, study.problem, study.candidates, study.planner, progress, gap=gap)
 
     outcome = solve_with_room(search, 0.05, 1000, lambda _: premium, progress)
-    assert progress.recall(Narrowing).gap < outcome.goal.gap == 0.05
+    assert progress.recall(Narrowing).gap < outcome.target.gap == 0.05
     assert premium.added_to(outcome).converged
 
 

@@ -91,7 +91,7 @@ def test_garver(name, method, millions):
     """One month stands for the twelve, and bears a twelfth of the annuity."""
     tables = {path.stem: path.read_text() for path in (SHARED_CASES / f"garver-{name}").glob("*.csv")}
     outcome = Study(make_case(toml(rest=f'[expansion]\ngap = 1e-6\nmethod = "{method}"'), **tables)).plan()
-    assert (outcome.goal.lower_bound, total(outcome)) == pytest.approx((millions * 1e6 / 12,) * 2, rel=1e-5)
+    assert (outcome.target.lower_bound, total(outcome)) == pytest.approx((millions * 1e6 / 12,) * 2, rel=1e-5)
 
 
 def rivals(pipe_millions):
@@ -128,13 +128,13 @@ def test_a_pipeline_competes_with_a_power_line(pipe_millions, built):
     study = Study(rivals(pipe_millions))
     outcome, single = study.plan(), study.whole_tree()
     assert outcome.converged
-    assert (outcome.goal.lower_bound, total(outcome)) == pytest.approx((single.cost,) * 2, rel=2e-6)
-    for plan in (single.plan, outcome.estimate.terms.plan):
+    assert (outcome.target.lower_bound, total(outcome)) == pytest.approx((single.cost,) * 2, rel=2e-6)
+    for plan in (single.plan, outcome.plan):
         assert study.candidates.table(plan)["project"].tolist() == built
 
 
 def test_tangents_left_out_keep_the_bounds_within_their_part_of_the_gap():
     study, plan = Study(rivals(300), gap=0.01), np.ones((2, 2))
     outcome, exact = study.operate(plan), study.whole_tree(plan).cost
-    assert outcome.goal.lower_bound <= exact * (1 + 1e-9)
+    assert outcome.target.lower_bound <= exact * (1 + 1e-9)
     assert exact * (1 - 0.075 * 0.01) <= total(outcome) <= exact * 1.0101

@@ -105,7 +105,7 @@ def test_a_finer_step_lets_a_project_wait_for_its_month():
     """Until June oil costs 55, so B would save 1.8 a year for its 12. A saves 16.8 meanwhile, and still pays."""
     cheap = {"changes": "table,name,column,value,to_date\nthermal,Oil,cost_per_mwh,55,2030-06-30"}
     study = Study(case_with(rest='step = "quarter"', tables=cheap))
-    table = study.candidates.table(study.plan().estimate.terms.plan)
+    table = study.candidates.table(study.plan().plan)
     assert table[["project", "year", "month"]].to_numpy().tolist() == [["A", 2030, 1], ["B", 2030, 7]]
     assert table["investment_cost"].tolist() == pytest.approx([30e6, 12e6 * 2.5])
 
@@ -155,7 +155,7 @@ def test_the_accounts_of_a_plan():
     changed = {"A": {"disbursement_pct": "60|40", "capacity_factor_pu": 0.5, "firm_factor_pu": 0.4}}
     study = Study(case := case_with(rule, tables=FIRM, **changed))
     outcome = study.plan()
-    tables = account_tables(case, study.candidates, outcome.estimate.terms.plan, outcome.cut)
+    tables = account_tables(case, study.candidates, outcome.plan, outcome.cut)
     paid = tables["disbursements"].query("project == 'A'")
     assert paid[["year", "capital", "annuity"]].to_numpy().tolist() == [
         [2030, 6e7, 1e7],

@@ -27,7 +27,7 @@ def foresee(study, progress=None):
         lambda _, order: solve_master(order),
     )
     outcome = benders(study.problem, study.candidates, planner, study.case.settings, progress or Progress())
-    return outcome, lambda: scenario_tables(solving, outcome.estimate.terms.plan, scenarios)
+    return outcome, lambda: scenario_tables(solving, outcome.plan, scenarios)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -40,9 +40,9 @@ def test_the_single_program_equals_the_independent_one(seed):
 def test_benders_equals_it_and_always_has_a_plan_that_keeps_the_rules(seed):
     settings, tables = rich_case(seed, gap=1e-5)
     study, plans = Study(make_case(settings, **tables)), []
-    outcome = study.plan(Progress(save=lambda standing: plans.append(best_plan(Progress(standing=standing)))))
+    outcome = study.plan(Progress(save=lambda run_state: plans.append(best_plan(Progress(run_state=run_state)))))
     assert outcome.converged
-    assert outcome.goal.lower_bound <= optimum(settings, tables) * (1 + 1e-8) <= total(outcome) * (1 + 2e-8)
+    assert outcome.target.lower_bound <= optimum(settings, tables) * (1 + 1e-8) <= total(outcome) * (1 + 2e-8)
     assert len(plans) == outcome.iterations
     assert all(study.candidates.is_whole(plan) and study.candidates.permits(plan) for plan in plans)
 
@@ -51,7 +51,7 @@ def test_benders_equals_it_and_always_has_a_plan_that_keeps_the_rules(seed):
 def test_the_next_best_plans(method):
     settings, tables = rich_case(1, gap=1e-5)
     study = Study(make_case(settings.replace("benders", method) + "\nalternatives = 2", **tables))
-    plans = [study.plan().estimate.terms.plan]
+    plans = [study.plan().plan]
     found = find_alternatives(study.case, study.problem, study.candidates, study.planner, study.progress, plans[0])
     assert [other.kind for other in found[:2]] == ["next_best"] * 2
     for other in found[:2]:
@@ -87,7 +87,7 @@ def test_given_scenarios_weigh_by_their_probabilities():
     settings = LAKE_SETTINGS.replace("[operation]", '[foresight]\ninflows = "given"\n[operation]\nmethod = "foresight"')
     tables = {name: table for name, table in LAKE.items() if name != "inflows"}
     outcome, simulate = foresee(Study(make_case(settings, **tables, **GIVEN)))
-    assert (total(outcome), outcome.goal.investment) == (pytest.approx(1_040_000), 0)
+    assert (total(outcome), outcome.target.investment) == (pytest.approx(1_040_000), 0)
     tables = simulate()
     assert tables["scenarios"][["name", "probability"]].to_numpy().tolist() == [["dry", 0.1], ["wet", 0.9]]
     assert tables["balance"]["marginal_cost_per_mwh"].tolist() == pytest.approx([100, 100, 10, 10])
@@ -104,12 +104,10 @@ def test_what_foresight_hides():
     """
     tables = LAKE | {"thermal": LAKE["thermal"] + "\nOil,A,30,60", "projects": LAKE["projects"].replace("60", "54")}
     study, progress = Study(make_case(LAKE_SETTINGS + "foresight_first = true", **tables)), Progress()
-    foreseen, _ = foresee(study, progress.aside("foresight"))
+    foresight_outcome, _ = foresee(study, progress.side_search("foresight"))
     assert not best_plan(progress).any()
-    progress.keep(ForesightOutcome(foreseen))
-    outcome = study.plan(progress, [foreseen.estimate.terms.plan])
-    first, *_ = find_alternatives(
-        study.case, study.problem, study.candidates, study.planner, progress, outcome.estimate.terms.plan
-    )
+    progress.keep(ForesightOutcome(foresight_outcome))
+    outcome = study.plan(progress, [foresight_outcome.plan])
+    first, *_ = find_alternatives(study.case, study.problem, study.candidates, study.planner, progress, outcome.plan)
     assert first.kind == "foresight"
     assert [first.foresight_cost, first.upper_bound, total(outcome)] == pytest.approx([2e6, 2.2e6, 2.1e6])

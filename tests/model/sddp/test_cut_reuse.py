@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from cauce.model.sddp.cut_reuse import fingerprints, likeness
+from cauce.model.sddp.cut_reuse import fingerprints, reusable_cuts
 from tests.support import oracle
 from tests.support.cases import make_case, random_case
 from tests.support.solving import Study, total
@@ -35,7 +35,7 @@ def with_storage(hydro, hm3):
     ],
 )
 def test_planes_hold_after_the_last_stage_that_changed(tables, first, words):
-    alike = likeness(OLD, fingerprints(Study(make_case(SETTINGS, **TABLES | tables)).problem))
+    alike = reusable_cuts(OLD, fingerprints(Study(make_case(SETTINGS, **TABLES | tables)).problem))
     assert (alike.first, alike.shift) == (first, 0)
     assert words in " ".join(alike.differences) if words else not alike.differences
 
@@ -44,7 +44,7 @@ def test_planes_hold_after_the_last_stage_that_changed(tables, first, words):
     "change", [("seed = 6", "seed = 7"), ("rate = 0.1", "rate = 0.2"), ("stages = 4", "stages = 5")]
 )
 def test_settings_that_spoil_planes(change):
-    alike = likeness(OLD, fingerprints(Study(make_case(SETTINGS.replace(*change), **TABLES)).problem))
+    alike = reusable_cuts(OLD, fingerprints(Study(make_case(SETTINGS.replace(*change), **TABLES)).problem))
     assert alike.first >= 3
 
 
@@ -52,17 +52,17 @@ def test_settings_that_spoil_planes(change):
 def test_a_warm_start_reaches_the_optimum_of_the_new_case_sooner(later):
     settings, tables = random_case(6, stages=5, gap=1e-3)
     old = Study(make_case(settings, **tables), gap=1e-3)
-    plan = old.plan().estimate.terms.plan
+    plan = old.plan().plan
     tables |= {"hydro": with_storage(tables["hydro"], 60)}
     if later:
         settings = settings.replace("2030-11-01", "2030-12-01").replace("stages = 5", "stages = 4")
     warm, cold = (Study(make_case(settings, **tables), gap=1e-3) for _ in range(2))
-    alike = likeness(fingerprints(old.problem), fingerprints(warm.problem))
+    alike = reusable_cuts(fingerprints(old.problem), fingerprints(warm.problem))
     assert (alike.first, alike.shift) == (1, -later)
-    planes = {(at + alike.shift, 0): np.hstack(pool.since(0)) for (at, _), pool in old.policy.pools.items()}
-    warm.policy.add_planes({key: rows for key, rows in planes.items() if key[0] >= alike.first})
+    cuts = {(at + alike.shift, 0): np.hstack(pool.since(0)) for (at, _), pool in old.policy.pools.items()}
+    warm.policy.add_cuts({key: rows for key, rows in cuts.items() if key[0] >= alike.first})
     outcome, best = warm.plan(known_plans=[plan]), oracle.optimum(settings, tables)
     cold.plan()
     assert outcome.converged
-    assert outcome.goal.lower_bound <= best * (1 + 1e-9) <= total(outcome) * (1 + 2e-9)
+    assert outcome.target.lower_bound <= best * (1 + 1e-9) <= total(outcome) * (1 + 2e-9)
     assert warm.progress.solves < cold.progress.solves

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cauce.model.sddp.algorithm import TrainingRequest, train
-from cauce.model.sddp.forward import plan_cuts
+from cauce.model.sddp.forward import benders_cuts
 from cauce.model.sddp.policy import Policy, PolicySettings, TrialStates
 from cauce.model.sddp.schedule import SamplingSchedule
 from tests.support.cases import LAKE, LAKE_SETTINGS, make_case, random_case
@@ -35,7 +35,7 @@ def true_values(study, plan, stage, point):
         inflows = (
             outcomes.scale[opening] * (problem.inflows.weights[index] * lags).sum(axis=0) + outcomes.noise[opening]
         )
-        shares = np.append(plan[problem.plan_years[index]], 1)[compiled.projects]
+        shares = np.append(plan[problem.plan_periods[index]], 1)[compiled.projects]
         given = np.concatenate(
             [np.zeros(len(states)), inflows, compiled.levels[int(outcomes.draws[opening, 0])] * shares]
         )
@@ -89,7 +89,7 @@ def test_no_plane_overestimates(seed, model, gap):
 @pytest.mark.parametrize("seed", range(2))
 def test_no_benders_cut_overestimates(seed, model):
     study, rng = trained(seed, model)
-    cuts = plan_cuts(study.policy, [study.policy.plan, *plans(study, rng, 5)])
+    cuts = benders_cuts(study.policy, [study.policy.plan, *plans(study, rng, 5)])
     nearby = (study.policy.plan + 0.02).clip(0, 1)
     for plan in [nearby, *plans(study, rng, 2)]:
         truth = study.whole_tree(plan).cost - study.candidates.investment(plan)
@@ -99,10 +99,10 @@ def test_no_benders_cut_overestimates(seed, model):
 def test_a_policy_is_rebuilt_from_its_planes():
     study, _ = trained(0, "par")
     copy = Policy(study.problem)
-    copy.add_planes({stage: np.hstack(pool.since(0)) for stage, pool in study.policy.pools.items()})
+    copy.add_cuts({stage: np.hstack(pool.since(0)) for stage, pool in study.policy.pools.items()})
     for policy in (copy, study.policy):
         policy.restart(PolicySettings(study.policy.plan, 0.0))
-    first, second = (plan_cuts(policy, [policy.plan])[0].value for policy in (copy, study.policy))
+    first, second = (benders_cuts(policy, [policy.plan])[0].value for policy in (copy, study.policy))
     assert first == pytest.approx(second, rel=1e-9)
 
 
@@ -110,11 +110,11 @@ def test_a_full_pool_keeps_its_first_and_latest_planes_whenever_it_is_trimmed():
     """So little memory leaves the least, 16: the floor and one more of the first, and the last 14."""
     problem = Study(make_case(LAKE_SETTINGS.replace("[operation]", "[operation]\nplanes_gb = 1e-9"), **LAKE)).problem
     once, often = (Policy(problem).pools[1, 0] for _ in range(2))
-    planes = np.zeros((40, np.hstack(once.since(0)).shape[1]))
-    planes[:, 0] = 1 + np.arange(40)
-    once.add(planes)
+    cuts = np.zeros((40, np.hstack(once.since(0)).shape[1]))
+    cuts[:, 0] = 1 + np.arange(40)
+    once.add(cuts)
     once.trim()
-    for part in np.split(planes, 8):
+    for part in np.split(cuts, 8):
         before = often.added
         often.add(part)
         assert np.array_equal(np.hstack(often.since(before)), part)
@@ -127,25 +127,25 @@ def test_a_full_pool_keeps_its_first_and_latest_planes_whenever_it_is_trimmed():
 
 def test_the_bounds_hold_when_planes_are_dropped():
     settings, tables = random_case(3, model="par", stages=5, openings=3)
-    study = Study(make_case(settings.replace("[operation]", "[operation]\nplanes_gb = 1e-9"), **tables), lanes=2)
+    study = Study(make_case(settings.replace("[operation]", "[operation]\nplanes_gb = 1e-9"), **tables), replicas=2)
     plan = np.full(study.problem.plan_shape, 0.3)
     outcome, optimum = study.operate(plan, iterations=25), study.whole_tree(plan).lower_bound
-    assert all(any(pool.dropped for pool in policy.pools.values()) for policy in study.lanes.policies)
-    assert outcome.goal.lower_bound <= optimum * (1 + 1e-8)
+    assert all(any(pool.dropped for pool in policy.pools.values()) for policy in study.replicas.policies)
+    assert outcome.target.lower_bound <= optimum * (1 + 1e-8)
     assert total(outcome) >= optimum * (1 - 1e-8)
 
 
 def test_an_iteration_stays_small_beside_the_room_for_planes():
     """An eighth of room for 4,000 is 500 nodes, or 100 paths of 5 stages. Without that limit it would take hundreds."""
     settings, tables = random_case(3, stages=5, openings=4)
-    tree, pace = Study(make_case(settings, **tables)).problem.tree, SamplingSchedule(paths=2000)
-    assert pace.next_paths(tree, 0.01, True, 1, 4000) == 100
-    assert pace.next_paths(tree, 0.01, True, 1, 10**9) > 500
+    tree, schedule = Study(make_case(settings, **tables)).problem.tree, SamplingSchedule(paths=2000)
+    assert schedule.next_paths(tree, 0.01, True, 1, 4000) == 100
+    assert schedule.next_paths(tree, 0.01, True, 1, 10**9) > 500
 
 
 def test_every_lane_has_a_path_from_the_first_iteration():
     settings, tables = random_case(3, stages=5, openings=4)
-    study = Study(make_case(settings, **tables), lanes=12)
+    study = Study(make_case(settings, **tables), replicas=12)
     order = TrainingRequest(np.zeros(study.problem.plan_shape), 0.0, 0.01, SamplingSchedule(), True, 1, 1, None, ())
-    train(study.lanes, order)
-    assert all(policy.solves for policy in study.lanes.policies)
+    train(study.replicas, order)
+    assert all(policy.solves for policy in study.replicas.policies)

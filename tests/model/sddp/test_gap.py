@@ -13,9 +13,9 @@ from tests.support.solving import Study, total
 def half_trained(seed, model, iterations=2):
     settings, tables = random_case(seed, model=model, stages=5, openings=4)
     study = Study(make_case(settings, **tables))
-    terms = PolicySettings(np.full(study.problem.plan_shape, 0.6), 0.0)
-    study.operate(terms.plan, iterations)
-    return study, terms
+    policy_settings = PolicySettings(np.full(study.problem.plan_shape, 0.6), 0.0)
+    study.operate(policy_settings.plan, iterations)
+    return study, policy_settings
 
 
 @pytest.mark.parametrize("model", ["independent", "par"])
@@ -23,11 +23,11 @@ def test_the_interval_covers_the_enumerated_cost(model):
     """Of 120 true 95% intervals, fewer than 107 cover with a chance of 0.3%."""
     covered = 0
     for seed in range(3):
-        study, terms = half_trained(seed, model)
-        truth = enumerate_tree(terms, study.policy)
+        study, policy_settings = half_trained(seed, model)
+        truth = enumerate_tree(policy_settings, study.policy)
         assert truth.excess > 1e-5 * abs(truth.cost)
         for number in range(40):
-            found = estimate(study.lanes, EstimateRequest(number, terms, 1000))
+            found = estimate(study.replicas, EstimateRequest(number, policy_settings, 1000))
             covered += abs(found.cost - truth.cost) <= found.ci95
     assert covered >= 107
 
@@ -43,9 +43,11 @@ def test_the_enumerated_cost_is_the_mean_of_the_simulated_costs():
 
 
 def test_the_estimate_is_far_narrower_than_simulation():
-    study, terms = half_trained(0, "independent", iterations=5)
-    costs = study.tables(study.operate(terms.plan, 1), scenarios=400)["scenarios"]["operation_cost"].to_numpy()
-    assert estimate(study.lanes, EstimateRequest(0, terms, 400)).ci95 < half_width(costs) / 10
+    study, policy_settings = half_trained(0, "independent", iterations=5)
+    costs = study.tables(study.operate(policy_settings.plan, 1), scenarios=400)["scenarios"][
+        "operation_cost"
+    ].to_numpy()
+    assert estimate(study.replicas, EstimateRequest(0, policy_settings, 400)).ci95 < half_width(costs) / 10
 
 
 def test_half_width():
@@ -55,7 +57,7 @@ def test_half_width():
 
 def test_a_tree_too_large_to_enumerate_stops_on_a_sample():
     settings, tables = random_case(2, model="par", stages=14, openings=5)
-    study = Study(make_case(settings, **tables), lanes=2, gap=0.01)
+    study = Study(make_case(settings, **tables), replicas=2, gap=0.01)
     outcome = study.operate()
     lower = [step.lower_bound for step in study.progress.steps]
     assert outcome.converged
@@ -72,7 +74,7 @@ def test_a_limit_ends_training_with_true_bounds(limit):
     outcome = study.operate(**limit)
     assert not outcome.converged
     assert outcome.iterations == 1
-    assert outcome.goal.lower_bound <= study.whole_tree(study.candidates.mandatory_plan()).cost <= total(outcome)
+    assert outcome.target.lower_bound <= study.whole_tree(study.candidates.mandatory_plan()).cost <= total(outcome)
 
 
 @pytest.mark.parametrize("limit", ["max_iterations = 1", "max_iterations = 3", "time_limit_s = 0.001"])
@@ -81,8 +83,8 @@ def test_a_limit_ends_benders_with_a_whole_plan_and_true_bounds(limit):
     study = Study(make_case(settings + limit, **tables))
     outcome = study.plan()
     assert not outcome.converged
-    assert study.candidates.is_whole(outcome.estimate.terms.plan)
-    assert outcome.goal.lower_bound <= study.whole_tree().cost <= total(outcome) * (1 + 1e-9)
+    assert study.candidates.is_whole(outcome.plan)
+    assert outcome.target.lower_bound <= study.whole_tree().cost <= total(outcome) * (1 + 1e-9)
 
 
 def test_a_gap_finer_than_rounding_does_not_run_for_ever():
@@ -93,7 +95,7 @@ def test_a_gap_finer_than_rounding_does_not_run_for_ever():
 def test_the_same_seed_and_lanes_give_the_same_numbers():
     def run(seed):
         settings, tables = random_case(5, model="par", stages=5, openings=3)
-        study = Study(make_case(settings.replace("seed = 5", f"seed = {seed}"), **tables), lanes=2)
+        study = Study(make_case(settings.replace("seed = 5", f"seed = {seed}"), **tables), replicas=2)
         study.operate(iterations=3)
         return [step.upper_bound for step in study.progress.steps]
 

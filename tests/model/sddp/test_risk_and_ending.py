@@ -33,7 +33,7 @@ def test_a_risk_averse_plan():
     tables = LAKE | {"projects": "name,investment_millions,life_years\nNew,120,10"}
     for risk, cost, share in (("", 2.8e6, 0), ("\n[risk]\ncvar_weight = 0.5\ncvar_tail = 0.5", 3.5e6, 1)):
         outcome = Study(make_case(LAKE_SETTINGS + risk, **tables)).plan()
-        assert (total(outcome), outcome.estimate.terms.plan.item()) == pytest.approx((cost, share))
+        assert (total(outcome), outcome.plan.item()) == pytest.approx((cost, share))
         assert outcome.estimate.rule == "gap"
 
 
@@ -44,7 +44,7 @@ def test_on_a_tree_too_large_to_solve_the_rule_is_named_and_ends_near_the_optimu
     study = Study(case, gap=1e-3)
     outcome, best = study.operate(), study.whole_tree(study.candidates.mandatory_plan()).cost
     assert (outcome.converged, outcome.estimate.rule, study.progress.steps[-1].basis) == (True, "risk", "risk")
-    assert best * (1 - 1e-3) <= outcome.goal.lower_bound <= best * (1 + 1e-8)
+    assert best * (1 - 1e-3) <= outcome.target.lower_bound <= best * (1 + 1e-8)
 
 
 def test_the_interval_stop_ends_sooner_than_the_gap():
@@ -54,8 +54,8 @@ def test_the_interval_stop_ends_sooner_than_the_gap():
     outcome = study.operate()
     found = outcome.estimate
     assert (outcome.converged, found.rule, found.paths) == (True, "interval", 200)
-    assert found.cost - found.ci95 <= outcome.goal.lower_bound < by_gap.goal.lower_bound * (1 - 1e-3)
-    assert found.cost + found.ci95 > by_gap.goal.lower_bound  # what the paths paid is a cost of some policy
+    assert found.cost - found.ci95 <= outcome.target.lower_bound < by_gap.target.lower_bound * (1 - 1e-3)
+    assert found.cost + found.ci95 > by_gap.target.lower_bound  # what the paths paid is a cost of some policy
     assert outcome.iterations < by_gap.iterations
 
 
@@ -107,7 +107,7 @@ def test_a_year_that_repeats_equals_a_very_long_tail():
     tail = Study(make_case(toml(12, horizon="stage_hours = 1000\ndiscount_rate = 1\ntail_stages = 288"), **tables))
     best, study = tail.whole_tree().cost, Study(make_case(for_ever(), **tables), 2, 1e-5)
     outcome = study.operate()
-    assert best * (1 - 1e-5) <= outcome.goal.lower_bound <= best * (1 + 1e-6)
+    assert best * (1 - 1e-5) <= outcome.target.lower_bound <= best * (1 + 1e-6)
     results = study.tables(outcome, 2)
     assert results["scenarios"]["operation_cost"].tolist() == pytest.approx([best] * 2, rel=1e-4)
     assert results["end_values"]["stage"].tolist() == [24, 24]
@@ -122,7 +122,7 @@ def test_a_chain_goes_on_through_the_years_that_repeat():
     }
     values = np.linalg.solve(np.eye(2) - 2 ** (-1 / 12) * np.array([[0.8, 0.2], [0.3, 0.7]]), [1e6, 3e6])
     outcome = Study(make_case(for_ever(), **tables), gap=1e-4).operate()
-    assert values[0] * (1 - 1e-4) <= outcome.goal.lower_bound <= values[0] * (1 + 1e-9)
+    assert values[0] * (1 - 1e-4) <= outcome.target.lower_bound <= values[0] * (1 + 1e-9)
     assert total(outcome) == pytest.approx(values[0], rel=1e-4)
 
 
@@ -139,4 +139,4 @@ def test_lags_reach_across_the_year_that_repeats():
     means, weights = history.groupby("period")["Up"].mean().to_numpy(), 2 ** (-np.arange(12) / 12) / (1 - 0.5)
     study = Study(make_case(for_ever("[inflows]\nopenings = 3\nmax_order = 2"), **tables), gap=1e-4)
     assert len(study.problem.live_lags[-1])
-    assert study.operate().goal.lower_bound == pytest.approx(weights @ (1e4 * (1000 - means)), rel=1e-4)
+    assert study.operate().target.lower_bound == pytest.approx(weights @ (1e4 * (1000 - means)), rel=1e-4)

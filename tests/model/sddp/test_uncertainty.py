@@ -105,7 +105,7 @@ def test_the_markov_tutorial_of_sddp_jl():
     )
     study = Study(case)
     outcome = study.operate()
-    assert [outcome.goal.lower_bound, total(outcome)] == pytest.approx([8_072_916.7] * 2, abs=0.05)
+    assert [outcome.target.lower_bound, total(outcome)] == pytest.approx([8_072_916.7] * 2, abs=0.05)
 
     tables = study.tables(outcome)
     scenarios = tables["scenarios"].set_index("scenario")
@@ -115,7 +115,7 @@ def test_the_markov_tutorial_of_sddp_jl():
     assert states["probability"].sum().xs("wet", level="state").tolist() == pytest.approx([1, 0.75, 0.75**2 + 0.25**2])
     met = tables["scenario_states"].query("chain == 'rain'").merge(tables["reservoirs"], on=["scenario", "stage"])
     assert met["inflow_hm3"].tolist() == pytest.approx([3.6 * rain[state][0] for state in met["state"]])
-    cuts = binding_cuts(outcome.estimate.terms, case.stations, study.policy)["cuts"]
+    cuts = binding_cuts(outcome.estimate.policy_settings, case.stations, study.policy)["cuts"]
     assert set(cuts.query("stage == 1")["state"]) == {f"wet | {state}" for state in rain}
 
 
@@ -133,8 +133,8 @@ def test_fresh_scenarios_follow_the_chain():
         make_case(
             toml(2, start="2030-05-01"), **GAS | {"states": CHAINS["states"], "transitions": CHAINS["transitions"]}
         )
-    ).problem.chance
-    wet = chance.fortunes(np.arange(3000), "synthetic").regimes == 0
+    ).problem.uncertainty
+    wet = chance.scenario_draws(np.arange(3000), "synthetic").regimes == 0
     assert [wet[:, 0].mean(), wet[wet[:, 0], 1].mean(), wet[~wet[:, 0], 1].mean()] == pytest.approx(
         [0.6, 0.8, 0.3], abs=0.04
     )
@@ -244,7 +244,7 @@ def test_pairing_under_par_keeps_the_wind_s_mean_and_its_tie_to_the_rain():
     case = make_case(toml(rest='[inflows]\nopenings = 40\n[uncertainty]\nprofiles = "by_year"'), **tables)
     problem, january = Study(case).problem, wind.query("period == 1")["wind"].to_numpy()
     assert sorted(problem.openings[0].draws[:, 0]) == [*range(40)]
-    winds = january[problem.chance.fortunes(np.arange(1000), "synthetic").draws[:, 0, 0].astype(int)]
+    winds = january[problem.uncertainty.scenario_draws(np.arange(1000), "synthetic").draws[:, 0, 0].astype(int)]
     assert winds.mean() == pytest.approx(january.mean(), abs=0.03)
     assert np.corrcoef(winds, problem.inflows.synthetic(1, range(1000))[:, 0, 0])[0, 1] < -0.8
 

@@ -21,7 +21,7 @@ def test_the_lake():
     assert total(study.operate()) == pytest.approx(LAKE_WITHOUT)
     outcome = study.plan()
     assert total(outcome) == pytest.approx(LAKE_WITH)
-    assert study.candidates.table(outcome.estimate.terms.plan).iloc[0, :5].tolist() == [
+    assert study.candidates.table(outcome.plan).iloc[0, :5].tolist() == [
         "New",
         2030,
         1,

@@ -7,8 +7,8 @@ from cauce.model.foresight.scenarios import scenarios_of
 from cauce.model.foresight.solving import prepare, scenario_tables
 from cauce.model.sddp.estimate import GapTarget
 from cauce.model.sddp.money_floor import money_floor
-from cauce.model.simulation.batches import order_simulations
-from cauce.model.simulation.hourly import order_hours, simulate_hours
+from cauce.model.simulation.batches import simulation_requests
+from cauce.model.simulation.hourly import hourly_requests, simulate_hours
 from tests.support.cases import make_case, random_case, toml
 from tests.support.small import Operated, dam, plant, rows
 from tests.support.solving import Study, total
@@ -69,7 +69,9 @@ def test_water_is_kept_hour_by_hour():
     hydro = rows(dam(turbine=10, size=300, initial=100, station="River"))
     case = make_case(settings, demand="A\n100", thermal=rows(plant("Gas", 100, 10)), hydro=hydro, inflows=river(30))
     study = Study(case)
-    (order,) = order_hours(case, study.problem, order_simulations(study.problem, study.operate().estimate.terms, 1))
+    (order,) = hourly_requests(
+        case, study.problem, simulation_requests(study.problem, study.operate().estimate.policy_settings, 1)
+    )
     stored = simulate_hours(order, study.policy)["hourly_reservoirs"]["storage_hm3"]
     assert stored.tolist() == pytest.approx([100 + 20 * 0.0864, 100 + 40 * 0.0864])
 
@@ -142,4 +144,4 @@ def test_revenues_that_cancel_the_costs_do_not_end_training_early():
     )
     outcome = Study(case, gap=0.01).operate()
     assert outcome.converged
-    assert (outcome.goal.lower_bound, total(outcome)) == pytest.approx((0, 0), abs=2)
+    assert (outcome.target.lower_bound, total(outcome)) == pytest.approx((0, 0), abs=2)

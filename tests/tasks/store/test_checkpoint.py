@@ -33,30 +33,30 @@ class SavingPlanner(LocalPlanner):
     checkpoints: Checkpoints
 
     def train(self, number, order):
-        pools = self.lanes.policies[0].pools
+        pools = self.replicas.policies[0].pools
         before = {stage: pool.added for stage, pool in pools.items()}
         trained = super().train(number, order)
-        self.checkpoints.add_planes({stage: pool.since(before[stage]) for stage, pool in pools.items()})
+        self.checkpoints.add_cuts({stage: pool.since(before[stage]) for stage, pool in pools.items()})
         return trained
 
 
 def attempt(folder, case, flow, gap, saves=None):
     """Goes on from the folder's checkpoint, with new lanes, and stops after so many saves."""
-    study = Study(case, lanes=2, gap=gap)
+    study = Study(case, replicas=2, gap=gap)
     blank = Checkpoint(fingerprints(study.problem), np.dtype(study.problem.precision).name)
     checkpoints, saved = Checkpoints(folder, read_checkpoint(folder) or blank), []
-    for planes in checkpoints.planes():
-        for policy in study.lanes.policies:
-            policy.add_planes(planes)
+    for cuts in checkpoints.cuts():
+        for policy in study.replicas.policies:
+            policy.add_cuts(cuts)
 
-    def save(standing):
-        checkpoints.save(standing)
-        saved.append(standing)
+    def save(run_state):
+        checkpoints.save(run_state)
+        saved.append(run_state)
         if len(saved) == saves:
             raise Stopped
 
-    study.planner = SavingPlanner(study.lanes, study.problem, checkpoints)
-    outcome = getattr(study, flow)(progress=Progress(save=save, standing=checkpoints.latest.standing))
+    study.planner = SavingPlanner(study.replicas, study.problem, checkpoints)
+    outcome = getattr(study, flow)(progress=Progress(save=save, run_state=checkpoints.latest.run_state))
     return total(outcome), [replace(step, seconds=0) for step in study.progress.steps]
 
 
@@ -88,7 +88,7 @@ def test_a_time_limit_counts_the_time_of_earlier_attempts():
     first = Progress(save=saved.append)
     first.set_time_limit("sddp", 100)
     first.keep()
-    resumed = Progress(standing=replace(saved[0], seconds=70))
+    resumed = Progress(run_state=replace(saved[0], seconds=70))
     resumed.set_time_limit("sddp", 100)
     assert resumed.seconds_left == pytest.approx(30, abs=1)
 
@@ -101,7 +101,7 @@ def stored(tmp_path):
 
 def test_the_planes_of_format_1_are_read_as_those_of_the_first_regime(stored):
     """A run of that format trains again, since its fingerprints were made another way: see test_stored_files.py."""
-    parts = list(Checkpoints(stored, read_checkpoint(stored)).planes())
+    parts = list(Checkpoints(stored, read_checkpoint(stored)).cuts())
     assert [list(part) for part in parts] == [[(1, 0)], [(1, 0)]]
 
 
@@ -117,7 +117,7 @@ def test_the_planes_of_format_1_are_read_as_those_of_the_first_regime(stored):
 def test_damage_is_refused(stored, name, damage, message):
     (stored.path / name).write_bytes(damage((stored.path / name).read_bytes()))
     with pytest.raises(InputError, match=message):
-        list(Checkpoints(stored, read_checkpoint(stored)).planes())
+        list(Checkpoints(stored, read_checkpoint(stored)).cuts())
 
 
 def test_a_file_can_make_only_the_classes_listed():
@@ -142,7 +142,7 @@ def test_a_run_folder_of_format_1_can_be_repeated_and_a_later_one_is_refused(tmp
     row = {"case_name": "lake", "flow": "plan", "status": "completed", "lanes": 3, "version": "0.1.0"}
     (folder.path / "run.json").write_text(json.dumps({"format": 1, "overrides": ["seed=3"], "run": row}))
     assert folder.files() == read_files(lake, ("seed=3",))
-    assert (folder.request().flow, folder.request().lanes, folder.is_complete) == ("plan", 3, True)
+    assert (folder.request().flow, folder.request().replicas, folder.is_complete) == ("plan", 3, True)
     (folder.path / "run.json").write_text(json.dumps({"format": 3}))
     with pytest.raises(InputError, match="a later Cauce"):
         folder.request()

@@ -3,8 +3,8 @@
 import numpy as np
 from pytest import approx
 
-from cauce.model.simulation.batches import order_simulations
-from cauce.model.simulation.hourly import order_hours, simulate_hours
+from cauce.model.simulation.batches import simulation_requests
+from cauce.model.simulation.hourly import hourly_requests, simulate_hours
 from cauce.tasks.store.schema import RESULT_TABLES
 from tests.support.acting import Acting, by_hour
 from tests.support.cases import make_case
@@ -18,7 +18,9 @@ GAS_AND_OIL = rows(plant("Gas", 100, 10), plant("Oil", 100, 50))
 
 
 def hourly(study, outcome):
-    orders = order_hours(study.case, study.problem, order_simulations(study.problem, outcome.estimate.terms, 200))
+    orders = hourly_requests(
+        study.case, study.problem, simulation_requests(study.problem, outcome.estimate.policy_settings, 200)
+    )
     (tables,) = (simulate_hours(order, study.policy) for order in orders)
     for name, table in tables.items():
         assert set(table.columns) == {field.name for field in RESULT_TABLES[name].fields} - {"run_id"}
