@@ -36,6 +36,6 @@ def test_plan_matches_the_single_program():
 
 def test_every_actor_type_has_its_row_and_its_test():
     page = (ROOT / "docs" / "reference/simsee.md").read_text(encoding="utf-8")
-    tests = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests" / "model" / "actors").glob("*.py"))
+    tests = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests/model/system/actors").glob("*.py"))
     for pattern, text in ((r"^\| (\d+) \|", page), (r"^def test_(\d+)_", tests)):
         assert sorted(map(int, re.findall(pattern, text, re.MULTILINE))) == list(range(1, 37))
