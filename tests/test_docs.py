@@ -5,6 +5,8 @@ import re
 import runpy
 import shlex
 
+import pytest
+
 from cauce.tasks.store.database.connection import connect
 from tests.support.cases import ROOT, blocks_of, make_case, random_case
 from tests.support.storing import store
@@ -36,7 +38,14 @@ def test_the_tutorial_s_commands_run(cauce, scheduler, tmp_path):
             (tmp_path / target).write_text(done.stdout, encoding="utf-8")
 
 
-def test_the_cookbook_and_the_commands_on_results(cauce, tmp_path):
+@pytest.mark.parametrize("language", ["sh", "python"])
+def test_the_spanish_tutorial_has_the_same_commands(language):
+    english = blocks_of("tutorial/first-study.md", language)
+    assert english
+    assert blocks_of("tutorial/primer-estudio.md", language) == english
+
+
+def test_the_sql_guide_and_the_commands_on_results(cauce, tmp_path):
     settings, tables = random_case(3, gap=0.05)
     tables["inflows"][["Up", "Side"]] *= 0.2  # so that water is worth something
     for flow in ("operate", "plan"):

@@ -22,6 +22,12 @@ def blocks_of(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
 
 
+def files_of(page):
+    """The CSV examples of a page that have a file name as their title."""
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    return dict(re.findall(r'```csv title="(.*?)"\n(.*?)```', text, re.DOTALL))
+
+
 def toml(stages=1, step="month", start="2030-01-01", horizon="stage_hours = 1000", rest=""):
     calendar = f'start = {start}\nstep = "{step}"\nstages = {stages}'
     return f'format = 1\nname = "test"\n[horizon]\n{calendar}\n{horizon}\n{rest}\n'

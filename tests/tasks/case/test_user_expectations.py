@@ -1,6 +1,5 @@
 """A case's own expectations, and the Data Docs."""
 
-import re
 from dataclasses import replace
 
 import pytest
@@ -16,7 +15,7 @@ from cauce.tasks.steps.data_docs import check_docs_folder, write_data_docs
 from cauce.tasks.store.runs.cache import solve_key
 from cauce.tasks.store.runs.request import Request
 from cauce.tasks.store.runs.run_folder import RunFolder
-from tests.support.cases import LAKE, LAKE_SETTINGS, ROOT, toml, write_case
+from tests.support.cases import LAKE, LAKE_SETTINGS, blocks_of, files_of, toml, write_case
 from tests.support.validation import assert_errors, findings_of
 
 HEADER = "table;column;expectation;min_value;max_value;value_set;arguments;where;warning;note\n"
@@ -138,9 +137,8 @@ def test_data_docs_show_the_faults_as_text_and_replace_only_themselves(faulty, t
 
 
 def test_the_manual_s_examples_hold_for_the_bundled_case():
-    history, expectations = re.findall(
-        r"```csv\n(.*?)```", (ROOT / "docs" / "guides/files.md").read_text("utf-8"), re.DOTALL
-    )
+    _, history = blocks_of("guides/files.md", "csv")
+    expectations = files_of("guides/validation.md")["expectations.csv"]
     files, more = read_files(EXAMPLE), {"expectations.csv": expectations, "known_inflows_Alto.csv": history}
     valid = validate_files(replace(files, tables=(*files.tables, *(File(name, more[name].encode()) for name in more))))
     assert not valid.warnings
