@@ -76,6 +76,7 @@ nav:
       - Adding a component: guides/components.md
   - Explanation:
       - Method: explanation/method.md
+      - The engine: explanation/engine.md
       - Architecture: explanation/architecture.md
       - Benchmarks: explanation/benchmarks.md
   - Reference:
