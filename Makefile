@@ -19,6 +19,7 @@ check: $(VENV)/.installed-dev site
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright --pythonpath $(BIN)/python
 	$(BIN)/lint-imports --no-logo
+	$(BIN)/python .ci/import_circles.py
 
 docs: $(VENV)/.installed
 	$(BIN)/python docs/generate.py

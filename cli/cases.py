@@ -9,6 +9,7 @@ import typer
 from ..config.errors import Finding, InputError, suggest
 from ..config.examples import EXAMPLE, EXAMPLES
 from ..tasks.case.reading.files import File, read_files
+from ..tasks.runtime.workers import one_worker_by_default
 from ..tasks.shell import shell_word
 from .launch import launch
 from .options import CaseFolder, Json, Overrides, Scheduler, Verbose, Workers
@@ -62,9 +63,11 @@ def validate(
     json: Json = False,
     verbose: Verbose = False,
 ) -> None:
-    """List every fault of a case: file, row, column, value and what was expected."""
-    options = {"overrides": overrides, "docs": docs}
-    found = launch("validate", case, workers if workers or scheduler else 1, scheduler, verbose, **options)
+    """List every input error of a case: file, row, column, value and what was expected."""
+    workers = one_worker_by_default(workers, scheduler)
+    found = launch(
+        "validate", case, overrides=overrides, docs=docs, workers=workers, scheduler=scheduler, verbose=verbose
+    )
     if json:
         facts = asdict(found)
         print_json({"valid": True, "faults": facts.pop("warnings")} | facts)

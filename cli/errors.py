@@ -64,4 +64,4 @@ def print_findings(findings: Sequence[Finding]) -> None:
     for (file, column, message, warning), rows in rest.items():
         print_finding(Finding(file, f"{message}; also in rows {', '.join(rows)}", column=column, warning=warning))
     if (errors := sum(not finding.warning for finding in findings)) > 1:
-        say(f"{errors} faults.", errors=True)
+        say(f"{errors} input errors.", errors=True)

@@ -16,15 +16,15 @@ from .display import Display
 
 
 def launch(
-    flow: str, case: Path, workers: int | None, scheduler: str | None, verbose: bool, /, **parameters: Any
+    flow: str, case: Path, /, *, workers: int | None, scheduler: str | None, verbose: bool, **parameters: Any
 ) -> Any:
     """For a flow that reads a case."""
     find_files(case, as_file(parameters.get("plan")))  # a wrong path is told before the slow start
-    return run_flow(flow, case, workers, scheduler, verbose, **parameters)
+    return run_flow(flow, case, workers=workers, scheduler=scheduler, verbose=verbose, **parameters)
 
 
 def run_flow(
-    flow: str, source: Path | str, workers: int | None, scheduler: str | None, verbose: bool, /, **parameters: Any
+    flow: str, source: Path | str, /, *, workers: int | None, scheduler: str | None, verbose: bool, **parameters: Any
 ) -> Any:
     """The server and the workers start first, and do their imports while this process does its own."""
     quieten(verbose)

@@ -14,12 +14,8 @@ class LanguageCode(StrEnum):
     ES = "es"
 
 
-def with_language(overrides: list[str] | None, language: LanguageCode | None) -> list[str] | None:
-    return [*(overrides or ()), f"results.language={language}"] if language else overrides
-
-
 ReportLanguage = Annotated[
-    LanguageCode | None, typer.Option(help="Of the report; the case's results.language by default.")
+    LanguageCode | None, typer.Option(help="The report's language; by default the case's results.language.")
 ]
 CaseFolder = Annotated[Path, typer.Argument(metavar="CASE", help="Folder with case.toml and the tables.")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder of results.duckdb and of each run's files.")]
@@ -50,5 +46,5 @@ WaterValue = Annotated[
 ]
 Notify = Annotated[
     list[str] | None,
-    typer.Option(metavar="TARGET", help="A webhook's address, or a Prefect block as type/name, to tell of trouble."),
+    typer.Option(metavar="TARGET", help="A webhook's address, or a Prefect block as type/name, to notify of problems."),
 ]

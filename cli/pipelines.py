@@ -2,6 +2,7 @@
 
 from contextlib import ExitStack, suppress
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,10 +17,12 @@ from .options import (
     CaseFolder,
     Fresh,
     Json,
+    LanguageCode,
     Notify,
     Out,
     Overrides,
     PlanFile,
+    ReportLanguage,
     Scheduler,
     Verbose,
     WarmStart,
@@ -31,6 +34,10 @@ from .terminal import money, percent, print_json, print_table, say
 
 if TYPE_CHECKING:
     from ..flows import Run
+    from ..tasks.runtime.timetable import Timetable
+
+
+_DEFAULT_UI_PORT = 4200
 
 
 class Swept(StrEnum):
@@ -44,6 +51,7 @@ def rerun(
     workers: Workers = None,
     scheduler: Scheduler = None,
     notify: Notify = None,
+    language: Annotated[LanguageCode | None, typer.Option(help="The report's language; by default as before.")] = None,
     json: Json = False,
     verbose: Verbose = False,
 ) -> None:
@@ -53,7 +61,17 @@ def rerun(
     folder = RunFolder.find(out, run)
     with folder.held():  # a run that is still running is told before the slow start
         folder.request()
-    print_run(run_flow("rerun", folder.run_id, workers, scheduler, verbose, out=out, notify=notify), out, json)
+    result = run_flow(
+        "rerun",
+        folder.run_id,
+        language=language and language.value,
+        out=out,
+        workers=workers,
+        scheduler=scheduler,
+        notify=notify,
+        verbose=verbose,
+    )
+    print_run(result, out, json)
 
 
 def sweep(
@@ -72,6 +90,7 @@ def sweep(
     fresh: Fresh = False,
     warm_start: WarmStart = None,
     notify: Notify = None,
+    language: ReportLanguage = None,
     json: Json = False,
     verbose: Verbose = False,
 ) -> None:
@@ -79,10 +98,23 @@ def sweep(
     from ..tasks.case.variants import variants_of
 
     variants_of(variants, vary or ())  # a mistake is told before the slow start
-    study = {"flow": flow.value, "plan": plan, "overrides": overrides, "fresh": fresh, "warm_start": warm_start}
     try:
         runs = launch(
-            "sweep", case, workers, scheduler, verbose, out=out, variants=variants, vary=vary, notify=notify, **study
+            "sweep",
+            case,
+            flow=flow.value,
+            variants=variants,
+            vary=vary,
+            plan=plan,
+            overrides=overrides,
+            fresh=fresh,
+            warm_start=warm_start,
+            language=language and language.value,
+            out=out,
+            workers=workers,
+            scheduler=scheduler,
+            notify=notify,
+            verbose=verbose,
         )
     except RuntimeError as error:
         if finished := getattr(error, "runs", None):
@@ -139,6 +171,7 @@ def serve(
     warm_start: WarmStart = None,
     water_value: WaterValue = None,
     notify: Notify = None,
+    language: ReportLanguage = None,
     verbose: Verbose = False,
 ) -> None:
     """Run a case on a schedule until interrupted, reading it afresh each time, and show the runs in Prefect's UI."""
@@ -157,32 +190,40 @@ def serve(
         check_scheduler(scheduler)
     with ExitStack() as stack:
         say("Starting Prefect", errors=True)
-        server = stack.enter_context(prefect_server(ui_port=4200 if port is None else port))
+        server = stack.enter_context(prefect_server(ui_port=_DEFAULT_UI_PORT if port is None else port))
         if not server and port is not None:
             raise InputError([Finding("--port", "PREFECT_API_URL names a server, so none is started here")])
-        from prefect.settings import get_current_settings
-
         from ..flows.serving import deployment_of, serve
 
         if server:
             server.wait()
-        places = {
+        parameters = {
             "out": str(out.resolve()),
             "plan": plan and str(plan.resolve() if as_file(plan) else plan),
+            "overrides": overrides,
+            "fresh": fresh,
+            "warm_start": warm_start,
+            "water_value": water_value,
+            "language": language and language.value,
+            "workers": workers,
             "scheduler": scheduler,
+            "notify": notify,
         }
-        options = {"overrides": overrides, "fresh": fresh, "warm_start": warm_start, "notify": notify}
-        options["water_value"] = water_value
-        deployment = deployment_of(flow, case.resolve(), timetable, name, places | options | {"workers": workers})
-
-        def ready() -> None:
-            times = ", ".join(f"{moment:%a %Y-%m-%d %H:%M}" for moment in timetable.upcoming(3))
-            say(f"Serving {flow}/{deployment.name}, into {out}. Next runs, in {timezone}: {times}", "bold")
-            say(f"Prefect's UI: {get_current_settings().ui_url or 'at the address of your server'}")
-            api = f" (with PREFECT_API_URL={server.url})" if server else ""
-            say(f"To run it now, use the UI, or: prefect deployment run {flow}/{deployment.name}{api}")
-            say("Ctrl-C stops serving and pauses the schedule.")
-
+        deployment = deployment_of(flow, case.resolve(), timetable, name=name, options=parameters)
+        served = f"{flow}/{deployment.name}"
+        ready = partial(_print_serving, served, timetable, out=out, api_url=server.url if server else None)
         with suppress(KeyboardInterrupt):
             serve(deployment, ready, say)
         say("Stopped.", errors=True)
+
+
+def _print_serving(deployment: str, timetable: "Timetable", *, out: Path, api_url: str | None) -> None:
+    """`api_url` is that of the server, if this command started it."""
+    from prefect.settings import get_current_settings
+
+    times = ", ".join(f"{moment:%a %Y-%m-%d %H:%M}" for moment in timetable.upcoming(3))
+    say(f"Serving {deployment}, into {out}. Next runs, in {timetable.timezone}: {times}", "bold")
+    say(f"Prefect's UI: {get_current_settings().ui_url or 'at the address of your server'}")
+    api = f" (with PREFECT_API_URL={api_url})" if api_url else ""
+    say(f"To run it now, use the UI, or: prefect deployment run {deployment}{api}")
+    say("Ctrl-C stops serving and pauses the schedule.")

@@ -2,11 +2,12 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..config.errors import Finding, InputError
+from ..tasks.runtime.workers import one_worker_by_default
 from .launch import launch, run_flow
 from .options import (
     RESULTS,
@@ -21,10 +22,12 @@ from .options import (
     Verbose,
     WaterValue,
     Workers,
-    with_language,
 )
 from .summary import print_run
 from .terminal import say
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _PLANT = "A plant with a reservoir"
 
@@ -75,22 +78,37 @@ def turbine(
     verbose: Verbose = False,
 ) -> None:
     """Fit a turbine's efficiency to its hill chart, and find its best flows."""
-    from ..tasks.plant.production_file import other_plants, write_production
     from ..tasks.plant.turbine_input import read_turbine_files
 
-    options = {"given": given and given.value, "head": head, "power": power, "units": units, "storage": storage}
-    options |= {"generator_efficiency": generator_efficiency, "inflow": inflow, "hours": hours, "tolerance": tolerance}
-    options["decimal"] = decimal and decimal.value
-    read_turbine_files(file, reservoir, **options)  # mistakes are told before the slow start
+    options = {
+        "given": given and given.value,
+        "head": head,
+        "power": power,
+        "units": units,
+        "storage": storage,
+        "generator_efficiency": generator_efficiency,
+        "inflow": inflow,
+        "hours": hours,
+        "tolerance": tolerance,
+        "decimal": decimal and decimal.value,
+    }
+    read_turbine_files(file, reservoir, **options)  # to report input errors before the slow start
     plant = plant and plant.strip()
     if production or plant is not None:
-        if not (production and plant and reservoir):
-            raise InputError(
-                [Finding("--production", "a production curve needs --production, --plant and --reservoir")]
-            )
-        other_plants(production, plant)
-    options |= {"reservoir": reservoir, "language": language.value, "out": out, "notify": notify}
-    run = run_flow("turbine", file, workers if workers or scheduler else 1, scheduler, verbose, **options)
+        _check_production_options(production, plant, reservoir)
+    workers = one_worker_by_default(workers, scheduler)
+    run = run_flow(
+        "turbine",
+        file,
+        reservoir=reservoir,
+        language=language.value,
+        out=out,
+        workers=workers,
+        scheduler=scheduler,
+        notify=notify,
+        verbose=verbose,
+        **options,
+    )
     print_run(run, out, json)
     if production and plant:
         from ..tasks.store.runs.run_folder import RunFolder
@@ -98,10 +116,25 @@ def turbine(
         curve = RunFolder.find(out, run.run_id).read("turbine_production")
         if not len(curve):
             raise InputError([Finding(str(reservoir), "the fit gives no power at its heads, so no curve was written")])
-        write_production(production, plant, curve)
-        typical, max_flow = (curve["output_mw"] / curve["turbine_m3s"]).mean(), curve["turbine_m3s"].max()
-        say(f"\nWrote the curve of {plant} to {production}. To match it, its row of hydro can have", errors=json)
-        say(f"production_mw_per_m3s = {typical:.4g} and max_turbine_m3s = {max_flow:.5g}.", errors=json)
+        _write_production_curve(production, plant, curve, json=json)
+
+
+def _check_production_options(production: Path | None, plant: str | None, reservoir: Path | None) -> None:
+    from ..tasks.plant.production_file import other_plants
+
+    if not (production and plant and reservoir):
+        raise InputError([Finding("--production", "a production curve needs --production, --plant and --reservoir")])
+    other_plants(production, plant)  # raises InputError if the file could not be rewritten
+
+
+def _write_production_curve(production: Path, plant: str, curve: "pd.DataFrame", *, json: bool) -> None:
+    from ..tasks.plant.production_file import write_production
+
+    write_production(production, plant, curve)
+    mean_production = (curve["output_mw"] / curve["turbine_m3s"]).mean()
+    max_flow = curve["turbine_m3s"].max()
+    say(f"\nWrote the curve of {plant} to {production}. To match it, its row of hydro can have", errors=json)
+    say(f"production_mw_per_m3s = {mean_production:.4g} and max_turbine_m3s = {max_flow:.5g}.", errors=json)
 
 
 def schedule(
@@ -117,12 +150,17 @@ def schedule(
     verbose: Verbose = False,
 ) -> None:
     """Schedule the units and gates of a plant or a cascade, hour by hour, for the most profit."""
-    options = {
-        "water_value": water_value,
-        "out": out,
-        "overrides": with_language(overrides, language),
-        "notify": notify,
-    }
-    print_run(
-        launch("schedule", case, workers if workers or scheduler else 1, scheduler, verbose, **options), out, json
+    workers = one_worker_by_default(workers, scheduler)
+    run = launch(
+        "schedule",
+        case,
+        water_value=water_value,
+        overrides=overrides,
+        language=language and language.value,
+        out=out,
+        workers=workers,
+        scheduler=scheduler,
+        notify=notify,
+        verbose=verbose,
     )
+    print_run(run, out, json)

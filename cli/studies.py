@@ -20,7 +20,6 @@ from .options import (
     Verbose,
     WarmStart,
     Workers,
-    with_language,
 )
 from .summary import print_run
 
@@ -36,7 +35,17 @@ def demo(
     verbose: Verbose = False,
 ) -> None:
     """Plan the bundled example: ten years of Serrania, an invented country."""
-    plan(EXAMPLE, out, workers, scheduler, overrides, fresh, language=language, json=json, verbose=verbose)
+    plan(
+        EXAMPLE,
+        out=out,
+        workers=workers,
+        scheduler=scheduler,
+        overrides=overrides,
+        fresh=fresh,
+        language=language,
+        json=json,
+        verbose=verbose,
+    )
 
 
 def plan(
@@ -53,9 +62,19 @@ def plan(
     verbose: Verbose = False,
 ) -> None:
     """Choose what to build and when, and simulate that plan's operation."""
-    reuse = {"fresh": fresh, "warm_start": warm_start}
-    overrides = with_language(overrides, language)
-    run = launch("plan", case, workers, scheduler, verbose, out=out, overrides=overrides, notify=notify, **reuse)
+    run = launch(
+        "plan",
+        case,
+        overrides=overrides,
+        fresh=fresh,
+        warm_start=warm_start,
+        language=language and language.value,
+        out=out,
+        workers=workers,
+        scheduler=scheduler,
+        notify=notify,
+        verbose=verbose,
+    )
     print_run(run, out, json)
 
 
@@ -75,9 +94,21 @@ def operate(
     verbose: Verbose = False,
 ) -> None:
     """Train and simulate an operating policy for a fixed plan."""
-    start = {"plan": plan, "fresh": fresh, "warm_start": warm_start, "policy": policy}
-    overrides = with_language(overrides, language)
-    run = launch("operate", case, workers, scheduler, verbose, out=out, overrides=overrides, notify=notify, **start)
+    run = launch(
+        "operate",
+        case,
+        overrides=overrides,
+        fresh=fresh,
+        plan=plan,
+        warm_start=warm_start,
+        policy=policy,
+        language=language and language.value,
+        out=out,
+        workers=workers,
+        scheduler=scheduler,
+        notify=notify,
+        verbose=verbose,
+    )
     print_run(run, out, json)
 
 
@@ -94,6 +125,16 @@ def inflows(
     verbose: Verbose = False,
 ) -> None:
     """Fit the inflow model, check it against the history and generate series."""
-    overrides = with_language(overrides, language)
-    run = launch("inflows", case, workers, scheduler, verbose, out=out, overrides=overrides, notify=notify, fresh=fresh)
+    run = launch(
+        "inflows",
+        case,
+        overrides=overrides,
+        fresh=fresh,
+        language=language and language.value,
+        out=out,
+        workers=workers,
+        scheduler=scheduler,
+        notify=notify,
+        verbose=verbose,
+    )
     print_run(run, out, json)

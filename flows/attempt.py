@@ -3,9 +3,9 @@
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import ParamSpec, TypeVar
+from typing import Literal, ParamSpec, TypeVar
 
 from distributed import Client
 from prefect import Flow, flow
@@ -33,6 +33,7 @@ from ..tasks.store.runs.stored_warnings import keep_warnings
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+LanguageTag = Literal["en", "es"]
 
 
 def dask_flow(function: Callable[Arguments, Result]) -> Flow[Arguments, Result]:
@@ -43,12 +44,13 @@ def dask_flow(function: Callable[Arguments, Result]) -> Flow[Arguments, Result]:
 
 @dataclass(frozen=True)
 class Execution:
-    """Where a run is carried out and kept. None of it changes the numbers."""
+    """Where a run is solved and stored, and how it is reported. None of this changes its numbers."""
 
     out: Path
     workers: int | None = None
     scheduler: str | None = None
     notify: list[str] | None = None
+    language: LanguageTag | None = None  # of the report, instead of the case's results.language
 
 
 @dataclass
@@ -62,11 +64,12 @@ class Attempt:
     artifacts: RunArtifacts
     start: Start
     stack: ExitStack
-    folder: RunFolder | None  # once there is one
+    folder: RunFolder | None  # None until a new run has begun
+    language: LanguageTag | None = None
     record: RunRecord | None = None
 
     def begin(self, identity: Identity) -> RunRecord:
-        """To be called once the case has proved valid; a case with faults leaves nothing behind."""
+        """Open the run's folder. Call this after validation, so that an invalid case leaves no files behind."""
         check_writable(self.out)
         if self.folder is None:
             self.folder = RunFolder.create(self.out, new_id(self.start.moment), self.files, self.request)
@@ -74,10 +77,12 @@ class Attempt:
         earlier = self.folder.record()
         if changed := differences(earlier.get("versions", {})):
             warn(f"the run began with other versions, so its numbers may differ from theirs: {', '.join(changed)}")
-        for killed in earlier.get("flow_runs", [])[-1:]:
-            self.artifacts.close_killed(killed)
-        self.record = RunRecord(self.folder, self.start, identity)
-        self.folder.note(flow_runs=[*earlier.get("flow_runs", []), str(flow_run.id)])
+        earlier_flow_runs = earlier.get("flow_runs", [])
+        if earlier_flow_runs:
+            self.artifacts.close_killed(earlier_flow_runs[-1])
+        language = self.language or earlier.get("language") or identity.language
+        self.record = RunRecord(self.folder, self.start, replace(identity, language=language))
+        self.folder.note(flow_runs=[*earlier_flow_runs, str(flow_run.id)])
         self.artifacts.name_run(self.folder.run_id, self.request.variant)
         return self.record
 
@@ -92,31 +97,66 @@ def carry_out(
     execution: Execution,
     resumed: RunFolder | None = None,
 ) -> Run:
-    """A flow run that Prefect retries resumes the run that it began, with the inputs that it read then."""
-    start, out = Start(), execution.out
+    """Read the inputs, run the study on a Dask cluster, write the report and store the results.
+
+    A run that is resumed, by `rerun` or by a retry in Prefect, uses the inputs that it read the first time.
+    """
+    start = Start()
+    out = execution.out
     check_targets(execution.notify)
-    retried = RunFolder.of_flow_run(out, str(flow_run.id))
-    folder = resumed or (None if retried and retried.is_complete and retried.is_published else retried)
+    folder = resumed or _retried_run(out)
     if folder and folder.is_complete:
-        return store_results(report_run(Run.kept_in(folder), out), out)
+        if execution.language:
+            folder.note(language=execution.language)
+        return _report_and_store(Run.kept_in(folder), out)
+
     with ExitStack() as stack:
         if folder:
             stack.enter_context(folder.held())
             announce(Notice(f"Resuming run {folder.run_id}"))
-        request, files = (folder.request(), folder.files()) if folder else (request, read())
+            request, files = folder.request(), folder.files()
+        else:
+            files = read()
         with on_dask(execution.workers, execution.scheduler) as client:
-            attempt = Attempt(request, files, out, client, RunArtifacts(files.folder_name), start, stack, folder)
-            try:
-                with _interruptible(), naming_lost_scheduler(client):
-                    study(attempt)
-                assert attempt.record
-                keep_warnings(attempt.record.folder, attempt.record.warnings)
-                run = attempt.record.complete()
-            except BaseException as error:
-                if attempt.record:
-                    _stop(attempt.record, error)
-                raise
-        return store_results(report_run(run, out), out)
+            attempt = Attempt(
+                request=request,
+                files=files,
+                out=out,
+                client=client,
+                artifacts=RunArtifacts(files.folder_name),
+                start=start,
+                stack=stack,
+                folder=folder,
+                language=execution.language,
+            )
+            run = _run_study(study, attempt)
+        return _report_and_store(run, out)
+
+
+def _retried_run(out: Path) -> RunFolder | None:
+    """The run that this Prefect flow run began before it was retried, unless that run has nothing left to do."""
+    folder = RunFolder.of_flow_run(out, str(flow_run.id))
+    if folder and folder.is_complete and folder.is_published:
+        return None
+    return folder
+
+
+def _run_study(study: Study, attempt: Attempt) -> Run:
+    """However the study ends, its folder says so."""
+    try:
+        with _interruptible(), naming_lost_scheduler(attempt.client):
+            study(attempt)
+        assert attempt.record
+        keep_warnings(attempt.record.folder, attempt.record.warnings)
+        return attempt.record.complete()
+    except BaseException as error:
+        if attempt.record:
+            _stop(attempt.record, error)
+        raise
+
+
+def _report_and_store(run: Run, out: Path) -> Run:
+    return store_results(report_run(run, out), out)
 
 
 @contextmanager
@@ -138,7 +178,7 @@ def _stop(record: RunRecord, error: BaseException) -> None:
     how = "resume it from its last checkpoint" if has_checkpoint(record.folder) else "try it again"
     resume = f"To {how}: cauce rerun {record.folder.run_id} --out {shell_word(out)}"
     if isinstance(error, Exception):
-        with suppress(Exception):  # the first error is the one to tell
+        with suppress(Exception):  # the first error is the one to report
             record.fail(error)
             publish(out, timeout_s=0)
         error.add_note(resume)

@@ -12,10 +12,10 @@ from ..tasks.steps import solve as steps
 from ..tasks.steps.disk import read_case
 from ..tasks.store.runs.record import Run
 from ..tasks.store.runs.request import Request
-from .attempt import Attempt, Execution, carry_out, dask_flow
+from .attempt import Attempt, Execution, LanguageTag, carry_out, dask_flow
 from .shared_steps import begin_run, fitted_inflows, validated
 
-_VALUES_PER_BATCH = 2_000_000
+_VALUES_PER_BATCH = 2_000_000  # bounds the memory that one task's series take
 
 
 @dask_flow
@@ -28,9 +28,11 @@ def inflows(
     scheduler: str | None = None,
     fresh: bool = False,
     notify: list[str] | None = None,
+    language: LanguageTag | None = None,
 ) -> Run:
     """Fit the inflow model, check it against the history, and store `operation.scenarios` synthetic series."""
-    request, execution = Request("inflows", str(case), fresh), Execution(Path(out), workers, scheduler, notify)
+    request = Request("inflows", str(case), fresh)
+    execution = Execution(Path(out), workers=workers, scheduler=scheduler, notify=notify, language=language)
     return carry_out(inflows_study, request, lambda: read_case(case, overrides), execution)
 
 
@@ -41,11 +43,16 @@ def inflows_study(attempt: Attempt) -> None:
         raise InputError([Finding("hydro.csv", "no plant has a station, so the case has no inflows")])
     record = begin_run(attempt, valid)
     model = fitted_inflows(attempt, case, record)
+
     announce("Checking the model and drawing series")
     checks = steps.check_inflows.submit(case, model)
-    scenarios = 1 + np.arange(settings.operation.scenarios)
-    batches = min(math.ceil(len(scenarios) * model.known.size / _VALUES_PER_BATCH), len(scenarios))
-    for number, batch in enumerate(np.array_split(scenarios, batches), 1):
+    for number, batch in enumerate(_batches(settings.operation.scenarios, model.known.size), 1):
         series = steps.generate_inflows.submit(number, model, settings.seed, batch).result()
         record.add({"synthetic_inflows": series_table(batch, series, case.stations)}, number)
     record.add(checks.result())
+
+
+def _batches(scenarios: int, values_per_scenario: int) -> list[np.ndarray]:
+    """The scenarios' numbers, from 1, in batches of about equal size."""
+    count = min(math.ceil(scenarios * values_per_scenario / _VALUES_PER_BATCH), scenarios)
+    return np.array_split(1 + np.arange(scenarios), count)

@@ -11,7 +11,7 @@ from ..tasks.runtime.events import announce
 from ..tasks.steps.disk import read_case
 from ..tasks.store.runs.record import Run
 from ..tasks.store.runs.request import Request
-from .attempt import Attempt, Execution, carry_out, dask_flow
+from .attempt import Attempt, Execution, LanguageTag, carry_out, dask_flow
 from .shared_steps import validated
 from .solving import solving
 
@@ -29,6 +29,7 @@ def operate(
     warm_start: str | None = None,
     policy: str | None = None,
     notify: list[str] | None = None,
+    language: LanguageTag | None = None,
 ) -> Run:
     """Train and simulate a policy.
 
@@ -40,7 +41,7 @@ def operate(
             [Finding("--policy", "it brings its own plan and cuts, so it takes no --plan or --warm-start")]
         )
     request = Request("operate", str(case), fresh, warm_start, policy)
-    execution = Execution(Path(out), workers, scheduler, notify)
+    execution = Execution(Path(out), workers=workers, scheduler=scheduler, notify=notify, language=language)
     return carry_out(operate_study, request, lambda: read_case(case, overrides, plan, out), execution)
 
 

@@ -13,7 +13,7 @@ from ..tasks.runtime.events import Heading, announce
 from ..tasks.steps.disk import read_case
 from ..tasks.store.runs.record import Run
 from ..tasks.store.runs.request import Request
-from .attempt import Attempt, Execution, carry_out, dask_flow
+from .attempt import Attempt, Execution, LanguageTag, carry_out, dask_flow
 from .shared_steps import validated
 from .solving import Solving, solving
 
@@ -29,9 +29,11 @@ def plan(
     fresh: bool = False,
     warm_start: str | None = None,
     notify: list[str] | None = None,
+    language: LanguageTag | None = None,
 ) -> Run:
     """Choose what to build and when, then simulate that plan's operation."""
-    request, execution = Request("plan", str(case), fresh, warm_start), Execution(Path(out), workers, scheduler, notify)
+    request = Request("plan", str(case), fresh, warm_start)
+    execution = Execution(Path(out), workers=workers, scheduler=scheduler, notify=notify, language=language)
     return carry_out(plan_study, request, lambda: read_case(case, overrides), execution)
 
 

@@ -10,7 +10,7 @@ from ..tasks.runtime.versions import differences
 from ..tasks.store.runs.plans import plan_file
 from ..tasks.store.runs.record import Run
 from ..tasks.store.runs.run_folder import RunFolder
-from .attempt import Attempt, Execution, Study, carry_out, dask_flow
+from .attempt import Attempt, Execution, LanguageTag, Study, carry_out, dask_flow
 from .catalogue import STUDIES
 
 _NUMBERS = ("lower_bound", "upper_bound", "investment_cost", "simulated_cost", "history_cost", "lp_solves")
@@ -24,10 +24,15 @@ def rerun(
     workers: int | None = None,
     scheduler: str | None = None,
     notify: list[str] | None = None,
+    language: LanguageTag | None = None,
 ) -> Run:
-    """Resume an unfinished run under its own id, or solve a finished one again under a new id, from its kept inputs."""
-    execution = Execution(Path(out), workers, scheduler, notify)
-    folder = RunFolder.find(execution.out, run)
+    """Resume an unfinished run under its own id, or solve a finished one again under a new id, from its kept inputs.
+
+    The report is in the language of the earlier run, unless `language` is given.
+    """
+    folder = RunFolder.find(Path(out), run)
+    language = language or folder.record().get("language")
+    execution = Execution(Path(out), workers=workers, scheduler=scheduler, notify=notify, language=language)
     request = folder.request()
     study = STUDIES[request.flow].study
     if request.policy:
@@ -39,14 +44,18 @@ def rerun(
     announce(Notice(f"Repeating run {folder.run_id}"))
     request = replace(request, fresh=True, repeats=folder.run_id, lanes=original.lanes, sweep=None)
     repeated = carry_out(study, request, folder.files, execution)
+    _announce_differences(repeated, original, folder)
+    return repeated
+
+
+def _announce_differences(repeated: Run, original: Run, folder: RunFolder) -> None:
+    """A repeat should give exactly the numbers of the original run, whose folder this is."""
     if unequal := [name for name in _NUMBERS if getattr(repeated, name) != getattr(original, name)]:
-        causes = (
-            ", ".join(differences(folder.record()["versions"])) or "a time limit, another processor or edited files"
-        )
+        other_versions = ", ".join(differences(folder.record()["versions"]))
+        causes = other_versions or "a time limit, another processor or edited files"
         warn(f"{', '.join(unequal)} differ from those of run {folder.run_id}. Possible causes: {causes}")
     elif any(getattr(original, name) is not None for name in _NUMBERS):
         announce(Notice(f"The bounds and costs are identical to those of run {folder.run_id}"))
-    return repeated
 
 
 def _with_plan_of_policy(study: Study, folder: RunFolder) -> Study:

@@ -4,12 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..config.errors import Finding
+from ..config.plant.case import ScheduleCase
 from ..model.plant.water_value import StagePolicy
 from ..tasks.plant import steps
 from ..tasks.runtime.events import announce
+from ..tasks.runtime.workers import one_worker_by_default
 from ..tasks.store.runs.record import Identity, Run
 from ..tasks.store.runs.request import Request
-from .attempt import Attempt, Execution, carry_out, dask_flow
+from .attempt import Attempt, Execution, LanguageTag, carry_out, dask_flow
 from .shared_steps import validated
 
 
@@ -23,28 +25,50 @@ def schedule(
     workers: int | None = None,
     scheduler: str | None = None,
     notify: list[str] | None = None,
+    language: LanguageTag | None = None,
 ) -> Run:
     """Schedule units and gates hour by hour. `water_value` is a run in `out` whose policy prices the water left."""
     request = Request("schedule", str(case), options={"water_value": water_value})
-    execution = Execution(Path(out), 1 if workers is None and not scheduler else workers, scheduler, notify)
+    workers = one_worker_by_default(workers, scheduler)
+    execution = Execution(Path(out), workers=workers, scheduler=scheduler, notify=notify, language=language)
     return carry_out(schedule_study, request, lambda: steps.read_schedule(case, overrides), execution)
 
 
 def schedule_study(attempt: Attempt) -> None:
     valid = validated(attempt.files, attempt.artifacts, steps.check_schedule)
-    case, settings, options = valid.case, valid.case.settings, attempt.request.options
-    if options["water_value"] is not None and "policy" not in options:
-        # The cuts are kept with the run, so that it can be repeated when their own run is gone.
-        options = options | {"policy": steps.read_water_value(attempt.out, options["water_value"], case).as_json()}
-        attempt.request = replace(attempt.request, options=options)
-    policy = StagePolicy.from_json(options["policy"]) if "policy" in options else None
-    policy_warnings = [Finding("--water-value", warning, warning=True) for warning in (policy.doubts if policy else ())]
+    case, settings = valid.case, valid.case.settings
+
+    policy = _water_value_policy(attempt, case)
+    policy_warnings = [Finding("--water-value", text, warning=True) for text in (policy.doubts if policy else ())]
     for warning in policy_warnings:
         announce(warning)
-    given, warnings = settings.model_dump(mode="json"), (*valid.warnings, *policy_warnings)
-    identity = Identity(settings.name, case.digest(), 0, settings.currency, given, warnings, settings.results.language)
+    warnings = (*valid.warnings, *policy_warnings)
+
+    identity = Identity(
+        case_name=settings.name,
+        case_hash=case.digest(),
+        seed=0,
+        currency=settings.currency,
+        settings=settings.model_dump(mode="json"),
+        warnings=warnings,
+        language=settings.results.language,
+    )
     record = attempt.begin(identity)
+
     announce(f"Scheduling {len(case.times)} hours from {case.day:%Y-%m-%d}")
     scheduled = steps.schedule_units.submit(valid, policy).result()
     record.add(scheduled.tables | {"plant_warnings": steps.warnings_table(warnings)})
     record.note(**scheduled.facts)
+
+
+def _water_value_policy(attempt: Attempt, case: ScheduleCase) -> StagePolicy | None:
+    """The cuts of the run that `water_value` names.
+
+    They are stored in this run's request, so that it can be repeated after the other run is deleted.
+    """
+    options = attempt.request.options
+    if options["water_value"] is not None and "policy" not in options:
+        policy = steps.read_water_value(attempt.out, options["water_value"], case)
+        options = options | {"policy": policy.as_json()}
+        attempt.request = replace(attempt.request, options=options)
+    return StagePolicy.from_json(options["policy"]) if "policy" in options else None

@@ -12,7 +12,7 @@ from uuid import UUID
 import httpx
 from prefect import get_client
 from prefect.client.schemas.filters import DeploymentFilter, DeploymentFilterId
-from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
+from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy, State
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.deployments.runner import RunnerDeployment
 from prefect.exceptions import ObjectNotFound
@@ -25,7 +25,7 @@ from ..tasks.runtime.notifications import check_targets
 from ..tasks.runtime.timetable import Timetable
 from .catalogue import STUDIES
 
-_POLL_S = 5
+_POLL_S = 5  # how often Prefect's server is asked for runs that are due, and for their states
 
 
 def deployment_of(
@@ -35,7 +35,7 @@ def deployment_of(
     if flow_name not in STUDIES:
         raise InputError([Finding("--flow", "unknown flow" + suggest(flow_name, STUDIES), value=flow_name)])
     flow = STUDIES[flow_name].flow
-    subject, *accepted = signature(flow.fn).parameters
+    case_parameter, *accepted = signature(flow.fn).parameters
     options = {key: value for key, value in options.items() if value}
     if unused := [key for key in options if key not in accepted]:
         flags = ("--set" if key == "overrides" else f"--{key.replace('_', '-')}" for key in unused)
@@ -44,14 +44,14 @@ def deployment_of(
     name = slug(name or case.name)
     with get_client(sync_client=True) as client, suppress(ObjectNotFound):
         other = client.read_deployment_by_name(f"{flow.name}/{name}")
-        if (source := other.parameters.get(subject)) != str(case) and any(at.active for at in other.schedules):
+        if (source := other.parameters.get(case_parameter)) != str(case) and any(at.active for at in other.schedules):
             raise InputError([Finding("--name", f"this deployment already serves {source}; give another", value=name)])
     return RunnerDeployment.from_flow(
         flow,
         name=name,
         schedule=timetable.schedule(),
         paused=False,
-        parameters={subject: str(case), **options},
+        parameters={case_parameter: str(case), **options},
         concurrency_limit=ConcurrencyLimitConfig(limit=1, collision_strategy=ConcurrencyLimitStrategy.ENQUEUE),
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
@@ -82,8 +82,15 @@ async def _follow(deployed: UUID, say: Callable[[str], None]) -> None:
             await asyncio.sleep(_POLL_S)
             with suppress(httpx.HTTPError):
                 runs = await client.read_flow_runs(deployment_filter=ours, sort=FlowRunSort.START_TIME_DESC, limit=200)
-                for run, state in ((run, run.state) for run in runs[::-1] if run.state and run.state.timestamp > since):
-                    if (state.is_running() or state.is_final()) and seen.get(run.id) != state.id:
-                        seen[run.id], trouble = state.id, state.is_failed() or state.is_crashed()
-                        moment = f"{state.timestamp.astimezone():%Y-%m-%d %H:%M:%S}"
-                        say(f"{moment}  {run.name}: {state.name}" + f". {state.message}" * trouble)
+                for run in reversed(runs):
+                    state = run.state
+                    if not state or state.timestamp <= since or seen.get(run.id) == state.id:
+                        continue
+                    if state.is_running() or state.is_final():
+                        seen[run.id] = state.id
+                        say(_state_line(run.name, state))
+
+
+def _state_line(name: str, state: State) -> str:
+    line = f"{state.timestamp.astimezone():%Y-%m-%d %H:%M:%S}  {name}: {state.name}"
+    return f"{line}. {state.message}" if state.is_failed() or state.is_crashed() else line

@@ -49,7 +49,7 @@ def validated(files: CaseFiles, artifacts: RunArtifacts, check: Task[..., Kind] 
     try:
         valid = check_on_dask(files, check)
     except InputError as error:
-        artifacts.show_validation(error.faults, "The case has faults")
+        artifacts.show_validation(error.faults, "The case has input errors")
         raise
     artifacts.show_validation(valid.warnings, f"{valid.expectations} expectations met")
     for warning in valid.warnings:
@@ -71,7 +71,8 @@ def begin_run(attempt: Attempt, valid: Validated) -> RunRecord:
 def fitted_inflows(attempt: Attempt, case: Case, record: RunRecord) -> InflowProcess:
     data = inflow_data(case)
     key = fit_key(data)
-    if inflows := None if attempt.request.fresh else cached_fit(attempt.out, key):
+    inflows = None if attempt.request.fresh else cached_fit(attempt.out, key)
+    if inflows:
         show_cached("fit-inflows", "The inflow data has not changed, so its fit is reused")
     else:
         announce("Fitting the inflow model")

@@ -14,7 +14,7 @@ from ..tasks.steps.disk import read_case
 from ..tasks.store.runs.record import Run, Start
 from ..tasks.store.runs.request import Request
 from ..tasks.store.runs.run_folder import new_id
-from .attempt import Execution, carry_out, dask_flow
+from .attempt import Execution, LanguageTag, carry_out, dask_flow
 from .catalogue import STUDIES
 from .shared_steps import check_on_dask
 
@@ -42,23 +42,25 @@ def sweep(
     fresh: bool = False,
     warm_start: str | None = None,
     notify: list[str] | None = None,
+    language: LanguageTag | None = None,
 ) -> list[Run]:
     """Run `plan` or `operate` for each variant in the file `variants`, and for each `section.key=a,b` of `vary`."""
     if flow not in ("plan", "operate") or (plan and flow == "plan"):
         raise InputError([Finding("--flow", "expected plan, or operate, which alone takes --plan", value=flow)])
     check_targets(notify)
-    listed, files = variants_of(Path(variants) if variants else None, vary or ()), read_case(case, overrides, plan, out)
-    request = Request(flow, str(case), fresh, warm_start, sweep=new_id(Start().moment))
+    listed = variants_of(Path(variants) if variants else None, vary or ())
+    files = read_case(case, overrides, plan, out)
+    request = Request(flow, str(case), fresh=fresh, warm_start=warm_start, sweep=new_id(Start().moment))
     runs, failures = [], []
     with on_dask(workers, scheduler) as client:
         _check_all(listed, files)
-        execution = Execution(Path(out), scheduler=client.scheduler.address)  # pyright: ignore[reportOptionalMemberAccess]
+        address = client.scheduler.address  # pyright: ignore[reportOptionalMemberAccess]
+        execution = Execution(Path(out), scheduler=address, language=language)
         for number, one in enumerate(listed, 1):
             announce(Heading(f"Variant {number} of {len(listed)}: {one.name}"))
             try:
-                runs.append(
-                    variant(one.name, Sealed((replace(request, variant=one.name), one.applied_to(files), execution)))
-                )
+                job = Sealed((replace(request, variant=one.name), one.applied_to(files), execution))
+                runs.append(variant(one.name, job))
             except Exception as error:
                 warn("\n".join([f"the variant failed: {error}", *getattr(error, "__notes__", ())]))
                 failures.append(f"{one.name}: {error}")
@@ -84,12 +86,10 @@ def _check_all(variants: list[Variant], files: CaseFiles) -> None:
         except InputError as error:
             for finding in error.faults:
                 found.setdefault(one.locate(finding), []).append(repr(one.name))
-    if found:
-        raise InputError(
-            [
-                finding
-                if len(names) == len(variants) or finding.file.startswith("variant ")
-                else replace(finding, message=f"{finding.message} (in variant {', '.join(names)})")
-                for finding, names in found.items()
-            ]
-        )
+    findings = []
+    for finding, names in found.items():
+        if len(names) < len(variants) and not finding.file.startswith("variant "):
+            finding = replace(finding, message=f"{finding.message} (in variant {', '.join(names)})")
+        findings.append(finding)
+    if findings:
+        raise InputError(findings)

@@ -1,14 +1,16 @@
 """A turbine's efficiency, from its hill chart."""
 
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
 from ..config.errors import Finding
 from ..tasks.plant import steps
 from ..tasks.runtime.events import announce
+from ..tasks.runtime.workers import one_worker_by_default
 from ..tasks.store.runs.record import Identity, Run
 from ..tasks.store.runs.request import Request
-from .attempt import Attempt, Execution, carry_out, dask_flow
+from .attempt import Attempt, Execution, LanguageTag, carry_out, dask_flow
 from .shared_steps import validated
 
 
@@ -28,24 +30,44 @@ def turbine(
     inflow: float | None = None,
     hours: int | None = None,
     tolerance: float | None = None,
-    language: Literal["en", "es"] = "en",
+    language: LanguageTag = "en",
     workers: int | None = None,
     scheduler: str | None = None,
     notify: list[str] | None = None,
 ) -> Run:
     """Fit efficiency as a quadratic in head and flow. The parameters are the options of `cauce turbine`."""
-    options = {"given": given, "head": head, "power": power, "language": language, "units": units, "storage": storage}
-    options |= {"generator_efficiency": generator_efficiency, "inflow": inflow, "hours": hours, "tolerance": tolerance}
-    options["decimal"] = decimal
-    paths = (Path(file), Path(reservoir) if reservoir else None)
-    execution = Execution(Path(out), 1 if workers is None and not scheduler else workers, scheduler, notify)
-    return carry_out(turbine_study, Request("turbine", str(file)), lambda: steps.read_chart(*paths, options), execution)
+    options = {
+        "given": given,
+        "head": head,
+        "power": power,
+        "language": language,
+        "units": units,
+        "storage": storage,
+        "generator_efficiency": generator_efficiency,
+        "inflow": inflow,
+        "hours": hours,
+        "tolerance": tolerance,
+        "decimal": decimal,
+    }
+    read = partial(steps.read_chart, Path(file), Path(reservoir) if reservoir else None, options)
+    workers = one_worker_by_default(workers, scheduler)
+    execution = Execution(Path(out), workers=workers, scheduler=scheduler, notify=notify)
+    return carry_out(turbine_study, Request("turbine", str(file)), read, execution)
 
 
 def turbine_study(attempt: Attempt) -> None:
     valid = validated(attempt.files, attempt.artifacts, steps.check_chart)
-    name, options = attempt.files.folder_name, valid.questions.model_dump(mode="json")
-    record = attempt.begin(Identity(name, valid.digest(), 0, "", options, valid.warnings, valid.questions.language))
+    identity = Identity(
+        case_name=attempt.files.folder_name,
+        case_hash=valid.digest(),
+        seed=0,
+        currency="",
+        settings=valid.questions.model_dump(mode="json"),
+        warnings=valid.warnings,
+        language=valid.questions.language,
+    )
+    record = attempt.begin(identity)
+
     announce("Fitting the chart")
     study = steps.fit_turbine.submit(valid).result()
     for message in study.doubts:

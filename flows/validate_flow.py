@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..config.errors import Finding
+from ..tasks.case.reading.files import CaseFiles
 from ..tasks.case.warnings.ignored_settings import ignored_settings
 from ..tasks.plant.kinds import is_schedule_case
 from ..tasks.plant.steps import check_schedule
 from ..tasks.runtime.artifacts import RunArtifacts
 from ..tasks.runtime.events import announce
 from ..tasks.runtime.runner import on_dask, on_validating_worker
+from ..tasks.runtime.workers import one_worker_by_default
 from ..tasks.steps.data_docs import build_data_docs, check_docs_folder, write_data_docs
 from ..tasks.steps.disk import read_case
 from .attempt import dask_flow
@@ -42,20 +44,31 @@ def validate(
     `docs` is a folder for Great Expectations' Data Docs, which are written whether or not the case is valid.
     """
     files = read_case(case, overrides)
-    with on_dask(1 if workers is None and not scheduler else workers, scheduler):
+    with on_dask(one_worker_by_default(workers, scheduler), scheduler):
         if docs:
-            check_docs_folder(Path(docs))
-            announce("Building the Data Docs")
-            with on_validating_worker():
-                site = build_data_docs.submit(files).result()
-            write_data_docs(site, Path(docs))
+            _make_data_docs(files, Path(docs))
+        artifacts = RunArtifacts(files.folder_name)
         if is_schedule_case(files):
-            valid = validated(files, RunArtifacts(files.folder_name), check_schedule)
+            valid = validated(files, artifacts, check_schedule)
             stages, ignored = len(valid.case.times), []
         else:
-            valid = validated(files, RunArtifacts(files.folder_name))
+            valid = validated(files, artifacts)
             stages, ignored = len(valid.case.axis), ignored_settings("validate", valid.case, files)
     for warning in ignored:
         announce(warning)
-    study, warnings = valid.case, (*valid.warnings, *ignored)
-    return Validation(study.settings.name, study.digest(), stages, valid.rows, valid.expectations, warnings)
+    return Validation(
+        case_name=valid.case.settings.name,
+        case_hash=valid.case.digest(),
+        stages=stages,
+        rows=valid.rows,
+        expectations=valid.expectations,
+        warnings=(*valid.warnings, *ignored),
+    )
+
+
+def _make_data_docs(files: CaseFiles, folder: Path) -> None:
+    check_docs_folder(folder)
+    announce("Building the Data Docs")
+    with on_validating_worker():
+        site = build_data_docs.submit(files).result()
+    write_data_docs(site, folder)

@@ -25,7 +25,7 @@ os.environ.update(
     GX_ANALYTICS_ENABLED="false",
     DO_NOT_TRACK="1",
 )
-_WITH_PROCESSES = ("test_deployments.py", "test_faults.py", "test_install.py")
+_WITH_PROCESSES = ("test_deployments.py", "test_failures.py", "test_install.py")
 
 
 @pytest.hookimpl(tryfirst=True)

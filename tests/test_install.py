@@ -18,6 +18,12 @@ def processes_with(mark):
     return [process for process in psutil.process_iter(["environ"]) if mark in (process.info["environ"] or {})]
 
 
+def source_files(root):
+    """The modules, and with them the examples and the report's templates."""
+    paths = (path for package in ("cli", "config", "flows", "model", "tasks") for path in (root / package).rglob("*"))
+    return {path.relative_to(root) for path in paths if path.is_file() and "__pycache__" not in path.parts}
+
+
 def test_the_wheel_runs_the_main_job(tmp_path, lake, run_process):
     source, place = tmp_path / "source", tmp_path / "elsewhere"
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "results", "*.egg-info", "__pycache__"))
@@ -29,9 +35,7 @@ def test_the_wheel_runs_the_main_job(tmp_path, lake, run_process):
         sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", *tmp_path.glob("*.whl")
     )
     assert {path.name.split("-")[0] for path in packages.iterdir()} == {"cauce"}
-    modules = {path.relative_to(source) for path in source.glob("*/**/*.py")}
-    expected = {path for path in modules if path.parts[0] in ("cli", "config", "flows", "model", "tasks")}
-    assert {path.relative_to(packages / "cauce") for path in packages.glob("cauce/**/*.py")} == expected
+    assert source_files(packages / "cauce") == source_files(source)
 
     # The libraries are borrowed from this environment. Its own .pth files are not read, so neither is the checkout.
     (packages / "libraries.pth").write_text(str(Path(pytest.__file__).parents[1]))

@@ -80,28 +80,42 @@ def validate_files(files: CaseFiles, suites_of: SuitesOf | None = None) -> Valid
     if not suites.listed_all:
         raise InputError(in_report_order(findings))
     findings += check_user_expectations(suites, text, TABLES, findings)
+    plan = parse_table(PLAN, text.frames[PLAN.name]) if PLAN.name in text.frames else None
+    case, findings = _check_across_tables(case, text, plan, found=findings, invalid_keys=read.invalid_keys)
+    findings = in_report_order(findings)
+    if _has_errors(findings):
+        raise InputError(findings)
+    rows = {name: len(frame) for name, frame in text.frames.items()}
+    return Validated(case, plan, tuple(findings), rows, suites.expectations)
+
+
+def _check_across_tables(
+    case: Case, text: TextTables, plan: pd.DataFrame | None, *, found: list[Finding], invalid_keys: frozenset[str]
+) -> tuple[Case, list[Finding]]:
+    """Returns the case without what lies beyond its horizon, and all the findings, starting with those `found`."""
+    findings = list(found)
     for check in ROW_CHECKS:
         findings += check(case, text)
 
-    plan = parse_table(PLAN, text.frames[PLAN.name]) if PLAN.name in text.frames else None
-    if "horizon" not in read.invalid_keys:
+    if "horizon" not in invalid_keys:
         findings += check_time_keys(case, text)
-        findings += _check_over_time(case, text, findings, "inflows" not in read.invalid_keys)
-        if all(finding.warning for finding in findings):
+        findings += _check_over_time(case, text, findings, model_is_known="inflows" not in invalid_keys)
+        if not _has_errors(findings):
             case, set_aside = within_horizon(case, text)
             findings += set_aside
         if plan is not None:
             findings += check_plan(case, text, plan)
+
     for check in MODEL_CHECKS:
-        if all(finding.warning for finding in findings):
+        if not _has_errors(findings):
             findings += without_errors_fixed_later(case, text, text.frames, [*check(case, text)], _OF_CHANGED_VALUES)
-    if plan is not None and all(finding.warning for finding in findings):
+    if plan is not None and not _has_errors(findings):
         findings += check_plan_rules(case, text, plan)
-    findings = in_report_order(findings)
-    if any(not finding.warning for finding in findings):
-        raise InputError(findings)
-    rows = {name: len(frame) for name, frame in text.frames.items()}
-    return Validated(case, plan, tuple(findings), rows, suites.expectations)
+    return case, findings
+
+
+def _has_errors(findings: list[Finding]) -> bool:
+    return any(not finding.warning for finding in findings)
 
 
 def _context(read: SettingsFile[Settings]) -> Context:

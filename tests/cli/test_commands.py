@@ -76,7 +76,7 @@ def test_faults_exit_with_2(cauce, lake, scheduler):
     assert done.exit_code == 2
     assert "error: thermal.csv, row 2, column capacity_mw, value '-1': expected at least 0" in done.stderr
     assert "value 'balanse': there is no such result table; did you mean 'balance'?" in done.stderr
-    assert "3 faults." in done.stderr
+    assert "3 input errors." in done.stderr
     assert [finding["column"] for finding in json.loads(done.stdout)["faults"]] == [
         "results.tables",
         "colour",
