@@ -1,4 +1,5 @@
 # The manual as a site. `make site` builds it into site/, which opens from disk and loads nothing from the network.
+# Its search box works only through a web server, such as `mkdocs serve`.
 site_name: Cauce
 site_description: Expansion planning for power systems that depend on water
 strict: true
