@@ -45,6 +45,12 @@ def test_the_spanish_tutorial_has_the_same_commands(language):
     assert blocks_of("tutorial/primer-estudio.md", language) == english
 
 
+def test_the_readme_s_links_lead_to_files():
+    links = re.findall(r"\]\(([^)#]+)", (ROOT / "README.md").read_text(encoding="utf-8"))
+    assert links
+    assert [link for link in links if not (ROOT / link).is_file()] == []
+
+
 def test_the_sql_guide_and_the_commands_on_results(cauce, tmp_path):
     settings, tables = random_case(3, gap=0.05)
     tables["inflows"][["Up", "Side"]] *= 0.2  # so that water is worth something
