@@ -1,18 +1,21 @@
 """The examples in the guides work as their pages say. They extend the bundled case."""
 
 import io
+import re
 import tomllib
 from dataclasses import replace
 
 import pandas as pd
 import pytest
+from typer.main import get_command
 
+from cauce.cli.app import app
 from cauce.config.examples import EXAMPLE
 from cauce.config.settings import Settings
 from cauce.tasks.case.reading.files import File, read_files
 from cauce.tasks.case.validation import validate_files
 from cauce.tasks.case.variants import variants_of
-from tests.support.cases import blocks_of, files_of, make_case, toml
+from tests.support.cases import ROOT, blocks_of, files_of, make_case, toml
 from tests.support.storing import store
 
 
@@ -78,3 +81,13 @@ def test_the_sweep_s_variants_are_read(tmp_path):
     (text,) = blocks_of("guides/sweeps.md", "toml")
     (tmp_path / "variants.toml").write_text(text, encoding="utf-8")
     assert [variant.name for variant in variants_of(tmp_path / "variants.toml", [])] == ["base", "expensive gas"]
+
+
+def test_each_common_option_is_listed_with_the_commands_that_take_it():
+    page = (ROOT / "docs" / "reference" / "commands.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| `(--[a-z-]+).* \| ([a-z, ]+) \|$", page, flags=re.MULTILINE)
+    assert len(rows) == 10
+    commands = get_command(app).commands
+    for option, listed in rows:
+        takers = {name for name, command in commands.items() if any(option in item.opts for item in command.params)}
+        assert set(listed.split(", ")) == takers, option
