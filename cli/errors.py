@@ -12,7 +12,7 @@ import typer
 from ..config.errors import Finding, InputError
 from .terminal import print_json, say
 
-_MAX_SIMILAR_LINES = 20
+_MAX_SIMILAR_LINES = 20  # printed one by one for the same message in the same column
 
 
 def reported(command: Callable[..., None]) -> Callable[..., None]:
@@ -51,7 +51,7 @@ def print_finding(finding: Finding) -> None:
 
 
 def print_findings(findings: Sequence[Finding]) -> None:
-    """A mistake that runs down a whole column would bury the others, so its later rows share one line."""
+    """Print errors and warnings. When one repeats down a whole column, its later rows share one line."""
     seen: Counter[tuple[str, str | None, str, bool]] = Counter()
     rest: dict[tuple[str, str | None, str, bool], list[str]] = {}
     for finding in findings:

@@ -18,8 +18,8 @@ from .display import Display
 def launch(
     flow: str, case: Path, /, *, workers: int | None, scheduler: str | None, verbose: bool, **parameters: Any
 ) -> Any:
-    """For a flow that reads a case."""
-    find_files(case, as_file(parameters.get("plan")))  # a wrong path is told before the slow start
+    """Run a flow that reads a case, after checking that the case's files exist."""
+    find_files(case, as_file(parameters.get("plan")))  # to report a wrong path before the slow start
     return run_flow(flow, case, workers=workers, scheduler=scheduler, verbose=verbose, **parameters)
 
 
@@ -56,7 +56,7 @@ def run_flow(
 
 
 def quieten(verbose: bool) -> None:
-    """Before Prefect and Dask are imported. Processes started from here on are quiet too."""
+    """Silence the logs of Prefect and Dask, here and in later processes. Call it before they are imported."""
     if not verbose:
         os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
         os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")

@@ -59,7 +59,7 @@ def rerun(
     from ..tasks.store.runs.run_folder import RunFolder
 
     folder = RunFolder.find(out, run)
-    with folder.held():  # a run that is still running is told before the slow start
+    with folder.held():  # to refuse a run that is still running before the slow start
         folder.request()
     result = run_flow(
         "rerun",
@@ -97,7 +97,7 @@ def sweep(
     """Run variants of a case, with other settings or more rows of `changes`, into one database."""
     from ..tasks.case.variants import variants_of
 
-    variants_of(variants, vary or ())  # a mistake is told before the slow start
+    variants_of(variants, vary or ())  # to report input errors before the slow start
     try:
         runs = launch(
             "sweep",

@@ -29,7 +29,7 @@ def print_run(run: "Run", out: Path, json: bool) -> None:
 
 
 def print_warnings(run: "Run") -> None:
-    """Those of the report, in its order. Then one line for each way in which the run falls short of what was asked."""
+    """Print the report's warnings in its order, then a line for each way in which the run fell short."""
     if count := len(run.warnings):
         say(f"\n{run.variant or 'This run'} has {count} warning{'s' * (count > 1)}:", "bold", errors=True)
         print_findings(run.warnings)
@@ -87,7 +87,7 @@ def print_plan(plan: Any, scale: float) -> None:
 
 
 def plan_entries(plan: Any) -> list[dict[str, Any]]:
-    """As for `print_plan`."""
+    """The plan's rows for JSON. They have a month only if some entry is later than January."""
     keys = ["project", "year", "share", *["month"] * bool("month" in plan and (plan["month"] > 1).any())]
     return plan.reindex(columns=keys).to_dict("records")
 
@@ -130,7 +130,7 @@ def _print_costs(run: "Run") -> None:
     if run.relaxed_cost is not None:
         lines["  relaxed, as in training"] = amount(run.relaxed_cost)
     if run.history_cost is not None:
-        lines["Operation, recorded inflows"] = amount(run.history_cost)
+        lines["Operation, inflow history"] = amount(run.history_cost)
     for label, text in lines.items():
         say(f"{label:<28}{text}")
     if run.cvar_weight:

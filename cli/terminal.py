@@ -15,7 +15,7 @@ from rich.text import Text
 from ..tasks.report.digits import figures, visible_decimals
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-_UNLIMITED = 100_000
+_UNLIMITED = 100_000  # a width in characters that no table reaches
 
 
 def console(errors: bool = False) -> Console:
@@ -64,7 +64,7 @@ def _jsonable(value: Any) -> Any:
 
 
 def money(amount: float, scale_of: float) -> str:
-    """In millions if `scale_of` is that large, so that the figures of one run line up."""
+    """An amount as text. It is in millions if `scale_of` is that large, so that one run's figures line up."""
     if abs(scale_of) >= 1e8:
         value, decimals, unit = amount / 1e6, 1, " M"
     else:

@@ -1,4 +1,4 @@
-"""What every flow that stores a run does around its own work: the cluster, the record, and the ways it can end."""
+"""The steps around every stored run: starting the cluster, opening the run's folder, and recording how it ends."""
 
 import signal
 from collections.abc import Callable, Iterator
@@ -37,7 +37,7 @@ LanguageTag = Literal["en", "es"]
 
 
 def dask_flow(function: Callable[Arguments, Result]) -> Flow[Arguments, Result]:
-    """If it has a parameter `notify`, the hooks tell those targets of any trouble."""
+    """Make a Prefect flow that runs on Dask. If it has a parameter `notify`, those targets hear of problems."""
     hooks = {"on_failure": [on_failure_or_crash], "on_crashed": [on_failure_or_crash], "on_completion": [on_completion]}
     return flow(task_runner=DaskTaskRunner(), persist_result=False, **hooks)(function)  # pyright: ignore
 

@@ -58,7 +58,7 @@ def deployment_of(
 
 
 def serve(deployment: RunnerDeployment, ready: Callable[[], None], say: Callable[[str], None]) -> None:
-    """Until interrupted, which also pauses the schedule."""
+    """Start the deployment's runs until interrupted. Stopping also pauses its schedule."""
 
     async def work() -> None:
         runner = Runner(name=deployment.name, query_seconds=_POLL_S, prefetch_seconds=0, limit=1)
@@ -74,7 +74,7 @@ def serve(deployment: RunnerDeployment, ready: Callable[[], None], say: Callable
 
 
 async def _follow(deployed: UUID, say: Callable[[str], None]) -> None:
-    """A line whenever a run starts or ends."""
+    """Print a line whenever a run starts or ends."""
     since, seen = dt.datetime.now(dt.UTC), {}
     ours = DeploymentFilter(id=DeploymentFilterId(any_=[deployed]))
     async with get_client() as client:

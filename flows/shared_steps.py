@@ -1,4 +1,4 @@
-"""Stretches of pipeline that several flows share."""
+"""Steps of the pipeline that several flows share."""
 
 from dataclasses import replace
 from typing import Any, Protocol, TypeVar
@@ -45,6 +45,7 @@ def check_on_dask(files: CaseFiles, check: Task[..., Kind] = steps.validate_case
 
 
 def validated(files: CaseFiles, artifacts: RunArtifacts, check: Task[..., Kind] = steps.validate_case) -> Kind:
+    """Validate the case on Dask, and show the result. Raises InputError if the case has errors."""
     announce("Validating the case")
     try:
         valid = check_on_dask(files, check)
@@ -58,6 +59,7 @@ def validated(files: CaseFiles, artifacts: RunArtifacts, check: Task[..., Kind] 
 
 
 def begin_run(attempt: Attempt, valid: Validated) -> RunRecord:
+    """Open the run's record, warn of the settings that this flow ignores, and store the inputs as tables."""
     ignored = ignored_settings(
         attempt.request.flow, valid.case, attempt.files, simulates_only=bool(attempt.request.policy)
     )
@@ -69,6 +71,7 @@ def begin_run(attempt: Attempt, valid: Validated) -> RunRecord:
 
 
 def fitted_inflows(attempt: Attempt, case: Case, record: RunRecord) -> InflowProcess:
+    """Fit the inflow model, or take it from the cache, and store its tables."""
     data = inflow_data(case)
     key = fit_key(data)
     inflows = None if attempt.request.fresh else cached_fit(attempt.out, key)
@@ -83,7 +86,7 @@ def fitted_inflows(attempt: Attempt, case: Case, record: RunRecord) -> InflowPro
 
 
 def compiled_stages(attempt: Attempt, case: Case, inflows: InflowProcess, gap: float) -> OperationProblem:
-    """The workers share out the stages of a large case."""
+    """Build each stage's linear program. The workers share the stages of a large case."""
     announce("Building the stages")
     workers: Any = attempt.client.nthreads()
     count = min(parts_worth_making(case), len(workers))

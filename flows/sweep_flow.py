@@ -77,7 +77,7 @@ def variant(name: str, job: object) -> Run:
 
 
 def _check_all(variants: list[Variant], files: CaseFiles) -> None:
-    """Before any is solved. A fault that only some variants have names them."""
+    """Validate every variant before any is solved. An error that only some variants have names them."""
     announce(f"Validating {len(variants)} variants")
     found: dict[Finding, list[str]] = {}
     for one in variants:

@@ -20,7 +20,7 @@ from .shared_steps import validated
 
 @dataclass(frozen=True)
 class Validation:
-    """Of a case without faults."""
+    """What `validate` returns for a case with no input errors."""
 
     case_name: str
     case_hash: str
@@ -39,7 +39,7 @@ def validate(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Validation:
-    """Check a case. Raises InputError, which lists every fault, if there is any.
+    """Check a case. Raises InputError, which lists every input error, if there is any.
 
     `docs` is a folder for Great Expectations' Data Docs, which are written whether or not the case is valid.
     """

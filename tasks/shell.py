@@ -1,4 +1,4 @@
-"""Commands that a message tells the user to type."""
+"""Quoting for the commands that messages suggest to the user."""
 
 import re
 

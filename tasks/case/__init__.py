@@ -1,1 +1,1 @@
-"""From a case's folder to a validated `Case`, or to the list of its faults."""
+"""From a case's folder to a validated `Case`, or to the list of its input errors."""

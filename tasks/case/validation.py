@@ -1,4 +1,4 @@
-"""All the checks in order. One that rests on a faulty cell is skipped, so that each mistake is told once."""
+"""Runs all the checks in order. A check that needs an invalid cell is skipped, so each error is reported once."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -53,7 +53,7 @@ class Validated:
 
 
 def validate_files(files: CaseFiles, suites_of: SuitesOf | None = None) -> Validated:
-    """Raises InputError, with every fault and warning, if there is any fault."""
+    """Read and check a case. If it has any input error, raises InputError with all the errors and warnings."""
     read = read_settings(files)
     text = read_tables(files, _FILES, _context(read))
     of_variant = add_changes(text, files.changes)
@@ -61,7 +61,7 @@ def validate_files(files: CaseFiles, suites_of: SuitesOf | None = None) -> Valid
         add_plan(text, files.plan)
 
     def in_report_order(findings: list[Finding]) -> list[Finding]:
-        """Checks call the settings `case.toml`, wherever they are."""
+        """The findings, sorted and with their true files: checks call the settings `case.toml`, wherever they are."""
         return once_each(
             [replace(at, file=read.source) if at.file == SETTINGS_FILE else of_variant(at) for at in findings]
         )
@@ -86,7 +86,7 @@ def validate_files(files: CaseFiles, suites_of: SuitesOf | None = None) -> Valid
     if _has_errors(findings):
         raise InputError(findings)
     rows = {name: len(frame) for name, frame in text.frames.items()}
-    return Validated(case, plan, tuple(findings), rows, suites.expectations)
+    return Validated(case=case, plan=plan, warnings=tuple(findings), rows=rows, expectations=suites.expectations)
 
 
 def _check_across_tables(
@@ -178,7 +178,7 @@ def _check_over_time(case: Case, text: TextTables, found: list[Finding], model_i
 
 
 def once_each(findings: list[Finding]) -> list[Finding]:
-    """In the order of the files and their rows, with only the first fault of each cell."""
+    """Sort the findings by file and row, and keep only the first error of each cell."""
     places: dict[object, Finding] = {}
     for finding in findings:
         cell = finding.row is not None and finding.column is not None and not finding.warning

@@ -35,7 +35,7 @@ class Variant:
         return replace(files, overrides=(*files.overrides, *self.overrides), changes=changes)
 
     def locate(self, finding: Finding) -> Finding:
-        """A fault in the variant's own part is told as such; one in the case, as it is."""
+        """Point a finding at the variant, if the variant's own settings or changes caused it."""
         if finding.file == VARIANT_CHANGES:
             return replace(finding, file=f"variant {self.name!r}, change {(finding.row or 2) - 1}", row=None)
         if finding.file == "--set" and any(item.partition("=")[0].strip() == finding.column for item in self.overrides):

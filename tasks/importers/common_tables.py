@@ -1,4 +1,4 @@
-"""What the importers of hydrothermal studies write alike."""
+"""Tables and settings that the PSR and NEWAVE importers write in the same way."""
 
 from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
@@ -13,13 +13,13 @@ from .folder import refuse
 from .timeline import Timeline
 
 Key = TypeVar("Key")
-_MAX_RESULT_ROWS = 2_000_000
-_MANY_RESERVOIRS = 30
-_TRAINING_S = 3600
+_MAX_RESULT_ROWS = 2_000_000  # an import lowers the number of scenarios to keep a result table about this size
+_MANY_RESERVOIRS = 30  # above this number, an import sets a time limit on training
+_TRAINING_S = 3600  # that time limit
 
 
 def downstream_first(routes: Mapping[Key, list[Key]], source: str) -> list[Key]:
-    """Plants or stations, each after all that its water reaches."""
+    """Plants or stations in an order where each comes after all those downstream of it."""
     try:
         return list(TopologicalSorter(routes).static_order())
     except CycleError as error:
@@ -45,7 +45,7 @@ def add_limit(line: Timeline, wanted: str, quantity: str, members: list[str], pe
 
 
 def firm_price(draft: Draft) -> float:
-    """For a MWh beyond a limit on flows. As a hard one, that would have validation solve every stage."""
+    """The penalty for a MWh beyond a limit on flows. A hard limit would make validation solve every stage."""
     return 10 * max((tier["cost_per_mwh"] for tier in draft.rows("deficit")), default=0.0) or 1e6
 
 
@@ -55,7 +55,7 @@ def volume_of(line: Timeline, flow: np.ndarray) -> np.ndarray:
 
 
 def above_zero(values: np.ndarray) -> np.ndarray:
-    """For a minimum: zero is none."""
+    """The values of a minimum, with NaN (no minimum) in place of zero."""
     return np.where(values > 0, values, np.nan)
 
 
@@ -89,5 +89,5 @@ def limit_run_size(line: Timeline, scenarios: int, source: str) -> None:
     if sum(bool(plant.get("max_storage_hm3")) for plant in draft.rows("hydro")) > _MANY_RESERVOIRS:
         operation["time_limit_s"] = _TRAINING_S
         draft.report.assumed(
-            source, "With so many lakes training stops after an hour; operation.time_limit_s sets that"
+            source, "With so many reservoirs, training stops after an hour; operation.time_limit_s sets that"
         )

@@ -37,7 +37,7 @@ class Draft:
         self._frames.setdefault(table, []).append(frame)
 
     def rows(self, table: str) -> list[dict[str, Any]]:
-        """Those given one by one."""
+        """The rows of a table that were added one by one."""
         return self._rows.get(table, [])
 
     def name(self, wanted: str, code: object, among: str = "assets") -> str:
@@ -53,7 +53,7 @@ class Draft:
         return name
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Those with rows, in the schema's order, without optional columns that say nothing."""
+        """The tables that have rows, in the schema's order, without the optional columns that say nothing."""
         tables = {}
         for name in sorted({*self._rows, *self._frames}, key=list(TABLES).index):
             rows = [{key: _cell(value) for key, value in row.items()} for row in self.rows(name)]
@@ -62,14 +62,14 @@ class Draft:
         return tables
 
     def case(self) -> Case:
-        """As its files would be read, without validation."""
+        """The case as its files would be read, without validation."""
         frames = {}
         for name, table in self.tables().items():
             frames[name] = pd.read_csv(io.StringIO(as_csv(table)), dtype="str", keep_default_na=False, na_values=[""])
         return Case(Settings(**self.filled_settings()), frames)
 
     def filled_settings(self) -> dict[str, Any]:
-        """Without the keys that are None."""
+        """The settings without the keys that are None."""
         return {
             name: {key: setting for key, setting in value.items() if setting is not None}
             if isinstance(value, dict)

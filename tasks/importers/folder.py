@@ -1,4 +1,4 @@
-"""A source's folder. It remembers what was read, so that the report can tell of the rest."""
+"""A source's folder. It remembers which files were read, so that the import report can list the others."""
 
 import gzip
 import lzma
@@ -67,5 +67,5 @@ class Folder:
         return text.replace("\r\n", "\n").replace("\r", "\n").replace("\x1a", "")
 
     def lines(self, name: str) -> list[tuple[int, str]]:
-        """Those that are not blank, with their numbers."""
+        """The lines of a file that are not blank, with their numbers."""
         return [(at, line.rstrip()) for at, line in enumerate(self.text(name).split("\n"), 1) if line.strip()]

@@ -53,7 +53,7 @@ def convert(source: Path) -> Draft:
         "network": {"losses": False},
     }
     draft.report.assumed("Horizon", "One hour, on an arbitrary date, so that the total cost is the cost an hour")
-    work = _Import(file, draft, {}, {})
+    work = _Import(file=file, draft=draft, nodes={}, demand={})
     _add_buses(work)
     demanded = sum(work.demand.values())
     highest_price, moved = _add_generators(work)
@@ -89,7 +89,7 @@ def _add_buses(work: _Import) -> None:
 
 
 def _add_generators(work: _Import) -> tuple[float, float]:
-    """Returns the dearest price of a MWh, and more MW than the network could ever be asked to move."""
+    """Returns the highest price of a MWh, and more MW than the network could ever be asked to move."""
     rows, costs, report = work.file.matrix("gen", 10), work.file.matrix("gencost", 4, False), work.draft.report
     if not costs:
         report.assumed("mpc.gencost", "The file has no costs, so generation is free")

@@ -60,7 +60,7 @@ def segments_of(curves: list[Curve], demand: float) -> list[Segments]:
 
 
 def _least_cost(curves: list[Curve], demand: float) -> float:
-    """In merit order, without the network, which can only add to it."""
+    """The cost of meeting the demand in merit order. The network, which is left out, can only add to it."""
     power = np.array([curve.sampled() for curve in curves])
     cost = np.array([curve.cost(output) for curve, output in zip(curves, power, strict=True)])
     widths, rises = np.diff(power).ravel(), np.diff(cost).ravel()
@@ -94,8 +94,8 @@ def _segments(curve: Curve, allowed: float, reach: float) -> Segments:
         corners[nearest] = 0.0
     power = np.unique(np.append(corners, np.clip(0.0, curve.low, curve.high)))
     return Segments(
-        power,
-        np.interp(power, corners, heights),
-        bool(above.max() <= 1e-6 * np.abs(heights).max()),
-        needed <= _MAX_SEGMENTS,
+        power=power,
+        cost=np.interp(power, corners, heights),
+        is_convex=bool(above.max() <= 1e-6 * np.abs(heights).max()),
+        is_fine=needed <= _MAX_SEGMENTS,
     )

@@ -35,12 +35,12 @@ class Figure:
 
 
 class Report:
-    """A finding that is told again gathers its names, so a loop over plants can tell it of each."""
+    """Entries with the same text are merged and their names gathered, so a loop can report each plant in turn."""
 
     def __init__(self) -> None:
         self._names: dict[tuple[Kind, str, str], dict[str, None]] = {}
         self.figures: list[Figure] = []
-        self.families: dict[str, str] = {}  # files whose findings are told together, under one name
+        self.families: dict[str, str] = {}  # files whose entries are reported together, under one name
 
     def left_out(self, source: str, text: str, *names: str) -> None:
         self._add("left out", source, text, names)
@@ -55,7 +55,7 @@ class Report:
         self._add("not needed", source, text, names)
 
     def compare(self, what: str, unit: str, in_source: float, in_case: float) -> None:
-        self.figures.append(Figure(what, unit, float(in_source), float(in_case)))
+        self.figures.append(Figure(what=what, unit=unit, in_source=float(in_source), in_case=float(in_case)))
 
     def _add(self, kind: Kind, source: str, text: str, names: Iterable[str]) -> None:
         self._names.setdefault((kind, self.families.get(source, source), text), {}).update(dict.fromkeys(names))

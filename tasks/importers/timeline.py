@@ -12,12 +12,12 @@ from ...config.time.axis import build_axis
 from .draft import Draft
 from .folder import refuse
 
-_MIN_SHARE = 1e-6
+_MIN_SHARE = 1e-6  # given to a block that a stage lacks
 _Run = tuple[int | None, int | None, float, int | None]  # first and last stage (None for open), value, period
 
 
 def rounded(values: Any) -> np.ndarray:
-    """To seven digits, which is all that these formats hold."""
+    """Round to seven digits, which is all that these formats hold."""
     values = np.asarray(values, dtype=float)
     size = np.where(np.isfinite(values) & (np.abs(values) > 1e-30), np.abs(values), 1.0)
     scale = 10.0 ** (6 - np.floor(np.log10(size)))
@@ -63,7 +63,7 @@ class Timeline:
         return np.broadcast_to(values[:, None] if values.ndim == 1 else values, self.shape)
 
     def add_blocks(self, durations: np.ndarray) -> None:
-        """In any unit. A block that a stage lacks gets a share too small to matter."""
+        """Add blocks with these durations, in any unit. A block that a stage lacks gets a negligible share."""
         shares = np.maximum(durations / durations.sum(axis=1, keepdims=True), _MIN_SHARE)
         self.block_hours = self.hours[:, None] * shares
         for block, share in zip(self.blocks if len(self.blocks) > 1 else (), shares.T, strict=False):

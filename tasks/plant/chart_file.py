@@ -61,7 +61,7 @@ def _grid(text: TextTables, file: File | Grid, needed: set[str], given: Given | 
 
 
 def chart_of(text: TextTables, table: Table) -> tuple[HillChart | None, list[Finding]]:
-    """Of a table whose cells are sound."""
+    """The hill chart in a table whose cells are valid, and the findings about it."""
     frame, source = parse_table(table, text.frames[table.name]), text.source(table.name)
     if table.find("coefficient"):
         findings = [text.finding(table.name, "this term is given twice", row, "term") for row in repeats(frame, "term")]

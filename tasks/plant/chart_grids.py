@@ -74,13 +74,18 @@ def _from_contours(grid: Grid, given: Given | None) -> Grid | None:
                 rows.append([*pair, contours[at]])
                 if not all(map(_is_positive, pair)):
                     message = "expected two numbers above 0: a head, and a flow or power"
-                    strays.append(Finding(grid.source, message, number, header[at], ", ".join(pair)))
+                    strays.append(Finding(grid.source, message, row=number, column=header[at], value=", ".join(pair)))
             elif cell and not paired:
                 strays.append(Finding(grid.source, f"column {at + 1} is under no efficiency", number, value=cell))
     if strays:
         raise InputError(strays)
     separator = "\t" if grid.separator == SHEET else grid.separator  # its cells no longer have their addresses
-    return Grid(f"{grid.source}, as a list of points", grid.title, dict(enumerate(rows, 1)), separator)
+    return Grid(
+        source=f"{grid.source}, as a list of points",
+        title=grid.title,
+        rows=dict(enumerate(rows, 1)),
+        separator=separator,
+    )
 
 
 def _is_positive(cell: str) -> bool:

@@ -33,7 +33,7 @@ def infeasibility_errors(
         column, words = _WATER[limit]
         volume = f"{HM3 * sum(miss.amount for miss in found):.4g}"
         message = words.format(plant=plant, hours=hours_named(miss.hour for miss in found), hm3=volume)
-        findings.append(Finding(sources["plants"], message, rows[plant], column))
+        findings.append(Finding(sources["plants"], message, row=rows[plant], column=column))
     return findings
 
 

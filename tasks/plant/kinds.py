@@ -1,4 +1,4 @@
-"""Telling a schedule case from a planning case, by the sections of its settings."""
+"""Distinguishes a schedule case from a planning case, by the sections of its settings."""
 
 from ...config.errors import InputError
 from ..case.reading.files import CaseFiles

@@ -69,20 +69,20 @@ def read_policy(folder: RunFolder, case: ScheduleCase) -> StagePolicy:
     folded = (rest["slope"] * rest["held"]).groupby(rest["cut"]).sum().reindex(cuts.index, fill_value=0.0)
     typical = of_storage.groupby("name")["held"].first().reindex(names)
     policy = StagePolicy(
-        folder.run_id,
-        stage,
-        tuple(names),
-        (cuts["intercept"] + folded).to_numpy(float),
-        np.nan_to_num(matrix.to_numpy(float)),
-        np.nan_to_num(typical.to_numpy(float)),
-        below,
+        run_id=folder.run_id,
+        stage=stage,
+        reservoirs=tuple(names),
+        constants=(cuts["intercept"] + folded).to_numpy(float),
+        slopes=np.nan_to_num(matrix.to_numpy(float)),
+        typical_hm3=np.nan_to_num(typical.to_numpy(float)),
+        below=below,
     )
     states = [f"the water values are those of state {name}, the likeliest" for name in cuts["state"].dropna()[:1]]
     return replace(policy, doubts=(*_warnings(case, policy, limits.set_index("plant")), *states))
 
 
 def _nearest_stage(run: StoredRun, case: ScheduleCase) -> int:
-    """Of the stages that have a future, the one that ends nearest to the schedule's end."""
+    """Among the stages that have a future cost, the one that ends nearest to the schedule's end."""
     starts = [pd.Timestamp(date) for _, date in run.rows("select distinct stage, date from stages order by stage")]
     length = starts[-1] - starts[-2]
     last = starts[-1] + (pd.DateOffset(months=1) if length >= pd.Timedelta(days=28) else length)

@@ -39,7 +39,7 @@ def other_plants(path: Path, plant: str) -> list[list[str]]:
 
 
 def write_production(path: Path, plant: str, curve: pd.DataFrame) -> None:
-    """In place of the rows that the plant had."""
+    """Write a plant's curve in place of the rows that the plant had."""
     from ..store.runs.durable import write_file
 
     text = io.StringIO()

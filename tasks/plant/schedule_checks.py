@@ -1,4 +1,4 @@
-"""Checks of a schedule case across rows and tables. They take every single cell to be sound."""
+"""Checks of a schedule case across rows and tables. They assume that each single cell is valid."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -40,7 +40,7 @@ def check_plants(case: ScheduleCase, text: TextTables) -> Iterator[Finding]:
 def _initial_storage_error(
     case: ScheduleCase, text: TextTables, column: str, name: str, row: int, message: str, warning: bool = False
 ) -> Finding:
-    """At the reading, if the value came from one."""
+    """A finding about an initial value. It points at the reading, if the value came from one."""
     if reading := case.readings(column).get(name):
         return text.finding("readings", message, reading.Index, column, warning)
     return text.finding(READINGS[column][0], message, row, READINGS[column][1], warning)

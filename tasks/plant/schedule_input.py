@@ -54,7 +54,7 @@ def with_fixed_day(files: CaseFiles, now: dt.datetime) -> CaseFiles:
 
 
 def validate_schedule(files: CaseFiles, suites_of: SuitesOf | None = None) -> ValidSchedule:
-    """Raises InputError with every fault. Those across tables are looked for once each cell is sound."""
+    """Raises InputError with every input error. Checks across tables run only once each cell is valid."""
     from ..case.expectations.suites import Suites
     from ..case.expectations.user_defined import check_user_expectations  # Great Expectations takes seconds to import
 
@@ -88,11 +88,18 @@ def validate_schedule(files: CaseFiles, suites_of: SuitesOf | None = None) -> Va
     _stop_at(findings := findings + list(_check_ranges(case, text, turbines)))
     rows = {name: len(frame) for name, frame in text.frames.items()}
     sources = {name: text.source(name) for name in SCHEDULE_TABLES}
-    return ValidSchedule(case, turbines, sources, tuple(once_each(findings)), rows, suites.expectations)
+    return ValidSchedule(
+        case=case,
+        turbines=turbines,
+        sources=sources,
+        warnings=tuple(once_each(findings)),
+        rows=rows,
+        expectations=suites.expectations,
+    )
 
 
 def _read(files: CaseFiles, settings: ScheduleSettings) -> tuple[TextTables, list[Table]]:
-    """With the tables of the hill charts, each of which is a file or a sheet."""
+    """The case's tables as text, including the hill charts, each of which is a file or a sheet."""
     charts: list[tuple[str, File | Grid]] = [(file.stem, file) for file in files.tables if _is_chart(file.stem)]
 
     def takes(grid: Grid) -> bool:

@@ -64,7 +64,7 @@ def _option(name: str) -> str:
 
 
 def validate_turbine(files: CaseFiles) -> ValidTurbine:
-    """Raises InputError, with every fault and warning, if there is any fault."""
+    """Check the chart and options. If there is any input error, raises InputError with all errors and warnings."""
     from ..case.expectations.suites import Suites  # Great Expectations takes seconds to import
     from ..case.validation import once_each
 
@@ -91,4 +91,10 @@ def validate_turbine(files: CaseFiles) -> ValidTurbine:
     findings = once_each(findings)
     if chart is None or any(not finding.warning for finding in findings):
         raise InputError(findings)
-    return ValidTurbine(chart, reservoir, questions, tuple(findings), suites.expectations)
+    return ValidTurbine(
+        chart=chart,
+        reservoir=reservoir,
+        questions=questions,
+        warnings=tuple(findings),
+        expectations=suites.expectations,
+    )

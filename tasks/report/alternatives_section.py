@@ -13,7 +13,7 @@ _MAX_ROWS = 200
 
 
 def alternatives_section(reported: ReportedRun) -> PageSection:
-    parts = (_foresight, _alternatives, _not_built, _payments, _margins, _long_run, _reference_costs)
+    parts = (_foresight, _alternatives, _not_built, _payments, _margins, _long_run, _levelised_costs)
     blocks = [block for part in parts for block in part(reported)] if reported.run.rows("from project_costs") else []
     return PageSection(reported.say("Investment appraisal", "Evaluación de las inversiones"), blocks)
 
@@ -54,7 +54,9 @@ def _alternatives(reported: ReportedRun) -> Iterator[Block]:
         for number, kind, lower, upper in others
     ]
     header = say("Plan|How it differs|At least|Estimate", "Plan|En qué difiere|Como mínimo|Estimación").split("|")
-    yield TableBlock(header, cells, say(f"Other plans, in {money.unit}", f"Otros planes, en {money.unit}"), 2)
+    yield TableBlock(
+        header, cells, title=say(f"Other plans, in {money.unit}", f"Otros planes, en {money.unit}"), labels=2
+    )
     if any(kind == "tried" for _, kind, *_ in others):
         english = "A plan that was only tried had little training, so its estimate is rough and tends to be high."
         spanish = "Un plan solo probado tuvo poco entrenamiento: su estimación es burda y tiende a ser alta."
@@ -90,7 +92,7 @@ def _differences(reported: ReportedRun, chosen: pd.DataFrame, other: pd.DataFram
         elif theirs["share"].round(3).tolist() != ours["share"].round(3).tolist() or [*theirs["year"]] != [
             *ours["year"]
         ]:
-            found.append((3, say(f"{name} at another pace", f"{name} a otro ritmo")))
+            found.append((3, say(f"{name} built in different steps", f"{name} construido en otros tramos")))
     return [text for _, text in sorted(found)]
 
 
@@ -168,10 +170,10 @@ def _long_run(reported: ReportedRun) -> Iterator[Block]:
             "From each year on. They count new investment and operation, not the capital of existing plants.",
             "De cada año en adelante. Incluyen la inversión nueva y la operación, no el capital de lo existente.",
         )
-        yield ChartBlock(say("Long-run costs", "Costos de largo plazo"), traces, layout, note, 260)
+        yield ChartBlock(say("Long-run costs", "Costos de largo plazo"), traces, layout=layout, note=note, height=260)
 
 
-def _reference_costs(reported: ReportedRun) -> Iterator[Block]:
+def _levelised_costs(reported: ReportedRun) -> Iterator[Block]:
     say, currency = reported.say, reported.row["currency"]
     rows = reported.run.rows(
         """select project, share, capacity_factor_pu, reference_cost_per_mwh from project_costs
@@ -183,4 +185,4 @@ def _reference_costs(reported: ReportedRun) -> Iterator[Block]:
         cells = [
             (name, say.percent(share, 0), say.percent(use, 0), say.figure(cost)) for name, share, use, cost in rows
         ]
-        yield TableBlock(header, cells, say("Reference costs", "Costos de referencia"), folded=True)
+        yield TableBlock(header, cells, say("Levelised costs (LCOE)", "Costos nivelados (LCOE)"), folded=True)

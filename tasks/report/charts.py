@@ -64,7 +64,7 @@ class Technologies:
                 self.label[name] = name
 
     def bars(self, frame: pd.DataFrame, column: str, divisor: float = 1.0) -> list[Trace]:
-        """Of a frame with `year` and `technology`."""
+        """A bar series for each technology, from a frame with `year` and `technology`."""
         parts = ((name, frame.loc[frame["technology"] == name]) for name in self.order)
         return [
             bars(part["year"], part[column] / divisor, self.label[name], self.colour[name])

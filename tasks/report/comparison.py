@@ -109,4 +109,12 @@ def cost_difference(a: StoredRun, b: StoredRun) -> CostDifference:
     costlier = (b if difference > 0 else a).row
     slack = (costlier["gap"] or 0.0) * abs(costlier["upper_bound"] or 0.0)
     exceeds = None if error is None else abs(difference) > error
-    return CostDifference(first, second, difference, error, basis, exceeds, 0 < abs(difference) <= slack)
+    return CostDifference(
+        a=first,
+        b=second,
+        difference=difference,
+        ci95=error,
+        basis=basis,
+        exceeds_sampling_error=exceeds,
+        within_gaps=0 < abs(difference) <= slack,
+    )

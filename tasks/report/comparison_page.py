@@ -26,7 +26,12 @@ def comparison_page(found: Comparison, say: Language) -> Page:
         PageSection(say("Deficit risk", "Riesgo de déficit"), list(_risk(found, say))),
     )
     runs = (f"{side}: {case_of(row)}, {row['flow']}, {row['run_id']}" for side, row in (("A", found.a), ("B", found.b)))
-    return Page(say("Comparison of two runs", "Comparación de dos corridas"), " · ".join(runs), sections, say)
+    return Page(
+        title=say("Comparison of two runs", "Comparación de dos corridas"),
+        subtitle=" · ".join(runs),
+        sections=sections,
+        language=say,
+    )
 
 
 def _verdict(found: Comparison, say: Language, money: Money) -> Iterator[Block]:
@@ -41,7 +46,10 @@ def _verdict(found: Comparison, say: Language, money: Money) -> Iterator[Block]:
     if not cost.difference:
         text = say("A and B cost the same.", "A y B cuestan lo mismo.")
     elif cost.ci95 is None:
-        text += say(" One scenario cannot tell the sampling error.", " Un solo escenario no permite estimar el error.")
+        text += say(
+            " One scenario is not enough to estimate the sampling error.",
+            " Un solo escenario no permite estimar el error.",
+        )
     elif cost.basis == "exact":
         text += say(
             " There is no sampling error: all outcomes were simulated.", " No hay error de muestreo: se simuló todo."
@@ -55,14 +63,14 @@ def _verdict(found: Comparison, say: Language, money: Money) -> Iterator[Block]:
         )
     yield TextBlock(text, "lead")
     if cost.within_gaps:
-        english = "It is smaller than the dearer run's gap, so it may come from where the search stopped."
+        english = "It is smaller than the gap of the more expensive run, so it may come from where the search stopped."
         spanish = "Es menor que la brecha de la corrida más cara: puede deberse a dónde se detuvo la búsqueda."
         yield TextBlock(say(english, spanish), "warning", say("Within the gap.", "Dentro de la brecha."))
     if found.unlike:
         words = {"currency": "moneda", "horizon": "horizonte", "discounting": "descuento"}
         what = ", ".join(say(name, words[name]) for name in found.unlike)
         text = say(f"The runs differ in {what}.", f"Las corridas difieren en {what}.")
-        yield TextBlock(text, "warning", say("The totals are not alike.", "Los totales no son comparables."))
+        yield TextBlock(text, "warning", say("The totals are not comparable.", "Los totales no son comparables."))
     for side, row in (("A", found.a), ("B", found.b)):
         if row["converged"] is False:
             yield TextBlock(say(f"{side} did not reach its gap.", f"{side} se detuvo antes de converger."), "warning")
@@ -107,7 +115,7 @@ def _inputs(found: Comparison, say: Language) -> Iterator[Block]:
         yield TableBlock(header, [_change(change, say) for change in found.inputs[:_MAX_CHANGES]], labels=3)
         if (rest := len(found.inputs) - _MAX_CHANGES) > 0:
             yield TextBlock(say(f"And {rest} more; --json has all.", f"Y {rest} más; --json los da todos."), "note")
-    for name, label in (("version", say("Cauce's version", "Versión de Cauce")), ("lanes", "operation.lanes")):
+    for name, label in (("version", say("Cauce's version", "Versión de Cauce")), ("lanes", "operation.replicas")):
         if found.a[name] != found.b[name]:
             yield TextBlock(f"{label}: {found.a[name]} (A), {found.b[name]} (B).", "note")
 
@@ -177,25 +185,25 @@ def _prices(found: Comparison, say: Language, currency: str) -> Iterator[Block]:
 
 
 def _risk(found: Comparison, say: Language) -> Iterator[Block]:
-    chances, energies = found.deficit_probability, found.unserved_mwh
-    if not any(pair.a or pair.b for pair in chances):
-        if chances and all(None not in (pair.a, pair.b) for pair in chances):
+    probabilities, energies = found.deficit_probability, found.unserved_mwh
+    if not any(pair.a or pair.b for pair in probabilities):
+        if probabilities and all(None not in (pair.a, pair.b) for pair in probabilities):
             yield TextBlock(say("Neither has a deficit in any scenario.", "Ninguna tiene déficit en escenario alguno."))
         return
-    title = say("Chance of a deficit", "Probabilidad de déficit")
-    yield _by_year(title, chances, say("% of scenarios", "% de los escenarios"), 100)
+    title = say("Probability of a deficit", "Probabilidad de déficit")
+    yield _by_year(title, probabilities, say("% of scenarios", "% de los escenarios"), 100)
     unit, divisor = energy_unit(max(max(pair.a or 0, pair.b or 0) for pair in energies))
     unserved = say(f"Unserved, {unit}", f"No suministrada, {unit}")
     rows = [
         (
-            chance.key[0],
-            say.percent(chance.a),
-            say.percent(chance.b),
+            probability.key[0],
+            say.percent(probability.a),
+            say.percent(probability.b),
             *(say.number(mwh and mwh / divisor, 1) for mwh in (energy.a, energy.b)),
         )
-        for chance, energy in zip(chances, energies, strict=True)
+        for probability, energy in zip(probabilities, energies, strict=True)
     ]
-    risk = say("Chance", "Probabilidad")
+    risk = say("Probability", "Probabilidad")
     yield TableBlock((say("Year", "Año"), f"{risk}: A", "B", f"{unserved}: A", "B"), rows)
 
 

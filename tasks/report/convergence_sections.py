@@ -1,4 +1,4 @@
-"""The report's sections on what its answer rests on: convergence and assumptions."""
+"""The report's sections on convergence and on the study's assumptions."""
 
 import math
 from collections.abc import Iterator
@@ -91,7 +91,11 @@ def assumptions(reported: ReportedRun) -> PageSection:
         TableBlock(say("Subject|Assumed", "Tema|Supuesto").split("|"), list(_main_assumptions(reported)), labels=2),
         *_assets(reported),
         TableBlock(
-            say("Key|Value", "Clave|Valor").split("|"), settings, say("Every setting", "Configuración"), 2, True
+            say("Key|Value", "Clave|Valor").split("|"),
+            settings,
+            title=say("Every setting", "Configuración"),
+            labels=2,
+            folded=True,
         ),
     ]
     return PageSection(say("Assumptions", "Supuestos"), blocks)
@@ -112,7 +116,7 @@ def _main_assumptions(reported: ReportedRun) -> Iterator[tuple[str, str]]:
     if weight := float(settings.get("risk.cvar_weight") or 0):
         parts = say.percent(weight, 0), say.percent(float(settings["risk.cvar_tail"] or 0), 0)
         risk = say(
-            "{} on the dearest {} of each stage's outcomes", "{} sobre el {} más caro de los casos de cada etapa"
+            "{} on the most expensive {} of each stage's outcomes", "{} sobre el {} más caro de los casos de cada etapa"
         )
         yield say("Risk aversion", "Aversión al riesgo"), risk.format(*parts)
     if states := [f"{state} {say.percent(part, 0)}" for state, part in run.rows(_STATES)]:
@@ -135,7 +139,7 @@ def _main_assumptions(reported: ReportedRun) -> Iterator[tuple[str, str]]:
         openings = settings["inflows.openings"]
         model = say(f"periodic autoregression, {openings} openings", f"autorregresivo periódico, {openings} aperturas")
         model = model if settings["inflows.model"] == "par" else say("independent stages", "etapas independientes")
-        record = say(f"Record of {first} to {last}; stations: ", f"Registro de {first} a {last}; estaciones: ")
+        record = say(f"History of {first} to {last}; stations: ", f"Historia de {first} a {last}; estaciones: ")
         yield say("Inflows", "Caudales"), f"{record}{stations}; {model}"
     ((nodes, plants, links, projects),) = run.rows(
         """select (select count(*) from input_nodes), count(node) filter (where not is_project),
@@ -167,7 +171,7 @@ def _assets(reported: ReportedRun) -> Iterator[Block]:
     ]
     if cells:
         titles = [part.format(currency) for part in header.split("|")]
-        yield TableBlock(titles, cells, say("Candidate projects", "Proyectos candidatos"), 2, True)
+        yield TableBlock(titles, cells, title=say("Candidate projects", "Proyectos candidatos"), labels=2, folded=True)
     existing = reported.run.rows(
         """select asset, assets.technology, assets.node, assets.capacity_mw, cost_per_mwh
            from assets left join input_thermal on asset = name where not is_project
@@ -181,4 +185,6 @@ def _assets(reported: ReportedRun) -> Iterator[Block]:
     if cells:
         title = say("Existing plants and links, before any changes", "Centrales y enlaces existentes, antes de cambios")
         title += say(f": the {_MAX_ROWS} largest", f": los {_MAX_ROWS} mayores") * (len(existing) > _MAX_ROWS)
-        yield TableBlock([part.format(currency) for part in header.split("|")], cells, title, 3, True)
+        yield TableBlock(
+            [part.format(currency) for part in header.split("|")], cells, title=title, labels=3, folded=True
+        )

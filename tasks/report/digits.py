@@ -9,7 +9,7 @@ _NEGLIGIBLE = 1e-3  # of a column's largest value
 
 
 def decimals_for(values: Iterable[float | None], usual: int = 0) -> int:
-    """For a column: `usual`, or as many more as give its smallest value two significant digits.
+    """The decimals for a column: `usual`, or enough to give its smallest value two significant digits.
 
     Values that are negligible beside the largest do not count, and no decimal is added that is 0 in every row.
     """

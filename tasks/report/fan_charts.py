@@ -64,7 +64,7 @@ def storage(reported: ReportedRun) -> PageSection:
             "Lo que el agua útil podría generar aguas abajo, al final de cada etapa.",
         )
         title = say("Energy stored in all reservoirs", "Energía almacenada en todos los embalses")
-        blocks.append(ChartBlock(title, traces, _over_time(unit), meaning + note, x=dates))
+        blocks.append(ChartBlock(title, traces, layout=_over_time(unit), note=meaning + note, x=dates))
     return PageSection(say("Storage", "Embalses"), [*blocks, *_reservoirs(reported)])
 
 
@@ -88,7 +88,7 @@ def _reservoirs(reported: ReportedRun) -> Iterator[Block]:
     fans = reported.run.frame(f"from storage_percentiles where plant in ({listed}) and {condition} order by stage")
     choices = [(name, _fan(say, fans.loc[fans["plant"] == name], "hm3", BLUE), {}) for name in names[:MAX_CHOICES]]
     title = say("Storage by reservoir", "Volumen por embalse")
-    yield ChartBlock(title, (), _over_time("hm³"), note + more, 320, choices, dates)
+    yield ChartBlock(title, (), layout=_over_time("hm³"), note=note + more, height=320, choices=choices, x=dates)
     header = say(
         "Reservoir|Capacity, hm³|Mean storage, hm³|At the end, hm³|Mean water value, {}/hm³",
         "Embalse|Capacidad, hm³|Volumen medio, hm³|Al final, hm³|Valor medio del agua, {}/hm³",
@@ -120,7 +120,11 @@ def prices(reported: ReportedRun) -> PageSection:
             "Costo de un MWh más, promediado en las horas de cada etapa, sin descontar.",
         )
         title = say("Marginal cost by node", "Costo marginal por nodo")
-        blocks.append(ChartBlock(title, (), _over_time(unit), meaning + note + more, 360, choices, dates))
+        blocks.append(
+            ChartBlock(
+                title, (), layout=_over_time(unit), note=meaning + note + more, height=360, choices=choices, x=dates
+            )
+        )
     return PageSection(say("Marginal cost", "Costo marginal"), blocks)
 
 
@@ -140,14 +144,19 @@ def inflows(reported: ReportedRun) -> PageSection:
         fans = reported.run.frame(f"from inflow_percentiles where station in ({listed}) order by period")
         choices = [(name, _against_history(say, fans.loc[fans["station"] == name]), {}) for name in names[:MAX_CHOICES]]
         meaning = say(
-            "Where the two agree, the study's scenarios are as wet and as dry as the record.",
-            "Donde coinciden, los escenarios del estudio son tan húmedos y tan secos como el registro.",
+            "Where the two agree, the study's scenarios are as wet and as dry as the history.",
+            "Donde coinciden, los escenarios del estudio son tan húmedos y tan secos como la historia.",
         )
         title = say("Synthetic against historical inflows", "Caudales sintéticos frente a los históricos")
         if len(fans):
             blocks.append(
                 ChartBlock(
-                    title, (), _over_time("m³/s") | {"xaxis": period_axis(say, fans)}, meaning + more, 360, choices
+                    title,
+                    (),
+                    layout=_over_time("m³/s") | {"xaxis": period_axis(say, fans)},
+                    note=meaning + more,
+                    height=360,
+                    choices=choices,
                 )
             )
     return PageSection(say("Inflows", "Caudales"), blocks)

@@ -65,7 +65,7 @@ def moments(reported: ReportedRun) -> PageSection:
         choices = [(name, _beside(say, of_station, column), {}) for name, of_station in _largest(reported, frame)]
         layout = {"hovermode": "x unified", "xaxis": period_axis(say, frame), "yaxis": axis(unit, rangemode="tozero")}
         blocks.append(ChartBlock(title, (), layout, height=260, choices=choices))
-    return PageSection(say("Moments and memory", "Momentos y memoria"), blocks)
+    return PageSection(say("Moments and autocorrelation", "Momentos y autocorrelación"), blocks)
 
 
 def _beside(say: Language, frame: pd.DataFrame, column: str) -> list[Trace]:
@@ -97,7 +97,9 @@ def correlations(reported: ReportedRun) -> PageSection:
         ]
         note = say("They differ by {} on average.", "Difieren en {} en promedio.").format(say.number(error, 3))
         layout = {"xaxis": axis(say("History", "Historia")), "yaxis": axis(say("Model", "Modelo"))}
-        blocks.append(ChartBlock(say("Correlation of each pair", "Correlación de cada par"), traces, layout, note))
+        blocks.append(
+            ChartBlock(say("Correlation of each pair", "Correlación de cada par"), traces, layout=layout, note=note)
+        )
     return PageSection(say("Between stations", "Entre estaciones"), blocks)
 
 
@@ -118,7 +120,7 @@ def droughts(reported: ReportedRun) -> PageSection:
         "Estación|Duración media|La más larga|Déficit medio, hm³|El mayor, hm³",
     )
     note = say(
-        "A drought is a run of periods under the recorded mean. Each cell has the history's, and then the median of "
+        "A drought is a run of periods under the historical mean. Each cell has the history's, and then the median of "
         "series as long as it, with the range of 9 in 10.",
         "Una sequía es una racha de períodos bajo la media histórica. Cada celda da la de la historia y luego la "
         "mediana de series igual de largas, con el rango de 9 de cada 10.",
@@ -208,9 +210,11 @@ def climate(reported: ReportedRun) -> PageSection:
             for name, of_station in _largest(reported, frame)
         ]
         note = say(
-            "The weights leave the worth of at least {} years. The sections above are of the model without them.",
+            "The weights leave the equivalent of at least {} years. The sections above are of the model without them.",
             "Los pesos dejan el equivalente a {} años o más. Las secciones anteriores son del modelo sin ellos.",
         ).format(say.number(frame["effective_years"].to_numpy().min()))
         layout = {"hovermode": "x unified", "xaxis": {"type": "date"}, "yaxis": axis("m³/s", rangemode="tozero")}
-        blocks.append(ChartBlock(say("Mean inflow", "Caudal medio"), (), layout, note, 320, choices))
+        blocks.append(
+            ChartBlock(say("Mean inflow", "Caudal medio"), (), layout=layout, note=note, height=320, choices=choices)
+        )
     return PageSection(say("Climate", "Clima"), blocks)

@@ -34,13 +34,13 @@ class Change:
 
 
 def input_changes(a: StoredRun, b: StoredRun) -> list[Change] | None:
-    """None if either run was stored without its inputs."""
+    """The inputs that differ between two runs, or None if either was stored without its inputs."""
     before, after = (dict(run.rows("select key, value from input_settings")) for run in (a, b))
     if not before or not after:
         return None
     before, after = (_with_defaults(settings, before | after) for settings in (before, after))
     changes = [
-        Change("case.toml", key, "changed", "", before[key], after[key])
+        Change(table="case.toml", item=key, kind="changed", column="", a=before[key], b=after[key])
         for key in before
         if before[key] != after.get(key, before[key])
     ]
@@ -82,7 +82,7 @@ def _filled(table: Table, rows: list[Row]) -> list[Row]:
 def _cells(table: Table, item: str, before: Row, after: Row) -> Iterator[Change]:
     for column, old, new in zip(table.columns, before, after, strict=True):
         if old != new:
-            yield Change(table.name, item, "changed", column.name, old, new)
+            yield Change(table=table.name, item=item, kind="changed", column=column.name, a=old, b=new)
 
 
 def _of_named(table: Table, a: list[Row], b: list[Row]) -> Iterator[Change]:
@@ -116,11 +116,19 @@ def _of_series(table: Table, a: list[Row], b: list[Row]) -> Iterator[Change]:
         if not before or not after:
             yield Change(table.name, name, "added" if after else "removed")
         elif count := sum(before.get(key) != after.get(key) for key in before | after):
-            yield Change(table.name, name, "changed", "", fmean(before.values()), fmean(after.values()), count)
+            yield Change(
+                table=table.name,
+                item=name,
+                kind="changed",
+                column="",
+                a=fmean(before.values()),
+                b=fmean(after.values()),
+                values=count,
+            )
 
 
 def spelled(cell: object) -> str:
-    """As it would be typed in the case."""
+    """A cell's value as it would be typed in the case."""
     text = f"{cell:.15g}" if isinstance(cell, float) else str(cell).lower() if isinstance(cell, bool) else str(cell)
     return text.removesuffix(" 00:00:00")
 

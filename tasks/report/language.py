@@ -18,7 +18,10 @@ class Language:
         return spanish if self.code == "es" else english
 
     def number(self, value: float | None, decimals: int | None = None, signed: bool = False) -> str:
-        """By default with two significant digits at least. A value that `decimals` would show as 0 gets more."""
+        """A number as text, by default with at least two significant digits.
+
+        A value that `decimals` would show as 0 gets more decimals.
+        """
         if value is None or not math.isfinite(value):
             return MISSING
         decimals = decimals_for([value]) if decimals is None else visible_decimals(value, decimals)
@@ -26,13 +29,13 @@ class Language:
         return self(text, text.translate(_SPANISH_MARKS))
 
     def figure(self, value: float | None, signed: bool = False) -> str:
-        """With three significant digits at least, for quantities whose size is not known beforehand."""
+        """A number with at least three significant digits, for quantities whose size is not known beforehand."""
         size = math.floor(math.log10(abs(value))) if value and math.isfinite(value) else 2
         decimals = min(max(2 - size, 0), 6)
         return self.number(value and round(value, decimals), decimals, signed)
 
     def column(self, values: Sequence[float], usual: int = 0) -> list[str]:
-        """With the decimals that its smallest value needs, so that they line up."""
+        """A column of numbers, all with the decimals that the smallest needs, so that they line up."""
         decimals = decimals_for(values, usual)
         return [self.number(value, decimals) for value in values]
 

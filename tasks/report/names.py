@@ -65,5 +65,5 @@ def named(say: Language, name: str) -> str:
 
 
 def case_of(row: dict[str, Any]) -> str:
-    """Of a row of `runs`."""
+    """The case and variant of a row of `runs`, as one name."""
     return " / ".join(filter(None, (row["case_name"], row["variant"])))

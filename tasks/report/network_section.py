@@ -12,7 +12,12 @@ from .page import Block, ChartBlock, PageSection, TableBlock
 from .reported_run import ReportedRun
 
 _MAX_ROWS, _MAX_LABELS, _MAX_DRAWN = 200, 40, 20_000  # the last counts lines and nodes, over all the years shown
-_BANDS = ((0.0, GREY, 1.2), (0.1, "#e6b422", 2.5), (0.5, ORANGE, 3.0), (1.0, RED, 4.0))  # up to that part of the time
+_BANDS = (
+    (0.0, GREY, 1.2),
+    (0.1, "#e6b422", 2.5),
+    (0.5, ORANGE, 3.0),
+    (1.0, RED, 4.0),
+)  # up to that fraction of the time
 _CURVATURE = 0.09  # of a line's length, between the middles of parallel ones
 
 
@@ -36,18 +41,18 @@ def _lines(view: str) -> str:
 def network(reported: ReportedRun) -> PageSection:
     say, frame, currency = reported.say, reported.run.frame, reported.row["currency"]
     power = _Network(
-        say("Power network", "Red eléctrica"),
-        f"{currency}/MWh",
-        frame("select name as node, x, y from input_nodes order by file_row"),
-        frame("select node, year, mean_per_mwh as price from nodal_prices"),
-        frame(_lines("congestion")),
+        title=say("Power network", "Red eléctrica"),
+        price_unit=f"{currency}/MWh",
+        nodes=frame("select name as node, x, y from input_nodes order by file_row"),
+        prices=frame("select node, year, mean_per_mwh as price from nodal_prices"),
+        lines=frame(_lines("congestion")),
     )
     fuel = _Network(
-        say("Fuel network", "Red de combustibles"),
-        currency + say("/unit", "/unidad"),
-        frame("select name as node, null as x, null as y from input_fuel_nodes order by file_row"),
-        frame("select fuel_node as node, year, mean_per_unit as price from fuel_node_prices"),
-        frame(_lines("pipeline_congestion")),
+        title=say("Fuel network", "Red de combustibles"),
+        price_unit=currency + say("/unit", "/unidad"),
+        nodes=frame("select name as node, null as x, null as y from input_fuel_nodes order by file_row"),
+        prices=frame("select fuel_node as node, year, mean_per_unit as price from fuel_node_prices"),
+        lines=frame(_lines("pipeline_congestion")),
     )
     blocks = [
         *reported.omitted("flows"),
@@ -83,17 +88,17 @@ def _picture(reported: ReportedRun, grid: _Network) -> Iterator[Block]:
     hidden = {"visible": False}
     layout = {"xaxis": hidden, "yaxis": hidden | {"scaleanchor": "x"}, "showlegend": True, "hovermode": "closest"}
     note = say(
-        "Lines are coloured by the part of the time at their limit, and dashed if the plan built them. Nodes are "
+        "Lines are coloured by the fraction of the time at their limit, and dashed if the plan built them. Nodes are "
         "shaded by their mean price. The most congested year is shown first.",
-        "El color de una línea indica la parte del tiempo en su límite; las que construyó el plan van a trazos. El de "
-        "un nodo indica su precio medio. Se muestra primero el año más congestionado.",
+        "El color de una línea indica la fracción del tiempo en su límite; las que construyó el plan van a trazos. "
+        "El de un nodo indica su precio medio. Se muestra primero el año más congestionado.",
     )
     note += say(" The picture is not a map.", " El dibujo no es un mapa.") * (not is_given)
     height = 320 if len(nodes) < 5 else 480 if len(nodes) <= _MAX_LABELS else 720
     if len(choices) == 1:
-        yield ChartBlock(f"{grid.title}, {shown[0]}", choices[0][1], layout, note, height)
+        yield ChartBlock(f"{grid.title}, {shown[0]}", choices[0][1], layout=layout, note=note, height=height)
     else:
-        yield ChartBlock(grid.title, (), layout, note, height, choices)
+        yield ChartBlock(grid.title, (), layout=layout, note=note, height=height, choices=choices)
 
 
 def _line_traces(reported: ReportedRun, lines: pd.DataFrame, ends: np.ndarray, places: np.ndarray) -> list[Trace]:
@@ -163,4 +168,4 @@ def _congested(reported: ReportedRun, grid: _Network, title: str) -> Iterator[Bl
         columns = ["line", "from_node", "to_node", "year", "congested_pu", "rent"]
         rows = worst[columns].astype({"rent": float}).head(_MAX_ROWS).itertuples(index=False)
         cells = [(*names, say.percent(part), say.number(rent)) for *names, part, rent in rows]
-        yield TableBlock(header, cells, title, 3, folded=len(cells) > 10)
+        yield TableBlock(header, cells, title=title, labels=3, folded=len(cells) > 10)

@@ -1,4 +1,4 @@
-"""Places for the nodes of a network that has no coordinates."""
+"""Positions for drawing the nodes of a network that has no coordinates."""
 
 import numpy as np
 from scipy.sparse import csr_array

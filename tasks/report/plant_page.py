@@ -11,12 +11,18 @@ from .run_warnings import warnings_of
 
 
 def plant_page(run: StoredRun, say: Language, title: str, answer: list[Block], sections: Sequence[PageSection]) -> Page:
-    """It opens with the answer and the run's warnings."""
+    """A plant study's page. It opens with the main result and the run's warnings."""
     warnings = [warning.text for warning in warnings_of(ReportedRun(run, say))]
     row, opening = run.row, PageSection(say("Result", "Resultado"), [*answer, *warnings])
     subtitle = f"{say('Run', 'Corrida')} {run.run_id} · {row['started_at']:%Y-%m-%d %H:%M} UTC"
     footer = f"Cauce {row['version']} · {say('Case', 'Caso')} {row['case_hash']}"
-    return Page(f"{title}: {row['case_name']}", subtitle, [opening, *sections], say, footer)
+    return Page(
+        title=f"{title}: {row['case_name']}",
+        subtitle=subtitle,
+        sections=[opening, *sections],
+        language=say,
+        footer=footer,
+    )
 
 
 def scientific(value: float, say: Language) -> str:

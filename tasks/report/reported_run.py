@@ -1,4 +1,4 @@
-"""What the sections of a run's report share."""
+"""The stored run that a report is about, with the figures that its sections share."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +14,7 @@ from .page import Block, TextBlock
 
 @dataclass(frozen=True)
 class ReportedRun:
-    """A run of format 1 has no inputs, and any run may lack the tables that it was told not to keep."""
+    """A run of format 1 has no inputs, and any run may lack the tables that `results.tables` left out."""
 
     run: StoredRun
     say: Language
@@ -43,7 +43,7 @@ class ReportedRun:
 
     @cached_property
     def calendar(self) -> pd.DataFrame:
-        """Without the tail."""
+        """The calendar of the study's stages, without the tail."""
         return self.run.frame("from calendar where not tail order by stage")
 
     @cached_property
@@ -69,7 +69,7 @@ class ReportedRun:
         )
 
     def entry(self, year: int, month: int) -> str:
-        """The month is told only where projects could enter within a year."""
+        """An entry date as text. It has the month only where projects could enter within a year."""
         return f"{year}" if self.settings.get("expansion.step") in (None, "year") else f"{year}-{month:02}"
 
     @cached_property
@@ -86,7 +86,7 @@ class ReportedRun:
 
     @cached_property
     def stored_energy(self) -> pd.DataFrame:
-        """Empty where nothing can be stored."""
+        """The view `stored_energy`. It is empty where nothing can be stored."""
         return self.run.frame("from stored_energy qualify max(full_mwh) over () > 0 order by stage")
 
     @cached_property
@@ -98,6 +98,6 @@ class ReportedRun:
         """A note, if the run did not keep a table."""
         if not self.run.rows("from omitted_tables where name = ?", table):
             return []
-        english = f"The run did not keep the table {table} (results.tables), so what rests on it is not shown."
+        english = f"The run did not keep the table {table} (results.tables), so what depends on it is not shown."
         spanish = f"La corrida no guardó la tabla {table} (results.tables); no se muestra lo que depende de ella."
         return [TextBlock(self.say(english, spanish), "note")]

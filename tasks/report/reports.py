@@ -22,7 +22,7 @@ PAGES: dict[str, Callable[[StoredRun, Language], Page]] = {
 
 
 def report_path(out: Path, run_id: str, language: str) -> Path:
-    """In the run's folder, so that it goes when the run is deleted."""
+    """The report's file. It is in the run's folder, so that it is deleted with the run."""
     return out / "runs" / run_id / ("report.html" if language == "en" else f"report-{language}.html")
 
 

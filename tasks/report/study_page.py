@@ -42,4 +42,4 @@ def _page(reported: ReportedRun, title: str, sections: Sequence[PageSection]) ->
     footer = (
         f"Cauce {row['version']} · {say('Seed', 'Semilla')} {row['seed']} · {say('Case', 'Caso')} {row['case_hash']}"
     )
-    return Page(f"{title}: {case_of(row)}", subtitle, sections, say, footer)
+    return Page(title=f"{title}: {case_of(row)}", subtitle=subtitle, sections=sections, language=say, footer=footer)

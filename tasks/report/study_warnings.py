@@ -1,4 +1,4 @@
-"""What the stored results of `plan` and `operate` give reason to warn of."""
+"""Warnings about the stored results of `plan` and `operate`."""
 
 from collections.abc import Iterator
 
@@ -89,11 +89,11 @@ def _violated(reported: ReportedRun) -> Iterator[TextBlock]:
     )
     shown = max(_MAX_LIMITS, sum(hard or limit == "deficit" for hard, limit, *_ in rows))
     for hard, limit, probability, cost, places, first_stage, largest, unit in rows[:shown]:
-        what, where, chance = named(say, limit), say.listing(places), say.percent(probability)
+        what, where, share_of_scenarios = named(say, limit), say.listing(places), say.percent(probability)
         amount = f"{say.figure(cost / money.divisor)} {money.unit}"
         text = say(
-            f"{what}, at {where}, in {chance} of scenarios. Its penalty adds {amount}.",
-            f"{what}, en {where}, en el {chance} de los escenarios. Su penalización suma {amount}.",
+            f"{what}, at {where}, in {share_of_scenarios} of scenarios. Its penalty adds {amount}.",
+            f"{what}, en {where}, en el {share_of_scenarios} de los escenarios. Su penalización suma {amount}.",
         )
         if hard:
             worst = f"{say.figure(largest)} {unit}"
@@ -115,7 +115,7 @@ def _at_risk(reported: ReportedRun) -> Iterator[TextBlock]:
         limit, years = say.percent(RISK_LIMIT, 0), say.listing([str(year) for year in over["year"]], 10)
         part = say.figure(100 * over["unserved_pu"].max()) + say("%", "\N{NO-BREAK SPACE}%")
         text = say(
-            f"The chance of a deficit is above {limit} in {years}. "
+            f"The probability of a deficit is above {limit} in {years}. "
             f"Expected unserved energy reaches {part} of a year's demand.",
             f"La probabilidad de déficit supera el {limit} en {years}. "
             f"La energía no suministrada esperada llega al {part} de la demanda de un año.",
@@ -159,7 +159,9 @@ def _last_storage(reported: ReportedRun) -> tuple[float, float]:
 
 
 def _optimistic_total(reported: ReportedRun) -> Iterator[TextBlock]:
-    """The bounds hold for the openings that were sampled, and for the problem as relaxed."""
+    """Warn if the simulation costs more than the total: the bounds hold for the sampled openings and the relaxed
+    problem.
+    """
     say, row, money = reported.say, reported.row, reported.money
     if not reported.is_bounded or None in (row["simulated_cost"], row["simulated_cost_ci95"]):
         return

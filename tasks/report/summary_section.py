@@ -58,7 +58,7 @@ def _facts(reported: ReportedRun) -> FactsBlock:
         gap = say("the policy was only simulated", "la política solo se simuló")
     else:
         floor = money(row["lower_bound"])
-        gap = say(f"the best cannot cost under {floor}", f"el óptimo no baja de {floor}")
+        gap = say(f"the optimum is at least {floor}", f"el óptimo no baja de {floor}")
     links, fuel = (plan.loc[plan[kind], "capacity_mw"].clip(lower=0).sum() for kind in ("is_link", "is_fuel"))
     new = say("of generation", "de generación") if any(plan["technology"]) else ""
     new += say(", and {} MW of lines", " y {} MW de líneas").format(say.number(links)) * bool(links)
@@ -76,8 +76,10 @@ def _facts(reported: ReportedRun) -> FactsBlock:
         worst = risk.loc[risk["deficit_probability"].idxmax()]
         year = say(f"in the worst year, {worst['year']}", f"en el peor año, {worst['year']}")
         none = say(f"scenarios simulated: {reported.scenarios}", f"escenarios simulados: {reported.scenarios}")
-        chance = worst["deficit_probability"]
-        items.append((say("Deficit risk", "Riesgo de déficit"), say.percent(chance), year if chance else none))
+        probability = worst["deficit_probability"]
+        items.append(
+            (say("Deficit risk", "Riesgo de déficit"), say.percent(probability), year if probability else none)
+        )
     return FactsBlock(items)
 
 

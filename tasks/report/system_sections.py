@@ -71,7 +71,7 @@ def _capacity(reported: ReportedRun) -> Iterator[Block]:
             "bloque más alto.",
         )
         title = say("Capacity against peak demand", "Capacidad frente a la demanda máxima")
-        yield ChartBlock(title, traces, _stacked(reported, "MW"), note)
+        yield ChartBlock(title, traces, layout=_stacked(reported, "MW"), note=note)
 
 
 def _returns(reported: ReportedRun) -> Iterator[Block]:
@@ -144,10 +144,10 @@ def costs(reported: ReportedRun) -> PageSection:
         note += say(f" Relaxed, as in training, it is {relaxed}.", f" Relajado, como al entrenar, es {relaxed}.")
     if row["history_cost"] is not None:
         history = money((row["investment_cost"] or 0.0) + row["history_cost"])
-        note += say(f" Under the recorded inflows it is {history}.", f" Con los caudales históricos es {history}.")
+        note += say(f" Under the historical inflows it is {history}.", f" Con los caudales históricos es {history}.")
     title = say("Where the money goes, in present value", "En qué se gasta, en valor presente")
     return PageSection(
-        say("Costs", "Costos"), [TableBlock(header, cells, title, 2, total=True), TextBlock(note, "note")]
+        say("Costs", "Costos"), [TableBlock(header, cells, title=title, labels=2, total=True), TextBlock(note, "note")]
     )
 
 
@@ -161,14 +161,14 @@ def deficit(reported: ReportedRun) -> PageSection:
             f" Un riesgo menor que {unseen} puede no aparecer en ellos.",
         )
     if risk["deficit_probability"].to_numpy().any():
-        years, chance, limit = year_axis(reported.years), 100 * risk["deficit_probability"], 100 * RISK_LIMIT
+        years, probability, limit = year_axis(reported.years), 100 * risk["deficit_probability"], 100 * RISK_LIMIT
         traces = [
-            bars(risk["year"], chance, say("Chance of any deficit", "Probabilidad de algún déficit"), RED),
+            bars(risk["year"], probability, say("Probability of any deficit", "Probabilidad de algún déficit"), RED),
             line(years["range"], [limit] * 2, say("Warning level", "Nivel de advertencia"), GREY, "dash"),
         ]
-        scale = axis(say("% of scenarios", "% de los escenarios"), range=[0, 1.1 * max(chance.max(), 2 * limit)])
-        title = say("Chance of a deficit, by year", "Probabilidad de déficit por año")
-        blocks.append(ChartBlock(title, traces, {"xaxis": years, "yaxis": scale}, count, 260))
+        scale = axis(say("% of scenarios", "% de los escenarios"), range=[0, 1.1 * max(probability.max(), 2 * limit)])
+        title = say("Probability of a deficit, by year", "Probabilidad de déficit por año")
+        blocks.append(ChartBlock(title, traces, layout={"xaxis": years, "yaxis": scale}, note=count, height=260))
         unit, divisor = energy_unit(risk["unserved_mwh"].to_numpy().max())
         title = say("Expected unserved energy", "Energía no suministrada esperada")
         traces = [bars(risk["year"], risk["unserved_mwh"] / divisor, title, RED)]

@@ -168,7 +168,7 @@ def _reservoir(run: StoredRun, say: Language) -> list[Block]:
 
 
 def _statistics(coefficients: pd.DataFrame, anova: pd.DataFrame, fit: Any, say: Language) -> list[Block]:
-    def chance(p: float) -> str:
+    def p_text(p: float) -> str:
         return f"< {say.number(1e-4, 4)}" if p < 1e-4 else say.number(p, 4)
 
     term = say("Term", "Término")
@@ -178,7 +178,7 @@ def _statistics(coefficients: pd.DataFrame, anova: pd.DataFrame, fit: Any, say: 
             scientific(row["coefficient"], say),
             scientific(row["standard_error"], say),
             say.number(row["t_value"], 2),
-            chance(row["p_value"]),
+            p_text(row["p_value"]),
         )
         for symbol, row in zip(_SYMBOLS.values(), coefficients.to_dict("records"), strict=True)
     ]
@@ -193,12 +193,12 @@ def _statistics(coefficients: pd.DataFrame, anova: pd.DataFrame, fit: Any, say: 
             say.number(by_term[name]["degrees_of_freedom"]),
             *(scientific(by_term[name][column], say) for column in ("sum_of_squares", "mean_square")),
             say.number(by_term[name]["f_value"], 2),
-            chance(by_term[name]["p_value"]) if name in TERMS else MISSING,
+            p_text(by_term[name]["p_value"]) if name in TERMS else MISSING,
         )
         for name in (*TERMS[1:], "residuals")
     ]
     squares = (say("Sum of squares", "Suma de cuadrados"), say("Mean square", "Cuadrado medio"))
-    whole = f"F = {say.number(fit['f_value'], 1)}, p {chance(fit['p_value'])}, R² = {say.number(fit['r_squared'], 4)}"
+    whole = f"F = {say.number(fit['f_value'], 1)}, p {p_text(fit['p_value'])}, R² = {say.number(fit['r_squared'], 4)}"
     caveat = say(
         "The tests take the errors to be independent. Points read along contours are not, so they overstate certainty.",
         "Las pruebas suponen errores independientes. Los de puntos leídos sobre curvas no lo son: exageran la certeza.",

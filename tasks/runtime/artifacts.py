@@ -21,12 +21,12 @@ from ...model.sddp.run_state import ConvergenceStep
 from ..report.digits import decimals_for
 from .events import warn
 
-_REFRESH_S = 15
+_REFRESH_S = 15  # the shortest time between two updates of the convergence table
 _MAX_ROWS = 500
 
 
 def slug(text: str) -> str:
-    """In the letters that Prefect allows in any name or key."""
+    """A text in the characters that Prefect allows in any name or key."""
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
     return re.sub(r"[^a-z0-9]+", "-", plain.lower()).strip("-")[:60] or "case"
 
@@ -37,10 +37,10 @@ def _rounded(table: pd.DataFrame, usual: dict[str, int]) -> pd.DataFrame:
 
 
 class RunArtifacts:
-    """A run goes on without it if the server stops answering."""
+    """A run's name and tables in Prefect's UI. If the server stops answering, the run continues without them."""
 
     def __init__(self, case_name: str) -> None:
-        """Artifacts of the same `subject` share their keys, so the UI shows each one's history from run to run."""
+        """Artifacts of the same case share their keys, so the UI shows each one's history from run to run."""
         context: Any = FlowRunContext.get()
         self._case_name, self._flow_run, self._client = slug(case_name), context.flow_run.id, context.client
         self._artifacts: dict[str, UUID] = {}

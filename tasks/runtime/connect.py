@@ -1,4 +1,4 @@
-"""Checks of a cluster that is not Cauce's own, so that a mistake is told at once and in plain words."""
+"""Checks of a cluster that Cauce did not start, so that a problem is reported at once and in plain words."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -38,7 +38,7 @@ def check_scheduler(address: str) -> None:
 
 @contextmanager
 def naming_lost_scheduler(client: Any) -> Iterator[None]:
-    """Whichever call was under way then fails in its own way, and none of them says why."""
+    """Report a lost scheduler as such. Otherwise each call would fail in its own way, without saying why."""
     try:
         yield
     except Exception as error:

@@ -24,7 +24,10 @@ def use_quiet_defaults() -> None:
 
 
 def use_one_blas_thread() -> None:
-    """Before NumPy is imported. Each core has a lane, so more threads would only spin. The user's own values win."""
+    """Limit BLAS to one thread, unless the user has chosen otherwise.
+
+    Call it before NumPy is imported. Each core already runs an SDDP replica, so more threads would only compete.
+    """
     for name in _BLAS_THREADS:
         os.environ.setdefault(name, "1")
 

@@ -1,4 +1,4 @@
-"""Telling a run's course to Prefect's log, and to whoever watches from the same thread."""
+"""A run's progress events. They go to Prefect's log, and to a listener in the same thread, such as the terminal."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -25,10 +25,10 @@ class Notice:
 
 
 class Heading(Notice):
-    """It opens another run."""
+    """A notice that opens another run or another part of one."""
 
 
-RunEvent = str | ConvergenceStep | Finding | Notice  # what the run turns to, an iteration's bounds, or a remark
+RunEvent = str | ConvergenceStep | Finding | Notice  # a new step, an iteration's bounds, or a message
 _listener: ContextVar[Callable[[RunEvent], None] | None] = ContextVar("watcher", default=None)
 
 

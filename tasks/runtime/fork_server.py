@@ -16,7 +16,10 @@ _ENVIRONMENT = {"PYTHONSAFEPATH": "1", "PYTHONHASHSEED": "6640"}
 
 
 def start_fork_server() -> None:
-    """It does its imports in the background. Only on Linux can a process that has used the system's libraries fork."""
+    """Start the server, which does its imports in the background.
+
+    This does nothing except on Linux, the only system where a process that has used the system's libraries can fork.
+    """
     if sys.platform != "linux":
         return
     from multiprocessing import forkserver
@@ -33,5 +36,5 @@ def start_fork_server() -> None:
 
 
 def fork_server_settings() -> dict[str, str]:
-    """Dask's settings for workers to come from the nursery, if there is one."""
+    """Dask's settings for starting workers from the fork server, if there is one."""
     return {"distributed.worker.multiprocessing-method": "forkserver"} if _started.is_set() else {}

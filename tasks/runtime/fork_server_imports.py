@@ -1,4 +1,4 @@
-"""What the nursery runs as it starts. No other process may import this."""
+"""What the fork server runs as it starts. No other process may import this."""
 
 import atexit
 import os
@@ -18,7 +18,11 @@ _MODULES = (
 
 
 def _import_all() -> None:
-    """Python ends the nursery with its parent, but only once this has returned. A thread would make forking unsafe."""
+    """Import the modules, and exit if the parent ends meanwhile.
+
+    Python ends the fork server with its parent, but only once this has returned. A timer is used because a thread would
+    make forking unsafe.
+    """
     parent = os.getppid()
     interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
     alarm = signal.signal(signal.SIGALRM, lambda *_: os.getppid() == parent or os._exit(0))

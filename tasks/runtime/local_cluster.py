@@ -42,7 +42,7 @@ class LocalWorkers:
 
 @contextmanager
 def local_cluster(workers: int | None, quiet: bool = True) -> Iterator[LocalWorkers]:
-    """It listens on loopback only, on ports that the system picks. Its workers start in the background."""
+    """A cluster that listens on loopback only, on ports that the system picks. Its workers start in the background."""
     with (
         dask.config.set(_CONFIG | fork_server_settings()),
         LocalCluster(
@@ -52,7 +52,7 @@ def local_cluster(workers: int | None, quiet: bool = True) -> Iterator[LocalWork
             dashboard_address="127.0.0.1:0",
             worker_dashboard_address="127.0.0.1:0",
             scheduler_kwargs={"dashboard": False},
-            memory_limit=None,  # lanes cannot be spilled to disk, and a paused worker would stall the run
+            memory_limit=None,  # replicas cannot be spilled to disk, and a paused worker would stall the run
             silence_logs=logging.CRITICAL if quiet else logging.INFO,
             preload=[f"{__package__}.preload"],
         ) as cluster,

@@ -1,4 +1,4 @@
-"""Telling someone that a run needs attention, through a Prefect block or a plain webhook."""
+"""Notifications that a run needs attention, sent through a Prefect block or a plain webhook."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -77,7 +77,15 @@ def _notify(flow: Any, flow_run: Any, event: Event, run_id: str | None, text: st
         url = url_for("flow-run", obj_id=flow_run.id)
     subject = f"Cauce: {flow.name} of {Path(source).name}: {event}"
     lines = (subject, run_id and f"Run {run_id}", text[:_MAX_MESSAGE_LENGTH], url)
-    alarm = Notification(event, flow.name, source, run_id, url, subject, "\n".join(filter(None, lines)))
+    alarm = Notification(
+        event=event,
+        flow=flow.name,
+        source=source,
+        run_id=run_id,
+        url=url,
+        subject=subject,
+        text="\n".join(filter(None, lines)),
+    )
     for number, target in enumerate(flow_run.parameters["notify"], 1):
         try:
             _send(_load(target), alarm)

@@ -26,7 +26,10 @@ _LIBRARIES = (
 
 @cache
 def versions() -> dict[str, str]:
-    """`source` tells apart two checkouts that bear the same version number."""
+    """The versions of Cauce, Python and the libraries.
+
+    `source` is a hash that distinguishes two checkouts with the same version number.
+    """
     digest = hashlib.sha256()
     for package in ("config", "model", "tasks"):
         root = Path(str(files(f"cauce.{package}")))

@@ -21,7 +21,7 @@ from ..store.runs.record import Run
 from ..store.runs.run_folder import RunFolder
 from .solve import step
 
-DATABASE_TIMEOUT_S = 30
+DATABASE_TIMEOUT_S = 30  # how long a finished run waits for another program to close the database
 
 
 @step("read")

@@ -70,7 +70,7 @@ def test_a_limit_is_a_warning_and_not_a_failure(cauce, tmp_path, scheduler):
     )
 
 
-def test_faults_exit_with_2(cauce, lake, scheduler):
+def test_errors_exit_with_2(cauce, lake, scheduler):
     (lake / "thermal.csv").write_text("name,node,capacity_mw,cost_per_mwh,colour\nGas,B,-1,10,red\nNew,A,1,1,\n")
     done = cauce("validate", lake, "--set", "results.tables=plan,balanse", "--scheduler", scheduler, "--json")
     assert done.exit_code == 2
@@ -95,7 +95,7 @@ def test_faults_exit_with_2(cauce, lake, scheduler):
         (["init", "lake"], "not an empty folder"),
     ],
 )
-def test_mistakes_are_told_before_anything_starts(cauce, lake, words, message):
+def test_mistakes_are_reported_before_anything_starts(cauce, lake, words, message):
     done = cauce(*words)
     assert done.exit_code == 2
     assert message in done.stderr

@@ -161,7 +161,7 @@ def test_the_work_pool_file_names_a_flow_and_its_parameters():
         (["--cron", "0 6 * * 1", "--timezone", "America/Bogata"], "did you mean 'America/Bogota'"),
     ],
 )
-def test_a_bad_schedule_is_told_at_once(cauce, lake, words, message):
+def test_a_bad_schedule_is_reported_at_once(cauce, lake, words, message):
     done = cauce("serve", lake, *words)
     assert done.exit_code == 2
     assert message in done.stderr

@@ -1,4 +1,4 @@
-"""Faults in real processes. Whatever befalls it, a run ends with the numbers of one that met no fault."""
+"""Failures of real processes. A run that is resumed after one ends with the numbers of a run that had none."""
 
 import json
 import os
@@ -137,7 +137,7 @@ def test_ctrl_c_leaves_a_checkpoint_and_no_process_and_nothing_went_beyond_loopb
     heard = []
     with listening(heard.append):
         run = flows.rerun(row["run_id"], out, scheduler=scheduler)
-    assert next(news.iteration for news in heard if isinstance(news, ConvergenceStep)) >= 2
+    assert next(event.iteration for event in heard if isinstance(event, ConvergenceStep)) >= 2
     assert (run.run_id, run.attempts) == (row["run_id"], 2)
     assert numbers(run.row()) == undisturbed  # begun on one worker, and ended on two
 
@@ -151,13 +151,13 @@ def test_a_worker_killed_during_a_sub_run(tmp_path, cluster, monkeypatch):
             write_case(tmp_path / "case", settings, **tables), tmp_path, scheduler=cluster.scheduler_address
         )
     cluster.wait_for_workers(2, timeout=120)
-    assert any("worker was lost" in str(news) for news in heard)
+    assert any("worker was lost" in str(event) for event in heard)
     study = Study(make_case(settings, **tables), replicas=2, gap=1e-2)
     assert (run.upper_bound, run.lp_solves) == (total(study.plan()), study.progress.solves)
     assert run.lower_bound <= oracle.optimum(settings, tables) * (1 + 1e-9) <= run.upper_bound * (1 + 2e-9)
 
 
-def test_lanes_that_drop_planes_say_so_and_are_rebuilt_as_they_were(tmp_path, scheduler, monkeypatch):
+def test_replicas_that_drop_cuts_say_so_and_are_rebuilt_as_they_were(tmp_path, scheduler, monkeypatch):
     settings, tables = random_case(3, model="par", stages=5, openings=3, gap=1e-6)
     settings, heard = settings.replace("[operation]", "[operation]\nplanes_gb = 1e-9\nmax_iterations = 45"), []
     submit, lost = steps.train_policy.submit, []
@@ -173,8 +173,8 @@ def test_lanes_that_drop_planes_say_so_and_are_rebuilt_as_they_were(tmp_path, sc
     with listening(heard.append):
         run = flows.operate(write_case(tmp_path / "case", settings, **tables), tmp_path, scheduler=scheduler)
     assert lost
-    assert sum("old planes are being dropped" in str(news) for news in heard) == 1
-    assert any(str(news).startswith("Simulating the policy: 0 of ") for news in heard)
+    assert sum("old planes are being dropped" in str(event) for event in heard) == 1
+    assert any(str(event).startswith("Simulating the policy: 0 of ") for event in heard)
     study = Study(make_case(settings, **tables), replicas=2, gap=1e-6)
     assert (run.upper_bound, run.lp_solves) == (total(study.operate(iterations=45)), study.progress.solves)
 
@@ -215,7 +215,7 @@ def test_only_a_lost_scheduler_is_blamed(scheduler):
             client.submit(int, "1").result()
 
 
-def test_an_unreachable_server_or_scheduler_is_told_before_anything_starts(cauce, lake, tmp_path, monkeypatch):
+def test_an_unreachable_server_or_scheduler_is_reported_before_anything_starts(cauce, lake, tmp_path, monkeypatch):
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
     from cauce.tasks.runtime import connect as checks

@@ -48,7 +48,7 @@ def test_the_public_names():
         assert isinstance(flow.task_runner, DaskTaskRunner)
 
 
-def test_three_lanes_on_two_workers_give_the_numbers_of_three_lanes_in_one_process(planned):
+def test_three_replicas_on_two_workers_give_the_numbers_of_three_replicas_in_one_process(planned):
     run, _ = planned
     study = Study(make_case(RANDOM[0], **RANDOM[1]), replicas=3, gap=0.03)
     outcome = study.plan()

@@ -42,7 +42,7 @@ def rerun(stored, tmp_path, scheduler):
             folder.reopen()
         with listening(heard.append):
             done = flows.rerun(ids[name], out, scheduler=scheduler)
-        return done, "\n".join(str(news) for news in heard if isinstance(news, Notice))
+        return done, "\n".join(str(event) for event in heard if isinstance(event, Notice))
 
     return run
 

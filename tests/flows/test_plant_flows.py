@@ -19,7 +19,7 @@ def query(out, sql):
 
 
 def test_a_policy_prices_the_water_of_a_schedule(cauce, scheduler, lake, tmp_path):
-    """Near 10 GWh, the lake's water saves 100 if the second stage is dry and 10 if it is wet: 55 for each m³/s-hour.
+    """Near 10 GWh, stored water saves 100 if the second stage is dry and 10 if it is wet: 55 for each m³/s-hour.
 
     The unit's first 90 MW take 100 m³/s, so they need a price of 61.1, and its last 30 take 50, so they need 91.7.
     """

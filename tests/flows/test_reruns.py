@@ -1,4 +1,4 @@
-"""Running again: the cache, repeats, warm starts, stored policies, sweeps, and who is told."""
+"""Running again: the cache, repeats, warm starts, stored policies, sweeps, and notifications."""
 
 import json
 import shutil
@@ -36,8 +36,8 @@ def again(original, tmp_path, scheduler):
         case, heard = write_case(tmp_path / "case", SETTINGS, **TABLES | (tables or {})), []
         with listening(heard.append):
             done = flow(subject or case, tmp_path / "out", scheduler=scheduler, **options)
-        notices = "\n".join(str(news) for news in heard if isinstance(news, Notice))
-        return done, notices, sum(isinstance(news, ConvergenceStep) for news in heard)
+        notices = "\n".join(str(event) for event in heard if isinstance(event, Notice))
+        return done, notices, sum(isinstance(event, ConvergenceStep) for event in heard)
 
     return run
 
@@ -95,14 +95,14 @@ def test_a_repeat_solves_again_to_identical_numbers(original, again, tmp_path):
 
 
 def test_a_new_fuel_price_reuses_the_fit_and_none_of_the_cuts(original, again):
-    dearer = {"changes": "table,name,column,value\nthermal,Coal,cost_per_mwh,70"}
-    run, said, iterations = again(flows.operate, dearer, warm_start="latest")
+    costlier = {"changes": "table,name,column,value\nthermal,Coal,cost_per_mwh,70"}
+    run, said, iterations = again(flows.operate, costlier, warm_start="latest")
     assert "fit is reused" in said
     assert f"no cut of run {original[1].run_id} is sure to hold" in said
     assert "stage 4 (2031-02-01) differs in the costs" in said
     assert (run.cached_from, run.started_from, iterations > 0) == (None, None, True)
     with pytest.raises(flows.InputError, match="trained for another system"):
-        again(flows.operate, dearer, policy=original[1].run_id)
+        again(flows.operate, costlier, policy=original[1].run_id)
 
 
 def test_new_project_costs_keep_every_cut(original, again):
@@ -157,7 +157,7 @@ def test_a_sweep_checks_every_variant_before_it_solves_any(cauce, lake, tmp_path
     assert not (tmp_path / "results").exists()
 
 
-def test_who_is_told_of_what(lake, tmp_path, scheduler):
+def test_who_is_notified_of_what(lake, tmp_path, scheduler):
     with listener() as (address, received):
         Webhook(url=f"{address}/block").save("office", overwrite=True)
         chat = CustomWebhookNotificationBlock(name="chat", url=f"{address}/chat", json_data={"text": "{{body}}"})

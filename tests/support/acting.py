@@ -14,7 +14,7 @@ ORDERED = 'blocks = "ordered"'
 
 
 def case_of(stages=1, step="month", start="2030-01-01", horizon=LONG, rest="", **tables):
-    """Unless told otherwise: 100 MW of demand, gas for all of it at 10, and deficit at 1000."""
+    """By default: 100 MW of demand, gas for all of it at 10, and deficit at 1000."""
     settings = toml(stages, step, start, horizon, f'[inflows]\nmodel = "independent"\n{rest}')
     return make_case(settings, **{name: table for name, table in (USUAL | tables).items() if table is not None})
 

@@ -62,7 +62,7 @@ SPECIAL = {
     "ramp_hours": (1, 2),
 }
 LEFT_BLANK = {
-    # These tell what happened before the study, which is not true of a later date.
+    # These say what happened before the study, which is not true of a later date.
     *("initial_hours", "ordered_stages_ago", "drawn_units"),
     # These make a dam enter in another way, or have a rival column. Each has tests of its own.
     *("filling_stages", "repair_days", "steam_ratio_pu"),

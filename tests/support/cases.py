@@ -65,7 +65,7 @@ def shared_case(name, solver):
     return case
 
 
-# Two stages of 1000 h, so 1 m³/s is 3.6 hm³ and yields 1000 MWh. Demand is 100 GWh a stage. The lake starts with
+# Two stages of 1000 h, so 1 m³/s is 3.6 hm³ and yields 1000 MWh. Demand is 100 GWh a stage. The reservoir starts with
 # 20 GWh and gets 40 more in the first stage; in the second it gets 0 or 80, equally likely. Gas gives 50 GWh at 10,
 # and the rest is deficit at 100.
 #

@@ -1,4 +1,4 @@
-"""Real processes for the tests of faults and clusters, and a listener for their notifications."""
+"""Real processes for the tests of failures and clusters, and a listener for their notifications."""
 
 import json
 import multiprocessing

@@ -44,7 +44,7 @@ def paid(tables, discount):
 
 
 class Operated:
-    """Unless told otherwise: 100 MW of demand, gas for all of it at 10, and deficit at 1000."""
+    """By default: 100 MW of demand, gas for all of it at 10, and deficit at 1000."""
 
     def __init__(self, stages=1, start="2030-01-01", plan=None, solver="auto", rate=0, settings="", **tables):
         usual = {"demand": "A\n100", "thermal": rows(plant("Gas", 100, 10)), "deficit": "depth_pu,cost_per_mwh\n1,1000"}

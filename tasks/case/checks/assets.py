@@ -119,7 +119,9 @@ def check_deficit(case: Case, text: TextTables) -> Iterator[Finding]:
     for node in dict.fromkeys(tier.node for tier in tiers):
         group = [tier for tier in tiers if tier.node == node]
         if (total := sum(tier.depth_pu for tier in group)) > 1 + 1e-9:
-            message = f"these tiers add up to {total:g}; each is a width, and the dearest are cut off at the demand"
+            message = (
+                f"these tiers add up to {total:g}; each is a width, and the most expensive are cut off at the demand"
+            )
             yield text.finding("deficit", message, group[-1].Index, "depth_pu", warning=True)
 
 

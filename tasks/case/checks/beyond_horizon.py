@@ -64,7 +64,7 @@ def _with_cell(frame: pd.DataFrame, row: Any, column: str, cell: str | None) -> 
 
 
 def within_horizon(case: Case, text: TextTables) -> tuple[Case, list[Finding]]:
-    """Of a case without errors."""
+    """The case without what it asks for after its horizon, and warnings of that. The case must have no errors."""
     study = _Study(case, text, dict(text.frames))
     _set_aside_settings(study)
     _fit_final_storage(study)
@@ -150,7 +150,7 @@ def _without_conflicts(study: _Study) -> _Study:
         return study
     if not _has_plan_in_time(study):
         return study
-    eased = _Study(study.case, study.text, study.frames, list(study.warnings))
+    eased = _Study(case=study.case, text=study.text, frames=study.frames, warnings=list(study.warnings))
     while conflict:
         if not _lift_one(eased, conflict):
             return study

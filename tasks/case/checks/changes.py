@@ -28,7 +28,7 @@ def check_change_targets(case: Case, text: TextTables) -> Iterator[Finding]:
 
 
 def _problem(case: Case, change: Any) -> tuple[str, str] | None:
-    """The column at fault, and why."""
+    """The column that is wrong, and why."""
     if change.table == "inflows":
         if change.column not in case.stations:
             return "column", f"no plant has this station{suggest(change.column, case.stations)}"

@@ -1,4 +1,7 @@
-"""The cross-table checks, by what each needs to be sound. Each takes the case and its text, and yields faults."""
+"""The checks across tables, grouped by what must be valid before they run.
+
+Each takes the case and its text, and yields findings.
+"""
 
 from ..warnings.blocks import BLOCK_WARNINGS
 from ..warnings.horizon import HORIZON_WARNINGS
@@ -32,7 +35,7 @@ from .uncertainty import (
 )
 from .weather import check_sun, check_wind
 
-# Of the rows as read, whose cells may be faulty.
+# Checks of the rows as read, whose cells may be invalid.
 ROW_CHECKS = (
     *ASSET_CHECKS,
     check_segments,
@@ -54,7 +57,7 @@ ROW_CHECKS = (
     check_wear,
     check_owners,
 )
-# Of the values over time.
+# Checks of the values over time.
 VALUE_CHECKS = (
     check_thermal_values,
     check_fuel_sources,
@@ -81,9 +84,9 @@ VALUE_CHECKS = (
     check_loans,
     check_shifting,
 )
-# Of defaults that mislead, and of what is given in vain.
+# Warnings of defaults that mislead, and of data that nothing uses.
 DEFAULT_WARNINGS = (*HORIZON_WARNINGS, *BLOCK_WARNINGS, *IDLE_WARNINGS)
-# These need a case without faults.
+# These need a case with no input errors.
 MODEL_CHECKS = (
     check_chains,
     in_each_state(check_changed_values, *VALUE_CHECKS),

@@ -45,7 +45,7 @@ def check_drivers(case: Case, text: TextTables) -> Iterator[Finding]:
 
 
 def _driver_problem(case: Case, driver: Any, valid: list[str]) -> tuple[str, str] | None:
-    """The column at fault, and why."""
+    """The column that is wrong, and why."""
     if (table := _DRIVEN.get(driver.table)) is None:
         return "table", f"nothing in such a table can follow a series{suggest(driver.table, _DRIVEN)}"
     column, labels = table.find(driver.column), case.tables[table.name].iloc[:, 0].dropna().tolist()

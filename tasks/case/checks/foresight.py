@@ -25,7 +25,9 @@ def check_foresight(case: Case, text: TextTables) -> Iterator[Finding]:
     for key in () if used else sorted(settings.foresight.model_fields_set):
         yield finding(f"foresight.{key}", "only foresight mode uses this", warning=True)
     if settings.operation.method == "foresight" and "history_costs" in settings.operation.model_fields_set:
-        yield finding("operation.history_costs", "foresight has no policy to try on the record", warning=True)
+        yield finding(
+            "operation.history_costs", "foresight has no policy to simulate on the inflow history", warning=True
+        )
     if uses_given(case):
         yield from _check_given(case, text)
     for table in () if uses_given(case) else ("inflow_scenarios", "scenario_probabilities"):
@@ -38,7 +40,7 @@ def check_foresight(case: Case, text: TextTables) -> Iterator[Finding]:
     }
     for key in (key for key, source in sources.items() if source == "history"):
         if not np.isnan(known_inflows(case)).any():
-            yield finding(key, "all the inflows are known, so the record is not used", warning=True)
+            yield finding(key, "all the inflows are known, so the inflow history is not used", warning=True)
             continue
         history = history_of(case)
         complete = history.flows[history.complete_years()][:, np.unique(case.axis.period) - 1]

@@ -48,7 +48,7 @@ def check_demand_shares(case: Case, text: TextTables) -> Iterator[Finding]:
 
 
 def check_circuits(case: Case, text: TextTables) -> Iterator[Finding]:
-    """A circuit is in service or not: a part of one has no reactance that a linear program could follow."""
+    """A circuit is in service or not, since a linear program cannot follow the reactance of a fraction of one."""
     circuits, links = set(case.names("circuits")), set(case.names("links"))
     for circuit in (circuit for circuit in case.rows("circuits") if circuit.name in links):
         yield text.finding(

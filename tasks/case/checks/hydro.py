@@ -1,4 +1,4 @@
-"""Checks of what hydro plants have beyond a turbine and a lake: curves, losses, irrigation and filling."""
+"""Checks of the optional data of hydro plants: curves, losses, irrigation and filling."""
 
 from collections.abc import Iterator
 
@@ -12,7 +12,7 @@ from ....model.system.hydro.curves import curve_errors, loses_head
 from ..reading.text_tables import TextTables
 from .values import ever, where_wrong
 
-_NOTABLE_ERROR = 0.05
+_NOTABLE_ERROR = 0.05  # an envelope that is off by this fraction of its curve's peak gets a warning
 
 
 def check_curves(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -40,7 +40,7 @@ def check_curves(case: Case, text: TextTables) -> Iterator[Finding]:
             bottom = case.tables["hydro_tailwater"]["level_m"].iloc[rivers[plant.name]]
             if bottom.min() >= top:
                 message = (
-                    f"the tailwater is never below the lake's highest level ({top:g}); measure both from one datum"
+                    f"the tailwater is never below the reservoir's highest level ({top:g}); measure both from one datum"
                 )
                 yield text.finding("hydro_tailwater", message, int(bottom.idxmin()), "level_m")
     for table, x in (("hydro_levels", "storage_hm3"), ("hydro_tailwater", "outflow_m3s")):

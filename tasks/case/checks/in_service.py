@@ -64,7 +64,7 @@ def check_empty_dams(case: Case, text: TextTables) -> Iterator[Finding]:
 
 
 def _driest_stage_hm3(case: Case, plant: str) -> float:
-    """The least natural flow that reaches a plant in a stage, as far as the case tells."""
+    """The lowest natural flow that reaches a plant in a stage, according to the case's data."""
     counted = basins(case)[plant] - sites_of(case).without_inflow
     stations = [
         case.stations.index(each.station) for each in case.rows("hydro") if each.name in counted and each.station

@@ -22,7 +22,7 @@ from .longer_study import covers_its_stages, with_stages
 from .time import describe_stages
 from .values import only_by_stage, where_wrong
 
-Problem = tuple[str, str]  # the column at fault, and why
+Problem = tuple[str, str]  # the column that is wrong, and why
 
 
 def check_limits(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -123,12 +123,12 @@ def _value_findings(case: Case, text: TextTables, limit: Limit) -> Iterator[Find
 
 
 def check_default_prices(case: Case, text: TextTables) -> Iterator[Finding]:
-    """Those that rest on the dearest thermal plant, where there is none."""
+    """Some default penalties are a multiple of the highest thermal cost, so the case must have one."""
     alerts = [limit for limit in limits_of(case) if limit.row.kind in ("alert", "risk_aversion")]
     second = [plant for plant in case.rows("hydro") if plant.irrigation_priority == "energy"]
     if not (alerts or second) or highest_thermal_cost(case) > 0:
         return
-    why = "its price would be 1.1 times the dearest thermal plant's, and none costs anything"
+    why = "its price would be 1.1 times the highest thermal cost, and no thermal plant has a cost"
     for limit in alerts:
         if np.isnan(case.values("limits", "penalty_per_unit")[..., limit.position]).any():
             yield text.finding("limits", f"blank; {why}", limit.row.Index, "penalty_per_unit")
@@ -137,7 +137,7 @@ def check_default_prices(case: Case, text: TextTables) -> Iterator[Finding]:
 
 
 def _cause_at_the_end(case: Case, text: TextTables, limits: Sequence[str], stages: list[int]) -> str | None:
-    """Why hard limits conflict only for where the horizon ends, if that is so."""
+    """If hard limits conflict only because of where the horizon ends, the reason in words."""
     axis = case.axis
     if min(stages) >= axis.studied:
         return "the additional years repeat the last year's limits with the plants left at its end"
@@ -150,7 +150,7 @@ def _cause_at_the_end(case: Case, text: TextTables, limits: Sequence[str], stage
     if not covers_its_stages(longer, text):
         return None
     remains = any(set(conflict.limits) & set(limits) for conflict in find_conflicts(longer))
-    return None if remains else f"the study has only a part of {axis.years[-1]}"
+    return None if remains else f"the study covers only part of {axis.years[-1]}"
 
 
 def check_hard_limits(case: Case, text: TextTables) -> Iterator[Finding]:

@@ -1,4 +1,7 @@
-"""The same case over a longer horizon, which tells an input error from what only lies beyond a shortened study."""
+"""The same case over a longer horizon.
+
+It shows whether a problem is an input error, or only lies beyond a shortened study.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
@@ -19,13 +22,13 @@ _MAX_STAGES, _LAST_YEAR = 100_000, 9985
 
 
 def with_stages(case: Case, frames: Frames, stages: int) -> Case:
-    """Without additional years."""
+    """The case with this number of stages, and no additional years."""
     horizon = case.settings.horizon.model_copy(update={"stages": stages, "tail_stages": 0, "repeat_last_year": False})
     return Case(case.settings.model_copy(update={"horizon": horizon}), frames)
 
 
 def until_year(case: Case, frames: Frames, year: int) -> Case:
-    """To the end of a year or a little later, and at least a year longer than it is."""
+    """The case extended to the end of a year or a little later, and by at least one year."""
     axis = case.axis
     years = max(min(year, _LAST_YEAR) - axis.years[-1], 0) + 1
     return with_stages(case, frames, axis.studied + min(years * axis.stages_a_year, _MAX_STAGES))
@@ -45,7 +48,7 @@ def covers_its_stages(longer: Case, text: TextTables) -> bool:
 
 
 def over_all_changes(case: Case, frames: Frames) -> Case:
-    """Long enough for every row of `changes` to start, and for those in force at the end to stop."""
+    """The case extended until every row of `changes` has started, and those in force at its end have stopped."""
     dates = case.tables["changes"][["from_date", "to_date"]].stack().dropna()
     years = [date.year for date in dates if date.year < case.axis.years[-1] + 200]
     return until_year(case, frames, max(years, default=0) + 1)
@@ -54,7 +57,7 @@ def over_all_changes(case: Case, frames: Frames) -> Case:
 def without_errors_fixed_later(
     case: Case, text: TextTables, frames: Frames, findings: list[Finding], checks: Sequence[Check]
 ) -> list[Finding]:
-    """The faults, less the errors that `changes` mend after the horizon, such as a limit with no bound until then."""
+    """Drop the errors that `changes` correct after the horizon, such as a limit with no bound until then."""
     if all(finding.warning for finding in findings) or not case.rows("changes"):
         return findings
 

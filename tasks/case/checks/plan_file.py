@@ -58,7 +58,7 @@ def _window(periods: EntryPeriods, allowed: np.ndarray) -> str:
 
 
 def broken_rules(candidates: Candidates, plan: np.ndarray) -> Iterator[str]:
-    """In words, each with the first place where it is broken."""
+    """The project rules that a plan breaks, in words, each with the first place where it is broken."""
     for rule in candidates.rules:
         if rule.kind == "order":  # of identical circuits, which only speeds the search
             continue

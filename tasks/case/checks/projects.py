@@ -35,7 +35,7 @@ def check_projects(case: Case, text: TextTables) -> Iterator[Finding]:
 
 
 def _assets(case: Case, text: TextTables, at_nodes: bool = False) -> list[str] | None:
-    """None if some cannot be read."""
+    """The names of the assets, or None if some of their tables cannot be read."""
     tables = [table for table in ASSET_TABLES if table.find("node") or not at_nodes]
     if any(table.name in text.unreadable for table in tables):
         return None

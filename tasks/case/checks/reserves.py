@@ -45,7 +45,7 @@ def _list_problems(case: Case, reserve: Reserve) -> Iterator[Problem]:
 
 
 def _group_problems(case: Case, reserve: Reserve) -> Iterator[Problem]:
-    """Its lists name only what the case has."""
+    """A reserve's lists may name only what the case has."""
     members = reserve.members
     if not members:
         yield "members", "this rule needs at least one plant"

@@ -1,4 +1,4 @@
-"""Checks of pumps, and of the rules on a lake's level."""
+"""Checks of pumps, and of the rules on a reservoir's level."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -19,7 +19,7 @@ _PUMP = ("max_pump_m3s", "pump_mw_per_m3s", "pump_from")
 
 
 def _plants(case: Case, text: TextTables, columns: tuple[str, ...]) -> Iterator[tuple[int, Any]]:
-    """None if the case makes no use of some columns."""
+    """The hydro plants to check. There are none if the case uses none of these columns."""
     written = text.frames.get("hydro", case.tables["hydro"]).columns
     if any(name in written or case.changes_of("hydro", name) for name in columns):
         yield from valid_rows(case, "hydro")

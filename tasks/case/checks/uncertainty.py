@@ -20,7 +20,7 @@ from ..reading.text_tables import TextTables
 from .changes import out_of_range, target_problem
 
 Check = Callable[[Case, TextTables], Iterable[Finding]]
-_PROBABILITY_TOLERANCE = 2e-3
+_PROBABILITY_TOLERANCE = 2e-3  # probabilities that were rounded may miss 1 by this much
 
 
 def check_noise(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -41,7 +41,9 @@ def check_noise(case: Case, text: TextTables) -> Iterator[Finding]:
 def _noise_problem(case: Case, row: Any) -> tuple[str, str] | None:
     table = TABLES.get(row.table)
     name = row.name or (table and table.named and next(iter(case.names(row.table)), None)) or None
-    if problem := target_problem(case, DrawnChange(row.table, name, row.column, 1.0, "multiply")):
+    if problem := target_problem(
+        case, DrawnChange(table=row.table, name=name, column=row.column, value=1.0, how="multiply")
+    ):
         return problem
     if row.table == "demand":
         spread = row.std is not None and noisy_nodes(case, row.column) != [row.column]
@@ -97,7 +99,7 @@ def check_chains(case: Case, text: TextTables) -> Iterator[Finding]:
 def _check_totals(case: Case, text: TextTables, chain: NamedChain, earlier: list[NamedChain]) -> Iterator[Finding]:
     if chain.initial is None and any(row.from_state for row in chain.rows):
         yield text.finding(
-            "states", f"give the first stage's chances of {', '.join(chain.states)}", column="initial_pu"
+            "states", f"give the first stage's probabilities of {', '.join(chain.states)}", column="initial_pu"
         )
         return
     if chain.initial is not None and abs(chain.initial.sum() - 1) > _PROBABILITY_TOLERANCE:

@@ -1,4 +1,4 @@
-"""What checks across a row's cells have in common."""
+"""Functions for the checks that compare the cells of one row."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -13,7 +13,7 @@ from ..reading.text_tables import TextTables
 
 
 def valid_rows(case: Case, table: str) -> Iterator[tuple[int, Any]]:
-    """The rows, with their positions, that have no cell already at fault."""
+    """The rows in which no cell has an error so far, with their positions."""
 
     def is_valid(row: Any) -> bool:
         for column in TABLES[table].columns:
@@ -33,7 +33,7 @@ def valid_rows(case: Case, table: str) -> Iterator[tuple[int, Any]]:
 
 
 def given(case: Case, table: str, position: int, columns: Iterable[str]) -> list[str]:
-    """Those of some columns that a row fills in with other than their default, or that something changes."""
+    """Which of these columns a row sets to something other than the default, or has changed by `changes`."""
     row, found = case.rows(table)[position], []
     for name in columns:
         column, cell = TABLES[table].find(name), case.tables[table][name].iloc[position]
@@ -49,7 +49,7 @@ def given(case: Case, table: str, position: int, columns: Iterable[str]) -> list
 
 
 def unused(case: Case, text: TextTables, table: str, position: int, columns: Iterable[str], why: str) -> list[Finding]:
-    """A fault for each of some columns that is given, though nothing would read it."""
+    """A finding for each of these columns that is given, although nothing would read it."""
     index = case.rows(table)[position].Index
     return [text.finding(table, why, index, column) for column in given(case, table, position, columns)]
 

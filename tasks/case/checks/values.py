@@ -1,4 +1,4 @@
-"""What the checks of several tables have in common: faults of values that `changes` may have set."""
+"""Functions for checking values that `changes` may have set by stage and block."""
 
 from collections.abc import Iterator, Sequence
 
@@ -14,7 +14,10 @@ from .time import describe_stages
 def where_wrong(
     case: Case, text: TextTables, table: str, wrong: np.ndarray, column: str, message: str, warning: bool = False
 ) -> Iterator[Finding]:
-    """One fault for each row in which `wrong`, shaped (stage, block, row), holds; with the stages, unless it is all."""
+    """One finding for each row in which `wrong` is true.
+
+    `wrong` is shaped (stage, block, row). The message names the stages, unless it is all of them.
+    """
     for position in np.flatnonzero(wrong.any(axis=(0, 1))).tolist():
         stages = wrong[..., position].any(axis=1)
         when = "" if stages.all() else f" (in {describe_stages(case, np.flatnonzero(stages))})"
@@ -29,7 +32,7 @@ def ever(case: Case, table: str, column: str) -> np.ndarray:
 def only_by_stage(
     case: Case, text: TextTables, table: str, rows: np.ndarray, columns: Sequence[str], why: str
 ) -> Iterator[Finding]:
-    """`rows` masks those for which `changes` may not name a block."""
+    """Refuse `changes` that name a block. `rows` is a mask of the rows to which this applies."""
     for column in columns:
         for change in case.changes_of(table, column):
             if change.block is not None and (case.targets(change) & rows).any():

@@ -51,7 +51,7 @@ class TableSuites(Suites):
                     yield rule, frame.index.get_indexer(result.result.get("unexpected_index_list", []))
 
     def _validate(self, suite: Any, frame: pd.DataFrame) -> Any:
-        """Through a validation definition, which keeps the suite and its result in the context."""
+        """Run a suite through a validation definition, which keeps the suite and its result in the context."""
         self._count += 1
         name = re.sub(r"\W+", "_", suite.name, flags=re.ASCII)[:80]
         suite.name = name + f"_{self._count}" * (name in self._source.get_asset_names())

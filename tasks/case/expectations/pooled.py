@@ -64,11 +64,22 @@ def pools_of(rules: Sequence[ExpectationRule]) -> list[Pool]:
     ordered = [share for rule in of(BETWEEN, ORDERED) for share in _as_pairs(rule)]
     pair = {"or_equal": True, "ignore_row_if": "either_value_is_missing"}
     pools = (
-        Pool(FILLED, {}, ("required",), [_whole(rule) for rule in of(FILLED)], ""),
-        Pool(SPELLED, {"regex": regex}, ("typed",), spelled),
-        Pool(LISTED, {"value_set": value_set}, ("listed",), listed),
-        Pool(UNIQUE, {}, ("name",), [_whole(rule, f"{at}:") for at, rule in enumerate(of(UNIQUE))]),
-        Pool(ORDERED, pair, ("higher", "lower"), ordered, np.nan),
+        Pool(
+            expectation=FILLED,
+            arguments={},
+            columns=("required",),
+            shares=[_whole(rule) for rule in of(FILLED)],
+            padding="",
+        ),
+        Pool(expectation=SPELLED, arguments={"regex": regex}, columns=("typed",), shares=spelled),
+        Pool(expectation=LISTED, arguments={"value_set": value_set}, columns=("listed",), shares=listed),
+        Pool(
+            expectation=UNIQUE,
+            arguments={},
+            columns=("name",),
+            shares=[_whole(rule, f"{at}:") for at, rule in enumerate(of(UNIQUE))],
+        ),
+        Pool(expectation=ORDERED, arguments=pair, columns=("higher", "lower"), shares=ordered, padding=np.nan),
     )
     return [pool for pool in pools if len(pool)]
 

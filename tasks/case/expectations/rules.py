@@ -56,13 +56,13 @@ def parts_of(table: Table, text: pd.DataFrame) -> Iterator[Part]:
         return
     rows, series = text.index.to_numpy(), series_names(table, text)
     declared = {column.name: cells_of(text, column.name) for column in table.columns if column.name in text}
-    yield Part(table, table.columns, declared, rows)
+    yield Part(table=table, columns=table.columns, text=declared, rows=rows)
     step = max(BATCH_CELLS // len(text), 1)
     for first in range(0, len(series), step):
         assert table.series
         names = series[first : first + step]
         stacked = np.concatenate([cells_of(text, name) for name in names])
-        yield Part(table, [table.series], {table.series.name: stacked}, rows, names)
+        yield Part(table=table, columns=[table.series], text={table.series.name: stacked}, rows=rows, series=names)
 
 
 def rules_of(part: Part, names: Names) -> Iterator[ExpectationRule]:
@@ -73,7 +73,9 @@ def rules_of(part: Part, names: Names) -> Iterator[ExpectationRule]:
         if column.name in values:
             yield from _column_rules(part, column, values, names)
         elif column.required:
-            yield ExpectationRule(part, column.name, EXISTS, {}, "this column is required")
+            yield ExpectationRule(
+                part=part, column=column.name, expectation=EXISTS, cells={}, message="this column is required"
+            )
 
 
 def _column_rules(
@@ -83,30 +85,72 @@ def _column_rules(
     name, expected = column.name, f"expected {EXPECTED[column.kind]}"
     text, typed = {name: part.text[name]}, {f"{name}:value": values[name]}
     if column.required:
-        yield ExpectationRule(part, name, FILLED, text, f"blank; {expected}")
+        yield ExpectationRule(part=part, column=name, expectation=FILLED, cells=text, message=f"blank; {expected}")
     if column.kind != "text":
-        yield ExpectationRule(part, name, SPELLED, text, expected, {"regex": rf"^(?i:{PATTERNS[column.kind]})\Z"})
+        yield ExpectationRule(
+            part=part,
+            column=name,
+            expectation=SPELLED,
+            cells=text,
+            message=expected,
+            arguments={"regex": rf"^(?i:{PATTERNS[column.kind]})\Z"},
+        )
     if column.kind == "date":
         exists = np.where(np.isnat(values[name]) & pd.notna(text[name]), "no", "yes").astype(object)
-        yield ExpectationRule(part, name, LISTED, {f"{name}:exists": exists}, expected, {"value_set": ["yes"]})
+        yield ExpectationRule(
+            part=part,
+            column=name,
+            expectation=LISTED,
+            cells={f"{name}:exists": exists},
+            message=expected,
+            arguments={"value_set": ["yes"]},
+        )
     if column.kind in ("number", "integer"):
-        yield ExpectationRule(part, name, BETWEEN, typed, partial(_out_of_range, column), _range(column))
+        yield ExpectationRule(
+            part=part,
+            column=name,
+            expectation=BETWEEN,
+            cells=typed,
+            message=partial(_out_of_range, column),
+            arguments=_range(column),
+        )
     if column.choices and not column.is_list:
         yield ExpectationRule(
-            part, name, LISTED, typed, f"expected {' or '.join(column.choices)}", {"value_set": column.choices}
+            part=part,
+            column=name,
+            expectation=LISTED,
+            cells=typed,
+            message=f"expected {' or '.join(column.choices)}",
+            arguments={"value_set": column.choices},
         )
     if column.kind == "text" and (target := column.refers_to) in names and target:
         # No cell is "": it is missing. But an empty set would admit anything.
         message = cache(lambda value: f"no such name in {target}{suggest(value, names[target])}")
-        yield ExpectationRule(part, name, LISTED, text, message, {"value_set": names[target] or [""]})
+        yield ExpectationRule(
+            part=part,
+            column=name,
+            expectation=LISTED,
+            cells=text,
+            message=message,
+            arguments={"value_set": names[target] or [""]},
+        )
     if column.at_most and (top := part.table.find(column.at_most)):
         default = top.default if isinstance(top.default, float) else None
         if top.name in values or default is not None:
             pair = {f"{top.name}:value": values.get(top.name, np.full(len(part.rows), default))} | typed
             arguments = {"or_equal": True, "ignore_row_if": "either_value_is_missing"}
-            yield ExpectationRule(part, name, ORDERED, pair, f"expected no more than {top.name}", arguments)
+            yield ExpectationRule(
+                part=part,
+                column=name,
+                expectation=ORDERED,
+                cells=pair,
+                message=f"expected no more than {top.name}",
+                arguments=arguments,
+            )
     if part.table.named and name == "name":
-        yield ExpectationRule(part, name, UNIQUE, text, "this name is used by more than one row")
+        yield ExpectationRule(
+            part=part, column=name, expectation=UNIQUE, cells=text, message="this name is used by more than one row"
+        )
 
 
 def _out_of_range(column: Column, cell: str) -> str:

@@ -87,7 +87,7 @@ class Suites:
             yield self._tables.finding(table, str(message), column=rule.column)
         if len(positions) > MOST_FINDINGS:
             self.listed_all = False
-            words = f"{len(positions) - MOST_FINDINGS:,} more cells have the fault of those listed"
+            words = f"{len(positions) - MOST_FINDINGS:,} more cells have the same error as those listed"
             yield self._tables.finding(table, words, column=None if rule.part.series else rule.column)
         for position in positions[:MOST_FINDINGS].tolist():
             row, series = rule.part.place(position)

@@ -38,27 +38,30 @@ class _Check:
     row: Any  # of `expectations`
     kind: str
     arguments: dict[str, Any]
-    column: str | None  # that its faults point at
+    column: str | None  # that its findings point at
     expectation: Any
 
 
 def check_user_expectations(
     suites: Suites, text: TextTables, schema: Mapping[str, Table], found: Sequence[Finding]
 ) -> list[Finding]:
-    """Of the tables in which no fault has been `found`. They see values, with the defaults in place of blanks."""
+    """Run the case's expectations on the tables that have no error among those `found`.
+
+    They see values, with the defaults in place of blanks.
+    """
     faulty = {finding.file for finding in found if not finding.warning}
-    unsound = text.unreadable | {name for name in text.frames if text.files(name) & faulty}
-    if EXPECTATIONS.name not in text.frames.keys() - unsound:
+    invalid_tables = text.unreadable | {name for name in text.frames if text.files(name) & faulty}
+    if EXPECTATIONS.name not in text.frames.keys() - invalid_tables:
         return []
-    return list(_run(suites, text, schema, unsound))
+    return list(_run(suites, text, schema, invalid_tables))
 
 
-def _run(suites: Suites, text: TextTables, schema: Mapping[str, Table], unsound: set[str]) -> Iterator[Finding]:
+def _run(suites: Suites, text: TextTables, schema: Mapping[str, Table], invalid_tables: set[str]) -> Iterator[Finding]:
     given = parse_table(EXPECTATIONS, text.frames[EXPECTATIONS.name])
     frames = cache(lambda name: _as_values(schema[name], text))
     groups: dict[tuple[str, str | None], list[_Check]] = {}
     rows: Any = given.astype(object).where(given.notna(), None).itertuples()
-    for row in (row for row in rows if row.table not in unsound):
+    for row in (row for row in rows if row.table not in invalid_tables):
         try:
             if row.table not in schema:
                 raise _Mistake("table", "no such table" + suggest(row.table, schema))
@@ -158,7 +161,9 @@ def _checks(row: Any, table: Table, frame: pd.DataFrame) -> Iterator[_Check]:
             problems = error.errors() if isinstance(error, ValidationError) else [{"loc": ["__root__"], "msg": error}]
             words = "; ".join(dict.fromkeys(f"{problem['loc'][0]}: {problem['msg']}" for problem in problems))
             raise _Mistake("expectation", words.replace("__root__: ", "")) from None
-        yield _Check(row, kind, arguments, names[0] if names else None, expectation)
+        yield _Check(
+            row=row, kind=kind, arguments=arguments, column=names[0] if names else None, expectation=expectation
+        )
 
 
 def _arguments(row: Any, column: Column | None, valid: list[str]) -> dict[str, Any]:

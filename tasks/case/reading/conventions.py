@@ -17,7 +17,7 @@ class Context:
     """What the settings say about reading the tables."""
 
     reading: Reading = field(default_factory=Reading)
-    step: str | None = None  # of the stages; None where there are none, or the setting is faulty
+    step: str | None = None  # of the stages; None where there are none, or the setting is invalid
     years: range = range(0)  # that the study covers
     decimal_setting: str = 'set reading.decimal = "point" or "comma"'
 
@@ -53,7 +53,7 @@ class Choice:
     """How a file's ambiguous cells are read."""
 
     way: str | None
-    borrowed_from: str | None = None  # another file, if nothing else told
+    borrowed_from: str | None = None  # another file, if nothing else settled it
 
 
 def choose(file_evidence: ConventionEvidence, setting: str | None, alike: Mapping[str, ConventionEvidence]) -> Choice:

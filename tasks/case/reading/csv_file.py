@@ -37,7 +37,12 @@ def read_csv(file: File, words: Collection[str], encoding: str | None, room: int
     refuse_above(file.name, lines + text.count(separator or ","), room)
     if not separator:  # a comma is then part of a name or a number, unless it ends the line
         text = re.sub(r"(?<![,;\t ])[,;\t ]++$", "", text, flags=re.MULTILINE)
-    return Grid(file.name, tidy(file.stem), _rows(file.name, text, separator or _NO_SEPARATOR), separator)
+    return Grid(
+        source=file.name,
+        title=tidy(file.stem),
+        rows=_rows(file.name, text, separator or _NO_SEPARATOR),
+        separator=separator,
+    )
 
 
 def _split(text: str, separator: str, strict: bool = True) -> Iterator[list[str]]:

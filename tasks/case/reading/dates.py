@@ -44,7 +44,7 @@ Day = tuple[str, str, str]  # year, month and day
 @dataclass(frozen=True, slots=True)
 class Date:
     readings: dict[DateOrder, str]  # by the order that it would have; as 2027-01-31, with the time if it has one
-    problem: str | None = None  # why it has none, where that can be told
+    problem: str | None = None  # why it has none, if that is known
 
 
 def month_of(word: str) -> int | None:

@@ -20,7 +20,7 @@ VARIANT_CHANGES = "the variant's changes.csv"
 WORKBOOKS = (".xlsx", ".xlsm")
 UNREAD_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
 
-_SETTINGS_NAMES = (SETTINGS_FILE, f"{SETTINGS_FILE}.txt")  # Notepad adds the second ending unless told not to
+_SETTINGS_NAMES = (SETTINGS_FILE, f"{SETTINGS_FILE}.txt")  # Notepad adds the second ending by default
 _ENDINGS = re.compile(r"(?:\.(?:csv|tsv|txt|xls[xmb]?|ods|numbers))+$", re.IGNORECASE)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -62,7 +62,7 @@ class File:
         raise InputError([Finding(self.name, message.partition(", or")[0] if self._is_toml() else message, line)])
 
     def encoding_warnings(self, code_page: str | None = None) -> list[Finding]:
-        """A warning if `text` had to guess, since no mark tells one code page from another."""
+        """A warning if `text` had to guess the encoding, since nothing in a file identifies its code page."""
         if self.is_workbook or code_page or self._unicode():
             return []
         try:
@@ -77,7 +77,10 @@ class File:
         return ".toml" in self.name.lower()
 
     def _unicode(self) -> str | None:
-        """By its byte-order mark. Without one, UTF-16 shows in the zero half of each plain letter."""
+        """The Unicode encoding that the byte-order mark gives.
+
+        Without a mark, UTF-16 is recognised by its zero bytes.
+        """
         if marked := next((name for mark, name in _MARKS if self.content.startswith(mark)), None):
             return marked
         start = self.content[:400]
@@ -96,7 +99,7 @@ class CaseFiles:
 
 
 def as_file(plan: str | Path | None) -> Path | None:
-    """None if a plan names a run: it is then no file's name, and does not look like one."""
+    """The plan's path, or None if it names a run: no such file exists, and it does not look like a file's name."""
     path = Path(plan) if plan else None
     return path if path and (path.exists() or path.suffix or len(path.parts) > 1) else None
 
@@ -162,7 +165,13 @@ def read_files(case: Path, overrides: tuple[str, ...] = (), plan: Path | None = 
     settings, tables = find_files(case, plan)
     name = _stem(case.name) if settings is case and case.suffix.lower() in WORKBOOKS else None
     name = name or settings.parent.resolve().name or "case"
-    return CaseFiles(name, read_file(settings), tuple(map(read_file, tables)), overrides, plan and read_file(plan))
+    return CaseFiles(
+        folder_name=name,
+        settings=read_file(settings),
+        tables=tuple(map(read_file, tables)),
+        overrides=overrides,
+        plan=plan and read_file(plan),
+    )
 
 
 def read_file(path: Path) -> File:

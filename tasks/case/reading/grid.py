@@ -29,14 +29,14 @@ class Uncalculated(str):
 
 @dataclass(frozen=True)
 class Grid:
-    source: str  # names it in faults
+    source: str  # its name in messages
     title: str  # the file's stem or the sheet's name
     rows: dict[int, list[str]]  # by row number, without the blank rows
     separator: str = ","  # empty for a file of one column
 
     @property
     def cells(self) -> int:
-        """Once every row is as long as the longest of those that can be the header."""
+        """The number of cells, once every row is as long as the longest row that could be the header."""
         top = islice(self.rows.values(), TITLE_ROWS)
         return len(self.rows) * max(map(len, top), default=0)
 
@@ -48,10 +48,18 @@ class Grid:
         column: str | None = None,
         warning: bool = False,
     ) -> Finding:
-        """It quotes the cell at `position`, from 0, as the user wrote it."""
+        """A finding that quotes the cell at `position`, counted from 0, as the user wrote it."""
         cells = self.rows.get(row or 0, [])
         value = str(cells[position]) if position is not None and position < len(cells) else ""
-        return Finding(self.source, message, row, column, value or None, warning, self.address(row, position))
+        return Finding(
+            self.source,
+            message,
+            row=row,
+            column=column,
+            value=value or None,
+            warning=warning,
+            cell=self.address(row, position),
+        )
 
     def address(self, row: int | None, position: int | None) -> str | None:
         if self.separator != SHEET or row is None or position is None:
@@ -67,7 +75,10 @@ def tidy(text: str) -> str:
 
 
 def refuse_above(source: str, count: int, limit: int, what: str | None = None) -> None:
-    """Without `what`, the limit is the cells that the case's other tables have left."""
+    """Raise InputError if `count` is over `limit`.
+
+    Without `what`, the limit is the cells that the other tables have left.
+    """
     if count > limit:
         size = f"it has over {limit:,} {what}" if what else f"with it the tables have over {MOST_CELLS:,} cells"
         raise InputError([Finding(source, f"too large: {size}, the most that Cauce reads")])

@@ -30,7 +30,7 @@ class TableLayout:
     findings: list[Finding] = field(default_factory=list)
 
     def cells(self, column: str) -> list[str]:
-        """As written; blank ones are empty."""
+        """A column's cells as they were written. Blank cells are empty strings."""
         at = self.positions.get(column, -1)
         return [row[at] if 0 <= at < len(row) else "" for row in map(self.grid.rows.__getitem__, self.rows)]
 
@@ -53,10 +53,12 @@ def header_words(table: Table) -> dict[str, str]:
 
 
 def lay_out(table: Table, grid: Grid, header: int | None = None) -> TableLayout:
-    """Of a grid that is not empty."""
+    """Find a table's header and columns in a grid that is not empty."""
     words = header_words(table)
     header = header or _find_header(table, grid, words)
-    layout = TableLayout(table, grid, header, [number for number in grid.rows if number > header])
+    layout = TableLayout(
+        table=table, grid=grid, header=header, rows=[number for number in grid.rows if number > header]
+    )
     headings = [" ".join(re.split(r"\s*[\n\t]\s*", cell)) for cell in grid.rows[header]]
     said = set(map(plain, headings))
     for at, heading in enumerate(headings):
@@ -79,7 +81,9 @@ def lay_out(table: Table, grid: Grid, header: int | None = None) -> TableLayout:
 def _at_heading(layout: TableLayout, at: int, message: str, warning: bool = False) -> Finding:
     grid, row = layout.grid, layout.header
     heading = str(grid.rows[row][at]) if at < len(grid.rows[row]) else ""
-    return Finding(grid.source, message, row, heading or None, None, warning, grid.address(row, at))
+    return Finding(
+        grid.source, message, row=row, column=heading or None, value=None, warning=warning, cell=grid.address(row, at)
+    )
 
 
 def _holds_remarks(layout: TableLayout, at: int, heading: str) -> bool:

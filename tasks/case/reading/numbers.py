@@ -37,6 +37,6 @@ def read_number(text: str) -> Number | None:
 
 
 def hundredth(number: str) -> str:
-    """By its exponent, so that 12.3% is exactly the number that 0.123 is."""
+    """Divide by 100 through the exponent, so that 12.3% is exactly the same number as 0.123."""
     digits, _, exponent = number.partition("e")
     return f"{digits}e{int(exponent or 0) - 2}"

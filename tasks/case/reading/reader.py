@@ -96,13 +96,13 @@ def _is_unused(table: Table, grid: Grid) -> bool:
 
 
 def _series_in(title: str, table: Table) -> str | None:
-    """Of a file named like `inflows_Alto`."""
+    """The series in a file name such as `inflows_Alto`."""
     named = re.fullmatch(table.name.replace("_", "[ _-]?") + r"[ _-]+(.+)", title, re.IGNORECASE)
     return named[1] if named and can_have_year_rows(table) else None
 
 
 def _year_rows(text: TextTables, grid: Grid, schema: Mapping[str, Table]) -> tuple[Table, str | None] | None:
-    """Its table, and the series that its name or the rest of the case tells."""
+    """For a grid with a row a year: its table, and the series that its name or the rest of the case implies."""
     for table in filter(can_have_year_rows, schema.values()):
         if (series := _series_in(grid.title, table)) and header_of_year_rows(table, grid, is_named=True):
             return table, series

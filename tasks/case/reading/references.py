@@ -1,4 +1,7 @@
-"""References spelled as the names that they mean. What means no name stays as it is, for validation to refuse."""
+"""Corrects the spelling of references to the names that they mean.
+
+A reference that matches no name is left for validation to refuse.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
@@ -114,7 +117,7 @@ class _Matcher:
                     self._text.findings.append(self._text.finding(table.name, message, row, column.name, warning=True))
 
     def match_aims(self, table: Table) -> None:
-        """Of a table whose rows aim at another's cells, as those of `changes` do, by `table`, `name` and `column`."""
+        """Match references in a table like `changes`, which points at cells by `table`, `name` and `column`."""
         frame = self._text.frames[table.name]
         if "table" not in frame:
             return

@@ -30,12 +30,12 @@ _EXPECTED = {
 
 @dataclass(frozen=True)
 class SettingsFile(Generic[Kind]):
-    """Faulty settings are replaced by stand-ins, so that the tables can still be checked."""
+    """The settings as read. Invalid ones are replaced by stand-ins, so that the tables can still be checked."""
 
     settings: Kind
     invalid_keys: frozenset[str]  # top-level keys and sections that hold a stand-in
     findings: list[Finding]
-    source: str  # names it in faults
+    source: str  # its name in messages
 
 
 def read_settings(files: CaseFiles) -> SettingsFile[Settings]:
@@ -56,7 +56,7 @@ def read_sections(
     stand_ins: dict[str, Any],
     warnings_of: Callable[[Kind], Iterable[tuple[Key, str]]] = lambda settings: (),
 ) -> SettingsFile[Kind]:
-    """For a case of any kind. `warnings_of` gives the warnings about settings that are valid."""
+    """Read the settings of a case of any kind. `warnings_of` gives the warnings about valid settings."""
     name, sheet = files.settings.name, None
     try:
         if files.settings.is_workbook:
@@ -66,7 +66,12 @@ def read_sections(
             given, text = read_toml(files.settings)
             lines, findings = _key_lines(text), files.settings.encoding_warnings()
     except InputError as error:
-        return SettingsFile(kind(**stand_ins), frozenset(kind.model_fields), list(error.faults), name)
+        return SettingsFile(
+            settings=kind(**stand_ins),
+            invalid_keys=frozenset(kind.model_fields),
+            findings=list(error.faults),
+            source=name,
+        )
 
     given.setdefault("name", files.folder_name)
     overridden = {_override(kind, given, override, findings) for override in files.overrides}
@@ -74,10 +79,10 @@ def read_sections(
     def finding(key: Key, message: str, value: Any = None, warning: bool = False) -> Finding:
         shown = None if value is None or isinstance(value, dict) else str(value)
         if any(key == other[: len(key)] for other in overridden) and (key in overridden or key not in lines):
-            return Finding("--set", message, None, ".".join(key), shown, warning)
+            return Finding("--set", message, row=None, column=".".join(key), value=shown, warning=warning)
         cell = sheet and sheet.grid.address(lines.get(key), sheet.positions["value"])
         message = message.replace(", without quotes", "") if sheet else message
-        return Finding(name, message, lines.get(key), ".".join(key), shown, warning, cell)
+        return Finding(name, message, row=lines.get(key), column=".".join(key), value=shown, warning=warning, cell=cell)
 
     invalid_keys: set[str] = set()
     try:
@@ -90,7 +95,7 @@ def read_sections(
         valid_settings = {key: value for key, value in given.items() if key not in invalid_keys}
         settings = kind(**(stand_ins | valid_settings))
     findings += [finding(key, message, warning=True) for key, message in warnings_of(settings)]
-    return SettingsFile(settings, frozenset(invalid_keys), findings, name)
+    return SettingsFile(settings=settings, invalid_keys=frozenset(invalid_keys), findings=findings, source=name)
 
 
 def _override(kind: type[Section], given: dict[str, Any], override: str, findings: list[Finding]) -> Key:

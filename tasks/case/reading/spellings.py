@@ -68,7 +68,10 @@ class Speller:
                 self._note_dates(self._written(name))
 
     def frame(self, decimal: Choice, order: Choice, has_commas: bool) -> dict[str, list[str | None]]:
-        """`has_commas` if they separate the file's cells. Faults are added to the layout's."""
+        """The rewritten cells.
+
+        `has_commas` says whether commas separate the file's cells. Findings are added to the layout's.
+        """
         self._decimal, self._order, self._has_commas = decimal, order, has_commas
         columns = {name: self._respell(name, column) for name, column in self._columns.items()}
         self.layout.findings += self._warnings()
@@ -201,7 +204,7 @@ class Speller:
         if choice.way:
             how = f"numbers like this were read with {DECIMAL_WAYS[choice.way]}, as in {choice.borrowed_from}"
             return Borrowed(readings[choice.way], f"{how}; to say so yourself, {self._context.decimal_setting}")
-        why = "the mark may separate decimals or thousands, and no other number here tells which"
+        why = "the mark may separate decimals or thousands, and no other number here shows which"
         return Refusal(f"{why}; {self._context.decimal_setting}")
 
     def _word(self, cell: str, column: Column, at: int) -> Outcome:
@@ -227,7 +230,7 @@ class Speller:
             return next(iter(readings.values()))
         setting = 'set reading.dates = "day_first" or "month_first"'
         if not (way := self._order.way):
-            return Refusal(f"the day or the month may come first, and no other date here tells which; {setting}")
+            return Refusal(f"the day or the month may come first, and no other date here shows which; {setting}")
         if source := self._order.borrowed_from:
             how = f"dates like this were read with {DATE_WAYS[way]}, as in {source}"
             return Borrowed(readings[way], f"{how}; to say so yourself, {setting}")

@@ -33,24 +33,34 @@ class TextTables:
         return self.sources.get(table, f"{table}.csv")
 
     def files(self, table: str) -> set[str]:
-        """Every source that a fault in the table can name."""
+        """Every source that a finding in the table can name."""
         parts = (speller.layout for speller in self._spellers if speller.layout.table.name == table)
         return {self.source(table), *(layout.grid.source for layout in parts)}
 
     def finding(
         self, table: str, message: str, row: int | None = None, column: str | None = None, warning: bool = False
     ) -> Finding:
-        """A fault that quotes the cell as the user wrote it."""
+        """A finding that quotes the cell as the user wrote it."""
         row = None if row is None else int(row)
         if row and (layout := self.layouts.get(table)) and layout.has(row):
             return layout.finding(message, row, column, warning)
         frame = self.frames.get(table, pd.DataFrame())
         value = frame.at[row, column] if row in frame.index and column in frame else None
-        finding = Finding(self.source(table), message, row, column, value if isinstance(value, str) else None, warning)
+        finding = Finding(
+            self.source(table),
+            message,
+            row=row,
+            column=column,
+            value=value if isinstance(value, str) else None,
+            warning=warning,
+        )
         return self._joined[table].locate(finding) if table in self._joined else finding
 
     def add(self, table: Table, grid: Grid, series: str | None = None) -> None:
-        """Its frame is made by `settle`. `series` is what it holds, should it have one row a year."""
+        """Add a grid, whose cells `settle` reads later.
+
+        `series` is the series that it holds, if it has one row a year.
+        """
         header = header_of_year_rows(table, grid, series is not None)
         if table.name in self.sources and not (header and table.name in self._joined):
             self.findings.append(Finding(grid.source, f"this table is also in {self.sources[table.name]}; keep one"))
@@ -71,7 +81,10 @@ class TextTables:
         self._spellers.append(Speller(layout, self.context, TABLES))
 
     def settle(self) -> None:
-        """Reads the cells of all that has been added. It waits until then, since one file can shed light on another."""
+        """Read the cells of every grid added.
+
+        This comes last, because one file can show how another writes numbers and dates.
+        """
         kinds = kinds_of([speller.layout.grid.separator for speller in self._spellers])
         for at, series in self._waiting.items():
             speller = self._spellers[at]

@@ -20,7 +20,7 @@ _HINTS = (
 
 
 def read_toml(file: File) -> tuple[dict[str, Any], str]:
-    """Its contents and its text. Raises InputError."""
+    """A TOML file's parsed contents, and its text. Raises InputError."""
     refuse_above(file.name, len(file.content), MOST_SETTINGS_BYTES, "bytes")
     text = tidy(file.text()).replace("\r\n", "\n").replace("\r", "\n")
     # Word processors curl the quotes around text. Within plain ones they are the user's own.

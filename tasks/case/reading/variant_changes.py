@@ -13,7 +13,7 @@ from .text_tables import TextTables
 
 
 def add_changes(text: TextTables, file: File | None) -> Callable[[Finding], Finding]:
-    """Returns what turns a fault in the joined table into one in the file that its row came from."""
+    """Returns a function that points a finding in the joined table at the file that its row came from."""
     if file is None:
         return lambda finding: finding
     more = TextTables(text.context)

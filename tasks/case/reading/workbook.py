@@ -57,7 +57,9 @@ def read_workbook(file: File, wanted: Callable[[str], bool], room: int) -> list[
             for sheet in book.worksheets:
                 if wanted(title := tidy(sheet.title).strip()):
                     source = f"{file.name}, sheet {sheet.title}"
-                    grids.append(Grid(source, title, _rows(source, sheet, calculated, room), SHEET))
+                    grids.append(
+                        Grid(source=source, title=title, rows=_rows(source, sheet, calculated, room), separator=SHEET)
+                    )
                     room -= grids[-1].cells
             return grids
     except (InputError, MemoryError):

@@ -47,7 +47,7 @@ def header_of_year_rows(table: Table, grid: Grid, is_named: bool = False) -> int
 
 
 def lay_out_year_rows(table: Table, grid: Grid, header: int) -> TableLayout:
-    """As a table whose series are the periods."""
+    """Lay out a grid with one row a year as a table whose series are the periods."""
     assert table.series
     label, headings = table.series.name, list(grid.rows[header])
     headings = [label if label == "station" and plain(cell) in _STATION_WORDS else cell for cell in headings]
@@ -103,7 +103,7 @@ class YearRows:
         return pd.DataFrame(columns, index=range(2, len(keys) + 2), dtype="str")
 
     def locate(self, finding: Finding) -> Finding:
-        """From a row of the joined table to the cell in the user's file."""
+        """Point a finding in the joined table at its cell in the user's file."""
         series = self._names.get(folded(finding.column or ""))
         if finding.row is None:
             home = next((layout for (name, _), (layout, _) in self._homes.items() if name == series), None)

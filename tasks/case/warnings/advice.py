@@ -18,11 +18,11 @@ def listing(names: Sequence[str]) -> str:
 
 
 def is_blank(text: TextTables, table: str, row: Any, column: str) -> bool:
-    """Whether the user left a cell to its default. To write the default is to have chosen it."""
+    """Whether the user left a cell to its default. Writing the default value counts as choosing it."""
     frame = text.frames[table]
     return column not in frame or bool(pd.isna(frame.at[row.Index, column]))
 
 
 def demand_mw(case: Case) -> np.ndarray:
-    """Of all the nodes together, shaped (stage, block)."""
+    """The demand of all the nodes together, shaped (stage, block)."""
     return np.sum([case.series("demand", node)[0] for node in case.names("nodes")], axis=0)

@@ -42,7 +42,7 @@ def check_water_left(case: Case, text: TextTables) -> Iterator[Finding]:
 
 
 def check_initial_storage(case: Case, text: TextTables) -> Iterator[Finding]:
-    """Of existing reservoirs. A new dam may well start empty."""
+    """Warn of existing reservoirs whose initial storage is blank. A new dam may well start empty."""
     new = {project.name for project in case.rows("projects") if project.action != "retire"}
     usable, demand = _usable_mwh(case, stage=0), _demand_mwh(case)[: case.axis.stages_a_year].sum()
     blank = [
@@ -67,7 +67,7 @@ def _usable_mwh(case: Case, stage: int) -> dict[str, float]:
 
 
 def _demand_mwh(case: Case) -> np.ndarray:
-    """By stage."""
+    """The total demand of each stage."""
     return (demand_mw(case) * case.block_hours).sum(axis=1)
 
 
@@ -82,7 +82,7 @@ def _held_by_a_final_limit(case: Case) -> set[str]:
 
 
 def check_part_years(case: Case, text: TextTables) -> Iterator[Finding]:
-    """To write either value of the setting is to have chosen."""
+    """Warn of yearly limits in a partial year, unless the user has set `limits.part_year` either way."""
     if "part_year" in case.settings.limits.model_fields_set:
         return
     for limit in (limit for limit in limits_of(case) if limit.row.per == "year"):
@@ -123,7 +123,7 @@ def check_last_terms(case: Case, text: TextTables) -> Iterator[Finding]:
 
 
 def _stages_cut_off(case: Case, contract: Any) -> int:
-    """Of a term that begins within the study and ends after it."""
+    """How many stages of a contract's term fall after the study, if the term begins within it."""
     first = 0 if contract.start is None else case.axis.first_stage_from(contract.start)
     whole_terms, studied = divmod(len(case.axis) - first, contract.term_stages)
     is_cut = studied > 0 and 0 <= whole_terms <= contract.renewals and studied <= len(case.axis)

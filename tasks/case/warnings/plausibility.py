@@ -17,6 +17,7 @@ from ....model.inputs import rivers, sites
 from ....model.inputs.fuel_segments import FuelSegment, emission_costs, fuel_segments_of
 from ..reading.text_tables import TextTables
 
+# Ratios above which a unit is probably wrong.
 _DEMAND_OVER_CAPACITY = 10
 _CAPACITY_OVER_DEMAND = 300
 _INFLOW_OVER_TURBINES = 100
@@ -79,7 +80,7 @@ def check_hydro_units(case: Case, text: TextTables) -> Iterator[Finding]:
 
 
 def check_costs_against_deficit(case: Case, text: TextTables) -> Iterator[Finding]:
-    """A plant that is never cheaper than the dearest tier of its node is never worth running."""
+    """A plant that is never cheaper than its node's most expensive deficit tier will never run."""
     tiers, costs = case.rows_of("deficit", "node"), case.values("deficit", "cost_per_mwh")
     general = [at for at, tier in enumerate(case.rows("deficit")) if tier.node is None]
     burns = _cheapest_burns(case)
@@ -90,24 +91,24 @@ def check_costs_against_deficit(case: Case, text: TextTables) -> Iterator[Findin
             cost = burns[position] if table == "thermal" else case.values(table, "cost_per_mwh")[..., position]
             if (cost > (deficit := costs[..., node_tiers].max(axis=-1))).all():
                 message = (
-                    f"at {cost.min():,.6g} a MWh it is dearer than the deficit, at {deficit.min():,.6g}, "
+                    f"at {cost.min():,.6g} a MWh it is more expensive than the deficit, at {deficit.min():,.6g}, "
                     "so demand will go unserved before it runs"
                 )
                 yield text.finding(table, message, plant.Index, "cost_per_mwh", warning=True)
 
 
 def _cheapest_burns(case: Case) -> list[np.ndarray]:
-    """By thermal plant, with fuel at its market price. A fuel that is under contract counts as paid for."""
+    """Each thermal plant's lowest cost, with fuel at its market price. A fuel under contract counts as paid for."""
     market = np.moveaxis(np.nan_to_num(case.values("fuels", "price_per_unit")), -1, 0)
     prices: dict[str | None, Any] = dict(zip(case.names("fuels"), market, strict=True))
     prices |= {contract.fuel: 0.0 for contract in case.rows("fuel_contracts")} | {None: 0.0}
     taxes = emission_costs(case)
 
-    def cost(burner: FuelSegment) -> np.ndarray:
-        emissions = sum(rate * taxes[gas][:, None] for gas, rate in burner.t_per_mwh.items())
-        return burner.cost_per_mwh + burner.units_per_mwh * prices[burner.fuel] + emissions
+    def cost(segment: FuelSegment) -> np.ndarray:
+        emissions = sum(rate * taxes[gas][:, None] for gas, rate in segment.t_per_mwh.items())
+        return segment.cost_per_mwh + segment.units_per_mwh * prices[segment.fuel] + emissions
 
-    return [np.min([*map(cost, burners)], axis=0) for burners in fuel_segments_of(case)]
+    return [np.min([*map(cost, segments)], axis=0) for segments in fuel_segments_of(case)]
 
 
 def check_stations_in_cascades(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -143,7 +144,7 @@ def check_isolated_nodes(case: Case, text: TextTables) -> Iterator[Finding]:
             yield text.finding("nodes", f"no link or circuit reaches it, {outcome}", node.Index, "name", warning=True)
 
 
-# They need a case without faults.
+# They need a case with no input errors.
 PLAUSIBILITY_CHECKS = (
     check_demand_against_capacity,
     check_inflows_against_turbines,

@@ -42,7 +42,7 @@ def _emitters(case: Case, gas: str) -> set[str]:
     if any(change.state and change.column.startswith(f"{gas}_t_per_") for change in case.rows("changes")):
         return set(plants)
     pairs = zip(plants, fuel_segments_of(case), strict=True)
-    return {plant for plant, burners in pairs if any(gas in burner.t_per_mwh for burner in burners)}
+    return {plant for plant, segments in pairs if any(gas in segment.t_per_mwh for segment in segments)}
 
 
 def _fossil_plants_without_factor(case: Case, text: TextTables, names: set[str]) -> Iterator[Finding]:

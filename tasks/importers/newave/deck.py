@@ -43,7 +43,7 @@ class Deck:
         self.nodes: dict[int, str] = {}  # by submarket
 
     def name(self, key: str) -> str | None:
-        """As the deck's index has it, or else as is usual."""
+        """A file's name as the deck's index has it, or else its usual name."""
         usual = _ARQUIVOS_NAMES.get(key, key)
         return self.folder.find(getattr(self._index, usual, None) or "", f"{usual}.dat", f"{key}.dat")
 

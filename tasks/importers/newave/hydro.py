@@ -50,10 +50,10 @@ class Prices:
 def add_hydro(deck: Deck, cascade: DeckCascade) -> None:
     line, prices, taken = deck.line, Prices(deck, cascade), _water_taken(deck, cascade)
     for text in (
-        "Production does not follow the storage: it is that at the lake's mean level and the mean tailwater",
+        "Production does not follow the storage: it is that at the reservoir's mean level and the mean tailwater",
         "Turbines take their nominal flow at any head; planned and forced outages together are its outage rate",
         "Plants that regulate by the day or week store nothing from month to month",
-        "A lake's area, for evaporation, is the straight line from empty to full",
+        "A reservoir's area, for evaporation, is the straight line from empty to full",
     ):
         deck.report.approximated(deck.label("hidr"), text)
     for code, plant in cascade.plants.items():
@@ -83,7 +83,7 @@ def add_hydro(deck: Deck, cascade: DeckCascade) -> None:
 
 
 def node_of(deck: Deck, plant: RegistryPlant) -> str:
-    """In a deck without equivalent reservoirs, confhd.dat names the submarket."""
+    """A plant's node. In a deck without equivalent reservoirs, confhd.dat names the submarket."""
     groups, group = deck.table("ree", "rees", "codigo", "submercado"), plant.listed.ree
     if groups.empty:
         return deck.node(group, "confhd")
@@ -93,13 +93,13 @@ def node_of(deck: Deck, plant: RegistryPlant) -> str:
 
 
 def initial_fraction(deck: Deck, plant: RegistryPlant) -> float:
-    """Of the useful volume."""
+    """The initial storage, as a fraction of the useful volume."""
     percent = plant.listed.volume_inicial_percentual
     if deck.general.calcula_volume_inicial == 0:
         groups = deck.table("ree", "rees", "codigo")["codigo"].tolist() or list(deck.nodes)
         percents: dict[int, Any] = dict(zip(groups, deck.general.volume_inicial_subsistema, strict=False))
         percent = percents.get(plant.listed.ree)
-        deck.report.approximated(deck.label("dger"), "Each lake starts as full as its equivalent reservoir")
+        deck.report.approximated(deck.label("dger"), "Each plant starts as full as its equivalent reservoir")
     if percent is None or np.isnan(percent):
         deck.report.assumed(deck.label("confhd"), "With no initial storage, these start empty", plant.listed.nome_usina)
         return 0.0
@@ -238,7 +238,9 @@ def _add_security_curves(deck: Deck, cascade: DeckCascade) -> None:
             if member.listed.ree == group and member.regulates
         ]
         if not reservoirs:
-            deck.report.left_out(deck.label("curva"), "Curves of reservoirs that have no real lake", str(group))
+            deck.report.left_out(
+                deck.label("curva"), "Curves of equivalent reservoirs that have no real reservoir", str(group)
+            )
             continue
         cells = {
             "min": above_zero(deck.monthly(rows) / 100),

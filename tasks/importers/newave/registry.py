@@ -53,7 +53,7 @@ class RegistryPlant:
 
     @property
     def usual_volume(self) -> float:
-        """Of a plant that does not regulate."""
+        """The storage of a plant that does not regulate."""
         low, high = self.volumes
         return min(max(self.data["volume_referencia"] or high, low), high)
 
@@ -65,7 +65,7 @@ class RegistryPlant:
         return Polynomial([self.data[f"a{power}_{name}"] for power in range(5)])
 
     def production(self) -> np.ndarray:
-        """MW for each m³/s by stage, at the lake's mean level from empty to full."""
+        """MW for each m³/s by stage, at the reservoir's mean level from empty to full."""
         level, (low, high) = self.polynomial("volume_cota"), self.volumes
         mean = (level.integ()(high) - level.integ()(low)) / (high - low) if self.regulates else level(self.usual_volume)
         head = self.over_time("CMONT", mean) - self.over_time("CFUGA", self.data["canal_fuga_medio"])
@@ -73,7 +73,7 @@ class RegistryPlant:
         return np.maximum(self.data["produtibilidade_especifica"] * (head - loss), 0.0)
 
     def machines(self) -> np.ndarray:
-        """Their number, MW and m³/s, shaped (3, stage)."""
+        """The number of units, their MW and their m³/s, shaped (3, stage)."""
         totals = np.zeros((3, self.stages))
         if self.listed.usina_existente != "NE":
             for at in _SETS[: self.data["numero_conjuntos_maquinas"]]:

@@ -65,7 +65,10 @@ def add_thermal(deck: Deck) -> None:
 
 
 def _values(deck: Deck, plant: Any, registry: Any, expansions: Any, scheduled: np.ndarray) -> dict[str, np.ndarray]:
-    """By expt.dat's keyword. A plant with expansions has only the power and the minimum that they give it."""
+    """A plant's values by expt.dat's keyword.
+
+    A plant with expansions has only the power and the minimum that they give it.
+    """
     line = deck.line
     values = {key: np.full(line.stages, float(registry[column].iloc[0])) for key, column in _REGISTRY.items()}
     least = registry.drop_duplicates("mes").set_index("mes")["geracao_minima"].fillna(0.0)

@@ -37,7 +37,9 @@ def compare_totals(deck: Deck, cascade: DeckCascade) -> None:
 
 
 def _deck_energy(deck: Deck, cascade: DeckCascade) -> np.ndarray:
-    """Down confhd.dat's own chains, on which a copy stands for its lake in the reservoir below."""
+    """Stored energy along confhd.dat's own cascades, where a plant's copy stands for its storage in the equivalent
+    reservoir below.
+    """
     totals = np.zeros(2)
     for code, plant in cascade.counted.items():
         if plant.regulates and plant.listed.usina_existente != "NE":

@@ -28,7 +28,7 @@ class Asset:
         return self.record.text(NAME) or str(self.code)
 
     def by_block(self, labels: str, blank: float = 0.0) -> np.ndarray:
-        """Shaped (stage, block). A blank in a change leaves the value as it was."""
+        """A column's values, shaped (stage, block). A blank in a change leaves the value as it was."""
         values = np.full(self.study.line.shape, self.record.number(labels, blank))
         for stage, change in self.changes:
             if (value := change.optional(labels)) is not None:
@@ -95,7 +95,10 @@ def assets_of(study: Study, records: list[FileRecord], changes: list[FileRecord]
             dated[asset_code].append((max(stage, 0), change))
             continue
         study.passed_over.add((file, change.line))
-    return [Asset(study, record.code(code), record, dated[record.code(code)]) for record in records]
+    return [
+        Asset(study=study, code=record.code(code), record=record, changes=dated[record.code(code)])
+        for record in records
+    ]
 
 
 def maintenance_of(study: Study, stem: str, system_id: str) -> dict[int | None, DatedValues]:

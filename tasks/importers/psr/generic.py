@@ -22,7 +22,7 @@ _QUANTITIES = {
 }
 _RATES = {"mw", "m3/s"}
 _AMOUNTS = {"hm3": 1.0, "mwh": 1.0, "gwh": 1e-3}  # for each of the case's own unit
-_PROHIBITIVE = 1e6
+_PROHIBITIVE = 1e6  # a penalty this high makes a limit hard
 
 
 @dataclass(frozen=True)

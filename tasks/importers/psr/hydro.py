@@ -25,7 +25,7 @@ class Hydro:
     asset: Asset
     routes: dict[str, str | None]
     mwh_per_hm3: float  # on its way to the sea
-    pumps_to: str | None  # the plant above it, for the lower lake of a pumped-storage pair
+    pumps_to: str | None  # the plant above it, for the lower reservoir of a pumped-storage pair
 
     @property
     def file(self) -> str:
@@ -182,7 +182,9 @@ def _reservoir(
     else:
         initial = low[0] + start * (high[0] - low[0])
     if exists[0] and (not low[0] - 1e-6 <= initial <= high[0] + 1e-6 or (by_level and len(volumes) < 2)):
-        study.report.approximated(plant.file, "An initial storage beyond the lake's limits is the nearest", plant.name)
+        study.report.approximated(
+            plant.file, "An initial storage beyond the reservoir's limits is the nearest", plant.name
+        )
     if first and start:
         study.report.approximated(plant.file, "A dam that enters later starts at its minimum storage", plant.name)
     room = study.values(flood, "VESP")[:, 0]

@@ -1,4 +1,4 @@
-"""The stations' records, their topology, and how the study draws on them."""
+"""The stations' inflow history, their topology, and how the study draws on them."""
 
 import re
 from itertools import pairwise
@@ -54,7 +54,7 @@ def add_inflows(study: Study, plants: list[Hydro]) -> dict[str, str]:
 
 
 def _read_history(study: Study, file: str) -> pd.DataFrame:
-    """By year and period, with a column for each station. Its codes end where their fields do."""
+    """The history by year and period, with a column for each station. Its codes end where their fields do."""
     lines = [(number, text) for number, text in study.folder.lines(file) if not text.startswith("$")]
     if len(lines) < 2:
         raise refuse(file, "expected a line of stations, and a line for each stage")
@@ -74,8 +74,8 @@ def _read_history(study: Study, file: str) -> pd.DataFrame:
             raise refuse(file, "expected the stage and the year, such as 1/1990", number, text[:7])
         rows[int(found[2]), int(found[1])] = [*cells(number, text), *[np.nan] * len(stations)][: len(stations)]
     index = pd.MultiIndex.from_tuples(list(rows), names=["year", "period"])
-    record = pd.DataFrame(list(rows.values()), index, [int(np.nan_to_num(code)) for code in stations]).sort_index()
-    return record.mask(record == _MISSING).loc[:, ~record.columns.duplicated()].dropna(axis=1, how="all")
+    history = pd.DataFrame(list(rows.values()), index, [int(np.nan_to_num(code)) for code in stations]).sort_index()
+    return history.mask(history == _MISSING).loc[:, ~history.columns.duplicated()].dropna(axis=1, how="all")
 
 
 def _read_topology(study: Study) -> tuple[dict[int, str], dict[int, int]]:
@@ -133,7 +133,10 @@ def _choose_model(study: Study, history: pd.DataFrame, file: str) -> None:
 
 
 def _replay(study: Study, history: pd.DataFrame, file: str, shift: int) -> None:
-    """One historical series: every stage is certain, the tail too. After its last year the record starts again."""
+    """Use one historical series, so every stage is certain, the tail too.
+
+    After its last year the history starts again.
+    """
     line, periods = study.line, study.line.periods_a_year
     count = line.stages + study.draft.settings["horizon"].get("tail_stages", 0)
     years, period = np.divmod(line.year[0] * periods + line.period[0] - 1 + np.arange(count), periods)
@@ -143,7 +146,7 @@ def _replay(study: Study, history: pd.DataFrame, file: str, shift: int) -> None:
         raise refuse(FILE, f"the initial year of hydrology, {years[0] + shift}, is not in {file}", 17)
     sources = first + (years + shift - first) % (last - first + 1)
     if (sources != years + shift).any():
-        study.report.assumed(file, f"After {last} the record starts again from {first}")
+        study.report.assumed(file, f"After {last} the history starts again from {first}")
     known = history.reindex(list(zip(sources, period + 1, strict=True)))
     if known.isna().any(axis=None):
         study.report.approximated(file, "Gaps in the series replayed take the mean of their period")

@@ -64,7 +64,7 @@ def add_water_limits(study: Study, system: System, plants: list[Hydro]) -> None:
 
 
 def add_energy_alerts(study: Study) -> None:
-    """On sets of reservoirs."""
+    """Add the alert levels of energy in sets of reservoirs."""
     sets: dict[int, tuple[str, list[str]]] = {}
     tables = study.schedules(f"eneale{study.step}.dat")
     for row in study.records("csetresv.dat") if tables else ():
@@ -87,7 +87,7 @@ def add_energy_alerts(study: Study) -> None:
 
 
 def generation_tables(study: Study) -> list[tuple[DatedValues, list[tuple[str, int, int]]]]:
-    """Each with its members, by kind, system and code."""
+    """The tables of generation limits, each with its members by kind, system and code."""
     return [
         (table, [(kind, system.code, int(code)) for kind, code in _MEMBER.findall(table.title.split(":", 2)[-1])])
         for system in study.systems

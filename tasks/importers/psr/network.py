@@ -89,7 +89,7 @@ class Places:
                 spread(weights, load.code("buscode"), row, sum(row.number(part) for part in ("pp", "pi", "pz")))
 
     def node_of(self, kind: str, system: System, plant: Asset) -> str | None:
-        """None for a plant that is at no bus."""
+        """A plant's node, or None if it is at no bus."""
         stated_bus = int(plant.record.number("bus"))
         if not self.has_network:
             return system.name

@@ -54,7 +54,7 @@ def report_not_imported(study: Study, has_network: bool) -> None:
 
 
 def _report_columns(study: Study, records: list[FileRecord]) -> None:
-    """Those that hold something."""
+    """Report the columns that hold something and were not read."""
     for record in (record for record in records if (record.layout.file, record.line) not in study.passed_over):
         layout = record.layout
         for column in [column for column in layout.places if column not in layout.asked]:
@@ -64,6 +64,7 @@ def _report_columns(study: Study, records: list[FileRecord]) -> None:
 
 
 def _report_options(study: Study) -> None:
+    """Report the options of sddp.dat that the case does not follow."""
     options, report = study.options, study.report
     report.approximated(FILE, "Training stops on its own gap, not by the case's iterations and tolerance")
     if options.reads_future_cost():

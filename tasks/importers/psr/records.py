@@ -129,7 +129,11 @@ def read_records(folder: Folder, file: str) -> list[FileRecord]:
                 raise refuse(file, "expected a header line, which says where the columns are", number)
             headers, expects_header = [], False
             by_commas = isinstance(next(iter(layout.places.values())), int)
-            records.append(_dated(FileRecord(layout, number, split_commas(line) if by_commas else line, date)))
+            records.append(
+                _dated(
+                    FileRecord(layout=layout, line=number, cells=split_commas(line) if by_commas else line, date=date)
+                )
+            )
     return records
 
 
@@ -140,7 +144,7 @@ def _dated(record: FileRecord) -> FileRecord:
     elif "day" in places and "year" in places:
         date = to_date("/".join(map(record.text, ("day", "month", "year"))), record.layout.file, record.line)
     block = None if record.text("blck block llev") in ("", "*") else record.code("blck block llev")
-    return FileRecord(record.layout, record.line, record.cells, date, block or None)
+    return FileRecord(layout=record.layout, line=record.line, cells=record.cells, date=date, block=block or None)
 
 
 def by_keyword(records: list[FileRecord]) -> list[FileRecord]:
@@ -154,5 +158,7 @@ def by_keyword(records: list[FileRecord]) -> list[FileRecord]:
             layouts[keyword] = FileLayout(file, {"num": 0, label: 1}, {"num": "Num", label: keyword})
         cells = [record.text(CODE), record.text("value")]
         record.layout.asked.update(NAME.split())
-        changed.append(FileRecord(layouts[keyword], record.line, cells, record.date, record.block))
+        changed.append(
+            FileRecord(layout=layouts[keyword], line=record.line, cells=cells, date=record.date, block=record.block)
+        )
     return changed

@@ -37,7 +37,10 @@ class DatedValues:
         return numbers_in(self.title[found.end() + _NAME_WIDTH :].replace(":", " ")) if found else []
 
     def values(self, line: Timeline, repeats: bool = True) -> np.ndarray:
-        """Shaped (stage, block), with NaN where there is none. A year that is not given can repeat the one before."""
+        """The values shaped (stage, block), with NaN where there is none.
+
+        A year that is not given can repeat the one before.
+        """
         values = np.full(line.shape, np.nan)
         for (year, block), row in sorted(self.rows.items()):
             if block <= len(line.blocks):

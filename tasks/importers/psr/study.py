@@ -88,7 +88,15 @@ class Study:
                 self.report.not_needed("sistem.dat", f"Systems that {FILE} does not study", label)
                 self.other_ids.append(id)
             else:
-                systems.append(System(code, label, self.draft.name(label, code, "nodes"), id, self.money(money)))
+                systems.append(
+                    System(
+                        code=code,
+                        label=label,
+                        name=self.draft.name(label, code, "nodes"),
+                        id=id,
+                        money=self.money(money),
+                    )
+                )
         if missing := set(chosen or [1] * (not systems)) - {system.code for system in systems}:
             raise refuse("sistem.dat", f"system {min(missing)} of {FILE} is missing")
         return systems
@@ -108,7 +116,7 @@ class Study:
         return [f"{before}{len(self.line.blocks):0{digits}}{after}.dat" for digits in (2, 3)]
 
     def records(self, *names: str) -> list[FileRecord]:
-        """Of the first of these files that exists."""
+        """The records of the first of these files that exists."""
         if not (file := self.folder.find(*names)):
             return []
         if file not in self.read:
@@ -120,7 +128,7 @@ class Study:
         return self.by_keyword[-1]
 
     def name(self, kind: str, system: System, code: int, label: str) -> str:
-        """Of a plant."""
+        """A plant's name in the case."""
         key = kind, system.code, code
         self.names[key], self.labels[key] = self.draft.name(label, f"{system.id} {code}"), label
         return self.names[key]
@@ -133,13 +141,13 @@ class Study:
         return {table.code: table for table in self.schedules(f"{stem}{self.step}{system.id}.dat")}
 
     def values(self, schedule: DatedValues | None, keyword: str = "") -> np.ndarray:
-        """Shaped (stage, block). The keyword's DCRO says whether the last year goes on."""
+        """A table's values, shaped (stage, block). The keyword's DCRO says whether the last year goes on."""
         if schedule is None:
             return np.full(self.line.shape, np.nan)
         return schedule.values(self.line, bool(self.options.keyword(f"DCRO {keyword}", 1)))
 
     def system(self, word: str) -> System | None:
-        """By its id, its name or its code."""
+        """The system that has this id, name or code."""
         return next(
             (system for system in self.systems if word.lower() in (system.id, system.label.lower(), str(system.code))),
             None,

@@ -40,7 +40,7 @@ class Fuels:
         return np.where(np.isnan(dated), self._records[code].number("custo cost costo"), dated) * self._system.money
 
     def written(self, code: int, plant: str) -> tuple[str, float]:
-        """Its name, and the GJ in a unit."""
+        """A fuel's name in the case, and the GJ in one of its units."""
         if code not in self._written:
             study, price, fuel = self._study, self.price(code, plant), self._records[code]
             name, unit = (
@@ -159,5 +159,5 @@ def _add_shared_machines(study: Study, system: System, plants: list[Asset], size
             add_limit(
                 study.line, title, "generation", names, "block", penalty_per_unit=firm_price(study.draft), **cells
             )
-            text = "Alternative fuels and the states of a combined cycle can share a block, each for a part of it"
+            text = "Alternative fuels and the states of a combined cycle can share a block, each for a fraction of it"
             study.report.approximated(f"ctermi{system.id}.dat", text, title)

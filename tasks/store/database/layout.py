@@ -91,7 +91,7 @@ def point_latest(connection: duckdb.DuckDBPyConnection) -> None:
 
 
 def _stored_columns(connection: duckdb.DuckDBPyConnection) -> dict[str, list[str]]:
-    """Of each table that the file has, declared or not."""
+    """The columns of each table that the file has, declared or not."""
     query = """select table_name, list(column_name) from duckdb_columns() semi join duckdb_tables() using (table_oid)
                where database_name = current_database() and schema_name = 'main' group by table_name"""
     return dict(connection.execute(query).fetchall())

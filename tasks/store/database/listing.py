@@ -20,7 +20,7 @@ def status_of(folder: RunFolder) -> str:
 
 
 def all_runs(out: Path) -> list[dict[str, Any]]:
-    """Rows with the columns of `runs`, newest first. While the database is in use, the folders alone speak."""
+    """Rows with the columns of `runs`, newest first. While the database is in use, they come from the folders alone."""
     try:
         rows = {row["run_id"]: row for row in list_runs(out)} if (out / DATABASE).exists() else {}
     except DatabaseBusy:

@@ -22,7 +22,7 @@ _STEPS: dict[int, Callable[[duckdb.DuckDBPyConnection], None]] = {1: weigh_scena
 
 
 def upgrade(connection: duckdb.DuckDBPyConnection, version: int) -> None:
-    """In one transaction, so a file is never between two formats."""
+    """Upgrade a database in one transaction, so that a file is never between two formats."""
     connection.begin()
     lay_out(connection)
     for step in range(version, RESULTS_FORMAT):

@@ -11,7 +11,7 @@ from .layout import RELATIONS
 
 
 def mixed_tables(connection: duckdb.DuckDBPyConnection, query: str) -> list[str]:
-    """The tables that hold several runs, if the query reads any and does nothing to tell runs apart."""
+    """The tables that hold several runs, if the query reads any and does nothing to separate the runs."""
     ((tree,),) = connection.execute("select json_serialize_sql(?::varchar)", [query]).fetchall()
     parsed = json.loads(tree)
     if parsed["error"]:  # PIVOT and the like have no tree

@@ -30,7 +30,10 @@ class Export:
 
 
 def export_run(run: StoredRun, folder: Path, formats: Sequence[str], names: Sequence[str], overwrite: bool) -> Export:
-    """Without `names`, every table and view that has rows. Nothing is put in place until all is written."""
+    """Export the tables in `names`, or else every table and view that has rows.
+
+    No file is put in place until all are written.
+    """
     queries = {name: whole(name) for name in names or ["runs", *RELATIONS]}
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -86,7 +89,10 @@ def _write_parquet(run: StoredRun, table: ResultTable, query: str, file: BinaryI
 
 
 def _write_csv(run: StoredRun, table: ResultTable, query: str, file: BinaryIO) -> None:
-    """For spreadsheets: the mark tells them that it is UTF-8, and an apostrophe that a name is no formula."""
+    """Write a CSV file for spreadsheets.
+
+    A byte-order mark shows that it is UTF-8, and an apostrophe that a name is not a formula.
+    """
     cells = [
         rf"""regexp_replace("{field.name}", '^(\s*[-=+@]|[\t\r])', '''\1') as "{field.name}" """
         if field.type == "VARCHAR"

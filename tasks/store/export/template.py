@@ -36,7 +36,7 @@ _INTRODUCTION = (
 
 
 def workbook_of(files: CaseFiles, with_settings: bool) -> bytes:
-    """Of a valid case of CSV files. Without its settings, the workbook goes beside its `case.toml`."""
+    """A valid case of CSV files as one workbook. Without its settings, the workbook goes beside its `case.toml`."""
     given, toml = read_toml(files.settings)
     kind, schema = (ScheduleSettings, SCHEDULE_TABLES) if "schedule" in given else (Settings, TABLES)
     schema = schema | {EXPECTATIONS.name: EXPECTATIONS}
@@ -85,7 +85,7 @@ def _settings(section: type[Section], given: Mapping[str, Any], prefix: str = ""
 
 
 def _words(annotation: Any) -> list[str]:
-    """That a setting of this type may be, if they are all that it may be."""
+    """The words that a setting of this type may be, if it may be nothing else."""
     parts = [part for part in get_args(annotation) if part is not type(None)]
     if annotation is bool or all(isinstance(part, str) for part in parts):
         return ["true", "false"] if annotation is bool else parts
@@ -191,7 +191,10 @@ class _Template:
         return f"'_lists'!${letter}$1:${letter}${len(words)}"
 
     def _check(self, sheet: Any, cells: str, note: str = "", **rule: Any) -> None:
-        """It warns and does not forbid, since the reader takes more than Excel can be told: lists, NA, month names."""
+        """Add Excel's data validation.
+
+        It only warns, because Cauce accepts more than Excel's rules can express: lists, NA and month names.
+        """
         if rule:
             check = DataValidation(allow_blank=True, errorStyle="warning", showErrorMessage=True, **rule)
             check.error = note[:_LONGEST_LIST] or None

@@ -29,7 +29,7 @@ class Book:
         self.left_out: list[str] = []
 
     def add(self, table: ResultTable, count: int, cursor: duckdb.DuckDBPyConnection | None) -> None:
-        """Without a cursor the table is only listed. One that is too long for a sheet goes on in the next."""
+        """Add a table, or only list it if there is no cursor. A table too long for a sheet continues in the next."""
         if cursor is None:
             self.left_out.append(table.name)
             self._contents.append((table.name, count, f"none; see --table {table.name}", table.meaning))

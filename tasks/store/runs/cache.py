@@ -22,7 +22,7 @@ from .durable import write_file
 from .run_folder import RunFolder
 
 _FIT_CLASSES = (InflowProcess, ParModel, IndependentModel, History, FitDiagnostics, Climate)
-_MAX_FITS = 50
+_MAX_FITS = 50  # inflow models kept in the cache
 
 
 def fit_key(data: InflowData) -> str:
@@ -41,7 +41,7 @@ def cached_fit(out: Path, key: str) -> InflowProcess | None:
 
 
 def keep_fit(out: Path, key: str, inflows: InflowProcess) -> None:
-    """The oldest make way."""
+    """Store a fit in the cache. The oldest fits are deleted to make room."""
     path = _fit_path(out, key)
     write_file(path, seal(encode(inflows), 1))
     with suppress(OSError):  # another run may be clearing too

@@ -23,7 +23,7 @@ from ..tables.inputs import INPUT
 
 
 def input_tables(case: Case) -> dict[str, pd.DataFrame]:
-    """Those that hold whatever the plan."""
+    """The tables of inputs that do not depend on the plan."""
     return {INPUT + name: _as_read(case, name) for name, frame in case.tables.items() if len(frame)} | {
         INPUT + "settings": pd.DataFrame(_settings(case.settings.model_dump(mode="json")), columns=["key", "value"]),
         "stages": _stages(case),
@@ -33,7 +33,7 @@ def input_tables(case: Case) -> dict[str, pd.DataFrame]:
 
 
 def planned_tables(case: Case, plan: np.ndarray) -> dict[str, pd.DataFrame]:
-    """Those that depend on the plan."""
+    """The tables of inputs that depend on the plan."""
     shares = {name: in_service_of(case).share(name, plan) for name in nameplates(case)}
     return {"asset_years": _asset_years(case, shares, plan), "storage_limits": _storage_limits(case, shares)}
 

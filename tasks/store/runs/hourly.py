@@ -1,11 +1,11 @@
-"""What a run says of its simulation hour by hour."""
+"""The costs and warnings that a run prints about its simulation hour by hour."""
 
 from ....config.errors import Finding
 from ...report.digits import figure
 from ...runtime.events import Notice, announce
 from .record import RunRecord
 
-_NOTABLE = 1e-4
+_NOTABLE = 1e-4  # in the limit's unit; less is within the solvers' tolerances
 
 
 def announce_hourly_costs(record: RunRecord) -> None:

@@ -66,14 +66,14 @@ class Run:
 
     @classmethod
     def kept_in(cls, folder: RunFolder) -> "Run":
-        """Of a run that has ended."""
+        """Read a run that has ended from its folder."""
         row = dict(folder.row() or {})
         row["started_at"] = dt.datetime.fromisoformat(row["started_at"])
         return cls(**row, plan=folder.read("plan"), published=folder.is_published)
 
     @property
     def shortfall(self) -> str:
-        """In words, for a run that has not converged."""
+        """Why a run did not converge, in words."""
         if self.stopping_rule == "integers":
             return f"has a gap of {self.gap:.2%} with integer decisions enforced, which the lower bound relaxes"
         return "stopped at a limit" + ("" if self.gap is None else f", with a gap of {self.gap:.2%}")
@@ -94,7 +94,7 @@ class Start:
 
 @dataclass(frozen=True)
 class Identity:
-    """What validation tells of a case of any kind."""
+    """The facts that identify a validated case of any kind."""
 
     case_name: str
     case_hash: str
@@ -107,7 +107,7 @@ class Identity:
 
 
 class RunRecord:
-    """One attempt at a run. What earlier attempts learnt stays."""
+    """Writes the facts and tables of one attempt at a run. The facts of earlier attempts are kept."""
 
     def __init__(self, folder: RunFolder, start: Start, identity: Identity) -> None:
         self.folder, self.warnings, self._start = folder, list(identity.warnings), start
@@ -132,7 +132,7 @@ class RunRecord:
     def add(self, tables: dict[str, pd.DataFrame], part: int = 0) -> None:
         """A table that comes in batches numbers its parts, so that a later attempt writes over them, not beside."""
         kept = without(self._omitted, tables)
-        if part > 1:  # the first batch has told what is left out
+        if part > 1:  # the first batch has listed what is left out
             del kept["omitted_tables"]
         self.folder.write(kept, part)
 

@@ -64,7 +64,7 @@ class RunFolder:
 
     @classmethod
     def all_in(cls, out: Path) -> list["RunFolder"]:
-        """Those that this version can read, oldest first."""
+        """The run folders that this version can read, oldest first."""
         folders = [cls(path.parent) for path in (out / "runs").glob(f"*/{_RECORD}")]
         readable = [(record, folder) for folder in folders if (record := folder._readable())]
         readable.sort(key=lambda pair: (pair[1].run_id[:15], pair[0]["facts"].get("started_at", "")))
@@ -72,7 +72,7 @@ class RunFolder:
 
     @classmethod
     def find(cls, out: Path, name: str) -> "RunFolder":
-        """By its id, by a beginning or an end of that, or as `latest`."""
+        """The folder of a run, by its id, by the start or end of its id, or as `latest`."""
         ids = sorted(path.parent.name for path in (out / "runs").glob(f"*/{_RECORD}"))
         if name == "latest" and (readable := cls.all_in(out)):
             return readable[-1]
@@ -104,7 +104,10 @@ class RunFolder:
 
     @contextmanager
     def held(self) -> Iterator[None]:
-        """For the one process that works on the run. The system lets go when it ends, however it ends."""
+        """Lock the folder for the one process that works on the run.
+
+        The system frees the lock however that process ends.
+        """
         lock = lock_file(self.path / _LOCK, timeout=1)
         try:
             with room_for(self.path / _LOCK):
@@ -159,19 +162,29 @@ class RunFolder:
             for name in ("plan", "changes")
         )
         tables = tuple(file for file in case if file is not settings)
-        return CaseFiles(record["folder_name"], settings, tables, tuple(record["overrides"]), plan, changes)
+        return CaseFiles(
+            folder_name=record["folder_name"],
+            settings=settings,
+            tables=tables,
+            overrides=tuple(record["overrides"]),
+            plan=plan,
+            changes=changes,
+        )
 
     def finish(self, row: Mapping[str, Any]) -> None:
         """Record the run's row of `runs`. From here on the folder can be published."""
         self.note(run=row, batch_files=len(self._batches()))
 
     def reopen(self) -> None:
-        """For another attempt. Its row will replace that of a failure."""
+        """Prepare the folder for another attempt, whose row will replace that of a failure."""
         self.note(run=None, interrupted=False, batch_files=None)
         (self.path / _PUBLISHED).unlink(missing_ok=True)
 
     def row(self) -> dict[str, Any] | None:
-        """None while the run is unfinished, and for a folder that this version cannot read."""
+        """The run's row of `runs`.
+
+        It is None while the run is unfinished, or if this version cannot read the folder.
+        """
         return (self._readable() or {}).get("run")
 
     @property

@@ -30,9 +30,15 @@ def without(omitted: Collection[str], batch: Mapping[str, pd.DataFrame]) -> dict
 
 
 def check_choice(settings: Settings, file: str) -> list[Finding]:
-    """To name a table that is always kept does no harm."""
+    """Errors for the names in `results.tables` that are not result tables. A table that is always kept may be named."""
     return [
-        Finding(file, "there is no such result table" + suggest(name, OPTIONAL_TABLES), None, "results.tables", name)
+        Finding(
+            file,
+            "there is no such result table" + suggest(name, OPTIONAL_TABLES),
+            row=None,
+            column="results.tables",
+            value=name,
+        )
         for name in settings.results.tables or ()
         if name not in RESULT_TABLES
     ]

@@ -1,4 +1,4 @@
-"""Telling which hard limits a run's policy breaks."""
+"""Finding the hard limits that a run's policy breaks."""
 
 import pandas as pd
 import pyarrow as pa
@@ -16,7 +16,7 @@ _MAX_NAMED = 5
 def broken_limits(folder: RunFolder, scenarios: int) -> dict[str, Finding]:
     """A warning for each hard limit that some stored scenario misses, by the limit's name."""
     parts = (pq.read_table(pa.BufferReader(path.read_bytes())).to_pandas() for path in folder.parts("violations"))
-    # Batches stored by a release without the column have no hard limits to tell of.
+    # Batches stored by a release without the column have no hard limits to report.
     hard = [part.query(f"kind == 'hard' and amount > {NOTABLE}") for part in parts if "kind" in part]
     warnings = {}
     for name, rows in pd.concat(hard).groupby("limit_name") if hard else ():

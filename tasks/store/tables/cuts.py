@@ -22,26 +22,30 @@ CUT_TABLES = (
         _CUT,
         text("kind", "storage, at the end of the stage, or inflow"),
         text("name", "The reservoir or other store, or the inflow station"),
-        count("lag", "Of an inflow: 0 for this stage's, 1 for the one before"),
+        count("lag", "For an inflow: 0 for this stage's, 1 for the one before"),
         number("slope", "money for each unit of `value`", "Change in the future cost"),
-        number("value", "hm³, m³/s, or another store's own unit", "Of the variable, at a point where the cut binds"),
+        number(
+            "value", "hm³, m³/s, or another store's own unit", "The variable's value at a point where the cut binds"
+        ),
     ),
     table(
         "benders_cuts",
-        "The master's last cuts. Operating any plan costs at least operation_cost plus, over `benders_slopes`, each "
+        "The last Benders cuts. Operating any plan costs at least operation_cost plus, over `benders_slopes`, each "
         "slope times that plan's share less the share tried.",
         _TRIAL,
-        number("investment_cost", PRESENT, "Of the plan tried, which may hold parts of whole projects"),
-        number("operation_cost", PRESENT, "Operating that plan cannot cost less"),
+        number(
+            "investment_cost", PRESENT, "Investment cost of the plan tried, which may hold fractions of whole projects"
+        ),
+        number("operation_cost", PRESENT, "Lower bound on that plan's operating cost"),
     ),
     table(
         "benders_slopes",
         "The slopes of `benders_cuts`.",
         _TRIAL,
         text("project", "The project"),
-        count("year", "Of an entry period"),
-        count("month", "The period's first"),
-        number("share", "p.u.", "Carried out by then, in the plan tried"),
+        count("year", "Year of an entry period"),
+        count("month", "First month of that period"),
+        number("share", "p.u.", "Share built or retired by then, in the plan tried"),
         number("slope", PRESENT, "Change in operating cost for a whole share more in that period"),
     ),
 )

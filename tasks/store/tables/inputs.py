@@ -32,7 +32,7 @@ INPUT_TABLES = (
         number(
             "capacity_mw",
             "MW",
-            "Of the whole asset, within any generator's limit. Only a project's follows `changes`",
+            "Capacity of the whole asset, within any generator's limit. Only a project's follows `changes`",
         ),
         Field("is_project", "BOOLEAN", "Whether it is a candidate to be built"),
     ),
@@ -41,7 +41,7 @@ INPUT_TABLES = (
         "Each asset in each year, under the run's plan. Years of tail stages are included.",
         count("year", "Calendar year"),
         _ASSET,
-        number("share", "p.u.", "Part in service at the year's end"),
+        number("share", "p.u.", "Fraction in service at the year's end"),
         number("capacity_mw", "MW", "That share of its highest capacity in the year, after the `changes` that last"),
         number("annuity", "money", "A project's annuity and fixed cost for the year, undiscounted"),
     ),

@@ -43,8 +43,8 @@ NETWORK_TABLES: tuple[ResultTable, ...] = (
         units("leaving", "Net fuel that leaves from_node"),
         units("arriving", "Net fuel that reaches to_node"),
         COST,
-        units("limit", "Most that could be sent forward"),
-        units("reverse_limit", "Most that could be sent in reverse"),
+        units("limit", "Maximum that could be sent forward"),
+        units("reverse_limit", "Maximum that could be sent in reverse"),
     ),
     _by_block(
         "fuel_deliveries",

@@ -23,7 +23,7 @@ PLANT_TABLES = (
         "turbine_fit",
         "A hill chart's fit and its optimum. The statistics are null where coefficients were given.",
         count("points", "Points fitted"),
-        number("r_squared", "p.u.", "Part of the variance explained"),
+        number("r_squared", "p.u.", "Fraction of the variance explained"),
         number("adjusted_r_squared", "p.u.", "The same, allowing for the six coefficients"),
         number("f_value", "p.u.", "F statistic of the whole model"),
         number("p_value", "p.u.", "Its p-value"),

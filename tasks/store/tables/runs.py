@@ -4,7 +4,7 @@ from .expansion import PLAN_FIELDS
 from .fields import BLOCK, COST, PRESENT, SCENARIO, STAGE, Field, count, number, table, text
 
 _BOUNDS = (
-    number("lower_bound", PRESENT, "The problem as sampled cannot cost less"),
+    number("lower_bound", PRESENT, "Lower bound on the optimal cost of the sampled problem"),
     number(
         "upper_bound",
         PRESENT,
@@ -34,19 +34,19 @@ RUN_TABLES = (
         *_BOUNDS,
         number("investment_cost", PRESENT, "Annuities and fixed costs of the plan"),
         number("operation_cost", PRESENT, "upper_bound less investment_cost"),
-        count("iterations", "Of Benders in `plan`, of SDDP in `operate`"),
+        count("iterations", "Iterations of Benders in `plan`, or of SDDP in `operate`"),
         count("lp_solves", "Stage problems solved to train the policy and estimate its cost", "BIGINT"),
         number("simulated_cost", PRESENT, "Mean operating cost of the stored scenarios"),
         number("simulated_cost_ci95", PRESENT, "Half-width of its 95% interval"),
-        number("history_cost", PRESENT, "Mean operating cost under the recorded inflows"),
+        number("history_cost", PRESENT, "Mean operating cost under the historical inflows"),
         text("currency", "The case's label for money"),
         text("method", "sddp, benders, extensive or foresight; simulation for a stored policy, which has no bounds"),
         text("solver", "The stages' solver: glpk or highs"),
-        count("lanes", "Lanes of training; with the case and the seed, they fix the numbers"),
+        count("lanes", "SDDP replicas (`operation.replicas`); with the case and the seed, they determine the results"),
         text("error", "Why the run failed"),
         count("attempts", "1, and one more for each time that it was resumed"),
         text("cached_from", "The run with the same content whose work it reused"),
-        text("started_from", "The run given to --warm-start or --policy, if its planes were used"),
+        text("started_from", "The run given to --warm-start or --policy, if its cuts were used"),
         text("repeats", "The finished run that it did again"),
         text("sweep", "The sweep that it belongs to"),
         text("variant", "Its variant in that sweep"),
@@ -57,7 +57,11 @@ RUN_TABLES = (
             "gap; interval; risk, for risk aversion on a tree too large to solve whole, which has no upper bound; "
             "or integers, where the gap was reached only with integer operating decisions relaxed",
         ),
-        number("cvar_weight", "p.u.", "Of a risk-averse run, whose bounds and operation_cost are risk-adjusted"),
+        number(
+            "cvar_weight",
+            "p.u.",
+            "Weight of CVaR in a risk-averse run, whose bounds and operation_cost are risk-adjusted",
+        ),
     ),
     table(
         "run_warnings",
@@ -78,7 +82,7 @@ RUN_TABLES = (
         *_BOUNDS,
         text(
             "basis",
-            "Of the upper bound: estimate (can end a run), training or relaxed (guides only), risk, "
+            "Kind of upper bound: estimate (can end a run), training or relaxed (guides only), risk, "
             "or enforced (the last estimate, with integers enforced)",
         ),
         count("lp_solves", "Stage problems solved so far", "BIGINT"),
@@ -101,9 +105,9 @@ RUN_TABLES = (
         "scenarios",
         "The simulated scenarios.",
         SCENARIO,
-        number("operation_cost", PRESENT, "All that its stages pay"),
+        number("operation_cost", PRESENT, "Total cost of its stages"),
         number("probability", "p.u.", "Its weight in every view; a run's add up to 1"),
-        text("name", "The given scenario, or the year of the record that it starts in"),
+        text("name", "The given scenario, or the year of the history in which it starts"),
     ),
     table(
         "scenario_states",
@@ -115,7 +119,7 @@ RUN_TABLES = (
     ),
     table(
         "end_values",
-        "What the last stage counts beyond itself: the worth of the water left, or the cost of the years that repeat.",
+        "What the last stage counts beyond itself: the value of the water left, or the cost of the years that repeat.",
         SCENARIO,
         STAGE,
         text("asset", "The reservoir; empty for the years after the tail, whose cost is as the cuts see it"),
@@ -124,7 +128,7 @@ RUN_TABLES = (
     ),
     table(
         "history_costs",
-        "The policy under the recorded inflows: one run through the complete years from each of them.",
+        "The policy under the historical inflows: one run through the complete years from each of them.",
         count("first_year", "History year that the first stage gets"),
         number("operation_cost", PRESENT, "Cost of that run"),
     ),

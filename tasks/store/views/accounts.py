@@ -1,4 +1,4 @@
-"""Views of what is paid outside the dispatch. None of it is a part of a run's cost."""
+"""Views of what is paid outside the dispatch. None of it counts in a run's cost."""
 
 from ..tables.fields import BLOCK, PRESENT, SCENARIO, STAGE, number, text, view
 from .money import PLANT_COSTS, VARIABLE_COSTS
@@ -75,7 +75,7 @@ ACCOUNT_VIEWS = (
         number("variable_cost", "money", "All that it pays to run, with fuel at the year's mean price"),
         number("payments", "money", "Its capacity and energy payments"),
         number("gradient", "money", "marginal_value less variable_cost and payments, undiscounted"),
-        number("gradient_pu", "p.u.", "That as a part of its capacity payment"),
+        number("gradient_pu", "p.u.", "That as a fraction of its capacity payment"),
         number("cumulative_gradient", PRESENT, "Up to the end of the year"),
         query=f"""
             select run_id, plant, year, sum(probability * energy_mwh), sum(probability * revenue),

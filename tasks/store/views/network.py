@@ -66,7 +66,9 @@ NETWORK_VIEWS: tuple[View, ...] = (
         "How near each link and circuit is to its limit, and what it loses, by year. Only while it is in service.",
         text("line", "The link or circuit"),
         YEAR,
-        number("mean_loading_pu", "p.u.", "Flow as a part of the limit in its direction, over the hours in service"),
+        number(
+            "mean_loading_pu", "p.u.", "Flow as a fraction of the limit in its direction, over the hours in service"
+        ),
         number("peak_loading_pu", "p.u.", "The same, in the worst block and scenario"),
         number("lost_mwh", "MWh", "Expected energy lost"),
         query=f"""
@@ -125,7 +127,7 @@ NETWORK_VIEWS: tuple[View, ...] = (
         units("forward", "Sent from from_node"),
         units("reverse", "Sent from to_node"),
         units("lost", "Fuel lost"),
-        number("congested_pu", "p.u.", "Part of the year at either limit"),
+        number("congested_pu", "p.u.", "Fraction of the year at either limit"),
         number("rent", "money", "What arrives less what leaves, each at its node's marginal cost, undiscounted"),
         query=f"""
             select * from (

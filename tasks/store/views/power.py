@@ -8,7 +8,7 @@ _PRICE = spread_fields("per_mwh", "money/MWh")
 _RISK = (
     number("deficit_probability", "p.u.", "Probability of any deficit in the year"),
     number("unserved_mwh", "MWh", "Expected energy not served"),
-    number("unserved_pu", "p.u.", "That as a part of the demand"),
+    number("unserved_pu", "p.u.", "That as a fraction of the demand"),
     number("worst_unserved_mwh", "MWh", "In the worst scenario"),
 )
 
@@ -129,7 +129,7 @@ POWER_VIEWS = (
         number("reverse_mwh", "MWh", "Sent from to_node"),
         number("forward_full_hours", "h", "Time at the forward limit"),
         number("reverse_full_hours", "h", "Time at the reverse limit"),
-        number("congested_pu", "p.u.", "Part of the year at either limit"),
+        number("congested_pu", "p.u.", "Fraction of the year at either limit"),
         number("rent", "money", "What arrives less what leaves, each at its node's marginal cost, undiscounted"),
         query=f"""
             select * from (

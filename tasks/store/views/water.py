@@ -52,7 +52,7 @@ WATER_VIEWS = (
     ),
     view(
         "inflow_percentiles",
-        "The inflows of each period of the year, as recorded and as drawn for the scenarios.",
+        "The inflows of each period of the year, in the history and in the scenarios.",
         text("source", "history or synthetic"),
         text("station", "Inflow station"),
         count("period", "Month or week of the year"),

@@ -154,7 +154,7 @@ def test_a_huge_number_is_called_too_large():
 
 
 @pytest.mark.parametrize(("day", "words"), [("2020-02-29", "00:00 and 23 more hours; a leap"), ("2020-03-10", "00:00")])
-def test_a_gap_in_a_base_year_is_told_by_its_date_in_the_file(day, words):
+def test_a_gap_in_a_base_year_is_reported_by_its_date_in_the_file(day, words):
     hours = pd.date_range("2020-01-01", "2020-12-31 23:00", freq="h")
     hourly = pd.DataFrame({"date": hours[hours.normalize() != day], "A": 100})
     findings = findings_of(toml(12), hourly=hourly, thermal=SYSTEM["thermal"], deficit=SYSTEM["deficit"])

@@ -37,7 +37,7 @@ def burning(heat_rate):
         ({"hydro": HYDRO + "Lake,A,River,98.1,100,0,"}, "a head of over 10,000 m"),
         (
             {"deficit": "depth_pu,cost_per_mwh\n1,15"},
-            "thermal.csv, row 3, column cost_per_mwh: at 20 a MWh it is dearer",
+            "thermal.csv, row 3, column cost_per_mwh: at 20 a MWh it is more expensive",
         ),
         # 10 + 9.5 GJ at 10, against a deficit at 100.
         (burning(9.5), "thermal.csv, row 2, column cost_per_mwh: at 105 a MWh"),

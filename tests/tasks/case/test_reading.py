@@ -280,7 +280,7 @@ def test_settings_as_notepad_and_word_save_them():
         assert [finding.warning for finding in found.findings] == [True] * (encoding == "cp1252")
 
 
-def test_every_faulty_setting_is_told_with_its_line():
+def test_every_invalid_setting_is_reported_with_its_line():
     text = toml(0, rest='[operation]\ngapp = 0.1\nmethod = "hindsight"\nseed = 3\n[expansion]\ngap = "1%"')
     assert sorted(map(str, settings_of(text).findings)) == [
         "case.toml, line 10, operation.method, value 'hindsight': expected 'sddp' or 'foresight'",
@@ -306,7 +306,7 @@ def test_every_faulty_setting_is_told_with_its_line():
         (toml(rest='[inflows]\nmodel = "independent"'), "inflows.openings=5", "only the `par` model uses this"),
     ],
 )
-def test_faulty_settings(text, override, message):
+def test_invalid_settings(text, override, message):
     (finding,) = settings_of(text, override).findings
     assert message in str(finding)
 

@@ -221,7 +221,7 @@ def test_a_dam_that_fills_later_gets_a_warning():
     assert "the dam never enters service" in told(shortened(files_of(toml(36), SYSTEM | {"hydro": hydro}), 12))
 
 
-def test_a_hard_yearly_minimum_in_a_part_of_a_year():
+def test_a_hard_yearly_minimum_in_a_partial_year():
     # One gives at most 50,000 MWh a stage, and 600,000 in a year.
     def files(mwh):
         limits = f"name,quantity,members,per,min,kind\nQuota,generation,One,year,{mwh},hard"

@@ -21,7 +21,7 @@ from tests.support.validation import assert_errors, findings_of
 HEADER = "table;column;expectation;min_value;max_value;value_set;arguments;where;warning;note\n"
 
 
-def test_what_fails_is_told_at_its_cell():
+def test_what_fails_is_reported_at_its_cell():
     rows = """
         Thermal;Cost per MWh;between;;15;;;;;Nothing burns oil
         thermal;name;expect_column_values_to_match_regex;;;;regex = "^G";;sí;
@@ -49,7 +49,7 @@ def test_what_fails_is_told_at_its_cell():
     ]
 
 
-def test_a_mistake_in_an_expectation_is_told_at_its_own_cell():
+def test_a_mistake_in_an_expectation_is_reported_at_its_own_cell():
     rows = """
         termal;name;unique
         thermal;cost;between;1
@@ -94,7 +94,7 @@ SCRIPT = "<script>x('y')</script>"
 
 
 @pytest.fixture
-def faulty(tmp_path):
+def invalid(tmp_path):
     """It breaks a rule of every kind, and keeps others exactly at their limits."""
     tables = {
         "nodes": "name\nA\nA",
@@ -106,18 +106,18 @@ def faulty(tmp_path):
     return read_files(write_case(tmp_path / "faulty", toml(2), **tables))
 
 
-def test_pooled_expectations_find_what_each_table_s_own_suite_does(faulty):
+def test_pooled_expectations_find_what_each_table_s_own_suite_does(invalid):
     found = []
     for suites in (Suites, TableSuites):
         with pytest.raises(InputError) as caught:
-            validate_files(faulty, suites)
+            validate_files(invalid, suites)
         found.append(caught.value.faults)
     assert found[0] == found[1]
     assert sum(not finding.warning for finding in found[0]) == 11
 
 
-def test_data_docs_show_the_faults_as_text_and_replace_only_themselves(faulty, tmp_path):
-    site, folder = data_docs(faulty, validate_files), tmp_path / "docs"
+def test_data_docs_show_the_errors_as_text_and_replace_only_themselves(invalid, tmp_path):
+    site, folder = data_docs(invalid, validate_files), tmp_path / "docs"
     (page,) = (content.decode() for name, content in site.items() if name.startswith("validations/links/"))
     assert "Failed" in page
     assert "row 2" in page

@@ -1,4 +1,4 @@
-"""Every fault is found in one go, at its cell, and told once."""
+"""Every input error is found in one pass, at its cell, and reported once."""
 
 import pytest
 
@@ -17,7 +17,7 @@ def test_the_example_is_valid():
     assert len(valid.case.axis.years) == 10
 
 
-def test_faults_of_cells_rows_and_references():
+def test_errors_in_cells_rows_and_references():
     findings = findings_of(
         toml(2, rest='[operation]\nsolver = "cplex"'),
         nodes="name\nA\nB\nB",
@@ -72,12 +72,12 @@ def test_faults_of_cells_rows_and_references():
     )
 
 
-def test_a_fault_in_every_row_of_a_long_table_is_listed_in_full():
+def test_an_error_in_every_row_of_a_long_table_is_listed_in_full():
     findings = findings_of(toml(), inflows="year,period,S\n" + "".join(f"{year},1,x\n" for year in range(1, 501)))
     assert [finding.row for finding in findings if not finding.warning] == list(range(2, 502))
 
 
-def test_faults_over_time():
+def test_errors_over_time():
     findings = findings_of(
         toml(4),
         demand="year,period,date,A\n2030,1,,1\n,,2030-01-20,2\n2030,2,,1",
@@ -100,7 +100,7 @@ def test_faults_over_time():
     )
 
 
-def test_faults_of_changes():
+def test_errors_in_changes():
     changes = """
         table,name,column,value,from_date,to_date,block
         termal,T,capacity_mw,1,,,
@@ -149,12 +149,12 @@ def test_a_history_too_short_for_its_model(settings, tables, words):
     assert words in error.message
 
 
-def test_an_unreadable_table_does_not_make_every_reference_a_fault():
+def test_an_unreadable_table_does_not_make_every_reference_an_error():
     findings = findings_of(LAKE_SETTINGS, **(LAKE | {"nodes": "nombre\nA", "inflows": "year|period|River\n2001|1|40"}))
     assert_errors(findings, {("nodes.csv", None, "name", None): "required", ("inflows.csv", None, None, None): "bars"})
 
 
-def test_faults_of_a_given_plan():
+def test_errors_in_a_given_plan():
     findings = findings_of(
         LAKE_SETTINGS, "project,year,share,run_id\nNew,2031,1,x\nNew,2030,0.5,x\nOld,2030,1,x", **LAKE
     )

@@ -1,4 +1,4 @@
-"""Faults of hourly series, the weather, commitment, lakes, markets and contracts."""
+"""Input errors in hourly series, the weather, commitment, reservoirs, markets and contracts."""
 
 import pandas as pd
 
@@ -19,7 +19,7 @@ def test_the_second_example_and_the_case_with_every_option_are_valid():
     assert [finding for finding in findings_of(settings, **tables) if not finding.warning] == []
 
 
-def test_faults_of_series():
+def test_errors_in_series():
     hourly = by_hour(A=[5] * 24, B=[1] * 23 + [None], wind=[0.5] * 23 + [50], Northe=1, delta=1, peaky=[1] * 23 + [9])
     assert_findings(
         {
@@ -47,7 +47,7 @@ def test_faults_of_series():
     )
 
 
-def test_faults_of_days_and_drivers():
+def test_errors_in_days_and_drivers():
     assert_findings(
         {
             "blocks 2 day": "less than one day",
@@ -74,7 +74,7 @@ def test_faults_of_days_and_drivers():
     )
 
 
-def test_faults_of_the_weather(monkeypatch):
+def test_errors_in_the_weather(monkeypatch):
     monkeypatch.setattr(weather_checks, "has_pvlib", lambda: False)
     names = ("w1", "w2", "s1", "s2")
     assert_findings(
@@ -97,7 +97,7 @@ def test_faults_of_the_weather(monkeypatch):
     )
 
 
-def test_faults_of_plants():
+def test_errors_in_plants():
     assert_findings(
         {
             "thermal 2 startup_cost": "needs commitment",
@@ -132,7 +132,7 @@ def test_faults_of_plants():
     )
 
 
-def test_faults_of_trade():
+def test_errors_in_trade():
     assert_findings(
         {
             "markets 2 export_spread_per_mwh": "less than 0",

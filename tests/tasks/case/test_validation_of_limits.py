@@ -1,4 +1,4 @@
-"""Faults of fuels, curves, limits and reserves, and hard limits that cannot hold."""
+"""Input errors in fuels, curves, limits and reserves, and hard limits that cannot hold."""
 
 import re
 
@@ -29,7 +29,7 @@ def test_the_reference_s_recipes_are_valid():
     assert [*check_limits(case, TextTables()), *check_hard_limits(case, TextTables())] == []
 
 
-def test_faults_of_thermal_plants_and_fuels():
+def test_errors_in_thermal_plants_and_fuels():
     findings = findings_of(
         toml(2),
         blocks="name,share\nhi,0.5\nlo,0.5",
@@ -77,7 +77,7 @@ def test_faults_of_thermal_plants_and_fuels():
     )
 
 
-def test_faults_of_hydro_plants_and_curves():
+def test_errors_in_hydro_plants_and_curves():
     hydro = rows(
         dam("H", seepage_to="I", evaporation_mm_per_day=3, reserve_mw=101),
         dam("I", turbine_to="H", irrigation_m3s=1, irrigation_priority="priced", seepage_m3s_per_hm3=0.3),
@@ -115,7 +115,7 @@ def test_faults_of_hydro_plants_and_curves():
     )
 
 
-def test_faults_of_limits_and_reserves():
+def test_errors_in_limits_and_reserves():
     findings = findings_of(
         toml(2),
         thermal=rows(plant("T", 10), plant("U", 10)),
@@ -162,7 +162,7 @@ def test_faults_of_limits_and_reserves():
     )
 
 
-def test_a_poor_envelope_and_a_conflict_are_told_in_validation():
+def test_a_poor_envelope_and_a_conflict_are_reported_in_validation():
     findings = findings_of(
         toml(),
         hydro=rows(dam(size=10, initial=5, min_storage_hm3=5)),

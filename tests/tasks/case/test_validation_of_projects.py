@@ -1,4 +1,4 @@
-"""Faults in projects, rules, plans and foresight's scenarios."""
+"""Input errors in projects, rules, plans and foresight's scenarios."""
 
 import pytest
 
@@ -9,7 +9,7 @@ THERMAL = LAKE["thermal"] + "\nB,A,10,30\nC,A,10,30\nD,A,10,30"
 GIVEN = ("operation.method=foresight", "foresight.inflows=given")
 
 
-def test_every_fault_in_projects_and_rules_comes_at_once(tmp_path):
+def test_every_error_in_projects_and_rules_comes_at_once(tmp_path):
     projects = """
         name,investment_millions,life_years,decision,units,disbursement_pct,staging_pct,replaces,action,construction_years
         New,1,1,integer,,30|30,half|half,Gaz,,

@@ -1,4 +1,4 @@
-"""Faults in states, noise, outages, natural flows, the climate and the horizon's end."""
+"""Input errors in states, noise, outages, natural flows, the climate and the horizon's end."""
 
 import numpy as np
 import pandas as pd
@@ -123,5 +123,5 @@ def setting(key):
         ),
     ],
 )
-def test_faults(tmp_path, changed, expected):
+def test_errors(tmp_path, changed, expected):
     assert_reported(messages_by_cell(tmp_path, **{"projects": None} | changed), expected)

@@ -81,7 +81,7 @@ def test_refusals(sheets, message):
     assert message in str(finding)
 
 
-def test_faults_name_the_sheet_and_the_cell():
+def test_errors_name_the_sheet_and_the_cell():
     settings = [*SETTINGS, ["Horizon.Discount Rate", "12,5%"], ["operation.gap", "small"], ["seed", None]]
     thermal = [["Plants"], [], [None, "Name", "Node", "capacity_mw", "cost_per_mwh"], [None, "T", "B", -1, None]]
     with pytest.raises(InputError) as caught:

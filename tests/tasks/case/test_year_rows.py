@@ -64,12 +64,12 @@ def test_stations_with_different_years_and_weeks():
         ({"inflows_A": by_year(["year", *MONTHS[0]], [2001]), "inflows": LAKE["inflows"]}, "also in inflows.csv"),
     ],
 )
-def test_what_is_told(tables, message):
+def test_what_is_reported(tables, message):
     (finding,) = read(context=MONTHLY, **tables).findings
     assert message in str(finding)
 
 
-def test_a_fault_is_told_at_the_cell_where_it_was_written():
+def test_an_error_is_reported_at_the_cell_where_it_was_written():
     tables = {name: table for name, table in LAKE.items() if name != "inflows"}
     flows = by_year(["year", *MONTHS[0]], [2001], [2002])
     (finding,) = findings_of(LAKE_SETTINGS, inflows_Other=flows, inflows_river=flows.replace("203", "2O3"), **tables)

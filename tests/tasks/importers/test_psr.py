@@ -31,8 +31,8 @@ from tests.support.psr_files import (
 from tests.support.solving import operated
 from tests.support.sources import told, values, write_files
 
-# Gas costs 2 + 4 · (9 + 1) = 42 a MWh, and demand is 93 + 84 GWh. In 2002 the lake gets 20 m³/s, worth 0.5 + 0.25 MW
-# each, and the river 10 more, worth 0.25, for 744 + 672 hours. The lake's 36 hm³ are 10,000 m³/s for an hour.
+# Gas costs 2 + 4 · (9 + 1) = 42 a MWh, and demand is 93 + 84 GWh. In 2002 the dam gets 20 m³/s, worth 0.5 + 0.25 MW
+# each, and the river 10 more, worth 0.25, for 744 + 672 hours. Its 36 hm³ are 10,000 m³/s for an hour.
 COST = 42 * (177_000 - (20 * 0.75 + 10 * 0.25) * 1416 - 10_000 * 0.75)
 HOURS = [(month, hour) for month, days in ((1, 31), (2, 28)) for hour in range(1, 24 * days + 1)]
 
@@ -55,7 +55,7 @@ def test_a_case_with_everything_is_valid(imported, tmp_path):
     assert validate_files(read_files(tmp_path / "case")).rows["limits"] == 7
 
 
-def test_the_command_writes_the_case_and_tells_what_it_left_out(cauce, tmp_path):
+def test_the_command_writes_the_case_and_reports_what_it_left_out(cauce, tmp_path):
     write_files(tmp_path / "source", FILES | {"fuecntzn.dat": "1 Contract 5\n"})
     done = cauce("import", "psr", "source", "case")
     assert "left out: Other files: Fuel contracts" in done.stdout
@@ -113,7 +113,7 @@ def test_a_weekly_case_with_its_blocks_above_the_demand(imported):
     case = imported(files | {"sddp.dat": options(step=1, stages=53, extra=1)}).case()
     assert (len(case.axis), set(case.block_hours.flat)) == (105, {84})
     assert (case.series("demand", "Zona Norte")[0] == [100, 50]).all()
-    # The series is 2002, then 2003, and the record starts again.
+    # The series is 2002, then 2003, and the history starts again.
     assert case.tables["known_inflows"]["Alto"].iloc[[0, 51, 52, 104]].tolist() == [2, 2, 3, 1]
 
 
@@ -166,7 +166,7 @@ def test_segments_commitment_and_a_second_fuel(imported):
     assert [(row.members, row.weights, row.max) for row in case.rows("limits")] == [("Gas|Diesel", "1|2", 200)]
 
 
-def test_a_lake_by_its_curves_and_a_dam_that_fills(imported):
+def test_a_reservoir_by_its_curves_and_a_dam_that_fills(imported):
     curves = {"Area1": 3, "Vol1": 10, "Area2": 12, "Vol2": 82, "Cota1": 500, "Vol1b": 10, "Cota2": 520, "Vol2b": 82}
     lake = {key: value for key, value in LAKE.items() if key != "VAA"} | curves | {"tini": 1, "VInic": 505, "Ev2": 56}
     files = {

@@ -25,7 +25,7 @@ def test_psr_s_tutorial_cases_cost_what_it_reports(name, thousands):
 
 
 def test_psr_s_case0():
-    # Demand is 12 MW. The lake starts empty and gets 1957's 13.54 and 40.67 m³/s, at 0.2 MW each. The first plant gives
+    # Demand is 12 MW. The dam starts empty and gets 1957's 13.54 and 40.67 m³/s, at 0.2 MW each. The first plant gives
     # up to 10 MW at 8, which is enough.
     cost, _ = operated(convert("psr", SHARED_DATA / "psr" / "case0").case())
     assert cost == pytest.approx(8 * ((12 - 0.2 * 13.54) * 744 + (12 - 0.2 * 40.67) * 672))

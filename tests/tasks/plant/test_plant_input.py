@@ -32,7 +32,7 @@ def lines(header, rows, separator=","):
 
 
 def read_chart(file, given=None):
-    """Without the suites. Returns the chart and the faults."""
+    """Without the suites. Returns the chart and the findings."""
     text = TextTables()
     table = add_chart(text, "chart", File("chart.csv", file.encode()) if isinstance(file, str) else file, given)
     chart, findings = chart_of(text, table) if table else (None, [])
@@ -90,7 +90,7 @@ def test_each_spelling_of_a_chart_gives_the_same_surface(file, given):
     ],
     ids=range(8),
 )
-def test_a_chart_that_cannot_be_trusted_is_told(file, message):
+def test_a_chart_that_cannot_be_trusted_is_reported(file, message):
     assert message in "\n".join(read_chart(file)[1])
 
 
@@ -106,7 +106,7 @@ def test_the_digitised_charts_fit():
     assert (findings, chart.points["efficiency_pu"].nunique(), chart.points["efficiency_pu"].max()) == ([], 21, 0.9578)
 
 
-def test_every_fault_of_a_chart_and_its_reservoir_is_listed(tmp_path):
+def test_every_error_of_a_chart_and_its_reservoir_is_listed(tmp_path):
     (tmp_path / "chart.csv").write_text(lines(("h", "q", "eta"), [*POINTS, (-3, "many", 0.9)]))
     (tmp_path / "lake.csv").write_text("storage_hm3,head_m\n0,40\n10,38")
     with pytest.raises(InputError) as caught:
@@ -143,7 +143,7 @@ def test_a_case_of_the_other_kind_gets_one_message():
     assert "this is a planning case" in findings_in(toml())["case", None, None]
 
 
-def test_faults_in_cells_and_settings():
+def test_errors_in_cells_and_settings():
     found = findings_in(
         schedule_toml(0, "gapp = 1").replace("format = 1", "format = 2"),
         plants="name,max_storage_hm3,release_to\nLake,lots,Sea",
@@ -161,7 +161,7 @@ def test_faults_in_cells_and_settings():
     }
 
 
-def test_faults_across_tables():
+def test_errors_across_tables():
     found = findings_in(
         plants="name,max_storage_hm3,initial_storage_hm3,release_to\nA,10,5,B\nB,10,11,A\nC,10,5,",
         levels="plant,head_m,max_storage_hm3\nA,100,4\nA,90,8",

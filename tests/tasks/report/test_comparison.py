@@ -15,7 +15,7 @@ from tests.support.storing import store, store_tables
 T_3 = 3.182446  # Student's t for 3 degrees of freedom at 97.5%
 
 
-def test_a_dearer_project_is_dropped_and_brings_deficit(cauce, tmp_path):
+def test_a_more_expensive_project_is_dropped_and_brings_deficit(cauce, tmp_path):
     """At 120 million its annuity is 2000, more than the 1600 that it saves. The dry scenario then lacks 40 GWh."""
     store(tmp_path / "results", make_case(LAKE_SETTINGS, **LAKE))
     store(tmp_path / "results", make_case(LAKE_SETTINGS, **LAKE | {"projects": LAKE["projects"].replace("60", "120")}))

@@ -1,4 +1,4 @@
-"""Networks on their way in and out: faults, views and the report's picture."""
+"""Networks on their way in and out: input errors, views and the report's picture."""
 
 import numpy as np
 import pytest
@@ -84,7 +84,7 @@ def test_what_network_projects_earn_and_pay(run):
     ]
 
 
-def test_the_picture_tells_full_lines_and_new_ones_apart(run):
+def test_the_picture_distinguishes_full_lines_and_new_ones(run):
     power, congested, fuel, _ = network(ReportedRun(run, Language("en"))).blocks
     free, full, lines, nodes = power.traces
     places = dict(zip(nodes["text"], zip(nodes["x"], nodes["y"], strict=True), strict=True))
@@ -110,7 +110,7 @@ def test_the_system_is_valid():
     )
 
 
-def test_faults_of_grids():
+def test_errors_in_grids():
     findings = findings_of(
         toml(),
         nodes="name,system,area,demand_share\nA,North,X,\nB,North,,\nC,,,2\nD,X,,",
@@ -139,7 +139,7 @@ def test_faults_of_grids():
     )
 
 
-def test_faults_of_fuel_networks():
+def test_errors_in_fuel_networks():
     wrong = {
         "fuels": "name,energy_gj_per_unit\nGas,1\nOil,40",
         "fuel_nodes": "name,fuel\nWell,Gas\nGate,Oil",
