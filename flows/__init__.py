@@ -15,7 +15,7 @@ from .sweep_flow import sweep
 from .turbine_flow import turbine
 from .validate_flow import Validation, validate
 
-Fault = Finding  # its other name
+Fault = Finding  # the name in the first release, which programs may still use
 
 __all__ = [
     "Fault",

@@ -26,6 +26,7 @@ os.environ.update(
     DO_NOT_TRACK="1",
 )
 _WITH_PROCESSES = ("test_deployments.py", "test_failures.py", "test_install.py")
+pytest.register_assert_rewrite("tests.support")  # so that a failed assertion there shows its values
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -11,14 +11,14 @@ def serve(port: int, whole: bool) -> None:
     """The `whole` server also has the UI and the services, the scheduler among them."""
     servers = []
 
-    def watch_parent() -> None:
+    def stop_with_parent() -> None:
         sys.stdin.buffer.read()
         for server in servers:
             server.should_exit = True
         threading.Event().wait(5 if servers else 0)
         os._exit(0)
 
-    threading.Thread(target=watch_parent, daemon=True).start()
+    threading.Thread(target=stop_with_parent, daemon=True).start()
     with quick_imports():
         import uvicorn
         from prefect.server.api.server import create_app

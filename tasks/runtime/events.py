@@ -29,7 +29,7 @@ class Heading(Notice):
 
 
 RunEvent = str | ConvergenceStep | Finding | Notice  # a new step, an iteration's bounds, or a message
-_listener: ContextVar[Callable[[RunEvent], None] | None] = ContextVar("watcher", default=None)
+_listener: ContextVar[Callable[[RunEvent], None] | None] = ContextVar("listener", default=None)
 
 
 @contextmanager

@@ -16,7 +16,7 @@ def test_a_new_a_cached_and_a_resumed_run_warn_as_the_report_does(cauce, schedul
     case = write_case(tmp_path / "case", LAKE_SETTINGS, **LAKE | {"nodes": "name,colour\nA,red"})
     done = cauce("operate", case, "--scheduler", scheduler)
     told = closing_warnings(done.stderr)
-    assert told[0].startswith("warning: Deficit risk: The chance of a deficit is above 5% in 2030.")
+    assert told[0].startswith("warning: Deficit risk: The probability of a deficit is above 5% in 2030.")
     assert told[1].startswith("warning: Reservoirs emptied at the end: ")
     assert sum("nodes.csv" in line and "colour" in line for line in told) == 1
 

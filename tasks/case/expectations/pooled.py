@@ -1,7 +1,7 @@
 """Many rules as one expectation.
 
 Great Expectations spends far more on each expectation than on each cell. So the cells of all the rules of one kind are
-put end to end, each with what tells its rule apart, and a case of any number of tables takes five expectations.
+put end to end, each with a tag for its rule, and a case of any number of tables takes five expectations.
 """
 
 from collections.abc import Callable, Iterator, Sequence

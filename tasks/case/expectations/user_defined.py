@@ -49,8 +49,8 @@ def check_user_expectations(
 
     They see values, with the defaults in place of blanks.
     """
-    faulty = {finding.file for finding in found if not finding.warning}
-    invalid_tables = text.unreadable | {name for name in text.frames if text.files(name) & faulty}
+    files_with_errors = {finding.file for finding in found if not finding.warning}
+    invalid_tables = text.unreadable | {name for name in text.frames if text.files(name) & files_with_errors}
     if EXPECTATIONS.name not in text.frames.keys() - invalid_tables:
         return []
     return list(_run(suites, text, schema, invalid_tables))

@@ -34,7 +34,7 @@ def add_water_limits(study: Study, system: System, plants: list[Hydro]) -> None:
         study.report.left_out(table.file, "Limits on plants that the case lacks, by code", str(table.code))
     for code, plant in system_plants.items():
         asset, exists = plant.asset, plant.asset.exists()
-        automatic = 1.1 * (study.dearest_deficit or 1.0) * (plant.mwh_per_hm3 or 1 / HM3_PER_M3S_HOUR)
+        automatic = 1.1 * (study.highest_deficit_cost or 1.0) * (plant.mwh_per_hm3 or 1 / HM3_PER_M3S_HOUR)
         least = above_zero(np.minimum(asset.over_time("qmin"), asset.over_time("qmax", np.inf)) * (asset.units() > 0))
         cells = {"min": volume_of(line, least), "penalty_per_unit": automatic}
         add_limit(line, f"Minimum turbine flow of {plant.name}", "turbined", [plant.name], "stage", **cells)

@@ -47,7 +47,7 @@ class Study:
         for file in self.folder.unused() if len(self.systems) > 1 else ():
             if any(file.endswith(f"{system.id}.dat") for system in self.systems) and file != "interc.dat":
                 self.report.families[file] = f"{file[:-6]}*.dat"
-        self.dearest_deficit = max((cost for _, cost in self.options.deficit()), default=0.0)
+        self.highest_deficit_cost = max((cost for _, cost in self.options.deficit()), default=0.0)
 
     def _timeline(self) -> Timeline:
         number = self.options.number

@@ -42,13 +42,13 @@ Promise.all([...document.querySelectorAll("figure")].map((figure) => {
   const menu = figure.querySelector("select");
   const draw = () => {
     const { layout, choices, x } = JSON.parse(figure.querySelector("script").textContent);
-    const [traces, own] = choices[menu ? menu.selectedIndex : 0];
+    const [traces, choiceLayout] = choices[menu ? menu.selectedIndex : 0];
     if (x) traces.forEach((trace) => { trace.x ??= x; });
     if (x?.length === 1) { // a single stage: no line to draw, and no span for an axis of dates
       traces.forEach((trace) => { trace.mode = "markers"; });
       layout.xaxis = { type: "category" };
     }
-    return Plotly.newPlot(figure.querySelector(".chart"), traces, { template, ...layout, ...own }, config);
+    return Plotly.newPlot(figure.querySelector(".chart"), traces, { template, ...layout, ...choiceLayout }, config);
   };
   menu?.addEventListener("change", draw);
   return draw();

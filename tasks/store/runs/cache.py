@@ -29,9 +29,9 @@ def fit_key(data: InflowData) -> str:
     return digest(encode((versions(), data)))
 
 
-def solve_key(flow: str, case: Case, plan: pd.DataFrame | None, lanes: int, started_from: str | None) -> str:
+def solve_key(flow: str, case: Case, plan: pd.DataFrame | None, replicas: int, started_from: str | None) -> str:
     entries = None if plan is None else plan.to_csv(index=False)
-    return digest(encode((versions(), flow, repr(case.settings), case.digest(), entries, lanes, started_from)))
+    return digest(encode((versions(), flow, repr(case.settings), case.digest(), entries, replicas, started_from)))
 
 
 def cached_fit(out: Path, key: str) -> InflowProcess | None:

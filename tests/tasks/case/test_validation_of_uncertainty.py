@@ -59,7 +59,7 @@ def setting(key):
                 ("transitions.csv", None, None): "after dry",
             },
         ),
-        (CHAIN | {"states": "name\nwet\ndry"}, {("states.csv", None, "initial_pu"): "first stage's chances"}),
+        (CHAIN | {"states": "name\nwet\ndry"}, {("states.csv", None, "initial_pu"): "first stage's probabilities"}),
         (
             CHAIN | {"states": "name,chain,initial_pu\nwet,a,1\ndry,b,1"},
             {("transitions.csv", 3, "from_state"): "same chain", ("states.csv", None, None): "change nothing"},
