@@ -1,6 +1,6 @@
 """A case's hash, which stays the same when Cauce gains a setting or a column that the case does not use.
 
-The inputs of `first_inputs` always count. A later one counts only where it differs from its default.
+The inputs of `schema.first_format` always count. A later one counts only where it differs from its default.
 """
 
 import hashlib

@@ -29,9 +29,9 @@ _READABLE = {kind: re.compile(pattern).fullmatch for kind, pattern in PATTERNS.i
 
 
 def parse_cells(cells: np.ndarray, column: Column, largest: float | None = LARGEST) -> np.ndarray:
-    """Of text, with None for blanks. Blank and unreadable cells become missing.
+    """Parse cells of text, in which a blank is None. Blank and unreadable cells become missing values.
 
-    Whole numbers and booleans are floats, so that they can be.
+    Whole numbers and booleans are returned as floats, so that they too can be missing.
     """
     if column.choices or column.kind == "boolean":
         cells = np.array([cell and cell.lower() for cell in cells], object)
@@ -76,7 +76,7 @@ def parse_table(table: Table, text: pd.DataFrame) -> pd.DataFrame:
 
 @cache
 def _absent(table: Table) -> pd.DataFrame:
-    """Most tables are, in any one case."""
+    """A table that the case does not have. Any one case lacks most tables, so this is cached."""
     return _parsed(table, pd.DataFrame())
 
 

@@ -55,7 +55,7 @@ class Table:
     capacity: tuple[str, ...] = ()  # the columns whose product is MW; such a table holds assets, which can be projects
     ratings: tuple[str, ...] = ()  # an asset is gone when `changes` make all these zero; by default, its capacity
     key: tuple[str, ...] = ()  # the columns in which no two rows may agree
-    offers: tuple[str, ...] = ()  # those of `config.quantities` that its rows have; with "generation", they are plants
+    offers: tuple[str, ...] = ()  # those of `schema.quantities` that its rows have; with "generation", they are plants
     draws_power: bool = False  # whether that generation can always be negative
 
     def find(self, name: str) -> Column | None:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-_NEIGHBOURS = 50
+_NEIGHBOURS = 50  # names compared on each side of a misspelled one, in alphabetical order
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class InputError(ValueError):
         self.faults = tuple(faults)
 
     def __str__(self) -> str:
-        return "\n".join(str(fault) for fault in self.faults if not fault.warning)
+        return "\n".join(str(finding) for finding in self.faults if not finding.warning)
 
 
 def suggest(name: str, valid: Iterable[str]) -> str:

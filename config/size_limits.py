@@ -16,4 +16,4 @@ MOST_NAMES = 100_000  # rows of a table of assets or of other named things
 MOST_VALUES = 50_000_000  # stages x blocks x rows of one table
 MOST_STEPS = 5_000_000  # stages x blocks x scenarios of one table
 
-MOST_FINDINGS = 1000  # listed of one mistake in one table; the rest are counted
+MOST_FINDINGS = 1000  # of one kind in one table that are listed; the rest are only counted

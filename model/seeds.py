@@ -6,6 +6,8 @@ import numpy as np
 
 
 class Purpose(IntEnum):
+    """What a stream is for. The numbers are part of each stream's seed, so they must never change."""
+
     OPENINGS = 1
     TRAINING = 2
     ESTIMATE = 3

@@ -1,4 +1,4 @@
-"""A hill chart, and what may be asked of it."""
+"""A turbine's hill chart, and the options with which it is studied."""
 
 from dataclasses import dataclass, field
 from typing import Annotated, Literal
@@ -15,12 +15,20 @@ _HEAD = Column("head_m", "number", "Net head", "m", required=True, above=0, maxi
 
 POINTS = Table(
     "points",
-    "Points of a hill chart. Flow or power is needed; given both, flow is used.",
+    "Points of a hill chart. Give the flow or the power; if both are given, the flow is used.",
     (
         _HEAD,
         Column("flow_m3s", "number", "Turbine flow", "m³/s", above=0, maximum=1e6),
         Column("power_mw", "number", "The turbine's output", "MW", above=0, maximum=1e6),
-        Column("efficiency", "number", "All in one unit", "p.u. or %", required=True, above=0, maximum=100),
+        Column(
+            "efficiency",
+            "number",
+            "Efficiency; use the same unit in all rows",
+            "p.u. or %",
+            required=True,
+            above=0,
+            maximum=100,
+        ),
     ),
 )
 COEFFICIENTS = Table(
@@ -28,7 +36,7 @@ COEFFICIENTS = Table(
     "A chart that is already fitted, with efficiency as a fraction.",
     (
         Column("term", "text", "What the coefficient multiplies", required=True, choices=TERMS),
-        Column("coefficient", "number", "Its value", required=True),
+        Column("coefficient", "number", "Value of the coefficient", required=True),
     ),
 )
 RESERVOIR = Table(

@@ -14,7 +14,7 @@ def _units(name: str, meaning: str, **details: Any) -> Column:
     return Column(name, "integer", meaning, **{"minimum": 0, "maximum": 1000, **details})
 
 
-_PLANT = Column("plant", "text", "Its plant", required=True, refers_to="plants")
+_PLANT = Column("plant", "text", "The plant that it belongs to", required=True, refers_to="plants")
 _CURVES = ("curves.curve", "charts")
 _WHEN = (
     Column("date", "date", "A day, or the start of one hour; blank for every day"),
@@ -27,21 +27,29 @@ _TABLES = (
         "Plants and their reservoirs.",
         (
             Column("name", "text", "Name of the plant", required=True),
-            _amount("min_storage_hm3", "hm³", "Lowest storage", default=0.0, at_most="max_storage_hm3"),
-            _amount("max_storage_hm3", "hm³", "Highest storage", default=0.0),
+            _amount("min_storage_hm3", "hm³", "Minimum storage", default=0.0, at_most="max_storage_hm3"),
+            _amount("max_storage_hm3", "hm³", "Maximum storage", default=0.0),
             _amount("initial_storage_hm3", "hm³", "Storage at the start", default=0.0),
             _amount(
                 "final_storage_hm3",
                 "hm³",
-                "Least storage at the end; blank for that at the start",
+                "Minimum storage at the end; if blank, the storage at the start",
                 at_most="max_storage_hm3",
             ),
-            _amount("water_value_per_hm3", "money/hm³", "Price of the water left, in place of a final storage"),
+            _amount(
+                "water_value_per_hm3", "money/hm³", "Value of the water left at the end, in place of a final storage"
+            ),
             _amount("spill_cost_per_hm3", "money/hm³", "Cost of spilling", default=0.0),
-            _amount("min_outflow_m3s", "m³/s", "Least turbined plus spilled", default=0.0, at_most="max_outflow_m3s"),
-            _amount("max_outflow_m3s", "m³/s", "Most turbined plus spilled"),
-            Column("release_to", "text", "The plant that gets its turbined and spilled water", refers_to="plants"),
-            _amount("travel_hours", "h", "Time that the water takes to get there", default=0.0, maximum=720),
+            _amount(
+                "min_outflow_m3s",
+                "m³/s",
+                "Minimum outflow (turbined plus spilled)",
+                default=0.0,
+                at_most="max_outflow_m3s",
+            ),
+            _amount("max_outflow_m3s", "m³/s", "Maximum outflow (turbined plus spilled)"),
+            Column("release_to", "text", "The plant that receives its turbined and spilled water", refers_to="plants"),
+            _amount("travel_hours", "h", "Travel time of the water to that plant", default=0.0, maximum=720),
             _amount("initial_outflow_m3s", "m³/s", "Outflow before the start, which is still on its way", default=0.0),
         ),
     ),
@@ -51,14 +59,24 @@ _TABLES = (
         (
             _PLANT,
             _amount("head_m", "m", "Net head of the level", required=True, above=0),
-            _amount("max_storage_hm3", "hm³", "It holds from the level below up to this storage", required=True),
+            _amount(
+                "max_storage_hm3",
+                "hm³",
+                "The level applies from the storage of the level below up to this storage",
+                required=True,
+            ),
         ),
     ),
     Table(
         "units",
         "Generating units. A row may stand for several that are identical.",
         (
-            Column("name", "text", "Name of the unit; several are numbered after it", required=True),
+            Column(
+                "name",
+                "text",
+                "Name of the unit. If the row stands for several, each gets this name and a number",
+                required=True,
+            ),
             _PLANT,
             _units("count", "Number of units", default=1.0, minimum=1),
             Column(
@@ -68,15 +86,24 @@ _TABLES = (
                 required=True,
                 mentions=_CURVES,
             ),
-            _amount("min_mw", "MW", "Lowest output of a running unit", default=0.0, at_most="max_mw"),
-            _amount("max_mw", "MW", "Highest output"),
-            _amount("min_flow_m3s", "m³/s", "Lowest flow; blank for the curve's", above=0, at_most="max_flow_m3s"),
-            _amount("max_flow_m3s", "m³/s", "Highest flow; blank for the curve's", above=0),
-            _amount("generator_efficiency_pu", "p.u.", "Multiplies the curve's power", default=1.0, above=0, maximum=1),
+            _amount("min_mw", "MW", "Minimum output of a running unit", default=0.0, at_most="max_mw"),
+            _amount("max_mw", "MW", "Maximum output"),
+            _amount("min_flow_m3s", "m³/s", "Minimum flow; blank for the curve's", above=0, at_most="max_flow_m3s"),
+            _amount("max_flow_m3s", "m³/s", "Maximum flow; blank for the curve's", above=0),
+            _amount(
+                "generator_efficiency_pu",
+                "p.u.",
+                "Efficiency of the generator, which multiplies the curve's power",
+                default=1.0,
+                above=0,
+                maximum=1,
+            ),
             Column("cost_per_mwh", "number", "Variable cost", "money/MWh", default=0.0),
             _amount("start_cost", "money", "Cost of a start", default=0.0),
             _amount("stop_cost", "money", "Cost of a stop", default=0.0),
-            _units("initial_running", "How many run in the hour before the start", default=0.0, at_most="count"),
+            _units(
+                "initial_running", "Number of units running in the hour before the start", default=0.0, at_most="count"
+            ),
         ),
     ),
     Table(
@@ -103,22 +130,27 @@ _TABLES = (
         "gates",
         "Spillway gates. A plant without any spills without limit.",
         (
-            Column("name", "text", "Name of the gate; several are numbered after it", required=True),
+            Column(
+                "name",
+                "text",
+                "Name of the gate. If the row stands for several, each gets this name and a number",
+                required=True,
+            ),
             _PLANT,
             _units("count", "Number of gates", default=1.0, minimum=1),
-            _amount("min_flow_m3s", "m³/s", "Lowest flow of an open gate", default=0.0, at_most="max_flow_m3s"),
-            _amount("max_flow_m3s", "m³/s", "Highest flow of a gate", required=True),
+            _amount("min_flow_m3s", "m³/s", "Minimum flow of an open gate", default=0.0, at_most="max_flow_m3s"),
+            _amount("max_flow_m3s", "m³/s", "Maximum flow of a gate", required=True),
         ),
     ),
     Table(
         "prices",
-        "What each hour's energy is paid.",
+        "The price of energy in each hour.",
         (*_WHEN, Column("price_per_mwh", "number", "Price", "money/MWh", required=True)),
     ),
     Table(
         "demand",
         "The committed demand, which the plants must meet together.",
-        (*_WHEN, _amount("demand_mw", "MW", "Least output", required=True)),
+        (*_WHEN, _amount("demand_mw", "MW", "Minimum total output", required=True)),
     ),
     Table(
         "inflows",
@@ -134,7 +166,8 @@ _TABLES = (
     ),
     Table(
         "readings",
-        "Each day's state at 00:00, in place of the initial values. What is read on any day must be on the first.",
+        "Measurements at 00:00 of each day, which replace the initial values. A value that is "
+        "given for any day must also be given for the first day of the schedule.",
         (
             Column("date", "date", "The day", required=True),
             Column(

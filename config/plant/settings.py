@@ -20,14 +20,15 @@ class DayAheadSettings(Section):
         description="The first day, from 00:00: a date, or `today` or `tomorrow` when the run starts",
     )
     timezone: str | None = Field(
-        default=None, description="Whose today it is, such as `America/Asuncion`; by default this machine's"
+        default=None,
+        description="Time zone that defines `today`, such as `America/Asuncion`; by default that of the computer",
     )
-    hours: int = Field(default=24, ge=1, le=336, description="Hours scheduled")
+    hours: int = Field(default=24, ge=1, le=336, description="Number of hours to schedule")
     gap: float = Field(default=1e-5, ge=0, lt=1, description="Relative gap in profit at which the search stops")
     time_limit_s: float = Field(
-        default=60.0, gt=0, description="Seconds of search, after which the best schedule found is kept"
+        default=60.0, gt=0, description="Time limit in seconds, after which the best schedule found is kept"
     )
-    solver: SolverChoice = Field(default="auto", description="`auto` is HiGHS")
+    solver: SolverChoice = Field(default="auto", description="The solver; `auto` is HiGHS")
 
     @field_validator("start", mode="before")
     @classmethod
@@ -60,18 +61,16 @@ class DayAheadSettings(Section):
 
 
 class ReportSettings(Section):
-    language: Literal["en", "es"] = Field(default="en", description="Of the report")
+    language: Literal["en", "es"] = Field(default="en", description="Language of the report")
 
 
 class ScheduleSettings(Section):
     format: int = Field(description=f"Version of the schedule case format: {SCHEDULE_FORMAT}")
-    name: str = Field(min_length=1, description="The study's name in results; the folder's by default")
-    currency: str = Field(default="USD", description="A label for money")
+    name: str = Field(min_length=1, description="Name of the study in the results; by default the name of its folder")
+    currency: str = Field(default="USD", description="Name of the currency, used only as a label")
     schedule: DayAheadSettings
     reading: Reading = Field(default=Reading(), exclude=True)  # the hash is of the values, however they were spelled
-    results: ReportSettings = Field(
-        default=ReportSettings(), exclude=True
-    )  # it changes no number, so it is no part of the hash
+    results: ReportSettings = Field(default=ReportSettings(), exclude=True)  # not in the hash: it changes no number
 
     @field_validator("format")
     @classmethod

@@ -38,5 +38,5 @@ PLANT_TABLES = tuple(table for table in _TABLES if "generation" in table.offers)
 
 @cache
 def tables_with(quantity: str) -> tuple[str, ...]:
-    """The names of the tables whose rows have one of `config.quantities`."""
+    """The names of the tables whose rows have one of `quantities.QUANTITIES`."""
     return tuple(table.name for table in _TABLES if quantity in table.offers)

@@ -6,16 +6,18 @@ from .common import BLOCK, SEASON
 CHANGE_TABLES = (
     Table(
         "changes",
-        "Overrides of a number for the stages that start within two dates, both included. Later rows win. "
-        "[Time](../guides/time.md#changes-over-time) tells how to weigh them by their days, and "
+        "Changes of a number over time, such as maintenance or a new price. A row applies to the stages that start "
+        "between its two dates, both included. Later rows are applied after earlier ones. "
+        "[Time](../guides/time.md#changes-over-time) explains how to weigh them by their days, and "
         "what follows the study.",
         (
             Column("table", "text", "Table to change", required=True),
             Column(
                 "name",
                 "text",
-                "Row to change. In `deficit`: a node, or blank for all tiers. In `thermal_fuels`: a plant, or the list "
-                "of a plant and a fuel. Blank in tables over time",
+                "Name of the row to change. In `deficit`, a node, or blank for all tiers. In "
+                "`thermal_fuels`, a plant, or a list of a plant and a fuel. Leave it blank for a table "
+                "over time",
             ),
             Column(
                 "column",
@@ -23,10 +25,21 @@ CHANGE_TABLES = (
                 "Column to change. In `inflows`: a station, whose local inflow changes as it reaches the plant",
                 required=True,
             ),
-            Column("value", "number", "New value, or factor, or amount added", "the column's", required=True),
-            Column("how", "text", "What `value` does", default="set", choices=("set", "multiply", "add")),
-            Column("from_date", "date", "Blank for the start", at_most="to_date"),
-            Column("to_date", "date", "Blank for the end"),
+            Column(
+                "value",
+                "number",
+                "The new value, the factor or the amount added, according to `how`",
+                "the column's",
+                required=True,
+            ),
+            Column("how", "text", "How `value` is applied", default="set", choices=("set", "multiply", "add")),
+            Column(
+                "from_date",
+                "date",
+                "First day on which the row applies; blank for the start of the study",
+                at_most="to_date",
+            ),
+            Column("to_date", "date", "Last day on which the row applies; blank for the end of the study"),
             SEASON,
             BLOCK,
             Column("state", "text", "The row applies only in this state; blank for all", refers_to="states"),

@@ -15,7 +15,7 @@ def owner(column: str, table: str, meaning: str) -> Column:
     return Column(column, "text", meaning, required=True, refers_to=table)
 
 
-def node(column: str = "node", meaning: str = "Where it delivers power") -> Column:
+def node(column: str = "node", meaning: str = "Node where it delivers power") -> Column:
     return owner(column, "nodes", meaning)
 
 
@@ -39,15 +39,22 @@ def storage(suffix: str, unit: str, **highest: Any) -> tuple[Column, ...]:
     """The limits and the start of anything that is carried from stage to stage."""
     top = f"max_storage_{suffix}"
     return (
-        amount(f"min_storage_{suffix}", unit, "Lowest storage at the end of a stage", at_most=top, varies_by="stage"),
-        number(top, unit, "Highest storage at the end of a stage", minimum=0, varies_by="stage", **highest),
-        amount(f"initial_storage_{suffix}", unit, "Storage at the start, or when it enters service", varies_by=None),
+        amount(f"min_storage_{suffix}", unit, "Minimum storage at the end of a stage", at_most=top, varies_by="stage"),
+        number(top, unit, "Maximum storage at the end of a stage", minimum=0, varies_by="stage", **highest),
+        amount(
+            f"initial_storage_{suffix}",
+            unit,
+            "Storage at the start of the study, or when the asset enters service",
+            varies_by=None,
+        ),
     )
 
 
 YEAR = Column("year", "integer", "Calendar year", minimum=1, maximum=9999)
 SEASON = Column("period", "integer", "Week of the year for weekly stages, otherwise the month", minimum=1, maximum=52)
 PERIOD = replace(SEASON, maximum=53)  # in a table over time, where week 53 joins week 52
-DATE = Column("date", "date", "Any moment of the stage, in place of year and period")
-TECHNOLOGY = Column("technology", "text", "Groups plants in results, such as gas or wind; the kind of plant if blank")
+DATE = Column("date", "date", "Any date within the stage, in place of `year` and `period`")
+TECHNOLOGY = Column(
+    "technology", "text", "A label that groups plants in the results, such as gas or wind; if blank, the kind of plant"
+)
 BLOCK = Column("block", "text", "Load block", refers_to="blocks")

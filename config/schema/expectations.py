@@ -4,17 +4,23 @@ from ..columns import Column, Table
 
 EXPECTATIONS = Table(
     "expectations",
-    "Your own checks of the other tables, as Great Expectations' expectations. They are run with every validation.",
+    "Your own checks of the other tables, written as expectations of Great Expectations. They "
+    "are run at every validation.",
     (
         Column("table", "text", "Table to check", required=True),
-        Column("column", "text", "Its column; a list for a pair or a group; `*` for each series; blank for the table"),
+        Column(
+            "column",
+            "text",
+            "Column to check. Give a list for a pair or a group of columns, `*` for every series, or "
+            "a blank for the whole table",
+        ),
         Column("expectation", "text", "Such as `expect_column_values_to_be_between`, or just `between`", required=True),
-        Column("min_value", "number", "Its argument of that name"),
-        Column("max_value", "number", "Its argument of that name"),
-        Column("value_set", "text", "Its argument of that name", "list"),
-        Column("arguments", "text", 'Any others, as in TOML: `mostly = 0.95, regex = "^UHE"`'),
-        Column("where", "text", "Only the rows with these cells: `node = North | technology = gas`"),
+        Column("min_value", "number", "The expectation's argument of the same name"),
+        Column("max_value", "number", "The expectation's argument of the same name"),
+        Column("value_set", "text", "The expectation's argument of the same name", "list"),
+        Column("arguments", "text", 'Any other arguments, written as in TOML: `mostly = 0.95, regex = "^UHE"`'),
+        Column("where", "text", "Check only the rows that meet a list of conditions, such as `node = North`"),
         Column("warning", "boolean", "Whether a case that fails it may still be run", default=False),
-        Column("note", "text", "Shown when it fails"),
+        Column("note", "text", "Text to show when the check fails"),
     ),
 )

@@ -23,7 +23,8 @@ GRID_TABLES = (
             fixed(
                 "net_load_pu",
                 "p.u.",
-                "Part of it that counts where blocks are built by net load; blank for 1, or 0.5 for a project",
+                "Fraction of its output that is subtracted from the demand when blocks are built by net "
+                "load. If blank, 1 for an existing plant and 0.5 for a project",
                 default=None,
                 minimum=0,
                 maximum=1,
@@ -36,45 +37,77 @@ GRID_TABLES = (
         "profiles",
         "Availability of renewables over time.",
         (
-            Column("scenario", "text", "One of several equally likely outcomes, drawn afresh in each stage"),
+            Column(
+                "scenario",
+                "text",
+                "Name of one of several equally likely scenarios; one is drawn independently in each stage",
+            ),
             YEAR,
             PERIOD,
             DATE,
             BLOCK,
         ),
-        series=number("profile", "p.u.", "Available part of the capacity", minimum=0, maximum=1),
+        series=number("profile", "p.u.", "Available fraction of the capacity", minimum=0, maximum=1),
     ),
     Table(
         "batteries",
-        "Batteries. Their storage binds after each stage, and after each block where blocks have an "
+        "Batteries. Their storage limits apply at the end of each stage, and also after each block if the blocks "
+        "have an "
         "[order](../guides/time.md).",
         (
             name("Name of the battery"),
             node(),
             TECHNOLOGY,
-            number("capacity_mw", "MW", "Highest discharge from the cells", minimum=0),
-            number("charge_capacity_mw", "MW", "Highest charge from the node", default_from="capacity_mw", minimum=0),
-            *storage("mwh", "MWh"),
-            number("charge_efficiency_pu", "p.u.", "Part of the charge stored", default=1.0, above=0, maximum=1),
+            number("capacity_mw", "MW", "Maximum discharge, measured at the cells", minimum=0),
             number(
-                "discharge_efficiency_pu", "p.u.", "Part of the discharge delivered", default=1.0, above=0, maximum=1
+                "charge_capacity_mw",
+                "MW",
+                "Maximum charge, measured at the node",
+                default_from="capacity_mw",
+                minimum=0,
+            ),
+            *storage("mwh", "MWh"),
+            number(
+                "charge_efficiency_pu",
+                "p.u.",
+                "Fraction of the energy charged that is stored",
+                default=1.0,
+                above=0,
+                maximum=1,
+            ),
+            number(
+                "discharge_efficiency_pu",
+                "p.u.",
+                "Fraction of the energy discharged that is delivered",
+                default=1.0,
+                above=0,
+                maximum=1,
             ),
             amount(
                 "max_cycles_per_day",
                 "1/day",
-                "Most times a day that its usable storage is discharged; blank for no limit",
+                "Maximum number of times a day that its usable storage is discharged; blank for no limit",
                 default=None,
                 varies_by="stage",
             ),
             amount("cost_per_mwh", "money/MWh", "Cost of the energy delivered"),
-            amount("replacement_per_kwh", "money/kWh", "Cost of new cells, for their wear", varies_by="stage"),
-            fixed("replacement_years", "years", "Over which that is paid off", default=None, above=0),
-            Column("test_depths_pu", "text", "List of the depths of one or two cycling tests", is_list=True),
-            Column("test_cycles", "text", "List of the cycles that the cells last in each", is_list=True),
+            amount(
+                "replacement_per_kwh",
+                "money/kWh",
+                "Cost of replacing the cells, which is used to price their wear",
+                varies_by="stage",
+            ),
+            fixed("replacement_years", "years", "Years over which the replacement cost is paid", default=None, above=0),
+            Column(
+                "test_depths_pu", "text", "List of the depths of discharge of one or two cycling tests", is_list=True
+            ),
+            Column(
+                "test_cycles", "text", "List of the number of cycles that the cells last in each test", is_list=True
+            ),
             fixed(
                 "wear_depth_pu",
                 "p.u.",
-                "Usual depth of its cycles, at which wear is priced; blank for the first test's",
+                "Usual depth of discharge, at which the wear is priced; if blank, the depth of the first test",
                 default=None,
                 above=0,
                 maximum=1,
@@ -86,18 +119,25 @@ GRID_TABLES = (
     ),
     Table(
         "links",
-        "Interconnections whose flow can be chosen. Limits and cost apply to the power sent.",
+        "Interconnections with a controllable flow (a transport model). Limits and costs apply to the power sent.",
         (
             name("Name of the link"),
             node("from_node", "Sending end of a forward flow"),
             node("to_node", "Receiving end of a forward flow"),
             number("capacity_mw", "MW", "Forward limit", minimum=0),
             number("reverse_capacity_mw", "MW", "Reverse limit", default_from="capacity_mw", minimum=0),
-            number("loss_pu", "p.u.", "Part of the power sent that is lost", default=0.0, minimum=0, below=1),
+            number("loss_pu", "p.u.", "Fraction of the power sent that is lost", default=0.0, minimum=0, below=1),
             number("cost_per_mwh", "money/MWh", "Toll on the power sent", default=0.0, minimum=0),
-            number("reverse_loss_pu", "p.u.", "Loss of a reverse flow", default_from="loss_pu", minimum=0, below=1),
             number(
-                "reverse_cost_per_mwh", "money/MWh", "Toll of a reverse flow", default_from="cost_per_mwh", minimum=0
+                "reverse_loss_pu",
+                "p.u.",
+                "Fraction of a reverse flow that is lost",
+                default_from="loss_pu",
+                minimum=0,
+                below=1,
+            ),
+            number(
+                "reverse_cost_per_mwh", "money/MWh", "Toll on a reverse flow", default_from="cost_per_mwh", minimum=0
             ),
         ),
         capacity=("capacity_mw",),

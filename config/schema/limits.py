@@ -13,7 +13,7 @@ LIMIT_TABLES = (
             Column(
                 "quantity",
                 "text",
-                "What is added up: one for all the members, or a list with one for each",
+                "The quantity that is added up: one for all the members, or a list with one for each member",
                 required=True,
                 choices=tuple(QUANTITIES),
                 is_list=True,
@@ -21,11 +21,11 @@ LIMIT_TABLES = (
             Column(
                 "members",
                 "text",
-                "List of plants, lines, areas or fuels; blank for all that have it",
+                "List of plants, lines, areas or fuels; blank for all those that have the quantity",
                 is_list=True,
                 mentions=(EVERYTHING, "nodes.area", "nodes.system"),
             ),
-            Column("weights", "text", "List with a number for each member; blank for 1", is_list=True),
+            Column("weights", "text", "List with the weight of each member; blank for 1", is_list=True),
             Column(
                 "per",
                 "text",
@@ -33,19 +33,23 @@ LIMIT_TABLES = (
                 required=True,
                 choices=("block", "stage", "year"),
             ),
-            number("min", "the quantity's", "Lowest sum; blank for none", default=None, at_most="max"),
-            number("max", "the quantity's", "Highest sum; blank for none", default=None),
-            Column("relative", "boolean", "Whether `min` and `max` are parts of the members' capacity", default=False),
+            number("min", "the quantity's", "Lower limit of the sum; blank for none", default=None, at_most="max"),
+            number("max", "the quantity's", "Upper limit of the sum; blank for none", default=None),
+            Column(
+                "relative", "boolean", "Whether `min` and `max` are fractions of the members' capacity", default=False
+            ),
             Column(
                 "kind",
                 "text",
-                "How firmly it holds; if blank, `soft` where there is a penalty and otherwise as the quantity has it",
+                "How strictly it is enforced. If blank, it is `soft` where there is a penalty, and "
+                "otherwise has the quantity's default kind",
                 choices=("hard", "soft", "alert", "risk_aversion"),
             ),
             number(
                 "penalty_per_unit",
                 "money/unit",
-                "Cost of each MWh, hm³, unit of fuel or tonne by which it is missed; blank for its kind's",
+                "Penalty for each MWh, hm³, unit of fuel or tonne by which the limit is violated; blank "
+                "for the default of its kind",
                 default=None,
                 above=0,
             ),
@@ -59,7 +63,8 @@ LIMIT_TABLES = (
             Column(
                 "rule",
                 "text",
-                "What it covers: a part of the demand, or the loss of any one unit outside the group, or inside it",
+                "What the reserve covers: a fraction of the demand, the loss of any one unit outside the "
+                "group, or the loss of any one unit inside it",
                 required=True,
                 choices=("demand", "outside", "inside"),
             ),
@@ -71,12 +76,12 @@ LIMIT_TABLES = (
                 mentions=(ASSETS,),
             ),
             Column("nodes", "text", "List of the nodes that it protects; blank for all", is_list=True),
-            amount("demand_pu", "p.u.", "For `demand`: the part of the nodes' demand"),
-            amount("extra_mw", "MW", "Required on top of what the rule asks"),
+            amount("demand_pu", "p.u.", "For the rule `demand`: the fraction of the nodes' demand"),
+            amount("extra_mw", "MW", "Reserve required in addition to what the rule asks for"),
             number(
                 "penalty_per_mwh",
                 "money/MWh",
-                "Cost of lacking a MW for an hour; blank for 1.1 times the deficit's",
+                "Penalty for each MW of reserve that is missing for an hour; blank for 1.1 times the deficit cost",
                 default=None,
                 above=0,
             ),

@@ -1,4 +1,4 @@
-"""What may be built or retired, the rules between those decisions, and the scenarios that foresight weighs them by."""
+"""What may be built or retired, the rules between those decisions, and the inflow scenarios that users give."""
 
 from dataclasses import replace
 from typing import Any
@@ -30,91 +30,141 @@ def _factor(column: str, meaning: str) -> Column:
 PROJECT_TABLES = (
     Table(
         "projects",
-        "Candidates. The asset of the same name exists only in the share built, from the start of the entry period. "
-        "`changes` to a cost apply to an entry on that date.",
+        "Candidate projects. The asset with the same name is in service only in the share that is "
+        "built, from the start of its entry period. A row of `changes` for a cost applies to an "
+        "entry on that date.",
         (
-            replace(name("Any asset with a capacity"), mentions=(ASSETS,)),
-            number("investment_millions", "million money", "Capital", minimum=0, varies_by="stage"),
+            replace(name("Name of the asset; any asset with a capacity can be a project"), mentions=(ASSETS,)),
+            number("investment_millions", "million money", "Investment cost", minimum=0, varies_by="stage"),
             fixed(
                 "life_years",
                 "years",
-                "Span over which the capital is repaid; it is then renewed, unless it `retires`",
+                "Years over which the investment is repaid. The asset is then renewed, unless it `retires`",
                 above=0,
             ),
             Column(
                 "decision",
                 "text",
-                "All at once; or over several periods, in any shares or in whole `units`",
+                "`binary`: built whole, at one date; `continuous`: in any shares, over several periods; "
+                "`integer`: in whole `units`, over several periods",
                 default="binary",
                 choices=("binary", "continuous", "integer"),
             ),
             Column(
-                "units", "integer", "The equal units that make up the asset; for `integer`", minimum=1, maximum=1000
+                "units",
+                "integer",
+                "Number of equal units that make up the asset; for an `integer` decision",
+                minimum=1,
+                maximum=1000,
             ),
-            Column("mandatory", "boolean", "Whether all of it must be carried out", default=False),
-            _year("earliest_year", "First year of entry; the horizon's first by default", at_most="latest_year"),
-            _year("latest_year", "Last year of entry; the horizon's last by default"),
-            amount("fixed_om_per_kw_year", "money/kW/year", "Fixed cost", varies_by="stage"),
-            amount("connection_per_kw", "money/kW", "Further capital, for the connection", varies_by="stage"),
-            amount("construction_years", "years", "Least time from the start to entry", maximum=100, varies_by=None),
+            Column("mandatory", "boolean", "Whether the whole project must be carried out", default=False),
+            _year(
+                "earliest_year",
+                "Earliest year of entry; by default the first year of the horizon",
+                at_most="latest_year",
+            ),
+            _year("latest_year", "Latest year of entry; by default the last year of the horizon"),
+            amount(
+                "fixed_om_per_kw_year",
+                "money/kW/year",
+                "Fixed cost of operation and maintenance (O&M)",
+                varies_by="stage",
+            ),
+            amount("connection_per_kw", "money/kW", "Additional investment for the grid connection", varies_by="stage"),
+            amount(
+                "construction_years",
+                "years",
+                "Construction time: the project cannot enter sooner than this after the start of the study",
+                maximum=100,
+                varies_by=None,
+            ),
             Column(
                 "disbursement_pct",
                 "text",
-                "The capital's yearly instalments, the first `construction_years` before entry; blank: all at entry",
+                "Yearly instalments of the investment. The first is paid `construction_years` before "
+                "entry. If blank, all is paid at entry",
                 "list of %",
                 is_list=True,
             ),
             Column(
                 "staging_pct",
                 "text",
-                "The part that is ready in the month of entry, and the part added in each later month; blank: all",
+                "The percentage of the capacity that is ready in the month of entry, and then the "
+                "percentage added in each later month. If blank, all is ready at entry",
                 "list of %",
                 is_list=True,
             ),
             Column(
                 "replaces",
                 "text",
-                "An existing asset, which leaves service in the share that this enters",
+                "An existing asset that leaves service in the same share in which this project enters",
                 mentions=(ASSETS,),
             ),
             Column("retires", "boolean", "Whether it leaves service at the end of its life", default=False),
             Column(
                 "action",
                 "text",
-                "`retire`: the asset exists, and the decision is to close it. That costs the capital once, and saves "
-                "the fixed cost from then on",
+                "`retire`: the asset already exists, and the decision is whether to close it. Closing "
+                "costs the investment once, and saves the fixed cost from then on",
                 default="build",
                 choices=("build", "retire"),
             ),
-            _factor("capacity_factor_pu", "Mean use, for the reference cost only; estimated if blank"),
-            _factor("firm_factor_pu", "Guaranteed use, for the reference cost only; the mean use if blank"),
+            _factor(
+                "capacity_factor_pu",
+                "Mean capacity factor, used only for the levelised cost (LCOE); estimated if blank",
+            ),
+            _factor(
+                "firm_factor_pu",
+                "Firm capacity factor, used only for the levelised cost (LCOE); the mean capacity factor if blank",
+            ),
         ),
     ),
     Table(
         "project_rules",
-        "What a plan must keep. [Expansion planning](../guides/expansion.md#rules) gives each kind with its columns.",
+        "Constraints on the plan. [Expansion planning](../guides/expansion.md#rules) gives each kind with its columns.",
         (
             name("Name of the rule"),
-            Column("kind", "text", "What it requires", required=True, choices=tuple(RULE_COLUMNS)),
-            Column("projects", "text", "The group; for a capacity or a budget, blank for all", "list", is_list=True),
-            Column("nodes", "text", "The system of a firm rule; blank for all", "list", is_list=True),
-            _year("from_year", "First year that it counts; blank for the start", at_most="to_year"),
-            _year("to_year", "Last year that it counts; blank for the end"),
-            fixed("capacity_mw", "MW", "Least or most capacity that enters in those years", default=None, minimum=0),
-            fixed("factor_pu", "p.u.", "Firm supply as a part of the demand; 1 if blank", default=None, minimum=0),
-            fixed("budget_millions", "million money", "Most capital paid in each year", default=None, minimum=0),
+            Column("kind", "text", "Kind of constraint", required=True, choices=tuple(RULE_COLUMNS)),
+            Column(
+                "projects",
+                "text",
+                "The projects that it applies to. For a capacity or budget rule, a blank means all",
+                "list",
+                is_list=True,
+            ),
+            Column(
+                "nodes",
+                "text",
+                "The nodes that a firm energy or firm capacity rule applies to; blank for all",
+                "list",
+                is_list=True,
+            ),
+            _year("from_year", "First year to which it applies; blank for the start of the study", at_most="to_year"),
+            _year("to_year", "Last year to which it applies; blank for the end of the study"),
+            fixed(
+                "capacity_mw", "MW", "Minimum or maximum capacity that enters in those years", default=None, minimum=0
+            ),
+            fixed(
+                "factor_pu",
+                "p.u.",
+                "Required firm supply, as a fraction of the demand; 1 if blank",
+                default=None,
+                minimum=0,
+            ),
+            fixed("budget_millions", "million money", "Maximum investment paid in each year", default=None, minimum=0),
             Column(
                 "dated_by",
                 "text",
-                "The date that a capacity or precedence rule counts: the entry (if blank), or the decision, which is "
-                "`construction_years` earlier",
+                "The date that a capacity or precedence rule uses: the entry (if blank), or the decision, "
+                "which is `construction_years` earlier",
                 choices=("entry", "decision"),
             ),
         ),
     ),
     Table(
         "firm",
-        "What each plant counts for in the firm rules, when wholly in service. One that is not listed counts nothing.",
+        "The firm energy and firm capacity of each plant when all of it is in service. A plant "
+        "that is not listed has none.",
         (
             replace(name("A plant or battery"), mentions=(ASSETS,)),
             amount("energy_mw", "MW", "Firm energy, as mean output", varies_by="stage"),
@@ -123,16 +173,23 @@ PROJECT_TABLES = (
     ),
     Table(
         "inflow_scenarios",
-        'Series for `inflows = "given"`, in operation or foresight. A blank key means all, and `known_inflows` win.',
+        'Inflow series for `inflows = "given"`, in operation or in foresight mode. A blank key '
+        "means all. `known_inflows` have priority over these.",
         (Column("scenario", "text", "The series that the row belongs to"), YEAR, PERIOD, DATE),
         series=Column("station", "number", "Mean local inflow", "m³/s"),
     ),
     Table(
         "scenario_probabilities",
-        "Of the `inflow_scenarios`, which are equally likely without this table.",
+        "The probabilities of the `inflow_scenarios`. Without this table they are equally likely.",
         (
             replace(name("A scenario"), mentions=("inflow_scenarios.scenario",)),
-            fixed("probability_pu", "p.u.", "They add up to 1", above=0, maximum=1),
+            fixed(
+                "probability_pu",
+                "p.u.",
+                "Probability of the scenario; the probabilities add up to 1",
+                above=0,
+                maximum=1,
+            ),
         ),
     ),
 )
@@ -145,6 +202,14 @@ PLAN = Table(
         Column("project", "text", "Project carried out", required=True, refers_to="projects"),
         _year("year", "Year of entry", required=True),
         Column("month", "integer", "First month of the entry period; the year's first if blank", minimum=1, maximum=12),
-        Column("share", "number", "Share added then", "p.u.", default=1.0, minimum=0, maximum=1),
+        Column(
+            "share",
+            "number",
+            "Share of the project that is added at that date",
+            "p.u.",
+            default=1.0,
+            minimum=0,
+            maximum=1,
+        ),
     ),
 )

@@ -15,7 +15,7 @@ PROFILES = (
     "solar_profiles",
 )  # the tables whose names a plant can follow
 
-_VALUE = Column("series", "number", "Its value; blank where another row gives it", "the series'")
+_VALUE = Column("series", "number", "Value of the series; blank where another row gives it", "the series'")
 
 
 def _series(column: str, meaning: str, required: bool = False) -> Column:
@@ -39,10 +39,10 @@ SERIES_TABLES = (
     ),
     Table(
         "day_curves",
-        "Series made of typical days or a typical week, to be used as those of `hourly` are.",
+        "Hourly series given as typical days or a typical week. They are used in the same way as those of `hourly`.",
         (
-            Column("date", "date", "Day on which the curve holds; days between two such dates are interpolated"),
-            Column("month", "integer", "Month in which it holds; blank for all", minimum=1, maximum=12),
+            Column("date", "date", "Day to which the curve applies; the days between two such dates are interpolated"),
+            Column("month", "integer", "Month to which the curve applies; blank for all", minimum=1, maximum=12),
             Column("day", "text", "Kind of day, or weekday; blank for all", choices=(*DAY_TYPES, *WEEKDAYS)),
             Column("hour", "integer", "Hour of the day, from 0", required=True, minimum=0, maximum=23),
         ),
@@ -50,22 +50,29 @@ SERIES_TABLES = (
     ),
     Table(
         "holidays",
-        "Days of another kind than their weekday's: Saturdays are half holidays, and Sundays holidays.",
+        "Holidays and other special days. Without a row, Saturdays are half holidays, Sundays are "
+        "holidays, and other days are working days.",
         (
             Column("date", "date", "The day", required=True),
-            Column("day", "text", "Its kind", default="holiday", choices=DAY_TYPES),
-            Column("every_year", "boolean", "Whether it falls on this day of the month in all years", default=False),
+            Column("day", "text", "Kind of day", default="holiday", choices=DAY_TYPES),
+            Column("every_year", "boolean", "Whether it falls on the same date in every year", default=False),
         ),
         key=("date",),
     ),
     Table(
         "growth",
-        "How a series of `hourly` or `day_curves` grows. Years between two rows are interpolated; others take the "
-        "nearest.",
+        "The growth of a series of `hourly` or `day_curves`. Years between two rows are "
+        "interpolated, and other years use the nearest row.",
         (
             _series("series", "The series", required=True),
             Column("year", "integer", "Calendar year", required=True, minimum=1, maximum=9999),
-            fixed("annual_total", "MWh, for MW", "Sum of the year's hours, in place of factors", default=None, above=0),
+            fixed(
+                "annual_total",
+                "MWh, for MW",
+                "Sum of the series over the hours of the year, in place of the two factors",
+                default=None,
+                above=0,
+            ),
             fixed("energy_factor_pu", "p.u.", "Factor on each day's energy", default=None, above=0),
             fixed("peak_factor_pu", "p.u.", "Factor on each day's peak", default_from="energy_factor_pu", above=0),
         ),
@@ -76,50 +83,84 @@ SERIES_TABLES = (
         "Profiles made from the wind's speed, hour by hour.",
         (
             name("Name of the profile"),
-            _series("speed", "Series of the speed in m/s; or else give the next two"),
+            _series("speed", "Series of the wind speed in m/s. Give either this, or `from_east` and `from_north`"),
             _series("from_east", "Series of the wind's component from the east, in m/s"),
-            _series("from_north", "Series of its component from the north"),
-            Column("curve", "text", "Its turbine, in `power_curves`", required=True, mentions=("power_curves.curve",)),
-            fixed("wake_pu", "p.u.", "Part of the speed that the wakes leave", default=1.0, above=0),
+            _series("from_north", "Series of the wind's component from the north, in m/s"),
+            Column(
+                "curve",
+                "text",
+                "The turbine's curve, in `power_curves`",
+                required=True,
+                mentions=("power_curves.curve",),
+            ),
+            fixed("wake_pu", "p.u.", "Fraction of the wind speed that is left after wake losses", default=1.0, above=0),
             _numbers("monthly_factors", "List of 12 factors on the speed, from January"),
             _numbers("direction_factors", "List of 16 factors on the speed, clockwise from north"),
             _numbers("slopes", "List of the slopes of a piecewise correction of the measured speed"),
-            _numbers("breaks_m_s", "List of the speeds at which that slope changes: one fewer"),
-            fixed("max_pu", "p.u.", "Authorised output, as a part of the capacity", default=1.0, minimum=0, maximum=1),
+            _numbers(
+                "breaks_m_s", "List of the speeds at which the slope changes; it has one item fewer than `slopes`"
+            ),
+            fixed(
+                "max_pu",
+                "p.u.",
+                "Maximum authorised output, as a fraction of the capacity",
+                default=1.0,
+                minimum=0,
+                maximum=1,
+            ),
         ),
     ),
     Table(
         "power_curves",
-        "Points of a wind turbine's output against the speed. It gives none below the first or above the last.",
+        "Points of a wind turbine's power curve. The output is zero below the first speed and above the last.",
         (
             Column("curve", "text", "Name of the curve", required=True),
             Column("sector", "text", "Where the wind comes from; blank for all the other sectors", choices=SECTORS),
             fixed("speed_m_s", "m/s", "Speed at the hub", minimum=0),
-            fixed("output_mw", "MW", "Output; the highest of the curve stands for the plant's capacity", minimum=0),
+            fixed(
+                "output_mw",
+                "MW",
+                "Output. The highest output of the curve corresponds to the plant's capacity",
+                minimum=0,
+            ),
         ),
     ),
     Table(
         "solar_profiles",
-        "Profiles of photovoltaic plants, hour by hour, as a part of the panels' power at 1000 W/m².",
+        "Hourly profiles of photovoltaic plants, as a fraction of the panels' power at 1000 W/m².",
         (
             name("Name of the profile"),
             _series("clearness", "Series of the clearness index, from 0 to 1; it needs the extra `cauce[solar]`"),
-            _series("irradiance", "Or else, series of the irradiance on the panels in W/m²"),
-            fixed("latitude_deg", "°", "Positive to the north", default=None, minimum=-90, maximum=90),
-            fixed("longitude_deg", "°", "Positive to the east", default=None, minimum=-180, maximum=180),
-            fixed("utc_offset_hours", "h", "Of the study's clock, such as -3", default=None, minimum=-12, maximum=14),
-            fixed("tilt_deg", "°", "Of the panels, from the horizontal", default=0.0, minimum=0, maximum=90),
+            _series("irradiance", "Series of the irradiance on the panels in W/m², in place of `clearness`"),
+            fixed("latitude_deg", "°", "Latitude; positive to the north", default=None, minimum=-90, maximum=90),
+            fixed("longitude_deg", "°", "Longitude; positive to the east", default=None, minimum=-180, maximum=180),
+            fixed(
+                "utc_offset_hours",
+                "h",
+                "Offset of the study's local time from UTC, such as -3",
+                default=None,
+                minimum=-12,
+                maximum=14,
+            ),
+            fixed("tilt_deg", "°", "Tilt of the panels from the horizontal", default=0.0, minimum=0, maximum=90),
             fixed(
                 "azimuth_deg",
                 "°",
-                "Where they face, clockwise from north; blank for the equator",
+                "Direction that the panels face, clockwise from north; if blank, they face the equator",
                 default=None,
                 minimum=0,
                 maximum=360,
             ),
             fixed("albedo_pu", "p.u.", "Reflectance of the ground", default=0.25, minimum=0, maximum=1),
             fixed("loss_pu", "p.u.", "Losses before the inverter", default=0.0, minimum=0, below=1),
-            fixed("inverter_pu", "p.u.", "Its limit, as a part of the capacity", default=1.0, above=0, maximum=1),
+            fixed(
+                "inverter_pu",
+                "p.u.",
+                "Limit of the inverter, as a fraction of the capacity",
+                default=1.0,
+                above=0,
+                maximum=1,
+            ),
         ),
     ),
     Table(
@@ -130,11 +171,12 @@ SERIES_TABLES = (
     ),
     Table(
         "drivers",
-        "Numbers that follow a series. Rows apply in their order, after `changes`, with each block's mean.",
+        "Numbers that follow a series, such as a price that follows an index. Rows are applied in "
+        "order, after `changes`. Each block uses the mean of the series over its hours.",
         (
-            Column("table", "text", "Table of the number", required=True),
-            Column("name", "text", "Its row, as in `changes`"),
-            Column("column", "text", "Its column", required=True),
+            Column("table", "text", "Table that holds the number", required=True),
+            Column("name", "text", "Name of the number's row, as in `changes`"),
+            Column("column", "text", "Column of the number", required=True),
             Column(
                 "series",
                 "text",
@@ -145,8 +187,8 @@ SERIES_TABLES = (
             Column(
                 "how",
                 "text",
-                "`index`: the `index` rows of a number multiply it by 1 + Σ weight · (series - 1); "
-                "`gate`: it is 0 while the series is negative",
+                "How the series is applied. `index`: all such rows of a number together multiply it by 1 "
+                "+ Σ weight · (series - 1). `gate`: the number is 0 while the series is negative",
                 default="multiply",
                 choices=("multiply", "add", "index", "gate"),
             ),

@@ -21,7 +21,7 @@ Detail = Literal["table", "ordered", "net_load", "days"]
 BUILT = ("net_load", "days")
 
 
-def _most_built(step: Step, blocks: Detail) -> int:
+def _max_block_count(step: Step, blocks: Detail) -> int:
     days = {"month": 28, "week": 7, "day": 1, "hour": 0}[step]
     return days if blocks == "days" else 24 * days
 
@@ -40,7 +40,9 @@ class Horizon(Section):
     step: Step = Field(default="month", description="Length of a stage")
     start: Day = Field(description="First day of the first stage")
     stages: int = Field(ge=1, le=100_000, description="Number of stages studied")
-    stage_hours: float | None = Field(default=None, gt=0, description="Hours in every stage; the calendar's by default")
+    stage_hours: float | None = Field(
+        default=None, gt=0, description="Number of hours in every stage; by default, the hours of the calendar"
+    )
     leap_days: bool = Field(
         default=True, description="Whether 29 February counts in the hours of a monthly or weekly stage"
     )
@@ -48,17 +50,21 @@ class Horizon(Section):
         default=0.0,
         ge=0,
         le=1,
-        description="Yearly, as a fraction: stage t, from 0, weighs (1 + rate)^-(t / stages a year)",
+        description="Yearly discount rate, as a fraction. The cost of stage t, counted from 0, is multiplied "
+        "by (1 + rate)^-(t / stages in a year)",
     )
     tail_stages: int = Field(
         default=0,
         ge=0,
         le=100_000,
-        description="Stages that [continue the last year](../guides/time.md#after-the-study), so "
-        "reservoirs do not end empty",
+        description="Number of additional stages, which [continue the last "
+        "year](../guides/time.md#after-the-study) so that the reservoirs are not emptied at the "
+        "end of the study",
     )
     repeat_last_year: bool = Field(
-        default=False, description="The last year repeats for ever, discounted; results show one repeat as the tail"
+        default=False,
+        description="Whether the last year repeats for ever, with discounting (an infinite horizon). The "
+        "results show one repetition, as an additional year",
     )
     weigh_changes: bool = Field(
         default=False,
@@ -73,14 +79,19 @@ class Horizon(Section):
         "from hourly series, by `net_load` or as representative `days`",
     )
     block_count: int | None = Field(
-        default=None, ge=1, le=200, description="Blocks built by `net_load`: 5 by default; or `days`: 3 by default"
+        default=None,
+        ge=1,
+        le=200,
+        description="Number of blocks built by `net_load` (5 by default), or number of representative `days` "
+        "(3 by default)",
     )
     day_blocks: Literal[1, 2, 3, 4, 6, 8, 12, 24] | None = Field(
-        default=None, description="Blocks in each of the representative `days`; 24 by default"
+        default=None, description="Number of blocks in each representative day; 24 by default"
     )
     day_hours: Literal["ranked", "clock"] | None = Field(
         default=None,
-        description="Which hours their blocks stand for: `ranked` by net load, the default; or by the `clock`",
+        description="How hours are assigned to the blocks of a representative day: `ranked` by net load (the "
+        "default), or by the hour of the `clock`",
     )
 
     _set_aside: tuple[str, ...] = PrivateAttr(default=())
@@ -104,8 +115,8 @@ class Horizon(Section):
 
     @property
     def built_count(self) -> int:
-        """Of the blocks built by net load, or of the representative days."""
-        usual = min(3 if self.blocks == "days" else 5, _most_built(self.step, self.blocks))
+        """The number of blocks built by net load, or of representative days."""
+        usual = min(3 if self.blocks == "days" else 5, _max_block_count(self.step, self.blocks))
         return self.block_count or usual
 
     @field_validator("blocks")
@@ -125,7 +136,7 @@ class Horizon(Section):
             raise ValueError('this needs blocks = "days"')
         if blocks not in BUILT:
             raise ValueError('this needs blocks = "net_load" or "days"')
-        if info.field_name == "block_count" and count > (most := _most_built(step, blocks)):
+        if info.field_name == "block_count" and count > (most := _max_block_count(step, blocks)):
             raise ValueError(f"expected at most {most}: the {'days' if blocks == 'days' else 'hours'} of a {step}")
         return count
 
@@ -138,7 +149,7 @@ class Horizon(Section):
 
     @property
     def tail(self) -> int:
-        """The stages after those studied. The last year of them is the one that repeats, if any does."""
+        """The number of additional stages, after those studied. If a year repeats for ever, it is the last of these."""
         return max(self.tail_stages, STAGES_A_YEAR[self.step] * self.repeat_last_year)
 
     @field_validator("repeat_last_year")

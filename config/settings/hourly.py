@@ -13,12 +13,20 @@ class Hourly(Section):
         le=10_000,
         description="How many of the first scenarios are also simulated [hour by hour](../guides/time.md)",
     )
-    from_date: Day | None = Field(default=None, description="Only the stages that start from this day; all by default")
-    to_date: Day | None = Field(default=None, description="And up to this day; the study's last by default")
-    gap: float = Field(
-        default=0.005, ge=0, lt=1, description="Of a stage with integer decisions, as a part of its cost"
+    from_date: Day | None = Field(
+        default=None,
+        description="Simulate only the stages that start on or after this day; by default, from the first stage",
     )
-    time_limit_s: float = Field(default=60.0, gt=0, description="Most seconds of search in each such stage")
+    to_date: Day | None = Field(
+        default=None,
+        description="Simulate only the stages that start on or before this day; by default, to the last stage studied",
+    )
+    gap: float = Field(
+        default=0.005, ge=0, lt=1, description="Relative gap at which the solve of a stage with integer decisions stops"
+    )
+    time_limit_s: float = Field(
+        default=60.0, gt=0, description="Time limit of the solve of each such stage, in seconds"
+    )
 
     @field_validator("to_date")
     @classmethod

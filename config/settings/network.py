@@ -8,8 +8,9 @@ from .section import Section
 
 
 class Network(Section):
-    losses: bool = Field(default=True, description="Whether circuits lose power by their `resistance_pu`")
+    losses: bool = Field(default=True, description="Whether circuits have losses, according to their `resistance_pu`")
     fuel_costs: Literal["network", "plants"] = Field(
         default="network",
-        description="Piped fuel is paid for at its sources and in tolls; or by the plants, at the price in `fuels`",
+        description="`network`: piped fuel is paid for at its sources and in pipeline tolls. `plants`: the "
+        "plants pay for it, at the price in `fuels`",
     )

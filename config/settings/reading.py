@@ -1,4 +1,4 @@
-"""The `[reading]` section of `case.toml`: what settles a cell that can be read in two ways."""
+"""The `[reading]` section of `case.toml`: how to read a cell that could be read in two ways."""
 
 from typing import Literal
 
@@ -12,17 +12,21 @@ DateOrder = Literal["day_first", "month_first"]
 
 class Reading(Section):
     decimal: DecimalMark | None = Field(
-        default=None, description="`point` or `comma`: the decimal mark, where a file has only numbers like `1,234`"
+        default=None, description="The decimal mark, for a file in which all numbers are ambiguous, such as `1,234`"
     )
     dates: DateOrder | None = Field(
-        default=None, description="`day_first` or `month_first`, where a file has only dates like `03/04/2027`"
+        default=None,
+        description="The order of day and month, for a file in which all dates are ambiguous, such as `03/04/2027`",
     )
     first_year: int | None = Field(
-        default=None, ge=1000, le=9900, description="Years of two digits fall in the hundred years from this one"
+        default=None,
+        ge=1000,
+        le=9900,
+        description="A year of two digits is read as a year in the century that starts with this one",
     )
     encoding: str | None = Field(
         default=None,
-        description="Code page of tables that are not Unicode, such as `cp1251`; else `cp1252`",
+        description="Code page of tables that are not in Unicode, such as `cp1251`; `cp1252` by default",
     )
 
     @field_validator("encoding")

@@ -28,7 +28,7 @@ def leftover_days(years: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class TimeAxis:
-    """Arrays have one entry a stage, tail stages included."""
+    """Arrays have one entry a stage, additional stages included."""
 
     step: Step
     dates: pd.DatetimeIndex
@@ -36,9 +36,9 @@ class TimeAxis:
     period: np.ndarray  # from 1
     hours: np.ndarray
     discount: np.ndarray
-    source: np.ndarray  # the stage whose data applies: itself, or for a tail stage its twin in the last year
-    years: tuple[int, ...]  # in which a project can enter: those of the horizon without its tail
-    studied: int  # the stages without the tail
+    source: np.ndarray  # the stage whose data applies: itself, or for an additional stage the same one of the last year
+    years: tuple[int, ...]  # in which a project can enter: those of the study, without the additional years
+    studied: int  # the number of stages, without the additional ones
     edges: np.ndarray  # the moments at which those stages start, and those of one more year
 
     def __len__(self) -> int:
@@ -46,7 +46,7 @@ class TimeAxis:
 
     @property
     def end(self) -> np.datetime64:
-        """The first moment after the study, without its tail."""
+        """The first moment after the study, where the additional years begin."""
         return self.edges[self.studied]
 
     @property
@@ -59,7 +59,7 @@ class TimeAxis:
 
     @property
     def step_discount(self) -> float:
-        """What the next stage's money is worth in a stage's own."""
+        """The discount factor from one stage to the next."""
         return float(self.discount[1]) if len(self) > 1 else 1.0
 
     def in_stage_years(self, dates: pd.Series) -> pd.Series:

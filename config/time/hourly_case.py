@@ -22,13 +22,12 @@ def hours_in(case: Case, stage: int) -> int:
 
 
 def hourly_stages(case: Case) -> range:
-    """Those that `[hourly]` asks for; never the tail."""
-    settings, days = (
-        case.settings.hourly,
-        case.axis.dates.to_numpy()[: case.settings.horizon.stages].astype("datetime64[D]"),
-    )
+    """The stages that `[hourly]` asks for; never an additional stage."""
+    settings = case.settings.hourly
+    days = case.axis.dates.to_numpy()[: case.settings.horizon.stages].astype("datetime64[D]")
     first = days.searchsorted(np.datetime64(settings.from_date)) if settings.from_date else 0
-    return range(first, days.searchsorted(np.datetime64(settings.to_date), "right") if settings.to_date else len(days))
+    stop = days.searchsorted(np.datetime64(settings.to_date), "right") if settings.to_date else len(days)
+    return range(first, stop)
 
 
 class HourlyCase(Case):
@@ -46,10 +45,10 @@ class HourlyCase(Case):
         labels = pd.DataFrame({"name": self.labels(count)}, dtype="str")
         self.tables, self._names = case.tables | {"blocks": parse_table(TABLES["blocks"], labels)}, {}
         self.block_hours = np.full((len(case.axis), count), case.axis.hours[stage] / count)
-        self._coarse, self._parts, self.stateless = case, hour_parts(case), None
+        self._coarse, self._hour_fractions, self.stateless = case, hour_parts(case), None
         self.hourly_cache = {key: item for key, item in case.hourly_cache.items() if key[0] in _SERIES_CACHES}
         hours = np.minimum(edges[:-1, None] + np.arange(count), edges[1:, None] - 1)[case.axis.source]
-        self._block_of = np.asarray(self._parts.argmax(axis=0))[hours] % len(case.blocks)
+        self._block_of = np.asarray(self._hour_fractions.argmax(axis=0))[hours] % len(case.blocks)
 
     @property
     def base(self) -> Case:
@@ -89,4 +88,4 @@ class HourlyCase(Case):
 
     def _spread(self, values: np.ndarray) -> np.ndarray:
         """From (scenario, stage, block) to (scenario, hour of the study)."""
-        return values[:, : self.settings.horizon.stages].reshape(len(values), -1) @ self._parts
+        return values[:, : self.settings.horizon.stages].reshape(len(values), -1) @ self._hour_fractions

@@ -54,7 +54,7 @@ def _disbursements(case: Case, plan: np.ndarray) -> pd.DataFrame:
 
 
 def _project_costs(case: Case, candidates: Candidates, plan: np.ndarray, cut: BendersCut | None) -> pd.DataFrame:
-    """Each project is told of for one entry: its first, or for one not built the one that comes nearest to paying."""
+    """One row for each project, at its first entry. If it is not built, at the entry that is nearest to paying off."""
     costs, added, rows = project_costs(case), additions(plan), []
     # Entering in a period adds to the share of that period and of all later ones.
     benefits = np.full(plan.shape, np.nan) if cut is None else -cut.slopes[::-1].cumsum(axis=0)[::-1]
@@ -77,13 +77,13 @@ def _project_costs(case: Case, candidates: Candidates, plan: np.ndarray, cut: Be
                 "break_even_fall": shortfall,
                 "break_even_fall_pu": shortfall / cost[entry] if cost[entry] > 0 else np.nan,
             }
-            | _reference_cost(case, project, candidates.capacity_mw[entry, at], costs.charge[entry, at])
+            | _levelised_cost(case, project, candidates.capacity_mw[entry, at], costs.charge[entry, at])
         )
     return pd.DataFrame(rows).astype({"year": "Int32"}) if rows else pd.DataFrame()
 
 
-def _reference_cost(case: Case, project: Any, megawatts: float, yearly_cost: float) -> dict[str, float]:
-    """(yearly cost + variable cost · mean energy) / guaranteed energy."""
+def _levelised_cost(case: Case, project: Any, megawatts: float, yearly_cost: float) -> dict[str, float]:
+    """LCOE = (yearly cost + variable cost · mean energy) / firm energy."""
     table = next(table for table in ASSET_TABLES if project.name in case.names(table.name))
     row = case.names(table.name).index(project.name)
     if project.action == "retire" or not megawatts or table.name in PIPED_TABLES:
@@ -93,8 +93,8 @@ def _reference_cost(case: Case, project: Any, megawatts: float, yearly_cost: flo
     if table.name == "thermal":
         variable = _thermal_cost(case, row)
     energy, firm = (factor * megawatts * _HOURS_A_YEAR for factor in (mean, project.firm_factor_pu or mean))
-    reference = (yearly_cost + variable * energy) / firm if firm else np.nan
-    return {"capacity_factor_pu": mean, "variable_cost_per_mwh": variable, "reference_cost_per_mwh": reference}
+    levelised = (yearly_cost + variable * energy) / firm if firm else np.nan
+    return {"capacity_factor_pu": mean, "variable_cost_per_mwh": variable, "reference_cost_per_mwh": levelised}
 
 
 def _mean(case: Case, values: np.ndarray) -> float:
@@ -108,8 +108,8 @@ def _usual_factor(case: Case, table: str, row: int) -> float:
         return _mean(case, case.series("profiles", plant.profile).mean(axis=0))
     if table != "hydro":
         return 1.0
-    recorded = history_of(case).flows.reshape(-1, len(case.stations)) if case.stations else np.zeros((0, 0))
-    flows = pd.DataFrame(recorded if len(recorded) else modelled_inflows(case), columns=case.stations).mean()
+    history = history_of(case).flows.reshape(-1, len(case.stations)) if case.stations else np.zeros((0, 0))
+    flows = pd.DataFrame(history if len(history) else modelled_inflows(case), columns=case.stations).mean()
 
     def natural(of: Any) -> float:
         upstream = (other for other in case.rows("hydro") if other.turbine_to == of.name)
@@ -123,15 +123,17 @@ def _usual_factor(case: Case, table: str, row: int) -> float:
 
 def _thermal_cost(case: Case, row: int) -> float:
     """At full output on its cheapest fuel, with emissions. A fuel that has no price of its own has its contracts'."""
-    taxes, by_fuel = emission_costs(case), {}
-    for burner in fuel_segments_of(case)[row]:
-        cost = burner.cost_per_mwh + sum(rate * taxes[gas][:, None] for gas, rate in burner.t_per_mwh.items())
-        if burner.fuel is not None:
-            price = case.values("fuels", "price_per_unit")[..., case.names("fuels").index(burner.fuel)]
+    emission_prices, by_fuel = emission_costs(case), {}
+    for segment in fuel_segments_of(case)[row]:
+        cost = segment.cost_per_mwh + sum(
+            rate * emission_prices[gas][:, None] for gas, rate in segment.t_per_mwh.items()
+        )
+        if segment.fuel is not None:
+            price = case.values("fuels", "price_per_unit")[..., case.names("fuels").index(segment.fuel)]
             signed = case.values("fuel_contracts", "price_per_unit")
-            signed = signed[..., case.rows_of("fuel_contracts", "fuel").get(burner.fuel, [])]
-            cost = cost + burner.units_per_mwh * np.where(np.isnan(price), signed.max(axis=2, initial=0.0), price)
-        by_fuel[burner.fuel] = by_fuel.get(burner.fuel, 0.0) + burner.depth * _mean(case, cost)
+            signed = signed[..., case.rows_of("fuel_contracts", "fuel").get(segment.fuel, [])]
+            cost = cost + segment.units_per_mwh * np.where(np.isnan(price), signed.max(axis=2, initial=0.0), price)
+        by_fuel[segment.fuel] = by_fuel.get(segment.fuel, 0.0) + segment.depth * _mean(case, cost)
     return min(by_fuel.values())
 
 

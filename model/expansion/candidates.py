@@ -10,7 +10,7 @@ from ..inputs.entries import EntryPeriods, allowed_entries, entry_periods
 from .costs import project_capacities, project_costs
 from .rules import PlanRule, rules_of
 
-_SLIVER = 0.005
+_SMALLEST_ADDITION = 0.005  # of a unit, in a tidied plan
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Candidates:
     def without_slivers(self, plan: np.ndarray) -> np.ndarray:
         """Very small additions wait for the next one, and what is nearly whole is made whole."""
         tidy, before = np.empty(plan.shape), np.zeros(len(self.names))
-        least = _SLIVER / self.units.clip(min=1)
+        least = _SMALLEST_ADDITION / self.units.clip(min=1)
         for period, shares in enumerate(np.where(plan > 1 - least, 1.0, plan)):
             tidy[period] = before = np.where((shares - before >= least) | (shares == 1), shares, before)
         return tidy

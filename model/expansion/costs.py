@@ -8,7 +8,7 @@ import numpy as np
 from ...config.case import Case, per_case
 from ..inputs.capacity import installed_mw
 from ..inputs.entries import entry_periods
-from ..inputs.service import in_service_of
+from ..inputs.in_service import in_service_of
 from ..inputs.shares import percentages
 
 _ROUNDING = 1e-9  # of a year
@@ -77,7 +77,7 @@ def project_costs(case: Case) -> ProjectCosts:
     last_annuity = np.where(closes, entry + life, leaves)
     years, instalments = _instalments(case, overnight, renewed_until=np.where(closes, entry, leaves.clip(max=horizon)))
 
-    # Each year's part that an entry pays for, and its MW-years of fixed cost.
+    # The fraction of each year that an entry pays for, and its MW-years of fixed cost.
     edges = np.searchsorted(axis.year, np.append(years, years[-1] + 1)) / axis.stages_a_year
     annuities_due = annuity[..., None] * np.diff(edges.clip(entry[..., None], last_annuity[..., None]), axis=2)
     capacity = _capacities_by_stage(case)
@@ -128,7 +128,7 @@ def _exit_times(case: Case, entry: np.ndarray, life: np.ndarray) -> np.ndarray:
 
 
 def _disbursements(project: Any) -> tuple[np.ndarray, np.ndarray]:
-    """Each instalment's part of the capital, and the years by which it comes before entry."""
+    """Each instalment's fraction of the capital, and the years by which it comes before entry."""
     parts = percentages(project.disbursement_pct)
     return parts, (project.construction_years if project.disbursement_pct else 0.0) - np.arange(len(parts))
 

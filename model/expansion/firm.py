@@ -9,7 +9,7 @@ from ...config.case import Case
 from ...config.cells import split_list
 from ...config.schema import ASSET_TABLES
 from ..inputs.capacity import installed_mw, nameplates
-from ..inputs.service import in_service_of
+from ..inputs.in_service import in_service_of
 
 
 def firm_rows(case: Case, rule: Any, years: list[int]) -> Iterator[tuple[int, np.ndarray, float]]:
@@ -17,13 +17,13 @@ def firm_rows(case: Case, rule: Any, years: list[int]) -> Iterator[tuple[int, np
 
     Energy: the year's mean of firm MW against its mean demand. Capacity: each stage's against the year's peak.
     """
-    axis, nodes, service = case.axis, split_list(rule.nodes) or case.names("nodes"), in_service_of(case)
+    axis, nodes, in_service = case.axis, split_list(rule.nodes) or case.names("nodes"), in_service_of(case)
     homes = {row.name: getattr(row, "node", None) for table in ASSET_TABLES for row in case.rows(table.name)}
     column = "energy_mw" if rule.kind == "firm_energy" else "capacity_mw"
-    supply = np.zeros((len(axis), 1 + service.plan_size))
+    supply = np.zeros((len(axis), 1 + in_service.plan_size))
     for row, name in enumerate(case.names("firm")):
         if homes[name] in nodes:
-            supply += _firm_mw(case, row, column)[:, None] * service.share_rows(name)
+            supply += _firm_mw(case, row, column)[:, None] * in_service.share_rows(name)
 
     demand = np.sum([case.series("demand", node)[0] for node in nodes], axis=0)
     factor = 1.0 if rule.factor_pu is None else rule.factor_pu
@@ -38,7 +38,7 @@ def firm_rows(case: Case, rule: Any, years: list[int]) -> Iterator[tuple[int, np
 
 
 def _firm_mw(case: Case, row: int, column: str) -> np.ndarray:
-    """By stage, for a whole plant. If `changes` take away a part of its capacity, that part is not firm either.
+    """By stage, for a whole plant. If `changes` take away some of its capacity, that fraction is not firm either.
 
     Where they change its firm value too, that value stands, as far as the capacity left allows.
     """

@@ -7,10 +7,10 @@ from ...config.case import Case
 from ...config.cells import split_list
 from ...config.schema import TABLES
 
-_OWN_TABLES = ("circuits", "projects")
+_DEFINING_TABLES = ("circuits", "projects")
 
 
-def twin_circuits(case: Case) -> list[list[int]]:
+def identical_circuits(case: Case) -> list[list[int]]:
     """Groups of two or more, as positions among the projects."""
     circuits = {name: at for at, name in enumerate(case.names("circuits"))}
     candidates = [(at, project) for at, project in enumerate(case.rows("projects")) if project.name in circuits]
@@ -35,6 +35,6 @@ def _mentions(case: Case) -> dict[str, list[Any]]:
                 if column.is_list:
                     for name in split_list(cell):
                         found[name].append(name)
-                elif cell is not None and not (table.name in _OWN_TABLES and column.name == "name"):
+                elif cell is not None and not (table.name in _DEFINING_TABLES and column.name == "name"):
                     found[cell].append((table.name, column.name, _cells(row, cell)))
     return found

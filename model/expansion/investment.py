@@ -8,7 +8,8 @@ from ..lp.algebra import pyo
 from .candidates import Candidates
 from .rules import PlanRule
 
-_DUST, _NEARLY_WHOLE = 1e-9, 1e-5
+_ROUNDING = 1e-9  # of a share
+_NEARLY_WHOLE = 1e-5  # of a unit: the solvers' tolerance for an integer
 
 
 def add_investment(model: Any, candidates: Candidates, relaxed: bool) -> Any:
@@ -69,11 +70,11 @@ def _exclude(model: Any, candidates: Candidates, plan: np.ndarray) -> None:
 
 
 def read_plan(values: np.ndarray, candidates: Candidates) -> np.ndarray:
-    """The plan in a solution whose first columns are `built`, without the solver's dust."""
+    """The plan in a solution whose first columns are `built`, without the solver's rounding errors."""
     shares = values[: candidates.allowed.size].reshape(candidates.allowed.shape)
     whole = candidates.rounded(shares)
     shares = np.where(np.abs(shares - whole) * candidates.units < _NEARLY_WHOLE, whole, shares)
     plan, before = np.empty(shares.shape), np.zeros(len(candidates.names))
-    for period, share in enumerate(np.where(shares > 1 - _DUST, 1.0, shares)):
-        plan[period] = before = np.where(candidates.allowed[period] & (share > before + _DUST), share, before)
+    for period, share in enumerate(np.where(shares > 1 - _ROUNDING, 1.0, shares)):
+        plan[period] = before = np.where(candidates.allowed[period] & (share > before + _ROUNDING), share, before)
     return plan

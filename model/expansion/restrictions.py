@@ -1,4 +1,4 @@
-"""Limits on the shares of a plan, with which a search is sent away from a plan that it would return."""
+"""Bounds on the shares of a plan. They keep the search for an alternative away from the plans already found."""
 
 from dataclasses import dataclass, replace
 

@@ -14,11 +14,11 @@ from ..inputs.entries import entry_periods
 from ..inputs.shares import removers
 from .costs import project_capacities, project_costs
 from .firm import firm_rows
-from .identical_circuits import twin_circuits
+from .identical_circuits import identical_circuits
 
 _TOLERANCE = 1e-6  # of a row's largest coefficient, as the solvers' own
 _DATE_DECIMALS = 3  # of a year, so that a month of construction can be written as 0.0833
-# One row: the year that it speaks of, if any; its constant; its slopes in the plan; its lower and upper limit.
+# One row: the year that it applies to, if any; its constant; its slopes in the plan; its lower and upper limit.
 Row = tuple[int | None, float, np.ndarray, float, float]
 
 
@@ -57,14 +57,24 @@ def rules_of(case: Case) -> tuple[PlanRule, ...]:
         for asset, projects in removers(case).items()
         if len(projects) > 1
     ]
-    for twins in twin_circuits(case):
-        implied.append((f"order of {case.names('projects')[twins[0]]}", "order", [*_in_order(case, twins)]))
+    for group in identical_circuits(case):
+        implied.append((f"order of {case.names('projects')[group[0]]}", "order", [*_in_order(case, group)]))
     rules = []
     for name, kind, rows in listed + implied:
         if rows:
             years, constant, slopes, lower, upper = zip(*rows, strict=True)
             matrix = csr_array(np.array([row.ravel() for row in slopes]))
-            rules.append(PlanRule(name, kind, years, np.array(constant), matrix, np.array(lower), np.array(upper)))
+            rules.append(
+                PlanRule(
+                    name=name,
+                    kind=kind,
+                    years=years,
+                    constant=np.array(constant),
+                    matrix=matrix,
+                    lower=np.array(lower),
+                    upper=np.array(upper),
+                )
+            )
     return tuple(rules)
 
 

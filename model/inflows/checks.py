@@ -6,9 +6,9 @@ The noise here is one station's, shaped (year, period), with mean 0 and variance
 import numpy as np
 from scipy.special import chdtrc
 
-LEVEL = 0.05
+LEVEL = 0.05  # of significance
 OUTLIER = 2.576  # the normal distribution's 99% interval
-_MOST_LAGS = 12
+_MOST_LAGS = 12  # in the portmanteau test
 
 
 def lagged(values: np.ndarray, lags: int) -> np.ndarray:
@@ -32,7 +32,7 @@ def standardised(values: np.ndarray) -> np.ndarray:
 
 
 def portmanteau(noise: np.ndarray, order: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For each period: Q = N · Σ r(j)² + L · (L + 1) / 2N, its degrees of freedom, and the chance of one as large.
+    """For each period: Q = N · Σ r(j)² + L · (L + 1) / 2N, its degrees of freedom, and its p-value.
 
     L is a quarter of the years, and at most 12. A period with no degree of freedom left has NaN.
     """
@@ -46,6 +46,6 @@ def portmanteau(noise: np.ndarray, order: np.ndarray) -> tuple[np.ndarray, np.nd
 
 
 def skewness(noise: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each period: the skewness, and the chance of one as far from 0 if it is normal with variance 6 / N."""
+    """For each period: the skewness, and its two-sided p-value if it is normal with variance 6 / N."""
     found = mean_known(noise**3)
     return found, chdtrc(1, found**2 * (~np.isnan(noise)).sum(axis=0) / 6)

@@ -30,52 +30,69 @@ def effective_years(weights: np.ndarray) -> float:
 
 
 def weigh_by_climate(
-    usual: ParModel, flows: np.ndarray, index: np.ndarray, forecast: np.ndarray, periods: np.ndarray, factor: float
+    usual: ParModel, flows: np.ndarray, *, index: np.ndarray, forecast: np.ndarray, periods: np.ndarray, factor: float
 ) -> Climate:
-    """Weighted moments and weighted least squares, at the usual orders and with the usual correlation of the noise.
-
-    A lag is standardised by its own stage's moments; one that has no forecast, under the weights of the stage fitted.
-    """
+    """Weighted moments and weighted least squares, at the usual orders and with the usual correlation of the noise."""
     stages = np.flatnonzero(~np.isnan(forecast))
-    past, at = lagged(flows, usual.phi.shape[1]), periods[stages]
+    at = periods[stages]
+    past = lagged(flows, usual.phi.shape[1])[:, :, at]  # (lag from 0, year, stage, station)
     weights = [year_weights(index[:, periods[stage]], forecast[stage], factor) for stage in stages]
-    # Shaped (stage, moment, lag from 0, station).
-    moments = np.array([_moments(past[:, :, period], own) for period, own in zip(at, weights, strict=True)])
-    rows = {stage: row for row, stage in enumerate(stages.tolist())}
-    for stage, row in rows.items():
-        for lag in (lag for lag in range(1, len(past)) if stage - lag in rows):
-            moments[row, :, lag] = moments[rows[stage - lag], :, 0]
-    mean, deviation = moments[:, 0], moments[:, 1]
+    mean, deviation = _lag_moments(past, weights, stages)
+    unit = np.where(deviation > 0, deviation, np.inf)
+    standard = (past - mean.swapaxes(0, 1)[:, None]) / unit.swapaxes(0, 1)[:, None]
 
-    unit, order = np.where(deviation > 0, deviation, np.inf), orders(usual.phi)[at]
-    standard = (past[:, :, at] - mean.swapaxes(0, 1)[:, None]) / unit.swapaxes(0, 1)[:, None]
-    phi = np.zeros_like(usual.phi[at])
+    order, phi = orders(usual.phi)[at], np.zeros_like(usual.phi[at])
     for row, station in np.ndindex(order.shape):
-        own = standard[: 1 + order[row, station], :, row, station]
-        phi[row, : order[row, station], station] = _regress(own.T, weights[row])
+        lags = order[row, station]
+        phi[row, :lags, station] = _regress(standard[: 1 + lags, :, row, station].T, weights[row])
     if usual.multiplicative:
         phi = kept_positive(phi, standard, -mean[:, 0] / unit[:, 0], -mean[:, 1:] / unit[:, 1:])
-    squares, shares = (standard[0] - prediction(standard, phi)) ** 2, np.transpose(weights)[..., None]
-    spread = np.sqrt(
-        np.nansum(shares * squares, axis=0) / np.maximum((shares * ~np.isnan(squares)).sum(axis=0), 1e-300)
-    )
 
-    reach = usual.reach[at]
-    if usual.multiplicative:  # the floor stays where it is
+    spread = _residual_deviation(standard, phi, weights)
+    if usual.multiplicative:  # the lower limit of the flow stays where it is
         above = mean[:, 0] - (usual.mean - usual.reach * usual.deviation)[at]
         reach = np.divide(above, deviation[:, 0], out=np.ones_like(above), where=deviation[:, 0] > 0)
         variation = spread / np.sqrt(reach**2 + (1 - spread**2).clip(min=0))
     else:
         variation = usual.variation[at]
-        reach = np.divide(spread, variation, out=reach, where=variation > 0)
-    moved = {
-        "mean": mean[:, 0],
-        "deviation": deviation[:, 0],
-        "past_mean": mean[:, 1:],
-        "past_deviation": deviation[:, 1:],
-    }
-    model = replace(usual, phi=phi, spread=spread, reach=reach, variation=variation, loading=usual.loading[at], **moved)
-    return Climate(stages, forecast[stages], np.array([*map(effective_years, weights)]), model)
+        reach = np.divide(spread, variation, out=usual.reach[at], where=variation > 0)
+    model = replace(
+        usual,
+        mean=mean[:, 0],
+        deviation=deviation[:, 0],
+        phi=phi,
+        past_mean=mean[:, 1:],
+        past_deviation=deviation[:, 1:],
+        spread=spread,
+        reach=reach,
+        variation=variation,
+        loading=usual.loading[at],
+    )
+    return Climate(
+        stages=stages, forecast=forecast[stages], years=np.array([*map(effective_years, weights)]), model=model
+    )
+
+
+def _lag_moments(past: np.ndarray, weights: list[np.ndarray], stages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and the deviation, each shaped (stage, lag from 0, station).
+
+    A lag has the moments of its own stage. If that stage has no forecast, it uses the weights of the stage fitted.
+    """
+    moments = np.array([_moments(past[:, :, row], by_year) for row, by_year in enumerate(weights)])
+    rows = {stage: row for row, stage in enumerate(stages.tolist())}
+    for stage, row in rows.items():
+        for lag in range(1, len(past)):
+            if stage - lag in rows:
+                moments[row, :, lag] = moments[rows[stage - lag], :, 0]
+    return moments[:, 0], moments[:, 1]
+
+
+def _residual_deviation(standard: np.ndarray, phi: np.ndarray, weights: list[np.ndarray]) -> np.ndarray:
+    """The weighted root mean square of the residuals, shaped (stage, station)."""
+    squares = (standard[0] - prediction(standard, phi)) ** 2
+    by_year = np.transpose(weights)[..., None]
+    total_weight = (by_year * ~np.isnan(squares)).sum(axis=0)
+    return np.sqrt(np.nansum(by_year * squares, axis=0) / np.maximum(total_weight, 1e-300))
 
 
 def _moments(past: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

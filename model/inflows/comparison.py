@@ -1,4 +1,4 @@
-"""A model against its history: moments, correlations and droughts of many series as long as the record."""
+"""A model against its history: moments, correlations and droughts of many series as long as the history."""
 
 import math
 
@@ -11,8 +11,10 @@ from .checks import lagged, mean_known, standardised
 from .process import InflowProcess, advance
 from .summary import labels, period_keys
 
-_YEARS, _MOST_VALUES, _FEWEST_SERIES = 20_000, 5_000_000, 20
-_SETTLING_YEARS = 5
+_YEARS = 20_000  # of synthetic flows, in all the series together
+_MOST_VALUES = 5_000_000  # fewer years are drawn if they would make more flows than this
+_FEWEST_SERIES = 20
+_SETTLING_YEARS = 5  # drawn and discarded first, so that a series does not depend on how it starts
 _HOURS_A_YEAR = 8766
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from .checks import LEVEL, portmanteau
 
-_YEARS_PER_COEFFICIENT = 5
+_YEARS_PER_COEFFICIENT = 5  # of history; a shorter one limits the order
 _SIGNIFICANT = 3.84  # chi-squared with one degree of freedom, at 5%
 
 
@@ -56,8 +56,8 @@ def choose_orders(past: np.ndarray, least: int, transform: Callable[[np.ndarray]
 def _identify(past: np.ndarray) -> tuple[int, np.ndarray]:
     """The last lag whose partial autocorrelation is significant, and those of all lags.
 
-    Of six lags one passes a 5% test by chance in a quarter of all periods. So the bar rises with the length of the
-    history, and with each lag that is skipped.
+    Of six lags one passes a 5% test by chance in a quarter of all periods. So the threshold rises with the length of
+    the history, and with each lag that is skipped.
     """
     limit, known = len(past) - 1, ~np.isnan(past)
     while limit and known[: limit + 1].all(axis=0).sum() < _YEARS_PER_COEFFICIENT * limit:

@@ -1,4 +1,4 @@
-"""Inflows with no memory: each complete history year is an equally likely outcome of each period."""
+"""Stagewise independent inflows: each complete history year is an equally likely outcome of each period."""
 
 from dataclasses import dataclass
 from functools import cached_property

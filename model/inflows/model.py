@@ -16,7 +16,7 @@ class Noise:
 
     shift: np.ndarray  # (outcome, station)
     scale: np.ndarray
-    wetness: np.ndarray  # the part of all outcomes that are drier; NaN where the inflows are known
+    wetness: np.ndarray  # the fraction of all outcomes that are drier; NaN where the inflows are known
     year: np.ndarray  # of the history, if it is one of those; else -1
 
 

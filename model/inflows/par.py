@@ -29,7 +29,7 @@ class ParModel:
     past_mean: np.ndarray
     past_deviation: np.ndarray
     spread: np.ndarray  # the deviation of z - m
-    reach: np.ndarray
+    reach: np.ndarray  # how far the lognormal's lower limit is below its mean
     variation: np.ndarray
     loading: np.ndarray  # (period, station, station): times independent normals, it gives the logarithms of e
     surprises: np.ndarray
@@ -55,11 +55,9 @@ class ParModel:
         return direction / np.linalg.norm(direction, axis=1, keepdims=True)
 
     def _noise(self, periods: np.ndarray | int, factors: np.ndarray, wetness: np.ndarray) -> Noise:
-        constant, reach, years = (
-            self._constant[periods],
-            (self.reach * self.deviation)[periods],
-            np.full(len(factors), -1),
-        )
+        constant = self._constant[periods]
+        reach = (self.reach * self.deviation)[periods]
+        years = np.full(len(factors), -1)
         if not self.multiplicative:
             return Noise(constant + reach * (factors - 1), np.ones_like(factors), wetness, years)
         floor = self.mean[periods] - reach

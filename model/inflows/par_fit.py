@@ -13,53 +13,65 @@ from .par import ParModel, orders
 from .spatial import noise_covariance, normal_loading
 
 _VARIATION = (0.02, 1.0)  # limits on additive noise's coefficient of variation: from nearly normal to a skewness of 4
-_STRESS = 2.0  # standard deviations of a flow's logarithm
+_STRESS = 2.0  # how far `kept_positive` looks beyond the history, in standard deviations of a flow's logarithm
 _LEAST_FACTOR = 0.01  # a flow at or under its floor has no logarithm, and is taken to be this near
 
 
 @dataclass(frozen=True)
 class FitDiagnostics:
-    """What a fit rests on."""
+    """The intermediate results of a fit, for the tables that check it."""
 
-    identified: np.ndarray  # (period, station): the order before stability and the checks had their say
+    identified: np.ndarray  # (period, station): the order before it is adjusted for stability and for the checks
     partial: np.ndarray  # (period, lag, station)
     noise: np.ndarray  # (year, period, station): of the history, made normal
 
 
 def fit_par(history: History, settings: InflowSettings) -> tuple[ParModel, FitDiagnostics]:
+    """Standardise the flows, fit each station's autoregression, and then fit the noise of all stations together."""
     flows, multiplicative = history.flows, settings.noise == "multiplicative"
     mean, deviation = np.nanmean(flows, axis=0), np.nanstd(flows, axis=0)
     deviation[deviation <= 1e-12 * np.abs(mean)] = 0.0
     unit = np.where(deviation > 0, deviation, np.inf)
-    past, zero = lagged((flows - mean) / unit, settings.max_order), -mean / unit
+    past = lagged((flows - mean) / unit, settings.max_order)
+    zero = -mean / unit  # a flow of 0 m³/s, standardised
+
     transforms = [partial(_normal_noise, past[..., at], zero[:, at], multiplicative) for at in range(flows.shape[2])]
-    chosen = [choose_orders(past[..., at], settings.min_order, own) for at, own in enumerate(transforms)]
-    phi = np.stack([own.phi for own in chosen], axis=2)
+    stations = [choose_orders(past[..., at], settings.min_order, transform) for at, transform in enumerate(transforms)]
+    phi = np.stack([station.phi for station in stations], axis=2)
     phi = phi[:, : orders(phi).max()]
-    before = (np.arange(len(phi))[:, None] - 1 - np.arange(phi.shape[1])) % len(phi)
+    lag_periods = (np.arange(len(phi))[:, None] - 1 - np.arange(phi.shape[1])) % len(phi)
     if multiplicative:
-        phi = kept_positive(phi, past, zero, zero[before])
-    evidence = FitDiagnostics(
-        np.stack([own.identified for own in chosen], axis=1),
-        np.stack([own.partial for own in chosen], axis=2),
-        np.stack([transform(phi[..., at]) for at, transform in enumerate(transforms)], axis=2),
+        phi = kept_positive(phi, past, zero, zero[lag_periods])
+    diagnostics = FitDiagnostics(
+        identified=np.stack([station.identified for station in stations], axis=1),
+        partial=np.stack([station.partial for station in stations], axis=2),
+        noise=np.stack([transform(phi[..., at]) for at, transform in enumerate(transforms)], axis=2),
     )
 
     expected = prediction(past, phi)
     covariance, explained = noise_covariance(past[0], phi)
     spread = np.sqrt(np.einsum("pii->pi", covariance))
-    reach = noise_reach(past[0], expected, spread, zero, multiplicative)
+    reach = noise_reach(past[0], expected, spread=spread, zero=zero, multiplicative=multiplicative)
     # The noise is (e - 1) times something independent of e, so its covariance is e's times these mean products.
     products = reach[:, :, None] * reach[:, None] + multiplicative * explained
-    covariance = covariance / np.maximum(products, 1e-12)
-    variation = np.sqrt(np.einsum("pii->pi", covariance))
-    loading = np.stack([normal_loading(*period) for period in zip(covariance, variation, strict=True)])
-    surprises = mean_known(np.where(np.isnan(expected), past[0], past[0] - expected) * deviation, axis=2)
+    factor_covariance = covariance / np.maximum(products, 1e-12)
+    variation = np.sqrt(np.einsum("pii->pi", factor_covariance))
     model = ParModel(
-        *(mean, deviation, phi, mean[before], deviation[before], spread, reach, variation, loading, surprises),
-        *(multiplicative, settings.openings, settings.sampling == "matched"),
+        mean=mean,
+        deviation=deviation,
+        phi=phi,
+        past_mean=mean[lag_periods],
+        past_deviation=deviation[lag_periods],
+        spread=spread,
+        reach=reach,
+        variation=variation,
+        loading=np.stack([normal_loading(*period) for period in zip(factor_covariance, variation, strict=True)]),
+        surprises=mean_known(np.where(np.isnan(expected), past[0], past[0] - expected) * deviation, axis=2),
+        multiplicative=multiplicative,
+        opening_count=settings.openings,
+        matched=settings.sampling == "matched",
     )
-    return model, evidence
+    return model, diagnostics
 
 
 def prediction(past: np.ndarray, phi: np.ndarray) -> np.ndarray:
@@ -69,10 +81,10 @@ def prediction(past: np.ndarray, phi: np.ndarray) -> np.ndarray:
 
 
 def kept_positive(phi: np.ndarray, past: np.ndarray, zero: np.ndarray, past_zero: np.ndarray) -> np.ndarray:
-    """A period's coefficients, scaled down if they would expect a negative flow after a spell well beyond the record.
+    """A period's coefficients, scaled down if they would predict a negative flow after an extreme spell.
 
-    Each recorded spell is made drier, and wetter, by a factor that grows with how much its flows vary. A station whose
-    history has negative flows is left alone.
+    Each spell of the history is made drier, and wetter, by a factor that grows with how much its flows vary. A station
+    whose history has negative flows is left alone.
     """
     zeros, lags = past_zero.swapaxes(0, 1)[:, None], past[1 : 1 + phi.shape[1]]
     stress = np.exp(_STRESS * np.sqrt(np.log1p(1 / np.maximum(zeros[:1] ** 2, 1e-6))))
@@ -83,13 +95,13 @@ def kept_positive(phi: np.ndarray, past: np.ndarray, zero: np.ndarray, past_zero
 
 
 def noise_reach(
-    standard: np.ndarray, expected: np.ndarray, spread: np.ndarray, zero: np.ndarray, multiplicative: bool
+    standard: np.ndarray, expected: np.ndarray, *, spread: np.ndarray, zero: np.ndarray, multiplicative: bool
 ) -> np.ndarray:
     """How far under its mean the lognormal's lower limit is. `zero` is where a flow of nothing stands.
 
     Multiplicative noise has its floor at no flow, unless the history goes under that. Additive noise needs a limit
     that does not move with the state: it follows the residuals' skewness, and is raised where needed so that the flow
-    stays positive after the driest spell on record.
+    stays positive after the driest spell of the history.
     """
     skewness = np.nan_to_num(mean_known(standardised(standard - expected) ** 3))
     by_skewness = 2 * np.sinh(np.arcsinh(skewness / 2) / 3)  # solves v³ + 3v = skewness
@@ -107,6 +119,6 @@ def _normal_noise(past: np.ndarray, zero: np.ndarray, multiplicative: bool, phi:
     """One station's standardised log(e), by year and period."""
     expected = prediction(past, phi)
     spread = np.nan_to_num(np.sqrt(mean_known((past[0] - expected) ** 2)))
-    reach = noise_reach(past[0], expected, spread, zero, multiplicative)
+    reach = noise_reach(past[0], expected, spread=spread, zero=zero, multiplicative=multiplicative)
     size = np.maximum(reach + multiplicative * expected, _LEAST_FACTOR * reach)
     return standardised(np.log(np.maximum(1 + (past[0] - expected) / size, _LEAST_FACTOR)))

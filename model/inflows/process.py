@@ -27,7 +27,7 @@ class InflowProcess:
     known: np.ndarray  # (stage, station); NaN where random
     weights: np.ndarray  # (stage, lag, station)
     first_lags: np.ndarray
-    evidence: FitDiagnostics | None
+    diagnostics: FitDiagnostics | None
     climate: Climate | None  # it takes the model's place in its stages
 
     @property
@@ -117,18 +117,33 @@ class InflowData:
 
 def inflow_data(case: Case) -> InflowData:
     settings, axis = case.settings.inflows, case.axis
-    flows = history_of(case), modelled_inflows(case), past_inflows(case, settings.max_order)
-    return InflowData(settings.model_dump(), *flows, axis.period - 1, axis.year - axis.year[0], *climate_of(case))
+    index, forecast = climate_of(case)
+    return InflowData(
+        settings=settings.model_dump(),
+        history=history_of(case),
+        known=modelled_inflows(case),
+        past=past_inflows(case, settings.max_order),
+        periods=axis.period - 1,
+        years=axis.year - axis.year[0],
+        index=index,
+        forecast=forecast,
+    )
 
 
 def fit_process(data: InflowData) -> InflowProcess:
-    history, known, periods, settings = data.history, data.known, data.periods, InflowSettings(**data.settings)
-    model, evidence, climate = IndependentModel(history), None, None
+    history, known, periods = data.history, data.known, data.periods
+    settings = InflowSettings(**data.settings)
+    model, diagnostics, climate = IndependentModel(history), None, None
     if settings.model == "par" and np.isnan(known).any():
-        model, evidence = fit_par(history, settings)
+        model, diagnostics = fit_par(history, settings)
         if not np.isnan(data.forecast).all():
             climate = weigh_by_climate(
-                model, history.flows, data.index, data.forecast, periods, settings.climate_factor
+                model,
+                history.flows,
+                index=data.index,
+                forecast=data.forecast,
+                periods=periods,
+                factor=settings.climate_factor,
             )
     weights = model.weights[periods]
     past = data.past[: weights.shape[1]]
@@ -136,8 +151,17 @@ def fit_process(data: InflowData) -> InflowProcess:
     if climate:
         weights[climate.stages] = climate.model.weights
         usual = usual if climate.stages[0] else climate.model.past_mean[0]
-    weights, first_lags = weights * np.isnan(known)[:, None], np.where(np.isnan(past), usual, past)
-    return InflowProcess(model, history, periods, data.years, known, weights, first_lags, evidence, climate)
+    return InflowProcess(
+        model=model,
+        history=history,
+        periods=periods,
+        years=data.years,
+        known=known,
+        weights=weights * np.isnan(known)[:, None],  # a known inflow does not depend on the past
+        first_lags=np.where(np.isnan(past), usual, past),
+        diagnostics=diagnostics,
+        climate=climate,
+    )
 
 
 def fit_inflows(case: Case) -> InflowProcess:

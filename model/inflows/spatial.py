@@ -2,7 +2,7 @@
 
 import numpy as np
 
-_SETTLING_YEARS = 6
+_SETTLING_YEARS = 6  # for the covariance of the lags to reach its yearly cycle
 
 
 def noise_covariance(standard: np.ndarray, phi: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -18,28 +18,28 @@ def model_tables(process: InflowProcess, stations: list[str]) -> dict[str, pd.Da
         return {"inflow_model": pd.DataFrame()}
     table = pd.concat([period_keys(len(process.model.mean), stations), process.model.parameters()], axis=1)
     tables = {"inflow_model": table.dropna(subset="mean_m3s")}
-    if evidence := process.evidence:
-        tables["inflow_model"] = table = table.assign(**_checks(evidence, table["ar_order"].to_numpy()))
-        tables |= {"inflow_tests": _overall(table), "inflow_outliers": _outliers(process, evidence, stations)}
+    if diagnostics := process.diagnostics:
+        tables["inflow_model"] = table = table.assign(**_checks(diagnostics, table["ar_order"].to_numpy()))
+        tables |= {"inflow_tests": _overall(table), "inflow_outliers": _outliers(process, diagnostics, stations)}
     if climate := process.climate:
-        own = climate.model.parameters().loc[:, ["mean_m3s", "std_m3s", "coefficients", "noise_std_m3s"]]
+        weighted = climate.model.parameters().loc[:, ["mean_m3s", "std_m3s", "coefficients", "noise_std_m3s"]]
         by_stage = {"stage": climate.stages + 1, "forecast": climate.forecast, "effective_years": climate.years}
         keys = {name: np.repeat(values, len(stations)) for name, values in by_stage.items()}
-        tables["climate_model"] = own.assign(station=stations * len(climate.stages), **keys)
+        tables["climate_model"] = weighted.assign(station=stations * len(climate.stages), **keys)
     return tables
 
 
-def _checks(evidence: FitDiagnostics, orders: np.ndarray) -> dict[str, Any]:
-    noises, orders = evidence.noise.transpose(2, 0, 1), orders.reshape(evidence.identified.shape)
+def _checks(diagnostics: FitDiagnostics, orders: np.ndarray) -> dict[str, Any]:
+    noises, orders = diagnostics.noise.transpose(2, 0, 1), orders.reshape(diagnostics.identified.shape)
     found = np.array(
-        [(*portmanteau(noise, own), *skewness(noise)) for noise, own in zip(noises, orders.T, strict=True)]
+        [(*portmanteau(noise, order), *skewness(noise)) for noise, order in zip(noises, orders.T, strict=True)]
     )
     names = ("portmanteau", "portmanteau_freedom", "portmanteau_p", "noise_skewness", "skewness_p")
     return {name: found[:, at].T.ravel() for at, name in enumerate(names)} | {
-        "identified_order": evidence.identified.ravel(),
-        "partial_autocorrelations": by_lag(evidence.partial, (~np.isnan(evidence.partial)).sum(axis=1)),
-        "years": (~np.isnan(evidence.noise)).sum(axis=0).ravel(),
-        "outliers": (np.abs(evidence.noise) > OUTLIER).sum(axis=0).ravel(),
+        "identified_order": diagnostics.identified.ravel(),
+        "partial_autocorrelations": by_lag(diagnostics.partial, (~np.isnan(diagnostics.partial)).sum(axis=1)),
+        "years": (~np.isnan(diagnostics.noise)).sum(axis=0).ravel(),
+        "outliers": (np.abs(diagnostics.noise) > OUTLIER).sum(axis=0).ravel(),
     }
 
 
@@ -55,10 +55,10 @@ def _overall(table: pd.DataFrame) -> pd.DataFrame:
     return total.assign(portmanteau_p=chdtrc(total["portmanteau_freedom"], total["portmanteau"]))
 
 
-def _outliers(process: InflowProcess, evidence: FitDiagnostics, stations: list[str]) -> pd.DataFrame:
-    year, period, station = at = np.nonzero(np.abs(evidence.noise) > OUTLIER)
+def _outliers(process: InflowProcess, diagnostics: FitDiagnostics, stations: list[str]) -> pd.DataFrame:
+    year, period, station = at = np.nonzero(np.abs(diagnostics.noise) > OUTLIER)
     keys = {"station": labels(stations, station), "year": year + process.history.first_year, "period": period + 1}
-    return pd.DataFrame(keys | {"inflow_m3s": process.history.flows[at], "noise": evidence.noise[at]})
+    return pd.DataFrame(keys | {"inflow_m3s": process.history.flows[at], "noise": diagnostics.noise[at]})
 
 
 def series_table(numbers: np.ndarray, series: np.ndarray, stations: list[str]) -> pd.DataFrame:

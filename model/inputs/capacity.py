@@ -17,7 +17,7 @@ from ...config.schema import ASSET_TABLES
 from ...config.time.changes.spans import apply_change
 from .fuel_units import mw_per_capacity
 
-_YEAR = pd.Timedelta(days=364)
+_YEAR = pd.Timedelta(days=364)  # from the first to the last day of a year
 
 # Gives a table's column, shaped (stage, block, row). The first two axes may have length 1.
 ColumnReader = Callable[[str, str], np.ndarray]
@@ -59,7 +59,9 @@ def megawatts(case: Case, table: Table, read: ColumnReader) -> np.ndarray:
 def _by_asset(case: Case, of_table: Callable[[Table], np.ndarray]) -> dict[str, Any]:
     """`of_table` gives an array whose last axis is the table's rows."""
     tables = (table for table in ASSET_TABLES if case.rows(table.name))
-    return {name: own for table in tables for name, own in zip(case.names(table.name), of_table(table).T, strict=True)}
+    return {
+        name: values for table in tables for name, values in zip(case.names(table.name), of_table(table).T, strict=True)
+    }
 
 
 @per_case

@@ -16,7 +16,9 @@ class ContractTerms:
     runs: np.ndarray
     begins: np.ndarray  # whether a term begins, and is paid for
     follows: np.ndarray  # whether that term can take fuel over from the one before
-    part_left: np.ndarray  # the part of a whole term's amounts that is due from this stage to the end of its term
+    fraction_left: (
+        np.ndarray
+    )  # the fraction of a whole term's amounts that is due from this stage to the end of its term
 
 
 @per_case

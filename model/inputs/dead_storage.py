@@ -10,7 +10,7 @@ from .rivers import river_order, water_losses
 from .sites import sites_of
 
 _SYNTHETIC_LOW = 0.5  # of the lowest flow in the history: a fitted model goes under that flow now and then
-_TRIFLING = 0.01  # of the useful storage
+_NEGLIGIBLE_DRAWDOWN = 0.01  # of the useful storage
 
 
 @per_case
@@ -46,20 +46,19 @@ def drawdown_hm3(case: Case) -> dict[str, np.ndarray]:
 
 
 def is_negligible_drawdown(case: Case, plant: str) -> bool:
-    """Whether it is only a small margin for synthetic droughts, and not worth a mixed-integer simulation."""
+    """Whether it is only a small margin for synthetic droughts, too small to justify a mixed-integer simulation."""
     row = case.names("hydro").index(plant)
     useful = (case.values("hydro", "max_storage_hm3") - case.values("hydro", "min_storage_hm3"))[..., row].max()
     is_synthetic = case.settings.inflows.model != "independent" and not case.tables["inflows"].empty
-    return is_synthetic and bool(drawdown_hm3(case)[plant].max() < _TRIFLING * useful)
+    return is_synthetic and bool(drawdown_hm3(case)[plant].max() < _NEGLIGIBLE_DRAWDOWN * useful)
 
 
 def _possible_inflows(case: Case) -> tuple[np.ndarray, np.ndarray]:
     """In hm³, shaped (outcome, stage, station), with NaN for gaps; and a mask of the stages whose inflows are known."""
     history, known = history_of(case).flows, known_inflows(case)
-    recorded = history[:, case.axis.period - 1] * (
-        _SYNTHETIC_LOW if case.settings.inflows.model != "independent" else 1.0
-    )
-    outcomes = [recorded, np.full((1, *known.shape), np.nan), *([given_flows(case)] if uses_given(case) else [])]
+    margin = 1.0 if case.settings.inflows.model == "independent" else _SYNTHETIC_LOW
+    from_history = history[:, case.axis.period - 1] * margin
+    outcomes = [from_history, np.full((1, *known.shape), np.nan), *([given_flows(case)] if uses_given(case) else [])]
     flows = np.where(np.isnan(known), np.concatenate(outcomes), known)
     factor, addend = inflow_changes(case)
     return (factor * flows + addend) * HM3_PER_M3S_HOUR * case.axis.hours[:, None], np.isnan(known).sum(axis=1) == 0

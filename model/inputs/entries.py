@@ -11,12 +11,12 @@ MONTHS = {"year": 12, "semester": 6, "quarter": 3, "month": 1}
 
 @dataclass(frozen=True)
 class EntryPeriods:
-    """Those of the horizon without its tail. A plan has a row for each."""
+    """Those of the study, without the additional years. A plan has a row for each."""
 
     first_stages: np.ndarray
     years: np.ndarray
     months: np.ndarray  # of the first stage; so the first period may begin later than the others
-    of_stage: np.ndarray  # a tail stage belongs to the last
+    of_stage: np.ndarray  # an additional stage belongs to the last
 
     def __len__(self) -> int:
         return len(self.first_stages)

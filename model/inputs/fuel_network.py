@@ -37,7 +37,7 @@ def only_piped(case: Case) -> set[str]:
 
 
 def delivered_prices(case: Case, market: Mapping[str | None, float]) -> dict[str | None, float]:
-    """For each piped fuel, the most that a unit costs from any source, by its cheapest way to the furthest node."""
+    """For each piped fuel, the most that a unit costs from any source, by its cheapest route to the furthest node."""
     if paid_by_plants(case):
         return {}
     fuels, prices = fuels_at(case), {}
@@ -45,17 +45,17 @@ def delivered_prices(case: Case, market: Mapping[str | None, float]) -> dict[str
     def highest(table: str, column: str) -> list[float]:
         return case.values(table, column).max(axis=(0, 1)).tolist()
 
-    costs, ways = highest("fuel_sources", "cost_per_unit"), []
+    costs, routes = highest("fuel_sources", "cost_per_unit"), []
     for prefix, step in (("", 1), ("reverse_", -1)):
         tolls, losses = highest("pipelines", f"{prefix}cost_per_unit"), highest("pipelines", f"{prefix}loss_pu")
         for pipe, toll, loss in zip(case.rows("pipelines"), tolls, losses, strict=True):
-            ways.append((*(pipe.from_node, pipe.to_node)[::step], toll, loss))
+            routes.append((*(pipe.from_node, pipe.to_node)[::step], toll, loss))
     for source, cost in zip(case.rows("fuel_sources"), costs, strict=True):
         fuel = fuels[source.fuel_node]
         reached, before = {source.fuel_node: cost + source.buys * market[fuel]}, {}
         while reached != before:
             before = dict(reached)
-            for start, end, toll, loss in (way for way in ways if way[0] in reached):
+            for start, end, toll, loss in (route for route in routes if route[0] in reached):
                 reached[end] = min(reached.get(end, np.inf), (reached[start] + toll) / (1 - loss))
         prices[fuel] = max(prices.get(fuel, market[fuel]), *reached.values())
     return prices

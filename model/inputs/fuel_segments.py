@@ -11,11 +11,11 @@ from .fuel_network import delivered_prices
 
 @dataclass(frozen=True)
 class FuelSegment:
-    """Arrays are shaped (stage, block)."""
+    """One segment of a plant's cost curve, on one of its fuels. Arrays are shaped (stage, block)."""
 
     fuel: str | None
-    segment: int
-    depth: float  # the segment's part of the capacity
+    step: int  # its position in the cost curve, from 0
+    depth: float  # the segment's fraction of the capacity
     capacity_mw: np.ndarray  # of the plant on this fuel alone
     cost_per_mwh: np.ndarray  # without fuel and emissions
     gj_per_mwh: np.ndarray
@@ -25,11 +25,11 @@ class FuelSegment:
 
 @per_case
 def fuel_segments_of(case: Case) -> list[list[FuelSegment]]:
-    """By plant. One without fuels or segments has a single burner."""
+    """By plant. One without fuels or segments has a single one."""
     options, segments = case.rows_of("thermal_fuels", "plant"), case.rows_of("thermal_segments", "plant")
     return [
         [
-            _burner(case, row, option, number, segment)
+            _fuel_segment(case, row, option, number, segment)
             for option in options.get(plant.name, [None])
             for number, segment in enumerate(segments.get(plant.name, [None]))
         ]
@@ -37,7 +37,7 @@ def fuel_segments_of(case: Case) -> list[list[FuelSegment]]:
     ]
 
 
-def _burner(case: Case, plant: int, option: int | None, number: int, segment: int | None) -> FuelSegment:
+def _fuel_segment(case: Case, plant: int, option: int | None, number: int, segment: int | None) -> FuelSegment:
     def column(table: str, name: str, row: int) -> np.ndarray:
         return case.values(table, name)[..., row]
 
@@ -85,10 +85,10 @@ def highest_fuel_prices(case: Case) -> dict[str | None, float]:
 
 def highest_thermal_cost(case: Case) -> float:
     """The highest cost of a thermal MWh in the study, with its fuel and emissions; 0 if none is above that."""
-    fuel_prices, taxes, dearest = highest_fuel_prices(case), emission_costs(case), 0.0
-    for burners in fuel_segments_of(case):
-        for burner in burners:
-            cost = burner.cost_per_mwh + burner.units_per_mwh * fuel_prices[burner.fuel]
-            cost = cost + sum(rate * taxes[gas][:, None] for gas, rate in burner.t_per_mwh.items())
-            dearest = max(dearest, float(cost[burner.capacity_mw > 0].max(initial=0.0)))
-    return dearest
+    fuel_prices, emission_prices, highest = highest_fuel_prices(case), emission_costs(case), 0.0
+    for segments in fuel_segments_of(case):
+        for segment in segments:
+            cost = segment.cost_per_mwh + segment.units_per_mwh * fuel_prices[segment.fuel]
+            cost = cost + sum(rate * emission_prices[gas][:, None] for gas, rate in segment.t_per_mwh.items())
+            highest = max(highest, float(cost[segment.capacity_mw > 0].max(initial=0.0)))
+    return highest

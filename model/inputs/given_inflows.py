@@ -21,7 +21,7 @@ def given_names(case: Case) -> list[str]:
 
 
 def given_match(case: Case) -> Match:
-    """A tail stage repeats its twin in the last year."""
+    """An additional stage repeats the same stage of the last year."""
     return match_rows(case.tables["inflow_scenarios"], case.axis, case.axis.source, [""], given_names(case))
 
 

@@ -33,7 +33,7 @@ class History:
 
 
 def history_keys(case: Case, table: str) -> pd.DataFrame:
-    """Each row's year and period. In a record of weeks, the year's last day or two may have a row, as week 53."""
+    """Each row's year and period. In a weekly history, the year's last day or two may have a row, as week 53."""
     return calendar_keys(case.tables[table], case.axis)
 
 
@@ -70,12 +70,12 @@ def inflow_changes(case: Case) -> np.ndarray:
     for at, station in enumerate(case.stations):
         if not case.changes_of("inflows", station):
             continue
-        plan = schedule_of(case, "inflows", station)
-        factor, addend = np.ones(len(plan.pieces.stage)), np.zeros(len(plan.pieces.stage))
-        for each in plan.applications:
+        timing = schedule_of(case, "inflows", station)
+        factor, addend = np.ones(len(timing.pieces.stage)), np.zeros(len(timing.pieces.stage))
+        for each in timing.applications:
             factor[each.pieces] *= each.change.value if each.change.how == "multiply" else each.change.how == "add"
             addend[each.pieces] = apply_change(addend[each.pieces], each.change)
-        terms[:, :, at] = plan.pieces.by_stage(np.column_stack([factor, addend])).T
+        terms[:, :, at] = timing.pieces.by_stage(np.column_stack([factor, addend])).T
     return terms
 
 
@@ -87,7 +87,7 @@ def can_be_negative(case: Case) -> bool:
 
 
 def known_inflows(case: Case) -> np.ndarray:
-    """Shaped (stage, station); NaN where the inflow is random. Without a history, the tail repeats the last year's."""
+    """Shaped (stage, station); NaN where the inflow is random. Without a history, additional years repeat the last."""
     frame, stages = case.tables["known_inflows"], np.arange(len(case.axis))
     known = match_rows(frame, case.axis, stages, [""]).pick(local_flows(case, "known_inflows"))[0, :, 0]
     return np.where(np.isnan(known), known[case.axis.source], known) if case.tables["inflows"].empty else known
@@ -109,6 +109,6 @@ def past_inflows(case: Case, count: int) -> np.ndarray:
     past = np.empty((count, len(case.stations)))
     for lag in range(count):
         year, period = divmod(start - 1 - lag, axis.periods_a_year)
-        given, recorded = (source.at(year, period + 1) for source in sources)
-        past[lag] = np.where(np.isnan(given), recorded, given)
+        given, from_history = (source.at(year, period + 1) for source in sources)
+        past[lag] = np.where(np.isnan(given), from_history, given)
     return past

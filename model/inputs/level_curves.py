@@ -1,4 +1,4 @@
-"""Between a lake's level and its storage."""
+"""The relation between a reservoir's level and its storage."""
 
 from dataclasses import dataclass
 
@@ -39,17 +39,17 @@ class LevelCurve:
 @per_case
 def level_curves_of(case: Case) -> dict[str, LevelCurve]:
     """For the plants whose `hydro_levels` has two points or more, and rises."""
-    lakes = {}
+    curves = {}
     quadratic = {plant.name for plant in case.rows("hydro") if plant.level_curve == "quadratic"}
     for name, rows in case.rows_of("hydro_levels", "plant").items():
         points = case.tables["hydro_levels"].iloc[rows].dropna().sort_values("storage_hm3")
         levels, storages = points["level_m"].to_numpy(float), points["storage_hm3"].to_numpy(float)
         if len(points) > 1 and (np.diff(levels) > 0).all() and (np.diff(storages) > 0).all():
             fits = name in quadratic and len(points) > 2
-            lakes[name] = LevelCurve(
+            curves[name] = LevelCurve(
                 levels, storages, np.polynomial.Polynomial.fit(levels, storages, 2) if fits else None
             )
-    return lakes
+    return curves
 
 
 @per_case
@@ -61,4 +61,7 @@ def hydro_rules_of(case: Case) -> dict[str, dict[str, np.ndarray]]:
             level_curves_of(case)[row.plant].storage_at(row.level_m) if row.storage_hm3 is None else row.storage_hm3
         )
         points.setdefault(row.plant, {}).setdefault(row.rule, []).append((storage, row.flow_m3s))
-    return {plant: {rule: np.array(sorted(own)) for rule, own in rules.items()} for plant, rules in points.items()}
+    return {
+        plant: {rule: np.array(sorted(rule_points)) for rule, rule_points in rules.items()}
+        for plant, rules in points.items()
+    }

@@ -9,7 +9,7 @@ import pandas as pd
 from ...config.case import Case, per_case
 from .sampling import binomial, even_normals, lognormal_factors
 
-_PRICE_STREAM = 100  # apart from the model's own streams
+_PRICE_STREAM = 100  # the key of its random stream, well apart from those of `seeds.Purpose`
 
 
 @dataclass(frozen=True)
@@ -42,15 +42,15 @@ class Chain:
 
 class NamedChain(Chain):
     def __init__(self, case: Case, name: str | None) -> None:
-        own = [row for row in case.rows("states") if row.chain == name]
-        self.name, self.states, self.changes = name or "states", [row.name for row in own], [()] * len(own)
+        states = [row for row in case.rows("states") if row.chain == name]
+        self.name, self.states, self.changes = name or "states", [row.name for row in states], [()] * len(states)
         self.rows = [row for row in case.rows("transitions") if row.to_state in self.states]
-        given = any(row.initial_pu is not None for row in own)
-        self.initial = np.array([row.initial_pu or 0.0 for row in own]) if given else None
+        given = any(row.initial_pu is not None for row in states)
+        self.initial = np.array([row.initial_pu or 0.0 for row in states]) if given else None
         self._periods = case.axis.period
 
     def probabilities(self, stage: int, before: int | None, given: frozenset[str]) -> np.ndarray:
-        """They add up to whatever the user's do."""
+        """As the user gave them, so they may not add up to exactly 1."""
         if before is None and self.initial is not None:
             return self.initial
         probabilities = np.zeros(len(self.states))
@@ -82,7 +82,7 @@ def outage_units(case: Case, outage: Any) -> int:
 
 
 class RepairChain(Chain):
-    """Each unit fails and is mended at steady rates, so that in the long run it is out for `rate_pu` of the time."""
+    """Each unit fails and is repaired at constant rates, so in the long run it is out for `rate_pu` of the time."""
 
     def __init__(self, case: Case, row: int) -> None:
         outage = case.rows("outages")[row]
@@ -93,14 +93,15 @@ class RepairChain(Chain):
             for out in range(self._units + 1)
         ]
         self._rate = case.values("outages", "rate_pu")[:, 0, row]
-        self._memory = np.exp(-case.axis.hours / (24 * outage.repair_days * (1 - self._rate)))
+        # The correlation between a unit's state in one stage and in the next.
+        self._persistence = np.exp(-case.axis.hours / (24 * outage.repair_days * (1 - self._rate)))
 
     def probabilities(self, stage: int, before: int | None, given: frozenset[str]) -> np.ndarray:
         if before is None:
             return np.eye(len(self.states))[0]
-        rate, memory = self._rate[stage - 1], self._memory[stage - 1]
-        fails, working = rate * (1 - memory), self._units - before
-        still_out = binomial(before, fails + memory)
+        rate, persistence = self._rate[stage - 1], self._persistence[stage - 1]
+        fails, working = rate * (1 - persistence), self._units - before
+        still_out = binomial(before, fails + persistence)
         return np.convolve(still_out, binomial(working, fails))
 
 

@@ -10,7 +10,7 @@ def next_in_use(case: Case) -> dict[str, str | None]:
     below, found = {row.name: row.flows_to for row in case.rows("stations")}, {}
     for station in case.stations:
         lower, steps = below.get(station), 0
-        while lower is not None and lower not in case.stations and steps < len(below):  # a loop is told elsewhere
+        while lower is not None and lower not in case.stations and steps < len(below):  # validation reports a loop
             lower, steps = below.get(lower), steps + 1
         found[station] = lower if lower in case.stations else None
     return found

@@ -1,4 +1,4 @@
-"""Regimes: one state of each Markov chain. A stage has a program and planes of its own for each that it can be in."""
+"""Regimes: one state of each Markov chain. A stage has its own linear program and cuts in each regime."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,11 @@ Regime = tuple[int, ...]  # the position of each chain's state
 
 @dataclass(frozen=True)
 class Regimes:
-    """Without chains there is one regime. Where the last year repeats, `chances` ends with those of starting again."""
+    """The regimes of each stage, and the transition probabilities between them.
+
+    Without chains there is one regime. If the last year repeats, `probabilities` has one more entry, for the transition
+    from the last stage to the start of that year.
+    """
 
     of_stage: tuple[tuple[Regime, ...], ...]
     probabilities: tuple[np.ndarray, ...]  # shaped (regime of the stage before, regime); the first stage's has one row

@@ -9,7 +9,7 @@ from ...config.schema.quantities import HM3_PER_M3S_HOUR
 from .hydrology import inflow_changes
 from .sites import sites_of, water_routes
 
-_FLOOD = 10  # times the highest flow on record
+_FLOOD = 10  # times the highest flow in the history
 
 
 @per_case
@@ -55,7 +55,7 @@ def basins(case: Case) -> dict[str, set[str]]:
 
 @per_case
 def flood_m3s(case: Case) -> dict[str, np.ndarray]:
-    """By plant and stage, a mean outflow beyond any that can occur: a great flood, as all the lakes above empty."""
+    """By plant and stage, an outflow above any that can occur: a great flood while all upstream reservoirs empty."""
     flows = np.vstack(
         [
             case.tables[table].reindex(columns=case.stations).to_numpy(float)
@@ -64,13 +64,16 @@ def flood_m3s(case: Case) -> dict[str, np.ndarray]:
     )
     (factor, addend), highest = inflow_changes(case), np.nan_to_num(flows).max(axis=0, initial=0.0)
     highest = np.maximum(highest, (factor * highest + addend).max(axis=0))
-    record = dict(zip(case.stations, highest.tolist(), strict=True))
+    highest_flows = dict(zip(case.stations, highest.tolist(), strict=True))
     sizes = case.values("hydro", "max_storage_hm3").max(axis=(0, 1), initial=0.0).tolist()
-    own = {
-        plant.name: _FLOOD * record.get(plant.station, 0.0) + size / (HM3_PER_M3S_HOUR * case.axis.hours)
+    local_flood = {
+        plant.name: _FLOOD * highest_flows.get(plant.station, 0.0) + size / (HM3_PER_M3S_HOUR * case.axis.hours)
         for plant, size in zip(case.rows("hydro"), sizes, strict=True)
     }
-    return {name: 1.0 + np.sum([own[above] for above in sorted(basin)], axis=0) for name, basin in basins(case).items()}
+    return {
+        name: 1.0 + np.sum([local_flood[above] for above in sorted(basin)], axis=0)
+        for name, basin in basins(case).items()
+    }
 
 
 @per_case

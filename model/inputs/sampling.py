@@ -3,11 +3,13 @@
 import numpy as np
 from scipy.special import comb, ndtri
 
+_BISECTIONS = 40  # enough to find a lognormal's parameter to twelve digits
 
-def binomial(count: int, chance: float) -> np.ndarray:
+
+def binomial(count: int, probability: float) -> np.ndarray:
     """The probability of each number of successes. SciPy's distributions take a second to import."""
     successes = np.arange(count + 1)
-    return comb(count, successes) * chance**successes * (1 - chance) ** (count - successes)
+    return comb(count, successes) * probability**successes * (1 - probability) ** (count - successes)
 
 
 def even_normals(count: int, columns: int, rng: np.random.Generator) -> np.ndarray:
@@ -39,7 +41,7 @@ def lognormal_factors(normals: np.ndarray, variation: np.ndarray) -> np.ndarray:
     """
     low, high = np.zeros(normals.shape[1]), 2 * np.sqrt(np.log1p(variation**2)) + 2 * variation
     factors = np.ones_like(normals)
-    for _ in range(40):
+    for _ in range(_BISECTIONS):
         middle = (low + high) / 2
         factors = np.exp(middle * normals)
         factors /= factors.mean(axis=0)

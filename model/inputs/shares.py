@@ -1,9 +1,10 @@
-"""From a plan to the part of each asset that is in service. This is all that operation knows of a plan.
+"""From a plan to the share of each asset that is in service. This is all that operation knows of a plan.
 
-A *plan* is the share of each project carried out by each entry period. Its *service* has columns that are affine in it
-and lie between 0 and 1: first one for each project's asset, then one for each asset that is replaced, then the delayed
-copies that a staged entry needs. In a stage, an asset's share is a weighted sum of its columns. The last columns hold
-the *movements* that some assets need, such as the share that enters service in a stage.
+A *plan* is the share of each project that has been carried out by each entry period. The *shares in service* are
+columns that are affine in the plan and lie between 0 and 1. There is first one for each project's asset, then one for
+each asset that is replaced, and then the delayed copies that a staged entry needs. In a stage, an asset's share is a
+weighted sum of its columns. The last columns hold the *movements* that some assets need, such as the share that enters
+service in a stage.
 
 An asset that is not built, or that a project or `changes` have retired, has a share of 0, and is then absent.
 """
@@ -25,7 +26,7 @@ from .regimes import cycle_start
 # `unreplaced`: of a site's host, the share of the river that no other plant of the site has taken.
 # `year_mean`, `year_most`: the share's mean over the calendar year, and its highest so far in that year.
 # Of a fuel contract that belongs to an asset: the share `in_force`; the parts of it that are `mid_term` and that are
-# `renewing` a term; and the part of a whole term's amounts that is `signed` for in this stage.
+# `renewing` a term; and the fraction of a whole term's amounts that is `signed` for in this stage.
 Movement = Literal[
     "entering",
     "leaving",
@@ -42,7 +43,7 @@ Movement = Literal[
 
 @dataclass(frozen=True)
 class InServiceMap:
-    """service = offset + matrix · plan, both flattened from (period, column)."""
+    """shares in service = offset + matrix · plan, both flattened from (period, column)."""
 
     matrix: csr_array
     offset: np.ndarray  # (period, column)
@@ -55,14 +56,14 @@ class InServiceMap:
         return self.unclipped(plan).clip(0.0, 1.0)
 
     def in_plan(self, plan: np.ndarray, value: float, slopes: np.ndarray) -> tuple[float, np.ndarray]:
-        """A plane through the service of `plan`, as its value at that plan and its slopes in it."""
+        """Turn a cut in the shares in service into a cut in the plan: its value at `plan`, and its slopes."""
         clipped = float((slopes * (self.unclipped(plan) - self.of(plan))).sum())
         return value + clipped, (self.matrix.T @ slopes.ravel()).reshape(plan.shape)
 
 
 @dataclass(frozen=True)
 class ByStage:
-    """In each stage: a column of the service or, where that is -1, a constant."""
+    """In each stage: a column of the shares in service or, where that is -1, a constant."""
 
     columns: np.ndarray
     constants: np.ndarray
@@ -70,6 +71,8 @@ class ByStage:
 
 @dataclass(frozen=True)
 class InService:
+    """When, and in what share, each asset is in service under any plan."""
+
     map: InServiceMap
     columns: dict[str, list[int]]  # of each asset that depends on the plan, by their delay in periods
     weights: dict[str, np.ndarray]  # of those columns, shaped (stage, delay)
@@ -205,5 +208,5 @@ def stages_of_filling(case: Case, dam: Any) -> np.ndarray:
     return since_start
 
 
-def allowed_stages(service: InService, masks: dict[str, np.ndarray], asset: str) -> np.ndarray:
-    return ~masks[asset] if asset in masks else np.ones(len(service.of_stage), dtype=bool)
+def allowed_stages(in_service: InService, masks: dict[str, np.ndarray], asset: str) -> np.ndarray:
+    return ~masks[asset] if asset in masks else np.ones(len(in_service.of_stage), dtype=bool)

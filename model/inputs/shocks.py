@@ -36,7 +36,7 @@ class Shocks:
     def openings(self, stage: int, count: int, rng: np.random.Generator) -> np.ndarray:
         """Stratified, with exact means, and with demand uncorrelated with the order of the rows.
 
-        An opening has the mean outage of its stratum, so one that is rarer than an opening is there in part.
+        An opening has the mean outage of its stratum, so even a very rare outage has its effect.
         """
         normals = even_normals(count, max(self.groups, default=-1) + 2, rng)[:, 1:]
         working, edges = np.empty((count, len(self.assets))), np.linspace(0, 1, count + 1)
@@ -57,19 +57,17 @@ def noisy_nodes(case: Case, column: str) -> list[str]:
 
 @per_case
 def shocks_of(case: Case) -> Shocks:
-    rows, sampled = (
-        [row for row in case.rows("noise") if row.table == "demand"],
-        case.settings.uncertainty.outages == "sample",
-    )
+    noise = [row for row in case.rows("noise") if row.table == "demand"]
+    sampled = case.settings.uncertainty.outages == "sample"
     outages = {at: row for at, row in enumerate(case.rows("outages")) if sampled and not row.repair_days}
     return Shocks(
-        {node: at for at, row in enumerate(rows) for node in noisy_nodes(case, row.column)},
-        noise_groups(rows),
-        np.array([row.std_pu or row.std for row in rows], dtype=float),
-        np.array([not row.std_pu for row in rows], dtype=bool),
-        [row.name for row in outages.values()],
-        np.array([outage_units(case, row) for row in outages.values()], dtype=int),
-        case.values("outages", "rate_pu")[:, 0, [*outages]],
+        nodes={node: at for at, row in enumerate(noise) for node in noisy_nodes(case, row.column)},
+        groups=noise_groups(noise),
+        deviation=np.array([row.std_pu or row.std for row in noise], dtype=float),
+        additive=np.array([not row.std_pu for row in noise], dtype=bool),
+        assets=[row.name for row in outages.values()],
+        units=np.array([outage_units(case, row) for row in outages.values()], dtype=int),
+        rates=case.values("outages", "rate_pu")[:, 0, [*outages]],
     )
 
 

@@ -23,7 +23,7 @@ class Sites:
         return plant and self.host_of.get(plant, plant)
 
     def guests(self, host: str) -> list[str]:
-        return [plant for plant, own in self.host_of.items() if own == host]
+        return [plant for plant, its_host in self.host_of.items() if its_host == host]
 
 
 def routes(plant: Any) -> list[str]:

@@ -1,7 +1,7 @@
 """GLPK in this process, through its C interface.
 
-GLPK ends the whole process on a bad call and keeps its memory per thread. `checks` vets the numbers before they get
-here; this module guards the thread.
+GLPK ends the whole process on a bad call and keeps its memory per thread. `checks` validates the numbers before they
+get here; this module guards the thread.
 """
 
 import ctypes
@@ -15,13 +15,13 @@ import swiglpk
 from swiglpk import _swiglpk  # pyright: ignore[reportAttributeAccessIssue]
 
 from .problem import LinearProblem
-from .solver import Batch, Method, MixedSolution, Solutions
+from .solver import Batch, Method, MixedSolution, Solutions, iteration_limit
 
 # The extension module itself: swiglpk's Python wrappers double the cost of each call.
 glp: Any = _swiglpk
 
 _KINDS = np.array([glp.GLP_FR, glp.GLP_LO, glp.GLP_UP, glp.GLP_DB, glp.GLP_FX])
-_run = partial(deque, maxlen=0)
+_run = partial(deque, maxlen=0)  # exhausts an iterator, faster than a loop
 
 
 def _kinds(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
@@ -62,7 +62,7 @@ class Glpk:
         if threading.current_thread() is self._thread:
             glp.glp_delete_prob(self._lp)
 
-    def _own(self) -> Any:
+    def _checked_lp(self) -> Any:
         if threading.current_thread() is not self._thread:
             raise RuntimeError("a GLPK problem may be used only from the thread that made it")
         return self._lp
@@ -71,7 +71,7 @@ class Glpk:
         options = swiglpk.glp_smcp()
         glp.glp_init_smcp(options)
         options.msg_lev = glp.GLP_MSG_OFF
-        options.it_lim = 10_000 + 50 * (self._columns + glp.glp_get_num_rows(self._lp))  # ends cycling
+        options.it_lim = iteration_limit(self._columns, glp.glp_get_num_rows(self._lp))
         if method is Method.WARM:
             options.meth, options.r_test = glp.GLP_DUALP, glp.GLP_RT_FLIP
         elif method is Method.CAREFUL:
@@ -79,7 +79,7 @@ class Glpk:
         return options
 
     def set_bounds(self, index: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
-        lp, count = self._own(), self._columns
+        lp, count = self._checked_lp(), self._columns
         for at, kind, low, high in zip(
             index.tolist(), _kinds(lower, upper).tolist(), lower.tolist(), upper.tolist(), strict=True
         ):
@@ -89,33 +89,33 @@ class Glpk:
                 glp.glp_set_row_bnds(lp, at + 1 - count, kind, low, high)
 
     def set_costs(self, index: np.ndarray, costs: np.ndarray) -> None:
-        _run(map(partial(glp.glp_set_obj_coef, self._own()), (index + 1).tolist(), costs.tolist()))
+        _run(map(partial(glp.glp_set_obj_coef, self._checked_lp()), (index + 1).tolist(), costs.tolist()))
 
     def add_rows(self, columns: np.ndarray, coefficients: np.ndarray, lower: np.ndarray) -> None:
-        lp, width = self._own(), columns.shape[-1]
+        lp, width = self._checked_lp(), columns.shape[-1]
         first = glp.glp_add_rows(lp, len(lower))
         if columns is not self._row_arrays[0]:  # a stage's cuts come again and again with the same array
             values = _c_array(np.zeros(width))
             self._row_arrays = columns, _c_array(columns.ravel()[:width] + 1), values, int(values.this) + 8
         _, numbers, values, start = self._row_arrays
-        own = columns.ndim > 1 and (columns + 1).tolist()
+        row_columns = columns.ndim > 1 and (columns + 1).tolist()
         data = np.ascontiguousarray(coefficients, dtype=np.double).tobytes()
         for row, low in enumerate(lower.tolist()):
             ctypes.memmove(start, data[8 * width * row : 8 * width * (row + 1)], 8 * width)
-            for at, number in enumerate(own[row], 1) if own else ():
+            for at, number in enumerate(row_columns[row], 1) if row_columns else ():
                 numbers[at] = number
             glp.glp_set_mat_row(lp, first + row, width, numbers, values)
             glp.glp_set_row_bnds(lp, first + row, glp.GLP_LO, low, 0.0)
 
     def drop_rows(self, index: np.ndarray) -> np.ndarray:
-        lp, numbers = self._own(), index + 1 - self._columns
+        lp, numbers = self._checked_lp(), index + 1 - self._columns
         loose = np.array([glp.glp_get_row_stat(lp, row) == glp.GLP_BS for row in numbers.tolist()], dtype=bool)
         if loose.any():
             glp.glp_del_rows(lp, int(loose.sum()), _c_array(numbers[loose]))
         return index[loose]
 
     def solve(self, batch: Batch, method: Method = Method.WARM) -> Solutions:
-        lp = self._own()
+        lp = self._checked_lp()
         options = self._warm if method is Method.WARM else self._options(method)
         split = int(np.count_nonzero(batch.index < self._columns))
         numbers = (batch.index + 1).tolist()
@@ -143,7 +143,7 @@ class Glpk:
         return Solutions(np.array(objective), np.array(values).reshape(count, -1), np.array(duals).reshape(count, -1))
 
     def solve_mixed(self, gap: float, seconds: float | None) -> MixedSolution | None:
-        lp = self._own()
+        lp = self._checked_lp()
         for column in self._integer:
             glp.glp_set_col_kind(lp, column, glp.GLP_IV)
         options = swiglpk.glp_iocp()

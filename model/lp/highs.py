@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 
 from .problem import LinearProblem
-from .solver import Batch, Method, MixedSolution, Solutions
+from .solver import Batch, Method, MixedSolution, Solutions, iteration_limit
 
 _OPTIONS: dict[Method, dict[str, Any]] = {
     # Dual simplex with Devex pricing on Cauce's own scaling, and no perturbation to clean up afterwards.
@@ -80,7 +80,7 @@ class Highs:
     def solve(self, batch: Batch, method: Method = Method.WARM) -> Solutions:
         highs = self._highs
         if method is not self._method:
-            self._set(_OPTIONS[method] | {"simplex_iteration_limit": 10_000 + 50 * (self._columns + highs.getNumRow())})
+            self._set(_OPTIONS[method] | {"simplex_iteration_limit": iteration_limit(self._columns, highs.getNumRow())})
             self._method = method
         split = int(np.count_nonzero(batch.index < self._columns))
         columns, rows = batch.index[:split].astype(np.int32), (batch.index[split:] - self._columns).astype(np.int32)

@@ -7,8 +7,9 @@ from scipy.sparse import csr_array
 
 from .problem import LinearProblem
 
-_TYPICAL_BOUND = 32.0
-_LARGEST_COST = 1000.0
+_TYPICAL_BOUND = 32.0  # the median bound, once scaled
+_LARGEST_COST = 1000.0  # once scaled
+_GEOMETRIC_PASSES = 6  # over the rows and the columns
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def choose_scaling(problem: LinearProblem) -> Scaling:
     row_entries = np.bincount(entries.row, minlength=len(problem.lower) - count).clip(1)
     column_entries = np.bincount(entries.col, minlength=count)
     rows, columns = np.zeros(len(row_entries)), np.zeros(count)
-    for _ in range(6):
+    for _ in range(_GEOMETRIC_PASSES):
         rows = np.bincount(entries.row, size + columns[entries.col], len(rows)) / row_entries
         columns = np.bincount(entries.col, rows[entries.row] - size, count) / column_entries.clip(1)
     unit = np.exp2(np.round(np.concatenate([columns, rows])))

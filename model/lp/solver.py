@@ -30,7 +30,7 @@ class Batch:
     values_of: np.ndarray
     duals_of: np.ndarray | None = None
     pressed: bool = False  # whether the problem's squares must lie on their parabolas, and not above
-    allowance: float = 0.0  # of the objective: what their missing tangents may be worth
+    allowance: float = 0.0  # the most that the objective may be too low because of missing tangents
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Solver(Protocol):
         ...
 
     def drop_rows(self, index: np.ndarray) -> np.ndarray:
-        """Delete those of the rows that the basis does not rest on, and return them."""
+        """Delete those of the rows that do not bind in the current basis, and return them."""
         ...
 
     def solve(self, batch: Batch, method: Method = Method.WARM) -> Solutions:
@@ -69,3 +69,8 @@ class Solver(Protocol):
     def solve_mixed(self, gap: float, seconds: float | None) -> MixedSolution | None:
         """Solve with integrality; None if no solution was found."""
         ...
+
+
+def iteration_limit(columns: int, rows: int) -> int:
+    """Far more simplex iterations than a solve needs. It only ends one that cycles."""
+    return 10_000 + 50 * (columns + rows)

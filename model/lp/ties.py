@@ -12,7 +12,7 @@ from .warm import WarmProblem
 
 
 class TieBreaker:
-    """Solves a problem again with very small extra costs. Its integers, its squares and the columns `held` stay put."""
+    """Solves a problem again with very small extra costs. Its integers, squares and `held` columns are fixed."""
 
     def __init__(
         self,

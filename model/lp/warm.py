@@ -50,12 +50,12 @@ class WarmProblem:
         other = copy.copy(self)
         other._problem = replace(self._problem, cost=self._problem.cost.copy())
         other._lower, other._upper = self._lower.copy(), self._upper.copy()
-        own = len(self._problem.lower)
+        original = len(self._problem.lower)
         other._solver = solver_class(self._name)(
-            replace(other._problem, lower=self._lower[:own], upper=self._upper[:own])
+            replace(other._problem, lower=self._lower[:original], upper=self._upper[:original])
         )
         if len(self._added):
-            other._solver.add_rows(self._added_columns, self._added, self._lower[own:])
+            other._solver.add_rows(self._added_columns, self._added, self._lower[original:])
         return other
 
     def set_bounds(self, index: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
@@ -93,7 +93,7 @@ class WarmProblem:
         self._upper = np.concatenate([self._upper, np.full(len(lower), np.inf)])
 
     def drop_rows(self, positions: np.ndarray) -> np.ndarray:
-        """Delete added rows, counted from the first, unless the basis rests on them. Returns a mask of the kept."""
+        """Delete added rows, counted from the first, unless they bind in the basis. Returns a mask of the kept."""
         first = len(self._problem.lower)
         check_index(positions, len(self._added))
         kept = np.ones(len(self._unit), dtype=bool)

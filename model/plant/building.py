@@ -12,7 +12,12 @@ from .cascade import Gates, Group, Level, ScheduledCascade, ScheduledPlant
 from .curves import allowed_ranges, bands_of, clip, sample_chart
 from .efficiency import Turbine
 
-_OWN_COLUMNS = ("Index", "name", "count", "initial_running")  # of `units`: rows that differ in no other are identical
+_IDENTITY_COLUMNS = (
+    "Index",
+    "name",
+    "count",
+    "initial_running",
+)  # of `units`: rows that differ in no other are identical
 
 
 def build_cascade(case: ScheduleCase, turbines: Mapping[str, Turbine]) -> ScheduledCascade:
@@ -47,13 +52,13 @@ def unit_bands(case: ScheduleCase, unit: Any, head: float, turbines: Mapping[str
         curve = sample_chart(turbines[unit.curve], head, unit.min_flow_m3s, unit.max_flow_m3s)
     else:
         points = sorted((row.flow_m3s, row.power_mw) for row in case.rows("curves", curve=unit.curve, head_m=head))
-        curve = clip(np.array(points).reshape(-1, 2), 0, unit.min_flow_m3s or 0.0, _or_endless(unit.max_flow_m3s))
+        curve = clip(np.array(points).reshape(-1, 2), 0, unit.min_flow_m3s or 0.0, _or_infinite(unit.max_flow_m3s))
     zones = [(row.from_mw, row.to_mw) for row in case.rows("zones", curve=unit.curve) if row.head_m in (None, head)]
-    ranges = allowed_ranges(unit.min_mw, _or_endless(unit.max_mw), zones)
+    ranges = allowed_ranges(unit.min_mw, _or_infinite(unit.max_mw), zones)
     return bands_of(curve * [1.0, unit.generator_efficiency_pu], ranges)
 
 
-def _or_endless(limit: float | None) -> float:
+def _or_infinite(limit: float | None) -> float:
     return np.inf if limit is None else limit
 
 
@@ -74,7 +79,7 @@ def _plant(case: ScheduleCase, row: Any, turbines: Mapping[str, Turbine]) -> Sch
         water_value_per_hm3=row.water_value_per_hm3 or 0.0,
         spill_cost_per_hm3=row.spill_cost_per_hm3,
         min_outflow_m3s=row.min_outflow_m3s,
-        max_outflow_m3s=_or_endless(row.max_outflow_m3s),
+        max_outflow_m3s=_or_infinite(row.max_outflow_m3s),
         initial_outflow_m3s=row.initial_outflow_m3s,
         release_to=row.release_to,
         travel_hours=row.travel_hours,
@@ -89,7 +94,7 @@ def _groups(
     for row in case.rows("units", plant=plant):
         count = len(member_names(row))
         available = np.fmin(case.hourly("availability", row.name), count)
-        traits = tuple(value for column, value in row._asdict().items() if column not in _OWN_COLUMNS)
+        traits = tuple(value for column, value in row._asdict().items() if column not in _IDENTITY_COLUMNS)
         alike[row.name if (available < count).any() else traits].append((row, available))
     groups = []
     for members in alike.values():

@@ -1,4 +1,4 @@
-"""A plant's offer for one hour: the power that is worth producing at each price."""
+"""A plant's offer for one hour: the power that it is profitable to produce at each price."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ def offer_steps(
     steps = []
     for group in plant.groups:
         if group.bands[level] and (units := int(group.available[hour])):
-            # Water that is a burden can be spilled instead, so it never makes an offer cheaper than free water does.
+            # Water with a negative value can be spilled instead, so it counts as free.
             rate = max(water_cost_per_hm3, 0.0) * HM3
             for flow, power in np.diff(envelope(np.concatenate(group.bands[level])), axis=0).tolist():
                 steps.append((group.cost_per_mwh + rate * flow / power, flow / power, units * power))

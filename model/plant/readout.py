@@ -84,8 +84,8 @@ def _level(solution: Solution, plant: ScheduledPlant, hour: int) -> int:
 
 def _plant(solution: Solution, plant: ScheduledPlant, units: pd.DataFrame) -> pd.DataFrame:
     columns, values, hours = solution.columns, solution.values, solution.cascade.hours
-    own = units.loc[units["plant"] == plant.name, ["hour", "running", "flow_m3s", "power_mw"]]
-    sums = own.groupby("hour").sum().reindex([hour + 1 for hour in hours], fill_value=0)
+    of_plant = units.loc[units["plant"] == plant.name, ["hour", "running", "flow_m3s", "power_mw"]]
+    sums = of_plant.groupby("hour").sum().reindex([hour + 1 for hour in hours], fill_value=0)
     turbined = sums["flow_m3s"].to_numpy(float)
     spilled = np.array([values[columns.spills[plant.name, hour]].sum() for hour in hours])
     gains = values[[columns.gains[plant.name, hour] for hour in hours]]
@@ -145,9 +145,11 @@ def _gates(solution: Solution, plant: ScheduledPlant) -> Iterator[Row]:
 
 
 def _offers(solution: Solution, plant: ScheduledPlant, plants: pd.DataFrame) -> Iterator[Row]:
-    own = plants.loc[plants["plant"] == plant.name]
+    of_plant = plants.loc[plants["plant"] == plant.name]
     # All that the hour could release: what it does, and what it leaves above the lowest storage.
-    at_hand = ((own["storage_hm3"] - plant.min_hm3) / HM3 + own["turbined_m3s"] + own["spilled_m3s"]).tolist()
+    at_hand = (
+        (of_plant["storage_hm3"] - plant.min_hm3) / HM3 + of_plant["turbined_m3s"] + of_plant["spilled_m3s"]
+    ).tolist()
     for hour in solution.cascade.hours:
         cost, total = solution.water_cost_per_hm3[plant.name, hour], 0.0
         steps = offer_steps(plant, hour, _level(solution, plant, hour), cost, at_hand[hour])

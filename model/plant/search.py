@@ -36,7 +36,7 @@ def search(problem: LinearProblem, levels: list[int], solver: SolverName, gap: f
     the levels first, with the units continuous, finds better schedules than the whole search does in the same time.
     """
     deadline, has_choice = time.monotonic() + seconds, bool((problem.lower[levels] == 0).any())
-    tried = [solve_once(problem, solver, WHERE, gap, seconds / 10 if has_choice else seconds, scale=False)]
+    tried = [solve_once(problem, solver, WHERE, gap=gap, seconds=seconds / 10 if has_choice else seconds, scale=False)]
 
     def best() -> MixedSolution:
         found = min(tried, key=lambda found: found.objective)
@@ -53,7 +53,7 @@ def search(problem: LinearProblem, levels: list[int], solver: SolverName, gap: f
         if gap_of(best()) > gap and (whole := attempt(problem, 1.0)):
             tried.append(whole)
             bounds.append(whole.bound)
-    # A solution that the search merely came upon may load its units badly, so the loads are solved for its counts.
+    # A solution that is not proven optimal may load its units badly, so the loads are solved for its counts.
     found, counts = best(), np.flatnonzero(problem.integer)
     loads = solve_once(continuous(held(problem, counts, found.values)), solver, WHERE, scale=False)
     return replace(loads, bound=min(found.bound, loads.objective))

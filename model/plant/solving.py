@@ -50,28 +50,37 @@ class Solution:
 
 
 def solve_schedule(cascade: ScheduledCascade, settings: DayAheadSettings) -> Solution:
-    """Raises Impossible.
+    """Raises InfeasibleSchedule.
 
-    A concave band lets units sink below their curve, which pays only where water is a burden or power a loss. The hours
-    in which they do are solved again segment by segment, until every unit is on its curve.
+    A concave band lets units run below their curve. That pays only where water or power has a negative value. The hours
+    in which it happens are solved again segment by segment, until every unit is on its curve.
     """
     started, solver = time.monotonic(), "highs" if settings.solver == "auto" else settings.solver
     exact: set[Place] = set()
     while True:
-        commitment = ScheduleProgram(cascade, exact)
-        _check_possible(commitment, solver, settings.time_limit_s)
-        problem = _closed(commitment.problem, commitment.columns.slacks)
-        levels = [column for choice in commitment.columns.levels.values() for column in choice.values()]
+        program = ScheduleProgram(cascade, exact)
+        _check_possible(program, solver, settings.time_limit_s)
+        problem = _closed(program.problem, program.columns.slacks)
+        levels = [column for choice in program.columns.levels.values() for column in choice.values()]
         left = max(settings.time_limit_s - (time.monotonic() - started), settings.time_limit_s / 4)
         found = search(problem, levels, solver, settings.gap, left)
-        if not (sunk := _below_their_curves(commitment.columns, found.values) - exact):
+        if not (below_curve := _below_their_curves(program.columns, found.values) - exact):
             break
-        # The surplus water would mostly move to another hour, so a group that sinks twice is made exact throughout.
-        again = {group for group, _ in sunk} & {group for group, _ in exact}
-        exact |= sunk | {(group, hour) for group in again for hour in cascade.hours}
-    costs = _water_costs(commitment, continuous(held(problem, levels, found.values)), solver)
-    outcome = (-found.objective, -found.bound, gap_of(found))
-    return Solution(cascade, commitment.columns, found.values, *outcome, costs, solver, time.monotonic() - started)
+        # The surplus water would mostly move to another hour, so a group below its curve twice is exact in all hours.
+        again = {group for group, _ in below_curve} & {group for group, _ in exact}
+        exact |= below_curve | {(group, hour) for group in again for hour in cascade.hours}
+    costs = _water_costs(program, continuous(held(problem, levels, found.values)), solver)
+    return Solution(
+        cascade=cascade,
+        columns=program.columns,
+        values=found.values,
+        profit=-found.objective,
+        bound=-found.bound,
+        gap=gap_of(found),
+        water_cost_per_hm3=costs,
+        solver=solver,
+        seconds=time.monotonic() - started,
+    )
 
 
 def _closed(problem: LinearProblem, columns: Collection[int]) -> LinearProblem:
@@ -80,19 +89,19 @@ def _closed(problem: LinearProblem, columns: Collection[int]) -> LinearProblem:
     return replace(problem, upper=upper)
 
 
-def _check_possible(commitment: ScheduleProgram, solver: SolverName, seconds: float) -> None:
-    slacks = commitment.columns.slacks
+def _check_possible(program: ScheduleProgram, solver: SolverName, seconds: float) -> None:
+    slacks = program.columns.slacks
     hours = 1 + max(hour for _, _, hour in slacks.values())
 
     def least(priced: Collection[int], closed: Collection[int] = ()) -> list[MissedLimit]:
-        cost = np.zeros(commitment.problem.columns)
+        cost = np.zeros(program.problem.columns)
         for column in priced:
-            # Of equal misses, the latest is told: that is when the water runs out, or over. Water that overflows
+            # Of equal misses, the latest is reported: that is when the water runs out or overflows. An overflow
             # reaches no plant below, so it costs more than any limit that losing it could help to meet.
             limit, _, hour = slacks[column]
             cost[column] = (1.1 - 0.1 * hour / hours) * (10 if limit in ("max_storage", "min_storage") else 1)
-        problem = replace(_closed(commitment.problem, closed), cost=cost, offset=0.0)
-        found = solve_once(problem, solver, WHERE, 1e-3, seconds, scale=False)
+        problem = replace(_closed(program.problem, closed), cost=cost, offset=0.0)
+        found = solve_once(problem, solver, WHERE, gap=1e-3, seconds=seconds, scale=False)
         misses = [MissedLimit(*slacks[at], float(found.values[at])) for at in priced if found.values[at] > _MISSED]
         if misses and found.bound <= 0:
             raise RuntimeError("no schedule that meets every limit was found in time; raise schedule.time_limit_s")
@@ -104,17 +113,17 @@ def _check_possible(commitment: ScheduleProgram, solver: SolverName, seconds: fl
 
 
 def _below_their_curves(columns: Columns, values: np.ndarray) -> set[Place]:
-    sunk = set()
+    below_curve = set()
     for place, loads in columns.loads.items():
         for load in loads:
             if count := values[load.count]:
                 flow, power = values[load.weights] @ load.band / count
                 if power < np.interp(flow, *load.band.T) - 1e-6 * load.band[-1, 1]:
-                    sunk.add(place)
-    return sunk
+                    below_curve.add(place)
+    return below_curve
 
 
-def _water_costs(commitment: ScheduleProgram, relaxed: LinearProblem, solver: SolverName) -> dict[Place, float]:
+def _water_costs(program: ScheduleProgram, relaxed: LinearProblem, solver: SolverName) -> dict[Place, float]:
     """What turbining one more hm³ costs the rest of the day and the future, less what it earns downstream.
 
     These are duals with the levels held and the counts continuous. With the counts held too, water could not move to
@@ -123,4 +132,4 @@ def _water_costs(commitment: ScheduleProgram, relaxed: LinearProblem, solver: So
     solved = solve_cold(relaxed, solver, Batch(NONE, NONE, NONE, NONE, NONE))
     if solved is None:
         raise explain(relaxed, "The pricing of the schedule's water")
-    return {place: float(solved.duals[0, row]) / HM3 + 0.0 for place, row in commitment.draw_rows.items()}
+    return {place: float(solved.duals[0, row]) / HM3 + 0.0 for place, row in program.draw_rows.items()}

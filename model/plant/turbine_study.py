@@ -35,10 +35,10 @@ def shape_warnings(turbine: Turbine) -> Iterator[str]:
             yield f"the fit peaks at an efficiency of {peak:.1%}, which no turbine reaches"
 
 
-def study_turbine(fit: Fit, questions: TurbineOptions, reservoir: pd.DataFrame | None) -> TurbineStudy:
+def study_turbine(fit: Fit, options: TurbineOptions, reservoir: pd.DataFrame | None) -> TurbineStudy:
     turbine = fit.turbine
-    heads = list(questions.head) or _usual_heads(turbine)
-    asked = list(questions.head) or _design_head(turbine)
+    heads = list(options.head) or _usual_heads(turbine)
+    asked = list(options.head) or _design_head(turbine)
     tables = {
         "turbine_fit": pd.DataFrame([fit.quality | _optimum(turbine)]),
         "turbine_coefficients": fit.coefficients,
@@ -47,10 +47,10 @@ def study_turbine(fit: Fit, questions: TurbineOptions, reservoir: pd.DataFrame |
         "turbine_best_flows": pd.DataFrame(
             [_point(turbine, head, flow) for head in heads if (flow := turbine.best_flow(head))]
         ),
-        "turbine_flows": pd.DataFrame([_flow_for(turbine, power, head) for head in asked for power in questions.power]),
+        "turbine_flows": pd.DataFrame([_flow_for(turbine, power, head) for head in asked for power in options.power]),
     }
     doubts = list(shape_warnings(turbine))
-    if turbine.best_line and (without := [f"{head:g}" for head in questions.head if not turbine.best_flow(head)]):
+    if turbine.best_line and (without := [f"{head:g}" for head in options.head if not turbine.best_flow(head)]):
         doubts.append(f"the fit gives no power at a head of {', '.join(without)} m")
     for row in tables["turbine_flows"].to_dict("records"):
         if np.isnan(row["flow_m3s"]):
@@ -59,10 +59,10 @@ def study_turbine(fit: Fit, questions: TurbineOptions, reservoir: pd.DataFrame |
             doubts.append(f"no flow gives {row['power_mw']:g} MW at a head of {row['head_m']:.4g} m{most}")
     if reservoir is not None:
         if turbine.best_line:
-            tables["turbine_path"] = best_path(turbine, reservoir, questions)
+            tables["turbine_path"] = best_path(turbine, reservoir, options)
         else:
             doubts.append("without a best flow, the reservoir cannot be run at best efficiency")
-        tables["turbine_production"] = production = _production(turbine, reservoir, questions)
+        tables["turbine_production"] = production = _production(turbine, reservoir, options)
         if idle := [f"{head:g}" for head in reservoir["head_m"] if head not in set(production["head_m"])]:
             doubts.append(f"the fit gives no production curve at the reservoir's heads of {', '.join(idle)} m")
     subjects = {
@@ -118,7 +118,7 @@ def _flow_for(turbine: Turbine, power: float, head: float) -> dict[str, Any]:
     return row | {"efficiency_loss_pu": turbine.efficiency(head, best) - row["efficiency_pu"] if best else np.nan}
 
 
-def _production(turbine: Turbine, reservoir: pd.DataFrame, questions: TurbineOptions) -> pd.DataFrame:
+def _production(turbine: Turbine, reservoir: pd.DataFrame, options: TurbineOptions) -> pd.DataFrame:
     """The plant's mean output over a long stage. Below the best flow, units run at that flow for part of the time."""
     rows = []
     for storage, head in zip(reservoir["storage_hm3"], reservoir["head_m"], strict=True):
@@ -128,8 +128,8 @@ def _production(turbine: Turbine, reservoir: pd.DataFrame, questions: TurbineOpt
                 {
                     "storage_hm3": storage,
                     "head_m": head,
-                    "turbine_m3s": questions.units * flow,
-                    "output_mw": questions.units * questions.generator_efficiency * power,
+                    "turbine_m3s": options.units * flow,
+                    "output_mw": options.units * options.generator_efficiency * power,
                     "outside_data": turbine.is_outside(head, flow),
                 }
             )

@@ -11,9 +11,9 @@ from ...config.case import Case
 from ...config.settings import SolverChoice
 from ..inflows.process import InflowProcess
 from ..inputs.entries import entry_periods
+from ..inputs.in_service import in_service_of
 from ..inputs.regimes import cycle_start
 from ..inputs.rivers import next_plants, river_order
-from ..inputs.service import in_service_of
 from ..inputs.shares import InServiceMap
 from ..lp.solver import SolverName
 from ..system.compiling.compiled_stage import CompiledStage

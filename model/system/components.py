@@ -30,7 +30,7 @@ from .thermal.plants import add_thermal
 
 Component = Callable[[Stage], None]
 
-# This is the order of the states, which stored planes rely on.
+# This is the order of the states, which stored cuts rely on.
 _FIRST: dict[str, Component] = {
     "thermal": add_thermal,
     "fuels": add_fuels,

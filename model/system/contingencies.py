@@ -46,7 +46,7 @@ class Contingencies:
         ]
 
     def of_plant(self, name: str, block: int, reserve: Expression | None) -> Expression:
-        """The output of one unit, and its part of the plant's reserve if that is given."""
+        """The output of one unit, and its share of the plant's reserve if that is given."""
         key = (name, block, reserve is None)
         if key not in self._plant_losses:
             power = self.stage.measured("generation", name, block)
@@ -72,7 +72,7 @@ class Contingencies:
         return (power + capacity * self._absent(asset)) / count
 
     def _absent(self, asset: str) -> Expression:
-        """The part of an asset that is drawn as out, or that a staged entry has yet to bring."""
+        """The share of an asset that is drawn as out, or that a staged entry has yet to bring."""
         stage = self.stage
         is_sampled = asset in shocks_of(stage.case).assets
         is_staged = any(project.name == asset and project.staging_pct for project in stage.case.rows("projects"))

@@ -32,9 +32,10 @@ def add_limits(stage: Stage) -> None:
             _add_budget(stage, limit)
             continue
         for block in range(len(stage.blocks)) if limit.row.per == "block" else [None]:
-            if given := _given(stage, limit, stage.index, block):
+            if given := _bounds_given(stage, limit, stage.index, block):
                 total = _sum(stage, limit, block)
-                _close(stage, limit, block, total.value, *_add_level(stage, limit, block, given, total.capacity))
+                level, missed = _add_level(stage, limit, block, given=given, capacity=total.capacity)
+                _equate(stage, limit, block, value=total.value, rest=missed, level=level)
 
 
 def budget_state(limit: Limit) -> str:
@@ -46,19 +47,19 @@ def _add_budget(stage: Stage, limit: Limit) -> None:
     years, index = stage.case.axis.year, stage.index
     year = limit_years(stage.case)[int(years[index])]
     last, factor = year.closing_stage, bound_factor(stage.case, year)
-    given: dict[Side, float] = {side: factor * bound for side, bound in _given(stage, limit, last, None).items()}
+    given: dict[Side, float] = {side: factor * bound for side, bound in _bounds_given(stage, limit, last, None).items()}
     if index != last:
         given.pop("min", None)
         if not limit.only_grows:
             given.clear()
-    level, missed = _add_level(stage, limit, None, given, 0.0)
+    level, missed = _add_level(stage, limit, None, given=given, capacity=0.0)
     before = stage.carry(budget_state(limit), level, 0.0)
     if index and years[index - 1] == years[index]:
         missed = missed + before
-    _close(stage, limit, None, _sum(stage, limit, None).value, level, missed)
+    _equate(stage, limit, None, value=_sum(stage, limit, None).value, rest=missed, level=level)
 
 
-def _given(stage: Stage, limit: Limit, index: int, block: int | None) -> dict[Side, float]:
+def _bounds_given(stage: Stage, limit: Limit, index: int, block: int | None) -> dict[Side, float]:
     bounds = {side: stage.case.values("limits", side).item(index, block or 0, limit.position) for side in limit.sides}
     return {side: bound for side, bound in bounds.items() if not math.isnan(bound)}  # pyright: ignore[reportReturnType]
 
@@ -93,7 +94,7 @@ def _scale(stage: Stage, limit: Limit, side: Side, capacity: Expression) -> Expr
         # A dam that is filling holds and passes water before it is in service, and the river is not built in part.
         return 1.0 if quantity.of_river else stage.measures[limit.terms[0].quantity, owner, None][0].share
     kind = "year_mean" if side == "min" else "year_most"
-    if limit.row.per == "year" and (owner, kind) in stage.service.movements:
+    if limit.row.per == "year" and (owner, kind) in stage.in_service.movements:
         return stage.movement(owner, kind)
     return stage.share(owner)
 
@@ -118,13 +119,13 @@ def _retired(case: Case, term: Term, stages: np.ndarray | int) -> bool:
 
 
 def _add_level(
-    stage: Stage, limit: Limit, block: int | None, given: dict[Side, float], capacity: Expression
+    stage: Stage, limit: Limit, block: int | None, *, given: dict[Side, float], capacity: Expression
 ) -> tuple[Expression, Expression]:
     """A decision within the limit's bounds, and the priced slacks by which the sum may differ from it."""
     name, missed = limit.row.name, 0.0
     bounds = {side: bound and bound * _scale(stage, limit, side, capacity) for side, bound in given.items()}
-    place = "" if block is None else f" in {stage.case.blocks[block]}"
-    level = stage.variable(f"{name} limit{place}", bounds.get("min"), bounds.get("max"))
+    suffix = "" if block is None else f" in {stage.case.blocks[block]}"
+    level = stage.variable(f"{name} limit{suffix}", bounds.get("min"), bounds.get("max"))
     for side in given:
         price = stage.penalties.limits[name, side].item(stage.index, block or 0)
         asset, unit, per_hour = limit.row.members or "all", limit.quantity.unit, limit.quantity.per_hour
@@ -137,9 +138,10 @@ def _add_level(
     return level, missed
 
 
-def _close(
-    stage: Stage, limit: Limit, block: int | None, value: Expression, level: Expression, rest: Expression
+def _equate(
+    stage: Stage, limit: Limit, block: int | None, *, value: Expression, rest: Expression, level: Expression
 ) -> None:
+    """value + rest = level. `rest` holds the slacks and, for a yearly limit, the total of the earlier stages."""
     label, quantity = None if block is None else stage.case.blocks[block], limit.quantity
     row = stage.constrain(f"{limit.row.name} sum" + (f" in {label}" if label else ""), value + rest - level == 0)
     span = 1.0 if block is None else quantity.per_hour * stage.hours[block]

@@ -11,7 +11,7 @@ def add_renewables(stage: Stage) -> None:
         for block, label in stage.blocks:
             available = stage.available(plant.name, (capacity[row][block] * profile[:, block]).tolist())
             output = stage.variable(f"{plant.name} output in {label}", 0.0, available)
-            stage.generate("renewable", plant, block, output, 0.0, capacity[row][block])
+            stage.generate("renewable", plant, block, output, price=0.0, capacity=capacity[row][block])
             hours = stage.hours[block]
             stage.report(
                 "renewable_energy",

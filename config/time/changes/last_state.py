@@ -13,25 +13,31 @@ import numpy as np
 from ..axis import TimeAxis
 from .spans import DAY, Span, apply_change
 
-Fate = Literal["holds", "repeats"]
+Continuation = Literal["holds", "repeats"]
 
 _SHORT_DAYS = 92  # three months: a row of up to this length is maintenance, even at the study's start or end
 _PATTERN_MOVES, _PATTERN_LEVELS = 6, 4  # a number that moves this often in a year, among this many values
 _NO_CHANGE = {"multiply": 1.0, "add": 0.0}
 
 
-def continued(axis: TimeAxis, spans: Sequence[Span], base: float, is_capacity: bool) -> list[tuple[Span, Fate]]:
+def continued_changes(
+    axis: TimeAxis, spans: Sequence[Span], base: float, is_capacity: bool
+) -> list[tuple[Span, Continuation]]:
     """The rows of one number that go on, in the order in which they apply. `base` is the number in its own table."""
-    fates: dict[Span, Fate] = {}
+    continuations: dict[Span, Continuation] = {}
     superseded: set[Span] = set()
     dated = [span for span in spans if span.change.period is None]
     for how in dict.fromkeys(span.change.how for span in dated):
-        own = [span for span in dated if span.change.how == how]
-        path = _Path(axis, own, _NO_CHANGE.get(how, base), is_capacity)
-        fates |= path.fates()
-        superseded |= path.steps(fates, resets=[span for span in dated if _resets(span) and _lasts(axis, span)])
-    fates |= {span: "holds" for span in spans if span.change.period is not None and _season_goes_on(axis, span)}
-    return _in_order([(span, fates[span]) for span in spans if span in fates and span not in superseded])
+        same_operation = [span for span in dated if span.change.how == how]
+        trajectory = _Trajectory(axis, same_operation, _NO_CHANGE.get(how, base), is_capacity)
+        continuations |= trajectory.continuations()
+        superseded |= trajectory.steps(
+            continuations, resets=[span for span in dated if _resets(span) and _lasts(axis, span)]
+        )
+    continuations |= {span: "holds" for span in spans if span.change.period is not None and _season_goes_on(axis, span)}
+    return _in_order(
+        [(span, continuations[span]) for span in spans if span in continuations and span not in superseded]
+    )
 
 
 def _is_short(span: Span) -> bool:
@@ -62,18 +68,22 @@ def _season_goes_on(axis: TimeAxis, span: Span) -> bool:
     return bool(len(times)) and span.first < span.stop == times[-1] + 1
 
 
-def _in_order(fates: list[tuple[Span, Fate]]) -> list[tuple[Span, Fate]]:
+def _in_order(continuations: list[tuple[Span, Continuation]]) -> list[tuple[Span, Continuation]]:
     """Later rows win, but only over those that they met in the study: maintenance outlives a later upgrade."""
-    places = {span: float(at) for at, (span, _) in enumerate(fates)}
-    lasting = [span for span, fate in fates if fate == "holds" and span.change.period is None and _resets(span)]
-    for span, fate in fates:
-        if fate == "repeats" and lasting and not span.overlaps(lasting[-1]):
-            places[span] = max(places[span], places[lasting[-1]] + 0.5)
-    return sorted(fates, key=lambda pair: places[pair[0]])
+    positions = {span: float(at) for at, (span, _) in enumerate(continuations)}
+    lasting = [
+        span
+        for span, continuation in continuations
+        if continuation == "holds" and span.change.period is None and _resets(span)
+    ]
+    for span, continuation in continuations:
+        if continuation == "repeats" and lasting and not span.overlaps(lasting[-1]):
+            positions[span] = max(positions[span], positions[lasting[-1]] + 0.5)
+    return sorted(continuations, key=lambda pair: positions[pair[0]])
 
 
 @dataclass
-class _Path:
+class _Trajectory:
     """The dated rows of one number that act in the same way, and the values that they give it."""
 
     axis: TimeAxis
@@ -86,31 +96,31 @@ class _Path:
         self.levels = self._levels(self.spans)
         self.pattern = self._pattern()
 
-    def fates(self) -> dict[Span, Fate]:
-        fates: dict[Span, Fate] = {}
+    def continuations(self) -> dict[Span, Continuation]:
+        continuations: dict[Span, Continuation] = {}
         for span in self.spans:
             if span.start >= self.axis.end or span.end <= self.axis.edges[self.year_start]:
                 continue
             if span in self.pattern:
-                fates[span] = "repeats"
+                continuations[span] = "repeats"
             elif _lasts(self.axis, span):
-                fates[span] = "holds"
+                continuations[span] = "holds"
             elif _reaches_the_end(self.axis, span):
-                fates |= self._short_at_the_end(span)
+                continuations |= self._short_at_the_end(span)
             elif not self._has_ended(span):
-                fates.setdefault(span, "repeats")
-        return fates
+                continuations.setdefault(span, "repeats")
+        return continuations
 
-    def steps(self, fates: dict[Span, Fate], resets: list[Span]) -> set[Span]:
+    def steps(self, continuations: dict[Span, Continuation], resets: list[Span]) -> set[Span]:
         """Rows within the last year that only led to its last value, or that a lasting row has since replaced."""
-        passing = [span for span in self.spans if fates.get(span) == "repeats"]
+        passing = [span for span in self.spans if continuations.get(span) == "repeats"]
         replaced = {span for span in passing if any(span.end <= row.start for row in resets if row not in self.pattern)}
         replaced = {span for span in replaced if span.change.how != "multiply"}  # a factor suits any value
         if self.pattern:
             return replaced
         linked = self._linked(passing, [span for span in self.spans if span not in passing])
         year = self._last_year(self.levels)
-        final = self._final_level([span for span in self.spans if fates.get(span) == "holds"])
+        final = self._final_level([span for span in self.spans if continuations.get(span) == "holds"])
         if resets and resets[-1].change.value == 0:
             final = 0.0
         if final == year[0] != 0 and all(row in self.spans for row in resets):
@@ -148,7 +158,7 @@ class _Path:
         """The row that it follows without a gap."""
         return next((row for row in reversed(self.spans) if row.first < row.stop == span.first), None)
 
-    def _short_at_the_end(self, span: Span) -> dict[Span, Fate]:
+    def _short_at_the_end(self, span: Span) -> dict[Span, Continuation]:
         """It holds as the last step of a rise or a fall. Otherwise it interrupts the row before it, which goes on."""
         if (before := self._before(span)) is None:
             return {span: "repeats"}

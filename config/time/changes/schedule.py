@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..axis import TimeAxis
-from .last_state import continued
+from .last_state import continued_changes
 from .spans import Span, span_of
 
 _DIGITS = 9  # of a mean, so that two columns with the same rows stay equal
@@ -32,9 +32,9 @@ class Pieces:
         firsts = np.cumsum(counts) - counts
         stages = values[firsts]
         for stage in np.flatnonzero(counts > 1).tolist():
-            own = slice(firsts[stage], firsts[stage] + counts[stage])
-            pieces = values[own]
-            shares = np.where(np.isnan(pieces), 0.0, self.share[own].reshape(-1, *[1] * (values.ndim - 1)))
+            of_stage = slice(firsts[stage], firsts[stage] + counts[stage])
+            pieces = values[of_stage]
+            shares = np.where(np.isnan(pieces), 0.0, self.share[of_stage].reshape(-1, *[1] * (values.ndim - 1)))
             given = shares.sum(axis=0)
             if whole:
                 lasting = np.array([(shares * (pieces == piece)).sum(axis=0) for piece in pieces])
@@ -84,11 +84,11 @@ def schedule(
     continues = base_of is not None and bool(is_additional.any())
     within = ~is_additional if continues else np.ones(len(is_additional), bool)
     applications = [Application(span.change, covered(span) & within, block_mask(blocks, span.change)) for span in spans]
-    for own, own_blocks in _numbers(spans, blocks) if continues else ():
+    for rows, row_blocks in _rows_by_number(spans, blocks) if continues else ():
         assert base_of is not None
-        for span, fate in continued(axis, own, base_of(own[0].change), is_capacity):
-            when = in_season(span) if fate == "holds" else covered(span)
-            applications.append(Application(span.change, is_additional & when, own_blocks))
+        for span, continuation in continued_changes(axis, rows, base_of(rows[0].change), is_capacity):
+            when = in_season(span) if continuation == "holds" else covered(span)
+            applications.append(Application(span.change, is_additional & when, row_blocks))
     return ChangeSchedule(pieces, _with_broad_rows_in_place(applications, changes, len(spans)))
 
 
@@ -96,16 +96,16 @@ def block_mask(blocks: Sequence[str], change: Any) -> np.ndarray:
     return np.array([change.block in (None, block) for block in blocks])
 
 
-def _numbers(spans: list[Span], blocks: Sequence[str]) -> Iterator[tuple[list[Span], np.ndarray]]:
+def _rows_by_number(spans: list[Span], blocks: Sequence[str]) -> Iterator[tuple[list[Span], np.ndarray]]:
     """The rows of each name and block. Blocks that no row names go together."""
     by_name: dict[str | None, list[Span]] = {}
     for span in spans:
         by_name.setdefault(span.change.name, []).append(span)
-    for own in by_name.values():
-        named = {span.change.block for span in own} - {None}
+    for of_name in by_name.values():
+        named = {span.change.block for span in of_name} - {None}
         for block in [None, *(block for block in blocks if block in named)]:
             mask = np.array([other == block or (block is None and other not in named) for other in blocks])
-            if mask.any() and (rows := [span for span in own if span.change.block in (None, block)]):
+            if mask.any() and (rows := [span for span in of_name if span.change.block in (None, block)]):
                 yield rows, mask
 
 
@@ -114,8 +114,8 @@ def _with_broad_rows_in_place(applications: list[Application], changes: Sequence
     names = {change.name for change in changes}
     if len(names) < 2 or not (None in names or any("|" in name for name in names)):
         return applications
-    places = {id(change): at for at, change in enumerate(changes)}
-    return applications[:count] + sorted(applications[count:], key=lambda each: places[id(each.change)])
+    positions = {id(change): at for at, change in enumerate(changes)}
+    return applications[:count] + sorted(applications[count:], key=lambda each: positions[id(each.change)])
 
 
 def _pieces(axis: TimeAxis, spans: list[Span]) -> Pieces:

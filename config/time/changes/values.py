@@ -32,8 +32,8 @@ def schedule_of(case: CaseTables, table: str, column: str) -> ChangeSchedule:
     def base_of(change: Any) -> float:
         if TABLES[table].series:
             return np.nan
-        own = case.tables[table][column].to_numpy(float)[case.targets(change)]
-        return float(own[0]) if len(own) else np.nan
+        given = case.tables[table][column].to_numpy(float)[case.targets(change)]
+        return float(given[0]) if len(given) else np.nan
 
     changes = case.changes_of(table, column)
     if TABLES[table].series:  # its rows may or may not repeat the series as their name
@@ -66,11 +66,11 @@ def changed_column(case: CaseTables, table: str, column: str) -> np.ndarray:
 
 
 def _apply_to_column(case: CaseTables, table: str, column: Column, values: np.ndarray) -> np.ndarray:
-    plan = schedule_of(case, table, column.name)
-    stage_of_piece = plan.pieces.stage
+    timing = schedule_of(case, table, column.name)
+    stage_of_piece = timing.pieces.stage
     values = values[stage_of_piece]
     usual = changed_column(case, table, column.default_from)[stage_of_piece] if column.default_from else None
-    for each in plan.applications:
+    for each in timing.applications:
         cells = np.ix_(each.pieces, each.blocks, case.targets(each.change))
         before = values[cells]
         if usual is not None and each.change.how != "set":
@@ -80,20 +80,20 @@ def _apply_to_column(case: CaseTables, table: str, column: Column, values: np.nd
         given = np.zeros((len(case.axis), *values.shape[1:]), bool)
         np.logical_or.at(given, stage_of_piece, ~np.isnan(values))
         values = np.where(np.isnan(values) & given[stage_of_piece], usual, values)
-    return plan.pieces.by_stage(values, whole=column.kind != "number")
+    return timing.pieces.by_stage(values, whole=column.kind != "number")
 
 
 def changed_series(case: CaseTables, table: str, name: str, values: np.ndarray) -> np.ndarray:
     """Both are shaped (scenario, stage, block)."""
     if not case.changes_of(table, name):
         return values
-    plan, declared = schedule_of(case, table, name), TABLES[table].series
+    timing, declared = schedule_of(case, table, name), TABLES[table].series
     assert declared is not None
-    values = np.moveaxis(values, 0, -1)[plan.pieces.stage]
-    for each in plan.applications:
+    values = np.moveaxis(values, 0, -1)[timing.pieces.stage]
+    for each in timing.applications:
         cells = np.ix_(each.pieces, each.blocks)
         values[cells] = apply_change(values[cells], each.change)
-    return np.moveaxis(_within_range(case, declared, plan.pieces.by_stage(values)), -1, 0)
+    return np.moveaxis(_within_range(case, declared, timing.pieces.by_stage(values)), -1, 0)
 
 
 def _within_range(case: CaseTables, column: Column, values: np.ndarray) -> np.ndarray:

@@ -8,13 +8,13 @@ from .clock import cached_across_states, clock_of
 from .order import is_ordered, representative_days
 from .series import demand_nodes, hourly_series, is_hourly
 
-_PROJECT_NET_LOAD = 0.5
-Parts = tuple[np.ndarray, np.ndarray, np.ndarray]  # a block, an hour, and the part of the hour that the block has
+_PROJECT_NET_LOAD = 0.5  # the default `net_load_pu` of a project, which may or may not be built
+Parts = tuple[np.ndarray, np.ndarray, np.ndarray]  # a block, an hour, and the fraction of the hour in that block
 
 
 @cached_across_states
 def hour_parts(case: ChangedTables) -> csr_array:
-    """Shaped (stage · block, hour), without the tail stages. Each hour's parts add up to 1."""
+    """Shaped (stage · block, hour), without the additional stages: the fraction of each hour in each block."""
     edges, count, load = clock_of(case).edges - clock_of(case).edges[0], len(case.blocks), net_load(case)
     stages = [_stage_parts(case, stage, load[edges[stage] : edges[stage + 1]]) for stage in range(len(edges) - 1)]
     rows = np.concatenate([stage * count + parts[0] for stage, parts in enumerate(stages)])
@@ -62,33 +62,33 @@ def _stage_parts(case: ChangedTables, stage: int, load: np.ndarray) -> Parts:
         return block if horizon.day_hours == "clock" else _by_rank(block, day, load), hours, whole
     shares = np.nan_to_num(case.changed("blocks", "share")[stage, 0], nan=1.0).clip(min=1e-9)
     if is_ordered(case):
-        return _deal(hours, shares)
+        return _apportion(hours, shares)
     if not representative_days(case) or len(load) % 24:
-        return _deal(np.argsort(-load, kind="stable"), shares)
+        return _apportion(np.argsort(-load, kind="stable"), shares)
     days, parts = [np.array(day) for day in representative_days(case)], []
     by_load = np.argsort(-load.reshape(-1, 24).sum(axis=1), kind="stable")
-    for kind, day, weight in zip(*_deal(by_load, np.array([shares[day].sum() for day in days])), strict=True):
-        block, hour, part = _deal(np.arange(24), shares[days[kind]])
+    for kind, day, weight in zip(*_apportion(by_load, np.array([shares[day].sum() for day in days])), strict=True):
+        block, hour, part = _apportion(np.arange(24), shares[days[kind]])
         parts.append((days[kind][block], 24 * day + hour, weight * part))
     block, hour, part = map(np.concatenate, zip(*parts, strict=True))
     return block, hour, part
 
 
 def _by_rank(block: np.ndarray, day: np.ndarray, load: np.ndarray) -> np.ndarray:
-    """A group's hours, dealt again: the highest to the block that is highest in its mean day, and so on down.
+    """Assign a group's hours again: the highest to the block that is highest in its mean day, and so on down.
 
     The day keeps its shape, and gains the spread between the group's days, which a mean by the clock would lose.
     """
-    rank, dealt = np.argsort(np.argsort(np.bincount(block, load) / np.bincount(block), kind="stable")), block.copy()
+    rank, assigned = np.argsort(np.argsort(np.bincount(block, load) / np.bincount(block), kind="stable")), block.copy()
     for group in np.flatnonzero(np.bincount(day) > 24):
-        own = np.flatnonzero(day == group)
-        ranks = rank[block[own]]
-        dealt[own[np.lexsort((ranks, load[own]))]] = block[own][np.argsort(ranks, kind="stable")]
-    return dealt
+        hours = np.flatnonzero(day == group)
+        ranks = rank[block[hours]]
+        assigned[hours[np.lexsort((ranks, load[hours]))]] = block[hours][np.argsort(ranks, kind="stable")]
+    return assigned
 
 
-def _deal(items: np.ndarray, shares: np.ndarray) -> Parts:
-    """Give the items out in their order, to each taker its share. An item on a boundary is split."""
+def _apportion(items: np.ndarray, shares: np.ndarray) -> Parts:
+    """Divide the items, in their order, among groups with these shares. An item on a boundary is split."""
     ends = (len(items) * shares.cumsum() / shares.sum()).round(9)
     edges = np.union1d(np.arange(len(items) + 1), ends)
     middles = (edges[:-1] + edges[1:]) / 2

@@ -15,7 +15,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def cached_across_states(function: Function) -> Function:
-    """Work something out once for its other arguments, and for a case in all its states."""
+    """Cache a function of a case and some arguments. All the Markov states of the case share the result."""
 
     @wraps(function)
     def cached(case: CaseTables, *arguments: Any) -> Any:
@@ -32,7 +32,7 @@ class Clock:
     """Series are worked out for whole calendar years, since a yearly total needs all of its hours."""
 
     days: pd.DatetimeIndex
-    edges: np.ndarray  # the hour at which each stage starts, and at which the last one ends; without the tail
+    edges: np.ndarray  # the hour at which each stage starts, and at which the last one ends; no additional stages
 
     @property
     def studied(self) -> slice:

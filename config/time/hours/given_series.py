@@ -39,24 +39,26 @@ def _from_hours(case: CaseTables, name: str) -> np.ndarray:
     general = rows["scenario"].isna()
     if general.all():
         return _laid_out(case, rows, name)[None]
-    own = (pd.concat([rows.loc[general], rows.loc[rows["scenario"] == scenario]]) for scenario in case.scenarios)
-    return np.array([_laid_out(case, part, name) for part in own])
+    by_scenario = (
+        pd.concat([rows.loc[general], rows.loc[rows["scenario"] == scenario]]) for scenario in case.scenarios
+    )
+    return np.array([_laid_out(case, part, name) for part in by_scenario])
 
 
 def _laid_out(case: CaseTables, rows: pd.DataFrame, name: str) -> np.ndarray:
-    """Beyond a record of a year or more, a day is the same weekday at that time of the record's nearest year."""
+    """If a year or more is given, a day outside it takes the same weekday and season of the nearest year given."""
     if rows.empty:
         return unknown(case)[0]
     day, hour = np.divmod(rows["date"].to_numpy().astype("datetime64[h]").astype(int), 24)
     first, count = day.min(), np.ptp(day) + 1
     given = np.full((count + 1, 24), np.nan)  # the last row is for the days that it does not cover
     given[day - first, hour] = rows[name].to_numpy(float)
-    wanted = _days_of_record(clock_of(case).days.to_numpy().astype("datetime64[D]").astype(int) - first, count)
+    wanted = _days_in_file(clock_of(case).days.to_numpy().astype("datetime64[D]").astype(int) - first, count)
     return given[np.where((wanted >= 0) & (wanted < count), wanted, count)]
 
 
-def _days_of_record(days: np.ndarray, count: int) -> np.ndarray:
-    """Which of a record's `count` days stand for some days. Both are counted from its first."""
+def _days_in_file(days: np.ndarray, count: int) -> np.ndarray:
+    """For each of `days`, which of the file's `count` days stands for it. Both count from the file's first day."""
     if count < 365:
         return days
     beyond = days - days.clip(0, count - 1)
@@ -72,7 +74,7 @@ def hour_in_file(case: CaseTables, name: str, scenario: str | None, hour: np.dat
     if not len(days):
         return hour
     wanted = np.array([hour.astype("datetime64[D]") - days.min()]).astype(int)
-    moved = _days_of_record(wanted, int(np.ptp(days.astype(int))) + 1) - wanted
+    moved = _days_in_file(wanted, int(np.ptp(days.astype(int))) + 1) - wanted
     return hour + np.timedelta64(int(moved[0]), "D")
 
 
@@ -98,8 +100,8 @@ def _from_curves(case: CaseTables, name: str) -> np.ndarray:
     if not len(dates):
         return _curve_days(case, rows, name)
     total = np.zeros((len(clock.days), 24))
-    for date, own in zip(dates, np.eye(len(dates)), strict=True):
-        weight = np.interp(clock.days.to_numpy().astype(float), dates.astype(float), own)[:, None]
+    for date, indicator in zip(dates, np.eye(len(dates)), strict=True):
+        weight = np.interp(clock.days.to_numpy().astype(float), dates.astype(float), indicator)[:, None]
         part = pd.concat([rows.loc[rows["date"].isna()], rows.loc[rows["date"] == date]])
         total += np.where(weight > 0, weight * _curve_days(case, part, name), 0.0)
     return total
@@ -136,6 +138,6 @@ def reshape_days(days: np.ndarray, energy_factor: np.ndarray, peak_factor: np.nd
     """new = peak factor · peak - k · (peak - old), with the k that gives the energy. A flat day only takes that."""
     peak, mean = days.max(axis=-1, keepdims=True), days.mean(axis=-1, keepdims=True)
     flat = peak - mean <= 1e-12 * np.abs(peak)
-    stretch = (peak_factor * peak - energy_factor * mean) / np.where(flat, 1.0, peak - mean)
-    stretch = np.where(stretch < -1e-9, np.nan, stretch)  # the mean would be above the peak
-    return np.where(flat, energy_factor * days, peak_factor * peak - stretch * (peak - days))
+    slope = (peak_factor * peak - energy_factor * mean) / np.where(flat, 1.0, peak - mean)
+    slope = np.where(slope < -1e-9, np.nan, slope)  # the mean would be above the peak
+    return np.where(flat, energy_factor * days, peak_factor * peak - slope * (peak - days))

@@ -1,4 +1,4 @@
-"""From the wind and the sun to a plant's available part of its capacity, hour by hour."""
+"""From the wind and the sun to a plant's available fraction of its capacity, hour by hour."""
 
 from importlib.util import find_spec
 from typing import Any
@@ -49,8 +49,8 @@ def wind_profile(case: CaseTables, wind: Any) -> np.ndarray:
     points = points.loc[points["curve"] == wind.curve].dropna(subset=["speed_m_s", "output_mw"])
     points, output = points.sort_values("speed_m_s"), np.full(speed.shape, np.nan)
     for at, label in enumerate(SECTORS):
-        own = points["sector"] == label
-        if len(curve := points.loc[own if own.any() else points["sector"].isna()]):
+        of_sector = points["sector"] == label
+        if len(curve := points.loc[of_sector if of_sector.any() else points["sector"].isna()]):
             there = sector == at
             output[there] = np.interp(speed[there], curve["speed_m_s"], curve["output_mw"], left=0.0, right=0.0)
     rated = points["output_mw"].to_numpy(float).max(initial=0.0)
@@ -84,7 +84,7 @@ def _on_the_panels(case: CaseTables, site: Any) -> np.ndarray:
     split = irradiance.erbs(ground, zenith, day)
     facing = (180.0 if site.latitude_deg >= 0 else 0.0) if site.azimuth_deg is None else site.azimuth_deg
     light = (split["dni"], ground, split["dhi"], outside)
-    plane = irradiance.get_total_irradiance(
+    on_panels = irradiance.get_total_irradiance(
         site.tilt_deg, facing, zenith, azimuth, *light, albedo=site.albedo_pu, model="haydavies"
     )
-    return np.where(np.isnan(clearness), np.nan, np.asarray(plane["poa_global"]).clip(min=0.0))
+    return np.where(np.isnan(clearness), np.nan, np.asarray(on_panels["poa_global"]).clip(min=0.0))

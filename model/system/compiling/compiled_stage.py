@@ -1,5 +1,6 @@
 """A stage as arrays: a linear program whose bounds are affine in the stage's inputs."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -33,11 +34,11 @@ class CompiledStage:
     inputs: int
     states: tuple[str, ...]
     state_columns: np.ndarray
-    projects: np.ndarray  # each availability's column of the plan's service; -1 for none
+    projects: np.ndarray  # each availability's column of the shares in service; -1 for none
     ahead: np.ndarray  # of each availability: entry periods after the stage's own in which that column is taken
     levels: np.ndarray  # (profile scenario, availability)
     shocks: np.ndarray  # of each availability: the column of `Shocks` that moves its level; -1 for none
-    additive: np.ndarray  # whether that is added to it, and is no factor
+    additive: np.ndarray  # whether that shock is added to the level, rather than multiplying it
     reducible: np.ndarray  # rows of two columns: a slack whose price the simulation lowers, and its refund
     reducible_rates: np.ndarray  # (such slack, state)
     gates: tuple[tuple[int, int, float, float], ...]  # as `Gate`, with the positions of the column and the state
@@ -76,42 +77,59 @@ class CompiledStage:
 
 
 def compile_stage(case: Case, penalties: Penalties, index: int) -> CompiledStage:
-    model = pyo.ConcreteModel()
-    stage = build_stage(model, case, penalties, index)
-    future = stage.variable("future cost", None)
-    if index + 1 == len(case.axis) and cycle_start(case) is not None:
-        stage.report("end_values", {"asset": None}, amount_hm3=0.0, cost=case.axis.step_discount * future)
-    model.cost = pyo.Objective(expr=sum(stage.costs))
-    decisions = list(model.decisions.values())
-    inputs = stage.inputs()
-    whole, constraints = compile_model(model, decisions + inputs)
+    """Write a stage in Pyomo, and turn it into arrays."""
+    stage = _stage_with_future_cost(case, penalties, index)
+    decisions, inputs = list(stage.model.decisions.values()), stage.inputs()
+    whole, constraints = compile_model(stage.model, decisions + inputs)
     problem, lower_slopes, upper_slopes, rows = _move_inputs_to_bounds(whole, stage, decisions, constraints)
 
+    # Pyomo's variables and constraints cannot be compared, so they are looked up by id.
     position = {id(item): at for at, item in enumerate([*decisions, *inputs, *rows])}
-    levels = [availability.levels for availability in stage.availabilities]
+
+    def columns(variables: Iterable[Any]) -> np.ndarray:
+        return np.array([position[id(variable)] for variable in variables], dtype=int)
+
     problem = replace(problem, squares=loss_squares(stage.losses, position))
-    shocks = np.array([-1 if item.shock is None else item.shock for item in stage.availabilities], dtype=int)
-    problem.integer[[position[id(switch)] for switch in stage.switches]] = True
-    reducible = [(position[id(item.slack)], position[id(item.refund)]) for item in stage.reducible]
-    rates = [[item.rates.get(state.name, 0.0) for state in stage.states] for item in stage.reducible]
+    problem.integer[columns(stage.switches)] = True
     states = tuple(state.name for state in stage.states)
+    availabilities = stage.availabilities
+    levels = np.array([item.levels for item in availabilities]).reshape(len(availabilities), len(case.scenarios))
+    shocks = _positions(item.shock for item in availabilities)
+    rates = [[item.rates.get(state, 0.0) for state in states] for item in stage.reducible]
+    gates = [(position[id(gate.usable)], states.index(gate.state), gate.threshold, gate.price) for gate in stage.gates]
     return CompiledStage(
         problem=problem,
         lower_slopes=lower_slopes,
         upper_slopes=upper_slopes,
         inputs=len(inputs),
         states=states,
-        state_columns=np.array([position[id(state.outgoing)] for state in stage.states], dtype=int),
-        projects=np.array([-1 if item.project is None else item.project for item in stage.availabilities], dtype=int),
-        ahead=np.array([item.ahead for item in stage.availabilities], dtype=int),
-        levels=np.array(levels).reshape(len(levels), len(case.scenarios)).T,
+        state_columns=columns(state.outgoing for state in stage.states),
+        projects=_positions(item.project for item in availabilities),
+        ahead=_positions(item.ahead for item in availabilities),
+        levels=levels.T,
         shocks=shocks,
         additive=np.isin(shocks, np.flatnonzero(shocks_of(case).additive)),
-        reducible=np.array(reducible, dtype=int).reshape(-1, 2),
-        reducible_rates=np.array(rates).reshape(len(rates), len(stage.states)),
-        gates=tuple((position[id(g.usable)], states.index(g.state), g.threshold, g.price) for g in stage.gates),
-        readouts=compile_readouts(stage, position, len(decisions) + len(inputs) + len(rows) + 1),
+        reducible=columns(each for item in stage.reducible for each in (item.slack, item.refund)).reshape(-1, 2),
+        reducible_rates=np.array(rates).reshape(len(rates), len(states)),
+        gates=tuple(gates),
+        readouts=compile_readouts(stage, position, width=len(decisions) + len(inputs) + len(rows) + 1),
     )
+
+
+def _stage_with_future_cost(case: Case, penalties: Penalties, index: int) -> Stage:
+    """The future cost is the last decision. It stays out of the objective until SDDP gives it its discount factor."""
+    model = pyo.ConcreteModel()
+    stage = build_stage(model, case, penalties, index)
+    future_cost = stage.variable("future cost", None)
+    if index + 1 == len(case.axis) and cycle_start(case) is not None:
+        stage.report("end_values", {"asset": None}, amount_hm3=0.0, cost=case.axis.step_discount * future_cost)
+    model.cost = pyo.Objective(expr=sum(stage.costs))
+    return stage
+
+
+def _positions(positions: Iterable[int | None]) -> np.ndarray:
+    """With -1 for None."""
+    return np.array([-1 if position is None else position for position in positions], dtype=int)
 
 
 def _move_inputs_to_bounds(

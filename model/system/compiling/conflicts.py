@@ -19,7 +19,7 @@ from ..limits import budget_state
 from ..pricing.penalties import derive_penalties
 from ..stage.builder import Stage
 
-_NOISE = 1e-6
+_TOLERANCE = 1e-6
 Span = tuple[float | None, float | None]
 
 
@@ -27,7 +27,7 @@ Span = tuple[float | None, float | None]
 class LimitConflict:
     stage: int
     limits: tuple[str, ...]  # rows of `limits` that take part
-    slacks: tuple[tuple[str, str], ...]  # the model's own hard limits that do, each with its asset
+    slacks: tuple[tuple[str, str], ...]  # the built-in hard limits that do, each with its asset
 
 
 def find_conflicts(case: Case) -> Iterator[LimitConflict]:
@@ -56,22 +56,24 @@ def _conflicts(case: Case) -> Iterator[LimitConflict]:
 
         cost = np.zeros(problem.columns)
         cost[slacks] = problem.cost[slacks]
-        if (found := _solve(problem, cost)) and (used := found[0][slacks] > _NOISE).any():
-            # A slack whose reduced cost is under its price belongs to a limit that presses on those that are missed.
-            presses = found[1][slacks] < (1 - _NOISE) * cost[slacks]
+        if (found := _solve(problem, cost)) and (used := found[0][slacks] > _TOLERANCE).any():
+            # A slack whose reduced cost is under its price belongs to a limit that is part of the conflict.
+            binds = found[1][slacks] < (1 - _TOLERANCE) * cost[slacks]
             named = [
                 (*slack[:2], bool(missed))
-                for slack, missed, part in zip(stage.hard_slacks, used, presses, strict=True)
-                if part
+                for slack, missed, in_conflict in zip(stage.hard_slacks, used, binds, strict=True)
+                if in_conflict
             ]
             limits = tuple(dict.fromkeys(limit for limit, _, _ in named if limit in hard))
-            own = tuple(dict.fromkeys((limit, asset) for limit, asset, missed in named if missed and limit not in hard))
-            if limits or any(limit == "fuel_shortfall" for limit, _ in own):
-                yield LimitConflict(index, limits, own)
+            built_in = tuple(
+                dict.fromkeys((limit, asset) for limit, asset, missed in named if missed and limit not in hard)
+            )
+            if limits or any(limit == "fuel_shortfall" for limit, _ in built_in):
+                yield LimitConflict(index, limits, built_in)
 
         problem.upper[slacks[[limit in hard for limit, _, _ in stage.hard_slacks]]] = 0.0
         spans = [
-            _reach(problem, position[id(state.outgoing)]) if state.name in budgets else state.outgoing.bounds
+            _range_of(problem, position[id(state.outgoing)]) if state.name in budgets else state.outgoing.bounds
             for state in stage.states
         ]
 
@@ -93,7 +95,7 @@ def _solve(problem: LinearProblem, cost: np.ndarray) -> tuple[np.ndarray, np.nda
     return found and (found.values[0] * unit, found.duals[0, every] * scaling.money / unit)
 
 
-def _reach(problem: LinearProblem, column: int) -> Span:
+def _range_of(problem: LinearProblem, column: int) -> Span:
     """The least and the most that a column can be."""
     ends: list[float | None] = []
     for sign in (1.0, -1.0):

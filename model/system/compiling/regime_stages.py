@@ -23,7 +23,9 @@ _PART_SIZE = 10_000  # assets times blocks times stages, which take about a seco
 def common_penalties(case: Case) -> Penalties:
     """The highest of any regime's, since water kept in one may be used in another."""
     each = [derive_penalties(variant) for variant in dict.fromkeys(regime_cases(case).values())]
-    return Penalties(*(reduce(_higher, (getattr(own, item.name) for own in each)) for item in fields(Penalties)))
+    return Penalties(
+        *(reduce(_higher, (getattr(penalties, item.name) for penalties in each)) for item in fields(Penalties))
+    )
 
 
 def _higher(one: Any, other: Any) -> Any:
@@ -33,25 +35,28 @@ def _higher(one: Any, other: Any) -> Any:
 
 
 def compile_part(case: Case, part: int, parts: int) -> Variants:
-    """Every so many stages, so that all parts are about as much work. Regimes that change nothing apart share one."""
-    penalties, cases, stages = common_penalties(case), regime_cases(case), []
+    """Compile one stage in every `parts`, so that all parts take about the same time.
+
+    Regimes with the same data share one compiled stage.
+    """
+    penalties, cases = common_penalties(case), regime_cases(case)
+    stages = []
     with PauseGC():
         for index, regimes in [*enumerate(regimes_of(case).of_stage)][part::parts]:
-            compiled = {
-                own: compile_stage(own, penalties, index) for own in dict.fromkeys(map(cases.get, regimes)) if own
-            }
+            distinct = dict.fromkeys(cases[regime] for regime in regimes)
+            compiled = {variant: compile_stage(variant, penalties, index) for variant in distinct}
             stages.append([compiled[cases[regime]] for regime in regimes])
     return stages
 
 
 def parts_worth_making(case: Case) -> int:
-    """Each part prices the slacks anew, and is a task of its own."""
+    """Into how many tasks to split the compilation. Each derives the penalties again, so none should be small."""
     size = sum(map(len, regimes_of(case).of_stage)) * len(case.blocks) * len(nameplates(case))
     return max(min(size // _PART_SIZE, len(case.axis)), 1)
 
 
 def join_parts(parts: Sequence[Variants]) -> Variants:
-    stages = [list(own) for turn in zip_longest(*parts) for own in turn if own]
+    stages = [list(variants) for turn in zip_longest(*parts) for variants in turn if variants]
     if odd := {name for row in stages for stage in row for name in {*stage.states} ^ {*stages[0][0].states}}:
         message = f"{', '.join(sorted(odd))} would be carried from stage to stage in some states only"
         raise InputError([Finding("changes.csv", message, column="state")])

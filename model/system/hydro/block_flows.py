@@ -3,8 +3,8 @@
 from ....config.case import Case, per_case
 from ....config.schema.quantities import HM3_PER_M3S_HOUR
 from ...inputs.block_sequences import block_sequences
+from ...inputs.in_service import in_service_of
 from ...inputs.rivers import river_order
-from ...inputs.service import in_service_of
 from ...inputs.sites import sites_of
 from ..stage.builder import Expression, Stage
 from ..stage.stores import follow_level
@@ -28,7 +28,7 @@ def constrain_blocks(
     arriving = [steady / (HM3_PER_M3S_HOUR * sum(stage.hours)) + rate for rate in from_plants]
 
     for block, label in stage.blocks:
-        if factor := stage.case.values("hydro", "regulation_pu").item(stage.index, block, row):
+        if factor := stage.value("hydro", "regulation_pu", row, block):
             stage.constrain(f"{name} regulation in {label}", released[block] >= factor * arriving[block])
     if len(stage.blocks) == 1:
         return
@@ -47,21 +47,25 @@ def constrain_blocks(
     even = stage.variable(f"{name} steady inflow", None)
     stage.constrain(f"{name} steady inflow", sum(volumes) * even - steady - shortfall == 0)
     gains = [volume * (even + rate) for volume, rate in zip(volumes, net, strict=True)]
-    follow_level(stage, name, reservoir.start, gains, reservoir.floor_within, reservoir.high * reservoir.dam, "hm³")
+    ceiling = reservoir.high * reservoir.dam
+    follow_level(stage, name, start=reservoir.start, gains=gains, low=reservoir.floor_within, high=ceiling, unit="hm³")
 
 
 @per_case
 def _must_pass_by_block(case: Case) -> set[str]:
-    """The plants that can be absent, and whose water goes to one that cares in which block it arrives.
+    """The plants that can be absent, and whose water goes to a plant for which the block of arrival matters.
 
-    Among load blocks, only a plant with a `regulation_pu` does. Any other can move the water by itself.
+    Among load blocks, it matters only to a plant with a `regulation_pu`. Any other can move the water by itself.
     """
-    service, sites = in_service_of(case), sites_of(case)
+    in_service, sites = in_service_of(case), sites_of(case)
     regulated = case.values("hydro", "regulation_pu").max(axis=(0, 1))
-    cares = {name for name, is_regulated in zip(case.names("hydro"), regulated, strict=True) if is_regulated}
+    block_sensitive = {name for name, is_regulated in zip(case.names("hydro"), regulated, strict=True) if is_regulated}
     found = set()
     for plant in river_order(case):
-        if service.varies(plant.name) and cares & {sites.receiver(plant.spill_to), *sites.guests(plant.name)}:
+        if in_service.varies(plant.name) and block_sensitive & {
+            sites.receiver(plant.spill_to),
+            *sites.guests(plant.name),
+        }:
             found.add(plant.name)
-            cares.add(plant.name)
+            block_sensitive.add(plant.name)
     return found

@@ -1,4 +1,4 @@
-"""The water that reaches each hydro plant in a stage: from its station, from other plants, and from its site's host."""
+"""The water that reaches each hydro plant in a stage: from its station, from upstream, and from its own site."""
 
 from collections import defaultdict
 

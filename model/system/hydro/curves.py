@@ -12,8 +12,8 @@ from ...inputs.level_curves import hydro_rules_of, level_curves_of
 from .envelopes import concave_envelope, height
 
 _EVEN_SAMPLES = 5  # along each coordinate, beside the curves' own points
-_MOST_SAMPLES = 16
-_CHECKS = 41
+_MOST_SAMPLES = 16  # of a curve's own points
+_ERROR_SAMPLES = 41  # along each coordinate, where the envelope's error is measured
 
 Curve = tuple[np.ndarray, np.ndarray]  # x, rising, and y; linear between points and flat beyond them
 
@@ -22,7 +22,7 @@ Curve = tuple[np.ndarray, np.ndarray]  # x, rising, and y; linear between points
 class Envelope:
     """At the plant's own `production_mw_per_m3s`."""
 
-    planes: np.ndarray  # rows of MW: a constant, then slopes in storage, turbine flow and spill
+    facets: np.ndarray  # rows of MW: a constant, then slopes in storage, turbine flow and spill
     peak_mw: float
 
 
@@ -32,13 +32,13 @@ class CurveError:
 
     plant: str
     curve: str
-    planes: int
+    planes: int  # the number of facets, under the column's released name
     max_error_mw: float
     mean_error_mw: float
     max_error_pu: float
 
 
-class Production:
+class ProductionFunction:
     """A plant's output as a function of storage, turbine flow and spill."""
 
     def __init__(self, plant: Any, levels: Curve, tailwater: Curve | None, flows: dict[float, Curve]) -> None:
@@ -49,7 +49,7 @@ class Production:
         storage, flow, spill = points.T
         if self._tailwater is None:
             # Each curve weighs 1 at its own storage, and fades out toward its neighbours'.
-            weights = (np.interp(storage, list(self._flows), own) for own in np.eye(len(self._flows)))
+            weights = (np.interp(storage, list(self._flows), indicator) for indicator in np.eye(len(self._flows)))
             curves = (np.interp(flow, *curve) for curve in self._flows.values())
             return np.sum([weight * curve for weight, curve in zip(weights, curves, strict=True)], axis=0)
         head = np.interp(storage, *self._levels) - np.interp(flow + spill, *self._tailwater)
@@ -67,30 +67,35 @@ class Production:
             else:
                 storages, flows, spills = self._levels[0], self._tailwater[0], self._tailwater[0] - flow
             points = _grid(
-                _nodes(storages, low, high), _nodes(flows, 0, flow), _nodes(spills, 0, self._most_spill(flow))
+                _sample_points(storages, low, high),
+                _sample_points(flows, 0, flow),
+                _sample_points(spills, 0, self._most_spill(flow)),
             )
             output, running = self.output(points), points[:, 1] > 0
-            planes = concave_envelope(points, output)
-            # Whichever faces were left out, no water through the turbines must make no power.
+            facets = concave_envelope(points, output)
+            # Whichever facets were left out, no water through the turbines must make no power.
             best = [0.0, 0.0, (output[running] / points[running, 1]).max(initial=0.0), 0.0]
-            planes = np.vstack([best, planes[~np.isclose(planes, best, rtol=1e-8, atol=0).all(axis=1)]])
-            self._envelopes[low, high, flow] = Envelope(planes, float(output.max()))
+            facets = np.vstack([best, facets[~np.isclose(facets, best, rtol=1e-8, atol=0).all(axis=1)]])
+            self._envelopes[low, high, flow] = Envelope(facets, float(output.max()))
         return self._envelopes[low, high, flow]
 
     def error(self, low: float, high: float, flow: float) -> CurveError:
         """Over the ways in which a plant runs: without spill, or spilling with its turbines full."""
-        planes, storages = self.envelope(low, high, flow).planes, np.unique(np.linspace(low, high, _CHECKS))
-        spills = np.unique(np.linspace(0, self._most_spill(flow), _CHECKS))[1:]
+        facets, storages = self.envelope(low, high, flow).facets, np.unique(np.linspace(low, high, _ERROR_SAMPLES))
+        spills = np.unique(np.linspace(0, self._most_spill(flow), _ERROR_SAMPLES))[1:]
         points = np.vstack(
-            [_grid(storages, np.linspace(0, flow, _CHECKS), np.zeros(1)), _grid(storages, np.array([flow]), spills)]
+            [
+                _grid(storages, np.linspace(0, flow, _ERROR_SAMPLES), np.zeros(1)),
+                _grid(storages, np.array([flow]), spills),
+            ]
         )
         limit = np.inf if self._plant.max_output_mw is None else self._plant.max_output_mw
-        used, true = height(planes, points).clip(max=limit), self.output(points).clip(max=limit)
-        return _error(self._plant.name, "production", len(planes), used, true)
+        used, true = height(facets, points).clip(max=limit), self.output(points).clip(max=limit)
+        return _error(self._plant.name, "production", len(facets), used, true)
 
 
-def _nodes(own: np.ndarray, low: float, high: float) -> np.ndarray:
-    inside = np.unique(own[(own > low) & (own < high)])
+def _sample_points(given: np.ndarray, low: float, high: float) -> np.ndarray:
+    inside = np.unique(given[(given > low) & (given < high)])
     if len(inside) > _MOST_SAMPLES:
         inside = inside[np.linspace(0, len(inside) - 1, _MOST_SAMPLES).round().astype(int)]
     return np.unique(np.concatenate([np.linspace(low, high, _EVEN_SAMPLES), inside]))
@@ -100,9 +105,9 @@ def _grid(*axes: np.ndarray) -> np.ndarray:
     return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
 
 
-def _error(plant: str, curve: str, planes: int, used: np.ndarray, true: np.ndarray) -> CurveError:
+def _error(plant: str, curve: str, facets: int, used: np.ndarray, true: np.ndarray) -> CurveError:
     error, peak = np.abs(used - true), float(true.max())
-    return CurveError(plant, curve, planes, float(error.max()), float(error.mean()), peak and float(error.max()) / peak)
+    return CurveError(plant, curve, facets, float(error.max()), float(error.mean()), peak and float(error.max()) / peak)
 
 
 def _curve(points: pd.DataFrame, x: str, y: str, from_zero: bool = False) -> Curve:
@@ -118,30 +123,38 @@ def _by_plant(case: Case, table: str) -> dict[str, pd.DataFrame]:
 
 
 @per_case
-def productions_of(case: Case) -> dict[str, Production]:
+def productions_of(case: Case) -> dict[str, ProductionFunction]:
     """For the plants that have curves. Where one of the two levels is not given, it is the constant that makes the
-    rated head hold with a full lake and no outflow."""
-    lakes, rivers, outputs = (_by_plant(case, f"hydro_{name}") for name in ("levels", "tailwater", "production"))
+    rated head hold with a full reservoir and no outflow."""
+    reservoirs, tailwaters, outputs = (
+        _by_plant(case, f"hydro_{name}") for name in ("levels", "tailwater", "production")
+    )
     productions, zero = {}, np.zeros(1)
     for plant in case.rows("hydro"):
         name = plant.name
         if name in outputs:
             groups = outputs[name].groupby("storage_hm3", sort=True)
             flows = {
-                float(rows["storage_hm3"].to_numpy()[0]): _curve(rows, "turbine_m3s", "output_mw", True)
+                float(rows["storage_hm3"].to_numpy()[0]): _curve(rows, "turbine_m3s", "output_mw", from_zero=True)
                 for _, rows in groups
             }
-            productions[name] = Production(plant, (zero, zero), None, flows)
-        elif name in lakes:
+            productions[name] = ProductionFunction(plant, levels=(zero, zero), tailwater=None, flows=flows)
+        elif name in reservoirs:
             smooth = plant.level_curve == "quadratic"
-            levels = level_curves_of(case)[name].points() if smooth else _curve(lakes[name], "storage_hm3", "level_m")
+            levels = (
+                level_curves_of(case)[name].points() if smooth else _curve(reservoirs[name], "storage_hm3", "level_m")
+            )
             constant = (zero, zero + np.interp(plant.max_storage_hm3, *levels) - plant.rated_head_m)
-            tailwater = _curve(rivers[name], "outflow_m3s", "level_m") if name in rivers else constant
-            productions[name] = Production(plant, levels, _with_head_loss(case, plant, tailwater), {})
-        elif name in rivers or loses_head(plant):
-            tailwater = _curve(rivers[name], "outflow_m3s", "level_m") if name in rivers else (zero, zero)
+            tailwater = _curve(tailwaters[name], "outflow_m3s", "level_m") if name in tailwaters else constant
+            productions[name] = ProductionFunction(
+                plant, levels=levels, tailwater=_with_head_loss(case, plant, tailwater), flows={}
+            )
+        elif name in tailwaters or loses_head(plant):
+            tailwater = _curve(tailwaters[name], "outflow_m3s", "level_m") if name in tailwaters else (zero, zero)
             levels = (zero, tailwater[1][:1] + plant.rated_head_m)
-            productions[name] = Production(plant, levels, _with_head_loss(case, plant, tailwater), {})
+            productions[name] = ProductionFunction(
+                plant, levels=levels, tailwater=_with_head_loss(case, plant, tailwater), flows={}
+            )
     return productions
 
 
@@ -157,7 +170,7 @@ def head_loss(plant: Any, outflow: np.ndarray) -> np.ndarray:
 
 
 def _with_head_loss(case: Case, plant: Any, tailwater: Curve) -> Curve:
-    """The loss counts as a rise of the tailwater, up to the largest outflow that the plant's tables speak of."""
+    """The loss counts as a rise of the tailwater, up to the largest outflow that the plant's tables mention."""
     if not loses_head(plant):
         return tailwater
     turbines = float(case.values("hydro", "max_turbine_m3s")[..., case.names("hydro").index(plant.name)].max())
@@ -189,7 +202,7 @@ def curve_errors(case: Case) -> Iterator[CurveError]:
             yield productions[plant.name].error(float(low.min()), float(high.max()), float(flow.max()))
         if plant.name in turbinable:
             curve, lines = turbinable[plant.name]
-            outflows = np.union1d(np.linspace(0, curve[0][-1], _CHECKS), curve[0])
+            outflows = np.union1d(np.linspace(0, curve[0][-1], _ERROR_SAMPLES), curve[0])
             used, true = (
                 plant.production_mw_per_m3s * usable.clip(max=flow.max())
                 for usable in (height(lines, outflows[:, None]), np.interp(outflows, *curve))

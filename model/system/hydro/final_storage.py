@@ -1,4 +1,4 @@
-"""What the storage after the last stage is worth, and what falling short of a target costs."""
+"""The value of the storage after the last stage, and the penalty for missing a final target."""
 
 from typing import Any
 

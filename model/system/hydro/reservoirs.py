@@ -46,9 +46,10 @@ class Reservoir:
 
 def dam_of(stage: Stage, row: int, plant: Any) -> Dam:
     """While a dam fills, its floor rises in equal steps, and reaches the minimum storage just before service."""
-    low = stage.case.values("hydro", "min_storage_hm3").item(stage.index, 0, row)
+    low = stage.value("hydro", "min_storage_hm3", row)
     if not plant.filling_stages:
-        return Dam(share := stage.share(plant.name), low and low * share)
+        share = stage.share(plant.name)
+        return Dam(share, low and low * share)
     steps = int(plant.filling_stages)
     if plant.filling_start is not None:
         done, start = stages_of_filling(stage.case, plant).item(stage.index), min(plant.initial_storage_hm3, low)
@@ -79,10 +80,10 @@ class Reservoirs:
                 self._handed_over[old].append(self._inherited[new])
 
     def add(self, row: int, plant: Any) -> Reservoir:
-        """A plant that never stores is no state."""
+        """Add a plant's storage. It is a state, unless the plant never stores water."""
         stage, dam, name = self._stage, self._dams[row], plant.name
         lowest = stage.case.values("hydro", "min_storage_hm3")[:, 0, row]
-        low, high = lowest.item(stage.index), stage.case.values("hydro", "max_storage_hm3").item(stage.index, 0, row)
+        low, high = lowest.item(stage.index), stage.value("hydro", "max_storage_hm3", row)
         initial, arrives_with = self._initial_storage(plant)
         if not self._most_stored(row):
             start = self._inherited[name] if stage.index else initial and initial * dam.standing
@@ -105,7 +106,7 @@ class Reservoirs:
             initial=initial,
             most=self._most_stored(row),
             unit="hm³",
-            price=10 * stage.penalties.water_per_hm3[name],
+            price=_storage_penalty(stage, name),
         )
         start = carry_stock(
             stage, stock, storage, standing=dam.standing, arrives_with=arrives_with, handed_over=self._handed_over[name]
@@ -134,7 +135,7 @@ class Reservoirs:
         if plant.filling_stages:
             price = stage.penalties.security_per_mwh * mwh_per_hm3(stage.case, name)
             return stage.slack("dead_volume", name, price, unit="hm³")
-        return stage.slack("min_storage", name, 10 * stage.penalties.water_per_hm3[name], unit="hm³", hard=True)
+        return stage.slack("min_storage", name, _storage_penalty(stage, name), unit="hm³", hard=True)
 
     def _most_stored(self, row: int) -> float:
         case = self._stage.case
@@ -143,17 +144,17 @@ class Reservoirs:
 
     def _stood_before(self, plant: str) -> bool:
         index = self._stage.index
-        return all(self._stage.service.stands(plant, stage) for stage in (max(index - 1, 0), index))
+        return all(self._stage.in_service.stands(plant, stage) for stage in (max(index - 1, 0), index))
 
     def _initial_storage(self, plant: Any) -> tuple[float, float]:
         """What it holds if it is there in the first stage, and the water that it brings if it enters later.
 
         A replacement brings only what its initial storage has over the old plant's.
         """
-        own, old = plant.initial_storage_hm3, sites_of(self._stage.case).inherits_from.get(plant.name)
+        given, old = plant.initial_storage_hm3, sites_of(self._stage.case).inherits_from.get(plant.name)
         of_old = self._stage.case.row("hydro", old).initial_storage_hm3 if old and self._stood_before(old) else 0.0
         fills_before_entry = plant.filling_stages and plant.filling_start is None
-        return max(own, of_old), 0.0 if fills_before_entry else max(own - of_old, 0.0)
+        return max(given, of_old), 0.0 if fills_before_entry else max(given - of_old, 0.0)
 
 
 def release_nothing_under_minimum(
@@ -165,7 +166,8 @@ def release_nothing_under_minimum(
     name = stage.case.rows("hydro")[row].name
     if is_negligible_drawdown(stage.case, name):
         return
-    is_under, most_under = stage.switch(f"{name} is under its minimum"), drawdown_hm3(stage.case)[name][stage.index]
+    is_under = stage.switch(f"{name} is under its minimum")
+    most_under = drawdown_hm3(stage.case)[name][stage.index]
     turbines = stage.case.values("hydro", "max_turbine_m3s")[stage.index, :, row] @ np.array(stage.hours)
     beyond = beyond_any_flood(stage, name)
     stage.constrain(f"{name} storage under the minimum", reservoir.evaporated_under <= float(most_under) * is_under)
@@ -173,14 +175,19 @@ def release_nothing_under_minimum(
     stage.constrain(f"{name} release under the minimum", released <= flood_hm3(stage, name) * (1 - is_under) + beyond)
 
 
+def _storage_penalty(stage: Stage, name: str) -> float:
+    """For each hm³ outside a reservoir's limits. It is above the penalty for water that the balance lacks."""
+    return 10 * stage.penalties.water_per_hm3[name]
+
+
 def flood_hm3(stage: Stage, name: str) -> float:
-    """More than can pass a plant in this stage."""
+    """More water than can pass a plant in this stage. It serves as the big M of constraints on spill."""
     return flood_m3s(stage.case)[name].item(stage.index) * HM3_PER_M3S_HOUR * sum(stage.hours)
 
 
 def beyond_any_flood(stage: Stage, name: str) -> Expression:
     """The hm³ of a slack that keeps a stage feasible, should a synthetic flood exceed `flood_hm3` after all."""
-    return stage.slack("spillway", name, 10 * stage.penalties.water_per_hm3[name], unit="hm³", hard=True)
+    return stage.slack("spillway", name, _storage_penalty(stage, name), unit="hm³", hard=True)
 
 
 def spill_only_when_full(stage: Stage, name: str, reservoir: Reservoir, spilled: Expression) -> None:

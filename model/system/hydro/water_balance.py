@@ -14,6 +14,7 @@ from .turbines import add_releases, limit_by_head
 
 
 def add_hydro(stage: Stage) -> None:
+    """Add every plant's releases first, since each water balance needs those of the plants upstream."""
     plants = stage.case.rows("hydro")
     dams = [dam_of(stage, row, plant) for row, plant in enumerate(plants)]
     cascade = CascadeFlows(stage, dams, add_releases(stage, dams))
@@ -37,15 +38,17 @@ def _add_water_balance(stage: Stage, row: int, reservoir: Reservoir, cascade: Ca
     """storage + turbined + spilled + evaporated + seeped + irrigated
     = storage before + local inflow + water from upstream + net pumping + shortfall, in hm³."""
     plant, releases = stage.case.rows("hydro")[row], cascade.releases[row]
-    name, (evaporation, seepage) = plant.name, water_losses(stage.case)[:, :, stage.index, row].tolist()
+    name = plant.name
+    evaporation, seepage = water_losses(stage.case)[:, :, stage.index, row].tolist()  # each a constant and a slope
     turbined = over_stage(stage, [release.flow for release in releases])
     spilled = over_stage(stage, [release.spill for release in releases])
-    evaporated, seeped = _loss(reservoir, *evaporation), cascade.seeped[row]
+    evaporated = _loss(reservoir, *evaporation)
+    seeped = cascade.seeped[row]
     irrigated = _add_irrigation(stage, row, name)
     if any(seepage):
         stage.constrain(f"{name} seepage", seeped - _loss(reservoir, *seepage) == 0)
     inflow = cascade.local_inflow[name]
-    steady = inflow + cascade.seeping_in[name] - evaporated - seeped - irrigated  # alike in all blocks
+    steady = inflow + cascade.seeping_in[name] - evaporated - seeped - irrigated  # at one rate in all blocks
     shortfall = _add_shortfall(stage, row, plant, [evaporation, seepage], has_inflow=not isinstance(inflow, float))
     from_other_plants = sum(over_stage(stage, rates) for rates in cascade.arrivals(name))
 
@@ -70,12 +73,13 @@ def _add_water_balance(stage: Stage, row: int, reservoir: Reservoir, cascade: Ca
 
 
 def _loss(reservoir: Reservoir, constant: float, slope: float) -> Expression:
+    """hm³ lost = constant · share of the dam + slope · storage at the start of the stage."""
     return (constant and constant * reservoir.dam) + (slope and slope * reservoir.start)
 
 
 def _add_irrigation(stage: Stage, row: int, name: str) -> Expression:
-    """The hm³ taken: what is asked, less a priced shortfall."""
-    rate = stage.case.values("hydro", "irrigation_m3s").item(stage.index, 0, row)
+    """The hm³ taken: the irrigation demand, less a penalised shortfall."""
+    rate = stage.value("hydro", "irrigation_m3s", row)
     if not rate:
         return 0.0
     asked = HM3_PER_M3S_HOUR * sum(stage.hours) * rate * stage.share(name)

@@ -11,13 +11,13 @@ class Shortage:
     """How demand for power, or for a fuel, may go unserved."""
 
     table: str  # of the tiers; also their name in `violations`
-    beyond: str  # the name of what they leave out
+    beyond: str  # the name in `violations` of the demand that no tier covers
     beyond_price: float
     unit: str
 
 
 def add_deficit(stage: Stage, shortage: Shortage, node: str, block: int, demand: Expression) -> Expression:
-    """The sum of a node's tiers, each of which has its part of the demand."""
+    """The sum of a node's tiers, each of which covers its fraction of the demand."""
     if isinstance(demand, float) and not demand:
         return 0.0
     case, table = stage.case, shortage.table

@@ -1,4 +1,4 @@
-"""Circuits under the linear power flow. The second law is written around loops, so nodes need no angles."""
+"""Circuits under the linear power flow. Kirchhoff's voltage law is written around loops, so nodes need no angles."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -30,12 +30,13 @@ def add_circuits(stage: Stage) -> None:
             circuits.append(_Circuit(row, reactance[at][block], limits, stage.closed(row.name) if any(limits) else 0.0))
             flows.append(flow := stage.asset_variable(row.name, f"flow in {label}", -limits[1], limits[0]))
             lost = add_loss(stage, row.name, block, flow, resistance[at][block], max(limits))
-            carry_power(stage, Line(row, flow, lost, flow + lost / 2, flow - lost / 2), block, limits)
-        _add_second_law(stage, label, circuits, flows)
+            line = Line(row=row, sent=flow, lost=lost, leaving=flow + lost / 2, arriving=flow - lost / 2)
+            carry_power(stage, line, block, limits)
+        _add_voltage_law(stage, label, circuits, flows)
 
 
-def _add_second_law(stage: Stage, label: str, circuits: list[_Circuit], flows: list[Expression]) -> None:
-    """Where service depends on the plan or on chance: |angle across it - reactance · flow| <= M · (1 - in service)."""
+def _add_voltage_law(stage: Stage, label: str, circuits: list[_Circuit], flows: list[Expression]) -> None:
+    """For a circuit that may be unbuilt or out: |angle across it - reactance · flow| <= M · (1 - in service)."""
     nodes = {name: at for at, name in enumerate(stage.case.names("nodes"))}
     topology = topology_of(len(nodes), tuple(_branch(nodes, circuit) for circuit in circuits))
 

@@ -12,8 +12,8 @@ from ..stage.builder import Dual, Expression, Stage
 from .balance import Shortage, add_deficit
 from .links import Direction, choose_flow, report_line
 
-# Of fuel energy. Where the plants pay for the fuel, this keeps it from being produced or piped for nothing.
-_TOKEN_PER_MWH = 1e-3
+# A very small cost of fuel energy. Where the plants pay for the fuel, it prevents needless production and piping.
+_TIE_BREAK_PER_MWH = 1e-3
 
 Rates = dict[tuple[str, int], list[Expression]]  # units an hour, by a name and a block
 
@@ -32,7 +32,7 @@ def add_fuel_network(stage: Stage) -> Rates:
 
 
 def _price(stage: Stage, fuel: str, given: float) -> float:
-    return _TOKEN_PER_MWH * fuel_mwh(stage.case, fuel) if paid_by_plants(stage.case) else given
+    return _TIE_BREAK_PER_MWH * fuel_mwh(stage.case, fuel) if paid_by_plants(stage.case) else given
 
 
 def _add_sources(stage: Stage, supply: Rates, bought: Rates) -> None:
@@ -76,10 +76,10 @@ def _add_pipelines(stage: Stage, supply: Rates) -> None:
 def _add_offtakes(stage: Stage, supply: Rates, bought: Rates) -> None:
     """What a plant burns of a piped fuel = Σ what it takes at each of its nodes."""
     rows, limits = stage.case.rows("fuel_offtakes"), stage.values("fuel_offtakes", "max_units_per_hour")
-    for (plant, fuel), own in offtakes_of(stage.case).items():
+    for (plant, fuel), offtake_rows in offtakes_of(stage.case).items():
         for block, label in stage.blocks:
             burnt, parts = sum(stage.piped[plant, fuel, block]), []
-            for at in own:
+            for at in offtake_rows:
                 node, most = rows[at].fuel_node, limits[at][block]
                 upper = None if math.isnan(most) else most and most * stage.working(plant)
                 parts.append(stage.variable(f"{plant} offtake at {node} in {label}", 0.0, upper))
@@ -97,16 +97,19 @@ def _add_balance(stage: Stage, node: Any, supply: Rates) -> None:
     case, name, penalties = stage.case, node.name, stage.penalties
     fuel, unit = fuels_at(case)[name], case.row("fuels", node.fuel).unit
     energy = mwh_per_unit(case, "fuel", fuel) or fuel_mwh(case, fuel)
-    dearest = max(float(highest_fuel_prices(case)[fuel]), case.values("fuel_deficit", "cost_per_unit").max(initial=0.0))
-    # Demand without a tier comes before the plants, and no slack is a cheap way around another.
-    unserved = float(max(10 * dearest, penalties.unserved_per_mwh * energy))
-    lacking, spare = 2 * max(unserved, penalties.hard_per_mwh * energy), penalties.surplus_per_mwh * energy / 2
+    highest_price = max(
+        float(highest_fuel_prices(case)[fuel]), case.values("fuel_deficit", "cost_per_unit").max(initial=0.0)
+    )
+    # Demand without a tier has priority over the plants, and no slack may be a cheap substitute for another.
+    unserved = float(max(10 * highest_price, penalties.unserved_per_mwh * energy))
+    shortfall_penalty = 2 * max(unserved, penalties.hard_per_mwh * energy)
+    surplus_penalty = penalties.surplus_per_mwh * energy / 2
     shortage = Shortage("fuel_deficit", "fuel_unserved", unserved, unit)
     for block, label in stage.blocks:
         demand, hours = case.series("fuel_demand", name).item(0, stage.index, block), stage.hours[block]
         deficit = add_deficit(stage, shortage, name, block, demand)
-        shortfall = stage.slack("fuel_node_shortfall", name, lacking, block, unit=unit, hard=True)
-        surplus = stage.slack("fuel_surplus", name, spare, block, unit=unit, hard=True)
+        shortfall = stage.slack("fuel_node_shortfall", name, shortfall_penalty, block, unit=unit, hard=True)
+        surplus = stage.slack("fuel_surplus", name, surplus_penalty, block, unit=unit, hard=True)
         net_supply = sum(supply[name, block]) + deficit + shortfall - surplus
         balance = stage.constrain(f"{name} fuel balance in {label}", net_supply == demand)
         stage.report(

@@ -9,7 +9,7 @@ from ..stage.builder import Expression, Loss, Stage
 
 BASE_MVA = 100.0
 _LEAST_MW = 1e-6  # a smaller loss may count as none
-_FIRST_PENALTY_PER_MWH = 1.0
+_FIRST_PENALTY_PER_MWH = 1.0  # where the simulation starts, if it must penalise losses above the parabola
 
 
 def add_loss(stage: Stage, circuit: str, block: int, flow: Expression, resistance: float, limit: float) -> Expression:

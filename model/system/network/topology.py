@@ -1,6 +1,6 @@
 """The shape of a grid: its loops, and how far apart in angle the ends of a circuit that is not built can be.
 
-An angle is counted as reactance · MW, in which a circuit's second law is `angle at from - angle at to = x · flow`.
+An angle is counted as reactance · MW, in which a circuit's voltage law is `angle at from - angle at to = x · flow`.
 """
 
 from collections import defaultdict, deque
@@ -165,6 +165,6 @@ class _Crossings:
     def _bound(self, group: int) -> float:
         """No path is longer than the heaviest tree over the islands, plus the widest way across each."""
         inside = np.flatnonzero(self._groups == group)
-        gates = [[*{near for near, _ in self._exits[island]}] for island in inside.tolist()]
-        across = sum(max(self._distances[node][own].max() for node in own) for own in gates)
+        border_nodes = [[*{near for near, _ in self._exits[island]}] for island in inside.tolist()]
+        across = sum(max(self._distances[node][borders].max() for node in borders) for borders in border_nodes)
         return float(across - minimum_spanning_tree(-self._links[inside][:, inside]).sum())

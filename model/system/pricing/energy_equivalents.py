@@ -21,14 +21,14 @@ def best_production(case: Case) -> dict[str, float]:
 @per_case
 def onward_production(case: Case) -> dict[str, float]:
     """MW that one m³/s can yield from each plant to the sea; a little, even where it yields none."""
-    own, sites = best_production(case), sites_of(case)
+    production, sites = best_production(case), sites_of(case)
     onward: dict[str | None, float] = {None: 0.0}
     for plant in river_order(case):
         turbined, spilled = (onward[sites.receiver(target)] for target in (plant.turbine_to, plant.spill_to))
         onward[plant.name] = max(
-            own[plant.name] + turbined, spilled, *(onward[guest] for guest in sites.guests(plant.name))
+            production[plant.name] + turbined, spilled, *(onward[guest] for guest in sites.guests(plant.name))
         )
-    return {name: max(onward[name], 1e-3) for name in own}
+    return {name: max(onward[name], 1e-3) for name in production}
 
 
 def mwh_per_hm3(case: Case, plant: str) -> float:
@@ -36,17 +36,17 @@ def mwh_per_hm3(case: Case, plant: str) -> float:
 
 
 @per_case
-def _thermal_worth(case: Case) -> dict[tuple[str, str | None], float]:
-    worth: dict[tuple[str, str | None], float] = {}
-    for plant, burners in zip(case.rows("thermal"), fuel_segments_of(case), strict=True):
-        for burner in burners:
-            rates = {(gas, plant.name): rate for gas, rate in burner.t_per_mwh.items()}
-            if burner.fuel is not None:
-                keys = [("fuel", burner.fuel), ("fuel_bought", burner.fuel), ("plant_fuel", plant.name)]
-                rates |= dict.fromkeys(keys, burner.units_per_mwh)
+def _thermal_mwh_per_unit(case: Case) -> dict[tuple[str, str | None], float]:
+    mwh: dict[tuple[str, str | None], float] = {}
+    for plant, segments in zip(case.rows("thermal"), fuel_segments_of(case), strict=True):
+        for segment in segments:
+            rates = {(gas, plant.name): rate for gas, rate in segment.t_per_mwh.items()}
+            if segment.fuel is not None:
+                keys = [("fuel", segment.fuel), ("fuel_bought", segment.fuel), ("plant_fuel", plant.name)]
+                rates |= dict.fromkeys(keys, segment.units_per_mwh)
             for key, rate in rates.items():
-                worth[key] = max(worth.get(key, 0.0), 1 / float(rate[rate > 0].min()))
-    return worth
+                mwh[key] = max(mwh.get(key, 0.0), 1 / float(rate[rate > 0].min()))
+    return mwh
 
 
 def mwh_per_unit(case: Case, quantity: str, member: str) -> float:
@@ -57,7 +57,7 @@ def mwh_per_unit(case: Case, quantity: str, member: str) -> float:
     if piped := [table for table in tables_with(quantity) if table in PIPED_TABLES]:
         fuel = piped_fuel(case, case.row(piped[0], member))
         return mwh_per_unit(case, "fuel", fuel) or fuel_mwh(case, fuel)
-    return 1.0 if unit == "MWh" else _thermal_worth(case).get((quantity, member), 0.0)
+    return 1.0 if unit == "MWh" else _thermal_mwh_per_unit(case).get((quantity, member), 0.0)
 
 
 def limit_mwh_per_unit(case: Case, limit: Limit, *, weighted: bool) -> float:

@@ -1,7 +1,7 @@
 """The Pyomo block of one stage, and the terms in which a component writes its part of it.
 
 Whatever a stage does not decide is an *input*: the incoming state, the inflows and the shares built. Inputs are Pyomo
-variables and must enter linearly. SDDP turns them into bounds; the whole-tree program ties them to other nodes.
+variables and must enter linearly. SDDP turns them into bounds; the whole-tree program links them to other nodes.
 """
 
 from collections import defaultdict
@@ -13,8 +13,8 @@ import numpy as np
 from ....config.case import Case
 from ...inputs.fuel_network import offtakes_of
 from ...inputs.hydrology import inflow_changes
+from ...inputs.in_service import in_service_of
 from ...inputs.limits import measured_quantities
-from ...inputs.service import in_service_of
 from ...inputs.shares import Movement
 from ...inputs.shocks import outage_rows, shocks_of
 from ...lp.algebra import pyo
@@ -54,6 +54,12 @@ __all__ = [
 
 
 class Stage:
+    """Components add their variables, constraints, costs and reports here, and read the case through it.
+
+    A *share* is the fraction of an asset that is in service, from 0 to 1. It is a number where it is known in advance,
+    and an input where it depends on the plan or on a random draw.
+    """
+
     def __init__(self, model: Any, case: Case, penalties: Penalties, index: int) -> None:
         self.case, self.penalties, self.index = case, penalties, index
         self.hours: list[float] = case.block_hours[index].tolist()
@@ -75,11 +81,13 @@ class Stage:
         self.hard_slacks: list[tuple[str, str, Expression]] = []  # with their limit and asset
         self.states: list[State] = []
         self.drawn_inflows = [model.inputs.add() for _ in case.stations]
-        changed = zip(case.stations, self.drawn_inflows, *inflow_changes(case)[:, index].tolist(), strict=True)
-        self.inflow = {name: drawn if (a, b) == (1, 0) else a * drawn + b for name, drawn, a, b in changed}  # m³/s
+        self.inflow: dict[str, Expression] = {}  # m³/s by station, after `changes`
+        factors, addends = inflow_changes(case)[:, index].tolist()
+        for station, drawn, factor, addend in zip(case.stations, self.drawn_inflows, factors, addends, strict=True):
+            self.inflow[station] = drawn if (factor, addend) == (1, 0) else factor * drawn + addend
         self.availabilities: list[Availability] = []
         self.reports: dict[str, list[tuple[Mapping[str, str | None], dict[str, Reported]]]] = defaultdict(list)
-        self.service = in_service_of(case)
+        self.in_service = in_service_of(case)
         self._shares: dict[str, Expression] = {}
         self._movements: dict[tuple[str, Movement], Expression] = {}
         self._working: dict[str, Expression] = {}
@@ -90,34 +98,38 @@ class Stage:
         """A column's values in this stage, by row and block."""
         return self.case.values(table, column)[self.index].T.tolist()
 
+    def value(self, table: str, column: str, row: int, block: int = 0) -> float:
+        """One row's value in this stage. A number that cannot vary within a stage needs no block."""
+        return self.case.values(table, column).item(self.index, block, row)
+
     def inputs(self) -> list[Expression]:
         incoming = (state.incoming for state in self.states if state.incoming is not None)
         return [*incoming, *self.drawn_inflows, *(availability.variable for availability in self.availabilities)]
 
     def is_project(self, asset: str) -> bool:
         """Whether its share depends on the plan: it is built, retired or replaced."""
-        return asset in self.service.columns
+        return asset in self.in_service.columns
 
     def varies(self, asset: str) -> bool:
         """Whether it can be absent: by the plan, or because it enters or retires on a date."""
-        return self.service.varies(asset)
+        return self.in_service.varies(asset)
 
     def share(self, asset: str) -> Expression:
-        """The part of an asset that is in service."""
+        """The fraction of an asset that is in service."""
         if asset not in self._shares:
             self._shares[asset] = self._scaled(asset, np.ones(len(self.case.scenarios)))
         return self._shares[asset]
 
     def standing(self, asset: str) -> Expression:
-        """Its share, with that of a dam which has begun to fill on its date."""
-        if self.service.may_serve(asset, self.index) or not self.service.stands(asset, self.index):
+        """The share of an asset that exists: the share in service, or that of a dam which is still filling."""
+        if self.in_service.may_serve(asset, self.index) or not self.in_service.stands(asset, self.index):
             return self.share(asset)
         return self._planned(asset, np.ones(len(self.case.scenarios)))
 
     def movement(self, asset: str, kind: Movement) -> Expression:
         """One of the shares that `Movement` describes."""
         if (asset, kind) not in self._movements:
-            by_stage = self.service.movements[asset, kind]
+            by_stage = self.in_service.movements[asset, kind]
             column, constant = by_stage.columns.item(self.index), by_stage.constants.item(self.index)
             share = constant if column < 0 else self._input(column, np.ones(len(self.case.scenarios)))
             self._movements[asset, kind] = share
@@ -136,7 +148,7 @@ class Stage:
         if asset in self._shocks.assets:
             return self.working(asset)
         row = self._outages.get(asset)
-        is_out = row is not None and self.case.values("outages", "rate_pu").item(self.index, 0, row) >= 1
+        is_out = row is not None and self.value("outages", "rate_pu", row) >= 1
         return 0.0 if is_out else self.share(asset)
 
     def demand(self, node: str, megawatts: float) -> Expression:
@@ -146,28 +158,28 @@ class Stage:
         return self._input(None, np.full(len(self.case.scenarios), megawatts), shock=self._shocks.nodes[node])
 
     def later_share(self, project: str, periods: int) -> Expression:
-        """The part of a project that will have entered some entry periods on, however its units are staged."""
-        if not self.service.stands(project, self.index):
+        """The share of a project that will have entered so many entry periods later, however its units are staged."""
+        if not self.in_service.stands(project, self.index):
             return 0.0
-        return self._input(self.service.columns[project][0], np.ones(len(self.case.scenarios)), periods)
+        return self._input(self.in_service.columns[project][0], np.ones(len(self.case.scenarios)), periods)
 
     def available(self, asset: str, levels: Sequence[float]) -> Expression:
-        """A level for each profile scenario, times the part of the asset that is working."""
+        """A level for each profile scenario, times the working share of the asset."""
         if asset in self._shocks.assets:
             return self._scaled(asset, np.array(levels), len(self._shocks.groups) + self._shocks.assets.index(asset))
         if asset in self._outages:
-            rate = self.case.values("outages", "rate_pu").item(self.index, 0, self._outages[asset])
+            rate = self.value("outages", "rate_pu", self._outages[asset])
             return self._scaled(asset, (1 - rate) * np.array(levels))
         return self._scaled(asset, levels)
 
     def _scaled(self, asset: str, levels: Sequence[float] | np.ndarray, shock: int | None = None) -> Expression:
-        return self._planned(asset, levels, shock) if self.service.may_serve(asset, self.index) else 0.0
+        return self._planned(asset, levels, shock) if self.in_service.may_serve(asset, self.index) else 0.0
 
     def _planned(self, asset: str, levels: Sequence[float] | np.ndarray, shock: int | None = None) -> Expression:
         if not self.is_project(asset):
             certain = shock is None and min(levels) == max(levels)
             return float(levels[0]) if certain else self._input(None, np.array(levels), shock=shock)
-        weighted = [*zip(self.service.columns[asset], self.service.weights[asset][self.index], strict=True)]
+        weighted = [*zip(self.in_service.columns[asset], self.in_service.weights[asset][self.index], strict=True)]
         counted = [(column, weight) for column, weight in weighted if weight] or weighted[:1]
         return sum(self._input(column, weight * np.array(levels), shock=shock) for column, weight in counted)
 
@@ -192,7 +204,7 @@ class Stage:
         return variable
 
     def asset_variable(self, asset: str, name: str, lower: float, upper: float, cost: float = 0.0) -> Expression:
-        """A power or flow whose limits scale with the part of the asset that is working."""
+        """A power or flow whose limits scale with the working share of the asset."""
         share = self.working(asset)
         return self.variable(f"{asset} {name}", lower and lower * share, upper and upper * share, cost)
 
@@ -202,14 +214,14 @@ class Stage:
         return self.switches[-1]
 
     def built_part(self, asset: str, name: str, value: Expression, low: float, high: float) -> Expression:
-        """A value between `low` and `high`, times the asset's working part. Exact if either is at one of its ends."""
+        """The product of the asset's working share and a value between `low` and `high`."""
         if self.is_project(asset) and asset in self._outages and asset not in self._shocks.assets:
-            rate = self.case.values("outages", "rate_pu").item(self.index, 0, self._outages[asset])
+            rate = self.value("outages", "rate_pu", self._outages[asset])
             return (1 - rate) * self.part_of(self.share(asset), name, value, low, high)
         return self.part_of(self.working(asset), name, value, low, high)
 
     def part_of(self, share: Expression, name: str, value: Expression, low: float, high: float) -> Expression:
-        """As `built_part`, for any share."""
+        """share · value, as linear (McCormick) bounds. It is exact when either factor is at one of its limits."""
         if isinstance(share, float) or isinstance(value, float):
             return share * value
         part = self.variable(f"built part of {name}", low and low * share, high and high * share)
@@ -218,6 +230,7 @@ class Stage:
         return part
 
     def constrain(self, name: str, relation: Expression) -> Any:
+        """Add a constraint. Its name appears in the message for an infeasible stage."""
         constraint = self.model.constraints.add(relation)
         self.names[id(constraint)] = name
         return constraint
@@ -241,7 +254,7 @@ class Stage:
         hard: bool = False,
         refund: Expression = 0.0,
     ) -> Expression:
-        """A priced way around a limit, reported in `violations`.
+        """A slack variable that violates a limit at a penalty. It is reported in `violations`.
 
         `price` is for each `unit`. In a block the slack is a rate, of which an hour makes `per_hour` units.
         """
@@ -254,6 +267,7 @@ class Stage:
         return slack
 
     def reducible_slack(self, limit: str, asset: str, price: float, rates: dict[str, float]) -> Expression:
+        """A slack whose penalty the simulation lowers; see `Reducible`."""
         refund = self.variable(f"{limit} refund", 0.0, 0.0, -1.0)
         self.reducible.append(Reducible(self.slack(limit, asset, price, refund=refund), refund, rates))
         return self.reducible[-1].slack
@@ -283,6 +297,7 @@ class Stage:
         (self.piped[plant, fuel, block] if is_piped else self.burnt[fuel, block]).append(units)
 
     def wants(self, quantity: str) -> bool:
+        """Whether some limit or reserve needs this quantity."""
         return quantity in self._wanted
 
     def measure(
@@ -294,7 +309,7 @@ class Stage:
         capacity: Expression = 0.0,
         share: Expression | None = None,
     ) -> None:
-        """Offer one of `config.quantities` to the limits and reserves."""
+        """Make one of the `QUANTITIES` available to the limits and reserves."""
         if quantity in self._wanted:
             self.measures.setdefault((quantity, asset, block), []).append(Measure(value, capacity, share))
 

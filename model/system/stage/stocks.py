@@ -1,4 +1,4 @@
-"""What an asset hands from stage to stage, as the asset enters and leaves service."""
+"""The states that belong to an asset, and what happens to them as the asset enters and leaves service."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

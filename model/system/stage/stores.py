@@ -12,6 +12,8 @@ from .stocks import Stock, carry_stock, opening_floor
 
 @dataclass(frozen=True)
 class Store:
+    """A row of a table that has the columns of `schema.common.storage`."""
+
     table: str
     row: int
     suffix: str  # of its storage columns
@@ -24,7 +26,7 @@ class Store:
 def add_store(stage: Stage, store: Store, gain: Expression | list[Expression]) -> tuple[Expression, Expression]:
     """level = level before + gain. Returns the level and that balance. A list gives the gain of each block.
 
-    Limits that never close in can be met by doing nothing. Any others need slacks.
+    Limits that never tighten can be met by doing nothing. Any others need slacks.
     """
     case, share = stage.case, store.share
     row = case.rows(store.table)[store.row]
@@ -44,7 +46,8 @@ def add_store(stage: Stage, store: Store, gain: Expression | list[Expression]) -
     )
     name, varies = stock.state, asset is not None and stage.varies(asset)
     gains = gain if isinstance(gain, list) else []
-    gain, lost, lack = sum(gains) if gains else gain, 0.0, 0.0
+    gain = sum(gains) if gains else gain
+    lost = lack = 0.0
 
     rises = varies or (np.diff(lowest, prepend=initial) > 0).any()
     level = stage.variable(f"{name} storage", 0.0 if rises else low, high and high * share)
@@ -52,7 +55,8 @@ def add_store(stage: Stage, store: Store, gain: Expression | list[Expression]) -
         lack = stage.slack("min_storage", owner, store.price, unit=store.unit, hard=True)
         stage.constrain(f"{name} minimum storage", level + lack >= low * share)
     if varies or (np.diff(highest, prepend=initial) < 0).any():
-        gain = gain - (lost := stage.slack("max_storage", owner, store.price, unit=store.unit, hard=True))
+        lost = stage.slack("max_storage", owner, store.price, unit=store.unit, hard=True)
+        gain = gain - lost
     before = carry_stock(stage, stock, level)
     if len(gains) > 1 and block_sequences(case, stage.index):
         floor = low
@@ -61,37 +65,42 @@ def add_store(stage: Stage, store: Store, gain: Expression | list[Expression]) -
             floor = stage.variable(f"{name} floor", 0.0, low * share)
             stage.constrain(f"{name} lowest floor", floor + lack >= opening_floor(stage, stock, lowest, share))
         ceiling = floor + (high - low and (high - low) * share)
-        follow_level(stage, name, before - lost, gains, floor, ceiling, store.unit)
+        follow_level(stage, name, start=before - lost, gains=gains, low=floor, high=ceiling, unit=store.unit)
     return level, stage.constrain(f"{name} balance", level - before - gain == 0)
 
 
 def follow_level(
-    stage: Stage, name: str, start: Expression, gains: list[Expression], low: Expression, high: Expression, unit: str
+    stage: Stage, name: str, *, start: Expression, gains: list[Expression], low: Expression, high: Expression, unit: str
 ) -> None:
     """Keep a level within its limits after each block but the stage's last, which has limits of its own.
 
-    A run that is repeated drifts by the same amount each time, so only its first and last passes need a look.
+    A sequence that repeats moves the level by the same amount each time. So only its first and its last repetition
+    need constraints.
     """
-    runs = block_sequences(stage.case, stage.index)
+    sequences = block_sequences(stage.case, stage.index)
 
-    def level(label: str, value: Expression) -> Expression:
+    def bounded(label: str, value: Expression) -> Expression:
         variable = stage.variable(f"{name} storage {label}", low, high)
         stage.constrain(f"{name} balance {label}", variable - value == 0)
         return variable
 
-    for run in runs:
-        labels, levels = [stage.case.blocks[block] for block in run.blocks], [start]
-        ends_the_stage, repeated = run is runs[-1], run.repeats > 1
-        for block, label in zip(run.blocks[: -1 if ends_the_stage and not repeated else None], labels, strict=False):
-            levels.append(level(f"after {label}", levels[-1] + gains[block] / run.repeats))
-        ends = (
-            levels[1:] if len(levels) > len(labels) else [*levels[1:], levels[-1] + gains[run.blocks[-1]] / run.repeats]
-        )
-        for label, end in zip(labels, ends, strict=True):
-            stage.report("block_storage", {"block": label, "store": name, "unit": unit}, storage=end)
-        drift = (run.repeats - 1) * (levels[-1] - start) if repeated else 0.0
-        for label, first in zip(labels[:-1] if repeated else (), levels[1:], strict=False):
-            level(f"after the last {label}", first + drift)
-        start = levels[-1]
-        if repeated and not ends_the_stage:
-            start = level(f"after the last {labels[-1]}", start + drift)
+    for sequence in sequences:
+        labels = [stage.case.blocks[block] for block in sequence.blocks]
+        ends_the_stage = sequence is sequences[-1]
+        repeated = sequence.repeats > 1
+
+        level, first_levels = start, []
+        for block, label in zip(sequence.blocks, labels, strict=True):
+            level = level + gains[block] / sequence.repeats
+            if repeated or not (ends_the_stage and block == sequence.blocks[-1]):
+                level = bounded(f"after {label}", level)
+            first_levels.append(level)
+            stage.report("block_storage", {"block": label, "store": name, "unit": unit}, storage=level)
+
+        if repeated:
+            drift = (sequence.repeats - 1) * (level - start)
+            for label, first in zip(labels[:-1], first_levels, strict=False):
+                bounded(f"after the last {label}", first + drift)
+            if not ends_the_stage:
+                level = bounded(f"after the last {labels[-1]}", level + drift)
+        start = level

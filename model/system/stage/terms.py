@@ -1,4 +1,4 @@
-"""The terms in which components speak to a stage."""
+"""The types that components use to describe themselves to a stage."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 
 Expression = Any  # a Pyomo expression or variable, or a number
 
-# The limits that the model itself can miss, by their names in `violations`.
+# The limits that every case has, by their names in `violations`.
 BUILT_IN_LIMITS = {
     "deficit": "the demand",
     "unserved": "the demand beyond the deficit tiers",
@@ -22,8 +22,8 @@ BUILT_IN_LIMITS = {
     "uncontrolled_spill": "the uncontrolled spillway",
     "head": "the production curve",
     "fuel_shortfall": "the fuel balance",
-    "min_up": "the least time on",
-    "min_down": "the least time off",
+    "min_up": "the minimum up time",
+    "min_down": "the minimum down time",
     "startup_sequence": "the start-up sequence",
     "heat": "the heat available",
     "take_or_pay": "the energy accrued",
@@ -54,7 +54,7 @@ class State:
 
 @dataclass(frozen=True)
 class Availability:
-    """An input worth `levels[scenario]` times a column of the plan's service, or just that level."""
+    """An input equal to `levels[scenario]` times a column of the shares in service, or to that level alone."""
 
     variable: Expression
     project: int | None
@@ -98,7 +98,7 @@ class Reducible:
 
 @dataclass(frozen=True)
 class Gate:
-    """A free decision that the simulation prices out where the policy values a state above a threshold."""
+    """A decision with no cost in training. The simulation charges `price` for it if a state's value is too high."""
 
     usable: Expression
     state: str

@@ -10,13 +10,13 @@ from ...inputs.block_sequences import block_sequences
 from ..stage.builder import Dual, Expression, Stage
 from ..stage.intertemporal import EventWindow, Periods
 from ..stage.stores import Store, add_store
-from .commitment import Commitment, broken_rule
+from .commitment import Commitment, unit_slack
 
 _COUPLING = "coupling_cost"
 
 
 @dataclass(frozen=True)
-class Running:
+class ThermalDispatch:
     """A thermal plant in each block, in MW."""
 
     row: int
@@ -26,7 +26,7 @@ class Running:
     high: list[float]
 
 
-def add_combined_cycles(stage: Stage, plants: dict[str, Running]) -> None:
+def add_combined_cycles(stage: Stage, plants: dict[str, ThermalDispatch]) -> None:
     """steam output <= Σ (a · gas output up to its minimum + b · gas output above it - efficiency · loss · steam on)."""
     offered: dict[str, list[list[Expression]]] = defaultdict(list)
     for position, cycle in enumerate(stage.case.rows("combined_cycles")):
@@ -56,34 +56,38 @@ def _steam_rates(stage: Stage, cycle: Any, row: int) -> tuple[float, float]:
     return at_min, beyond
 
 
-def _coupled_output(stage: Stage, position: int, cycle: Any, gas: Running) -> list[tuple[Expression, Expression]]:
+def _coupled_output(
+    stage: Stage, position: int, cycle: Any, gas: ThermalDispatch
+) -> list[tuple[Expression, Expression]]:
     """In each block, the gas MW whose exhaust makes steam: up to the minimum, and above it.
 
     Where blocks have an order, a turbine that is coupled to its boiler first purges at its minimum, then ramps.
     """
-    plant, on, costs = stage.case.rows("thermal")[gas.row], gas.commitment, stage.values("combined_cycles", _COUPLING)
+    plant, on = stage.case.rows("thermal")[gas.row], gas.commitment
+    costs = stage.values("combined_cycles", _COUPLING)
     whole = [(low * part, output - low * part) for low, part, output in zip(gas.low, on.on, gas.output, strict=True)]
-    periods, purge, ramp, name = Periods(stage, "block"), cycle.purge_hours, cycle.ramp_hours, plant.name
+    name, periods = plant.name, Periods(stage, "block")
+    purge, ramp = cycle.purge_hours, cycle.ramp_hours
     paid = stage.case.values("combined_cycles", _COUPLING)[..., position].any()
     if not periods.have_order or not (purge or ramp or paid):
         return whole
-    coupled = [stage.switch(f"{name} coupled{place}", int(plant.units)) for place in periods.places]
-    new = [stage.variable(f"{name} couplings{place}") for place in periods.places]
+    coupled = [stage.switch(f"{name} coupled{suffix}", int(plant.units)) for suffix in periods.suffixes]
+    new = [stage.variable(f"{name} couplings{suffix}") for suffix in periods.suffixes]
     before = periods.before(f"{name} (units coupled)", coupled, plant)
     purging = periods.recent(f"{name} purging", new, _unready(purge, 0.0))
     held = periods.recent(f"{name} ramping", new, _unready(purge, ramp))
     parts = []
-    for block, place in enumerate(periods.places):
+    for block, suffix in enumerate(periods.suffixes):
         count, span = coupled[block], (gas.high[block] - gas.low[block]) * on.unit
-        stage.constrain(f"{name} coupling{place}", new[block] >= count - before[block])
-        stage.constrain(f"{name} coupled units{place}", count <= on.units[block])
-        ready = count + broken_rule(stage, gas.row, "startup_sequence", periods, block)
-        least, above = (stage.variable(f"{name} coupled output {part} its minimum{place}") for part in ("to", "above"))
-        stage.constrain(f"{name} purge{place}", least <= gas.low[block] * on.unit * (ready - purging[block]))
-        stage.constrain(f"{name} ramp{place}", above <= span * (ready - held[block]))
-        stage.constrain(f"{name} open cycle{place}", whole[block][1] - above <= span * (on.units[block] - count))
+        stage.constrain(f"{name} coupling{suffix}", new[block] >= count - before[block])
+        stage.constrain(f"{name} coupled units{suffix}", count <= on.units[block])
+        ready = count + unit_slack(stage, gas.row, "startup_sequence", periods, block)
+        least, above = (stage.variable(f"{name} coupled output {part} its minimum{suffix}") for part in ("to", "above"))
+        stage.constrain(f"{name} purge{suffix}", least <= gas.low[block] * on.unit * (ready - purging[block]))
+        stage.constrain(f"{name} ramp{suffix}", above <= span * (ready - held[block]))
+        stage.constrain(f"{name} open cycle{suffix}", whole[block][1] - above <= span * (on.units[block] - count))
         for part, most in zip((least, above), whole[block], strict=True):
-            stage.constrain(f"{name} coupled output{place}", part <= most)
+            stage.constrain(f"{name} coupled output{suffix}", part <= most)
         stage.costs.append(cost := periods.repeats[block] * costs[position][block] * new[block])
         stage.report("couplings", {"block": periods.labels[block], "plant": name}, coupled_units=count, cost=cost)
         parts.append((least, above))
@@ -91,7 +95,7 @@ def _coupled_output(stage: Stage, position: int, cycle: Any, gas: Running) -> li
 
 
 def _unready(purge: float, ramp: float) -> EventWindow:
-    """The part of a turbine's range that it cannot use yet, as a mean over a period's hours."""
+    """The fraction of a turbine's range that it cannot use yet, as a mean over a period's hours."""
 
     def weight(age: float, length: float) -> float:
         ages = age + np.arange(max(round(length), 1))
@@ -100,15 +104,15 @@ def _unready(purge: float, ramp: float) -> EventWindow:
     return EventWindow(purge + ramp, weight)
 
 
-def _lack_of_heat(stage: Stage, name: str, plant: Running, block: int) -> Expression:
+def _lack_of_heat(stage: Stage, name: str, plant: ThermalDispatch, block: int) -> Expression:
     """Only a plant that cannot stop needs it."""
-    must_run = stage.case.values("thermal", "must_run").item(stage.index, block, plant.row)
+    must_run = stage.value("thermal", "must_run", plant.row, block)
     if must_run or (plant.low[block] and not plant.commitment.units):
         return stage.slack("heat", name, stage.penalties.hard_per_mwh, block, hard=True)
     return 0.0
 
 
-def add_solar_thermal(stage: Stage, plants: dict[str, Running]) -> None:
+def add_solar_thermal(stage: Stage, plants: dict[str, ThermalDispatch]) -> None:
     """The store gains what is collected, less output / efficiency. Without one, heat is used in its own block."""
     case = stage.case
     size, efficiency = (stage.values("solar_thermal", name) for name in ("collector_mw", "efficiency_pu"))
@@ -124,7 +128,15 @@ def add_solar_thermal(stage: Stage, plants: dict[str, Running]) -> None:
             for (_, label), gain in zip(stage.blocks, gains, strict=True):
                 stage.constrain(f"{name} heat in {label}", gain == 0)
             continue
-        store = Store("solar_thermal", row, "mwh", "MWh", "heat", stage.penalties.hard_per_mwh, stage.share(name))
+        store = Store(
+            table="solar_thermal",
+            row=row,
+            suffix="mwh",
+            unit="MWh",
+            label="heat",
+            price=stage.penalties.hard_per_mwh,
+            share=stage.share(name),
+        )
         level, balance = add_store(stage, store, gains)
         stage.report("stored_heat", {"plant": name}, storage_mwh=level, value_per_mwh=Dual(balance, -1.0))
         if not block_sequences(case, stage.index):  # the sun can fill it only once a day

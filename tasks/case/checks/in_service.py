@@ -10,8 +10,8 @@ from ....config.schema import ASSET_TABLES
 from ....config.schema.quantities import HM3_PER_M3S_HOUR
 from ....model.inputs.capacity import installed_mw, nameplates
 from ....model.inputs.hydrology import history_of, modelled_inflows
+from ....model.inputs.in_service import in_service_of
 from ....model.inputs.rivers import basins
-from ....model.inputs.service import in_service_of
 from ....model.inputs.shares import new_assets
 from ....model.inputs.sites import sites_of
 from ..reading.text_tables import TextTables

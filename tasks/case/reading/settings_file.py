@@ -74,6 +74,7 @@ def read_sections(
         )
 
     given.setdefault("name", files.folder_name)
+    _drop_overridden_spellings(kind, given, files.overrides)
     overridden = {_override(kind, given, override, findings) for override in files.overrides}
 
     def finding(key: Key, message: str, value: Any = None, warning: bool = False) -> Finding:
@@ -96,6 +97,15 @@ def read_sections(
         settings = kind(**(stand_ins | valid_settings))
     findings += [finding(key, message, warning=True) for key, message in warnings_of(settings)]
     return SettingsFile(settings=settings, invalid_keys=frozenset(invalid_keys), findings=findings, source=name)
+
+
+def _drop_overridden_spellings(kind: type[Section], given: dict[str, Any], overrides: Iterable[str]) -> None:
+    """An override replaces the file's value, also where the file has the setting under its other name."""
+    for override in overrides:
+        section, _, name = override.partition("=")[0].strip().partition(".")
+        if isinstance(given.get(section), dict):
+            for spelling in set(_section(kind, (section,)).spellings(name)) - {name}:
+                given[section].pop(spelling, None)
 
 
 def _override(kind: type[Section], given: dict[str, Any], override: str, findings: list[Finding]) -> Key:
@@ -127,12 +137,15 @@ def _section(whole: type[Section], key: Key) -> type[Section]:
 
 def _explain(kind: type[Section], key: Key, details: ErrorDetails) -> str:
     if details["type"] == "extra_forbidden":
-        homes = [f"in [{name}]" for name in kind.model_fields if key[-1] in _section(kind, (name,)).model_fields]
+        section = _section(kind, key[:-1])
+        if spellings := section.spellings(key[-1]):
+            return f"{' and '.join(spellings)} are two names of the same setting; keep one"
+        homes = [f"in [{name}]" for name in kind.model_fields if _section(kind, (name,)).spellings(key[-1])]
         if key[-1] in kind.model_fields:
             homes = ["above the first [section]"]
         if homes:
             return f"this setting belongs {' or '.join(homes)}"
-        return "unknown setting" + suggest(key[-1], _section(kind, key[:-1]).model_fields)
+        return "unknown setting" + suggest(key[-1], map(section.documented_name, section.model_fields))
     message = details["msg"].removeprefix("Value error, ").replace("Input should be", "expected")
     return _EXPECTED.get(details["type"], message)
 

@@ -81,7 +81,8 @@ def _settings(section: type[Section], given: Mapping[str, Any], prefix: str = ""
         if isinstance(field.annotation, type) and issubclass(field.annotation, Section):
             yield from _settings(field.annotation, given.get(name, {}), f"{prefix}{name}.")
         else:
-            yield prefix + name, given.get(name), field
+            value = next((given[spelling] for spelling in section.spellings(name) if spelling in given), None)
+            yield prefix + section.documented_name(name), value, field
 
 
 def _words(annotation: Any) -> list[str]:

@@ -14,8 +14,8 @@ from ....model.expansion.candidates import additions
 from ....model.expansion.costs import project_capacities, project_costs
 from ....model.inputs.capacity import installed_mw, nameplates
 from ....model.inputs.hydrology import history_of
+from ....model.inputs.in_service import in_service_of
 from ....model.inputs.rivers import river_order
-from ....model.inputs.service import in_service_of
 from ....model.inputs.shares import new_assets
 from ....model.inputs.sites import sites_of
 from ....model.system.pricing.penalties import HM3_PER_M3S_HOUR
