@@ -130,7 +130,8 @@ def _contract_rows(
             terms.runs * (terms.begins | ~was_there) * terms.fraction_left,
         )
         totals = {kind: totals[kind] + mask[:, None] * share for kind, mask in zip(kinds, masks, strict=True)}
-    yield from (((contract.name, kind), rows) for kind, rows in totals.items())
+    for kind in kinds:
+        yield (contract.name, kind), totals[kind]
 
 
 def _shares_by_entry(case: Case, in_service: InService, asset: str) -> Iterator[np.ndarray]:
