@@ -21,12 +21,12 @@ from cauce.model.expansion.benders import LocalPlanner
 from cauce.model.expansion.candidates import candidates_of
 from cauce.model.expansion.search import find_plan
 from cauce.model.inflows.process import fit_inflows
-from cauce.model.sddp.algorithm import SubRun, TrainingRequest
-from cauce.model.sddp.operate import operate
+from cauce.model.sddp.algorithm import train_to_gap
+from cauce.model.sddp.parallel import LocalReplicas
 from cauce.model.sddp.policy import Policy, TrialStates
 from cauce.model.sddp.problem import OperationProblem, build_problem
-from cauce.model.sddp.replicas import LocalReplicas
 from cauce.model.sddp.run_state import Progress
+from cauce.model.sddp.sub_run import SubRun, TrainingRequest
 from cauce.model.system.components import build_stage
 from cauce.model.system.pricing.penalties import derive_penalties
 from cauce.tasks.case.reading.files import read_files
@@ -45,7 +45,7 @@ def resolve(case: Case, problem: OperationProblem) -> None:
     openings = rng.integers(len(outcomes), size=WARM_SOLVES)
     policy = Policy(replace(problem, solver="glpk"))
     started = time.perf_counter()
-    decisions, _ = policy.open(index, TrialStates(states, lags), openings, "slopes")
+    solution, _ = policy.solve_openings(index, TrialStates(states, lags), openings, "slopes")
     warm = (time.perf_counter() - started) / WARM_SOLVES
 
     model = pyo.ConcreteModel()
@@ -62,7 +62,7 @@ def resolve(case: Case, problem: OperationProblem) -> None:
         solver.solve(model)
         values.append(pyo.value(model.cost))
     cold = (time.perf_counter() - started) / GLPSOL_SOLVES
-    np.testing.assert_allclose(decisions.value[:GLPSOL_SOLVES], values, rtol=1e-6)
+    np.testing.assert_allclose(solution.value[:GLPSOL_SOLVES], values, rtol=1e-6)
     print(f"Re-solving a stage of {compiled.problem.columns} columns, with equal optima")
     print(f"  Pyomo and glpsol {cold * 1e6:,.0f} µs, Cauce {warm * 1e6:,.0f} µs: {cold / warm:.0f} times faster")
 
@@ -72,9 +72,9 @@ class Recorder(LocalPlanner):
 
     plans: dict[bytes, np.ndarray]
 
-    def train(self, number: int, order: TrainingRequest) -> SubRun:
-        self.plans[order.plan.tobytes()] = order.plan
-        return super().train(number, order)
+    def train(self, number: int, request: TrainingRequest) -> SubRun:
+        self.plans[request.plan.tobytes()] = request.plan
+        return super().train(number, request)
 
 
 def reuse(case: Case, problem: OperationProblem) -> None:
@@ -87,7 +87,15 @@ def reuse(case: Case, problem: OperationProblem) -> None:
     restarted = 0
     for plan in planner.plans.values():
         fresh, progress = LocalPlanner(LocalReplicas(problem, 1), problem), Progress()
-        outcome = operate(problem, fresh, plan, candidates.investment(plan), gap, OperationSettings(), progress)
+        outcome = train_to_gap(
+            problem,
+            fresh,
+            plan,
+            investment=candidates.investment(plan),
+            gap=gap,
+            limits=OperationSettings(),
+            progress=progress,
+        )
         restarted += progress.solves - outcome.estimate.solves
     print(f"Planning to a gap of {gap:g}, through {len(planner.plans)} plans")
     print(f"  restarting {restarted:,} solves, one policy {kept.solves:,}: {restarted / kept.solves:.1f} times fewer")

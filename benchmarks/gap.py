@@ -11,10 +11,9 @@ import numpy as np
 from cauce.config.case import Case
 from cauce.config.examples import EXAMPLE
 from cauce.config.settings import OperationSettings
-from cauce.model.sddp.algorithm import half_width, walk
-from cauce.model.sddp.estimate import EstimateRequest, estimate
-from cauce.model.sddp.operate import LocalOperator, operate
-from cauce.model.sddp.replicas import LocalReplicas
+from cauce.model.sddp.algorithm import LocalTrainer, train_to_gap
+from cauce.model.sddp.estimate import EstimateRequest, estimate_cost, half_width
+from cauce.model.sddp.parallel import LocalReplicas, forward_passes
 from cauce.model.sddp.run_state import Progress
 from cauce.model.seeds import Purpose
 
@@ -50,17 +49,19 @@ def measure(case: Case, seconds: float) -> list[str]:
     """Both ways are sized on the same paths. Plain simulation is charged only what its spread asks for."""
     problem, plan = problem_of(case, GAP)
     replicas, limits = LocalReplicas(problem, 1), OperationSettings(time_limit_s=seconds)
-    found = operate(problem, LocalOperator(replicas, problem), plan, 0.0, GAP, limits, Progress()).estimate
+    found = train_to_gap(
+        problem, LocalTrainer(replicas, problem), plan, investment=0.0, gap=GAP, limits=limits, progress=Progress()
+    ).estimate
     count, before = _NODES // len(problem.stages), replicas.solves
-    (walked,), excess = walk(
-        replicas, found.policy_settings, problem.tree.random_paths(count, Purpose.ESTIMATE, 0), afresh=True
-    )
-    cost, solves_a_path = walked.bound + excess.mean(), (replicas.solves - before) / count
-    plain = _by_spread(walked.costs, PRECISION * cost) * solves_a_path
-    least = estimate(replicas, EstimateRequest(0, found.policy_settings, enough_paths(excess, PRECISION * cost)))
+    paths = problem.tree.random_paths(count, Purpose.ESTIMATE, 0)
+    forward = forward_passes(replicas, found.policy_settings, paths, restart=True)
+    excess = forward.excess
+    cost, solves_a_path = forward.bound + excess.mean(), (replicas.solves - before) / count
+    plain = _by_spread(forward.costs, PRECISION * cost) * solves_a_path
+    least = estimate_cost(replicas, EstimateRequest(0, found.policy_settings, enough_paths(excess, PRECISION * cost)))
     return [
         f"{excess.mean() / cost:.2%}",
-        *(f"{sample.std(ddof=1) / cost:.2%}" for sample in (walked.costs, excess)),
+        *(f"{sample.std(ddof=1) / cost:.2%}" for sample in (forward.costs, excess)),
         *(f"{figure:,.0f}" for figure in (plain, least.paths, least.solves, plain / least.solves, found.solves)),
         f"±{found.ci95 / cost:.3%}",
     ]

@@ -17,9 +17,9 @@ import pandas as pd
 from cauce.config.case import Case
 from cauce.config.settings import Settings
 from cauce.model.inflows.process import fit_inflows
-from cauce.model.sddp.operate import LocalOperator, operate
+from cauce.model.sddp.algorithm import LocalTrainer, train_to_gap
+from cauce.model.sddp.parallel import LocalReplicas
 from cauce.model.sddp.problem import build_problem
-from cauce.model.sddp.replicas import LocalReplicas
 from cauce.model.sddp.run_state import Progress
 from cauce.model.simulation.batches import simulation_requests
 from cauce.model.simulation.scenarios import simulate
@@ -69,7 +69,15 @@ def run(label: str, tables: Tables, losses: bool, alone: float | None = None) ->
     clock.append(time.process_time())
     replicas = LocalReplicas(problem, 1)
     plan = np.zeros(problem.plan_shape)
-    outcome = operate(problem, LocalOperator(replicas, problem), plan, 0.0, GAP, case.settings.operation, progress)
+    outcome = train_to_gap(
+        problem,
+        LocalTrainer(replicas, problem),
+        plan,
+        investment=0.0,
+        gap=GAP,
+        limits=case.settings.operation,
+        progress=progress,
+    )
     clock.append(time.process_time())
     order = simulation_requests(problem, outcome.estimate.policy_settings, SCENARIOS)[0]
     series = problem.inflows.synthetic(problem.seed, order.numbers.tolist())

@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from cauce.model.sddp.parallel import LocalReplicas
 from cauce.model.sddp.policy import PolicySettings
-from cauce.model.sddp.replicas import LocalReplicas
 from cauce.model.simulation.batches import simulation_requests
 from cauce.model.simulation.scenarios import simulate
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from cauce.config.case import Case
 from cauce.model.inflows.process import fit_inflows
-from cauce.model.sddp.algorithm import SubRun, TrainingRequest, train
+from cauce.model.sddp.algorithm import train
+from cauce.model.sddp.parallel import LocalReplicas
 from cauce.model.sddp.policy import PolicySettings
 from cauce.model.sddp.problem import build_problem
-from cauce.model.sddp.replicas import LocalReplicas
-from cauce.model.sddp.schedule import SamplingSchedule
+from cauce.model.sddp.sub_run import SubRun, TrainingRequest
 from cauce.model.simulation.batches import simulation_requests
 from cauce.model.simulation.scenarios import simulate
 from cauce.tasks.case.reading.files import read_files
@@ -28,8 +28,7 @@ def trained(case: Case) -> tuple[LocalReplicas, SubRun]:
     problem = build_problem(case, fit_inflows(case), GAP)
     replicas = LocalReplicas(problem, 1)
     return replicas, train(
-        replicas,
-        TrainingRequest(np.zeros(problem.plan_shape), 0, GAP, SamplingSchedule(), True, 1000, SOLVES, None, ()),
+        replicas, TrainingRequest(plan=np.zeros(problem.plan_shape), gap=GAP, iterations=1000, solves=SOLVES)
     )
 
 

@@ -2,7 +2,7 @@
 
 usage: python benchmarks/many_projects.py [DIR]
 
-The case is invented here. It is solved in this process, on one lane; with DIR, it is only written there.
+The case is invented here. It is solved in this process, on one replica; with DIR, it is only written there.
 """
 
 import sys
@@ -19,8 +19,8 @@ from cauce.model.expansion.candidates import candidates_of
 from cauce.model.expansion.master import MasterRequest, Proposal
 from cauce.model.expansion.search import find_plan
 from cauce.model.inflows.process import fit_inflows
+from cauce.model.sddp.parallel import LocalReplicas
 from cauce.model.sddp.problem import build_problem
-from cauce.model.sddp.replicas import LocalReplicas
 from cauce.model.sddp.run_state import ConvergenceStep, Progress
 from cauce.tasks.case.reading.files import read_files
 from cauce.tasks.case.validation import validate_files
@@ -112,9 +112,9 @@ def write_case(folder: Path) -> None:
 class TimedPlanner(LocalPlanner):
     seconds: Counter[str]
 
-    def master(self, number: int, order: MasterRequest) -> Proposal:
+    def master(self, number: int, request: MasterRequest) -> Proposal:
         started = time.process_time()
-        proposal = super().master(number, order)
+        proposal = super().master(number, request)
         self.seconds["master"] += time.process_time() - started
         return proposal
 

@@ -21,10 +21,10 @@ import numpy as np
 from distributed import Client
 
 from cauce.model.lp import glpk, highs
-from cauce.model.sddp.cuts import CutPool
+from cauce.model.sddp.cut_pool import CutPool
+from cauce.model.sddp.parallel import LocalReplicas
 from cauce.model.sddp.policy import Policy
 from cauce.model.sddp.problem import OperationProblem
-from cauce.model.sddp.replicas import LocalReplicas
 from cauce.tasks.runtime.replicas import ReplicaSet
 
 from .peer.cases import MAKERS, add_folders, load, make_case
@@ -50,7 +50,7 @@ def _timing(stack: ExitStack, spent: Counter[str], label: str, owner: Any, name:
 
 
 def solver(folder: Path, seconds: float) -> list[str]:
-    """The part of training inside the simplex; with all that passes bounds, rows and answers; and in the planes."""
+    """The part of training inside the simplex; with all that passes bounds, rows and answers; and in the cuts."""
     problem, plan = problem_of(load(folder), GAP)
     replicas, spent = LocalReplicas(problem, 1), Counter[str]()
     with ExitStack() as stack:
@@ -59,12 +59,12 @@ def solver(folder: Path, seconds: float) -> list[str]:
         for kind in (glpk.Glpk, highs.Highs):
             for name in ("__init__", "add_rows", "drop_rows", "solve"):
                 _timing(stack, spent, "interface", kind, name)
-        for name in ("add", "height", "highest", "cuts"):
-            _timing(stack, spent, "planes", CutPool, name)
+        for name in ("add", "value_at", "highest", "combine"):
+            _timing(stack, spent, "cuts", CutPool, name)
         started = time.perf_counter()
         train_for(replicas, plan, GAP, seconds)
         total = time.perf_counter() - started
-    shares = (f"{spent[label] / total:.0%}" for label in ("simplex", "interface", "planes"))
+    shares = (f"{spent[label] / total:.0%}" for label in ("simplex", "interface", "cuts"))
     return [problem.solver, f"{replicas.solves / total:,.0f}", *shares]
 
 
@@ -78,7 +78,7 @@ def workers(folder: Path, seconds: float) -> list[str]:
 
 
 def repeats(folder: Path, seconds: float) -> list[str]:
-    """Lanes repeat some of each other's work: their solves to the bound that one lane has after the given time.
+    """Lanes repeat some of each other's work: their solves to the bound that one replica has after the given time.
 
     Solves are interpolated between the ends of two iterations.
     """
@@ -104,12 +104,12 @@ def memory(folder: Path, seconds: float) -> list[str]:
     overrides = [f"operation.time_limit_s={seconds}", "operation.scenarios=50", f"horizon.tail_stages={tail}"]
     training = run_cauce(folder, 1, math.inf, math.inf, overrides)
     print(training.printed, file=sys.stderr)
-    full = "yes" if "old planes are being dropped" in training.printed else "no"
+    full = "yes" if "old cuts are being dropped" in training.printed else "no"
     return [f"{seconds:g} s", full, f"{training.memory.largest / 1e9:.2f} GB", f"{training.memory.total / 1e9:.2f} GB"]
 
 
 class _CountingLanes(LocalReplicas):
-    """One lane, which counts its calls and keeps the planes that it would send."""
+    """One replica, which counts its calls and keeps the cuts that it would send."""
 
     def __init__(self, problem: OperationProblem) -> None:
         super().__init__(problem, 1)
@@ -127,7 +127,7 @@ def _receive(parcel: np.ndarray, policy: Policy) -> None:
 
 
 def _journeys(problem: OperationProblem) -> tuple[float, float]:
-    """Seconds to call a lane on a Dask worker, and further seconds for each byte sent."""
+    """Seconds to call a replica on a Dask worker, and further seconds for each byte sent."""
     with (
         Client(n_workers=1, threads_per_worker=1, dashboard_address=None, host="127.0.0.1") as client,
         closing(ReplicaSet(client, problem, 1, ())) as held,
@@ -143,11 +143,11 @@ def _journeys(problem: OperationProblem) -> tuple[float, float]:
 
 
 def exchange(folder: Path, seconds: float) -> list[str]:
-    """In each swap, one task calls each of n lanes in turn and sends it the planes of all, which it adds to its pools.
+    """In each swap, one task calls each of n replicas in turn and sends it the cuts of all, which it adds to its pools.
 
         a swap = work + n · call + n² · bytes · sending + (n - 1) · bytes · adding
 
-    It takes each lane to have as much work between swaps as one alone, and leaves out waiting for the slowest lane,
+    It takes each replica to have as much work between swaps as one alone, and leaves out waiting for the slowest,
     the search of larger pools and the delays of a network.
     """
     problem, plan = problem_of(load(folder), GAP)

@@ -9,11 +9,11 @@ import numpy as np
 from cauce.config.case import Case
 from cauce.model.expansion.candidates import candidates_of
 from cauce.model.inflows.process import fit_inflows
-from cauce.model.sddp.algorithm import SubRun, TrainingRequest, train
-from cauce.model.sddp.operate import SOLVES_A_SUB_RUN
+from cauce.model.sddp.algorithm import train
+from cauce.model.sddp.parallel import Replicas
 from cauce.model.sddp.problem import OperationProblem, build_problem
-from cauce.model.sddp.replicas import Replicas
 from cauce.model.sddp.schedule import SamplingSchedule
+from cauce.model.sddp.sub_run import SOLVES_A_SUB_RUN, SubRun, TrainingRequest
 
 
 def problem_of(case: Case, gap: float) -> tuple[OperationProblem, np.ndarray]:
@@ -28,7 +28,12 @@ def sub_runs(
     schedule, deadline = SamplingSchedule(), time.monotonic() + seconds
     while schedule.iterations < iterations and (left := deadline - time.monotonic()) > 0:
         most = iterations - schedule.iterations
-        trained = train(replicas, TrainingRequest(plan, 0.0, gap, schedule, True, most, SOLVES_A_SUB_RUN, left, ()))
+        trained = train(
+            replicas,
+            TrainingRequest(
+                plan=plan, gap=gap, schedule=schedule, iterations=most, solves=SOLVES_A_SUB_RUN, seconds=left
+            ),
+        )
         schedule = trained.schedule
         yield trained
 

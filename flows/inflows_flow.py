@@ -8,8 +8,8 @@ import numpy as np
 from ..config.errors import Finding, InputError
 from ..model.inflows.summary import series_table
 from ..tasks.runtime.events import announce
-from ..tasks.steps import solve as steps
 from ..tasks.steps.disk import read_case
+from ..tasks.steps.inflows import check_inflows, generate_inflows
 from ..tasks.store.runs.record import Run
 from ..tasks.store.runs.request import Request
 from .attempt import Attempt, Execution, LanguageTag, carry_out, dask_flow
@@ -45,9 +45,9 @@ def inflows_study(attempt: Attempt) -> None:
     model = fitted_inflows(attempt, case, record)
 
     announce("Checking the model and drawing series")
-    checks = steps.check_inflows.submit(case, model)
+    checks = check_inflows.submit(case, model)
     for number, batch in enumerate(_batches(settings.operation.scenarios, model.known.size), 1):
-        series = steps.generate_inflows.submit(number, model, settings.seed, batch).result()
+        series = generate_inflows.submit(number, model, settings.seed, batch).result()
         record.add({"synthetic_inflows": series_table(batch, series, case.stations)}, number)
     record.add(checks.result())
 

@@ -1,10 +1,9 @@
 """Operation under a fixed plan."""
 
-from functools import partial
 from pathlib import Path
 
 from ..config.errors import Finding, InputError
-from ..model.sddp.operate import operate as train_to_gap
+from ..model.sddp.algorithm import train_to_gap
 from ..model.sddp.run_state import Outcome
 from ..tasks.case.checks.plan_file import broken_rules
 from ..tasks.runtime.events import announce
@@ -59,5 +58,10 @@ def operate_study(attempt: Attempt) -> None:
             announce(broken)
         announce("Training the policy")
         investment = run.candidates.investment(built)
-        train = partial(train_to_gap, run.problem, run.planner, built, investment, limits=limits, progress=run.progress)
+
+        def train(gap: float) -> Outcome:
+            return train_to_gap(
+                run.problem, run.planner, built, investment=investment, gap=gap, limits=limits, progress=run.progress
+            )
+
         run.conclude(run.progress.recall(Outcome) or run.solve(train, limits.gap, limits.max_iterations), "sddp")

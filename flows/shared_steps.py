@@ -17,8 +17,10 @@ from ..tasks.case.warnings.ignored_settings import ignored_settings
 from ..tasks.runtime.artifacts import RunArtifacts
 from ..tasks.runtime.events import announce
 from ..tasks.runtime.runner import on_validating_worker
-from ..tasks.steps import solve as steps
 from ..tasks.steps.disk import show_cached
+from ..tasks.steps.inflows import fit_inflows
+from ..tasks.steps.stages import compile_stages, write_stages
+from ..tasks.steps.validate import validate_case
 from ..tasks.store.runs.cache import cached_fit, fit_key, keep_fit
 from ..tasks.store.runs.case_tables import input_tables
 from ..tasks.store.runs.outcome import identity_of
@@ -39,12 +41,12 @@ class Valid(Protocol):
 Kind = TypeVar("Kind", bound=Valid)
 
 
-def check_on_dask(files: CaseFiles, check: Task[..., Kind] = steps.validate_case) -> Kind:
+def check_on_dask(files: CaseFiles, check: Task[..., Kind] = validate_case) -> Kind:
     with on_validating_worker():
         return check.submit(files).result()
 
 
-def validated(files: CaseFiles, artifacts: RunArtifacts, check: Task[..., Kind] = steps.validate_case) -> Kind:
+def validated(files: CaseFiles, artifacts: RunArtifacts, check: Task[..., Kind] = validate_case) -> Kind:
     """Validate the case on Dask, and show the result. Raises InputError if the case has errors."""
     announce("Validating the case")
     try:
@@ -79,7 +81,7 @@ def fitted_inflows(attempt: Attempt, case: Case, record: RunRecord) -> InflowPro
         show_cached("fit-inflows", "The inflow data has not changed, so its fit is reused")
     else:
         announce("Fitting the inflow model")
-        inflows = steps.fit_inflows.submit(data).result()
+        inflows = fit_inflows.submit(data).result()
         keep_fit(attempt.out, key, inflows)
     record.add(model_tables(inflows, case.stations))
     return inflows
@@ -90,5 +92,5 @@ def compiled_stages(attempt: Attempt, case: Case, inflows: InflowProcess, gap: f
     announce("Building the stages")
     workers: Any = attempt.client.nthreads()
     count = min(parts_worth_making(case), len(workers))
-    parts: Any = [steps.write_stages.submit(number + 1, case, count) for number in range(count)] if count > 1 else []
-    return steps.compile_stages.submit(case, inflows, gap, parts).result().content
+    parts: Any = [write_stages.submit(number + 1, case, count) for number in range(count)] if count > 1 else []
+    return compile_stages.submit(case, inflows, gap, parts).result().content

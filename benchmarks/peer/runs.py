@@ -127,7 +127,7 @@ def _follow(command: Sequence[str | Path], cores: int, log: Path, enough: Callab
         with suppress(psutil.Error):
             process.terminate()
             process.wait(_GRACE_S)
-        for each in family | {process}:  # a lane may be in the middle of a long job
+        for each in family | {process}:  # a replica may be in the middle of a long job
             with suppress(psutil.Error):
                 each.kill()
         process.wait()

@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 
 from ...config.case import Case
-from ..sddp.operate import TrainingState, operate
+from ..sddp.algorithm import TrainingState, train_to_gap
 from ..sddp.problem import OperationProblem
 from ..sddp.run_state import Outcome, Progress
-from .benders import BendersState, Planner, Steps, benders, master_request, search_again
+from .benders import BendersState, BendersSteps, Planner, benders, master_request, search_again
 from .candidates import Candidates
 from .feasibility import has_plan
 from .narrowing import Pricer
@@ -53,7 +53,7 @@ def find_alternatives(
     case: Case,
     problem: OperationProblem,
     candidates: Candidates,
-    planner: Steps,
+    planner: BendersSteps,
     progress: Progress,
     plan: np.ndarray,
     price: Pricer | None = None,
@@ -82,7 +82,7 @@ def _next_best(
     case: Case,
     problem: OperationProblem,
     others: Candidates,
-    planner: Steps,
+    planner: BendersSteps,
     progress: Progress,
     state: Alternatives,
     rank: int,
@@ -108,7 +108,7 @@ def _price_foresight(
     case: Case,
     problem: OperationProblem,
     candidates: Candidates,
-    planner: Steps,
+    planner: BendersSteps,
     progress: Progress,
     state: Alternatives,
     foresight_outcome: Outcome,
@@ -124,7 +124,9 @@ def _price_foresight(
             "foreseen", TrainingState(ended.number, replace(ended.schedule, paths=ended.schedule.paths // 4))
         )
         investment, gap = candidates.investment(plan), settings.expansion.gap
-        outcome = operate(problem, planner, plan, investment, gap, settings.operation, side_search)
+        outcome = train_to_gap(
+            problem, planner, plan, investment=investment, gap=gap, limits=settings.operation, progress=side_search
+        )
         found = _alternative("foresight", outcome, price)
         number = (side_search.recall(TrainingState) or ended).number
     found = replace(found, foresight_cost=foresight_outcome.target.investment + foresight_outcome.estimate.cost)

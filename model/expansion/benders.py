@@ -1,4 +1,11 @@
-"""Benders over SDDP. Planes hold for every plan, so each iteration continues one policy with a few more passes."""
+"""Benders decomposition over SDDP.
+
+Each iteration trains the policy under one plan, takes that plan's Benders cut, and solves the master for a lower bound
+and the next plan. SDDP's cuts hold for every plan, so all the iterations continue one policy.
+
+While the master finds better plans, each gets a short *trial*. Once it is *settled* on the best one, that plan is the
+*incumbent*, and is trained in full.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -8,41 +15,36 @@ import numpy as np
 
 from ...config.settings import Settings
 from ..lp.solver import SolverName
-from ..sddp.algorithm import SubRun, TrainingRequest
-from ..sddp.estimate import GapTarget, estimate_request, worth_estimating
-from ..sddp.operate import (
-    ITERATIONS_A_SUB_RUN,
-    SOLVES_A_SUB_RUN,
-    LocalOperator,
-    Operator,
-    TrainingState,
-    after_estimate,
-)
+from ..sddp.algorithm import LocalTrainer, Trainer, TrainingState
+from ..sddp.gap import GapTarget
 from ..sddp.problem import OperationProblem
 from ..sddp.run_state import Outcome, Progress
 from ..sddp.schedule import SamplingSchedule
+from ..sddp.stopping import stopping_rule
+from ..sddp.sub_run import ITERATIONS_A_SUB_RUN, SOLVES_A_SUB_RUN, SubRun, TrainingRequest
 from .candidates import Candidates
 from .extensive import TreeRequest, TreeSolution, solve_tree
 from .master import MasterRequest, Proposal, TriedPlan, solve_master
 
 _RELAXED_GAP = 1e-3  # the relaxed search only prepares the integer one, and need not be finer than this
-_TRIAL_SOLVES = 1500
-_REFRESHED_CUTS = 20
+_RELAXED_EXCESS = 2.5  # times its gap: it ends once it is settled and the policy's excess is this small
+_SOLVES_A_TRIAL = 1500
+_REFRESHED_CUTS = 20  # the latest plans whose Benders cuts are made again after the incumbent is trained
 
 
-class Steps(Operator, Protocol):
-    """Who carries out Benders' steps."""
+class BendersSteps(Trainer, Protocol):
+    """Who carries out the steps: this process, or tasks on a cluster."""
 
     def master(self, number: int, request: MasterRequest) -> Proposal: ...
 
 
 @runtime_checkable
-class Planner(Steps, Protocol):
+class Planner(BendersSteps, Protocol):
     def solve_tree(self, request: TreeRequest) -> TreeSolution: ...
 
 
 @dataclass
-class LocalPlanner(LocalOperator):
+class LocalPlanner(LocalTrainer):
     def master(self, number: int, request: MasterRequest) -> Proposal:
         return solve_master(request)
 
@@ -50,26 +52,16 @@ class LocalPlanner(LocalOperator):
         return solve_tree(self.problem, request)
 
 
-def mip_gap(settings: Settings, candidates: Candidates) -> float:
-    """The more whole decisions there are, the less each weighs, and the longer a fine proof takes."""
-    limits, decisions = settings.expansion, int((candidates.allowed & candidates.whole).sum())
-    return limits.gap * min(max(decisions / 3000, 1 / 20), 1 / 5) if limits.mip_gap is None else limits.mip_gap
-
-
-def master_solver(settings: Settings) -> SolverName:
-    return "glpk" if settings.operation.solver == "glpk" else "highs"
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class BendersState:
-    """Where Benders stands between two iterations."""
+    """Where the search stands between two iterations."""
 
     plan: np.ndarray  # to try next
-    relaxed: bool
-    settled: bool = False
+    relaxed: bool  # whether projects may still be built in fractions of a unit
+    settled: bool = False  # whether that plan is the incumbent
     training: TrainingState = field(default_factory=TrainingState)
     trials: tuple[TriedPlan, ...] = ()  # one for each plan, latest last
-    incumbent_solves: int = 0  # of the last sub-run in earnest
+    incumbent_solves: int = 0  # of the incumbent's last sub-run
     trial_solves: int = 0  # since then
     best: np.ndarray | None = None  # so far, in whole units and within the rules
     before: int = 0  # iterations of an earlier search that this one follows
@@ -78,73 +70,134 @@ class BendersState:
 def benders(
     problem: OperationProblem,
     candidates: Candidates,
-    planner: Steps,
+    planner: BendersSteps,
     settings: Settings,
     progress: Progress,
     known_plans: Sequence[np.ndarray] = (),
 ) -> Outcome:
-    """While the master finds better plans, each gets a short trial. Once it is settled, training is in earnest.
-
-    `known_plans` are promising ones, the best first.
-    """
-    gap, limits = settings.expansion.gap, settings.operation
+    """`known_plans` are promising ones, the best first."""
     first = next((plan for plan in known_plans[:1] if candidates.permits(plan)), _first_plan(candidates))
-    search = progress.recall(BendersState) or BendersState(first, bool(candidates.whole.any()))
+    state = progress.recall(BendersState) or BendersState(plan=first, relaxed=bool(candidates.whole.any()))
     progress.set_time_limit("benders", settings.expansion.time_limit_s)
-    while not search.training.outcome:
-        plan, settled, training = search.plan, search.settled, search.training
-        number, aim = training.number + 1, max(gap, _RELAXED_GAP) if search.relaxed else gap
-        most = min(ITERATIONS_A_SUB_RUN, limits.max_iterations)
-        solves = SOLVES_A_SUB_RUN if settled else _TRIAL_SOLVES
-        seconds = _least(limits.time_limit_s, progress.seconds_left)
-        # Training in earnest lifts the cost of all plans, and the first stage alone can tell by how much.
-        earlier = [trial.cut.plan for trial in search.trials if settled][-_REFRESHED_CUTS:]
-        others = [other for other in (known_plans if number == 1 else earlier) if not np.array_equal(other, plan)]
-        investment = candidates.investment(plan)
-        request = TrainingRequest(
-            plan, investment, aim, training.schedule, settled, most, solves, seconds, training.weak_nodes
-        )
-        trained = planner.train(number, replace(request, other_plans=(*others,), money_floor=problem.money_floor))
-        search, schedule, iteration = _after_training(search, trained), trained.schedule, number - search.before
-        progress.solves += trained.solves
+    search = _Search(problem, candidates, planner, settings, progress, known_plans)
+    while not state.training.outcome:
+        state = search.iterate(state)
+        progress.keep(state)
+    return state.training.outcome
 
-        last = iteration >= settings.expansion.max_iterations or progress.seconds_left == 0 or schedule.stalled
-        slack = _slack(schedule, aim, search.trial_solves / max(search.incumbent_solves, 4 * trained.solves, 1))
-        master = master_request(problem, candidates, settings, search.trials, schedule, progress.seconds_left)
-        relaxed = search.relaxed and not last
-        proposal = planner.master(number, replace(master, relaxed=relaxed, slack=slack))
-        if relaxed and proposal.settled and schedule.excess <= 2.5 * aim * schedule.size:
-            search, proposal = replace(search, relaxed=False, trial_solves=0), planner.master(number, master)
-        best = search.best if proposal.best is None else proposal.best
-        if last and best is not None:
+
+@dataclass(frozen=True)
+class _Search:
+    problem: OperationProblem
+    candidates: Candidates
+    planner: BendersSteps
+    settings: Settings
+    progress: Progress
+    known_plans: Sequence[np.ndarray]
+
+    def iterate(self, state: BendersState) -> BendersState:
+        limits, progress = self.settings.expansion, self.progress
+        number, plan = state.training.number + 1, state.plan
+        iteration = number - state.before
+
+        # 1. The subproblem: train the policy under the plan. Its first stage gives the Benders cut.
+        sub_run = self.planner.train(number, self._training_request(state))
+        progress.solves += sub_run.solves
+        state, schedule = _with_cuts(state, sub_run), sub_run.schedule
+        is_last = iteration >= limits.max_iterations or progress.seconds_left == 0 or schedule.stalled
+
+        # 2. The master: a lower bound from all the Benders cuts, and the next plan.
+        master = master_request(
+            self.problem, self.candidates, self.settings, state.trials, schedule, progress.seconds_left
+        )
+        state, proposal = self._solve_master(state, master, sub_run, is_last=is_last)
+        best = state.best if proposal.best is None else proposal.best
+        if is_last and best is not None:
             plan = best
 
-        lower_bound = max(training.lower_bound, proposal.lower_bound)
-        target = GapTarget(lower_bound, gap, candidates.investment(plan), problem.money_floor)
-        training, found, is_answer = TrainingState(number, schedule, target.lower_bound), None, master.admits(plan)
-        if last or (is_answer and worth_estimating(problem, trained, target)):
-            found = planner.estimate(number, estimate_request(problem, plan, trained, target))
+        # 3. The stopping rule: estimate the plan's total cost, and compare it with the lower bound.
+        lower_bound = max(state.training.lower_bound, proposal.lower_bound)
+        target = GapTarget(lower_bound, limits.gap, self.candidates.investment(plan), self.problem.money_floor)
+        training, estimate = TrainingState(number, schedule, lower_bound), None
+        stopping, can_be_built = stopping_rule(self.problem), master.admits(plan)
+        if is_last or (can_be_built and stopping.is_worth_estimating(sub_run, target)):
+            estimate = self.planner.estimate(number, stopping.estimate_request(plan, sub_run, target))
+            progress.solves += estimate.solves
             cut = next((cut for cut in master.cuts if np.array_equal(cut.plan, plan)), None)
-            training = after_estimate(training, Outcome(target, found, iteration, cut), last, progress)
-        seen = found or trained.iterations[-1]
-        progress.record("benders", iteration, target, seen, not is_answer, candidates.capacity(plan))
+            training = training.after_estimate(Outcome(target, estimate, iteration, cut), is_last=is_last)
+
+        cost = estimate or sub_run.iterations[-1]
+        capacity = self.candidates.capacity(plan)
+        progress.record("benders", iteration, target, cost, relaxed=not can_be_built, capacity_mw=capacity)
         best = plan if training.outcome else best
-        search = replace(search, plan=proposal.plan, settled=proposal.settled, training=training, best=best)
-        progress.keep(search)
-    return search.training.outcome
+        return replace(state, plan=proposal.plan, settled=proposal.settled, training=training, best=best)
+
+    def _gap(self, state: BendersState) -> float:
+        return max(self.settings.expansion.gap, _RELAXED_GAP) if state.relaxed else self.settings.expansion.gap
+
+    def _training_request(self, state: BendersState) -> TrainingRequest:
+        # Training the incumbent raises the cost of all plans, and the first stage alone can tell by how much.
+        others = [trial.cut.plan for trial in state.trials if state.settled][-_REFRESHED_CUTS:]
+        if state.training.number == 0:
+            others = self.known_plans
+        limits = self.settings.operation
+        return TrainingRequest(
+            plan=state.plan,
+            investment=self.candidates.investment(state.plan),
+            gap=self._gap(state),
+            money_floor=self.problem.money_floor,
+            schedule=state.training.schedule,
+            path_sampler=self.problem.method.paths,
+            is_incumbent=state.settled,
+            iterations=min(ITERATIONS_A_SUB_RUN, limits.max_iterations),
+            solves=SOLVES_A_SUB_RUN if state.settled else _SOLVES_A_TRIAL,
+            seconds=_least(limits.time_limit_s, self.progress.seconds_left),
+            weak_nodes=state.training.weak_nodes,
+            other_plans=tuple(other for other in others if not np.array_equal(other, state.plan)),
+        )
+
+    def _solve_master(
+        self, state: BendersState, whole: MasterRequest, sub_run: SubRun, *, is_last: bool
+    ) -> tuple[BendersState, Proposal]:
+        """With fractions of units allowed at first, and with whole units once that search has settled."""
+        number, gap, schedule = state.training.number + 1, self._gap(state), sub_run.schedule
+        effort = state.trial_solves / max(state.incumbent_solves, 4 * sub_run.solves, 1)
+        relaxed = state.relaxed and not is_last
+        proposal = self.planner.master(number, replace(whole, relaxed=relaxed, slack=_slack(schedule, gap, effort)))
+        if relaxed and proposal.settled and schedule.excess <= _RELAXED_EXCESS * gap * schedule.size:
+            return replace(state, relaxed=False, trial_solves=0), self.planner.master(number, whole)
+        return state, proposal
+
+
+def _with_cuts(state: BendersState, sub_run: SubRun) -> BendersState:
+    """A plan's new Benders cut takes the place of its old one."""
+    trials = {trial.cut.plan.tobytes(): trial for trial in state.trials}
+    trained, *others = sub_run.benders_cuts
+    for cut in others[::-1]:
+        before = trials.pop(cut.plan.tobytes(), None)
+        trials[cut.plan.tobytes()] = TriedPlan(cut, before and before.cost)
+    trials.pop(trained.plan.tobytes(), None)
+    trials[trained.plan.tobytes()] = TriedPlan(trained, sub_run.iterations[-1].cost)
+    if state.settled:
+        return replace(state, trials=(*trials.values(),), incumbent_solves=sub_run.solves, trial_solves=0)
+    return replace(state, trials=(*trials.values(),), trial_solves=state.trial_solves + sub_run.solves)
 
 
 def search_again(
-    problem: OperationProblem, candidates: Candidates, planner: Steps, settings: Settings, ended: BendersState
+    problem: OperationProblem, candidates: Candidates, planner: BendersSteps, settings: Settings, ended: BendersState
 ) -> tuple[BendersState, float]:
     """Where a search among fewer plans starts, with the cuts of one that has ended; and its first lower bound."""
-    training = ended.training.reopened()
-    request = master_request(
-        problem, candidates, settings, ended.trials, training.schedule, settings.expansion.time_limit_s
-    )
+    training, seconds = ended.training.reopened(), settings.expansion.time_limit_s
+    request = master_request(problem, candidates, settings, ended.trials, training.schedule, seconds)
     first = planner.master(training.number, request)
     start = BendersState(
-        first.plan, False, first.settled, training, ended.trials, ended.incumbent_solves, before=training.number
+        plan=first.plan,
+        relaxed=False,
+        settled=first.settled,
+        training=training,
+        trials=ended.trials,
+        incumbent_solves=ended.incumbent_solves,
+        before=training.number,
     )
     return start, first.lower_bound
 
@@ -159,46 +212,44 @@ def master_request(
 ) -> MasterRequest:
     """With whole units."""
     limits = settings.expansion
-    counts_policy_cost, slack = schedule.excess <= limits.gap * schedule.size, _slack(schedule, limits.gap, 0)
-    solver, seconds = master_solver(settings), _least(limits.master_time_limit_s, seconds_left)
     return MasterRequest(
-        candidates,
-        trials,
-        problem.floors[0],
-        False,
-        counts_policy_cost,
-        slack,
-        solver,
-        mip_gap(settings, candidates),
-        seconds,
+        candidates=candidates,
+        trials=trials,
+        floor=problem.floors[0],
+        relaxed=False,
+        counts_policy_cost=schedule.excess <= limits.gap * schedule.size,
+        slack=_slack(schedule, limits.gap, effort=0),
+        solver=master_solver(settings),
+        mip_gap=mip_gap(settings, candidates),
+        seconds=_least(limits.master_time_limit_s, seconds_left),
     )
+
+
+def mip_gap(settings: Settings, candidates: Candidates) -> float:
+    """From a twentieth to a fifth of the gap. With more whole decisions, each weighs less and a proof takes longer."""
+    limits, decisions = settings.expansion, int((candidates.allowed & candidates.whole).sum())
+    return limits.gap * min(max(decisions / 3000, 1 / 20), 1 / 5) if limits.mip_gap is None else limits.mip_gap
+
+
+def master_solver(settings: Settings) -> SolverName:
+    return "glpk" if settings.operation.solver == "glpk" else "highs"
+
+
+def _slack(schedule: SamplingSchedule, gap: float, effort: float) -> float:
+    """The master's share of the gap, in money: a plan that promises to save less is not worth a trial.
+
+    A policy looks worse under a trial plan than under the incumbent. So the slack widens with the `effort` spent on
+    trials, as a fraction of what training the incumbent takes, until that is trained again and shows its own excess.
+    """
+    allowed = gap * schedule.size
+    left_by_the_policy = 0.7 * allowed - 1.2 * schedule.excess
+    while_the_policy_is_poor = 0.08 * schedule.error(gap)
+    after_many_trials = min(0.8 * effort, 0.85) * allowed
+    return max(left_by_the_policy, while_the_policy_is_poor, after_many_trials)
 
 
 def _least(*limits: float | None) -> float | None:
     return min((limit for limit in limits if limit is not None), default=None)
-
-
-def _after_training(search: BendersState, trained: SubRun) -> BendersState:
-    trials = {trial.cut.plan.tobytes(): trial for trial in search.trials}
-    own, *others = trained.benders_cuts
-    for cut in others[::-1]:
-        before = trials.pop(cut.plan.tobytes(), None)
-        trials[cut.plan.tobytes()] = TriedPlan(cut, before and before.cost)
-    trials.pop(own.plan.tobytes(), None)
-    trials[own.plan.tobytes()] = TriedPlan(own, trained.iterations[-1].cost)
-    if search.settled:
-        return replace(search, trials=(*trials.values(),), incumbent_solves=trained.solves, trial_solves=0)
-    return replace(search, trials=(*trials.values(),), trial_solves=search.trial_solves + trained.solves)
-
-
-def _slack(schedule: SamplingSchedule, gap: float, effort: float) -> float:
-    """The master's part of the gap: what the policy's excess leaves, and while that is large, a part of the excess.
-
-    A policy looks worse under a trial plan than under the best. So the slack widens with the `effort` spent on
-    trials, as a part of what training the best plan takes, until that is trained again and shows its own excess.
-    """
-    allowed = gap * schedule.size
-    return max(0.7 * allowed - 1.2 * schedule.excess, 0.08 * schedule.error(gap), min(0.8 * effort, 0.85) * allowed)
 
 
 def _first_plan(candidates: Candidates) -> np.ndarray:

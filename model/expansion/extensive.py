@@ -75,10 +75,16 @@ def _add_nodes(model: Any, problem: OperationProblem, case: Case, service: list[
     """By stage, those that can be reached."""
     penalties, cases, process, stages = common_penalties(case), regime_cases(case), problem.inflows, []
     for index, openings in enumerate(problem.openings):
-        nodes, chances, regimes = [], problem.tree.chances(index), problem.uncertainty.regimes.of_stage[index]
+        nodes, probabilities, regimes = (
+            [],
+            problem.tree.probabilities(index),
+            problem.uncertainty.regimes.of_stage[index],
+        )
         levels = [variant.drawn_levels(openings.draws) for variant in problem.variants[index]]
         for at, parent in enumerate(stages[-1] if stages else [None]):
-            lags, own = (parent.lags, chances[parent.regime]) if parent else (process.first_lags, chances[0])
+            lags, own = (
+                (parent.lags, probabilities[parent.regime]) if parent else (process.first_lags, probabilities[0])
+            )
             inflows = process.inflows(index, lags, openings.noise, openings.scale)
             for taken in np.flatnonzero(own).tolist():
                 regime, opening = divmod(taken, len(openings))

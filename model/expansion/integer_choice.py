@@ -14,7 +14,7 @@ import numpy as np
 from ...config.case import Case
 from ..sddp.problem import OperationProblem
 from ..sddp.run_state import Outcome, Progress
-from .benders import BendersState, Steps
+from .benders import BendersState, BendersSteps
 from .candidates import Candidates
 from .narrowing import Narrowing, Pricer
 from .priced_plans import OutOfEffort, PlanPricer, PricedPlan, PricedPlans
@@ -30,7 +30,7 @@ def choose_with_integers(
     case: Case,
     problem: OperationProblem,
     candidates: Candidates,
-    planner: Steps,
+    planner: BendersSteps,
     price: Pricer,
     progress: Progress,
     outcome: Outcome,

@@ -26,7 +26,7 @@ _TINY_SLOPE = 1e-9  # of the total cost
 
 @dataclass(frozen=True)
 class TriedPlan:
-    """A plan that has been tried. Its cut flatters it, and the more so the less the policy was trained for it."""
+    """A plan that has been tried. With few SDDP iterations, its Benders cut underestimates its cost."""
 
     cut: BendersCut
     cost: float | None  # of operation, as training's own paths saw it; None if only its cut was taken

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..sddp.operate import TrainingState
+from ..sddp.algorithm import TrainingState
 from ..sddp.policy import PolicySettings
 from ..sddp.run_state import Outcome, Progress
 from ..simulation.integer_premium import Premium

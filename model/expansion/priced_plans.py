@@ -9,7 +9,7 @@ from ..sddp.estimate import EstimateRequest
 from ..sddp.problem import OperationProblem
 from ..sddp.run_state import Outcome, Progress
 from ..simulation.integer_premium import Premium
-from .benders import BendersState, Planner, Steps, benders, search_again
+from .benders import BendersState, BendersSteps, Planner, benders, search_again
 from .candidates import Candidates
 from .feasibility import has_plan
 from .narrowing import Pricer
@@ -74,7 +74,7 @@ class PlanPricer:
     case: Case
     problem: OperationProblem
     candidates: Candidates
-    planner: Steps
+    planner: BendersSteps
     price: Pricer
     progress: Progress
     state: PricedPlans

@@ -10,7 +10,7 @@ from ...config.case import Case
 from ...config.errors import Finding, InputError
 from ...config.settings import Settings
 from ..inputs.given_inflows import uses_foresight
-from ..sddp.operate import operate
+from ..sddp.algorithm import train_to_gap
 from ..sddp.problem import OperationProblem
 from ..sddp.run_state import Outcome, Progress, SideSearch
 from .benders import BendersState, Planner, benders, master_solver, mip_gap
@@ -84,7 +84,15 @@ def whole_tree(
     tree = progress.recall(TreeSolution) or planner.solve_tree(request)
     progress.keep(tree)
     investment = candidates.investment(tree.plan)
-    outcome = operate(problem, planner, tree.plan, investment, 0.9 * (gap - request.gap), settings.operation, progress)
+    outcome = train_to_gap(
+        problem,
+        planner,
+        tree.plan,
+        investment=investment,
+        gap=0.9 * (gap - request.gap),
+        limits=settings.operation,
+        progress=progress,
+    )
     target = replace(outcome.target, lower_bound=tree.lower_bound, gap=gap)
     progress.record("benders", 1, target, outcome.estimate, capacity_mw=candidates.capacity(tree.plan))
     return replace(outcome, target=target, iterations=1)

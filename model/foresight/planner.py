@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..expansion.master import MasterRequest, Proposal
-from ..sddp.algorithm import Iteration, SubRun, TrainingRequest
 from ..sddp.cuts import BendersCut
 from ..sddp.estimate import Estimate, EstimateRequest
 from ..sddp.schedule import SamplingSchedule
+from ..sddp.sub_run import Iteration, SubRun, TrainingRequest
 
 
 class ForesightPlanner:
@@ -28,16 +28,21 @@ class ForesightPlanner:
         return self._master(number, request)
 
     def train(self, number: int, request: TrainingRequest) -> SubRun:
-        """A plan trained in earnest has been tried before, so there is nothing more to learn of it."""
+        """The incumbent has been tried before, so there is nothing more to learn of it."""
         cut, again = self._cut(number, request.plan), request.is_incumbent and request.schedule.iterations > 0
         solves = 0 if again else len(self._probabilities)
         size = max(abs(request.investment + cut.value), request.money_floor)
         idle = request.schedule.idle + 1 if again else 0
         schedule = SamplingSchedule(iterations=request.schedule.iterations + 1, excess=0.0, size=size, idle=idle)
-        return SubRun([Iteration(cut.value, cut.value, 0.0, solves, 0.0)], [cut], schedule, solves)
+        return SubRun(
+            iterations=[Iteration(lower_bound=cut.value, cost=cut.value, solves=solves)],
+            benders_cuts=[cut],
+            schedule=schedule,
+            solves=solves,
+        )
 
     def estimate(self, number: int, request: EstimateRequest) -> Estimate:
-        return Estimate(request.policy_settings, self._cut(number, request.policy_settings.plan).value, 0.0, 0.0, 0, 0)
+        return Estimate(request.policy_settings, self._cut(number, request.policy_settings.plan).value)
 
     def _cut(self, number: int, plan: np.ndarray) -> BendersCut:
         if (key := plan.tobytes()) not in self._cuts:

@@ -15,7 +15,7 @@ _MOST_A_BATCH = 25
 @dataclass(frozen=True)
 class Scenarios:
     numbers: np.ndarray  # from 1
-    names: np.ndarray  # the user's, or the year of the record that it starts in; None for a synthetic one
+    names: np.ndarray  # the user's, or the year of the history that it starts in; None for a synthetic one
     probabilities: np.ndarray
     inflows: np.ndarray  # (scenario, stage, station)
     draws: np.ndarray  # as in `Fortunes`

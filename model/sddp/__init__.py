@@ -1,4 +1,6 @@
 """Stochastic dual dynamic programming.
 
-Read in this order: `problem`, `planes`, `stage_solver`, `policy`, `passes`, `training`, `estimate`, `operate`.
+Start with `algorithm`, which is the method from top to bottom. Its steps are in `forward`, `backward`, `estimate` and
+`stopping`, and `cuts` says what a cut is. `method` lists the parts that can be swapped. `policy` and `stage_solver`
+solve the stages, and `parallel` shares the passes among processes.
 """

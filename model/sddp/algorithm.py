@@ -1,201 +1,185 @@
-"""A sub-run: some SDDP iterations under one plan, spread over the lanes."""
+"""SDDP, from top to bottom: sample paths, forward pass, backward pass, lower bound, stopping rule.
 
-import math
+Iterations are grouped in *sub-runs*. Each sub-run is one task on the cluster, and a checkpoint follows it.
+"""
+
 import time
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Protocol
 
 import numpy as np
-from scipy.special import stdtrit
 
-from ..seeds import Purpose, stream
-from .cuts import BendersCut, CutsByStage, merge_cuts
-from .forward import ForwardPass, TrialNodes, backward_pass, benders_cuts, forward_pass, spread_out
-from .policy import Policy, PolicySettings
-from .replicas import Replicas
+from ...config.settings import OperationSettings
+from .estimate import Estimate, EstimateRequest, estimate_cost, half_width
+from .forward import TrialNodes
+from .gap import GapTarget
+from .parallel import Replicas, backward_passes, first_stage_cuts, forward_passes, restart_replicas
+from .policy import PolicySettings
+from .problem import OperationProblem
+from .run_state import Outcome, Progress
 from .schedule import SamplingSchedule
+from .stopping import stopping_rule
+from .sub_run import SOLVES_A_SUB_RUN, Iteration, SubRun, TrainingRequest
 
-# Nodes on a lane between two swaps of planes. With fewer, swaps cost too much; with more, lanes repeat each other.
-# A large program takes longer to solve than a swap, so there the lanes swap after every stage.
-_SHORTEST_LEG, _LONGEST_LEG = 80, 400
-
-
-@dataclass(frozen=True)
-class TrainingRequest:
-    plan: np.ndarray
-    investment: float
-    gap: float
-    schedule: SamplingSchedule
-    is_incumbent: bool  # false for a plan that is only being tried
-    iterations: int  # at most
-    solves: int  # after which no further iteration starts
-    seconds: float | None
-    weak_nodes: tuple[TrialNodes, ...]  # to mend first, if any
-    other_plans: tuple[np.ndarray, ...] = ()  # whose Benders cuts are wanted too
-    money_floor: float = 0.0  # as the problem's
+_NEGLIGIBLE_EXCESS = 0.25  # of the gap: a sub-run ends early if its excess is less and it finds no cut
 
 
-@dataclass(frozen=True)
-class Iteration:
-    lower_bound: float  # after its backward pass
-    cost: float  # of the policy before it, from its forward pass
-    ci95: float
-    solves: int
-    seconds: float  # so far in the sub-run
+def iterate(
+    replicas: Replicas, request: TrainingRequest, schedule: SamplingSchedule, *, restart: bool, deadline: float
+) -> tuple[Iteration, SamplingSchedule]:
+    """One SDDP iteration. With `restart`, the solvers first forget their bases and take the request's plan."""
+    tree, solves_before = replicas.tree, replicas.solves
+
+    # 1. Sample paths through the scenario tree.
+    count = schedule.next_paths(
+        tree, gap=request.gap, is_incumbent=request.is_incumbent, replicas=replicas.count, cut_room=replicas.room
+    )
+    paths = request.path_sampler.paths(tree, count, schedule.iterations)
+
+    # 2. Forward pass: operate the system along them. This gives the trial states, and a sample of the policy's cost.
+    policy_settings = PolicySettings(request.plan, schedule.tolerance(request.gap))
+    forward = forward_passes(replicas, policy_settings, paths, restart=restart, iteration=schedule.iterations)
+    total_cost = max(abs(request.investment + forward.bound), request.money_floor)
+    schedule = schedule.after_forward_pass(forward.excess, total_cost, exact=tree.leaves == 1)
+
+    # 3. Backward pass: make cuts at the trial states, from the last stage to the second.
+    # 4. The lower bound is the value of the first stage under those cuts.
+    new_cuts, lower_bound = backward_passes(replicas, forward.nodes, schedule, gap=request.gap, deadline=deadline)
+    schedule = schedule.after_backward_pass(count, rise=lower_bound - forward.bound)
+
+    iteration = Iteration(
+        lower_bound=lower_bound,
+        cost=forward.bound + float(forward.excess.mean()),
+        ci95=half_width(forward.excess),
+        excess=float(forward.excess.mean()),
+        new_cuts=new_cuts,
+        solves=replicas.solves - solves_before,
+    )
+    return iteration, schedule
 
 
-@dataclass(frozen=True)
-class SubRun:
-    iterations: list[Iteration]
-    benders_cuts: list[BendersCut]  # of the plan, then of the other plans
-    schedule: SamplingSchedule
-    solves: int
+def train(replicas: Replicas, request: TrainingRequest) -> SubRun:
+    """A sub-run: some iterations under one plan, and then that plan's Benders cut."""
+    started, solves_before = time.monotonic(), replicas.solves
+    deadline = started + (np.inf if request.seconds is None else request.seconds)
+    schedule, iterations, new_cuts = request.schedule, [], 0
+    if request.weak_nodes:
+        restart_replicas(replicas, PolicySettings(request.plan, 0.0))
+        new_cuts, _ = backward_passes(replicas, [request.weak_nodes], schedule, gap=request.gap, deadline=deadline)
 
-
-def train(replicas: Replicas, order: TrainingRequest) -> SubRun:
-    tree, started, solves_before = replicas.tree, time.monotonic(), replicas.solves
-    deadline = started + (np.inf if order.seconds is None else order.seconds)
-    schedule, iterations, found = order.schedule, [], 0
-    if order.weak_nodes:
-        replicas.run(dict.fromkeys(range(replicas.count), partial(_restart, PolicySettings(order.plan, 0.0))))
-        found, _ = _sweep_back(replicas, order, [order.weak_nodes], schedule, deadline)
     while True:
-        solves, afresh = replicas.solves, not iterations and not order.weak_nodes
-        count = schedule.next_paths(tree, order.gap, order.is_incumbent, replicas.count, replicas.room)
-        paths = tree.random_paths(count, Purpose.TRAINING, schedule.iterations)
-        walks, excess = walk(
-            replicas, PolicySettings(order.plan, schedule.tolerance(order.gap)), paths, afresh, not schedule.iterations
-        )
-        size = max(abs(order.investment + walks[0].bound), order.money_floor)
-        schedule = schedule.seen(excess, size, exact=tree.leaves == 1)
-
-        cuts, bound = _sweep_back(replicas, order, [part.nodes for part in walks], schedule, deadline)
-        schedule, found = schedule.trained(count, bound - walks[0].bound), found + cuts
-        cost, ci95 = walks[0].bound + float(excess.mean()), half_width(excess)
-        iterations.append(Iteration(bound, cost, ci95, replicas.solves - solves, time.monotonic() - started))
-        enough = replicas.solves - solves_before >= order.solves or (
-            not cuts and excess.mean() <= order.gap * schedule.size / 4
-        )
-        if enough or len(iterations) >= order.iterations or time.monotonic() >= deadline:
+        restart = not iterations and not request.weak_nodes
+        iteration, schedule = iterate(replicas, request, schedule, restart=restart, deadline=deadline)
+        iterations.append(replace(iteration, seconds=time.monotonic() - started))
+        new_cuts += iteration.new_cuts
+        is_settled = not iteration.new_cuts and iteration.excess <= _NEGLIGIBLE_EXCESS * request.gap * schedule.size
+        is_long_enough = replicas.solves - solves_before >= request.solves or len(iterations) >= request.iterations
+        if is_settled or is_long_enough or time.monotonic() >= deadline:
             break
-    (cuts,) = replicas.run({0: partial(benders_cuts, plans=[order.plan, *order.other_plans])})
-    schedule = replace(schedule, idle=0 if found else schedule.idle + order.is_incumbent)
-    return SubRun(iterations, cuts, schedule, replicas.solves - solves_before)
+
+    return SubRun(
+        iterations=iterations,
+        benders_cuts=first_stage_cuts(replicas, [request.plan, *request.other_plans]),
+        schedule=replace(schedule, idle=0 if new_cuts else schedule.idle + request.is_incumbent),
+        solves=replicas.solves - solves_before,
+    )
 
 
-def walk(
-    replicas: Replicas, policy_settings: PolicySettings, paths: np.ndarray, afresh: bool, first: bool = False
-) -> tuple[list[ForwardPass], np.ndarray]:
-    """A forward pass: each lane's walk, and each path's excess. Paths that start alike go to the same lane.
+class Trainer(Protocol):
+    """Who carries out SDDP's steps: this process, or tasks on a cluster. `number` counts the sub-runs."""
 
-    Only training's `first` pass has its nodes spread out: those levels may all be too high to give any plane.
-    """
-    openings = replicas.tree.openings
-    order = np.lexsort((paths[:, : len(openings)] * openings).astype(int).T[::-1])
-    parts = np.array_split(order, min(replicas.count, len(paths)))
-    jobs: dict[int, Any] = {
-        replica: partial(_forward, policy_settings, paths[rows], afresh, (replica, len(parts)) if first else None)
-        for replica, rows in enumerate(parts)
-    }
-    idle = dict.fromkeys(range(len(parts), replicas.count) if afresh else (), partial(_restart, policy_settings))
-    walks: list[Any] = replicas.run(jobs | idle)[: len(parts)]
-    excess = np.empty(len(paths))
-    excess[order] = np.concatenate([part.excess + (part.bound - walks[0].bound) for part in walks])
-    return walks, excess
+    def train(self, number: int, request: TrainingRequest) -> SubRun: ...
+
+    def estimate(self, number: int, request: EstimateRequest) -> Estimate: ...
 
 
-def half_width(sample: np.ndarray) -> float:
-    """Of the 95% confidence interval for a mean; a single value is taken to be the only one there is."""
-    count = len(sample)
-    return float(stdtrit(count - 1, 0.975) * sample.std(ddof=1) / np.sqrt(count)) if count > 1 else 0.0
+@dataclass
+class LocalTrainer:
+    replicas: Replicas
+    problem: OperationProblem
+
+    def train(self, number: int, request: TrainingRequest) -> SubRun:
+        return train(self.replicas, request)
+
+    def estimate(self, number: int, request: EstimateRequest) -> Estimate:
+        return estimate_cost(self.replicas, request)
 
 
-def _sweep_back(
-    replicas: Replicas,
-    order: TrainingRequest,
-    walks: list[Sequence[TrialNodes]],
-    schedule: SamplingSchedule,
-    deadline: float,
-) -> tuple[int, float]:
-    """A backward pass, after which all lanes hold the same planes. Returns how many are new, and the lower bound."""
-    latest: list[CutsByStage] = [{}] * replicas.count
-    tolerance, error, found = schedule.tolerance(order.gap), schedule.error(order.gap), 0
-    fewest = 1 if replicas.tree.has_large_stages else _SHORTEST_LEG
-    for number, (stages, part, parts) in enumerate(_legs(max(walks, key=len), fewest)):
-        nodes = [
-            {stage: own[stage].part(part, parts) for stage in stages if stage < len(own)}
-            | ({stages[-1] - 1: own[stages[-1] - 1]} if stages[-1] < len(own) else {})
-            for own in walks
-        ] + [{}] * (replicas.count - len(walks))
-        jobs = {
-            replica: partial(
-                _backward, latest, replica, tolerance, nodes[replica], error, (schedule.iterations, replica, number)
-            )
-            for replica in range(replicas.count)
-        }
-        latest = replicas.run(jobs)
-        found += sum(len(rows) for cuts in latest for rows in cuts.values())
-        if time.monotonic() >= deadline:
-            break
-    return found, replicas.run(
-        {replica: partial(_close, latest, replica, tolerance) for replica in range(replicas.count)}
-    )[0]
+@dataclass(frozen=True)
+class TrainingState:
+    """Where training stands between two sub-runs."""
+
+    number: int = 0  # of the sub-runs done
+    schedule: SamplingSchedule = field(default_factory=SamplingSchedule)
+    lower_bound: float = -np.inf
+    weak_nodes: tuple[TrialNodes, ...] = ()
+    outcome: Outcome | None = None  # once it has ended
+
+    def after_estimate(self, outcome: Outcome, *, is_last: bool) -> "TrainingState":
+        """An estimate ends training, or else tells it how far the policy is from its bound, and where."""
+        estimate = outcome.estimate
+        if is_last or outcome.converged:
+            return replace(self, outcome=replace(outcome, estimate=replace(estimate, weak_nodes=())))
+        schedule = replace(self.schedule, excess=max(estimate.excess, 0.0))
+        return replace(self, schedule=schedule, weak_nodes=estimate.weak_nodes)
+
+    def reopened(self) -> "TrainingState":
+        """Training that has ended, ready to go on."""
+        return replace(self, schedule=replace(self.schedule, idle=0), outcome=None)
 
 
-def _legs(first: Sequence[TrialNodes], fewest: int) -> Iterator[tuple[list[int], int, int]]:
-    """Each leg is several small stages, or one of some parts of a large one: (stages, part, parts)."""
-    stages, size = [], 0
-    for stage in range(len(first) - 1, 0, -1):
-        stages, size = [*stages, stage], size + len(first[stage].openings)
-        if size >= fewest or stage == 1:
-            parts = math.ceil(size / _LONGEST_LEG) if len(stages) == 1 else 1
-            yield from ((stages, part, parts) for part in range(parts))
-            stages, size = [], 0
+def train_to_gap(
+    problem: OperationProblem,
+    trainer: Trainer,
+    plan: np.ndarray,
+    *,
+    investment: float,
+    gap: float,
+    limits: OperationSettings,
+    progress: Progress,
+) -> Outcome:
+    """Train a policy for a fixed plan, sub-run after sub-run, until the stopping rule holds or a limit is met."""
+    stopping, state = stopping_rule(problem), progress.recall(TrainingState) or TrainingState()
+    progress.set_time_limit("sddp", limits.time_limit_s)
+    while not state.outcome:
+        number = state.number + 1
+        request = TrainingRequest(
+            plan=plan,
+            investment=investment,
+            gap=gap,
+            money_floor=problem.money_floor,
+            schedule=state.schedule,
+            path_sampler=problem.method.paths,
+            iterations=min(stopping.iterations_a_sub_run, limits.max_iterations - state.schedule.iterations),
+            solves=SOLVES_A_SUB_RUN,
+            seconds=progress.seconds_left,
+            weak_nodes=state.weak_nodes,
+        )
+        started = progress.seconds
+        sub_run = trainer.train(number, request)
+        target = GapTarget(state.lower_bound, gap, investment, problem.money_floor)
+        target, schedule = _record_iterations(progress, target, sub_run, started), sub_run.schedule
+        state = TrainingState(number, schedule, target.lower_bound)
+
+        # 5. The stopping rule: estimate the policy's cost on fresh paths, and compare it with the lower bound.
+        is_last = schedule.iterations >= limits.max_iterations or progress.seconds_left == 0 or schedule.stalled
+        estimate = None
+        if is_last or stopping.is_worth_estimating(sub_run, target):
+            estimate = trainer.estimate(number, stopping.estimate_request(plan, sub_run, target))
+            progress.solves += estimate.solves
+            outcome = Outcome(target, estimate, schedule.iterations, sub_run.benders_cut)
+            state = state.after_estimate(outcome, is_last=is_last)
+        progress.record("sddp", schedule.iterations, target, estimate or sub_run.iterations[-1])
+        progress.keep(state)
+    return state.outcome
 
 
-def _restart(policy_settings: PolicySettings, policy: Policy) -> None:
-    policy.restart(policy_settings)
-
-
-def _forward(
-    policy_settings: PolicySettings, paths: np.ndarray, afresh: bool, spread: tuple[int, int] | None, policy: Policy
-) -> ForwardPass:
-    if afresh:
-        policy.restart(policy_settings)
-    policy.set_tolerance(policy_settings.tolerance)
-    walked = forward_pass(policy, paths)
-    if spread and len(paths) > 1 and all(pool.count == 1 for pool in policy.pools.values()):
-        return replace(walked, nodes=spread_out(policy, walked.nodes, *spread))
-    return walked
-
-
-def _swap(latest: list[CutsByStage], replica: int, policy: Policy) -> None:
-    """Take in each lane's latest planes. All keep them in the same order, so one copy can rebuild any lane."""
-    if replica:
-        policy.withdraw_cuts(latest[replica])
-    policy.add_cuts(merge_cuts(latest if replica else latest[1:]))
-
-
-def _backward(
-    latest: list[CutsByStage],
-    replica: int,
-    tolerance: float,
-    nodes: dict[int, TrialNodes],
-    error: float,
-    key: tuple[int, ...],
-    policy: Policy,
-) -> CutsByStage:
-    _swap(latest, replica, policy)
-    policy.set_tolerance(tolerance)
-    return backward_pass(policy, nodes, error, stream(policy.problem.seed, Purpose.PROBES, *key))
-
-
-def _close(latest: list[CutsByStage], replica: int, tolerance: float, policy: Policy) -> float:
-    _swap(latest, replica, policy)
-    policy.set_tolerance(tolerance)
-    if replica:
-        return np.nan
-    decisions, _ = policy.branch(0, policy.start, "slopes")
-    return float(policy.first_weights(decisions) @ decisions.value)
+def _record_iterations(progress: Progress, target: GapTarget, sub_run: SubRun, started: float) -> GapTarget:
+    """All but the sub-run's last, which may still get an estimate. Returns the target with the new lower bound."""
+    solves_before, first = progress.solves, sub_run.schedule.iterations - len(sub_run.iterations) + 1
+    for number, iteration in enumerate(sub_run.iterations[:-1], first):
+        target = target.raised_to(target.investment + iteration.lower_bound)
+        progress.solves += iteration.solves
+        progress.record("sddp", number, target, iteration, seconds=started + iteration.seconds)
+    progress.solves = solves_before + sub_run.solves
+    return target.raised_to(target.investment + sub_run.benders_cut.value)

@@ -1,37 +1,44 @@
-"""What follows a stage in one regime: the next stage's planes in every regime, weighed by chance and by risk."""
+"""The future cost function of a stage: the next stage's opening cuts, weighed by probability and by risk."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from .cuts import CutPool
+from .cut_pool import CutPool
+from .cuts import Cuts
 from .risk import RiskMeasure
 
 
 class FutureCostFunction:
     """Its openings are those of the next stage's first regime, then those of the second, and so on."""
 
-    def __init__(self, pools: Sequence[CutPool], chances: np.ndarray, risk: RiskMeasure) -> None:
+    def __init__(self, pools: Sequence[CutPool], probabilities: np.ndarray, risk: RiskMeasure) -> None:
+        self.openings, self._risk, self._probabilities = len(probabilities), risk, probabilities
         count = pools[0].openings
-        self.openings, self._risk, self._chances = len(chances), risk, chances
         spans = [slice(count * regime, count * (regime + 1)) for regime in range(len(pools))]
-        self._parts = [(pool, span) for pool, span in zip(pools, spans, strict=True) if chances[span].any()]
-        self._only = pools[0] if len(pools) == 1 else None
+        self._regimes = [(pool, span) for pool, span in zip(pools, spans, strict=True) if probabilities[span].any()]
+        self._only_pool = pools[0] if len(pools) == 1 else None
 
-    def highest(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """As a pool's; zeros for the openings that cannot come."""
-        if self._only:
-            return self._only.highest(places)
-        chosen, heights = np.zeros((len(places), self.openings), dtype=int), np.zeros((len(places), self.openings))
-        for pool, span in self._parts:
-            chosen[:, span], heights[:, span] = pool.highest(places)
-        return chosen, heights
+    def highest(self, state_vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The highest opening cut in each opening, and its value; zeros for the openings that cannot come."""
+        if self._only_pool:
+            return self._only_pool.highest(state_vectors)
+        shape = (len(state_vectors), self.openings)
+        chosen, values = np.zeros(shape, dtype=int), np.zeros(shape)
+        for pool, span in self._regimes:
+            chosen[:, span], values[:, span] = pool.highest(state_vectors)
+        return chosen, values
 
-    def value(self, heights: np.ndarray) -> np.ndarray:
-        return self._risk.of(heights, self._chances)
+    def expectation(self, values: np.ndarray) -> np.ndarray:
+        """The future cost at each state, from the openings' values there."""
+        return self._risk.of(values, self._probabilities)
 
-    def cuts(self, chosen: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        if self._only and not self._risk.weight:
-            return self._only.cuts(chosen)
-        weights = self._risk.weights(heights, self._chances)
-        return np.sum([pool.cuts(chosen[:, span], weights[:, span]) for pool, span in self._parts], axis=0)
+    def cuts(self, chosen: np.ndarray, values: np.ndarray) -> Cuts:
+        """The cut that touches the function at each state, from what `highest` found there."""
+        if self._only_pool and not self._risk.weight:
+            rows = self._only_pool.combine(chosen)
+        else:
+            weights = self._risk.weights(values, self._probabilities)
+            rows = np.sum([pool.combine(chosen[:, span], weights[:, span]) for pool, span in self._regimes], axis=0)
+        pool, _ = self._regimes[0]
+        return Cuts(rows, states=pool.states, lags=pool.lags)

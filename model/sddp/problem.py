@@ -19,8 +19,11 @@ from ..lp.solver import SolverName
 from ..system.compiling.compiled_stage import CompiledStage
 from ..system.compiling.preferences import DownstreamPlants
 from ..system.compiling.regime_stages import Variants, compile_variants, join_parts
+from .method import SddpMethod
 from .money_floor import money_floor
 from .risk import RiskMeasure
+from .sampling import RandomPaths, RandomProbes, SpreadAtFirst, SpreadProbes
+from .steering import StorageIncentive
 from .tree import Tree
 from .uncertainty import Openings, Uncertainty, uncertainty_of
 
@@ -29,7 +32,7 @@ _GLPK_GRID_ROWS = 2000
 _SINGLE_PRECISION_GAP = 2e-5  # for each stage: some hundred times what single precision can lose in one
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class OperationProblem:
     variants: tuple[tuple[CompiledStage, ...], ...]  # by stage and regime
     openings: tuple[Openings, ...]
@@ -45,9 +48,19 @@ class OperationProblem:
     precision: type[np.floating]  # enough for the gap sought
     solver: SolverName
     interval_paths: int  # if training stops on the interval of so many simulated costs; else 0
-    cut_bytes: float  # for all of a lane's planes
+    cut_bytes: float  # for all of a replica's cuts
     cascade: DownstreamPlants
     money_floor: float  # a gap is a fraction of the total cost, or of this if it is more
+    chosen_method: SddpMethod | None = None  # in place of the usual one
+
+    @cached_property
+    def method(self) -> SddpMethod:
+        return self.chosen_method or SddpMethod(
+            paths=RandomPaths(),
+            trial_states=SpreadAtFirst(self.reservoirs),
+            probes=SpreadProbes() if self.tree.has_large_stages else RandomProbes(),
+            steering=StorageIncentive(self.cascade),
+        )
 
     @cached_property
     def stages(self) -> tuple[CompiledStage, ...]:
@@ -74,6 +87,10 @@ class OperationProblem:
     @property
     def service_shape(self) -> tuple[int, ...]:
         return self.service.offset.shape
+
+    def future_discount(self, stage: int) -> float:
+        """The factor on the future cost in a stage's objective."""
+        return self.stages[stage].problem.cost[-1]
 
     def after(self, stage: int) -> int | None:
         return stage + 1 if stage + 1 < len(self.variants) else self.cycle_start
@@ -110,10 +127,10 @@ class OperationProblem:
 def build_problem(case: Case, inflows: InflowProcess, gap: float, parts: Sequence[Variants] = ()) -> OperationProblem:
     """The stages are compiled here, unless they come in `parts`."""
     variants = join_parts(parts) if parts else compile_variants(case)
-    settings, uncertainty, again = case.settings, uncertainty_of(case, inflows), cycle_start(case)
-    floors, step = _floors(variants, case.axis.step_discount, again), case.axis.step_discount
+    settings, uncertainty, cycle = case.settings, uncertainty_of(case, inflows), cycle_start(case)
+    floors, step = _floors(variants, case.axis.step_discount, cycle), case.axis.step_discount
     for index, own in enumerate(variants):
-        factor = 1.0 if index + 1 == len(variants) and again is None else step
+        factor = 1.0 if index + 1 == len(variants) and cycle is None else step
         priced = {id(stage): _with_future(stage, factor, floors[index + 1]) for stage in own}
         own[:] = [priced[id(stage)] for stage in own]
     rows = max(len(stage.problem.lower) - stage.problem.columns for own in variants for stage in own)
@@ -129,7 +146,7 @@ def build_problem(case: Case, inflows: InflowProcess, gap: float, parts: Sequenc
         else RiskMeasure(),
         reservoirs=np.flatnonzero(np.isin(variants[0][0].states, case.names("hydro"))),
         discount=case.axis.discount,
-        cycle_start=again,
+        cycle_start=cycle,
         plan_periods=tuple(entry_periods(case).of_stage.tolist()),
         plan_shape=(len(entry_periods(case)), len(case.names("projects"))),
         service=in_service_of(case).map,
@@ -153,12 +170,12 @@ def _length(case: Case) -> float:
     return len(case.axis) + (case.axis.stages_a_year / horizon.discount_rate if horizon.repeat_last_year else 0)
 
 
-def _floors(variants: Variants, step: float, again: int | None) -> list[float]:
+def _floors(variants: Variants, step: float, cycle: int | None) -> list[float]:
     """For each stage, and for what follows the last."""
     least = [min(stage.least_cost for stage in own) for own in variants]
     if unbounded := [index for index, cost in enumerate(least) if not math.isfinite(cost)]:
         raise ValueError(f"the cost of stage {unbounded[0] + 1} has no lower limit")
-    year = [] if again is None else least[again:]
+    year = [] if cycle is None else least[cycle:]
     floors = [sum(cost * step**at for at, cost in enumerate(year)) / (1 - step ** len(year)) if year else 0.0]
     for cost in reversed(least):
         floors.append(float(cost + step * floors[-1]))

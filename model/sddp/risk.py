@@ -4,29 +4,29 @@ from dataclasses import dataclass
 
 import numpy as np
 
-_MOST_TILT = 0.8  # paths must still visit the outcomes that look cheap, since the planes may flatter them
+_MOST_TILT = 0.8  # paths must still visit the outcomes that look cheap, since the cuts may underestimate them
 
 
 @dataclass(frozen=True)
 class RiskMeasure:
-    """(1 - weight) · mean + weight · the mean of the dearest `tail` of the outcomes."""
+    """(1 - weight) · mean + weight · the mean of the most expensive `tail` of the outcomes."""
 
     weight: float = 0.0
     tail: float = 1.0
 
-    def weights(self, values: np.ndarray, chances: np.ndarray) -> np.ndarray:
+    def weights(self, values: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
         """The probabilities under which the mean is the measure. Outcomes lie along the last axis."""
-        chances = np.broadcast_to(chances, values.shape)
+        probabilities = np.broadcast_to(probabilities, values.shape)
         if not self.weight:
-            return chances
+            return probabilities
         order = np.argsort(-values, axis=-1, kind="stable")
-        reached = np.minimum(np.take_along_axis(chances, order, -1).cumsum(axis=-1) / self.tail, 1.0)
-        dearest = np.empty(values.shape)
-        np.put_along_axis(dearest, order, np.diff(reached, axis=-1, prepend=0.0), -1)
-        return (1 - self.weight) * chances + self.weight * dearest
+        reached = np.minimum(np.take_along_axis(probabilities, order, -1).cumsum(axis=-1) / self.tail, 1.0)
+        in_tail = np.empty(values.shape)
+        np.put_along_axis(in_tail, order, np.diff(reached, axis=-1, prepend=0.0), -1)
+        return (1 - self.weight) * probabilities + self.weight * in_tail
 
-    def of(self, values: np.ndarray, chances: np.ndarray) -> np.ndarray:
-        return ((self.weights(values, chances) if self.weight else chances) * values).sum(axis=-1)
+    def of(self, values: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
+        return ((self.weights(values, probabilities) if self.weight else probabilities) * values).sum(axis=-1)
 
     @property
     def for_paths(self) -> "RiskMeasure":

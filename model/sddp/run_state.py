@@ -1,4 +1,4 @@
-"""The course of a run: its clock, its solves, its bounds so far, and where its loops stand."""
+"""The progress of a run: its clock, its solves, its bounds so far, and where its loops stand."""
 
 import time
 from collections.abc import Callable
@@ -7,9 +7,11 @@ from typing import Any, Literal, TypeVar
 
 import numpy as np
 
-from .algorithm import Iteration
 from .cuts import BendersCut
-from .estimate import Estimate, GapTarget
+from .estimate import Estimate
+from .gap import GapTarget
+from .stopping import is_reached
+from .sub_run import Iteration
 
 State = TypeVar("State")
 Loop = Literal["sddp", "benders"]
@@ -58,12 +60,12 @@ class Outcome:
 
     @property
     def converged(self) -> bool:
-        return self.estimate.reaches(self.target)
+        return is_reached(self.estimate, self.target)
 
 
 @dataclass(frozen=True)
 class RunState:
-    """All that a run needs, beside its planes, to go on from between two sub-runs."""
+    """All that a run needs, beside its cuts, to go on from between two sub-runs."""
 
     steps: tuple[ConvergenceStep, ...] = ()
     solves: int = 0
@@ -141,6 +143,7 @@ class Progress:
         iteration: int,
         target: GapTarget,
         seen: Estimate | Iteration,
+        *,
         relaxed: bool = False,
         capacity_mw: float | None = None,
         seconds: float | None = None,

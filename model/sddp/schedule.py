@@ -1,7 +1,7 @@
-"""How hard to train: the paths of the next iteration, and the precision that its solves need.
+"""The sampling schedule: how many paths the next iteration takes, and how exact its solves must be.
 
-A plane carries the error of all the later stages at the time it was made, so older ones soon lie too low to count.
-Accuracy comes from the latest iterations, and each therefore takes a fixed part of all the paths walked before it.
+A cut carries the error of all the later stages at the time it was made, so older cuts soon lie too low to count.
+Accuracy comes from the latest iterations, and each therefore takes a fixed fraction of all the paths sampled before it.
 """
 
 import math
@@ -12,10 +12,15 @@ import numpy as np
 from .tree import Tree
 
 _FEWEST_PATHS = 8
-_MOST_NODES = 200_000  # in one iteration
-_ROOM_USED, _Planes_A_LARGE_NODE = 1 / 8, 6  # a node of a small stage gives about one
-_TOLERANCE = 0.4  # of the excess: solves need not be much finer than the planes that they rest on
-_IDLE_SUB_RUNS = 10
+_MOST_NODES_AN_ITERATION = 200_000
+_ROOM_AN_ITERATION = 1 / 8  # of a replica's room for cuts, since pools are trimmed only between sub-runs
+_CUTS_A_LARGE_NODE = 6  # a node of a small stage gives about one
+_TRIAL_PLAN_DIVISOR = 20  # a plan that is only being tried gets this many times fewer paths
+_AIM = 0.75  # of the gap: the excess that training aims for
+_TOLERANCE = 0.4  # of the error: solves need not be much finer than the cuts that they rest on
+_PATHS_TO_HALVE_MEMORY = 16  # a pass of this many paths weighs as much as all that was seen before it
+_LEAST_WEIGHT_OF_A_PASS = 0.4
+_IDLE_SUB_RUNS = 10  # in a row without a cut, after which training has stalled
 
 
 @dataclass(frozen=True)
@@ -27,45 +32,51 @@ class SamplingSchedule:
     excess: float = math.inf  # of the policy's cost over its lower bound, as last seen
     spread: float = 0.0  # standard deviation of a path's excess
     size: float = 0.0  # of the total cost
-    idle: int = 0  # sub-runs in a row that found no plane
+    idle: int = 0  # sub-runs in a row that found no cut
 
     @property
     def stalled(self) -> bool:
         """Whether only rounding is left between the bounds."""
         return self.idle >= _IDLE_SUB_RUNS
 
-    def next_paths(self, tree: Tree, gap: float, is_incumbent: bool, replicas: int, room: int) -> int:
-        """A trial plan gets few. The more states, the more the trial points move, and the slower the growth.
-
-        Pools are trimmed only between sub-runs, so an iteration's planes must be few beside a lane's `room` for them.
-        """
-        share = 1 / (2 + tree.states / 8)
-        if not is_incumbent:
-            share /= 20
-        elif gap * self.size < 4 * self.excess:
-            # The excess falls about as the square root of the paths: do not overshoot the gap by much.
-            needed = (min(self.excess / max(0.75 * gap * self.size, 1e-300), 2.0)) ** 2 - 1
-            share = float(np.clip(needed, share / 3, share))
-        fewest = max(_FEWEST_PATHS, replicas)  # a lane without a path would stand idle
-        nodes = min(_MOST_NODES, _ROOM_USED * room / (_Planes_A_LARGE_NODE if tree.has_large_stages else 1))
+    def next_paths(self, tree: Tree, *, gap: float, is_incumbent: bool, replicas: int, cut_room: int) -> int:
+        if tree.leaves == 1:
+            return 1
+        fewest = max(_FEWEST_PATHS, replicas)  # a replica without a path would stand idle
+        cuts_a_node = _CUTS_A_LARGE_NODE if tree.has_large_stages else 1
+        nodes = min(_MOST_NODES_AN_ITERATION, _ROOM_AN_ITERATION * cut_room / cuts_a_node)
         most = min(4 * tree.leaves, max(int(nodes / tree.steps), fewest))
-        return 1 if tree.leaves == 1 else min(max(int(share * self.paths), fewest), most)
+        return min(max(int(self._growth(tree, gap, is_incumbent) * self.paths), fewest), most)
+
+    def _growth(self, tree: Tree, gap: float, is_incumbent: bool) -> float:
+        """The next iteration's paths, as a fraction of all so far. With more states, it grows more slowly."""
+        growth = 1 / (2 + tree.states / 8)
+        if not is_incumbent:
+            return growth / _TRIAL_PLAN_DIVISOR
+        if gap * self.size >= 4 * self.excess:
+            return growth
+        # The excess falls about as the square root of the paths, so this many would bring it to the aim.
+        needed = (min(self.excess / max(_AIM * gap * self.size, 1e-300), 2.0)) ** 2 - 1
+        return float(np.clip(needed, growth / 3, growth))
 
     def error(self, gap: float) -> float:
-        """The excess, within the limits that make it a fair measure of what matters now."""
+        """The excess, between a quarter of the gap and half of the cost: a fair measure of what matters now."""
         return min(max(self.excess, gap * self.size / 4), self.size / 2)
 
     def tolerance(self, gap: float) -> float:
         return _TOLERANCE * self.error(gap)
 
-    def seen(self, excess: np.ndarray, size: float, exact: bool) -> "SamplingSchedule":
-        """After a forward pass with this excess on its paths. A few paths only adjust what was known."""
-        weight = 1.0 if exact or math.isinf(self.excess) else max(len(excess) / (len(excess) + 16), 0.4)
+    def after_forward_pass(self, excess: np.ndarray, total_cost: float, *, exact: bool) -> "SamplingSchedule":
+        """With this excess on its paths. A few paths only adjust what was known."""
+        weight = 1.0
+        if not exact and not math.isinf(self.excess):
+            weight = max(len(excess) / (len(excess) + _PATHS_TO_HALVE_MEMORY), _LEAST_WEIGHT_OF_A_PASS)
         known = 0.0 if weight == 1 else self.excess
-        mean, spread = (1 - weight) * known + weight * excess.mean(), (1 - weight) * self.spread + weight * excess.std()
-        return replace(self, excess=max(float(mean), 0.0), spread=float(spread), size=abs(size))
+        mean = (1 - weight) * known + weight * excess.mean()
+        spread = (1 - weight) * self.spread + weight * excess.std()
+        return replace(self, excess=max(float(mean), 0.0), spread=float(spread), size=total_cost)
 
-    def trained(self, paths: int, rise: float) -> "SamplingSchedule":
-        """After the backward pass of so many paths, which raised the lower bound by `rise`."""
+    def after_backward_pass(self, paths: int, *, rise: float) -> "SamplingSchedule":
+        """That of so many paths, which raised the lower bound by `rise`."""
         excess = max(self.excess - max(rise, 0.0), self.excess / 2)
         return replace(self, iterations=self.iterations + 1, paths=self.paths + paths, excess=excess)

@@ -1,4 +1,4 @@
-"""The shape of the scenario tree: all that steering the lanes needs to know of the problem."""
+"""The shape of the scenario tree: all that steering the replicas needs to know of the problem."""
 
 import itertools
 import operator
@@ -52,7 +52,7 @@ class Tree:
     def regimes(self, stage: int, openings: np.ndarray) -> np.ndarray:
         return openings // (self.openings[stage] // self.transitions[stage].shape[1])
 
-    def chances(self, step: int) -> np.ndarray:
+    def probabilities(self, step: int) -> np.ndarray:
         """Of each opening, after each regime of the step before."""
         stage = self.stage_of(step)
         transitions = self.transitions[-1 if stage == self.cycle_start != step else stage]
@@ -77,19 +77,19 @@ class Tree:
         small = sum(self.widths) <= _ENUMERABLE_NODES and self.total_columns <= _ENUMERABLE_COLUMNS
         return (small and self.cycle_start is None) or self.leaves == 1
 
-    def branch_chances(self, stage: int) -> np.ndarray:
+    def branch_probabilities(self, stage: int) -> np.ndarray:
         """Of a tree that is enumerable: shaped (node of the stage before, opening)."""
         if not stage:
-            return self.chances(0)
-        return self.chances(stage)[
+            return self.probabilities(0)
+        return self.probabilities(stage)[
             self.regimes(stage - 1, np.arange(self.widths[stage - 1]) % self.openings[stage - 1])
         ]
 
-    def leaf_chances(self) -> np.ndarray:
-        chances = np.ones(1)
+    def leaf_probabilities(self) -> np.ndarray:
+        probabilities = np.ones(1)
         for stage in range(len(self.openings)):
-            chances = (chances[:, None] * self.branch_chances(stage)).ravel()
-        return chances
+            probabilities = (probabilities[:, None] * self.branch_probabilities(stage)).ravel()
+        return probabilities
 
     def random_paths(self, count: int, purpose: Purpose, number: int) -> np.ndarray:
         """For each path and step, a number from 0 to 1 that picks its opening; NaN once the path has ended."""
@@ -101,7 +101,7 @@ class Tree:
         return paths
 
 
-def pick(chances: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+def pick(probabilities: np.ndarray, numbers: np.ndarray) -> np.ndarray:
     """For each row of chances, the outcome that a number from 0 to 1 falls in."""
-    reached = chances.cumsum(axis=-1)
+    reached = probabilities.cumsum(axis=-1)
     return (reached <= numbers[:, None] * reached[..., -1:]).sum(axis=-1)

@@ -92,8 +92,8 @@ class Uncertainty:
                 draws[row, :, 1:] = self.shocks.draw(stream(self.seed, Purpose.SHOCKS, number))
             if self.regimes.several:
                 turns[row] = stream(self.seed, Purpose.REGIMES, number).random(count)
-        for stage, chances in enumerate(self.regimes.probabilities[:count] if self.regimes.several else ()):
-            regimes[:, stage] = pick(chances[regimes[:, stage - 1] if stage else 0], turns[:, stage])
+        for stage, probabilities in enumerate(self.regimes.probabilities[:count] if self.regimes.several else ()):
+            regimes[:, stage] = pick(probabilities[regimes[:, stage - 1] if stage else 0], turns[:, stage])
         if self.pairing and source != "given":
             wetness, years = self._wetness(numbered, years)
             for stage in filter(self.inflows.is_random, range(count)):

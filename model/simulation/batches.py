@@ -22,18 +22,18 @@ Source = Literal["tree", "synthetic", "history", "given"]
 
 
 @dataclass(frozen=True)
-class Listed:
-    """Series that are not drawn: the record from each of its years, or the user's own."""
+class ListedSeries:
+    """Series that are not drawn: the history from each of its years, or the user's own."""
 
     source: Source
     names: np.ndarray
     probabilities: np.ndarray
     series: np.ndarray  # (scenario, stage, station)
-    years: np.ndarray | None = None  # of the record, by scenario and stage
+    years: np.ndarray | None = None  # of the history, by scenario and stage
 
-    def take(self, rows: np.ndarray) -> "Listed":
+    def take(self, rows: np.ndarray) -> "ListedSeries":
         years = None if self.years is None else self.years[rows]
-        return Listed(self.source, self.names[rows], self.probabilities[rows], self.series[rows], years)
+        return ListedSeries(self.source, self.names[rows], self.probabilities[rows], self.series[rows], years)
 
 
 @dataclass(frozen=True)
@@ -47,24 +47,26 @@ class SimulationRequest:
     policy_settings: PolicySettings
     numbers: np.ndarray  # of the scenarios, from 1
     series: np.ndarray | None = None  # inflows, shaped (scenario, stage, station)
-    listed: Listed | None = None
+    listed: ListedSeries | None = None
     stored: bool = True  # if not, only each one's cost is kept
 
 
-def recorded(process: InflowProcess) -> Listed | None:
+def recorded(process: InflowProcess) -> ListedSeries | None:
     first, series = process.historical()
     if not len(first):
         return None
-    return Listed("history", first.astype(str), np.full(len(first), 1 / len(first)), series, process.history_years())
+    return ListedSeries(
+        "history", first.astype(str), np.full(len(first), 1 / len(first)), series, process.history_years()
+    )
 
 
-def listed_series(case: Case, process: InflowProcess, source: str) -> Listed | None:
+def listed_series(case: Case, process: InflowProcess, source: str) -> ListedSeries | None:
     """Those that a setting asks for; none if they are to be drawn."""
     if source != "given":
         return recorded(process) if source == "history" else None
     known = known_inflows(case)
     series = np.where(np.isnan(known), given_flows(case), known)
-    return Listed("given", np.array(given_names(case)), given_probabilities(case), series)
+    return ListedSeries("given", np.array(given_names(case)), given_probabilities(case), series)
 
 
 def is_small_tree(problem: OperationProblem) -> bool:
@@ -74,16 +76,16 @@ def is_small_tree(problem: OperationProblem) -> bool:
 
 def covers_every_outcome(problem: OperationProblem, scenarios: int) -> bool:
     """Then the scenarios' mean cost is exact."""
-    return is_small_tree(problem) and int(np.count_nonzero(problem.tree.leaf_chances())) <= scenarios
+    return is_small_tree(problem) and int(np.count_nonzero(problem.tree.leaf_probabilities())) <= scenarios
 
 
 def sampled_leaves(tree: Tree, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Every leaf that can come, or if those are more, `count` of them; and the probability that each stands for."""
-    chances, rng = tree.leaf_chances(), stream(tree.seed, Purpose.SIMULATION)
-    if len(possible := np.flatnonzero(chances)) <= count:
-        return possible, chances[possible]
-    even = np.allclose(chances, chances[0], rtol=1e-9, atol=0)
-    leaves = rng.choice(tree.leaves, count, replace=False) if even else rng.choice(tree.leaves, count, p=chances)
+    probabilities, rng = tree.leaf_probabilities(), stream(tree.seed, Purpose.SIMULATION)
+    if len(possible := np.flatnonzero(probabilities)) <= count:
+        return possible, probabilities[possible]
+    even = np.allclose(probabilities, probabilities[0], rtol=1e-9, atol=0)
+    leaves = rng.choice(tree.leaves, count, replace=False) if even else rng.choice(tree.leaves, count, p=probabilities)
     return np.sort(leaves), np.full(count, 1 / count)
 
 
@@ -108,10 +110,10 @@ def simulation_requests(
     problem: OperationProblem,
     policy_settings: PolicySettings,
     scenarios: int,
-    listed: Listed | None = None,
+    listed: ListedSeries | None = None,
     history_costs: bool = True,
 ) -> list[SimulationRequest]:
-    """Synthetic batches come without their series, which are drawn as each is due. The record's costs come last."""
+    """Synthetic batches come without their series, which are drawn as each is due. The history's costs come last."""
     size = scenarios_a_batch(problem)
     if listed:
         requests = _listed_requests(listed, policy_settings, size, stored=True)
@@ -127,7 +129,7 @@ def simulation_requests(
 
 
 def _listed_requests(
-    listed: Listed, policy_settings: PolicySettings, size: int, stored: bool
+    listed: ListedSeries, policy_settings: PolicySettings, size: int, stored: bool
 ) -> list[SimulationRequest]:
     parts = [(numbers, listed.take(numbers - 1)) for numbers in _batches(len(listed.names), size)]
     return [

@@ -1,4 +1,4 @@
-"""The cuts that a policy's planes make where the system is likely to be. All its cuts would be too many to list."""
+"""The cuts of a policy that bind where the system is likely to be. All its cuts would be too many to list."""
 
 from collections.abc import Sequence
 
@@ -11,43 +11,47 @@ SCENARIOS = 20
 
 
 def binding_cuts(policy_settings: PolicySettings, stations: Sequence[str], policy: Policy) -> dict[str, pd.DataFrame]:
-    """The rows of `cuts` and `cut_slopes`. They do not depend on what the lane solved before."""
-    problem, numbers = policy.problem, range(1, SCENARIOS + 1)
-    scenario_draws, regimes = (
-        problem.uncertainty.scenario_draws(np.array(numbers), "synthetic"),
-        problem.uncertainty.regimes,
-    )
-    series = problem.inflows.synthetic(problem.seed, numbers)
+    """The rows of `cuts` and `cut_slopes`. They do not depend on what the replica solved before."""
+    problem, numbers = policy.problem, np.arange(1, SCENARIOS + 1)
+    met, regimes = problem.uncertainty.scenario_draws(numbers, "synthetic"), problem.uncertainty.regimes
+    series = problem.inflows.synthetic(problem.seed, numbers.tolist())
     policy.restart(policy_settings)
-    trial_states, cuts, slopes = policy.start.take(np.zeros(SCENARIOS, dtype=int)), [], []
+    states, cut_tables, slope_tables = policy.start.take(np.zeros(SCENARIOS, dtype=int)), [], []
     for stage in range(len(problem.stages) - (problem.cycle_start is None)):
-        met = scenario_draws.regimes[:, stage], scenario_draws.draws[:, stage]
-        _, trial_states = policy.decide(
-            stage, trial_states, series[:, stage], *met, "state", lambda row: f"synthetic scenario {row + 1}"
+        _, states = policy.solve_stage(
+            stage,
+            states,
+            inflows=series[:, stage],
+            regimes=met.regimes[:, stage],
+            draws=met.draws[:, stage],
+            mode="states",
+            name=lambda row: f"synthetic scenario {row + 1}",
         )
-        after, first = problem.after(stage) or 0, 1
-        variables = _variables(problem.stages[stage].states, problem.live_lags[after], stations)
-        for regime, own in sorted(by_regime(met[0]), key=lambda group: -len(group[1])):
-            future, places = policy.future(stage, regime), policy.places(after, trial_states.take(own))
-            assert future
-            rows, width = (
-                future.cuts(*future.highest(places)) * problem.stages[stage].problem.cost[-1],
-                1 + places.shape[1],
-            )
-            rows[:, 0] += (
-                rows[:, width:] @ problem.service.of(policy_settings.plan)[problem.plan_periods[after] :].ravel()
-            )
-            rows, found_at = np.unique(rows[:, :width], axis=0, return_index=True)
-            state = pd.Series(
-                [" | ".join(regimes.names(regimes.of_stage[stage][regime])) or None] * len(rows), dtype="str"
-            )
-            keys = {"stage": stage + 1, "cut": first + np.arange(len(rows)), "state": state}
-            cuts.append(pd.DataFrame(keys | {"intercept": rows[:, 0]}))
-            cut, column = np.nonzero(rows[:, 1:])
-            slope, value = rows[cut, column + 1], places[found_at[cut], column]
-            slopes.append(variables.take(column).assign(stage=stage + 1, cut=first + cut, slope=slope, value=value))
-            first += len(rows)
-    return {"cuts": pd.concat(cuts), "cut_slopes": pd.concat(slopes)} if cuts else {}
+        following, first = problem.after(stage) or 0, 1
+        variables = _variables(problem.stages[stage].states, problem.live_lags[following], stations)
+        for regime, rows in sorted(by_regime(met.regimes[:, stage]), key=lambda group: -len(group[1])):
+            state_vectors = policy.state_vectors(following, states.take(rows))
+            cuts, found_at = _distinct_cuts(policy, stage, regime, state_vectors)
+            label = " | ".join(regimes.names(regimes.of_stage[stage][regime])) or None
+            keys = {"stage": stage + 1, "cut": first + np.arange(len(cuts))}
+            labels = pd.Series([label] * len(cuts), dtype="str")
+            cut_tables.append(pd.DataFrame(keys | {"state": labels, "intercept": cuts[:, 0]}))
+            cut, column = np.nonzero(cuts[:, 1:])
+            terms = {"slope": cuts[cut, column + 1], "value": state_vectors[found_at[cut], column]}
+            slope_tables.append(variables.take(column).assign(stage=stage + 1, cut=first + cut, **terms))
+            first += len(cuts)
+    return {"cuts": pd.concat(cut_tables), "cut_slopes": pd.concat(slope_tables)} if cut_tables else {}
+
+
+def _distinct_cuts(policy: Policy, stage: int, regime: int, state_vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Under the plan and in the stage's money, as rows of an intercept and slopes; and a state at which each binds."""
+    problem, future = policy.problem, policy.future_cost_function(stage, regime)
+    assert future
+    cuts = future.cuts(*future.highest(state_vectors))
+    cuts = cuts.with_rows(cuts.rows * problem.future_discount(stage))
+    later_plan = problem.service.of(policy.plan)[problem.plan_periods[problem.after(stage) or 0] :].ravel()
+    rows = np.column_stack([cuts.intercepts + cuts.plan_slopes @ later_plan, cuts.state_vector_slopes])
+    return np.unique(rows, axis=0, return_index=True)
 
 
 def _variables(states: Sequence[str], live_lags: np.ndarray, stations: Sequence[str]) -> pd.DataFrame:

@@ -13,10 +13,11 @@ from ...config.time.hourly_case import HourlyCase, hourly_stages, hours_in
 from ...config.time.hours.clock import clock_of
 from ..inflows.process import advance
 from ..inputs.regimes import regime_cases, regimes_of
+from ..sddp.cuts import Cuts
 from ..sddp.future_cost import FutureCostFunction
 from ..sddp.policy import Policy, PolicySettings, TrialStates, by_regime
 from ..sddp.problem import OperationProblem
-from ..sddp.stage_data import StageInputs, Wanted
+from ..sddp.stage_data import SolveMode, StageInputs
 from ..sddp.stage_solver import StageSolver
 from ..sddp.uncertainty import ScenarioDraws
 from ..system.compiling.compiled_stage import CompiledStage, compile_stage
@@ -57,20 +58,22 @@ def hourly_requests(case: Case, problem: OperationProblem, requests: list[Simula
     return batches
 
 
-class _Seen(FutureCostFunction):
+class _FutureOfOtherStates(FutureCostFunction):
     """The future as a stage with other states sees it. Those that the policy has and the stage lacks count as 0."""
 
     def __init__(self, future: FutureCostFunction, known: tuple[str, ...], own: tuple[str, ...]) -> None:
         vars(self).update(vars(future))
-        self._known_in_own = _matching(own, known)
+        self._to_policy_states = _matching(own, known)
 
-    def highest(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        states, lags = np.hsplit(places, [len(self._known_in_own)])
-        return super().highest(np.hstack([states @ self._known_in_own, lags]))
+    def highest(self, state_vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        states, lags = np.hsplit(state_vectors, [len(self._to_policy_states)])
+        return super().highest(np.hstack([states @ self._to_policy_states, lags]))
 
-    def cuts(self, chosen: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        constant, states, rest = np.hsplit(super().cuts(chosen, heights), [1, 1 + self._known_in_own.shape[1]])
-        return np.hstack([constant, states @ self._known_in_own.T, rest])
+    def cuts(self, chosen: np.ndarray, values: np.ndarray) -> Cuts:
+        known = super().cuts(chosen, values)
+        state_slopes = known.state_slopes @ self._to_policy_states.T
+        rows = np.column_stack([known.intercepts, state_slopes, known.lag_slopes, known.plan_slopes])
+        return Cuts(rows, states=state_slopes.shape[1], lags=known.lag_slopes.shape[1])
 
 
 def _matching(source: tuple[str, ...], target: tuple[str, ...]) -> np.ndarray:
@@ -84,7 +87,12 @@ class _Hours:
     """Builds the solvers of hourly stages."""
 
     def __init__(self, case: Case, policy: Policy, policy_settings: PolicySettings) -> None:
-        self._case, self._policy, self._terms, self._penalties = case, policy, policy_settings, common_penalties(case)
+        self._case, self._policy, self._policy_settings, self._penalties = (
+            case,
+            policy,
+            policy_settings,
+            common_penalties(case),
+        )
         self._cases: dict[tuple[Case, int], HourlyCase] = {}
 
     def stage(self, index: int, regime: int) -> tuple[CompiledStage, StageSolver]:
@@ -100,10 +108,10 @@ class _Hours:
         stage.problem.cost[-1] = known.problem.cost[-1]
         stage.problem.lower[stage.problem.columns - 1] = known.problem.lower[known.problem.columns - 1]
         variants = (*problem.variants[:index], (stage,), *problem.variants[index + 1 :])
-        future = self._policy.future(index, regime)
-        seen = future and _Seen(future, known.states, stage.states)
+        future = self._policy.future_cost_function(index, regime)
+        seen = future and _FutureOfOtherStates(future, known.states, stage.states)
         solver = StageSolver(replace(problem, variants=variants, solver="highs"), index, 0, seen)
-        solver.set_plan(problem.service.of(self._terms.plan))
+        solver.program.set_plan(problem.service.of(self._policy_settings.plan))
         return stage, solver
 
 
@@ -119,18 +127,19 @@ def simulate_hours(request: HourlyRequest, policy: Policy) -> dict[str, pd.DataF
     )
     for index in range(len(problem.stages)):
         inflows, following = request.series[:, index], advance(lags, request.series[:, index])
-        live = policy.places(index + 1, TrialStates(np.zeros((len(numbers), 0)), following))
+        live = policy.state_vectors(index + 1, TrialStates(np.zeros((len(numbers), 0)), following))
         for regime, rows in by_regime(request.scenario_draws.regimes[:, index]):
             stage, solver = problem.variants[index][regime], policy.solvers[index, regime]
             if index in detailed:
-                solver, tolerance = (built := hours.stage(index, regime))[1], solver.tolerance
-                stage, solver.tolerance = built[0], tolerance
+                tolerance = solver.program.tolerance
+                stage, solver = hours.stage(index, regime)
+                solver.program.tolerance = tolerance
             for row in rows.tolist():
                 start = [states[row].get(name, 0.0) for name in stage.states] if index else []
-                faced = StageInputs(
+                inputs = StageInputs(
                     np.array([start]), inflows[[row]], live[[row]], request.scenario_draws.draws[[row], index]
                 )
-                solution, relaxed = _solve(case, stage, solver, faced, index in detailed, f"scenario {numbers[row]}")
+                solution, relaxed = _solve(case, stage, solver, inputs, index in detailed, f"scenario {numbers[row]}")
                 states[row] = dict(zip(stage.states, solution[stage.state_columns].tolist(), strict=True))
                 paid = stage.problem.columns - (index + 1 < len(costs))
                 costs[index, row] = _cost(stage, solution, paid)
@@ -151,21 +160,21 @@ def _cost(stage: CompiledStage, solution: np.ndarray, columns: int | None = None
 
 
 def _solve(
-    case: Case, stage: CompiledStage, solver: StageSolver, faced: StageInputs, hourly: bool, name: str
+    case: Case, stage: CompiledStage, solver: StageSolver, inputs: StageInputs, hourly: bool, name: str
 ) -> tuple[np.ndarray, np.ndarray]:
     """The solution, and the relaxed one from the same start."""
-    wanted: Wanted = "reported" if hourly else "enforced"
-    relaxed = solver.solve(faced, "everything" if stage.is_relaxed else wanted, lambda _: name)
+    mode: SolveMode = "reported" if hourly else "enforced"
+    relaxed = solver.solve(inputs, "relaxed" if stage.is_relaxed else mode, lambda _: name)
     if not stage.is_relaxed:
-        return relaxed.detail[0], relaxed.detail[0]
-    tolerance, settings = solver.tolerance, case.settings.hourly
+        return relaxed.readout_vectors[0], relaxed.readout_vectors[0]
+    tolerance, settings = solver.program.tolerance, case.settings.hourly
     if hourly:  # the solver's gap is of the future cost too
-        allowed = settings.gap * abs(_cost(stage, relaxed.detail[0]))
-        solver.lp.search = (allowed / max(abs(relaxed.value.item()), allowed, 1.0), settings.time_limit_s)
-        solver.tolerance = max(tolerance, allowed)
-    enforced = solver.solve(faced, wanted, lambda _: name)
-    solver.tolerance = tolerance
-    return enforced.detail[0], relaxed.detail[0]
+        allowed = settings.gap * abs(_cost(stage, relaxed.readout_vectors[0]))
+        solver.program.lp.search = (allowed / max(abs(relaxed.value.item()), allowed, 1.0), settings.time_limit_s)
+        solver.program.tolerance = max(tolerance, allowed)
+    enforced = solver.solve(inputs, mode, lambda _: name)
+    solver.program.tolerance = tolerance
+    return enforced.readout_vectors[0], relaxed.readout_vectors[0]
 
 
 def _read(case: Case, index: int, stage: CompiledStage, solution: np.ndarray) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from ...config.case import Case
-from ..sddp.algorithm import half_width
+from ..sddp.estimate import half_width
+from ..sddp.parallel import Replicas
 from ..sddp.policy import PolicySettings
 from ..sddp.problem import OperationProblem
-from ..sddp.replicas import Replicas
 from ..sddp.run_state import Outcome
 from .batches import SimulationRequest, covers_every_outcome, is_small_tree, listed_series, sampled_leaves
 from .scenarios import paired_costs
@@ -49,7 +49,7 @@ def likeliest(probabilities: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class PricingRequest:
-    batches: list[SimulationRequest]  # one for each lane, at most
+    batches: list[SimulationRequest]  # one for each replica, at most
     weights: np.ndarray | None
     exact: bool
 

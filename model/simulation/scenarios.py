@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..sddp.estimate import walk_tree
+from ..sddp.estimate import solve_every_node
 from ..sddp.policy import Policy, by_regime
 from ..sddp.problem import OperationProblem
-from ..sddp.stage_data import Wanted
+from ..sddp.stage_data import SolveMode
 from ..sddp.uncertainty import ScenarioDraws
 from ..system.compiling.readout import Readout
 from .batches import SimulationRequest, leaf_series, sampled_leaves
@@ -29,7 +29,7 @@ class _Part:
 
 
 def simulate(request: SimulationRequest, policy: Policy) -> dict[str, pd.DataFrame]:
-    """The batch's rows of each result table. They do not depend on what the lane solved before.
+    """The batch's rows of each result table. They do not depend on what the replica solved before.
 
     Where training relaxed something, the scenarios are also run as in training, for their cost alone.
     """
@@ -45,14 +45,14 @@ def simulate(request: SimulationRequest, policy: Policy) -> dict[str, pd.DataFra
     elif request.source == "tree":
         scenarios["probability"] = sampled_leaves(problem.tree, len(numbers))[1]
     if problem.is_relaxed:
-        totals, _ = _run(request, policy, "everything")
+        totals, _ = _run(request, policy, "relaxed")
         tables["relaxed_costs"] = pd.DataFrame({"scenario": numbers, "operation_cost": totals})
     return tables
 
 
 def paired_costs(request: SimulationRequest, policy: Policy) -> np.ndarray:
     """Two rows: each scenario's cost enforced, and as in training."""
-    return np.stack([_run(request, policy, "enforced")[0], _run(request, policy, "everything")[0]])
+    return np.stack([_run(request, policy, "enforced")[0], _run(request, policy, "relaxed")[0]])
 
 
 def draws_of(problem: OperationProblem, request: SimulationRequest) -> ScenarioDraws:
@@ -74,14 +74,14 @@ def series_of(problem: OperationProblem, request: SimulationRequest) -> np.ndarr
     return leaf_series(problem, len(request.numbers))[0] if request.series is None else request.series
 
 
-def _run(request: SimulationRequest, policy: Policy, wanted: Wanted) -> tuple[np.ndarray, dict[str, pd.DataFrame]]:
+def _run(request: SimulationRequest, policy: Policy, mode: SolveMode) -> tuple[np.ndarray, dict[str, pd.DataFrame]]:
     """Each scenario's present cost and, if they are to be reported, the tables."""
     scenario_draws = draws_of(policy.problem, request)
     if request.series is None:
-        stages = _replay_tree(policy, request, wanted)
+        stages = _replay_tree(policy, request, mode)
     else:
-        stages = _follow(policy, request, request.series, scenario_draws, wanted)
-    return read_solutions(policy.problem, request.numbers, stages, wanted == "reported", scenario_draws.regimes)
+        stages = _along_series(policy, request, request.series, scenario_draws, mode)
+    return read_solutions(policy.problem, request.numbers, stages, mode == "reported", scenario_draws.regimes)
 
 
 def read_solutions(
@@ -108,8 +108,8 @@ def read_solutions(
     return problem.discount @ costs, tables
 
 
-def _follow(
-    policy: Policy, request: SimulationRequest, series: np.ndarray, scenario_draws: ScenarioDraws, wanted: Wanted
+def _along_series(
+    policy: Policy, request: SimulationRequest, series: np.ndarray, scenario_draws: ScenarioDraws, mode: SolveMode
 ) -> Iterator[np.ndarray]:
     policy.restart(request.policy_settings)
     trial_states = policy.start.take(np.zeros(len(series), dtype=int))
@@ -118,28 +118,37 @@ def _follow(
     )
     rows = np.arange(len(series))  # scenarios of like future cost are solved together, since they share cuts
     for stage in range(len(policy.problem.stages)):
-        met = series[rows, stage], scenario_draws.regimes[rows, stage], scenario_draws.draws[rows, stage]
-        decisions, trial_states = policy.decide(stage, trial_states, *met, wanted, names[rows].item)
-        yield decisions.detail[np.argsort(rows)]
-        alike = np.argsort(decisions.future, kind="stable")
+        solution, trial_states = policy.solve_stage(
+            stage,
+            trial_states,
+            inflows=series[rows, stage],
+            regimes=scenario_draws.regimes[rows, stage],
+            draws=scenario_draws.draws[rows, stage],
+            mode=mode,
+            name=names[rows].item,
+        )
+        yield solution.readout_vectors[np.argsort(rows)]
+        alike = np.argsort(solution.future_cost, kind="stable")
         rows, trial_states = rows[alike], trial_states.take(alike)
 
 
-def _replay_tree(policy: Policy, request: SimulationRequest, wanted: Wanted) -> Iterator[np.ndarray]:
+def _replay_tree(policy: Policy, request: SimulationRequest, mode: SolveMode) -> Iterator[np.ndarray]:
     """All the leaves or a sample of them. Unless enforced, the decisions are those that gave the exact upper bound."""
     tree = policy.problem.tree
     total, (leaves, _) = tree.leaves, sampled_leaves(tree, len(request.numbers))
-    if wanted == "everything" or not policy.problem.is_relaxed:
-        for width, (_, decisions) in zip(tree.widths, walk_tree(policy, request.policy_settings, wanted), strict=True):
-            yield decisions.detail[leaves // (total // width)]
+    if mode == "relaxed" or not policy.problem.is_relaxed:
+        for width, (_, solution) in zip(
+            tree.widths, solve_every_node(policy, request.policy_settings, mode), strict=True
+        ):
+            yield solution.readout_vectors[leaves // (total // width)]
         return
     policy.restart(request.policy_settings)
     trial_states, parents = policy.start, np.zeros(1, dtype=int)
     for stage, (width, count) in enumerate(zip(tree.widths, tree.openings, strict=True)):
         nodes, of_leaves = np.unique(leaves // (total // width), return_inverse=True)
         starts = trial_states.take(np.searchsorted(parents, nodes // count))
-        (decisions, trial_states), parents = policy.open(stage, starts, nodes % count, wanted), nodes
-        yield decisions.detail[of_leaves]
+        (solution, trial_states), parents = policy.solve_openings(stage, starts, nodes % count, mode), nodes
+        yield solution.readout_vectors[of_leaves]
 
 
 def _table(parts: list[_Part]) -> pd.DataFrame:

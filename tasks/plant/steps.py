@@ -17,7 +17,7 @@ from ...model.plant.solving import InfeasibleSchedule, solve_schedule
 from ...model.plant.turbine_study import TurbineStudy, study_turbine
 from ...model.plant.water_value import StagePolicy, under_policy
 from ..case.reading.files import CaseFiles, read_files
-from ..steps.solve import step
+from ..steps.task import step
 from .infeasibility import infeasibility_errors
 from .policy import find_policy, read_policy
 from .schedule_input import ValidSchedule, validate_schedule, with_fixed_day

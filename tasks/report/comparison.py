@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ...config.errors import Finding, InputError
-from ...model.sddp.algorithm import half_width
+from ...model.sddp.estimate import half_width
 from ..store.database.stored_run import StoredRun
 from .input_changes import Change, input_changes
 

@@ -68,7 +68,7 @@ def check_workers(client: Any, api: str) -> list[str]:
         import socket
         from importlib import import_module
 
-        import_module("cauce.tasks.steps.solve")  # in one thread: SciPy and Pyomo break if two import them at once
+        import_module("cauce.tasks.steps.all_tasks")  # in one thread: SciPy and Pyomo break if two import them at once
         with socket.socket() as probe:
             return port is None or probe.connect_ex(("127.0.0.1", port)) == 0
 

@@ -16,7 +16,7 @@ def dask_setup(worker: Any) -> None:
     sys.setswitchinterval(0.001)
     # Before the worker takes tasks: SciPy and Pyomo break if two threads import them at once.
     with quick_imports():
-        import_module("..steps.solve", __package__)
+        import_module("..steps.all_tasks", __package__)
         if worker.name == VALIDATING_WORKER:
             import_module("..case.expectations.suites", __package__)
         import_module(".overhead", __package__).read_certificates_once()

@@ -1,4 +1,4 @@
-"""SDDP's lanes as Dask actors. A worker calls all its actors from one thread, which is what GLPK needs."""
+"""SDDP's replicas as Dask actors. A worker calls all its actors from one thread, which is what GLPK needs."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -9,9 +9,9 @@ from typing import Any
 from distributed import get_client
 
 from ...model.sddp.cuts import CutsByStage, PoolKey, SplitCuts
+from ...model.sddp.parallel import Result
 from ...model.sddp.policy import Policy
 from ...model.sddp.problem import OperationProblem
-from ...model.sddp.replicas import Result
 from ...model.sddp.tree import Tree
 from .connect import ClusterError
 from .sealed import Sealed
@@ -20,7 +20,7 @@ _CHECK_EVERY_S, _NEW_WORKER_S = 2, 60
 
 
 class ReplicaLost(ClusterError):
-    """The worker that held a lane has gone."""
+    """The worker that held a replica has gone."""
 
 
 class Replica:
@@ -28,14 +28,14 @@ class Replica:
         self._policy: Policy | None = None
 
     def load(self, problem: Sealed[OperationProblem | None]) -> int:
-        """Returns its room for planes."""
+        """Returns its room for cuts."""
         self._policy = problem.content and Policy(problem.content)
         return self._policy.room if self._policy else 0
 
     def run(self, job: Callable[[Policy], Any]) -> Sealed[tuple[Any, Exception | None, int]]:
         """The job's result, or its exception, and the solves made."""
         if self._policy is None:
-            raise ReplicaLost("the lane has been restarted")
+            raise ReplicaLost("the replica has been restarted")
         before = self._policy.solves
         try:
             return Sealed((job(self._policy), None, self._policy.solves - before))
@@ -44,12 +44,12 @@ class Replica:
 
 
 class DaskReplicas:
-    """Handles to the lanes. A copy can be sent to a task, which then calls the lanes' workers directly."""
+    """Handles to the replicas. A copy can be sent to a task, which then calls the replicas' workers directly."""
 
     def __init__(self, client: Any, actors: Sequence[Any], workers: Sequence[str], tree: Tree) -> None:
         self._client, self._actors, self._workers = client, actors, workers
         self.count, self.tree, self.solves, self.room = len(actors), tree, 0, 0
-        self.cuts: dict[PoolKey, int] = {}  # how many each lane has been given, between sub-runs
+        self.cuts: dict[PoolKey, int] = {}  # how many each replica has been given, between sub-runs
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_client": None}
@@ -63,26 +63,26 @@ class DaskReplicas:
         return [result for result, _, _ in answers]
 
     def check(self) -> None:
-        """Dask starts a task again if its worker is lost. The lanes then hold planes from the first try."""
+        """Dask starts a task again if its worker is lost. The replicas then hold cuts from the first try."""
         if any(held != self.cuts for held in self.run(dict.fromkeys(range(self.count), _count_cuts))):
             raise ReplicaLost("a sub-run was cut short")
 
     def unload(self) -> None:
-        """Free the solvers' memory from the thread that owns it. A lane that is still busy is not waited for."""
+        """Free the solvers' memory from the thread that owns it. A replica that is still busy is not waited for."""
         with suppress(OSError, KeyError, RuntimeError):
             for call in [actor.load(Sealed(None)) for actor in self._actors]:
                 with suppress(OSError, KeyError, RuntimeError):
                     call.result(timeout=_CHECK_EVERY_S / self.count)
 
     def call(self, method: str, arguments: Mapping[int, Any]) -> list[Any]:
-        """Call a method of `Replica` on several lanes at once."""
+        """Call a method of `Replica` on several replicas at once."""
         try:
             calls = {
                 replica: getattr(self._actors[replica], method)(argument) for replica, argument in arguments.items()
             }
             return [_awaited(call, partial(self._exists, replica)) for replica, call in calls.items()]
         except (OSError, KeyError, RuntimeError) as error:  # a job's own errors come back as answers
-            raise ReplicaLost(f"a Dask worker was lost, and its lane with it ({error!r})") from None
+            raise ReplicaLost(f"a Dask worker was lost, and its replica with it ({error!r})") from None
 
     def _exists(self, replica: int) -> bool:
         client: Any = self._client or get_client()
@@ -91,7 +91,7 @@ class DaskReplicas:
 
 
 class ReplicaSet:
-    """A run's lanes, dealt out over the workers that there are now, and given these planes. They live until closed."""
+    """A run's replicas, dealt out over the workers that there are now, and given these cuts. They live until closed."""
 
     def __init__(self, client: Any, problem: OperationProblem, count: int, cuts: Iterable[CutsByStage]) -> None:
         try:
@@ -107,7 +107,7 @@ class ReplicaSet:
         for part in cuts:
             self.replicas.run(dict.fromkeys(range(count), partial(_add_cuts, part)))
         (self.replicas.cuts,) = self.replicas.run({0: _count_cuts})
-        self.overflows = False  # whether old planes make way for new ones
+        self.overflows = False  # whether old cuts make way for new ones
 
     def take_new_cuts(self) -> SplitCuts:
         """Those made since the last call. It also brings `overflows` up to date."""
@@ -126,7 +126,7 @@ def _awaited(call: Any, still_there: Callable[[], bool]) -> Any:
         with suppress(TimeoutError):
             return call.result(timeout=_CHECK_EVERY_S)
         if not still_there():
-            raise ReplicaLost("the lane or its worker has gone")
+            raise ReplicaLost("the replica or its worker has gone")
     return call.result()
 
 

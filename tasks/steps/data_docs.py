@@ -10,7 +10,7 @@ from ..plant.kinds import is_schedule_case
 from ..plant.schedule_input import validate_schedule
 from ..runtime.events import Notice, announce, warn
 from ..runtime.sealed import Sealed
-from .solve import step
+from .task import step
 
 _MARK = ".data-docs"
 _SITE_FOLDERS = ("expectations", "validations", "static")

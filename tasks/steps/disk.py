@@ -19,7 +19,7 @@ from ..store.database.stored_run import open_folder
 from ..store.runs.plans import plan_file
 from ..store.runs.record import Run
 from ..store.runs.run_folder import RunFolder
-from .solve import step
+from .task import step
 
 DATABASE_TIMEOUT_S = 30  # how long a finished run waits for another program to close the database
 

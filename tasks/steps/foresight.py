@@ -17,7 +17,8 @@ from ...model.sddp.policy import PolicySettings
 from ...model.sddp.problem import OperationProblem
 from ...model.simulation.integer_premium import Premium, likeliest, premium_of
 from ..runtime.sealed import Sealed
-from .solve import Tables, solve_master, step
+from .benders import solve_master
+from .task import Tables, step
 
 
 @step("join-stages")

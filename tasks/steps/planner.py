@@ -12,10 +12,10 @@ from ...config.case import Case
 from ...model.expansion.extensive import TreeRequest, TreeSolution
 from ...model.expansion.master import MasterRequest, Proposal
 from ...model.inflows.summary import series_table
-from ...model.sddp.algorithm import SubRun, TrainingRequest
 from ...model.sddp.estimate import Estimate, EstimateRequest
 from ...model.sddp.policy import PolicySettings
 from ...model.sddp.problem import OperationProblem
+from ...model.sddp.sub_run import SubRun, TrainingRequest
 from ...model.simulation.batches import SimulationRequest, listed_series, simulation_requests
 from ...model.simulation.hourly import HourlyRequest, hourly_requests
 from ...model.simulation.integer_premium import Premium, pricing_request
@@ -24,7 +24,11 @@ from ..runtime.events import announce, warn
 from ..runtime.replicas import ReplicaLost, ReplicaSet
 from ..runtime.sealed import Sealed
 from ..store.runs.checkpoint import Checkpoints
-from . import solve as steps
+from .benders import solve_master, solve_tree
+from .inflows import generate_inflows
+from .sddp import estimate_cost, train_policy
+from .simulate import price_integers, simulate_batch, simulate_hours
+from .task import Tables
 
 Result = TypeVar("Result")
 _MOST_TRIES = 4
@@ -33,7 +37,7 @@ _LOSSES = (ReplicaLost, KilledWorker)
 
 
 class DaskPlanner:
-    """Lanes start when first needed, from the planes in the checkpoints, and start again from them after a loss."""
+    """Lanes start when first needed, from the cuts in the checkpoints, and start again from them after a loss."""
 
     def __init__(
         self, client: Client, case: Case, problem: OperationProblem, replica_count: int, checkpoints: Checkpoints
@@ -49,31 +53,31 @@ class DaskPlanner:
         self._replicas = None
 
     def master(self, number: int, request: MasterRequest) -> Proposal:
-        return steps.solve_master.submit(number, Sealed(request)).result()
+        return solve_master.submit(number, Sealed(request)).result()
 
     def solve_tree(self, request: TreeRequest) -> TreeSolution:
-        return steps.solve_tree.submit(Sealed(self._problem), request).result()
+        return solve_tree.submit(Sealed(self._problem), request).result()
 
     def train(self, number: int, request: TrainingRequest) -> SubRun:
         def sub_run(held: ReplicaSet) -> SubRun:
-            trained = steps.train_policy.submit(number, held.replicas, Sealed(request)).result()
+            trained = train_policy.submit(number, held.replicas, Sealed(request)).result()
             self._checkpoints.add_cuts(held.take_new_cuts())
             if not self._told_of_dropping and held.overflows:
                 self._told_of_dropping = True
-                warn("old planes are being dropped; the bounds hold, but raise operation.planes_gb if the gap stalls")
+                warn("old cuts are being dropped; the bounds hold, but raise operation.cuts_gb if the gap stalls")
             return trained
 
         return self._on_replicas(sub_run)
 
     def estimate(self, number: int, request: EstimateRequest) -> Estimate:
-        return self._on_replicas(lambda held: steps.estimate_cost.submit(number, held.replicas, request).result())
+        return self._on_replicas(lambda held: estimate_cost.submit(number, held.replicas, request).result())
 
     def price(self, policy_settings: PolicySettings) -> Premium:
         request = Sealed(pricing_request(self._case, self._problem, policy_settings, self._replica_count))
-        return self._on_replicas(lambda held: steps.price_integers.submit(held.replicas, request).result())
+        return self._on_replicas(lambda held: price_integers.submit(held.replicas, request).result())
 
-    def simulate(self, policy_settings: PolicySettings, done: int) -> Iterator[tuple[int, steps.Tables]]:
-        """The number and tables of each batch after the first `done`. One a lane is under way, to bound the memory."""
+    def simulate(self, policy_settings: PolicySettings, done: int) -> Iterator[tuple[int, Tables]]:
+        """The number and tables of each batch after the first `done`. Each replica has one under way at most."""
         settings = self._case.settings.operation
         listed = listed_series(self._case, self._problem.inflows, settings.inflows)
         requests = simulation_requests(
@@ -82,7 +86,7 @@ class DaskPlanner:
         waiting = deque(enumerate([*requests, *hourly_requests(self._case, self._problem, requests)][done:], done + 1))
         running: deque[tuple[Any, Any]] = deque()
 
-        def next_batch(held: ReplicaSet) -> tuple[int, steps.Tables]:
+        def next_batch(held: ReplicaSet) -> tuple[int, Tables]:
             for number, request in list(waiting)[len(running) : self._replica_count]:
                 running.append(self._start_batch(held, number, request))
             try:
@@ -107,14 +111,14 @@ class DaskPlanner:
 
     def _start_batch(
         self, held: ReplicaSet, number: int, request: SimulationRequest | HourlyRequest
-    ) -> tuple[Any, PrefectFuture[Sealed[steps.Tables]]]:
+    ) -> tuple[Any, PrefectFuture[Sealed[Tables]]]:
         if isinstance(request, HourlyRequest):
             announce("Simulating hour by hour")
-            return None, steps.simulate_hours.submit(number, held.replicas, Sealed(request))
+            return None, simulate_hours.submit(number, held.replicas, Sealed(request))
         series: Any = request.series
         if request.source == "synthetic":
-            series = steps.generate_inflows.submit(number, self._problem.inflows, self._problem.seed, request.numbers)
-        return series, steps.simulate_batch.submit(number, held.replicas, request, series, self._case.stations)
+            series = generate_inflows.submit(number, self._problem.inflows, self._problem.seed, request.numbers)
+        return series, simulate_batch.submit(number, held.replicas, request, series, self._case.stations)
 
     def _on_replicas(self, step: Callable[[ReplicaSet], Result]) -> Result:
         for _ in range(_MOST_TRIES):

@@ -19,7 +19,7 @@ from cauce.tasks.runtime.connect import ClusterError, naming_lost_scheduler
 from cauce.tasks.runtime.events import listening
 from cauce.tasks.runtime.replicas import ReplicaLost
 from cauce.tasks.steps import disk
-from cauce.tasks.steps import solve as steps
+from cauce.tasks.steps.sddp import train_policy
 from cauce.tasks.store.database.connection import DATABASE, connect, list_runs
 from cauce.tasks.store.database.listing import all_runs
 from cauce.tasks.store.runs.checkpoint import read_checkpoint
@@ -145,7 +145,7 @@ def test_ctrl_c_leaves_a_checkpoint_and_no_process_and_nothing_went_beyond_loopb
 def test_a_worker_killed_during_a_sub_run(tmp_path, cluster, monkeypatch):
     settings, tables = random_case(13, gap=1e-2)
     victim, heard = cluster.workers[1].pid, []
-    monkeypatch.setattr(steps.train_policy, "submit", during_sub_run(3, lambda: os.kill(victim, signal.SIGKILL)))
+    monkeypatch.setattr(train_policy, "submit", during_sub_run(3, lambda: os.kill(victim, signal.SIGKILL)))
     with listening(heard.append):
         run = flows.plan(
             write_case(tmp_path / "case", settings, **tables), tmp_path, scheduler=cluster.scheduler_address
@@ -160,7 +160,7 @@ def test_a_worker_killed_during_a_sub_run(tmp_path, cluster, monkeypatch):
 def test_replicas_that_drop_cuts_say_so_and_are_rebuilt_as_they_were(tmp_path, scheduler, monkeypatch):
     settings, tables = random_case(3, model="par", stages=5, openings=3, gap=1e-6)
     settings, heard = settings.replace("[operation]", "[operation]\nplanes_gb = 1e-9\nmax_iterations = 45"), []
-    submit, lost = steps.train_policy.submit, []
+    submit, lost = train_policy.submit, []
 
     def lose_the_lanes_once(number, *arguments):
         if number == 2 and not lost:
@@ -168,7 +168,7 @@ def test_replicas_that_drop_cuts_say_so_and_are_rebuilt_as_they_were(tmp_path, s
             raise ReplicaLost("lost for the test")
         return submit(number, *arguments)
 
-    monkeypatch.setattr(steps.train_policy, "submit", lose_the_lanes_once)
+    monkeypatch.setattr(train_policy, "submit", lose_the_lanes_once)
     monkeypatch.setattr("cauce.tasks.steps.planner._TELL_EVERY_S", -1)
     with listening(heard.append):
         run = flows.operate(write_case(tmp_path / "case", settings, **tables), tmp_path, scheduler=scheduler)

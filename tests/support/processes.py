@@ -154,9 +154,9 @@ def while_writing(pattern, count, error=None):
 
 def during_sub_run(number, strike):
     """A wrapper for the planner's `train`, which calls `strike` once a sub-run has been handed to Dask."""
-    from cauce.tasks.steps import solve as steps
+    from cauce.tasks.steps.sddp import train_policy
 
-    submit, struck = steps.train_policy.submit, []
+    submit, struck = train_policy.submit, []
 
     def striking(at, *arguments):
         future = submit(at, *arguments)
@@ -168,9 +168,9 @@ def during_sub_run(number, strike):
 
 
 def signal_in_sub_run(number, kind):
-    from cauce.tasks.steps import solve as steps
+    from cauce.tasks.steps.sddp import train_policy
 
-    steps.train_policy.submit = during_sub_run(number, lambda: os.kill(os.getpid(), kind))
+    train_policy.submit = during_sub_run(number, lambda: os.kill(os.getpid(), kind))
 
 
 def kill_before_commit():

@@ -10,9 +10,9 @@ from cauce.model.expansion.candidates import candidates_of
 from cauce.model.expansion.extensive import TreeRequest, solve_tree
 from cauce.model.expansion.search import find_plan
 from cauce.model.inflows.process import fit_inflows
-from cauce.model.sddp.operate import operate
+from cauce.model.sddp.algorithm import train_to_gap
+from cauce.model.sddp.parallel import LocalReplicas
 from cauce.model.sddp.problem import build_problem
-from cauce.model.sddp.replicas import LocalReplicas
 from cauce.model.sddp.run_state import Progress
 from cauce.model.simulation.batches import listed_series, simulation_requests
 from cauce.model.simulation.integer_premium import price_integers, pricing_request
@@ -33,7 +33,9 @@ class Study:
             OperationSettings(max_iterations=iterations, time_limit_s=seconds),
         )
         investment = self.candidates.investment(plan)
-        return operate(self.problem, self.planner, plan, investment, self.gap, limits, self.progress)
+        return train_to_gap(
+            self.problem, self.planner, plan, investment=investment, gap=self.gap, limits=limits, progress=self.progress
+        )
 
     def plan(self, progress=None, known_plans=()):
         self.progress = progress or Progress()

@@ -8,7 +8,7 @@ import pandas as pd
 from cauce.model.expansion.accounts import account_tables
 from cauce.model.expansion.trial_tables import trial_tables
 from cauce.model.inflows.summary import model_tables, series_table
-from cauce.model.sddp.algorithm import half_width
+from cauce.model.sddp.estimate import half_width
 from cauce.model.simulation.batches import covers_every_outcome, is_small_tree
 from cauce.model.simulation.binding_cuts import binding_cuts
 from cauce.tasks.store.database.publish import publish

@@ -1,6 +1,6 @@
-"""A run's checkpoint: where its loops stand, and its planes.
+"""A run's checkpoint: where its loops stand, and its cuts.
 
-Planes are only ever added, so each sub-run writes its own as one more part. `checkpoint.json` says how many parts
+Cuts are only ever added, so each sub-run writes its own as one more part. `checkpoint.json` says how many parts
 count, and is replaced in one step; whatever a killed run left beyond that is written over.
 """
 
@@ -21,7 +21,7 @@ from .codec import decode, encode, seal, unseal
 from .durable import replacing, share_file, write_file
 from .run_folder import RunFolder
 
-# Planes of format 1 have no regime, which is then the first. Before format 3 a goal has no floor, which is then 1, no
+# Cuts of format 1 have no regime, which is then the first. Before format 3 a goal has no floor, which is then 1, no
 # plan is priced with integers enforced, and there is no search fingerprint.
 CHECKPOINT_FORMAT = 3
 _FILE = "checkpoint.json"
@@ -56,7 +56,7 @@ class Checkpoints:
         self._write(replace(self.latest, run_state=run_state))
 
     def restart_search(self, search_fingerprint: str | None) -> None:
-        """Keep the planes and the count of work done, and forget every bound, plan and simulated batch."""
+        """Keep the cuts and the count of work done, and forget every bound, plan and simulated batch."""
         before = self.latest.run_state
         run_state = RunState(solves=before.solves, seconds=before.seconds)
         self._write(replace(self.latest, run_state=run_state, batches=0, search_fingerprint=search_fingerprint))
@@ -68,7 +68,7 @@ class Checkpoints:
     def save_inheritance(
         self, run_id: str, plans: tuple[np.ndarray, ...], policy_settings: PolicySettings | None
     ) -> None:
-        """The planes so far are another run's."""
+        """The cuts so far are another run's."""
         self._write(replace(self.latest, inheritance=Inheritance(run_id, self._parts, plans, policy_settings)))
 
     def copy(self, other: "Checkpoints") -> None:

@@ -11,11 +11,12 @@ from ....model.expansion.master import TriedPlan
 from ....model.expansion.narrowing import Narrowing
 from ....model.expansion.priced_plans import PricedPlan, PricedPlans
 from ....model.expansion.restrictions import Restriction
+from ....model.sddp.algorithm import TrainingState
 from ....model.sddp.cut_reuse import Fingerprints
 from ....model.sddp.cuts import BendersCut
-from ....model.sddp.estimate import Estimate, GapTarget
+from ....model.sddp.estimate import Estimate
 from ....model.sddp.forward import TrialNodes
-from ....model.sddp.operate import TrainingState
+from ....model.sddp.gap import GapTarget
 from ....model.sddp.policy import PolicySettings, TrialStates
 from ....model.sddp.run_state import ConvergenceStep, LimitStart, Outcome, RunState, SideSearch
 from ....model.sddp.schedule import SamplingSchedule
@@ -35,7 +36,7 @@ class Inheritance:
 
 @dataclass(frozen=True)
 class Checkpoint:
-    fingerprints: Fingerprints  # of the stages that the planes were made for
+    fingerprints: Fingerprints  # of the stages that the cuts were made for
     precision: str
     run_state: RunState = field(default_factory=RunState)
     parts: int = 0

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ....config.case import Case
 from ....config.errors import Finding
-from ....model.sddp.algorithm import half_width
+from ....model.sddp.estimate import half_width
 from ....model.sddp.run_state import ConvergenceStep, Outcome, Progress
 from ....model.system.hydro.curves import envelope_table
 from ...case.validation import Validated

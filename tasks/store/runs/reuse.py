@@ -1,4 +1,4 @@
-"""Where a run's policy starts: at its own checkpoint, at that of an identical run, or at another's planes."""
+"""Where a run's policy starts: at its own checkpoint, at that of an identical run, or at another's cuts."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -97,7 +97,7 @@ def starting_point(record: RunRecord, valid: Validated, problem: OperationProble
 
 
 def _resume(record: RunRecord, own: Checkpoint, search: str, is_plain: bool) -> Checkpoints:
-    """The stages are the checkpoint's, so its planes hold. A search with no fingerprint holds in a plain case."""
+    """The stages are the checkpoint's, so its cuts hold. A search with no fingerprint holds in a plain case."""
     checkpoints = Checkpoints(record.folder, replace(own, search_fingerprint=search))
     search_holds = own.search_fingerprint == search if own.search_fingerprint else is_plain
     if search_holds or not (own.run_state.states or own.batches):
@@ -150,7 +150,7 @@ def _warm_start(checkpoints: Checkpoints, source: RunFolder, case: Case) -> None
     kept = _take_cuts(checkpoints, Checkpoints(source, found), alike)
     shape = candidates_of(case).allowed.shape
     checkpoints.save_inheritance(source.run_id, tuple(plan for plan in _plans(found) if plan.shape == shape), None)
-    text = f"Starting from {kept:,} planes of run {source.run_id}"
+    text = f"Starting from {kept:,} cuts of run {source.run_id}"
     if alike.differences:
         text += f", for stages {alike.first + 1} to {stages}. Earlier ones may not hold: {_why(alike, case)}"
     announce(Notice(text))

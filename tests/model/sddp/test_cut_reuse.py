@@ -1,9 +1,14 @@
-"""Which planes carry over to a changed case."""
+"""Which cuts carry over to a changed case."""
+
+from dataclasses import fields
 
 import numpy as np
 import pytest
 
+from cauce.model.lp.problem import LinearProblem
+from cauce.model.lp.squares import Squares
 from cauce.model.sddp.cut_reuse import fingerprints, reusable_cuts
+from cauce.model.system.compiling.compiled_stage import CompiledStage
 from tests.support import oracle
 from tests.support.cases import make_case, random_case
 from tests.support.solving import Study, total
@@ -34,7 +39,7 @@ def with_storage(hydro, hm3):
         ({"projects": TABLES["projects"].rpartition("\n")[0]}, 4, "projects"),
     ],
 )
-def test_planes_hold_after_the_last_stage_that_changed(tables, first, words):
+def test_cuts_hold_after_the_last_stage_that_changed(tables, first, words):
     alike = reusable_cuts(OLD, fingerprints(Study(make_case(SETTINGS, **TABLES | tables)).problem))
     assert (alike.first, alike.shift) == (first, 0)
     assert words in " ".join(alike.differences) if words else not alike.differences
@@ -43,7 +48,7 @@ def test_planes_hold_after_the_last_stage_that_changed(tables, first, words):
 @pytest.mark.parametrize(
     "change", [("seed = 6", "seed = 7"), ("rate = 0.1", "rate = 0.2"), ("stages = 4", "stages = 5")]
 )
-def test_settings_that_spoil_planes(change):
+def test_settings_that_spoil_cuts(change):
     alike = reusable_cuts(OLD, fingerprints(Study(make_case(SETTINGS.replace(*change), **TABLES)).problem))
     assert alike.first >= 3
 
@@ -66,3 +71,20 @@ def test_a_warm_start_reaches_the_optimum_of_the_new_case_sooner(later):
     assert outcome.converged
     assert outcome.target.lower_bound <= best * (1 + 1e-9) <= total(outcome) * (1 + 2e-9)
     assert warm.progress.solves < cold.progress.solves
+
+
+def test_the_fingerprint_knows_every_field_of_a_stage():
+    """A new field that is solved must join `_constraints`, in a way that leaves the hash of older stages as it is."""
+    assert [len(fields(kind)) for kind in (CompiledStage, LinearProblem, Squares)] == [15, 8, 5]
+
+
+def test_the_stored_tags_of_a_fingerprint_are_those_of_the_release():
+    assert list(OLD[-1]) == [
+        "the projects or the years left",
+        "the inflows or their openings",
+        "the availabilities",
+        "the costs or the discount rate",
+        "the demand, the limits or the assets",
+        "the transitions or the risk measure",
+        "the year that repeats",
+    ]

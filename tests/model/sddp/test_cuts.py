@@ -1,12 +1,13 @@
-"""No plane and no Benders cut overestimates, at states, lags and plans other than those it was made at."""
+"""No cut and no Benders cut overestimates, at states, lags and plans other than those it was made at."""
 
 import numpy as np
 import pytest
 
-from cauce.model.sddp.algorithm import TrainingRequest, train
-from cauce.model.sddp.forward import benders_cuts
+from cauce.model.sddp.algorithm import train
+from cauce.model.sddp.backward import benders_cuts
 from cauce.model.sddp.policy import Policy, PolicySettings, TrialStates
 from cauce.model.sddp.schedule import SamplingSchedule
+from cauce.model.sddp.sub_run import TrainingRequest
 from tests.support.cases import LAKE, LAKE_SETTINGS, make_case, random_case
 from tests.support.solving import Study, total
 
@@ -70,7 +71,7 @@ def true_values(study, plan, stage, point):
 @pytest.mark.parametrize("gap", [1e-8, 1e-2], ids=["double", "single"])
 @pytest.mark.parametrize("model", ["independent", "par"])
 @pytest.mark.parametrize("seed", range(2))
-def test_no_plane_overestimates(seed, model, gap):
+def test_no_cut_overestimates(seed, model, gap):
     study, rng = trained(seed, model, gap)
     closeness = []
     for plan in plans(study, rng, 4):
@@ -78,11 +79,11 @@ def test_no_plane_overestimates(seed, model, gap):
         for stage in (2, 3):
             lags = rng.uniform(15, 110, (1, *study.problem.inflows.first_lags.shape))
             point = TrialStates(np.array([[rng.uniform(20, 150), rng.uniform(0, 50)]]), lags)
-            heights = study.policy.pools[stage, 0].highest(study.policy.places(stage, point))[1][0]
+            heights = study.policy.pools[stage, 0].highest(study.policy.state_vectors(stage, point))[1][0]
             truth = true_values(study, plan, stage, point)
             assert (heights <= truth + 1e-6 * np.abs(truth).max()).all()
             closeness.append(heights.mean() / truth.mean())
-    assert max(closeness) > 0.95  # planes that lay far below would pass the test above too
+    assert max(closeness) > 0.95  # cuts that lay far below would pass the test above too
 
 
 @pytest.mark.parametrize("model", ["independent", "par"])
@@ -96,7 +97,7 @@ def test_no_benders_cut_overestimates(seed, model):
         assert max(cut.value + (cut.slopes * (plan - cut.plan)).sum() for cut in cuts) <= truth + 1e-8 * abs(truth)
 
 
-def test_a_policy_is_rebuilt_from_its_planes():
+def test_a_policy_is_rebuilt_from_its_cuts():
     study, _ = trained(0, "par")
     copy = Policy(study.problem)
     copy.add_cuts({stage: np.hstack(pool.since(0)) for stage, pool in study.policy.pools.items()})
@@ -106,7 +107,7 @@ def test_a_policy_is_rebuilt_from_its_planes():
     assert first == pytest.approx(second, rel=1e-9)
 
 
-def test_a_full_pool_keeps_its_first_and_latest_planes_whenever_it_is_trimmed():
+def test_a_full_pool_keeps_its_first_and_latest_cuts_whenever_it_is_trimmed():
     """So little memory leaves the least, 16: the floor and one more of the first, and the last 14."""
     problem = Study(make_case(LAKE_SETTINGS.replace("[operation]", "[operation]\nplanes_gb = 1e-9"), **LAKE)).problem
     once, often = (Policy(problem).pools[1, 0] for _ in range(2))
@@ -122,10 +123,10 @@ def test_a_full_pool_keeps_its_first_and_latest_planes_whenever_it_is_trimmed():
     for pool in (once, often):
         assert (pool.added, pool.count) == (40, 16)
         assert pool.since(25)[0][:, 0].tolist() == [1, *range(27, 41)]
-        assert pool.height(np.zeros((1, 1)), np.zeros(1, dtype=int)).tolist() == [40]
+        assert pool.value_at(np.zeros((1, 1)), np.zeros(1, dtype=int)).tolist() == [40]
 
 
-def test_the_bounds_hold_when_planes_are_dropped():
+def test_the_bounds_hold_when_cuts_are_dropped():
     settings, tables = random_case(3, model="par", stages=5, openings=3)
     study = Study(make_case(settings.replace("[operation]", "[operation]\nplanes_gb = 1e-9"), **tables), replicas=2)
     plan = np.full(study.problem.plan_shape, 0.3)
@@ -135,17 +136,17 @@ def test_the_bounds_hold_when_planes_are_dropped():
     assert total(outcome) >= optimum * (1 - 1e-8)
 
 
-def test_an_iteration_stays_small_beside_the_room_for_planes():
+def test_an_iteration_stays_small_beside_the_room_for_cuts():
     """An eighth of room for 4,000 is 500 nodes, or 100 paths of 5 stages. Without that limit it would take hundreds."""
     settings, tables = random_case(3, stages=5, openings=4)
     tree, schedule = Study(make_case(settings, **tables)).problem.tree, SamplingSchedule(paths=2000)
-    assert schedule.next_paths(tree, 0.01, True, 1, 4000) == 100
-    assert schedule.next_paths(tree, 0.01, True, 1, 10**9) > 500
+    assert schedule.next_paths(tree, gap=0.01, is_incumbent=True, replicas=1, cut_room=4000) == 100
+    assert schedule.next_paths(tree, gap=0.01, is_incumbent=True, replicas=1, cut_room=10**9) > 500
 
 
-def test_every_lane_has_a_path_from_the_first_iteration():
+def test_every_replica_has_a_path_from_the_first_iteration():
     settings, tables = random_case(3, stages=5, openings=4)
     study = Study(make_case(settings, **tables), replicas=12)
-    order = TrainingRequest(np.zeros(study.problem.plan_shape), 0.0, 0.01, SamplingSchedule(), True, 1, 1, None, ())
+    order = TrainingRequest(plan=np.zeros(study.problem.plan_shape), gap=0.01, iterations=1, solves=1)
     train(study.replicas, order)
     assert all(policy.solves for policy in study.replicas.policies)

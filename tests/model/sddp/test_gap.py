@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from cauce.model.sddp.algorithm import half_width
-from cauce.model.sddp.estimate import EstimateRequest, enumerate_tree, estimate
+from cauce.model.sddp.estimate import EstimateRequest, estimate_cost, exact_cost, half_width
 from cauce.model.sddp.policy import PolicySettings
 from tests.support.cases import LAKE, LAKE_SETTINGS, make_case, random_case
 from tests.support.solving import Study, total
@@ -24,10 +23,10 @@ def test_the_interval_covers_the_enumerated_cost(model):
     covered = 0
     for seed in range(3):
         study, policy_settings = half_trained(seed, model)
-        truth = enumerate_tree(policy_settings, study.policy)
+        truth = exact_cost(policy_settings, study.policy)
         assert truth.excess > 1e-5 * abs(truth.cost)
         for number in range(40):
-            found = estimate(study.replicas, EstimateRequest(number, policy_settings, 1000))
+            found = estimate_cost(study.replicas, EstimateRequest(number, policy_settings, 1000))
             covered += abs(found.cost - truth.cost) <= found.ci95
     assert covered >= 107
 
@@ -47,7 +46,7 @@ def test_the_estimate_is_far_narrower_than_simulation():
     costs = study.tables(study.operate(policy_settings.plan, 1), scenarios=400)["scenarios"][
         "operation_cost"
     ].to_numpy()
-    assert estimate(study.replicas, EstimateRequest(0, policy_settings, 400)).ci95 < half_width(costs) / 10
+    assert estimate_cost(study.replicas, EstimateRequest(0, policy_settings, 400)).ci95 < half_width(costs) / 10
 
 
 def test_half_width():
@@ -92,7 +91,7 @@ def test_a_gap_finer_than_rounding_does_not_run_for_ever():
     assert outcome.iterations < 300
 
 
-def test_the_same_seed_and_lanes_give_the_same_numbers():
+def test_the_same_seed_and_replicas_give_the_same_numbers():
     def run(seed):
         settings, tables = random_case(5, model="par", stages=5, openings=3)
         study = Study(make_case(settings.replace("seed = 5", f"seed = {seed}"), **tables), replicas=2)

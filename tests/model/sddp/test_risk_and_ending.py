@@ -14,8 +14,8 @@ HYDRO = "name,node,station,production_mw_per_m3s,max_turbine_m3s,max_storage_hm3
 @pytest.fixture(autouse=True)
 def short_estimates(monkeypatch):
     """The lower bound is what these tests hold against the truth."""
-    monkeypatch.setattr("cauce.model.sddp.estimate._FEWEST_NODES", 0)
-    monkeypatch.setattr("cauce.model.sddp.estimate._FEWEST_PATHS", 30)
+    monkeypatch.setattr("cauce.model.sddp.stopping._FEWEST_NODES", 0)
+    monkeypatch.setattr("cauce.model.sddp.stopping._FEWEST_PATHS", 30)
 
 
 def test_cvar_splits_the_outcome_at_its_edge():

@@ -5,7 +5,7 @@ import pytest
 
 from cauce.model.foresight.scenarios import scenarios_of
 from cauce.model.foresight.solving import prepare, scenario_tables
-from cauce.model.sddp.estimate import GapTarget
+from cauce.model.sddp.gap import GapTarget
 from cauce.model.sddp.money_floor import money_floor
 from cauce.model.simulation.batches import simulation_requests
 from cauce.model.simulation.hourly import hourly_requests, simulate_hours

@@ -16,7 +16,7 @@ from cauce.tasks.plant.infeasibility import infeasibility_errors
 from cauce.tasks.plant.production_file import other_plants
 from cauce.tasks.plant.schedule_input import validate_schedule, with_fixed_day
 from cauce.tasks.plant.turbine_input import read_turbine_files, validate_turbine
-from cauce.tasks.steps.solve import validate_case
+from cauce.tasks.steps.validate import validate_case
 from tests.support.cases import ROOT, text_of, toml
 from tests.support.plants import DIAZ, by_hour, cascade_of, schedule_case, schedule_toml
 from tests.support.spellings import workbook

@@ -14,7 +14,7 @@ from cauce.model.sddp.run_state import Progress
 from cauce.tasks.case.reading.files import File, read_files
 from cauce.tasks.store.database.listing import all_runs
 from cauce.tasks.store.runs.checkpoint import Checkpoints, read_checkpoint
-from cauce.tasks.store.runs.checkpoint_format import Checkpoint
+from cauce.tasks.store.runs.checkpoint_format import STORED_CLASSES, Checkpoint
 from cauce.tasks.store.runs.codec import decode
 from cauce.tasks.store.runs.request import Request
 from cauce.tasks.store.runs.run_folder import RunFolder
@@ -41,7 +41,7 @@ class SavingPlanner(LocalPlanner):
 
 
 def attempt(folder, case, flow, gap, saves=None):
-    """Goes on from the folder's checkpoint, with new lanes, and stops after so many saves."""
+    """Goes on from the folder's checkpoint, with new replicas, and stops after so many saves."""
     study = Study(case, replicas=2, gap=gap)
     blank = Checkpoint(fingerprints(study.problem), np.dtype(study.problem.precision).name)
     checkpoints, saved = Checkpoints(folder, read_checkpoint(folder) or blank), []
@@ -99,7 +99,7 @@ def stored(tmp_path):
     return RunFolder(shutil.copytree(STORED / "checkpoint-1", tmp_path / "run"))
 
 
-def test_the_planes_of_format_1_are_read_as_those_of_the_first_regime(stored):
+def test_the_cuts_of_format_1_are_read_as_those_of_the_first_regime(stored):
     """A run of that format trains again, since its fingerprints were made another way: see test_stored_files.py."""
     parts = list(Checkpoints(stored, read_checkpoint(stored)).cuts())
     assert [list(part) for part in parts] == [[(1, 0)], [(1, 0)]]
@@ -122,7 +122,7 @@ def test_damage_is_refused(stored, name, damage, message):
 
 def test_a_file_can_make_only_the_classes_listed():
     with pytest.raises(ValueError, match="Popen"):
-        decode({"is": "Popen", "args": "true"}, [Checkpoint])
+        decode({"is": "Popen", "args": "true"}, STORED_CLASSES)
 
 
 def test_a_folder_gives_back_its_inputs_and_its_request(tmp_path, lake):

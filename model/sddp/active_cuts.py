@@ -1,0 +1,86 @@
+"""The few cuts that are rows of a stage's program: those that its recent solutions have needed."""
+
+import numpy as np
+
+from ..lp.warm import WarmProblem
+from ..system.compiling.compiled_stage import CompiledStage
+from .cuts import Cuts
+from .stage_data import ROUNDING
+
+_FEWEST_KEPT = 4  # and one for each state: cuts that stay in the program when unused ones are taken out
+_BINDING = 1000  # times the rounding: a cut this near the highest counts as used
+
+
+class ActiveCuts:
+    """Inflow lags and the plan are no columns of the program. They only shift the constants of these rows."""
+
+    def __init__(self, lp: WarmProblem, stage: CompiledStage, *, lags: int, plan_columns: int) -> None:
+        self._lp, self._first_row = lp, len(stage.problem.lower)
+        self._floor = stage.problem.lower[stage.problem.columns - 1]  # of the future cost
+        self._kept = max(_FEWEST_KEPT, len(stage.states))
+        self.cuts = Cuts(
+            np.zeros((0, 1 + len(stage.states) + lags + plan_columns)), states=len(stage.states), lags=lags
+        )
+        self.clear()
+
+    def __len__(self) -> int:
+        return len(self.cuts)
+
+    def clear(self) -> None:
+        """To be called when the program has been reset."""
+        self.cuts = self.cuts.with_rows(self.cuts.rows[:0])
+        self._constants = np.zeros(0)  # under the current plan
+        self._last_used = np.zeros(0, dtype=int)
+        self._clock = 0
+
+    @property
+    def rows(self) -> np.ndarray:
+        """Their positions among the program's bounds."""
+        return np.arange(self._first_row, self._first_row + len(self.cuts))
+
+    def set_plan(self, service: np.ndarray) -> None:
+        self._later_plan = service.ravel()[service.size - self.cuts.plan_slopes.shape[1] :]
+        self._constants = self._constants_of(self.cuts)
+        self._lp.set_bounds(self.rows, self._constants, np.full(len(self.cuts), np.inf))
+
+    def _constants_of(self, cuts: Cuts) -> np.ndarray:
+        return cuts.intercepts + cuts.plan_slopes @ self._later_plan
+
+    def lower_bounds(self, lags: np.ndarray) -> np.ndarray:
+        """Of the rows, shaped (problem, cut)."""
+        return self._constants + lags @ self.cuts.lag_slopes.T
+
+    def duals_among(self, duals: np.ndarray) -> np.ndarray:
+        return duals[:, duals.shape[1] - len(self.cuts) :]
+
+    def lack_a_cut(
+        self, state_vectors: np.ndarray, *, value: np.ndarray, future_cost: np.ndarray, tolerance: float
+    ) -> np.ndarray:
+        """Mask of the solutions at whose states these cuts lie under the true `future_cost`. Notes which cuts bind.
+
+        The cuts are evaluated here, since the solver may bend them a little.
+        """
+        values = self._constants + state_vectors @ self.cuts.state_vector_slopes.T
+        highest = values.max(axis=1, initial=self._floor)
+        rounding = ROUNDING * (1.0 + np.abs(value))
+        self._last_used[(values >= (highest - _BINDING * rounding)[:, None]).any(axis=0)] = self._clock
+        return future_cost - highest > tolerance + rounding
+
+    def add(self, cuts: Cuts) -> None:
+        """As rows: future cost - state slopes · outgoing state >= constant."""
+        if len(cuts) > 1:
+            distinct = {cut.tobytes(): row for row, cut in enumerate(cuts.rows)}
+            cuts = cuts.with_rows(cuts.rows[list(distinct.values())])
+        constants = self._constants_of(cuts)
+        self._lp.add_rows(np.concatenate([-cuts.state_slopes, np.ones((len(cuts), 1))], axis=1), constants)
+        self.cuts = self.cuts.with_rows(np.concatenate([self.cuts.rows, cuts.rows]))
+        self._constants = np.concatenate([self._constants, constants])
+        self._last_used = np.concatenate([self._last_used, np.full(len(cuts), self._clock)])
+
+    def drop_unused(self) -> None:
+        if len(self.cuts) > 2 * self._kept:
+            least_used = np.argsort(self._last_used, kind="stable")[: -self._kept]
+            kept = self._lp.drop_rows(np.sort(least_used))
+            self.cuts = self.cuts.with_rows(self.cuts.rows[kept])
+            self._constants, self._last_used = self._constants[kept], self._last_used[kept]
+        self._clock += 1
