@@ -88,7 +88,7 @@ class _Exploration:
 
     def _built(self, among: np.ndarray) -> list[int]:
         """In the best plan, the largest first."""
-        megawatts = np.abs(self._best.plan[-1] * self._candidates.capacity_mw)
+        megawatts = np.abs(self._best.plan[-1] * self._candidates.capacity_mw[0])
         return [at for at in np.argsort(-megawatts, kind="stable").tolist() if among[at] and self._best.plan[-1, at]]
 
     def _other_changes(self) -> Iterator[tuple[Callable[[int], bool], int]]:

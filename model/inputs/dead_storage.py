@@ -32,7 +32,7 @@ def drawdown_hm3(case: Case) -> dict[str, np.ndarray]:
         if plant.station is not None and plant.name not in sites.without_inflow:
             arriving[sites.receiver(plant.name) or ""] += local[..., case.stations.index(plant.station)]
 
-    found = {}
+    found, turbines = {}, case.values("hydro", "max_turbine_m3s").min(axis=1)
     for plant in reversed(river_order(case)):
         row, host = rows[plant.name], sites.receiver(plant.name) or ""
         net = arriving[host].clip(min=0) - losses[:, row]
@@ -40,8 +40,13 @@ def drawdown_hm3(case: Case) -> dict[str, np.ndarray]:
         under = np.minimum(_worst_run(-worst, certain, case.axis.stages_a_year), lowest[:, row])
         if under.any():
             found[plant.name] = under
-        if (below := sites.receiver(plant.spill_to)) and host == plant.name:
-            arriving[below] += (net - np.append(0.0, under[:-1])).clip(min=0)
+        # What it can pass on may go by either route, to whichever plant needs it.
+        spare = (net - np.append(0.0, under[:-1])).clip(min=0)
+        turbined = np.minimum(spare, HM3_PER_M3S_HOUR * case.axis.hours * turbines[:, row])
+        routes = {sites.receiver(plant.turbine_to): turbined, sites.receiver(plant.spill_to): spare}
+        for below, water in routes.items():
+            if below is not None and host == plant.name:
+                arriving[below] += water
     return found
 
 

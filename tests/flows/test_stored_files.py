@@ -198,12 +198,12 @@ def test_a_killed_run_goes_on_from_its_checkpoint(release, scheduler, name):
         assert_brackets(run, cascade_optimum(with_projects=name != "operate-killed"))
 
 
-def assert_same_numbers(run, original):
+def assert_same_numbers(run, original, gap=1e-5):
     """Another processor may take another path to the gap, but each run's bounds hold for the same problem."""
     assert run["converged"]
     for one, other in ((run, original), (original, run)):
         assert one["lower_bound"] <= other["upper_bound"] * (1 + 1e-9)
-    assert run["lower_bound"] == pytest.approx(original["lower_bound"], rel=1e-5)  # the case's gap
+    assert run["lower_bound"] == pytest.approx(original["lower_bound"], rel=gap)
 
 
 @pytest.mark.parametrize("name", ["plan", "warm", "rivers"])
@@ -213,7 +213,7 @@ def test_a_finished_run_is_repeated_and_compared(release, scheduler, name):
     assert TRAINS_AGAIN not in said
     assert run["repeats"] == original["run_id"]
     assert (run["case_hash"], run["started_from"]) == (original["case_hash"], original["started_from"])
-    assert_same_numbers(run, original)
+    assert_same_numbers(run, original, gap=1e-5 if name == "rivers" else 1e-4)  # those of the two cases
     if name != "rivers":
         assert_brackets(run, cascade_optimum())
     compared = json.loads(release.command("compare", original["run_id"], run["run_id"], "--json").stdout)

@@ -24,8 +24,11 @@ def test_the_annuity_and_fixed_cost_fall_due_at_the_end_of_each_year():
     assert candidates_of(case_of("P,100,20,15,,,,")).entry_cost[:, 0] == pytest.approx(expected)
 
 
-def test_charges_end_with_the_life_and_repay_the_capital():
-    assert candidates_of(case_of("P,100,2,0,,,,")).entry_cost[:2, 0] == pytest.approx([100e6, 100e6 / 1.1])
+def test_the_charges_of_one_life_repay_the_capital():
+    """Entering in the first of three years, it also pays the first annuity of its renewal."""
+    annuity = 100e6 * 0.1 / (1 - 1.1**-2)
+    expected = [100e6 + annuity / 1.1**3, 100e6 / 1.1]
+    assert candidates_of(case_of("P,100,2,0,,,,")).entry_cost[:2, 0] == pytest.approx(expected)
 
 
 def test_the_tail_is_charged_but_admits_no_entry():
