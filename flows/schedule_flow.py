@@ -39,7 +39,7 @@ def schedule_study(attempt: Attempt) -> None:
     case, settings = valid.case, valid.case.settings
 
     policy = _water_value_policy(attempt, case)
-    policy_warnings = [Finding("--water-value", text, warning=True) for text in (policy.doubts if policy else ())]
+    policy_warnings = [Finding("--water-value", text, warning=True) for text in (policy.warnings if policy else ())]
     for warning in policy_warnings:
         announce(warning)
     warnings = (*valid.warnings, *policy_warnings)

@@ -70,7 +70,7 @@ def turbine_study(attempt: Attempt) -> None:
 
     announce("Fitting the chart")
     study = steps.fit_turbine.submit(valid).result()
-    for message in study.doubts:
+    for message in study.warnings:
         record.warnings.append(Finding(valid.questions.chart, message, warning=True))
         announce(record.warnings[-1])
     record.add(study.tables | {"plant_warnings": steps.warnings_table(record.warnings)})

@@ -148,7 +148,7 @@ class Horizon(Section):
         return counts
 
     @property
-    def tail(self) -> int:
+    def additional_stages(self) -> int:
         """The number of additional stages, after those studied. If a year repeats for ever, it is the last of these."""
         return max(self.tail_stages, STAGES_A_YEAR[self.step] * self.repeat_last_year)
 

@@ -82,7 +82,7 @@ class TimeAxis:
 
 
 def build_axis(horizon: Horizon) -> TimeAxis:
-    count, year = horizon.stages + horizon.tail, STAGES_A_YEAR[horizon.step]
+    count, year = horizon.stages + horizon.additional_stages, STAGES_A_YEAR[horizon.step]
     all_edges = stage_edges(horizon.start, horizon.step, max(count, horizon.stages + year) + 1)
     edges = all_edges[: count + 1]
     dates = edges[:-1]

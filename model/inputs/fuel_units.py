@@ -1,4 +1,4 @@
-"""Piped fuels as energy, so that a pipeline's capacity can be told in MW like any other asset's."""
+"""Piped fuels as energy, so that a pipeline's capacity can be stated in MW like any other asset's."""
 
 from typing import Any
 

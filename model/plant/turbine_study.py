@@ -19,7 +19,7 @@ _HEADS = 11  # listed when none is asked for
 @dataclass(frozen=True)
 class TurbineStudy:
     tables: dict[str, pd.DataFrame]
-    doubts: list[str]
+    warnings: list[str]
 
 
 def shape_warnings(turbine: Turbine) -> Iterator[str]:
@@ -49,22 +49,22 @@ def study_turbine(fit: Fit, options: TurbineOptions, reservoir: pd.DataFrame | N
         ),
         "turbine_flows": pd.DataFrame([_flow_for(turbine, power, head) for head in asked for power in options.power]),
     }
-    doubts = list(shape_warnings(turbine))
+    warnings = list(shape_warnings(turbine))
     if turbine.best_line and (without := [f"{head:g}" for head in options.head if not turbine.best_flow(head)]):
-        doubts.append(f"the fit gives no power at a head of {', '.join(without)} m")
+        warnings.append(f"the fit gives no power at a head of {', '.join(without)} m")
     for row in tables["turbine_flows"].to_dict("records"):
         if np.isnan(row["flow_m3s"]):
             peak = turbine.peak_flow(row["head_m"])
             most = f"; the most is {turbine.power(row['head_m'], peak):.5g} MW" if peak else ""
-            doubts.append(f"no flow gives {row['power_mw']:g} MW at a head of {row['head_m']:.4g} m{most}")
+            warnings.append(f"no flow gives {row['power_mw']:g} MW at a head of {row['head_m']:.4g} m{most}")
     if reservoir is not None:
         if turbine.best_line:
             tables["turbine_path"] = best_path(turbine, reservoir, options)
         else:
-            doubts.append("without a best flow, the reservoir cannot be run at best efficiency")
+            warnings.append("without a best flow, the reservoir cannot be run at best efficiency")
         tables["turbine_production"] = production = _production(turbine, reservoir, options)
         if idle := [f"{head:g}" for head in reservoir["head_m"] if head not in set(production["head_m"])]:
-            doubts.append(f"the fit gives no production curve at the reservoir's heads of {', '.join(idle)} m")
+            warnings.append(f"the fit gives no production curve at the reservoir's heads of {', '.join(idle)} m")
     subjects = {
         "turbine_best_flows": "the best flow at {} of {} heads",
         "turbine_flows": "the flow for {} of {} powers",
@@ -74,10 +74,10 @@ def study_turbine(fit: Fit, options: TurbineOptions, reservoir: pd.DataFrame | N
     for name, subject in subjects.items():
         frame = tables.get(name, pd.DataFrame())
         if outside := sum(map(bool, frame["outside_data"].dropna())) if len(frame) else 0:
-            doubts.append(
+            warnings.append(
                 f"{subject.format(outside, len(frame))} lies outside the data, where the fit is not to be trusted"
             )
-    return TurbineStudy(tables, doubts)
+    return TurbineStudy(tables, warnings)
 
 
 def _usual_heads(turbine: Turbine) -> list[float]:

@@ -9,6 +9,7 @@ import numpy as np
 from .cascade import FutureCost, ScheduledCascade
 
 _ARRAYS = ("constants", "slopes", "typical_hm3")
+_WARNINGS_KEY = "doubts"  # as run folders store them
 
 
 @dataclass(frozen=True)
@@ -22,15 +23,19 @@ class StagePolicy:
     slopes: np.ndarray  # (cut, reservoir), per hm³
     typical_hm3: np.ndarray  # by reservoir: where those outside the schedule are held
     below: Mapping[str, str | None]  # where each of the policy's plants sends its turbined water
-    doubts: tuple[str, ...] = ()  # about how it fits the schedule's case
+    warnings: tuple[str, ...] = ()  # about how it fits the schedule's case
 
     def as_json(self) -> dict[str, Any]:
-        return asdict(self) | {name: getattr(self, name).tolist() for name in _ARRAYS}
+        stored = asdict(self) | {name: getattr(self, name).tolist() for name in _ARRAYS}
+        stored[_WARNINGS_KEY] = stored.pop("warnings")
+        return stored
 
     @classmethod
-    def from_json(cls, kept: Mapping[str, Any]) -> "StagePolicy":
-        fields: dict[str, Any] = {name: np.array(kept[name]) for name in _ARRAYS}
-        return cls(**{**kept, **fields, "reservoirs": tuple(kept["reservoirs"]), "doubts": tuple(kept["doubts"])})
+    def from_json(cls, stored: Mapping[str, Any]) -> "StagePolicy":
+        fields = dict(stored) | {name: np.array(stored[name]) for name in _ARRAYS}
+        fields["reservoirs"] = tuple(stored["reservoirs"])
+        fields["warnings"] = tuple(fields.pop(_WARNINGS_KEY))
+        return cls(**fields)
 
 
 def under_policy(cascade: ScheduledCascade, policy: StagePolicy) -> ScheduledCascade:

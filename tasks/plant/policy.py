@@ -78,7 +78,7 @@ def read_policy(folder: RunFolder, case: ScheduleCase) -> StagePolicy:
         below=below,
     )
     states = [f"the water values are those of state {name}, the likeliest" for name in cuts["state"].dropna()[:1]]
-    return replace(policy, doubts=(*_warnings(case, policy, limits.set_index("plant")), *states))
+    return replace(policy, warnings=(*_warnings(case, policy, limits.set_index("plant")), *states))
 
 
 def _nearest_stage(run: StoredRun, case: ScheduleCase) -> int:

@@ -60,7 +60,7 @@ def test_a_table_s_blocks_take_the_hours_by_net_load_or_in_order():
     assert net_load(built(ORDERED, blocks=table))[0, 0] == approx(hourly[:186].mean())
 
 
-def test_like_days_share_a_representative_day_and_tail_stages_repeat_it():
+def test_like_days_share_a_representative_day_and_additional_stages_repeat_it():
     weeks = np.resize(np.repeat([90.0] * 5 + [40] * 2, 24), 8760) + np.resize(np.arange(24), 8760)
     weeks[24 + 19] = 200
     horizon = 'blocks = "days"\nday_blocks = 2\nday_hours = "clock"\ntail_stages = 1'

@@ -1,16 +1,10 @@
 """Two inflow stations, and the model fitted to their history."""
 
-import numpy as np
-
 from cauce.model.inflows.process import fit_inflows
-from tests.support.cases import make_case, persistent_history, toml
+from tests.support.cases import make_case, toml
 
 HYDRO = "name,node,station,production_mw_per_m3s,max_turbine_m3s\nU,A,Up,1,1\nS,A,Side,1,1"
 
 
 def process_of(history, stages=24, inflows="", **tables):
     return fit_inflows(make_case(toml(stages, rest=f"[inflows]\n{inflows}"), hydro=HYDRO, inflows=history, **tables))
-
-
-def history():
-    return persistent_history(np.random.default_rng(1), 300, ["Up", "Side"])

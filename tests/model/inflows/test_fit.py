@@ -121,11 +121,11 @@ def test_awkward_histories_keep_their_moments(noise):
         make_case(toml(24, rest=f'[inflows]\nnoise = "{noise}"\nopenings = 6'), hydro=hydro, inflows=history)
     )
     series = process.synthetic(1, range(1500))[:, 12:]  # the first year starts from known lags
-    recorded = history.groupby("period")[names]
-    errors = (series.mean(axis=0) - recorded.mean().to_numpy()) / np.maximum(recorded.std().to_numpy(), 1e-3)
+    observed = history.groupby("period")[names]
+    errors = (series.mean(axis=0) - observed.mean().to_numpy()) / np.maximum(observed.std().to_numpy(), 1e-3)
     assert np.abs(errors).max() < 0.15  # six standard errors
     assert series[:, 6:].std(axis=0).mean(axis=0) == pytest.approx(
-        recorded.std(ddof=0)[6:].mean().tolist(), rel=0.1, abs=1e-9
+        observed.std(ddof=0)[6:].mean().tolist(), rel=0.1, abs=1e-9
     )
     assert series[..., 2] == pytest.approx(series[..., 3], abs=1e-3)
     assert not series[:, 7, 4].any()
@@ -210,12 +210,12 @@ def test_el_nino_wets_the_south_of_brazil_in_november():
 def test_two_thousand_series_are_like_brazil_s_history():
     case = shared_case("brazil4-120", "auto")
     process = fit_inflows(case)
-    drawn, recorded = process.synthetic(1, range(2000))[:, -24:], process.history.flows
+    drawn, observed = process.synthetic(1, range(2000))[:, -24:], process.history.flows
     errors = []
     for month in range(12):
         sides = (
             drawn[:, 11 + month : 13 + month],
-            np.stack([np.roll(recorded.reshape(-1, 4), 1, 0).reshape(recorded.shape), recorded], 2)[:, month],
+            np.stack([np.roll(observed.reshape(-1, 4), 1, 0).reshape(observed.shape), observed], 2)[:, month],
         )
         ours, theirs = (
             pd.DataFrame(side.reshape(len(side), 8)) for side in sides

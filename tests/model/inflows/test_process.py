@@ -11,13 +11,17 @@ from cauce.model.inflows.par_fit import fit_par
 from cauce.model.inflows.process import fit_inflows
 from cauce.model.inflows.summary import model_tables
 from cauce.model.inputs.hydrology import History
-from tests.support.cases import needs_shared, shared_case
+from tests.support.cases import needs_shared, persistent_history, shared_case
 from tests.support.inflow_case import process_of
 
 
 @pytest.fixture(scope="module")
+def history():
+    return persistent_history(np.random.default_rng(1), 300, ["Up", "Side"])
+
+
 def test_each_station_and_period_gets_its_own_order():
-    """The first station has no memory but in June, when z = 0.5 z[-1] + 0.4 z[-3] + a. The second is AR(1) with 0.7."""
+    """One station is independent but in June, when z = 0.5 z[-1] + 0.4 z[-3] + a. The other is AR(1) with 0.7."""
     z = np.random.default_rng(0).standard_normal((12 * 3000, 2))
     for at in range(3, len(z)):
         z[at, 1] = 0.7 * z[at - 1, 1] + np.sqrt(1 - 0.49) * z[at, 1]
@@ -46,10 +50,10 @@ def test_synthetic_series_keep_the_history_s_statistics(history, missing):
     gappy = history.copy()
     gappy[["Up", "Side"]] = gappy[["Up", "Side"]].mask(np.random.default_rng(2).random((len(history), 2)) < missing)
     series = process_of(gappy, stages=120).synthetic(1, range(300))[:, 36:]
-    recorded = history[["Up", "Side"]].to_numpy()
-    assert series.mean(axis=(0, 1)) == pytest.approx(recorded.mean(axis=0), rel=0.03)
-    assert series.std(axis=(0, 1)) == pytest.approx(recorded.std(axis=0), rel=0.06)
-    assert np.corrcoef(series.reshape(-1, 2).T)[0, 1] == pytest.approx(np.corrcoef(recorded.T)[0, 1], abs=0.04)
+    observed = history[["Up", "Side"]].to_numpy()
+    assert series.mean(axis=(0, 1)) == pytest.approx(observed.mean(axis=0), rel=0.03)
+    assert series.std(axis=(0, 1)) == pytest.approx(observed.std(axis=0), rel=0.06)
+    assert np.corrcoef(series.reshape(-1, 2).T)[0, 1] == pytest.approx(np.corrcoef(observed.T)[0, 1], abs=0.04)
     lag1 = np.corrcoef(series[:, 1:, 0].ravel(), series[:, :-1, 0].ravel())[0, 1]
     assert lag1 == pytest.approx(history["Up"].autocorr(), abs=0.04)
 

@@ -15,14 +15,14 @@ from tests.support.plants import DIAZ, ITAIPU_OPTIMA, by_hour, cascade_of, itaip
 CURVE = "curve,head_m,flow_m3s,power_mw\nc,100,50,40\nc,100,100,90\nc,100,150,120"
 
 
-def lake(water=0, **cells):
+def reservoir(water=0, **cells):
     """It may use `water` m³/s for an hour."""
     cells = {"max_storage_hm3": 20, "initial_storage_hm3": 10, "final_storage_hm3": 10 - 0.0036 * water} | cells
     return f"name,{','.join(cells)}\nLake,{','.join(map(str, cells.values()))}"
 
 
 def priced(value_per_m3s_hour, **cells):
-    return lake(final_storage_hm3="", water_value_per_hm3=value_per_m3s_hour / 0.0036, **cells)
+    return reservoir(final_storage_hm3="", water_value_per_hm3=value_per_m3s_hour / 0.0036, **cells)
 
 
 def unit(count=1, **cells):
@@ -55,9 +55,9 @@ def test_the_itaipu_optima(storage, inflow, revenue):
 
 
 @pytest.mark.parametrize("solver", ["glpk", "highs"])
-def test_water_goes_to_the_dearest_hours(solver):
+def test_water_goes_to_the_most_expensive_hours(solver):
     # Of 250: the first 100 earn 0.9 x 30 and 0.9 x 20 each, the next 50 earn 0.6 x 30; 0.9 x 10 is less than all.
-    tables = day([10, 30, 20], lake(250), rest=f'solver = "{solver}"')
+    tables = day([10, 30, 20], reservoir(250), rest=f'solver = "{solver}"')
     assert power(tables) == [0, 120, 90]
     assert profit(tables) == 120 * 30 + 90 * 20
 
@@ -65,27 +65,27 @@ def test_water_goes_to_the_dearest_hours(solver):
 @pytest.mark.parametrize(("start", "output"), [(100, [120, 0, 120]), (200, [120, 40, 120])])
 def test_a_unit_rides_through_a_bad_hour_if_stopping_costs_more(start, output):
     # The middle hour loses 40 MW x (10 - 5) = 200, against a stop at 50 and a start.
-    tables = day([30, 5, 30], lake(1000), unit(cost_per_mwh=10, start_cost=start, stop_cost=50, initial_running=1))
+    tables = day([30, 5, 30], reservoir(1000), unit(cost_per_mwh=10, start_cost=start, stop_cost=50, initial_running=1))
     assert power(tables) == output
     assert profit(tables) == 2 * 120 * 20 - min(200, start + 50)
 
 
 def test_limits_of_power_and_flow_cut_the_curve():
-    assert power(day([10], lake(1000), unit(max_mw=105))) == [105]
-    assert power(day([10], lake(1000), unit(max_flow_m3s=75, generator_efficiency_pu=0.9))) == [0.9 * 65]
-    assert power(day([10], lake(60), unit(min_mw=60))) == [0]  # 60 m³/s give only 50 MW
+    assert power(day([10], reservoir(1000), unit(max_mw=105))) == [105]
+    assert power(day([10], reservoir(1000), unit(max_flow_m3s=75, generator_efficiency_pu=0.9))) == [0.9 * 65]
+    assert power(day([10], reservoir(60), unit(min_mw=60))) == [0]  # 60 m³/s give only 50 MW
 
 
 def test_a_forbidden_zone_is_kept_by_each_unit_and_not_only_by_their_mean():
     # 160 m³/s would give 2 x 70 MW, inside the zone. One unit at 60 m³/s (50 MW) and one at 100 (90 MW) give the same.
-    tables = day([10], lake(160), unit(2), zones="curve,from_mw,to_mw\nc,50,90")
+    tables = day([10], reservoir(160), unit(2), zones="curve,from_mw,to_mw\nc,50,90")
     assert sorted(tables["units"]["power_mw"]) == pytest.approx([50, 90])
-    assert power(day([10], lake(80), zones="curve,from_mw,to_mw\nc,50,90")) == [50]
+    assert power(day([10], reservoir(80), zones="curve,from_mw,to_mw\nc,50,90")) == [50]
 
 
 def test_a_curve_that_is_not_concave_is_followed():
     curves = "curve,head_m,flow_m3s,power_mw\nc,100,50,20\nc,100,100,40\nc,100,150,120"
-    assert power(day([10], lake(100), curves=curves)) == [40]  # the chord would give 70
+    assert power(day([10], reservoir(100), curves=curves)) == [40]  # the chord would give 70
 
 
 def test_a_unit_stays_on_its_curve_when_water_is_a_burden():
@@ -98,19 +98,19 @@ def test_the_level_is_that_of_the_storage_at_the_end_of_the_hour():
     # The high head lasts for 150 m³/s. Using them at 2 MW each, then 150 at 1, beats any other split.
     curves = "curve,head_m,flow_m3s,power_mw\nc,110,10,10\nc,110,200,200\nc,220,10,20\nc,220,200,400"
     levels = f"plant,head_m,max_storage_hm3\nLake,110,{10 - 150 * 0.0036}\nLake,220,20"
-    tables = day([10, 11], lake(300), curves=curves, levels=levels)
+    tables = day([10, 11], reservoir(300), curves=curves, levels=levels)
     assert power(tables) == [300, 150]
     assert tables["plants"]["head_m"].tolist() == [220, 110]
 
 
 def test_the_demand_is_met_even_in_a_cheap_hour():
-    tables = day([10, 30], lake(150), demand=by_hour("demand_mw", 40, 0))
+    tables = day([10, 30], reservoir(150), demand=by_hour("demand_mw", 40, 0))
     assert power(tables) == [40, 90]
 
 
 def test_outflow_limits_and_the_cost_of_spill():
     # At a price of -10 the 30 m³/s are better spilled, at 0.108 hm³ x 100.
-    tables = day([-10, 30], lake(1000, min_outflow_m3s=30, max_outflow_m3s=100, spill_cost_per_hm3=100))
+    tables = day([-10, 30], reservoir(1000, min_outflow_m3s=30, max_outflow_m3s=100, spill_cost_per_hm3=100))
     assert power(tables) == [0, 90]
     assert profit(tables) == 90 * 30 - 10.8
 
@@ -150,7 +150,7 @@ def test_identical_units_are_counted_and_their_starts_shared():
 
 
 def test_a_unit_that_is_out_does_not_run():
-    tables = day([10, 10], lake(1000), "name,plant,curve\nA,Lake,c\nB,Lake,c", availability="hour,A\n2,0")
+    tables = day([10, 10], reservoir(1000), "name,plant,curve\nA,Lake,c\nB,Lake,c", availability="hour,A\n2,0")
     assert tables["units"].query("not running")[["hour", "unit"]].to_numpy().tolist() == [[2, "A"]]
     assert power(tables) == [240, 120]
 
@@ -185,7 +185,7 @@ def test_offers_follow_the_cost_of_water_and_the_schedule_follows_them():
 
 
 def test_under_a_final_storage_water_costs_what_it_earns_in_the_marginal_hour():
-    tables = day([10, 40], lake(125))  # the last m³/s earns 0.6 x 40 = 24
+    tables = day([10, 40], reservoir(125))  # the last m³/s earns 0.6 x 40 = 24
     assert tables["plants"]["water_cost_per_hm3"].tolist() == pytest.approx([24 / 0.0036] * 2)
     assert tables["offers"].query("hour == 1")["price_per_mwh"].tolist() == pytest.approx([24 / 0.9, 40])
 
@@ -200,18 +200,18 @@ def under(future, case):
     return solved(case, replace(cascade, plants=tuple(plants), future=future))
 
 
-def test_the_future_cost_rises_as_the_lake_falls():
+def test_the_future_cost_rises_as_the_reservoir_falls():
     # The first 100 m³/s cost 5 each and the rest 30. At a price of 20, a m³/s earns 18 at most.
     future = FutureCost(("Lake",), np.array([0.0, -2500.0]), np.array([[-5.0], [-30.0]]) / 0.0036)
-    tables = under(future, case_of([20, 19], lake()))
+    tables = under(future, case_of([20, 19], reservoir()))
     assert power(tables) == [90, 0]
     assert profit(tables) == 90 * 20 - 500
 
 
 def test_water_that_leaves_the_schedule_keeps_the_value_it_has_below():
-    # It is worth 30 in the lake and 20 in the reservoir below, so it costs 10: the step of 0.6 MW a m³/s needs 16.7.
+    # It is worth 30 in this reservoir and 20 in the one below, so it costs 10: the step of 0.6 MW a m³/s needs 16.7.
     future = FutureCost(("Lake", "Sea"), np.zeros(1), np.array([[-30.0, -20.0]]) / 0.0036, {"Lake": "Sea"})
-    assert power(under(future, case_of([11, 12, 17], lake()))) == [0, 90, 120]
+    assert power(under(future, case_of([11, 12, 17], reservoir()))) == [0, 90, 120]
 
 
 def test_water_on_its_way_at_the_end_is_not_lost():
@@ -224,9 +224,9 @@ def test_water_on_its_way_at_the_end_is_not_lost():
 @pytest.mark.parametrize(
     ("plants", "tables", "misses"),
     [
-        (lake(1000), {"demand": by_hour("demand_mw", 100, 150)}, [("demand", 1, 30)]),
-        (lake(150), {"demand": by_hour("demand_mw", 90, 90)}, [("demand", 1, 50)]),
-        (lake(-70), {"demand": by_hour("demand_mw", 90, 90)}, [("final_storage", 1, 70)]),
+        (reservoir(1000), {"demand": by_hour("demand_mw", 100, 150)}, [("demand", 1, 30)]),
+        (reservoir(150), {"demand": by_hour("demand_mw", 90, 90)}, [("demand", 1, 50)]),
+        (reservoir(-70), {"demand": by_hour("demand_mw", 90, 90)}, [("final_storage", 1, 70)]),
         ("name,min_outflow_m3s\nLake,80", {"inflows": by_hour("Lake", 60, 90)}, [("min_outflow", 0, 20)]),
         ("name,max_outflow_m3s\nLake,80", {"inflows": by_hour("Lake", 60, 90)}, [("max_storage", 1, 10)]),
         ("name\nLake", {"inflows": by_hour("Lake", -5, 90)}, [("min_storage", 0, 5)]),

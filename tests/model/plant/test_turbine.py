@@ -36,7 +36,7 @@ def test_the_paper_s_coefficients_give_its_line_and_design_point():
     assert (fit.design_head_m, fit.design_flow_m3s) == pytest.approx((41.668, 263.400), abs=5e-4)
     assert fit.design_efficiency_pu == pytest.approx(0.90162, abs=5e-6)
     assert fit.design_power_mw == pytest.approx(97.077, abs=5e-4)
-    assert not found.doubts
+    assert not found.warnings
 
 
 def test_points_given_as_power_give_the_same_surface():
@@ -75,7 +75,7 @@ def test_the_flow_for_a_power_is_the_root_on_the_rising_side():
     assert reached.efficiency_loss_pu == pytest.approx(1.91e-5 * 58.115**2, rel=1e-4)
     assert np.isnan(beyond.flow_m3s)
     most = max(9.81e-3 * 40 * q * surface((40, q), *DIAZ) for q in np.arange(200, 450, 0.01))
-    assert found.doubts == [f"no flow gives 500 MW at a head of 40 m; the most is {most:.5g} MW"]
+    assert found.warnings == [f"no flow gives 500 MW at a head of 40 m; the most is {most:.5g} MW"]
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,7 @@ def test_the_flow_for_a_power_is_the_root_on_the_rising_side():
 )
 def test_a_fit_without_a_maximum_is_told(efficiency, has_line):
     found = study(chart_of(efficiency))
-    assert "no maximum" in found.doubts[0]
+    assert "no maximum" in found.warnings[0]
     assert not found.tables["turbine_fit"].at[0, "has_maximum"]
     assert found.tables["turbine_best_flows"].get("flow_m3s", pd.Series()).tolist() == pytest.approx(
         [250] * 11 * has_line
@@ -101,8 +101,8 @@ def test_use_outside_the_data_is_told():
     chart = chart_of(surface((HEAD[kept], FLOW[kept]), *DIAZ), HEAD[kept], FLOW[kept])
     found = study(chart, head=[40, 47, 49])
     assert found.tables["turbine_best_flows"]["outside_data"].tolist() == [True, False, True]
-    assert "design point" in found.doubts[0]
-    assert "2 of 3 heads" in found.doubts[1]
+    assert "design point" in found.warnings[0]
+    assert "2 of 3 heads" in found.warnings[1]
 
 
 def test_the_flow_is_held_until_the_head_leaves_its_tolerance():
@@ -124,7 +124,7 @@ def test_the_path_rests_when_the_reservoir_is_empty_and_spills_when_it_is_full()
 
 
 def test_a_reservoir_whose_heads_the_turbine_cannot_use_is_told():
-    assert study(PAPER, [(0, 40), (20, 200)]).doubts == [
+    assert study(PAPER, [(0, 40), (20, 200)]).warnings == [
         "the fit gives no production curve at the reservoir's heads of 200 m"
     ]
 

@@ -12,7 +12,7 @@ CIRCUITS = "name,from_node,to_node,reactance_pu,capacity_mw"
 
 
 def triangle(direct_mw=40, **tables):
-    """Cheap at A and dear at B serve 90 MW at C. Of a MW from A, 2/3 go by AC; of a MW from B, 1/3 does."""
+    """Cheap at A and expensive at B serve 90 MW at C. Of a MW from A, 2/3 go by AC; of a MW from B, 1/3 does."""
     usual = {
         "nodes": "name,area\nA,West\nB,West\nC,East",
         "demand": "C\n90",

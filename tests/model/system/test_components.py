@@ -16,7 +16,7 @@ def by(table, key, column):
     return table.groupby(key, observed=True)[column].sum().to_dict()
 
 
-def test_the_lake():
+def test_the_reservoir():
     study = Study(make_case(LAKE_SETTINGS, **LAKE))
     assert total(study.operate()) == pytest.approx(LAKE_WITHOUT)
     outcome = study.plan()
@@ -49,7 +49,7 @@ def test_a_node_s_own_deficit_tiers_come_before_the_general_ones():
     assert cost == pytest.approx(10_600_000)
 
 
-def test_demand_beyond_the_tiers_costs_ten_times_the_dearest_price():
+def test_demand_beyond_the_tiers_costs_ten_times_the_most_expensive_price():
     _, tables = operated(make_case(demand="A\n10", deficit="depth_pu,cost_per_mwh\n0.3,200"))
     assert by(tables["violations"], "limit_name", "cost") == pytest.approx(
         {"deficit": 3000 * 200, "unserved": 7000 * 2000}
@@ -135,7 +135,7 @@ def test_a_negative_inflow_and_a_minimum_that_cannot_be_met_are_violations():
     assert amounts == pytest.approx({"water_shortfall": 18, "min_storage": 20})
 
 
-def test_discounting_changes_and_the_tail():
+def test_discounting_changes_and_additional_years():
     case = make_case(
         toml(24, horizon="stage_hours = 1000\ndiscount_rate = 0.2\ntail_stages = 3"),
         demand="year,A\n2030,1\n2031,2",

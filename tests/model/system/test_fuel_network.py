@@ -66,12 +66,12 @@ def test_a_terminal_buys_under_the_fuels_contract():
 
 
 def test_minima_are_kept_or_reported():
-    dear = f"{SOURCES},min_units_per_hour\nField,Well,500,200,"
-    assert piped(fuel_sources=dear + "25").power("Turbine") == [20]
-    assert piped(fuel_sources=dear, pipelines=f"{PIPELINES},min_units_per_hour\nMain,Well,City,100,0.2,4,50").power(
-        "Turbine"
-    ) == [40]
-    flared = piped(fuel_sources=dear + "130").missed["fuel_surplus"]
+    expensive = f"{SOURCES},min_units_per_hour\nField,Well,500,200,"
+    assert piped(fuel_sources=expensive + "25").power("Turbine") == [20]
+    assert piped(
+        fuel_sources=expensive, pipelines=f"{PIPELINES},min_units_per_hour\nMain,Well,City,100,0.2,4,50"
+    ).power("Turbine") == [40]
+    flared = piped(fuel_sources=expensive + "130").missed["fuel_surplus"]
     starved = piped(thermal=rows(plant("Turbine", 100, must_run=True))).missed["fuel_node_shortfall"]
     assert (flared[::2], starved[::2]) == ((30_000, "hard"), (20_000, "hard"))
 

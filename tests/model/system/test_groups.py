@@ -67,7 +67,7 @@ def test_a_reserve_for_a_part_of_the_demand():
         reserves="name,rule,members,demand_pu,extra_mw\nR,demand,Gas|Lake,0.1,10",
         **hydro,
     )
-    # 25 MW are needed, and the lake has 5 unused.
+    # 25 MW are needed, and the reservoir has 5 unused.
     assert run.power("Gas") == [80]
     assert run.column("plant_reserves", "held_mw") == [20, 5]
     assert run.column("reserves", "required_mw") == [25]

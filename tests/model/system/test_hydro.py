@@ -22,7 +22,7 @@ def test_evaporation_and_seepage_follow_the_storage_and_seepage_has_its_own_rout
     assert run.power("Spring") == [2 * 3, 2 * 2.772]
 
 
-def test_losses_from_an_empty_lake_are_a_named_shortfall():
+def test_losses_from_an_empty_reservoir_are_a_named_shortfall():
     run = Operated(hydro=rows(dam(size=100, initial=1, seepage_m3s=1)))
     assert run.missed["water_shortfall"][::2] == (2.6, "hard")
 
@@ -42,18 +42,18 @@ def test_the_regulation_factor_limits_what_moves_to_the_peak(factor, low):
     hydro = rows(
         dam("Top", 0, station="S", turbine_to="Run", regulation_pu=1), dam("Run", station="T", regulation_pu=factor)
     )
-    dearer = "table,name,column,value,block\nthermal,Gas,cost_per_mwh,50,hi"
-    run = Operated(hydro=hydro, known_inflows="S,T\n30,10", blocks=HALVES, changes=dearer)
+    more_expensive = "table,name,column,value,block\nthermal,Gas,cost_per_mwh,50,hi"
+    run = Operated(hydro=hydro, known_inflows="S,T\n30,10", blocks=HALVES, changes=more_expensive)
     assert run.power("Run") == [(80 - low) / 2, low / 2]
 
 
 @pytest.mark.parametrize("solver", ["glpk", "highs"])
-def test_an_uncontrolled_spillway_passes_water_only_when_the_lake_is_full(solver):
-    lake = dam(turbine=10, size=180, initial=90, station="S", turbine_to="Low", uncontrolled_spill="true")
+def test_an_uncontrolled_spillway_passes_water_only_when_the_reservoir_is_full(solver):
+    reservoir = dam(turbine=10, size=180, initial=90, station="S", turbine_to="Low", uncontrolled_spill="true")
     run = Operated(
-        2, solver=solver, hydro=rows(lake, dam("Low")), known_inflows="period,S\n1,10\n2,50", demand="A\n200"
+        2, solver=solver, hydro=rows(reservoir, dam("Low")), known_inflows="period,S\n1,10\n2,50", demand="A\n200"
     )
-    # It would help to spill all 25 m³/s that are stored. But first the lake is not full, and then it must end full:
+    # Spilling all 25 m³/s that are stored would help. But first the reservoir is not full, and then it must end full:
     # of 25 + 60, 50 stay. Each stage turbines 10, which the plant below uses again, as it does the 15 spilled.
     assert run.column("reservoirs", "spilled_hm3", plant="Lake") == [0, 3.6 * 15]
     assert run.column("reservoirs", "storage_hm3", plant="Lake") == [90, 180]
@@ -122,9 +122,9 @@ LEVELS = "plant,storage_hm3,level_m\nLake,0,180\nLake,720,200"
 
 
 @pytest.mark.parametrize(("initial", "head"), [(720, 90), (360, 80)])
-def test_output_falls_with_the_lake(initial, head):
-    lake = dam(size=720, initial=initial, rated_head_m=100)
-    run = Operated(hydro=rows(lake), hydro_levels=LEVELS, demand="A\n150")
+def test_output_falls_with_the_reservoir(initial, head):
+    reservoir = dam(size=720, initial=initial, rated_head_m=100)
+    run = Operated(hydro=rows(reservoir), hydro_levels=LEVELS, demand="A\n150")
     # 100 m³/s take 360 hm³, and each 360 are 10 m.
     assert run.power("Lake") == [100 * head / 100]
 
@@ -134,8 +134,8 @@ TAILWATER = "plant,outflow_m3s,level_m\nLake,0,100\nLake,40,102\nLake,80,106\nLa
 
 @pytest.mark.parametrize(("inflow", "power"), [(40, 40 * 98 / 100), (80, 80 * 94 / 100), (120, 80 * 84 / 100)])
 def test_the_tailwater_takes_head_and_spilled_water_makes_no_power(inflow, power):
-    lake = dam(turbine=80, station="S", rated_head_m=100)
-    run = Operated(hydro=rows(lake), hydro_tailwater=TAILWATER, known_inflows=f"S\n{inflow}")
+    reservoir = dam(turbine=80, station="S", rated_head_m=100)
+    run = Operated(hydro=rows(reservoir), hydro_tailwater=TAILWATER, known_inflows=f"S\n{inflow}")
     assert run.power("Lake") == [power]
 
 
@@ -148,9 +148,9 @@ def test_a_flood_passes_a_site_that_is_not_built(share, power):
 
 
 def test_a_flood_that_drowns_the_plant_is_a_named_violation():
-    lake = dam(turbine=80, station="S", rated_head_m=100)
-    run = Operated(hydro=rows(lake), hydro_tailwater=TAILWATER, known_inflows="S\n556")
-    # Beyond the table the tailwater keeps rising by 0.25 m for each m³/s, to 25 m above the lake.
+    reservoir = dam(turbine=80, station="S", rated_head_m=100)
+    run = Operated(hydro=rows(reservoir), hydro_tailwater=TAILWATER, known_inflows="S\n556")
+    # Beyond the table the tailwater keeps rising by 0.25 m for each m³/s, to 25 m above the reservoir.
     assert run.missed["head"][::2] == (1000 * 80 * 25 / 100, "hard")
 
 

@@ -55,9 +55,9 @@ def test_a_dam_that_enters_late_has_its_initial_storage():
 
 def test_a_dam_whose_units_arrive_over_months_gets_its_water_with_them():
     """Half of it, with half of 20 GWh, enters in January, when energy is worth 20; the rest in February, at 10."""
-    dear = rows(change("thermal", "Gas", "cost_per_mwh", 20, period=1))
+    expensive = rows(change("thermal", "Gas", "cost_per_mwh", 20, period=1))
     staged = rows(project("Lake", staging_pct="50|50"))
-    run = winter(LATE, hydro=rows(dam(size=500, initial=72)), projects=staged, changes=dear)
+    run = winter(LATE, hydro=rows(dam(size=500, initial=72)), projects=staged, changes=expensive)
     assert run.cost == pytest.approx(5e6 - 20 * 10_000 - 10 * 10_000)
 
 

@@ -112,9 +112,9 @@ def test_take_or_pay_is_paid_whether_it_is_drawn_or_not():
     assert run.column("fuel_supply", "stock_units", source="Deal") == [6000, 2000]
 
 
-def test_paid_fuel_is_kept_for_the_dearest_stage_then_the_extra_and_the_market_follow():
-    dearer = "table,name,column,value,period\nfuels,Coal,price_per_unit,100,2"
-    run = Operated(2, **contract(max_units=15_000, extra_price_per_unit=70), demand="A\n50", changes=dearer)
+def test_paid_fuel_is_kept_for_the_most_expensive_stage_then_the_extra_and_the_market_follow():
+    more_expensive = "table,name,column,value,period\nfuels,Coal,price_per_unit,100,2"
+    run = Operated(2, **contract(max_units=15_000, extra_price_per_unit=70), demand="A\n50", changes=more_expensive)
     assert run.column("fuel_supply", "supplied_units", source="Deal") == [0, 15_000]
     assert run.cost == pytest.approx(10_000 * 30 + 5000 * 70 + 20_000 * 50 + 5000 * 100 + 100_000 * 3)
 
@@ -156,9 +156,13 @@ def test_a_term_that_began_before_the_study_is_already_paid():
 )
 def test_a_store_carries_cheap_fuel_forward(terms, kept):
     store = {"name": "Yard", "fuel": "Coal", "min_storage_units": 1000, "initial_storage_units": 2000}
-    dearer = "table,name,column,value,period\nfuels,Coal,price_per_unit,100,2"
+    more_expensive = "table,name,column,value,period\nfuels,Coal,price_per_unit,100,2"
     run = Operated(
-        2, **STEAM, demand="A\n50", fuel_stores=rows(store | {"max_storage_units": 11_000} | terms), changes=dearer
+        2,
+        **STEAM,
+        demand="A\n50",
+        fuel_stores=rows(store | {"max_storage_units": 11_000} | terms),
+        changes=more_expensive,
     )
     assert run.column("fuel_supply", "stock_units", source="Yard") == [2000 + kept, 1000]
     assert run.cost == pytest.approx((20_000 + kept) * 50 + (20_000 - kept - 1000) * 100 + 100_000 * 3)
@@ -188,9 +192,11 @@ def test_an_emission_limit_for_a_stage(gas, most):
     assert not run.missed
 
 
-def test_a_yearly_budget_goes_to_the_dearest_stage_and_starts_afresh_each_year():
-    dearer = "table,name,column,value,period\nthermal,Peak,cost_per_mwh,120,12"
-    run = Operated(3, "2030-11-01", **STEAM, limits=rows(limit("co2", None, "year", max=130_000)), changes=dearer)
+def test_a_yearly_budget_goes_to_the_most_expensive_stage_and_starts_afresh_each_year():
+    more_expensive = "table,name,column,value,period\nthermal,Peak,cost_per_mwh,120,12"
+    run = Operated(
+        3, "2030-11-01", **STEAM, limits=rows(limit("co2", None, "year", max=130_000)), changes=more_expensive
+    )
     assert run.power("Steam") == [30, 100, 100]
     assert run.column("limit_sums", "marginal_cost_per_unit", stage=1) == [-(90 - 23)]
 

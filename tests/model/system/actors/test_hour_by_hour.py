@@ -41,7 +41,7 @@ def test_hours_show_what_a_battery_can_really_move():
 
 
 def test_the_policy_s_water_values_hold_and_each_scenario_meets_its_own_inflows_and_states():
-    """Water is kept for the second week, whose oil is dearer. Blocks lose nothing here, so the costs agree."""
+    """Water is kept for the second week, whose oil is more expensive. Blocks lose nothing here, so the costs agree."""
     run = Acting(
         2,
         **WEEKS,

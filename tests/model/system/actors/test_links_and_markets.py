@@ -44,7 +44,7 @@ def test_a_link_closes_while_its_signal_is_negative():
 
 
 @pytest.mark.parametrize(("threshold", "sent"), [(13_000, 0), (14_000, 10_000)])
-def test_a_link_closes_in_the_simulation_when_water_is_dear(threshold, sent):
+def test_a_link_closes_in_the_simulation_when_water_is_expensive(threshold, sent):
     """A hm³ saves 278 MWh of A's oil in February, or 13,889. In January, the link takes A's spare gas to B."""
     run = Acting(
         2,
@@ -99,7 +99,7 @@ def test_25_a_market_follows_a_weekly_profile():
     """The price is 8, and 10 more on working days from 18:00, when exports are cut from 800 to 16 MW."""
     days = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
     week = pd.DataFrame([(day, hour) for day in days for hour in range(24)], columns=["day", "hour"])
-    dear = (week["hour"] >= 18) & ~week["day"].isin(["sat", "sun"])
+    expensive = (week["hour"] >= 18) & ~week["day"].isin(["sat", "sun"])
     run = Acting(
         7,
         step="day",
@@ -107,7 +107,7 @@ def test_25_a_market_follows_a_weekly_profile():
         horizon='blocks = "days"\nday_blocks = 4',
         demand="A\n60",
         markets=rows(market(8, export_capacity_mw=800)),
-        day_curves=week.assign(adder=10 * dear, room=1 - 0.98 * dear),
+        day_curves=week.assign(adder=10 * expensive, room=1 - 0.98 * expensive),
         drivers="""
             table,name,column,series,how
             markets,Abroad,price_per_mwh,adder,add

@@ -170,7 +170,7 @@ def test_20_a_turbine_purges_for_four_hours_and_ramps_for_two(hourly_stages):
     assert run.cost == approx(50 * (4800 - 870 - 710) + 7)
 
 
-def test_19_take_or_pay_energy_waits_for_the_dear_month_and_overflows():
+def test_19_take_or_pay_energy_waits_for_the_expensive_month_and_overflows():
     """40 GWh accrue a stage and 80 can wait; a stage's run takes 100. Forfeits cost the plant's 20, like deliveries."""
     contract = {"plant": "Unit", "annual_mwh": 350_400, "carry_months": 12 * 80 / 350.4, "commitment_price_per_mwh": 3}
     run = Acting(

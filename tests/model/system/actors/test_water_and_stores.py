@@ -39,7 +39,7 @@ def test_21_a_reservoir_s_output_follows_its_level_and_head_loss():
     assert Acting(**terms, hydro=salto(max_output_mw=67.5)).power("Lake") == [67.5]
 
 
-def test_a_quadratic_lake_makes_the_sample_flood_table_linear_in_storage():
+def test_a_quadratic_reservoir_makes_the_sample_flood_table_linear_in_storage():
     points = "plant,rule,level_m,flow_m3s\nLake,flood,35.5,0\nLake,flood,35.75268331,13455\nLake,flood,36,26910"
     case = case_of(**SG_CURVES, hydro=salto(), hydro_rules=points)
     assert level_curves_of(case)["Lake"].storage_at(31) == approx(189.59545 + 16.08182)
@@ -48,7 +48,7 @@ def test_a_quadratic_lake_makes_the_sample_flood_table_linear_in_storage():
 
 
 def ruled(points, inflow, initial, limits=None, **more):
-    """A lake of 720 hm³ without turbines."""
+    """A reservoir of 720 hm³ without turbines."""
     return Acting(
         hydro=rows(dam(turbine=0, size=720, initial=initial, station="River", **more)),
         known_inflows=river(inflow),
@@ -64,7 +64,7 @@ def test_a_spillway_passes_nothing_below_its_crest():
     for initial, spilled in ((540, 90), (300, 0)):
         run = ruled(points, 0, initial, wanted)
         assert run.column("reservoirs", "spilled_hm3") == [spilled]
-        assert run.trained == approx(1e6 + 1000 - initial / 3)  # the envelope is a line from the empty lake
+        assert run.trained == approx(1e6 + 1000 - initial / 3)  # the envelope is a line from the empty reservoir
     assert ruled(points, 150, 720).missed.keys() == {"spillway"}
 
 
@@ -91,17 +91,17 @@ FLAT = {"hydro_levels": "plant,storage_hm3,level_m\nLake,0,100\nLake,360,110"}  
 @pytest.mark.parametrize(("penalty", "storage"), [(2000, 0), (3000, 144)])
 def test_a_target_level_is_kept_if_a_metre_costs_more_than_it_yields(penalty, storage):
     """A metre saves 100,000 of gas, which is 2400 for each of the stage's days."""
-    lake = dam(size=360, initial=360, rated_head_m=1e9, low_level_m=104, level_penalty_per_m_day=penalty)
-    run = Acting(**FLAT, hydro=rows(lake))
+    reservoir = dam(size=360, initial=360, rated_head_m=1e9, low_level_m=104, level_penalty_per_m_day=penalty)
+    run = Acting(**FLAT, hydro=rows(reservoir))
     assert run.tables["reservoirs"]["storage_hm3"].item() == approx(storage, abs=1e-3)
     assert run.cost == approx(400_000 if storage else 4 * penalty * 1000 / 24, abs=1)
 
 
 def test_a_high_target_and_the_least_level_for_generating():
-    lake = dam(size=360, initial=360, rated_head_m=1e9, spill_cost_per_hm3=1)
-    run = Acting(**FLAT, hydro=rows(lake | {"high_level_m": 109, "level_penalty_per_m_day": 1}), demand="A\n0")
+    reservoir = dam(size=360, initial=360, rated_head_m=1e9, spill_cost_per_hm3=1)
+    run = Acting(**FLAT, hydro=rows(reservoir | {"high_level_m": 109, "level_penalty_per_m_day": 1}), demand="A\n0")
     assert run.tables["reservoirs"]["storage_hm3"].item() == approx(324)
-    run = Acting(**FLAT, hydro=rows(lake | {"min_generating_level_m": 107}))
+    run = Acting(**FLAT, hydro=rows(reservoir | {"min_generating_level_m": 107}))
     assert run.trained < run.cost == approx(1000 * 70 * 10)
 
 
@@ -110,21 +110,21 @@ def pumped(size, **more):
     return rows(upper, dam("Lower", 0, 0, size=1000, initial=500))
 
 
-def test_22_pumped_storage_lifts_water_from_the_lake_below():
+def test_22_pumped_storage_lifts_water_from_the_reservoir_below():
     run = Acting(2, demand=by_month(40, 150), thermal=GAS_AND_OIL, hydro=pumped(1000))
     assert run.power("Upper") == [-50, 40]
     assert run.tables["reservoirs"].query("plant == 'Upper'")["storage_hm3"].tolist() == approx([144, 0])
     assert run.cost == approx(1000 * (190 * 10 + 10 * 50))
 
 
-def test_pumped_storage_is_a_project_and_cannot_lift_what_the_lower_lake_lacks():
+def test_pumped_storage_is_a_project_and_cannot_lift_what_the_lower_reservoir_lacks():
     terms = {"demand": by_month(40, 150), "thermal": GAS_AND_OIL}
     run = Acting(2, **terms, hydro=pumped(1000), projects=project("Upper"), plan=[0.5])
     assert run.power("Upper") == [-25, 20]
     assert Acting(2, **terms, hydro=pumped(1000).assign(initial_storage_hm3=[0, 36])).power("Upper") == [-12.5, 10]
 
 
-def test_a_small_upper_lake_fills_once_a_day():
+def test_a_small_upper_reservoir_fills_once_a_day():
     day = blocks(40, 150)
     terms = {"demand": day["demand"], "thermal": GAS_AND_OIL, "hydro": pumped(0.36), "horizon": ""}  # 100 MWh
     assert Acting(**terms, blocks=day["blocks"]).energy("Upper") == [-372 * 50, 372 * 40]
