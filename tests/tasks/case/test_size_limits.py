@@ -91,6 +91,6 @@ def test_a_stray_cell_in_a_sheet_s_far_corner_costs_nothing():
 
 
 def test_a_mistake_in_very_many_cells_is_counted():
-    findings = findings_of(toml(), inflows=lines("year,period,S", "2001,1,x{}", most.MOST_FAULTS + 500))
-    assert [finding.row for finding in findings] == [None, *range(2, most.MOST_FAULTS + 2)]
+    findings = findings_of(toml(), inflows=lines("year,period,S", "2001,1,x{}", most.MOST_FINDINGS + 500))
+    assert [finding.row for finding in findings] == [None, *range(2, most.MOST_FINDINGS + 2)]
     assert findings[0].message.startswith("500 more cells")
