@@ -57,8 +57,9 @@ def setting_rows(section: type[Section], prefix: str = "") -> Iterator[tuple[str
         default = (
             "required" if not optional else "" if field.default is None or name == "name" else f"`{field.default}`"
         )
-        choices = section.model_json_schema()["properties"][name].get("enum", ())
-        yield f"`{prefix}{name}`", default, ", ".join(f"`{choice}`" for choice in choices), field.description or ""
+        key = section.documented_name(name)
+        choices = section.model_json_schema()["properties"][key].get("enum", ())
+        yield f"`{prefix}{key}`", default, ", ".join(f"`{choice}`" for choice in choices), field.description or ""
 
 
 def column_row(column: Column, label: str) -> tuple[str, ...]:
