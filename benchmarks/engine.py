@@ -20,7 +20,7 @@ from cauce.config.settings import OperationSettings
 from cauce.model.expansion.benders import LocalPlanner
 from cauce.model.expansion.candidates import candidates_of
 from cauce.model.expansion.search import find_plan
-from cauce.model.inflows.process import fit_inflows
+from cauce.model.inflows.fitting import fit_inflows
 from cauce.model.sddp.algorithm import train_to_gap
 from cauce.model.sddp.parallel import LocalReplicas
 from cauce.model.sddp.policy import Policy, TrialStates

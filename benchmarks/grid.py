@@ -16,7 +16,7 @@ import pandas as pd
 
 from cauce.config.case import Case
 from cauce.config.settings import Settings
-from cauce.model.inflows.process import fit_inflows
+from cauce.model.inflows.fitting import fit_inflows
 from cauce.model.sddp.algorithm import LocalTrainer, train_to_gap
 from cauce.model.sddp.parallel import LocalReplicas
 from cauce.model.sddp.problem import build_problem

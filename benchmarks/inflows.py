@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from cauce.config.case import Case
-from cauce.model.inflows.process import fit_inflows
+from cauce.model.inflows.fitting import fit_inflows
 from cauce.model.sddp.algorithm import train
 from cauce.model.sddp.parallel import LocalReplicas
 from cauce.model.sddp.policy import PolicySettings

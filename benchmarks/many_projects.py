@@ -18,7 +18,7 @@ from cauce.model.expansion.benders import LocalPlanner
 from cauce.model.expansion.candidates import candidates_of
 from cauce.model.expansion.master import MasterRequest, Proposal
 from cauce.model.expansion.search import find_plan
-from cauce.model.inflows.process import fit_inflows
+from cauce.model.inflows.fitting import fit_inflows
 from cauce.model.sddp.parallel import LocalReplicas
 from cauce.model.sddp.problem import build_problem
 from cauce.model.sddp.run_state import ConvergenceStep, Progress

@@ -20,7 +20,7 @@ from cauce.config.case import Case
 from cauce.config.settings import Settings
 from cauce.model.foresight.scenarios import scenarios_of
 from cauce.model.foresight.solving import prepare, scenario_cuts
-from cauce.model.inflows.process import fit_inflows
+from cauce.model.inflows.fitting import fit_inflows
 from cauce.model.sddp.problem import build_problem
 
 DEFICIT = 1000.0

@@ -8,7 +8,7 @@ import numpy as np
 
 from cauce.config.case import Case
 from cauce.model.expansion.candidates import candidates_of
-from cauce.model.inflows.process import fit_inflows
+from cauce.model.inflows.fitting import fit_inflows
 from cauce.model.sddp.algorithm import train
 from cauce.model.sddp.parallel import Replicas
 from cauce.model.sddp.problem import OperationProblem, build_problem

@@ -31,7 +31,8 @@ def _unused_settings(section: Section, section_name: str = "") -> dict[str, Any]
     unused: dict[str, Any] = {}
     for name, field in type(section).model_fields.items():
         value = getattr(section, name)
-        if name not in first and value == field.get_default(call_default_factory=True):
+        is_default = name not in section.model_fields_set or value == field.get_default(call_default_factory=True)
+        if name not in first and is_default:
             unused[name] = True
         elif isinstance(value, Section):
             unused[name] = _unused_settings(value, name)

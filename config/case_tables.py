@@ -12,6 +12,7 @@ from .cells import parse_table, series_names, split_list
 from .schema import TABLES
 from .settings import Settings
 from .settings.horizon import Horizon
+from .settings.uncertainty import InflowModelName
 from .time.axis import TimeAxis, build_axis
 from .time.keys import Match, match_series
 
@@ -78,6 +79,12 @@ class CaseTables:
         return list(dict.fromkeys(self.tables["hydro"]["station"].dropna()))
 
     @cached_property
+    def inflow_model(self) -> InflowModelName:
+        """`inflows.model`, with `auto` decided."""
+        with_history = set(self.stations) & set(self.tables["inflows"].columns)
+        return self.settings.inflows.model_for(len(with_history))
+
+    @cached_property
     def scenarios(self) -> list[str]:
         """The equally likely outcomes of the renewable profiles; a single unnamed one if they are certain."""
         named = [name for table in ("profiles", "hourly") for name in self.tables[table]["scenario"].dropna().unique()]
@@ -122,7 +129,8 @@ class CaseTables:
 
     def digest(self) -> str:
         """Equal for cases with the same settings and values, however their files were spelled."""
-        return case_hash(self.settings, self.tables)
+        inflows = self.settings.inflows.model_copy(update={"model": self.inflow_model})
+        return case_hash(self.settings.model_copy(update={"inflows": inflows}), self.tables)
 
     def __getstate__(self) -> dict[str, Any]:
         """Caches stay behind when a case travels to a worker."""

@@ -7,7 +7,8 @@ from prefect import Task
 
 from ..config.case import Case
 from ..config.errors import Finding, InputError
-from ..model.inflows.process import InflowProcess, inflow_data
+from ..model.inflows.fitting import inflow_data
+from ..model.inflows.process import InflowProcess
 from ..model.inflows.summary import model_tables
 from ..model.sddp.problem import OperationProblem
 from ..model.system.compiling.regime_stages import parts_worth_making

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cauce.model.expansion.candidates import candidates_of
 from cauce.model.expansion.extensive import TreeRequest, solve_tree
-from cauce.model.inflows.process import fit_inflows
+from cauce.model.inflows.fitting import fit_inflows
 from cauce.model.sddp.problem import build_problem
 
 from .cases import load

@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from cauce.config.case import Case
-from cauce.model.inflows.process import InflowProcess, fit_inflows
+from cauce.model.inflows.fitting import fit_inflows
+from cauce.model.inflows.process import InflowProcess
 from cauce.model.sddp.uncertainty import uncertainty_of
 from cauce.model.system.pricing.penalties import derive_penalties
 

@@ -11,9 +11,9 @@ from ...config.schema import ASSET_TABLES
 from ..inputs.fuel_segments import emission_costs, fuel_segments_of
 from ..inputs.fuel_units import PIPED_TABLES
 from ..inputs.hydrology import history_of, modelled_inflows
+from ..inputs.production import best_production
 from ..inputs.sites import sites_of
 from ..sddp.cuts import BendersCut
-from ..system.pricing.energy_equivalents import best_production
 from .alternatives import Alternative
 from .candidates import Candidates, additions
 from .costs import project_costs

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from ...config.case import Case
-from ..inflows.process import advance
 from ..inputs.regimes import regime_cases
 from ..inputs.shares import InServiceMap
 from ..lp.algebra import pyo
@@ -86,12 +85,13 @@ def _add_nodes(model: Any, problem: OperationProblem, case: Case, service: list[
                 (parent.lags, probabilities[parent.regime]) if parent else (process.first_lags, probabilities[0])
             )
             inflows = process.inflows(index, lags, openings.noise, openings.scale)
+            next_lags = process.advance(index, lags, inflows)
             for taken in np.flatnonzero(own).tolist():
                 regime, opening = divmod(taken, len(openings))
                 stage = build_stage(model.nodes[len(model.nodes)], cases[regimes[regime]], penalties, index)
                 given = inflows[opening], levels[regime][opening], service[problem.plan_periods[index] :]
                 _tie_inputs(model, stage, parent and parent.stage, *given)
-                nodes.append(_Node(stage, at, float(own[taken]), regime, advance(lags, inflows)[opening]))
+                nodes.append(_Node(stage, at, float(own[taken]), regime, next_lags[opening]))
         stages.append(nodes)
     return stages
 

@@ -3,12 +3,23 @@
 The noise here is one station's, shaped (year, period), with mean 0 and variance 1 in each period and NaN for a gap.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.special import chdtrc
 
 LEVEL = 0.05  # of significance
 OUTLIER = 2.576  # the normal distribution's 99% interval
 _MOST_LAGS = 12  # in the portmanteau test
+
+
+@dataclass(frozen=True)
+class FitDiagnostics:
+    """The intermediate results of a fit, for the tables that check it."""
+
+    identified: np.ndarray | None  # (period, station): PAR(p)'s order before it is adjusted for stability and checks
+    partial: np.ndarray  # (period, lag, station)
+    noise: np.ndarray  # (year, period, station): of the history, made normal
 
 
 def lagged(values: np.ndarray, lags: int) -> np.ndarray:

@@ -1,12 +1,14 @@
-"""PAR(p) for the stages that have a climate forecast, fitted to the years in which the index was like it."""
+"""Weighing the years by how like a climate forecast their index was, and PAR(p) fitted with those weights."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...config.settings import InflowSettings
 from .checks import lagged
+from .model import InflowModel
 from .par import ParModel, orders
-from .par_fit import kept_positive, prediction
+from .par_fit import kept_positive, prediction, safe_coefficients, safe_reach
 
 
 @dataclass(frozen=True)
@@ -16,7 +18,7 @@ class Climate:
     stages: np.ndarray
     forecast: np.ndarray
     years: np.ndarray  # how many equal years would tell as much as the weighted ones do
-    model: ParModel
+    model: InflowModel
 
 
 def year_weights(index: np.ndarray, forecast: float, factor: float) -> np.ndarray:
@@ -30,13 +32,19 @@ def effective_years(weights: np.ndarray) -> float:
 
 
 def weigh_by_climate(
-    usual: ParModel, flows: np.ndarray, *, index: np.ndarray, forecast: np.ndarray, periods: np.ndarray, factor: float
+    usual: ParModel,
+    flows: np.ndarray,
+    *,
+    index: np.ndarray,
+    forecast: np.ndarray,
+    periods: np.ndarray,
+    settings: InflowSettings,
 ) -> Climate:
     """Weighted moments and weighted least squares, at the usual orders and with the usual correlation of the noise."""
     stages = np.flatnonzero(~np.isnan(forecast))
     at = periods[stages]
     past = lagged(flows, usual.phi.shape[1])[:, :, at]  # (lag from 0, year, stage, station)
-    weights = [year_weights(index[:, periods[stage]], forecast[stage], factor) for stage in stages]
+    weights = [year_weights(index[:, periods[stage]], forecast[stage], settings.climate_factor) for stage in stages]
     mean, deviation = _lag_moments(past, weights, stages)
     unit = np.where(deviation > 0, deviation, np.inf)
     standard = (past - mean.swapaxes(0, 1)[:, None]) / unit.swapaxes(0, 1)[:, None]
@@ -45,8 +53,19 @@ def weigh_by_climate(
     for row, station in np.ndindex(order.shape):
         lags = order[row, station]
         phi[row, :lags, station] = _regress(standard[: 1 + lags, :, row, station].T, weights[row])
-    if usual.multiplicative:
-        phi = kept_positive(phi, standard, -mean[:, 0] / unit[:, 0], -mean[:, 1:] / unit[:, 1:])
+    level, past_level = mean[:, 0] / unit[:, 0], mean[:, 1:] / unit[:, 1:]
+    prevents_negative = settings.negative_flows == "prevent"
+    if prevents_negative:
+        phi = safe_coefficients(
+            phi,
+            standard,
+            level=level,
+            past_level=past_level,
+            multiplicative=usual.multiplicative,
+            year_weights=np.array(weights),
+        )
+    elif usual.multiplicative:
+        phi = kept_positive(phi, standard, -level, -past_level)
 
     spread = _residual_deviation(standard, phi, weights)
     if usual.multiplicative:  # the lower limit of the flow stays where it is
@@ -56,6 +75,9 @@ def weigh_by_climate(
     else:
         variation = usual.variation[at]
         reach = np.divide(spread, variation, out=usual.reach[at], where=variation > 0)
+        if prevents_negative:
+            reach = np.minimum(reach, safe_reach(phi, standard, level=level, past_level=past_level))
+            variation = np.divide(spread, reach, out=variation, where=(variation > 0) & (reach > 0))
     model = replace(
         usual,
         mean=mean[:, 0],

@@ -8,13 +8,12 @@ import pandas as pd
 from ...config.schema.quantities import HM3_PER_M3S_HOUR
 from ..seeds import Purpose, stream
 from .checks import lagged, mean_known, standardised
-from .process import InflowProcess, advance
+from .process import InflowProcess
 from .summary import labels, period_keys
 
 _YEARS = 20_000  # of synthetic flows, in all the series together
 _MOST_VALUES = 5_000_000  # fewer years are drawn if they would make more flows than this
 _FEWEST_SERIES = 20
-_SETTLING_YEARS = 5  # drawn and discarded first, so that a series does not depend on how it starts
 _HOURS_A_YEAR = 8766
 
 
@@ -36,7 +35,7 @@ def comparison_tables(process: InflowProcess, stations: list[str], seed: int) ->
         for lag, earlier in enumerate(before, 1):
             table[f"{source}_lag{lag}"] = _correlation(years, earlier).ravel()
         pairs[source] = np.array([_between_stations(standard[:, at])[first, second] for at in range(years.shape[1])])
-    table["negative_pu"] = (series < 0).mean(axis=(0, 1)).ravel()
+    table["negative_pu"] = (series < -1e-9).mean(axis=(0, 1)).ravel()
     period, pair = np.indices(pairs["history"].shape).reshape(2, -1)
     keys = {"station": labels(stations, first[pair]), "other": labels(stations, second[pair]), "period": period + 1}
     return {
@@ -48,16 +47,9 @@ def comparison_tables(process: InflowProcess, stations: list[str], seed: int) ->
 
 def long_series(process: InflowProcess, seed: int) -> np.ndarray:
     """Shaped (series, year, period, station)."""
-    model, (years, periods, stations) = process.model, process.history.flows.shape
+    years, periods, stations = shape = process.history.flows.shape
     count = max(min(math.ceil(_YEARS / years), _MOST_VALUES // (years * periods * stations)), _FEWEST_SERIES)
-    weights, rng = model.weights, stream(seed, Purpose.CHECK)
-    lags = model.mean[(-1 - np.arange(weights.shape[1])) % periods]
-    series = np.empty((count, years, periods, stations))
-    for year, period in np.ndindex(_SETTLING_YEARS + years, periods):
-        noise = model.draw(np.full(count, period), rng)
-        flows = noise.scale * (weights[period] * lags).sum(axis=-2) + noise.shift
-        series[:, max(year - _SETTLING_YEARS, 0), period], lags = flows, advance(lags, flows)
-    return series
+    return np.stack(list(process.free_flows(count, stream(seed, Purpose.CHECK))), axis=1).reshape(count, *shape)
 
 
 def _correlation(one: np.ndarray, other: np.ndarray) -> np.ndarray:

@@ -69,8 +69,15 @@ def _identify(past: np.ndarray) -> tuple[int, np.ndarray]:
         phi, left = regress(past, lag, years)
         if (count - lag - 1) * np.log(before / left) > max(_SIGNIFICANT, np.log(count)) + 2 * np.log(lag - order):
             order = lag
-        partial[lag - 1], before = phi[lag - 1], left
+        partial[lag - 1], before = np.sign(phi[lag - 1]) * np.sqrt(max(1 - left / before, 0.0)), left
     return order, partial
+
+
+def partial_autocorrelations(past: np.ndarray) -> np.ndarray:
+    """Of one period with each lag, given the lags between. Its square is the fraction of what those leave unexplained
+    that the lag explains. NaN where the history is too short.
+    """
+    return _identify(past)[1]
 
 
 def yearly_growth(phi: np.ndarray) -> float:

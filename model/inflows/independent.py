@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..inputs.hydrology import History
+from .memory import StationLags
 from .model import Noise, ranks
 
 
@@ -34,9 +35,14 @@ class IndependentModel:
         return self._flows.mean(axis=0)
 
     @property
-    def weights(self) -> np.ndarray:
-        _, periods, stations = self._flows.shape
-        return np.zeros((periods, 0, stations))
+    def remembered(self) -> int:
+        return 0
+
+    def memory(self, periods: np.ndarray) -> StationLags:
+        return StationLags(np.zeros((len(periods), 0, self._flows.shape[2])))
+
+    def lags_after(self, past: np.ndarray, period: int) -> np.ndarray:
+        return past
 
     @property
     def surprises(self) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""What SDDP needs of an inflow model: inflow = scale · (weights · past inflows) + shift.
+"""What SDDP needs of an inflow model: flow = scale · (the flow that its memory expects) + shift.
 
 The scale and the shift are the noise, which is independent of the past. So an inflow is linear in the lags.
 """
@@ -8,6 +8,8 @@ from typing import Protocol
 
 import numpy as np
 import pandas as pd
+
+from .memory import Memory
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,16 @@ class InflowModel(Protocol):
         ...
 
     @property
-    def weights(self) -> np.ndarray:
-        """Shaped (period, lag, station)."""
+    def remembered(self) -> int:
+        """How many past periods its lags depend on."""
+        ...
+
+    def memory(self, periods: np.ndarray) -> Memory:
+        """For stages that fall in these periods."""
+        ...
+
+    def lags_after(self, past: np.ndarray, period: int) -> np.ndarray:
+        """The lags at the start of a period, from the `remembered` flows before it, latest first."""
         ...
 
     @property

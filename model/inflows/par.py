@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from ..inputs.sampling import even_normals, lognormal_factors
+from .memory import StationLags
 from .model import Noise
 
 
@@ -42,6 +43,16 @@ class ParModel:
     def weights(self) -> np.ndarray:
         past = self.past_deviation
         return np.divide(self.phi * self.deviation[:, None], past, out=np.zeros_like(self.phi), where=past > 0)
+
+    @property
+    def remembered(self) -> int:
+        return self.phi.shape[1]
+
+    def memory(self, periods: np.ndarray) -> StationLags:
+        return StationLags(self.weights[periods])
+
+    def lags_after(self, past: np.ndarray, period: int) -> np.ndarray:
+        return past
 
     @cached_property
     def _constant(self) -> np.ndarray:

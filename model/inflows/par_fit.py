@@ -1,29 +1,21 @@
 """Fitting PAR(p) to a history that may have gaps."""
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from ...config.settings import InflowSettings
 from ..inputs.hydrology import History
-from .checks import lagged, mean_known, standardised
+from .checks import FitDiagnostics, lagged, mean_known, standardised
 from .identify import choose_orders
+from .nonnegative import LEAST_CONSTANT, never_negative, nonnegative_coefficients
 from .par import ParModel, orders
 from .spatial import noise_covariance, normal_loading
 
 _VARIATION = (0.02, 1.0)  # limits on additive noise's coefficient of variation: from nearly normal to a skewness of 4
+_WIDEST_VARIATION = 2.0  # that additive noise may need, to stay within the constant
 _STRESS = 2.0  # how far `kept_positive` looks beyond the history, in standard deviations of a flow's logarithm
 _LEAST_FACTOR = 0.01  # a flow at or under its floor has no logarithm, and is taken to be this near
-
-
-@dataclass(frozen=True)
-class FitDiagnostics:
-    """The intermediate results of a fit, for the tables that check it."""
-
-    identified: np.ndarray  # (period, station): the order before it is adjusted for stability and for the checks
-    partial: np.ndarray  # (period, lag, station)
-    noise: np.ndarray  # (year, period, station): of the history, made normal
 
 
 def fit_par(history: History, settings: InflowSettings) -> tuple[ParModel, FitDiagnostics]:
@@ -40,7 +32,11 @@ def fit_par(history: History, settings: InflowSettings) -> tuple[ParModel, FitDi
     phi = np.stack([station.phi for station in stations], axis=2)
     phi = phi[:, : orders(phi).max()]
     lag_periods = (np.arange(len(phi))[:, None] - 1 - np.arange(phi.shape[1])) % len(phi)
-    if multiplicative:
+    prevents_negative = settings.negative_flows == "prevent"
+    if prevents_negative:
+        phi = safe_coefficients(phi, past, level=-zero, past_level=-zero[lag_periods], multiplicative=multiplicative)
+        phi, lag_periods = phi[:, : orders(phi).max()], lag_periods[:, : orders(phi).max()]
+    elif multiplicative:
         phi = kept_positive(phi, past, zero, zero[lag_periods])
     diagnostics = FitDiagnostics(
         identified=np.stack([station.identified for station in stations], axis=1),
@@ -52,6 +48,8 @@ def fit_par(history: History, settings: InflowSettings) -> tuple[ParModel, FitDi
     covariance, explained = noise_covariance(past[0], phi)
     spread = np.sqrt(np.einsum("pii->pi", covariance))
     reach = noise_reach(past[0], expected, spread=spread, zero=zero, multiplicative=multiplicative)
+    if prevents_negative and not multiplicative:
+        reach = np.minimum(reach, safe_reach(phi, past, level=-zero, past_level=-zero[lag_periods]))
     # The noise is (e - 1) times something independent of e, so its covariance is e's times these mean products.
     products = reach[:, :, None] * reach[:, None] + multiplicative * explained
     factor_covariance = covariance / np.maximum(products, 1e-12)
@@ -80,11 +78,36 @@ def prediction(past: np.ndarray, phi: np.ndarray) -> np.ndarray:
     return np.where(used != 0, used * past[1 : len(used) + 1], 0.0).sum(axis=0)
 
 
+def safe_coefficients(
+    phi: np.ndarray,
+    past: np.ndarray,
+    *,
+    level: np.ndarray,
+    past_level: np.ndarray,
+    multiplicative: bool,
+    year_weights: np.ndarray | None = None,
+) -> np.ndarray:
+    """Coefficients that predict no negative flow. Additive noise must fit within the constant, so it needs more."""
+    least = np.full(level.shape, LEAST_CONSTANT)
+    if not multiplicative:
+        spread = np.nan_to_num(np.sqrt(mean_known((past[0] - prediction(past, phi)) ** 2)))
+        least = (spread / _WIDEST_VARIATION / np.maximum(level, 1e-12)).clip(LEAST_CONSTANT, 1.0)
+    return nonnegative_coefficients(
+        phi, past, level=level, past_level=past_level, least_constant=least, year_weights=year_weights
+    )
+
+
+def safe_reach(phi: np.ndarray, past: np.ndarray, *, level: np.ndarray, past_level: np.ndarray) -> np.ndarray:
+    """The furthest that additive noise may reach down: the standardised flow that follows a spell of no flow at all."""
+    constant = level - (phi * past_level).sum(axis=1)
+    return np.where(never_negative(past[0], level) & (level > 0), constant, np.inf)
+
+
 def kept_positive(phi: np.ndarray, past: np.ndarray, zero: np.ndarray, past_zero: np.ndarray) -> np.ndarray:
     """A period's coefficients, scaled down if they would predict a negative flow after an extreme spell.
 
     Each spell of the history is made drier, and wetter, by a factor that grows with how much its flows vary. A station
-    whose history has negative flows is left alone.
+    whose history has negative flows is left alone. This makes negative flows rare, but does not rule them out.
     """
     zeros, lags = past_zero.swapaxes(0, 1)[:, None], past[1 : 1 + phi.shape[1]]
     stress = np.exp(_STRESS * np.sqrt(np.log1p(1 / np.maximum(zeros[:1] ** 2, 1e-6))))
@@ -106,12 +129,12 @@ def noise_reach(
     skewness = np.nan_to_num(mean_known(standardised(standard - expected) ** 3))
     by_skewness = 2 * np.sinh(np.arcsinh(skewness / 2) / 3)  # solves v³ + 3v = skewness
     lowest = np.nanmin(standard, axis=0)
-    never_negative = lowest >= zero - 1e-9
+    stays_positive = lowest >= zero - 1e-9
     if multiplicative:
-        reach = np.where(never_negative, -zero, np.maximum(0.5 - lowest, spread / by_skewness.clip(*_VARIATION)))
+        reach = np.where(stays_positive, -zero, np.maximum(0.5 - lowest, spread / by_skewness.clip(*_VARIATION)))
     else:
         by_drought = spread / np.maximum(np.fmin.reduce(expected, axis=0) - zero, 1e-12)
-        reach = spread / np.fmax(by_skewness, np.where(never_negative, by_drought, 0.0)).clip(*_VARIATION)
+        reach = spread / np.fmax(by_skewness, np.where(stays_positive, by_drought, 0.0)).clip(*_VARIATION)
     return np.where(spread > 0, reach, np.maximum(-zero, 1.0))
 
 

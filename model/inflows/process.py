@@ -1,32 +1,36 @@
 """An inflow model laid over a study's stages, with the known inflows in place."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
-from ...config.case import Case
-from ...config.settings import InflowSettings
-from ..inputs.hydrology import History, climate_of, history_of, modelled_inflows, past_inflows
+from ..inputs.hydrology import History
 from ..seeds import Purpose, stream
-from .climate import Climate, weigh_by_climate
-from .independent import IndependentModel
+from .checks import FitDiagnostics
+from .climate import Climate
+from .memory import Memory
 from .model import InflowModel, Noise
-from .par_fit import FitDiagnostics, fit_par
+from .reaches import LosingReaches
+
+_SETTLING_YEARS = 5  # drawn and discarded first, so that a free series does not depend on how it starts
 
 
 @dataclass(frozen=True)
 class InflowProcess:
-    """Lags are shaped (..., lag, station), latest first."""
+    """*Inflows* are local flows. The model, its noise and its memory are of modelled flows; see `reaches`."""
 
     model: InflowModel
     history: History
     periods: np.ndarray  # of each stage, from 0
     years: np.ndarray  # of each stage, from 0
     known: np.ndarray  # (stage, station); NaN where random
-    weights: np.ndarray  # (stage, lag, station)
+    memory: Memory
     first_lags: np.ndarray
+    reaches: LosingReaches
+    energy: np.ndarray  # by station: MW for each m³/s of inflow
+    energy_history: np.ndarray  # (year, period): the system's energy inflow
     diagnostics: FitDiagnostics | None
     climate: Climate | None  # it takes the model's place in its stages
 
@@ -52,7 +56,37 @@ class InflowProcess:
         return Noise(self._with_known(stage, noise.shift), noise.scale, noise.wetness, noise.year)
 
     def inflows(self, stage: int, lags: np.ndarray, shift: np.ndarray, scale: np.ndarray) -> np.ndarray:
-        return scale * (self.weights[stage] * lags).sum(axis=-2) + shift
+        return self.reaches_in(stage).local(scale * self.memory.expected(stage, lags) + shift)
+
+    def advance(self, stage: int, lags: np.ndarray, inflows: np.ndarray) -> np.ndarray:
+        """The lags that the next stage starts from. `inflows` is shaped (count, station); `lags` may be common."""
+        return self.memory.advance(stage, lags, self.reaches.modelled(inflows))
+
+    def pull_back(
+        self, stage: int, *, in_inflows: np.ndarray, in_next_lags: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """From slopes in a stage's inflows and in the next one's flat lags, to slopes in its noise and its own lags.
+
+        Noise that is a factor counts as the shift that would give the same flow.
+        """
+        through_memory = self.reaches.slopes_in_local(self.memory.slopes_in_flows(stage, in_next_lags))
+        in_noise = self.reaches_in(stage).slopes_in_modelled(in_inflows + through_memory)
+        return in_noise, self.memory.slopes_in_lags(stage, in_next_lags, in_noise)
+
+    def reaches_in(self, stage: int) -> LosingReaches:
+        """A known inflow is a local flow as it stands."""
+        return self._partly_known.get(stage, self.reaches)
+
+    @cached_property
+    def _partly_known(self) -> dict[int, LosingReaches]:
+        known = ~np.isnan(self.known)
+        stages = np.flatnonzero((known & (self.reaches.loss > 0)).any(axis=1))
+        return {stage: self.reaches.without(known[stage]) for stage in stages.tolist()}
+
+    def fingerprint(self, stage: int) -> object:
+        """All of the model, but for its noise, that the stage's cuts rest on."""
+        numbers, reaches = self.memory.numbers(stage), self.reaches
+        return (numbers, reaches.loss, reaches.upstream, self.reaches_in(stage).loss) if reaches else numbers
 
     def noise(self, seed: int, number: int) -> Noise:
         """That of one synthetic series, by stage. It depends only on the seed and the number."""
@@ -73,8 +107,20 @@ class InflowProcess:
         lags = self.first_lags
         for stage in range(len(self.periods)):
             series[:, stage] = self.inflows(stage, lags, series[:, stage], scales[:, stage])
-            lags = advance(lags, series[:, stage])
+            lags = self.advance(stage, lags, series[:, stage])
         return series
+
+    def free_flows(self, count: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
+        """So many series as long as the history, one period at a time. They follow no recent inflow and no forecast."""
+        model, (years, periods, _) = self.model, self.history.flows.shape
+        memory = model.memory(np.arange(periods))
+        lags = model.lags_after(model.mean[(-1 - np.arange(model.remembered)) % periods], 0)
+        for year, period in np.ndindex(_SETTLING_YEARS + years, periods):
+            noise = model.draw(np.full(count, period), rng)
+            flows = noise.scale * memory.expected(period, lags) + noise.shift
+            lags = memory.advance(period, lags, flows)
+            if year >= _SETTLING_YEARS:
+                yield self.reaches.local(flows)
 
     def history_years(self) -> np.ndarray:
         """The year of each stage in each run through the complete years, which wraps round at the end."""
@@ -91,78 +137,3 @@ class InflowProcess:
 
     def _with_known(self, stage: int | slice, flows: np.ndarray) -> np.ndarray:
         return np.where(np.isnan(self.known[stage]), flows, self.known[stage])
-
-
-def advance(lags: np.ndarray, inflows: np.ndarray) -> np.ndarray:
-    """The lags that the next stage starts from. `inflows` is shaped (count, station); `lags` may be common to all."""
-    following = np.empty((len(inflows), *lags.shape[-2:]))
-    if lags.shape[-2]:
-        following[:, 0], following[:, 1:] = inflows, lags[..., :-1, :]
-    return following
-
-
-@dataclass(frozen=True)
-class InflowData:
-    """All that a fit may see of a case, so that equal data is sure to give an equal fit."""
-
-    settings: dict[str, Any]
-    history: History
-    known: np.ndarray
-    past: np.ndarray  # the flows before the start, latest first; NaN where unknown
-    periods: np.ndarray
-    years: np.ndarray
-    index: np.ndarray  # of the climate, by year of the history and period
-    forecast: np.ndarray  # by stage
-
-
-def inflow_data(case: Case) -> InflowData:
-    settings, axis = case.settings.inflows, case.axis
-    index, forecast = climate_of(case)
-    return InflowData(
-        settings=settings.model_dump(),
-        history=history_of(case),
-        known=modelled_inflows(case),
-        past=past_inflows(case, settings.max_order),
-        periods=axis.period - 1,
-        years=axis.year - axis.year[0],
-        index=index,
-        forecast=forecast,
-    )
-
-
-def fit_process(data: InflowData) -> InflowProcess:
-    history, known, periods = data.history, data.known, data.periods
-    settings = InflowSettings(**data.settings)
-    model, diagnostics, climate = IndependentModel(history), None, None
-    if settings.model == "par" and np.isnan(known).any():
-        model, diagnostics = fit_par(history, settings)
-        if not np.isnan(data.forecast).all():
-            climate = weigh_by_climate(
-                model,
-                history.flows,
-                index=data.index,
-                forecast=data.forecast,
-                periods=periods,
-                factor=settings.climate_factor,
-            )
-    weights = model.weights[periods]
-    past = data.past[: weights.shape[1]]
-    usual = model.mean[(periods[0] - 1 - np.arange(len(past))) % len(model.mean)]
-    if climate:
-        weights[climate.stages] = climate.model.weights
-        usual = usual if climate.stages[0] else climate.model.past_mean[0]
-    return InflowProcess(
-        model=model,
-        history=history,
-        periods=periods,
-        years=data.years,
-        known=known,
-        weights=weights * np.isnan(known)[:, None],  # a known inflow does not depend on the past
-        first_lags=np.where(np.isnan(past), usual, past),
-        diagnostics=diagnostics,
-        climate=climate,
-    )
-
-
-def fit_inflows(case: Case) -> InflowProcess:
-    return fit_process(inflow_data(case))

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from .checks import LEVEL, OUTLIER, portmanteau, skewness
+from .checks import LEVEL, OUTLIER, FitDiagnostics, mean_known, portmanteau, skewness
 from .par import by_lag
-from .par_fit import FitDiagnostics
 from .process import InflowProcess
+from .shared.model import SharedModel
 
 
 def model_tables(process: InflowProcess, stations: list[str]) -> dict[str, pd.DataFrame]:
@@ -17,26 +17,57 @@ def model_tables(process: InflowProcess, stations: list[str]) -> dict[str, pd.Da
     if not process.is_uncertain:
         return {"inflow_model": pd.DataFrame()}
     table = pd.concat([period_keys(len(process.model.mean), stations), process.model.parameters()], axis=1)
+    if process.reaches:
+        table = _with_losses(table, process)
     tables = {"inflow_model": table.dropna(subset="mean_m3s")}
     if diagnostics := process.diagnostics:
         tables["inflow_model"] = table = table.assign(**_checks(diagnostics, table["ar_order"].to_numpy()))
         tables |= {"inflow_tests": _overall(table), "inflow_outliers": _outliers(process, diagnostics, stations)}
     if climate := process.climate:
-        weighted = climate.model.parameters().loc[:, ["mean_m3s", "std_m3s", "coefficients", "noise_std_m3s"]]
+        weighted = climate.model.parameters().filter(["std_m3s", "coefficients", "noise_std_m3s"])
+        weighted["mean_m3s"] = process.reaches.local(climate.model.mean).ravel()
         by_stage = {"stage": climate.stages + 1, "forecast": climate.forecast, "effective_years": climate.years}
         keys = {name: np.repeat(values, len(stations)) for name, values in by_stage.items()}
         tables["climate_model"] = weighted.assign(station=stations * len(climate.stages), **keys)
+    if isinstance(process.model, SharedModel):
+        tables["inflow_states"] = _states(process.model, process.first_lags, stations)
     return tables
 
 
+def _with_losses(table: pd.DataFrame, process: InflowProcess) -> pd.DataFrame:
+    """At a reach that loses water the model is of another flow. The mean and deviation shown are the local flow's."""
+    flows, loss = process.history.flows, np.tile(process.reaches.loss, len(process.model.mean))
+    local = {
+        "mean_m3s": process.reaches.local(process.model.mean).ravel(),
+        "std_m3s": np.sqrt(mean_known((flows - mean_known(flows)) ** 2)).ravel(),
+        "flow_floor_m3s": np.nan,
+    }
+    shown = {name: np.where(loss > 0, values, table[name]) for name, values in local.items() if name in table}
+    return table.assign(**shown, largest_loss_pu=np.where(loss > 0, loss, np.nan))
+
+
+def _states(model: SharedModel, first: np.ndarray, stations: list[str]) -> pd.DataFrame:
+    states = model.states
+    state, station = np.nonzero(states.members)
+    return pd.DataFrame(
+        {
+            "state": state + 1,
+            "scope": pd.Series(states.scopes, dtype="str").to_numpy()[state],
+            "memory_months": states.months[state],
+            "station": labels(stations, station),
+            "initial_pu": first[state],
+        }
+    )
+
+
 def _checks(diagnostics: FitDiagnostics, orders: np.ndarray) -> dict[str, Any]:
-    noises, orders = diagnostics.noise.transpose(2, 0, 1), orders.reshape(diagnostics.identified.shape)
+    noises, orders = diagnostics.noise.transpose(2, 0, 1), orders.reshape(diagnostics.noise.shape[1:])
     found = np.array(
         [(*portmanteau(noise, order), *skewness(noise)) for noise, order in zip(noises, orders.T, strict=True)]
     )
     names = ("portmanteau", "portmanteau_freedom", "portmanteau_p", "noise_skewness", "skewness_p")
     return {name: found[:, at].T.ravel() for at, name in enumerate(names)} | {
-        "identified_order": diagnostics.identified.ravel(),
+        "identified_order": np.nan if diagnostics.identified is None else diagnostics.identified.ravel(),
         "partial_autocorrelations": by_lag(diagnostics.partial, (~np.isnan(diagnostics.partial)).sum(axis=1)),
         "years": (~np.isnan(diagnostics.noise)).sum(axis=0).ravel(),
         "outliers": (np.abs(diagnostics.noise) > OUTLIER).sum(axis=0).ravel(),

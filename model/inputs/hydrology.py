@@ -11,7 +11,7 @@ from ...config.time.changes.spans import apply_change
 from ...config.time.changes.values import schedule_of
 from ...config.time.keys import calendar_keys, join_weeks, match_rows
 from .given_inflows import given_flows
-from .natural_flows import local_flows
+from .natural_flows import local_flows, natural_flows
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,10 @@ def history_keys(case: Case, table: str) -> pd.DataFrame:
 
 def history_of(case: Case, table: str = "inflows") -> History:
     return _by_year(case, table, local_flows(case, table))
+
+
+def natural_history(case: Case) -> History:
+    return _by_year(case, "inflows", natural_flows(case, "inflows"))
 
 
 def _by_year(case: Case, table: str, values: np.ndarray) -> History:
@@ -83,7 +87,8 @@ def can_be_negative(case: Case) -> bool:
     """Whether any inflow can."""
     tables = ("inflows", "known_inflows", "inflow_scenarios")
     given = any((local_flows(case, table) < 0).any() for table in tables)
-    return case.settings.inflows.model == "par" or given or bool((inflow_changes(case) < 0).any())
+    by_model = case.inflow_model == "par" and case.settings.inflows.negative_flows == "allow"
+    return by_model or given or bool((inflow_changes(case) < 0).any())
 
 
 def known_inflows(case: Case) -> np.ndarray:

@@ -66,16 +66,10 @@ def make_cuts(policy: Policy, key: PoolKey, nodes: TrialNodes, *, least_rise: fl
 
 
 def _through_the_inflow_model(problem: OperationProblem, stage: int, slopes: Slopes) -> Slopes:
-    """From slopes in the inflows and the outgoing lags, to slopes in the noise and the incoming lags.
-
-    inflow = weights · lags + noise. This stage's inflow is the next one's first lag, and the others move one place on.
-    """
-    weights, count = problem.inflows.weights[stage], len(slopes.states)
-    stations = weights.shape[1]
-    outgoing = np.zeros((count, weights.size + stations))
-    outgoing[:, problem.live_lags[stage + 1]] = slopes.lags
-    in_noise = slopes.inflows + outgoing[:, :stations]
-    in_lags = (weights * in_noise[:, None]).reshape(count, -1) + outgoing[:, stations:]
+    """From slopes in the inflows and the outgoing lags, to slopes in the noise and the incoming lags."""
+    in_next_lags = np.zeros((len(slopes.states), problem.inflows.first_lags.size))
+    in_next_lags[:, problem.live_lags[stage + 1]] = slopes.lags
+    in_noise, in_lags = problem.inflows.pull_back(stage, in_inflows=slopes.inflows, in_next_lags=in_next_lags)
     return replace(slopes, lags=in_lags[:, problem.live_lags[stage]], inflows=in_noise)
 
 

@@ -21,8 +21,7 @@ class CutPool:
 
     def __init__(self, problem: OperationProblem, index: int, regime: int) -> None:
         stage, openings, lags = problem.variants[index][regime], problem.openings[index], problem.live_lags[index]
-        (periods, service_columns), weights = problem.service_shape, problem.inflows.weights[index]
-        stations = weights.shape[1]
+        (periods, service_columns), stations = problem.service_shape, openings.noise.shape[1]
         self.count, self.dropped, self.openings = 0, 0, len(openings)
         self.states, self.lags = len(stage.states), len(lags)
         self._period = problem.plan_periods[index]
@@ -33,10 +32,10 @@ class CutPool:
         self._levels_to_shares = np.equal.outer(self._share_of_level, np.arange(service_columns)).astype(float)
 
         # Noise that is a factor adds, to an opening's inflow, its gain times the inflow that the lags predict.
-        self._gains = (openings.scale - 1) * weights.any(axis=0)
-        self._has_gains = bool(self._gains.any())
         self._predictor = np.zeros((self.states + self.lags, stations))
-        self._predictor[self.states + np.arange(len(lags)), lags % max(stations, 1)] = weights.ravel()[lags]
+        self._predictor[self.states :] = problem.inflows.memory.predictor(index, lags)
+        self._gains = (openings.scale - 1) * self._predictor.any(axis=0)
+        self._has_gains = bool(self._gains.any())
 
         self._vector_columns = slice(1, 1 + self.states + self.lags)
         self._noise_columns = slice(self._vector_columns.stop, self._vector_columns.stop + stations)

@@ -63,7 +63,7 @@ def _fingerprint(problem: OperationProblem, index: int) -> dict[str, str]:
     (periods, columns), openings, stages = problem.service_shape, problem.openings[index], problem.variants[index]
     numbers = {
         Aspect.SERVICE: (periods - problem.plan_periods[index], columns),
-        Aspect.INFLOWS: (problem.inflows.weights[index], openings.noise, openings.scale),
+        Aspect.INFLOWS: (problem.inflows.fingerprint(index), openings.noise, openings.scale),
         Aspect.AVAILABILITIES: ([stage.levels for stage in stages], openings.draws),
         Aspect.COSTS: [(stage.problem.cost, stage.problem.offset) for stage in stages],
         Aspect.CONSTRAINTS: [_constraints(stage) for stage in stages],

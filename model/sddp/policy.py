@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..inflows.process import advance
 from .cut_pool import CutPool
 from .cuts import CutsByStage
 from .future_cost import FutureCostFunction
@@ -19,7 +18,7 @@ class TrialStates:
     """Where a stage starts from, one row for each problem."""
 
     states: np.ndarray
-    lags: np.ndarray  # (problem, lag, station)
+    lags: np.ndarray  # in the shape that the inflow model's memory gives them
 
     def __len__(self) -> int:
         return len(self.states)
@@ -126,7 +125,7 @@ class Policy:
         name: Callable[[int], str],
     ) -> tuple[StageSolution, TrialStates]:
         """From each state, with what it meets. Also returns where the next stage starts."""
-        lags = advance(starts.lags, inflows)
+        lags = self.problem.inflows.advance(stage, starts.lags, inflows)
         inputs = StageInputs(starts.states, inflows, self._live_lags(stage + 1, lags), draws)
         if len(self.problem.variants[stage]) == 1:
             solution = self.solvers[stage, 0].solve(inputs, mode, name)

@@ -115,12 +115,12 @@ class OperationProblem:
     @cached_property
     def live_lags(self) -> list[np.ndarray]:
         """For each stage and one past the last: the positions, among the flattened lags, that its value depends on."""
-        live = [np.zeros(self.inflows.first_lags.shape, dtype=bool)]
-        for lap in range(1 if self.cycle_start is None else 2):  # lags reach back a year at most
+        memory = self.inflows.memory
+        live = [np.zeros(memory.shape, dtype=bool)]
+        for lap in range(1 if self.cycle_start is None else 2):  # one year shows all that the next can need
             live = [live[-1 - (self.cycle_start or 0)] if lap else live[0]]
-            for weights in self.inflows.weights[::-1]:
-                live.append(weights != 0)
-                live[-1][:-1] |= live[-2][1:]
+            for stage in reversed(range(len(self.variants))):
+                live.append(memory.needed(stage, live[-1]))
         return [np.flatnonzero(mask) for mask in reversed(live)]
 
 

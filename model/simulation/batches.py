@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ...config.case import Case
-from ..inflows.process import InflowProcess, advance
+from ..inflows.process import InflowProcess
 from ..inputs.given_inflows import given_flows, given_names, given_probabilities
 from ..inputs.hydrology import known_inflows
 from ..sddp.policy import PolicySettings
@@ -97,7 +97,7 @@ def leaf_series(problem: OperationProblem, count: int) -> tuple[np.ndarray, np.n
         taken = leaves // (tree.leaves // width) % len(openings)
         inflows.append(problem.inflows.inflows(stage, lags, openings.noise[taken], openings.scale[taken]))
         draws.append(openings.draws[taken])
-        lags = advance(lags, inflows[-1])
+        lags = problem.inflows.advance(stage, lags, inflows[-1])
     return np.stack(inflows, axis=1), np.stack(draws, axis=1)
 
 

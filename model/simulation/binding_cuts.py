@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ..inflows.memory import LagName
 from ..sddp.policy import Policy, PolicySettings, by_regime
 
 SCENARIOS = 20
@@ -15,6 +16,7 @@ def binding_cuts(policy_settings: PolicySettings, stations: Sequence[str], polic
     problem, numbers = policy.problem, np.arange(1, SCENARIOS + 1)
     met, regimes = problem.uncertainty.scenario_draws(numbers, "synthetic"), problem.uncertainty.regimes
     series = problem.inflows.synthetic(problem.seed, numbers.tolist())
+    lag_names = problem.inflows.memory.names(stations)
     policy.restart(policy_settings)
     states, cut_tables, slope_tables = policy.start.take(np.zeros(SCENARIOS, dtype=int)), [], []
     for stage in range(len(problem.stages) - (problem.cycle_start is None)):
@@ -28,7 +30,7 @@ def binding_cuts(policy_settings: PolicySettings, stations: Sequence[str], polic
             name=lambda row: f"synthetic scenario {row + 1}",
         )
         following, first = problem.after(stage) or 0, 1
-        variables = _variables(problem.stages[stage].states, problem.live_lags[following], stations)
+        variables = _variables(problem.stages[stage].states, [lag_names[at] for at in problem.live_lags[following]])
         for regime, rows in sorted(by_regime(met.regimes[:, stage]), key=lambda group: -len(group[1])):
             state_vectors = policy.state_vectors(following, states.take(rows))
             cuts, found_at = _distinct_cuts(policy, stage, regime, state_vectors)
@@ -54,7 +56,6 @@ def _distinct_cuts(policy: Policy, stage: int, regime: int, state_vectors: np.nd
     return np.unique(rows, axis=0, return_index=True)
 
 
-def _variables(states: Sequence[str], live_lags: np.ndarray, stations: Sequence[str]) -> pd.DataFrame:
-    lags = (divmod(int(position), len(stations)) for position in live_lags)
-    rows = [*(("storage", name, None) for name in states), *(("inflow", stations[at], lag) for lag, at in lags)]
+def _variables(states: Sequence[str], lags: Sequence[LagName]) -> pd.DataFrame:
+    rows = [*(("storage", name, None) for name in states), *lags]
     return pd.DataFrame(rows, columns=["kind", "name", "lag"]).astype({"kind": "str", "name": "str", "lag": float})

@@ -11,7 +11,6 @@ from pyomo.common.gc_manager import PauseGC
 from ...config.case import Case
 from ...config.time.hourly_case import HourlyCase, hourly_stages, hours_in
 from ...config.time.hours.clock import clock_of
-from ..inflows.process import advance
 from ..inputs.regimes import regime_cases, regimes_of
 from ..sddp.cuts import Cuts
 from ..sddp.future_cost import FutureCostFunction
@@ -126,7 +125,8 @@ def simulate_hours(request: HourlyRequest, policy: Policy) -> dict[str, pd.DataF
         np.zeros((len(problem.stages), len(numbers))),
     )
     for index in range(len(problem.stages)):
-        inflows, following = request.series[:, index], advance(lags, request.series[:, index])
+        inflows = request.series[:, index]
+        following = problem.inflows.advance(index, lags, inflows)
         live = policy.state_vectors(index + 1, TrialStates(np.zeros((len(numbers), 0)), following))
         for regime, rows in by_regime(request.scenario_draws.regimes[:, index]):
             stage, solver = problem.variants[index][regime], policy.solvers[index, regime]

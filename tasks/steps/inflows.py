@@ -3,14 +3,20 @@
 import numpy as np
 
 from ...config.case import Case
-from ...model.inflows import comparison, process
+from ...model.inflows import comparison, fitting
+from ...model.inflows.energy_check import energy_table
 from ...model.inflows.process import InflowProcess
 from .task import Tables, step
 
 
 @step("fit-inflows")
-def fit_inflows(data: process.InflowData) -> InflowProcess:
-    return process.fit_process(data)
+def fit_inflows(data: fitting.InflowData) -> InflowProcess:
+    return fitting.fit_process(data)
+
+
+@step("check-droughts")
+def check_droughts(inflows: InflowProcess, seed: int) -> Tables:
+    return {"inflow_energy": energy_table(inflows, seed)}
 
 
 @step("check-inflows")

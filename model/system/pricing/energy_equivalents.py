@@ -8,27 +8,7 @@ from ....config.schema.quantities import HM3_PER_M3S_HOUR, QUANTITIES
 from ...inputs.fuel_segments import fuel_segments_of
 from ...inputs.fuel_units import PIPED_TABLES, fuel_mwh, piped_fuel
 from ...inputs.limits import Limit
-from ...inputs.rivers import river_order
-from ...inputs.sites import sites_of
-
-
-@per_case
-def best_production(case: Case) -> dict[str, float]:
-    production = case.values("hydro", "production_mw_per_m3s").max(axis=(0, 1)).tolist()
-    return dict(zip(case.names("hydro"), production, strict=True))
-
-
-@per_case
-def onward_production(case: Case) -> dict[str, float]:
-    """MW that one m³/s can yield from each plant to the sea; a little, even where it yields none."""
-    production, sites = best_production(case), sites_of(case)
-    onward: dict[str | None, float] = {None: 0.0}
-    for plant in river_order(case):
-        turbined, spilled = (onward[sites.receiver(target)] for target in (plant.turbine_to, plant.spill_to))
-        onward[plant.name] = max(
-            production[plant.name] + turbined, spilled, *(onward[guest] for guest in sites.guests(plant.name))
-        )
-    return {name: max(onward[name], 1e-3) for name in production}
+from ...inputs.production import onward_production
 
 
 def mwh_per_hm3(case: Case, plant: str) -> float:

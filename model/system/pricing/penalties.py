@@ -18,8 +18,9 @@ from ...inputs.fuel_segments import highest_thermal_cost
 from ...inputs.hydrology import can_be_negative
 from ...inputs.level_curves import level_curves_of
 from ...inputs.limits import Limit, limits_of
+from ...inputs.production import best_production, onward_production
 from ...inputs.rivers import irrigation_priority, next_plants, river_order
-from .energy_equivalents import best_production, limit_mwh_per_unit, mwh_per_hm3, onward_production, target_price
+from .energy_equivalents import limit_mwh_per_unit, mwh_per_hm3, target_price
 
 MARGIN = 1.1  # by which a penalty exceeds the cost that it must have priority over
 _LAST_RESORT_FACTOR = 10  # the same, for a slack that must be used only when nothing else is possible

@@ -96,6 +96,7 @@ class CaseFiles:
     overrides: tuple[str, ...] = ()  # each `section.key=value`
     plan: File | None = None
     changes: File | None = None  # a variant's rows of `changes`, which follow the case's own
+    earlier_inflow_defaults: bool = False  # see `InflowSettings.with_earlier_defaults`
 
 
 def as_file(plan: str | Path | None) -> Path | None:

@@ -3,15 +3,16 @@
 import re
 import tomllib
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from ....config.errors import Finding, InputError, suggest
-from ....config.settings import InflowSettings, Settings
+from ....config.settings import Settings
 from ....config.settings.section import Section
+from ....config.settings.uncertainty import MODELS_THAT_USE
 from .files import CaseFiles
 from .settings_sheet import Key, read_settings_sheet
 from .toml_file import read_toml
@@ -39,13 +40,18 @@ class SettingsFile(Generic[Kind]):
 
 
 def read_settings(files: CaseFiles) -> SettingsFile[Settings]:
-    return read_sections(files, Settings, _STAND_INS, _unused)
+    read = read_sections(files, Settings, _STAND_INS, _unused)
+    if not files.earlier_inflow_defaults:
+        return read
+    inflows = read.settings.inflows.with_earlier_defaults()
+    return replace(read, settings=read.settings.model_copy(update={"inflows": inflows}))
 
 
 def _unused(settings: Settings) -> Iterable[tuple[Key, str]]:
-    if settings.inflows.model == "independent":
-        for key in sorted(settings.inflows.model_fields_set & (InflowSettings.model_fields.keys() - {"model"})):
-            yield ("inflows", key), "only the `par` model uses this"
+    model = settings.inflows.model_for(stations=2)
+    for key in sorted(settings.inflows.model_fields_set & MODELS_THAT_USE.keys()):
+        if model not in (users := MODELS_THAT_USE[key]):
+            yield ("inflows", key), f"only the `{'` or `'.join(users)}` model uses this"
     if "cvar_tail" in settings.risk.model_fields_set and not settings.risk.cvar_weight:
         yield ("risk", "cvar_tail"), "this does nothing while risk.cvar_weight is 0"
 

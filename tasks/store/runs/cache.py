@@ -10,18 +10,26 @@ from pathlib import Path
 import pandas as pd
 
 from ....config.case import Case
+from ....model.inflows.checks import FitDiagnostics
 from ....model.inflows.climate import Climate
+from ....model.inflows.fitting import InflowData
 from ....model.inflows.independent import IndependentModel
+from ....model.inflows.memory import SharedStates, StationLags
 from ....model.inflows.par import ParModel
-from ....model.inflows.par_fit import FitDiagnostics
-from ....model.inflows.process import InflowData, InflowProcess
+from ....model.inflows.process import InflowProcess
+from ....model.inflows.reaches import LosingReaches
+from ....model.inflows.shared.model import Outcomes, SharedModel
+from ....model.inflows.shared.states import States
 from ....model.inputs.hydrology import History
 from ...runtime.versions import versions
 from .codec import StoredClass, decode, digest, encode, seal, unseal
 from .durable import write_file
 from .run_folder import RunFolder
 
-_FIT_CLASSES = (InflowProcess, ParModel, IndependentModel, History, FitDiagnostics, Climate)
+_FIT_CLASSES = (
+    *(InflowProcess, History, FitDiagnostics, Climate, LosingReaches, StationLags, SharedStates),
+    *(ParModel, IndependentModel, SharedModel, States, Outcomes),
+)
 _MAX_FITS = 50  # inflow models kept in the cache
 
 

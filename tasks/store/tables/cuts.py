@@ -20,12 +20,14 @@ CUT_TABLES = (
         "The slopes of `cuts`; those that are 0 are left out.",
         STAGE,
         _CUT,
-        text("kind", "storage, at the end of the stage, or inflow"),
-        text("name", "The reservoir or other store, or the inflow station"),
+        text("kind", "storage, at the end of the stage; inflow; or inflow_state"),
+        text("name", "The reservoir or other store, the inflow station, or the number of a row of `inflow_states`"),
         count("lag", "For an inflow: 0 for this stage's, 1 for the one before"),
         number("slope", "money for each unit of `value`", "Change in the future cost"),
         number(
-            "value", "hm³, m³/s, or another store's own unit", "The variable's value at a point where the cut binds"
+            "value",
+            "hm³, m³/s, p.u., or another store's own unit",
+            "The variable's value at a point where the cut binds",
         ),
     ),
     table(

@@ -21,18 +21,59 @@ INFLOW_TABLES = (
         _PERIOD,
         number("mean_m3s", "m³/s", "Mean flow"),
         number("std_m3s", "m³/s", "Its standard deviation"),
-        count("ar_order", "Past stages that the flow depends on"),
-        Field("coefficients", "DOUBLE[]", "Autoregressive coefficients of the standardised past flows, latest first"),
+        count("ar_order", "Past stages that the flow depends on; in the shared model, 1 if it follows any state"),
+        Field(
+            "coefficients",
+            "DOUBLE[]",
+            "PAR(p)'s coefficients of the standardised past flows, latest first",
+        ),
         number("noise_std_m3s", "m³/s", "Standard deviation of the noise"),
         number("noise_floor_m3s", "m³/s", "Lower limit of additive noise"),
         number("flow_floor_m3s", "m³/s", "Lower limit of the flow, under multiplicative noise"),
         count("identified_order", "The order that the partial autocorrelations gave, before stability and the checks"),
-        Field("partial_autocorrelations", "DOUBLE[]", "By lag, as far as the history allows"),
+        Field("partial_autocorrelations", "DOUBLE[]", "The history's, by lag, as far as its length allows"),
         count("years", "Years that have a residual; 0 where the flow is constant"),
         *_PORTMANTEAU,
         number("noise_skewness", "p.u.", "Skewness of the transformed noise"),
         number("skewness_p", "p.u.", "Probability of a skewness this large if the noise were normal"),
         _OUTLIERS,
+        Field("state_shares", "DOUBLE[]", "In the shared model, the part of the mean flow that follows each state"),
+        number(
+            "largest_loss_pu",
+            "p.u.",
+            "Where the local flow can be negative: the most that the reach loses of the natural flow that enters it. "
+            "The model is fitted to the local flow plus this fraction of the entering flow",
+        ),
+    ),
+    table(
+        "inflow_states",
+        "The states of the shared model, with a row for each station that a state follows. A state is their energy "
+        "inflow over its usual value.",
+        count("state", "From 1, in the order of `inflow_model.state_shares`"),
+        text("scope", "group, region or system"),
+        number("memory_months", "months", "Time constant of its exponential mean; 0 if it is the last stage's value"),
+        _STATION,
+        number("initial_pu", "p.u.", "Its value at the start of the study; 1 is usual"),
+    ),
+    table(
+        "inflow_energy",
+        "The system's energy inflow, which is each local inflow times the production of the plants below it: the "
+        "history's, beside that of many synthetic series as long as the history. A span needs five times its years of "
+        "history.",
+        text(
+            "measure",
+            "mean, in MW; deviation, the standard deviation of the mean over `years`, and driest, the lowest such "
+            "mean, both as fractions of the history's mean; or shortfall, the largest cumulative one, in months of "
+            "the mean",
+        ),
+        count("years", "Length of the span"),
+        number("history", "the measure's", "In the history"),
+        number("synthetic", "the measure's", "Median of the series; for a deviation, that of all of them together"),
+        number("synthetic_p05", "the measure's", "5th percentile among the series: the range is the sampling error"),
+        number("synthetic_p95", "the measure's", "95th percentile among the series"),
+        number("worse_pu", "p.u.", "Fraction of the series as severe as the history; near 0, the model is too mild"),
+        count("first_year", "When the history's driest span begins"),
+        count("first_period", "Its first month or week"),
     ),
     table(
         "inflow_tests",

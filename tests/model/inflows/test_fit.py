@@ -8,10 +8,10 @@ from scipy.stats import chi2
 from cauce.config.settings import InflowSettings
 from cauce.model.inflows.checks import portmanteau, skewness, standardised
 from cauce.model.inflows.comparison import comparison_tables, droughts
+from cauce.model.inflows.fitting import fit_inflows
 from cauce.model.inflows.identify import choose_orders, yearly_growth
 from cauce.model.inflows.par import orders
 from cauce.model.inflows.par_fit import fit_par
-from cauce.model.inflows.process import fit_inflows
 from cauce.model.inflows.summary import model_tables
 from cauce.model.inputs.hydrology import History, history_of, known_inflows
 from tests.support.cases import SHARED_CASES, make_case, needs_shared, persistent_history, shared_case, toml

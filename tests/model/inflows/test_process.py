@@ -7,8 +7,8 @@ from scipy.stats import skew
 
 from cauce.config.settings import InflowSettings
 from cauce.model.inflows.comparison import comparison_tables
+from cauce.model.inflows.fitting import fit_inflows
 from cauce.model.inflows.par_fit import fit_par
-from cauce.model.inflows.process import fit_inflows
 from cauce.model.inflows.summary import model_tables
 from cauce.model.inputs.hydrology import History
 from tests.support.cases import needs_shared, persistent_history, shared_case

@@ -11,7 +11,7 @@ from cauce.config.errors import InputError
 from cauce.config.examples import EXAMPLE
 from cauce.model.expansion.candidates import candidates_of
 from cauce.model.expansion.feasibility import has_plan
-from cauce.model.inflows.process import fit_inflows
+from cauce.model.inflows.fitting import fit_inflows
 from cauce.model.sddp.problem import build_problem
 from cauce.tasks.case.reading.files import CaseFiles, File, read_files
 from cauce.tasks.case.validation import validate_files

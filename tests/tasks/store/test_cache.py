@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from cauce.config.case import Case
 from cauce.config.schema import TABLES
 from cauce.config.settings import Settings
-from cauce.model.inflows.process import fit_process, inflow_data
+from cauce.model.inflows.fitting import fit_process, inflow_data
 from cauce.tasks.case.reading.files import read_files
 from cauce.tasks.runtime import versions
 from cauce.tasks.store.runs.cache import cached_fit, fit_key, keep_fit, solve_key, solved_before
