@@ -154,20 +154,26 @@ def _print_alternatives(run: "Run", out: Path) -> None:
 
 
 def _print_inflows(run: "Run", out: Path) -> None:
+    from ..tasks.report.energy_inflow import energy_frame, energy_note, energy_rows
     from ..tasks.report.inflow_sections import INFLOW_FIT
+    from ..tasks.report.language import Language
     from ..tasks.store.database.stored_run import open_folder
     from ..tasks.store.runs.run_folder import RunFolder
 
     with open_folder(RunFolder(out / "runs" / run.run_id), run.row()) as stored:
-        rows = stored.rows(INFLOW_FIT)
+        energy, rows = energy_frame(stored), stored.rows(INFLOW_FIT)
         tests = stored.rows(
             "select sum(dependent_periods), sum(skewed_periods), sum(outliers), sum(raised_periods) from inflow_tests"
         )[0]
     if not rows:
         say(f"All the inflows of {run.case_name} are known, so there is no model to fit.")
         return
+    if len(energy):
+        say(f"Energy inflow of {run.case_name}: the model against the history", "bold")
+        print_table(*energy_rows(energy, Language()), [False, *[True] * 5])
+        say(energy_note(Language()) + "\n")
     say(f"Inflow model of {run.case_name} against its history; errors are those of the worst period", "bold")
-    header = ("station", "orders", "mean m3/s", "mean error", "std error", "lag-1", "model's", "negative")
+    header = ("station", "terms", "mean m3/s", "mean error", "std error", "lag-1", "model's", "negative")
     formats = ("", "", ",.1f", ".1%", ".1%", ".2f", ".2f", ".2%")
     print_table(header, formatted(rows, formats), [bool(spec) for spec in formats])
     if tests[0] is not None:

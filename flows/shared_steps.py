@@ -7,6 +7,7 @@ from prefect import Task
 
 from ..config.case import Case
 from ..config.errors import Finding, InputError
+from ..model.inflows.energy import judged_spans
 from ..model.inflows.fitting import inflow_data
 from ..model.inflows.process import InflowProcess
 from ..model.inflows.summary import model_tables
@@ -19,7 +20,7 @@ from ..tasks.runtime.artifacts import RunArtifacts
 from ..tasks.runtime.events import announce
 from ..tasks.runtime.runner import on_validating_worker
 from ..tasks.steps.disk import show_cached
-from ..tasks.steps.inflows import fit_inflows
+from ..tasks.steps.inflows import check_droughts, fit_inflows
 from ..tasks.steps.stages import compile_stages, write_stages
 from ..tasks.steps.validate import validate_case
 from ..tasks.store.runs.cache import cached_fit, fit_key, keep_fit
@@ -85,6 +86,8 @@ def fitted_inflows(attempt: Attempt, case: Case, record: RunRecord) -> InflowPro
         inflows = fit_inflows.submit(data).result()
         keep_fit(attempt.out, key, inflows)
     record.add(model_tables(inflows, case.stations))
+    if inflows.is_uncertain and judged_spans(inflows.energy_history):
+        record.add(check_droughts.submit(inflows, case.settings.seed).result())
     return inflows
 
 

@@ -14,6 +14,7 @@ from ..model.expansion.search import best_plan
 from ..model.expansion.trial_tables import trial_tables
 from ..model.foresight.solving import solver_for
 from ..model.inputs.given_inflows import uses_foresight
+from ..model.inputs.hydrology import modelled_inflows
 from ..model.sddp.cuts import BendersCut
 from ..model.sddp.policy import PolicySettings
 from ..model.sddp.problem import OperationProblem
@@ -22,7 +23,7 @@ from ..model.simulation.batches import covers_every_outcome
 from ..model.simulation.integer_premium import Premium
 from ..tasks.case.validation import Validated
 from ..tasks.runtime.artifacts import RunArtifacts
-from ..tasks.runtime.events import announce
+from ..tasks.runtime.events import Notice, announce
 from ..tasks.steps.foresight import DaskForesight
 from ..tasks.steps.planner import DaskPlanner
 from ..tasks.store.runs.case_tables import planned_tables
@@ -32,8 +33,9 @@ from ..tasks.store.runs.hourly import announce_hourly_costs
 from ..tasks.store.runs.outcome import add_envelopes, add_outcome, add_simulated_costs, warn_of_burnt_energy
 from ..tasks.store.runs.record import RunRecord
 from ..tasks.store.runs.reuse import starting_point, with_sources
+from ..tasks.store.runs.run_folder import RunFolder
 from .attempt import Attempt
-from .shared_steps import begin_run, compiled_stages, fitted_inflows
+from .shared_steps import begin_run, check_on_dask, compiled_stages, fitted_inflows
 
 
 @dataclass(frozen=True)
@@ -108,11 +110,31 @@ def _keep_plan(record: RunRecord, artifacts: RunArtifacts, candidates: Candidate
     artifacts.show_plan(table)
 
 
+def _with_inflow_model_of_source(attempt: Attempt, valid: Validated) -> Validated:
+    """A policy holds only under the inflow model that it was trained with, so a run that borrows one uses that."""
+    source, inflows = attempt.request.policy or attempt.request.warm_start, valid.case.settings.inflows
+    if not source or not RunFolder.find(attempt.out, source).record()["earlier_inflow_defaults"]:
+        return valid
+    earlier = inflows.with_earlier_defaults()
+    is_other_model = earlier.model == "par" and earlier.model_dump() != inflows.model_dump()
+    if not is_other_model or not np.isnan(modelled_inflows(valid.case)).any():
+        return valid
+    announce(
+        Notice(
+            f"Run {source} was trained under PAR(p) with coefficients of any sign, so this run uses that model too. "
+            'For today\'s default, set inflows.model = "auto" and train again'
+        )
+    )
+    attempt.files = replace(attempt.files, earlier_inflow_defaults=True)
+    return check_on_dask(attempt.files)
+
+
 @contextmanager
 def solving(attempt: Attempt, valid: Validated, gap: float) -> Iterator[Solving]:
-    case = valid.case
     if attempt.folder is None and not attempt.request.repeats:
-        attempt.request = with_sources(attempt.request, attempt.out, case.settings.name)
+        attempt.request = with_sources(attempt.request, attempt.out, valid.case.settings.name)
+        valid = _with_inflow_model_of_source(attempt, valid)
+    case = valid.case
     record = begin_run(attempt, valid)
     replicas = case.settings.operation.lanes or record.facts.get("lanes") or attempt.request.lanes
     record.note(lanes=(replicas := replicas or len(attempt.client.nthreads())))  # pyright: ignore[reportArgumentType]

@@ -33,7 +33,7 @@ def write_for_peer(case: Case, folder: Path) -> None:
     if case.stations != [plant.station for plant in case.rows("hydro")]:
         raise ValueError("in the peer, each plant has a station of its own")
     files: dict[str, Any] = system_files(case, penalties) | _inflows(process, [own.noise for own in openings])
-    files["stages.json"] = _stages(case, [len(own) for own in openings], bool(process.weights.any()))
+    files["stages.json"] = _stages(case, [len(own) for own in openings], bool(process.memory.weights.any()))
     files["initial_conditions.json"]["recent_observations"] = _past(case, process.first_lags)
     files["config.json"] = {
         "training": {
@@ -99,7 +99,7 @@ def _inflows(process: InflowProcess, shifts: list[np.ndarray]) -> Files:
     Cauce; its lags are given, so the noise can undo the peer's.
     """
     model, periods = process.model, process.periods
-    if (process.weights[1:] != model.weights[periods[1:]]).any():
+    if (process.memory.weights[1:] != model.weights[periods[1:]]).any():
         raise ValueError("the peer's inflows can be known in the first stage only")
     mean, before = model.mean, (np.arange(12)[:, None] - 1 - np.arange(model.weights.shape[1])) % 12
     recorded = np.nanstd(process.history.flows, axis=0)
@@ -107,7 +107,7 @@ def _inflows(process: InflowProcess, shifts: list[np.ndarray]) -> Files:
     deviation = _settled_deviations(model.weights, unit)
     phi = model.weights * deviation[before] / deviation[:, None]
     constant = mean - (model.weights * mean[before]).sum(axis=1)
-    undone = ((process.weights[0] - model.weights[periods[0]]) * process.first_lags).sum(axis=0)
+    undone = ((process.memory.weights[0] - model.weights[periods[0]]) * process.first_lags).sum(axis=0)
     noise = pd.concat(
         cells(("opening_index", "entity_index"), value=(shift - constant[period]) / unit[period]).assign(stage_id=stage)
         for stage, (period, shift) in enumerate(zip(periods, [shifts[0] + undone, *shifts[1:]], strict=True))

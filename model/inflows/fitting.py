@@ -20,7 +20,7 @@ from .model import InflowModel
 from .par import ParModel
 from .par_fit import fit_par
 from .process import InflowProcess
-from .reaches import LosingReaches
+from .reaches import LosingReaches, modelled_history
 from .shared.climate import weigh_shared_by_climate
 from .shared.fit import fit_shared
 from .shared.model import MEMORY_YEARS
@@ -48,7 +48,7 @@ class InflowData:
 @dataclass(frozen=True)
 class _Fit:
     model: InflowModel
-    reaches: LosingReaches
+    reaches: tuple[LosingReaches, ...]
     diagnostics: FitDiagnostics | None = None
     climate: Climate | None = None
 
@@ -109,14 +109,18 @@ def _energy_history(data: InflowData) -> np.ndarray:
     return observed if whole_years[0] >= _MOSTLY_WHOLE * whole_years[1] else filled
 
 
-def _no_losses(data: InflowData) -> LosingReaches:
-    return LosingReaches(np.zeros(len(data.upstream)), data.upstream)
+def _no_losses(data: InflowData) -> tuple[LosingReaches, ...]:
+    return (LosingReaches(np.zeros(len(data.upstream)), data.upstream),) * data.history.flows.shape[1]
+
+
+def _losses(history: History, upstream: np.ndarray) -> tuple[LosingReaches, ...]:
+    return tuple(LosingReaches.of(flows, upstream) for flows in history.flows.swapaxes(0, 1))
 
 
 def _fit_par(data: InflowData, settings: InflowSettings) -> _Fit:
     is_free = settings.negative_flows == "allow"
-    reaches = _no_losses(data) if is_free else LosingReaches.of(data.history.flows, data.upstream)
-    history = replace(data.history, flows=reaches.modelled(data.history.flows))
+    reaches = _no_losses(data) if is_free else _losses(data.history, data.upstream)
+    history = replace(data.history, flows=modelled_history(reaches, data.history.flows))
     model, diagnostics = fit_par(history, settings)
     climate = None
     if not np.isnan(data.forecast).all():
@@ -127,12 +131,12 @@ def _fit_par(data: InflowData, settings: InflowSettings) -> _Fit:
 
 
 def _fit_shared(data: InflowData, settings: InflowSettings, energy_history: np.ndarray) -> _Fit:
-    reaches = LosingReaches.of(data.filled.flows, data.upstream)
-    history = replace(data.filled, flows=reaches.modelled(data.filled.flows))
+    reaches = _losses(data.filled, data.upstream)
+    history = replace(data.filled, flows=modelled_history(reaches, data.filled.flows))
     model, diagnostics = fit_shared(
         history,
-        observed=reaches.modelled(data.history.flows),
-        energy=reaches.slopes_in_modelled(data.energy),
+        observed=modelled_history(reaches, data.history.flows),
+        energy=np.array([own.slopes_in_modelled(data.energy) for own in reaches]),
         energy_history=energy_history,
         settings=settings,
     )
@@ -160,8 +164,11 @@ def _memory(fit: _Fit, periods: np.ndarray) -> Memory:
 def _first_lags(fit: _Fit, data: InflowData) -> np.ndarray:
     """A flow before the start that is not known is taken to have been the usual one."""
     model, climate, period = fit.model, fit.climate, int(data.periods[0])
-    past = fit.reaches.modelled(data.past[: model.remembered])
-    usual = model.mean[(period - 1 - np.arange(len(past))) % len(model.mean)]
+    past = data.past[: model.remembered].copy()
+    periods = (period - 1 - np.arange(len(past))) % len(model.mean)
+    for lag, earlier in enumerate(periods):
+        past[lag] = fit.reaches[earlier].modelled(past[lag])
+    usual = model.mean[periods]
     if climate and not climate.stages[0] and isinstance(climate.model, ParModel):
         usual = climate.model.past_mean[0]
     return model.lags_after(np.where(np.isnan(past), usual, past), period)

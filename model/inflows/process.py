@@ -28,7 +28,7 @@ class InflowProcess:
     known: np.ndarray  # (stage, station); NaN where random
     memory: Memory
     first_lags: np.ndarray
-    reaches: LosingReaches
+    reaches: tuple[LosingReaches, ...]  # by period
     energy: np.ndarray  # by station: MW for each m³/s of inflow
     energy_history: np.ndarray  # (year, period): the system's energy inflow
     diagnostics: FitDiagnostics | None
@@ -60,7 +60,7 @@ class InflowProcess:
 
     def advance(self, stage: int, lags: np.ndarray, inflows: np.ndarray) -> np.ndarray:
         """The lags that the next stage starts from. `inflows` is shaped (count, station); `lags` may be common."""
-        return self.memory.advance(stage, lags, self.reaches.modelled(inflows))
+        return self.memory.advance(stage, lags, self.reaches[self.periods[stage]].modelled(inflows))
 
     def pull_back(
         self, stage: int, *, in_inflows: np.ndarray, in_next_lags: np.ndarray
@@ -69,23 +69,24 @@ class InflowProcess:
 
         Noise that is a factor counts as the shift that would give the same flow.
         """
-        through_memory = self.reaches.slopes_in_local(self.memory.slopes_in_flows(stage, in_next_lags))
+        in_flows = self.memory.slopes_in_flows(stage, in_next_lags)
+        through_memory = self.reaches[self.periods[stage]].slopes_in_local(in_flows)
         in_noise = self.reaches_in(stage).slopes_in_modelled(in_inflows + through_memory)
         return in_noise, self.memory.slopes_in_lags(stage, in_next_lags, in_noise)
 
     def reaches_in(self, stage: int) -> LosingReaches:
         """A known inflow is a local flow as it stands."""
-        return self._partly_known.get(stage, self.reaches)
+        return self._reaches_by_stage[stage]
 
     @cached_property
-    def _partly_known(self) -> dict[int, LosingReaches]:
+    def _reaches_by_stage(self) -> list[LosingReaches]:
+        usual = (self.reaches[period] for period in self.periods)
         known = ~np.isnan(self.known)
-        stages = np.flatnonzero((known & (self.reaches.loss > 0)).any(axis=1))
-        return {stage: self.reaches.without(known[stage]) for stage in stages.tolist()}
+        return [own.without(mask) if mask.any() else own for own, mask in zip(usual, known, strict=True)]
 
     def fingerprint(self, stage: int) -> object:
         """All of the model, but for its noise, that the stage's cuts rest on."""
-        numbers, reaches = self.memory.numbers(stage), self.reaches
+        numbers, reaches = self.memory.numbers(stage), self.reaches[self.periods[stage]]
         return (numbers, reaches.loss, reaches.upstream, self.reaches_in(stage).loss) if reaches else numbers
 
     def noise(self, seed: int, number: int) -> Noise:
@@ -120,7 +121,7 @@ class InflowProcess:
             flows = noise.scale * memory.expected(period, lags) + noise.shift
             lags = memory.advance(period, lags, flows)
             if year >= _SETTLING_YEARS:
-                yield self.reaches.local(flows)
+                yield self.reaches[period].local(flows)
 
     def history_years(self) -> np.ndarray:
         """The year of each stage in each run through the complete years, which wraps round at the end."""

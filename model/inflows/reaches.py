@@ -4,10 +4,12 @@ The models keep a flow from being negative only if its history never is. So for 
 
     modelled flow = local flow + loss · natural flow that enters the reach
 
-where `loss` is the largest fraction of the entering flow that the reach ever lost. That is never negative, in the
-history or in the model. The reach then loses at most that fraction, and the natural flow below it is never negative.
+where `loss` is the largest fraction of the entering flow that the reach ever lost in that period of the year. That is
+never negative, in the history or in the model. The reach then loses at most that fraction, and the natural flow below
+it is never negative.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -19,15 +21,14 @@ _ROUNDING = 1e-9  # m³/s, or a fraction
 
 @dataclass(frozen=True)
 class LosingReaches:
-    """With no loss anywhere, modelled flows are local flows."""
+    """In one period. With no loss anywhere, modelled flows are local flows."""
 
     loss: np.ndarray  # by station
     upstream: np.ndarray  # (station, other): 1 where the other's water passes the station
 
     @classmethod
-    def of(cls, flows: np.ndarray, upstream: np.ndarray) -> Self:
-        """From a history of local flows. A station whose natural flow is itself negative at times is left as it is."""
-        local = flows.reshape(-1, flows.shape[-1])
+    def of(cls, local: np.ndarray, upstream: np.ndarray) -> Self:
+        """From the local flows of each year. A station whose natural flow is itself negative is left as it is."""
         entering = np.nan_to_num(local) @ upstream.T
         loses = (local < -_ROUNDING) & ~(np.isnan(local) @ upstream.T > 0)
         lost = np.where(loses, -local / np.maximum(entering, _ROUNDING), 0.0).max(axis=0, initial=0.0)
@@ -64,3 +65,8 @@ class LosingReaches:
 
     def slopes_in_modelled(self, in_local: np.ndarray) -> np.ndarray:
         return in_local @ self._removed if self else in_local
+
+
+def modelled_history(reaches: Sequence[LosingReaches], local: np.ndarray) -> np.ndarray:
+    """From the reaches of each period, and flows shaped (year, period, station)."""
+    return np.stack([own.modelled(local[:, period]) for period, own in enumerate(reaches)], axis=1)

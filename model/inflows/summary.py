@@ -1,5 +1,6 @@
 """An inflow model, the checks of its fit, and its series as tables."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ def model_tables(process: InflowProcess, stations: list[str]) -> dict[str, pd.Da
     if not process.is_uncertain:
         return {"inflow_model": pd.DataFrame()}
     table = pd.concat([period_keys(len(process.model.mean), stations), process.model.parameters()], axis=1)
-    if process.reaches:
+    if any(process.reaches):
         table = _with_losses(table, process)
     tables = {"inflow_model": table.dropna(subset="mean_m3s")}
     if diagnostics := process.diagnostics:
@@ -25,7 +26,7 @@ def model_tables(process: InflowProcess, stations: list[str]) -> dict[str, pd.Da
         tables |= {"inflow_tests": _overall(table), "inflow_outliers": _outliers(process, diagnostics, stations)}
     if climate := process.climate:
         weighted = climate.model.parameters().filter(["std_m3s", "coefficients", "noise_std_m3s"])
-        weighted["mean_m3s"] = process.reaches.local(climate.model.mean).ravel()
+        weighted["mean_m3s"] = _local(process, climate.model.mean, process.periods[climate.stages])
         by_stage = {"stage": climate.stages + 1, "forecast": climate.forecast, "effective_years": climate.years}
         keys = {name: np.repeat(values, len(stations)) for name, values in by_stage.items()}
         tables["climate_model"] = weighted.assign(station=stations * len(climate.stages), **keys)
@@ -34,11 +35,15 @@ def model_tables(process: InflowProcess, stations: list[str]) -> dict[str, pd.Da
     return tables
 
 
+def _local(process: InflowProcess, means: np.ndarray, periods: Iterable[int]) -> np.ndarray:
+    return np.ravel([process.reaches[period].local(mean) for period, mean in zip(periods, means, strict=True)])
+
+
 def _with_losses(table: pd.DataFrame, process: InflowProcess) -> pd.DataFrame:
     """At a reach that loses water the model is of another flow. The mean and deviation shown are the local flow's."""
-    flows, loss = process.history.flows, np.tile(process.reaches.loss, len(process.model.mean))
+    flows, loss = process.history.flows, np.ravel([reaches.loss for reaches in process.reaches])
     local = {
-        "mean_m3s": process.reaches.local(process.model.mean).ravel(),
+        "mean_m3s": _local(process, process.model.mean, range(len(process.reaches))),
         "std_m3s": np.sqrt(mean_known((flows - mean_known(flows)) ** 2)).ravel(),
         "flow_floor_m3s": np.nan,
     }

@@ -4,8 +4,9 @@ import numpy as np
 
 from ...config.case import Case, per_case
 from ...config.schema.quantities import HM3_PER_M3S_HOUR
+from .gauges import usable_history
 from .given_inflows import given_flows, uses_given
-from .hydrology import history_of, inflow_changes, known_inflows
+from .hydrology import inflow_changes, known_inflows
 from .rivers import river_order, water_losses
 from .sites import sites_of
 
@@ -60,7 +61,7 @@ def is_negligible_drawdown(case: Case, plant: str) -> bool:
 
 def _possible_inflows(case: Case) -> tuple[np.ndarray, np.ndarray]:
     """In hm³, shaped (outcome, stage, station), with NaN for gaps; and a mask of the stages whose inflows are known."""
-    history, known = history_of(case).flows, known_inflows(case)
+    history, known = usable_history(case).flows, known_inflows(case)
     margin = 1.0 if case.settings.inflows.model == "independent" else _SYNTHETIC_LOW
     from_history = history[:, case.axis.period - 1] * margin
     outcomes = [from_history, np.full((1, *known.shape), np.nan), *([given_flows(case)] if uses_given(case) else [])]

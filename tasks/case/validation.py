@@ -18,7 +18,7 @@ from .checks.beyond_horizon import within_horizon
 from .checks.change_dates import check_change_dates, check_filling_dates
 from .checks.changes import check_changed_values
 from .checks.checklist import MODEL_CHECKS, ROW_CHECKS, VALUE_CHECKS
-from .checks.history import check_history_length, check_history_rows
+from .checks.history import check_history_length, check_history_rows, check_short_gauges
 from .checks.limits import check_default_prices
 from .checks.longer_study import without_errors_fixed_later
 from .checks.plan_file import add_plan, check_plan, check_plan_rules
@@ -174,6 +174,7 @@ def _check_over_time(case: Case, text: TextTables, found: list[Finding], model_i
     history_is_valid = not any(finding.file in history_files and not finding.warning for finding in errors + findings)
     if model_is_known and history_is_valid and not {"inflows", "known_inflows"} & unsure:
         findings += check_history_length(case, text)
+        findings += check_short_gauges(case, text)
     return findings
 
 

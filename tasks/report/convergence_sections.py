@@ -138,7 +138,14 @@ def _main_assumptions(reported: ReportedRun) -> Iterator[tuple[str, str]]:
     if stations:
         openings = settings["inflows.openings"]
         model = say(f"periodic autoregression, {openings} openings", f"autorregresivo periódico, {openings} aperturas")
-        model = model if settings["inflows.model"] == "par" else say("independent stages", "etapas independientes")
+        ((states,),) = run.rows("select count(distinct state) from inflow_states")
+        if states:
+            model = say(
+                f"shared memory in {states} states, {openings} openings",
+                f"memoria compartida en {states} estados, {openings} aperturas",
+            )
+        elif settings["inflows.model"] == "independent":
+            model = say("independent stages", "etapas independientes")
         record = say(f"History of {first} to {last}; stations: ", f"Historia de {first} a {last}; estaciones: ")
         yield say("Inflows", "Caudales"), f"{record}{stations}; {model}"
     ((nodes, plants, links, projects),) = run.rows(

@@ -5,17 +5,20 @@ from collections.abc import Iterator
 import pandas as pd
 
 from .charts import BLUE, GREY, INK, ORANGE, Trace, axis, line
+from .energy_inflow import mild_model
 from .fan_charts import MAX_CHOICES, period_axis
 from .language import MISSING, Language
 from .page import Block, ChartBlock, PageSection, TableBlock, TextBlock
 from .reported_run import ReportedRun
 
 INFLOW_FIT = """
-select station, min(ar_order) || '-' || max(ar_order), avg(history_mean_m3s),
+select station, min(terms) || '-' || max(terms), avg(history_mean_m3s),
        max(abs(synthetic_mean_m3s - history_mean_m3s) / nullif(abs(history_mean_m3s), 0)),
        max(abs(synthetic_std_m3s / nullif(history_std_m3s, 0) - 1)),
        avg(history_lag1), avg(synthetic_lag1), avg(negative_pu)
-from inflow_checks join inflow_model using (station, period) group by station order by station
+from inflow_checks join (
+    select *, coalesce(len(list_filter(state_shares, lambda share: share > 0)), ar_order) as terms from inflow_model
+) using (station, period) group by station order by station
 """
 _BY_SIZE = "select station from inflow_model group by station order by avg(mean_m3s) desc, station"
 _MAX_PAIRS = 3000
@@ -30,8 +33,8 @@ def _largest(reported: ReportedRun, frame: pd.DataFrame) -> list[tuple[str, pd.D
 def fit(reported: ReportedRun) -> PageSection:
     say, run = reported.say, reported.run
     header = say(
-        "Station|Orders|Mean, m³/s|Error in the mean|In the standard deviation|Lag-1 correlation|The model's|Negative",
-        "Estación|Órdenes|Media, m³/s|Error en la media|En la desviación|Autocorrelación|La del modelo|Negativos",
+        "Station|Terms|Mean, m³/s|Error in the mean|In the standard deviation|Lag-1 correlation|The model's|Negative",
+        "Estación|Términos|Media, m³/s|Error en la media|En la desviación|Autocorrelación|La del modelo|Negativos",
     )
     cells = [
         (
@@ -45,7 +48,10 @@ def fit(reported: ReportedRun) -> PageSection:
         )
         for name, orders, mean, error, spread, lag, model_lag, negative in run.rows(INFLOW_FIT)
     ]
-    note = say("Errors are those of the worst period.", "Los errores son los del peor período.")
+    note = say(
+        "Terms are the lags or the shared states that a flow follows. Errors are those of the worst period.",
+        "Los términos son los rezagos o estados compartidos que sigue un caudal. Los errores son los del peor período.",
+    )
     known = say("All the inflows are known, so there is no model.", "Todos los caudales son datos: no hay modelo.")
     blocks = [TableBlock(header.split("|"), cells, labels=2), TextBlock(note, "note")] if cells else [TextBlock(known)]
     return PageSection(say("The model against its history", "El modelo frente a su historia"), blocks)
@@ -131,6 +137,7 @@ def droughts(reported: ReportedRun) -> PageSection:
 
 
 def drought_warnings(reported: ReportedRun) -> Iterator[TextBlock]:
+    yield from mild_model(reported)
     say = reported.say
     stations = reported.run.rows(
         """select distinct station from inflow_droughts
@@ -162,7 +169,7 @@ def checks(reported: ReportedRun) -> PageSection:
     )
     periods = run.rows(
         """select station, period, identified_order, ar_order, coefficients, portmanteau_p, skewness_p from inflow_model
-           order by station, period limit 2000"""
+           where state_shares is null order by station, period limit 2000"""
     )
     cells = [
         (
@@ -186,11 +193,36 @@ def checks(reported: ReportedRun) -> PageSection:
     blocks = [
         TableBlock(header.split("|"), [(name, say.number(p, 3), *counts) for name, p, *counts in tests]),
         TextBlock(note, "note"),
-        TableBlock(by_period.split("|"), cells, say("Every period", "Todos los períodos"), folded=True),
+        *[TableBlock(by_period.split("|"), cells, say("Every period", "Todos los períodos"), folded=True)]
+        * bool(cells),
         *[TableBlock(odd.split("|"), outliers, say("The furthest outliers", "Los valores más atípicos"), folded=True)]
         * bool(outliers),
     ]
     return PageSection(say("Checks of the fit", "Verificación del ajuste"), blocks if tests else [])
+
+
+def shared_states(reported: ReportedRun) -> PageSection:
+    say = reported.say
+    scopes = {"group": say("Group", "Grupo"), "region": say("Region", "Región"), "system": say("System", "Sistema")}
+    rows = [
+        (
+            f"{state}: {scopes[scope]}",
+            say("All", "Todas") if scope == "system" else say.listing(stations, 6),
+            say.number(months) if months else say("Last stage", "Última etapa"),
+            say.percent(initial, 0),
+        )
+        for state, scope, months, initial, stations in reported.run.rows(
+            """select state, scope, memory_months, initial_pu, list(station order by station)
+               from inflow_states group by all order by state"""
+        )
+    ]
+    header = say("State|Stations|Memory, months|At the start", "Estado|Estaciones|Memoria, meses|Al inicio")
+    note = say(
+        "Each state is the energy inflow of its stations, over its usual value. Flows follow these states.",
+        "Cada estado es la energía afluente de sus estaciones sobre su valor habitual. Los caudales los siguen.",
+    )
+    blocks = [TableBlock(header.split("|"), rows, labels=2), TextBlock(note, "note")]
+    return PageSection(say("What the model remembers", "Lo que el modelo recuerda"), blocks if rows else [])
 
 
 def climate(reported: ReportedRun) -> PageSection:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from ..store.database.stored_run import StoredRun
 from .alternatives_section import alternatives_section
 from .convergence_sections import assumptions, convergence
+from .energy_inflow import energy_section
 from .fan_charts import inflows, prices, storage
-from .inflow_sections import checks, climate, correlations, droughts, fit, moments
+from .inflow_sections import checks, climate, correlations, droughts, fit, moments, shared_states
 from .language import Language
 from .names import case_of
 from .network_section import network
@@ -28,7 +29,19 @@ def study_page(run: StoredRun, say: Language) -> Page:
 
 def inflows_page(run: StoredRun, say: Language) -> Page:
     reported = ReportedRun(run, say)
-    parts = (_warnings, fit, inflows, moments, correlations, droughts, checks, climate, assumptions)
+    parts = (
+        _warnings,
+        energy_section,
+        fit,
+        inflows,
+        moments,
+        correlations,
+        droughts,
+        shared_states,
+        checks,
+        climate,
+        assumptions,
+    )
     return _page(reported, say("Inflow model", "Modelo de caudales"), [part(reported) for part in parts])
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ..store.runs.violations import NOTABLE
+from .energy_inflow import cause_of_slack_water, expensive_history, mild_model
 from .names import named
 from .page import TextBlock
 from .reported_run import ReportedRun
@@ -15,7 +16,8 @@ _FINAL_TABLES = "select plant from input_final_storage union select plant from i
 
 def study_warnings(reported: ReportedRun) -> Iterator[TextBlock]:
     """The most serious first."""
-    for find in (_at_risk, _violated, _unconverged, _unproven, _foreseen, _emptied, _optimistic_total):
+    of_the_system = (_at_risk, _violated, mild_model, expensive_history)
+    for find in (*of_the_system, _unconverged, _unproven, _foreseen, _emptied, _optimistic_total):
         yield from find(reported)
 
 
@@ -101,6 +103,8 @@ def _violated(reported: ReportedRun) -> Iterator[TextBlock]:
                 f" It is first broken in stage {first_stage}, and by up to {worst}.",
                 f" Se viola por primera vez en la etapa {first_stage}, y hasta en {worst}.",
             )
+            if limit == "water_shortfall":
+                text += cause_of_slack_water(reported, places)
             yield TextBlock(text, "alarm", say("Hard limit broken.", "Límite estricto violado."))
         else:
             yield TextBlock(text, "warning", say("Limit missed.", "Límite incumplido."))

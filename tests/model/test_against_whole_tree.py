@@ -26,16 +26,20 @@ def test_the_whole_tree_equals_an_independent_program(seed):
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize(("model", "suns"), [("independent", 1), ("independent", 2), ("par", 1), ("par", 3)])
+@pytest.mark.parametrize(
+    ("model", "suns"), [("independent", 1), ("independent", 2), ("par", 1), ("par", 3), ("shared", 1), ("shared", 3)]
+)
 @pytest.mark.parametrize("seed", range(2))
 def test_sddp_equals_the_whole_tree(seed, model, suns, solver):
-    study = study_of(seed, 1 + seed, model=model, openings=2 + (model == "par"), sun_scenarios=suns, solver=solver)
+    study = study_of(
+        seed, 1 + seed, model=model, openings=2 + (model != "independent"), sun_scenarios=suns, solver=solver
+    )
     plan = random_plan(study, np.random.default_rng(seed))
     assert_brackets(study.operate(plan), study.whole_tree(plan).cost)
-    assert (len(study.problem.inflows.first_lags) >= 2) == (model == "par")
+    assert (len(study.problem.inflows.first_lags) >= 2) == (model != "independent")
 
 
-@pytest.mark.parametrize("model", ["independent", "par"])
+@pytest.mark.parametrize("model", ["independent", "par", "shared"])
 @pytest.mark.parametrize("seed", range(10, 16))
 def test_benders_equals_the_whole_tree(seed, model):
     study = study_of(seed, 1 + seed % 3, model=model, solver=SOLVERS[seed % 2], sun_scenarios=1 + (seed == 12))

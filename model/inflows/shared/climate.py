@@ -20,7 +20,12 @@ def weigh_shared_by_climate(
         weights = year_weights(index[own.years - history.first_year, period], forecast[stage], factor)
         outcomes.append(replace(own, chances=weights / weights.sum()) if weights.any() else own)
     model = replace(
-        usual, size=usual.size[at], signed=usual.signed[at], shares=usual.shares[at], outcomes=tuple(outcomes)
+        usual,
+        size=usual.size[at],
+        signed=usual.signed[at],
+        energy=usual.energy[at],
+        shares=usual.shares[at],
+        outcomes=tuple(outcomes),
     )
 
     flows = [history.flows[own.years - history.first_year, period] for own, period in zip(outcomes, at, strict=True)]

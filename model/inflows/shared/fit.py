@@ -21,6 +21,7 @@ _UNCALIBRATED_PENALTY = 0.1  # for a history too short to tell how much its year
 _EMPHASIS = (0.4, 0.4, 0.2)  # of the deviations over 1, 2 and 5 years
 _CLOSE_ENOUGH = 0.01  # their weighted relative error
 _SEARCH_STEPS = 6
+_LONG_GAUGE = 0.8  # one that has this fraction of the years keeps its own moments, whatever fills the others
 _LEAST_FACTOR = 0.01  # a flow of nothing has no logarithm, and is taken to be this
 _TINY = 1e-12
 
@@ -30,15 +31,18 @@ def fit_shared(
 ) -> tuple[SharedModel, FitDiagnostics]:
     """`filled` has a gap only where no station has a flow. `observed` has the same flows, with all their gaps."""
     flows = filled.flows
-    usable, mean = ~np.isnan(flows).any(axis=2), np.nanmean(flows, axis=0)
-    states = choose_states(flows, energy, settings.groups or group_count(flows.shape[2]))
+    usable = ~np.isnan(flows).any(axis=2)
+    is_long = np.isfinite(observed).sum(axis=0) >= _LONG_GAUGE * usable.sum(axis=0)[:, None]
+    sample = np.where(is_long, observed, flows)
+    mean, groups = np.nanmean(sample, axis=0), settings.groups or group_count(flows.shape[2])
+    states = choose_states(flows, mean=mean, energy=energy.mean(axis=0), groups=groups)
     in_order = np.where(usable[..., None], flows, mean).reshape(-1, flows.shape[2])
     before = states.along(in_order)[:-1].reshape(*usable.shape, len(states.months))
     evidence = gather_evidence(np.abs(flows), before, usable, states)
     without_memory = SharedModel(
         mean=mean,
-        deviation=np.nanstd(flows, axis=0),
-        size=np.nanmean(np.abs(flows), axis=0),
+        deviation=np.nanstd(sample, axis=0),
+        size=np.nanmean(np.abs(sample), axis=0),
         signed=(flows < 0).any(axis=0),
         shares=np.zeros(evidence.cross.shape),
         states=states,
@@ -69,7 +73,7 @@ def _with_noise(model: SharedModel, history: History, before: np.ndarray) -> Sha
     """
     unit, expected = np.maximum(model.size, _TINY), _expected(model, before)
     residuals = history.flows / unit / expected
-    model = replace(model, surprises=(history.flows - model.mean * expected) @ model.energy)
+    model = replace(model, surprises=((history.flows - model.mean * expected) * model.energy).sum(axis=2))
 
     def outcomes(period: int, explained: np.ndarray) -> Outcomes:
         years = np.flatnonzero(~np.isnan(residuals[:, period]).any(axis=1))
@@ -79,7 +83,7 @@ def _with_noise(model: SharedModel, history: History, before: np.ndarray) -> Sha
         for _ in range(2):
             left = variance - (scales_of(factors, followed, signed) ** 2).mean(axis=0) * explained
             factors = with_moments(raw, mean, np.sqrt(left.clip(min=0)), signed)
-        order = np.argsort(factors @ (model.energy * model.size[period]), kind="stable")
+        order = np.argsort(factors @ (model.energy[period] * model.size[period]), kind="stable")
         return Outcomes(factors[order], history.first_year + years[order], np.full(len(years), 1 / len(years)))
 
     model = replace(model, outcomes=tuple(outcomes(*each) for each in enumerate(expected.var(axis=0))))

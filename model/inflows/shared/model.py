@@ -40,7 +40,7 @@ class SharedModel:
     shares: np.ndarray  # (period, station, state)
     states: States
     outcomes: tuple[Outcomes, ...]  # by period
-    energy: np.ndarray  # by station, in MW for each m³/s
+    energy: np.ndarray  # in MW for each m³/s
     surprises: np.ndarray
     opening_count: int
     matched: bool  # whether openings are stratified and given the noise's moments
@@ -92,7 +92,7 @@ class SharedModel:
             return self.draw(np.full(count, period), rng)
         mean = outcomes.chances @ outcomes.factors
         deviation = np.sqrt(outcomes.chances @ (outcomes.factors - mean) ** 2)
-        worth = self.energy * self.size[period]
+        worth = self.energy[period] * self.size[period]
         system = (outcomes.factors - mean) @ worth
         spread = np.sqrt(outcomes.chances @ system**2) + 1e-12
         skewness = outcomes.chances @ (system / spread) ** 3

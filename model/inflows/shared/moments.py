@@ -42,16 +42,16 @@ def moments_of(model: SharedModel) -> Moments:
     of_scales = [_covariance(scale) for _, scale in model.tables]
     mean_weights = np.array([scale.mean(axis=0) for _, scale in model.tables])[..., None] * weights
     transition = model.states.carry[..., None] * np.eye(count) + feed @ mean_weights
-    response = model.energy @ mean_weights
+    response = np.einsum("ps,psk->pk", model.energy, mean_weights)
 
     covariance, explained = np.zeros((count, count)), np.zeros((periods, stations))
     variance, with_next_state = np.zeros(periods), np.zeros((periods, count))
     for _, period in np.ndindex(_SETTLING_YEARS, periods):
-        step, of_energy = transition[period], response[period]
+        step, of_energy, energy = transition[period], response[period], model.energy[period]
         surprise = in_usual_times[period] + of_scales[period] * (weights[period] @ covariance @ weights[period].T)
         explained[period] = (model.shares[period] @ covariance * model.shares[period]).sum(axis=1)
-        variance[period] = of_energy @ covariance @ of_energy + model.energy @ surprise @ model.energy
-        with_next_state[period] = step @ covariance @ of_energy + feed[period] @ surprise @ model.energy
+        variance[period] = of_energy @ covariance @ of_energy + energy @ surprise @ energy
+        with_next_state[period] = step @ covariance @ of_energy + feed[period] @ surprise @ energy
         covariance = step @ covariance @ step.T + feed[period] @ surprise @ feed[period].T
     return Moments(explained, variance, with_next_state, transition, response)
 

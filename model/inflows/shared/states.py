@@ -45,7 +45,7 @@ def group_count(stations: int) -> int:
     return min(max(_FEWEST_GROUPS, math.ceil(_GROUPS_A_ROOT * math.sqrt(stations))), stations)
 
 
-def choose_states(flows: np.ndarray, energy: np.ndarray, groups: int) -> States:
+def choose_states(flows: np.ndarray, *, mean: np.ndarray, energy: np.ndarray, groups: int) -> States:
     """Each group's last flow, each region's mean, and the system's means. `flows` is shaped (year, period, station).
 
     A station whose flow can be negative feeds no state.
@@ -62,7 +62,7 @@ def choose_states(flows: np.ndarray, energy: np.ndarray, groups: int) -> States:
     parts += [("system", months, clusters(1)) for months in _SYSTEM_MONTHS]
     members = np.concatenate([rows for _, _, rows in parts])
     months = np.concatenate([np.full(len(rows), months) for _, months, rows in parts])
-    carry, feed = _transitions(members * worth, months, np.nanmean(flows, axis=0))
+    carry, feed = _transitions(members * worth, months, mean)
     scopes = tuple(scope for scope, _, rows in parts for _ in rows)
     return States(scopes=scopes, months=months, members=members, carry=carry, feed=feed)
 

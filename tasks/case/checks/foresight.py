@@ -6,8 +6,9 @@ import numpy as np
 
 from ....config.case import Case
 from ....config.errors import Finding, suggest
+from ....model.inputs.gauges import usable_history
 from ....model.inputs.given_inflows import given_flows, given_match, given_names, uses_foresight, uses_given
-from ....model.inputs.hydrology import history_of, known_inflows
+from ....model.inputs.hydrology import known_inflows
 from ..reading.text_tables import TextTables
 from .time import describe_stages, duplicate_rows
 
@@ -42,7 +43,7 @@ def check_foresight(case: Case, text: TextTables) -> Iterator[Finding]:
         if not np.isnan(known_inflows(case)).any():
             yield finding(key, "all the inflows are known, so the inflow history is not used", warning=True)
             continue
-        history = history_of(case)
+        history = usable_history(case)
         complete = history.flows[history.complete_years()][:, np.unique(case.axis.period) - 1]
         if not len(complete) or np.isnan(complete).any():
             yield finding(key, "the history has no year without gaps; use 'synthetic'")

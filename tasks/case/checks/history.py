@@ -6,11 +6,13 @@ import numpy as np
 
 from ....config.case import Case
 from ....config.errors import Finding
-from ....model.inputs.hydrology import history_keys, history_of, modelled_inflows
+from ....model.inputs.gauges import filled_history, usable_history
+from ....model.inputs.hydrology import history_keys, modelled_inflows, natural_history
 from ..reading.text_tables import TextTables
 from .time import describe_stages
 
 _MIN_YEARS = 3
+_FEW_LOST = 0.1  # of the years
 
 
 def check_history_rows(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -44,25 +46,52 @@ def check_history_length(case: Case, text: TextTables) -> Iterator[Finding]:
     if lacking:
         return
 
-    history = history_of(case)
+    model = case.inflow_model
+    history = filled_history(case) if model == "shared" else usable_history(case)
     counts = (~np.isnan(history.flows)).sum(axis=0)
-    if case.settings.inflows.model == "independent":
+    if model == "independent":
         periods = np.unique(case.axis.period[random.any(axis=1)])
         if len(absent := periods[~counts[periods - 1].any(axis=1)]):
             yield text.finding("inflows", f"the history has no value for {_periods(absent)}")
         elif not len(history.complete_years()):
-            yield text.finding("inflows", "the `independent` model needs a year without gaps, and there is none")
+            yield text.finding(
+                "inflows",
+                "the `independent` model needs a year without gaps, and there is none; set inflows.fill_gaps = true",
+            )
     elif case.axis.step in ("day", "hour"):
-        message = f"the `par` model needs monthly or weekly stages; for {case.axis.step}s use `independent`"
+        message = f"the `{model}` model needs monthly or weekly stages; for {case.axis.step}s use `independent`"
         yield Finding("case.toml", message, column="inflows.model")
     else:
         for station, of_station in zip(case.stations, counts.T, strict=True):
             if len(short := np.flatnonzero(of_station < _MIN_YEARS) + 1):
                 message = (
-                    f"the `par` model needs {_MIN_YEARS} years of every period, and has fewer of {_periods(short)}; "
+                    f"the `{model}` model needs {_MIN_YEARS} years of every period, and has fewer of {_periods(short)}; "
                     'add history, or set inflows.model = "independent"'
                 )
                 yield text.finding("inflows", message, column=station)
+
+
+def check_short_gauges(case: Case, text: TextTables) -> Iterator[Finding]:
+    """Warn of the gaps that cost the other stations many of their years."""
+    if not np.isnan(modelled_inflows(case)).any() or not set(case.stations) <= set(case.names("inflows")):
+        return
+    known = ~np.isnan(natural_history(case).flows)
+    is_whole = known[:, known.any(axis=(0, 2))].all(axis=1)  # by year and station
+    years, complete = int(is_whole.any(axis=1).sum()), int(is_whole.all(axis=1).sum())
+    if years - complete <= _FEW_LOST * years or case.settings.inflows.fill_gaps:
+        return
+    shortest = int(is_whole.sum(axis=0).argmin())
+    lost = f"{years - complete} of the history's {years} years"
+    effects = {
+        "independent": f"{lost} are left out of the openings and of the historical scenarios",
+        "par": f"{lost} are left out of the historical scenarios, and each station is fitted to its own years",
+        "shared": f"the fit extends it from its neighbours, but {lost} are left out of the historical scenarios",
+    }
+    message = (
+        f"this gauge has only {is_whole[:, shortest].sum()} whole years, so {effects[case.inflow_model]}. "
+        "To use them, fill the gaps or set inflows.fill_gaps = true"
+    )
+    yield text.finding("inflows", message, column=case.stations[shortest], warning=True)
 
 
 def _periods(periods: np.ndarray) -> str:

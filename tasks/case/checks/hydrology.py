@@ -8,7 +8,8 @@ import numpy as np
 from ....config.case import Case
 from ....config.errors import Finding, suggest
 from ....model.inflows.climate import effective_years, year_weights
-from ....model.inputs.hydrology import climate_of, history_keys, history_of, known_inflows
+from ....model.inputs.gauges import filled_history, usable_history
+from ....model.inputs.hydrology import climate_of, history_keys, known_inflows
 from ....model.inputs.natural_flows import local_flows, next_in_use
 from ..reading.text_tables import TextTables
 from .time import describe_stages
@@ -45,19 +46,20 @@ def check_natural_flows(case: Case, text: TextTables) -> Iterator[Finding]:
 def check_climate(case: Case, text: TextTables) -> Iterator[Finding]:
     settings = case.settings.inflows
     if not case.rows("climate"):
-        if "climate_factor" in settings.model_fields_set and settings.model == "par":
+        if "climate_factor" in settings.model_fields_set and settings.model != "independent":
             yield Finding("case.toml", "there is no table `climate`", column="inflows.climate_factor", warning=True)
         return
     keys = history_keys(case, "climate")
     if len(unkeyed := keys.index[keys.isna().any(axis=1) | keys.duplicated()]):
         yield from (text.finding("climate", "each row needs a year and a period of its own", row) for row in unkeyed)
         return
-    (index, forecast), flows = climate_of(case), history_of(case).flows
+    history = filled_history(case) if case.inflow_model == "shared" else usable_history(case)
+    (index, forecast), flows = climate_of(case), history.flows
     stages = np.flatnonzero(~np.isnan(forecast) & np.isnan(known_inflows(case)).any(axis=1))
     if not len(stages):
         yield text.finding("climate", "no row gives a forecast for a stage whose inflows are random", warning=True)
-    elif settings.model != "par":
-        yield text.finding("climate", 'weighing the years needs inflows.model = "par"')
+    elif settings.model == "independent":
+        yield text.finding("climate", 'weighing the years needs inflows.model = "shared" or "par"')
         return
     years = np.zeros((len(stages), len(case.stations)))
     for row, stage in enumerate(stages.tolist()):
@@ -76,7 +78,7 @@ def check_climate(case: Case, text: TextTables) -> Iterator[Finding]:
 def check_pairing(case: Case, text: TextTables) -> Iterator[Finding]:
     if case.settings.uncertainty.profiles != "by_year":
         return
-    history, message = history_of(case), None
+    history, message = usable_history(case), None
     if odd := [name for name in case.scenarios if not (name.isascii() and name.isdigit() and len(name) < 5)]:
         message = (
             f"the scenarios of `profiles` must be years, and {odd[0]!r} is none"

@@ -41,12 +41,15 @@ def add_inflows(deck: Deck, cascade: DeckCascade) -> None:
     deck.draft.add_frame("inflows", history)
     flows_to = {cascade.names[code]: cascade.names.get(lower) for code, lower in cascade.below.items()}
     add_stations(deck.draft, history, flows_to, source)
-    deck.draft.settings["inflows"] = {
-        "model": "par" if len(history) >= 36 else "independent",
-        "openings": general.num_aberturas or None if len(history) >= 36 else None,
-        "max_order": general.ordem_maxima_parp or None if len(history) >= 36 else None,
-    }
-    text = "The inflow model is fitted again, to each plant's local flow and not to the energy of equivalent reservoirs"
+    can_be_fitted = len(history) >= 36
+    fitted = {"model": "shared", "openings": general.num_aberturas or None}
+    deck.draft.settings["inflows"] = fitted if can_be_fitted else {"model": "independent"}
+    text = (
+        "The inflow model is Cauce's, with shared memory. It is fitted to each plant's local flow, and not to the "
+        "energy of equivalent reservoirs"
+    )
+    if can_be_fitted and general.ordem_maxima_parp:
+        text += f'. For PAR(p), set inflows.model = "par" and inflows.max_order = {general.ordem_maxima_parp}'
     deck.report.approximated(source, text)
     _add_last_year(deck, cascade)
 

@@ -107,13 +107,17 @@ def _choose_model(study: Study, history: pd.DataFrame, file: str) -> None:
         int(options.number("inflow_year", 0)),
     )
     years = np.asarray(history.groupby(level="period").count()).min()
-    settings = study.draft.settings["inflows"] = {"model": "par" if years >= 3 else "independent"}
+    settings = study.draft.settings["inflows"] = {"model": "auto" if years >= 3 else "independent"}
     shift = year - int(line.year[0])
     if kind == _HISTORICAL and series == 1:
         _replay(study, history, file, shift)
         return
     if years >= 3:
-        settings |= {"openings": max(int(options.number("openings", 20)), 10), "max_order": _order(study)}
+        settings["openings"] = max(int(options.number("openings", 20)), 10)
+        if len(history.columns) > 1:
+            _report_shared_model(study)
+        else:
+            settings["max_order"] = _order(study)
         if options.number("openings", 20) < 10:
             study.report.approximated(FILE, "Each stage has 10 openings, not fewer")
     text = {_FITTED: "The inflow model is fitted again, so its series are not PSR's"}.get(
@@ -154,6 +158,13 @@ def _replay(study: Study, history: pd.DataFrame, file: str, shift: int) -> None:
             pd.DataFrame(history.groupby(level="period").mean()).reindex(period + 1).set_axis(known.index)
         )
     study.draft.add_frame("known_inflows", known.reset_index().assign(year=years))
+
+
+def _report_shared_model(study: Study) -> None:
+    text = 'The inflow model is Cauce\'s, with shared memory. For PAR(p), set inflows.model = "par"'
+    if order := _order(study):
+        text += f" and inflows.max_order = {order}"
+    study.report.approximated(FILE, text)
 
 
 def _order(study: Study) -> int | None:

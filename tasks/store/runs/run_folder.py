@@ -21,7 +21,7 @@ from ..schema import RESULT_TABLES
 from .durable import replacing, room_for, share_file, write_file
 from .request import Request
 
-FOLDER_FORMAT = 2
+FOLDER_FORMAT = 3
 _RECORD, _PUBLISHED, _LOCK = "run.json", "published", "lock"
 _ARROW_TYPES = {
     "VARCHAR": pa.string(),
@@ -59,6 +59,7 @@ class RunFolder:
             if file:
                 write_file(folder.path / f"{name}{Path(file.name).suffix}", file.content)
         inputs = {"folder_name": files.folder_name, "settings_file": files.settings.name, "overrides": files.overrides}
+        inputs["earlier_inflow_defaults"] = files.earlier_inflow_defaults
         folder._write({"format": FOLDER_FORMAT, "request": asdict(request), **inputs, "run": None, **notes})
         return folder
 
@@ -136,7 +137,9 @@ class RunFolder:
             record = json.loads(path.read_bytes())
             if record["format"] > FOLDER_FORMAT:
                 raise InputError([Finding(str(path), f"it has format {record['format']}; use a later Cauce")])
-            return {"facts": {}} | (_from_format_1(record) if record["format"] == 1 else record)
+            if record["format"] == 1:
+                record = _from_format_1(record)
+            return {"facts": {}} | (_from_format_2(record) if record["format"] == 2 else record)
         except InputError:
             raise
         except (OSError, ValueError, KeyError, TypeError) as error:
@@ -169,6 +172,7 @@ class RunFolder:
             overrides=tuple(record["overrides"]),
             plan=plan,
             changes=changes,
+            earlier_inflow_defaults=record["earlier_inflow_defaults"],
         )
 
     def finish(self, row: Mapping[str, Any]) -> None:
@@ -246,11 +250,16 @@ class RunFolder:
         write_file(self.path / _RECORD, json.dumps(record, indent=1).encode())
 
 
+def _from_format_2(record: dict[str, Any]) -> dict[str, Any]:
+    """Its cases were read with other defaults for the inflow model, which its policies and results rest on."""
+    return record | {"format": FOLDER_FORMAT, "earlier_inflow_defaults": True}
+
+
 def _from_format_1(record: dict[str, Any]) -> dict[str, Any]:
     """That format kept the overrides, and the row of `runs` once the run had ended."""
     row = record["run"] or {}
     return record | {
-        "format": FOLDER_FORMAT,
+        "format": 2,
         "request": row and asdict(Request(row["flow"], "", lanes=row.get("lanes"))),
         "folder_name": row.get("case_name", "case"),
         "settings_file": SETTINGS_FILE,

@@ -33,9 +33,7 @@ def true_values(study, plan, stage, point):
     def add(program, index, states, lags, opening, weight):
         compiled, outcomes = problem.stages[index], problem.openings[index]
         lp, count = compiled.problem, compiled.problem.columns
-        inflows = (
-            outcomes.scale[opening] * (problem.inflows.weights[index] * lags).sum(axis=0) + outcomes.noise[opening]
-        )
+        inflows = problem.inflows.inflows(index, lags, outcomes.noise[opening], outcomes.scale[opening])
         shares = np.append(plan[problem.plan_periods[index]], 1)[compiled.projects]
         given = np.concatenate(
             [np.zeros(len(states)), inflows, compiled.levels[int(outcomes.draws[opening, 0])] * shares]
@@ -48,7 +46,10 @@ def true_values(study, plan, stage, point):
             terms = [(columns[at], factors[at]) for at in np.flatnonzero(factors)]
             program.require(terms + list(zip(states, -of_states, strict=False)), lower[count + row], upper[count + row])
         if index + 1 < len(problem.stages):
-            following, branches = np.vstack([inflows, lags])[: len(lags)], len(problem.openings[index + 1])
+            following, branches = (
+                problem.inflows.advance(index, lags, inflows[None])[0],
+                len(problem.openings[index + 1]),
+            )
             onward = weight * problem.discount[index + 1] / problem.discount[index] / branches
             for branch in range(branches):
                 add(program, index + 1, [columns[at] for at in compiled.state_columns], following, branch, onward)
@@ -69,7 +70,7 @@ def true_values(study, plan, stage, point):
 
 
 @pytest.mark.parametrize("gap", [1e-8, 1e-2], ids=["double", "single"])
-@pytest.mark.parametrize("model", ["independent", "par"])
+@pytest.mark.parametrize("model", ["independent", "par", "shared"])
 @pytest.mark.parametrize("seed", range(2))
 def test_no_cut_overestimates(seed, model, gap):
     study, rng = trained(seed, model, gap)
@@ -77,7 +78,8 @@ def test_no_cut_overestimates(seed, model, gap):
     for plan in plans(study, rng, 4):
         study.policy.restart(PolicySettings(plan, 0.0))
         for stage in (2, 3):
-            lags = rng.uniform(15, 110, (1, *study.problem.inflows.first_lags.shape))
+            low, high = (0.3, 2.0) if model == "shared" else (15, 110)
+            lags = rng.uniform(low, high, (1, *study.problem.inflows.first_lags.shape))
             point = TrialStates(np.array([[rng.uniform(20, 150), rng.uniform(0, 50)]]), lags)
             heights = study.policy.pools[stage, 0].highest(study.policy.state_vectors(stage, point))[1][0]
             truth = true_values(study, plan, stage, point)
