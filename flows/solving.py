@@ -113,7 +113,7 @@ def _keep_plan(record: RunRecord, artifacts: RunArtifacts, candidates: Candidate
 def _with_inflow_model_of_source(attempt: Attempt, valid: Validated) -> Validated:
     """A policy holds only under the inflow model that it was trained with, so a run that borrows one uses that."""
     source, inflows = attempt.request.policy or attempt.request.warm_start, valid.case.settings.inflows
-    if not source or not RunFolder.find(attempt.out, source).record()["earlier_inflow_defaults"]:
+    if not source or not RunFolder.find(attempt.out, source).record().get("earlier_inflow_defaults"):
         return valid
     earlier = inflows.with_earlier_defaults()
     is_other_model = earlier.model == "par" and earlier.model_dump() != inflows.model_dump()

@@ -14,7 +14,13 @@ from .convert import write_for_peer
 from .runs import run_peer
 
 TOLERANCE = 1e-7
-_ONE_OPENING = ("inflows.model=par", "inflows.noise=additive", "inflows.openings=1", "inflows.sampling=plain")
+_ONE_OPENING = (
+    "inflows.model=par",
+    "inflows.noise=additive",
+    "inflows.openings=1",
+    "inflows.sampling=plain",
+    "inflows.negative_flows=allow",
+)
 
 
 def optima(python: Path, folder: Path, overrides: Iterable[str], iterations: int) -> tuple[float, float]:

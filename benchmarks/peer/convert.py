@@ -13,6 +13,7 @@ import pandas as pd
 
 from cauce.config.case import Case
 from cauce.model.inflows.fitting import fit_inflows
+from cauce.model.inflows.memory import StationLags
 from cauce.model.inflows.process import InflowProcess
 from cauce.model.sddp.uncertainty import uncertainty_of
 from cauce.model.system.pricing.penalties import derive_penalties
@@ -30,6 +31,8 @@ def write_for_peer(case: Case, folder: Path) -> None:
     openings = [chance.openings(stage, False, 1) for stage in range(len(case.axis))]
     if any((own.scale != 1).any() for own in openings):
         raise ValueError('the peer\'s noise does not grow with the flow; set inflows.noise = "additive"')
+    if any(process.reaches) or not isinstance(process.memory, StationLags):
+        raise ValueError('the peer has only the plain PAR(p); set inflows.model = "par" and negative_flows = "allow"')
     if case.stations != [plant.station for plant in case.rows("hydro")]:
         raise ValueError("in the peer, each plant has a station of its own")
     files: dict[str, Any] = system_files(case, penalties) | _inflows(process, [own.noise for own in openings])

@@ -13,7 +13,6 @@ from .par import ParModel, orders
 from .spatial import noise_covariance, normal_loading
 
 _VARIATION = (0.02, 1.0)  # limits on additive noise's coefficient of variation: from nearly normal to a skewness of 4
-_WIDEST_VARIATION = 2.0  # that additive noise may need, to stay within the constant
 _STRESS = 2.0  # how far `kept_positive` looks beyond the history, in standard deviations of a flow's logarithm
 _LEAST_FACTOR = 0.01  # a flow at or under its floor has no logarithm, and is taken to be this near
 
@@ -91,7 +90,7 @@ def safe_coefficients(
     least = np.full(level.shape, LEAST_CONSTANT)
     if not multiplicative:
         spread = np.nan_to_num(np.sqrt(mean_known((past[0] - prediction(past, phi)) ** 2)))
-        least = (spread / _WIDEST_VARIATION / np.maximum(level, 1e-12)).clip(LEAST_CONSTANT, 1.0)
+        least = (spread / _VARIATION[1] / np.maximum(level, 1e-12)).clip(LEAST_CONSTANT, 1.0)
     return nonnegative_coefficients(
         phi, past, level=level, past_level=past_level, least_constant=least, year_weights=year_weights
     )

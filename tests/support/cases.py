@@ -107,7 +107,8 @@ def random_case(seed, model="independent", stages=4, openings=2, solver="auto", 
     def between(low, high):
         return round(float(rng.uniform(low, high)), 2)
 
-    inflows = f'model = "{model}"' + (f"\nopenings = {openings}\nmax_order = 3" if model == "par" else "")
+    of_model = {"par": f"openings = {openings}\nmax_order = 3", "shared": f"openings = {openings}", "independent": ""}
+    inflows = f'model = "{model}"\n{of_model[model]}'
     rest = f'[inflows]\n{inflows}\n[operation]\ngap = {gap}\nsolver = "{solver}"\n'
     rest += f'[expansion]\ngap = {gap}\nmethod = "benders"'
     settings = f"seed = {seed}\n" + toml(stages, start="2030-11-01", horizon="discount_rate = 0.1", rest=rest)
@@ -136,7 +137,7 @@ initial_storage_hm3,turbine_to,spill_to,spill_cost_per_hm3,cost_per_mwh
 {between(20, 150)},Dam,Low,{between(0, 5)},1
             Dam,A,,{between(0.3, 0.8)},{between(40, 90)},0,{between(50, 200)},0,Low,,0,0
             Low,B,Side,{between(0.2, 0.5)},{between(60, 140)},0,0,0,,,0,0""",
-        "inflows": persistent_history(rng, 60 if model == "par" else openings, ["Up", "Side"]),
+        "inflows": persistent_history(rng, openings if model == "independent" else 60, ["Up", "Side"]),
         "renewables": f"name,node,capacity_mw,profile\nSolar,B,{between(30, 80)},sun\nRoofs,A,10,sun",
         "profiles": pd.DataFrame(sun, columns=["scenario", "block", "sun"]),
         "links": f"""

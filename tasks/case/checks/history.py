@@ -54,10 +54,8 @@ def check_history_length(case: Case, text: TextTables) -> Iterator[Finding]:
         if len(absent := periods[~counts[periods - 1].any(axis=1)]):
             yield text.finding("inflows", f"the history has no value for {_periods(absent)}")
         elif not len(history.complete_years()):
-            yield text.finding(
-                "inflows",
-                "the `independent` model needs a year without gaps, and there is none; set inflows.fill_gaps = true",
-            )
+            message = "the `independent` model needs a year without gaps, and there is none"
+            yield text.finding("inflows", f"{message}; set inflows.fill_gaps = true")
     elif case.axis.step in ("day", "hour"):
         message = f"the `{model}` model needs monthly or weekly stages; for {case.axis.step}s use `independent`"
         yield Finding("case.toml", message, column="inflows.model")
@@ -65,8 +63,8 @@ def check_history_length(case: Case, text: TextTables) -> Iterator[Finding]:
         for station, of_station in zip(case.stations, counts.T, strict=True):
             if len(short := np.flatnonzero(of_station < _MIN_YEARS) + 1):
                 message = (
-                    f"the `{model}` model needs {_MIN_YEARS} years of every period, and has fewer of {_periods(short)}; "
-                    'add history, or set inflows.model = "independent"'
+                    f"the `{model}` model needs {_MIN_YEARS} years of every period, and has fewer of "
+                    f'{_periods(short)}; add history, or set inflows.model = "independent"'
                 )
                 yield text.finding("inflows", message, column=station)
 

@@ -172,7 +172,7 @@ class RunFolder:
             overrides=tuple(record["overrides"]),
             plan=plan,
             changes=changes,
-            earlier_inflow_defaults=record["earlier_inflow_defaults"],
+            earlier_inflow_defaults=record.get("earlier_inflow_defaults", False),
         )
 
     def finish(self, row: Mapping[str, Any]) -> None:

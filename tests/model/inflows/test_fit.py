@@ -62,12 +62,14 @@ def test_matched_openings_have_the_moments_that_plain_ones_miss(noise):
     assert spreads["matched"] < spreads["plain"] / 3
 
 
-def test_only_additive_noise_goes_negative_where_flows_vary_much():
+def test_with_free_coefficients_additive_noise_goes_negative_where_flows_vary_much():
     flows = multiplicative_flows(60, 12, np.random.default_rng(2))[0] ** 3
     history = pd.DataFrame(flows.reshape(-1, 2), columns=STATIONS)
     history = history.assign(year=1900 + history.index // 12, period=1 + history.index % 12)
     lowest = {
-        noise: process_of(history, 60, f'noise = "{noise}"\nmax_order = 1').synthetic(1, range(100)).min()
+        noise: process_of(history, 60, f'noise = "{noise}"\nmax_order = 1\nnegative_flows = "allow"')
+        .synthetic(1, range(100))
+        .min()
         for noise in ("additive", "multiplicative")
     }
     assert lowest["additive"] < 0 < lowest["multiplicative"]
@@ -234,7 +236,7 @@ def test_the_fit_against_psr_s_own():
     lines = (folder / "hinflw.dat").read_text("latin-1").splitlines()[1:]
     flows = np.array([[float(line[7:14]), float(line[14:21])] for line in lines]).reshape(6, 12, 2)
     theirs = pd.read_csv(folder / "estima.csv", skipinitialspace=True).rename(columns=str.strip)
-    model, _ = fit_par(History(2010, flows), InflowSettings(min_order=1, noise="additive"))
+    model, _ = fit_par(History(2010, flows), InflowSettings(min_order=1, noise="additive", negative_flows="allow"))
     assert model.mean.T.ravel() == pytest.approx(theirs["Average"].tolist(), rel=1e-4)
     assert model.deviation.T.ravel() * np.sqrt(6 / 5) == pytest.approx(theirs["StdDev"].tolist(), rel=1e-4)
     pairs = np.stack([flows, np.roll(flows.reshape(-1, 2), 1, axis=0).reshape(flows.shape)])

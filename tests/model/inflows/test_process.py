@@ -99,7 +99,7 @@ def test_a_series_depends_only_on_the_seed_and_its_number(history):
 
 def test_independent_openings_are_the_complete_years():
     history = "year,period,Up,Side\n2001,1,1,2\n2001,2,3,4\n2002,1,5,\n2002,2,7,8\n2003,1,9,10\n2003,2,11,12"
-    process = process_of(history, 2, 'model = "independent"')
+    process = process_of(history, 2, model="independent")
     assert process.openings(1, np.random.default_rng(0)).shift.tolist() == [[3, 4], [11, 12]]
     assert process.historical()[0].tolist() == [2001, 2003]
     assert model_tables(process, ["Up", "Side"])["inflow_model"]["mean_m3s"].tolist() == [5, 6, 7, 8]
