@@ -32,7 +32,7 @@ currency = "BRL"
 gap = 0.001
 scenarios = 1
 """
-_PAR = 'model = "par"\nopenings = 20\nnoise = "additive"'
+_PAR = 'model = "par"\nopenings = 20\nnoise = "additive"\nnegative_flows = "allow"'
 _STAGE_HOURS = 730
 
 

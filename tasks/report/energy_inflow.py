@@ -159,7 +159,12 @@ def expensive_history(reported: ReportedRun) -> Iterator[TextBlock]:
     ((spread,),) = reported.run.rows(
         "select sqrt(sum(probability * (operation_cost - ?) ** 2)) from scenarios", row["simulated_cost"]
     )
-    if not count or not spread or reported.settings.get("operation.inflows", "synthetic") != "synthetic":
+    if (
+        not count
+        or not spread
+        or row["history_cost"] is None
+        or reported.settings.get("operation.inflows", "synthetic") != "synthetic"
+    ):
         return
     independent = max(count / len(reported.years), 1.0)
     error = np.hypot(spread / np.sqrt(independent), (row["simulated_cost_ci95"] or 0.0) / 1.96)
@@ -168,11 +173,11 @@ def expensive_history(reported: ReportedRun) -> Iterator[TextBlock]:
         history, synthetic = money(row["history_cost"]), f"{money(row['simulated_cost'])} {money.unit}"
         text = say(
             f"Operation costs {history} on the historical inflows, against {synthetic} on the synthetic ones, which is "
-            "more than chance explains. The policy is not prepared for the history's droughts: see `cauce inflows`, "
-            "and try more inflows.openings or risk.cvar_weight.",
+            "more than chance explains. Either the model lacks the history's droughts (see `cauce inflows`), or the "
+            "study starts from wetter inflows than some years did. risk.cvar_weight gives a more cautious policy.",
             f"La operación cuesta {history} con los caudales históricos, frente a {synthetic} con los sintéticos: más "
-            "de lo que explica el azar. La política no está preparada para las sequías históricas: vea `cauce inflows` "
-            "y pruebe más inflows.openings o risk.cvar_weight.",
+            "de lo que explica el azar. O al modelo le faltan las sequías históricas (vea `cauce inflows`), o el "
+            "estudio parte de caudales más húmedos que algunos años. risk.cvar_weight da una política más prudente.",
         )
         yield TextBlock(text, "warning", say("The history costs more.", "La historia cuesta más."))
 

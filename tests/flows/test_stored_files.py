@@ -166,7 +166,8 @@ def test_writing_to_the_database_keeps_every_stored_value(release, unpacked, sch
 def test_a_case_is_valid_and_keeps_its_hash(release, scheduler, name):
     run = {"cascade": "plan-killed", "rivers": "rivers", "dam": "dam"}.get(name)
     stored = release.row(run)["case_hash"] if run else release.made["validate-workbook"]
-    assert release.solve(scheduler, "validate", name)[0]["case_hash"] == stored
+    same_model = ("--set", "inflows.model=par") if name == "rivers" else ()  # it names none, and has two stations
+    assert release.solve(scheduler, "validate", name, *same_model)[0]["case_hash"] == stored
 
 
 @pytest.mark.parametrize("name", ["operate-killed", "plan-killed", "foresight-killed", "tree-killed", "rivers-killed"])

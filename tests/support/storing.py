@@ -7,6 +7,7 @@ import pandas as pd
 
 from cauce.model.expansion.accounts import account_tables
 from cauce.model.expansion.trial_tables import trial_tables
+from cauce.model.inflows.energy_check import energy_table
 from cauce.model.inflows.summary import model_tables, series_table
 from cauce.model.sddp.estimate import half_width
 from cauce.model.simulation.batches import covers_every_outcome, is_small_tree
@@ -46,6 +47,7 @@ def store(out, case, flow="plan", gap=1e-8, **limits):
     tables |= account_tables(case, study.candidates, estimate.policy_settings.plan, outcome.cut)
     tables |= {"plan": study.candidates.table(estimate.policy_settings.plan)}
     tables |= {"convergence": study.progress.steps} | model_tables(inflows, case.stations)
+    tables["inflow_energy"] = energy_table(inflows, settings.seed)
     if not is_small_tree(study.problem):
         numbers = tables["scenarios"]["scenario"].to_numpy()
         series = inflows.synthetic(settings.seed, numbers.tolist())
@@ -67,5 +69,6 @@ def store(out, case, flow="plan", gap=1e-8, **limits):
         investment_cost=target.investment,
         operation_cost=estimate.cost,
         simulated_cost=np.average(costs, weights=tables["scenarios"].get("probability")),
+        history_cost=tables["history_costs"]["operation_cost"].mean() if "history_costs" in tables else None,
         simulated_cost_ci95=0.0 if covers_every_outcome(study.problem, count) else half_width(costs),
     )

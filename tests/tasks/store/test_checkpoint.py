@@ -141,9 +141,9 @@ def test_a_run_folder_of_format_1_can_be_repeated_and_a_later_one_is_refused(tmp
     shutil.copytree(lake, folder.path / "case")
     row = {"case_name": "lake", "flow": "plan", "status": "completed", "lanes": 3, "version": "0.1.0"}
     (folder.path / "run.json").write_text(json.dumps({"format": 1, "overrides": ["seed=3"], "run": row}))
-    assert folder.files() == read_files(lake, ("seed=3",))
+    assert folder.files() == replace(read_files(lake, ("seed=3",)), earlier_inflow_defaults=True)
     assert (folder.request().flow, folder.request().lanes, folder.is_complete) == ("plan", 3, True)
-    (folder.path / "run.json").write_text(json.dumps({"format": 3}))
+    (folder.path / "run.json").write_text(json.dumps({"format": 4}))
     with pytest.raises(InputError, match="a later Cauce"):
         folder.request()
     assert all_runs(tmp_path) == []
