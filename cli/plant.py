@@ -48,6 +48,9 @@ def _of_a_plant(metavar: str, meaning: str) -> typer.models.OptionInfo:
 
 def turbine(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV or Excel: head, flow or power, and efficiency.")],
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The chart's sheet, where a workbook has several charts.")
+    ] = None,
     given: Annotated[Given | None, typer.Option(help="What the points give, where the file does not say.")] = None,
     decimal: Annotated[Decimal | None, typer.Option(help="The decimal mark, where the file does not show it.")] = None,
     head: Annotated[
@@ -59,6 +62,7 @@ def turbine(
     reservoir: Annotated[
         Path | None, _of_a_plant("FILE", "Its storage_hm3 and head_m, to run it hour by hour.")
     ] = None,
+    reservoir_sheet: Annotated[str | None, _of_a_plant("NAME", "Its sheet, where a workbook has several.")] = None,
     units: Annotated[int | None, _of_a_plant("N", "Identical units; 1 by default.")] = None,
     generator_efficiency: Annotated[float | None, _of_a_plant("PU", "Multiplies its output; 1 by default.")] = None,
     storage: Annotated[float | None, _of_a_plant("HM3", "At the start; full by default.")] = None,
@@ -81,6 +85,8 @@ def turbine(
     from ..tasks.plant.turbine_input import read_turbine_files
 
     options = {
+        "sheet": sheet,
+        "reservoir_sheet": reservoir_sheet,
         "given": given and given.value,
         "head": head,
         "power": power,

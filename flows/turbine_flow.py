@@ -19,11 +19,13 @@ def turbine(
     file: str | Path,
     out: str | Path = "results",
     *,
+    sheet: str | None = None,
     given: Literal["flow", "power"] | None = None,
     decimal: Literal["point", "comma"] | None = None,
     head: list[float] | None = None,
     power: list[float] | None = None,
     reservoir: str | Path | None = None,
+    reservoir_sheet: str | None = None,
     units: int | None = None,
     generator_efficiency: float | None = None,
     storage: float | None = None,
@@ -37,6 +39,8 @@ def turbine(
 ) -> Run:
     """Fit efficiency as a quadratic in head and flow. The parameters are the options of `cauce turbine`."""
     options = {
+        "sheet": sheet,
+        "reservoir_sheet": reservoir_sheet,
         "given": given,
         "head": head,
         "power": power,

@@ -70,6 +70,8 @@ class TurbineOptions(Section):
     format: Literal[1] = 1
     chart: str  # the files' names
     reservoir: str | None = None
+    sheet: str | None = None  # of the chart's workbook
+    reservoir_sheet: str | None = None
     given: Given | None = None
     decimal: DecimalMark | None = None
     language: Literal["en", "es"] = "en"

@@ -1,6 +1,6 @@
 """Reading and checking a hill chart, and the curve of its reservoir."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,23 +8,70 @@ import pandas as pd
 
 from ...config.cells import parse_table
 from ...config.columns import Table
-from ...config.errors import Finding, InputError
+from ...config.errors import Finding, InputError, suggest
 from ...config.plant.hill_chart import COEFFICIENTS, POINTS, RESERVOIR, TERMS, Given, HillChart
 from ...model.plant.efficiency import MW_PER_M_M3S
 from ...model.plant.regression import determines_a_quadratic, flows_of
 from ..case.reading.files import File
-from ..case.reading.grid import Grid
-from ..case.reading.grids import read_grids
+from ..case.reading.grid import Grid, tidy
+from ..case.reading.grids import holds_data, read_grids
 from ..case.reading.text_tables import TextTables
-from .chart_grids import plain_grid
+from .chart_grids import grids_with, plain_grid
 
+CHART_COLUMNS = {"efficiency", "coefficient"}  # a table is recognised by any one of these
+RESERVOIR_COLUMNS = {"storage_hm3"}
 _LARGEST_FRACTION = 1.5  # above it an efficiency is in per cent
 _DISAGREEMENT = 0.05  # of power with flow, beyond what gravity, density and a generator explain
 
 
+def choose_sheets(
+    text: TextTables, file: File, *, needed: set[str], sheet: str | None, option: str
+) -> list[File | Grid]:
+    """The tables of a file that are to be checked. `sheet` is the value of `option`.
+
+    If the sheet is still to be chosen, that is an input error. Every sheet that could be meant is then returned,
+    so that the same run reports its errors too.
+    """
+    if not file.is_workbook:
+        if sheet is not None:
+            text.findings.append(Finding(option, f"{file.name} is not a workbook, so it has no sheets", value=sheet))
+        return [file]
+    titles: list[str] = []
+
+    def is_wanted(title: str) -> bool:
+        titles.append(title)
+        return holds_data(title) if sheet is None else _folded(title) == _folded(sheet)
+
+    try:
+        grids = read_grids(file, wanted=is_wanted)
+    except InputError as error:
+        text.findings += error.faults
+        return []
+    if sheet is not None:
+        if not grids:
+            message = f"{file.name} has no such sheet{suggest(sheet, titles)} (it has {_listed(titles)})"
+            text.findings.append(Finding(option, message, value=sheet))
+        return [*grids[:1]]
+    found = grids_with(grids, needed)
+    if len(found) > 1:
+        message = (
+            f"several sheets hold such a table ({_listed(grid.title for grid in found)}); choose one with {option}"
+        )
+        text.findings.append(Finding(file.name, message))
+    return [*found] or [file]
+
+
+def _folded(title: str) -> str:
+    return tidy(title).strip().casefold()
+
+
+def _listed(titles: Iterable[str]) -> str:
+    return ", ".join(f'"{title}"' for title in dict.fromkeys(titles))
+
+
 def add_chart(text: TextTables, name: str, file: File | Grid, given: Given | None = None) -> Table | None:
     """Adds the file to `text` under `name`, and returns the table to check it against."""
-    if (grid := _grid(text, file, {"efficiency", "coefficient"}, given)) is None:
+    if (grid := _grid(text, file, CHART_COLUMNS, given)) is None:
         return None
     first, header = next(iter(grid.rows.items()), (1, []))
     table = replace(COEFFICIENTS if "coefficient" in header else POINTS, name=name)
@@ -40,11 +87,12 @@ def add_chart(text: TextTables, name: str, file: File | Grid, given: Given | Non
     return table
 
 
-def add_reservoir(text: TextTables, file: File) -> Table | None:
-    if grid := _grid(text, file, {"storage_hm3"}):
-        text.add(RESERVOIR, grid)
+def add_reservoir(text: TextTables, name: str, file: File | Grid) -> Table | None:
+    table = replace(RESERVOIR, name=name)
+    if grid := _grid(text, file, RESERVOIR_COLUMNS):
+        text.add(table, grid)
         text.settle()
-    return RESERVOIR if RESERVOIR.name in text.frames else None
+    return table if name in text.frames else None
 
 
 def _grid(text: TextTables, file: File | Grid, needed: set[str], given: Given | None = None) -> Grid | None:
@@ -105,8 +153,8 @@ def _check_points(text: TextTables, name: str, frame: pd.DataFrame, column: str,
         yield text.finding(name, f"expected {expected}", row, "efficiency")
 
 
-def reservoir_of(text: TextTables) -> tuple[pd.DataFrame, list[Finding]]:
-    frame, name = parse_table(RESERVOIR, text.frames[RESERVOIR.name]).sort_values("storage_hm3"), RESERVOIR.name
+def reservoir_of(text: TextTables, table: Table) -> tuple[pd.DataFrame, list[Finding]]:
+    frame, name = parse_table(table, text.frames[table.name]).sort_values("storage_hm3"), table.name
     findings = [
         text.finding(name, "this storage is given twice", row, "storage_hm3") for row in repeats(frame, "storage_hm3")
     ]

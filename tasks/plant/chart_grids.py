@@ -30,14 +30,21 @@ def column_named(written: str) -> str | None:
 
 def plain_grid(grids: Sequence[Grid], source: str, needed: set[str], given: Given | None = None) -> Grid:
     """The table whose header has one of the `needed` columns, under the schema's names. Raises InputError."""
-    grids = [grid for grid in grids if grid.rows]
-    found = [plain for grid in grids if (plain := _from_columns(grid, needed))]
-    if not found and "efficiency" in needed:
-        found = [plain for grid in grids if (plain := _from_contours(grid, given))]
+    found = grids_with(grids, needed)
     if len(found) > 1:
         sheets = ", ".join(grid.title for grid in found)
         raise InputError([Finding(source, f"several sheets hold such a table ({sheets}); keep one in the file")])
-    return found[0] if found else grids[0] if grids else Grid(source, source, {})
+    if not found:
+        return next((grid for grid in grids if grid.rows), Grid(source, source, {}))
+    return _from_columns(found[0], needed) or _from_contours(found[0], given)
+
+
+def grids_with(grids: Sequence[Grid], needed: set[str]) -> list[Grid]:
+    """The grids that have one of the `needed` columns. If a chart is needed and none has, those that have contours."""
+    found = [grid for grid in grids if _from_columns(grid, needed)]
+    if not found and "efficiency" in needed:
+        return [grid for grid in grids if _contours_of(grid)]
+    return found
 
 
 def _from_columns(grid: Grid, needed: set[str]) -> Grid | None:
@@ -49,13 +56,22 @@ def _from_columns(grid: Grid, needed: set[str]) -> Grid | None:
     return None
 
 
-def _from_contours(grid: Grid, given: Given | None) -> Grid | None:
-    """Pairs of columns side by side, head first, each pair under its efficiency, such as `Rend_93.5%`."""
-    (_, header), *body = grid.rows.items()
+def _contours_of(grid: Grid) -> dict[int, Typed]:
+    """The efficiency of each contour, by its first column. Empty for a grid with another layout."""
+    if len(grid.rows) < 2:
+        return {}
+    header = next(iter(grid.rows.values()))
     labels = {at: _CONTOUR.fullmatch(cell) for at, cell in enumerate(header) if cell}
     contours = {at: Typed(found[2].replace(",", ".") + found[3]) for at, found in labels.items() if found}
-    if len(contours) < max(len(labels), 2) or any(at + 1 in contours for at in contours) or not body:
-        return None
+    if len(contours) < max(len(labels), 2) or any(at + 1 in contours for at in contours):
+        return {}
+    return contours
+
+
+def _from_contours(grid: Grid, given: Given | None) -> Grid:
+    """Pairs of columns side by side, head first, each pair under its efficiency, such as `Rend_93.5%`."""
+    (_, header), *body = grid.rows.items()
+    contours, errors = _contours_of(grid), []
     second = {"flow": "flow_m3s", "power": "power_mw", None: None}[given]
     pairs = {tuple(map(column_named, body[0][1][at : at + 2])) for at in contours}
     if pairs in ({("head_m", "flow_m3s")}, {("head_m", "power_mw")}):
@@ -65,8 +81,8 @@ def _from_contours(grid: Grid, given: Given | None) -> Grid | None:
             "its contours do not say whether their second column is flow or power; write head_m and flow_m3s or "
             "power_mw under each efficiency, or give `cauce turbine` --given flow or --given power"
         )
-        raise InputError([Finding(grid.source, message)])
-    rows, strays = [["head_m", second, "efficiency"]], []
+        errors.append(Finding(grid.source, message))
+    rows = [["head_m", second or "", "efficiency"]]
     for number, row in body:
         for at, cell in enumerate(row):
             paired = at in contours or at - 1 in contours
@@ -74,11 +90,11 @@ def _from_contours(grid: Grid, given: Given | None) -> Grid | None:
                 rows.append([*pair, contours[at]])
                 if not all(map(_is_positive, pair)):
                     message = "expected two numbers above 0: a head, and a flow or power"
-                    strays.append(Finding(grid.source, message, row=number, column=header[at], value=", ".join(pair)))
+                    errors.append(Finding(grid.source, message, row=number, column=header[at], value=", ".join(pair)))
             elif cell and not paired:
-                strays.append(Finding(grid.source, f"column {at + 1} is under no efficiency", number, value=cell))
-    if strays:
-        raise InputError(strays)
+                errors.append(Finding(grid.source, f"column {at + 1} is under no efficiency", number, value=cell))
+    if errors:
+        raise InputError(errors)
     separator = "\t" if grid.separator == SHEET else grid.separator  # its cells no longer have their addresses
     return Grid(
         source=f"{grid.source}, as a list of points",

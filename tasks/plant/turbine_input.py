@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 from pydantic import ValidationError
 
+from ...config.columns import Table
 from ...config.errors import Finding, InputError
 from ...config.plant.hill_chart import HillChart, TurbineOptions
 from ...config.settings.reading import Reading
@@ -15,9 +16,17 @@ from ...model.plant.regression import fit_chart
 from ..case.reading.conventions import Context
 from ..case.reading.files import UNREAD_WORKBOOKS, CaseFiles, File, read_file
 from ..case.reading.text_tables import TextTables
-from .chart_file import add_chart, add_reservoir, chart_of, reservoir_of
+from .chart_file import (
+    CHART_COLUMNS,
+    RESERVOIR_COLUMNS,
+    add_chart,
+    add_reservoir,
+    chart_of,
+    choose_sheets,
+    reservoir_of,
+)
 
-_OF_A_RESERVOIR = ("units", "generator_efficiency", "storage", "inflow", "hours", "tolerance")
+_OF_A_RESERVOIR = ("reservoir_sheet", "units", "generator_efficiency", "storage", "inflow", "hours", "tolerance")
 
 
 @dataclass(frozen=True)
@@ -30,7 +39,9 @@ class ValidTurbine:
 
     def digest(self) -> str:
         reservoir = None if self.reservoir is None else self.reservoir.to_numpy().tolist()
-        options = self.questions.model_dump_json(exclude={"chart", "reservoir", "language", "decimal"})
+        options = self.questions.model_dump_json(
+            exclude={"chart", "reservoir", "sheet", "reservoir_sheet", "language", "decimal"}
+        )
         return hashlib.sha256(f"{self.chart.fingerprint()}{reservoir}{options}".encode()).hexdigest()
 
 
@@ -63,6 +74,19 @@ def _option(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
+def _add_charts(text: TextTables, file: File, questions: TurbineOptions) -> list[Table]:
+    sheets = choose_sheets(text, file, needed=CHART_COLUMNS, sheet=questions.sheet, option="--sheet")
+    tables = [add_chart(text, f"chart{at or ''}", sheet, questions.given) for at, sheet in enumerate(sheets)]
+    return [table for table in tables if table]
+
+
+def _add_reservoirs(text: TextTables, file: File, questions: TurbineOptions) -> list[Table]:
+    chosen = questions.reservoir_sheet
+    sheets = choose_sheets(text, file, needed=RESERVOIR_COLUMNS, sheet=chosen, option="--reservoir-sheet")
+    tables = [add_reservoir(text, f"reservoir{at or ''}", sheet) for at, sheet in enumerate(sheets)]
+    return [table for table in tables if table]
+
+
 def validate_turbine(files: CaseFiles) -> ValidTurbine:
     """Check the chart and options. If there is any input error, raises InputError with all errors and warnings."""
     from ..case.expectations.suites import Suites  # Great Expectations takes seconds to import
@@ -71,16 +95,16 @@ def validate_turbine(files: CaseFiles) -> ValidTurbine:
     questions = TurbineOptions.model_validate_json(files.settings.content)
     text = TextTables(Context(Reading(decimal=questions.decimal), decimal_setting="give --decimal point or comma"))
     named = {file.name: file for file in files.tables}
-    points = add_chart(text, "chart", named[questions.chart], questions.given)
-    storages = add_reservoir(text, named[questions.reservoir]) if questions.reservoir else None
+    charts = _add_charts(text, named[questions.chart], questions)
+    reservoirs = _add_reservoirs(text, named[questions.reservoir], questions) if questions.reservoir else []
     suites, findings, chart, reservoir = Suites(text, {}), list(text.findings), None, None
-    findings += suites.check(*filter(None, (points, storages)))
+    findings += suites.check(*charts, *reservoirs)
     unsound = {finding.file for finding in findings if not finding.warning}
-    if points and text.source(points.name) not in unsound:
+    for points in (table for table in charts if text.source(table.name) not in unsound):
         chart, found = chart_of(text, points)
         findings += found
-    if storages and text.source(storages.name) not in unsound:
-        reservoir, found = reservoir_of(text)
+    for storages in (table for table in reservoirs if text.source(table.name) not in unsound):
+        reservoir, found = reservoir_of(text, storages)
         low, high = min(reservoir["storage_hm3"], default=0.0), max(reservoir["storage_hm3"], default=0.0)
         if not found and questions.storage is not None and not low <= questions.storage <= high:
             message = f"expected {low:g} to {high:g}, the storages of {questions.reservoir}"

@@ -236,3 +236,42 @@ def test_an_unmet_demand_names_its_hours_and_its_cause():
     )
     assert "in hour 4 of" in water
     assert "too little water" in water
+
+
+def checked_workbook(folder, sheets, reservoir=False, **options):
+    path = folder / "units.xlsx"
+    path.write_bytes(workbook(**sheets).content)
+    return validate_turbine(read_turbine_files(path, path if reservoir else None, **options))
+
+
+def test_sheets_choose_among_a_workbook_s_charts_and_reservoirs(tmp_path):
+    header, storages = ["head_m", "flow_m3s", "efficiency"], ["storage_hm3", "head_m"]
+    sheets = {
+        "Unit 1": [header, *POINTS],
+        "Unit 2": [header, *((h, q, e - 0.01) for h, q, e in POINTS)],
+        "Upper": [storages, [1, 40], [2, 41]],
+        "Lower": [storages, [5, 42], [9, 44]],
+    }
+    valid = checked_workbook(tmp_path, sheets, reservoir=True, sheet="unit 2", reservoir_sheet="Lower")
+    assert fit_chart(valid.chart).turbine.coefficients == pytest.approx([DIAZ[0] - 0.01, *DIAZ[1:]], rel=1e-6)
+    assert valid.reservoir["storage_hm3"].tolist() == [5, 9]
+    with pytest.raises(InputError, match=r'no such sheet.*"Unit 1", "Unit 2", "Upper", "Lower"'):
+        checked_workbook(tmp_path, sheets, sheet="Unit 3")
+
+
+def test_one_run_tells_all_that_a_workbook_needs(tmp_path):
+    spoiled = [CONTOURS[0], ["high", *CONTOURS[2][1:]]]
+    lake = [["storage_hm3", "head_m"], [1, 40], [2, 41]]
+    sheets = {"A": CONTOURS, "B": spoiled, "Upper": lake, "Lower": [*lake, [3, 39]]}
+    with pytest.raises(InputError) as raised:
+        checked_workbook(tmp_path, sheets, reservoir=True)
+    told = "\n".join(map(str, raised.value.faults))
+    assert '("A", "B"); choose one with --sheet' in told
+    assert '("Upper", "Lower"); choose one with --reservoir-sheet' in told
+    assert all(words in told for words in ("--given flow", "high", "no less than the head at a lower storage"))
+
+
+def test_a_csv_file_has_no_sheets(tmp_path):
+    (tmp_path / "chart.csv").write_text(lines(("head_m", "flow_m3s", "efficiency"), POINTS))
+    with pytest.raises(InputError, match="not a workbook"):
+        validate_turbine(read_turbine_files(tmp_path / "chart.csv", sheet="Unit 1"))
