@@ -14,12 +14,19 @@ from .options import Json
 from .terminal import print_json, say
 
 _MAX_SHOWN = 8
+_FORMATS_WITH = {"head_dependent": ("psr",), "candidates": ("psr",)}
 
 
 def import_case(
     format: Annotated[str, typer.Argument(metavar="FORMAT", help=f"One of {', '.join(FORMATS)}.")],
     source: Annotated[Path, typer.Argument(metavar="SOURCE", help="The case's folder; for matpower, its file.")],
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    head_dependent: Annotated[
+        bool, typer.Option("--head-dependent", help="Let hydro production follow the head, by the source's curves.")
+    ] = False,
+    candidates: Annotated[
+        bool, typer.Option("--candidates", help="For psr: turn future plants into projects, whose costs you fill in.")
+    ] = False,
     json: Json = False,
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Show tracebacks.")] = False,
 ) -> None:
@@ -29,8 +36,10 @@ def import_case(
 
     if format.lower() not in FORMATS:
         raise InputError([Finding("FORMAT", "there is no such format" + suggest(format, FORMATS), value=format)])
+    options = {name: True for name, is_on in (("head_dependent", head_dependent), ("candidates", candidates)) if is_on}
+    _check_options(format.lower(), options)
     check_free(folder)
-    draft = convert(format.lower(), source)
+    draft = convert(format.lower(), source, **options)
     rows, findings = write_case(draft, folder), draft.report.findings
     if json:
         facts = {"findings": [*map(asdict, findings)], "totals": [*map(asdict, draft.report.figures)]}
@@ -43,4 +52,16 @@ def import_case(
         say(f"left out: {finding.source}: {finding.text}", "yellow")
     counts = Counter(finding.kind for finding in findings)
     tally = ", ".join(f"{counts[kind]} {kind}" for kind in ("left out", "approximated", "assumed"))
+    if candidates and "projects" in rows:
+        say(f"Fill in investment_millions and life_years in {folder / 'projects.csv'}.", "yellow")
     say(f"Findings: {tally}. Read {folder / REPORT_FILE}, then:\n  cauce validate {shell_word(folder)}")
+
+
+def _check_options(format: str, options: dict[str, bool]) -> None:
+    findings = [
+        Finding("--" + name.replace("_", "-"), f"this option is only for {' and '.join(_FORMATS_WITH[name])}")
+        for name in options
+        if format not in _FORMATS_WITH[name]
+    ]
+    if findings:
+        raise InputError(findings)

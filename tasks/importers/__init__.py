@@ -10,5 +10,6 @@ if TYPE_CHECKING:
 FORMATS = ("psr", "newave", "matpower")
 
 
-def convert(format: str, source: Path) -> "Draft":
-    return import_module(f".{format}", __name__).convert(source)
+def convert(format: str, source: Path, **options: bool) -> "Draft":
+    """The options are keyword arguments of the format's own `convert`."""
+    return import_module(f".{format}", __name__).convert(source, **options)

@@ -4,6 +4,8 @@ from pathlib import Path
 
 from ..common_tables import limit_run_size
 from ..draft import Draft
+from .candidates import report_no_candidates
+from .dc_links import add_dc_links
 from .demand import add_demand
 from .exchanges import add_interconnections, add_sums
 from .generic import add_generic_limits
@@ -15,17 +17,20 @@ from .network import Places, add_circuits
 from .not_imported import report_not_imported
 from .options import FILE
 from .renewables import add_batteries, add_renewables
+from .reserves import add_reserves
 from .study import Study
 from .thermal import add_thermal
 
 
-def convert(source: Path) -> Draft:
-    study = Study(source)
+def convert(source: Path, *, head_dependent: bool = False, candidates: bool = False) -> Draft:
+    """`head_dependent` keeps the hydro plants' curves, and `candidates` turns future plants into projects."""
+    study = Study(source, head_dependent=head_dependent, candidates=candidates)
     study.draft.settings |= {"name": study.folder.path.resolve().name, "currency": study.currency}
     hours, places = Hours(study), Places(study)
     add_demand(study, hours, places)
     if places.has_network:
-        add_sums(study, "sumcirc", add_circuits(study, places))
+        circuits = add_circuits(study, places)
+        add_sums(study, "sumcirc", add_dc_links(study, places) | circuits)
     else:
         add_interconnections(study)
     plants, generation = read_hydro(study), generation_tables(study)
@@ -38,6 +43,8 @@ def convert(source: Path) -> Draft:
     add_energy_alerts(study)
     add_generation_limits(study, generation)
     add_generic_limits(study)
+    add_reserves(study, places)
+    report_no_candidates(study)
     _add_options(study)
     report_not_imported(study, places.has_network)
     return study.draft

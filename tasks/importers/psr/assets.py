@@ -1,7 +1,8 @@
 """Plants and lines over time: a record, and the dated records that change it."""
 
+import datetime as dt
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from .study import Study
 
 _FUTURE = "tipo existing type i"  # 0 for what exists and 1 for what is to come
 _UNITS = "uni numberofunits unidades units"
+_POWER = "germax maxgen pot potins potinst pmax"
 _IN_UNITS, _IN_PERCENT, _IN_MW, _IN_M3S = 1, 2, 3, 4
 _REDUCTION = 1
 
@@ -22,6 +24,8 @@ class Asset:
     code: int
     record: FileRecord
     changes: list[tuple[int, FileRecord]]  # each with the first stage in which it holds
+    is_candidate: bool = False
+    planned_entry: dt.date | None = None  # of a candidate, in the source
 
     @property
     def label(self) -> str:
@@ -40,10 +44,12 @@ class Asset:
 
     def exists(self) -> np.ndarray:
         """What is to come enters with its first change, unless that change says in so many words that it does not."""
-        exists = np.full(self.study.line.stages, not self.record.number(_FUTURE))
+        exists = np.full(self.study.line.stages, not self.record.number(_FUTURE) or self.is_candidate)
         for stage, change in self.changes:
             change.text(_FUTURE)
             exists[stage:] = not change.number("existing")
+        if self.is_candidate and not exists.any():  # the source never builds it
+            exists[:] = True
         return exists & (self.over_time("decommissioned") == 0)
 
     def units(self) -> np.ndarray:
@@ -53,7 +59,7 @@ class Asset:
         self, maintenance: DatedValues | None, keyword: str, megawatts: np.ndarray, flow: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """The part that maintenance leaves, and the outage rate: forced with a schedule, and composite without."""
-        forced, composite = (self.over_time(labels) / 100 for labels in ("teif icp for", "ih cor"))
+        forced, composite = (self.over_time(labels) / 100 for labels in ("teif tif icp for", "ih tip cor"))
         if maintenance is None:
             return np.ones_like(forced), composite
         given, stated = (
@@ -99,6 +105,38 @@ def assets_of(study: Study, records: list[FileRecord], changes: list[FileRecord]
         Asset(study=study, code=record.code(code), record=record, changes=dated[record.code(code)])
         for record in records
     ]
+
+
+def plants_of(study: Study, records: list[FileRecord], changes: list[FileRecord]) -> list[Asset]:
+    """As `assets_of`. If the import asks for candidates, the plants that are still to come become such."""
+    plants = assets_of(study, records, changes)
+    if not study.candidates:
+        return plants
+    by_code = defaultdict(list)
+    for change in sorted(changes, key=lambda change: change.date or 0):
+        by_code[change.code()].append(change)
+    return [_as_candidate(plant, by_code[plant.code]) if _is_to_come(plant) else plant for plant in plants]
+
+
+def _is_to_come(plant: Asset) -> bool:
+    is_pump = plant.record.number("fpmed") < 0  # it becomes part of the plant above it
+    has_entered = any(stage == 0 and not change.number("existing") for stage, change in plant.changes)
+    return bool(plant.record.number(_FUTURE)) and not has_entered and not is_pump
+
+
+def _as_candidate(plant: Asset, history: list[FileRecord]) -> Asset:
+    """The changes that bring a plant to its full size hold from the first stage. Later ones keep their dates."""
+    power, largest, complete, entry = plant.record.number(_POWER), 0.0, 0, None
+    for count, change in enumerate(history, 1):
+        power = change.number(_POWER, power)
+        if not change.number("existing") and change.number(_UNITS, 1) and power > largest:
+            largest, complete, entry = power, count, entry or change.date
+    if not largest and not plant.record.number(_POWER):
+        return plant
+    building = history[:complete]
+    later = [(stage, change) for stage, change in plant.changes if change not in building]
+    changes = [(0, change) for change in building] + later
+    return replace(plant, changes=changes, is_candidate=True, planned_entry=entry)
 
 
 def maintenance_of(study: Study, stem: str, system_id: str) -> dict[int | None, DatedValues]:

@@ -24,12 +24,18 @@ def add_demand(study: Study, hours: Hours, places: Places) -> None:
         study.draft.add("deficit", depth_pu=min(width / 100, 1.0), cost_per_mwh=cost)
     columns: dict[str, np.ndarray] = {}
     for system in study.systems:
+        study.demand[system.code] = np.zeros(study.line.shape)
         for code, load in (_by_hour(study, hours, system) or _by_block(study, system, places)).items():
             if (load < 0).any():
                 study.report.left_out("Demand", "Demand below zero", system.name)
             load = np.maximum(load, 0.0) * _sensitivity(study, system, code)
+            study.demand[system.code] += load
             for node, part in places.parts_of(system, code).items() if load.any() else ():
                 columns[node] = columns.get(node, 0.0) + load * part
+    if not columns and study.has_only_water:
+        text = "Demand, which the folder lacks. `cauce inflows` runs without it; add it before operating the system"
+        study.report.left_out("Demand", text)
+        return
     if not columns:
         names = f"{study.counted(f'de{study.step}', study.systems[0].id)[0]} or hrload{study.systems[0].id}.dat"
         raise refuse(FILE, f"no system has any demand in the study; expected a file such as {names}")

@@ -106,6 +106,9 @@ class Hours:
             for table in study.schedules(*study.counted(f"duva{study.step}"))[:1]:
                 hours = study.values(table, "DUVA")
                 durations = np.where(np.isnan(hours).any(axis=1, keepdims=True), durations, hours)
+        if study.has_only_water and np.isnan(durations).all():
+            study.report.assumed("sddp.dat", "No file gives the lengths of its blocks, so they are equal")
+            return np.ones(line.shape)
         if not ((durations >= 0).all() and (durations.sum(axis=1) > 0).all()):
             names = [study.counted(stem)[-1] for stem in ("durfix", f"duva{study.step}", "hrbmap")]
             raise refuse("sddp.dat", f"the lengths of its {len(line.blocks)} blocks are in none of {', '.join(names)}")

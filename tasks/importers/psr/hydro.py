@@ -7,12 +7,13 @@ import numpy as np
 
 from ....config.schema.quantities import HM3_PER_M3S_HOUR
 from ..common_tables import add_outage, add_returns, downstream_first
-from .assets import Asset, assets_of, maintenance_of
+from .assets import Asset, maintenance_of, plants_of
+from .candidates import add_candidate
+from .head import add_head_curves, curve_of
 from .network import Places
 from .schedules import DatedValues
 from .study import THOUSAND, Study, System
 
-_POINTS = range(1, 6)
 _BY_LEVEL = 1
 _RUN_OF_RIVER = 1
 _ROUTES = {"turbine_to": ("taa", "td st"), "spill_to": ("vaa", "sd sv"), "seepage_to": ("faa", "")}
@@ -36,7 +37,7 @@ def read_hydro(study: Study) -> list[Hydro]:
     assets: dict[str, tuple[System, Asset]] = {}
     for system in study.systems:
         changes = study.records(f"mhidro{system.id}.dat") + study.keyword_changes(f"mhdadd{system.id}.dat")
-        for asset in assets_of(study, study.records(f"chidro{system.id}.dat"), changes):
+        for asset in plants_of(study, study.records(f"chidro{system.id}.dat"), changes):
             asset.record.require("fpmed", "qmax", "vmax", "vaa", "taa", "pv")
             name = study.name("H", system, asset.code, asset.label)
             assets[name] = system, asset
@@ -108,7 +109,7 @@ def add_hydro(study: Study, plants: list[Hydro], stations: dict[str, str], place
             for lower in (lower for lower in plants if lower.pumps_to == plant.name):
                 cells |= _pump(study, lower, production)
             spill = asset.record.number("cvert") * system.money or study.options.number("penalties", 0, at=1)
-            line.add(
+            row = line.add(
                 "hydro",
                 plant.name,
                 base_values | {"max_turbine_m3s": flow[0], "max_output_mw": power[0]},
@@ -123,7 +124,8 @@ def add_hydro(study: Study, plants: list[Hydro], stations: dict[str, str], place
                 **cells,
             )
             add_outage(line, plant.name, rate * units.any(), units.max())
-            _report_curves(study, plant)
+            add_head_curves(study, asset, row)
+            add_candidate(study, asset, plant.name)
     if sea:
         cells = {"production_mw_per_m3s": 0, "max_turbine_m3s": 0}
         study.draft.add("hydro", name=sea, node=places.any_node(study.systems[0]), **cells)
@@ -139,14 +141,6 @@ def _pump(study: Study, lower: Hydro, production: np.ndarray) -> dict[str, Any]:
     return {"max_pump_m3s": flow, "pump_mw_per_m3s": lift, "pump_from": lower.name} if flow.any() else {}
 
 
-def _curve(plant: Asset, label: str) -> tuple[np.ndarray, np.ndarray]:
-    """Volumes, and the values at them."""
-    points = sorted(
-        {(plant.record.number(f"{label}{at}vol"), plant.record.number(f"{label}{at}")) for at in _POINTS} - {(0, 0)}
-    )
-    return np.array([volume for volume, _ in points]), np.array([value for _, value in points])
-
-
 def _reservoir(
     study: Study, plant: Hydro, flood: DatedValues | None, filling: Any
 ) -> tuple[dict[str, float], dict[str, Any]]:
@@ -156,7 +150,7 @@ def _reservoir(
     exists, first = asset.exists(), int(np.argmax(asset.exists()))
     low, high = asset.over_time("vmin"), asset.over_time("vmax")
     low[:first], high[:first], start = low[first], high[first], record.number("vinic")
-    high, (volumes, levels) = np.maximum(low, high), _curve(asset, "cota")
+    high, (volumes, levels) = np.maximum(low, high), curve_of(asset, "cota")
     is_uncontrolled, regulation, by_level = (
         record.number("vnc") == 1,
         record.number("freg"),
@@ -167,6 +161,9 @@ def _reservoir(
     if filling:
         months, filled = int(filling.number("dur")), filling.number("volmpu")
         filling.text("nombre name")
+        if asset.is_candidate and low[0] > 0 and months > 0:  # a project fills in the stages before its entry
+            cells = {"filling_stages": months, "min_storage_hm3": low, "max_storage_hm3": high}
+            return {"max_storage_hm3": high[0]}, cells | {"initial_storage_hm3": low[0] * min(filled, 1.0)}
         if 0 <= begins < line.stages and low[begins] > 0 and months > 0:
             cells = {"filling_start": str(line.edges[begins])[:10], "filling_stages": months, "min_storage_hm3": low}
             cells |= {"max_storage_hm3": high, "initial_storage_hm3": low[0] * min(filled, 1.0)}
@@ -185,7 +182,9 @@ def _reservoir(
         study.report.approximated(
             plant.file, "An initial storage beyond the reservoir's limits is the nearest", plant.name
         )
-    if first and start:
+    if asset.is_candidate:
+        initial = low[0]
+    if (first or asset.is_candidate) and start:
         study.report.approximated(plant.file, "A dam that enters later starts at its minimum storage", plant.name)
     room = study.values(flood, "VESP")[:, 0]
     top = np.where(exists, np.where(room > 0, np.clip(room, low, high), high), low)
@@ -200,7 +199,7 @@ def _losses(study: Study, plant: Hydro, stores: bool) -> dict[str, Any]:
     record.layout.asked.update(("tare", "tfil", "tfil2"))
 
     def straight(label: str, constant: str) -> tuple[float, float]:
-        volumes, values = _curve(plant.asset, label)
+        volumes, values = curve_of(plant.asset, label)
         if (given := record.number(constant)) or not values.any():
             return given, 0.0
         if not stores or volumes[-1] == volumes[0]:
@@ -238,16 +237,3 @@ def _irrigation(study: Study, plant: Hydro, table: DatedValues | None, stations:
         table.file, "Irrigation without a penalty comes before energy if its flag is 0, and else after"
     )
     return cells | {"irrigation_priority": "energy" if kind else None}
-
-
-def _report_curves(study: Study, plant: Hydro) -> None:
-    """What serves only to make production follow the head."""
-    record = plant.asset.record
-    curves = [
-        f"{label}{at}{end}" for at in _POINTS for label, end in (("fp", ""), ("fp", "vol"), ("cfuga", ""), ("def", ""))
-    ]
-    flags = ("pvar", "irxh", "rendtg", "nivjus", "v", "h", "i", "i2", "juar", "icv", "ea", "e", "sfal")
-    for version in (record, *(change for _, change in plant.asset.changes)):
-        version.layout.asked.update(curves, flags)
-    if len(set(_curve(plant.asset, "fp")[1].tolist())) > 1 or record.number("cfuga1"):
-        study.report.approximated(plant.file, "Production is the mean coefficient, whatever the head", plant.name)

@@ -48,6 +48,7 @@ def add_inflows(study: Study, plants: list[Hydro]) -> dict[str, str]:
         flows_to[name] = names.get(lower)
     history = record.loc[:, list(names)].rename(columns=names).dropna(how="all")
     study.draft.add_frame("inflows", history.reset_index())
+    study.largest_flows = {str(station): float(flow) for station, flow in history.max().items()}
     add_stations(study.draft, history, flows_to, file)
     _choose_model(study, history, file)
     return {name: names[code] for name, code in codes.items() if code in names}

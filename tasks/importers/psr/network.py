@@ -19,6 +19,9 @@ _Weights = dict[int, np.ndarray]  # by bus, shaped (stage, block)
 class Places:
     def __init__(self, study: Study) -> None:
         self._study, self.has_network = study, study.options.number("network", 0) > 0
+        if self.has_network and study.has_only_water and not study.folder.find("dbus.dat"):
+            study.report.left_out("Network", "The network, which sddp.dat turns on and the folder lacks")
+            self.has_network = False
         self.buses: dict[int, str] = {}
         self._plants: dict[tuple[str, str, int], int] = {}  # the bus, by kind, system and code
         self._homes: dict[int, System] = {}
@@ -94,6 +97,11 @@ class Places:
         if not self.has_network:
             return system.name
         return self.buses.get(self._plants.get((kind, system.id, plant.code), stated_bus))
+
+    def nodes_of(self, system: System) -> list[str]:
+        if not self.has_network:
+            return [system.name]
+        return [name for code, name in self.buses.items() if self._homes[code] is system]
 
     def any_node(self, system: System) -> str:
         system_buses = (name for code, name in self.buses.items() if self._homes[code] is system)

@@ -15,14 +15,17 @@ _OF_THE_NETWORK = (
     r"|[cm]?sumcirc\w*|busconnection|m?(hydro|therm)unit\w+|reserve_(area|bus|system)|volt)\.dat"
 )
 _KNOWN = {
-    r"(resger|rs(me|se)|rr(me|se)|rgbckd)\w*": "Reserves",
+    r"rs(me|se)\w*": "Requirements of reserves that have no set of plants",
+    r"rr(me|se)\w*": "The spinning reserve of single plants",
+    r"rgbckd\w*": "The reserve that backs renewable plants",
+    r"reserve_\w+": "Reserve areas",
     r"opec(hd|tr)\w+": "Ramps, travel times and other hourly limits",
     r"(polca|polhid|hidtrb)\w+": "Polynomials of level and area, and kinds of turbine",
     r"genctr_int\w*": "Constraints by interpolation",
-    r"(fuecnt|fccs|cc(me|se))\w+": "Fuel contracts",
+    r"(fuecnt|fccs|cc(me|se))\w+": "Fuel contracts, whose layout is not public; enter them in the table fuel_contracts",
     r"\w*gas\w*": "The gas network",
     r"m(hydro|therm)unit\w+": "Changes to single units",
-    r"[dm](cnv|dc|mtdc)\w*": "Direct-current links",
+    r"[dm](cnv|dc|mtdc)\w*": "Direct-current equipment other than lines between two line-commutated converters",
 }
 _OF_THE_SOLVER = r"NCPL_\w+|ITAL|MXLS|MNIT|MTHR|LTHR|FOUT|BINF|TBLK|CSDN"
 _SAY_NOTHING = ("", "0", "0.", "0.0", "-1")

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from ..folder import Folder, refuse
 
 # Labels that touch their neighbours or hold a blank come first.
-_LABEL = re.compile(r"\([^)]*\)|#BDE\.|\.RESIS|Nombre Gener|[^\s(]+")
+_LABEL = re.compile(r"\([^)]*\)|#BDE\.|\.RESIS|Nombre Gener|Min V\+T|[^\s(]+")
 _TEXTS = re.compile(r"nombre\w*|nome\d?|\w*name|keyword|from|to|id|si|ucomb")
 _NAME_WIDTH = 12
 CODE, NAME = "num code", "nombre nome name"

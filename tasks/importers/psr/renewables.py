@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..folder import refuse
-from .assets import assets_of
+from .assets import plants_of
+from .candidates import add_candidate
 from .hours import Hours, by_stage, read_series, series_file
 from .network import Places
 from .records import NAME, to_number
@@ -33,7 +34,7 @@ def add_renewables(study: Study, hours: Hours, places: Places, kept_apart: set[t
         given |= _read_profiles(study, hours, system) if study.records(file) else {}
         for site in study.records(f"gndsite{system.id}.dat"):
             site.layout.asked.update(("techtype", "datasource"))
-        for plant in assets_of(study, study.records(file), study.records(f"mgnd{system.id}.dat")):
+        for plant in plants_of(study, study.records(file), study.records(f"mgnd{system.id}.dat")):
             plant.record.require("potins potinst")
             node, code = places.node_of("R", system, plant), int(plant.over_time("stat station")[-1])
             capacity = plant.over_time("potins potinst") * plant.over_time("fatope", 1) * (plant.units() > 0)
@@ -48,7 +49,7 @@ def add_renewables(study: Study, hours: Hours, places: Places, kept_apart: set[t
             elif node is None:
                 study.report.left_out(file, "Plants that are at no bus", plant.label)
             else:
-                alone = key if not is_crowded or key in kept_apart else None
+                alone = key if not is_crowded or key in kept_apart or plant.is_candidate else None
                 groups[node, site, technology, alone].append((system, plant, capacity))
     profiles: dict[str, str] = {}
     for (node, site, technology, _), members in groups.items():
@@ -64,6 +65,7 @@ def add_renewables(study: Study, hours: Hours, places: Places, kept_apart: set[t
             profiles[site] = study.draft.name(site, plant.code, "profiles")
         capacity = np.sum([capacity for *_, capacity in members], axis=0)
         line.add("renewables", name, node=node, technology=technology, capacity_mw=capacity, profile=profiles[site])
+        add_candidate(study, plant, name)
     if profiles:
         _add_profiles(study, {name: given.get(site, np.ones((1, *line.shape))) for site, name in profiles.items()})
 
@@ -144,7 +146,7 @@ def _by_study_stage(study: Study, file: str) -> _Profiles:
 
 def add_batteries(study: Study, system: System, places: Places) -> None:
     file = f"cbattery{system.id}.dat"
-    for battery in assets_of(study, study.records(file), study.records(f"mbattery{system.id}.dat")):
+    for battery in plants_of(study, study.records(file), study.records(f"mbattery{system.id}.dat")):
         battery.record.require("pmax pot", "emax amax")
         node, exists = places.node_of("B", system, battery), battery.exists()
         power, low, high = (battery.over_time(labels) * exists for labels in ("pmax pot", "emin amin", "emax amax"))
@@ -171,5 +173,6 @@ def add_batteries(study: Study, system: System, places: Places) -> None:
                 cost_per_mwh=battery.over_time("omcost") * system.money,
                 max_cycles_per_day=1.0,
             )
+            add_candidate(study, battery, name)
             text = "Blocks have no order, so a battery is held to one cycle a day. An Einic up to 1 is a fraction"
             study.report.assumed(file, text)

@@ -1,6 +1,7 @@
 """A PSR case's systems and calendar, and the way its files are named."""
 
 import datetime as dt
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from .schedules import DatedValues, read_schedules
 
 THOUSAND = 1000.0  # penalties are in thousands
 _WEEKLY, _MONTHLY = 1, 2
+_OF_POWER = re.compile(r"(de(me|se)\d|hrload|ctermi|cgnd)\w*\.dat")  # the files of demand and of other plants
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,8 @@ class System:
 
 
 class Study:
-    def __init__(self, source: Path) -> None:
+    def __init__(self, source: Path, *, head_dependent: bool = False, candidates: bool = False) -> None:
+        self.head_dependent, self.candidates = head_dependent, candidates
         self.folder = Folder(source)
         if not self.folder.find(FILE):
             hint = "; a case kept only as JSON must be saved as .dat files" * bool(self.folder.find("psrclasses.json"))
@@ -39,6 +42,8 @@ class Study:
         self.labels: dict[tuple[str, int, int], str] = {}  # likewise, as the files have them
         self.passed_over: set[tuple[str, int]] = set()  # the file and line of each change that does not apply
         self.by_keyword: list[list[FileRecord]] = []
+        self.demand: dict[int, np.ndarray] = {}  # MW by system, shaped (stage, block)
+        self.largest_flows: dict[str, float] = {}  # in the history, by station
         self.line = self._timeline()
         self.step = "me" if self.line.periods_a_year == 12 else "se"  # in the names of files
         self.currency = self.options.keywords.get("UMON", "$")
@@ -47,6 +52,7 @@ class Study:
         for file in self.folder.unused() if len(self.systems) > 1 else ():
             if any(file.endswith(f"{system.id}.dat") for system in self.systems) and file != "interc.dat":
                 self.report.families[file] = f"{file[:-6]}*.dat"
+        self.has_only_water = not any(map(_OF_POWER.fullmatch, self.folder.unused()))
         self.highest_deficit_cost = max((cost for _, cost in self.options.deficit()), default=0.0)
 
     def _timeline(self) -> Timeline:

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..common_tables import above_zero, add_limit, add_outage, firm_price, minimum_under_outages
 from ..folder import refuse
-from .assets import Asset, assets_of, maintenance_of
+from .assets import Asset, maintenance_of, plants_of
+from .candidates import add_candidate
 from .network import Places
 from .records import NAME
 from .schedules import DatedValues
@@ -63,7 +64,7 @@ def add_thermal(study: Study, system: System, places: Places) -> None:
     line, file, fuels = study.line, f"ctermi{system.id}.dat", Fuels(study, system)
     maintenance = maintenance_of(study, "pmtr", system.id)
     minima = {table.code: table for table in study.schedules(*study.counted(f"gm{study.step}", system.id))}
-    plants, sizes = assets_of(study, study.records(file), study.records(f"mtermi{system.id}.dat")), {}
+    plants, sizes = plants_of(study, study.records(file), study.records(f"mtermi{system.id}.dat")), {}
     for plant in plants:
         plant.record.require("germax maxgen")
         node, units = places.node_of("T", system, plant), plant.units()
@@ -85,6 +86,7 @@ def add_thermal(study: Study, system: System, places: Places) -> None:
         row = line.add("thermal", name, {"capacity_mw": max_mw[0]}, **cells, must_run=bool(kind[0] == _MUST_RUN))
         line.change("thermal", name, "must_run", kind == _MUST_RUN, float(row["must_run"]))
         add_outage(line, name, rate * max_mw.any(), units.max())
+        add_candidate(study, plant, name)
         sizes[plant.code] = float(max_mw.max())
     _add_shared_machines(study, system, plants, sizes)
 

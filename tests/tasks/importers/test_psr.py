@@ -285,3 +285,22 @@ def test_every_file_column_and_keyword_that_is_not_read_is_reported(imported):
 def test_bad_input_is_refused_with_its_place(imported, files, message):
     with pytest.raises(InputError, match=message):
         imported(files)
+
+
+def test_older_labels_give_the_same_case(imported):
+    text = fixed(HYDRO, LAKE | {"MinVT": 4.0, "ICP": 2.0, "IH": 10.0}, RIVER | {"ICP": 3.0, "IH": 20.0})
+    older = text.replace("Min.V+T", "Min V+T").replace(".ICP.", ".TIF.").replace("...IH..", "..TIP..")
+    maintenance = {"pmhimezn.dat": "Tipo Info: 1\nUnidades: 2\n" + yearly("**** Planta:    2 Vado", {2032: [0, 0]})}
+    draft = imported(maintenance | {"chidrozn.dat": older})
+    assert {row["name"]: row["rate_pu"] for row in draft.rows("outages")} == {"Peñón": 0.1, "Vado": 0.03}
+    assert values(draft.case(), "limits", "Minimum outflow of Peñón", "min")[0, 0] == pytest.approx(4 * 0.0036 * 744)
+    assert not told(draft, "left out")
+
+
+@pytest.mark.parametrize("network", [0, 1])
+def test_a_folder_with_only_hydro_plants_and_inflows_is_a_valid_case(imported, tmp_path, network):
+    absent = dict.fromkeys(("durfix002.dat", "deme02zn.dat", "ctermizn.dat", "ccombuzn.dat"))
+    draft = imported(absent | {"sddp.dat": options(network=network)})
+    write_case(draft, tmp_path / "case")
+    assert validate_files(read_files(tmp_path / "case")).rows["inflows"] == 36
+    assert "Demand, which the folder lacks" in told(draft, "left out")
