@@ -60,6 +60,7 @@ nav:
       - Entry and retirement: guides/in-service.md
       - Carbon price and emission limits: guides/emissions.md
       - Inflows: guides/inflows.md
+      - Canals and junctions: guides/waterways.md
       - Uncertainty and risk: guides/uncertainty.md
       - Time: guides/time.md
       - Networks: guides/networks.md

@@ -75,8 +75,9 @@ class CaseTables:
 
     @cached_property
     def stations(self) -> list[str]:
-        """The inflow stations that some plant uses."""
-        return list(dict.fromkeys(self.tables["hydro"]["station"].dropna()))
+        """The inflow stations that some plant or junction uses."""
+        named = (self.tables[table]["station"].dropna() for table in ("hydro", "junctions"))
+        return list(dict.fromkeys(name for names in named for name in names))
 
     @cached_property
     def inflow_model(self) -> InflowModelName:

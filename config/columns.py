@@ -25,8 +25,8 @@ class Column:
     at_most: str | None = None  # another column that this one may never exceed
     varies_by: Literal["block", "stage"] | None = None  # the finest step at which `changes` may set it
     is_list: bool = False  # items split by `|`, which the cross-table checks look at
-    # Beside `refers_to`: the tables, or `table.column`, whose names it may hold. The reader then matches letter case
-    # and spaces, and it is for a cross-table check to refuse what is no name.
+    # With `refers_to`, further such tables. Without it, the tables, or `table.column`, whose names it may hold: the
+    # reader then matches letter case and spaces, and it is for a cross-table check to refuse what is no name.
     mentions: tuple[str, ...] = ()
 
     @property
@@ -34,6 +34,11 @@ class Column:
         """The allowed range in words; empty if there is none."""
         bounds = (("at least", self.minimum), ("above", self.above), ("at most", self.maximum), ("below", self.below))
         return " and ".join(f"{words} {limit:g}" for words, limit in bounds if limit is not None)
+
+    @property
+    def targets(self) -> tuple[str, ...]:
+        """The tables of which a value must be a name."""
+        return (self.refers_to, *self.mentions) if self.refers_to else ()
 
     def admits(self, value: float) -> bool:
         if self.kind == "boolean":
@@ -52,7 +57,9 @@ class Table:
     meaning: str
     columns: tuple[Column, ...]
     series: Column | None = None  # describes every further column, each named by the user
-    capacity: tuple[str, ...] = ()  # the columns whose product is MW; such a table holds assets, which can be projects
+    capacity: tuple[
+        str, ...
+    ] = ()  # the columns whose product is its size; such a table holds assets, which can be projects
     ratings: tuple[str, ...] = ()  # an asset is gone when `changes` make all these zero; by default, its capacity
     key: tuple[str, ...] = ()  # the columns in which no two rows may agree
     offers: tuple[str, ...] = ()  # those of `schema.quantities` that its rows have; with "generation", they are plants

@@ -68,7 +68,7 @@ def column_row(column: Column, label: str) -> tuple[str, ...]:
     rules = (
         column.limits,
         " or ".join(f"`{choice}`" for choice in column.choices),
-        column.refers_to and f"a name in `{column.refers_to}`",
+        column.refers_to and f"a name in `{'` or `'.join(column.targets)}`",
         column.at_most and f"at most `{column.at_most}`",
     )
     kind = column.unit or column.kind

@@ -14,6 +14,7 @@ from .series import SERIES_TABLES
 from .thermal import POLLUTANTS, THERMAL_TABLES
 from .trade import TRADE_TABLES
 from .uncertainty import UNCERTAINTY_TABLES
+from .waterways import WATERWAY_TABLES
 
 __all__ = ["ASSET_TABLES", "PLAN", "PLANT_TABLES", "POLLUTANTS", "TABLES", "tables_with"]
 
@@ -21,6 +22,7 @@ _TABLES = (
     *DEMAND_TABLES,
     *THERMAL_TABLES,
     *HYDRO_TABLES,
+    *WATERWAY_TABLES,
     *GRID_TABLES,
     *NETWORK_TABLES,
     *TRADE_TABLES,

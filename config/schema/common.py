@@ -19,6 +19,11 @@ def node(column: str = "node", meaning: str = "Node where it delivers power") ->
     return owner(column, "nodes", meaning)
 
 
+def water_point(column: str, meaning: str, **details: Any) -> Column:
+    """A reference to a hydro plant or a junction."""
+    return Column(column, "text", meaning, refers_to="hydro", mentions=("junctions",), **details)
+
+
 def number(column: str, unit: str, meaning: str, **details: Any) -> Column:
     """A number that `changes` may set by block; required unless it has a default, which may be None."""
     required = "default" not in details and "default_from" not in details

@@ -1,7 +1,7 @@
 """Hydro plants, their curves and their inflows."""
 
 from ..columns import Column, Table
-from .common import DATE, PERIOD, TECHNOLOGY, YEAR, amount, fixed, name, node, number, owner, storage
+from .common import DATE, PERIOD, TECHNOLOGY, YEAR, amount, fixed, name, node, number, owner, storage, water_point
 
 _FLOW = Column("station", "number", "Mean local inflow; blank where unknown", "m³/s")
 _PLANT = owner("plant", "hydro", "The plant")
@@ -29,8 +29,13 @@ HYDRO_TABLES = (
             ),
             number("max_turbine_m3s", "m³/s", "Maximum turbine flow", minimum=0),
             *storage("hm3", "hm³", default=0.0),
-            Column("turbine_to", "text", "Plant that receives the turbined water; blank for none", refers_to="hydro"),
-            Column("spill_to", "text", "Plant that receives the spill", default_from="turbine_to", refers_to="hydro"),
+            water_point("turbine_to", "Plant or junction that receives the turbined water; blank for none"),
+            water_point(
+                "spill_to",
+                "Plant or junction that receives the spill. To send it out of the system, name a junction "
+                "that has no `flows_to`",
+                default_from="turbine_to",
+            ),
             amount("spill_cost_per_hm3", "money/hm³", "Cost of spilling"),
             number("cost_per_mwh", "money/MWh", "Variable cost; negative for a revenue", default=0.0),
             amount("max_output_mw", "MW", "Maximum output of the generators; blank for no limit", default=None),
@@ -68,7 +73,7 @@ HYDRO_TABLES = (
             amount(
                 "seepage_m3s_per_hm3", "(m³/s)/hm³", "Increase of the seepage for each hm³ stored", varies_by="stage"
             ),
-            Column("seepage_to", "text", "Plant that receives the seepage; blank for none", refers_to="hydro"),
+            water_point("seepage_to", "Plant or junction that receives the seepage; blank for none"),
             amount("irrigation_m3s", "m³/s", "Water that is withdrawn from the river at this plant", varies_by="stage"),
             Column(
                 "irrigation_priority",
@@ -100,13 +105,11 @@ HYDRO_TABLES = (
             ),
             amount("max_pump_m3s", "m³/s", "Maximum flow that it can pump up into its reservoir"),
             number("pump_mw_per_m3s", "MW/(m³/s)", "Power consumed for each m³/s pumped", default=None, above=0),
-            Column(
+            water_point(
                 "pump_from",
-                "text",
-                "Plant from whose reservoir it pumps. If this and `turbine_to` are blank, it pumps from "
+                "Plant or junction from which it pumps. If this and `turbine_to` are blank, it pumps from "
                 "an unlimited source",
                 default_from="turbine_to",
-                refers_to="hydro",
             ),
             Column(
                 "flat_output",
@@ -226,7 +229,7 @@ HYDRO_TABLES = (
     Table(
         "known_inflows",
         "Inflows that are known in advance. Rows before the start of the study are the past "
-        "inflows from which the `par` model starts.",
+        "inflows from which the inflow model starts.",
         (YEAR, PERIOD, DATE),
         series=_FLOW,
     ),

@@ -46,6 +46,7 @@ QUANTITIES: dict[str, Quantity] = {
     "turbined": _water(has_capacity=True),
     "spilled": _water(),
     "outflow": _water(),
+    "waterway_flow": _water(has_capacity=True),
     "storage": _level("hm³"),
     "stored_energy": _level("MWh"),
     "own_energy": _level("MWh"),

@@ -146,4 +146,20 @@ UNCERTAINTY_TABLES = (
             ),
         ),
     ),
+    Table(
+        "final_energy_values",
+        "The value of the energy that a group of reservoirs has stored after the last stage, in that stage's money. "
+        "Rows with the same plants are the segments of one curve.",
+        (
+            Column("name", "text", "Name of the segment", required=True),
+            Column("plants", "text", "The reservoirs, split by `|`", required=True, is_list=True, mentions=("hydro",)),
+            fixed(
+                "value_per_mwh",
+                "money/MWh",
+                "Value of each MWh in the segment; it may not rise with the stored energy",
+                minimum=0,
+            ),
+            fixed("up_to_mwh", "MWh", "Stored energy at which the segment ends; blank for all", default=None, above=0),
+        ),
+    ),
 )

@@ -112,7 +112,8 @@ def _usual_factor(case: Case, table: str, row: int) -> float:
     flows = pd.DataFrame(history if len(history) else modelled_inflows(case), columns=case.stations).mean()
 
     def natural(of: Any) -> float:
-        upstream = (other for other in case.rows("hydro") if other.turbine_to == of.name)
+        upstream = [other for other in case.rows("hydro") if other.turbine_to == of.name]
+        upstream += [junction for junction in case.rows("junctions") if junction.flows_to == of.name]
         return (float(flows.loc[of.station]) if of.station else 0.0) + sum(map(natural, upstream))
 
     turbines, generator = (case.values("hydro", name)[..., row].max() for name in ("max_turbine_m3s", "max_output_mw"))

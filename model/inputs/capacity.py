@@ -45,7 +45,7 @@ def megawatts(case: Case, table: Table, read: ColumnReader) -> np.ndarray:
     rows = case.rows(table.name)
     capacity = np.array([mw_per_capacity(case, table.name, row) for row in rows])
     for column in table.capacity:
-        capacity = capacity * read(table.name, column)
+        capacity = capacity * np.nan_to_num(read(table.name, column))
     if table.find("max_output_mw"):
         capacity = np.fmin(capacity, read(table.name, "max_output_mw"))
     if table.name == "thermal":

@@ -8,6 +8,7 @@ from .gauges import usable_history
 from .given_inflows import given_flows, uses_given
 from .hydrology import inflow_changes, known_inflows
 from .rivers import river_order, water_losses
+from .routes import plant_below
 from .sites import sites_of
 
 _SYNTHETIC_LOW = 0.5  # of the lowest flow in the history: a fitted model goes under that flow now and then
@@ -44,7 +45,8 @@ def drawdown_hm3(case: Case) -> dict[str, np.ndarray]:
         # What it can pass on may go by either route, to whichever plant needs it.
         spare = (net - np.append(0.0, under[:-1])).clip(min=0)
         turbined = np.minimum(spare, HM3_PER_M3S_HOUR * case.axis.hours * turbines[:, row])
-        routes = {sites.receiver(plant.turbine_to): turbined, sites.receiver(plant.spill_to): spare}
+        ends = (sites.receiver(plant_below(case, target)) for target in (plant.turbine_to, plant.spill_to))
+        routes = dict(zip(ends, (turbined, spare), strict=True))
         for below, water in routes.items():
             if below is not None and host == plant.name:
                 arriving[below] += water

@@ -19,5 +19,7 @@ def fuel_mwh(case: Case, fuel: str) -> float:
 
 
 def mw_per_capacity(case: Case, table: str, row: Any) -> float:
-    """The MW in one unit of an asset's capacity."""
+    """The MW in one unit of an asset's capacity. A waterway has none."""
+    if table == "waterways":
+        return 0.0
     return fuel_mwh(case, piped_fuel(case, row)) if table in PIPED_TABLES else 1.0

@@ -115,4 +115,5 @@ def reserves_of(case: Case) -> tuple[Reserve, ...]:
 def measured_quantities(case: Case) -> frozenset[str]:
     """Those that some limit or reserve needs. The rest are never written."""
     needed = {term.quantity for limit in limits_of(case) for term in limit.terms}
+    needed |= {"stored_energy"} if case.rows("final_energy_values") else set()
     return frozenset(needed | ({"generation", "reserve", "units_on"} if case.rows("reserves") else set()))

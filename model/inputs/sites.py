@@ -5,6 +5,7 @@ from typing import Any
 
 from ...config.case import Case, per_case
 from ...config.cells import split_list
+from .routes import downhill_routes, plant_targets, points_of, reaches, targets_of
 
 
 @dataclass(frozen=True)
@@ -26,15 +27,12 @@ class Sites:
         return [plant for plant, its_host in self.host_of.items() if its_host == host]
 
 
-def routes(plant: Any) -> list[str]:
-    return [target for target in (plant.turbine_to, plant.spill_to, plant.seepage_to) if target is not None]
-
-
 def water_routes(case: Case, sites: Sites) -> dict[str, list[str]]:
-    """By plant, those that its water can go to next."""
+    """By plant or junction, those that its water can go to next."""
+    targets = targets_of(downhill_routes(case))
     return {
-        plant.name: [*(sites.host_of.get(target, target) for target in routes(plant)), *sites.guests(plant.name)]
-        for plant in case.rows("hydro")
+        name: [*(sites.host_of.get(target, target) for target in targets.get(name, ())), *sites.guests(name)]
+        for name in (point.name for point in points_of(case))
     }
 
 
@@ -45,8 +43,8 @@ def sites_of(case: Case) -> Sites:
 
     def join(plant: Any, host: Any) -> None:
         onward = water_routes(case, sites)
-        is_below = _reaches(onward, host.name, plant.name)
-        is_above = _reaches(onward, plant.name, host.name)
+        is_below = reaches(onward, host.name, plant.name)
+        is_above = reaches(onward, plant.name, host.name)
         if not is_below and not is_above:
             sites.host_of[plant.name] = host.name
         if plant.station == host.station:
@@ -72,15 +70,6 @@ def _is_same_site(case: Case, new: Any, old: Any) -> bool:
     """A replacement is elsewhere only if it has a river of its own."""
     if new.station is not None and old.station is not None:
         return new.station == old.station
-    has_own_water = new.station is not None or any(new.name in routes(plant) for plant in case.rows("hydro"))
-    are_neighbours = new.name in routes(old) or old.name in routes(new)
-    return not has_own_water or are_neighbours or bool({*routes(new)} & {*routes(old)})
-
-
-def _reaches(onward: dict[str, list[str]], start: str, end: str) -> bool:
-    seen, waiting = set(), [start]
-    while waiting:
-        new = set(onward.get(waiting.pop(), ())) - seen
-        seen |= new
-        waiting += new
-    return end in seen
+    has_own_water = new.station is not None or any(route.target == new.name for route in downhill_routes(case))
+    are_neighbours = new.name in plant_targets(old) or old.name in plant_targets(new)
+    return not has_own_water or are_neighbours or bool({*plant_targets(new)} & {*plant_targets(old)})

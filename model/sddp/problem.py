@@ -13,7 +13,7 @@ from ..inflows.process import InflowProcess
 from ..inputs.entries import entry_periods
 from ..inputs.in_service import in_service_of
 from ..inputs.regimes import cycle_start
-from ..inputs.rivers import next_plants, river_order
+from ..inputs.rivers import next_points, point_order
 from ..inputs.shares import InServiceMap
 from ..lp.solver import SolverName
 from ..system.compiling.compiled_stage import CompiledStage
@@ -155,7 +155,7 @@ def build_problem(case: Case, inflows: InflowProcess, gap: float, parts: Sequenc
         solver=choose_solver(settings.operation.solver, rows),
         interval_paths=settings.operation.scenarios * (settings.operation.stop == "interval"),
         cut_bytes=1e9 * settings.operation.planes_gb,
-        cascade={plant.name: next_plants(case)[plant.name] for plant in river_order(case)},
+        cascade={point.name: next_points(case)[point.name] for point in point_order(case)},
         money_floor=money_floor(case),
     )
 

@@ -11,7 +11,7 @@ from ..inputs.fuel_units import PIPED_TABLES
 from .batteries import add_batteries
 from .contracts import add_energy_loans
 from .elastic_demand import add_elastic_demand
-from .hydro.final_storage import add_final_targets, add_final_values
+from .hydro.final_storage import add_final_energy_values, add_final_targets, add_final_values
 from .hydro.water_balance import add_hydro
 from .limits import add_limits
 from .markets import add_markets
@@ -37,6 +37,7 @@ _FIRST: dict[str, Component] = {
     "hydro": add_hydro,
     "final_storage": add_final_targets,
     "final_water_values": add_final_values,
+    "final_energy_values": add_final_energy_values,
     "renewables": add_renewables,
     "batteries": add_batteries,
     "links": add_links,
@@ -48,13 +49,14 @@ _FIRST: dict[str, Component] = {
     "payments": report_payment_terms,
     "circuits": add_circuits,
 }
+_WITH_HYDRO = ("junctions", "waterways")
 # These add up what all the others measured and supplied.
 _LAST: dict[str, Component] = {"reserves": add_reserves, "limits": add_limits, "nodes": add_balance}
 
 
 def _unlisted() -> Iterator[tuple[str, Component]]:
     """Any other table's component is the function `add_<table>` of the module that is named after the table."""
-    for name in (name for name in TABLES if name not in {*_FIRST, *_LAST, *PIPED_TABLES}):
+    for name in (name for name in TABLES if name not in {*_FIRST, *_LAST, *PIPED_TABLES, *_WITH_HYDRO}):
         module = find_spec(f".{name}", __package__) and import_module(f".{name}", __package__)
         if add := getattr(module, f"add_{name}", None):
             yield name, add
@@ -69,6 +71,6 @@ def build_stage(model: Any, case: Case, penalties: Penalties, index: int) -> Sta
     """Write a stage into an empty Pyomo model or block."""
     stage = Stage(model, case, penalties, index)
     for table, add in COMPONENTS.items():
-        if case.rows(table):
+        if case.rows(table) or (table == "hydro" and case.rows("junctions")):
             add(stage)
     return stage

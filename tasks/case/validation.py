@@ -131,7 +131,7 @@ def _lacks_names(name: str, frame: pd.DataFrame) -> bool:
 
 
 def _names(case: Case, text: TextTables) -> dict[str, list[str]]:
-    targets = {column.refers_to for table in (*TABLES.values(), PLAN) for column in table.columns if column.refers_to}
+    targets = {target for table in (*TABLES.values(), PLAN) for column in table.columns for target in column.targets}
     names = {table: [name for name in case.names(table) if isinstance(name, str)] for table in targets}
     names["inflows"] += [*case.names("known_inflows"), *case.names("inflow_scenarios")]
     unsure = text.unreadable | ({"inflows"} if {"known_inflows", "inflow_scenarios"} & text.unreadable else set())

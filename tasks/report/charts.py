@@ -31,6 +31,7 @@ _TECHNOLOGIES = (
     ("Battery", "Batería", "#d671a8", ("batteries",)),
     ("Link", "Interconexión", GREY, ("links",)),
     ("Circuit", "Circuito", "#5f6b78", ("circuits",)),
+    ("Waterway", "Conducción", "#6fb1c9", ("waterways",)),
     ("Pipeline", "Ducto", "#a98a5b", ("pipelines",)),
     ("Fuel source", "Fuente de combustible", "#7d5a3c", ("fuel_source",)),
 )

@@ -187,7 +187,10 @@ def cause_of_slack_water(reported: ReportedRun, plants: list[str]) -> str:
     say = reported.say
     rows = reported.run.rows(
         """select station, station in (select station from inflow_history where inflow_m3s < 0)
-           from synthetic_inflows where station in (select station from input_hydro where name in (select unnest(?)))
+           from synthetic_inflows where station in (
+               select station from input_hydro where name in (select unnest($1))
+               union select station from input_junctions where name in (select unnest($1))
+           )
            group by station having min(inflow_m3s) < -1e-6 order by station""",
         plants,
     )

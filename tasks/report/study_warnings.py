@@ -11,7 +11,8 @@ from .reported_run import ReportedRun
 RISK_LIMIT = 0.05  # of a deficit in any one year: a common planning criterion
 _MAX_LIMITS = 4  # that get a warning each, unless they are hard
 _EMPTIED_FRACTION = 0.6  # of the usual storage
-_FINAL_TABLES = "select plant from input_final_storage union select plant from input_final_water_values"
+_FINAL_TABLES = """select plant from input_final_storage union select plant from input_final_water_values
+                   union select plants from input_final_energy_values"""
 
 
 def study_warnings(reported: ReportedRun) -> Iterator[TextBlock]:

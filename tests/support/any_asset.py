@@ -43,6 +43,7 @@ RANGES = {
 # Smaller than the others of their unit, or tied to another column.
 SPECIAL = {
     "min_mw": (2, 8),
+    "min_m3s": (2, 8),
     "reserve_mw": (1, 3),
     "heat_loss_mw": (0.5, 1),
     "firm_mw": (5, 10),
@@ -81,6 +82,7 @@ ROWS = {
         "combined_cycles": {"steam": "Steam"},
     },
     "hydro": {"hydro": {"node": "A", "station": "Side", "turbine_to": "Other", "spill_to": "Low", "seepage_to": "Low"}},
+    "waterways": {"waterways": {"node": "A", "takes_from": "Top", "flows_to": "Other"}},
     "renewables": {"renewables": {"node": "A", "profile": "sun"}},
     "batteries": {"batteries": {"node": "A"} | _WEAR},
     "links": {"links": _LINE, "link_conditions": {}},
@@ -104,7 +106,14 @@ _CURVES = {
         )
     ],
 }
-_NEIGHBOURS = {"hydro": "Low", "links": "Tie", "circuits": "Tie", "fuel_sources": "Well", "pipelines": "Pipe"}
+_NEIGHBOURS = {
+    "hydro": "Low",
+    "links": "Tie",
+    "circuits": "Tie",
+    "fuel_sources": "Well",
+    "pipelines": "Pipe",
+    "waterways": "Ditch",
+}
 
 
 def _filled(table, cells, rng, part):
@@ -115,7 +124,7 @@ def _filled(table, cells, rng, part):
             low, high = SPECIAL.get(column.name) or ((0.02, 0.06) if "loss_pu" in column.name else RANGES[column.unit])
             value = int(rng.integers(low, high + 1)) if column.kind == "integer" else rng.uniform(low, high)
             is_needed = column.required or column.name in ("rated_head_m", "pump_mw_per_m3s", "level_penalty_per_m_day")
-            is_needed |= table.name == "combined_cycles" or column.name.startswith("max_storage")
+            is_needed |= table.name == "combined_cycles" or column.name.startswith(("max_storage", "max_m3s"))
             if is_needed or rng.random() < part:
                 row[column.name] = value
     for column in table.columns:
@@ -205,6 +214,7 @@ def system(rows, ordered, present=True):
             weir | {"name": "Low", "station": None if has_dam else "Side", "regulation_pu": 1},
             weir | {"name": "Other"},
         ],
+        "waterways": [{"name": "Ditch", "takes_from": "Top", "flows_to": "Other", "max_m3s": 3}],
         "known_inflows": [{"Main": 35, "Side": 25}],
         "changes": [{"table": "fuels", "name": "Oil", "column": "price_per_unit", "value": 4, "block": "night"}],
     }

@@ -10,7 +10,7 @@ import numpy as np
 
 from .compiled_stage import CompiledStage
 
-# Each hydro plant, after all that its water can reach, with the plants that it releases to.
+# Each hydro plant and junction, after all that its water can reach, with those that it releases to.
 DownstreamPlants = Mapping[str, Sequence[str]]
 
 _NO_FLOW = 1e-7

@@ -55,11 +55,13 @@ def constrain_blocks(
 def _must_pass_by_block(case: Case) -> set[str]:
     """The plants that can be absent, and whose water goes to a plant for which the block of arrival matters.
 
-    Among load blocks, it matters only to a plant with a `regulation_pu`. Any other can move the water by itself.
+    Among load blocks, it matters only to a junction, and to a plant with a `regulation_pu`. Any other can move the
+    water by itself.
     """
     in_service, sites = in_service_of(case), sites_of(case)
     regulated = case.values("hydro", "regulation_pu").max(axis=(0, 1))
     block_sensitive = {name for name, is_regulated in zip(case.names("hydro"), regulated, strict=True) if is_regulated}
+    block_sensitive |= set(case.names("junctions"))
     found = set()
     for plant in river_order(case):
         if in_service.varies(plant.name) and block_sensitive & {

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from ....config.schema.quantities import HM3_PER_M3S_HOUR
 from ...inputs.rivers import water_losses
+from ...inputs.routes import points_of
 from ...inputs.sites import sites_of
 from ..stage.builder import Expression, Stage, is_zero
 from .reservoirs import Dam, beyond_any_flood, flood_hm3
@@ -18,7 +19,7 @@ def over_stage(stage: Stage, rates: Rates) -> Expression:
 
 
 class CascadeFlows:
-    """Dictionaries are by the plant that the water reaches; None is the sea. Water that is taken away is negative."""
+    """Dictionaries are by the point that the water reaches; None is the sea. Water that is taken away is negative."""
 
     def __init__(self, stage: Stage, dams: list[Dam], releases: list[list[Release]]) -> None:
         plants, sites = stage.case.rows("hydro"), sites_of(stage.case)
@@ -32,11 +33,14 @@ class CascadeFlows:
         self.within_site: dict[str | None, list[Rates]] = defaultdict(list)
         self._from_upstream: dict[str | None, list[Rates]] = defaultdict(list)
         self._pumped: dict[str | None, list[Rates]] = defaultdict(list)
+        self.diverted: dict[str, list[Rates]] = defaultdict(list)  # by the point that a waterway takes it from
+        self._receiver = sites.receiver
 
+        for point in points_of(stage.case):
+            if point.station is not None and point.name not in sites.without_inflow:
+                volume = HM3_PER_M3S_HOUR * sum(stage.hours) * stage.inflow[point.station]
+                self.local_inflow[sites.receiver(point.name)] += volume
         for plant, blocks, seeped in zip(plants, releases, self.seeped, strict=True):
-            if plant.station is not None and plant.name not in sites.without_inflow:
-                volume = HM3_PER_M3S_HOUR * sum(stage.hours) * stage.inflow[plant.station]
-                self.local_inflow[sites.receiver(plant.name)] += volume
             self._from_upstream[sites.receiver(plant.turbine_to)].append([release.flow for release in blocks])
             self._from_upstream[sites.receiver(plant.spill_to)].append([release.spill for release in blocks])
             self.seeping_in[sites.receiver(plant.seepage_to)] += seeped
@@ -51,7 +55,11 @@ class CascadeFlows:
 
     def arrivals(self, plant: str) -> list[Rates]:
         """All that depends on the block."""
-        return self._from_upstream[plant] + self._pumped[plant] + self.within_site[plant]
+        taken = [[-rate for rate in rates] for rates in self.diverted[plant]]
+        return self._from_upstream[plant] + self._pumped[plant] + self.within_site[plant] + taken
+
+    def send(self, rates: Rates, target: str | None) -> None:
+        self._from_upstream[self._receiver(target)].append(rates)
 
     def _share_site(self, stage: Stage, host: str, releases: list[Release], guests: dict[str, Dam]) -> None:
         """A plant takes the site's river only if it stands, and once it is in service none passes the host instead."""

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..pricing.energy_equivalents import target_price
+from ...inputs.final_values import energy_value_curves
+from ..pricing.energy_equivalents import mwh_per_hm3, target_price
 from ..stage.builder import Expression, Stage
 
 
@@ -27,9 +28,32 @@ def add_final_values(stage: Stage) -> None:
         width = max(top - bottom, 0.0) * share
         held = stage.variable(f"{row.plant} final storage up to {top:g}", 0.0, width, -row.value_per_hm3)
         segments[row.plant] = storage, top, [*parts, held]
-        stage.report("end_values", {"asset": row.plant}, amount_hm3=held, cost=-row.value_per_hm3 * held)
+        stage.report(
+            "end_values", {"asset": row.plant}, amount_hm3=held, amount_mwh=0.0, cost=-row.value_per_hm3 * held
+        )
     for plant, (storage, _, parts) in segments.items():
         stage.constrain(f"{plant} valued storage", sum(parts) <= storage)
+
+
+def add_final_energy_values(stage: Stage) -> None:
+    """The same for the stored energy of each group. That is negative under the minimum storages, and then costs."""
+    case = stage.case
+    if stage.index + 1 < len(case.axis):
+        return
+    for plants, segments in energy_value_curves(case).items():
+        rows, rates = [case.names("hydro").index(name) for name in plants], [mwh_per_hm3(case, name) for name in plants]
+        dead, full = (float(case.values("hydro", f"{end}_storage_hm3")[-1, 0, rows] @ rates) for end in ("min", "max"))
+        bottom, parts = 0.0, []
+        for row in segments:
+            top = min(row.up_to_mwh or np.inf, full)
+            lowest, width = 0.0 if parts else -dead, max(top - bottom, 0.0)
+            held = stage.variable(f"{row.name} final energy", lowest, width, -row.value_per_mwh)
+            bottom, parts = top, [*parts, held]
+            stage.report(
+                "end_values", {"asset": row.name}, amount_hm3=0.0, amount_mwh=held, cost=-row.value_per_mwh * held
+            )
+        stored = sum(stage.measured("stored_energy", name, None) for name in plants)
+        stage.constrain(f"{segments[0].name} valued energy", sum(parts) <= stored)
 
 
 def _final_storages(stage: Stage, table: str) -> list[tuple[Any, Expression]]:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ....config.schema.quantities import HM3_PER_M3S_HOUR, QUANTITIES
+from ...inputs.routes import plant_below
 from ...inputs.sites import sites_of
 from ..stage.builder import Expression, Stage, is_zero
 from .reservoirs import Reservoir
@@ -50,7 +51,7 @@ def _add_downstream(
 ) -> Expression:
     """Add what some water yields from a plant to the sea. It passes a plant that is absent by the spillway's route."""
     sites = sites_of(stage.case)
-    while (host := sites.receiver(first)) is not None and not is_zero(water.volume):
+    while (host := sites.receiver(plant_below(stage.case, first))) is not None and not is_zero(water.volume):
         plants = [stage.case.row("hydro", name) for name in (host, *sites.guests(host))]
         first = plants[0].spill_to if stage.varies(host) else plants[0].turbine_to
         passing = water.volume

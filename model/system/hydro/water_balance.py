@@ -11,6 +11,7 @@ from .levels import add_level_rules
 from .reservoirs import Reservoir, Reservoirs, dam_of, release_nothing_under_minimum, spill_only_when_full
 from .stored_energy import energy_rates, measure_storage
 from .turbines import add_releases, limit_by_head
+from .waterways import add_junctions, add_waterways
 
 
 def add_hydro(stage: Stage) -> None:
@@ -18,6 +19,8 @@ def add_hydro(stage: Stage) -> None:
     plants = stage.case.rows("hydro")
     dams = [dam_of(stage, row, plant) for row, plant in enumerate(plants)]
     cascade = CascadeFlows(stage, dams, add_releases(stage, dams))
+    add_waterways(stage, cascade)
+    add_junctions(stage, cascade)
     reservoirs, rates = Reservoirs(stage, dams), energy_rates(stage)
     for row, plant in enumerate(plants):
         reservoir, releases = reservoirs.add(row, plant), cascade.releases[row]
@@ -36,7 +39,7 @@ def add_hydro(stage: Stage) -> None:
 
 def _add_water_balance(stage: Stage, row: int, reservoir: Reservoir, cascade: CascadeFlows) -> None:
     """storage + turbined + spilled + evaporated + seeped + irrigated
-    = storage before + local inflow + water from upstream + net pumping + shortfall, in hm³."""
+    = storage before + local inflow + water from upstream + net pumping - diversions + shortfall, in hm³."""
     plant, releases = stage.case.rows("hydro")[row], cascade.releases[row]
     name = plant.name
     evaporation, seepage = water_losses(stage.case)[:, :, stage.index, row].tolist()  # each a constant and a slope
@@ -56,7 +59,9 @@ def _add_water_balance(stage: Stage, row: int, reservoir: Reservoir, cascade: Ca
     balance = stage.constrain(f"{name} water balance", reservoir.end + turbined + spilled - gained == 0)
 
     constrain_blocks(stage, row, reservoir, cascade, steady=steady, shortfall=shortfall)
-    release_nothing_under_minimum(stage, row, reservoir, turbined=turbined, released=turbined + spilled + irrigated)
+    diverted = sum(over_stage(stage, rates) for rates in cascade.diverted[name])
+    released = turbined + spilled + irrigated + diverted
+    release_nothing_under_minimum(stage, row, reservoir, turbined=turbined, released=released)
     stage.report(
         "reservoirs",
         {"plant": name},

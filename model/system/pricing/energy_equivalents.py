@@ -32,6 +32,8 @@ def _thermal_mwh_per_unit(case: Case) -> dict[tuple[str, str | None], float]:
 def mwh_per_unit(case: Case, quantity: str, member: str) -> float:
     """Of a quantity's total; 0 for what makes no energy."""
     unit = QUANTITIES[quantity].unit
+    if quantity == "waterway_flow":
+        return mwh_per_hm3(case, case.row("waterways", member).takes_from)
     if unit == "hm³":
         return mwh_per_hm3(case, member)
     if piped := [table for table in tables_with(quantity) if table in PIPED_TABLES]:

@@ -14,12 +14,14 @@ from ....config.case import Case
 from ....config.schema import ASSET_TABLES, tables_with
 from ....config.schema.quantities import HM3_PER_M3S_HOUR, QUANTITIES, Side
 from ...inputs.deficit import tier_depths
+from ...inputs.final_values import energy_value_curves
 from ...inputs.fuel_segments import highest_thermal_cost
 from ...inputs.hydrology import can_be_negative
 from ...inputs.level_curves import level_curves_of
 from ...inputs.limits import Limit, limits_of
 from ...inputs.production import best_production, onward_production
-from ...inputs.rivers import irrigation_priority, next_plants, river_order
+from ...inputs.rivers import irrigation_priority, next_points, point_order
+from ...inputs.routes import returning_waterways
 from .energy_equivalents import limit_mwh_per_unit, mwh_per_hm3, target_price
 
 MARGIN = 1.1  # by which a penalty exceeds the cost that it must have priority over
@@ -43,8 +45,9 @@ class Penalties:
     surplus_per_mwh: float  # output that must run and that nothing can take
     security_per_mwh: float  # of a limit that has priority over the demand
     hard_per_mwh: float
-    water_per_hm3: dict[str, float]  # by plant: the highest possible value of its water, with a margin
+    water_per_hm3: dict[str, float]  # by plant or junction: the highest possible value of its water, with a margin
     irrigation_per_hm3: dict[str, np.ndarray]  # for the plants that irrigate
+    waterway_per_hm3: dict[str, np.ndarray]  # for the waterways that have a minimum flow
     limits: LimitPrices
     negative_inflows: bool  # whether any can occur; if not, water needs no slack
 
@@ -72,6 +75,8 @@ def derive_penalties(case: Case) -> Penalties:
     irrigation = _irrigation_prices(case, security=security, alert=alert)
     soft_prices = _soft_limit_prices(case, security=security, alert=alert)
     savings = [*_limit_savings(case, soft_prices, soft=True), *_other_savings(case, irrigation, security)]
+    minimum_flows = _waterway_prices(case, security)
+    savings += _route_savings(case, minimum_flows)
 
     # Hard limits: violating one must cost more than it can save in energy and in soft penalties.
     hard = _LAST_RESORT_FACTOR * hydro_mwh + 2 * max((saving.per_mwh for saving in savings), default=0.0)
@@ -89,6 +94,7 @@ def derive_penalties(case: Case) -> Penalties:
         hard_per_mwh=hard,
         water_per_hm3=_water_prices(case, hydro_mwh, savings),
         irrigation_per_hm3=irrigation,
+        waterway_per_hm3=minimum_flows,
         limits=soft_prices | hard_prices,
         negative_inflows=can_be_negative(case),
     )
@@ -130,6 +136,8 @@ def _water_prices(case: Case, per_mwh: float, savings: list[_Saving]) -> dict[st
     for plant in case.rows("hydro"):
         if plant.pump_mw_per_m3s and plant.pump_from:  # the water of a slack could be pumped up
             prices[plant.pump_from] = max(prices[plant.pump_from], prices[plant.name])
+    for pump in returning_waterways(case):
+        prices[pump.takes_from] = max(prices[pump.takes_from], prices[pump.flows_to])
     return prices
 
 
@@ -166,6 +174,25 @@ def _irrigation_prices(case: Case, *, security: float, alert: float) -> dict[str
     return prices
 
 
+def _waterway_prices(case: Case, security: float) -> dict[str, np.ndarray]:
+    """By default, a minimum flow outweighs the energy that its water could make and that its pumps take."""
+    prices, columns = {}, ("min_penalty_per_hm3", "pump_mw_per_m3s", "cost_per_hm3")
+    for row in np.flatnonzero(case.values("waterways", "min_m3s").any(axis=(0, 1))).tolist():
+        waterway = case.rows("waterways")[row]
+        given, pump_factor, cost = (case.values("waterways", column)[..., row] for column in columns)
+        mwh = mwh_per_hm3(case, waterway.takes_from) + pump_factor / HM3_PER_M3S_HOUR
+        prices[waterway.name] = np.where(np.isnan(given), security * mwh + cost, given)
+    return prices
+
+
+def _route_savings(case: Case, minimum_flows: dict[str, np.ndarray]) -> Iterator[_Saving]:
+    for name, price in minimum_flows.items():
+        source = case.row("waterways", name).takes_from
+        yield _Saving(float(price.max()) / mwh_per_hm3(case, source), {source: float(price.max())})
+    for plants, (first, *_) in energy_value_curves(case).items():
+        yield _Saving(first.value_per_mwh, {name: first.value_per_mwh * mwh_per_hm3(case, name) for name in plants})
+
+
 def _stages_penalised(case: Case) -> int:
     """A level that is missed is paid for again in each stage, which is taken to go on for a year at most."""
     return min(len(case.axis), case.axis.stages_a_year)
@@ -182,6 +209,8 @@ def _limit_savings(case: Case, prices: LimitPrices, *, soft: bool) -> Iterator[_
                 production = onward_production(case) if term.quantity == "stored_energy" else best_production(case)
                 units = 1.0 if QUANTITIES[term.quantity].unit == "hm³" else production[term.member] / HM3_PER_M3S_HOUR
                 per_hm3[term.member] += most * abs(term.weight) * units
+            elif helps and term.quantity == "waterway_flow":
+                per_hm3[case.row("waterways", term.member).takes_from] += most * abs(term.weight)
         heaviest = max(abs(term.weight) for term in limit.terms)
         yield _Saving(most * heaviest / limit_mwh_per_unit(case, limit, weighted=False), per_hm3)
 
@@ -222,6 +251,6 @@ def _along_rivers(case: Case, savings: list[_Saving]) -> dict[str, float]:
     for saving in savings:
         for name, price in saving.per_hm3.items():
             total[name] += price
-    for plant in river_order(case):
-        total[plant.name] += max((total[target] for target in next_plants(case)[plant.name]), default=0.0)
+    for point in point_order(case):
+        total[point.name] += max((total[target] for target in next_points(case)[point.name]), default=0.0)
     return total

@@ -19,6 +19,7 @@ BUILT_IN_LIMITS = {
     "final_storage": "the final storage target",
     "dead_volume": "the dead volume",
     "irrigation": "the irrigation",
+    "waterway_minimum": "the minimum flow of a waterway",
     "uncontrolled_spill": "the uncontrolled spillway",
     "head": "the production curve",
     "fuel_shortfall": "the fuel balance",

@@ -9,7 +9,7 @@ from ....config.errors import Finding, suggest
 from ....config.node_groups import spread_systems
 from ....config.schema import ASSET_TABLES, TABLES
 from ....config.time.hours.series import demand_nodes
-from ....model.inputs import sites
+from ....model.inputs.routes import downhill_routes, targets_of
 from ....model.inputs.shares import new_assets
 from ..reading.text_tables import TextTables
 from .values import check_keys
@@ -48,18 +48,20 @@ def check_series_names(case: Case, text: TextTables) -> Iterator[Finding]:
 
 
 def check_cascades(case: Case, text: TextTables) -> Iterator[Finding]:
-    plants = {plant.name: plant for plant in case.rows("hydro")}
-    routes = {name: set(sites.routes(plant)) for name, plant in plants.items()}
+    routes = downhill_routes(case)
     while True:
         try:
-            TopologicalSorter(routes).prepare()
+            TopologicalSorter(targets_of(routes)).prepare()
             return
         except CycleError as error:
             loop = error.args[1][::-1]
-        plant = plants[loop[0]]
-        column = next(name for name in ("turbine_to", "spill_to", "seepage_to") if getattr(plant, name) == loop[1])
-        yield text.finding("hydro", f"water would run in a loop: {' -> '.join(loop)}", plant.Index, column)
-        routes[loop[0]].remove(loop[1])
+        ends = (loop[0], loop[1])
+        route = next(route for route in routes if (route.source, route.target) == ends)
+        message = f"water would run in a loop: {' -> '.join(loop)}"
+        if case.rows("waterways"):
+            message += "; a waterway that lifts water back needs pump_mw_per_m3s"
+        yield text.finding(route.table, message, route.row.Index, route.column)
+        routes = [route for route in routes if (route.source, route.target) != ends]
 
 
 def check_initial_storage(case: Case, text: TextTables) -> Iterator[Finding]:

@@ -33,6 +33,7 @@ from .uncertainty import (
     check_uncertainty_settings,
     in_each_state,
 )
+from .waterways import check_final_energy_values, check_routes, check_water_network, check_waterways
 from .weather import check_sun, check_wind
 
 # Checks of the rows as read, whose cells may be invalid.
@@ -56,6 +57,8 @@ ROW_CHECKS = (
     check_sun,
     check_wear,
     check_owners,
+    check_routes,
+    check_final_energy_values,
 )
 # Checks of the values over time.
 VALUE_CHECKS = (
@@ -76,6 +79,7 @@ VALUE_CHECKS = (
     check_combined_cycles,
     check_take_or_pay,
     check_pumps,
+    check_waterways,
     check_levels,
     check_hydro_rules,
     check_markets,
@@ -88,6 +92,7 @@ VALUE_CHECKS = (
 DEFAULT_WARNINGS = (*HORIZON_WARNINGS, *BLOCK_WARNINGS, *IDLE_WARNINGS)
 # These need a case with no input errors.
 MODEL_CHECKS = (
+    check_water_network,
     check_chains,
     in_each_state(check_changed_values, *VALUE_CHECKS),
     check_random_prices,

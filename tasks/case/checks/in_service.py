@@ -12,6 +12,7 @@ from ....model.inputs.capacity import installed_mw, nameplates
 from ....model.inputs.hydrology import history_of, modelled_inflows
 from ....model.inputs.in_service import in_service_of
 from ....model.inputs.rivers import basins
+from ....model.inputs.routes import points_of
 from ....model.inputs.shares import new_assets
 from ....model.inputs.sites import sites_of
 from ..reading.text_tables import TextTables
@@ -66,9 +67,7 @@ def check_empty_dams(case: Case, text: TextTables) -> Iterator[Finding]:
 def _driest_stage_hm3(case: Case, plant: str) -> float:
     """The lowest natural flow that reaches a plant in a stage, according to the case's data."""
     counted = basins(case)[plant] - sites_of(case).without_inflow
-    stations = [
-        case.stations.index(each.station) for each in case.rows("hydro") if each.name in counted and each.station
-    ]
+    stations = [case.stations.index(each.station) for each in points_of(case) if each.name in counted and each.station]
     if not stations:
         return 0.0
     flows = np.vstack([history_of(case).flows.reshape(-1, len(case.stations)), modelled_inflows(case)])

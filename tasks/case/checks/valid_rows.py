@@ -21,7 +21,8 @@ def valid_rows(case: Case, table: str) -> Iterator[tuple[int, Any]]:
             if value is None:
                 wrong = column.required or column.default is not None
             elif column.kind == "text":
-                valid = column.choices or (case.names(column.refers_to) if column.refers_to else None)
+                names = [name for target in column.targets for name in case.names(target)]
+                valid = column.choices or (names if column.targets else None)
                 wrong = valid is not None and column.refers_to != "inflows" and value not in valid
             else:
                 wrong = column.kind != "date" and not column.admits(value)

@@ -123,16 +123,18 @@ def _column_rules(
             message=f"expected {' or '.join(column.choices)}",
             arguments={"value_set": column.choices},
         )
-    if column.kind == "text" and (target := column.refers_to) in names and target:
+    if column.kind == "text" and column.targets and all(target in names for target in column.targets):
+        valid = [name for target in column.targets for name in names[target]]
+        where = " or ".join(target for target in column.targets if names[target] or target == column.refers_to)
         # No cell is "": it is missing. But an empty set would admit anything.
-        message = cache(lambda value: f"no such name in {target}{suggest(value, names[target])}")
+        message = cache(lambda value: f"no such name in {where}{suggest(value, valid)}")
         yield ExpectationRule(
             part=part,
             column=name,
             expectation=LISTED,
             cells=text,
             message=message,
-            arguments={"value_set": names[target] or [""]},
+            arguments={"value_set": valid or [""]},
         )
     if column.at_most and (top := part.table.find(column.at_most)):
         default = top.default if isinstance(top.default, float) else None

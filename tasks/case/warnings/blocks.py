@@ -70,9 +70,9 @@ def check_run_of_river(case: Case, text: TextTables) -> Iterator[Finding]:
         return
     storage, regulation = case.values("hydro", "max_storage_hm3"), case.values("hydro", "regulation_pu")
     regulated = {name for position, name in enumerate(case.names("hydro")) if storage[..., position].any()}
-    for plant in reversed(rivers.river_order(case)):
+    for plant in reversed(rivers.point_order(case)):
         if plant.name in regulated:
-            regulated.update(rivers.next_plants(case)[plant.name])
+            regulated.update(rivers.next_points(case)[plant.name])
     free = [
         plant
         for position, plant in enumerate(case.rows("hydro"))

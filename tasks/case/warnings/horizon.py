@@ -7,6 +7,7 @@ import numpy as np
 
 from ....config.case import Case
 from ....config.errors import Finding
+from ....model.inputs.final_values import energy_value_curves
 from ....model.inputs.limit_years import LimitYear, limit_years
 from ....model.inputs.limits import Limit, limits_of
 from ....model.system.pricing.energy_equivalents import mwh_per_hm3
@@ -22,6 +23,7 @@ def check_water_left(case: Case, text: TextTables) -> Iterator[Finding]:
     if horizon.repeat_last_year or horizon.tail_stages >= year:
         return
     valued = {row.plant for table in ("final_storage", "final_water_values") for row in case.rows(table)}
+    valued |= {plant for plants in energy_value_curves(case) for plant in plants}
     valued |= _held_by_a_final_limit(case)
     stored = {name: mwh for name, mwh in _usable_mwh(case, stage=-1).items() if name not in valued}
     demand = _demand_mwh(case)
@@ -37,7 +39,7 @@ def check_water_left(case: Case, text: TextTables) -> Iterator[Finding]:
         message += f"Set horizon.tail_stages = {year} or more, or horizon.repeat_last_year = true; or give "
     else:
         message += "The study is too short for horizon.tail_stages or horizon.repeat_last_year, so give "
-    message += "the table final_storage or final_water_values"
+    message += "the table final_storage or final_water_values, or final_energy_values"
     yield Finding("case.toml", message, column="horizon.tail_stages", warning=True)
 
 

@@ -3,6 +3,7 @@
 Each threshold is far from any real system and far from a slip of a thousand.
 """
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,8 +14,9 @@ from ....config.case import Case
 from ....config.errors import Finding
 from ....config.schema import PLANT_TABLES, TABLES
 from ....config.schema.quantities import HM3_PER_M3S_HOUR
-from ....model.inputs import rivers, sites
+from ....model.inputs import rivers
 from ....model.inputs.fuel_segments import FuelSegment, emission_costs, fuel_segments_of
+from ....model.inputs.routes import downhill_routes, points_of, targets_of
 from ..reading.text_tables import TextTables
 
 # Ratios above which a unit is probably wrong.
@@ -48,7 +50,7 @@ def check_demand_against_capacity(case: Case, text: TextTables) -> Iterator[Find
 def check_inflows_against_turbines(case: Case, text: TextTables) -> Iterator[Finding]:
     plants, turbines = case.rows("hydro"), _peak(case, "hydro", "max_turbine_m3s")
     served = case.rows_of("hydro", "station")
-    fed = {target for plant in plants for target in sites.routes(plant)}
+    fed = {route.target for route in downhill_routes(case)} | {row.flows_to for row in case.rows("waterways")}
     for table in _INFLOW_TABLES:
         frame, stations = case.tables[table], case.names(table)
         for station, flows in zip(stations, frame.loc[:, stations].to_numpy(float).T, strict=True):
@@ -112,18 +114,20 @@ def _cheapest_burns(case: Case) -> list[np.ndarray]:
 
 
 def check_stations_in_cascades(case: Case, text: TextTables) -> Iterator[Finding]:
-    plants = {plant.name: plant for plant in case.rows("hydro")}
-    shared = {station for station, rows in case.rows_of("hydro", "station").items() if station and len(rows) > 1}
-    above: dict[str, dict[str, str]] = {name: {} for name in plants}  # a plant upstream with each such station
-    for plant in reversed(rivers.river_order(case)) if shared else ():
-        if first := above[plant.name].get(plant.station):
+    uses = Counter(point.station for point in points_of(case))
+    shared = {station for station, count in uses.items() if station and count > 1}
+    targets, junctions = targets_of(downhill_routes(case)), case.names("junctions")
+    above: dict[str, dict[str, str]] = defaultdict(dict)  # a point upstream with each such station
+    for point in reversed(rivers.point_order(case)) if shared else ():
+        if first := above[point.name].get(point.station):
             message = (
                 f"{first} is upstream and has this station too, so its water is counted twice; "
                 "a station is a plant's local inflow, so leave this blank or give it its own"
             )
-            yield text.finding("hydro", message, plant.Index, "station", warning=True)
-        for target in sites.routes(plant):
-            above[target] |= above[plant.name] | ({plant.station: plant.name} if plant.station in shared else {})
+            table = "junctions" if point.name in junctions else "hydro"
+            yield text.finding(table, message, point.Index, "station", warning=True)
+        for target in targets.get(point.name, ()):
+            above[target] |= above[point.name] | ({point.station: point.name} if point.station in shared else {})
 
 
 def check_isolated_nodes(case: Case, text: TextTables) -> Iterator[Finding]:

@@ -59,7 +59,7 @@ def _facts(column: Column) -> dict[str, str]:
     valid = (
         column.limits,
         ", ".join(column.choices),
-        column.refers_to and f"a name in {column.refers_to}",
+        column.refers_to and f"a name in {' or '.join(column.targets)}",
         column.at_most and f"at most {column.at_most}",
         column.is_list and "items split by |",
     )
@@ -171,7 +171,7 @@ class _Template:
         words = ("true", "false") if column.kind == "boolean" else column.choices
         if words := words or (tuple(self._schema) if column.name == "table" else ()):
             return {"type": "list", "formula1": self._list(words)}
-        targets = (column.refers_to,) if column.refers_to else column.mentions
+        targets = column.targets or column.mentions
         if column.kind == "text" and len(targets) == 1 and (target := self._schema.get(targets[0])):
             first = get_column_letter(len(target.columns) + 1)
             names = f"${first}$1:$ZZ$1" if target.series else "$A$2:$A$10000"

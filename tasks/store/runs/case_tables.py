@@ -16,6 +16,7 @@ from ....model.inputs.capacity import installed_mw, nameplates
 from ....model.inputs.hydrology import history_of
 from ....model.inputs.in_service import in_service_of
 from ....model.inputs.rivers import river_order
+from ....model.inputs.routes import plant_below
 from ....model.inputs.shares import new_assets
 from ....model.inputs.sites import sites_of
 from ....model.system.pricing.penalties import HM3_PER_M3S_HOUR
@@ -119,7 +120,8 @@ def _storage_limits(case: Case, shares: dict[str, np.ndarray]) -> pd.DataFrame:
     for plant in river_order(case):
         name, row, share = plant.name, rows[plant.name], shares[plant.name]
         has_turbines = share * case.values("hydro", "max_turbine_m3s")[:, :, row].max() > 0
-        turbined, spilled = (onward[sites.receiver(target)] for target in (plant.turbine_to, plant.spill_to))
+        below = (plant_below(case, target) for target in (plant.turbine_to, plant.spill_to))
+        turbined, spilled = (onward[sites.receiver(target)] for target in below)
         onward[name] = np.where(has_turbines, production[:, row] + turbined, spilled)
         for guest in sites.guests(name):
             onward[name] = np.where(shares[guest] > share, onward[guest], onward[name])

@@ -122,9 +122,14 @@ RUN_TABLES = (
         "What the last stage counts beyond itself: the value of the water left, or the cost of the years that repeat.",
         SCENARIO,
         STAGE,
-        text("asset", "The reservoir; empty for the years after the tail, whose cost is as the cuts see it"),
+        text(
+            "asset",
+            "The reservoir, or a row of `final_energy_values`; empty for the years after the tail, whose cost is as "
+            "the cuts see it",
+        ),
         number("amount_hm3", "hm³", "Storage in one segment of `final_water_values`"),
         COST,
+        number("amount_mwh", "MWh", "Stored energy in one segment of `final_energy_values`"),
     ),
     table(
         "history_costs",
