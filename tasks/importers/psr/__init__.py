@@ -16,6 +16,7 @@ from .limits import add_energy_alerts, add_generation_limits, add_water_limits, 
 from .network import Places, add_circuits
 from .not_imported import report_not_imported
 from .options import FILE
+from .pumping import count_pumps_in_limits
 from .renewables import add_batteries, add_renewables
 from .reserves import add_reserves
 from .study import Study
@@ -43,6 +44,7 @@ def convert(source: Path, *, head_dependent: bool = False, candidates: bool = Fa
     add_energy_alerts(study)
     add_generation_limits(study, generation)
     add_generic_limits(study)
+    count_pumps_in_limits(study)
     add_reserves(study, places)
     report_no_candidates(study)
     _add_options(study)

@@ -11,6 +11,7 @@ from .assets import Asset, maintenance_of, plants_of
 from .candidates import add_candidate
 from .head import add_head_curves, curve_of
 from .network import Places
+from .pumping import add_pumping_station
 from .schedules import DatedValues
 from .study import THOUSAND, Study, System
 
@@ -98,8 +99,14 @@ def add_hydro(study: Study, plants: list[Hydro], stations: dict[str, str], place
             flow, power, routes = flow * (units > 0), np.abs(power) * (units > 0), dict(plant.routes)
             if plant.pumps_to:
                 flow = flow * 0
+            elif (production < 0).any() and node:
+                pumped = flow * left * (production < 0)
+                add_pumping_station(
+                    study, asset, plant.name, flows_to=routes["turbine_to"], node=node, flow=pumped, outage_rate=rate
+                )
+                flow = flow * (production >= 0)
             elif (production < 0).any():
-                study.report.left_out(plant.file, "The power taken by pumping stations along a river", plant.name)
+                study.report.left_out(plant.file, "The power taken by pumping stations that are at no bus", plant.name)
             if routes["turbine_to"] and not routes["spill_to"]:  # a blank would follow the turbines
                 sea = routes["spill_to"] = sea or study.draft.name("Sea", 2)
             base_values, cells = _reservoir(study, plant, floods.get(asset.code), fillings.get(asset.code))
@@ -127,9 +134,8 @@ def add_hydro(study: Study, plants: list[Hydro], stations: dict[str, str], place
             add_head_curves(study, asset, row)
             add_candidate(study, asset, plant.name)
     if sea:
-        cells = {"production_mw_per_m3s": 0, "max_turbine_m3s": 0}
-        study.draft.add("hydro", name=sea, node=places.any_node(study.systems[0]), **cells)
-        study.report.assumed("chidro*.dat", f"{sea}, a plant without turbines, takes spill that leaves the system")
+        study.draft.add("junctions", name=sea)
+        study.report.assumed("chidro*.dat", f"The junction {sea} takes spill that leaves the system")
 
 
 def _pump(study: Study, lower: Hydro, production: np.ndarray) -> dict[str, Any]:

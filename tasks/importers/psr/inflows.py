@@ -110,7 +110,7 @@ def _choose_model(study: Study, history: pd.DataFrame, file: str) -> None:
     years = np.asarray(history.groupby(level="period").count()).min()
     settings = study.draft.settings["inflows"] = {"model": "auto" if years >= 3 else "independent"}
     shift = year - int(line.year[0])
-    if kind == _HISTORICAL and series == 1:
+    if kind == _HISTORICAL and series == 1 and not study.has_only_water:  # such a case is for fitting the model
         _replay(study, history, file, shift)
         return
     if years >= 3:

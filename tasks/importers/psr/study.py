@@ -44,6 +44,7 @@ class Study:
         self.by_keyword: list[list[FileRecord]] = []
         self.demand: dict[int, np.ndarray] = {}  # MW by system, shaped (stage, block)
         self.largest_flows: dict[str, float] = {}  # in the history, by station
+        self.pumps: dict[str, str] = {}  # the waterway of each pumping station, by the plant's name
         self.line = self._timeline()
         self.step = "me" if self.line.periods_a_year == 12 else "se"  # in the names of files
         self.currency = self.options.keywords.get("UMON", "$")

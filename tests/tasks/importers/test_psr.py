@@ -175,7 +175,7 @@ def test_a_reservoir_by_its_curves_and_a_dam_that_fills(imported):
         "volmorzn.dat": "!NUM ...Nombre... dd/mm/aaaa Dur. Volm.pu\n   2 Vado         01/01/2032    1    0.25\n",
     }
     case = imported(files).case()
-    lake, dam, sea = case.rows("hydro")
+    (lake, dam), (sea,) = case.rows("hydro"), case.rows("junctions")
     assert (lake.initial_storage_hm3, lake.area_km2, lake.area_km2_per_hm3) == (28, 1.75, 0.125)
     assert (lake.turbine_to, lake.spill_to) == ("Vado", sea.name)
     assert values(case, "hydro", "Peñón", "evaporation_mm_per_day")[:, 0].tolist() == [0, 2]
@@ -187,9 +187,18 @@ def test_a_negative_coefficient_is_a_pump(imported):
     pair = imported({"chidrozn.dat": fixed(HYDRO, LAKE, RIVER | {"FPMed": -0.7, "TAA": 1, "VMax": 5})}).case()
     upper, lower = pair.rows("hydro")
     assert (upper.max_pump_m3s, upper.pump_mw_per_m3s, upper.pump_from, lower.max_turbine_m3s) == (100, 0.7, "Vado", 0)
-    assert "pumping stations" in told(
-        imported({"chidrozn.dat": fixed(HYDRO, LAKE, RIVER | {"FPMed": -0.7})}), "left out"
-    )
+
+
+def test_a_pumping_station_takes_power_and_its_flow_counts_as_outflow(imported, tmp_path):
+    # Peñón's 20 m³/s can leave by the sea, or be lifted to Vado for 0.1 MW each, where they give 0.25. So all are
+    # lifted, which also meets its minimum outflow. Vado gets 10 m³/s more.
+    station = LAKE | {"FPMed": -0.1, "VAA": 0, "VMin": 0.0, "VMax": 0.0, "MinVT": 15.0}
+    draft = imported({"chidrozn.dat": fixed(HYDRO, station, RIVER)})
+    case = draft.case()
+    assert (case.names("hydro"), case.names("junctions")) == (["Peñón", "Vado"], ["Sea"])
+    assert operated(case)[0] == pytest.approx(42 * (177_000 - (30 * 0.25 - 20 * 0.1) * 1416))
+    write_case(draft, tmp_path / "case")
+    assert validate_files(read_files(tmp_path / "case")).rows["waterways"] == 1
 
 
 def test_interconnections_and_their_sums(imported):
@@ -303,4 +312,5 @@ def test_a_folder_with_only_hydro_plants_and_inflows_is_a_valid_case(imported, t
     draft = imported(absent | {"sddp.dat": options(network=network)})
     write_case(draft, tmp_path / "case")
     assert validate_files(read_files(tmp_path / "case")).rows["inflows"] == 36
+    assert "known_inflows" not in draft.tables()  # so there is a model to fit
     assert "Demand, which the folder lacks" in told(draft, "left out")

@@ -34,7 +34,7 @@ def test_psr_s_case0():
 def test_brazil_s_ten_year_plan():
     folder = SHARED_DATA / "psr" / "pde2035"
     tables = convert("psr", folder).tables()
-    assert (len(tables["nodes"]), len(tables["thermal"]), len(tables["hydro"].query("name != 'Sea'"))) == (14, 255, 176)
+    assert (len(tables["nodes"]), len(tables["thermal"]), len(tables["hydro"])) == (14, 255, 176)
     hours = pd.read_csv(folder / "hrloadse.dat.xz", skiprows=1, nrows=744)  # January 2025
     blocks = pd.read_csv(folder / "hrbmap04.dat.xz", nrows=8760 + 744).tail(744)
     means = hours["SUDESTE"].groupby(blocks["LoadLevel"].to_numpy()).mean()
