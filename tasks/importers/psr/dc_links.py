@@ -1,11 +1,13 @@
 """Direct-current links: a line between two DC buses, with a converter to the AC network at each end."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
 from .assets import Asset, assets_of
 from .network import Places
+from .records import FileRecord
 from .study import Study
 
 _LINES, _CONVERTERS = "ddcline.dat", "dcnvlcc.dat"
@@ -13,7 +15,7 @@ _LINES, _CONVERTERS = "ddcline.dat", "dcnvlcc.dat"
 
 def add_dc_links(study: Study, places: Places) -> dict[str, str]:
     """Returns the links' names, by the label and by the code of each line."""
-    lines = assets_of(study, study.records(_LINES), study.records("mdcline.dat"))
+    lines = assets_of(study, study.records(_LINES), [_in_line(study, row) for row in study.records("mdcline.dat")])
     if not lines:
         return {}
     converters: dict[int, list[Asset]] = defaultdict(list)  # by DC bus
@@ -24,6 +26,7 @@ def add_dc_links(study: Study, places: Places) -> dict[str, str]:
     ends = {line.code: [line.record.code(end) for end in ("busfromcode", "bustocode")] for line in lines}
     all_ends = [bus for buses in ends.values() for bus in buses]
     names = {}
+    study.folder.skip("dmtdclink.dat")  # it only groups the lines under a name
     for line in lines:
         line.record.require("rating")
         _pass_over_other_columns(line)
@@ -35,6 +38,17 @@ def add_dc_links(study: Study, places: Places) -> dict[str, str]:
     text = "A DC link has the capacities of its line and converters. Their voltages, angles and controls are not used"
     study.report.approximated(_LINES, text)
     return names
+
+
+def _in_line(study: Study, change: FileRecord) -> FileRecord:
+    """SDDP may write Length in the header and no cell for it. The resistance then falls under Decommissioned."""
+    place, cells = change.layout.places.get("length"), change.cells
+    if not (isinstance(place, int) and isinstance(cells, list) and len(cells) == len(change.layout.places) - 1):
+        return change
+    if change.number("decommissioned") in (0, 1):
+        return change
+    study.report.assumed(change.layout.file, "Its rows are one cell shorter than its header, and lack the Length")
+    return replace(change, cells=[*cells[:place], "", *cells[place:]])
 
 
 def _add_link(study: Study, places: Places, line: Asset, converters: list[Asset]) -> str | None:

@@ -108,7 +108,8 @@ def _choose_model(study: Study, history: pd.DataFrame, file: str) -> None:
         int(options.number("inflow_year", 0)),
     )
     years = np.asarray(history.groupby(level="period").count()).min()
-    settings = study.draft.settings["inflows"] = {"model": "auto" if years >= 3 else "independent"}
+    settings: dict[str, str | int | None] = {"model": "auto" if years >= 3 else "independent"}
+    study.draft.settings["inflows"] = settings
     shift = year - int(line.year[0])
     if kind == _HISTORICAL and series == 1 and not study.has_only_water:  # such a case is for fitting the model
         _replay(study, history, file, shift)

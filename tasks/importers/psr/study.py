@@ -16,6 +16,7 @@ from .schedules import DatedValues, read_schedules
 
 THOUSAND = 1000.0  # penalties are in thousands
 _WEEKLY, _MONTHLY = 1, 2
+_OF_NO_SYSTEM = re.compile(r"(interc|[dm]dcline)\.dat")  # their names may end like a system's id
 _OF_POWER = re.compile(r"(de(me|se)\d|hrload|ctermi|cgnd)\w*\.dat")  # the files of demand and of other plants
 
 
@@ -51,7 +52,7 @@ class Study:
         self.other_ids: list[str] = []  # of the systems that are not studied
         self.systems = self._systems()
         for file in self.folder.unused() if len(self.systems) > 1 else ():
-            if any(file.endswith(f"{system.id}.dat") for system in self.systems) and file != "interc.dat":
+            if any(file.endswith(f"{system.id}.dat") for system in self.systems) and not _OF_NO_SYSTEM.fullmatch(file):
                 self.report.families[file] = f"{file[:-6]}*.dat"
         self.has_only_water = not any(map(_OF_POWER.fullmatch, self.folder.unused()))
         self.highest_deficit_cost = max((cost for _, cost in self.options.deficit()), default=0.0)

@@ -71,7 +71,8 @@ def test_a_dc_link_has_the_least_capacity_of_its_line_and_converters(imported):
         "ddcbus.dat": "!Code,Name,BaseVoltage\n10,R,100\n20,I,100\n",
         "ddcline.dat": "!Code,Name,BusFromCode,BusToCode,Existing,Resistance,Rating\n"
         "70,Polo,10,20,0,5,50\n71,Suelto,30,40,0,5,50\n",
-        "mdcline.dat": "!Day,Month,Year,Code,Rating\n1,2,2032,70,90\n",
+        "mdcline.dat": "!Day,Month,Year,Code,Length,Existing,Decommissioned,Resistance,Rating\n"
+        "1,2,2032,70,0,0,5,90\n",  # as SDDP writes it, without the length
         "dcnvlcc.dat": "!Code,Name,ACBusCode,DCBusCode,Existing,MaxDcAcCapacity,MaxAcDcCapacity\n"
         "1,A,1,10,0,15,60\n2,B,2,20,0,80,20\n",
         "cnvlccstatus_b002m.dat": "!code,Date,block,Status\n2,2032/02/01,2,0\n",
