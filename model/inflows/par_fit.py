@@ -13,6 +13,7 @@ from .par import ParModel, orders
 from .spatial import noise_covariance, normal_loading
 
 _VARIATION = (0.02, 1.0)  # limits on additive noise's coefficient of variation: from nearly normal to a skewness of 4
+_ADDITIVE_REFITS = 4  # a larger constant leaves more noise, which needs a larger constant again
 _STRESS = 2.0  # how far `kept_positive` looks beyond the history, in standard deviations of a flow's logarithm
 _LEAST_FACTOR = 0.01  # a flow at or under its floor has no logarithm, and is taken to be this near
 
@@ -87,13 +88,12 @@ def safe_coefficients(
     year_weights: np.ndarray | None = None,
 ) -> np.ndarray:
     """Coefficients that predict no negative flow. Additive noise must fit within the constant, so it needs more."""
-    least = np.full(level.shape, LEAST_CONSTANT)
-    if not multiplicative:
-        spread = np.nan_to_num(np.sqrt(mean_known((past[0] - prediction(past, phi)) ** 2)))
-        least = (spread / _VARIATION[1] / np.maximum(level, 1e-12)).clip(LEAST_CONSTANT, 1.0)
-    return nonnegative_coefficients(
-        phi, past, level=level, past_level=past_level, least_constant=least, year_weights=year_weights
-    )
+    refit = partial(nonnegative_coefficients, phi, past, level=level, past_level=past_level, year_weights=year_weights)
+    safe = refit()
+    for _ in range(0 if multiplicative else _ADDITIVE_REFITS):
+        spread = np.sqrt((1 - np.nan_to_num(mean_known(prediction(past, safe) ** 2))).clip(min=0))
+        safe = refit(least_constant=(spread / _VARIATION[1] / np.maximum(level, 1e-12)).clip(LEAST_CONSTANT, 1.0))
+    return safe
 
 
 def safe_reach(phi: np.ndarray, past: np.ndarray, *, level: np.ndarray, past_level: np.ndarray) -> np.ndarray:

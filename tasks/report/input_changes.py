@@ -54,7 +54,7 @@ def input_changes(a: StoredRun, b: StoredRun) -> list[Change] | None:
 
 def _with_defaults(settings: dict[str, str | None], keys: Iterable[str]) -> dict[str, str | None]:
     """A run that was stored before a setting existed had its default."""
-    filled = dict(settings)
+    filled = {"inflows.negative_flows": "allow"} | settings  # a run stored without this setting allowed them
     for key in keys:
         if key not in settings and (field := _setting(key)):
             default = field.get_default(call_default_factory=True)

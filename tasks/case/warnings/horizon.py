@@ -105,7 +105,7 @@ def _has_whole_amount(case: Case, limit: Limit, year: LimitYear) -> bool:
     nearest = min(whole_years, key=lambda other: abs(other.year - year.year), default=None)
     for side in limit.sides:
         bounds = np.abs(case.values("limits", side)[:, 0, limit.position])
-        usual = bounds[nearest.closing_stage] if nearest else abs(getattr(limit.row, side) or np.nanmax(bounds))
+        usual = bounds[nearest.closing_stage] if nearest else abs(getattr(limit.row, side) or np.fmax.reduce(bounds))
         if bounds[year.closing_stage] > usual * (1 + year.fraction) / 2:
             return True
     return False

@@ -121,8 +121,9 @@ def test_a_replacement_gives_up_what_the_old_plant_saved():
 
 @pytest.mark.parametrize(("retires", "years"), [(False, 3), (True, 2)])
 def test_a_plant_that_retires_at_the_end_of_its_life(retires, years):
+    """It costs 10 for each year of its life. One that stays is renewed, and so pays for the third year too."""
     short = {"life_years": 2, "investment_millions": 20, "retires": retires, "latest_year": 2030}
-    assert planned(case_with(A=short))[1] == pytest.approx(years * 38.4 - 20 + 3 * 6)
+    assert planned(case_with(A=short))[1] == pytest.approx(years * (38.4 - 10) + 3 * 6)
 
 
 def test_retiring_a_plant_saves_its_fixed_cost():

@@ -122,7 +122,7 @@ def test_awkward_histories_keep_their_moments(noise):
     process = fit_inflows(
         make_case(toml(24, rest=f'[inflows]\nnoise = "{noise}"\nopenings = 6'), hydro=hydro, inflows=history)
     )
-    series = process.synthetic(1, range(1500))[:, 12:]  # the first year starts from known lags
+    series = process.synthetic(1, range(5000))[:, 12:]  # the first year starts from known lags
     observed = history.groupby("period")[names]
     errors = (series.mean(axis=0) - observed.mean().to_numpy()) / np.maximum(observed.std().to_numpy(), 1e-3)
     assert np.abs(errors).max() < 0.15  # six standard errors

@@ -303,7 +303,11 @@ def test_every_invalid_setting_is_reported_with_its_line():
         (toml(), "reading.encoding=rot13", "expected a code page"),
         (toml(), "gap", "--set, value 'gap': expected section.key=value"),
         (toml(), "horizon.start=2030-01-15", "monthly stages start on the first day"),
-        (toml(rest='[inflows]\nmodel = "independent"'), "inflows.openings=5", "only the `par` model uses this"),
+        (
+            toml(rest='[inflows]\nmodel = "independent"'),
+            "inflows.openings=5",
+            "only the `shared` or `par` model uses this",
+        ),
     ],
 )
 def test_invalid_settings(text, override, message):

@@ -75,7 +75,9 @@ def test_every_column_reaches_the_solve_s_key(table):
         case = Case.__new__(Case)
         frame = parse_table(table, pd.DataFrame([cells], index=[2], dtype="str"))
         vars(case).update(
-            settings=CASE.settings, tables={name: pd.DataFrame() for name in TABLES} | {table.name: frame}
+            settings=CASE.settings,
+            inflow_model="independent",
+            tables={name: pd.DataFrame() for name in TABLES} | {table.name: frame},
         )
         return key(case)
 

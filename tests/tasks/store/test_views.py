@@ -33,6 +33,11 @@ TESTED_APART = ("asset_payments", "market_settlements", "area_exchanges", "fuel_
 
 
 @pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    """Runs share one file, so a view that mixed them would fail every test."""
+    return tmp_path_factory.mktemp("it's [here]")
+
+
 @pytest.fixture(scope="module")
 def grid(out):
     return rows_of(out, store(out, make_case(toml(2, start="2030-12-01"), **GRID), "operate"))
