@@ -37,7 +37,7 @@ def check_waterways(case: Case, text: TextTables) -> Iterator[Finding]:
         return
     pumps, unlimited = case.values("waterways", "pump_mw_per_m3s") > 0, np.isnan(case.values("waterways", "max_m3s"))
     yield from where_wrong(case, text, "waterways", pumps & unlimited, "max_m3s", "blank; a pump needs it")
-    scaled = {*case.names("projects"), *(row.asset for row in case.rows("outages"))}
+    scaled = {*case.names("projects"), *(row.name for row in case.rows("outages"))}
     for position, waterway in valid_rows(case, "waterways"):
         if pumps[..., position].any() and waterway.node is None:
             yield text.finding("waterways", "blank; a pump needs it", waterway.Index, "node")
