@@ -1,14 +1,21 @@
 """NEWAVE's decks, plant by plant."""
 
+import re
+from collections import Counter
 from pathlib import Path
 
 from ..common_tables import limit_run_size
 from ..draft import Draft
+from .after_study import state_years_after
+from .against_listing import compare_with_listing
 from .cascade import DeckCascade
 from .deck import Deck
+from .diversions import add_diversions
 from .hydro import add_hydro
 from .inflows import add_inflows
 from .registry import read_plants
+from .rivers import Rivers
+from .stored_energy import add_security_curves
 from .submarkets import add_submarkets
 from .thermal import add_thermal
 from .totals import compare_totals
@@ -23,7 +30,6 @@ _SWITCHES = {
     "restricoes_fornecimento_gas": "Limits on the supply of gas",
     "considera_geracao_eolica": "Wind as a random variable",
     "estacoes_bombeamento": "Pumping stations",
-    "canal_desvio": "Diversion channels",
     "restricoes_rhq": "Limits on groups of flows (RHQ)",
     "restricoes_rhv": "Limits on groups of volumes (RHV)",
     "restricoes_eletricas_especiais": "Special electrical limits",
@@ -31,28 +37,36 @@ _SWITCHES = {
     "restricao_lpp_turbinamento_maximo_uhe": "Piecewise limits on turbine flow",
     "restricao_lpp_defluencia_maxima_ree": "Piecewise limits on outflow",
     "restricao_lpp_defluencia_maxima_uhe": "Piecewise limits on outflow",
-    "consideracao_media_anual_afluencias": "The yearly term of the inflow model PAR(p)-A",
     "fcf_pos_estudo": "The future cost function read for the study's end",
 }
 _SWITCHED_FILES = ("itaipu", "bid", "elnino", "ensoaux", "sar", "gee", "clasgas")
 _WITHOUT_BEARING = (
     "cadterm", "cadush", "cdefvar", "postos", "selcor", "shist", "tecno", "abertura", "dimensoes", "format", "mensag",
-    "pmo", "parp", "forward", "forwarh", "cortes", "newdesp", "energia", "engnat", "enavaz", "mlt", "newave", "nwlist",
     "license", "readme", "leia",
+)  # fmt: skip
+_OUTPUT_ENDS = (".out", ".rel", ".log", ".tim")
+_OUTPUT_STARTS = (
+    "pmo", "parp", "forward", "forwarh", "cortes", "newdesp", "energia", "engnat", "enavaz", "mlt", "newave", "nwlist",
+    "vazaof", "vazaob", "vazaos", "vazaox",
 )  # fmt: skip
 
 
-def convert(source: Path) -> Draft:
+def convert(source: Path, head_dependent: bool = False) -> Draft:
     deck = Deck(source)
     deck.draft.settings |= {"name": deck.folder.path.resolve().name, "currency": "BRL"}
     add_submarkets(deck)
     add_thermal(deck)
-    cascade = DeckCascade(deck, read_plants(deck))
-    add_hydro(deck, cascade)
-    add_inflows(deck, cascade)
+    rivers = Rivers(deck, DeckCascade(deck, read_plants(deck)))
+    add_diversions(rivers)
+    add_hydro(rivers, head_dependent)
+    add_security_curves(rivers)
+    add_inflows(rivers)
     _add_options(deck)
+    case = deck.draft.case()
+    state_years_after(deck, case)
+    compare_totals(rivers, case)
+    compare_with_listing(rivers, case)
     _report_not_imported(deck)
-    compare_totals(deck, cascade)
     return deck.draft
 
 
@@ -81,12 +95,19 @@ def _add_options(deck: Deck) -> None:
 
 def _report_not_imported(deck: Deck) -> None:
     switched = {deck.name(key) for key in _SWITCHED_FILES}
+    outputs: Counter[str] = Counter()  # a run leaves thousands, so they are counted by kind
     for name in deck.folder.unused():
-        if name.startswith(_WITHOUT_BEARING):
-            deck.report.not_needed("Other files", "Outputs, notes, registers and NEWAVE's own options", name)
+        if name.endswith(_OUTPUT_ENDS):
+            outputs[f"*{Path(name).suffix}"] += 1
+        elif name.startswith(_OUTPUT_STARTS):
+            outputs[re.sub(r"\d+", "*", name)] += 1
+        elif name.startswith(_WITHOUT_BEARING):
+            deck.report.not_needed("Other files", "Notes, registers and NEWAVE's own options", name)
         elif name in switched:
             deck.report.not_needed("Other files", "Of options that are off, or are listed as left out", name)
         elif not any(character.isdigit() for character in deck.folder.content(name, 1 << 16).decode("latin-1")):
             deck.report.not_needed("Other files", "Without data", name)
         else:
             deck.report.left_out("Other files", "Files that this importer does not read", name)
+    for kind, count in outputs.items():
+        deck.report.not_needed("Other files", "Outputs of a run", kind if count == 1 else f"{kind} ({count:,} files)")

@@ -48,6 +48,14 @@ class DeckCascade:
             code = self.listed_below[code]
         return code
 
+    def listed_from(self, code: int) -> list[RegistryPlant]:
+        """A plant and those below it, to the end of its cascade in confhd.dat."""
+        plants = []
+        while code := self.counted_from(code):
+            plants.append(self.counted[code])
+            code = self.listed_below[code]
+        return plants
+
     def _real_below(self, code: int, itself: int = 0) -> int:
         lower = self.counted_from(self.listed_below[code])
         if self.original.get(lower, lower) in (code, itself or code):  # a plant may flow into its own copy

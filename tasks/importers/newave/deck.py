@@ -41,6 +41,8 @@ class Deck:
         self.general = self.file("dger")
         self.line = self._timeline()
         self.nodes: dict[int, str] = {}  # by submarket
+        self.thermal_names: dict[int, str] = {}  # by code
+        self.decided_stages: dict[int, int] = {}  # by thermal plant, how many stages adterm.dat decides
 
     def name(self, key: str) -> str | None:
         """A file's name as the deck's index has it, or else its usual name."""

@@ -6,51 +6,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ....config.schema.quantities import HM3_PER_M3S_HOUR
 from ..common_tables import above_zero, add_limit, add_outage, add_returns, volume_of
 from ..folder import refuse
 from .cascade import DeckCascade
 from .deck import MONTH_HOURS, Deck
+from .head import add_head_curves
+from .penalties import Prices
 from .registry import RegistryPlant
+from .rivers import Rivers
 
 _NO_FLOW_LIMIT = 99_990
+_AT_MEAN_HEAD = "Production is that at the reservoir's mean level and the mean tailwater; --head-dependent changes that"
+_BY_HEAD = (
+    "Production follows the head, by points of its polynomials. Of several for the tailwater, the one nearest to the "
+    "mean level of the plant below is used"
+)
 
 
-class Prices:
-    """penalid.dat's penalties, by keyword and equivalent reservoir. Those that it lacks cost as much as a deficit."""
-
-    def __init__(self, deck: Deck, cascade: DeckCascade) -> None:
-        self._deck, self._cascade, self._yields = deck, cascade, cascade.production_to_the_sea()
-        self._mean_yield = float(np.mean([*self._yields.values()])) or 1.0
-        self._deficit = max((tier["cost_per_mwh"] for tier in deck.draft.rows("deficit")), default=0.0) or 1.0
-        self._given: dict[tuple[str, Any, str], float] = {}
-        for row in deck.table("penalid", "penalidades").to_dict("records"):
-            group = None if pd.isna(row["codigo_ree_submercado"]) else row["codigo_ree_submercado"]
-            for unit in ("MWh", "hm3"):
-                if row["patamar_penalidade"] == 1 and row[f"valor_R$_{unit}"] > 0:
-                    self._given[row["variavel"].upper(), group, unit] = row[f"valor_R$_{unit}"]
-
-    def _find(self, keyword: str, code: int, unit: str) -> float | None:
-        groups = (self._cascade.plants[code].listed.ree, None)
-        return next(filter(None, (self._given.get((keyword, group, unit)) for group in groups)), None)
-
-    def per_mwh(self, keyword: str, code: int) -> float:
-        if not (price := self._find(keyword, code, "MWh")):
-            self._deck.report.assumed(self._deck.label("penalid"), "Penalties that it lacks are the deficit's", keyword)
-        return price or self._deficit
-
-    def per_hm3(self, keyword: str, code: int) -> float:
-        if price := self._find(keyword, code, "hm3"):
-            return price
-        text = "A penalty for a MWh becomes one for a hm³ by what the water yields on its way to the sea"
-        self._deck.report.approximated(self._deck.label("penalid"), text)
-        return self.per_mwh(keyword, code) * (self._yields[code] or self._mean_yield) / HM3_PER_M3S_HOUR
-
-
-def add_hydro(deck: Deck, cascade: DeckCascade) -> None:
+def add_hydro(rivers: Rivers, head_dependent: bool) -> None:
+    deck, cascade = rivers.deck, rivers.cascade
     line, prices, taken = deck.line, Prices(deck, cascade), _water_taken(deck, cascade)
     for text in (
-        "Production does not follow the storage: it is that at the reservoir's mean level and the mean tailwater",
+        _BY_HEAD if head_dependent else _AT_MEAN_HEAD,
         "Turbines take their nominal flow at any head; planned and forced outages together are its outage rate",
         "Plants that regulate by the day or week store nothing from month to month",
         "A reservoir's area, for evaporation, is the straight line from empty to full",
@@ -65,21 +42,35 @@ def add_hydro(deck: Deck, cascade: DeckCascade) -> None:
             name,
             base_values,
             node=node_of(deck, plant),
-            station=name,
+            station=name if name in rivers.gauges else None,
             production_mw_per_m3s=plant.production(),
             max_turbine_m3s=flow,
             max_output_mw=power,
-            turbine_to=cascade.names.get(cascade.below[code]),
+            turbine_to=rivers.outlet[name],
+            rated_head_m=add_head_curves(rivers, name, plant) if head_dependent else None,
             irrigation_m3s=np.maximum(uses, 0.0),
             irrigation_penalty_per_hm3=prices.per_hm3("DESVIO", code) if (uses > 0).any() else None,
             **storage_cells,
         )
-        add_returns(line, name, uses)
+        if name in rivers.gauges:
+            add_returns(line, name, uses)
+        elif (uses < 0).any():
+            deck.report.left_out(deck.label("dsvagua"), "Water returned at plants that only waterways feed", name)
+        if bypass := rivers.bypass_m3s.get(name):
+            _add_bypass(deck, name, flow=bypass, uses=uses, price=prices.per_hm3("VAZMIN", code))
         rate = 1 - (1 - plant.data["teif"] / 100) * (1 - plant.data["ip"] / 100)
         add_outage(line, name, np.full(line.stages, rate * bool(count.any())), count.max())
         _add_plant_limits(deck, plant, name, prices)
     _add_generation_limits(deck, cascade, prices)
-    _add_security_curves(deck, cascade)
+
+
+def _add_bypass(deck: Deck, name: str, *, flow: float, uses: np.ndarray, price: float) -> None:
+    """The flow that an artificial station kept from the turbines. Some decks also take it as a use of water."""
+    least = volume_of(deck.line, np.where(uses < 0.9 * flow, flow, np.nan))
+    add_limit(deck.line, f"Minimum spill of {name}", "spilled", [name], "stage", min=least, penalty_per_unit=price)
+    if not np.isnan(least).all():
+        text = "The flow that an artificial station leaves in the river is a minimum spill, at VAZMIN's penalty"
+        deck.report.approximated(deck.label("vazoes"), text, name)
 
 
 def node_of(deck: Deck, plant: RegistryPlant) -> str:
@@ -191,8 +182,9 @@ def _add_plant_limits(deck: Deck, plant: RegistryPlant, name: str, prices: Price
     floor = np.fmax(plant.over_time("VMINT"), plant.over_time("VMINP") if general.curva_aversao else np.nan)
     if plant.regulates:
         floor = np.where(stands & (floor > low), np.minimum(floor, plant.over_time("VMAXT", high)), np.nan)
-        add_limit(line, f"Minimum storage of {name}", "storage", [name], "stage", min=floor)
-        if not np.isnan(floor).all():
+        price = prices.per_hm3("VOLMIN", code) if prices.has("VOLMIN", code) else None
+        add_limit(line, f"Minimum storage of {name}", "storage", [name], "stage", min=floor, penalty_per_unit=price)
+        if price is None and not np.isnan(floor).all():
             text = "Minimum storages are soft, at 1.1 times the deficit's cost"
             deck.report.approximated(deck.label("modif"), text, name)
 
@@ -222,31 +214,12 @@ def _add_generation_limits(deck: Deck, cascade: DeckCascade, prices: Prices) -> 
                 max_mw[(months >= 12 * row.ano_inicio + row.mes_inicio) & (months <= last), blocks(row.patamar)] = (
                     row.restricao
                 )
-            if members := [cascade.names[code] for code in rows["codigo_usina"].unique() if code in cascade.names]:
-                add_limit(line, f"Electrical limit {group}", "generation", members, "block", max=max_mw)
-
-
-def _add_security_curves(deck: Deck, cascade: DeckCascade) -> None:
-    if not deck.wanted("curva", "curva_aversao"):
-        return
-    costs = deck.table("curva", "custos_penalidades", "codigo_ree", "penalidade")
-    prices = dict(zip(costs["codigo_ree"], costs["penalidade"], strict=True))
-    for group, rows in deck.table("curva", "curva_seguranca", "codigo_ree").groupby("codigo_ree"):
-        reservoirs = [
-            cascade.names[code]
-            for code, member in cascade.plants.items()
-            if member.listed.ree == group and member.regulates
-        ]
-        if not reservoirs:
-            deck.report.left_out(
-                deck.label("curva"), "Curves of equivalent reservoirs that have no real reservoir", str(group)
-            )
-            continue
-        cells = {
-            "min": above_zero(deck.monthly(rows) / 100),
-            "relative": True,
-            "penalty_per_unit": prices.get(group) or None,
-        }
-        add_limit(deck.line, f"Security curve {group}", "stored_energy", reservoirs, "stage", **cells)
-        text = "A curve is paid for in each month that it is missed, and counts all the plants down to the sea"
-        deck.report.approximated(deck.label("curva"), text)
+            if codes := [code for code in rows["codigo_usina"].unique() if code in cascade.names]:
+                price = max(
+                    (prices.per_mwh("ELETRI", code) for code in codes if prices.has("ELETRI", code)), default=None
+                )
+                members, title = [cascade.names[code] for code in codes], f"Electrical limit {group}"
+                add_limit(line, title, "generation", members, "block", max=max_mw, penalty_per_unit=price)
+                if price is None:
+                    text = "With no ELETRI penalty, load is shed before an electrical limit is exceeded"
+                    deck.report.assumed(deck.label("penalid"), text)

@@ -3,58 +3,75 @@
 import numpy as np
 import pandas as pd
 
+from ....config.schema.quantities import HM3_PER_M3S_HOUR
 from ..common_tables import add_stations
 from ..folder import refuse
-from .cascade import DeckCascade
-from .deck import Deck
+from .deck import MONTH_HOURS, Deck
+from .rivers import Rivers
 
 _BY_STATION = 2
 
 
-def add_inflows(deck: Deck, cascade: DeckCascade) -> None:
+def add_inflows(rivers: Rivers) -> None:
     """Each plant has a station of its own name, so that those which share a gauge can lie on different rivers."""
-    general, source = deck.general, deck.label("vazoes")
-    # inewave takes many seconds over what is a plain array of integers.
-    content, width = deck.folder.content(source), 600 if general.tamanho_registro_arquivo_historico == 1 else 320
-    if len(content) % (4 * width):
-        raise refuse(source, f"expected months of {width} stations, as dger.dat says, at 4 bytes each")
-    record = np.frombuffer(content, "<i4").reshape(-1, width)
-    if not general.ano_inicial_historico:
-        raise refuse(deck.label("dger"), "the history's first year is blank or cannot be read")
-    years = general.ano_inicial_historico + np.arange(len(record)) // 12
-    filled = np.asarray(record.any(axis=1))
-    whole = np.isin(years, [year for year in np.unique(years) if filled[years == year].sum() == 12])
+    deck, years, source = rivers.deck, rivers.history.years, rivers.deck.label("vazoes")
     columns = {}
-    for code, plant in cascade.plants.items():
-        listed = plant.listed
-        if not 1 <= listed.posto <= width:
-            raise refuse(deck.label("confhd"), f"station {listed.posto} of {listed.nome_usina} is not in {source}")
+    for name, gauge in rivers.gauges.items():
+        listed = rivers.listed[name]
         first, last = (
             year if pd.notna(year) else 0 for year in (listed.ano_inicio_historico, listed.ano_fim_historico)
         )
-        kept = whole & (years >= first) & (years <= (last or years[-1]))
-        columns[cascade.names[code]] = np.where(kept, record[:, int(listed.posto) - 1], np.nan)
-    history = pd.DataFrame({"year": years, "period": np.arange(len(years)) % 12 + 1} | columns)
+        kept = (years >= first) & (years <= (last or years[-1]))
+        columns[name] = np.where(kept, rivers.history.flow(gauge), np.nan)
+    history = pd.DataFrame({"year": years, "period": rivers.history.months} | columns)
     history = history.dropna(how="all", subset=list(columns))
     if history.empty:
         raise refuse(source, "it has no whole year within those that confhd.dat gives")
     deck.draft.add_frame("inflows", history)
-    flows_to = {cascade.names[code]: cascade.names.get(lower) for code, lower in cascade.below.items()}
-    add_stations(deck.draft, history, flows_to, source)
-    can_be_fitted = len(history) >= 36
-    fitted = {"model": "shared", "openings": general.num_aberturas or None}
-    deck.draft.settings["inflows"] = fitted if can_be_fitted else {"model": "independent"}
-    text = (
-        "The inflow model is Cauce's, with shared memory. It is fitted to each plant's local flow, and not to the "
-        "energy of equivalent reservoirs"
-    )
-    if can_be_fitted and general.ordem_maxima_parp:
-        text += f'. For PAR(p), set inflows.model = "par" and inflows.max_order = {general.ordem_maxima_parp}'
+    add_stations(deck.draft, history, {name: rivers.next_station[name] for name in columns}, source)
+    _report_dry_rivers(rivers, history)
+    _choose_model(deck, can_be_fitted=len(history) >= 36)
+    _add_last_year(rivers)
+
+
+def _choose_model(deck: Deck, *, can_be_fitted: bool) -> None:
+    general, source = deck.general, deck.label("dger")
+    if not can_be_fitted:
+        deck.draft.settings["inflows"] = {"model": "independent"}
+        deck.report.approximated(source, "The history is too short for an inflow model, so months are independent")
+        return
+    deck.draft.settings["inflows"] = {"model": "shared", "openings": general.num_aberturas or None}
+    if general.consideracao_media_anual_afluencias:
+        text = "The deck asks for PAR(p)-A. Cauce's shared model stands for it, since it also remembers the last year"
+    else:
+        text = (
+            "The deck asks for plain PAR(p). Cauce's shared model is used, since it gives the history's droughts. "
+            f'For PAR(p), set inflows.model = "par" and inflows.max_order = {general.ordem_maxima_parp or 6}'
+        )
     deck.report.approximated(source, text)
-    _add_last_year(deck, cascade)
+    text = "The inflow model is fitted to each plant's local flow, and not to the energy of equivalent reservoirs"
+    deck.report.approximated(deck.label("vazoes"), text)
 
 
-def _add_last_year(deck: Deck, cascade: DeckCascade) -> None:
+def _report_dry_rivers(rivers: Rivers, history: pd.DataFrame) -> None:
+    """Name the plants whose natural flow can fall below the evaporation from their own reservoirs and those above."""
+    names, months = rivers.cascade.names, history["period"].to_numpy() - 1
+    lost = {name: np.zeros(12) for name in rivers.outlet}
+    for code, plant in rivers.cascade.plants.items():
+        volume = plant.volumes[0] if plant.regulates else plant.usual_volume
+        area = max(plant.polynomial("cota_area")(plant.polynomial("volume_cota")(volume)), 0.0)
+        name: str | None = names[code]
+        while name:
+            lost[name] += area * plant.evaporation_mm() / 1000 / (HM3_PER_M3S_HOUR * MONTH_HOURS)
+            name = rivers.outlet[name]
+    text = "In some months the natural flow is below the evaporation, so a run may use slack water (water_shortfall)"
+    for name in rivers.gauges:
+        if count := int((history[name].to_numpy() < lost[name][months]).sum()):
+            rivers.deck.report.assumed(rivers.deck.label("vazoes"), text, f"{name} ({count} of {len(history)})")
+
+
+def _add_last_year(rivers: Rivers) -> None:
+    deck = rivers.deck
     line, source = deck.line, deck.label("vazpast")
     if not deck.wanted("vazpast", "considera_tendencia_hidrologica_calculo_politica"):
         return
@@ -66,8 +83,9 @@ def _add_last_year(deck: Deck, cascade: DeckCascade) -> None:
     flows = {(row.codigo_posto, row.mes): row.valor for row in past.itertuples()}
     months = (np.arange(12) + line.period[0] - 1) % 12 + 1
     columns = {"year": line.year[0] - (months >= line.period[0]), "period": months}
-    for code, plant in cascade.plants.items():
-        columns[cascade.names[code]] = np.array([flows.get((plant.listed.posto, month), np.nan) for month in months])
-        if np.isnan(columns[cascade.names[code]]).any():
-            deck.report.assumed(source, "Without recent flows, these start from the history", cascade.names[code])
+    for name, gauge in rivers.gauges.items():
+        terms = [[sign * flows.get((station, month), np.nan) for month in months] for station, sign in gauge.items()]
+        columns[name] = np.sum(terms, axis=0)
+        if np.isnan(columns[name]).any():
+            deck.report.assumed(source, "Without recent flows, these start from the history", name)
     deck.draft.add_frame("known_inflows", pd.DataFrame(columns))

@@ -38,6 +38,7 @@ class RegistryPlant:
     dated: dict[str, np.ndarray] = field(default_factory=dict)  # by keyword of modif.dat; NaN before the first date
     added: list[tuple[int, float, float]] = field(default_factory=list)  # each new unit's stage, MW and m³/s
     filling: Any = None  # its row of exph.dat
+    channel: tuple[int, float] | None = None  # by modif.dat: the plant that it diverts water to, and the most m³/s
 
     @property
     def is_copy(self) -> bool:
@@ -52,6 +53,15 @@ class RegistryPlant:
         return self.data["volume_minimo"], self.data["volume_maximo"]
 
     @property
+    def useful_volume(self) -> float:
+        return self.volumes[1] - self.volumes[0]
+
+    @property
+    def loss_m(self) -> float:
+        """The head loss, unless it is given as a percentage."""
+        return 0.0 if self.data["tipo_perda"] == _LOSS_IN_PERCENT else self.data["perdas"]
+
+    @property
     def usual_volume(self) -> float:
         """The storage of a plant that does not regulate."""
         low, high = self.volumes
@@ -64,11 +74,22 @@ class RegistryPlant:
     def polynomial(self, name: str) -> Polynomial:
         return Polynomial([self.data[f"a{power}_{name}"] for power in range(5)])
 
-    def production(self) -> np.ndarray:
-        """MW for each m³/s by stage, at the reservoir's mean level from empty to full."""
+    def upstream_level(self) -> np.ndarray:
+        """By stage: a reservoir's mean level from empty to full, or else the level at the reference volume.
+
+        NEWAVE takes the reference volume as it is, even where it lies outside the storage limits.
+        """
         level, (low, high) = self.polynomial("volume_cota"), self.volumes
-        mean = (level.integ()(high) - level.integ()(low)) / (high - low) if self.regulates else level(self.usual_volume)
-        head = self.over_time("CMONT", mean) - self.over_time("CFUGA", self.data["canal_fuga_medio"])
+        if self.regulates:
+            return self.over_time("CMONT", (level.integ()(high) - level.integ()(low)) / (high - low))
+        return self.over_time("CMONT", level(self.data["volume_referencia"] or high))
+
+    def tailwater_level(self) -> np.ndarray:
+        return self.over_time("CFUGA", self.data["canal_fuga_medio"])
+
+    def production(self) -> np.ndarray:
+        """MW for each m³/s by stage."""
+        head = self.upstream_level() - self.tailwater_level()
         loss = self.data["perdas"] * (head / 100 if self.data["tipo_perda"] == _LOSS_IN_PERCENT else 1)
         return np.maximum(self.data["produtibilidade_especifica"] * (head - loss), 0.0)
 
@@ -164,6 +185,8 @@ def _apply(deck: Deck, plant: RegistryPlant, keyword: str, words: list[str]) -> 
     elif keyword in _DATED:
         values = plant.dated.setdefault(keyword, np.full(plant.stages, np.nan))
         values[deck.line.during(dt.date(int(words[1]), int(words[0]), 1))] = amount(2)
+    elif keyword == "CDESVIO":
+        plant.channel = int(words[0]), amount(1)
     elif keyword == "NUMBAS":
         deck.report.not_needed(source, "NUMBAS, since a new plant generates with the units that it has", name)
     else:

@@ -39,7 +39,7 @@ def add_thermal(deck: Deck) -> None:
             continue
         if code not in registry:
             raise refuse(deck.label("term"), f"plant {code} ({plant.nome_usina}) of {deck.label('conft')} is missing")
-        name = deck.draft.name(plant.nome_usina, code)
+        name = deck.thermal_names[code] = deck.draft.name(plant.nome_usina, code)
         values = _values(deck, plant, registry[code], expansions[expansions["codigo_usina"] == code], scheduled)
         power = np.maximum(values["POTEF"] - scheduled * stops.get(code, 0.0), 0.0)
         capacity = line.by_block(power * values["FCMAX"] / 100 * (1 - values["IPTER"] / 100)).copy()
@@ -49,6 +49,7 @@ def add_thermal(deck: Deck) -> None:
         least = minimum_under_outages(line, values["GTMIN"], capacity, rate)
         if code in decided:
             fixed = ~np.isnan(decided[code])
+            deck.decided_stages[code] = int(fixed.any(axis=1).sum())
             capacity[fixed] = least[fixed] = minimum_under_outages(line, decided[code], capacity, rate)[fixed]
         cost, fuel = _cost(deck, code if pd.isna(plant.classe) else plant.classe)
         line.add(

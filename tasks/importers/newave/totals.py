@@ -4,17 +4,19 @@ import numpy as np
 
 from ....config.case import Case
 from ....config.schema.quantities import HM3_PER_M3S_HOUR
-from ....model.inputs.rivers import turbine_chains
 from .cascade import DeckCascade
 from .deck import MONTH_HOURS, Deck
 from .hydro import initial_fraction
+from .rivers import Rivers
+from .stored_energy import energy_in_case, equivalent_reservoirs
 from .submarkets import mean_demand
 
 _HM3_PER_M3S_MONTH = HM3_PER_M3S_HOUR * MONTH_HOURS
 
 
-def compare_totals(deck: Deck, cascade: DeckCascade) -> None:
-    case, compare, last = deck.draft.case(), deck.report.compare, deck.line.stages - 1
+def compare_totals(rivers: Rivers, case: Case) -> None:
+    deck, cascade = rivers.deck, rivers.cascade
+    compare, last = deck.report.compare, deck.line.stages - 1
     for code, mean in mean_demand(deck).items():
         energy = (case.series("demand", deck.nodes[code])[0] * case.block_hours).sum(axis=1)
         compare(f"Demand of {deck.nodes[code]}", "mean MW", mean.mean(), energy[: last + 1].mean() / MONTH_HOURS)
@@ -32,7 +34,7 @@ def compare_totals(deck: Deck, cascade: DeckCascade) -> None:
         compare("Thermal installed, first month", "MW", registry["potencia_instalada"][existing].sum(), in_case)
 
     labels = ("Stored energy when full", "Stored energy at the start")
-    for label, in_deck, in_case in zip(labels, _deck_energy(deck, cascade), _case_energy(case), strict=True):
+    for label, in_deck, in_case in zip(labels, _deck_energy(deck, cascade), _case_energy(rivers, case), strict=True):
         compare(label, "MW-month", in_deck, in_case)
 
 
@@ -43,19 +45,15 @@ def _deck_energy(deck: Deck, cascade: DeckCascade) -> np.ndarray:
     totals = np.zeros(2)
     for code, plant in cascade.counted.items():
         if plant.regulates and plant.listed.usina_existente != "NE":
-            production, (low, high) = 0.0, plant.volumes
-            while code := cascade.counted_from(code):
-                below = cascade.counted[code]
-                production += below.production()[0] * (below.machines()[0, 0] > 0)
-                code = cascade.listed_below[code]
-            totals += (high - low) * production / _HM3_PER_M3S_MONTH * np.array([1, initial_fraction(deck, plant)])
+            production = sum(below.production()[0] for below in cascade.listed_from(code))
+            totals += (
+                plant.useful_volume * production / _HM3_PER_M3S_MONTH * np.array([1, initial_fraction(deck, plant)])
+            )
     return totals
 
 
-def _case_energy(case: Case) -> np.ndarray:
-    production = {plant.name: plant.production_mw_per_m3s * (plant.max_turbine_m3s > 0) for plant in case.rows("hydro")}
-    totals = np.zeros(2)
-    for plant in (plant for plant in case.rows("hydro") if not plant.filling_stages):
-        useful = np.array([plant.max_storage_hm3, plant.initial_storage_hm3]) - plant.min_storage_hm3
-        totals += useful * sum(production[name] for name in (plant.name, *turbine_chains(case)[plant.name]))
-    return totals / _HM3_PER_M3S_MONTH
+def _case_energy(rivers: Rivers, case: Case) -> np.ndarray:
+    members = [member for group in equivalent_reservoirs(rivers).values() for member in group]
+    return np.array(
+        [energy_in_case(rivers, case, members, column) for column in ("max_storage_hm3", "initial_storage_hm3")]
+    )
