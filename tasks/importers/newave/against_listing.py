@@ -98,10 +98,15 @@ def _net_loads(deck: Deck, case: Case, listing: Listing) -> Iterator[_Pair]:
 
 
 def _compare_stored_energy(rivers: Rivers, case: Case, listing: Listing) -> None:
-    """With the weights that the security curves use."""
+    """With the weights that the security curves use, and at the heads of the storage, as NEWAVE values it."""
     deck, source, groups = rivers.deck, rivers.deck.label("pmo"), equivalent_reservoirs(rivers)
     named = deck.table("ree", "rees", "codigo", "nome")
     codes = dict(zip(named["nome"], named["codigo"], strict=True)) or {name: code for code, name in deck.nodes.items()}
+    text = (
+        "The stored energy at the start is compared at the heads of the initial storage, as NEWAVE values it. "
+        "With the case's production factors, which are those of the mean level, the same water counts for more"
+    )
+    deck.report.assumed(source, text)
     for what, column, energies in (
         ("Stored energy when full", "max_storage_hm3", listing.full_energy()),
         ("Stored energy at the start", "initial_storage_hm3", listing.initial_energy()),
@@ -111,7 +116,7 @@ def _compare_stored_energy(rivers: Rivers, case: Case, listing: Listing) -> None
                 source, "Not compared, since the listing lacks them or prints them in another way", what
             )
         for name, listed in energies.items():
-            in_case = energy_in_case(rivers, case, groups.get(codes.get(name, 0), []), column)
+            in_case = energy_in_case(rivers, case, groups.get(codes.get(name, 0), []), column, by_head=True)
             deck.report.compare(f"{what} in {name}, against {source}", "MW-month", listed, in_case)
             if abs(in_case - listed) > max(_ENERGY_PU * listed, 0.1):
                 deck.report.approximated(source, f"{what} differs from the listing's by over {_ENERGY_PU:.1%}", name)

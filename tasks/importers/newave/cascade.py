@@ -1,5 +1,7 @@
 """The rivers as they are, without the copies of plants by which a deck joins its equivalent reservoirs."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -48,13 +50,19 @@ class DeckCascade:
             code = self.listed_below[code]
         return code
 
-    def listed_from(self, code: int) -> list[RegistryPlant]:
-        """A plant and those below it, to the end of its cascade in confhd.dat."""
-        plants = []
+    def listed_production(self, code: int, storages: Mapping[int, float] | None = None) -> float:
+        """MW for each m³/s in the first month, to the end of a plant's cascade in confhd.dat.
+
+        Plants that have no units yet count only for a reservoir that is itself still to be built.
+        Heads are the means from empty to full, or to these storages.
+        """
+        total, is_new = 0.0, self.listed[code].listed.usina_existente == "NE"
         while code := self.counted_from(code):
-            plants.append(self.counted[code])
+            plant = self.counted[code]
+            if is_new or plant.machines()[0, 0]:
+                total += plant.production((storages or {}).get(code))[0]
             code = self.listed_below[code]
-        return plants
+        return total
 
     def _real_below(self, code: int, itself: int = 0) -> int:
         lower = self.counted_from(self.listed_below[code])

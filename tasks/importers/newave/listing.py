@@ -49,7 +49,9 @@ class Listing:
             if label in ("SUBSISTEMA", "SUBMERCADO"):
                 submarket = value
             elif label == "PATAMAR" and value.isdigit():
-                months = loads.setdefault((submarket, int(value)), {})
+                if (submarket, int(value)) in loads:  # the totals of the system follow, under no submarket's name
+                    break
+                months = loads[submarket, int(value)] = {}
             elif row := re.fullmatch(rf"\s*(\d{{4}})((?:\s+{_NUMBER}){{12}})\s*", line):
                 months.update(_months(row[1], row[2]))
         return loads

@@ -74,22 +74,24 @@ class RegistryPlant:
     def polynomial(self, name: str) -> Polynomial:
         return Polynomial([self.data[f"a{power}_{name}"] for power in range(5)])
 
-    def upstream_level(self) -> np.ndarray:
-        """By stage: a reservoir's mean level from empty to full, or else the level at the reference volume.
+    def upstream_level(self, storage: float | None = None) -> np.ndarray:
+        """By stage: a reservoir's mean level from empty to full, or to a storage; else the reference volume's level.
 
         NEWAVE takes the reference volume as it is, even where it lies outside the storage limits.
         """
         level, (low, high) = self.polynomial("volume_cota"), self.volumes
         if self.regulates:
-            return self.over_time("CMONT", (level.integ()(high) - level.integ()(low)) / (high - low))
+            top = high if storage is None else storage
+            mean = (level.integ()(top) - level.integ()(low)) / (top - low) if top > low + 1e-3 else level(low)
+            return self.over_time("CMONT", mean)
         return self.over_time("CMONT", level(self.data["volume_referencia"] or high))
 
     def tailwater_level(self) -> np.ndarray:
         return self.over_time("CFUGA", self.data["canal_fuga_medio"])
 
-    def production(self) -> np.ndarray:
+    def production(self, storage: float | None = None) -> np.ndarray:
         """MW for each m³/s by stage."""
-        head = self.upstream_level() - self.tailwater_level()
+        head = self.upstream_level(storage) - self.tailwater_level()
         loss = self.data["perdas"] * (head / 100 if self.data["tipo_perda"] == _LOSS_IN_PERCENT else 1)
         return np.maximum(self.data["produtibilidade_especifica"] * (head - loss), 0.0)
 

@@ -21,6 +21,7 @@ class Member:
     """A real reservoir, as one equivalent reservoir counts it."""
 
     name: str
+    code: int  # of the plant, or of the copy that stands for it
     weight: float  # the part of its stored energy in the case that counts here
     counted_hm3: float  # the useful volume that counts
     is_capped: bool  # whether the reservoir holds more than that
@@ -32,14 +33,14 @@ def equivalent_reservoirs(rivers: Rivers) -> dict[int, list[Member]]:
     for code, plant in cascade.counted.items():
         real_code = cascade.original.get(code, code)
         real, name = cascade.plants[real_code], cascade.names[real_code]
-        in_deck = sum(below.production()[0] for below in cascade.listed_from(code))
+        in_deck = cascade.listed_production(code)
         in_case = rivers.production_to_the_sea(name)
         if not (plant.regulates and real.regulates and in_deck and in_case[0]):
             continue
         weight, counted = float(in_deck / in_case[0]), min(plant.useful_volume, real.useful_volume)
         full = _is_filled(rivers, real) * weight * in_case * counted / HM3_PER_M3S_HOUR
         member = Member(
-            name=name,
+            name=name, code=code,
             weight=weight,
             counted_hm3=counted,
             is_capped=counted < 0.9999 * real.useful_volume,
@@ -49,13 +50,20 @@ def equivalent_reservoirs(rivers: Rivers) -> dict[int, list[Member]]:
     return groups
 
 
-def energy_in_case(rivers: Rivers, case: Case, members: list[Member], column: str) -> float:
-    """MW-month in the first stage, at the storage in a column of `hydro`, with the security curves' weights."""
-    mwh = 0.0
+def energy_in_case(rivers: Rivers, case: Case, members: list[Member], column: str, *, by_head: bool = False) -> float:
+    """MW-month in the first stage, at the storage in a column of `hydro`, with the security curves' weights.
+
+    With `by_head`, production is that of the mean head from empty to this storage, as in NEWAVE's listing.
+    """
+    cascade, mwh = rivers.cascade, 0.0
+    storages = {code: getattr(case.row("hydro", name), column) for code, name in cascade.names.items()}
     for member in (member for member in members if member.full_mwh[0]):
         plant = case.row("hydro", member.name)
         useful = min(getattr(plant, column) - plant.min_storage_hm3, member.counted_hm3)
-        mwh += member.weight * rivers.production_to_the_sea(member.name)[0] * useful / HM3_PER_M3S_HOUR
+        production = member.weight * rivers.production_to_the_sea(member.name)[0]
+        if by_head:
+            production *= cascade.listed_production(member.code, storages) / cascade.listed_production(member.code)
+        mwh += production * useful / HM3_PER_M3S_HOUR
     return mwh / MONTH_HOURS
 
 

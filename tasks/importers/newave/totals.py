@@ -45,7 +45,7 @@ def _deck_energy(deck: Deck, cascade: DeckCascade) -> np.ndarray:
     totals = np.zeros(2)
     for code, plant in cascade.counted.items():
         if plant.regulates and plant.listed.usina_existente != "NE":
-            production = sum(below.production()[0] for below in cascade.listed_from(code))
+            production = cascade.listed_production(code)
             totals += (
                 plant.useful_volume * production / _HM3_PER_M3S_MONTH * np.array([1, initial_fraction(deck, plant)])
             )
