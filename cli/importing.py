@@ -14,7 +14,7 @@ from .options import Json
 from .terminal import print_json, say
 
 _MAX_SHOWN = 8
-_FORMATS_WITH = {"head_dependent": ("psr",), "candidates": ("psr",)}
+_FORMATS_WITH = {"head_dependent": ("psr", "newave"), "candidates": ("psr",)}
 
 
 def import_case(

@@ -63,6 +63,19 @@ def plant(name, volumes=(0, 0), level=(100, 0), area=0, units=(0, 0, 0), tail=50
     return bytes(record)
 
 
+def amended(record, station=0, channel=0, reference=None, tailwater=None):
+    """A record of hidr.dat with its natural station, the plant that it diverts to, or a straight tailwater curve."""
+    record = bytearray(record)
+    struct.pack_into("<i", record, 12, station)
+    struct.pack_into("<i", record, 36, channel)
+    if reference is not None:
+        struct.pack_into("<f", record, 787, reference)
+    if tailwater:
+        struct.pack_into("<i2f", record, 544, 1, *tailwater)
+        struct.pack_into("<i", record, 696, 1)
+    return bytes(record)
+
+
 def listed(code, name, station, below, group, start, status):
     cells = (f"{code:5}", name, f"{station:4}", f"{below:4}", f"{group:4}", f"{start:6.2f}", status, "   1", 2001, 2003)
     return at(*(part for pair in zip((0, 6, 19, 25, 30, 35, 44, 49, 58, 67), cells, strict=True) for part in pair))
@@ -182,3 +195,53 @@ FILES = {
     + text(at(0, "    9 Classe", 19, "Carvao", 30, " 100.00  120.00"), " 9999", headers=0)
     + text("    9    150.00  12 2030  12 2030"),
 }
+
+
+def registry(*records):
+    return b"".join(records) + plant("") * (320 - len(records))
+
+
+def river(plants, stations):
+    """Files that put other plants in the deck: (record, station, code below), numbered from 1, with steady flows."""
+    record = np.zeros((36, 320), "<i4")
+    for station, flow in stations.items():
+        record[:, station - 1] = flow
+    rows = [
+        listed(code, data[:12].decode("latin-1").strip(), station, below, 7, 50, "EX")
+        for code, (data, station, below) in enumerate(plants, 1)
+    ]
+    return dict.fromkeys(("MODIF.DAT", "EXPH.DAT", "DSVAGUA.DAT", "GHMIN.DAT", "RE.DAT", "VAZPAST.DAT")) | {
+        "CONFHD.DAT": text(*rows),
+        "HIDR.DAT": registry(*(data for data, *_ in plants)),
+        "VAZOES.DAT": record.tobytes(),
+    }
+
+
+def curve(*groups):
+    """curva.dat: 30% in 2031 for these equivalent reservoirs, at 900 a MWh."""
+    costs = text(*(at(0, f"{group:4}", 11, " 900.00") for group in groups), " 999")
+    levels = [line for group in groups for line in (f"{group:4}", "2031 " + "  30.0" * 12)]
+    return text("   0", headers=1) + costs + text(*levels, "9999", headers=3)
+
+
+def listing(baixa=0.5):
+    """Parts of pmo.dat. Leste's net load is its demand of 120 MW, times 1.3 in the first block."""
+    return text(
+        "  DADOS DE MERCADO LIQUIDO DE ENERGIA  (MWmedio)",
+        "   SUBSISTEMA: Leste",
+        "  PATAMAR:  1",
+        *(f"  {year}" + "    156." * 12 for year in YEARS),
+        "  PRODUTIBILIDADES DAS USINAS (MW/m3/s)",
+        "     USINA           PRODT",
+        "  Alta              0.7000",
+        f"  Baixa             {baixa:.4f}",
+        "  FICT.Alta         0.0000",
+        "     USINA      PRODTM   PDTMIN",
+        "      ENERGIA ARMAZENAVEL MAXIMA POR REE E POR CONFIGURACAO (MWmes)",
+        "     CONFIG.   Serra          Vale",
+        "       1           53.3           38.1",  # 200 hm³ at 0.7 and at 0.5, over 2.628
+        "     ENERGIA ARMAZENADA INICIAL (MWmes E %EARMx)",
+        "   Serra        Vale",
+        "       11.9          9.5",  # 50 hm³ at 0.625, since its mean level is 112.5, and at 0.5
+        "       22.3 %       25.0 %",
+    )

@@ -1,7 +1,6 @@
 """The figures that NEWAVE prints in its listing, pmo.dat. A part that the listing lacks comes back empty."""
 
 import re
-from collections.abc import Iterator
 
 _NUMBER = r"-?\d+\.\d*"
 Months = dict[tuple[int, int], float]  # by year and month
@@ -37,7 +36,7 @@ class Listing:
         for line in self._after(f"GERACAO TERMICA {side} POR USINA", until=other_title):
             if row := re.fullmatch(rf"\s*(?:(\d+) .{{13}})?\s*(\d{{4}})((?:\s+{_NUMBER}){{12}})\s*", line):
                 months = plants.setdefault(int(row[1]), {}) if row[1] else months
-                months.update(_months(row[2], row[3]))
+                _add_year(months, row[2], row[3])
         return plants
 
     def net_load(self) -> dict[tuple[str, int], Months]:
@@ -49,17 +48,16 @@ class Listing:
             if label in ("SUBSISTEMA", "SUBMERCADO"):
                 submarket = value
             elif label == "PATAMAR" and value.isdigit():
-                if (submarket, int(value)) in loads:  # the totals of the system follow, under no submarket's name
-                    break
-                months = loads[submarket, int(value)] = {}
+                months = loads.setdefault((submarket, int(value)), {})
             elif row := re.fullmatch(rf"\s*(\d{{4}})((?:\s+{_NUMBER}){{12}})\s*", line):
-                months.update(_months(row[1], row[2]))
+                _add_year(months, row[1], row[2])
         return loads
 
 
-def _months(year: str, numbers: str) -> Iterator[tuple[tuple[int, int], float]]:
+def _add_year(months: Months, year: str, numbers: str) -> None:
+    """A year that comes again belongs to the next table."""
     for month, number in enumerate(numbers.split(), 1):
-        yield (int(year), month), float(number)
+        months.setdefault((int(year), month), float(number))
 
 
 def _first_row(lines: list[str]) -> dict[str, float]:

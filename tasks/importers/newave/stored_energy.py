@@ -40,7 +40,8 @@ def equivalent_reservoirs(rivers: Rivers) -> dict[int, list[Member]]:
         weight, counted = float(in_deck / in_case[0]), min(plant.useful_volume, real.useful_volume)
         full = _is_filled(rivers, real) * weight * in_case * counted / HM3_PER_M3S_HOUR
         member = Member(
-            name=name, code=code,
+            name=name,
+            code=code,
             weight=weight,
             counted_hm3=counted,
             is_capped=counted < 0.9999 * real.useful_volume,

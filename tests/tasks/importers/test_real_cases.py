@@ -57,8 +57,8 @@ def test_brazil_s_deck_of_january_2018():
     itaipu = register[register["Usina"].str.strip() == "ITAIPU"].iloc[0]
     power = sum(float(itaipu[f"#Maq({n})"]) * float(itaipu[f"PotEf({n})"].replace(",", ".")) for n in (1, 2))
     assert plants["ITAIPU"]["max_output_mw"] == power
-    # The deck counts only 55% of Serra da Mesa below its own reservoir, and some turbines fall short at the mean head.
-    loose = {"Stored energy when full": 0.02, "Hydro at the mean head, first month": 0.03}
+    # Some turbines fall short at the mean head.
+    loose = {"Hydro at the mean head, first month": 0.03}
     assert len(draft.report.figures) == 10
     for figure in draft.report.figures:
         assert figure.in_case == pytest.approx(figure.in_source, rel=loose.get(figure.what, 2e-4)), figure.what
