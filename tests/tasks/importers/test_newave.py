@@ -160,7 +160,7 @@ def test_the_reference_volume_may_lie_outside_the_storage_limits(imported):
 
 
 def test_security_curves_count_a_reservoir_as_it_and_its_copy_do(imported):
-    case = imported({"CURVA.DAT": curve(7, 8), "MODIF.DAT": None}).case()
+    case = imported({"GERAIS.D01": general(n43=1), "CURVA.DAT": curve(7, 8), "MODIF.DAT": None}).case()
     # Alta's 200 hm³ yield 0.7 in its own equivalent reservoir, and 0.5 more in that of its copy.
     for group, production in ((7, 0.7), (8, 0.5)):
         limit = case.row("limits", f"Security curve {group}")
@@ -173,7 +173,9 @@ def test_security_curves_count_a_reservoir_as_it_and_its_copy_do(imported):
 def test_a_copy_with_part_of_the_storage_gives_no_more_than_that(imported):
     plants = registry(PLANTS[0], plant("Baixa", **LAKE, units=(3, 20, 40)), *PLANTS[2:])
     modif = text(" USINA 3", " VOLMAX 10 '%'")
-    case = imported({"CURVA.DAT": curve(8), "HIDR.DAT": plants, "MODIF.DAT": modif}).case()
+    case = imported(
+        {"GERAIS.D01": general(n43=1), "CURVA.DAT": curve(8), "HIDR.DAT": plants, "MODIF.DAT": modif}
+    ).case()
     mwh = 0.7 / 0.0036  # for a hm³ through Baixa, which holds 200. The copy holds 20.
     assert first(case, "limits", "Security curve 8", "min")[-1] == pytest.approx(0.3 * 220 * mwh)
     assert first(case, "limits", "Security curve 8 without Alta", "min")[-1] == pytest.approx((0.3 * 220 - 20) * mwh)

@@ -70,7 +70,8 @@ def test_the_years_after_the_study(case, listing):
     table = listing.split("GERACAO MAXIMA POR CLASSE TERMICA", 1)[1]
     rows = re.findall(r"^ +\d+  (.{12}) +2023 .*\n(?: +202\d .*\n){4} +POS (.*)", table, re.M)
     listed = {name.strip(): np.array(numbers.split(), float) for name, numbers in rows}
-    assert len(names := listed.keys() & set(case.names("thermal"))) > 100
+    names = listed.keys() & set(case.names("thermal"))
+    assert len(names) > 100
     for name in names:
         rate = values(case, "outages", name, "rate_pu")[-12:, 0] if name in case.names("outages") else 0
         available = values(case, "thermal", name, "capacity_mw")[-12:, 0] * (1 - rate)
