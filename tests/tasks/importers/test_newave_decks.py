@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pytest
 
+from cauce.model.expansion.candidates import candidates_of
 from cauce.model.foresight.scenarios import scenarios_of
 from cauce.model.foresight.solving import prepare, scenario_tables
 from cauce.model.inflows.fitting import fit_inflows
@@ -81,14 +82,20 @@ def test_the_years_after_the_study(case, listing):
     assert (production[51:] == production[50]).all()
 
 
-def slack_water(case, sequences):
-    """hm³ by plant, under perfect foresight on some of the history's sequences."""
-    problem = build_problem(case, fit_inflows(case), 0.01)
-    scenarios = scenarios_of(case, problem).take(np.array(sequences))
-    violations = scenario_tables(prepare(problem, "highs", 0.01), np.zeros(0), scenarios)["violations"]
-    return violations
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize("deck", ["2018-01", "2023-10"])
-def test_ten_historical_sequences_need_no_slack_water(deck):
-    pass
+def test_ten_historical_sequences_use_slack_water_only_where_the_report_says(deck):
+    """Two years of each, since the whole horizon takes many minutes a sequence. They include the great droughts."""
+    draft = convert("newave", DECKS / deck)
+    draft.settings["horizon"] |= {"stages": 24, "tail_stages": 0}
+    draft.settings["foresight"] = {"inflows": "history"}
+    case = draft.case()
+    problem = build_problem(case, fit_inflows(case), 0.01)
+    history = scenarios_of(case, problem)
+    years = [1933, 1943, 1944, 1952, 1954, 1970, 1982, 2000, 2013, 2014]
+    scenarios = history.take(np.flatnonzero(np.isin(history.names.astype(int), years)))
+    assert len(scenarios.numbers) == 10
+    tables = scenario_tables(prepare(problem, "highs", 0.01), candidates_of(case).mandatory_plan(), scenarios)
+    slack = tables["violations"].query("limit_name == 'water_shortfall'")
+    (warned,) = (finding.names for finding in draft.report.findings if "slack water" in finding.text)
+    assert set(slack["asset"]) <= {name.rpartition(" (")[0] for name in warned}
