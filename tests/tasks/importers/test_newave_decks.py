@@ -89,13 +89,16 @@ def test_ten_historical_sequences_use_slack_water_only_where_the_report_says(dec
     draft = convert("newave", DECKS / deck)
     draft.settings["horizon"] |= {"stages": 24, "tail_stages": 0}
     draft.settings["foresight"] = {"inflows": "history"}
+    draft.settings["inflows"] = {"model": "independent"}  # the sequences are given, so no model need be fitted
     case = draft.case()
     problem = build_problem(case, fit_inflows(case), 0.01)
     history = scenarios_of(case, problem)
     years = [1933, 1943, 1944, 1952, 1954, 1970, 1982, 2000, 2013, 2014]
     scenarios = history.take(np.flatnonzero(np.isin(history.names.astype(int), years)))
     assert len(scenarios.numbers) == 10
-    tables = scenario_tables(prepare(problem, "highs", 0.01), candidates_of(case).mandatory_plan(), scenarios)
+    foresight = prepare(problem, "highs", 0.01)
+    foresight.horizon.lp.integer[:] = False  # relaxed, as in training: whether evaporation empties a reservoir
+    tables = scenario_tables(foresight, candidates_of(case).mandatory_plan(), scenarios)
     slack = tables["violations"].query("limit_name == 'water_shortfall'")
     (warned,) = (finding.names for finding in draft.report.findings if "slack water" in finding.text)
     assert set(slack["asset"]) <= {name.rpartition(" (")[0] for name in warned}
