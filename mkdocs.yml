@@ -67,6 +67,7 @@ nav:
       - Plant-level studies: guides/plant.md
   - Run studies:
       - Searching for a plan: guides/search.md
+      - Time limits: guides/time-limits.md
       - Sensitivity studies: guides/sweeps.md
       - Resuming and reusing runs: guides/reruns.md
       - Scheduled runs: guides/scheduling.md

@@ -4,6 +4,7 @@ import logging
 import os
 import signal
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from pathlib import Path
@@ -27,6 +28,7 @@ def run_flow(
     flow: str, source: Path | str, /, *, workers: int | None, scheduler: str | None, verbose: bool, **parameters: Any
 ) -> Any:
     """The server and the workers start first, and do their imports while this process does its own."""
+    started = time.monotonic()
     quieten(verbose)
     use_one_blas_thread()
     with ExitStack() as stack:
@@ -49,10 +51,14 @@ def run_flow(
             local = None if scheduler else stack.enter_context(local_cluster(workers, quiet=not verbose))
             from .. import flows
             from ..tasks.runtime.events import listening
+            from ..tasks.store.runs.record import launched_in
         if server:
             server.wait()
         stack.enter_context(listening(display.show))
-        return getattr(flows, flow)(source, scheduler=local.wait() if local else scheduler, **parameters)
+        address = local.wait() if local else scheduler
+        if flow != "sweep":  # whose runs each have their own limit
+            stack.enter_context(launched_in(time.monotonic() - started))
+        return getattr(flows, flow)(source, scheduler=address, **parameters)
 
 
 def quieten(verbose: bool) -> None:

@@ -23,6 +23,7 @@ from ..tasks.runtime.runner import on_dask
 from ..tasks.runtime.versions import differences
 from ..tasks.shell import shell_word
 from ..tasks.steps.disk import report_run, store_results
+from ..tasks.steps.phases import during, telling_phases
 from ..tasks.store.database.connection import check_writable
 from ..tasks.store.database.publish import publish
 from ..tasks.store.runs.checkpoint import has_checkpoint
@@ -111,6 +112,7 @@ def carry_out(
         return _report_and_store(Run.kept_in(folder), out)
 
     with ExitStack() as stack:
+        stack.enter_context(telling_phases())
         if folder:
             stack.enter_context(folder.held())
             announce(Notice(f"Resuming run {folder.run_id}"))
@@ -156,7 +158,10 @@ def _run_study(study: Study, attempt: Attempt) -> Run:
 
 
 def _report_and_store(run: Run, out: Path) -> Run:
-    return store_results(report_run(run, out), out)
+    with during("Writing the report"):
+        run = report_run(run, out)
+    with during("Storing the results in the database"):
+        return store_results(run, out)
 
 
 @contextmanager

@@ -56,7 +56,7 @@ def operate_study(attempt: Attempt) -> None:
             broken = Finding("project_rules", f"with only the mandatory projects, the plan breaks {rule}", warning=True)
             run.record.warnings.append(broken)
             announce(broken)
-        announce("Training the policy")
+        run.begin_training("Training the policy")
         investment = run.candidates.investment(built)
 
         def train(gap: float) -> Outcome:

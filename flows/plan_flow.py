@@ -3,19 +3,28 @@
 from functools import partial
 from pathlib import Path
 
+from ..config.errors import Finding
 from ..model.expansion.accounts import alternative_tables
-from ..model.expansion.alternatives import ForesightOutcome, find_alternatives
+from ..model.expansion.alternatives import (
+    ForesightOutcome,
+    find_alternatives,
+    has_time_for_a_search,
+    seconds_for_other_plans,
+)
 from ..model.expansion.benders import benders
 from ..model.expansion.integer_choice import choose_with_integers
-from ..model.expansion.search import choose_method, find_plan, with_limits
+from ..model.expansion.search import choose_method, find_plan, with_limits, with_share_of_time
 from ..model.sddp.run_state import Outcome
 from ..tasks.runtime.events import Heading, announce
 from ..tasks.steps.disk import read_case
+from ..tasks.steps.phases import begin_phase
 from ..tasks.store.runs.record import Run
 from ..tasks.store.runs.request import Request
 from .attempt import Attempt, Execution, LanguageTag, carry_out, dask_flow
 from .shared_steps import validated
 from .solving import Solving, solving
+
+_FOR_FORESIGHT_FIRST = 0.25  # of the time that is left for solving
 
 
 @dask_flow
@@ -41,14 +50,29 @@ def plan_study(attempt: Attempt) -> None:
     valid = validated(attempt.files, attempt.artifacts)
     with solving(attempt, valid, valid.case.settings.expansion.gap) as run:
         method = choose_method(run.case, run.problem)
+        budget = run.progress.budget
+        budget.held_back = seconds_for_other_plans(run.case)
         outcome = run.progress.recall(Outcome) or _choose(run)
         run.conclude(outcome, method)
+        budget.held_back = 0.0
         if run.case.settings.expansion.alternatives or run.progress.recall(ForesightOutcome):
             announce(Heading("Other plans"))
+            begin_phase("Searching for other plans", lambda: budget.run and budget.solving_left, is_limit=True)
         best = outcome.plan
         price = run.price if run.problem.has_integers else None
         others = find_alternatives(run.case, run.problem, run.candidates, run.planner, run.progress, best, price)
         run.record.add(alternative_tables(run.candidates, others))
+        _warn_of_plans_left_out(run, [other.kind for other in others])
+
+
+def _warn_of_plans_left_out(run: Solving, kinds: list[str]) -> None:
+    asked, found = run.case.settings.expansion.alternatives, kinds.count("next_best")
+    left_out = [f"{asked - found} of the {asked} next best plans"] * (found < asked)
+    if run.progress.recall(ForesightOutcome) and "foresight" not in kinds:
+        left_out.append("the cost of the plan of foresight mode")
+    if left_out and not has_time_for_a_search(run.progress):
+        message = f"no time was left for {' or for '.join(left_out)}"
+        run.record.warnings.append(Finding(run.clock.setting, message, warning=True))
 
 
 def _choose(run: Solving) -> Outcome:
@@ -64,14 +88,15 @@ def _search(run: Solving, gap: float) -> Outcome:
     if run.foresight:
         first = settings.expansion.foresight_first
         if not (foresight_outcome := run.progress.recall(ForesightOutcome)):
-            announce("Searching with each scenario's future known")
+            run.begin_training("Searching with each scenario's future known")
             progress = run.progress.side_search("foresight") if first else run.progress
+            own = with_share_of_time(settings, run.progress, progress, _FOR_FORESIGHT_FIRST) if first else settings
             foresight_outcome = ForesightOutcome(
-                benders(run.problem, run.candidates, run.foresight, settings, progress, known[:1])
+                benders(run.problem, run.candidates, run.foresight, own, progress, known[:1])
             )
         if not first:
             return foresight_outcome.outcome
         run.progress.keep(foresight_outcome)
         known = (foresight_outcome.outcome.plan, *known)
-    announce("Searching for the best plan")
+    run.begin_training("Searching for the best plan")
     return find_plan(run.case, run.problem, run.candidates, run.sddp, run.progress, known, gap)

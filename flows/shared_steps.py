@@ -21,6 +21,7 @@ from ..tasks.runtime.events import announce
 from ..tasks.runtime.runner import on_validating_worker
 from ..tasks.steps.disk import show_cached
 from ..tasks.steps.inflows import check_droughts, fit_inflows
+from ..tasks.steps.phases import begin_phase
 from ..tasks.steps.stages import compile_stages, write_stages
 from ..tasks.steps.validate import validate_case
 from ..tasks.store.runs.cache import cached_fit, fit_key, keep_fit
@@ -50,7 +51,7 @@ def check_on_dask(files: CaseFiles, check: Task[..., Kind] = validate_case) -> K
 
 def validated(files: CaseFiles, artifacts: RunArtifacts, check: Task[..., Kind] = validate_case) -> Kind:
     """Validate the case on Dask, and show the result. Raises InputError if the case has errors."""
-    announce("Validating the case")
+    begin_phase("Validating the case")
     try:
         valid = check_on_dask(files, check)
     except InputError as error:
@@ -82,7 +83,7 @@ def fitted_inflows(attempt: Attempt, case: Case, record: RunRecord) -> InflowPro
     if inflows:
         show_cached("fit-inflows", "The inflow data has not changed, so its fit is reused")
     else:
-        announce("Fitting the inflow model")
+        begin_phase("Fitting the inflow model")
         inflows = fit_inflows.submit(data).result()
         keep_fit(attempt.out, key, inflows)
     record.add(model_tables(inflows, case.stations))
@@ -93,7 +94,7 @@ def fitted_inflows(attempt: Attempt, case: Case, record: RunRecord) -> InflowPro
 
 def compiled_stages(attempt: Attempt, case: Case, inflows: InflowProcess, gap: float) -> OperationProblem:
     """Build each stage's linear program. The workers share the stages of a large case."""
-    announce("Building the stages")
+    begin_phase("Building the stages")
     workers: Any = attempt.client.nthreads()
     count = min(parts_worth_making(case), len(workers))
     parts: Any = [write_stages.submit(number + 1, case, count) for number in range(count)] if count > 1 else []

@@ -19,16 +19,20 @@ from ..model.sddp.cuts import BendersCut
 from ..model.sddp.policy import PolicySettings
 from ..model.sddp.problem import OperationProblem
 from ..model.sddp.run_state import Outcome, Progress, RunState
+from ..model.sddp.stopping import fewest_paths
 from ..model.simulation.batches import covers_every_outcome
+from ..model.simulation.forecast import ForesightForecast, SimulationForecast
 from ..model.simulation.integer_premium import Premium
 from ..tasks.case.validation import Validated
 from ..tasks.runtime.artifacts import RunArtifacts
 from ..tasks.runtime.events import Notice, announce
 from ..tasks.steps.foresight import DaskForesight
+from ..tasks.steps.phases import Batches, begin_phase, during
 from ..tasks.steps.planner import DaskPlanner
 from ..tasks.store.runs.case_tables import planned_tables
 from ..tasks.store.runs.checkpoint import Checkpoints
 from ..tasks.store.runs.enforced import add_enforced_outcome
+from ..tasks.store.runs.gap_parts import gap_tables
 from ..tasks.store.runs.hourly import announce_hourly_costs
 from ..tasks.store.runs.outcome import add_envelopes, add_outcome, add_simulated_costs, warn_of_burnt_energy
 from ..tasks.store.runs.record import RunRecord
@@ -36,6 +40,7 @@ from ..tasks.store.runs.reuse import starting_point, with_sources
 from ..tasks.store.runs.run_folder import RunFolder
 from .attempt import Attempt
 from .shared_steps import begin_run, check_on_dask, compiled_stages, fitted_inflows
+from .time_limit import RunClock, limit_of
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,7 @@ class Solving:
     checkpoints: Checkpoints
     record: RunRecord
     artifacts: RunArtifacts
+    clock: RunClock
 
     @property
     def planner(self) -> DaskPlanner | DaskForesight:
@@ -62,9 +68,13 @@ class Solving:
         source = (settings.foresight if self.planner is self.foresight else settings.operation).inflows
         return source != "synthetic" or covers_every_outcome(self.problem, settings.operation.scenarios)
 
+    def begin_training(self, name: str) -> None:
+        begin_phase(name, lambda: self.progress.seconds_left, is_limit=True)
+
     def price(self, policy_settings: PolicySettings) -> Premium:
         announce("Pricing the plan with integers enforced")
-        return self.planner.price(policy_settings)
+        with during("Pricing the plan", self.clock.forecast.pricing_seconds(self.progress.budget.speed)):
+            return self.planner.price(policy_settings)
 
     def solve(self, to_gap: Callable[[float], Outcome], gap: float, most_iterations: int) -> Outcome:
         """The relaxed problem, finely enough to leave room in the gap for what enforcing its integers adds."""
@@ -74,16 +84,23 @@ class Solving:
 
     def conclude(self, outcome: Outcome, method: str) -> None:
         """`outcome` is of the relaxed problem."""
+        is_fresh = not self.progress.recall(Outcome)
+        if is_fresh and (too_short := self.clock.too_short(self.case)):
+            self.record.warnings.append(too_short)
+            announce(too_short)
         self.progress.keep(outcome)
         add_outcome(self.record, outcome, self.progress)
         self.record.note(cvar_weight=self.problem.risk.weight or None)
         self.record.add(trial_tables(self.progress, self.candidates))
         self.artifacts.show_convergence(self.progress.steps, final=True)
         self.simulate(outcome.estimate.policy_settings, method, outcome.cut)
+        enforced = outcome
         if self.problem.has_integers:
             # The bounds of foresight mode are those of its scenarios, wherever they come from.
             exact = self.stores_every_outcome or self.planner is self.foresight
-            add_enforced_outcome(self.record, outcome, self.progress, exact)
+            enforced = add_enforced_outcome(self.record, outcome, self.progress, exact)
+        fewest = fewest_paths(self.problem.tree)
+        self.record.add(gap_tables(outcome, enforced, fewest_paths=fewest, is_plan=method != "sddp"))
 
     def simulate(self, policy_settings: PolicySettings, method: str, cut: BendersCut | None = None) -> None:
         case, record, foreseeing = self.case, self.record, self.planner is self.foresight
@@ -94,10 +111,11 @@ class Solving:
         )
         add_envelopes(record, case)
         record.note(method="foresight" if foreseeing else method)
-        announce("Simulating the policy")
-        for number, tables in self.planner.simulate(policy_settings, self.checkpoints.latest.batches):
+        batches = Batches("Simulating the policy", self.clock.forecast.simulation_seconds(self.progress.budget.speed))
+        for number, tables in self.planner.simulate(policy_settings, self.checkpoints.latest.batches, batches):
             record.add(tables, number)
             self.checkpoints.save_batches(number)
+        self.clock.forecast.is_simulated = True
         add_simulated_costs(record, self.stores_every_outcome)
         warn_of_burnt_energy(record)
         announce_hourly_costs(record)
@@ -159,5 +177,27 @@ def solving(attempt: Attempt, valid: Validated, gap: float) -> Iterator[Solving]
     progress = Progress(announce, save, checkpoints.latest.run_state)
     foresight = DaskForesight(case, problem, replicas, gap) if uses_foresight(case) else None
     with closing(DaskPlanner(attempt.client, case, problem, replicas, checkpoints)) as sddp:
-        yield Solving(case, problem, candidates, sddp, foresight, progress, checkpoints, record, attempt.artifacts)
-    announce("Storing the results")
+        sddp.speed = lambda: progress.budget.speed
+        if foresight and settings.method == "foresight":
+            forecast = ForesightForecast(case, problem, foresight.scenario_count)
+        else:
+            any_policy = PolicySettings(candidates.mandatory_plan(), 0.0)
+            forecast = SimulationForecast(case, problem, any_policy, replicas=replicas, time_batch=sddp.time_batch)
+        setting, limit = limit_of(case, attempt.request.flow)
+        # Work taken from another run's checkpoint is on the clock of `progress`, and not on the record's.
+        start_up = max(record.seconds - progress.seconds, attempt.start.seconds) + attempt.start.launch_seconds
+        clock = RunClock(setting, progress, forecast, start_up)
+        clock.set_limit(limit)
+        yield Solving(
+            case=case,
+            problem=problem,
+            candidates=candidates,
+            sddp=sddp,
+            foresight=foresight,
+            progress=progress,
+            checkpoints=checkpoints,
+            record=record,
+            artifacts=attempt.artifacts,
+            clock=clock,
+        )
+    begin_phase("Storing the results")

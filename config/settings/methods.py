@@ -49,7 +49,8 @@ class OperationSettings(Section):
     time_limit_s: float | None = Field(
         default=None,
         gt=0,
-        description="Time limit of the training, in seconds. In `plan`, the limit applies to each SDDP run",
+        description="Time limit of a whole run of `operate`, in seconds, from start-up to the report. In `plan`, it "
+        "limits each SDDP run",
     )
     # These two are stored and hashed under their released names.
     lanes: int | None = Field(
@@ -85,7 +86,7 @@ class ExpansionSettings(Section):
     )
     max_iterations: int = Field(default=1000, ge=1, description="Maximum number of Benders iterations")
     time_limit_s: float | None = Field(
-        default=None, gt=0, description="Time limit of the search for a plan, in seconds"
+        default=None, gt=0, description="Time limit of a whole run of `plan`, in seconds, from start-up to the report"
     )
     step: Literal["year", "semester", "quarter", "month"] = Field(
         default="year", description="Length of an entry period. A project can enter service at the start of each period"

@@ -14,9 +14,11 @@ from .candidates import Candidates
 from .feasibility import has_plan
 from .narrowing import Pricer
 from .priced_plans import PricedPlans
-from .search import tree_request, whole_tree
+from .search import tree_request, whole_tree, with_share_of_time
 
 _MOST_TRIED = 5
+_MOST_FOR_OTHER_PLANS = 0.5  # of a time limit
+_FOR_ANOTHER_PLAN = 0.15  # of a time limit; such a search starts with all the cuts of the main one
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,18 @@ class ForesightOutcome:
     outcome: Outcome
 
 
+def seconds_for_other_plans(case: Case) -> float:
+    """The part of a time limit that the main search leaves to `find_alternatives`."""
+    limits = case.settings.expansion
+    searches = limits.alternatives + limits.foresight_first
+    return min(_FOR_ANOTHER_PLAN * searches, _MOST_FOR_OTHER_PLANS) * (limits.time_limit_s or 0.0)
+
+
+def has_time_for_a_search(progress: Progress) -> bool:
+    budget = progress.budget
+    return not budget.run or budget.solving_left > budget.speed.shortest_sub_run + budget.pricing_seconds
+
+
 def find_alternatives(
     case: Case,
     problem: OperationProblem,
@@ -63,13 +77,16 @@ def find_alternatives(
     With `price`, upper bounds have integers enforced, as that of the plan returned has.
     """
     state = progress.recall(Alternatives) or Alternatives((), progress.recall(BendersState))
-    if (foresight_outcome := progress.recall(ForesightOutcome)) and not state.found:
+    foresight_outcome = progress.recall(ForesightOutcome)
+    if foresight_outcome and not state.found and has_time_for_a_search(progress):
         state = _price_foresight(case, problem, candidates, planner, progress, state, foresight_outcome.outcome, price)
         progress.keep(state)
     while True:
         ranked = [other.plan for other in state.found if other.kind == "next_best"]
         others = replace(candidates, excluded=(plan, *ranked))
         if len(ranked) >= case.settings.expansion.alternatives or not has_plan(others):
+            break
+        if not has_time_for_a_search(progress):
             break
         state = _next_best(case, problem, others, planner, progress, state, len(ranked) + 2, price)
         progress.keep(state)
@@ -88,19 +105,21 @@ def _next_best(
     rank: int,
     price: Pricer | None,
 ) -> Alternatives:
+    share = 1 / (case.settings.expansion.alternatives + 2 - rank)
     if not (ended := state.search):
         assert isinstance(planner, Planner)
-        tree = planner.solve_tree(tree_request(case, others))
+        settings = with_share_of_time(case.settings, progress, Progress(), share / 2 if price else share)
+        tree = planner.solve_tree(tree_request(case, others, settings))
         found = Alternative("next_best", tree.plan, tree.lower_bound, tree.cost, 0.0)
         if price:  # which takes a policy
-            outcome = whole_tree(
-                case, problem, others, planner, case.settings, progress.side_search(f"plan {rank}", tree)
-            )
+            outcome = whole_tree(case, problem, others, planner, settings, progress.side_search(f"plan {rank}", tree))
             found = _alternative("next_best", outcome, price)
         return Alternatives((*state.found, found), None)
-    start, _ = search_again(problem, others, planner, case.settings, ended)
+    settings = with_share_of_time(case.settings, progress, Progress(), share)
+    start, _ = search_again(problem, others, planner, settings, ended)
     side_search = progress.side_search(f"plan {rank}", start)
-    found = _alternative("next_best", benders(problem, others, planner, case.settings, side_search), price)
+    settings = with_share_of_time(case.settings, progress, side_search, share)
+    found = _alternative("next_best", benders(problem, others, planner, settings, side_search), price)
     return Alternatives((*state.found, found), side_search.recall(BendersState))
 
 
@@ -123,6 +142,7 @@ def _price_foresight(
         side_search = progress.side_search(
             "foreseen", TrainingState(ended.number, replace(ended.schedule, paths=ended.schedule.paths // 4))
         )
+        settings = with_share_of_time(settings, progress, side_search, 1 / (1 + settings.expansion.alternatives))
         investment, gap = candidates.investment(plan), settings.expansion.gap
         outcome = train_to_gap(
             problem, planner, plan, investment=investment, gap=gap, limits=settings.operation, progress=side_search

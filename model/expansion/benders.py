@@ -9,6 +9,7 @@ While the master finds better plans, each gets a short *trial*. Once it is *sett
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -98,30 +99,38 @@ class _Search:
     def iterate(self, state: BendersState) -> BendersState:
         limits, progress = self.settings.expansion, self.progress
         number, plan = state.training.number + 1, state.plan
-        iteration = number - state.before
+        iteration, budget, stopping = number - state.before, progress.budget, stopping_rule(self.problem)
 
         # 1. The subproblem: train the policy under the plan. Its first stage gives the Benders cut.
+        started = progress.seconds
         sub_run = self.planner.train(number, self._training_request(state))
         progress.solves += sub_run.solves
         state, schedule = _with_cuts(state, sub_run), sub_run.schedule
-        is_last = iteration >= limits.max_iterations or progress.seconds_left == 0 or schedule.stalled
+        closing = stopping.closing_request(plan, sub_run, self._target(plan, state.training.lower_bound))
+        budget.after_sub_run(sub_run, progress.seconds - started, closing, self.problem.tree)
+        is_late = progress.seconds_left == 0
+        is_last = iteration >= limits.max_iterations or is_late or schedule.stalled
 
         # 2. The master: a lower bound from all the Benders cuts, and the next plan.
         master = master_request(
-            self.problem, self.candidates, self.settings, state.trials, schedule, progress.seconds_left
+            self.problem, self.candidates, self.settings, state.trials, schedule, budget.master_left
         )
+        started = progress.seconds
         state, proposal = self._solve_master(state, master, sub_run, is_last=is_last)
+        budget.after_master(progress.seconds - started)
         best = state.best if proposal.best is None else proposal.best
         if is_last and best is not None:
             plan = best
 
         # 3. The stopping rule: estimate the plan's total cost, and compare it with the lower bound.
         lower_bound = max(state.training.lower_bound, proposal.lower_bound)
-        target = GapTarget(lower_bound, limits.gap, self.candidates.investment(plan), self.problem.money_floor)
+        target = self._target(plan, lower_bound)
         training, estimate = TrainingState(number, schedule, lower_bound), None
-        stopping, can_be_built = stopping_rule(self.problem), master.admits(plan)
+        can_be_built = master.admits(plan)
         if is_last or (can_be_built and stopping.is_worth_estimating(sub_run, target)):
-            estimate = self.planner.estimate(number, stopping.estimate_request(plan, sub_run, target))
+            request_for = stopping.closing_request if is_late else stopping.estimate_request
+            estimate = budget.estimate(partial(self.planner.estimate, number), request_for(plan, sub_run, target))
+            is_last = is_last or progress.seconds_left == 0
             progress.solves += estimate.solves
             cut = next((cut for cut in master.cuts if np.array_equal(cut.plan, plan)), None)
             training = training.after_estimate(Outcome(target, estimate, iteration, cut), is_last=is_last)
@@ -131,6 +140,10 @@ class _Search:
         progress.record("benders", iteration, target, cost, relaxed=not can_be_built, capacity_mw=capacity)
         best = plan if training.outcome else best
         return replace(state, plan=proposal.plan, settled=proposal.settled, training=training, best=best)
+
+    def _target(self, plan: np.ndarray, lower_bound: float) -> GapTarget:
+        gap, investment = self.settings.expansion.gap, self.candidates.investment(plan)
+        return GapTarget(lower_bound, gap, investment, self.problem.money_floor)
 
     def _gap(self, state: BendersState) -> float:
         return max(self.settings.expansion.gap, _RELAXED_GAP) if state.relaxed else self.settings.expansion.gap
@@ -151,7 +164,8 @@ class _Search:
             is_incumbent=state.settled,
             iterations=min(ITERATIONS_A_SUB_RUN, limits.max_iterations),
             solves=SOLVES_A_SUB_RUN if state.settled else _SOLVES_A_TRIAL,
-            seconds=_least(limits.time_limit_s, self.progress.seconds_left),
+            seconds=_least(limits.time_limit_s, self.progress.budget.sub_run_seconds),
+            iteration_rate=self.progress.budget.speed.iteration,
             weak_nodes=state.training.weak_nodes,
             other_plans=tuple(other for other in others if not np.array_equal(other, state.plan)),
         )

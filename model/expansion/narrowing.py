@@ -33,7 +33,7 @@ def solve_with_room(
     """The relaxed outcome. `solve` takes a gap, and goes on from where `progress` stands."""
     if not (narrowing := progress.recall(Narrowing)):
         outcome = solve(gap)
-        if progress.seconds_left == 0:
+        if (left := progress.seconds_left) is not None and left <= progress.budget.pricing_seconds:
             return outcome
         premium, plan = price(outcome.estimate.policy_settings), outcome.plan
         narrower = _narrower_gap(outcome, premium) if outcome.iterations < most_iterations else None

@@ -120,9 +120,11 @@ class PlanPricer:
 
     def _seconds_left(self) -> float | None:
         limit = self.case.settings.expansion.time_limit_s
-        if limit is None or self.state.search:
-            return limit and self.progress.seconds_left
-        return max(limit - self.progress.seconds, 0.0)
+        if limit is None:
+            return None
+        budget = self.progress.budget
+        left = budget.training_left if self.state.search or budget.run else limit - self.progress.seconds
+        return max((left or 0.0) - budget.pricing_seconds, 0.0)
 
     def _search(self, restriction: Restriction) -> tuple[PricedPlan, BendersState | None]:
         case, ended, candidates = self.case, self.state.search, restriction.applied_to(self.candidates)

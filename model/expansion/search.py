@@ -22,6 +22,7 @@ Method = Literal["benders", "extensive"]
 _SMALL_COLUMNS = 50_000  # `auto` solves a single scenario of up to this size as one program
 _MOST_COLUMNS = 1_000_000
 _LEAST_SECONDS = 0.001
+_FOR_THE_PROGRAM = 0.7  # of the time left; the rest is for training a policy
 
 
 def choose_method(case: Case, problem: OperationProblem) -> Method:
@@ -46,6 +47,14 @@ def with_limits(settings: Settings, gap: float | None = None, seconds: float | N
         expansion = expansion.model_copy(update={"time_limit_s": seconds})
         operation = operation.model_copy(update={"time_limit_s": min(seconds, operation.time_limit_s or seconds)})
     return settings.model_copy(update={"expansion": expansion, "operation": operation})
+
+
+def with_share_of_time(settings: Settings, progress: Progress, side_search: Progress, share: float) -> Settings:
+    """For a side search that may take this share of the time that the run has left for solving."""
+    if not progress.budget.run:
+        return settings
+    # A side search that is resumed has used some of its share already.
+    return with_limits(settings, seconds=share * (progress.budget.solving_left + side_search.seconds))
 
 
 def tree_request(case: Case, candidates: Candidates, settings: Settings | None = None) -> TreeRequest:
@@ -81,6 +90,10 @@ def whole_tree(
 ) -> Outcome:
     """The program gives the plan and the lower bound. Results need a policy too, so SDDP then trains one for it."""
     request, gap = tree_request(case, candidates, settings), settings.expansion.gap
+    if (limit := settings.expansion.time_limit_s) is not None:
+        left = min(limit, progress.budget.solving_left)
+        seconds = max(_FOR_THE_PROGRAM * left, limit / 4)  # a program that is given no time finds no plan
+        request = replace(request, seconds=min(seconds, request.seconds or seconds))
     tree = progress.recall(TreeSolution) or planner.solve_tree(request)
     progress.keep(tree)
     investment = candidates.investment(tree.plan)

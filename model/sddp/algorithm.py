@@ -5,6 +5,7 @@ Iterations are grouped in *sub-runs*. Each sub-run is one task on the cluster, a
 
 import time
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -19,7 +20,7 @@ from .problem import OperationProblem
 from .run_state import Outcome, Progress
 from .schedule import SamplingSchedule
 from .stopping import stopping_rule
-from .sub_run import SOLVES_A_SUB_RUN, Iteration, SubRun, TrainingRequest
+from .sub_run import FEWEST_PATHS_IN_TIME, SOLVES_A_SUB_RUN, Iteration, SubRun, TrainingRequest
 
 _NEGLIGIBLE_EXCESS = 0.25  # of the gap: a sub-run ends early if its excess is less and it finds no cut
 
@@ -28,17 +29,19 @@ def iterate(
     replicas: Replicas, request: TrainingRequest, schedule: SamplingSchedule, *, restart: bool, deadline: float
 ) -> tuple[Iteration, SamplingSchedule]:
     """One SDDP iteration. With `restart`, the solvers first forget their bases and take the request's plan."""
-    tree, solves_before = replicas.tree, replicas.solves
+    tree, solves_before, started = replicas.tree, replicas.solves, time.monotonic()
 
-    # 1. Sample paths through the scenario tree.
+    # 1. Sample paths through the scenario tree, no more than there is time for.
     count = schedule.next_paths(
         tree, gap=request.gap, is_incumbent=request.is_incumbent, replicas=replicas.count, cut_room=replicas.room
     )
+    count = max(request.iteration_rate.most_within(deadline - started, count), min(count, FEWEST_PATHS_IN_TIME))
     paths = request.path_sampler.paths(tree, count, schedule.iterations)
 
     # 2. Forward pass: operate the system along them. This gives the trial states, and a sample of the policy's cost.
     policy_settings = PolicySettings(request.plan, schedule.tolerance(request.gap))
     forward = forward_passes(replicas, policy_settings, paths, restart=restart, iteration=schedule.iterations)
+    forward_seconds = time.monotonic() - started
     total_cost = max(abs(request.investment + forward.bound), request.money_floor)
     schedule = schedule.after_forward_pass(forward.excess, total_cost, exact=tree.leaves == 1)
 
@@ -54,6 +57,8 @@ def iterate(
         excess=float(forward.excess.mean()),
         new_cuts=new_cuts,
         solves=replicas.solves - solves_before,
+        paths=count,
+        forward_seconds=forward_seconds,
     )
     return iteration, schedule
 
@@ -69,12 +74,17 @@ def train(replicas: Replicas, request: TrainingRequest) -> SubRun:
 
     while True:
         restart = not iterations and not request.weak_nodes
-        iteration, schedule = iterate(replicas, request, schedule, restart=restart, deadline=deadline)
+        # The first iteration of all is always finished, since without it the early stages have no cuts.
+        began, until = time.monotonic(), deadline if schedule.iterations else np.inf
+        iteration, schedule = iterate(replicas, request, schedule, restart=restart, deadline=until)
+        rate = request.iteration_rate.after(time.monotonic() - began, iteration.paths)
+        request = replace(request, iteration_rate=rate)
         iterations.append(replace(iteration, seconds=time.monotonic() - started))
         new_cuts += iteration.new_cuts
         is_settled = not iteration.new_cuts and iteration.excess <= _NEGLIGIBLE_EXCESS * request.gap * schedule.size
         is_long_enough = replicas.solves - solves_before >= request.solves or len(iterations) >= request.iterations
-        if is_settled or is_long_enough or time.monotonic() >= deadline:
+        is_late = time.monotonic() + rate.time_of(min(iteration.paths, FEWEST_PATHS_IN_TIME)) >= deadline
+        if is_settled or is_long_enough or is_late:
             break
 
     return SubRun(
@@ -141,6 +151,7 @@ def train_to_gap(
     """Train a policy for a fixed plan, sub-run after sub-run, until the stopping rule holds or a limit is met."""
     stopping, state = stopping_rule(problem), progress.recall(TrainingState) or TrainingState()
     progress.set_time_limit("sddp", limits.time_limit_s)
+    budget = progress.budget
     while not state.outcome:
         number = state.number + 1
         request = TrainingRequest(
@@ -152,7 +163,8 @@ def train_to_gap(
             path_sampler=problem.method.paths,
             iterations=min(stopping.iterations_a_sub_run, limits.max_iterations - state.schedule.iterations),
             solves=SOLVES_A_SUB_RUN,
-            seconds=progress.seconds_left,
+            seconds=budget.sub_run_seconds,
+            iteration_rate=budget.speed.iteration,
             weak_nodes=state.weak_nodes,
         )
         started = progress.seconds
@@ -160,15 +172,19 @@ def train_to_gap(
         target = GapTarget(state.lower_bound, gap, investment, problem.money_floor)
         target, schedule = _record_iterations(progress, target, sub_run, started), sub_run.schedule
         state = TrainingState(number, schedule, target.lower_bound)
+        closing = stopping.closing_request(plan, sub_run, target)
+        budget.after_sub_run(sub_run, progress.seconds - started, closing, problem.tree)
 
         # 5. The stopping rule: estimate the policy's cost on fresh paths, and compare it with the lower bound.
-        is_last = schedule.iterations >= limits.max_iterations or progress.seconds_left == 0 or schedule.stalled
+        is_late = progress.seconds_left == 0
+        is_last = schedule.iterations >= limits.max_iterations or is_late or schedule.stalled
         estimate = None
         if is_last or stopping.is_worth_estimating(sub_run, target):
-            estimate = trainer.estimate(number, stopping.estimate_request(plan, sub_run, target))
+            wanted = closing if is_late else stopping.estimate_request(plan, sub_run, target)
+            estimate = budget.estimate(partial(trainer.estimate, number), wanted)
             progress.solves += estimate.solves
             outcome = Outcome(target, estimate, schedule.iterations, sub_run.benders_cut)
-            state = state.after_estimate(outcome, is_last=is_last)
+            state = state.after_estimate(outcome, is_last=is_last or progress.seconds_left == 0)
         progress.record("sddp", schedule.iterations, target, estimate or sub_run.iterations[-1])
         progress.keep(state)
     return state.outcome

@@ -18,6 +18,8 @@ from .stage_data import SolveMode, StageSolution
 # The leaves of a whole tree that are handed back to training: this fraction of them, and no fewer than this many.
 _WEAK_LEAVES_ONE_IN, _FEWEST_WEAK_LEAVES = 20, 64
 
+WORST_FRACTIONS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)  # of the paths
+
 # What an estimate is. "gap": it bounds the policy's cost. "risk": it is the cost along paths that lean toward what the
 # cuts take to be expensive, which may be under the policy's true risk-adjusted cost. "interval": it is a plain mean of
 # simulated costs.
@@ -36,6 +38,8 @@ class Estimate:
     solves: int = 0
     weak_nodes: tuple[TrialNodes, ...] = ()  # by stage: where, in the whole tree, the cuts were furthest off
     rule: EstimateKind = "gap"
+    stage_excess: tuple[float, ...] = ()  # each stage's part of `excess`
+    worst_excess: tuple[float, ...] = ()  # the part of it that lies on each of WORST_FRACTIONS
 
 
 @dataclass(frozen=True)
@@ -62,7 +66,16 @@ def estimate_cost(replicas: Replicas, request: EstimateRequest) -> Estimate:
         paths=request.paths,
         solves=replicas.solves - solves_before,
         rule=request.rule,
+        stage_excess=tuple((forward.stage_excess / request.paths).tolist()),
+        worst_excess=excess_of_worst(forward.excess, np.full(request.paths, 1 / request.paths)),
     )
+
+
+def excess_of_worst(excess: np.ndarray, probabilities: np.ndarray) -> tuple[float, ...]:
+    """What the paths of largest excess add to the mean, for each of WORST_FRACTIONS of the probability."""
+    order = np.argsort(-excess, kind="stable")
+    reached, held = (np.append(0.0, values[order].cumsum()) for values in (probabilities, probabilities * excess))
+    return tuple(np.interp(WORST_FRACTIONS, reached, held).tolist())
 
 
 def half_width(sample: np.ndarray) -> float:
@@ -92,23 +105,33 @@ def exact_cost(policy_settings: PolicySettings, policy: Policy) -> Estimate:
         costs = solution.value + problem.future_discount(stage) * (later_cost - solution.future_cost)
         by_parent = costs.reshape(-1, problem.tree.openings[stage])
         later_cost = problem.risk.of(by_parent, problem.tree.branch_probabilities(stage))
+    leaf_excess, stage_excess = _excess_in_tree(problem, solutions)
     return Estimate(
         policy_settings,
         cost=later_cost.item(),
         excess=later_cost.item() - policy.lower_bound(solutions[0]),
         solves=policy.solves - solves_before,
-        weak_nodes=_weak_nodes(problem, starts, solutions),
+        weak_nodes=_weak_nodes(problem, starts, leaf_excess),
+        stage_excess=stage_excess,
+        worst_excess=excess_of_worst(leaf_excess, problem.tree.leaf_probabilities()),
     )
 
 
-def _weak_nodes(
-    problem: OperationProblem, starts: Sequence[TrialStates], solutions: Sequence[StageSolution]
-) -> tuple[TrialNodes, ...]:
-    """Those on the paths of largest excess. Where decisions tie, a forward pass could miss them for ever."""
-    excess = np.zeros(len(solutions[0].value))
+def _excess_in_tree(
+    problem: OperationProblem, solutions: Sequence[StageSolution]
+) -> tuple[np.ndarray, tuple[float, ...]]:
+    """That of the path to each leaf, and the expected excess of each stage."""
+    excess, by_stage, of_leaves = np.zeros(len(solutions[0].value)), [0.0], problem.tree.leaf_probabilities()
     for parents, solution, discount in zip(solutions, solutions[1:], problem.discount[1:], strict=False):
         assumed = parents.assumed_next_values()
-        excess = np.repeat(excess, assumed.shape[1]) + discount * (solution.value - assumed.ravel())
+        of_nodes = discount * (solution.value - assumed.ravel())
+        excess = np.repeat(excess, assumed.shape[1]) + of_nodes
+        by_stage.append(float(of_leaves.reshape(len(of_nodes), -1).sum(axis=1) @ of_nodes))
+    return excess, tuple(by_stage)
+
+
+def _weak_nodes(problem: OperationProblem, starts: Sequence[TrialStates], excess: np.ndarray) -> tuple[TrialNodes, ...]:
+    """Those on the paths of largest excess. Where decisions tie, a forward pass could miss them for ever."""
     possible = np.flatnonzero(problem.tree.leaf_probabilities())
     worst_first = possible[np.argsort(-excess[possible], kind="stable")]
     leaves = worst_first[: max(_FEWEST_WEAK_LEAVES, len(excess) // _WEAK_LEAVES_ONE_IN)]

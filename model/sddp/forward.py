@@ -34,6 +34,7 @@ class ForwardPass:
     bound: float  # the first stage's value
     excess: np.ndarray  # for each path; its expectation is the policy's cost less `bound`
     costs: np.ndarray  # what each path paid
+    stage_excess: np.ndarray  # for each stage, summed over the paths
 
 
 def forward_pass(policy: Policy, paths: np.ndarray) -> ForwardPass:
@@ -51,6 +52,7 @@ def forward_pass(policy: Policy, paths: np.ndarray) -> ForwardPass:
     going = np.arange(len(paths))  # the paths that have not ended
     node_of_path = pick(problem.risk.for_paths.weights(solution.value, tree.probabilities(0)[0]), paths[:, 0])
     excess, costs = np.zeros(len(paths)), _stage_cost(problem, 0, solution)[node_of_path]
+    stage_excess = np.zeros(len(problem.stages))
     for step in range(1, paths.shape[1]):
         goes_on, stage = ~np.isnan(paths[going, step]), tree.stage_of(step)
         going, parent_of_path = going[goes_on], node_of_path[goes_on]
@@ -63,9 +65,11 @@ def forward_pass(policy: Policy, paths: np.ndarray) -> ForwardPass:
         nodes.append(TrialNodes(next_states.take(parents), openings, parents))
         solution, next_states = policy.solve_openings(stage, nodes[-1].trial_states, openings, "states")
 
-        excess[going] += problem.discount[stage] * (solution.value - assumed)[node_of_path]
+        step_excess = problem.discount[stage] * (solution.value - assumed)[node_of_path]
+        excess[going] += step_excess
+        stage_excess[stage] += step_excess.sum()
         costs[going] += problem.discount[stage] * _stage_cost(problem, stage, solution)[node_of_path]
-    return ForwardPass(nodes=nodes, bound=bound, excess=excess, costs=costs)
+    return ForwardPass(nodes=nodes, bound=bound, excess=excess, costs=costs, stage_excess=stage_excess)
 
 
 def _openings_taken(

@@ -72,6 +72,7 @@ class ForwardPasses:
     bound: float
     excess: np.ndarray
     costs: np.ndarray
+    stage_excess: np.ndarray
 
 
 def forward_passes(
@@ -97,7 +98,8 @@ def forward_passes(
     bound, excess = passes[0].bound, np.empty(len(paths))
     excess[order] = np.concatenate([each.excess + (each.bound - bound) for each in passes])
     costs = np.concatenate([each.costs for each in passes])
-    return ForwardPasses(nodes=[each.nodes for each in passes], bound=bound, excess=excess, costs=costs)
+    nodes, stage_excess = [each.nodes for each in passes], np.sum([each.stage_excess for each in passes], axis=0)
+    return ForwardPasses(nodes=nodes, bound=bound, excess=excess, costs=costs, stage_excess=stage_excess)
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,10 @@ import numpy as np
 from .cuts import BendersCut
 from .estimate import Estimate
 from .gap import GapTarget
+from .speed import Speed
 from .stopping import is_reached
 from .sub_run import Iteration
+from .time_budget import Limit, TimeBudget
 
 State = TypeVar("State")
 Loop = Literal["sddp", "benders"]
@@ -101,7 +103,7 @@ class Progress:
         self.steps, self.solves = list(run_state.steps), run_state.solves
         self._states = {type(state): state for state in run_state.states}
         self._started, self._watch, self._save = time.monotonic() - run_state.seconds, watch, save
-        self._deadline: float | None = None
+        self.budget = TimeBudget(lambda: self.seconds, self.recall(Speed) or Speed())
 
     @property
     def seconds(self) -> float:
@@ -112,15 +114,18 @@ class Progress:
         start = self.recall(LimitStart)
         if not start or start.loop != loop:
             start = self._states[LimitStart] = LimitStart(loop, self.seconds)
-        self._deadline = None if seconds is None else start.seconds + seconds
+        self.budget.loop = None if seconds is None else Limit(seconds, start.seconds + seconds)
 
     @property
     def seconds_left(self) -> float | None:
-        return None if self._deadline is None else max(self._deadline - self.seconds, 0.0)
+        """For training, after what the closing work is predicted to take."""
+        return self.budget.training_left
 
     def keep(self, *states: Any) -> None:
         """A checkpoint: from here on, `recall` gives these states back, in a resumed run too."""
         self._states |= {type(state): state for state in states}
+        if self.budget.limit is not None:
+            self._states[Speed] = self.budget.speed
         if self._save:
             self._save(RunState((*self.steps,), self.solves, self.seconds, (*self._states.values(),)))
 
@@ -131,11 +136,13 @@ class Progress:
         """For another search, from these states. Its checkpoints are this run's; its steps are shown, under `name`."""
         kept, watch = self.recall(SideSearch), self._watch
         run_state = kept.run_state if kept and kept.name == name else RunState(states=states)
-        return Progress(
+        side_search = Progress(
             watch and (lambda step: watch(replace(step, loop=name))),
             lambda run_state: self.keep(SideSearch(name, run_state)),
             run_state,
         )
+        side_search.budget.speed = side_search.recall(Speed) or self.budget.speed
+        return side_search
 
     def record(
         self,

@@ -1,7 +1,7 @@
 """When training stops. A lower bound that has stalled proves nothing, so each rule estimates the policy's cost."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -19,11 +19,17 @@ from .tree import Tree
 _FEWEST_PATHS = 250
 _FEWEST_NODES = 24_000
 # Where a limit ends training far from the gap, a large system gets a rough estimate: so many columns solved in all.
-_ROUGH_PATHS = 10
+ROUGH_PATHS = 10
 _ROUGH_COLUMNS = 5_000_000
 _CHEAP_TREE_NODES = 2000  # a tree this small is solved whole as soon as the lower bound allows
 _FINEST_TOLERANCE, _COARSEST_TOLERANCE = 0.03, 0.15  # of the gap, for the solves of an estimate
 _STANDARD_ERRORS_WANTED = 2.5  # that fit in what is left of the gap; the interval takes about 2
+_CLOSING_INTERVAL = 0.1  # of the gap that is left when time runs out: a narrower interval is not worth its paths
+
+
+def fewest_paths(tree: Tree) -> int:
+    """With fewer, an estimate's interval is rough."""
+    return int(max(_FEWEST_PATHS, _FEWEST_NODES / tree.steps))
 
 
 def is_reached(estimate: Estimate, target: GapTarget) -> bool:
@@ -36,14 +42,17 @@ def is_reached(estimate: Estimate, target: GapTarget) -> bool:
 class StoppingRule(Protocol):
     """Decides when the policy's cost is estimated for that test, and how."""
 
-    @property
-    def iterations_a_sub_run(self) -> int: ...
+    iterations_a_sub_run: int
 
     def is_worth_estimating(self, sub_run: SubRun, target: GapTarget) -> bool:
         """Training's own paths tell when the gap is within reach. They end no run: the estimate draws fresh ones."""
         ...
 
     def estimate_request(self, plan: np.ndarray, sub_run: SubRun, target: GapTarget) -> EstimateRequest: ...
+
+    def closing_request(self, plan: np.ndarray, sub_run: SubRun, target: GapTarget) -> EstimateRequest:
+        """For a run that its time limit ends. The time there is may allow fewer paths."""
+        return self.estimate_request(plan, sub_run, target)
 
 
 def stopping_rule(problem: OperationProblem) -> StoppingRule:
@@ -55,7 +64,7 @@ def stopping_rule(problem: OperationProblem) -> StoppingRule:
 
 
 @dataclass(frozen=True)
-class SampledGap:
+class SampledGap(StoppingRule):
     """The usual rule: the cost is estimated on fresh paths, with its 95% interval."""
 
     tree: Tree
@@ -70,18 +79,24 @@ class SampledGap:
         schedule, room = sub_run.schedule, _expected_room(sub_run, target)
         paths = self._paths(schedule, wanted=(_STANDARD_ERRORS_WANTED * schedule.spread / room) ** 2 if room > 0 else 0)
         if self.tree.has_large_stages and not self.is_worth_estimating(sub_run, target):
-            rough = max(_ROUGH_COLUMNS / sum(self.tree.columns), schedule.paths / 3, _ROUGH_PATHS)
+            rough = max(_ROUGH_COLUMNS / sum(self.tree.columns), schedule.paths / 3, ROUGH_PATHS)
             paths = int(min(paths, rough))
         rule = "risk" if self.is_risk_averse else "gap"
         return EstimateRequest(schedule.iterations, _policy_settings(plan, sub_run, target), paths, rule)
 
+    def closing_request(self, plan: np.ndarray, sub_run: SubRun, target: GapTarget) -> EstimateRequest:
+        request, schedule = self.estimate_request(plan, sub_run, target), sub_run.schedule
+        interval = _CLOSING_INTERVAL * max(schedule.excess, target.gap * schedule.size)
+        wanted = (2 * schedule.spread / interval) ** 2 if interval > 0 else 0
+        return replace(request, paths=max(request.paths, self._paths(schedule, wanted)))
+
     def _paths(self, schedule: SamplingSchedule, wanted: float) -> int:
         """Past a third of training's paths, more training narrows the gap faster than a larger sample does."""
-        return int(max(min(wanted, schedule.paths / 3), _FEWEST_PATHS, _FEWEST_NODES / self.tree.steps))
+        return int(max(min(wanted, schedule.paths / 3), fewest_paths(self.tree)))
 
 
 @dataclass(frozen=True)
-class ExactGap:
+class ExactGap(StoppingRule):
     """For a tree small enough to be solved whole, which gives the policy's exact cost."""
 
     tree: Tree
@@ -97,7 +112,7 @@ class ExactGap:
 
 
 @dataclass(frozen=True)
-class IntervalRule:
+class IntervalRule(StoppingRule):
     """The classic rule: stop once the lower bound is within the 95% interval of some simulated costs.
 
     The noisier the sample, the sooner it stops, so it is offered only for comparison.

@@ -9,9 +9,11 @@ from .forward import TrialNodes
 from .method import PathSampler
 from .sampling import RandomPaths
 from .schedule import SamplingSchedule
+from .speed import Rate
 
 SOLVES_A_SUB_RUN = 6000  # so that the pipeline's cost for each task is small beside the task's work
 ITERATIONS_A_SUB_RUN = 20
+FEWEST_PATHS_IN_TIME = 4  # an iteration is not started with time for fewer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +28,7 @@ class TrainingRequest:
     iterations: int  # at most
     solves: int  # after which no further iteration starts
     seconds: float | None = None
+    iteration_rate: Rate = field(default_factory=Rate)  # by path; it tells how many fit in those seconds
     weak_nodes: tuple[TrialNodes, ...] = ()  # where to make cuts first, if anywhere
     other_plans: tuple[np.ndarray, ...] = ()  # whose Benders cuts are wanted too
 
@@ -39,6 +42,8 @@ class Iteration:
     new_cuts: int = 0
     solves: int
     seconds: float = 0.0  # so far in the sub-run
+    paths: int = 0
+    forward_seconds: float = field(default=0.0, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

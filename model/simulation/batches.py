@@ -1,6 +1,7 @@
 """Which scenarios are simulated, in batches that bound the memory."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
@@ -101,9 +102,14 @@ def leaf_series(problem: OperationProblem, count: int) -> tuple[np.ndarray, np.n
     return np.stack(inflows, axis=1), np.stack(draws, axis=1)
 
 
+def rows_a_scenario(problem: OperationProblem, tables: Collection[str] | None = None) -> int:
+    """In these result tables, or in all."""
+    readouts = (pair for stage in problem.stages for pair in stage.readouts.items())
+    return sum(readout.rows for name, readout in readouts if tables is None or name in tables)
+
+
 def scenarios_a_batch(problem: OperationProblem, most: int = 50) -> int:
-    rows = sum(readout.rows for stage in problem.stages for readout in stage.readouts.values())
-    return min(max(_ROWS_A_BATCH // rows, 1), most)
+    return min(max(_ROWS_A_BATCH // rows_a_scenario(problem), 1), most)
 
 
 def simulation_requests(

@@ -89,5 +89,5 @@ def limit_run_size(line: Timeline, scenarios: int, source: str) -> None:
     if sum(bool(plant.get("max_storage_hm3")) for plant in draft.rows("hydro")) > _MANY_RESERVOIRS:
         operation["time_limit_s"] = _TRAINING_S
         draft.report.assumed(
-            source, "With so many reservoirs, training stops after an hour; operation.time_limit_s sets that"
+            source, "With so many reservoirs, a run is limited to an hour; operation.time_limit_s sets that"
         )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ..store.runs.violations import NOTABLE
 from .energy_inflow import cause_of_slack_water, expensive_history, mild_model
+from .gap_causes import gap_causes
 from .names import named
 from .page import TextBlock
 from .reported_run import ReportedRun
@@ -18,7 +19,7 @@ _FINAL_TABLES = """select plant from input_final_storage union select plant from
 def study_warnings(reported: ReportedRun) -> Iterator[TextBlock]:
     """The most serious first."""
     of_the_system = (_at_risk, _violated, mild_model, expensive_history)
-    for find in (*of_the_system, _unconverged, _unproven, _foreseen, _emptied, _optimistic_total):
+    for find in (*of_the_system, _unconverged, gap_causes, _unproven, _foreseen, _emptied, _optimistic_total):
         yield from find(reported)
 
 

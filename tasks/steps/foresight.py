@@ -18,6 +18,7 @@ from ...model.sddp.problem import OperationProblem
 from ...model.simulation.integer_premium import Premium, likeliest, premium_of
 from ..runtime.sealed import Sealed
 from .benders import solve_master
+from .phases import Batches
 from .task import Tables, step
 
 
@@ -57,6 +58,10 @@ class DaskForesight(ForesightPlanner):
             lambda number, request: solve_master.submit(number, Sealed(request)).result(),
         )
 
+    @property
+    def scenario_count(self) -> int:
+        return len(self._scenarios.numbers)
+
     @cached_property
     def _joined(self) -> Foresight:
         return join_stages.submit(Sealed(self._problem), self._case, self._mip_gap).result().content
@@ -73,7 +78,7 @@ class DaskForesight(ForesightPlanner):
         enforced, relaxed = np.hstack([batch.result() for batch in running])
         return premium_of(enforced, relaxed, priced.probabilities, len(enforced) == len(self._scenarios.numbers))
 
-    def simulate(self, policy_settings: PolicySettings, done: int) -> Iterator[tuple[int, Tables]]:
+    def simulate(self, policy_settings: PolicySettings, done: int, batches: Batches) -> Iterator[tuple[int, Tables]]:
         """The number and tables of each batch after the first `done`."""
         waiting, running = deque(enumerate(self._batches[done:], done + 1)), deque()
         while waiting or running:
@@ -82,5 +87,6 @@ class DaskForesight(ForesightPlanner):
                 job = Sealed((self._joined, policy_settings.plan, batch))
                 running.append((number, batch, simulate_scenarios.submit(number, job)))
             number, batch, future = running.popleft()
+            batches.reach(number - 1, of=len(self._batches), at_once=self._at_once)
             series = series_table(batch.numbers, batch.inflows, self._case.stations)
             yield number, future.result().content | {"synthetic_inflows": series}

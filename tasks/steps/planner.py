@@ -1,6 +1,5 @@
 """The algorithms' steps, carried out as Prefect tasks on Dask."""
 
-import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
@@ -15,6 +14,7 @@ from ...model.inflows.summary import series_table
 from ...model.sddp.estimate import Estimate, EstimateRequest
 from ...model.sddp.policy import PolicySettings
 from ...model.sddp.problem import OperationProblem
+from ...model.sddp.speed import Speed
 from ...model.sddp.sub_run import SubRun, TrainingRequest
 from ...model.simulation.batches import SimulationRequest, listed_series, simulation_requests
 from ...model.simulation.hourly import HourlyRequest, hourly_requests
@@ -26,13 +26,13 @@ from ..runtime.sealed import Sealed
 from ..store.runs.checkpoint import Checkpoints
 from .benders import solve_master, solve_tree
 from .inflows import generate_inflows
+from .phases import Batches, during
 from .sddp import estimate_cost, train_policy
-from .simulate import price_integers, simulate_batch, simulate_hours
+from .simulate import price_integers, simulate_batch, simulate_hours, time_simulation
 from .task import Tables
 
 Result = TypeVar("Result")
 _MOST_TRIES = 4
-_TELL_EVERY_S = 30
 _LOSSES = (ReplicaLost, KilledWorker)
 
 
@@ -46,6 +46,7 @@ class DaskPlanner:
         self._replica_count, self._checkpoints = replica_count, checkpoints
         self._replicas: ReplicaSet | None = None
         self._told_of_dropping = False
+        self.speed: Callable[[], Speed] = Speed  # as last measured, to tell how long a step has left
 
     def close(self) -> None:
         if self._replicas:
@@ -70,13 +71,23 @@ class DaskPlanner:
         return self._on_replicas(sub_run)
 
     def estimate(self, number: int, request: EstimateRequest) -> Estimate:
-        return self._on_replicas(lambda held: estimate_cost.submit(number, held.replicas, request).result())
+        name = "Estimating the policy's cost on " + (f"{request.paths:,} paths" if request.paths else "the whole tree")
+        speed = self.speed()
+        seconds = (
+            speed.forward.time_of(request.paths) if request.paths else speed.whole_tree_seconds(self._problem.tree)
+        )
+        with during(name, seconds):
+            return self._on_replicas(lambda held: estimate_cost.submit(number, held.replicas, request).result())
 
     def price(self, policy_settings: PolicySettings) -> Premium:
         request = Sealed(pricing_request(self._case, self._problem, policy_settings, self._replica_count))
         return self._on_replicas(lambda held: price_integers.submit(held.replicas, request).result())
 
-    def simulate(self, policy_settings: PolicySettings, done: int) -> Iterator[tuple[int, Tables]]:
+    def time_batch(self, request: SimulationRequest) -> float:
+        with during("Timing the simulation"):
+            return self._on_replicas(lambda held: time_simulation.submit(held.replicas, Sealed(request)).result())
+
+    def simulate(self, policy_settings: PolicySettings, done: int, batches: Batches) -> Iterator[tuple[int, Tables]]:
         """The number and tables of each batch after the first `done`. Each replica has one under way at most."""
         settings = self._case.settings.operation
         listed = listed_series(self._case, self._problem.inflows, settings.inflows)
@@ -102,11 +113,8 @@ class DaskPlanner:
                 tables["synthetic_inflows"] = series_table(request.numbers, flows, self._case.stations)
             return number, tables
 
-        total, told = done + len(waiting), time.monotonic()
         while waiting:
-            if time.monotonic() - told > _TELL_EVERY_S:
-                announce(f"Simulating the policy: {total - len(waiting)} of {total} batches done")
-                told = time.monotonic()
+            batches.reach(waiting[0][0] - 1, of=waiting[-1][0], at_once=self._replica_count)
             yield self._on_replicas(next_batch)
 
     def _start_batch(

@@ -1,11 +1,13 @@
 """Simulating a policy."""
 
+import time
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ...model.sddp.parallel import Replicas
+from ...model.sddp.policy import Policy
 from ...model.simulation import hourly, integer_premium, scenarios
 from ...model.simulation.batches import SimulationRequest
 from ...model.simulation.binding_cuts import binding_cuts
@@ -30,6 +32,18 @@ def simulate_batch(
         if number == 1
         else tables
     )
+
+
+@step("time-simulation")
+def time_simulation(replicas: Replicas, request: Sealed[SimulationRequest]) -> float:
+    """The seconds that a batch takes while every replica simulates one."""
+    started = time.monotonic()
+    replicas.run(dict.fromkeys(range(replicas.count), partial(_simulate_and_discard, request.content)))
+    return time.monotonic() - started
+
+
+def _simulate_and_discard(request: SimulationRequest, policy: Policy) -> None:
+    scenarios.simulate(request, policy)
 
 
 @step("simulate-hours", "simulate-hours-{number}")

@@ -169,12 +169,11 @@ def test_replicas_that_drop_cuts_say_so_and_are_rebuilt_as_they_were(tmp_path, s
         return submit(number, *arguments)
 
     monkeypatch.setattr(train_policy, "submit", lose_the_lanes_once)
-    monkeypatch.setattr("cauce.tasks.steps.planner._TELL_EVERY_S", -1)
     with listening(heard.append):
         run = flows.operate(write_case(tmp_path / "case", settings, **tables), tmp_path, scheduler=scheduler)
     assert lost
     assert sum("old cuts are being dropped" in str(event) for event in heard) == 1
-    assert any(str(event).startswith("Simulating the policy: 0 of ") for event in heard)
+    assert "Simulating the policy" in heard
     study = Study(make_case(settings, **tables), replicas=2, gap=1e-6)
     assert (run.upper_bound, run.lp_solves) == (total(study.operate(iterations=45)), study.progress.solves)
 

@@ -20,6 +20,7 @@ from ....model.sddp.gap import GapTarget
 from ....model.sddp.policy import PolicySettings, TrialStates
 from ....model.sddp.run_state import ConvergenceStep, LimitStart, Outcome, RunState, SideSearch
 from ....model.sddp.schedule import SamplingSchedule
+from ....model.sddp.speed import Rate, Speed
 from ....model.simulation.integer_premium import Premium
 from .codec import StoredClass
 
@@ -61,9 +62,16 @@ STORED_CLASSES = (
         "loop iteration lower_bound upper_bound upper_bound_ci95 gap basis lp_solves seconds capacity_mw",
     ),
     StoredClass("LimitStart", LimitStart, "loop seconds"),
+    StoredClass("Speed", Speed, "iteration forward solve whole_tree overhead fewest_paths"),
+    StoredClass("Rate", Rate, "seconds units"),
     StoredClass("Outcome", Outcome, "estimate iterations cut", goal="target"),
     StoredClass("Goal", GapTarget, "lower_bound gap investment money_floor"),
-    StoredClass("Estimate", Estimate, "cost ci95 excess paths solves weak_nodes rule", terms="policy_settings"),
+    StoredClass(
+        "Estimate",
+        Estimate,
+        "cost ci95 excess paths solves weak_nodes rule stage_excess worst_excess",
+        terms="policy_settings",
+    ),
     StoredClass("Terms", PolicySettings, "plan tolerance"),
     StoredClass("Course", TrainingState, "number lower_bound weak_nodes outcome", pace="schedule"),
     StoredClass("Pace", SamplingSchedule, "iterations paths excess spread size idle"),

@@ -12,25 +12,26 @@ from .outcome import add_outcome, scenario_weights
 from .record import RunRecord
 
 
-def add_enforced_outcome(record: RunRecord, relaxed: Outcome, progress: Progress, exact: bool) -> None:
+def add_enforced_outcome(record: RunRecord, relaxed: Outcome, progress: Progress, exact: bool) -> Outcome:
     """Raise the upper bound by the stored scenarios' premium; `exact` if they are all the outcomes there are."""
     costs = (record.folder.read(name)["operation_cost"].to_numpy() for name in ("scenarios", "relaxed_costs"))
     enforced_costs, relaxed_costs = costs
     premium = premium_of(enforced_costs, relaxed_costs, scenario_weights(record), exact)
     plans = progress.recall(PricedPlans)
     if premium == Premium() and not plans:
-        return
+        return relaxed
     outcome, last = premium.added_to(relaxed), progress.steps[-1]
     step = step_of(last.loop, last.iteration, outcome.target, outcome.estimate, progress.solves, progress.seconds)
     add_outcome(record, outcome, progress, [replace(step, basis="enforced")] if step.basis == "estimate" else [])
     if outcome.converged:
-        return
+        return outcome
     search_converged = (plans.tried[0].relaxed if plans else relaxed).converged
     if search_converged and outcome.estimate.rule != "risk":
         record.note(stopping_rule="integers")
     if search_converged or plans or premium.cost > relaxed.target.gap * relaxed.target.size(relaxed.estimate.cost):
         message = _both_costs(relaxed, premium, plans, record.facts["currency"])
         record.warnings.append(Finding("Integer operation", message, warning=True))
+    return outcome
 
 
 def _both_costs(relaxed: Outcome, premium: Premium, plans: PricedPlans | None, currency: str) -> str:

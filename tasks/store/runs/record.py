@@ -2,7 +2,9 @@
 
 import datetime as dt
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -17,6 +19,7 @@ from .run_folder import RunFolder
 from .table_choice import without
 
 _NOT_COLUMNS = ("plan", "warnings", "published", "report")
+_launch_seconds: ContextVar[float] = ContextVar("launch_seconds", default=0.0)
 
 
 @dataclass(frozen=True)
@@ -90,6 +93,21 @@ class Start:
 
     moment: dt.datetime = field(default_factory=lambda: dt.datetime.now(dt.UTC).replace(tzinfo=None))
     clock: float = field(default_factory=time.monotonic)
+    launch_seconds: float = field(default_factory=lambda: _launch_seconds.get())
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.clock
+
+
+@contextmanager
+def launched_in(seconds: float) -> Iterator[None]:
+    """The time that a command took to start Dask and Prefect. It counts against the time limit of its run."""
+    token = _launch_seconds.set(seconds)
+    try:
+        yield
+    finally:
+        _launch_seconds.reset(token)
 
 
 @dataclass(frozen=True)
@@ -129,6 +147,11 @@ class RunRecord:
         folder.note(settings=identity.settings, versions=versions(), language=identity.language)
         self.note()
 
+    @property
+    def seconds(self) -> float:
+        """Over all the attempts."""
+        return self._seconds_before + self._start.seconds
+
     def add(self, tables: dict[str, pd.DataFrame], part: int = 0) -> None:
         """A table that comes in batches numbers its parts, so that a later attempt writes over them, not beside."""
         kept = without(self._omitted, tables)
@@ -138,7 +161,7 @@ class RunRecord:
 
     def note(self, **facts: Any) -> None:
         """Columns of `runs`. They are written at once, for the list of runs."""
-        self.facts |= facts | {"seconds": self._seconds_before + time.monotonic() - self._start.clock}
+        self.facts |= facts | {"seconds": self.seconds}
         self.folder.note(facts=self.facts)
 
     def complete(self) -> Run:
