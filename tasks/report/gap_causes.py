@@ -43,11 +43,13 @@ def gap_causes(reported: ReportedRun) -> Iterator[TextBlock]:
 
 
 def _rough(say: Language, paths: int) -> str:
+    count = say.number(paths, 0)
     return say(
-        f"The policy's cost was estimated on only {paths} paths, to save time. So few can miss the rare, expensive "
-        "scenarios, and the true gap may be larger.",
-        f"El costo de la política se estimó con solo {paths} trayectorias, para ahorrar tiempo. Tan pocas pueden "
-        "omitir los escenarios raros y caros, y la brecha real puede ser mayor.",
+        f"To save time, the policy's cost was estimated on {count} paths, fewer than a 95% interval needs here. They "
+        "can miss rare, expensive scenarios, so the true gap may be larger.",
+        f"Para ahorrar tiempo, el costo de la política se estimó con {count} trayectorias, menos de las que requiere "
+        "aquí un intervalo del 95\N{NO-BREAK SPACE}%. Pueden omitir escenarios raros y caros, así que la brecha real "
+        "puede ser mayor.",
     )
 
 
@@ -163,8 +165,8 @@ def _more_time(reported: ReportedRun, target: float) -> str:
     )
     if times > _FURTHEST:
         return text + say(
-            f", and {wanted} would take over {_FURTHEST} times as long.",
-            f", y llegar al {wanted} tomaría más de {_FURTHEST} veces el tiempo.",
+            f", and the target would take over {_FURTHEST} times as long.",
+            f", y llegar al objetivo tomaría más de {_FURTHEST} veces el tiempo.",
         )
     seconds = trend.seconds * times
     rounded = say.number(round(seconds, 1 - math.floor(math.log10(seconds))), 0)
