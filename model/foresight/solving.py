@@ -13,10 +13,11 @@ from ..lp.solver import NONE, Batch, Solutions, SolverName
 from ..lp.ties import TieBreaker
 from ..lp.warm import WarmProblem
 from ..sddp.cuts import BendersCut
+from ..sddp.horizon import Horizon, build_horizon
 from ..sddp.problem import OperationProblem, choose_solver
 from ..simulation.scenarios import read_solutions
 from ..system.compiling.preferences import round_trips, storage_incentives
-from .horizon import Horizon, build_horizon, input_levels, stage_solutions
+from .horizon import input_levels, stage_solutions
 from .scenarios import Scenarios
 
 
@@ -96,8 +97,7 @@ def _preferences(problem: OperationProblem, tie_break: np.ndarray) -> np.ndarray
 def _bounds(foresight: Foresight, plan: np.ndarray, scenarios: Scenarios) -> tuple[np.ndarray, np.ndarray, Batch]:
     """The inputs with every share at 1 and under the plan, and the bounds that they move."""
     horizon, levels = foresight.horizon, input_levels(foresight.problem, scenarios)
-    inputs = levels.copy()
-    inputs[:, horizon.availabilities] *= np.append(foresight.problem.service.of(plan), 1.0)[horizon.shares]
+    inputs = horizon.inputs_under(foresight.problem.service.of(plan), levels)
     index = np.flatnonzero((abs(horizon.slopes[0]) + abs(horizon.slopes[1])).sum(axis=1) + _integers(horizon))
     sides = zip((horizon.lp.lower, horizon.lp.upper), horizon.slopes, strict=True)
     lower, upper = (side[index] + inputs @ slopes[index].T for side, slopes in sides)

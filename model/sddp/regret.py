@@ -1,0 +1,128 @@
+"""A second, statistical lower bound, by information relaxation (Brown, Smith and Sun, 2010).
+
+Cuts bound the cost from below in every state at once, which is slow to learn when the states are many. Long before the
+bound is close, the policy is good. This shows how good, one path at a time.
+
+Let an operator know a whole path in advance, but charge for each use of that knowledge. For each stage, the charge is
+
+    (mean water value over the openings - water value in the opening that came) · (storage - the policy's storage)
+
+A policy that cannot look ahead pays nothing on average, whatever the water values are. So the operator's expected cost
+is at most the optimum. A path's *regret* is what the policy pays there, less what that operator does. It is never
+negative, and its mean is at least the policy's distance from the optimum.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.special import stdtrit
+
+from ..lp.solver import NONE, Batch
+from ..lp.warm import WarmProblem
+from .horizon import build_horizon
+from .parallel import Replicas
+from .policy import Policy, PolicySettings, TrialStates
+from .problem import OperationProblem
+
+_WORST_ONE_IN = 4  # of the paths examined: these are the ones of largest excess, and the others are a random sample
+
+
+@dataclass(frozen=True)
+class Regret:
+    mean: float
+    ci95: float
+
+
+def has_regret(problem: OperationProblem) -> bool:
+    """The cost must be an expectation, over paths that end, of one linear program whose bounds alone are random."""
+    is_linear = not problem.has_integers and not any(stage.problem.squares for stage in problem.stages)
+    has_one_regime = all(len(variants) == 1 for variants in problem.variants)
+    return is_linear and has_one_regime and not problem.risk.weight and problem.cycle_start is None
+
+
+def estimate_regret(
+    replicas: Replicas, policy_settings: PolicySettings, paths: np.ndarray, *, excess: np.ndarray, count: int
+) -> Regret:
+    """From `count` of some random paths, whose excess is known.
+
+    Most regret can lie in a few droughts, which a small sample would miss. So the paths of largest excess are all
+    examined, and count for no more than themselves.
+    """
+    worst_first = np.argsort(-excess, kind="stable")
+    worst = worst_first[: count // _WORST_ONE_IN]
+    sampled = np.sort(worst_first[len(worst) :])[: count - len(worst)]  # the paths are in random order already
+    chosen = np.concatenate([worst, sampled])
+    shares = [np.arange(replica, len(chosen), replicas.count) for replica in range(min(replicas.count, len(chosen)))]
+    jobs = {replica: partial(regrets, policy_settings, paths[chosen[rows]]) for replica, rows in enumerate(shares)}
+    found = np.empty(len(chosen))
+    found[np.concatenate(shares)] = np.concatenate(replicas.run(jobs))
+    return two_phase_mean(found[: len(worst)], found[len(worst) :], len(paths))
+
+
+def two_phase_mean(worst: np.ndarray, sampled: np.ndarray, paths: int) -> Regret:
+    """Of so many random paths, some were all examined, and the others sampled. Both steps add to the error."""
+    others = paths - len(worst)
+    mean = (worst.sum() + others * sampled.mean()) / paths
+    variance = (((worst - mean) ** 2).sum() + others * ((sampled - mean) ** 2).mean()) / (paths - 1)
+    of_sampling = (others / paths) ** 2 * sampled.var(ddof=1) * (1 / len(sampled) - 1 / others)
+    return Regret(float(mean), float(stdtrit(len(sampled) - 1, 0.975) * np.sqrt(variance / paths + of_sampling)))
+
+
+@dataclass(frozen=True)
+class _Walk:
+    """The policy along some paths, one row each. Money is present value."""
+
+    costs: np.ndarray
+    states: np.ndarray  # that each stage but the last leaves
+    charges: np.ndarray  # for a unit more of each of those
+    levels: np.ndarray  # the horizon's inputs, with every share at 1
+
+
+def regrets(policy_settings: PolicySettings, paths: np.ndarray, policy: Policy) -> np.ndarray:
+    policy.restart(policy_settings)
+    walk, horizon = _walk(policy, paths), build_horizon(policy.problem)
+    lp, columns = WarmProblem(horizon.lp, "highs", NONE), horizon.state_columns
+    moving = np.flatnonzero(sum(abs(side) for side in horizon.slopes).sum(axis=1))
+    service, informed = policy.problem.service.of(policy_settings.plan), np.empty(len(paths))
+    for path, (levels, charges) in enumerate(zip(walk.levels, walk.charges, strict=True)):
+        inputs = horizon.inputs_under(service, levels)
+        lower, upper = (
+            (bound + slopes @ inputs)[None, moving]
+            for bound, slopes in zip((horizon.lp.lower, horizon.lp.upper), horizon.slopes, strict=True)
+        )
+        lp.set_costs(columns, horizon.lp.cost[columns] + charges)
+        informed[path] = lp.solve(Batch(moving, lower, upper, NONE, None)).objective[0] - charges @ walk.states[path]
+    return walk.costs - informed
+
+
+def _walk(policy: Policy, paths: np.ndarray) -> _Walk:
+    problem, count = policy.problem, len(paths)
+    starts, costs = policy.start.take(np.zeros(count, dtype=int)), np.zeros(count)
+    states, charges, levels = [starts.states], [starts.states], []
+    for index, (stage, outcomes) in enumerate(zip(problem.stages, problem.openings, strict=True)):
+        taken = (paths[:, index] * len(outcomes)).astype(int)
+        if index:
+            slopes = _slopes_in_every_opening(policy, index, starts)
+            states.append(starts.states)
+            charges.append(problem.discount[index] * (slopes.mean(axis=1) - slopes[np.arange(count), taken]))
+        inflows = problem.inflows.inflows(index, starts.lags, outcomes.noise[taken], outcomes.scale[taken])
+        levels += [np.zeros(starts.states.shape), inflows, stage.drawn_levels(outcomes.draws[taken])]
+        solution, starts = policy.solve_openings(index, starts, taken, "states")
+        costs += problem.discount[index] * (solution.value - problem.future_discount(index) * solution.future_cost)
+    return _Walk(costs, np.hstack(states), np.hstack(charges), np.hstack(levels))
+
+
+def _slopes_in_every_opening(policy: Policy, stage: int, starts: TrialStates) -> np.ndarray:
+    """In the incoming states, shaped (path, opening, state).
+
+    The cuts' slopes would cost no solve. But their errors differ between openings, and knowing the path, the operator
+    would profit from each.
+    """
+    count = len(policy.problem.openings[stage])
+    paths, openings = np.divmod(np.arange(len(starts) * count), count)
+    openings = np.where(paths % 2, count - 1 - openings, openings)  # there and back, so that neighbours are alike
+    solution, _ = policy.solve_openings(stage, starts.take(paths), openings, "slopes")
+    slopes = np.empty((len(starts), count, starts.states.shape[1]))
+    slopes[paths, openings] = solution.slopes.states
+    return slopes
