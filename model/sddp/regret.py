@@ -1,4 +1,4 @@
-"""A second, statistical lower bound, by information relaxation (Brown, Smith and Sun, 2010).
+"""A second, statistical lower bound, by information relaxation (Brown and Smith, 2014).
 
 Cuts bound the cost from below in every state at once, which is slow to learn when the states are many. Long before the
 bound is close, the policy is good. This shows how good, one path at a time.
