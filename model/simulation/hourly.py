@@ -23,10 +23,10 @@ from ..system.compiling.compiled_stage import CompiledStage, compile_stage
 from ..system.compiling.regime_stages import common_penalties
 from .batches import SimulationRequest
 from .scenarios import draws_of, series_of
+from .violations import real_violations
 
 HOURLY_TABLES = ("generation", "balance", "flows", "renewable_energy", "commitment", "block_storage", "reservoirs")
 _ROWS_A_BATCH, _MOST_A_BATCH = 3_000_000, 10
-_NO_VIOLATION = 1e-6
 
 
 @dataclass(frozen=True)
@@ -189,4 +189,4 @@ def _read(case: Case, index: int, stage: CompiledStage, solution: np.ndarray) ->
             table["time"] = (
                 table.pop("block").map(dict(zip(HourlyCase.labels(len(times)), times, strict=True))).astype(times.dtype)
             )
-        yield name.removeprefix("block_"), table.loc[table["amount"] > _NO_VIOLATION] if name == "violations" else table
+        yield name.removeprefix("block_"), real_violations(table) if name == "violations" else table

@@ -14,8 +14,7 @@ from ..sddp.stage_data import SolveMode
 from ..sddp.uncertainty import ScenarioDraws
 from ..system.compiling.readout import Readout
 from .batches import SimulationRequest, leaf_series, sampled_leaves
-
-_NO_VIOLATION = 1e-6
+from .violations import real_violations
 
 
 @dataclass(frozen=True)
@@ -103,7 +102,7 @@ def read_solutions(
                 parts[table].append(_Part(index + 1, numbers[rows], readout, readout.read(own)))
     tables = {table: _table(own) for table, own in parts.items()}
     if read:
-        tables["violations"] = tables["violations"].loc[tables["violations"]["amount"] > _NO_VIOLATION]
+        tables["violations"] = real_violations(tables["violations"])
         tables |= _states(problem, numbers, regimes)
     return problem.discount @ costs, tables
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..store.runs.violations import NOTABLE
+from ...model.simulation.violations import NOTABLE
 from .energy_inflow import cause_of_slack_water, expensive_history, mild_model
 from .gap_causes import gap_causes
 from .names import named

@@ -1,11 +1,10 @@
 """The costs and warnings that a run prints about its simulation hour by hour."""
 
 from ....config.errors import Finding
+from ....model.simulation.violations import NOTABLE
 from ...report.digits import figure
 from ...runtime.events import Notice, announce
 from .record import RunRecord
-
-_NOTABLE = 1e-4  # in the limit's unit; less is within the solvers' tolerances
 
 
 def announce_hourly_costs(record: RunRecord) -> None:
@@ -17,7 +16,7 @@ def announce_hourly_costs(record: RunRecord) -> None:
     change = f" ({(fine - coarse) / abs(coarse):+.1%})" if coarse else ""
     announce(Notice(f"{text}{change}, in the same {count} scenario{'s' * (count > 1)}"))
     missed = record.folder.read("hourly_violations")
-    if names := sorted(set(missed.loc[(missed["kind"] == "hard") & (missed["amount"] > _NOTABLE), "limit_name"])):
+    if names := sorted(set(missed.loc[(missed["kind"] == "hard") & (missed["amount"] > NOTABLE), "limit_name"])):
         message = f"hour by hour, the policy breaks hard limits: {', '.join(names)}. That cost includes their penalties"
         record.warnings.append(warning := Finding("hourly_violations", message, warning=True))
         announce(warning)

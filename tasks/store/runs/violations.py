@@ -5,10 +5,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ....config.errors import Finding
+from ....model.simulation.violations import NOTABLE
 from ...report.digits import figure
 from .run_folder import RunFolder
 
-NOTABLE = 1e-4  # in the limit's unit; less is within the solvers' tolerances
 BROKEN_LIMIT = "violations"  # the `file` of a warning about a hard limit
 _MAX_NAMED = 5
 
