@@ -1,4 +1,4 @@
-"""When to estimate the policy's regret. It takes many solves, and on some systems shows nothing, so it is tried first."""
+"""When to estimate the regret. That takes many solves and on some systems shows nothing, so a pilot comes first."""
 
 from dataclasses import dataclass, replace
 
