@@ -24,7 +24,9 @@ from .horizon import build_horizon
 from .parallel import Replicas
 from .policy import Policy, PolicySettings, TrialStates
 from .problem import OperationProblem
+from .tree import Tree
 
+_SOLVES_A_NODE = 2  # with the cuts that a solve turns out to lack
 _WORST_ONE_IN = 4  # of the paths examined: these are the ones of largest excess, and the others are a random sample
 
 
@@ -39,6 +41,11 @@ def has_regret(problem: OperationProblem) -> bool:
     is_linear = not problem.has_integers and not any(stage.problem.squares for stage in problem.stages)
     has_one_regime = all(len(variants) == 1 for variants in problem.variants)
     return is_linear and has_one_regime and not problem.risk.weight and problem.cycle_start is None
+
+
+def regret_solves(tree: Tree, paths: int, regret_paths: int) -> int:
+    """About how many an estimate takes."""
+    return _SOLVES_A_NODE * (paths * len(tree.openings) + regret_paths * sum(tree.openings))
 
 
 def estimate_regret(
@@ -65,7 +72,7 @@ def two_phase_mean(worst: np.ndarray, sampled: np.ndarray, paths: int) -> Regret
     others = paths - len(worst)
     mean = (worst.sum() + others * sampled.mean()) / paths
     variance = (((worst - mean) ** 2).sum() + others * ((sampled - mean) ** 2).mean()) / (paths - 1)
-    of_sampling = (others / paths) ** 2 * sampled.var(ddof=1) * (1 / len(sampled) - 1 / others)
+    of_sampling = (others / paths) ** 2 * sampled.var(ddof=1) * max(1 / len(sampled) - 1 / others, 0.0)
     return Regret(float(mean), float(stdtrit(len(sampled) - 1, 0.975) * np.sqrt(variance / paths + of_sampling)))
 
 

@@ -1,6 +1,7 @@
 """The lower bound by information relaxation, on trees small enough to take every path."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -65,3 +66,26 @@ def test_the_interval_covers_a_regret_that_lies_in_rare_droughts():
     mean, missed, missed_by_a_plain_sample = np.mean(under, axis=0)
     assert mean == pytest.approx(1.49, abs=0.02)
     assert missed < 0.12 < 0.5 < missed_by_a_plain_sample
+
+
+def test_training_can_stop_on_the_regret_while_the_cuts_lag(monkeypatch):
+    """The tree has 5^4 paths and is taken for one too large to solve whole. The cuts' bound is held back by 3%."""
+    monkeypatch.setattr("cauce.model.sddp.tree._ENUMERABLE_NODES", 0)
+    monkeypatch.setattr("cauce.model.sddp.stopping._FEWEST_NODES", 0)
+    monkeypatch.setattr("cauce.model.sddp.regret_check._TRAINING_A_PILOT", 0)
+    settings, tables = random_case(1, "shared", openings=5, gap=0.01)
+    study = Study(make_case(settings, **tables), gap=0.01)
+    train = study.planner.train
+
+    def lagging(number, request):
+        sub_run = train(number, request)
+        cut = replace(sub_run.benders_cut, value=0.97 * sub_run.benders_cut.value)
+        schedule = replace(sub_run.schedule, excess=0.03 * cut.value)
+        return replace(sub_run, iterations=sub_run.iterations[-1:], benders_cuts=[cut], schedule=schedule)
+
+    monkeypatch.setattr(study.planner, "train", lagging)
+    outcome = study.operate()
+    optimum = study.whole_tree(outcome.plan).cost
+    assert outcome.converged
+    assert outcome.target.lower_bound < 0.975 * optimum
+    assert 0.99 * optimum < outcome.target.statistical_bound <= optimum * (1 + 1e-6)
