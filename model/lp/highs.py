@@ -23,6 +23,14 @@ _OPTIONS: dict[Method, dict[str, Any]] = {
     Method.PRIMAL: {"presolve": "off", "simplex_strategy": 4, "simplex_scale_strategy": 2},
     Method.CAREFUL: {"presolve": "on", "simplex_scale_strategy": 2, "dual_simplex_cost_perturbation_multiplier": 1.0},
 }
+# A whole horizon is highly degenerate, and its solves are long. It needs what a stage saves time by doing without.
+_MANY_ROWS = 5000
+_OF_MANY_ROWS = {
+    "presolve": "on",  # which HiGHS skips once it has a basis
+    "simplex_scale_strategy": 2,
+    "simplex_dual_edge_weight_strategy": -1,
+    "dual_simplex_cost_perturbation_multiplier": 1.0,
+}
 
 
 class Highs:
@@ -81,6 +89,8 @@ class Highs:
         highs = self._highs
         if method is not self._method:
             self._set(_OPTIONS[method] | {"simplex_iteration_limit": iteration_limit(self._columns, highs.getNumRow())})
+            if method is Method.WARM and highs.getNumRow() > _MANY_ROWS:
+                self._set(_OF_MANY_ROWS)
             self._method = method
         split = int(np.count_nonzero(batch.index < self._columns))
         columns, rows = batch.index[:split].astype(np.int32), (batch.index[split:] - self._columns).astype(np.int32)
