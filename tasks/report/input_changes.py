@@ -56,7 +56,7 @@ def _with_defaults(settings: dict[str, str | None], keys: Iterable[str]) -> dict
     """A run that was stored before a setting existed had its default."""
     filled = {"inflows.negative_flows": "allow"} | settings  # a run stored without this setting allowed them
     for key in keys:
-        if key not in settings and (field := _setting(key)):
+        if key not in filled and (field := _setting(key)):
             default = field.get_default(call_default_factory=True)
             filled[key] = default if default is None or isinstance(default, str) else json.dumps(default, default=str)
     return filled
