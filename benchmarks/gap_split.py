@@ -25,14 +25,15 @@ GAP, TOLERANCE = 0.01, 0.0015  # the second is of the bound, for the solves that
 
 
 def report(replicas: LocalReplicas, plan: np.ndarray, bound: float, *, paths: int, regret_paths: int) -> str:
-    """Percentages are of the lower bound. The policy loses at most its regret; the rest of the excess is the bound's."""
+    """Percentages are of the bound. The policy loses at most its regret; the rest of the excess is the bound's."""
     settings, fixed = PolicySettings(plan, TOLERANCE * bound), replicas.tree.random_paths(paths, Purpose.ESTIMATE, 0)
     forward = forward_passes(replicas, settings, fixed, restart=True)
     excess = (forward.bound + forward.excess - bound) / bound
     regret = regrets(settings, fixed[:regret_paths], replicas.policies[0]) / bound
     return (
         f"bound {bound:.5g}, policy {bound * (1 + excess.mean()):.5g}; "
-        f"excess {excess.mean():.2%} ± {half_width(excess):.2%} (median {np.median(excess):.2%}, most {excess.max():.0%}); "
+        f"excess {excess.mean():.2%} ± {half_width(excess):.2%} "
+        f"(median {np.median(excess):.2%}, most {excess.max():.0%}); "
         f"regret {regret.mean():.2%} ± {half_width(regret):.2%}"
     )
 
