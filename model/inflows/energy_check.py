@@ -29,11 +29,11 @@ def energy_table(process: InflowProcess, seed: int) -> pd.DataFrame:
     series = np.stack([flows @ process.energy for flows in draws], axis=1).reshape(count, *history.shape)
     series = np.where(np.isnan(history), np.nan, series)
 
-    mean = np.nanmean(history)
+    mean = float(np.nanmean(history))
     rows = [_row("mean", None, mean, np.nanmean(series, axis=(1, 2)), more_is_worse=False)]
     for years in spans:
         recorded, synthetic = span_means(history, years), span_means(series, years)
-        deviation = _row("deviation", years, np.nanstd(recorded) / mean, np.nanstd(synthetic, axis=1) / mean)
+        deviation = _row("deviation", years, float(np.nanstd(recorded)) / mean, np.nanstd(synthetic, axis=1) / mean)
         rows.append(deviation | {"synthetic": np.nanstd(synthetic) / mean})
     for years in spans:
         recorded, synthetic = span_means(history, years) / mean, span_means(series, years) / mean

@@ -67,10 +67,12 @@ def nonnegative_coefficients(
         rows = rows[:, ~np.isnan(rows).any(axis=0)]
         x, y = rows[1:] / levels[lags, None], rows[:1] / own_level
         coefficients[:] = 0.0
-        coefficients[lags] = fit_shares((x @ x.T)[None], y @ x.T, most[period, station])[0] * own_level / levels[lags]
+        coefficients[lags] = (
+            fit_shares((x @ x.T)[None], y @ x.T, float(most[period, station]))[0] * own_level / levels[lags]
+        )
     return phi
 
 
 def never_negative(standard: np.ndarray, level: np.ndarray) -> np.ndarray:
     """A mask of the stations that have no negative flow in a standardised history."""
-    return ~(standard < -level - 1e-9).any(axis=(0, 1)) & (level >= 0).all(axis=0)
+    return np.asarray(~(standard < -level - 1e-9).any(axis=(0, 1)) & (level >= 0).all(axis=0))

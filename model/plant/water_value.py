@@ -32,7 +32,7 @@ class StagePolicy:
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "StagePolicy":
-        fields = dict(stored) | {name: np.array(stored[name]) for name in _ARRAYS}
+        fields: dict[str, Any] = dict(stored) | {name: np.array(stored[name]) for name in _ARRAYS}
         fields["reservoirs"] = tuple(stored["reservoirs"])
         fields["warnings"] = tuple(fields.pop(_WARNINGS_KEY))
         return cls(**fields)

@@ -90,7 +90,7 @@ def regrets(policy_settings: PolicySettings, paths: np.ndarray, policy: Policy) 
     policy.restart(policy_settings)
     walk, horizon = _walk(policy, paths), build_horizon(policy.problem)
     lp, columns = WarmProblem(horizon.lp, "highs", NONE), horizon.state_columns
-    moving = np.flatnonzero(sum(abs(side) for side in horizon.slopes).sum(axis=1))
+    moving = np.flatnonzero((abs(horizon.slopes[0]) + abs(horizon.slopes[1])).sum(axis=1))
     service, informed = policy.problem.service.of(policy_settings.plan), np.empty(len(paths))
     for path, (levels, charges) in enumerate(zip(walk.levels, walk.charges, strict=True)):
         inputs = horizon.inputs_under(service, levels)

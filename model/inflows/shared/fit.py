@@ -31,7 +31,7 @@ def fit_shared(
 ) -> tuple[SharedModel, FitDiagnostics]:
     """`filled` has a gap only where no station has a flow. `observed` has the same flows, with all their gaps."""
     flows = filled.flows
-    usable = ~np.isnan(flows).any(axis=2)
+    usable = np.isnan(flows).sum(axis=2) == 0
     is_long = np.isfinite(observed).sum(axis=0) >= _LONG_GAUGE * usable.sum(axis=0)[:, None]
     sample = np.where(is_long, observed, flows)
     mean, groups = np.nanmean(sample, axis=0), settings.groups or group_count(flows.shape[2])
@@ -43,7 +43,7 @@ def fit_shared(
         mean=mean,
         deviation=np.nanstd(sample, axis=0),
         size=np.nanmean(np.abs(sample), axis=0),
-        signed=(flows < 0).any(axis=0),
+        signed=np.nanmin(flows, axis=0) < 0,
         shares=np.zeros(evidence.cross.shape),
         states=states,
         outcomes=(),

@@ -74,7 +74,7 @@ def check_short_gauges(case: Case, text: TextTables) -> Iterator[Finding]:
     if not np.isnan(modelled_inflows(case)).any() or not set(case.stations) <= set(case.names("inflows")):
         return
     known = ~np.isnan(natural_history(case).flows)
-    is_whole = known[:, known.any(axis=(0, 2))].all(axis=1)  # by year and station
+    is_whole = np.asarray(known[:, known.any(axis=(0, 2))].all(axis=1))  # by year and station
     years, complete = int(is_whole.any(axis=1).sum()), int(is_whole.all(axis=1).sum())
     if years - complete <= _FEW_LOST * years or case.settings.inflows.fill_gaps:
         return
