@@ -121,10 +121,8 @@ def _print_costs(run: "Run") -> None:
             "Operation": amount(run.operation_cost, run.upper_bound_ci95),
             "Total (upper bound)": amount(run.upper_bound, run.upper_bound_ci95),
             "Lower bound": amount(run.lower_bound),
+            "Gap": f"{percent(run.gap):>16} " + _verdict(run),
         }
-        if run.statistical_lower_bound is not None:
-            lines["Statistical lower bound"] = amount(run.statistical_lower_bound) + " (95% interval; the gap uses it)"
-        lines["Gap"] = f"{percent(run.gap):>16} " + _verdict(run)
     elif run.stopping_rule == "risk":
         lines["Lower bound"] = amount(run.lower_bound)
         lines["Gap"] = f"{'none':>16} {_verdict(run)}"

@@ -17,7 +17,6 @@ from .gap import GapTarget
 from .parallel import Replicas, backward_passes, first_stage_cuts, forward_passes, restart_replicas
 from .policy import PolicySettings
 from .problem import OperationProblem
-from .regret_check import RegretCheck
 from .run_state import Outcome, Progress
 from .schedule import SamplingSchedule
 from .stopping import stopping_rule
@@ -152,7 +151,7 @@ def train_to_gap(
     """Train a policy for a fixed plan, sub-run after sub-run, until the stopping rule holds or a limit is met."""
     stopping, state = stopping_rule(problem), progress.recall(TrainingState) or TrainingState()
     progress.set_time_limit("sddp", limits.time_limit_s)
-    budget, regret_check = progress.budget, RegretCheck(problem, progress)
+    budget = progress.budget
     while not state.outcome:
         number = state.number + 1
         request = TrainingRequest(
@@ -170,9 +169,7 @@ def train_to_gap(
         )
         started = progress.seconds
         sub_run = trainer.train(number, request)
-        target = GapTarget(
-            state.lower_bound, gap, investment, problem.money_floor, regret_check.state.statistical_bound
-        )
+        target = GapTarget(state.lower_bound, gap, investment, problem.money_floor)
         target, schedule = _record_iterations(progress, target, sub_run, started), sub_run.schedule
         state = TrainingState(number, schedule, target.lower_bound)
         closing = stopping.closing_request(plan, sub_run, target)
@@ -181,17 +178,15 @@ def train_to_gap(
         # 5. The stopping rule: estimate the policy's cost on fresh paths, and compare it with the lower bound.
         is_late = progress.seconds_left == 0
         is_last = schedule.iterations >= limits.max_iterations or is_late or schedule.stalled
-        run = partial(trainer.estimate, number)
-        wanted = closing if is_late else stopping.estimate_request(plan, sub_run, target)
-        outcome, regret_state = regret_check.attempt(run, wanted, sub_run, target, is_last=is_last)
-        if not outcome and (is_last or stopping.is_worth_estimating(sub_run, target)):
-            outcome = Outcome(target, budget.estimate(run, wanted), schedule.iterations, sub_run.benders_cut)
-        if outcome:
-            progress.solves += outcome.estimate.solves
+        estimate = None
+        if is_last or stopping.is_worth_estimating(sub_run, target):
+            wanted = closing if is_late else stopping.estimate_request(plan, sub_run, target)
+            estimate = budget.estimate(partial(trainer.estimate, number), wanted)
+            progress.solves += estimate.solves
+            outcome = Outcome(target, estimate, schedule.iterations, sub_run.benders_cut)
             state = state.after_estimate(outcome, is_last=is_last or progress.seconds_left == 0)
-        seen = outcome.estimate if outcome else sub_run.iterations[-1]
-        progress.record("sddp", schedule.iterations, outcome.target if outcome else target, seen)
-        progress.keep(state, regret_state)
+        progress.record("sddp", schedule.iterations, target, estimate or sub_run.iterations[-1])
+        progress.keep(state)
     return state.outcome
 
 

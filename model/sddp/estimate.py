@@ -13,7 +13,6 @@ from .forward import TrialNodes
 from .parallel import Replicas, forward_passes
 from .policy import Policy, PolicySettings, TrialStates
 from .problem import OperationProblem
-from .regret import Regret, estimate_regret
 from .stage_data import SolveMode, StageSolution
 
 # The leaves of a whole tree that are handed back to training: this fraction of them, and no fewer than this many.
@@ -41,7 +40,6 @@ class Estimate:
     rule: EstimateKind = "gap"
     stage_excess: tuple[float, ...] = ()  # each stage's part of `excess`
     worst_excess: tuple[float, ...] = ()  # the part of it that lies on each of WORST_FRACTIONS
-    regret: Regret | None = None
 
 
 @dataclass(frozen=True)
@@ -50,7 +48,6 @@ class EstimateRequest:
     policy_settings: PolicySettings
     paths: int  # 0 for the whole tree
     rule: EstimateKind = "gap"
-    regret_paths: int = 0  # those of the paths on which the regret is found too
 
 
 def estimate_cost(replicas: Replicas, request: EstimateRequest) -> Estimate:
@@ -61,10 +58,6 @@ def estimate_cost(replicas: Replicas, request: EstimateRequest) -> Estimate:
     paths = replicas.tree.random_paths(request.paths, Purpose.ESTIMATE, request.number)
     forward = forward_passes(replicas, request.policy_settings, paths, restart=True)
     costs = forward.costs if request.rule == "interval" else forward.bound + forward.excess
-    regret = None
-    if request.regret_paths:
-        count = request.regret_paths
-        regret = estimate_regret(replicas, request.policy_settings, paths, excess=forward.excess, count=count)
     return Estimate(
         request.policy_settings,
         cost=float(costs.mean()),
@@ -75,7 +68,6 @@ def estimate_cost(replicas: Replicas, request: EstimateRequest) -> Estimate:
         rule=request.rule,
         stage_excess=tuple((forward.stage_excess / request.paths).tolist()),
         worst_excess=excess_of_worst(forward.excess, np.full(request.paths, 1 / request.paths)),
-        regret=regret,
     )
 
 

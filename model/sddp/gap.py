@@ -1,6 +1,5 @@
 """The gap between the lower bound and the cost of a policy."""
 
-import math
 from dataclasses import dataclass, replace
 
 
@@ -12,22 +11,18 @@ class GapTarget:
     gap: float
     investment: float = 0.0
     money_floor: float = 1.0
-    # From `regret`, each at the end of its 95% interval.
-    statistical_bound: float = -math.inf
-    regret: float = math.inf  # of the one policy that this target goes with
 
     def size(self, cost: float) -> float:
         """What the gap is a fraction of, if operation costs this much."""
         return max(abs(self.investment + cost), self.money_floor)
 
     def gap_at(self, cost: float, ci95: float) -> float:
-        """(upper bound + its interval - lower bound) / upper bound; or the policy's regret, if that is less."""
-        above_the_bounds = self.investment + cost + ci95 - max(self.lower_bound, self.statistical_bound)
-        return min(max(above_the_bounds, 0.0), self.regret) / self.size(cost)
+        """(upper bound + its interval - lower bound) / upper bound."""
+        return max(self.investment + cost + ci95 - self.lower_bound, 0.0) / self.size(cost)
 
     def room(self, cost: float) -> float:
         """What is left of the gap, in money, if operation costs this much."""
-        return self.gap * self.size(cost) - (self.investment + cost - max(self.lower_bound, self.statistical_bound))
+        return self.gap * self.size(cost) - (self.investment + cost - self.lower_bound)
 
     def raised_to(self, lower_bound: float) -> "GapTarget":
         """With the higher of two lower bounds."""

@@ -1,4 +1,4 @@
-"""A second, statistical lower bound, by information relaxation (Brown and Smith, 2014).
+"""A policy's regret, by information relaxation (Brown and Smith, 2014). It is a diagnostic, and ends no run.
 
 Cuts bound the cost from below in every state at once, which is slow to learn when the states are many. Long before the
 bound is close, the policy is good. This shows how good, one path at a time.
@@ -13,27 +13,14 @@ negative, and its mean is at least the policy's distance from the optimum.
 """
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
-from scipy.special import stdtrit
 
 from ..lp.solver import NONE, Batch
 from ..lp.warm import WarmProblem
 from .horizon import build_horizon
-from .parallel import Replicas
 from .policy import Policy, PolicySettings, TrialStates
 from .problem import OperationProblem
-from .tree import Tree
-
-_SOLVES_A_NODE = 2  # with the cuts that a solve turns out to lack
-_WORST_ONE_IN = 4  # of the paths examined: these are the ones of largest excess, and the others are a random sample
-
-
-@dataclass(frozen=True)
-class Regret:
-    mean: float
-    ci95: float
 
 
 def has_regret(problem: OperationProblem) -> bool:
@@ -41,39 +28,6 @@ def has_regret(problem: OperationProblem) -> bool:
     is_linear = not problem.has_integers and not any(stage.problem.squares for stage in problem.stages)
     has_one_regime = all(len(variants) == 1 for variants in problem.variants)
     return is_linear and has_one_regime and not problem.risk.weight and problem.cycle_start is None
-
-
-def regret_solves(tree: Tree, paths: int, regret_paths: int) -> int:
-    """About how many an estimate takes."""
-    return _SOLVES_A_NODE * (paths * len(tree.openings) + regret_paths * sum(tree.openings))
-
-
-def estimate_regret(
-    replicas: Replicas, policy_settings: PolicySettings, paths: np.ndarray, *, excess: np.ndarray, count: int
-) -> Regret:
-    """From `count` of some random paths, whose excess is known.
-
-    Most regret can lie in a few droughts, which a small sample would miss. So the paths of largest excess are all
-    examined, and count for no more than themselves.
-    """
-    worst_first = np.argsort(-excess, kind="stable")
-    worst = worst_first[: count // _WORST_ONE_IN]
-    sampled = np.sort(worst_first[len(worst) :])[: count - len(worst)]  # the paths are in random order already
-    chosen = np.concatenate([worst, sampled])
-    shares = [np.arange(replica, len(chosen), replicas.count) for replica in range(min(replicas.count, len(chosen)))]
-    jobs = {replica: partial(regrets, policy_settings, paths[chosen[rows]]) for replica, rows in enumerate(shares)}
-    found = np.empty(len(chosen))
-    found[np.concatenate(shares)] = np.concatenate(replicas.run(jobs))
-    return two_phase_mean(found[: len(worst)], found[len(worst) :], len(paths))
-
-
-def two_phase_mean(worst: np.ndarray, sampled: np.ndarray, paths: int) -> Regret:
-    """Of so many random paths, some were all examined, and the others sampled. Both steps add to the error."""
-    others = paths - len(worst)
-    mean = (worst.sum() + others * sampled.mean()) / paths
-    variance = (((worst - mean) ** 2).sum() + others * ((sampled - mean) ** 2).mean()) / (paths - 1)
-    of_sampling = (others / paths) ** 2 * sampled.var(ddof=1) * max(1 / len(sampled) - 1 / others, 0.0)
-    return Regret(float(mean), float(stdtrit(len(sampled) - 1, 0.975) * np.sqrt(variance / paths + of_sampling)))
 
 
 @dataclass(frozen=True)
@@ -87,6 +41,9 @@ class _Walk:
 
 
 def regrets(policy_settings: PolicySettings, paths: np.ndarray, policy: Policy) -> np.ndarray:
+    """On some `Tree.random_paths`."""
+    if not has_regret(policy.problem):
+        raise ValueError("the regret needs a linear, risk-neutral problem with no Markov states or repeating year")
     policy.restart(policy_settings)
     walk, horizon = _walk(policy, paths), build_horizon(policy.problem)
     lp, columns = WarmProblem(horizon.lp, "highs", NONE), horizon.state_columns

@@ -47,7 +47,7 @@ class TimeBudget:
         self.run: Limit | None = None
         self.loop: Limit | None = None
         self.closing: ClosingWork | None = None
-        self.held_back = 0.0  # seconds, for work that follows training: other plans, or the regret
+        self.held_back = 0.0  # seconds, for searches that follow the main one
         self._estimate_seconds = 0.0
 
     @property

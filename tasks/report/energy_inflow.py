@@ -212,4 +212,7 @@ def cause_of_slack_water(reported: ReportedRun, plants: list[str]) -> str:
             f" El modelo de caudales sigue a la historia, cuyo caudal local es a veces negativo en {where}. Resta esa "
             "agua aunque las centrales de arriba no suelten nada. Revise esas estaciones o dé la pérdida como riego.",
         )
-    return ""
+    return say(
+        " No inflow there is negative, so evaporation or seepage took more than an empty reservoir received.",
+        " Ningún caudal es negativo allí: la evaporación o la filtración superó lo que recibió un embalse vacío.",
+    ) * bool(not rows and reported.run.rows("from synthetic_inflows limit 1"))

@@ -31,7 +31,10 @@ _NAMES = {
     "deficit": ("Deficit", "Déficit"),
     "unserved": ("Demand beyond the deficit tiers", "Demanda más allá de los escalones de déficit"),
     "surplus": ("Surplus that must be generated", "Excedente de generación forzada"),
-    "water_shortfall": ("Water lacking for a negative inflow", "Agua faltante por un caudal negativo"),
+    "water_shortfall": (
+        "Water lacking for a negative inflow, evaporation or seepage",
+        "Agua faltante por un caudal negativo, evaporación o filtración",
+    ),
     "fuel_shortfall": ("Fuel lacking", "Falta de combustible"),
     "fuel_deficit": ("Fuel demand not served", "Déficit de combustible"),
     "fuel_unserved": (

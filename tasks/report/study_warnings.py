@@ -59,15 +59,6 @@ def _unproven(reported: ReportedRun) -> Iterator[TextBlock]:
             "más ruido tiene ese costo, antes ocurre; la brecha muestra lo que se probó.",
         ),
     }
-    if (bound := reported.row.get("statistical_lower_bound")) is not None:
-        amount, by_cuts = reported.money(bound), f"{reported.money(reported.row['lower_bound'])} {reported.money.unit}"
-        text = say(
-            f"The gap rests on a statistical lower bound of {amount}, found by comparing the policy with foresight on "
-            f"a sample of paths. The bound that the cuts prove is {by_cuts}.",
-            f"La brecha se apoya en una cota inferior estadística de {amount}, hallada al comparar la política con la "
-            f"previsión perfecta en una muestra de trayectorias. La cota que prueban los cortes es {by_cuts}.",
-        )
-        yield TextBlock(text, "warning", say("Statistical lower bound.", "Cota inferior estadística."))
     if rule in texts:
         yield TextBlock(texts[rule], "warning", say("Stopping rule.", "Criterio de parada."))
 

@@ -14,7 +14,6 @@ from ...model.inflows.summary import series_table
 from ...model.sddp.estimate import Estimate, EstimateRequest
 from ...model.sddp.policy import PolicySettings
 from ...model.sddp.problem import OperationProblem
-from ...model.sddp.regret import regret_solves
 from ...model.sddp.speed import Speed
 from ...model.sddp.sub_run import SubRun, TrainingRequest
 from ...model.simulation.batches import SimulationRequest, listed_series, simulation_requests
@@ -77,9 +76,6 @@ class DaskPlanner:
         seconds = (
             speed.forward.time_of(request.paths) if request.paths else speed.whole_tree_seconds(self._problem.tree)
         )
-        if request.regret_paths:
-            name = f"Comparing the policy with foresight on {request.regret_paths} of {request.paths:,} paths"
-            seconds = speed.solve.time_of(regret_solves(self._problem.tree, request.paths, request.regret_paths))
         with during(name, seconds):
             return self._on_replicas(lambda held: estimate_cost.submit(number, held.replicas, request).result())
 

@@ -18,8 +18,6 @@ from ....model.sddp.estimate import Estimate
 from ....model.sddp.forward import TrialNodes
 from ....model.sddp.gap import GapTarget
 from ....model.sddp.policy import PolicySettings, TrialStates
-from ....model.sddp.regret import Regret
-from ....model.sddp.regret_check import RegretState
 from ....model.sddp.run_state import ConvergenceStep, LimitStart, Outcome, RunState, SideSearch
 from ....model.sddp.schedule import SamplingSchedule
 from ....model.sddp.speed import Rate, Speed
@@ -67,13 +65,11 @@ STORED_CLASSES = (
     StoredClass("Speed", Speed, "iteration forward solve whole_tree overhead fewest_paths"),
     StoredClass("Rate", Rate, "seconds units"),
     StoredClass("Outcome", Outcome, "estimate iterations cut", goal="target"),
-    StoredClass("Goal", GapTarget, "lower_bound gap investment money_floor statistical_bound regret"),
-    StoredClass("Regret", Regret, "mean ci95"),
-    StoredClass("RegretState", RegretState, "next_pilot is_promising statistical_bound"),
+    StoredClass("Goal", GapTarget, "lower_bound gap investment money_floor"),
     StoredClass(
         "Estimate",
         Estimate,
-        "cost ci95 excess paths solves weak_nodes rule stage_excess worst_excess regret",
+        "cost ci95 excess paths solves weak_nodes rule stage_excess worst_excess",
         terms="policy_settings",
     ),
     StoredClass("Terms", PolicySettings, "plan tolerance"),

@@ -42,7 +42,6 @@ def add_outcome(
         converged=bool(outcome.converged),
         stopping_rule=estimate.rule,
         lower_bound=target.lower_bound,
-        statistical_lower_bound=target.statistical_bound if target.statistical_bound > target.lower_bound else None,
         iterations=outcome.iterations,
         lp_solves=progress.solves,
         **(dict.fromkeys(bounds) if estimate.rule == "risk" else bounds),

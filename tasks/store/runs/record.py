@@ -62,7 +62,6 @@ class Run:
     broken_limits: str | None = None
     stopping_rule: str | None = None
     cvar_weight: float | None = None
-    statistical_lower_bound: float | None = None
     plan: pd.DataFrame = field(default_factory=pd.DataFrame, compare=False)
     warnings: tuple[Finding, ...] = ()
     published: bool = True  # false while the database is in use, and the results wait in the run's folder

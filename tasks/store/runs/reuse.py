@@ -29,7 +29,7 @@ from .search_fingerprint import has_plain_projects, search_fingerprint
 _KNOWN_PLANS = 30
 _FOUND = (
     *("converged", "lower_bound", "upper_bound", "upper_bound_ci95", "gap", "iterations"),
-    *("operation_cost", "cached_from", "statistical_lower_bound"),
+    *("operation_cost", "cached_from"),
 )
 
 

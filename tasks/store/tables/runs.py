@@ -14,8 +14,7 @@ _BOUNDS = (
     number(
         "gap",
         "p.u.",
-        "(upper_bound + upper_bound_ci95 - lower_bound) / |upper_bound|, or over a small floor if that is larger. "
-        "It is less where the run has a `statistical_lower_bound`",
+        "(upper_bound + upper_bound_ci95 - lower_bound) / |upper_bound|, or over a small floor if that is larger",
     ),
 )
 
@@ -62,12 +61,6 @@ RUN_TABLES = (
             "cvar_weight",
             "p.u.",
             "Weight of CVaR in a risk-averse run, whose bounds and operation_cost are risk-adjusted",
-        ),
-        number(
-            "statistical_lower_bound",
-            PRESENT,
-            "A second lower bound, from the policy's regret, at the low end of its 95% interval. Empty unless it was "
-            "estimated and is above lower_bound; then the gap rests on it",
         ),
     ),
     table(

@@ -1,14 +1,13 @@
-"""The lower bound by information relaxation, on trees small enough to take every path."""
+"""The regret by information relaxation, on trees small enough to take every path."""
 
 import itertools
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from cauce.model.sddp.estimate import exact_cost
 from cauce.model.sddp.policy import PolicySettings
-from cauce.model.sddp.regret import regrets, two_phase_mean
+from cauce.model.sddp.regret import regrets
 from tests.support.cases import make_case, random_case, toml
 from tests.support.solving import Study
 from tests.support.whole_tree import random_plan
@@ -51,41 +50,3 @@ def test_the_charge_takes_away_what_foresight_gains():
     assert regrets(terms, every_path(study), study.policy).mean() == pytest.approx(2_000_000 - 1_750_000)
     assert study.operate().estimate.cost == pytest.approx(1_750_000)
     assert regrets(terms, every_path(study), study.policy) == pytest.approx(0, abs=1e-3)
-
-
-def test_the_interval_covers_a_regret_that_lies_in_rare_droughts():
-    """One path in 100 has 50 times the usual regret, and a large excess. The mean is 0.99 + 0.5."""
-    rng, under = np.random.default_rng(1), []
-    for _ in range(2000):
-        regret = rng.gamma(4, 0.25, 444) * np.where(rng.random(444) < 0.01, 50, 1)
-        order = np.argsort(-(regret + rng.standard_normal(444)))
-        found = two_phase_mean(regret[order[:12]], regret[np.sort(order[12:])[:36]], 444)
-        under.append(
-            (found.mean, found.mean + found.ci95 < 1.49, regret[:48].mean() + 2 * regret[:48].std() / 7 < 1.49)
-        )
-    mean, missed, missed_by_a_plain_sample = np.mean(under, axis=0)
-    assert mean == pytest.approx(1.49, abs=0.02)
-    assert missed < 0.12 < 0.5 < missed_by_a_plain_sample
-
-
-def test_training_can_stop_on_the_regret_while_the_cuts_lag(monkeypatch):
-    """The tree has 5^4 paths and is taken for one too large to solve whole. The cuts' bound is held back by 3%."""
-    monkeypatch.setattr("cauce.model.sddp.tree._ENUMERABLE_NODES", 0)
-    monkeypatch.setattr("cauce.model.sddp.stopping._FEWEST_NODES", 0)
-    monkeypatch.setattr("cauce.model.sddp.regret_check._TRAINING_A_PILOT", 0)
-    settings, tables = random_case(1, "shared", openings=5, gap=0.01)
-    study = Study(make_case(settings, **tables), gap=0.01)
-    train = study.planner.train
-
-    def lagging(number, request):
-        sub_run = train(number, request)
-        cut = replace(sub_run.benders_cut, value=0.97 * sub_run.benders_cut.value)
-        schedule = replace(sub_run.schedule, excess=0.03 * cut.value)
-        return replace(sub_run, iterations=sub_run.iterations[-1:], benders_cuts=[cut], schedule=schedule)
-
-    monkeypatch.setattr(study.planner, "train", lagging)
-    outcome = study.operate()
-    optimum = study.whole_tree(outcome.plan).cost
-    assert outcome.converged
-    assert outcome.target.lower_bound < 0.975 * optimum
-    assert 0.99 * optimum < outcome.target.statistical_bound <= optimum * (1 + 1e-6)
