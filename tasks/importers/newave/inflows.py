@@ -69,6 +69,14 @@ def _report_dry_rivers(rivers: Rivers, history: pd.DataFrame) -> None:
         if count := int((history[name].to_numpy() < lost[name][months]).sum()):
             rivers.deck.report.assumed(rivers.deck.label("vazoes"), text, f"{name} ({count} of {len(history)})")
 
+    # A plant that only a waterway feeds depends on the flow at its intake, where the slack may show instead.
+    for way in rivers.deck.draft.rows("waterways"):
+        intake, name = way["takes_from"], way["flows_to"]
+        if intake in rivers.gauges and name not in rivers.gauges and not rivers.above(name):
+            count = int((history[intake].to_numpy() < (lost[intake] + lost[name])[months]).sum())
+            for dry in (name, intake) if count else ():
+                rivers.deck.report.assumed(rivers.deck.label("vazoes"), text, f"{dry} ({count} of {len(history)})")
+
 
 def _add_last_year(rivers: Rivers) -> None:
     deck = rivers.deck
