@@ -152,7 +152,7 @@ UNCERTAINTY_TABLES = (
         "Rows with the same plants are the segments of one curve.",
         (
             Column("name", "text", "Name of the segment", required=True),
-            Column("plants", "text", "The reservoirs, split by `|`", required=True, is_list=True, mentions=("hydro",)),
+            Column("plants", "text", "The reservoirs, as a list", required=True, is_list=True, mentions=("hydro",)),
             fixed(
                 "value_per_mwh",
                 "money/MWh",

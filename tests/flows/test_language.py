@@ -30,6 +30,7 @@ def test_the_keyword_wins_over_the_case_and_a_repeat_keeps_it(tmp_path, schedule
     assert [language_of(run) for run in (first, repeated, translated)] == ["en", "en", "es"]
 
 
+@pytest.mark.slow
 def test_a_sweep_writes_each_variant_s_report_in_the_language(cauce, lake, tmp_path, scheduler):
     done = cauce("sweep", lake, "--vary", "seed=1,2", "--language", "es", "--scheduler", scheduler, "--json")
     assert done.exit_code == 0, done.stderr

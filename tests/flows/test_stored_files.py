@@ -207,7 +207,7 @@ def assert_same_numbers(run, original, gap=1e-5):
     assert run["lower_bound"] == pytest.approx(original["lower_bound"], rel=gap)
 
 
-@pytest.mark.parametrize("name", ["plan", "warm", "rivers"])
+@pytest.mark.parametrize("name", ["plan", pytest.param("warm", marks=pytest.mark.slow), "rivers"])
 def test_a_finished_run_is_repeated_and_compared(release, scheduler, name):
     original = release.row(name)
     run, said = release.solve(scheduler, "rerun", original["run_id"])

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from tests.support import oracle
-from tests.support.cases import SHARED_CASES, make_case, needs_shared, random_case, shared_case, toml
+from tests.support.cases import SHARED_CASES, make_case, needs_shared, random_case, seeds, shared_case, toml
 from tests.support.solving import Study, operated, total
 from tests.support.whole_tree import assert_brackets, random_plan
 
@@ -40,7 +40,7 @@ def test_sddp_equals_the_whole_tree(seed, model, suns, solver):
 
 
 @pytest.mark.parametrize("model", ["independent", "par", "shared"])
-@pytest.mark.parametrize("seed", range(10, 16))
+@pytest.mark.parametrize("seed", seeds((10, 11, 13), slow=(12, 14, 15)))
 def test_benders_equals_the_whole_tree(seed, model):
     study = study_of(seed, 1 + seed % 3, model=model, solver=SOLVERS[seed % 2], sun_scenarios=1 + (seed == 12))
     outcome, plan = (outcome := study.plan()), outcome.plan

@@ -33,6 +33,11 @@ def toml(stages=1, step="month", start="2030-01-01", horizon="stage_hours = 1000
     return f'format = 1\nname = "test"\n[horizon]\n{calendar}\n{horizon}\n{rest}\n'
 
 
+def seeds(quick, slow):
+    """For `parametrize`. The second kind run only with `make test-slow`."""
+    return [*quick, *(pytest.param(seed, marks=pytest.mark.slow) for seed in slow)]
+
+
 def text_of(table):
     return table.to_csv(index=False) if isinstance(table, pd.DataFrame) else dedent(table).strip() + "\n"
 

@@ -7,6 +7,7 @@ import pytest
 from cauce.model.inflows.comparison import long_series
 from cauce.model.inflows.fitting import fit_inflows
 from cauce.model.inputs.hydrology import can_be_negative
+from tests.support.cases import seeds
 from tests.support.rivers import case_of, drying_rivers, losing_river, table_of
 from tests.support.solving import Study
 from tests.support.whole_tree import assert_brackets
@@ -21,7 +22,7 @@ def outcomes(process, stage, rng):
 
 @pytest.mark.parametrize("settings", MODELS)
 @pytest.mark.parametrize("forecast", [False, True], ids=["usual", "under a forecast"])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", seeds([0], slow=(1, 2)))
 def test_no_past_leads_to_a_negative_flow(seed, settings, forecast):
     """A flow is linear in the lags. So it is enough that it is not negative after no flow, or after one huge flow."""
     rng = np.random.default_rng(seed)

@@ -15,7 +15,14 @@ from tests.support.cases import make_case, toml
 from tests.support.solving import Study
 
 SEEDS = (0, 1, 2)
-each_asset = pytest.mark.parametrize(("table", "seed"), [(t.name, seed) for t in ASSET_TABLES for seed in SEEDS])
+each_asset = pytest.mark.parametrize(
+    ("table", "seed"),
+    [
+        pytest.param(table.name, seed, marks=[pytest.mark.slow] * (seed == 2 and table.name != "thermal"))
+        for table in ASSET_TABLES
+        for seed in SEEDS
+    ],
+)
 
 
 def operating_cost(tables, start="2030-11-01", stages=4, plan=()):

@@ -109,6 +109,7 @@ def test_a_single_stage_is_drawn_as_points(out, tmp_path):
     assert all('class="point"' in figure for figure in figures)
 
 
+@pytest.mark.slow
 def test_150_reservoirs_stay_small_and_readable(tmp_path):
     """Ten years of months, with random figures, which are the longest to write."""
     names, rng = [f"Reservoir {n}" for n in range(150)], np.random.default_rng(0)
