@@ -14,9 +14,18 @@ from tests.support.small import paid
 from tests.support.solving import Study, total
 from tests.support.whole_tree import assert_brackets
 
+ROUTES = {
+    "junctions": "name,flows_to\nFork,Low",
+    "waterways": """
+        name,takes_from,flows_to,max_m3s,min_m3s,loss_pu,pump_mw_per_m3s,node,cost_per_hm3
+        Outlet,Top,Fork,8,1,0.05,,,40
+        Lift,Fork,Top,3,,,2,A,""",
+}
+
 
 def study_of(seed, integers=False, gap=1e-6, **options):
     settings, tables = full_case(seed, integers, gap=gap, **options)
+    tables |= ROUTES
     return Study(make_case(settings, **tables), gap=gap)
 
 

@@ -227,7 +227,7 @@ def test_a_hard_yearly_minimum_in_a_partial_year():
         limits = f"name,quantity,members,per,min,kind\nQuota,generation,One,year,{mwh},hard"
         return files_of(toml(24), SYSTEM | {"limits": limits})
 
-    assert "the study has only a part of 2031" in told(shortened(files(400_000), 14))
+    assert "the study covers only part of 2031" in told(shortened(files(400_000), 14))
     with pytest.raises(InputError, match="cannot hold"):
         shortened(files(700_000), 2)
 
