@@ -60,10 +60,10 @@ def _report_dry_rivers(rivers: Rivers, history: pd.DataFrame) -> None:
     for code, plant in rivers.cascade.plants.items():
         volume = plant.volumes[0] if plant.regulates else plant.usual_volume
         area = max(plant.polynomial("cota_area")(plant.polynomial("volume_cota")(volume)), 0.0)
-        name: str | None = names[code]
-        while name:
-            lost[name] += area * plant.evaporation_mm() / 1000 / (HM3_PER_M3S_HOUR * MONTH_HOURS)
-            name = rivers.outlet[name]
+        below: str | None = names[code]
+        while below:
+            lost[below] += area * plant.evaporation_mm() / 1000 / (HM3_PER_M3S_HOUR * MONTH_HOURS)
+            below = rivers.outlet[below]
     text = "In some months the natural flow is below the evaporation, so a run may use slack water (water_shortfall)"
     for name in rivers.gauges:
         if count := int((history[name].to_numpy() < lost[name][months]).sum()):
