@@ -53,10 +53,8 @@ class ActiveCuts:
     def duals_among(self, duals: np.ndarray) -> np.ndarray:
         return duals[:, duals.shape[1] - len(self.cuts) :]
 
-    def lack_a_cut(
-        self, state_vectors: np.ndarray, *, value: np.ndarray, future_cost: np.ndarray, tolerance: float
-    ) -> np.ndarray:
-        """Mask of the solutions at whose states these cuts lie under the true `future_cost`. Notes which cuts bind.
+    def shortfall(self, state_vectors: np.ndarray, *, value: np.ndarray, future_cost: np.ndarray) -> np.ndarray:
+        """How far these cuts lie under the true `future_cost` at each solution, beyond rounding. Notes which cuts bind.
 
         The cuts are evaluated here, since the solver may bend them a little.
         """
@@ -64,7 +62,7 @@ class ActiveCuts:
         highest = values.max(axis=1, initial=self._floor)
         rounding = ROUNDING * (1.0 + np.abs(value))
         self._last_used[(values >= (highest - _BINDING * rounding)[:, None]).any(axis=0)] = self._clock
-        return future_cost - highest > tolerance + rounding
+        return future_cost - highest - rounding
 
     def add(self, cuts: Cuts) -> None:
         """As rows: future cost - state slopes · outgoing state >= constant."""

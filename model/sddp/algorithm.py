@@ -32,10 +32,16 @@ def iterate(
     tree, solves_before, started = replicas.tree, replicas.solves, time.monotonic()
 
     # 1. Sample paths through the scenario tree, no more than there is time for.
+    time_for = request.iteration_rate.units_within(deadline - started)
     count = schedule.next_paths(
-        tree, gap=request.gap, is_incumbent=request.is_incumbent, replicas=replicas.count, cut_room=replicas.room
+        tree,
+        gap=request.gap,
+        is_incumbent=request.is_incumbent,
+        replicas=replicas.count,
+        cut_room=replicas.room,
+        time_for=time_for,
     )
-    count = max(request.iteration_rate.most_within(deadline - started, count), min(count, FEWEST_PATHS_IN_TIME))
+    count = int(max(min(count, time_for), min(count, FEWEST_PATHS_IN_TIME)))
     paths = request.path_sampler.paths(tree, count, schedule.iterations)
 
     # 2. Forward pass: operate the system along them. This gives the trial states, and a sample of the policy's cost.

@@ -1,14 +1,16 @@
 """SDDP's backward pass, which makes the cuts; and the Benders cut, which is the same thing at the first stage."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..lp.recovery import SolveError
 from .cuts import BendersCut, CutsByStage, OpeningCuts, PoolKey, merge_cuts
-from .forward import NEIGHBOURS, TrialNodes
-from .policy import Policy, TrialStates, by_regime
+from .forward import NEIGHBOURS, NO_PARENT, TrialNodes
+from .policy import Policy, by_regime
 from .problem import OperationProblem
+from .revisits import with_revisits
 from .stage_data import ROUNDING, Slopes, StageSolution
 
 # How far a solve must rise above the cuts that there are, as a fraction of the stage's share of the policy's error.
@@ -17,33 +19,69 @@ _RISE_TO_PROBE = 0.45  # for its node to be probed again
 _PROBES_AT_ONE_STATE = 4  # after these, a probe starts from another state that the stage before leads to
 
 
-def backward_pass(policy: Policy, nodes: dict[int, TrialNodes], error: float, rng: np.random.Generator) -> CutsByStage:
+def backward_pass(
+    policy: Policy, nodes: dict[int, TrialNodes], error: float, rng: np.random.Generator, effort: float = 1.0
+) -> CutsByStage:
     """From the last of the steps given back to the second, solve the nodes again and add their cuts to the policy.
 
     `error` is about how far the lower bound is from the policy's cost. Most of it gathers in a few places, mostly
     droughts. So where a cut rises by much, the stage is *probed* again nearby: with another opening, and now and then
-    from another state.
+    from another state. An `effort` under 1 leaves out some nodes, to end in time.
     """
-    problem, tree, rule, new_cuts = policy.problem, policy.problem.tree, policy.problem.method.probes, []
+    problem = policy.problem
+    new_cuts: list[CutsByStage] = []
     for step in sorted(nodes, reverse=True)[:-1]:
-        stage, probes = tree.stage_of(step), nodes[step]
-        stage_error = error / len(problem.stages) / problem.weights[stage]
-        for number in range(rule.most_probes(len(probes.openings))):
-            if number:
-                probes = replace(probes, openings=rule.next_openings(probes.openings, tree.openings[stage], rng))
-            if number and number % min(tree.openings[stage], _PROBES_AT_ONE_STATE) == 0:
-                probes = _from_other_states(policy, tree.stage_of(step - 1), nodes[step - 1], probes, rng)
-
-            rises = np.empty(len(probes.openings))
-            for key, rows in _groups(problem, stage, probes.openings):
-                rises[rows], cuts = make_cuts(policy, key, probes.take(rows), least_rise=_RISE_TO_KEEP * stage_error)
-                policy.pools[key].add(packed := cuts.packed())
-                new_cuts.append({key: packed})
-
-            probes = probes.take(np.flatnonzero(rises > _RISE_TO_PROBE * stage_error))
-            if not len(probes.openings):
-                break
+        stage_error = error / len(problem.stages) / problem.weights[problem.tree.stage_of(step)]
+        cutting = _StageCutting(policy, step, nodes_before=nodes[step - 1], error=stage_error, rng=rng)
+        try:
+            cutting.cut_and_probe(with_revisits(policy, step, nodes[step], effort=effort, rng=rng))
+        except SolveError:  # a state of another plan may have no solution under this one
+            cutting.cut_and_probe(nodes[step])
+        new_cuts += cutting.new_cuts
     return merge_cuts(new_cuts)
+
+
+@dataclass
+class _StageCutting:
+    """The backward pass at one step."""
+
+    policy: Policy
+    step: int
+    nodes_before: TrialNodes
+    error: float  # the stage's share, in its own money
+    rng: np.random.Generator
+    new_cuts: list[CutsByStage] = field(default_factory=list)
+
+    def cut_and_probe(self, nodes: TrialNodes) -> None:
+        problem, rule = self.policy.problem, self.policy.problem.method.probes
+        openings = problem.tree.openings[problem.tree.stage_of(self.step)]
+        for number in range(rule.most_probes(len(nodes.openings))):
+            if number:
+                nodes = replace(nodes, openings=rule.next_openings(nodes.openings, openings, self.rng))
+            if number and number % min(openings, _PROBES_AT_ONE_STATE) == 0:
+                nodes = self._from_other_states(nodes)
+            nodes = nodes.take(np.flatnonzero(self._cut(nodes) > _RISE_TO_PROBE * self.error))
+            if not len(nodes.openings):
+                break
+
+    def _cut(self, nodes: TrialNodes) -> np.ndarray:
+        """Returns how far each node's value rose above the cuts before."""
+        policy, rises = self.policy, np.empty(len(nodes.openings))
+        for key, rows in _groups(policy.problem, policy.problem.tree.stage_of(self.step), nodes.openings):
+            rises[rows], cuts = make_cuts(policy, key, nodes.take(rows), least_rise=_RISE_TO_KEEP * self.error)
+            policy.pools[key].add(packed := cuts.packed())
+            self.new_cuts.append({key: packed})
+        return rises
+
+    def _from_other_states(self, probes: TrialNodes) -> TrialNodes:
+        """Each probe's parent is solved again with a random opening, and the probe starts where that leads."""
+        tree, probes = self.policy.problem.tree, probes.take(np.flatnonzero(probes.parents != NO_PARENT))
+        if not len(probes.openings):
+            return probes
+        stage_before, starts = tree.stage_of(self.step - 1), self.nodes_before.trial_states.take(probes.parents)
+        openings = self.rng.integers(tree.openings[stage_before], size=len(probes.openings))
+        _, trial_states = self.policy.solve_openings(stage_before, starts, openings, "states")
+        return replace(probes, trial_states=trial_states)
 
 
 def make_cuts(policy: Policy, key: PoolKey, nodes: TrialNodes, *, least_rise: float) -> tuple[np.ndarray, OpeningCuts]:
@@ -62,7 +100,9 @@ def make_cuts(policy: Policy, key: PoolKey, nodes: TrialNodes, *, least_rise: fl
     rises = solution.value - ROUNDING * np.abs(solution.value) - pool.value_at(states, openings)
     kept = rises > least_rise
     at_nodes = pool.arguments(states[kept], openings[kept])
-    return rises, OpeningCuts.through(solution.value[kept], slopes.take(kept), at=at_nodes, plan=pool.plan)
+    cuts = OpeningCuts.through(solution.value[kept], slopes.take(kept), at=at_nodes, plan=pool.plan)
+    is_new = nodes.parents[kept, None] != NO_PARENT
+    return rises, replace(cuts, trial_states=np.where(is_new, cuts.trial_states, np.nan))
 
 
 def _through_the_inflow_model(problem: OperationProblem, stage: int, slopes: Slopes) -> Slopes:
@@ -78,16 +118,6 @@ def _groups(problem: OperationProblem, stage: int, openings: np.ndarray) -> Iter
     for regime, rows in by_regime(openings // len(problem.openings[stage])):
         for start in range(0, len(rows), NEIGHBOURS):
             yield (stage, regime), rows[start : start + NEIGHBOURS]
-
-
-def _from_other_states(
-    policy: Policy, stage_before: int, nodes_before: TrialNodes, probes: TrialNodes, rng: np.random.Generator
-) -> TrialNodes:
-    """Each probe's parent is solved again with a random opening, and the probe starts where that leads."""
-    openings = rng.integers(policy.problem.tree.openings[stage_before], size=len(probes.openings))
-    starts: TrialStates = nodes_before.trial_states.take(probes.parents)
-    _, trial_states = policy.solve_openings(stage_before, starts, openings, "states")
-    return replace(probes, trial_states=trial_states)
 
 
 def benders_cuts(policy: Policy, plans: list[np.ndarray]) -> list[BendersCut]:

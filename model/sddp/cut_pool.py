@@ -8,6 +8,7 @@ from .problem import OperationProblem
 
 _STATES_A_PRODUCT = 8  # searched in one matrix product, where the noise is a factor
 _FEWEST_KEPT = 16
+_FIRST_FEW = 0.1  # of the cuts
 _KEPT_FRACTION = 0.8  # of a pool's share of the memory; the rest is for the cuts of the sub-run under way
 _CACHED_VALUES = 60_000  # searched at a time, so that they stay in the processor's cache
 
@@ -15,8 +16,9 @@ _CACHED_VALUES = 60_000  # searched at a time, so that they stay in the processo
 class CutPool:
     """The opening cuts of one stage in one regime. None is dropped until they pass the pool's `room`.
 
-    A *state vector* is a row of [incoming state, inflow lags]. A cut is held in two parts: its slopes in the plan, and
-    its *terms*, which are the intercept and its slopes in [state vector, noise, random availabilities].
+    A *state vector* is a row of [incoming state, inflow lags]. A cut is held in three parts: its *terms*, which are
+    the intercept and its slopes in [state vector, noise, random availabilities]; its slopes in the plan; and the state
+    vector at which it was made, which is NaN unless a forward pass reached it.
     """
 
     def __init__(self, problem: OperationProblem, index: int, regime: int) -> None:
@@ -41,6 +43,8 @@ class CutPool:
         self._noise_columns = slice(self._vector_columns.stop, self._vector_columns.stop + stations)
         self._outcome_columns = slice(self._vector_columns.stop, self._noise_columns.stop + len(self._share_of_level))
         self._terms = np.empty((0, self._outcome_columns.stop))
+        self._trial_states = np.empty((0, self.states + self.lags))
+        self.earlier = 0  # how many were made before the iteration that is under way
 
         # Most of the memory is plan slopes, and most of the time is the search: both use the problem's precision.
         self._plan_slopes = np.empty((0, (periods - self._period) * service_columns), problem.precision)
@@ -71,13 +75,15 @@ class CutPool:
         self._constants[:, cuts] = in_openings + (terms[:, 0] + self._plan_values[cuts])
 
     def add(self, packed: np.ndarray) -> None:
-        """Some `OpeningCuts.packed`."""
+        """Some `OpeningCuts.packed`, perhaps without their trial states."""
         new, width = slice(self.count, self.count + len(packed)), self._terms.shape[1]
         if new.stop > len(self._terms):
             self._grow(new.stop)
-        self._terms[new], self._plan_slopes[new] = packed[:, :width], packed[:, width:]
+        terms, plan_slopes, trial_states = np.split(packed, [width, width + self._plan_slopes.shape[1]], axis=1)
+        self._terms[new], self._plan_slopes[new] = terms, plan_slopes
+        self._trial_states[new] = trial_states if trial_states.size else np.nan
         # A share lies between 0 and 1, so this keeps the cut under the value whatever was rounded off its slopes.
-        self._terms[new, 0] += np.minimum(packed[:, width:] - self._plan_slopes[new], 0.0).sum(axis=1)
+        self._terms[new, 0] += np.minimum(plan_slopes - self._plan_slopes[new], 0.0).sum(axis=1)
         self._vector_slopes[:, new] = packed[:, self._vector_columns].T
         if self._has_gains:
             self._noise_slopes[: self._noise.shape[1], new] = packed[:, self._noise_columns].T
@@ -88,8 +94,9 @@ class CutPool:
         """By an eighth more than is needed, but not past the pool's share of the memory for that."""
         size = needed + needed // 8 + 16
         spare = (min(size, self._memory_share) if needed <= self._memory_share else size) - len(self._terms)
-        self._terms, self._plan_slopes, self._plan_values = (
-            _extend(array, spare, axis=0) for array in (self._terms, self._plan_slopes, self._plan_values)
+        self._terms, self._plan_slopes, self._plan_values, self._trial_states = (
+            _extend(array, spare, axis=0)
+            for array in (self._terms, self._plan_slopes, self._plan_values, self._trial_states)
         )
         self._vector_slopes, self._constants, self._noise_slopes = (
             _extend(array, spare, axis=1) for array in (self._vector_slopes, self._constants, self._noise_slopes)
@@ -108,7 +115,7 @@ class CutPool:
 
     def _arrays_by_cut(self) -> tuple[np.ndarray, ...]:
         for_the_search = (self._vector_slopes.T, self._constants.T, self._noise_slopes.T)
-        return self._terms, self._plan_slopes, self._plan_values, *for_the_search
+        return self._terms, self._plan_slopes, self._plan_values, self._trial_states, *for_the_search
 
     @property
     def overflows(self) -> bool:
@@ -120,10 +127,15 @@ class CutPool:
         """Cuts so far, with those dropped and without the floor, which every pool starts with."""
         return self.count + self.dropped - 1
 
-    def since(self, added: int) -> tuple[np.ndarray, np.ndarray]:
-        """The cuts after the first `added`, if not trimmed since then: their terms, and their plan slopes."""
+    def since(self, added: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The cuts after the first `added`, if not trimmed since then, in their three parts."""
         rows = slice(self.count - (self.added - added), self.count)
-        return self._terms[rows], self._plan_slopes[rows]
+        return self._terms[rows], self._plan_slopes[rows], self._trial_states[rows]
+
+    def earlier_trial_states(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        """At most so many, drawn from those of earlier iterations. The first few were made far from any good policy."""
+        known = np.flatnonzero(~np.isnan(self._trial_states[: self.earlier, :1]).any(axis=1))
+        return self._trial_states[rng.permutation(known[int(_FIRST_FEW * len(known)) :])[:count]]
 
     def arguments(self, state_vectors: np.ndarray, openings: np.ndarray) -> np.ndarray:
         """What a cut's slopes multiply at each node, apart from the plan."""

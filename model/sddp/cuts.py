@@ -16,7 +16,7 @@ from .stage_data import Slopes
 
 PoolKey = tuple[int, int]  # stage and regime
 CutsByStage = Mapping[PoolKey, np.ndarray]  # opening cuts, as `OpeningCuts.packed`
-SplitCuts = Mapping[PoolKey, tuple[np.ndarray, np.ndarray]]  # the same: all but the plan slopes, and those
+SplitCuts = Mapping[PoolKey, tuple[np.ndarray, ...]]  # the same in three parts: terms, plan slopes and trial states
 
 
 @dataclass(frozen=True)
@@ -28,15 +28,18 @@ class OpeningCuts:
 
     intercepts: np.ndarray
     slopes: Slopes  # those in `inflows` are in the noise
+    trial_states: np.ndarray  # the incoming state and inflow lags at which each was made
 
     @classmethod
     def through(cls, values: np.ndarray, slopes: Slopes, *, at: np.ndarray, plan: np.ndarray) -> "OpeningCuts":
         """The cuts that have these values at these points, under a plan. A point has all but the plan."""
-        return cls(values - (_without_plan(slopes) * at).sum(axis=1) - slopes.plan @ plan, slopes)
+        intercepts = values - (_without_plan(slopes) * at).sum(axis=1) - slopes.plan @ plan
+        return cls(intercepts, slopes, trial_states=at[:, : slopes.states.shape[1] + slopes.lags.shape[1]])
 
     def packed(self) -> np.ndarray:
         """A row for each, with the intercept first. This is how they are exchanged and stored."""
-        return np.concatenate([self.intercepts[:, None], _without_plan(self.slopes), self.slopes.plan], axis=1)
+        parts = [self.intercepts[:, None], _without_plan(self.slopes), self.slopes.plan, self.trial_states]
+        return np.concatenate(parts, axis=1)
 
 
 def _without_plan(slopes: Slopes) -> np.ndarray:

@@ -90,7 +90,7 @@ class Enforcement:
         stage, bounds = self._stage, self._program.bounds
         if self._tie_breaker is None:
             problem = replace(stage.problem, lower=stage.problem.lower.copy(), upper=stage.problem.upper.copy())
-            problem.lower[bounds.dependent], problem.upper[bounds.dependent] = bounds.under_plan
+            problem.lower[bounds.steady], problem.upper[bounds.steady] = bounds.under_plan
             gated = np.array([column for column, *_ in stage.gates], dtype=int)
             held = np.concatenate([self._program.outgoing_columns, stage.reducible.ravel(), gated])
             self._tie_breaker = TieBreaker(problem, self._solver, self._round_trips.costs, held)

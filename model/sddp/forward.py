@@ -9,6 +9,7 @@ from .problem import OperationProblem
 from .stage_data import StageSolution
 from .tree import pick
 
+NO_PARENT = -1
 NEIGHBOURS = 32  # nodes that the backward pass solves together, before their cuts join the pool
 
 
@@ -18,7 +19,16 @@ class TrialNodes:
 
     trial_states: TrialStates  # from which each starts
     openings: np.ndarray
-    parents: np.ndarray  # among the nodes of the stage before
+    parents: np.ndarray  # among the nodes of the stage before, or NO_PARENT
+
+    @classmethod
+    def joined(cls, parts: list["TrialNodes"]) -> "TrialNodes":
+        starts = TrialStates(
+            np.concatenate([part.trial_states.states for part in parts]),
+            np.concatenate([part.trial_states.lags for part in parts]),
+        )
+        openings = np.concatenate([part.openings for part in parts])
+        return cls(starts, openings, np.concatenate([part.parents for part in parts]))
 
     def take(self, rows: np.ndarray) -> "TrialNodes":
         return TrialNodes(self.trial_states.take(rows), self.openings[rows], self.parents[rows])

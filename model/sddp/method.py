@@ -58,3 +58,4 @@ class SddpMethod:
     trial_states: TrialStateRule
     probes: ProbeRule
     steering: Steering
+    revisits: float = 0.0  # earlier trial states at which the backward pass cuts again, for each new one

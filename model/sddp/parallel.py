@@ -1,7 +1,6 @@
 """Replicas: copies of one policy that share the paths of each pass, and exchange their new cuts."""
 
 import math
-import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -16,6 +15,7 @@ from .forward import ForwardPass, TrialNodes, forward_pass
 from .policy import Policy, PolicySettings, TrialStates
 from .problem import OperationProblem
 from .schedule import SamplingSchedule
+from .timetable import Timetable
 from .tree import Tree
 
 Result = TypeVar("Result")
@@ -114,6 +114,7 @@ class _ForwardJob:
         if self.restart:
             policy.restart(self.policy_settings)
         policy.set_tolerance(self.policy_settings.tolerance)
+        policy.begin_iteration()
         forward = forward_pass(policy, self.paths)
         if self.iteration is None or len(self.paths) == 1:
             return forward
@@ -136,19 +137,24 @@ def backward_passes(
     latest: list[CutsByStage] = [{}] * replicas.count
     tolerance, error, new_cuts = schedule.tolerance(gap), schedule.error(gap), 0
     fewest = 1 if replicas.tree.has_large_stages else _FEWEST_NODES_A_ROUND
-    for number, each_round in enumerate(_rounds(max(nodes, key=len), fewest)):
+    rounds = list(_rounds(max(nodes, key=len), fewest))
+    timetable = Timetable(sum(each.nodes for each in rounds), deadline)
+    for number, each_round in enumerate(rounds):
+        effort = timetable.effort()
         jobs = {
             replica: _BackwardJob(
                 exchange=_Exchange(latest, replica, tolerance),
                 nodes=each_round.nodes_among(nodes[replica]) if replica < len(nodes) else {},
                 error=error,
+                effort=effort,
                 seed_key=(schedule.iterations, replica, number),
             )
             for replica in range(replicas.count)
         }
         latest = replicas.run(jobs)
         new_cuts += sum(len(rows) for cuts in latest for rows in cuts.values())
-        if time.monotonic() >= deadline:
+        timetable.advance(each_round.nodes, effort)
+        if timetable.is_overrun:
             break
     last = {replica: partial(_finish, _Exchange(latest, replica, tolerance)) for replica in range(replicas.count)}
     return new_cuts, replicas.run(last)[0]
@@ -161,6 +167,7 @@ class _Round:
     steps: list[int]
     part: int
     parts: int
+    nodes: float  # on one replica
 
     def nodes_among(self, nodes: Sequence[TrialNodes]) -> dict[int, TrialNodes]:
         """With all those of the step before, which are their parents."""
@@ -176,7 +183,7 @@ def _rounds(nodes: Sequence[TrialNodes], fewest: int) -> Iterator[_Round]:
         steps, size = [*steps, step], size + len(nodes[step].openings)
         if size >= fewest or step == 1:
             parts = math.ceil(size / _MOST_NODES_A_ROUND) if len(steps) == 1 else 1
-            yield from (_Round(steps, part, parts) for part in range(parts))
+            yield from (_Round(steps, part, parts, size / parts) for part in range(parts))
             steps, size = [], 0
 
 
@@ -199,12 +206,13 @@ class _BackwardJob:
     exchange: _Exchange
     nodes: dict[int, TrialNodes]
     error: float
+    effort: float
     seed_key: tuple[int, ...]
 
     def __call__(self, policy: Policy) -> CutsByStage:
         self.exchange.apply(policy)
         rng = stream(policy.problem.seed, Purpose.PROBES, *self.seed_key)
-        return backward_pass(policy, self.nodes, self.error, rng)
+        return backward_pass(policy, self.nodes, self.error, rng, self.effort)
 
 
 def _finish(exchange: _Exchange, policy: Policy) -> float:

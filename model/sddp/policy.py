@@ -10,7 +10,7 @@ from .cuts import CutsByStage
 from .future_cost import FutureCostFunction
 from .problem import OperationProblem
 from .stage_data import SolveMode, StageInputs, StageSolution, join_solutions
-from .stage_solver import StageSolver
+from .stage_solvers import StageSolvers
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Policy:
         self.problem = problem
         keys = [(stage, regime) for stage, regimes in enumerate(problem.variants) for regime in range(len(regimes))]
         self.pools = {key: CutPool(problem, *key) for key in keys if key[0]}
-        self.solvers = {key: StageSolver(problem, *key, self.future_cost_function(*key)) for key in keys}
+        self.solvers = {key: StageSolvers(problem, *key, self.future_cost_function(*key)) for key in keys}
         self.plan = np.zeros(problem.plan_shape)
         self.start = TrialStates(np.zeros((1, 0)), problem.inflows.first_lags[None])
 
@@ -54,7 +54,7 @@ class Policy:
 
     @property
     def solves(self) -> int:
-        return sum(solver.program.lp.solves for solver in self.solvers.values())
+        return sum(solver.solves for solver in self.solvers.values())
 
     @property
     def room(self) -> int:
@@ -79,7 +79,7 @@ class Policy:
         """For the first stage and its future cost alone, which is all that a Benders cut needs."""
         service = self.problem.service.of(plan)
         for regime in range(len(self.problem.variants[0])):
-            self.solvers[0, regime].program.set_plan(service)
+            self.solvers[0, regime].set_plan(service)
         for (stage, _), pool in self.pools.items():
             if stage == 1:
                 pool.set_plan(service)
@@ -87,7 +87,7 @@ class Policy:
     def set_tolerance(self, tolerance: float) -> None:
         of_each_stage = tolerance / float(self.problem.weights.sum())
         for solver in self.solvers.values():
-            solver.program.tolerance = of_each_stage
+            solver.tolerance = of_each_stage
 
     def add_cuts(self, cuts: CutsByStage) -> None:
         for key, packed in cuts.items():
@@ -102,16 +102,27 @@ class Policy:
         for pool in self.pools.values():
             pool.trim()
 
+    def begin_iteration(self) -> None:
+        for pool in self.pools.values():
+            pool.earlier = pool.count
+
+    def trial_states_at(self, stage: int, state_vectors: np.ndarray) -> TrialStates:
+        """The reverse of `state_vectors`. The lags that the stage does not depend on are zero."""
+        live, shape = self.problem.live_lags[stage], self.start.lags.shape[1:]
+        states, lags = state_vectors.shape[1] - len(live), np.zeros((len(state_vectors), self.start.lags.size))
+        lags[:, live] = state_vectors[:, states:]
+        return TrialStates(state_vectors[:, :states], lags.reshape(len(lags), *shape))
+
     def state_limits(self, stage: int) -> tuple[np.ndarray, np.ndarray]:
         """The lowest and the highest outgoing states, under the plan."""
-        return self.solvers[stage, 0].program.bounds.state_limits
+        return self.solvers[stage, 0].state_limits()
 
     def state_vectors(self, stage: int, starts: TrialStates) -> np.ndarray:
         """The states, and then the inflow lags that the stage depends on."""
         return np.concatenate([starts.states, self._live_lags(stage, starts.lags)], axis=1)
 
     def _live_lags(self, stage: int, lags: np.ndarray) -> np.ndarray:
-        return lags.reshape(len(lags), -1)[:, self.problem.live_lags[stage]]
+        return lags.reshape(len(lags), self.start.lags.size)[:, self.problem.live_lags[stage]]
 
     def solve_stage(
         self,

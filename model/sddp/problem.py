@@ -11,6 +11,7 @@ from ...config.case import Case
 from ...config.settings import SolverChoice
 from ..inflows.process import InflowProcess
 from ..inputs.entries import entry_periods
+from ..inputs.hydrology import can_be_negative
 from ..inputs.in_service import in_service_of
 from ..inputs.regimes import cycle_start
 from ..inputs.rivers import next_points, point_order
@@ -18,17 +19,19 @@ from ..inputs.shares import InServiceMap
 from ..lp.solver import SolverName
 from ..system.compiling.compiled_stage import CompiledStage
 from ..system.compiling.preferences import DownstreamPlants
+from ..system.compiling.presolved_stage import never_negative_inputs, presolved
 from ..system.compiling.regime_stages import Variants, compile_variants, join_parts
 from .method import SddpMethod
 from .money_floor import money_floor
 from .risk import RiskMeasure
-from .sampling import RandomPaths, RandomProbes, SpreadAtFirst, SpreadProbes
+from .sampling import OneProbe, RandomPaths, RandomProbes, SpreadAtFirst, SpreadProbes
 from .steering import StorageIncentive
 from .tree import Tree
 from .uncertainty import Openings, Uncertainty, uncertainty_of
 
 _GLPK_ROWS = 300  # `auto` gives larger stages to HiGHS
 _GLPK_GRID_ROWS = 2000
+_REVISITS = 2.0
 _SINGLE_PRECISION_GAP = 2e-5  # for each stage: some hundred times what single precision can lose in one
 
 
@@ -51,15 +54,19 @@ class OperationProblem:
     cut_bytes: float  # for all of a replica's cuts
     cascade: DownstreamPlants
     money_floor: float  # a gap is a fraction of the total cost, or of this if it is more
+    negative_inflows: bool = True  # whether any can occur
+    presolved_columns: int | None = None  # as in `Tree`
     chosen_method: SddpMethod | None = None  # in place of the usual one
 
     @cached_property
     def method(self) -> SddpMethod:
+        probes = RandomProbes() if self.tree.enumerable else OneProbe()
         return self.chosen_method or SddpMethod(
             paths=RandomPaths(),
             trial_states=SpreadAtFirst(self.reservoirs),
-            probes=SpreadProbes() if self.tree.has_large_stages else RandomProbes(),
+            probes=SpreadProbes() if self.tree.has_large_stages else probes,
             steering=StorageIncentive(self.cascade),
+            revisits=0.0 if self.tree.enumerable else _REVISITS,
         )
 
     @cached_property
@@ -92,6 +99,18 @@ class OperationProblem:
         """The factor on the future cost in a stage's objective."""
         return self.stages[stage].problem.cost[-1]
 
+    def presolved_stage(self, stage: int, regime: int) -> CompiledStage | None:
+        """None where training solves the stage as it is.
+
+        On a tree that is solved whole, the simulation must repeat the decisions that gave the exact upper bound, ties
+        included. And the tangents of losses need their own columns.
+        """
+        own = self.variants[stage][regime]
+        if self.tree.enumerable or own.problem.squares:
+            return None
+        before = [each for at, variants in enumerate(self.variants) if self.after(at) == stage for each in variants]
+        return presolved(own, never_negative_inputs(own, before, negative_inflows=self.negative_inflows))
+
     def after(self, stage: int) -> int | None:
         return stage + 1 if stage + 1 < len(self.variants) else self.cycle_start
 
@@ -101,7 +120,14 @@ class OperationProblem:
         columns, states = tuple(stage.problem.columns for stage in self.stages), len(self.stages[0].states)
         survival = 0.0 if self.cycle_start is None else float(self.discount[len(openings) - self.cycle_start])
         return Tree(
-            openings, columns, states, self.seed, self.uncertainty.regimes.probabilities, self.cycle_start, survival
+            openings=openings,
+            columns=columns,
+            states=states,
+            seed=self.seed,
+            transitions=self.uncertainty.regimes.probabilities,
+            cycle_start=self.cycle_start,
+            survival=survival,
+            presolved_columns=self.presolved_columns,
         )
 
     @cached_property
@@ -133,11 +159,8 @@ def build_problem(case: Case, inflows: InflowProcess, gap: float, parts: Sequenc
         factor = 1.0 if index + 1 == len(variants) and cycle is None else step
         priced = {id(stage): _with_future(stage, factor, floors[index + 1]) for stage in own}
         own[:] = [priced[id(stage)] for stage in own]
-    rows = max(len(stage.problem.lower) - stage.problem.columns for own in variants for stage in own)
-    # On a grid's sparse rows GLPK was faster at every size measured, so up to that size they do not count.
-    rows -= min(len(case.rows("circuits")) * len(case.blocks), _GLPK_GRID_ROWS)
     differ = [any(np.ptp(stage.levels, axis=0).any() for stage in own) for own in variants]
-    return OperationProblem(
+    problem = OperationProblem(
         variants=tuple(map(tuple, variants)),
         openings=tuple(uncertainty.openings(*each, settings.uncertainty.openings) for each in enumerate(differ)),
         uncertainty=uncertainty,
@@ -152,12 +175,26 @@ def build_problem(case: Case, inflows: InflowProcess, gap: float, parts: Sequenc
         service=in_service_of(case).map,
         floors=tuple(floors[:-1]),
         precision=np.float32 if gap >= _SINGLE_PRECISION_GAP * _length(case) else np.float64,
-        solver=choose_solver(settings.operation.solver, rows),
+        solver="glpk",
         interval_paths=settings.operation.scenarios * (settings.operation.stop == "interval"),
         cut_bytes=1e9 * settings.operation.planes_gb,
         cascade={point.name: next_points(case)[point.name] for point in point_order(case)},
         money_floor=money_floor(case),
+        negative_inflows=can_be_negative(case),
     )
+    return _sized(problem, case)
+
+
+def _sized(problem: OperationProblem, case: Case) -> OperationProblem:
+    """With the solver that suits the largest program that training solves."""
+    stages = {(at, regime): each for at, own in enumerate(problem.variants) for regime, each in enumerate(own)}
+    largest = max(stages, key=lambda key: stages[key].problem.matrix.shape)
+    reduced = problem.presolved_stage(*largest)
+    rows, columns = (reduced or stages[largest]).problem.matrix.shape
+    # On a grid's sparse rows GLPK was faster at every size measured, so up to that size they do not count.
+    rows -= min(len(case.rows("circuits")) * len(case.blocks), _GLPK_GRID_ROWS)
+    solver = choose_solver(case.settings.operation.solver, rows)
+    return replace(problem, solver=solver, presolved_columns=columns if reduced else None)
 
 
 def choose_solver(choice: SolverChoice, rows: int) -> SolverName:

@@ -52,6 +52,13 @@ class RandomProbes:
         return (openings + rng.integers(1, max(count, 2), len(openings))) % count
 
 
+class OneProbe(RandomProbes):
+    """For small stages with revisits, which already try many openings."""
+
+    def most_probes(self, nodes: int) -> int:
+        return 2
+
+
 class SpreadProbes(RandomProbes):
     """For large stages, whose cuts tell little of other openings. Probes spread over them, from dry to wet."""
 

@@ -1,7 +1,7 @@
 """The sampling schedule: how many paths the next iteration takes, and how exact its solves must be.
 
 A cut carries the error of all the later stages at the time it was made, so older cuts soon lie too low to count.
-Accuracy comes from the latest iterations, and each therefore takes a fixed fraction of all the paths sampled before it.
+Accuracy comes from the latest iterations, and each therefore takes a large fraction of all the paths sampled before it.
 """
 
 import math
@@ -14,7 +14,9 @@ from .tree import Tree
 _FEWEST_PATHS = 8
 _MOST_NODES_AN_ITERATION = 200_000
 _ROOM_AN_ITERATION = 1 / 8  # of a replica's room for cuts, since pools are trimmed only between sub-runs
-_CUTS_A_LARGE_NODE = 6  # a node of a small stage gives about one
+_CUTS_A_SMALL_NODE, _CUTS_A_LARGE_NODE = 3, 6  # with the node's revisits and probes
+_PATHS_TO_SETTLE = 30  # for each state: from there on, every iteration doubles the paths
+_WORTHWHILE = 0.6  # of its usual paths: if only fewer would fit, the iteration before takes its time
 _TRIAL_PLAN_DIVISOR = 20  # a plan that is only being tried gets this many times fewer paths
 _AIM = 0.75  # of the gap: the excess that training aims for
 _TOLERANCE = 0.4  # of the error: solves need not be much finer than the cuts that they rest on
@@ -39,25 +41,37 @@ class SamplingSchedule:
         """Whether only rounding is left between the bounds."""
         return self.idle >= _IDLE_SUB_RUNS
 
-    def next_paths(self, tree: Tree, *, gap: float, is_incumbent: bool, replicas: int, cut_room: int) -> int:
+    def next_paths(
+        self, tree: Tree, *, gap: float, is_incumbent: bool, replicas: int, cut_room: int, time_for: float = math.inf
+    ) -> int:
+        """`time_for` is how many paths would fit in the time left. The last iteration that fits takes all of it."""
         if tree.leaves == 1:
             return 1
         fewest = max(_FEWEST_PATHS, replicas)  # a replica without a path would stand idle
-        cuts_a_node = _CUTS_A_LARGE_NODE if tree.has_large_stages else 1
-        nodes = min(_MOST_NODES_AN_ITERATION, _ROOM_AN_ITERATION * cut_room / cuts_a_node)
-        most = min(4 * tree.leaves, max(int(nodes / tree.steps), fewest))
-        return min(max(int(self._growth(tree, gap, is_incumbent) * self.paths), fewest), most)
+        cuts_a_path = tree.steps * (_CUTS_A_LARGE_NODE if tree.has_large_stages else _CUTS_A_SMALL_NODE)
+        room = max(cut_room / cuts_a_path - self.paths, _ROOM_AN_ITERATION * cut_room / cuts_a_path)
+        most = min(4 * tree.leaves, max(int(min(_MOST_NODES_AN_ITERATION / tree.steps, room)), fewest))
 
-    def _growth(self, tree: Tree, gap: float, is_incumbent: bool) -> float:
-        """The next iteration's paths, as a fraction of all so far. With more states, it grows more slowly."""
-        growth = 1 / (2 + tree.states / 8)
-        if not is_incumbent:
-            return growth / _TRIAL_PLAN_DIVISOR
+        growth = self._growth(tree) / (1 if is_incumbent else _TRIAL_PLAN_DIVISOR)
+        needed = self._growth_needed(gap) if is_incumbent else math.inf
+        paths = float(np.clip(needed, growth / 3, growth)) * self.paths
+        if is_incumbent and paths * (1 + _WORTHWHILE * (1 + growth)) > time_for:
+            paths = max(paths, min(time_for, needed * self.paths))
+        return min(max(int(paths), fewest), most)
+
+    def _growth(self, tree: Tree) -> float:
+        """The next iteration's paths, as a fraction of all so far.
+
+        While the policy is still moving, many small iterations serve best, and the more so with more states.
+        """
+        least = 1 / (2 + tree.states / 8)
+        return least if tree.enumerable else min(max(self.paths / (_PATHS_TO_SETTLE * max(tree.states, 1)), least), 1.0)
+
+    def _growth_needed(self, gap: float) -> float:
+        """To bring the excess to the aim. It falls about as the square root of the paths."""
         if gap * self.size >= 4 * self.excess:
-            return growth
-        # The excess falls about as the square root of the paths, so this many would bring it to the aim.
-        needed = (min(self.excess / max(_AIM * gap * self.size, 1e-300), 2.0)) ** 2 - 1
-        return float(np.clip(needed, growth / 3, growth))
+            return math.inf
+        return min(self.excess / max(_AIM * gap * self.size, 1e-300), 1000.0) ** 2 - 1
 
     def error(self, gap: float) -> float:
         """The excess, between a quarter of the gap and half of the cost: a fair measure of what matters now."""

@@ -1,5 +1,6 @@
 """How fast a run has been solving, from which the time of its next steps is predicted."""
 
+import math
 from dataclasses import dataclass
 
 from .tree import Tree
@@ -21,9 +22,13 @@ class Rate:
         """0 until something has been measured."""
         return units * self.seconds / self.units if self.units else 0.0
 
+    def units_within(self, seconds: float) -> float:
+        """Any number, until something has been measured."""
+        return max(seconds, 0.0) / self.time_of(1) if self.time_of(1) else math.inf
+
     def most_within(self, seconds: float, wanted: int) -> int:
         """As many of the units wanted as fit."""
-        return wanted if self.time_of(wanted) <= max(seconds, 0.0) else int(max(seconds, 0.0) / self.time_of(1))
+        return int(min(wanted, self.units_within(seconds)))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,12 +7,16 @@ import numpy as np
 from ..lp.recovery import SolveError
 from ..lp.solver import Batch
 from ..lp.warm import WarmProblem
+from ..system.compiling.compiled_stage import CompiledStage
 from .active_cuts import ActiveCuts
 from .future_cost import FutureCostFunction
 from .problem import OperationProblem
 from .stage_bounds import StageBounds
+from .stage_data import StageInputs
 
 _MOST_ROUNDS = 500  # a solution that lacks cuts is still feasible, and the cut made of it is still valid
+_SMALL_SHORTFALL = 4  # times the tolerance: one more cut mends that, so the backward pass does not check again
+_CROSSING = 1e-9  # of a bound
 _LOSS_ALLOWANCE = 0.5  # of the tolerance: what the losses' missing tangents may be worth, except in the simulation
 
 
@@ -27,6 +31,7 @@ class Chunk:
     duals_of: np.ndarray | None  # those whose duals are, beside the rows'; None for no duals at all
     outgoing: np.ndarray | slice  # where, among the values, the outgoing states and the future cost are
     enforced: bool
+    is_for_cuts: bool  # then `next_values` are not needed
 
     objective: np.ndarray
     values: np.ndarray
@@ -53,11 +58,21 @@ class Chunk:
 
 
 class StageProgram:
-    def __init__(self, problem: OperationProblem, index: int, regime: int, future: FutureCostFunction | None) -> None:
-        self.stage, self.future = problem.variants[index][regime], future
+    def __init__(
+        self,
+        problem: OperationProblem,
+        index: int,
+        regime: int,
+        future: FutureCostFunction | None,
+        presolved: CompiledStage | None = None,
+    ) -> None:
+        whole = problem.variants[index][regime]
+        self.stage, self.future, self._is_presolved = presolved or whole, future, presolved is not None
         stage, (periods, service_columns) = self.stage, problem.service_shape
         self.outgoing_columns = np.append(stage.state_columns, stage.problem.columns - 1)  # with the future cost's
-        self.lp = WarmProblem(stage.problem, problem.solver, self.outgoing_columns)
+        # With all inputs at zero, a presolved stage's bounds may cross. Each solve sets them anew.
+        ordered = replace(stage.problem, upper=np.maximum(stage.problem.upper, stage.problem.lower))
+        self.lp = WarmProblem(ordered if presolved else stage.problem, problem.solver, self.outgoing_columns)
         self.bounds = StageBounds(stage, period=problem.plan_periods[index], service_columns=service_columns)
         later_periods = periods - problem.plan_periods[problem.after(index) or 0] if future else 0
         self.active = ActiveCuts(
@@ -65,14 +80,29 @@ class StageProgram:
         )
         self.tolerance = 0.0  # a cut that is violated by less stays out of the program
 
-        self.rewards = problem.method.steering.rewards(stage, self.lp.tie_break(np.arange(stage.problem.columns)))
+        tie_break, self.rewards = np.zeros(whole.problem.columns), np.zeros(stage.problem.columns)
+        tie_break[whole.state_columns] = self.lp.tie_break(stage.state_columns)
+        self.rewards[stage.state_columns] = problem.method.steering.rewards(whole, tie_break)[whole.state_columns]
         self.rewarded_columns = np.flatnonzero(self.rewards)
         self.costs, self.is_steered = stage.problem.cost.copy(), False
 
     def set_plan(self, service: np.ndarray) -> None:
         self.bounds.set_plan(service)
-        self.lp.set_bounds(self.bounds.dependent, *self.bounds.under_plan)
+        lower, upper = self.bounds.under_plan
+        self.lp.set_bounds(self.bounds.steady, lower, self._uncrossed(lower, upper))
         self.active.set_plan(service)
+
+    def moving_bounds(self, inputs: StageInputs) -> tuple[np.ndarray, np.ndarray]:
+        lower, upper = self.bounds.moving_bounds(inputs)
+        return lower, self._uncrossed(lower, upper)
+
+    def _uncrossed(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+        """Presolve turns rows into bounds, so those cross where the stage has no solution; or just by rounding."""
+        if not self._is_presolved or not (crossed := lower > upper).any():
+            return upper
+        if ((lower[crossed] - upper[crossed]) > _CROSSING * (1 + np.abs(lower[crossed]))).any():
+            raise SolveError("A presolved stage", (), "")
+        return np.maximum(lower, upper)
 
     def steer(self, steered: bool) -> None:
         """Put the steering's rewards in the objective, or take them out."""
@@ -83,6 +113,7 @@ class StageProgram:
 
     def solve(self, chunk: Chunk, pending: np.ndarray, costs: np.ndarray | None = None) -> None:
         """Solve some of a chunk's problems until none lacks a cut. With `costs`, integers are enforced."""
+        is_checked = np.ones(len(chunk), dtype=bool)
         for rounds_left in reversed(range(_MOST_ROUNDS)):
             try:
                 found = self.lp.solve(self._batch(chunk, pending), None if costs is None else costs[pending])
@@ -91,20 +122,22 @@ class StageProgram:
                 raise
             chunk.objective[pending], chunk.values[pending] = found.objective, found.values
             chunk.rounds.append((pending, found.duals))
-            if self.future is None:
+            if self.future is None or not len(pending := pending[is_checked[pending]]):
                 return
 
             # Check each solution against the whole future cost function, at the state that it leads to.
-            state_vectors = np.concatenate([found.values[:, chunk.outgoing][:, :-1], chunk.lags[pending]], axis=1)
+            states = chunk.values[pending][:, chunk.outgoing][:, :-1]
+            state_vectors = np.concatenate([states, chunk.lags[pending]], axis=1)
             chosen, next_values = self.future.highest(state_vectors)
             future_cost = self.future.expectation(next_values)
             chunk.next_values[pending], chunk.expected_next_value[pending] = next_values, future_cost
-            lacking = self.active.lack_a_cut(
-                state_vectors, value=found.objective, future_cost=future_cost, tolerance=self.tolerance
-            )
+            shortfall = self.active.shortfall(state_vectors, value=chunk.objective[pending], future_cost=future_cost)
+            lacking = shortfall > self.tolerance
             if not rounds_left or not lacking.any():
                 return
             self.active.add(self.future.cuts(chosen[lacking], next_values[lacking]))
+            if chunk.is_for_cuts:
+                is_checked[pending] = shortfall > _SMALL_SHORTFALL * self.tolerance
             pending = pending[lacking][::-1]  # the basis is now that of the last problem
 
     def _batch(self, chunk: Chunk, pending: np.ndarray) -> Batch:

@@ -5,32 +5,38 @@ from collections.abc import Callable
 import numpy as np
 
 from ..lp.recovery import SolveError
+from ..system.compiling.compiled_stage import CompiledStage
 from .enforcement import Enforcement
 from .future_cost import FutureCostFunction
 from .problem import OperationProblem
 from .stage_data import NO_SLOPES, Slopes, SolveMode, StageInputs, StageSolution, join_solutions
 from .stage_program import Chunk, StageProgram
+from .tree import LARGE_COLUMNS
 
 # Problems solved between two checks of the cuts. A large program that lacks a cut takes a quarter of the pivots if it
 # is solved again at once.
-_CHUNK_OF_SMALL_STAGES, _CHUNK_OF_LARGE_STAGES = 16, 1
+_CHUNK_OF_SMALL_STAGES, _CHUNK_OF_LARGE_STAGES = 32, 1
 
 
 class StageSolver:
-    def __init__(self, problem: OperationProblem, index: int, regime: int, future: FutureCostFunction | None) -> None:
-        self.program = StageProgram(problem, index, regime, future)
-        self._index, self._stage, self._enforcement = (
-            index,
-            self.program.stage,
-            Enforcement(self.program, problem.solver),
-        )
+    def __init__(
+        self,
+        problem: OperationProblem,
+        index: int,
+        regime: int,
+        future: FutureCostFunction | None,
+        presolved: CompiledStage | None = None,
+    ) -> None:
+        self.program = StageProgram(problem, index, regime, future, presolved)
+        self._index, self._stage = index, self.program.stage
+        self._enforcement = Enforcement(self.program, problem.solver)
         periods, service_columns = problem.service_shape
         self._plan_columns = (periods - problem.plan_periods[index]) * service_columns
-        self._chunk_size = _CHUNK_OF_LARGE_STAGES if problem.tree.has_large_stages else _CHUNK_OF_SMALL_STAGES
-        self.program.set_plan(np.zeros(problem.service_shape))
+        is_large = problem.tree.has_large_stages if presolved else max(problem.tree.columns) > LARGE_COLUMNS
+        self._chunk_size = _CHUNK_OF_LARGE_STAGES if is_large else _CHUNK_OF_SMALL_STAGES
 
     def restart(self, service: np.ndarray) -> None:
-        """Forget the basis and the active cuts. The next answers depend only on the pools, plan and tolerance."""
+        """Forget the basis and the active cuts."""
         self.program.lp.reset()
         self.program.active.clear()
         self.program.set_plan(service)
@@ -71,7 +77,7 @@ class StageSolver:
 
     def _new_chunk(self, inputs: StageInputs, mode: SolveMode) -> Chunk:
         program, count = self.program, len(inputs.draws)
-        lower, upper = program.bounds.moving_bounds(inputs)
+        lower, upper = program.moving_bounds(inputs)
         if mode in ("states", "slopes"):
             values_of, outgoing = program.outgoing_columns, slice(None)
             duals_of = program.bounds.dual_columns if mode == "slopes" else None
@@ -86,6 +92,7 @@ class StageSolver:
             duals_of=duals_of,
             outgoing=outgoing,
             enforced=mode in ("enforced", "reported"),
+            is_for_cuts=mode == "slopes",
             objective=np.empty(count),
             values=np.empty((count, len(values_of))),
             next_values=np.empty((count, program.future.openings if program.future else 0)),
@@ -95,7 +102,7 @@ class StageSolver:
     def _slopes(self, duals: np.ndarray, inputs: StageInputs) -> Slopes:
         """The inputs act on the value through the bounds, and through the constants of the active cuts."""
         bounds, active, states = self.program.bounds, self.program.active, inputs.states.shape[1]
-        through_bounds = bounds.input_slopes(duals)
+        through_bounds = bounds.input_slopes(duals, inputs)
         through_cuts = active.cuts.with_rows(active.duals_among(duals) @ active.cuts.rows)
         in_availabilities = through_bounds[:, bounds.given :]
 

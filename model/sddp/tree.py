@@ -12,7 +12,7 @@ from ..seeds import Purpose, stream
 
 _ENUMERABLE_NODES = 200_000
 _ENUMERABLE_COLUMNS = 20_000_000
-_LARGE_COLUMNS = 1000
+LARGE_COLUMNS = 1000
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Tree:
     transitions: tuple[np.ndarray, ...]  # as `Regimes.chances`
     cycle_start: int | None = None  # the stage that follows the last
     survival: float = 0.0  # the discount over the year that repeats, which paths take as their chance of going on
+    presolved_columns: int | None = None  # of the largest stage, if training solves it presolved
 
     def stage_of(self, step: int) -> int:
         count = len(self.openings)
@@ -47,7 +48,7 @@ class Tree:
     @cached_property
     def has_large_stages(self) -> bool:
         """Whether a solve takes so long that nothing is gained by doing several in one call."""
-        return max(self.columns) > _LARGE_COLUMNS
+        return (self.presolved_columns or max(self.columns)) > LARGE_COLUMNS
 
     def regimes(self, stage: int, openings: np.ndarray) -> np.ndarray:
         return openings // (self.openings[stage] // self.transitions[stage].shape[1])

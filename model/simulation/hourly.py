@@ -129,7 +129,7 @@ def simulate_hours(request: HourlyRequest, policy: Policy) -> dict[str, pd.DataF
         following = problem.inflows.advance(index, lags, inflows)
         live = policy.state_vectors(index + 1, TrialStates(np.zeros((len(numbers), 0)), following))
         for regime, rows in by_regime(request.scenario_draws.regimes[:, index]):
-            stage, solver = problem.variants[index][regime], policy.solvers[index, regime]
+            stage, solver = problem.variants[index][regime], policy.solvers[index, regime].whole()
             if index in detailed:
                 tolerance = solver.program.tolerance
                 stage, solver = hours.stage(index, regime)

@@ -12,6 +12,7 @@ from ....config.case import Case
 from ...inputs.regimes import cycle_start
 from ...inputs.shocks import shocks_of
 from ...lp.algebra import pyo
+from ...lp.presolve.affine import NO_MINIMUMS, Minimums
 from ...lp.problem import LinearProblem, compile_model
 from ..components import build_stage
 from ..network.losses import loss_squares
@@ -43,6 +44,7 @@ class CompiledStage:
     reducible_rates: np.ndarray  # (such slack, state)
     gates: tuple[tuple[int, int, float, float], ...]  # as `Gate`, with the positions of the column and the state
     readouts: dict[str, Readout]
+    minimums: Minimums = NO_MINIMUMS  # further inputs, which only a presolved stage has
 
     @cached_property
     def random(self) -> np.ndarray:

@@ -4,7 +4,7 @@ Cuts are only ever added, so each sub-run writes its own as one more part. `chec
 count, and is replaced in one step; whatever a killed run left beyond that is written over.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -22,9 +22,10 @@ from .durable import replacing, share_file, write_file
 from .run_folder import RunFolder
 
 # Cuts of format 1 have no regime, which is then the first. Before format 3 a goal has no floor, which is then 1, no
-# plan is priced with integers enforced, and there is no search fingerprint.
+# plan is priced with integers enforced, there is no search fingerprint, and cuts have no trial states.
 CHECKPOINT_FORMAT = 3
 _FILE = "checkpoint.json"
+_CUT_COLUMNS = ("terms", "plan_slopes", "trial_states")
 
 
 def has_checkpoint(folder: RunFolder) -> bool:
@@ -84,12 +85,12 @@ class Checkpoints:
         self._parts = parts
 
     def add_cuts(self, cuts: SplitCuts) -> None:
-        if not (cuts := {stage: pair for stage, pair in cuts.items() if len(pair[0])}):
+        if not (cuts := {key: parts for key, parts in cuts.items() if len(parts[0])}):
             return
-        stages, regimes = np.repeat([*cuts], [len(near) for near, _ in cuts.values()], axis=0).astype(np.int32).T + 1
-        near, plan = (_lists([pair[side] for pair in cuts.values()]) for side in (0, 1))
+        stages, regimes = np.repeat([*cuts], [len(terms) for terms, *_ in cuts.values()], axis=0).astype(np.int32).T + 1
+        columns = dict(zip(_CUT_COLUMNS, map(_lists, zip(*cuts.values(), strict=True)), strict=False))
         with replacing(self._path(self._parts + 1)) as file:
-            table = pa.table({"stage": stages, "regime": regimes, "terms": near, "plan_slopes": plan})
+            table = pa.table({"stage": stages, "regime": regimes} | columns)
             pq.write_table(table, file, use_dictionary=False, write_statistics=False, write_page_checksum=True)
         self._parts += 1
 
@@ -103,13 +104,14 @@ class Checkpoints:
             regimes = table["regime"].to_numpy() if "regime" in table.column_names else np.ones(len(table), dtype=int)
             keys = np.column_stack([table["stage"].to_numpy(), regimes]) - 1
             runs = (part.tolist() for part in np.unique(keys, axis=0, return_index=True, return_counts=True))
+            columns = [table[name] for name in _CUT_COLUMNS if name in table.column_names]
             yield {
-                (stage, regime): (_rows(table["terms"][at : at + count]), _rows(table["plan_slopes"][at : at + count]))
+                (stage, regime): tuple(_rows(column[at : at + count]) for column in columns)
                 for (stage, regime), at, count in zip(*runs, strict=True)
             }
 
     def cuts(self) -> Iterator[CutsByStage]:
-        return ({stage: np.hstack(pair) for stage, pair in part.items()} for part in self.split_cuts())
+        return ({stage: np.hstack(parts) for stage, parts in part.items()} for part in self.split_cuts())
 
     def _path(self, part: int) -> Path:
         return self.folder.path / "planes" / f"{part:06}.parquet"
@@ -120,7 +122,7 @@ class Checkpoints:
         self.latest = checkpoint
 
 
-def _lists(blocks: list[np.ndarray]) -> pa.ChunkedArray:
+def _lists(blocks: Sequence[np.ndarray]) -> pa.ChunkedArray:
     return pa.chunked_array(
         pa.LargeListArray.from_arrays(np.arange(len(block) + 1) * block.shape[1], block.ravel()) for block in blocks
     )

@@ -195,7 +195,7 @@ def _take_cuts(checkpoints: Checkpoints, source: Checkpoints, alike: CutReuse) -
             (at + alike.shift, regime): pair for (at, regime), pair in part.items() if at + alike.shift >= alike.first
         }
         checkpoints.add_cuts(valid)
-        count += sum(len(near) for near, _ in valid.values())
+        count += sum(len(terms) for terms, *_ in valid.values())
     return count
 
 

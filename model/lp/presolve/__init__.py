@@ -1,0 +1,1 @@
+"""Presolve for a linear program that is solved many times with other inputs. Start with `reduction`."""
