@@ -146,11 +146,24 @@ class CutPool:
 
     def value_at(self, state_vectors: np.ndarray, openings: np.ndarray) -> np.ndarray:
         """The highest cut's value at each state vector, with its opening."""
+        return self._values_at(state_vectors, openings).max(axis=1)
+
+    def highest_at(self, state_vectors: np.ndarray, openings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The same, and that cut's slopes in the `arguments`."""
+        step = max(_CACHED_VALUES // self.count, _STATES_A_PRODUCT)
+        parts = [slice(start, start + step) for start in range(0, len(openings), step)]
+        chosen = np.concatenate([self._values_at(state_vectors[at], openings[at]).argmax(axis=1) for at in parts])
+        slopes = self._terms[chosen, 1:]
+        constants = self._terms[chosen, 0] + self._plan_values[chosen]
+        return constants + (slopes * self.arguments(state_vectors, openings)).sum(axis=1), slopes
+
+    def _values_at(self, state_vectors: np.ndarray, openings: np.ndarray) -> np.ndarray:
+        """Shaped (node, cut)."""
         values = self._state_values(state_vectors) + self._constants[openings, : self.count]
         if self._has_gains:
             gained = (self._gains[openings] * (state_vectors @ self._predictor)).astype(values.dtype)
             values += gained @ self._noise_slopes[: gained.shape[1], : self.count]
-        return values.max(axis=1)
+        return values
 
     def highest(self, state_vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The highest cut at each state vector in each opening, and its value. Both are shaped (state, opening).

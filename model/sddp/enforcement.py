@@ -1,13 +1,11 @@
-"""What the simulation does to a stage's solutions beyond training: it enforces integers, and tidies what is stored."""
+"""What the simulation does to a stage's solutions beyond training: it enforces integers, and finds the prices."""
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
-from ..lp.solver import NONE, Batch, SolverName
-from ..lp.ties import TieBreaker, with_fixed
-from ..system.compiling.preferences import RoundTrips, round_trips
+from ..lp.solver import Batch, Solutions
+from ..lp.ties import with_fixed
 from .stage_program import Chunk, StageProgram
 
 _LEAST_PENALTY = 0.01  # of its reference: with none at all, a reduced slack could take any value
@@ -16,14 +14,8 @@ _LEAST_PENALTY = 0.01  # of its reference: with none at all, a reduced slack cou
 class Enforcement:
     """Each method takes a chunk that has been solved relaxed, which has brought in most of the cuts that it needs."""
 
-    def __init__(self, program: StageProgram, solver: SolverName) -> None:
+    def __init__(self, program: StageProgram) -> None:
         self._program, self._stage = program, program.stage
-        self._solver: SolverName = solver
-        self._tie_breaker: TieBreaker | None = None
-
-    def free_memory(self) -> None:
-        """Or each stage would keep a second program."""
-        self._tie_breaker = None
 
     def enforce(self, chunk: Chunk) -> np.ndarray:
         """Solve again with integers, gates and reduced penalties. Returns the costs that each problem then had."""
@@ -54,20 +46,23 @@ class Enforcement:
         active = self._program.active
         return -active.duals_among(chunk.duals()) @ active.cuts.state_slopes
 
-    def unsteered_duals(self, chunk: Chunk, costs: np.ndarray) -> np.ndarray:
-        """The rows' duals without the steering's rewards, each problem under the cuts that it was decided with."""
+    def unsteered(self, chunk: Chunk, costs: np.ndarray) -> Solutions:
+        """Solved again without the steering's rewards, each problem under the cuts that it was decided with."""
         program, problem = self._program, self._stage.problem
         cut_rows, integers = program.active.rows, np.flatnonzero(problem.integer)
+        assert chunk.duals_of is not None
         constants = program.active.lower_bounds(chunk.lags)
-        constants[cut_rows - problem.columns >= chunk.rows_held()[:, None]] = -np.inf
+        constants[cut_rows - problem.columns >= chunk.rows_held()[:, None] - len(chunk.duals_of)] = -np.inf
         lower, upper = np.hstack([chunk.lower, constants]), np.hstack([chunk.upper, np.full(constants.shape, np.inf)])
-        batch = Batch(np.append(program.bounds.moving, cut_rows), lower, upper, NONE, NONE, pressed=True)
+        # A presolved stage's duals are restored from its values and its columns' duals.
+        batch = Batch(np.append(program.bounds.moving, cut_rows), lower, upper, chunk.duals_of, chunk.duals_of, True)
         batch = with_fixed(batch, integers, chunk.values[:, integers])
-        if len(chunk) == 1 and not self._stage.is_relaxed:  # the program still has this problem's basis
+        # The program may still have this problem's basis, and no exact estimate rests on a presolved one.
+        if self._stage.postsolve or (len(chunk) == 1 and not self._stage.is_relaxed):
             program.steer(False)
-            duals = program.lp.solve(batch).duals
+            found = program.lp.solve(batch)
             program.steer(True)
-            return duals
+            return found
 
         # In a copy of the program, so that the next decisions are those that an estimate of the same nodes made.
         copy, duals = program.lp.fork(), np.empty((len(chunk), len(problem.lower) - problem.columns + len(cut_rows)))
@@ -77,22 +72,4 @@ class Enforcement:
         for rows in same_costs.values():
             copy.set_costs(np.arange(problem.columns), costs[rows[0]] + program.rewards)
             duals[rows] = copy.solve(replace(batch, lower=batch.lower[rows], upper=batch.upper[rows])).duals
-        return duals
-
-    @cached_property
-    def _round_trips(self) -> RoundTrips:
-        return round_trips(self._stage)
-
-    def end_round_trips(self, chunk: Chunk) -> None:
-        """Reach the same states, at the same cost, with no energy sent both ways for nothing."""
-        if not len(rows := np.flatnonzero(self._round_trips.may_occur(chunk.values))):
-            return
-        stage, bounds = self._stage, self._program.bounds
-        if self._tie_breaker is None:
-            problem = replace(stage.problem, lower=stage.problem.lower.copy(), upper=stage.problem.upper.copy())
-            problem.lower[bounds.steady], problem.upper[bounds.steady] = bounds.under_plan
-            gated = np.array([column for column, *_ in stage.gates], dtype=int)
-            held = np.concatenate([self._program.outgoing_columns, stage.reducible.ravel(), gated])
-            self._tie_breaker = TieBreaker(problem, self._solver, self._round_trips.costs, held)
-        batch = Batch(bounds.moving, chunk.lower[rows], chunk.upper[rows], NONE)
-        chunk.values[rows] = self._tie_breaker.preferred(batch, chunk.values[rows])
+        return Solutions(chunk.objective, chunk.values[:, :0], duals)

@@ -9,6 +9,7 @@ import numpy as np
 
 from .forward import NO_PARENT, TrialNodes
 from .policy import Policy, by_regime
+from .solving_order import solving_order
 
 _SCATTER = 0.3  # of the difference between two trial states: a revisit is moved by that, so that no two cuts coincide
 
@@ -16,7 +17,7 @@ _SCATTER = 0.3  # of the difference between two trial states: a revisit is moved
 def with_revisits(
     policy: Policy, step: int, visited: TrialNodes, *, effort: float, rng: np.random.Generator
 ) -> TrialNodes:
-    """The nodes visited and the revisits; those of like value next to each other.
+    """The nodes visited and the revisits; in a good order for solving.
 
     With an `effort` under 1 there are that many times as many nodes, and revisits are the first to go.
     """
@@ -28,14 +29,14 @@ def with_revisits(
         )
         return visited.take(kept.round().astype(int).clip(max=len(visited.openings) - 1))
 
-    parts, values = [], []
+    parts = []
     for regime, rows in by_regime(tree.regimes(stage, visited.openings)):
         pool, own = policy.pools[stage, regime], visited.take(rows)
         count = round((nodes_for_each - 1) * len(rows))
         nodes = TrialNodes.joined([own, _revisits(policy, step, regime, own, count=count, rng=rng)])
-        parts.append(nodes)
-        values.append(pool.value_at(policy.state_vectors(stage, nodes.trial_states), nodes.openings % pool.openings))
-    return TrialNodes.joined(parts).take(np.argsort(np.concatenate(values), kind="stable"))
+        state_vectors = policy.state_vectors(stage, nodes.trial_states)
+        parts.append(nodes.take(solving_order(pool, state_vectors, nodes.openings % pool.openings)))
+    return TrialNodes.joined(parts)
 
 
 def _revisits(

@@ -15,8 +15,9 @@ _FEWEST_PATHS = 8
 _MOST_NODES_AN_ITERATION = 200_000
 _ROOM_AN_ITERATION = 1 / 8  # of a replica's room for cuts, since pools are trimmed only between sub-runs
 _CUTS_A_SMALL_NODE, _CUTS_A_LARGE_NODE = 3, 6  # with the node's revisits and probes
-_PATHS_TO_SETTLE = 30  # for each state: from there on, every iteration doubles the paths
-_WORTHWHILE = 0.6  # of its usual paths: if only fewer would fit, the iteration before takes its time
+_PATHS_TO_SETTLE = 30  # for each state: with so many, an iteration doubles the paths
+_MOST_GROWTH = 1.5
+_WORTHWHILE = 0.9  # of its usual paths: if only fewer would fit, the iteration before takes its time
 _TRIAL_PLAN_DIVISOR = 20  # a plan that is only being tried gets this many times fewer paths
 _AIM = 0.75  # of the gap: the excess that training aims for
 _TOLERANCE = 0.4  # of the error: solves need not be much finer than the cuts that they rest on
@@ -65,7 +66,8 @@ class SamplingSchedule:
         While the policy is still moving, many small iterations serve best, and the more so with more states.
         """
         least = 1 / (2 + tree.states / 8)
-        return least if tree.enumerable else min(max(self.paths / (_PATHS_TO_SETTLE * max(tree.states, 1)), least), 1.0)
+        settled = self.paths / (_PATHS_TO_SETTLE * max(tree.states, 1))
+        return least if tree.enumerable else min(max(settled, least), _MOST_GROWTH)
 
     def _growth_needed(self, gap: float) -> float:
         """To bring the excess to the aim. It falls about as the square root of the paths."""

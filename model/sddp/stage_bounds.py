@@ -61,10 +61,10 @@ class StageBounds:
         if self._is_random:
             varying = np.hstack([varying, self.availabilities(inputs)[:, self._stage.random]])
         if len(self._stage.minimums):
-            varying = np.concatenate([varying, self._stage.minimums.at(self._all(inputs))], axis=1)
+            varying = np.concatenate([varying, self._stage.minimums.at(self.all_inputs(inputs))], axis=1)
         return self._moving_base[0] + varying @ self._shifts[0], self._moving_base[1] + varying @ self._shifts[1]
 
-    def _all(self, inputs: StageInputs) -> np.ndarray:
+    def all_inputs(self, inputs: StageInputs) -> np.ndarray:
         count = len(inputs.draws)
         available = self.availabilities(inputs) if self._is_random else self._certain[None].repeat(count, axis=0)
         return np.concatenate([inputs.states, inputs.inflows, available], axis=1)
@@ -76,7 +76,7 @@ class StageBounds:
         if not len(self._stage.minimums):
             return slopes
         direct, in_minimums = slopes[:, : self._stage.inputs], slopes[:, self._stage.inputs :]
-        return direct + self._stage.minimums.pull_back(self._all(inputs), in_minimums)
+        return direct + self._stage.minimums.pull_back(self.all_inputs(inputs), in_minimums)
 
 
 def state_limits(stage: CompiledStage, service: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -87,6 +87,7 @@ class StageProgram:
         self.costs, self.is_steered = stage.problem.cost.copy(), False
 
     def set_plan(self, service: np.ndarray) -> None:
+        self.service = service
         self.bounds.set_plan(service)
         lower, upper = self.bounds.under_plan
         self.lp.set_bounds(self.bounds.steady, lower, self._uncrossed(lower, upper))

@@ -1,14 +1,17 @@
 """Solving one stage for many inputs, and reading off what the caller needs."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from ..lp.recovery import SolveError
+from ..lp.solver import NONE
 from ..system.compiling.compiled_stage import CompiledStage
 from .enforcement import Enforcement
 from .future_cost import FutureCostFunction
 from .problem import OperationProblem
+from .round_trips import RoundTripRemover
 from .stage_data import NO_SLOPES, Slopes, SolveMode, StageInputs, StageSolution, join_solutions
 from .stage_program import Chunk, StageProgram
 from .tree import LARGE_COLUMNS
@@ -29,7 +32,8 @@ class StageSolver:
     ) -> None:
         self.program = StageProgram(problem, index, regime, future, presolved)
         self._index, self._stage = index, self.program.stage
-        self._enforcement = Enforcement(self.program, problem.solver)
+        self._enforcement = Enforcement(self.program)
+        self._round_trips = RoundTripRemover(problem, index, regime)
         periods, service_columns = problem.service_shape
         self._plan_columns = (periods - problem.plan_periods[index]) * service_columns
         is_large = problem.tree.has_large_stages if presolved else max(problem.tree.columns) > LARGE_COLUMNS
@@ -51,16 +55,17 @@ class StageSolver:
         except SolveError as error:
             error.where = f"Stage {self._index + 1}, {name(len(parts) * self._chunk_size + error.position)},"
             raise
-        finally:
-            self._enforcement.free_memory()
-        return parts[0] if len(parts) == 1 else join_solutions(parts)
+        solution = parts[0] if len(parts) == 1 else join_solutions(parts)
+        if solution.vectors is None:
+            return solution
+        return replace(solution, vectors=self._readout_vectors(solution.vectors, inputs, mode))
 
     def _solve_chunk(self, inputs: StageInputs, mode: SolveMode) -> StageSolution:
         program = self.program
         program.active.drop_unused()
         chunk = self._new_chunk(inputs, mode)
         program.solve(chunk, np.arange(len(chunk)))
-        vectors = None if mode in ("states", "slopes") else self._readout_vectors(chunk, inputs, mode)
+        vectors = None if mode in ("states", "slopes") else self._decisions_and_duals(chunk, mode)
 
         outgoing, value = chunk.values[:, chunk.outgoing], chunk.objective
         if program.is_steered:
@@ -83,7 +88,7 @@ class StageSolver:
             duals_of = program.bounds.dual_columns if mode == "slopes" else None
         else:
             values_of, outgoing = np.arange(self._stage.problem.columns), program.outgoing_columns
-            duals_of = program.bounds.dual_columns[:0]
+            duals_of = values_of if self._stage.postsolve else NONE
         return Chunk(
             lower=lower,
             upper=upper,
@@ -117,14 +122,30 @@ class StageSolver:
             plan=in_plan,
         )
 
-    def _readout_vectors(self, chunk: Chunk, inputs: StageInputs, mode: SolveMode) -> np.ndarray:
-        """[decisions, inputs, row duals, 1], after what the mode asks of the simulation."""
+    def _decisions_and_duals(self, chunk: Chunk, mode: SolveMode) -> np.ndarray:
+        """After what the mode asks of the simulation: [decisions, the values that go with the duals, duals].
+
+        Only a presolved stage needs the second part, and the duals of its columns before those of its rows.
+        """
+        assert chunk.duals_of is not None
         costs = self._enforcement.enforce(chunk) if chunk.enforced else self.program.costs
-        duals = chunk.duals()
+        priced, duals = chunk.values[:, chunk.duals_of], chunk.duals()
+        if mode == "reported" and len(self.program.rewarded_columns):
+            unsteered = self._enforcement.unsteered(chunk, costs)
+            priced, duals = unsteered.values, unsteered.duals
+        rows = self._stage.problem.matrix.shape[0]
+        return np.hstack([chunk.values, priced, duals[:, : len(chunk.duals_of) + rows]])
+
+    def _readout_vectors(self, found: np.ndarray, inputs: StageInputs, mode: SolveMode) -> np.ndarray:
+        """[decisions, inputs, row duals, 1] of the whole stage."""
+        stage, given, count = self._stage, self.program.bounds.all_inputs(inputs), len(found)
+        values, duals = np.split(found, [stage.problem.columns], axis=1)
+        if stage.postsolve:
+            priced, duals = np.split(duals, [stage.problem.columns], axis=1)
+            known = np.hstack([given, stage.minimums.at(given)]) if len(stage.minimums) else given
+            twice = (np.vstack([known, known]), np.vstack([values, priced]), np.vstack([duals, duals]))
+            both_values, both_duals = stage.postsolve.restore(*twice)
+            values, duals = both_values[:count], both_duals[count:]
         if mode == "reported":
-            if len(self.program.rewarded_columns):
-                duals = self._enforcement.unsteered_duals(chunk, costs)
-            self._enforcement.end_round_trips(chunk)
-        row_duals = duals[:, : len(self._stage.problem.lower) - self._stage.problem.columns]
-        given = [inputs.states, inputs.inflows, self.program.bounds.availabilities(inputs)]
-        return np.hstack([chunk.values, *given, row_duals, np.ones((len(chunk), 1))])
+            self._round_trips.remove(values, inputs, self.program.service)
+        return np.hstack([values, given, duals, np.ones((count, 1))])

@@ -1,4 +1,4 @@
-"""A stage's two solvers: training uses its presolved program, and the simulation the whole one."""
+"""A stage's two solvers: that of its presolved program, and that of the whole one, which can enforce integers."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -15,10 +15,11 @@ from .stage_solver import StageSolver
 
 
 class StageSolvers:
-    """Each is loaded when it is first needed, so training holds no whole program."""
+    """Each is loaded when it is first needed, so most runs never hold a whole program."""
 
     def __init__(self, problem: OperationProblem, index: int, regime: int, future: FutureCostFunction | None) -> None:
         self._problem, self._key, self._future = problem, (index, regime), future
+        self._whole_stage = problem.variants[index][regime]
         self._loaded: dict[bool, StageSolver] = {}  # by whether it is presolved
         self._restarted: set[bool] = set()
         self._service = np.zeros(problem.service_shape)
@@ -39,12 +40,11 @@ class StageSolvers:
 
     def state_limits(self) -> tuple[np.ndarray, np.ndarray]:
         """The lowest and the highest outgoing states, under the plan."""
-        (index, regime), problem = self._key, self._problem
-        stage = problem.variants[index][regime]
-        return state_limits(stage, self._service[problem.plan_periods[index] :])
+        return state_limits(self._whole_stage, self._service[self._problem.plan_periods[self._key[0]] :])
 
     def solve(self, inputs: StageInputs, mode: SolveMode, name: Callable[[int], str]) -> StageSolution:
-        if mode in ("states", "slopes") and self._presolved_stage:
+        is_as_trained = mode in ("states", "slopes", "relaxed") or not self._whole_stage.is_relaxed
+        if is_as_trained and self._presolved_stage:
             try:
                 return self._solver(is_presolved=True).solve(inputs, mode, name)
             except SolveError:

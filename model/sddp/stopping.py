@@ -24,6 +24,7 @@ _ROUGH_COLUMNS = 5_000_000
 _CHEAP_TREE_NODES = 2000  # a tree this small is solved whole as soon as the lower bound allows
 _FINEST_TOLERANCE, _COARSEST_TOLERANCE = 0.03, 0.15  # of the gap, for the solves of an estimate
 _STANDARD_ERRORS_WANTED = 2.5  # that fit in what is left of the gap; the interval takes about 2
+_CLOSING_TOLERANCE = 0.08  # of the gap that is left when time runs out
 _CLOSING_INTERVAL = 0.1  # of the gap that is left when time runs out: a narrower interval is not worth its paths
 
 
@@ -88,7 +89,9 @@ class SampledGap(StoppingRule):
         request, schedule = self.estimate_request(plan, sub_run, target), sub_run.schedule
         interval = _CLOSING_INTERVAL * max(schedule.excess, target.gap * schedule.size)
         wanted = (2 * schedule.spread / interval) ** 2 if interval > 0 else 0
-        return replace(request, paths=max(request.paths, self._paths(schedule, wanted)))
+        tolerance = max(request.policy_settings.tolerance, _CLOSING_TOLERANCE * schedule.excess)
+        paths = max(request.paths, self._paths(schedule, wanted))
+        return replace(request, paths=paths, policy_settings=PolicySettings(plan, tolerance))
 
     def _paths(self, schedule: SamplingSchedule, wanted: float) -> int:
         """Past a third of training's paths, more training narrows the gap faster than a larger sample does."""

@@ -10,7 +10,7 @@ import pandas as pd
 from ..sddp.estimate import solve_every_node
 from ..sddp.policy import Policy, by_regime
 from ..sddp.problem import OperationProblem
-from ..sddp.stage_data import SolveMode
+from ..sddp.stage_data import SolveMode, StageSolution
 from ..sddp.uncertainty import ScenarioDraws
 from ..system.compiling.readout import Readout
 from .batches import SimulationRequest, leaf_series, sampled_leaves
@@ -33,7 +33,10 @@ def simulate(request: SimulationRequest, policy: Policy) -> dict[str, pd.DataFra
     Where training relaxed something, the scenarios are also run as in training, for their cost alone.
     """
     problem, numbers, listed = policy.problem, request.numbers, request.listed
-    totals, tables = _run(request, policy, "reported" if request.stored else "enforced")
+    if request.stored:
+        totals, tables = _run(request, policy, "reported")
+    else:
+        totals, tables = _costs(request, policy), {}
     if listed and listed.years is not None:
         tables["history_costs"] = pd.DataFrame({"first_year": listed.years[:, 0], "operation_cost": totals})
     if not request.stored:
@@ -52,6 +55,20 @@ def simulate(request: SimulationRequest, policy: Policy) -> dict[str, pd.DataFra
 def paired_costs(request: SimulationRequest, policy: Policy) -> np.ndarray:
     """Two rows: each scenario's cost enforced, and as in training."""
     return np.stack([_run(request, policy, "enforced")[0], _run(request, policy, "relaxed")[0]])
+
+
+def _costs(request: SimulationRequest, policy: Policy) -> np.ndarray:
+    """Each scenario's. Where nothing is relaxed, they need no decision but the states."""
+    problem = policy.problem
+    if problem.is_relaxed or request.series is None:
+        return _run(request, policy, "enforced")[0]
+    costs = np.zeros(len(request.series))
+    solutions = _along_series(policy, request, request.series, draws_of(problem, request), "states")
+    for stage, (rows, solution) in enumerate(solutions):
+        is_last = stage + 1 == len(problem.stages)  # it pays for what follows it
+        future_cost = 0.0 if is_last else problem.future_discount(stage) * solution.future_cost
+        costs[rows] += problem.discount[stage] * (solution.value - future_cost)
+    return costs
 
 
 def draws_of(problem: OperationProblem, request: SimulationRequest) -> ScenarioDraws:
@@ -79,7 +96,8 @@ def _run(request: SimulationRequest, policy: Policy, mode: SolveMode) -> tuple[n
     if request.series is None:
         stages = _replay_tree(policy, request, mode)
     else:
-        stages = _along_series(policy, request, request.series, scenario_draws, mode)
+        solutions = _along_series(policy, request, request.series, scenario_draws, mode)
+        stages = (solution.readout_vectors[np.argsort(rows)] for rows, solution in solutions)
     return read_solutions(policy.problem, request.numbers, stages, mode == "reported", scenario_draws.regimes)
 
 
@@ -109,7 +127,8 @@ def read_solutions(
 
 def _along_series(
     policy: Policy, request: SimulationRequest, series: np.ndarray, scenario_draws: ScenarioDraws, mode: SolveMode
-) -> Iterator[np.ndarray]:
+) -> Iterator[tuple[np.ndarray, StageSolution]]:
+    """For each stage: the scenarios in the order solved, and their solutions."""
     policy.restart(request.policy_settings)
     trial_states = policy.start.take(np.zeros(len(series), dtype=int))
     names = np.array(
@@ -126,7 +145,7 @@ def _along_series(
             mode=mode,
             name=names[rows].item,
         )
-        yield solution.readout_vectors[np.argsort(rows)]
+        yield rows, solution
         alike = np.argsort(solution.future_cost, kind="stable")
         rows, trial_states = rows[alike], trial_states.take(alike)
 

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from .affine import ZERO, Affine
-from .equations import Column, Equations
+from .equations import Equations
+from .postsolve import Idle, Merged
 
 _DIGITS = 12  # to which two columns must agree to count as parallel
 
@@ -12,21 +12,18 @@ def remove_fixed_columns(equations: Equations) -> int:
     """Those with equal bounds, and those that are in no row, which go to their cheaper bound."""
     changes = 0
     for index in equations.removable_columns():
-        if (value := _fixed_value(equations, equations.columns[index])) is not None:
-            equations.remove_column(index, at=value)
-            changes += 1
+        column = equations.columns[index]
+        if len(column.lower) == len(column.upper) == 1 and column.upper[0].plus(column.lower[0], -1.0).is_zero:
+            equations.fix_column(index, column.lower[0])
+        elif column.entries or not equations.has_ordered_bounds(column):
+            continue
+        elif not column.cost:
+            equations.remove_column(index)
+            equations.steps.append(Idle(index, column.lower, column.upper))
+        elif len(cheaper := column.lower if column.cost > 0 else column.upper) == 1:
+            equations.fix_column(index, cheaper[0])
+        changes += index not in equations.columns
     return changes
-
-
-def _fixed_value(equations: Equations, column: Column) -> Affine | None:
-    if len(column.lower) == len(column.upper) == 1 and column.upper[0].plus(column.lower[0], -1.0).is_zero:
-        return column.lower[0]
-    if column.entries or not equations.has_ordered_bounds(column):
-        return None
-    if not column.cost:
-        return ZERO
-    cheaper = column.lower if column.cost > 0 else column.upper
-    return cheaper[0] if len(cheaper) == 1 else None
 
 
 def merge_parallel_columns(equations: Equations) -> int:
@@ -51,9 +48,11 @@ def merge_parallel_columns(equations: Equations) -> int:
 def _merge(equations: Equations, into: int, index: int) -> bool:
     merged, column = equations.columns[into], equations.columns[index]
     row = next(iter(merged.entries))
-    lower, upper = column.bounds_times(column.entries[row] / merged.entries[row])
+    ratio = column.entries[row] / merged.entries[row]
+    lower, upper = column.bounds_times(ratio)
     if min(len(lower), len(merged.lower)) > 1 or min(len(upper), len(merged.upper)) > 1:
         return False  # the sum would need a bound for every pair
+    equations.steps.append(Merged(into, index, ratio, (merged.lower, merged.upper), (lower, upper)))
     merged.lower = [one.plus(other) for one in merged.lower for other in lower]
     merged.upper = [one.plus(other) for one in merged.upper for other in upper]
     equations.remove_column(index)

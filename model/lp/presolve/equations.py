@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .affine import ZERO, Affine, ParametricProblem, plus, rows_of
+from .postsolve import Fixed, RowAdded, Step, Substituted
 
 
 @dataclass(slots=True)
@@ -35,7 +36,7 @@ class Row:
 
 
 class Equations:
-    """An inequality becomes an equation with a slack column. Every method keeps the optimal value, for all inputs."""
+    """An inequality becomes an equation with a slack column. `steps` tells how to undo what has been done."""
 
     def __init__(self, given: ParametricProblem, never_negative: np.ndarray) -> None:
         problem, count = given.problem, given.problem.columns
@@ -51,6 +52,7 @@ class Equations:
         )
         self.columns = {at: Column(cost, lower[at], upper[at]) for at, cost in enumerate(problem.cost.tolist())}
         self.rows: dict[int, Row] = {}
+        self.steps: list[Step] = []
         self._next_column = count
         for row, entries in enumerate(rows_of(problem.matrix)):
             low, high = lower[count + row], upper[count + row]
@@ -64,14 +66,20 @@ class Equations:
     def removable_columns(self) -> list[int]:
         return [index for index in self.columns if index not in self.kept]
 
-    def add_column(self, column: Column) -> None:
+    def add_column(self, column: Column) -> int:
         self.columns[self._next_column] = column
         for row, entry in column.entries.items():
             self.rows[row].entries[self._next_column] = entry
         self._next_column += 1
+        return self._next_column - 1
+
+    def fix_column(self, index: int, value: Affine) -> Column:
+        column = self.remove_column(index, at=value)
+        self.steps.append(Fixed(index, value, column.cost, column.entries))
+        return column
 
     def remove_column(self, index: int, *, at: Affine = ZERO) -> Column:
-        """Take it out, with this value."""
+        """Take it out, with this value. The caller records the step."""
         column = self.columns.pop(index)
         for row_index, entry in column.entries.items():
             row = self.rows[row_index]
@@ -92,6 +100,7 @@ class Equations:
             else:
                 del row.entries[column], self.columns[column].entries[target]
         row.right = row.right.plus(added.right, times)
+        self.steps.append(RowAdded(target, source, times))
 
     def substitute(self, index: int, row_index: int) -> None:
         """Solve the row for the column, and take both out. The column's bounds must hold without it."""
@@ -100,6 +109,7 @@ class Equations:
         for other, entry in list(column.entries.items()):
             if other != row_index:
                 self.add_row_to(other, row_index, -entry / pivot)
+        self.steps.append(Substituted(index, row_index, row.entries, row.right, column.cost))
         if price := column.cost / pivot:
             self.offset = self.offset.plus(row.right, price)
             for other, entry in row.entries.items():

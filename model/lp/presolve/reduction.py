@@ -14,6 +14,7 @@ from ..problem import LinearProblem
 from .affine import NO_MINIMUMS, ZERO, Affine, Minimums, ParametricProblem, as_arrays
 from .columns import merge_parallel_columns, remove_fixed_columns
 from .equations import Column, Equations
+from .postsolve import MadeRange, Postsolve
 from .rows import cancel_entries, remove_forcing_rows, substitute_columns
 from .segments import split_into_segments
 
@@ -28,7 +29,7 @@ _RULES = (
 _MOST_ROUNDS = 12
 
 
-def presolve(given: ParametricProblem, never_negative: np.ndarray) -> ParametricProblem:
+def presolve(given: ParametricProblem, never_negative: np.ndarray) -> tuple[ParametricProblem, Postsolve]:
     """`never_negative` is a mask of the inputs. Integer columns are taken as continuous."""
     with PauseGC():
         equations, inputs = Equations(given, never_negative), len(never_negative)
@@ -36,7 +37,14 @@ def presolve(given: ParametricProblem, never_negative: np.ndarray) -> Parametric
             if not sum(rule(equations) for rule in _RULES):
                 break
         minimums = _name_minimums(equations, inputs)
-        return _as_problem(equations, minimums, inputs + len(minimums))
+        reduced = _as_problem(equations, minimums, inputs + len(minimums))
+    postsolve = Postsolve(
+        steps=equations.steps,
+        columns=_column_order(equations),
+        rows=list(equations.rows),
+        given_shape=given.problem.matrix.shape,
+    )
+    return reduced, postsolve
 
 
 def _name_minimums(equations: Equations, inputs: int) -> Minimums:
@@ -79,19 +87,24 @@ def _row_bounds(equations: Equations, index: int) -> tuple[list[Affine], list[Af
     for at, entry in row.entries.items():
         column = equations.columns[at]
         if len(column.entries) == 1 and not column.cost and at not in equations.kept:
+            equations.steps.append(MadeRange(at, index, dict(row.entries), row.right))
             lower, upper = equations.remove_column(at).bounds_times(-entry)
             return [row.right.plus(bound) for bound in lower], [row.right.plus(bound) for bound in upper]
     return [row.right], [row.right]
 
 
+def _column_order(equations: Equations) -> list[int]:
+    """The kept columns come last."""
+    return [*equations.removable_columns(), *sorted(equations.kept)]
+
+
 def _as_problem(equations: Equations, minimums: Minimums, inputs: int) -> ParametricProblem:
-    """The kept columns come last, in their order."""
     row_bounds = [_row_bounds(equations, index) for index in equations.rows]
     if equations.offset.slopes:  # the objective has no term in the inputs, but a fixed column can carry one
         size = max(map(abs, equations.offset.slopes.values()))
         amount = Affine(0.0, equations.offset.slopes).times(1 / size)
         equations.add_column(Column(size, [amount], [amount]))
-    order = [*equations.removable_columns(), *sorted(equations.kept)]
+    order = _column_order(equations)
     columns, position = [equations.columns[index] for index in order], {index: at for at, index in enumerate(order)}
 
     entries = [{position[at]: entry for at, entry in row.entries.items()} for row in equations.rows.values()]

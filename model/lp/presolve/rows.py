@@ -4,6 +4,7 @@ from collections import Counter
 
 from .affine import ZERO, Affine
 from .equations import Column, Equations, Row
+from .postsolve import BoundsPassed, Forced
 
 _SHORT_ROW = 24  # entries; the rules that look at each pair of them skip longer rows
 _SMALLEST_PIVOT = 1e-4  # of the row's largest entry: dividing by less would spoil the program's numbers
@@ -21,12 +22,16 @@ def remove_forcing_rows(equations: Equations) -> int:
         row = equations.rows[index]
         if not equations.kept.isdisjoint(row.entries):
             continue
-        if len(row.entries) == 1:
+        if not row.entries and row.right.is_zero:
+            equations.remove_row(index)
+        elif len(row.entries) == 1:
             _solve_single_column(equations, index)
             changes += 1
-        elif (values := _forced_values(equations, row)) is not None:
+        elif forced := _forced_values(equations, row):
+            sign, values = forced
+            equations.steps.append(Forced(index, dict(row.entries), sign))
             for column, value in values.items():
-                equations.remove_column(column, at=value)
+                equations.fix_column(column, value)
             equations.remove_row(index)
             changes += 1
     return changes
@@ -37,14 +42,16 @@ def _solve_single_column(equations: Equations, index: int) -> None:
     row = equations.rows[index]
     ((column_index, entry),) = row.entries.items()
     value = row.right.times(1 / entry)
-    column = equations.remove_column(column_index, at=value)
+    equations.steps.append(Forced(index, dict(row.entries), sign=1.0))
+    column = equations.fix_column(column_index, value)
     equations.remove_row(index)
     margins = [value.plus(low, -1.0) for low in column.lower] + [high.plus(value, -1.0) for high in column.upper]
     for margin in margins:
         equations.add_column(Column(0.0, [ZERO], [margin]))
 
 
-def _forced_values(equations: Equations, row: Row) -> dict[int, Affine] | None:
+def _forced_values(equations: Equations, row: Row) -> tuple[float, dict[int, Affine]] | None:
+    """With 1 if each term must be as small as it can, and -1 if as large."""
     for sign in (1.0, -1.0):
         values, total = {}, ZERO
         for index, entry in row.entries.items():
@@ -56,7 +63,7 @@ def _forced_values(equations: Equations, row: Row) -> dict[int, Affine] | None:
         else:
             columns = (equations.columns[index] for index in values)
             if total.plus(row.right, -1.0).is_zero and all(map(equations.has_ordered_bounds, columns)):
-                return values
+                return sign, values
     return None
 
 
@@ -67,7 +74,7 @@ def substitute_columns(equations: Equations) -> int:
         row = equations.rows[index]
         for column in _pivots(equations, row):
             if len(row.entries) == 2:
-                _pass_bounds(equations, row, column)
+                _pass_bounds(equations, index, column)
             elif not _has_implied_bounds(equations, row, column):
                 continue
             equations.substitute(column, index)
@@ -88,12 +95,15 @@ def _pivots(equations: Equations, row: Row) -> list[int]:
     return [index for *_, index in sorted(pivots)]
 
 
-def _pass_bounds(equations: Equations, row: Row, index: int) -> None:
+def _pass_bounds(equations: Equations, row_index: int, index: int) -> None:
     """To the other column of a row that has two."""
+    row = equations.rows[row_index]
     (other,) = row.entries.keys() - {index}
     lower, upper = equations.columns[index].bounds_times(-row.entries[index] / row.entries[other])
     shift = row.right.times(1 / row.entries[other])
-    equations.tighten(equations.columns[other], map(shift.plus, lower), map(shift.plus, upper))
+    receiver, passed = equations.columns[other], (list(map(shift.plus, lower)), list(map(shift.plus, upper)))
+    equations.steps.append(BoundsPassed(row_index, row.entries, other, (receiver.lower, receiver.upper), passed))
+    equations.tighten(receiver, *passed)
 
 
 def _has_implied_bounds(equations: Equations, row: Row, index: int) -> bool:

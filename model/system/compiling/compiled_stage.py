@@ -13,6 +13,7 @@ from ...inputs.regimes import cycle_start
 from ...inputs.shocks import shocks_of
 from ...lp.algebra import pyo
 from ...lp.presolve.affine import NO_MINIMUMS, Minimums
+from ...lp.presolve.postsolve import Postsolve
 from ...lp.problem import LinearProblem, compile_model
 from ..components import build_stage
 from ..network.losses import loss_squares
@@ -45,6 +46,7 @@ class CompiledStage:
     gates: tuple[tuple[int, int, float, float], ...]  # as `Gate`, with the positions of the column and the state
     readouts: dict[str, Readout]
     minimums: Minimums = NO_MINIMUMS  # further inputs, which only a presolved stage has
+    postsolve: Postsolve | None = None  # of a presolved stage
 
     @cached_property
     def random(self) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The smaller program that training solves in place of a stage's own."""
+"""The smaller program that is solved in place of a stage's own."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -11,20 +11,21 @@ from .compiled_stage import CompiledStage
 
 
 def presolved(stage: CompiledStage, never_negative: np.ndarray) -> CompiledStage:
-    """It has the same value and the same outgoing states, but no other decision that could be reported."""
+    """It has the same value and the same outgoing states. Its other decisions are those of the stage once restored."""
     given = ParametricProblem(
         problem=stage.problem,
         lower_slopes=stage.lower_slopes,
         upper_slopes=stage.upper_slopes,
         kept_columns=np.append(stage.state_columns, stage.problem.columns - 1),
     )
-    reduced = presolve(given, never_negative)
+    reduced, postsolve = presolve(given, never_negative)
     return replace(
         stage,
         problem=reduced.problem,
         lower_slopes=reduced.lower_slopes,
         upper_slopes=reduced.upper_slopes,
         minimums=reduced.minimums,
+        postsolve=postsolve,
         state_columns=reduced.kept_columns[:-1],
         reducible=stage.reducible[:0],
         reducible_rates=stage.reducible_rates[:0],
