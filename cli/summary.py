@@ -126,6 +126,8 @@ def _print_costs(run: "Run") -> None:
     elif run.stopping_rule == "risk":
         lines["Lower bound"] = amount(run.lower_bound)
         lines["Gap"] = f"{'none':>16} {_verdict(run)}"
+        if run.risk_excess is not None:
+            lines["Risk-weighted excess"] = f"{percent(run.risk_excess):>16} +/- {percent(run.risk_excess_ci95 or 0.0)}"
     lines["Operation, stored scenarios"] = amount(run.simulated_cost, run.simulated_cost_ci95)
     if run.relaxed_cost is not None:
         lines["  relaxed, as in training"] = amount(run.relaxed_cost)

@@ -8,16 +8,19 @@ from .cuts import Cuts
 from .stage_data import ROUNDING
 
 _FEWEST_KEPT = 4  # and one for each state: cuts that stay in the program when unused ones are taken out
+WHOLE = -1  # in place of a part, for a cut on the sum of them all
 _BINDING = 1000  # times the rounding: a cut this near the highest counts as used
 
 
 class ActiveCuts:
     """Inflow lags and the plan are no columns of the program. They only shift the constants of these rows."""
 
-    def __init__(self, lp: WarmProblem, stage: CompiledStage, *, lags: int, plan_columns: int) -> None:
+    def __init__(self, lp: WarmProblem, stage: CompiledStage, *, lags: int, plan_columns: int, parts: int) -> None:
+        """The future cost is the sum of the stage's last `parts` columns."""
+        self._part_count = parts
         self._lp, self._first_row = lp, len(stage.problem.lower)
         self._floor = stage.problem.lower[stage.problem.columns - 1]  # of the future cost
-        self._kept = max(_FEWEST_KEPT, len(stage.states))
+        self._kept = max(_FEWEST_KEPT, len(stage.states)) + parts - 1
         self.cuts = Cuts(
             np.zeros((0, 1 + len(stage.states) + lags + plan_columns)), states=len(stage.states), lags=lags
         )
@@ -30,6 +33,7 @@ class ActiveCuts:
         """To be called when the program has been reset."""
         self.cuts = self.cuts.with_rows(self.cuts.rows[:0])
         self._constants = np.zeros(0)  # under the current plan
+        self.parts = np.zeros(0, dtype=int)  # which each cut bounds
         self._last_used = np.zeros(0, dtype=int)
         self._clock = 0
 
@@ -64,13 +68,34 @@ class ActiveCuts:
         self._last_used[(values >= (highest - _BINDING * rounding)[:, None]).any(axis=0)] = self._clock
         return future_cost - highest - rounding
 
-    def add(self, cuts: Cuts) -> None:
-        """As rows: future cost - state slopes · outgoing state >= constant."""
+    def shortfall_of_parts(
+        self, state_vectors: np.ndarray, *, value: np.ndarray, future_cost: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """What these cuts give for each part, shaped (solution, part); and the `shortfall`."""
+        values = self._constants + state_vectors @ self.cuts.state_vector_slopes.T
+        highest = np.zeros((self._part_count + 1, len(values)))  # the last is the whole's
+        highest[-2:] = self._floor
+        np.maximum.at(highest, self.parts, values.T)
+        rounding = ROUNDING * (1.0 + np.abs(value))
+        self._last_used[(highest[self.parts] - _BINDING * rounding <= values.T).any(axis=1)] = self._clock
+        return highest[:-1].T, future_cost - np.maximum(highest[:-1].sum(axis=0), highest[WHOLE]) - rounding
+
+    def add(self, cuts: Cuts, parts: np.ndarray | int = WHOLE) -> None:
+        """As rows: the part of the future cost - state slopes · outgoing state >= constant."""
+        parts = np.full(len(cuts), parts)
         if len(cuts) > 1:
-            distinct = {cut.tobytes(): row for row, cut in enumerate(cuts.rows)}
-            cuts = cuts.with_rows(cuts.rows[list(distinct.values())])
-        constants = self._constants_of(cuts)
-        self._lp.add_rows(np.concatenate([-cuts.state_slopes, np.ones((len(cuts), 1))], axis=1), constants)
+            distinct = list(
+                {
+                    (cut.tobytes(), part): row
+                    for row, (cut, part) in enumerate(zip(cuts.rows, parts.tolist(), strict=True))
+                }.values()
+            )
+            cuts, parts = cuts.with_rows(cuts.rows[distinct]), parts[distinct]
+        constants, is_bounded = self._constants_of(cuts), (parts == WHOLE)[:, None]
+        if self._part_count > 1:
+            is_bounded = is_bounded | np.equal.outer(parts, np.arange(self._part_count))
+        self._lp.add_rows(np.concatenate([-cuts.state_slopes, is_bounded], axis=1), constants)
+        self.parts = np.concatenate([self.parts, parts])
         self.cuts = self.cuts.with_rows(np.concatenate([self.cuts.rows, cuts.rows]))
         self._constants = np.concatenate([self._constants, constants])
         self._last_used = np.concatenate([self._last_used, np.full(len(cuts), self._clock)])
@@ -81,4 +106,5 @@ class ActiveCuts:
             kept = self._lp.drop_rows(np.sort(least_used))
             self.cuts = self.cuts.with_rows(self.cuts.rows[kept])
             self._constants, self._last_used = self._constants[kept], self._last_used[kept]
+            self.parts = self.parts[kept]
         self._clock += 1

@@ -6,16 +6,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..lp.recovery import SolveError
-from .cuts import BendersCut, CutsByStage, OpeningCuts, PoolKey, merge_cuts
+from .cuts import BASIN_PARTS, SYSTEM_PART, BendersCut, CutsByStage, OpeningCuts, PoolKey, merge_cuts
 from .forward import NEIGHBOURS, NO_PARENT, TrialNodes
 from .policy import Policy, by_regime
 from .problem import OperationProblem
 from .revisits import with_revisits
-from .stage_data import ROUNDING, Slopes, StageSolution
+from .stage_data import ROUNDING, StageSolution
 
 # How far a solve must rise above the cuts that there are, as a fraction of the stage's share of the policy's error.
 _RISE_TO_KEEP = 0.11  # for its cut to be kept
 _RISE_TO_PROBE = 0.45  # for its node to be probed again
+_SETTLED = 0.1  # of the nodes: if no more get a cut, a part of the future cost has settled
 _PROBES_AT_ONE_STATE = 4  # after these, a probe starts from another state that the stage before leads to
 
 
@@ -34,9 +35,9 @@ def backward_pass(
         stage_error = error / len(problem.stages) / problem.weights[problem.tree.stage_of(step)]
         cutting = _StageCutting(policy, step, nodes_before=nodes[step - 1], error=stage_error, rng=rng)
         try:
-            cutting.cut_and_probe(with_revisits(policy, step, nodes[step], effort=effort, rng=rng))
+            cutting.cut_at(with_revisits(policy, step, nodes[step], effort=effort, rng=rng))
         except SolveError:  # a state of another plan may have no solution under this one
-            cutting.cut_and_probe(nodes[step])
+            cutting.cut_at(nodes[step])
         new_cuts += cutting.new_cuts
     return merge_cuts(new_cuts)
 
@@ -52,23 +53,37 @@ class _StageCutting:
     rng: np.random.Generator
     new_cuts: list[CutsByStage] = field(default_factory=list)
 
-    def cut_and_probe(self, nodes: TrialNodes) -> None:
-        problem, rule = self.policy.problem, self.policy.problem.method.probes
+    def cut_at(self, nodes: TrialNodes) -> None:
+        """A future cost that is a sum of parts gets cuts on the whole only once those of the parts have settled."""
+        if self.policy.system:
+            risen = [self._cut_and_probe(nodes, part) for part in (SYSTEM_PART, BASIN_PARTS)]
+            if max(risen) > _SETTLED * len(nodes.openings):
+                return
+        self._cut_and_probe(nodes, None)
+
+    def _cut_and_probe(self, nodes: TrialNodes, part: int | None) -> int:
+        """Returns how many of the nodes, before any probe, rose enough for a cut."""
+        problem, rule, risen = self.policy.problem, self.policy.problem.method.probes, 0
         openings = problem.tree.openings[problem.tree.stage_of(self.step)]
         for number in range(rule.most_probes(len(nodes.openings))):
             if number:
                 nodes = replace(nodes, openings=rule.next_openings(nodes.openings, openings, self.rng))
             if number and number % min(openings, _PROBES_AT_ONE_STATE) == 0:
                 nodes = self._from_other_states(nodes)
-            nodes = nodes.take(np.flatnonzero(self._cut(nodes) > _RISE_TO_PROBE * self.error))
+            rises = self._cut(nodes, part)
+            if not number:
+                risen = int(np.count_nonzero(rises > _RISE_TO_KEEP * self.error))
+            nodes = nodes.take(np.flatnonzero(rises > _RISE_TO_PROBE * self.error))
             if not len(nodes.openings):
                 break
+        return risen
 
-    def _cut(self, nodes: TrialNodes) -> np.ndarray:
+    def _cut(self, nodes: TrialNodes, part: int | None) -> np.ndarray:
         """Returns how far each node's value rose above the cuts before."""
         policy, rises = self.policy, np.empty(len(nodes.openings))
-        for key, rows in _groups(policy.problem, policy.problem.tree.stage_of(self.step), nodes.openings):
-            rises[rows], cuts = make_cuts(policy, key, nodes.take(rows), least_rise=_RISE_TO_KEEP * self.error)
+        for (stage, regime), rows in _groups(policy.problem, policy.problem.tree.stage_of(self.step), nodes.openings):
+            key, make = ((stage, regime), make_cuts) if part is None else ((stage, part), _make_cuts_of_part)
+            rises[rows], cuts = make(policy, key, nodes.take(rows), least_rise=_RISE_TO_KEEP * self.error)
             policy.pools[key].add(packed := cuts.packed())
             self.new_cuts.append({key: packed})
         return rises
@@ -80,7 +95,7 @@ class _StageCutting:
             return probes
         stage_before, starts = tree.stage_of(self.step - 1), self.nodes_before.trial_states.take(probes.parents)
         openings = self.rng.integers(tree.openings[stage_before], size=len(probes.openings))
-        _, trial_states = self.policy.solve_openings(stage_before, starts, openings, "states")
+        _, trial_states = (self.policy.system or self.policy).solve_openings(stage_before, starts, openings, "states")
         return replace(probes, trial_states=trial_states)
 
 
@@ -94,7 +109,7 @@ def make_cuts(policy: Policy, key: PoolKey, nodes: TrialNodes, *, least_rise: fl
     """
     pool, (stage, _) = policy.pools[key], key
     solution, _ = policy.solve_openings(stage, nodes.trial_states, nodes.openings, "slopes")
-    slopes = _through_the_inflow_model(policy.problem, stage, solution.slopes)
+    slopes = policy.problem.in_noise_and_lags(stage, solution.slopes)
 
     states, openings = policy.state_vectors(stage, nodes.trial_states), nodes.openings % pool.openings
     rises = solution.value - ROUNDING * np.abs(solution.value) - pool.value_at(states, openings)
@@ -102,15 +117,18 @@ def make_cuts(policy: Policy, key: PoolKey, nodes: TrialNodes, *, least_rise: fl
     at_nodes = pool.arguments(states[kept], openings[kept])
     cuts = OpeningCuts.through(solution.value[kept], slopes.take(kept), at=at_nodes, plan=pool.plan)
     is_new = nodes.parents[kept, None] != NO_PARENT
-    return rises, replace(cuts, trial_states=np.where(is_new, cuts.trial_states, np.nan))
+    return rises, replace(cuts, origins=np.where(is_new, cuts.origins, np.nan))
 
 
-def _through_the_inflow_model(problem: OperationProblem, stage: int, slopes: Slopes) -> Slopes:
-    """From slopes in the inflows and the outgoing lags, to slopes in the noise and the incoming lags."""
-    in_next_lags = np.zeros((len(slopes.states), problem.inflows.first_lags.size))
-    in_next_lags[:, problem.live_lags[stage + 1]] = slopes.lags
-    in_noise, in_lags = problem.inflows.pull_back(stage, in_inflows=slopes.inflows, in_next_lags=in_next_lags)
-    return replace(slopes, lags=in_lags[:, problem.live_lags[stage]], inflows=in_noise)
+def _make_cuts_of_part(
+    policy: Policy, key: PoolKey, nodes: TrialNodes, *, least_rise: float
+) -> tuple[np.ndarray, OpeningCuts]:
+    stage, part = key
+    if policy.system and part == SYSTEM_PART:
+        return make_cuts(policy.system, (stage, 0), nodes, least_rise=least_rise)
+    inputs = policy.inputs_in(stage, nodes.trial_states, nodes.openings)
+    state_vectors = policy.state_vectors(stage, nodes.trial_states)
+    return policy.basins[stage].cuts(inputs, state_vectors, nodes.openings, least_rise=least_rise)
 
 
 def _groups(problem: OperationProblem, stage: int, openings: np.ndarray) -> Iterator[tuple[PoolKey, np.ndarray]]:

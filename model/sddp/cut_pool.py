@@ -8,6 +8,7 @@ from .problem import OperationProblem
 
 _STATES_A_PRODUCT = 8  # searched in one matrix product, where the noise is a factor
 _FEWEST_KEPT = 16
+_FIRST_ONE_IN = 8  # of the room, for the first cuts
 _FIRST_FEW = 0.1  # of the cuts
 _KEPT_FRACTION = 0.8  # of a pool's share of the memory; the rest is for the cuts of the sub-run under way
 _CACHED_VALUES = 60_000  # searched at a time, so that they stay in the processor's cache
@@ -17,11 +18,11 @@ class CutPool:
     """The opening cuts of one stage in one regime. None is dropped until they pass the pool's `room`.
 
     A *state vector* is a row of [incoming state, inflow lags]. A cut is held in three parts: its *terms*, which are
-    the intercept and its slopes in [state vector, noise, random availabilities]; its slopes in the plan; and the state
-    vector at which it was made, which is NaN unless a forward pass reached it.
+    the intercept and its slopes in [state vector, noise, random availabilities]; its slopes in the plan; and its
+    *origin*, which is the state vector at which it was made if a forward pass reached that, and else NaN.
     """
 
-    def __init__(self, problem: OperationProblem, index: int, regime: int) -> None:
+    def __init__(self, problem: OperationProblem, index: int, regime: int, *, origin_width: int | None = None) -> None:
         stage, openings, lags = problem.variants[index][regime], problem.openings[index], problem.live_lags[index]
         (periods, service_columns), stations = problem.service_shape, openings.noise.shape[1]
         self.count, self.dropped, self.openings = 0, 0, len(openings)
@@ -43,7 +44,7 @@ class CutPool:
         self._noise_columns = slice(self._vector_columns.stop, self._vector_columns.stop + stations)
         self._outcome_columns = slice(self._vector_columns.stop, self._noise_columns.stop + len(self._share_of_level))
         self._terms = np.empty((0, self._outcome_columns.stop))
-        self._trial_states = np.empty((0, self.states + self.lags))
+        self._origins = np.empty((0, origin_width or self.states + self.lags))
         self.earlier = 0  # how many were made before the iteration that is under way
 
         # Most of the memory is plan slopes, and most of the time is the search: both use the problem's precision.
@@ -75,13 +76,13 @@ class CutPool:
         self._constants[:, cuts] = in_openings + (terms[:, 0] + self._plan_values[cuts])
 
     def add(self, packed: np.ndarray) -> None:
-        """Some `OpeningCuts.packed`, perhaps without their trial states."""
+        """Some `OpeningCuts.packed`, perhaps without their origins."""
         new, width = slice(self.count, self.count + len(packed)), self._terms.shape[1]
         if new.stop > len(self._terms):
             self._grow(new.stop)
-        terms, plan_slopes, trial_states = np.split(packed, [width, width + self._plan_slopes.shape[1]], axis=1)
+        terms, plan_slopes, origins = np.split(packed, [width, width + self._plan_slopes.shape[1]], axis=1)
         self._terms[new], self._plan_slopes[new] = terms, plan_slopes
-        self._trial_states[new] = trial_states if trial_states.size else np.nan
+        self._origins[new] = origins if origins.size else np.nan
         # A share lies between 0 and 1, so this keeps the cut under the value whatever was rounded off its slopes.
         self._terms[new, 0] += np.minimum(plan_slopes - self._plan_slopes[new], 0.0).sum(axis=1)
         self._vector_slopes[:, new] = packed[:, self._vector_columns].T
@@ -90,13 +91,17 @@ class CutPool:
         self.count = new.stop
         self._apply_plan(new)
 
+    def withdraw(self, count: int) -> None:
+        """The last that were added."""
+        self.count -= count
+
     def _grow(self, needed: int) -> None:
         """By an eighth more than is needed, but not past the pool's share of the memory for that."""
         size = needed + needed // 8 + 16
         spare = (min(size, self._memory_share) if needed <= self._memory_share else size) - len(self._terms)
-        self._terms, self._plan_slopes, self._plan_values, self._trial_states = (
+        self._terms, self._plan_slopes, self._plan_values, self._origins = (
             _extend(array, spare, axis=0)
-            for array in (self._terms, self._plan_slopes, self._plan_values, self._trial_states)
+            for array in (self._terms, self._plan_slopes, self._plan_values, self._origins)
         )
         self._vector_slopes, self._constants, self._noise_slopes = (
             _extend(array, spare, axis=1) for array in (self._vector_slopes, self._constants, self._noise_slopes)
@@ -108,14 +113,14 @@ class CutPool:
         What is left depends only on the cuts added, so a pool rebuilt from them is the same.
         """
         if (over := self.count - self.room) > 0:
-            first = self.room // 8
+            first = self.room // _FIRST_ONE_IN
             for array in self._arrays_by_cut():
                 array[first : self.room] = array[first + over : self.count]
             self.count, self.dropped = self.room, self.dropped + over
 
     def _arrays_by_cut(self) -> tuple[np.ndarray, ...]:
         for_the_search = (self._vector_slopes.T, self._constants.T, self._noise_slopes.T)
-        return self._terms, self._plan_slopes, self._plan_values, self._trial_states, *for_the_search
+        return self._terms, self._plan_slopes, self._plan_values, self._origins, *for_the_search
 
     @property
     def overflows(self) -> bool:
@@ -130,12 +135,17 @@ class CutPool:
     def since(self, added: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The cuts after the first `added`, if not trimmed since then, in their three parts."""
         rows = slice(self.count - (self.added - added), self.count)
-        return self._terms[rows], self._plan_slopes[rows], self._trial_states[rows]
+        return self._terms[rows], self._plan_slopes[rows], self._origins[rows]
 
     def earlier_trial_states(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """At most so many, drawn from those of earlier iterations. The first few were made far from any good policy."""
-        known = np.flatnonzero(~np.isnan(self._trial_states[: self.earlier, :1]).any(axis=1))
-        return self._trial_states[rng.permutation(known[int(_FIRST_FEW * len(known)) :])[:count]]
+        known = np.flatnonzero(~np.isnan(self._origins[: self.earlier, :1]).any(axis=1))
+        return self._origins[rng.permutation(known[int(_FIRST_FEW * len(known)) :])[:count]]
+
+    def water_values(self) -> tuple[np.ndarray, np.ndarray]:
+        """The incoming states that forward passes reached, and what a unit more of each saved there."""
+        known = np.flatnonzero(~np.isnan(self._origins[: self.count, :1]).any(axis=1))
+        return self._origins[known, : self.states], -self._terms[known, 1 : 1 + self.states]
 
     def arguments(self, state_vectors: np.ndarray, openings: np.ndarray) -> np.ndarray:
         """What a cut's slopes multiply at each node, apart from the plan."""
@@ -237,6 +247,13 @@ class CutPool:
             sums[:, 0] += in_levels @ (self._share_of_level < 0)
             in_plan[:, : self._levels_to_shares.shape[1]] += in_levels @ self._levels_to_shares
         return np.concatenate([sums, in_plan], axis=1) / (self.openings if weights is None else 1)
+
+
+def dropped_cuts(added: int, room: int) -> np.ndarray:
+    """A mask of the cuts added to a pool, in their order: those that `trim` drops. The floor takes one place."""
+    mask, first = np.zeros(added, dtype=bool), room // _FIRST_ONE_IN - 1
+    mask[first : first + max(added + 1 - room, 0)] = True
+    return mask
 
 
 def _extend(array: np.ndarray, spare: int, axis: int) -> np.ndarray:

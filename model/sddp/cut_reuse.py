@@ -15,6 +15,7 @@ import numpy as np
 from scipy.sparse import issparse
 
 from ..system.compiling.compiled_stage import CompiledStage
+from .parts.split import basins_of
 from .problem import OperationProblem
 
 Fingerprints = tuple[dict[str, str], ...]  # for each stage, a hash of each aspect, by its tag
@@ -57,6 +58,12 @@ def fingerprints(problem: OperationProblem) -> Fingerprints:
     # Where the last year repeats, the last stage's cuts rest on all of it.
     stages[-1] |= {Aspect.CYCLE.value: hash_of(problem.cycle_start and stages[problem.cycle_start :])}
     return tuple(stages)
+
+
+def basins_fingerprint(problem: OperationProblem) -> str | None:
+    """The cuts of a sum of parts hold only where the basins are the same too. None if the cost is not split."""
+    found = basins_of(problem)
+    return found and hash_of(found.of_states_and_stations)
 
 
 def _fingerprint(problem: OperationProblem, index: int) -> dict[str, str]:

@@ -15,8 +15,9 @@ import numpy as np
 from .stage_data import Slopes
 
 PoolKey = tuple[int, int]  # stage and regime
+SYSTEM_PART, BASIN_PARTS = -1, -2  # in place of the regime, for the cuts of a sum of parts
 CutsByStage = Mapping[PoolKey, np.ndarray]  # opening cuts, as `OpeningCuts.packed`
-SplitCuts = Mapping[PoolKey, tuple[np.ndarray, ...]]  # the same in three parts: terms, plan slopes and trial states
+SplitCuts = Mapping[PoolKey, tuple[np.ndarray, ...]]  # the same in three parts: terms, plan slopes and origins
 
 
 @dataclass(frozen=True)
@@ -28,17 +29,17 @@ class OpeningCuts:
 
     intercepts: np.ndarray
     slopes: Slopes  # those in `inflows` are in the noise
-    trial_states: np.ndarray  # the incoming state and inflow lags at which each was made
+    origins: np.ndarray  # as in `CutPool`
 
     @classmethod
     def through(cls, values: np.ndarray, slopes: Slopes, *, at: np.ndarray, plan: np.ndarray) -> "OpeningCuts":
         """The cuts that have these values at these points, under a plan. A point has all but the plan."""
         intercepts = values - (_without_plan(slopes) * at).sum(axis=1) - slopes.plan @ plan
-        return cls(intercepts, slopes, trial_states=at[:, : slopes.states.shape[1] + slopes.lags.shape[1]])
+        return cls(intercepts, slopes, origins=at[:, : slopes.states.shape[1] + slopes.lags.shape[1]])
 
     def packed(self) -> np.ndarray:
         """A row for each, with the intercept first. This is how they are exchanged and stored."""
-        parts = [self.intercepts[:, None], _without_plan(self.slopes), self.slopes.plan, self.trial_states]
+        parts = [self.intercepts[:, None], _without_plan(self.slopes), self.slopes.plan, self.origins]
         return np.concatenate(parts, axis=1)
 
 

@@ -58,6 +58,7 @@ def estimate_cost(replicas: Replicas, request: EstimateRequest) -> Estimate:
     paths = replicas.tree.random_paths(request.paths, Purpose.ESTIMATE, request.number)
     forward = forward_passes(replicas, request.policy_settings, paths, restart=True)
     costs = forward.costs if request.rule == "interval" else forward.bound + forward.excess
+    probabilities = forward.weights / forward.weights.sum()
     return Estimate(
         request.policy_settings,
         cost=float(costs.mean()),
@@ -67,7 +68,7 @@ def estimate_cost(replicas: Replicas, request: EstimateRequest) -> Estimate:
         solves=replicas.solves - solves_before,
         rule=request.rule,
         stage_excess=tuple((forward.stage_excess / request.paths).tolist()),
-        worst_excess=excess_of_worst(forward.excess, np.full(request.paths, 1 / request.paths)),
+        worst_excess=excess_of_worst(forward.excess / probabilities / request.paths, probabilities),
     )
 
 

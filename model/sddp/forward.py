@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .importance import lean_to_expensive
 from .policy import Policy, TrialStates
 from .problem import OperationProblem
 from .stage_data import StageSolution
@@ -40,10 +41,13 @@ class TrialNodes:
 
 @dataclass(frozen=True, kw_only=True)
 class ForwardPass:
+    """Where paths lean toward droughts, each stage's excess and cost count by the path's weight up to that stage."""
+
     nodes: list[TrialNodes]  # by step
     bound: float  # the first stage's value
     excess: np.ndarray  # for each path; its expectation is the policy's cost less `bound`
     costs: np.ndarray  # what each path paid
+    weights: np.ndarray  # each path's true probability over that of sampling it
     stage_excess: np.ndarray  # for each stage, summed over the paths
 
 
@@ -62,24 +66,26 @@ def forward_pass(policy: Policy, paths: np.ndarray) -> ForwardPass:
     going = np.arange(len(paths))  # the paths that have not ended
     node_of_path = pick(problem.risk.for_paths.weights(solution.value, tree.probabilities(0)[0]), paths[:, 0])
     excess, costs = np.zeros(len(paths)), _stage_cost(problem, 0, solution)[node_of_path]
-    stage_excess = np.zeros(len(problem.stages))
+    stage_excess, weights = np.zeros(len(problem.stages)), np.ones(len(paths))
     for step in range(1, paths.shape[1]):
         goes_on, stage = ~np.isnan(paths[going, step]), tree.stage_of(step)
         going, parent_of_path = going[goes_on], node_of_path[goes_on]
         if not len(going):
             break
-        opening_of_path = _openings_taken(problem, step, nodes[-1], solution, parent_of_path, paths[going, step])
+        numbers = paths[going, step]
+        opening_of_path, factors = _openings_taken(problem, step, nodes[-1], solution, parent_of_path, numbers)
+        weights[going] *= factors
         parents, openings, node_of_path = _distinct_nodes(solution, parent_of_path, opening_of_path)
         assumed = solution.assumed_next_values()[parents, openings]
 
         nodes.append(TrialNodes(next_states.take(parents), openings, parents))
         solution, next_states = policy.solve_openings(stage, nodes[-1].trial_states, openings, "states")
 
-        step_excess = problem.discount[stage] * (solution.value - assumed)[node_of_path]
+        step_excess = problem.discount[stage] * (solution.value - assumed)[node_of_path] * weights[going]
         excess[going] += step_excess
         stage_excess[stage] += step_excess.sum()
-        costs[going] += problem.discount[stage] * _stage_cost(problem, stage, solution)[node_of_path]
-    return ForwardPass(nodes=nodes, bound=bound, excess=excess, costs=costs, stage_excess=stage_excess)
+        costs[going] += problem.discount[stage] * _stage_cost(problem, stage, solution)[node_of_path] * weights[going]
+    return ForwardPass(nodes=nodes, bound=bound, excess=excess, costs=costs, weights=weights, stage_excess=stage_excess)
 
 
 def _openings_taken(
@@ -89,13 +95,19 @@ def _openings_taken(
     solution: StageSolution,
     parent_of_path: np.ndarray,
     numbers: np.ndarray,
-) -> np.ndarray:
-    """By each path's random number. Under risk aversion the paths lean toward the expensive openings, as cuts do."""
+) -> tuple[np.ndarray, np.ndarray | float]:
+    """By each path's random number; and the factor on its weight.
+
+    Under risk aversion the paths lean toward the expensive openings as cuts do, which no weight undoes.
+    """
     tree, stage, risk = problem.tree, problem.tree.stage_of(step), problem.risk.for_paths
     if not risk.weight and len(problem.variants[stage]) == 1:
-        return (numbers * tree.openings[stage]).astype(int)
+        if power := problem.method.lean:
+            costs = solution.next_values[parent_of_path] - problem.floors[stage]
+            return lean_to_expensive(costs, numbers, power=power)
+        return (numbers * tree.openings[stage]).astype(int), 1.0
     probabilities = tree.probabilities(step)[tree.regimes(tree.stage_of(step - 1), before.openings)]
-    return pick(risk.weights(solution.next_values, probabilities)[parent_of_path], numbers)
+    return pick(risk.weights(solution.next_values, probabilities)[parent_of_path], numbers), 1.0
 
 
 def _distinct_nodes(

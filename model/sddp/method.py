@@ -59,3 +59,5 @@ class SddpMethod:
     probes: ProbeRule
     steering: Steering
     revisits: float = 0.0  # earlier trial states at which the backward pass cuts again, for each new one
+    lean: float = 0.0  # how strongly paths lean toward expensive openings; see `importance`
+    splits_cost: bool = False  # whether the future cost is learnt as a sum of parts; see `parts`

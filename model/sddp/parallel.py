@@ -72,6 +72,7 @@ class ForwardPasses:
     bound: float
     excess: np.ndarray
     costs: np.ndarray
+    weights: np.ndarray
     stage_excess: np.ndarray
 
 
@@ -95,11 +96,14 @@ def forward_passes(
         jobs |= dict.fromkeys(range(len(shares), replicas.count), partial(_restart, policy_settings))
     passes: list[Any] = replicas.run(jobs)[: len(shares)]
 
-    bound, excess = passes[0].bound, np.empty(len(paths))
+    bound, excess, weights = passes[0].bound, np.empty(len(paths)), np.empty(len(paths))
     excess[order] = np.concatenate([each.excess + (each.bound - bound) for each in passes])
+    weights[order] = np.concatenate([each.weights for each in passes])
     costs = np.concatenate([each.costs for each in passes])
     nodes, stage_excess = [each.nodes for each in passes], np.sum([each.stage_excess for each in passes], axis=0)
-    return ForwardPasses(nodes=nodes, bound=bound, excess=excess, costs=costs, stage_excess=stage_excess)
+    return ForwardPasses(
+        nodes=nodes, bound=bound, excess=excess, costs=costs, weights=weights, stage_excess=stage_excess
+    )
 
 
 @dataclass(frozen=True)

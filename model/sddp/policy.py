@@ -6,9 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from .cut_pool import CutPool
-from .cuts import CutsByStage
-from .future_cost import FutureCostFunction
+from .cuts import BASIN_PARTS, SYSTEM_PART, CutsByStage
+from .future_cost import FutureCost, FutureCostFunction
+from .guide_curves import learn_guide_curves
+from .parts.basin_cuts import BasinStage, basin_stages
+from .parts.split import split
+from .parts.sum_of_parts import SumOfParts
 from .problem import OperationProblem
+from .stage_bounds import state_limits
 from .stage_data import SolveMode, StageInputs, StageSolution, join_solutions
 from .stage_solvers import StageSolvers
 
@@ -31,21 +36,36 @@ class TrialStates:
 class PolicySettings:
     plan: np.ndarray
     tolerance: float  # present value, over all the stages, that may be lost by leaving cuts out of the programs
+    caution: float = 0.0  # the weight of the guide curves, which steer a policy whose cuts are still far off
 
 
 class Policy:
-    """The first stage has no pool of cuts: it starts from one state, where it is solved for every opening."""
+    """The first stage has no pool of cuts: it starts from one state, where it is solved for every opening.
+
+    Where the future cost is a sum of parts, `system` and `basins` make their cuts, and `pools` has those too.
+    """
 
     def __init__(self, problem: OperationProblem) -> None:
-        self.problem = problem
+        self.problem, parts = problem, split(problem)
         keys = [(stage, regime) for stage, regimes in enumerate(problem.variants) for regime in range(len(regimes))]
-        self.pools = {key: CutPool(problem, *key) for key in keys if key[0]}
-        self.solvers = {key: StageSolvers(problem, *key, self.future_cost_function(*key)) for key in keys}
+        self.pools = {key: CutPool(parts.whole if parts else problem, *key) for key in keys if key[0]}
+        self.system = Policy(parts.system) if parts else None
+        self.basins = basin_stages(parts) if parts else {}
+        if self.system:
+            self.pools |= {(stage, SYSTEM_PART): pool for (stage, _), pool in self.system.pools.items()}
+            self.pools |= {(stage, BASIN_PARTS): own.pool for stage, own in self.basins.items()}
+        self.solvers = {key: StageSolvers(problem, *key, self.future_cost(*key)) for key in keys}
         self.plan = np.zeros(problem.plan_shape)
         self.start = TrialStates(np.zeros((1, 0)), problem.inflows.first_lags[None])
 
-    def future_cost_function(self, stage: int, regime: int) -> FutureCostFunction | None:
+    def future_cost(self, stage: int, regime: int) -> FutureCost | None:
         """None if nothing follows the stage."""
+        whole = self._future_cost_function(stage, regime)
+        if whole and self.system:
+            return SumOfParts(self.basins[stage + 1].pool, self.system._future_cost_function(stage, regime), whole)
+        return whole
+
+    def _future_cost_function(self, stage: int, regime: int) -> FutureCostFunction | None:
         problem = self.problem
         if (following := problem.after(stage)) is None:
             return None
@@ -53,13 +73,17 @@ class Policy:
         return FutureCostFunction(pools, problem.tree.probabilities(stage + 1)[regime], problem.risk)
 
     @property
+    def _all_solvers(self) -> list[StageSolvers | BasinStage]:
+        return [*self.solvers.values(), *(self.system.solvers.values() if self.system else ()), *self.basins.values()]
+
+    @property
     def solves(self) -> int:
-        return sum(solver.solves for solver in self.solvers.values())
+        return sum(solver.solves for solver in self._all_solvers)
 
     @property
     def room(self) -> int:
-        """The cuts that the pools can keep."""
-        return sum(pool.room for pool in self.pools.values())
+        """The cuts that the pools of the whole future cost can keep, or else those of the system."""
+        return self.system.room if self.system else sum(pool.room for pool in self.pools.values())
 
     @property
     def has_cuts(self) -> bool:
@@ -68,11 +92,19 @@ class Policy:
     def restart(self, settings: PolicySettings) -> None:
         """Forget all but the cuts. What follows is then the same on this policy as on one rebuilt from them."""
         self.plan, service = settings.plan, self.problem.service.of(settings.plan)
+        if self.system:
+            self.system.plan = self.plan
         self.trim()
         for pool in self.pools.values():
             pool.set_plan(service)
-        for solver in self.solvers.values():
+        for solver in self._all_solvers:
             solver.restart(service)
+        if settings.caution:
+            pools = (self.system or self).pools
+            for (stage, _), solver in self.solvers.items():
+                solver.steer_by(
+                    learn_guide_curves(self.problem, pools, stage, self.state_limits(stage), settings.caution)
+                )
         self.set_tolerance(settings.tolerance)
 
     def set_first_stage_plan(self, plan: np.ndarray) -> None:
@@ -86,7 +118,7 @@ class Policy:
 
     def set_tolerance(self, tolerance: float) -> None:
         of_each_stage = tolerance / float(self.problem.weights.sum())
-        for solver in self.solvers.values():
+        for solver in self._all_solvers:
             solver.tolerance = of_each_stage
 
     def add_cuts(self, cuts: CutsByStage) -> None:
@@ -96,7 +128,7 @@ class Policy:
     def withdraw_cuts(self, cuts: CutsByStage) -> None:
         """These must be the last that were added."""
         for key, packed in cuts.items():
-            self.pools[key].count -= len(packed)
+            self.pools[key].withdraw(len(packed))
 
     def trim(self) -> None:
         for pool in self.pools.values():
@@ -115,7 +147,8 @@ class Policy:
 
     def state_limits(self, stage: int) -> tuple[np.ndarray, np.ndarray]:
         """The lowest and the highest outgoing states, under the plan."""
-        return self.solvers[stage, 0].state_limits()
+        service = self.problem.service.of(self.plan)
+        return state_limits(self.problem.stages[stage], service[self.problem.plan_periods[stage] :])
 
     def state_vectors(self, stage: int, starts: TrialStates) -> np.ndarray:
         """The states, and then the inflow lags that the stage depends on."""
@@ -123,6 +156,24 @@ class Policy:
 
     def _live_lags(self, stage: int, lags: np.ndarray) -> np.ndarray:
         return lags.reshape(len(lags), self.start.lags.size)[:, self.problem.live_lags[stage]]
+
+    def _inputs(
+        self, stage: int, starts: TrialStates, inflows: np.ndarray, draws: np.ndarray
+    ) -> tuple[StageInputs, np.ndarray]:
+        """With all the outgoing lags."""
+        lags = self.problem.inflows.advance(stage, starts.lags, inflows)
+        return StageInputs(starts.states, inflows, self._live_lags(stage + 1, lags), draws), lags
+
+    def inputs_in(self, stage: int, starts: TrialStates, openings: np.ndarray) -> StageInputs:
+        """From each state, with its opening."""
+        return self._inputs(stage, starts, *self._outcomes(stage, starts, openings))[0]
+
+    def _outcomes(self, stage: int, starts: TrialStates, openings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The inflows and the draws."""
+        outcomes = self.problem.openings[stage]
+        taken = openings % len(outcomes)
+        inflows = self.problem.inflows.inflows(stage, starts.lags, outcomes.noise[taken], outcomes.scale[taken])
+        return inflows, outcomes.draws[taken]
 
     def solve_stage(
         self,
@@ -136,8 +187,7 @@ class Policy:
         name: Callable[[int], str],
     ) -> tuple[StageSolution, TrialStates]:
         """From each state, with what it meets. Also returns where the next stage starts."""
-        lags = self.problem.inflows.advance(stage, starts.lags, inflows)
-        inputs = StageInputs(starts.states, inflows, self._live_lags(stage + 1, lags), draws)
+        inputs, lags = self._inputs(stage, starts, inflows, draws)
         if len(self.problem.variants[stage]) == 1:
             solution = self.solvers[stage, 0].solve(inputs, mode, name)
         else:
@@ -153,14 +203,13 @@ class Policy:
         self, stage: int, starts: TrialStates, openings: np.ndarray, mode: SolveMode
     ) -> tuple[StageSolution, TrialStates]:
         """From each state, with its opening."""
-        outcomes = self.problem.openings[stage]
-        regimes, outcome = np.divmod(openings, len(outcomes))
+        inflows, draws = self._outcomes(stage, starts, openings)
         return self.solve_stage(
             stage,
             starts,
-            inflows=self.problem.inflows.inflows(stage, starts.lags, outcomes.noise[outcome], outcomes.scale[outcome]),
-            regimes=regimes,
-            draws=outcomes.draws[outcome],
+            inflows=inflows,
+            regimes=openings // len(self.problem.openings[stage]),
+            draws=draws,
             mode=mode,
             name=lambda row: f"opening {openings[row] + 1}",
         )

@@ -25,13 +25,15 @@ from .method import SddpMethod
 from .money_floor import money_floor
 from .risk import RiskMeasure
 from .sampling import OneProbe, RandomPaths, RandomProbes, SpreadAtFirst, SpreadProbes
+from .stage_data import Slopes
 from .steering import StorageIncentive
 from .tree import Tree
 from .uncertainty import Openings, Uncertainty, uncertainty_of
 
 _GLPK_ROWS = 300  # `auto` gives larger stages to HiGHS
 _GLPK_GRID_ROWS = 2000
-_REVISITS = 2.0
+_REVISITS, _LEAN = 2.0, 2.0
+_MANY_RESERVOIRS = 20  # with fewer, cuts on the whole future cost learn the penalties soon enough
 _SINGLE_PRECISION_GAP = 2e-5  # for each stage: some hundred times what single precision can lose in one
 
 
@@ -61,13 +63,21 @@ class OperationProblem:
     @cached_property
     def method(self) -> SddpMethod:
         probes = RandomProbes() if self.tree.enumerable else OneProbe()
+        is_national = self.can_split_cost and self.tree.has_large_stages and len(self.reservoirs) >= _MANY_RESERVOIRS
         return self.chosen_method or SddpMethod(
             paths=RandomPaths(),
             trial_states=SpreadAtFirst(self.reservoirs),
             probes=SpreadProbes() if self.tree.has_large_stages else probes,
             steering=StorageIncentive(self.cascade),
-            revisits=0.0 if self.tree.enumerable else _REVISITS,
+            revisits=0.0 if self.tree.enumerable or self.tree.has_large_stages else _REVISITS,
+            lean=_LEAN if is_national else 0.0,
+            splits_cost=is_national,
         )
+
+    @property
+    def can_split_cost(self) -> bool:
+        """The sum of parts is a bound on an expectation, but not on CVaR. It is built for one regime and no cycle."""
+        return not self.risk.weight and self.cycle_start is None and all(len(own) == 1 for own in self.variants)
 
     @cached_property
     def stages(self) -> tuple[CompiledStage, ...]:
@@ -110,6 +120,23 @@ class OperationProblem:
             return None
         before = [each for at, variants in enumerate(self.variants) if self.after(at) == stage for each in variants]
         return presolved(own, never_negative_inputs(own, before, negative_inflows=self.negative_inflows))
+
+    def _sized(self, choice: SolverChoice, *, grid_rows: int = 0) -> "OperationProblem":
+        """With the solver that suits the largest program that training solves."""
+        stages = {(at, regime): each for at, own in enumerate(self.variants) for regime, each in enumerate(own)}
+        largest = max(stages, key=lambda key: stages[key].problem.matrix.shape)
+        reduced = self.presolved_stage(*largest)
+        rows, columns = (reduced or stages[largest]).problem.matrix.shape
+        # On a grid's sparse rows GLPK was faster at every size measured, so up to that size they do not count.
+        solver = choose_solver(choice, rows - min(grid_rows, _GLPK_GRID_ROWS))
+        return replace(self, solver=solver, presolved_columns=columns if reduced else None)
+
+    def in_noise_and_lags(self, stage: int, slopes: Slopes) -> Slopes:
+        """From slopes in the inflows and the outgoing lags, to slopes in the noise and the incoming lags."""
+        in_next_lags = np.zeros((len(slopes.states), self.inflows.first_lags.size))
+        in_next_lags[:, self.live_lags[stage + 1]] = slopes.lags
+        in_noise, in_lags = self.inflows.pull_back(stage, in_inflows=slopes.inflows, in_next_lags=in_next_lags)
+        return replace(slopes, lags=in_lags[:, self.live_lags[stage]], inflows=in_noise)
 
     def after(self, stage: int) -> int | None:
         return stage + 1 if stage + 1 < len(self.variants) else self.cycle_start
@@ -182,19 +209,7 @@ def build_problem(case: Case, inflows: InflowProcess, gap: float, parts: Sequenc
         money_floor=money_floor(case),
         negative_inflows=can_be_negative(case),
     )
-    return _sized(problem, case)
-
-
-def _sized(problem: OperationProblem, case: Case) -> OperationProblem:
-    """With the solver that suits the largest program that training solves."""
-    stages = {(at, regime): each for at, own in enumerate(problem.variants) for regime, each in enumerate(own)}
-    largest = max(stages, key=lambda key: stages[key].problem.matrix.shape)
-    reduced = problem.presolved_stage(*largest)
-    rows, columns = (reduced or stages[largest]).problem.matrix.shape
-    # On a grid's sparse rows GLPK was faster at every size measured, so up to that size they do not count.
-    rows -= min(len(case.rows("circuits")) * len(case.blocks), _GLPK_GRID_ROWS)
-    solver = choose_solver(case.settings.operation.solver, rows)
-    return replace(problem, solver=solver, presolved_columns=columns if reduced else None)
+    return problem._sized(settings.operation.solver, grid_rows=len(case.rows("circuits")) * len(case.blocks))
 
 
 def choose_solver(choice: SolverChoice, rows: int) -> SolverName:

@@ -31,7 +31,7 @@ def with_revisits(
 
     parts = []
     for regime, rows in by_regime(tree.regimes(stage, visited.openings)):
-        pool, own = policy.pools[stage, regime], visited.take(rows)
+        pool, own = (policy.system or policy).pools[stage, regime], visited.take(rows)
         count = round((nodes_for_each - 1) * len(rows))
         nodes = TrialNodes.joined([own, _revisits(policy, step, regime, own, count=count, rng=rng)])
         state_vectors = policy.state_vectors(stage, nodes.trial_states)
@@ -44,7 +44,7 @@ def _revisits(
 ) -> TrialNodes:
     """Each has a random opening. Where earlier trial states are too few, those just visited make up the count."""
     problem, tree = policy.problem, policy.problem.tree
-    stage, pool = tree.stage_of(step), policy.pools[tree.stage_of(step), regime]
+    stage, pool = tree.stage_of(step), (policy.system or policy).pools[tree.stage_of(step), regime]
     own, earlier = policy.state_vectors(stage, visited.trial_states), pool.earlier_trial_states(count, rng)
     if not len(earlier):
         count = 0

@@ -8,8 +8,10 @@ from ..lp.recovery import SolveError
 from ..lp.solver import Batch
 from ..lp.warm import WarmProblem
 from ..system.compiling.compiled_stage import CompiledStage
+from ..system.compiling.spare_columns import with_spare_columns
 from .active_cuts import ActiveCuts
-from .future_cost import FutureCostFunction
+from .future_cost import FutureCost
+from .guide_curves import GuideCurves
 from .problem import OperationProblem
 from .stage_bounds import StageBounds
 from .stage_data import StageInputs
@@ -63,26 +65,39 @@ class StageProgram:
         problem: OperationProblem,
         index: int,
         regime: int,
-        future: FutureCostFunction | None,
+        future: FutureCost | None,
+        *,
         presolved: CompiledStage | None = None,
+        guide_curves: GuideCurves | None = None,
     ) -> None:
         whole = problem.variants[index][regime]
-        self.stage, self.future, self._is_presolved = presolved or whole, future, presolved is not None
-        stage, (periods, service_columns) = self.stage, problem.service_shape
-        self.outgoing_columns = np.append(stage.state_columns, stage.problem.columns - 1)  # with the future cost's
+        own, self.guide_curves, self._is_presolved = presolved or whole, guide_curves, presolved is not None
+        stage, spare = guide_curves.added_to(own) if guide_curves else own, future.spare_columns if future else 0
+        if spare:
+            stage = with_spare_columns(stage, spare, cost=stage.problem.cost[-1], name="a part of the future cost")
+        self.stage, self.future, (periods, service_columns) = stage, future, problem.service_shape
+        future_columns = np.arange(stage.problem.columns - 1 - spare, stage.problem.columns)
+        self.outgoing_columns = np.append(stage.state_columns, future_columns)
         # With all inputs at zero, a presolved stage's bounds may cross. Each solve sets them anew.
         ordered = replace(stage.problem, upper=np.maximum(stage.problem.upper, stage.problem.lower))
         self.lp = WarmProblem(ordered if presolved else stage.problem, problem.solver, self.outgoing_columns)
         self.bounds = StageBounds(stage, period=problem.plan_periods[index], service_columns=service_columns)
         later_periods = periods - problem.plan_periods[problem.after(index) or 0] if future else 0
         self.active = ActiveCuts(
-            self.lp, stage, lags=len(problem.live_lags[index + 1]), plan_columns=later_periods * service_columns
+            self.lp,
+            stage,
+            lags=len(problem.live_lags[index + 1]),
+            plan_columns=later_periods * service_columns,
+            parts=1 + spare,
         )
         self.tolerance = 0.0  # a cut that is violated by less stays out of the program
 
         tie_break, self.rewards = np.zeros(whole.problem.columns), np.zeros(stage.problem.columns)
         tie_break[whole.state_columns] = self.lp.tie_break(stage.state_columns)
         self.rewards[stage.state_columns] = problem.method.steering.rewards(whole, tie_break)[whole.state_columns]
+        self.own_columns = np.append(np.arange(own.problem.columns - 1), stage.problem.columns - 1)
+        if guide_curves:
+            self.rewards[own.problem.columns - 1 : future_columns[0]] = -guide_curves.prices
         self.rewarded_columns = np.flatnonzero(self.rewards)
         self.costs, self.is_steered = stage.problem.cost.copy(), False
 
@@ -127,18 +142,15 @@ class StageProgram:
                 return
 
             # Check each solution against the whole future cost function, at the state that it leads to.
-            states = chunk.values[pending][:, chunk.outgoing][:, :-1]
+            states = chunk.values[pending][:, chunk.outgoing][:, : len(self.stage.states)]
             state_vectors = np.concatenate([states, chunk.lags[pending]], axis=1)
-            chosen, next_values = self.future.highest(state_vectors)
-            future_cost = self.future.expectation(next_values)
-            chunk.next_values[pending], chunk.expected_next_value[pending] = next_values, future_cost
-            shortfall = self.active.shortfall(state_vectors, value=chunk.objective[pending], future_cost=future_cost)
-            lacking = shortfall > self.tolerance
-            if not rounds_left or not lacking.any():
+            tolerance = self.tolerance if rounds_left else np.inf
+            check = self.future.check(self.active, state_vectors, value=chunk.objective[pending], tolerance=tolerance)
+            chunk.next_values[pending], chunk.expected_next_value[pending] = check.next_values, check.future_cost
+            if not (lacking := check.shortfall > tolerance).any():
                 return
-            self.active.add(self.future.cuts(chosen[lacking], next_values[lacking]))
             if chunk.is_for_cuts:
-                is_checked[pending] = shortfall > _SMALL_SHORTFALL * self.tolerance
+                is_checked[pending] = check.shortfall > _SMALL_SHORTFALL * self.tolerance
             pending = pending[lacking][::-1]  # the basis is now that of the last problem
 
     def _batch(self, chunk: Chunk, pending: np.ndarray) -> Batch:

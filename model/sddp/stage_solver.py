@@ -1,7 +1,7 @@
 """Solving one stage for many inputs, and reading off what the caller needs."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,8 @@ from ..lp.recovery import SolveError
 from ..lp.solver import NONE
 from ..system.compiling.compiled_stage import CompiledStage
 from .enforcement import Enforcement
-from .future_cost import FutureCostFunction
+from .future_cost import FutureCost
+from .guide_curves import GuideCurves
 from .problem import OperationProblem
 from .round_trips import RoundTripRemover
 from .stage_data import NO_SLOPES, Slopes, SolveMode, StageInputs, StageSolution, join_solutions
@@ -21,17 +22,30 @@ from .tree import LARGE_COLUMNS
 _CHUNK_OF_SMALL_STAGES, _CHUNK_OF_LARGE_STAGES = 32, 1
 
 
+@dataclass(frozen=True)
+class PartsSolution:
+    """What tells a stage's value and its slopes apart by basin; one row for each problem."""
+
+    decisions: np.ndarray  # of the whole stage
+    future_costs: np.ndarray  # by part
+    input_slopes: np.ndarray
+    cut_duals: np.ndarray  # of the active cuts
+
+
 class StageSolver:
     def __init__(
         self,
         problem: OperationProblem,
         index: int,
         regime: int,
-        future: FutureCostFunction | None,
+        future: FutureCost | None,
+        *,
         presolved: CompiledStage | None = None,
+        guide_curves: GuideCurves | None = None,
     ) -> None:
-        self.program = StageProgram(problem, index, regime, future, presolved)
+        self.program = StageProgram(problem, index, regime, future, presolved=presolved, guide_curves=guide_curves)
         self._index, self._stage = index, self.program.stage
+        self._own = presolved or problem.variants[index][regime]  # without the guide curves
         self._enforcement = Enforcement(self.program)
         self._round_trips = RoundTripRemover(problem, index, regime)
         periods, service_columns = problem.service_shape
@@ -60,6 +74,15 @@ class StageSolver:
             return solution
         return replace(solution, vectors=self._readout_vectors(solution.vectors, inputs, mode))
 
+    def solve_by_part(self, inputs: StageInputs) -> PartsSolution:
+        """All in one chunk, so that they have the same active cuts."""
+        program = self.program
+        program.active.drop_unused()
+        chunk = replace(self._new_chunk(inputs, "relaxed"), duals_of=program.bounds.dual_columns, is_for_cuts=True)
+        program.solve(chunk, np.arange(len(chunk)))
+        future_costs = chunk.values[:, program.outgoing_columns[len(self._stage.states) :]]
+        return PartsSolution(chunk.values[:, program.own_columns], future_costs, *self._prices(chunk, inputs))
+
     def _solve_chunk(self, inputs: StageInputs, mode: SolveMode) -> StageSolution:
         program = self.program
         program.active.drop_unused()
@@ -68,15 +91,18 @@ class StageSolver:
         vectors = None if mode in ("states", "slopes") else self._decisions_and_duals(chunk, mode)
 
         outgoing, value = chunk.values[:, chunk.outgoing], chunk.objective
+        states, future_costs = outgoing[:, : len(self._stage.states)], outgoing[:, len(self._stage.states) :]
         if program.is_steered:
-            value = value + chunk.values @ program.rewards[chunk.values_of]
+            value = value + outgoing @ program.rewards[program.outgoing_columns]
+            if program.guide_curves:
+                value -= program.guide_curves.penalty(states)
         return StageSolution(
             value=value,
-            states=outgoing[:, :-1],
-            future_cost=outgoing[:, -1],
+            states=states,
+            future_cost=future_costs.sum(axis=1),
             next_values=chunk.next_values,
             expected_next_value=chunk.expected_next_value,
-            slopes=self._slopes(chunk.duals(), inputs) if mode == "slopes" else NO_SLOPES,
+            slopes=self.slopes(*self._prices(chunk, inputs)) if mode == "slopes" else NO_SLOPES,
             vectors=vectors,
         )
 
@@ -104,14 +130,21 @@ class StageSolver:
             expected_next_value=np.zeros(count),
         )
 
-    def _slopes(self, duals: np.ndarray, inputs: StageInputs) -> Slopes:
+    def _prices(self, chunk: Chunk, inputs: StageInputs) -> tuple[np.ndarray, np.ndarray]:
+        """The slopes in the inputs through the bounds, and the duals of the active cuts."""
+        duals = chunk.duals()
+        return self.program.bounds.input_slopes(duals, inputs), self.program.active.duals_among(duals)
+
+    def slopes(self, through_bounds: np.ndarray, cut_duals: np.ndarray) -> Slopes:
         """The inputs act on the value through the bounds, and through the constants of the active cuts."""
-        bounds, active, states = self.program.bounds, self.program.active, inputs.states.shape[1]
-        through_bounds = bounds.input_slopes(duals, inputs)
-        through_cuts = active.cuts.with_rows(active.duals_among(duals) @ active.cuts.rows)
+        bounds, active = self.program.bounds, self.program.active
+        states, through_cuts = (
+            len(self._stage.states) * bool(self._index),
+            active.cuts.with_rows(cut_duals @ active.cuts.rows),
+        )
         in_availabilities = through_bounds[:, bounds.given :]
 
-        in_plan = np.zeros((len(duals), self._plan_columns))
+        in_plan = np.zeros((len(cut_duals), self._plan_columns))
         in_plan[:, self._plan_columns - through_cuts.plan_slopes.shape[1] :] = through_cuts.plan_slopes
         in_plan[:, : bounds.slopes_in_shares.shape[1]] += in_availabilities @ bounds.slopes_in_shares
         return Slopes(
@@ -133,12 +166,14 @@ class StageSolver:
         if mode == "reported" and len(self.program.rewarded_columns):
             unsteered = self._enforcement.unsteered(chunk, costs)
             priced, duals = unsteered.values, unsteered.duals
-        rows = self._stage.problem.matrix.shape[0]
-        return np.hstack([chunk.values, priced, duals[:, : len(chunk.duals_of) + rows]])
+        (rows, _), own = self._own.problem.matrix.shape, self.program.own_columns
+        column_duals, row_duals = np.split(duals, [len(chunk.duals_of)], axis=1)
+        of_columns = [priced[:, own], column_duals[:, own]] if self._own.postsolve else []
+        return np.hstack([chunk.values[:, own], *of_columns, row_duals[:, :rows]])
 
     def _readout_vectors(self, found: np.ndarray, inputs: StageInputs, mode: SolveMode) -> np.ndarray:
         """[decisions, inputs, row duals, 1] of the whole stage."""
-        stage, given, count = self._stage, self.program.bounds.all_inputs(inputs), len(found)
+        stage, given, count = self._own, self.program.bounds.all_inputs(inputs), len(found)
         values, duals = np.split(found, [stage.problem.columns], axis=1)
         if stage.postsolve:
             priced, duals = np.split(duals, [stage.problem.columns], axis=1)

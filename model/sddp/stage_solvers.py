@@ -7,9 +7,9 @@ import numpy as np
 
 from ..lp.recovery import SolveError
 from ..system.compiling.compiled_stage import CompiledStage
-from .future_cost import FutureCostFunction
+from .future_cost import FutureCost
+from .guide_curves import GuideCurves
 from .problem import OperationProblem
-from .stage_bounds import state_limits
 from .stage_data import SolveMode, StageInputs, StageSolution
 from .stage_solver import StageSolver
 
@@ -17,30 +17,34 @@ from .stage_solver import StageSolver
 class StageSolvers:
     """Each is loaded when it is first needed, so most runs never hold a whole program."""
 
-    def __init__(self, problem: OperationProblem, index: int, regime: int, future: FutureCostFunction | None) -> None:
+    def __init__(self, problem: OperationProblem, index: int, regime: int, future: FutureCost | None) -> None:
         self._problem, self._key, self._future = problem, (index, regime), future
         self._whole_stage = problem.variants[index][regime]
         self._loaded: dict[bool, StageSolver] = {}  # by whether it is presolved
         self._restarted: set[bool] = set()
         self._service = np.zeros(problem.service_shape)
+        self._guide_curves: GuideCurves | None = None
+        self._solves_before = 0  # of programs since unloaded
         self.tolerance = 0.0
 
     @property
     def solves(self) -> int:
-        return sum(solver.program.lp.solves for solver in self._loaded.values())
+        return self._solves_before + sum(solver.program.lp.solves for solver in self._loaded.values())
 
     def restart(self, service: np.ndarray) -> None:
-        """Forget the bases and the active cuts. The next answers depend only on the pools, plan and tolerance."""
+        """Forget the bases, the active cuts and the guide curves. The next answers depend on nothing solved before."""
         self._service, self._restarted = service, set()
+        self.steer_by(None)
+
+    def steer_by(self, guide_curves: GuideCurves | None) -> None:
+        if guide_curves or self._guide_curves:  # they are rows of the programs
+            self._solves_before, self._loaded, self._restarted = self.solves, {}, set()
+        self._guide_curves = guide_curves
 
     def set_plan(self, service: np.ndarray) -> None:
         self._service = service
         for is_presolved in self._restarted:
             self._loaded[is_presolved].program.set_plan(service)
-
-    def state_limits(self) -> tuple[np.ndarray, np.ndarray]:
-        """The lowest and the highest outgoing states, under the plan."""
-        return state_limits(self._whole_stage, self._service[self._problem.plan_periods[self._key[0]] :])
 
     def solve(self, inputs: StageInputs, mode: SolveMode, name: Callable[[int], str]) -> StageSolution:
         is_as_trained = mode in ("states", "slopes", "relaxed") or not self._whole_stage.is_relaxed
@@ -61,7 +65,9 @@ class StageSolvers:
     def _solver(self, *, is_presolved: bool) -> StageSolver:
         if is_presolved not in self._loaded:
             stage = self._presolved_stage if is_presolved else None
-            self._loaded[is_presolved] = StageSolver(self._problem, *self._key, self._future, presolved=stage)
+            self._loaded[is_presolved] = StageSolver(
+                self._problem, *self._key, self._future, presolved=stage, guide_curves=self._guide_curves
+            )
             self._loaded[is_presolved].program.set_plan(self._service)
         elif is_presolved not in self._restarted:
             self._loaded[is_presolved].restart(self._service)

@@ -24,6 +24,8 @@ _ROUGH_COLUMNS = 5_000_000
 _CHEAP_TREE_NODES = 2000  # a tree this small is solved whole as soon as the lower bound allows
 _FINEST_TOLERANCE, _COARSEST_TOLERANCE = 0.03, 0.15  # of the gap, for the solves of an estimate
 _STANDARD_ERRORS_WANTED = 2.5  # that fit in what is left of the gap; the interval takes about 2
+_STATES_TO_GUIDE, _EXCESS_TO_GUIDE = 20, 0.05  # with fewer states or less excess, the cuts alone steer better
+_CAUTION, _MOST_CAUTION = 0.5, 0.2  # times the excess, as a fraction of the cost; and at most
 _CLOSING_TOLERANCE = 0.08  # of the gap that is left when time runs out
 _CLOSING_INTERVAL = 0.1  # of the gap that is left when time runs out: a narrower interval is not worth its paths
 
@@ -83,7 +85,8 @@ class SampledGap(StoppingRule):
             rough = max(_ROUGH_COLUMNS / sum(self.tree.columns), schedule.paths / 3, ROUGH_PATHS)
             paths = int(min(paths, rough))
         rule = "risk" if self.is_risk_averse else "gap"
-        return EstimateRequest(schedule.iterations, _policy_settings(plan, sub_run, target), paths, rule)
+        policy_settings = replace(_policy_settings(plan, sub_run, target), caution=self._caution(schedule))
+        return EstimateRequest(schedule.iterations, policy_settings, paths, rule)
 
     def closing_request(self, plan: np.ndarray, sub_run: SubRun, target: GapTarget) -> EstimateRequest:
         request, schedule = self.estimate_request(plan, sub_run, target), sub_run.schedule
@@ -91,7 +94,13 @@ class SampledGap(StoppingRule):
         wanted = (2 * schedule.spread / interval) ** 2 if interval > 0 else 0
         tolerance = max(request.policy_settings.tolerance, _CLOSING_TOLERANCE * schedule.excess)
         paths = max(request.paths, self._paths(schedule, wanted))
-        return replace(request, paths=paths, policy_settings=PolicySettings(plan, tolerance))
+        return replace(request, paths=paths, policy_settings=replace(request.policy_settings, tolerance=tolerance))
+
+    def _caution(self, schedule: SamplingSchedule) -> float:
+        """Guide curves fade as the cuts come near the policy's cost."""
+        excess = schedule.excess / schedule.size if schedule.size else 0.0
+        is_needed = self.tree.states >= _STATES_TO_GUIDE and excess >= _EXCESS_TO_GUIDE
+        return min(_CAUTION * excess, _MOST_CAUTION) if is_needed else 0.0
 
     def _paths(self, schedule: SamplingSchedule, wanted: float) -> int:
         """Past a third of training's paths, more training narrows the gap faster than a larger sample does."""

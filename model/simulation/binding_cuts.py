@@ -47,9 +47,9 @@ def binding_cuts(policy_settings: PolicySettings, stations: Sequence[str], polic
 
 def _distinct_cuts(policy: Policy, stage: int, regime: int, state_vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Under the plan and in the stage's money, as rows of an intercept and slopes; and a state at which each binds."""
-    problem, future = policy.problem, policy.future_cost_function(stage, regime)
+    problem, future = policy.problem, policy.future_cost(stage, regime)
     assert future
-    cuts = future.cuts(*future.highest(state_vectors))
+    cuts, _ = future.touching(state_vectors)
     cuts = cuts.with_rows(cuts.rows * problem.future_discount(stage))
     later_plan = problem.service.of(policy.plan)[problem.plan_periods[problem.after(stage) or 0] :].ravel()
     rows = np.column_stack([cuts.intercepts + cuts.plan_slopes @ later_plan, cuts.state_vector_slopes])

@@ -12,8 +12,9 @@ from ...config.case import Case
 from ...config.time.hourly_case import HourlyCase, hourly_stages, hours_in
 from ...config.time.hours.clock import clock_of
 from ..inputs.regimes import regime_cases, regimes_of
+from ..sddp.active_cuts import ActiveCuts
 from ..sddp.cuts import Cuts
-from ..sddp.future_cost import FutureCostFunction
+from ..sddp.future_cost import CutCheck, FutureCost
 from ..sddp.policy import Policy, PolicySettings, TrialStates, by_regime
 from ..sddp.problem import OperationProblem
 from ..sddp.stage_data import SolveMode, StageInputs
@@ -57,22 +58,27 @@ def hourly_requests(case: Case, problem: OperationProblem, requests: list[Simula
     return batches
 
 
-class _FutureOfOtherStates(FutureCostFunction):
+class _FutureOfOtherStates:
     """The future as a stage with other states sees it. Those that the policy has and the stage lacks count as 0."""
 
-    def __init__(self, future: FutureCostFunction, known: tuple[str, ...], own: tuple[str, ...]) -> None:
-        vars(self).update(vars(future))
-        self._to_policy_states = _matching(own, known)
+    spare_columns = 0
 
-    def highest(self, state_vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def __init__(self, future: FutureCost, known: tuple[str, ...], own: tuple[str, ...]) -> None:
+        self._future, self._to_policy_states, self.openings = future, _matching(own, known), future.openings
+
+    def check(self, active: ActiveCuts, state_vectors: np.ndarray, *, value: np.ndarray, tolerance: float) -> CutCheck:
+        cuts, found = self.touching(state_vectors)
+        shortfall = active.shortfall(state_vectors, value=value, future_cost=found.future_cost)
+        if (lacking := shortfall > tolerance).any():
+            active.add(cuts.with_rows(cuts.rows[lacking]))
+        return found._replace(shortfall=shortfall)
+
+    def touching(self, state_vectors: np.ndarray) -> tuple[Cuts, CutCheck]:
         states, lags = np.hsplit(state_vectors, [len(self._to_policy_states)])
-        return super().highest(np.hstack([states @ self._to_policy_states, lags]))
-
-    def cuts(self, chosen: np.ndarray, values: np.ndarray) -> Cuts:
-        known = super().cuts(chosen, values)
+        known, found = self._future.touching(np.hstack([states @ self._to_policy_states, lags]))
         state_slopes = known.state_slopes @ self._to_policy_states.T
         rows = np.column_stack([known.intercepts, state_slopes, known.lag_slopes, known.plan_slopes])
-        return Cuts(rows, states=state_slopes.shape[1], lags=known.lag_slopes.shape[1])
+        return Cuts(rows, states=state_slopes.shape[1], lags=known.lag_slopes.shape[1]), found
 
 
 def _matching(source: tuple[str, ...], target: tuple[str, ...]) -> np.ndarray:
@@ -107,7 +113,7 @@ class _Hours:
         stage.problem.cost[-1] = known.problem.cost[-1]
         stage.problem.lower[stage.problem.columns - 1] = known.problem.lower[known.problem.columns - 1]
         variants = (*problem.variants[:index], (stage,), *problem.variants[index + 1 :])
-        future = self._policy.future_cost_function(index, regime)
+        future = self._policy.future_cost(index, regime)
         seen = future and _FutureOfOtherStates(future, known.states, stage.states)
         solver = StageSolver(replace(problem, variants=variants, solver="highs"), index, 0, seen)
         solver.program.set_plan(problem.service.of(self._policy_settings.plan))

@@ -107,6 +107,7 @@ class ReplicaSet:
         for part in cuts:
             self.replicas.run(dict.fromkeys(range(count), partial(_add_cuts, part)))
         (self.replicas.cuts,) = self.replicas.run({0: _count_cuts})
+        (self.rooms,) = self.replicas.run({0: _rooms})
         self.overflows = False  # whether old cuts make way for new ones
 
     def take_new_cuts(self) -> SplitCuts:
@@ -132,6 +133,10 @@ def _awaited(call: Any, still_there: Callable[[], bool]) -> Any:
 
 def _count_cuts(policy: Policy) -> dict[PoolKey, int]:
     return {stage: pool.added for stage, pool in policy.pools.items()}
+
+
+def _rooms(policy: Policy) -> dict[PoolKey, int]:
+    return {key: pool.room for key, pool in policy.pools.items()}
 
 
 def _cuts_since(counts: dict[PoolKey, int], policy: Policy) -> tuple[SplitCuts, bool]:

@@ -63,6 +63,8 @@ class DaskPlanner:
         def sub_run(held: ReplicaSet) -> SubRun:
             trained = train_policy.submit(number, held.replicas, Sealed(request)).result()
             self._checkpoints.add_cuts(held.take_new_cuts())
+            if held.overflows:
+                self._checkpoints.forget_dropped_cuts(held.rooms)
             if not self._told_of_dropping and held.overflows:
                 self._told_of_dropping = True
                 warn("old cuts are being dropped; the bounds hold, but raise operation.cuts_gb if the gap stalls")

@@ -105,6 +105,25 @@ def persistent_history(rng, years, stations, mean=50.0):
     return table.assign(year=1900 + np.arange(12 * years) // 12, period=1 + np.arange(12 * years) % 12)
 
 
+def two_basins(seed, **shape):
+    """`random_case` with a second river. Each river has limits that droughts break."""
+    settings, tables = random_case(seed, **shape)
+    rng, inflows = np.random.default_rng([seed, 1]), tables["inflows"]
+    hydro = (
+        tables["hydro"]
+        + "\n            Far,B,East,0.6,70,10,260,120,End,End,0,0\n            End,A,,0.3,60,0,90,30,,,0,0"
+    )
+    return settings, tables | {
+        "hydro": hydro,
+        "inflows": inflows.assign(East=(inflows["Up"] * rng.uniform(0.3, 1.2, len(inflows))).round(2)),
+        "limits": f"""
+            name,quantity,members,per,min,penalty_per_unit
+            Fish,outflow,Top,stage,{rng.uniform(130, 190):.0f},400000
+            Town,outflow,End,stage,{rng.uniform(120, 170):.0f},250000
+            Boats,storage,Far,stage,{rng.uniform(40, 90):.0f},60000""",
+    }
+
+
 def random_case(seed, model="independent", stages=4, openings=2, solver="auto", gap=1e-6, sun_scenarios=1):
     """Two nodes, two blocks, a cascade of three, and a project of each kind, across a new year. Returns the files."""
     rng = np.random.default_rng(seed)

@@ -20,9 +20,12 @@ from cauce.model.simulation.scenarios import simulate
 
 
 class Study:
-    def __init__(self, case, replicas=1, gap=1e-8):
+    def __init__(self, case, replicas=1, gap=1e-8, **method):
+        """`method` has any fields of `SddpMethod` that are not to be the usual ones."""
         self.case, self.gap, self.candidates = case, gap, candidates_of(case)
         self.problem = build_problem(case, fit_inflows(case), gap)
+        if method:
+            self.problem = replace(self.problem, chosen_method=replace(self.problem.method, **method))
         self.replicas = LocalReplicas(self.problem, replicas)
         self.planner, self.policy = LocalPlanner(self.replicas, self.problem), self.replicas.policies[0]
 

@@ -1,10 +1,11 @@
 """A run's checkpoint: where its loops stand, and its cuts.
 
 Cuts are only ever added, so each sub-run writes its own as one more part. `checkpoint.json` says how many parts
-count, and is replaced in one step; whatever a killed run left beyond that is written over.
+count, and is replaced in one step; whatever a killed run left beyond that is written over. Once the pools are full, the
+cuts that they drop are taken out of the parts too.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,7 +14,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ....config.errors import Finding, InputError
-from ....model.sddp.cuts import CutsByStage, SplitCuts
+from ....model.sddp.cut_pool import dropped_cuts
+from ....model.sddp.cuts import CutsByStage, PoolKey, SplitCuts
 from ....model.sddp.policy import PolicySettings
 from ....model.sddp.run_state import RunState
 from .checkpoint_format import STORED_CLASSES, Checkpoint, Inheritance
@@ -22,10 +24,10 @@ from .durable import replacing, share_file, write_file
 from .run_folder import RunFolder
 
 # Cuts of format 1 have no regime, which is then the first. Before format 3 a goal has no floor, which is then 1, no
-# plan is priced with integers enforced, there is no search fingerprint, and cuts have no trial states.
+# plan is priced with integers enforced, there is no fingerprint of the search or the basins, and cuts have no origins.
 CHECKPOINT_FORMAT = 3
 _FILE = "checkpoint.json"
-_CUT_COLUMNS = ("terms", "plan_slopes", "trial_states")
+_CUT_COLUMNS = ("terms", "plan_slopes", "origins")
 
 
 def has_checkpoint(folder: RunFolder) -> bool:
@@ -85,30 +87,29 @@ class Checkpoints:
         self._parts = parts
 
     def add_cuts(self, cuts: SplitCuts) -> None:
-        if not (cuts := {key: parts for key, parts in cuts.items() if len(parts[0])}):
-            return
-        stages, regimes = np.repeat([*cuts], [len(terms) for terms, *_ in cuts.values()], axis=0).astype(np.int32).T + 1
-        columns = dict(zip(_CUT_COLUMNS, map(_lists, zip(*cuts.values(), strict=True)), strict=False))
-        with replacing(self._path(self._parts + 1)) as file:
-            table = pa.table({"stage": stages, "regime": regimes} | columns)
-            pq.write_table(table, file, use_dictionary=False, write_statistics=False, write_page_checksum=True)
-        self._parts += 1
+        if any(len(terms) for terms, *_ in cuts.values()):
+            _write_cuts(self._path(self._parts + 1), cuts)
+            self._parts += 1
 
     def split_cuts(self) -> Iterator[SplitCuts]:
         """Part by part, in the order in which they were made."""
-        for path in map(self._path, range(1, self._parts + 1)):
-            try:
-                table = pq.read_table(pa.BufferReader(path.read_bytes()), page_checksum_verification=True)
-            except (OSError, ValueError) as error:
-                raise _damaged(path, error) from None
-            regimes = table["regime"].to_numpy() if "regime" in table.column_names else np.ones(len(table), dtype=int)
-            keys = np.column_stack([table["stage"].to_numpy(), regimes]) - 1
-            runs = (part.tolist() for part in np.unique(keys, axis=0, return_index=True, return_counts=True))
-            columns = [table[name] for name in _CUT_COLUMNS if name in table.column_names]
-            yield {
-                (stage, regime): tuple(_rows(column[at : at + count]) for column in columns)
-                for (stage, regime), at, count in zip(*runs, strict=True)
-            }
+        return (_read_cuts(self._path(part)) for part in range(1, self._parts + 1))
+
+    def forget_dropped_cuts(self, rooms: Mapping[PoolKey, int]) -> None:
+        """Rewrite each saved part of which pools with these rooms have dropped a third or more.
+
+        Pools rebuilt from the parts stay the same, even if this is cut short. Inherited parts stay whole, for `rerun`.
+        """
+        counts = [_count_cuts(self._path(part)) for part in range(1, self.latest.parts + 1)]
+        dropped = {key: dropped_cuts(sum(own.get(key, 0) for own in counts), room) for key, room in rooms.items()}
+        before, inherited = dict.fromkeys(rooms, 0), self.latest.inheritance.parts if self.latest.inheritance else 0
+        for part, own in enumerate(counts, 1):
+            gone = {key: dropped[key][before[key] : before[key] + count] for key, count in own.items()}
+            before |= {key: before[key] + count for key, count in own.items()}
+            if own and part > inherited and 3 * sum(mask.sum() for mask in gone.values()) >= sum(own.values()):
+                cuts = _read_cuts(self._path(part))
+                kept = {key: tuple(rows[~gone[key]] for rows in columns) for key, columns in cuts.items()}
+                _write_cuts(self._path(part), kept)
 
     def cuts(self) -> Iterator[CutsByStage]:
         return ({stage: np.hstack(parts) for stage, parts in part.items()} for part in self.split_cuts())
@@ -120,6 +121,39 @@ class Checkpoints:
         checkpoint = replace(checkpoint, parts=self._parts)
         write_file(self.folder.path / _FILE, seal(encode(checkpoint, STORED_CLASSES), CHECKPOINT_FORMAT))
         self.latest = checkpoint
+
+
+def _write_cuts(path: Path, cuts: SplitCuts) -> None:
+    stages, regimes = np.repeat([*cuts], [len(terms) for terms, *_ in cuts.values()], axis=0).astype(np.int32).T + 1
+    columns = dict(zip(_CUT_COLUMNS, map(_lists, zip(*cuts.values(), strict=True)), strict=False))
+    with replacing(path) as file:
+        table = pa.table({"stage": stages, "regime": regimes} | columns)
+        pq.write_table(table, file, use_dictionary=False, write_statistics=False, write_page_checksum=True)
+
+
+def _read_cuts(path: Path) -> SplitCuts:
+    try:
+        table = pq.read_table(pa.BufferReader(path.read_bytes()), page_checksum_verification=True)
+    except (OSError, ValueError) as error:
+        raise _damaged(path, error) from None
+    columns = [table[name] for name in _CUT_COLUMNS if name in table.column_names]
+    return {key: tuple(_rows(column[at : at + count]) for column in columns) for key, at, count in _runs_of_keys(table)}
+
+
+def _count_cuts(path: Path) -> dict[PoolKey, int]:
+    try:
+        with pq.ParquetFile(path) as file:
+            return {key: count for key, _, count in _runs_of_keys(file.read(["stage", "regime"]))}
+    except (OSError, ValueError) as error:
+        raise _damaged(path, error) from None
+
+
+def _runs_of_keys(table: pa.Table) -> Iterator[tuple[PoolKey, int, int]]:
+    """Each pool's key, its first row and its count of rows."""
+    regimes = table["regime"].to_numpy() if "regime" in table.column_names else np.ones(len(table), dtype=int)
+    keys = np.column_stack([table["stage"].to_numpy(), regimes]) - 1
+    runs = (part.tolist() for part in np.unique(keys, axis=0, return_index=True, return_counts=True))
+    return (((stage, regime), at, count) for (stage, regime), at, count in zip(*runs, strict=True))
 
 
 def _lists(blocks: Sequence[np.ndarray]) -> pa.ChunkedArray:

@@ -43,7 +43,16 @@ class Checkpoint:
     parts: int = 0
     batches: int = 0  # of scenarios simulated and stored
     inheritance: Inheritance | None = None
-    search_fingerprint: str | None = None  # of what `standing` rests on beside the stages
+    search_fingerprint: str | None = None  # of what `run_state` rests on beside the stages
+    basins_fingerprint: str | None = None  # where the future cost is a sum of parts
+
+    def has_cuts_for(self, other: "Checkpoint") -> bool:
+        """Whether all its cuts hold in the other's problem."""
+        return self.fingerprints == other.fingerprints and self.has_basins_of(other)
+
+    def has_basins_of(self, other: "Checkpoint") -> bool:
+        """Cuts on the whole future cost hold whatever the basins are."""
+        return self.basins_fingerprint in (None, other.basins_fingerprint)
 
 
 # These tags are the format, so none may change. A new class or field needs a new CHECKPOINT_FORMAT.
@@ -51,7 +60,7 @@ STORED_CLASSES = (
     StoredClass(
         "Checkpoint",
         Checkpoint,
-        "fingerprints precision parts batches inheritance search_fingerprint",
+        "fingerprints precision parts batches inheritance search_fingerprint basins_fingerprint",
         standing="run_state",
     ),
     StoredClass("Inheritance", Inheritance, "run_id parts plans", terms="policy_settings"),
@@ -72,7 +81,7 @@ STORED_CLASSES = (
         "cost ci95 excess paths solves weak_nodes rule stage_excess worst_excess",
         terms="policy_settings",
     ),
-    StoredClass("Terms", PolicySettings, "plan tolerance"),
+    StoredClass("Terms", PolicySettings, "plan tolerance caution"),
     StoredClass("Course", TrainingState, "number lower_bound weak_nodes outcome", pace="schedule"),
     StoredClass("Pace", SamplingSchedule, "iterations paths excess spread size idle"),
     StoredClass("Nodes", TrialNodes, "openings parents", points="trial_states"),

@@ -46,6 +46,9 @@ def add_outcome(
         lp_solves=progress.solves,
         **(dict.fromkeys(bounds) if estimate.rule == "risk" else bounds),
     )
+    if estimate.rule == "risk":
+        interval = estimate.ci95 / target.size(estimate.cost)
+        record.note(risk_excess=target.gap_at(estimate.cost, 0.0), risk_excess_ci95=interval)
 
 
 def scenario_weights(record: RunRecord) -> np.ndarray | None:

@@ -66,6 +66,8 @@ class Run:
     warnings: tuple[Finding, ...] = ()
     published: bool = True  # false while the database is in use, and the results wait in the run's folder
     report: Path | None = None  # its HTML file
+    risk_excess: float | None = None
+    risk_excess_ci95: float | None = None
 
     @classmethod
     def kept_in(cls, folder: RunFolder) -> "Run":

@@ -11,7 +11,7 @@ from ....config.case import Case
 from ....config.errors import Finding, InputError
 from ....model.expansion.benders import BendersState
 from ....model.expansion.candidates import candidates_of
-from ....model.sddp.cut_reuse import CutReuse, fingerprints, reusable_cuts
+from ....model.sddp.cut_reuse import CutReuse, basins_fingerprint, fingerprints, reusable_cuts
 from ....model.sddp.policy import PolicySettings
 from ....model.sddp.problem import OperationProblem
 from ....model.sddp.run_state import Outcome, Progress
@@ -54,9 +54,11 @@ def with_sources(request: Request, out: Path, case_name: str) -> Request:
 def starting_point(record: RunRecord, valid: Validated, problem: OperationProblem, replicas: int) -> Checkpoints:
     folder, request, settings = record.folder, record.folder.request(), valid.case.settings
     precision, search = np.dtype(problem.precision).name, search_fingerprint(valid.case, problem)
-    blank = Checkpoint(fingerprints(problem), precision, search_fingerprint=search)
+    basins = basins_fingerprint(problem)
+    blank = Checkpoint(fingerprints(problem), precision, search_fingerprint=search, basins_fingerprint=basins)
     own = read_checkpoint(folder)
-    if own and own.fingerprints == blank.fingerprints:
+    if own and own.has_cuts_for(blank):
+        own = replace(own, basins_fingerprint=basins)
         return _resume(record, own, search, has_plain_projects(valid.case) and not problem.has_integers)
 
     source = f"policy {request.policy}" if request.policy else request.warm_start
@@ -72,8 +74,8 @@ def starting_point(record: RunRecord, valid: Validated, problem: OperationProble
     limits = (settings.operation.time_limit_s, settings.expansion.time_limit_s, settings.expansion.master_time_limit_s)
     for twin in () if request.fresh else solved_before(folder.out, key, timed=any(limits)):
         with suppress(InputError, FileNotFoundError):  # what is damaged or half deleted is a miss
-            if (found := read_checkpoint(twin)) and found.fingerprints == blank.fingerprints and twin.is_intact:
-                checkpoints.copy(Checkpoints(twin, found))
+            if (found := read_checkpoint(twin)) and found.has_cuts_for(blank) and twin.is_intact:
+                checkpoints.copy(Checkpoints(twin, replace(found, basins_fingerprint=basins)))
                 record.note(cached_from=twin.run_id, started_from=found.inheritance and found.inheritance.run_id)
                 work = "its results are reused" if twin.is_complete else "it goes on from that run's checkpoint"
                 show_cached("solve", f"Nothing has changed since run {twin.run_id}, so {work}; --fresh solves again")
@@ -117,7 +119,9 @@ def _is_outdated(out: Path, run_id: str, blank: Checkpoint, first_stage: int = 0
     """Whether that run's stages, from this one on, were not today's. One that cannot be read tells nothing."""
     with suppress(InputError):
         if found := read_checkpoint(RunFolder.find(out, run_id)):
-            return found.fingerprints[first_stage:] != blank.fingerprints[first_stage:]
+            return found.fingerprints[first_stage:] != blank.fingerprints[first_stage:] or not found.has_basins_of(
+                blank
+            )
     return False
 
 
@@ -169,6 +173,8 @@ def _adopt_policy(checkpoints: Checkpoints, source: RunFolder, case: Case) -> No
         raise _no_policy(source, f"{reason}; to train a policy for that run's plan, give it to --plan")
     if alike.differences:
         raise _no_policy(source, f"it was trained for another system: {_why(alike, case)}; try --warm-start")
+    if not found.has_basins_of(checkpoints.latest):
+        raise _no_policy(source, "it was trained for a system with other river basins; try --warm-start")
     if not (policy_settings := _terms(found)):
         raise _no_policy(source, untrained)
     if policy_settings.plan.shape != candidates.allowed.shape or not (
@@ -189,10 +195,12 @@ def _inherit_again(checkpoints: Checkpoints, original: RunFolder) -> None:
 
 
 def _take_cuts(checkpoints: Checkpoints, source: Checkpoints, alike: CutReuse) -> int:
-    count = 0
+    count, takes_parts = 0, source.latest.has_basins_of(checkpoints.latest)
     for part in source.split_cuts():
         valid = {
-            (at + alike.shift, regime): pair for (at, regime), pair in part.items() if at + alike.shift >= alike.first
+            (at + alike.shift, regime): pair
+            for (at, regime), pair in part.items()
+            if at + alike.shift >= alike.first and (takes_parts or regime >= 0)
         }
         checkpoints.add_cuts(valid)
         count += sum(len(terms) for terms, *_ in valid.values())

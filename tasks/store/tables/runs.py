@@ -62,6 +62,13 @@ RUN_TABLES = (
             "p.u.",
             "Weight of CVaR in a risk-averse run, whose bounds and operation_cost are risk-adjusted",
         ),
+        number(
+            "risk_excess",
+            "p.u.",
+            "How far training is under the rule risk: the policy's cost along risk-weighted paths less lower_bound, "
+            "over that cost. The true gap may be larger",
+        ),
+        number("risk_excess_ci95", "p.u.", "Half-width of its 95% interval"),
     ),
     table(
         "run_warnings",

@@ -40,7 +40,7 @@ def solved(program, inputs, kept_costs):
 
 
 def check(given, never_negative, samples):
-    """Each sample is some inputs, and costs on the kept columns. Returns the presolved one and how many were feasible."""
+    """Each sample is some inputs, and costs on the kept columns. Returns the presolved one, and the feasible count."""
     (reduced, postsolve), lp, feasible = presolve(given, never_negative), given.problem, []
     for inputs, kept_costs in samples:
         whole, small = solved(given, inputs, kept_costs), solved(reduced, inputs, kept_costs)
@@ -128,7 +128,7 @@ def test_random_programs(seed):
 
 
 def check_stage(case, index, rng, count):
-    """From storages within their limits and the openings' inflows, with every project built, and random water values."""
+    """From storages within their limits and the openings' inflows, with all projects built and random water values."""
     problem = build_problem(case, fit_inflows(case), 0.01)
     stage, before, openings = problem.stages[index], problem.stages[index - 1], problem.openings[index]
     kept = np.append(stage.state_columns, stage.problem.columns - 1)

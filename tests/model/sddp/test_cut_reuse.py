@@ -74,8 +74,11 @@ def test_a_warm_start_reaches_the_optimum_of_the_new_case_sooner(later):
 
 
 def test_the_fingerprint_knows_every_field_of_a_stage():
-    """A new field that is solved must join `_constraints`, in a way that leaves the hash of older stages as it is."""
-    assert [len(fields(kind)) for kind in (CompiledStage, LinearProblem, Squares)] == [15, 8, 5]
+    """A new field that is solved must join `_constraints`, in a way that leaves the hash of older stages as it is.
+
+    A stage has 15 such fields, and two that only its presolved form fills.
+    """
+    assert [len(fields(kind)) for kind in (CompiledStage, LinearProblem, Squares)] == [15 + 2, 8, 5]
 
 
 def test_the_stored_tags_of_a_fingerprint_are_those_of_the_release():

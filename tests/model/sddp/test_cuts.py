@@ -139,10 +139,10 @@ def test_the_bounds_hold_when_cuts_are_dropped():
 
 
 def test_an_iteration_stays_small_beside_the_room_for_cuts():
-    """An eighth of room for 4,000 is 500 nodes, or 100 paths of 5 stages. Without that limit it would take hundreds."""
+    """An eighth of room for 12,000 is 1,500 cuts: 100 paths of 5 stages, at 3 cuts a node. It would take hundreds."""
     settings, tables = random_case(3, stages=5, openings=4)
     tree, schedule = Study(make_case(settings, **tables)).problem.tree, SamplingSchedule(paths=2000)
-    assert schedule.next_paths(tree, gap=0.01, is_incumbent=True, replicas=1, cut_room=4000) == 100
+    assert schedule.next_paths(tree, gap=0.01, is_incumbent=True, replicas=1, cut_room=12_000) == 100
     assert schedule.next_paths(tree, gap=0.01, is_incumbent=True, replicas=1, cut_room=10**9) > 500
 
 

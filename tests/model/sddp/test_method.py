@@ -1,22 +1,12 @@
 """A way of choosing paths, or of steering the policy, is one class; and no such class makes a bound invalid."""
 
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from cauce.model.expansion.benders import LocalPlanner
-from cauce.model.sddp.parallel import LocalReplicas
 from cauce.model.seeds import Purpose
 from tests.support.cases import LAKE, LAKE_SETTINGS, LAKE_WITHOUT, make_case, random_case
 from tests.support.solving import Study, total
-
-
-def with_method(study, **parts):
-    study.problem = replace(study.problem, chosen_method=replace(study.problem.method, **parts))
-    study.replicas = LocalReplicas(study.problem, 1)
-    study.planner = LocalPlanner(study.replicas, study.problem)
-    return study
 
 
 class DryPaths:
@@ -37,7 +27,7 @@ class KeepAllWater:
 
 def test_other_paths_reach_the_same_optimum():
     settings, tables = random_case(2, stages=4, openings=3)
-    study = with_method(Study(make_case(settings, **tables)), paths=(sampler := DryPaths()))
+    study = Study(make_case(settings, **tables), paths=(sampler := DryPaths()))
     outcome = study.operate()
     assert sampler.iterations == list(range(outcome.iterations))
     assert total(outcome) == pytest.approx(study.whole_tree(study.candidates.mandatory_plan()).cost, rel=1e-7)
@@ -48,6 +38,6 @@ def test_bad_steering_raises_the_policy_s_cost_and_not_the_lower_bound():
 
     If the second is wet, the reservoir of 100 GWh cannot hold 40 of its 140, and those save deficit.
     """
-    outcome = with_method(Study(make_case(LAKE_SETTINGS, **LAKE)), steering=KeepAllWater()).operate(iterations=5)
+    outcome = Study(make_case(LAKE_SETTINGS, **LAKE), steering=KeepAllWater()).operate(iterations=5)
     assert total(outcome) == pytest.approx(2 * 5_500_000 - 40_000 * 100 / 2)
     assert outcome.target.lower_bound <= LAKE_WITHOUT

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from cauce.model.sddp.estimate import EstimateRequest, estimate_cost, exact_cost
 from cauce.model.sddp.risk import RiskMeasure
 from tests.support.cases import LAKE, LAKE_SETTINGS, make_case, random_case, toml
 from tests.support.gas_cases import GAS
@@ -140,3 +141,18 @@ def test_lags_reach_across_the_year_that_repeats():
     study = Study(make_case(for_ever("[inflows]\nopenings = 3\nmax_order = 2"), **tables), gap=1e-4)
     assert len(study.problem.live_lags[-1])
     assert study.operate().target.lower_bound == pytest.approx(weights @ (1e4 * (1000 - means)), rel=1e-4)
+
+
+@pytest.mark.parametrize("seed", [0, 2])
+def test_the_risk_weighted_excess_lies_under_the_true_one_and_ends_with_it(seed):
+    """CVaR is the largest mean over some weights, and the paths follow one choice of them."""
+    settings, tables = random_case(seed, model="par", stages=5, openings=3)
+    case, found = make_case(settings + "\n[risk]\ncvar_weight = 0.5\ncvar_tail = 0.3", **tables), []
+    for iterations in (1, 100):
+        study = Study(case)
+        policy_settings = study.operate(iterations=iterations).estimate.policy_settings
+        sampled = estimate_cost(study.replicas, EstimateRequest(0, policy_settings, 4000, "risk"))
+        found.append((sampled, exact_cost(policy_settings, study.policy)))
+    (early, true_early), (late, _) = found
+    assert 0.5 * true_early.excess <= early.excess <= true_early.excess + early.ci95
+    assert abs(late.excess) <= 1e-7 * late.cost < early.excess

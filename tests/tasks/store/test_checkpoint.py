@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +11,7 @@ import pytest
 from cauce.config.errors import InputError
 from cauce.model.expansion.benders import LocalPlanner
 from cauce.model.sddp.cut_reuse import fingerprints
-from cauce.model.sddp.run_state import Progress
+from cauce.model.sddp.run_state import Progress, RunState
 from cauce.tasks.case.reading.files import File, read_files
 from cauce.tasks.store.database.listing import all_runs
 from cauce.tasks.store.runs.checkpoint import Checkpoints, read_checkpoint
@@ -18,7 +19,7 @@ from cauce.tasks.store.runs.checkpoint_format import STORED_CLASSES, Checkpoint
 from cauce.tasks.store.runs.codec import decode
 from cauce.tasks.store.runs.request import Request
 from cauce.tasks.store.runs.run_folder import RunFolder
-from tests.support.cases import ROOT, make_case, random_case
+from tests.support.cases import ROOT, make_case, random_case, two_basins
 from tests.support.solving import Study, total
 
 STORED = ROOT / "tests" / "stored"
@@ -37,12 +38,13 @@ class SavingPlanner(LocalPlanner):
         before = {stage: pool.added for stage, pool in pools.items()}
         trained = super().train(number, order)
         self.checkpoints.add_cuts({stage: pool.since(before[stage]) for stage, pool in pools.items()})
+        self.checkpoints.forget_dropped_cuts({key: pool.room for key, pool in pools.items()})
         return trained
 
 
-def attempt(folder, case, flow, gap, saves=None):
+def attempt(folder, case, flow, gap, saves=None, **method):
     """Goes on from the folder's checkpoint, with new replicas, and stops after so many saves."""
-    study = Study(case, replicas=2, gap=gap)
+    study = Study(case, replicas=2, gap=gap, **method)
     blank = Checkpoint(fingerprints(study.problem), np.dtype(study.problem.precision).name)
     checkpoints, saved = Checkpoints(folder, read_checkpoint(folder) or blank), []
     for cuts in checkpoints.cuts():
@@ -81,6 +83,40 @@ def test_a_run_resumed_at_every_checkpoint_takes_the_steps_of_one_that_never_sto
             stops += 1
     assert stops >= 1
     assert found == expected
+
+
+def resumed_at_every_checkpoint(folder, *arguments, **method):
+    while True:
+        with suppress(Stopped):
+            return attempt(folder, *arguments, saves=1, **method)
+
+
+def test_a_sum_of_parts_resumes_as_if_it_had_never_stopped(tmp_path):
+    settings, tables = two_basins(1, gap=1e-3)
+    arguments, method = (make_case(settings, **tables), "plan", 1e-3), {"splits_cost": True, "lean": 2}
+    expected = attempt(RunFolder(tmp_path / "whole"), *arguments, **method)
+    assert len(expected[1]) > 2
+    assert resumed_at_every_checkpoint(RunFolder(tmp_path / "broken"), *arguments, **method) == expected
+
+
+def test_stored_cuts_stay_bounded_and_rebuild_the_same_pool(tmp_path):
+    """A room of 16 holds the floor, the first cut and the last 14. A part is rewritten once a third is dropped."""
+    checkpoints = Checkpoints(RunFolder(tmp_path), Checkpoint((), "float64"))
+    for numbers in np.arange(1.0, 601).reshape(100, 6, 1):
+        checkpoints.add_cuts({(1, 0): (numbers, numbers, numbers)})
+        checkpoints.save(RunState())
+        checkpoints.forget_dropped_cuts({(1, 0): 16})
+    stored = [cut[0] for part in checkpoints.cuts() for cut in part.get((1, 0), ())]
+    assert stored == [1, *range(587, 601)]
+
+
+def test_cuts_that_are_inherited_or_not_yet_saved_are_not_forgotten(tmp_path):
+    checkpoints, (first, second) = Checkpoints(RunFolder(tmp_path), Checkpoint((), "float64")), np.ones((2, 40, 1))
+    checkpoints.add_cuts({(1, 0): (first, first, first)})
+    checkpoints.save_inheritance("another", (), None)
+    checkpoints.add_cuts({(1, 0): (second, second, second)})
+    checkpoints.forget_dropped_cuts({(1, 0): 16})
+    assert [len(part[1, 0]) for part in checkpoints.cuts()] == [40, 40]
 
 
 def test_a_time_limit_counts_the_time_of_earlier_attempts():
