@@ -1,7 +1,6 @@
 """Errors as messages and exit statuses: 2 for bad input, 1 for anything else."""
 
 import sys
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from functools import wraps
@@ -9,10 +8,8 @@ from typing import Any
 
 import typer
 
-from ..config.errors import Finding, InputError
+from ..config.errors import Finding, InputError, without_repeats
 from .terminal import print_json, say
-
-_MAX_SIMILAR_LINES = 20  # printed one by one for the same message in the same column
 
 
 def reported(command: Callable[..., None]) -> Callable[..., None]:
@@ -52,16 +49,7 @@ def print_finding(finding: Finding) -> None:
 
 def print_findings(findings: Sequence[Finding]) -> None:
     """Print errors and warnings. When one repeats down a whole column, its later rows share one line."""
-    seen: Counter[tuple[str, str | None, str, bool]] = Counter()
-    rest: dict[tuple[str, str | None, str, bool], list[str]] = {}
-    for finding in findings:
-        kind = (finding.file, finding.column, finding.message, finding.warning)
-        seen[kind] += 1
-        if seen[kind] <= _MAX_SIMILAR_LINES:
-            print_finding(finding)
-        else:
-            rest.setdefault(kind, []).append(str(finding.row))
-    for (file, column, message, warning), rows in rest.items():
-        print_finding(Finding(file, f"{message}; also in rows {', '.join(rows)}", column=column, warning=warning))
+    for finding in without_repeats(findings):
+        print_finding(finding)
     if (errors := sum(not finding.warning for finding in findings)) > 1:
         say(f"{errors} input errors.", errors=True)

@@ -1,10 +1,13 @@
 """What is wrong with a user's input, and where."""
 
 from bisect import bisect
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from itertools import groupby
 
+_MOST_SIMILAR_ERRORS, _MOST_SIMILAR_WARNINGS = 20, 5  # told one by one, for the same message in the same column
 _NEIGHBOURS = 50  # names compared on each side of a misspelled one, in alphabetical order
 
 
@@ -47,6 +50,28 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(str(finding) for finding in self.faults if not finding.warning)
+
+
+def without_repeats(findings: Iterable[Finding]) -> list[Finding]:
+    """When one repeats down a whole column, its later rows share one last finding."""
+    seen: Counter[tuple[str, str | None, str, bool]] = Counter()
+    told, rest = [], {}
+    for finding in findings:
+        kind = (finding.file, finding.column, finding.message, finding.warning)
+        seen[kind] += 1
+        if finding.row is None or seen[kind] <= (_MOST_SIMILAR_WARNINGS if finding.warning else _MOST_SIMILAR_ERRORS):
+            told.append(finding)
+        else:
+            rest.setdefault(kind, []).append(finding.row)
+    for (file, column, message, warning), rows in rest.items():
+        listed = _spans(rows) if warning else map(str, rows)
+        told.append(Finding(file, f"{message}; also in rows {', '.join(listed)}", column=column, warning=warning))
+    return told
+
+
+def _spans(rows: Sequence[int]) -> list[str]:
+    runs = ([row for _, row in run] for _, run in groupby(enumerate(rows), key=lambda pair: pair[1] - pair[0]))
+    return [f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
 
 
 def suggest(name: str, valid: Iterable[str]) -> str:

@@ -6,7 +6,7 @@ from typing import Any, Protocol, TypeVar
 from prefect import Task
 
 from ..config.case import Case
-from ..config.errors import Finding, InputError
+from ..config.errors import Finding, InputError, without_repeats
 from ..model.inflows.energy import judged_spans
 from ..model.inflows.fitting import inflow_data
 from ..model.inflows.process import InflowProcess
@@ -58,7 +58,7 @@ def validated(files: CaseFiles, artifacts: RunArtifacts, check: Task[..., Kind] 
         artifacts.show_validation(error.faults, "The case has input errors")
         raise
     artifacts.show_validation(valid.warnings, f"{valid.expectations} expectations met")
-    for warning in valid.warnings:
+    for warning in without_repeats(valid.warnings):
         announce(warning)
     return valid
 

@@ -89,6 +89,11 @@ class Policy:
     def has_cuts(self) -> bool:
         return any(pool.added for pool in self.pools.values())
 
+    def presolve(self) -> None:
+        """All the stages at once, so that the first iteration takes no longer than it predicts for the next."""
+        for solver in [*self.solvers.values(), *(self.system.solvers.values() if self.system else ())]:
+            solver.presolve()
+
     def restart(self, settings: PolicySettings) -> None:
         """Forget all but the cuts. What follows is then the same on this policy as on one rebuilt from them."""
         self.plan, service = settings.plan, self.problem.service.of(settings.plan)

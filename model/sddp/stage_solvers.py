@@ -31,6 +31,10 @@ class StageSolvers:
     def solves(self) -> int:
         return self._solves_before + sum(solver.program.lp.solves for solver in self._loaded.values())
 
+    def presolve(self) -> None:
+        """Now, and not at the first solve."""
+        _ = self._presolved_stage
+
     def restart(self, service: np.ndarray) -> None:
         """Forget the bases, the active cuts and the guide curves. The next answers depend on nothing solved before."""
         self._service, self._restarted = service, set()

@@ -72,6 +72,8 @@ class SimulationForecast:
         times = []
         for request in self._requests:
             seconds = batch.of(len(request.numbers))
+            if not (request.stored or problem.has_integers):  # only its costs are read, as in a forward pass
+                seconds = min(seconds, len(request.numbers) * self._from_forward_passes(speed) / _REPORTED_SOLVE)
             if request.source == "tree":  # every node is solved; where integers are enforced, the scenarios are too
                 every_node = speed.whole_tree_seconds(problem.tree)
                 seconds = every_node + (seconds if problem.is_relaxed else every_node / 2)

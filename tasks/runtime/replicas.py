@@ -30,7 +30,10 @@ class Replica:
     def load(self, problem: Sealed[OperationProblem | None]) -> int:
         """Returns its room for cuts."""
         self._policy = problem.content and Policy(problem.content)
-        return self._policy.room if self._policy else 0
+        if not self._policy:
+            return 0
+        self._policy.presolve()
+        return self._policy.room
 
     def run(self, job: Callable[[Policy], Any]) -> Sealed[tuple[Any, Exception | None, int]]:
         """The job's result, or its exception, and the solves made."""

@@ -1,6 +1,5 @@
 """A way of choosing paths, or of steering the policy, is one class; and no such class makes a bound invalid."""
 
-
 import numpy as np
 import pytest
 
