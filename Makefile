@@ -29,6 +29,7 @@ site: $(VENV)/.installed-dev
 	$(BIN)/mkdocs build --strict
 
 bench: $(VENV)/.installed
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[bench]"
 	$(BIN)/python -m benchmarks.peer
 
 $(VENV)/.installed: pyproject.toml constraints.txt

@@ -4,8 +4,8 @@ usage: python -m benchmarks.scaling {solver,workers,repeats,memory,exchange} [--
 """
 
 import argparse
-import math
 import sys
+import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -28,7 +28,7 @@ from cauce.model.sddp.problem import OperationProblem
 from cauce.tasks.runtime.replicas import ReplicaSet
 
 from .peer.cases import MAKERS, add_folders, load, make_case
-from .peer.runs import run_cauce
+from .peer.cauce_runs import run_cauce
 from .tables import print_table
 from .training import problem_of, sub_runs, train_for
 
@@ -70,15 +70,17 @@ def solver(folder: Path, seconds: float) -> list[str]:
 
 def workers(folder: Path, seconds: float) -> list[str]:
     """Solves a second of `cauce operate`, up to its last checkpoint."""
-    courses = [run_cauce(folder, cores, math.inf, seconds, [f"operation.gap={GAP}"]) for cores in (1, 2)]
-    if not all(training.steps for training in courses):
-        raise SystemExit(f"No iteration of {folder.name} ended within {seconds:g} s; raise --seconds")
-    one, two = (training.steps[-1].solves / training.steps[-1].seconds for training in courses)
+    with tempfile.TemporaryDirectory() as out:
+        runs = [
+            run_cauce(folder, Path(out, str(cores)), cores=cores, seconds=seconds, overrides=[f"operation.gap={GAP}"])
+            for cores in (1, 2)
+        ]
+    one, two = (state.solves / state.seconds for state in (run.saved[-1].checkpoint.run_state for run in runs))
     return [f"{one:,.0f}", f"{two:,.0f}", f"{two / one:.2f}"]
 
 
 def repeats(folder: Path, seconds: float) -> list[str]:
-    """Lanes repeat some of each other's work: their solves to the bound that one replica has after the given time.
+    """Replicas repeat some of each other's work: their solves to the bound that one replica has after the given time.
 
     Solves are interpolated between the ends of two iterations.
     """
@@ -101,14 +103,15 @@ def repeats(folder: Path, seconds: float) -> list[str]:
 def memory(folder: Path, seconds: float) -> list[str]:
     """Of a whole `cauce operate` with one worker, to its stored results. A tail brings the case to 120 stages."""
     tail = 120 - load(folder).settings.horizon.stages
-    overrides = [f"operation.time_limit_s={seconds}", "operation.scenarios=50", f"horizon.tail_stages={tail}"]
-    training = run_cauce(folder, 1, math.inf, math.inf, overrides)
+    overrides = ["operation.scenarios=50", f"horizon.tail_stages={tail}"]
+    with tempfile.TemporaryDirectory() as out:
+        training = run_cauce(folder, Path(out, "results"), cores=1, seconds=seconds, overrides=overrides)
     print(training.printed, file=sys.stderr)
     full = "yes" if "old cuts are being dropped" in training.printed else "no"
     return [f"{seconds:g} s", full, f"{training.memory.largest / 1e9:.2f} GB", f"{training.memory.total / 1e9:.2f} GB"]
 
 
-class _CountingLanes(LocalReplicas):
+class _CountingReplicas(LocalReplicas):
     """One replica, which counts its calls and keeps the cuts that it would send."""
 
     def __init__(self, problem: OperationProblem) -> None:
@@ -143,15 +146,15 @@ def _journeys(problem: OperationProblem) -> tuple[float, float]:
 
 
 def exchange(folder: Path, seconds: float) -> list[str]:
-    """In each swap, one task calls each of n replicas in turn and sends it the cuts of all, which it adds to its pools.
+    """In each exchange, one task calls each of n replicas in turn and sends it the cuts of all, to add to its pools.
 
-        a swap = work + n · call + n² · bytes · sending + (n - 1) · bytes · adding
+        an exchange = work + n · call + n² · bytes · sending + (n - 1) · bytes · adding
 
-    It takes each replica to have as much work between swaps as one alone, and leaves out waiting for the slowest,
+    It takes each replica to have as much work between exchanges as one alone, and leaves out waiting for the slowest,
     the search of larger pools and the delays of a network.
     """
     problem, plan = problem_of(load(folder), GAP)
-    replicas, started = _CountingLanes(problem), time.perf_counter()
+    replicas, started = _CountingReplicas(problem), time.perf_counter()
     train_for(replicas, plan, GAP, seconds)
     work = (time.perf_counter() - started) / replicas.calls
     size = sum(rows.nbytes for cuts in replicas.sent for rows in cuts.values()) / replicas.calls
@@ -161,25 +164,29 @@ def exchange(folder: Path, seconds: float) -> list[str]:
     adding = (time.perf_counter() - started) / replicas.calls
     call, sending = _journeys(problem)
 
-    def swap(count: int) -> float:
+    def seconds_with(count: int) -> float:
         return work + count * call + count**2 * size * sending + (count - 1) * adding
 
     return [
         f"{work * 1e3:,.0f} ms",
         f"{size / 1e3:,.0f} kB",
         *(f"{part * 1e3:.2f} ms" for part in (call, size * sending, adding)),
-        *(f"{count * swap(1) / swap(count):.1f}" for count in (2, 8, MANY_WORKERS)),
+        *(f"{count * seconds_with(1) / seconds_with(count):.1f}" for count in (2, 8, MANY_WORKERS)),
     ]
 
 
-_SWAP = ("Work between swaps", "Its planes", "A call", "Sending them", "Adding them")
+_EXCHANGE = ("Work between exchanges", "Its cuts", "A call", "Sending them", "Adding them")
 # Each with its headings, and its cases by default.
 MEASURES = {
-    "solver": (solver, ("Solver", "Solves a second", "In the simplex", "With its interface", "Planes"), list(MAKERS)),
+    "solver": (solver, ("Solver", "Solves a second", "In the simplex", "With its interface", "Cuts"), list(MAKERS)),
     "workers": (workers, ("One worker", "Two workers", "Ratio"), ["brazil4-120"]),
-    "repeats": (repeats, ("Solves of one lane", "Of two", "Of eight"), list(MAKERS)[:2]),
+    "repeats": (repeats, ("Solves of one replica", "Of two", "Of eight"), list(MAKERS)[:2]),
     "memory": (memory, ("Trained for", "Pools full", "Largest process", "All processes"), ["brazil-plants"]),
-    "exchange": (exchange, (*_SWAP, "Estimated gain of 2", "Of 8", f"Of {MANY_WORKERS}"), list(MAKERS)[1:]),
+    "exchange": (
+        exchange,
+        (*_EXCHANGE, "Estimated gain of 2", "Of 8", f"Of {MANY_WORKERS}"),
+        ["brazil4-120", "brazil-plants"],
+    ),
 }
 
 

@@ -8,10 +8,11 @@ from cauce.model.expansion.candidates import candidates_of
 from cauce.model.expansion.extensive import TreeRequest, solve_tree
 from cauce.model.inflows.fitting import fit_inflows
 from cauce.model.sddp.problem import build_problem
+from cauce.model.simulation.batches import leaf_series
 
 from .cases import load
 from .convert import write_for_peer
-from .runs import run_peer
+from .peer_runs import PeerRun
 
 TOLERANCE = 1e-7
 _ONE_OPENING = (
@@ -29,9 +30,10 @@ def optima(python: Path, folder: Path, overrides: Iterable[str], iterations: int
     The one opening is a random draw, not the mean, so the noise and the lags are put to the test too.
     """
     case = load(folder, [*_ONE_OPENING, *overrides])
-    with tempfile.TemporaryDirectory() as converted:
-        write_for_peer(case, Path(converted))
-        peer = run_peer(python, Path(converted), 1, iterations, {})
     problem, candidates = build_problem(case, fit_inflows(case), TOLERANCE), candidates_of(case)
-    order = TreeRequest(case, candidates, "highs", TOLERANCE, plan=candidates.mandatory_plan())
-    return solve_tree(problem, order).cost, peer.steps[-1].lower_bound
+    with tempfile.TemporaryDirectory() as scratch:
+        write_for_peer(case, Path(scratch, "case"), leaf_series(problem, 1)[0])
+        peer = PeerRun(python, Path(scratch, "case"), Path(scratch, "out"), cores=1, settings={})
+        steps, _ = peer.train(iterations=iterations)
+    request = TreeRequest(case, candidates, "highs", TOLERANCE, plan=candidates.mandatory_plan())
+    return solve_tree(problem, request).cost, steps[-1][1]

@@ -1,4 +1,4 @@
-"""The three benchmark cases, made from the shared data as folders that both engines can solve."""
+"""The benchmark cases, made from the shared data as folders that both engines can solve."""
 
 import argparse
 import shutil
@@ -20,7 +20,6 @@ _ROOT = Path(__file__).resolve().parents[2]
 
 _SETTINGS = """format = 1
 name = "{name}"
-currency = "BRL"
 
 [horizon]
 {horizon}
@@ -106,8 +105,28 @@ def _brazil_plants(shared: Path, folder: Path) -> tuple[str, str]:
     return f"start = 2018-01-01\nstages = 60\nstage_hours = {_STAGE_HOURS}\ndiscount_rate = 0.12", _PAR
 
 
+def _chile(shared: Path, folder: Path) -> tuple[str, str]:
+    """Chile's 85 plants and canals, with its 10 reservoirs.
+
+    Left out, because the peer has them in another form or not at all: seepage, the targets for the final storage, and
+    the rule that a run-of-river plant cannot move water between blocks. In the peer a plant spills to where it
+    turbines, so every plant and reservoir does so here. A canal keeps both its outlets.
+    """
+    shutil.copytree(shared / "cases/chile", folder, copy_function=shutil.copyfile)
+    folder.chmod(0o755)
+    (folder / "final_storage.csv").unlink()
+    hydro = pd.read_csv(folder / "hydro.csv")
+    is_canal = (hydro["production_mw_per_m3s"] == 0) & (hydro["max_storage_hm3"] == 0)
+    hydro.loc[hydro["turbine_to"].isna() & hydro["spill_to"].notna(), "turbine_to"] = "SEA"
+    hydro.loc[~is_canal, "spill_to"] = hydro["turbine_to"]
+    dropped = ["seepage_m3s", "seepage_m3s_per_hm3", "seepage_to", "regulation_pu"]
+    hydro.drop(columns=dropped).to_csv(folder / "hydro.csv", index=False)
+    return f"start = 2025-10-01\nstages = 54\nstage_hours = {_STAGE_HOURS}\ndiscount_rate = 0.1", _PAR
+
+
 MAKERS: dict[str, Callable[[Path, Path], tuple[str, str]]] = {
     "peer-4ree": _four_reservoirs,
     "brazil4-120": _brazil_subsystems,
+    "chile": _chile,
     "brazil-plants": _brazil_plants,
 }

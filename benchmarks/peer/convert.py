@@ -25,19 +25,25 @@ _MOST_YEARS = 5000
 _DEFAULT_SEED = 42  # the peer's, as 1 is Cauce's
 
 
-def write_for_peer(case: Case, folder: Path) -> None:
+def write_for_peer(case: Case, folder: Path, series: np.ndarray) -> None:
+    """With some series to simulate, shaped (series, stage, station)."""
     penalties, process = derive_penalties(case), fit_inflows(case)
-    chance = uncertainty_of(case, process)
-    openings = [chance.openings(stage, False, 1) for stage in range(len(case.axis))]
+    uncertainty = uncertainty_of(case, process)
+    openings = [uncertainty.openings(stage, False, 1) for stage in range(len(case.axis))]
     if any((own.scale != 1).any() for own in openings):
         raise ValueError('the peer\'s noise does not grow with the flow; set inflows.noise = "additive"')
     if any(process.reaches) or not isinstance(process.memory, StationLags):
         raise ValueError('the peer has only the plain PAR(p); set inflows.model = "par" and negative_flows = "allow"')
-    if case.stations != [plant.station for plant in case.rows("hydro")]:
-        raise ValueError("in the peer, each plant has a station of its own")
-    files: dict[str, Any] = system_files(case, penalties) | _inflows(process, [own.noise for own in openings])
+    to_plants = np.equal.outer(case.stations, [plant.station or "" for plant in case.rows("hydro")])
+    if (to_plants.sum(axis=1) != 1).any():
+        raise ValueError("in the peer, each station belongs to one plant")
+    files: dict[str, Any] = system_files(case, penalties)
+    files |= _inflows(process, [own.noise for own in openings], to_plants)
+    files["scenarios/external_inflow_scenarios.parquet"] = cells(
+        ("scenario_id", "stage_id", "hydro_id"), value_m3s=series @ to_plants
+    )
     files["stages.json"] = _stages(case, [len(own) for own in openings], bool(process.memory.weights.any()))
-    files["initial_conditions.json"]["recent_observations"] = _past(case, process.first_lags)
+    files["initial_conditions.json"]["recent_observations"] = _past(case, process.first_lags @ to_plants)
     files["config.json"] = {
         "training": {
             "stopping_rules": [{"type": "iteration_limit", "limit": 1}],
@@ -95,11 +101,11 @@ def _past(case: Case, lags: np.ndarray) -> list[dict[str, Any]]:
     ]
 
 
-def _inflows(process: InflowProcess, shifts: list[np.ndarray]) -> Files:
+def _inflows(process: InflowProcess, shifts: list[np.ndarray], to_plants: np.ndarray) -> Files:
     """The peer's inflow is mean + weights · (lags - their means) + a unit · noise.
 
     So its noise is whatever makes that equal to Cauce's weights · lags + shift. A known first stage has no weights in
-    Cauce; its lags are given, so the noise can undo the peer's.
+    Cauce; its lags are given, so the noise can undo the peer's. A plant without a station gets a flow of zero.
     """
     model, periods = process.model, process.periods
     if (process.memory.weights[1:] != model.weights[periods[1:]]).any():
@@ -112,18 +118,20 @@ def _inflows(process: InflowProcess, shifts: list[np.ndarray]) -> Files:
     constant = mean - (model.weights * mean[before]).sum(axis=1)
     undone = ((process.memory.weights[0] - model.weights[periods[0]]) * process.first_lags).sum(axis=0)
     noise = pd.concat(
-        cells(("opening_index", "entity_index"), value=(shift - constant[period]) / unit[period]).assign(stage_id=stage)
+        cells(("opening_index", "entity_index"), value=(shift - constant[period]) / unit[period] @ to_plants).assign(
+            stage_id=stage
+        )
         for stage, (period, shift) in enumerate(zip(periods, [shifts[0] + undone, *shifts[1:]], strict=True))
     )
     files: Files = {
         "scenarios/inflow_seasonal_stats.parquet": cells(
-            ("stage_id", "hydro_id"), mean_m3s=mean[periods], std_m3s=deviation[periods]
+            ("stage_id", "hydro_id"), mean_m3s=mean[periods] @ to_plants, std_m3s=deviation[periods] @ to_plants
         ),
         "scenarios/noise_openings.parquet": noise.astype(
             {"stage_id": "int32", "opening_index": "uint32", "entity_index": "uint32"}
         ),
     }
-    if phi.any():
+    if (phi := phi @ to_plants).any():
         table = cells(("stage_id", "lag", "hydro_id"), coefficient=phi[periods])
         within_order = np.logical_or.accumulate(phi[periods, ::-1] != 0, axis=1)[:, ::-1].ravel()
         files["scenarios/inflow_ar_coefficients.parquet"] = table.assign(lag=table["lag"] + 1)[within_order]

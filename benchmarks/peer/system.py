@@ -160,7 +160,7 @@ def _water_rules(case: Case, penalties: Penalties) -> tuple[np.ndarray, list[dic
         least[..., at] = np.nan_to_num(case.values("limits", "min")[..., row])
         (per_hm3[at]["outflow_violation_below_cost"],) = _steady(price[..., None], "a penalty")
     return least, [
-        {key: price * HM3_PER_M3S_HOUR for key, price in own.items()} | {"turbined_cost": cost}
+        {key: price * HM3_PER_M3S_HOUR for key, price in own.items()} | {"turbined_cost": cost, "diversion_cost": 0.0}
         for own, cost in zip(per_hm3, turbined, strict=True)
     ]
 
@@ -176,13 +176,21 @@ def _hydros(case: Case, penalties: Penalties) -> Files:
     )
     flow = np.where(generator < production * turbine, generator / production.clip(1e-12), turbine)
     flow, (least, prices) = flow * _working(case, "hydro"), _water_rules(case, penalties)
+    is_canal = np.array([plant.spill_to not in (None, plant.turbine_to) for plant in case.rows("hydro")])
+    if production[..., is_canal].any():
+        raise ValueError("in the peer, a plant spills to where it turbines")
+    diverted, flow = np.where(is_canal, flow, np.nan), np.where(is_canal, 0.0, flow)
     hydros, models, storage = [], [], []
     for at, plant in enumerate(case.rows("hydro")):
         most = flow[..., at].max()
         limits = {"min_turbined_m3s": 0.0, "max_turbined_m3s": most, "min_generation_mw": 0.0}
         limits["max_generation_mw"] = most * production[..., at].max()
+        outlets = {"downstream_id": plant.turbine_to and names.index(plant.turbine_to)}
+        if is_canal[at]:
+            channel = outlets | {"max_flow_m3s": diverted[..., at].max()}
+            outlets = {"downstream_id": names.index(plant.spill_to), "diversion": channel}
         hydros.append(
-            _entity(at, plant.name, downstream_id=plant.turbine_to and names.index(plant.turbine_to))
+            _entity(at, plant.name, **outlets)
             | {
                 "reservoir": {
                     "min_storage_hm3": low[..., at].min(),
@@ -202,8 +210,9 @@ def _hydros(case: Case, penalties: Penalties) -> Files:
         models.append({"hydro_id": at, "selection_mode": "stage_ranges", "stage_ranges": ranges})
         storage.append({"hydro_id": at, "value_hm3": plant.initial_storage_hm3})
     by_stage = {"min_storage_hm3": low, "max_storage_hm3": high, "water_withdrawal_m3s": irrigation}
+    by_block = {"max_turbined_m3s": flow, "min_outflow_m3s": least, "max_diversion_m3s": diverted}
     bounds = [
-        cells(("stage_id", "block_id", "hydro_id"), max_turbined_m3s=flow, min_outflow_m3s=least),
+        cells(("stage_id", "block_id", "hydro_id"), **by_block),
         cells(("stage_id", "hydro_id"), **{name: values[:, 0] for name, values in by_stage.items()}),
     ]
     return {

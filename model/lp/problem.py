@@ -31,6 +31,10 @@ class LinearProblem:
     def columns(self) -> int:
         return len(self.cost)
 
+    @property
+    def rows(self) -> int:
+        return len(self.lower) - self.columns
+
     def name(self, index: int) -> str:
         if index < len(self.names):
             return self.names[index]

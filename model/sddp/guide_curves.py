@@ -39,7 +39,7 @@ class GuideCurves:
         stage = with_spare_columns(stage, count, cost=0.0, name="under a guide curve")
         lp, units = stage.problem, csr_array(eye_array(stage.problem.columns))
         rows = units[stage.state_columns[self.states]] + units[lp.columns - 1 - count : lp.columns - 1]
-        none = csr_array((count, stage.lower_slopes.shape[1]))
+        none = stage.no_slopes(count)
         problem = replace(
             lp,
             matrix=csr_array(vstack([lp.matrix, rows])),

@@ -124,9 +124,10 @@ class OperationProblem:
     def _sized(self, choice: SolverChoice, *, grid_rows: int = 0) -> "OperationProblem":
         """With the solver that suits the largest program that training solves."""
         stages = {(at, regime): each for at, own in enumerate(self.variants) for regime, each in enumerate(own)}
-        largest = max(stages, key=lambda key: stages[key].problem.matrix.shape)
+        largest = max(stages, key=lambda key: (stages[key].problem.rows, stages[key].problem.columns))
         reduced = self.presolved_stage(*largest)
-        rows, columns = (reduced or stages[largest]).problem.matrix.shape
+        program = (reduced or stages[largest]).problem
+        rows, columns = program.rows, program.columns
         # On a grid's sparse rows GLPK was faster at every size measured, so up to that size they do not count.
         solver = choose_solver(choice, rows - min(grid_rows, _GLPK_GRID_ROWS))
         return replace(self, solver=solver, presolved_columns=columns if reduced else None)

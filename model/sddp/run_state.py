@@ -98,7 +98,7 @@ class Progress:
         save: Callable[[RunState], None] | None = None,
         run_state: RunState | None = None,
     ) -> None:
-        """`save` is called at each point that a run can resume from, and `standing` is the point to start at."""
+        """`save` is called at each point that a run can resume from, and `run_state` is the point to start at."""
         run_state = run_state or RunState()
         self.steps, self.solves = list(run_state.steps), run_state.solves
         self._states = {type(state): state for state in run_state.states}

@@ -166,7 +166,7 @@ class StageSolver:
         if mode == "reported" and len(self.program.rewarded_columns):
             unsteered = self._enforcement.unsteered(chunk, costs)
             priced, duals = unsteered.values, unsteered.duals
-        (rows, _), own = self._own.problem.matrix.shape, self.program.own_columns
+        rows, own = self._own.problem.rows, self.program.own_columns
         column_duals, row_duals = np.split(duals, [len(chunk.duals_of)], axis=1)
         of_columns = [priced[:, own], column_duals[:, own]] if self._own.postsolve else []
         return np.hstack([chunk.values[:, own], *of_columns, row_duals[:, :rows]])

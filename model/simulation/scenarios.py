@@ -36,7 +36,7 @@ def simulate(request: SimulationRequest, policy: Policy) -> dict[str, pd.DataFra
     if request.stored:
         totals, tables = _run(request, policy, "reported")
     else:
-        totals, tables = _costs(request, policy), {}
+        totals, tables = scenario_costs(request, policy), {}
     if listed and listed.years is not None:
         tables["history_costs"] = pd.DataFrame({"first_year": listed.years[:, 0], "operation_cost": totals})
     if not request.stored:
@@ -57,7 +57,7 @@ def paired_costs(request: SimulationRequest, policy: Policy) -> np.ndarray:
     return np.stack([_run(request, policy, "enforced")[0], _run(request, policy, "relaxed")[0]])
 
 
-def _costs(request: SimulationRequest, policy: Policy) -> np.ndarray:
+def scenario_costs(request: SimulationRequest, policy: Policy) -> np.ndarray:
     """Each scenario's. Where nothing is relaxed, they need no decision but the states."""
     problem = policy.problem
     if problem.is_relaxed or request.series is None:

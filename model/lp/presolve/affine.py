@@ -4,6 +4,7 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -63,7 +64,8 @@ def as_arrays(functions: Sequence[Affine], inputs: int) -> tuple[np.ndarray, csr
 
 
 def rows_of(matrix: csr_array) -> list[dict[int, float]]:
-    starts, indices, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
+    parts: list[Any] = [matrix.indptr, matrix.indices, matrix.data]
+    starts, indices, values = (part.tolist() for part in parts)
     return [
         {indices[entry]: values[entry] for entry in range(start, stop) if values[entry]}
         for start, stop in pairwise(starts)

@@ -42,7 +42,7 @@ def presolve(given: ParametricProblem, never_negative: np.ndarray) -> tuple[Para
         steps=equations.steps,
         columns=_column_order(equations),
         rows=list(equations.rows),
-        given_shape=given.problem.matrix.shape,
+        given_shape=(given.problem.rows, given.problem.columns),
     )
     return reduced, postsolve
 

@@ -30,11 +30,11 @@ class SumOfParts:
 
     def check(self, active: ActiveCuts, state_vectors: np.ndarray, *, value: np.ndarray, tolerance: float) -> CutCheck:
         chosen, of_basins = self.basins.highest_by_basin(state_vectors)
-        of_system = np.zeros((len(state_vectors), self.openings))
-        if self.system:
-            chosen_of_system, of_system = self.system.highest(state_vectors)
+        nothing = np.zeros((len(state_vectors), self.openings))
+        chosen_of_system, of_system = self.system.highest(state_vectors) if self.system else (nothing, nothing)
         of_parts = np.concatenate([of_basins, of_system[:, None]], axis=1)
         next_values, uses_whole = of_parts.sum(axis=1), np.zeros(len(state_vectors), dtype=bool)
+        chosen_of_whole = of_whole = nothing
         if self.whole and self.whole.has_cuts:
             chosen_of_whole, of_whole = self.whole.highest(state_vectors)
             uses_whole = of_whole.mean(axis=1) > next_values.mean(axis=1)

@@ -90,7 +90,7 @@ def _energy_rows(stage: CompiledStage) -> np.ndarray:
     """A mask: the power balances, whose duals are reported as prices, and the limits on anything but water."""
     lp, (slacks, units, _) = stage.problem, _slacks(stage)
     first_dual = lp.columns + stage.inputs
-    prices = abs(stage.readouts["balance"].matrix[:, first_dual : first_dual + lp.matrix.shape[0]]).sum(axis=0)
+    prices = abs(stage.readouts["balance"].matrix[:, first_dual : first_dual + lp.rows]).sum(axis=0)
     return (prices > 0) | (abs(lp.matrix[:, slacks[units != _WATER_UNIT]]).sum(axis=1) > 0)
 
 

@@ -61,6 +61,10 @@ class CompiledStage:
             levels[:, moved] = np.where(self.additive[moved], usual + shocks, usual * shocks).clip(min=0)
         return levels
 
+    def no_slopes(self, bounds: int) -> csr_array:
+        """For further bounds that depend on no input."""
+        return csr_array((bounds, self.lower_slopes[:0].toarray().shape[1]))
+
     @property
     def is_relaxed(self) -> bool:
         """Whether the simulation solves another problem than training does."""

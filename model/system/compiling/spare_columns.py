@@ -14,12 +14,12 @@ def with_spare_columns(stage: CompiledStage, count: int, *, cost: float, name: s
     positions = np.full(count, at)
 
     def widened(slopes: csr_array) -> csr_array:
-        return csr_array(vstack([slopes[:at], csr_array((count, slopes.shape[1])), slopes[at:]]))
+        return csr_array(vstack([slopes[:at], stage.no_slopes(count), slopes[at:]]))
 
     problem = replace(
         lp,
         cost=np.insert(lp.cost, positions, cost),
-        matrix=csr_array(hstack([lp.matrix[:, :at], csr_array((lp.matrix.shape[0], count)), lp.matrix[:, at:]])),
+        matrix=csr_array(hstack([lp.matrix[:, :at], csr_array((lp.rows, count)), lp.matrix[:, at:]])),
         lower=np.insert(lp.lower, positions, 0.0),
         upper=np.insert(lp.upper, positions, np.inf),
         integer=np.insert(lp.integer, positions, False),
