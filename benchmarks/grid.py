@@ -33,7 +33,7 @@ Tables = dict[str, pd.DataFrame]
 
 
 def with_reservoirs(file: Path) -> Tables:
-    """Each lake holds three months at full output, and its mean inflow is half of that output."""
+    """Each reservoir holds three months at full output, and its mean inflow is half of that output."""
     tables, rng = convert("matpower", file).tables(), np.random.default_rng(1)
     plants = tables["thermal"].nlargest(RESERVOIRS, "capacity_mw")
     names, size = plants["name"].tolist(), plants["capacity_mw"].to_numpy()

@@ -47,7 +47,7 @@ class Effort:
 
 
 def write_cascades(size: Size, folder: Path) -> None:
-    """Rivers of four lakes, with seasonal and persistent inflows that meet about two thirds of the demand."""
+    """Rivers of four reservoirs, with seasonal and persistent inflows that meet about two thirds of the demand."""
     rng, count = np.random.default_rng(1), size.plants
     names, place = [f"H{plant}" for plant in range(count)], np.arange(count) % _PLANTS_A_RIVER + 1
     shocks = 0.7 * rng.standard_normal((12 * _YEARS, 1)) + 0.7 * rng.standard_normal((12 * _YEARS, count))

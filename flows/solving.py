@@ -34,6 +34,7 @@ from ..tasks.store.runs.checkpoint import Checkpoints
 from ..tasks.store.runs.enforced import add_enforced_outcome
 from ..tasks.store.runs.gap_parts import gap_tables
 from ..tasks.store.runs.hourly import announce_hourly_costs
+from ..tasks.store.runs.other_processors import StoredFit
 from ..tasks.store.runs.outcome import add_envelopes, add_outcome, add_simulated_costs, warn_of_burnt_energy
 from ..tasks.store.runs.record import RunRecord
 from ..tasks.store.runs.reuse import starting_point, with_sources
@@ -153,6 +154,7 @@ def solving(attempt: Attempt, valid: Validated, gap: float) -> Iterator[Solving]
         attempt.request = with_sources(attempt.request, attempt.out, valid.case.settings.name)
         valid = _with_inflow_model_of_source(attempt, valid)
     case = valid.case
+    earlier_fit = attempt.folder and StoredFit.of(attempt.folder)
     record = begin_run(attempt, valid)
     replicas = case.settings.operation.lanes or record.facts.get("lanes") or attempt.request.lanes
     record.note(lanes=(replicas := replicas or len(attempt.client.nthreads())))  # pyright: ignore[reportArgumentType]
@@ -160,7 +162,7 @@ def solving(attempt: Attempt, valid: Validated, gap: float) -> Iterator[Solving]
     problem = compiled_stages(attempt, case, inflows, gap)
     settings, candidates = case.settings.operation, candidates_of(case)
     record.note(solver=solver_for(problem, settings.solver) if settings.method == "foresight" else problem.solver)
-    checkpoints = starting_point(record, valid, problem, replicas)
+    checkpoints = starting_point(record, valid, problem, replicas=replicas, earlier_fit=earlier_fit)
     problem, kept = replace(problem, precision=np.dtype(checkpoints.latest.precision).type), None
 
     def save(run_state: RunState) -> None:

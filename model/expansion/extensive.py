@@ -46,7 +46,7 @@ class TreeSolution:
 class _Node:
     stage: Stage
     parent: int  # among the nodes of the stage before
-    chance: float  # given its parent
+    probability: float  # given its parent
     regime: int
     lags: np.ndarray  # that it hands on
 
@@ -103,15 +103,20 @@ def _nested_cost(model: Any, problem: OperationProblem, stages: list[list[_Node]
     for nodes, discount in zip(stages[::-1], problem.discount[::-1].tolist(), strict=True):
         children = defaultdict(list)
         for at, node in enumerate(nodes):
-            children[node.parent].append((node.chance, discount * pyo.quicksum(node.stage.costs) + later.get(at, 0.0)))
+            children[node.parent].append(
+                (node.probability, discount * pyo.quicksum(node.stage.costs) + later.get(at, 0.0))
+            )
         later = {}
         for parent, outcomes in children.items():
-            later[parent] = pyo.quicksum(chance * cost for chance, cost in outcomes)
+            later[parent] = pyo.quicksum(probability * cost for probability, cost in outcomes)
             if risk.weight:
                 threshold, excesses = model.thresholds.add(), [model.excesses.add() for _ in outcomes]
                 for excess, (_, cost) in zip(excesses, outcomes, strict=True):
                     model.ties.add(excess >= cost - threshold)
-                over = sum(chance / risk.tail * excess for excess, (chance, _) in zip(excesses, outcomes, strict=True))
+                over = sum(
+                    probability / risk.tail * excess
+                    for excess, (probability, _) in zip(excesses, outcomes, strict=True)
+                )
                 value = model.thresholds.add()
                 model.ties.add(value == (1 - risk.weight) * later[parent] + risk.weight * (threshold + over))
                 later[parent] = value

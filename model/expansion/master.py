@@ -146,7 +146,7 @@ def _add_costs(model: Any, request: MasterRequest, money: float) -> tuple[Any, F
     probabilities, constants, slopes = request.cut_arrays
     model.parts = pyo.Var(range(len(probabilities)), bounds=(request.floor / money, None))
     model.operation = pyo.Var()
-    expected = pyo.quicksum(chance * model.parts[at] for at, chance in enumerate(probabilities.tolist()))
+    expected = pyo.quicksum(probability * model.parts[at] for at, probability in enumerate(probabilities.tolist()))
     model.expected = pyo.Constraint(expr=model.operation >= expected)
     slopes = slopes.reshape(constants.size, slopes.shape[2]) / money
     tiny = np.abs(slopes) < 1000 * _TINY_SLOPE

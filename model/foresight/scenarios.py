@@ -18,7 +18,7 @@ class Scenarios:
     names: np.ndarray  # the user's, or the year of the history that it starts in; None for a synthetic one
     probabilities: np.ndarray
     inflows: np.ndarray  # (scenario, stage, station)
-    draws: np.ndarray  # as in `Fortunes`
+    draws: np.ndarray  # as in `ScenarioDraws`
 
     def take(self, rows: np.ndarray) -> "Scenarios":
         parts = (self.numbers, self.names, self.probabilities, self.inflows, self.draws)

@@ -81,7 +81,7 @@ def _solve_both_ways(foresight: Foresight, batch: Batch, scenarios: Scenarios) -
     if not (lp.integer.any() or lp.squares):
         return relaxed, relaxed
     batch = _with_integers_fixed(foresight, batch, scenarios) if lp.integer.any() else batch
-    return _solve(foresight, replace(batch, pressed=True), scenarios), relaxed
+    return _solve(foresight, replace(batch, exact_squares=True), scenarios), relaxed
 
 
 def _preferences(problem: OperationProblem, tie_break: np.ndarray) -> np.ndarray:

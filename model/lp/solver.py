@@ -29,7 +29,7 @@ class Batch:
     upper: np.ndarray
     values_of: np.ndarray
     duals_of: np.ndarray | None = None
-    pressed: bool = False  # whether the problem's squares must lie on their parabolas, and not above
+    exact_squares: bool = False  # whether the problem's squares must lie on their parabolas, and not above
     allowance: float = 0.0  # the most that the objective may be too low because of missing tangents
 
 

@@ -87,7 +87,7 @@ class Tangents:
             single = replace(batch, index=self._solver_index(batch.index), lower=lower[None], upper=upper[None])
             answer = self._refined(single, method)
             found = answer.found
-            if batch.pressed and answer.solved and self._above_parabola(answer).any():
+            if batch.exact_squares and answer.solved and self._above_parabola(answer).any():
                 found = self._on_parabolas(_with_current_bounds(single), method, answer)
             kept = np.append(np.ones(found.duals.shape[1] - len(self._rows), dtype=bool), self._rows == _NO_TANGENT)
             parts.append((found.objective, found.values, found.duals[:, kept & (batch.duals_of is not None)]))

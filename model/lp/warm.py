@@ -117,7 +117,7 @@ class WarmProblem:
         unit = self._unit[index]
         scaled = Batch(index, batch.lower / unit, batch.upper / unit, batch.values_of, batch.duals_of)
         if self._problem.squares:
-            scaled = replace(scaled, pressed=batch.pressed, allowance=batch.allowance / self._money)
+            scaled = replace(scaled, exact_squares=batch.exact_squares, allowance=batch.allowance / self._money)
         if costs is None:
             found = self._solver.solve(scaled)
             if not np.isfinite(found.objective.sum()):

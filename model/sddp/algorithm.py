@@ -1,6 +1,9 @@
 """SDDP, from top to bottom: sample paths, forward pass, backward pass, lower bound, stopping rule.
 
 Iterations are grouped in *sub-runs*. Each sub-run is one task on the cluster, and a checkpoint follows it.
+`iterate` is one iteration, `train` is one sub-run, and `train_to_gap` is the loop with the stopping rule.
+
+The *excess* is the policy's cost less the lower bound. `forward.forward_pass` measures it.
 """
 
 import time
@@ -14,7 +17,7 @@ from ...config.settings import OperationSettings
 from .estimate import Estimate, EstimateRequest, estimate_cost, half_width
 from .forward import TrialNodes
 from .gap import GapTarget
-from .parallel import Replicas, backward_passes, first_stage_cuts, forward_passes, restart_replicas
+from .parallel import Replicas, backward_passes, benders_cuts_at, forward_passes, restart_replicas
 from .policy import PolicySettings
 from .problem import OperationProblem
 from .run_state import Outcome, Progress
@@ -95,7 +98,7 @@ def train(replicas: Replicas, request: TrainingRequest) -> SubRun:
 
     return SubRun(
         iterations=iterations,
-        benders_cuts=first_stage_cuts(replicas, [request.plan, *request.other_plans]),
+        benders_cuts=benders_cuts_at(replicas, [request.plan, *request.other_plans]),
         schedule=replace(schedule, idle=0 if new_cuts else schedule.idle + request.is_incumbent),
         solves=replicas.solves - solves_before,
     )
@@ -132,7 +135,7 @@ class TrainingState:
     outcome: Outcome | None = None  # once it has ended
 
     def after_estimate(self, outcome: Outcome, *, is_last: bool) -> "TrainingState":
-        """An estimate ends training, or else tells it how far the policy is from its bound, and where."""
+        """Training ends if `stopping.is_reached` holds. Otherwise it learns how far off the cuts are, and where."""
         estimate = outcome.estimate
         if is_last or outcome.converged:
             return replace(self, outcome=replace(outcome, estimate=replace(estimate, weak_nodes=())))

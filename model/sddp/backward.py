@@ -1,4 +1,8 @@
-"""SDDP's backward pass, which makes the cuts; and the Benders cut, which is the same thing at the first stage."""
+"""SDDP's backward pass, which makes opening cuts; and the Benders cut, which is made at the first stage.
+
+Only some openings are solved at a trial state. `FutureCostFunction.cuts` later averages opening cuts into the usual cut
+on the future cost.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -21,7 +25,7 @@ _PROBES_AT_ONE_STATE = 4  # after these, a probe starts from another state that 
 
 
 def backward_pass(
-    policy: Policy, nodes: dict[int, TrialNodes], error: float, rng: np.random.Generator, effort: float = 1.0
+    policy: Policy, nodes: dict[int, TrialNodes], *, error: float, rng: np.random.Generator, effort: float = 1.0
 ) -> CutsByStage:
     """From the last of the steps given back to the second, solve the nodes again and add their cuts to the policy.
 
@@ -100,7 +104,7 @@ class _StageCutting:
 
 
 def make_cuts(policy: Policy, key: PoolKey, nodes: TrialNodes, *, least_rise: float) -> tuple[np.ndarray, OpeningCuts]:
-    """Solve some nodes of one stage and regime. The value V and the duals of each give a cut:
+    """Solve some nodes of one stage and regime. The value V and the duals of each give an opening cut:
 
         value(x) >= V + slopes · (x - x at the node)
 

@@ -4,7 +4,7 @@ Within a regime, openings change only the bounds of a stage's program. So the du
 in *every* opening: that is an *opening cut*. A *cut* on the future cost is the mean, over the openings, of the opening
 cut that is highest in each. A *Benders cut* bounds the whole operating cost as a function of the plan.
 
-In the first two, the plan is given by its service (see `inputs.shares`), from the stage's own entry period on.
+In the first two, the plan is its shares in service (see `inputs.shares`), from the stage's own entry period on.
 """
 
 from collections.abc import Iterable, Mapping

@@ -2,7 +2,7 @@
 
 A few cuts cannot tell what each reservoir's last water is worth, so the policy drains some and fills others, and then
 fails in a drought. But the cuts, taken together, show how much more a reservoir's water is worth when it is low. The
-policy is charged a part of that for going low. The charge enters no cut, bound, cost or price.
+policy is charged a fraction of that for going low. The charge enters no cut, bound, cost or price.
 """
 
 from collections.abc import Mapping
@@ -19,7 +19,7 @@ from .problem import OperationProblem
 
 _LEVELS = np.array([0.1, 0.25, 0.45, 0.7])  # of the usable storage
 _NEARBY_STAGES = 3  # on each side, whose cuts count too
-_DOUBT = 3  # cuts that show no extra value, added at each level, so that one rare penalty does not set a price
+_PRIOR_CUTS = 3  # cuts that show no extra value, added at each level, so that one rare penalty does not set a price
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,7 @@ def learn_guide_curves(
     problem: OperationProblem,
     pools: Mapping[PoolKey, CutPool],
     stage: int,
+    *,
     limits: tuple[np.ndarray, np.ndarray],
     caution: float,
 ) -> GuideCurves | None:
@@ -78,6 +79,6 @@ def extra_values(fullness: np.ndarray, values: np.ndarray) -> np.ndarray:
     """By how much the water's mean value rises under each level, beyond its median. Arguments are (cut, reservoir)."""
     beyond_median, band = np.maximum(values - np.median(values, axis=0), 0.0), np.searchsorted(_LEVELS, fullness)
     in_band = band == np.arange(len(_LEVELS))[:, None, None]
-    means = (in_band * beyond_median).sum(axis=1) / (in_band.sum(axis=1) + _DOUBT)
+    means = (in_band * beyond_median).sum(axis=1) / (in_band.sum(axis=1) + _PRIOR_CUTS)
     rising_downward = np.maximum.accumulate(means[::-1])[::-1]
     return -np.diff(rising_downward, axis=0, append=0.0)

@@ -4,7 +4,8 @@ To try another, write its class and give the problem a method that has it:
 
     problem = replace(problem, chosen_method=replace(problem.method, paths=MyPaths()))
 
-The risk measure is in `risk`, and the stopping rules are in `stopping`.
+The risk measure is in `risk`, and the stopping rules are in `stopping`. `OperationProblem.method` chooses the usual
+parts. `guide_curves` steers the final policy too, with rows of its own.
 """
 
 from dataclasses import dataclass
@@ -20,12 +21,15 @@ class PathSampler(Protocol):
     """Chooses the paths of training's forward passes. The estimate of the upper bound draws its own."""
 
     def paths(self, tree: Tree, count: int, iteration: int) -> np.ndarray:
-        """As `Tree.random_paths`."""
+        """Shaped (path, step): a number from 0 to 1 that picks the opening, from dry to wet; NaN after the end."""
         ...
 
 
 class TrialStateRule(Protocol):
-    """Chooses where the backward pass makes its cuts. A cut is valid wherever it is made."""
+    """Chooses where the backward pass makes its cuts. A cut is valid wherever it is made.
+
+    It is not asked where a replica has only one path.
+    """
 
     def trial_states(
         self, visited: np.ndarray, limits: tuple[np.ndarray, np.ndarray], *, has_cuts: bool, part: tuple[int, int]

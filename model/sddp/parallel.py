@@ -12,10 +12,10 @@ from ..seeds import Purpose, stream
 from .backward import backward_pass, benders_cuts
 from .cuts import BendersCut, CutsByStage, merge_cuts
 from .forward import ForwardPass, TrialNodes, forward_pass
+from .pass_deadline import PassDeadline
 from .policy import Policy, PolicySettings, TrialStates
 from .problem import OperationProblem
 from .schedule import SamplingSchedule
-from .timetable import Timetable
 from .tree import Tree
 
 Result = TypeVar("Result")
@@ -60,7 +60,7 @@ def restart_replicas(replicas: Replicas, policy_settings: PolicySettings) -> Non
     replicas.run(dict.fromkeys(range(replicas.count), partial(_restart, policy_settings)))
 
 
-def first_stage_cuts(replicas: Replicas, plans: list[np.ndarray]) -> list[BendersCut]:
+def benders_cuts_at(replicas: Replicas, plans: list[np.ndarray]) -> list[BendersCut]:
     return replicas.run({0: partial(benders_cuts, plans=plans)})[0]
 
 
@@ -142,9 +142,9 @@ def backward_passes(
     tolerance, error, new_cuts = schedule.tolerance(gap), schedule.error(gap), 0
     fewest = 1 if replicas.tree.has_large_stages else _FEWEST_NODES_A_ROUND
     rounds = list(_rounds(max(nodes, key=len), fewest))
-    timetable = Timetable(sum(each.nodes for each in rounds), deadline)
+    pass_deadline = PassDeadline(sum(each.nodes for each in rounds), deadline)
     for number, each_round in enumerate(rounds):
-        effort = timetable.effort()
+        effort = pass_deadline.effort()
         jobs = {
             replica: _BackwardJob(
                 exchange=_Exchange(latest, replica, tolerance),
@@ -157,8 +157,8 @@ def backward_passes(
         }
         latest = replicas.run(jobs)
         new_cuts += sum(len(rows) for cuts in latest for rows in cuts.values())
-        timetable.advance(each_round.nodes, effort)
-        if timetable.is_overrun:
+        pass_deadline.advance(each_round.nodes, effort)
+        if pass_deadline.is_overrun:
             break
     last = {replica: partial(_finish, _Exchange(latest, replica, tolerance)) for replica in range(replicas.count)}
     return new_cuts, replicas.run(last)[0]
@@ -216,7 +216,7 @@ class _BackwardJob:
     def __call__(self, policy: Policy) -> CutsByStage:
         self.exchange.apply(policy)
         rng = stream(policy.problem.seed, Purpose.PROBES, *self.seed_key)
-        return backward_pass(policy, self.nodes, self.error, rng, self.effort)
+        return backward_pass(policy, self.nodes, error=self.error, rng=rng, effort=self.effort)
 
 
 def _finish(exchange: _Exchange, policy: Policy) -> float:

@@ -108,7 +108,9 @@ class Policy:
             pools = (self.system or self).pools
             for (stage, _), solver in self.solvers.items():
                 solver.steer_by(
-                    learn_guide_curves(self.problem, pools, stage, self.state_limits(stage), settings.caution)
+                    learn_guide_curves(
+                        self.problem, pools, stage, limits=self.state_limits(stage), caution=settings.caution
+                    )
                 )
         self.set_tolerance(settings.tolerance)
 

@@ -31,7 +31,7 @@ def has_regret(problem: OperationProblem) -> bool:
 
 
 @dataclass(frozen=True)
-class _Walk:
+class _PolicyPaths:
     """The policy along some paths, one row each. Money is present value."""
 
     costs: np.ndarray
@@ -45,22 +45,24 @@ def regrets(policy_settings: PolicySettings, paths: np.ndarray, policy: Policy) 
     if not has_regret(policy.problem):
         raise ValueError("the regret needs a linear, risk-neutral problem with no Markov states or repeating year")
     policy.restart(policy_settings)
-    walk, horizon = _walk(policy, paths), build_horizon(policy.problem)
+    operated, horizon = _operate_along(policy, paths), build_horizon(policy.problem)
     lp, columns = WarmProblem(horizon.lp, "highs", NONE), horizon.state_columns
     moving = np.flatnonzero((abs(horizon.slopes[0]) + abs(horizon.slopes[1])).sum(axis=1))
     service, informed = policy.problem.service.of(policy_settings.plan), np.empty(len(paths))
-    for path, (levels, charges) in enumerate(zip(walk.levels, walk.charges, strict=True)):
+    for path, (levels, charges) in enumerate(zip(operated.levels, operated.charges, strict=True)):
         inputs = horizon.inputs_under(service, levels)
         lower, upper = (
             (bound + slopes @ inputs)[None, moving]
             for bound, slopes in zip((horizon.lp.lower, horizon.lp.upper), horizon.slopes, strict=True)
         )
         lp.set_costs(columns, horizon.lp.cost[columns] + charges)
-        informed[path] = lp.solve(Batch(moving, lower, upper, NONE, None)).objective[0] - charges @ walk.states[path]
-    return walk.costs - informed
+        informed[path] = (
+            lp.solve(Batch(moving, lower, upper, NONE, None)).objective[0] - charges @ operated.states[path]
+        )
+    return operated.costs - informed
 
 
-def _walk(policy: Policy, paths: np.ndarray) -> _Walk:
+def _operate_along(policy: Policy, paths: np.ndarray) -> _PolicyPaths:
     problem, count = policy.problem, len(paths)
     starts, costs = policy.start.take(np.zeros(count, dtype=int)), np.zeros(count)
     states, charges, levels = [starts.states], [starts.states], []
@@ -74,7 +76,7 @@ def _walk(policy: Policy, paths: np.ndarray) -> _Walk:
         levels += [np.zeros(starts.states.shape), inflows, stage.drawn_levels(outcomes.draws[taken])]
         solution, starts = policy.solve_openings(index, starts, taken, "states")
         costs += problem.discount[index] * (solution.value - problem.future_discount(index) * solution.future_cost)
-    return _Walk(costs, np.hstack(states), np.hstack(charges), np.hstack(levels))
+    return _PolicyPaths(costs, np.hstack(states), np.hstack(charges), np.hstack(levels))
 
 
 def _slopes_in_every_opening(policy: Policy, stage: int, starts: TrialStates) -> np.ndarray:

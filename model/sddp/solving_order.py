@@ -12,10 +12,10 @@ def solving_order(pool: CutPool, state_vectors: np.ndarray, openings: np.ndarray
     values, slopes = pool.highest_at(state_vectors, openings)
     # Ranks, since a penalty's slope would dwarf the others; each weighed by the money that its differences move.
     at_stake = slopes.std(axis=0) * pool.arguments(state_vectors, openings).std(axis=0)
-    places = _ranks(slopes) / len(slopes) * np.sqrt(at_stake / max(at_stake.sum(), np.finfo(float).tiny))
+    coordinates = _ranks(slopes) / len(slopes) * np.sqrt(at_stake / max(at_stake.sum(), np.finfo(float).tiny))
     by_value = np.argsort(values, kind="stable")
     groups = np.array_split(by_value, -(-len(by_value) // _MOST_IN_A_TOUR))
-    return np.concatenate([rows[_tour(places[rows].astype(np.float32))] for rows in groups])
+    return np.concatenate([rows[_tour(coordinates[rows].astype(np.float32))] for rows in groups])
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:
@@ -23,11 +23,13 @@ def _ranks(values: np.ndarray) -> np.ndarray:
     return np.array([np.searchsorted(np.sort(column), column) for column in values.T]).reshape(values.shape[::-1]).T
 
 
-def _tour(places: np.ndarray) -> np.ndarray:
+def _tour(coordinates: np.ndarray) -> np.ndarray:
     """It starts at the first. Of those equally near, it takes the earliest."""
-    distances = (places * places).sum(axis=1) - 2 * places @ places.T  # squared, less a constant in each row
-    visited, order = np.zeros(len(places), places.dtype), [0]
-    for _ in range(len(places) - 1):
+    distances = (coordinates * coordinates).sum(
+        axis=1
+    ) - 2 * coordinates @ coordinates.T  # squared, less a constant in each row
+    visited, order = np.zeros(len(coordinates), coordinates.dtype), [0]
+    for _ in range(len(coordinates) - 1):
         visited[order[-1]] = np.inf
         order.append(int((distances[order[-1]] + visited).argmin()))
     return np.array(order)

@@ -163,5 +163,5 @@ class StageProgram:
         batch = Batch(index, lower, upper, chunk.values_of, chunk.duals_of)
         if self.stage.problem.squares:
             allowance = 0.0 if chunk.enforced else _LOSS_ALLOWANCE * self.tolerance
-            batch = replace(batch, pressed=chunk.enforced, allowance=allowance)
+            batch = replace(batch, exact_squares=chunk.enforced, allowance=allowance)
         return batch

@@ -45,7 +45,7 @@ class StageSolver:
     ) -> None:
         self.program = StageProgram(problem, index, regime, future, presolved=presolved, guide_curves=guide_curves)
         self._index, self._stage = index, self.program.stage
-        self._own = presolved or problem.variants[index][regime]  # without the guide curves
+        self._unguided = presolved or problem.variants[index][regime]  # without the guide curves
         self._enforcement = Enforcement(self.program)
         self._round_trips = RoundTripRemover(problem, index, regime)
         periods, service_columns = problem.service_shape
@@ -166,14 +166,14 @@ class StageSolver:
         if mode == "reported" and len(self.program.rewarded_columns):
             unsteered = self._enforcement.unsteered(chunk, costs)
             priced, duals = unsteered.values, unsteered.duals
-        rows, own = self._own.problem.rows, self.program.own_columns
+        rows, own = self._unguided.problem.rows, self.program.own_columns
         column_duals, row_duals = np.split(duals, [len(chunk.duals_of)], axis=1)
-        of_columns = [priced[:, own], column_duals[:, own]] if self._own.postsolve else []
+        of_columns = [priced[:, own], column_duals[:, own]] if self._unguided.postsolve else []
         return np.hstack([chunk.values[:, own], *of_columns, row_duals[:, :rows]])
 
     def _readout_vectors(self, found: np.ndarray, inputs: StageInputs, mode: SolveMode) -> np.ndarray:
         """[decisions, inputs, row duals, 1] of the whole stage."""
-        stage, given, count = self._own, self.program.bounds.all_inputs(inputs), len(found)
+        stage, given, count = self._unguided, self.program.bounds.all_inputs(inputs), len(found)
         values, duals = np.split(found, [stage.problem.columns], axis=1)
         if stage.postsolve:
             priced, duals = np.split(duals, [stage.problem.columns], axis=1)

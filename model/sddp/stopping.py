@@ -43,7 +43,7 @@ def is_reached(estimate: Estimate, target: GapTarget) -> bool:
 
 
 class StoppingRule(Protocol):
-    """Decides when the policy's cost is estimated for that test, and how."""
+    """Decides when and how the policy's cost is estimated. `is_reached` then decides whether training stops."""
 
     iterations_a_sub_run: int
 

@@ -1,4 +1,4 @@
-"""The shape of the scenario tree: all that steering the replicas needs to know of the problem."""
+"""The shape of the scenario tree: all that coordinating the replicas needs to know of the problem."""
 
 import itertools
 import operator
@@ -26,9 +26,9 @@ class Tree:
     columns: tuple[int, ...]  # of each stage's linear program
     states: int
     seed: int
-    transitions: tuple[np.ndarray, ...]  # as `Regimes.chances`
+    transitions: tuple[np.ndarray, ...]  # as `Regimes.probabilities`
     cycle_start: int | None = None  # the stage that follows the last
-    survival: float = 0.0  # the discount over the year that repeats, which paths take as their chance of going on
+    survival: float = 0.0  # the discount over the year that repeats, which paths take as the probability of going on
     presolved_columns: int | None = None  # of the largest stage, if training solves it presolved
 
     def stage_of(self, step: int) -> int:
@@ -103,6 +103,6 @@ class Tree:
 
 
 def pick(probabilities: np.ndarray, numbers: np.ndarray) -> np.ndarray:
-    """For each row of chances, the outcome that a number from 0 to 1 falls in."""
+    """For each row of probabilities, the outcome that a number from 0 to 1 falls in."""
     reached = probabilities.cumsum(axis=-1)
     return (reached <= numbers[:, None] * reached[..., -1:]).sum(axis=-1)

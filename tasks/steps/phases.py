@@ -72,7 +72,7 @@ def begin_phase(name: str, seconds_left: Callable[[], float | None] = lambda: No
 
 
 class Batches:
-    """A phase whose work comes in batches. Its time is as predicted at first, and then follows their pace."""
+    """A phase whose work comes in batches. Its time is as predicted at first, and then follows their speed."""
 
     def __init__(self, name: str, seconds: float) -> None:
         self._phase = begin_phase(name, countdown(seconds))

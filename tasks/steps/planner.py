@@ -37,7 +37,7 @@ _LOSSES = (ReplicaLost, KilledWorker)
 
 
 class DaskPlanner:
-    """Lanes start when first needed, from the cuts in the checkpoints, and start again from them after a loss."""
+    """Replicas start when needed, from the cuts in the checkpoints, and start again from them after a loss."""
 
     def __init__(
         self, client: Client, case: Case, problem: OperationProblem, replica_count: int, checkpoints: Checkpoints

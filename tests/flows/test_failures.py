@@ -162,13 +162,13 @@ def test_replicas_that_drop_cuts_say_so_and_are_rebuilt_as_they_were(tmp_path, s
     settings, heard = settings.replace("[operation]", "[operation]\nplanes_gb = 1e-9\nmax_iterations = 45"), []
     submit, lost = train_policy.submit, []
 
-    def lose_the_lanes_once(number, *arguments):
+    def lose_the_replicas_once(number, *arguments):
         if number == 2 and not lost:
             lost.append(number)
             raise ReplicaLost("lost for the test")
         return submit(number, *arguments)
 
-    monkeypatch.setattr(train_policy, "submit", lose_the_lanes_once)
+    monkeypatch.setattr(train_policy, "submit", lose_the_replicas_once)
     with listening(heard.append):
         run = flows.operate(write_case(tmp_path / "case", settings, **tables), tmp_path, scheduler=scheduler)
     assert lost

@@ -5,7 +5,7 @@ import json
 import re
 import shutil
 import tarfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,9 @@ import duckdb
 import pandas as pd
 import pytest
 
+from cauce.model.sddp.cut_reuse import Aspect
+from cauce.tasks.store.runs.checkpoint import Checkpoints, read_checkpoint
+from cauce.tasks.store.runs.run_folder import RunFolder
 from tests.support import oracle
 
 STORED = Path(__file__).parent.parent / "stored"
@@ -177,7 +180,8 @@ def test_a_killed_run_goes_on_from_its_checkpoint(release, scheduler, name):
     assert (run["run_id"], run["attempts"]) == (release.made[name], 2)
     assert TRAINS_AGAIN not in said
     assert SEARCHES_AGAIN not in said
-    assert release.checkpoint(name)["content"]["fingerprints"] == before["fingerprints"]
+    hashes = re.findall("[0-9a-f]{32}", json.dumps(release.checkpoint(name)["content"]["fingerprints"]))
+    assert hashes == re.findall("[0-9a-f]{32}", json.dumps(before["fingerprints"])) != []
     assert planes.items() <= release.planes(name).items()
 
     # A step's seconds are measured, so a run that took the step again would not have the same.
@@ -296,3 +300,17 @@ def test_a_search_whose_project_costs_were_corrected_keeps_only_its_policy(relea
     assert run["plan"] == []
     # The scenarios are a sample. In each the river gives 5 to 15 MW, and oil all the rest.
     assert 85 * 6000 * 50 <= run["simulated_cost"] <= 95 * 6000 * 50
+
+
+@pytest.mark.parametrize(("factor", "is_kept"), [(1 + 1e-13, True), (1.001, False)])
+def test_a_policy_from_another_processor_is_kept_if_its_stored_fit_is_todays(release, scheduler, factor, is_kept):
+    folder = RunFolder(release.run_folder("rivers"))
+    found = read_checkpoint(folder)
+    other_hashes = tuple(stage | {Aspect.INFLOWS.value: "0" * 32} for stage in found.fingerprints)
+    Checkpoints(folder, replace(found, fingerprints=other_hashes)).save(found.run_state)
+    (path,) = folder.parts("inflow_model")
+    fit = pd.read_parquet(path)
+    fit.assign(mean_m3s=fit["mean_m3s"] * factor).to_parquet(path, index=False)
+    done = release.cauce("operate", "rivers", "--policy", release.made["rivers"], "--scheduler", scheduler)
+    assert done.exit_code == (0 if is_kept else 2)
+    assert ("differs in the inflows" in " ".join(done.stderr.split())) != is_kept

@@ -51,7 +51,7 @@ def test_benders_equals_the_whole_tree(seed, model):
 
 
 def test_the_ways_of_large_systems_reach_the_optimum_too(monkeypatch):
-    monkeypatch.setattr("cauce.model.sddp.tree._LARGE_COLUMNS", 1)
+    monkeypatch.setattr("cauce.model.sddp.tree.LARGE_COLUMNS", 1)
     study = study_of(11, 2, model="par", openings=3, stages=3)
     assert_brackets(study.plan(), study.whole_tree().cost)
 

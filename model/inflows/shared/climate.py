@@ -18,7 +18,7 @@ def weigh_shared_by_climate(
     for stage, period in zip(stages, at, strict=True):
         own = usual.outcomes[period]
         weights = year_weights(index[own.years - history.first_year, period], forecast[stage], factor)
-        outcomes.append(replace(own, chances=weights / weights.sum()) if weights.any() else own)
+        outcomes.append(replace(own, probabilities=weights / weights.sum()) if weights.any() else own)
     model = replace(
         usual,
         size=usual.size[at],
@@ -29,9 +29,11 @@ def weigh_shared_by_climate(
     )
 
     flows = [history.flows[own.years - history.first_year, period] for own, period in zip(outcomes, at, strict=True)]
-    variance = [own.chances @ (rows - own.chances @ rows) ** 2 for own, rows in zip(outcomes, flows, strict=True)]
+    variance = [
+        own.probabilities @ (rows - own.probabilities @ rows) ** 2 for own, rows in zip(outcomes, flows, strict=True)
+    ]
     model = replace(model, mean=_mean_flows(usual, model, stages, periods), deviation=np.sqrt(variance))
-    years = np.array([effective_years(own.chances) for own in outcomes])
+    years = np.array([effective_years(own.probabilities) for own in outcomes])
     return Climate(stages=stages, forecast=forecast[stages], years=years, model=model)
 
 
@@ -40,7 +42,7 @@ def _mean_flows(usual: SharedModel, weighted: SharedModel, stages: np.ndarray, p
     memory, states, means = usual.memory(periods), np.ones(len(usual.states.months)), []
     for stage in range(stages[0], stages[-1] + 1):
         model, row = (weighted, len(means)) if stage in stages else (usual, periods[stage])
-        shift, scale = (model.outcomes[row].chances @ table for table in model.tables[row])
+        shift, scale = (model.outcomes[row].probabilities @ table for table in model.tables[row])
         flows = shift + scale * memory.expected(stage, states)
         states = memory.advance(stage, states, flows[None])[0]
         if stage in stages:

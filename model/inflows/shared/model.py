@@ -22,7 +22,7 @@ class Outcomes:
 
     factors: np.ndarray  # (year, station)
     years: np.ndarray
-    chances: np.ndarray
+    probabilities: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -90,12 +90,12 @@ class SharedModel:
         count, outcomes = self.opening_count, self.outcomes[period]
         if not self.matched:
             return self.draw(np.full(count, period), rng)
-        mean = outcomes.chances @ outcomes.factors
-        deviation = np.sqrt(outcomes.chances @ (outcomes.factors - mean) ** 2)
+        mean = outcomes.probabilities @ outcomes.factors
+        deviation = np.sqrt(outcomes.probabilities @ (outcomes.factors - mean) ** 2)
         worth = self.energy[period] * self.size[period]
         system = (outcomes.factors - mean) @ worth
-        spread = np.sqrt(outcomes.chances @ system**2) + 1e-12
-        skewness = outcomes.chances @ (system / spread) ** 3
+        spread = np.sqrt(outcomes.probabilities @ system**2) + 1e-12
+        skewness = outcomes.probabilities @ (system / spread) ** 3
 
         def sample() -> tuple[float, np.ndarray, np.ndarray]:
             rows = _rows_at(outcomes, (np.arange(count) + rng.random(count)) / count)
@@ -121,9 +121,9 @@ class SharedModel:
 
 
 def _rows_at(outcomes: Outcomes, wetness: np.ndarray) -> np.ndarray:
-    cumulative = np.cumsum(outcomes.chances)
+    cumulative = np.cumsum(outcomes.probabilities)
     return np.searchsorted(cumulative, wetness * cumulative[-1], side="right").clip(max=len(cumulative) - 1)
 
 
 def _deviation(outcomes: Outcomes) -> np.ndarray:
-    return np.sqrt(outcomes.chances @ (outcomes.factors - outcomes.chances @ outcomes.factors) ** 2)
+    return np.sqrt(outcomes.probabilities @ (outcomes.factors - outcomes.probabilities @ outcomes.factors) ** 2)

@@ -12,7 +12,7 @@ from ....model.expansion.narrowing import Narrowing
 from ....model.expansion.priced_plans import PricedPlan, PricedPlans
 from ....model.expansion.restrictions import Restriction
 from ....model.sddp.algorithm import TrainingState
-from ....model.sddp.cut_reuse import Fingerprints
+from ....model.sddp.cut_reuse import Fingerprints, same_stages
 from ....model.sddp.cuts import BendersCut
 from ....model.sddp.estimate import Estimate
 from ....model.sddp.forward import TrialNodes
@@ -48,7 +48,7 @@ class Checkpoint:
 
     def has_cuts_for(self, other: "Checkpoint") -> bool:
         """Whether all its cuts hold in the other's problem."""
-        return self.fingerprints == other.fingerprints and self.has_basins_of(other)
+        return same_stages(self.fingerprints, other.fingerprints) and self.has_basins_of(other)
 
     def has_basins_of(self, other: "Checkpoint") -> bool:
         """Cuts on the whole future cost hold whatever the basins are."""

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from ....config.case import Case
 from ....config.errors import Finding, InputError
 from ....model.expansion.benders import BendersState
 from ....model.expansion.candidates import candidates_of
-from ....model.sddp.cut_reuse import CutReuse, basins_fingerprint, fingerprints, reusable_cuts
+from ....model.sddp.cut_reuse import CutReuse, basins_fingerprint, fingerprints, reusable_cuts, same_stages
 from ....model.sddp.policy import PolicySettings
 from ....model.sddp.problem import OperationProblem
 from ....model.sddp.run_state import Outcome, Progress
@@ -21,6 +22,7 @@ from ...steps.disk import show_cached
 from .cache import solve_key, solved_before
 from .checkpoint import Checkpoints, read_checkpoint
 from .checkpoint_format import Checkpoint
+from .other_processors import CheckpointReader, StoredFit
 from .record import RunRecord
 from .request import Request
 from .run_folder import RunFolder
@@ -51,12 +53,16 @@ def with_sources(request: Request, out: Path, case_name: str) -> Request:
     return replace(request, warm_start=resolved(request.warm_start, False), policy=resolved(request.policy, True))
 
 
-def starting_point(record: RunRecord, valid: Validated, problem: OperationProblem, replicas: int) -> Checkpoints:
+def starting_point(
+    record: RunRecord, valid: Validated, problem: OperationProblem, *, replicas: int, earlier_fit: StoredFit | None
+) -> Checkpoints:
+    """`earlier_fit` is that of the run's last attempt."""
     folder, request, settings = record.folder, record.folder.request(), valid.case.settings
     precision, search = np.dtype(problem.precision).name, search_fingerprint(valid.case, problem)
     basins = basins_fingerprint(problem)
     blank = Checkpoint(fingerprints(problem), precision, search_fingerprint=search, basins_fingerprint=basins)
-    own = read_checkpoint(folder)
+    reader = CheckpointReader(valid.case, problem, blank.fingerprints)
+    own = reader.read(folder, earlier_fit)
     if own and own.has_cuts_for(blank):
         own = replace(own, basins_fingerprint=basins)
         return _resume(record, own, search, has_plain_projects(valid.case) and not problem.has_integers)
@@ -83,16 +89,17 @@ def starting_point(record: RunRecord, valid: Validated, problem: OperationProble
         folder.drop_batches()
         checkpoints = Checkpoints(folder, blank)
 
-    if request.repeats and _is_outdated(folder.out, request.repeats, blank):
+    is_outdated = partial(_is_outdated, reader, folder.out, blank)
+    if request.repeats and is_outdated(request.repeats):
         _train_again(record, valid, f"the policy of run {request.repeats}")
     elif request.repeats and source:
         _inherit_again(checkpoints, RunFolder.find(folder.out, request.repeats))
-    elif request.policy and valid.plan is not None and _is_outdated(folder.out, request.policy, blank, first_stage=1):
+    elif request.policy and valid.plan is not None and is_outdated(request.policy, first_stage=1):
         _train_again(record, valid, f"the policy of run {request.policy}")
     elif request.policy:
-        _adopt_policy(checkpoints, RunFolder.find(folder.out, request.policy), valid.case)
+        _adopt_policy(checkpoints, RunFolder.find(folder.out, request.policy), reader)
     elif request.warm_start:
-        _warm_start(checkpoints, RunFolder.find(folder.out, request.warm_start), valid.case)
+        _warm_start(checkpoints, RunFolder.find(folder.out, request.warm_start), reader)
     if inheritance := checkpoints.latest.inheritance:
         record.note(started_from=inheritance.run_id)
     return checkpoints
@@ -115,13 +122,12 @@ def _resume(record: RunRecord, own: Checkpoint, search: str, is_plain: bool) -> 
     return checkpoints
 
 
-def _is_outdated(out: Path, run_id: str, blank: Checkpoint, first_stage: int = 0) -> bool:
+def _is_outdated(reader: CheckpointReader, out: Path, blank: Checkpoint, run_id: str, *, first_stage: int = 0) -> bool:
     """Whether that run's stages, from this one on, were not today's. One that cannot be read tells nothing."""
     with suppress(InputError):
-        if found := read_checkpoint(RunFolder.find(out, run_id)):
-            return found.fingerprints[first_stage:] != blank.fingerprints[first_stage:] or not found.has_basins_of(
-                blank
-            )
+        if found := reader.read(RunFolder.find(out, run_id)):
+            is_same = same_stages(found.fingerprints, blank.fingerprints, first=first_stage)
+            return not (is_same and found.has_basins_of(blank))
     return False
 
 
@@ -143,8 +149,9 @@ def _forget_results(record: RunRecord) -> None:
         record.add({"plan": pd.DataFrame()})
 
 
-def _warm_start(checkpoints: Checkpoints, source: RunFolder, case: Case) -> None:
-    if not (found := read_checkpoint(source)):
+def _warm_start(checkpoints: Checkpoints, source: RunFolder, reader: CheckpointReader) -> None:
+    case = reader.case
+    if not (found := reader.read(source)):
         warn(f"run {source.run_id} kept no policy, so training starts from nothing")
         return
     alike, stages = reusable_cuts(found.fingerprints, checkpoints.latest.fingerprints), len(case.axis)
@@ -160,8 +167,8 @@ def _warm_start(checkpoints: Checkpoints, source: RunFolder, case: Case) -> None
     announce(Notice(text))
 
 
-def _adopt_policy(checkpoints: Checkpoints, source: RunFolder, case: Case) -> None:
-    found = read_checkpoint(source)
+def _adopt_policy(checkpoints: Checkpoints, source: RunFolder, reader: CheckpointReader) -> None:
+    found, case = reader.read(source), reader.case
     if "foresight" in (case.settings.operation.method, source.record()["facts"].get("method")):
         raise _no_policy(source, "foresight mode has no policy; to price that run's plan, give it to --plan")
     untrained = "it has no trained policy; if it was cut short, resume it with `cauce rerun`"

@@ -129,7 +129,7 @@ def test_the_choice_resumes_from_a_checkpoint(method):
     first, saved = study(), []
     choose(first, Progress(save=lambda run_state: saved.append(encode(run_state, STORED_CLASSES))))
     saved = [run_state for run_state in saved if "PricedPlans" in str(run_state)]
-    for run_state in (saved[0], saved[len(saved) // 2], saved[-1]):  # the policy keeps its planes, as a checkpoint does
+    for run_state in (saved[0], saved[len(saved) // 2], saved[-1]):  # the policy keeps its cuts, as a checkpoint does
         outcome = choose(first, Progress(run_state=decode(run_state, STORED_CLASSES)))
         assert (plan_of(outcome), total(outcome)) == ([[0, 0, 1]], pytest.approx(25.5e6))
 

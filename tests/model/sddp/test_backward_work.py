@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from cauce.model.sddp import timetable
+from cauce.model.sddp import pass_deadline
 from cauce.model.sddp.forward import NO_PARENT, forward_pass
 from cauce.model.sddp.guide_curves import GuideCurves, extra_values
 from cauce.model.sddp.revisits import with_revisits
@@ -50,8 +50,8 @@ def test_the_next_node_solved_is_the_nearest():
 def test_a_late_pass_thins_its_rounds_to_reach_the_first_stage(monkeypatch):
     """The first 10 nodes took 10 s. The other 90 would take 90, and 30 are left. The grace is a tenth of 40 s."""
     now = [0.0]
-    monkeypatch.setattr(timetable.time, "monotonic", lambda: now[0])
-    table = timetable.Timetable(nodes=100, deadline=40)
+    monkeypatch.setattr(pass_deadline.time, "monotonic", lambda: now[0])
+    table = pass_deadline.PassDeadline(nodes=100, deadline=40)
     assert table.effort() == 1
     now[0] = 10
     table.advance(10, effort=1)

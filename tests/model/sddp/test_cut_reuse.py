@@ -1,13 +1,13 @@
 """Which cuts carry over to a changed case."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 import pytest
 
 from cauce.model.lp.problem import LinearProblem
 from cauce.model.lp.squares import Squares
-from cauce.model.sddp.cut_reuse import fingerprints, reusable_cuts
+from cauce.model.sddp.cut_reuse import fingerprints, reusable_cuts, same_stages
 from cauce.model.system.compiling.compiled_stage import CompiledStage
 from tests.support import oracle
 from tests.support.cases import make_case, random_case
@@ -82,7 +82,7 @@ def test_the_fingerprint_knows_every_field_of_a_stage():
 
 
 def test_the_stored_tags_of_a_fingerprint_are_those_of_the_release():
-    assert list(OLD[-1]) == [
+    assert list(OLD[-1])[:7] == [
         "the projects or the years left",
         "the inflows or their openings",
         "the availabilities",
@@ -91,3 +91,22 @@ def test_the_stored_tags_of_a_fingerprint_are_those_of_the_release():
         "the transitions or the risk measure",
         "the year that repeats",
     ]
+
+
+def with_noise_times(problem, factor):
+    """In one number of the last stage."""
+    noise = problem.openings[-1].noise.copy()
+    noise.flat[np.abs(noise).argmax()] *= factor
+    return replace(problem, openings=(*problem.openings[:-1], replace(problem.openings[-1], noise=noise)))
+
+
+@pytest.mark.parametrize("repeats", [False, True])
+def test_a_fit_that_another_processor_rounds_otherwise_keeps_its_cuts(repeats):
+    problem = Study(make_case(SETTINGS, **TABLES)).problem
+    problem = replace(problem, cycle_start=1) if repeats else problem
+    here, rounded, changed = (fingerprints(with_noise_times(problem, 1 + by)) for by in (0, 1e-14, 1e-7))
+    assert rounded != here
+    assert same_stages(rounded, here)
+    assert reusable_cuts(rounded, here).differences == ()
+    assert not same_stages(changed, here)
+    assert "the inflows or their openings" in reusable_cuts(changed, here).differences

@@ -21,8 +21,8 @@ def short_estimates(monkeypatch):
 
 def test_cvar_splits_the_outcome_at_its_edge():
     """The dearest 30% are all of the 40 (0.1) and half of the 30 (0.2): (4 + 6) / 0.3. The mean is 23."""
-    values, chances = np.array([30.0, 10, 40, 20]), np.array([0.4, 0.3, 0.1, 0.2])
-    assert RiskMeasure(0.25, 0.3).of(values, chances) == pytest.approx(0.75 * 23 + 0.25 * 10 / 0.3)
+    values, probabilities = np.array([30.0, 10, 40, 20]), np.array([0.4, 0.3, 0.1, 0.2])
+    assert RiskMeasure(0.25, 0.3).of(values, probabilities) == pytest.approx(0.75 * 23 + 0.25 * 10 / 0.3)
 
 
 def test_a_risk_averse_plan():

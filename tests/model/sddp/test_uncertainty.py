@@ -86,7 +86,7 @@ def test_the_markov_tutorial_of_sddp_jl():
     changes = [f"thermal,Gas,cost_per_mwh,{50 * month},set,,{month}" for month in (1, 2, 3)]
     for state, (inflow, factor) in rain.items():
         changes += [f"inflows,,River,{inflow},set,{state},", f"thermal,Gas,cost_per_mwh,{factor},multiply,{state},"]
-    chances = [
+    probabilities = [
         f",{state},{sixths / 6},{climate}"
         for climate, each in (("wet", (1, 2, 3)), ("dry", (3, 2, 1)))
         for state, sixths in zip(rain, each, strict=True)
@@ -100,7 +100,7 @@ def test_the_markov_tutorial_of_sddp_jl():
         known_inflows="River\n0",
         states="name,chain,initial_pu\nwet,climate,1\ndry,climate,0\nnone,rain,\nsome,rain,\nmuch,rain,",
         transitions="from_state,to_state,probability_pu,given_state\nwet,wet,0.75,\nwet,dry,0.25,\ndry,dry,0.75,\n"
-        "dry,wet,0.25,\n" + "\n".join(chances),
+        "dry,wet,0.25,\n" + "\n".join(probabilities),
         changes="table,name,column,value,how,state,period\n" + "\n".join(changes),
     )
     study = Study(case)
@@ -250,10 +250,10 @@ def test_pairing_under_par_keeps_the_wind_s_mean_and_its_tie_to_the_rain():
 
 
 @pytest.mark.parametrize(
-    ("source", "names", "costs", "chances"),
+    ("source", "names", "costs", "probabilities"),
     [("history", ["2001", "2002"], [5e6, 0.6e6], [0.5, 0.5]), ("given", ["mild", "worst"], [1e6, 9e6], [0.9, 0.1])],
 )
-def test_the_stored_scenarios_can_be_the_record_or_the_user_s(source, names, costs, chances):
+def test_the_stored_scenarios_can_be_the_record_or_the_user_s(source, names, costs, probabilities):
     """The policy of LAKE keeps 10 GWh. With 40 and 40 m³/s both stages burn 50 GWh of gas. With none at all, the lake's
     20 GWh and 100 of gas leave 80 unserved."""
     given = {
@@ -263,6 +263,6 @@ def test_the_stored_scenarios_can_be_the_record_or_the_user_s(source, names, cos
     settings = LAKE_SETTINGS.replace("[operation]", f'[operation]\ninflows = "{source}"')
     _, tables = operated(make_case(settings, **LAKE | given))
     found = tables["scenarios"]
-    assert (found["name"].tolist(), found["probability"].tolist()) == (names, chances)
+    assert (found["name"].tolist(), found["probability"].tolist()) == (names, probabilities)
     assert found["operation_cost"].tolist() == pytest.approx(costs)
     assert tables["history_costs"]["operation_cost"].tolist() == pytest.approx([5e6, 0.6e6])

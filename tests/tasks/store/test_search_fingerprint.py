@@ -35,9 +35,9 @@ def test_costs_and_rules_change_the_search_and_not_the_stages(tables):
 def test_a_foresight_search_rests_on_its_scenarios():
     settings = f'{SETTINGS}[operation]\nmethod = "foresight"\n[foresight]\ninflows = "given"'
     given = "scenario,River\nlow,10\nhigh,20"
-    chances = "name,probability_pu\nlow,{}\nhigh,{}"
-    dry = marks(settings, inflow_scenarios=given, scenario_probabilities=chances.format(0.8, 0.2))
-    wet = marks(settings, inflow_scenarios=given, scenario_probabilities=chances.format(0.2, 0.8))
+    probabilities = "name,probability_pu\nlow,{}\nhigh,{}"
+    dry = marks(settings, inflow_scenarios=given, scenario_probabilities=probabilities.format(0.8, 0.2))
+    wet = marks(settings, inflow_scenarios=given, scenario_probabilities=probabilities.format(0.2, 0.8))
     assert dry[0] == wet[0]
     assert dry[1] != wet[1]
 

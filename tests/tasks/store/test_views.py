@@ -118,7 +118,7 @@ def test_a_project_pays_for_its_part_of_the_fuel_and_for_its_emissions(out):
 
 def test_probabilities_and_hours_weigh_every_figure_and_the_tail_is_left_out(out):
     """Three scenarios of 0.7, 0.2 and 0.1; a stage of 100 peak and 300 other hours, then a tail stage."""
-    chances, levels, blocks = (0.7, 0.2, 0.1), (10, 20, 100), (("peak", 100, 5), ("rest", 300, 1))
+    probabilities, levels, blocks = (0.7, 0.2, 0.1), (10, 20, 100), (("peak", 100, 5), ("rest", 300, 1))
     each = [({"scenario": n + 1, "stage": stage}, level) for n, level in enumerate(levels) for stage in (1, 2)]
     tables = {
         "stages": [
@@ -127,7 +127,7 @@ def test_probabilities_and_hours_weigh_every_figure_and_the_tail_is_left_out(out
             for n in (1, 2)
             for block, hours, _ in blocks
         ],
-        "scenarios": {"scenario": (1, 2, 3), "probability": chances},
+        "scenarios": {"scenario": (1, 2, 3), "probability": probabilities},
         "balance": [
             at
             | {"block": block, "node": "A", "demand_mwh": 500, "deficit_mwh": level - 10}

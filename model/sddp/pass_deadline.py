@@ -12,7 +12,7 @@ _MEMORY = 0.8  # the weight that earlier rounds keep at each new one
 _GRACE = 0.1  # of the pass's time: how far it may go past its deadline to reach the first stage
 
 
-class Timetable:
+class PassDeadline:
     def __init__(self, nodes: float, deadline: float) -> None:
         self._nodes_left, self._deadline = nodes, deadline
         self._started = self._round_started = time.monotonic()
