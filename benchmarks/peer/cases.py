@@ -84,8 +84,8 @@ def _brazil_plants(shared: Path, folder: Path) -> tuple[str, str]:
     """January 2018, without CVaR and the five years of tail.
 
     Left out, because the peer has them in another form or not at all: evaporation, losses on links, the filling of
-    dead volumes, and dated changes of inflows. Left out, though its generic constraints could hold them: 27 limits on
-    interchange, generation and storage. Minimum outflows hold in each block, as in the peer, and not over a stage.
+    dead volumes, Jordão's tunnel and dated changes of inflows. Left out, though its generic constraints could hold
+    them: all limits but the plants' minimum outflows. These hold in each block, as in the peer, and not over a stage.
     """
     deck = shared / "data/newave/2018-01"
     subprocess.run([CAUCE, "import", "newave", deck, folder], check=True, stdout=subprocess.DEVNULL)
@@ -93,7 +93,8 @@ def _brazil_plants(shared: Path, folder: Path) -> tuple[str, str]:
     hydro, links, limits, changes = tables.values()
     dropped = ["evaporation_mm_per_day", "area_km2", "area_km2_per_hm3", "filling_stages", "filling_start", "loss_pu"]
     hydro.loc[hydro["filling_stages"].notna(), "initial_storage_hm3"] = hydro["min_storage_hm3"]
-    limits = limits[limits["quantity"] == "outflow"].assign(per="block")
+    limits = limits[(limits["quantity"] == "outflow") & limits["members"].isin(hydro["name"])].assign(per="block")
+    hydro = pd.concat([hydro, _junctions_as_canals(folder, node=hydro["node"].iloc[0])])
     of_limits = changes["table"] == "limits"
     limits["min"] = limits["min"].fillna(0) / (HM3_PER_M3S_HOUR * _STAGE_HOURS)
     changes.loc[of_limits, "value"] /= HM3_PER_M3S_HOUR * _STAGE_HOURS
@@ -103,6 +104,22 @@ def _brazil_plants(shared: Path, folder: Path) -> tuple[str, str]:
         table.drop(columns=dropped, errors="ignore").convert_dtypes().to_csv(folder / f"{name}.csv", index=False)
     (folder / "import-report.md").unlink()
     return f"start = 2018-01-01\nstages = 60\nstage_hours = {_STAGE_HOURS}\ndiscount_rate = 0.12", _PAR
+
+
+def _junctions_as_canals(folder: Path, node: str) -> pd.DataFrame:
+    """Rows of `hydro` that generate nothing: one for each waterway that leaves a junction, spilling into the next."""
+    junctions, waterways = (pd.read_csv(folder / f"{name}.csv") for name in ("junctions", "waterways"))
+    canals = []
+    for junction in junctions.itertuples():
+        leaving = waterways[waterways["takes_from"] == junction.name]
+        names = [junction.name, *leaving["name"].iloc[1:], junction.flows_to]
+        for at, waterway in enumerate(leaving.itertuples()):
+            canal = {"name": names[at], "node": node, "station": None if at else junction.station}
+            canal |= {"turbine_to": waterway.flows_to, "spill_to": names[at + 1], "max_turbine_m3s": waterway.max_m3s}
+            canals.append(canal | {"production_mw_per_m3s": 0.0})
+    for name in ("junctions", "waterways"):
+        (folder / f"{name}.csv").unlink()
+    return pd.DataFrame(canals)
 
 
 def _chile(shared: Path, folder: Path) -> tuple[str, str]:

@@ -1,5 +1,6 @@
 """One case's race: each engine's runs, and the cost of their policies on the same series."""
 
+import math
 import os
 import shutil
 from collections.abc import Callable
@@ -61,7 +62,11 @@ class Heat:
         for limit, settings in ((SHORT_S, race.short), (LONG_S, race.long)):
             out = self.scratch / f"peer-{limit}"
             run = PeerRun(self.peer_python, self.scratch / "peer-case", out, self.cores, settings)
-            trained.append((limit, run, *run.train(seconds=limit)))
+            most = race.most_paths_a_second * limit * self.cores / settings["training.selection.forward_passes"]
+            steps, memory = run.train(iterations=math.ceil(most), seconds=limit)
+            if steps[-1][0] < limit:
+                raise RuntimeError(f"the peer ended early on {self.name}; raise its most_paths_a_second")
+            trained.append((limit, run, steps, memory))
         for limit, run, steps, memory in trained:
             points += [Point(PEER_NAME, limit, *step, memory.total) for step in steps[:-1]]
             points.append(Point(PEER_NAME, limit, *steps[-1], memory.total, run.costs().tolist()))

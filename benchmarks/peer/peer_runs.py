@@ -45,8 +45,11 @@ class PeerRun:
     cores: int
     settings: dict[str, Any]
 
-    def train(self, *, seconds: float = 1e9, iterations: int = 5000) -> tuple[list[tuple[float, float]], Memory]:
-        """The seconds since its launch, and the lower bound, after each iteration. It ends the one under way."""
+    def train(self, *, iterations: int, seconds: float = 1e9) -> tuple[list[tuple[float, float]], Memory]:
+        """The seconds since its launch, and the lower bound, after each iteration. It ends the one under way.
+
+        The peer sets memory aside for the cuts of all the `iterations`, so they should not be far too many.
+        """
         rules = [{"type": "iteration_limit", "limit": iterations}, {"type": "time_limit", "seconds": seconds}]
         steps, launched, memory = self._run("train", {"training.stopping_rules": rules})
         return [(step["ended"] - launched, step["lower_bound"]) for step in steps], memory

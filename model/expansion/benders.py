@@ -25,6 +25,7 @@ from ..sddp.stopping import stopping_rule
 from ..sddp.sub_run import ITERATIONS_A_SUB_RUN, SOLVES_A_SUB_RUN, SubRun, TrainingRequest
 from .candidates import Candidates
 from .extensive import TreeRequest, TreeSolution, solve_tree
+from .hedging import hedged, hedging_factor
 from .master import MasterRequest, Proposal, TriedPlan, solve_master
 
 _RELAXED_GAP = 1e-3  # the relaxed search only prepares the integer one, and need not be finer than this
@@ -175,6 +176,11 @@ class _Search:
     ) -> tuple[BendersState, Proposal]:
         """With fractions of units allowed at first, and with whole units once that search has settled."""
         number, gap, schedule = state.training.number + 1, self._gap(state), sub_run.schedule
+        factor = hedging_factor(schedule, self.progress.budget, operating_cost=sub_run.benders_cut.value, gap=gap)
+        if factor > 1:
+            lower_bound = self.planner.master(number, whole).lower_bound
+            proposal = self.planner.master(number, hedged(whole, factor))
+            return replace(state, relaxed=False), replace(proposal, lower_bound=lower_bound)
         effort = state.trial_solves / max(state.incumbent_solves, 4 * sub_run.solves, 1)
         relaxed = state.relaxed and not is_last
         proposal = self.planner.master(number, replace(whole, relaxed=relaxed, slack=_slack(schedule, gap, effort)))

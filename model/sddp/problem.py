@@ -32,7 +32,8 @@ from .uncertainty import Openings, Uncertainty, uncertainty_of
 
 _GLPK_ROWS = 300  # `auto` gives larger stages to HiGHS
 _GLPK_GRID_ROWS = 2000
-_REVISITS, _LEAN = 2.0, 2.0
+_REVISITS = 2.0
+_STAGES_OF_PLAIN_LEAN = 48  # shorter paths lean up to twice as hard; on longer ones the weights would then vanish
 _MANY_RESERVOIRS = 20  # with fewer, cuts on the whole future cost learn the penalties soon enough
 _SINGLE_PRECISION_GAP = 2e-5  # for each stage: some hundred times what single precision can lose in one
 
@@ -70,7 +71,7 @@ class OperationProblem:
             probes=SpreadProbes() if self.tree.has_large_stages else probes,
             steering=StorageIncentive(self.cascade),
             revisits=0.0 if self.tree.enumerable or self.tree.has_large_stages else _REVISITS,
-            lean=_LEAN if is_national else 0.0,
+            lean=min(max(_STAGES_OF_PLAIN_LEAN / len(self.variants), 1.0), 2.0) if is_national else 0.0,
             splits_cost=is_national,
         )
 

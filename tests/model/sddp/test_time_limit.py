@@ -28,7 +28,7 @@ def lake(stages=12, openings=6, rest=""):
 
 def on_solve_clock(monkeypatch, study):
     clock = SimpleNamespace(monotonic=lambda: A_SOLVE_S * study.replicas.solves)
-    for module in ("algorithm", "timetable", "run_state"):
+    for module in ("algorithm", "pass_deadline", "run_state"):
         monkeypatch.setattr(f"cauce.model.sddp.{module}.time", clock)
 
 
