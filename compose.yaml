@@ -26,6 +26,8 @@ services:
   scheduler:
     <<: *cauce
     entrypoint: [dask, scheduler, --host, 0.0.0.0, --port, "8786", --no-dashboard, --dashboard-address, "127.0.0.1:0"]
+    environment:
+      DASK_DISTRIBUTED__SCHEDULER__WORKER_TTL: None # a long solve in GLPK sends no heartbeat
 
   # The workers have no volume: all that they need reaches them through the scheduler.
   worker:

@@ -25,11 +25,14 @@ def runs(context: typer.Context, out: Out = RESULTS, json: Json = False) -> None
     from ..tasks.shell import shell_word
     from ..tasks.store.database.listing import RESUMABLE, all_runs
     from ..tasks.store.database.publish import publish
+    from ..tasks.store.runs.damage import unreadable_records
 
     try:
-        publish(out, timeout_s=2)
+        publish(out, timeout_s=2, on_damage=_warn)
     except (RuntimeError, OSError) as error:
-        say(f"warning: {error}, so some finished runs are not in it yet", "yellow", errors=True)
+        _warn(f"{error}, so some finished runs are not in it yet")
+    for path in unreadable_records(out):
+        _warn(f"{path} is damaged or of a later Cauce, so its run cannot be resumed, reused or published")
     rows = all_runs(out)
     if json:
         print_json(rows)
@@ -61,8 +64,22 @@ def publish_runs(out: Out = RESULTS) -> None:
     """Move into the database the runs that ended while it was in use."""
     from ..tasks.store.database.publish import publish
 
-    published = publish(out, timeout_s=5)
+    published = publish(out, timeout_s=5, on_damage=_warn)
     say(f"Published {', '.join(published)}." if published else f"No run in {out} waits to be published.")
+
+
+@app.command("rebuild")
+@reported
+def rebuild_database(out: Out = RESULTS) -> None:
+    """Build the database again from the run folders, if it is damaged or missing. The old file is kept."""
+    from ..tasks.store.database.rebuild import rebuild
+
+    done = rebuild(out, on_damage=_warn)
+    say(f"The database was rebuilt. Runs in it: {len(done.runs)}.")
+    if done.earlier_file:
+        say(f"The old file, with any tables of your own, is now {done.earlier_file}.")
+    if done.left_behind:
+        _warn(f"these runs have no usable folder, so they are only in the old file: {', '.join(done.left_behind)}")
 
 
 @app.command()
@@ -105,3 +122,7 @@ def show_plan(
         return
     say(f"{'Plan' if folder.is_complete else 'Best plan so far'} of run {folder.run_id} ({status_of(folder)})", "bold")
     print_plan(plan, folder.record()["facts"].get("upper_bound") or plan["investment_cost"].to_numpy().sum())
+
+
+def _warn(message: str) -> None:
+    say(f"warning: {message}", "yellow", errors=True)

@@ -1,6 +1,7 @@
 """`cauce sql`."""
 
 import csv
+import re
 import sys
 from collections.abc import Iterator
 from enum import StrEnum
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 _MAX_TABLE_ROWS = 1000
+_LOOKS_LIKE_A_FORMULA = re.compile(r"\s*[-=+@]|[\t\r]")
 _TABLES = r"select table_name as name, kind, regexp_extract(meaning, '^.*?\.( |$)').trim() as meaning from cauce.tables"
 
 
@@ -39,6 +41,10 @@ def sql(
     out: Out = RESULTS,
     format: Annotated[Format, typer.Option(help="How to print the rows.")] = Format.TABLE,
     json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
+    for_spreadsheet: Annotated[
+        bool,
+        typer.Option("--for-spreadsheet", help="CSV, with an apostrophe before text that could pass for a formula."),
+    ] = False,
 ) -> None:
     """Query the results. The file is opened read-only."""
     import duckdb
@@ -48,6 +54,9 @@ def sql(
 
     if query is not None and columns is not None:
         raise InputError([Finding("--columns", "give a query or --columns, not both")])
+    if for_spreadsheet and (json or format == Format.JSON):
+        raise InputError([Finding("--for-spreadsheet", "it gives CSV, so it does not go with JSON")])
+    print_rows = _print_for_spreadsheet if for_spreadsheet else _PRINTERS[Format.JSON if json else format]
     with connect(out) as connection:
         source = connection if run is None else StoredRun(connection, find_run(connection, run))
         try:
@@ -61,7 +70,7 @@ def sql(
                 cursor = source.execute(query)
             names = [column[0] for column in cursor.description]
             rows = (row for rows in iter(lambda: cursor.fetchmany(10_000), []) for row in rows)
-            _PRINTERS[Format.JSON if json else format](names, rows)
+            print_rows(names, rows)
         except duckdb.Error as error:
             raise InputError([Finding("the query", str(error))]) from None
 
@@ -89,6 +98,13 @@ def _print_csv(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(names)
     writer.writerows(rows)
+
+
+def _print_for_spreadsheet(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
+    def guarded(value: Any) -> Any:
+        return f"'{value}" if isinstance(value, str) and _LOOKS_LIKE_A_FORMULA.match(value) else value
+
+    _print_csv([*map(guarded, names)], (tuple(map(guarded, row)) for row in rows))
 
 
 def _print_records(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:

@@ -1,13 +1,13 @@
 """How each case is run.
 
-The peer's settings for one minute are the best of those tried, by its lower bound after about 40 s on one core. Each try
-is its forward passes and its cut selection, with the first trial storages on a grid. Bounds are in billions.
+The peer's settings for one minute are the best of those tried, by its lower bound after about 40 s on one core. Each
+try is its forward passes and its cut selection, with the first trial storages on a grid. Bounds are in billions.
 
 - brazil4-120. 64, level1: 221. 24: 210. 8: 199. 2: 191. 4, dynamic: 181.
 - chile. 20, level1: 0.429. 8: 0.416. 2: 0.397. 2, dynamic: 0.381.
 - brazil-plants. 10, level1: 15.6. 4: 9.4. With 20, one iteration takes 99 s and gives 18.8.
 
-So few large iterations suit it. For ten minutes it gets half as many passes again; those settings were not tuned further.
+So few large iterations suit it. For ten minutes it gets half as many passes again; those settings were not tuned.
 """
 
 from dataclasses import dataclass

@@ -38,9 +38,7 @@ class MasterRequest:
     trials: tuple[TriedPlan, ...]
     floor: float  # of the operating cost
     relaxed: bool
-    counts_policy_cost: (
-        bool  # whether a trial's own cost counts against its plan; until the gap is in reach, it is only noise
-    )
+    counts_policy_cost: bool  # whether a trial's own cost counts against its plan; far from the gap, it is only noise
     slack: float  # money: a plan that promises to save less is not worth trying
     solver: SolverName
     mip_gap: float
@@ -99,20 +97,18 @@ def solve_master(request: MasterRequest) -> Proposal:
 
 
 def _propose(request: MasterRequest) -> Proposal:
-    candidates, tried = request.candidates, sorted(request.cuts, key=lambda cut: request.cost(cut.plan))
+    candidates, master = request.candidates, _Master(request)
     best = next((trial.cut.plan for trial in request.ranked()), None)
-    money = max(abs(request.cost(tried[0].plan)), 1.0) / 1000
-    model = pyo.ConcreteModel()
-    total, cuts = _add_costs(model, request, money)
-    model.total = pyo.Objective(expr=total)
-    plain = _solve(model, [cuts], request, request.mip_gap)
-    lower, promised, plan = plain.bound * money, plain.objective * money, read_plan(plain.values, candidates)
+    plain = _solve(master.model, [master.cuts], request, request.mip_gap)
+    lower, promised = plain.bound * master.money, plain.objective * master.money
+    plan = read_plan(plain.values, candidates)
 
     def propose(following: np.ndarray, fallback: np.ndarray, settled: bool = False) -> Proposal:
         centre = fallback if best is None else best
         # Rounding a relaxed plan within the rules can take a solve of its own, so it is done ever more seldom.
-        due = not request.relaxed or len(tried).bit_count() == 1 or candidates.permits(candidates.rounded(centre))
-        return Proposal(lower, following, plan_near(candidates, centre) if due else None, settled)
+        is_due = not request.relaxed or len(request.cuts).bit_count() == 1
+        can_round = is_due or candidates.permits(candidates.rounded(centre))
+        return Proposal(lower, following, plan_near(candidates, centre) if can_round else None, settled)
 
     cost = np.inf if best is None else request.cost(best)
     # The second test is for a solver that stopped well short of its bound, and can name no better plan.
@@ -120,24 +116,53 @@ def _propose(request: MasterRequest) -> Proposal:
         return propose(best, best, settled=True)
 
     if candidates.whole.any() and not request.relaxed:
-        if best is None or request.admits(request.cuts[-1].plan) or len(tried) % _GUESS_EVERY == 0:
-            curvature = add_yearly_guess(model, request.cuts, tried[0], money)
-            guess = _solve(model, [cuts, curvature], request, 2 * request.mip_gap)
-            if guess.objective * money < cost - request.slack:
-                guessed = read_plan(guess.values, candidates)
-                return propose(guessed, guessed)
-            model.del_component(model.guess)
-        if not any(candidates.decide_alike(cut.plan, plan) for cut in tried):
-            farthest = (np.abs(tried[0].plan - plan) * candidates.units).max(initial=1.0)
-            return propose(plan + _INWARD / farthest * (tried[0].plan - plan), plan)
-
+        if (guessed := master.plan_of_good_years(best_cost=cost)) is not None:
+            return propose(guessed, guessed)
+        if (inward := master.part_of_the_way_to(plan)) is not None:
+            return propose(inward, plan)
     centre = plan if best is None else best
-    model.del_component(model.total)
-    level = promised + _LEVEL * (request.cost(centre) - promised)
-    model.level = pyo.Constraint(expr=total <= level / money + 1e-9)
-    near = read_plan(_solve(model, [cuts, *_add_distance(model, request, centre)], request, 0.25).values, candidates)
-    tidy = candidates.without_slivers(near)
-    return propose(tidy if request.admits(tidy) and request.cost(tidy) <= level + request.slack / 4 else near, centre)
+    return propose(master.nearest_that_promises(centre, least_cost=promised), centre)
+
+
+class _Master:
+    """The master problem in Pyomo, and the three ways to choose the next plan from it."""
+
+    def __init__(self, request: MasterRequest) -> None:
+        self._request, self._cheapest = request, min(request.cuts, key=lambda cut: request.cost(cut.plan))
+        self.money = max(abs(request.cost(self._cheapest.plan)), 1.0) / 1000
+        self.model: Any = pyo.ConcreteModel()
+        self._total, self.cuts = _add_costs(self.model, request, self.money)
+        self.model.total = pyo.Objective(expr=self._total)
+
+    def plan_of_good_years(self, *, best_cost: float) -> np.ndarray | None:
+        """None if no plan looks better than the best when the years are priced apart."""
+        request, model = self._request, self.model
+        if best_cost < np.inf and not request.admits(request.cuts[-1].plan) and len(request.cuts) % _GUESS_EVERY:
+            return None
+        curvature = add_yearly_guess(model, request.cuts, self._cheapest, self.money)
+        guess = _solve(model, [self.cuts, curvature], request, 2 * request.mip_gap)
+        if guess.objective * self.money < best_cost - request.slack:
+            return read_plan(guess.values, request.candidates)
+        model.del_component(model.guess)
+        return None
+
+    def part_of_the_way_to(self, plan: np.ndarray) -> np.ndarray | None:
+        """None if that plan's whole projects have been tried."""
+        candidates, toward = self._request.candidates, self._cheapest.plan - plan
+        if any(candidates.decide_alike(cut.plan, plan) for cut in self._request.cuts):
+            return None
+        return plan + _INWARD / (np.abs(toward) * candidates.units).max(initial=1.0) * toward
+
+    def nearest_that_promises(self, centre: np.ndarray, *, least_cost: float) -> np.ndarray:
+        """The level method."""
+        request, model = self._request, self.model
+        model.del_component(model.total)
+        level = least_cost + _LEVEL * (request.cost(centre) - least_cost)
+        model.level = pyo.Constraint(expr=self._total <= level / self.money + 1e-9)
+        solution = _solve(model, [self.cuts, *_add_distance(model, request, centre)], request, 0.25)
+        near = read_plan(solution.values, request.candidates)
+        tidy = request.candidates.without_slivers(near)
+        return tidy if request.admits(tidy) and request.cost(tidy) <= level + request.slack / 4 else near
 
 
 def _add_costs(model: Any, request: MasterRequest, money: float) -> tuple[Any, Floors]:

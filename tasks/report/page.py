@@ -13,6 +13,7 @@ from typing import Any, Literal
 from jinja2 import Environment, StrictUndefined
 
 from ...config.errors import Finding, InputError
+from ..store.runs.durable import rename
 from .language import Language
 
 _TEMPLATES = Path(__file__).parent / "templates"
@@ -98,7 +99,7 @@ class Page:
             try:
                 with draft.open("w", encoding="utf-8", errors="replace") as file:
                     file.writelines(self._pieces())
-                draft.replace(path)
+                rename(draft, path)
             finally:
                 draft.unlink(missing_ok=True)
         except OSError as error:

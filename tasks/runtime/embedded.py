@@ -18,12 +18,17 @@ def serve(port: int, whole: bool) -> None:
         threading.Event().wait(5 if servers else 0)
         os._exit(0)
 
-    threading.Thread(target=stop_with_parent, daemon=True).start()
+    # On Windows, importing NumPy hangs while another thread reads a piped standard input: NumPy's issue 24290.
+    watcher, waits_for_imports = threading.Thread(target=stop_with_parent, daemon=True), sys.platform == "win32"
+    if not waits_for_imports:
+        watcher.start()
     with quick_imports():
         import uvicorn
         from prefect.server.api.server import create_app
 
         app = create_app(ephemeral=not whole, final=True)
+    if waits_for_imports:
+        watcher.start()
     servers.append(uvicorn.Server(uvicorn.Config(app, host="127.0.0.1", port=port, log_level="error", lifespan="on")))
     servers[0].run()
     os._exit(0)  # nothing is left to save, and unloading takes a second

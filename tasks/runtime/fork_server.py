@@ -9,6 +9,7 @@ import sys
 import threading
 
 from .environment import use_one_blas_thread
+from .proxies import bypass_proxies_for_loopback
 
 _started = threading.Event()
 # Read as a process starts. No file in the working folder may stand in for a module, and Dask wants equal hashes.
@@ -25,6 +26,7 @@ def start_fork_server() -> None:
     from multiprocessing import forkserver
 
     use_one_blas_thread()
+    bypass_proxies_for_loopback()
     multiprocessing.set_forkserver_preload([f"{__package__}.fork_server_imports"])
     os.environ.update(added := {name: value for name, value in _ENVIRONMENT.items() if name not in os.environ})
     try:

@@ -16,6 +16,8 @@ _TIMEOUT_S = 180
 _CONFIG = {
     # Dask's profiler interrupts the solving thread a hundred times a second.
     "distributed.worker.profile.enabled": False,
+    # GLPK lets no other thread run, so a long solve sends no heartbeat. A worker that dies still closes its connection.
+    "distributed.scheduler.worker-ttl": None,
     # These feed only the dashboard, which is off.
     "distributed.admin.tick.interval": "500ms",
     "distributed.admin.system-monitor.interval": "5s",

@@ -8,7 +8,6 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from urllib.request import getproxies
 
 import httpx
 from locket import lock_file
@@ -25,6 +24,7 @@ from prefect.settings import (
 )
 
 from .environment import SERVER_START_S
+from .proxies import bypass_proxies_for_loopback
 
 _CHECK_S = 10
 _DRAIN_S = 10  # for logs and events that are still on their way
@@ -40,6 +40,7 @@ def prefect_server(ui_port: int | None = None) -> Iterator["EmbeddedServer | Non
 
     With `ui_port` it is a whole server, with its UI and its scheduler, on that port; 0 takes any that is free.
     """
+    bypass_proxies_for_loopback()
     if url := get_current_settings().api.url:
         _check(url)
         yield None
@@ -100,10 +101,6 @@ class EmbeddedServer:
             "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
             "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": self.origin,  # or any page in the user's browser could call it
         }
-        # Behind an office proxy, this process and the workers that it starts must still reach the server directly.
-        direct = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
-        if direct != "*" and getproxies().keys() & {"http", "all"}:
-            os.environ["no_proxy"] = f"{direct},127.0.0.1" if direct else "127.0.0.1"
         self._log = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         # With -P, a file in the working folder cannot stand in for a module.
         self._process = subprocess.Popen(
@@ -112,7 +109,9 @@ class EmbeddedServer:
             stdin=subprocess.PIPE,
             stdout=self._log,
             stderr=self._log,
-            start_new_session=True,  # after Ctrl-C, the run still has its end to report
+            # Ctrl-C must not reach it, since the run still has its end to report. Each system ignores the other's way.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         stack.callback(self._stop)
 

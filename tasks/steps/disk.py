@@ -65,14 +65,16 @@ def report_run(run: Run, out: Path) -> Run:
 def store_results(run: Run, out: Path) -> Run:
     try:
         try:
-            publish(out, timeout_s=0)
+            publish(out, timeout_s=0, on_damage=warn)
         except DatabaseBusy as error:
             announce(Notice(f"{error}; waiting up to {DATABASE_TIMEOUT_S} s"))
-            publish(out, DATABASE_TIMEOUT_S)
+            publish(out, DATABASE_TIMEOUT_S, on_damage=warn)
     except DatabaseBusy as error:
         warn(
             f"{error}, so the results wait in {out / 'runs' / run.run_id}. "
             f"Close that program, then publish them with: cauce runs publish --out {shell_word(out)}"
         )
         return replace(run, published=False)
+    if not (out / "runs" / run.run_id).exists():
+        raise RuntimeError(f"the files of run {run.run_id} were damaged as soon as they were written; check the disk")
     return replace(run, published=True)

@@ -141,3 +141,10 @@ def test_a_running_run_is_not_deleted_but_a_killed_one_is(cauce, out):
     assert (done.exit_code, "still running" in done.stderr, folder.path.exists()) == (2, True, True)
     assert cauce("runs", "delete", folder.run_id).exit_code == 0
     assert folder.run_id not in cauce("runs").stdout
+
+
+def test_a_query_for_a_spreadsheet_gives_no_formula(cauce, out):
+    query = "select project as \"=a\", capacity_mw from latest.plan where project in ('=1+1', '007') order by 1"
+    rows = [*csv.reader(cauce("sql", query, "--for-spreadsheet").stdout.splitlines())]
+    assert rows == [["'=a", "capacity_mw"], ["007", "-1.0"], ["'=1+1", "-1.0"]]
+    assert cauce("sql", query, "--for-spreadsheet", "--json").exit_code == 2

@@ -114,10 +114,14 @@ def test_a_run_struck_again_and_again_loses_one_checkpoint_interval_each_time(
 
 
 def test_ctrl_c_leaves_a_checkpoint_and_no_process_and_nothing_went_beyond_loopback(tmp_path, scheduler, undisturbed):
-    """From nothing: the command starts its own server and workers."""
+    """From nothing: the command starts its own server and workers, in an office whose proxy does not answer."""
+    proxy = f"127.0.0.1:{free_port()}"
+    office = {"http_proxy": f"http://{proxy}", "https_proxy": f"http://{proxy}", "all_proxy": f"socks5://{proxy}"}
+    office |= {"no_proxy": "", "NO_PROXY": ""}
     case, out, guard = write_case(tmp_path / "case", SETTINGS, **TABLES), tmp_path / "out", Guard(tmp_path / "guard")
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it, and so would the command
-    with started(["cauce", "plan", case, "--out", out, "--workers", "1"], tmp_path / "run", guard.env) as process:
+    command = ["cauce", "plan", case, "--out", out, "--workers", "1"]
+    with started(command, tmp_path / "run", guard.env | office) as process:
         until(lambda: "benders 2" in process.log() or process.poll() is not None)
         members = family(process)
         sockets = [found for member in members for found in member.net_connections()]
@@ -203,6 +207,20 @@ def test_runs_that_end_while_an_analyst_holds_the_database_are_stored_once(
     assert [row["upper_bound"] for row in list_runs(out)] == pytest.approx([LAKE_WITH] * 3)
     with connect(out) as connection:
         assert connection.execute("select count(*) from plan").fetchone() == (3,)
+
+
+def test_a_damaged_run_is_not_reused(lake, tmp_path, scheduler):
+    first, heard = flows.operate(lake, tmp_path, scheduler=scheduler), []
+    (path, *_) = RunFolder.find(tmp_path, first.run_id).parts("generation")
+    path.write_bytes(path.read_bytes()[:-20])
+    with listening(heard.append):
+        second = flows.operate(lake, tmp_path, scheduler=scheduler)
+    assert (second.cached_from, second.published, second.upper_bound) == (None, True, first.upper_bound)
+    assert any(f"run {first.run_id} is not reused" in str(event) for event in heard)
+
+
+def test_a_worker_that_is_silent_during_a_long_solve_is_not_restarted(cluster):
+    assert cluster.scheduler.worker_ttl is None
 
 
 def test_only_a_lost_scheduler_is_blamed(scheduler):

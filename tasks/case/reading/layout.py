@@ -11,8 +11,14 @@ from ....config.errors import Finding, suggest
 from ....config.spelling import plain
 from .grid import SHEET, TITLE_ROWS, Grid
 from .numbers import read_number
+from .subtotals import subtotal_rows
 
 _REMARKS = re.compile(r"(?:note|nota|remark|comment|comentario|source|fuente|fonte)s?|obs(?:ervac.*)?")
+_SCALES = (  # of money, as `plain` spells them; the first that fits counts
+    (1e9, re.compile("billion|billon|bilh|mil(?:esde)?millones")),
+    (1e6, re.compile(r"million|millon|milh(?!ar)|mio|^mm|mm$|^m(?:[a-z]{3}|us|r)?$")),
+    (1e3, re.compile(r"thousand|^mil|mil$|miles|milhares|^k(?:[a-z]{3}|us|r)?$|000")),
+)
 _OTHER_NAMES = {
     "year": ("ano", "anio"),
     "period": ("periodo", "month", "mes", "week", "semana"),
@@ -74,7 +80,7 @@ def lay_out(table: Table, grid: Grid, header: int | None = None) -> TableLayout:
             layout.findings.append(_at_heading(layout, at, message, warning=True))
     if layout.rows and _holds_units(layout, grid.rows[layout.rows[0]]):
         del layout.rows[0]
-    layout.findings += [*_rows_above(layout), *_stray_cells(layout, headings)]
+    layout.findings += [*_rows_above(layout), *_stray_cells(layout, headings), *_subtotals(layout)]
     return layout
 
 
@@ -113,9 +119,25 @@ def _holds_units(layout: TableLayout, row: list[str]) -> bool:
     """Whether the row says nothing but each column's own unit. Any other unit is left to fail as a number."""
     columns = {at: layout.table.find(name) or layout.table.series for name, at in layout.positions.items()}
     said = [(plain(row[at]), plain(column.unit)) for at, column in columns.items() if column and at < len(row)]
-    # Money is in the case's own currency: USD/MWh stands for money/MWh.
-    fits = [word.endswith(unit.split("money")[-1]) if "money" in unit else word == unit for word, unit in said if word]
+    fits = [_is_same_money(word, unit) if "money" in unit else word == unit for word, unit in said if word]
     return all(fits) and not any(map(read_number, row)) and (bool(fits) or not any(map(plain, row)))
+
+
+def _is_same_money(word: str, unit: str) -> bool:
+    """Money is in the case's own currency: USD/MWh stands for money/MWh. But thousands are not millions."""
+    scale, _, per = unit.partition("money")
+    return word.endswith(per) and _scale_of(word.removesuffix(per)) == _scale_of(scale)
+
+
+def _scale_of(money: str) -> float:
+    return next((scale for scale, words in _SCALES if words.search(money)), 1.0)
+
+
+def _subtotals(layout: TableLayout) -> Iterator[Finding]:
+    if "name" in layout.positions and not layout.table.series:
+        columns = {at: layout.table.find(name) for name, at in layout.positions.items()}
+        numbers = [at for at, column in columns.items() if column and column.kind == "number"]
+        yield from subtotal_rows(layout.grid, layout.rows, name=layout.positions["name"], numbers=numbers)
 
 
 def _rows_above(layout: TableLayout) -> Iterator[Finding]:

@@ -13,7 +13,7 @@ from typing import Any
 from openpyxl import load_workbook
 from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.utils.escape import unescape
-from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 
 from ....config.errors import Finding, InputError
 from ....config.size_limits import (
@@ -40,6 +40,8 @@ class _Parser(WorkSheetParser):
     def parse_cell(self, element: Any) -> Any:
         cell: Any = super().parse_cell(element)
         lacking = cell["data_type"] == "n" and (cell["value"] is None or not (cell["value"] or self.trusts_zeros))
+        # A formula whose result is empty text has a value, which is empty.
+        lacking = lacking or (cell["value"] is None and element.find(VALUE_TAG) is None)
         if lacking and (formula := element.find(FORMULA_TAG)) is not None:
             cell["value"] = Uncalculated(f"={formula.text or ''}")
         return cell

@@ -1,16 +1,18 @@
 """Opening the results database, and reading it."""
 
+import re
 import shutil
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, TemporaryFile
 from typing import Any
 
 import duckdb
 
 from ....config.errors import Finding, InputError
+from ...shell import shell_word
 from ..schema import RESULTS_FORMAT
 from .layout import is_laid_out, literal
 from .migrations import upgrade
@@ -19,11 +21,16 @@ DATABASE = "results.duckdb"
 # DuckDB would otherwise download an extension whenever a query mentions one.
 CONFIG: dict[str, Any] = {"autoinstall_known_extensions": False, "enable_external_file_cache": False}
 _WRITING_MEMORY = "160MB"  # beyond it DuckDB goes to disk, so a larger run takes no more to publish
-_LOCK_WORDS = ("lock", "being used by another process", "already open", "different configuration")
+_IS_LOCKED = re.compile(r"\block|being used by another process|already open|different configuration")
+_IS_DAMAGED = re.compile("not a valid duckdb|corrupt|checksum|could not read enough bytes|serialization error")
 
 
 class DatabaseBusy(RuntimeError):
     """Another connection holds the file."""
+
+
+class DatabaseDamaged(InputError):
+    """The file cannot be read as a database."""
 
 
 @contextmanager
@@ -35,6 +42,8 @@ def connect(out: Path, write: bool = False, timeout_s: float = 5.0) -> Iterator[
     """
     path = out if not write and out.is_file() else out / DATABASE
     if not write and not path.is_file():
+        if any((out / "runs").glob("*/published")):
+            raise InputError([Finding(str(path), f"it is missing. {_how_to_rebuild(out)}")])
         raise InputError([Finding(str(path), "there are no results here; run a case first, or give --out")])
     with ExitStack() as stack:
         connection = stack.enter_context(_open(path.absolute(), write, timeout_s))
@@ -58,6 +67,11 @@ def connect(out: Path, write: bool = False, timeout_s: float = 5.0) -> Iterator[
 
 def check_writable(out: Path) -> None:
     """Refuse, before a run starts, a database that it could never be published to."""
+    if out.is_dir():
+        try:
+            TemporaryFile(dir=out).close()
+        except OSError as error:
+            raise InputError([Finding(str(out), f"results cannot be written here: {error.strerror}")]) from None
     if (out / DATABASE).exists():
         try:
             with connect(out, write=True, timeout_s=0):
@@ -82,11 +96,19 @@ def _open(path: Path, write: bool, timeout_s: float) -> duckdb.DuckDBPyConnectio
                 return _attached(path)
             return duckdb.connect(path, read_only=not write, config=CONFIG)
         except duckdb.Error as error:
-            if not any(words in str(error).replace(str(path), "").lower() for words in _LOCK_WORDS):
+            said = str(error).replace(str(path), "").lower()
+            if _IS_DAMAGED.search(said):
+                message = f"it is damaged ({error}). {_how_to_rebuild(path.parent)}"
+                raise DatabaseDamaged([Finding(str(path), message)]) from None
+            if not _IS_LOCKED.search(said):
                 raise InputError([Finding(str(path), f"cannot be opened: {error}")]) from None
             if time.monotonic() >= deadline:
                 raise DatabaseBusy(f"{path} is open in another program") from None
             time.sleep(0.2)
+
+
+def _how_to_rebuild(out: Path) -> str:
+    return f"To build it again from the run folders: cauce runs rebuild --out {shell_word(out)}"
 
 
 def _attached(path: Path) -> duckdb.DuckDBPyConnection:

@@ -15,6 +15,7 @@ from ....config.errors import Finding, InputError
 from ..database.layout import RELATIONS
 from ..database.reader import whole
 from ..database.stored_run import StoredRun
+from ..runs.durable import rename
 from ..tables.fields import ResultTable
 from ..views import VIEWS
 from .workbook import Book
@@ -49,7 +50,7 @@ def export_run(run: StoredRun, folder: Path, formats: Sequence[str], names: Sequ
             for path in [path for path in Path(draft).rglob("*") if path.is_file()]:
                 target = folder / path.relative_to(draft)
                 target.parent.mkdir(exist_ok=True)
-                path.replace(target)
+                rename(path, target)
     except OSError as error:
         raise InputError([Finding(str(folder), f"cannot be written: {error.strerror or error}")]) from None
     return Export(rows, left_out, targets)

@@ -3,12 +3,14 @@
 import errno
 import os
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_PAUSES_S = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # between tries of a rename
 
 
 class DiskFull(RuntimeError):
@@ -36,10 +38,30 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(path)
+            rename(draft, path)
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def rename(source: Path, target: Path) -> None:
+    """In place of any file of that name, and on the disk when this returns.
+
+    On Windows a virus scanner holds each new file for a moment, and until it lets go the rename is refused.
+    """
+    for pause in _PAUSES_S:
+        with suppress(PermissionError):
+            source.replace(target)
+            break
+        time.sleep(pause)
+    else:
+        source.replace(target)
+    with suppress(OSError):  # Windows and some network disks cannot sync a folder
+        folder = os.open(target.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
 
 
 def write_file(path: Path, content: bytes) -> None:

@@ -22,6 +22,7 @@ from ...steps.disk import show_cached
 from .cache import solve_key, solved_before
 from .checkpoint import Checkpoints, read_checkpoint
 from .checkpoint_format import Checkpoint
+from .damage import damaged_file
 from .other_processors import CheckpointReader, StoredFit
 from .record import RunRecord
 from .request import Request
@@ -81,6 +82,9 @@ def starting_point(
     for twin in () if request.fresh else solved_before(folder.out, key, timed=any(limits)):
         with suppress(InputError, FileNotFoundError):  # what is damaged or half deleted is a miss
             if (found := read_checkpoint(twin)) and found.has_cuts_for(blank) and twin.is_intact:
+                if damaged := damaged_file(twin, with_cuts=True):
+                    warn(f"{damaged} is damaged, so run {twin.run_id} is not reused")
+                    continue
                 checkpoints.copy(Checkpoints(twin, replace(found, basins_fingerprint=basins)))
                 record.note(cached_from=twin.run_id, started_from=found.inheritance and found.inheritance.run_id)
                 work = "its results are reused" if twin.is_complete else "it goes on from that run's checkpoint"

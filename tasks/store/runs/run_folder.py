@@ -212,7 +212,7 @@ class RunFolder:
                     for field in fields
                 }
                 with replacing(path) as file:
-                    pq.write_table(pa.table(columns), file)
+                    pq.write_table(pa.table(columns), file, write_page_checksum=True)
 
     def parts(self, table: str) -> list[Path]:
         return sorted((self.path / "tables" / table).glob("*.parquet"))

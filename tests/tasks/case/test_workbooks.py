@@ -126,3 +126,9 @@ def test_the_template_has_units_notes_and_lists(cauce, tmp_path):
     assert choices("thermal", "node").startswith("'nodes'!$A$2:")
     assert book["inflows"][re.search(r"\$(\w+)\$1:", choices("hydro", "station"))[1] + "1"].value == "Alto"
     assert "invented" in book["_guide"]["A1"].value
+
+
+def test_a_formula_typed_as_text_needs_a_stored_value_too():
+    as_text = rewritten(workbook(demand=[["A"], ["=1+1"]]), rb"<c r=\"A2\"[^>]*>", b'<c r="A2" t="str">')
+    (finding,) = read(rewritten(as_text, rb"<v ?/>|<v></v>", b"")).findings
+    assert "this formula has no stored value" in finding.message

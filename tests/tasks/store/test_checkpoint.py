@@ -10,7 +10,8 @@ import pytest
 
 from cauce.config.errors import InputError
 from cauce.model.expansion.benders import LocalPlanner
-from cauce.model.sddp.cut_reuse import fingerprints
+from cauce.model.sddp.cut_reuse import CutReuse, fingerprints
+from cauce.model.sddp.cuts import BASIN_PARTS, SYSTEM_PART
 from cauce.model.sddp.run_state import Progress, RunState
 from cauce.tasks.case.reading.files import File, read_files
 from cauce.tasks.store.database.listing import all_runs
@@ -18,6 +19,7 @@ from cauce.tasks.store.runs.checkpoint import Checkpoints, read_checkpoint
 from cauce.tasks.store.runs.checkpoint_format import STORED_CLASSES, Checkpoint
 from cauce.tasks.store.runs.codec import decode
 from cauce.tasks.store.runs.request import Request
+from cauce.tasks.store.runs.reuse import _take_cuts
 from cauce.tasks.store.runs.run_folder import RunFolder
 from tests.support.cases import ROOT, make_case, random_case, two_basins
 from tests.support.solving import Study, total
@@ -183,3 +185,14 @@ def test_a_run_folder_of_format_1_can_be_repeated_and_a_later_one_is_refused(tmp
     with pytest.raises(InputError, match="a later Cauce"):
         folder.request()
     assert all_runs(tmp_path) == []
+
+
+@pytest.mark.parametrize(("basins", "taken"), [("same", [BASIN_PARTS, SYSTEM_PART, 0]), ("other", [0])])
+def test_the_cuts_of_parts_are_lent_only_to_a_case_with_the_same_basins(tmp_path, basins, taken):
+    source, borrower = (
+        Checkpoints(RunFolder(tmp_path / name), Checkpoint((), "float64", basins_fingerprint=fingerprint))
+        for name, fingerprint in (("source", "same"), ("borrower", basins))
+    )
+    source.add_cuts({(1, part): (np.ones((1, 2)),) * 3 for part in (0, SYSTEM_PART, BASIN_PARTS)})
+    assert _take_cuts(borrower, source, CutReuse(first=1, shift=0, differences=())) == len(taken)
+    assert {part for cuts in borrower.cuts() for _, part in cuts} == {*taken}

@@ -71,8 +71,8 @@ def test_every_table_and_column_has_a_comment(out, lake):
 
 def test_a_run_goes_in_whole_or_not_at_all(out, lake):
     folder = finished(out, lake)
-    folder.parts("plan")[0].write_bytes(b"damaged")
-    with pytest.raises(duckdb.Error, match="parquet"):
+    pd.DataFrame({"year": ["never"]}).to_parquet(folder.parts("plan")[0])
+    with pytest.raises(duckdb.Error, match="never"):
         publish(out, 0)
     assert list_runs(out) == []
 
