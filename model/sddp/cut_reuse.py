@@ -122,7 +122,7 @@ def _sums(value: Any) -> Iterator[list[float]]:
     else:
         numbers = np.ravel(value.toarray() if issparse(value) else value).astype(float)
         angles = np.arange(1, len(numbers) + 1)
-        yield [len(numbers), np.abs(numbers).sum(), np.sin(angles) @ numbers, np.cos(angles) @ numbers]
+        yield [len(numbers), *map(float, (np.abs(numbers).sum(), np.sin(angles) @ numbers, np.cos(angles) @ numbers))]
 
 
 def _differences(old: Fingerprints, new: Fingerprints, index: int) -> list[Aspect]:
