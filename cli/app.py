@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from . import cases, importing, pipelines, plant, results, runs, sql, studies
+from . import cases, compare, export, importing, pipelines, plant, report, runs, sql, studies
 from .errors import reported
 
 app = typer.Typer(
@@ -24,9 +24,9 @@ for command in (
     plant.turbine,
     plant.schedule,
     sql.sql,
-    results.report,
-    results.compare,
-    results.export,
+    report.report,
+    compare.compare,
+    export.export,
     pipelines.rerun,
     pipelines.sweep,
     pipelines.serve,
