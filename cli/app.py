@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from . import cases, compare, export, importing, pipelines, plant, report, runs, sql, studies
+from . import cases, compare, export, importing, pipelines, plant, report, runs, sql, studies, sweep
 from .errors import reported
 
 app = typer.Typer(
@@ -28,7 +28,7 @@ for command in (
     compare.compare,
     export.export,
     pipelines.rerun,
-    pipelines.sweep,
+    sweep.sweep,
     pipelines.serve,
 ):
     app.command()(reported(command))
