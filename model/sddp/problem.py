@@ -77,8 +77,8 @@ class OperationProblem:
 
     @property
     def can_split_cost(self) -> bool:
-        """The sum of parts is a bound on an expectation, but not on CVaR. It is built for one regime and no cycle."""
-        return not self.risk.weight and self.cycle_start is None and all(len(own) == 1 for own in self.variants)
+        """The sum of parts is built for one regime and no cycle."""
+        return self.cycle_start is None and all(len(own) == 1 for own in self.variants)
 
     @cached_property
     def stages(self) -> tuple[CompiledStage, ...]:

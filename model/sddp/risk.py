@@ -31,3 +31,14 @@ class RiskMeasure:
     @property
     def for_paths(self) -> "RiskMeasure":
         return RiskMeasure(min(self.weight, _MOST_TILT), self.tail)
+
+
+@dataclass(frozen=True)
+class DriestAsTail(RiskMeasure):
+    """Takes the first outcomes, which are the driest, for the most expensive, whatever they cost.
+
+    It is never above the true measure. And it is a plain mean, so that the measure of a sum is the sum of the measures.
+    """
+
+    def weights(self, values: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
+        return np.broadcast_to(super().weights(-np.arange(values.shape[-1]), probabilities), values.shape)

@@ -13,6 +13,16 @@ class BasinPool(CutPool):
         self.basins = basins
         self._groups: tuple[np.ndarray, list[tuple[int, int, int]]] | None = None
         super().__init__(problem, index, regime=0, origin_width=1)
+        self._is_weighted, equal = bool(problem.risk.weight), np.full(self.openings, 1 / self.openings)
+        self._weights = problem.risk.weights(equal, equal)  # the parts' risk measure does not depend on the values
+
+    def expectation(self, values: np.ndarray) -> np.ndarray:
+        """Over the openings, which lie along the last axis."""
+        return values @ self._weights if self._is_weighted else values.mean(axis=-1)
+
+    def expected_cuts(self, chosen: np.ndarray) -> np.ndarray:
+        """As `combine`, with the weights of `expectation`."""
+        return self.combine(chosen, self._weights if self._is_weighted else None)
 
     def add(self, packed: np.ndarray) -> None:
         super().add(packed)

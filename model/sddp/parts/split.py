@@ -7,6 +7,7 @@ import numpy as np
 from ...system.compiling.basins import NO_BASIN, Basins, StageBasins, basins_alone, find_basins, water_penalties
 from ...system.compiling.compiled_stage import CompiledStage
 from ..problem import OperationProblem
+from ..risk import DriestAsTail
 
 # The share of a penalty that stays with the system. It should be above the usual value of water, so that the system
 # still keeps the limit. For a hard limit it should be above any value, or the system would buy water with its slack.
@@ -36,7 +37,8 @@ def split(problem: OperationProblem) -> Split | None:
         system.append((replace(stage, problem=replace(stage.problem, cost=stage.problem.cost - costs)),))
         basins.append((alone,))
         members.append(members_alone)
-    part = replace(problem, chosen_method=replace(problem.method, splits_cost=False))
+    risk = DriestAsTail(problem.risk.weight, problem.risk.tail) if problem.risk.weight else problem.risk
+    part = replace(problem, risk=risk, chosen_method=replace(problem.method, splits_cost=False))
     return Split(
         whole=replace(problem, cut_bytes=_MEMORY_OF_WHOLE * problem.cut_bytes),
         system=replace(part, variants=tuple(system), cut_bytes=_MEMORY_OF_SYSTEM * problem.cut_bytes),

@@ -34,34 +34,38 @@ class SumOfParts:
         chosen_of_system, of_system = self.system.highest(state_vectors) if self.system else (nothing, nothing)
         of_parts = np.concatenate([of_basins, of_system[:, None]], axis=1)
         next_values, uses_whole = of_parts.sum(axis=1), np.zeros(len(state_vectors), dtype=bool)
+        future_cost = self.basins.expectation(next_values)
         chosen_of_whole = of_whole = nothing
         if self.whole and self.whole.has_cuts:
             chosen_of_whole, of_whole = self.whole.highest(state_vectors)
-            uses_whole = of_whole.mean(axis=1) > next_values.mean(axis=1)
-            next_values[uses_whole] = of_whole[uses_whole]
+            whole_cost = self.whole.expectation(of_whole)
+            uses_whole = whole_cost > future_cost
+            next_values[uses_whole], future_cost[uses_whole] = of_whole[uses_whole], whole_cost[uses_whole]
 
-        future_cost = next_values.mean(axis=1)
         held, shortfall = active.shortfall_of_parts(state_vectors, value=value, future_cost=future_cost)
         lacking = shortfall > tolerance
         if self.whole and (rows := lacking & uses_whole).any():
             active.add(self.whole.cuts(chosen_of_whole[rows], of_whole[rows]))
-        wanted = _largest(of_parts.mean(axis=2) - held, _LEFT_OUT * tolerance) & (lacking & ~uses_whole)[:, None]
+        wanted = _largest(self.basins.expectation(of_parts) - held, _LEFT_OUT * tolerance)
+        wanted &= (lacking & ~uses_whole)[:, None]
         if self.system and (rows := wanted[:, -1]).any():
             active.add(self.system.cuts(chosen_of_system[rows], of_system[rows]), parts=self.basins.basins)
         if (pairs := wanted[:, :-1]).any():
-            cuts = Cuts(self.basins.combine(chosen[pairs]), states=self.basins.states, lags=self.basins.lags)
+            cuts = Cuts(self.basins.expected_cuts(chosen[pairs]), states=self.basins.states, lags=self.basins.lags)
             active.add(cuts, parts=np.nonzero(pairs)[1])
-        return CutCheck(next_values, future_cost, shortfall)
+        # Under risk aversion, the whole's measure of the parts' values is a little above what their cuts give.
+        return CutCheck(next_values, self.whole.expectation(next_values) if self.whole else future_cost, shortfall)
 
     def touching(self, state_vectors: np.ndarray) -> tuple[Cuts, CutCheck]:
         assert self.system and self.whole
         (of_system, system), (of_whole, whole) = self.system.touching(state_vectors), self.whole.touching(state_vectors)
         chosen, of_basins = self.basins.highest_by_basin(state_vectors)
-        rows = of_system.rows + np.stack([self.basins.combine(own).sum(axis=0) for own in chosen])
+        rows = of_system.rows + np.stack([self.basins.expected_cuts(own).sum(axis=0) for own in chosen])
         next_values = system.next_values + of_basins.sum(axis=1)
-        uses_whole = whole.future_cost > next_values.mean(axis=1)
+        of_parts = self.basins.expectation(next_values)
+        uses_whole = whole.future_cost > of_parts
         rows[uses_whole], next_values[uses_whole] = of_whole.rows[uses_whole], whole.next_values[uses_whole]
-        return of_whole.with_rows(rows), CutCheck(next_values, next_values.mean(axis=1), whole.shortfall)
+        return of_whole.with_rows(rows), CutCheck(next_values, np.maximum(of_parts, whole.future_cost), whole.shortfall)
 
 
 def _largest(amounts: np.ndarray, rest: float) -> np.ndarray:

@@ -10,6 +10,7 @@ from cauce.model.sddp.cut_reuse import basins_fingerprint
 from cauce.model.sddp.cuts import BASIN_PARTS
 from cauce.model.sddp.estimate import exact_cost, half_width
 from cauce.model.sddp.parts.split import basins_of, split
+from cauce.model.sddp.risk import DriestAsTail, RiskMeasure
 from cauce.model.simulation.binding_cuts import binding_cuts
 from cauce.model.system.compiling.basins import NO_BASIN
 from tests.support.cases import make_case, random_case, toml, two_basins
@@ -72,6 +73,26 @@ def test_no_benders_cut_overestimates_at_another_plan(seed, model):
     for plan in (trained, *others):
         operation = study.whole_tree(plan).cost - study.candidates.investment(plan)
         assert 0.5 * operation < cut.value + (cut.slopes * (plan - trained)).sum() <= operation * (1 + 1e-8)
+
+
+@pytest.mark.parametrize(("seed", "weight", "tail"), [(0, 0.5, 0.5), (1, 1.0, 0.25), (2, 0.3, 0.1)])
+def test_under_risk_aversion_the_parts_stay_under_the_optimum_and_training_ends_at_it(seed, weight, tail):
+    risk = f"\n[risk]\ncvar_weight = {weight}\ncvar_tail = {tail}"
+    study = in_parts(seed, rest=risk, model="par", openings=3, sun_scenarios=1 + seed % 2)
+    plan = np.full(study.problem.plan_shape, 0.5)
+    outcome, best = study.operate(plan), study.whole_tree(plan).cost
+    assert any(pool.added for (_, part), pool in study.policy.pools.items() if part == BASIN_PARTS)
+    assert max(step.lower_bound for step in study.progress.steps) <= best * (1 + 1e-8)
+    assert (outcome.target.lower_bound, total(outcome)) == pytest.approx((best, best), rel=1e-7)
+
+
+def test_the_parts_take_the_driest_openings_for_the_tail():
+    """Half the weight is even, and half is on the first two of four: 1/8 + 1/4 on those, and 1/8 on the others."""
+    costs, equal = np.array([[8.0, 0.0, 16.0, 0.0], [0.0, 8.0, 0.0, 16.0]]), np.full(4, 0.25)
+    assert DriestAsTail(0.5, 0.5).of(costs, equal).tolist() == [5.0, 5.0]
+    # The true measure of each is 9, but that of their sum is 14: it would be no bound to add them.
+    assert RiskMeasure(0.5, 0.5).of(costs, equal).tolist() == [9.0, 9.0]
+    assert RiskMeasure(0.5, 0.5).of(costs.sum(axis=0), equal) == 14.0
 
 
 def test_the_best_plan_is_that_of_the_whole_tree():
