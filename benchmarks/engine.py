@@ -39,11 +39,13 @@ def resolve(case: Case, problem: OperationProblem) -> None:
     """The last stage, which has no cuts, from random storages and with random openings. Both sides build it once."""
     index, rng = len(problem.stages) - 1, np.random.default_rng(1)
     compiled, outcomes = problem.stages[index], problem.openings[index]
-    full = np.nan_to_num(compiled.problem.upper[compiled.state_columns], posinf=0)
-    states = rng.uniform(0, 0.3, (WARM_SOLVES, len(full))) * full
+    empty = compiled.problem.lower[compiled.state_columns]
+    usable = np.nan_to_num(compiled.problem.upper[compiled.state_columns] - empty, posinf=0)
+    states = empty + rng.uniform(0, 0.3, (WARM_SOLVES, len(usable))) * usable
     lags = np.broadcast_to(problem.inflows.first_lags, (WARM_SOLVES, *problem.inflows.first_lags.shape))
     openings = rng.integers(len(outcomes), size=WARM_SOLVES)
     policy = Policy(replace(problem, solver="glpk"))
+    policy.solvers[index, 0].presolve()
     started = time.perf_counter()
     solution, _ = policy.solve_openings(index, TrialStates(states, lags), openings, "slopes")
     warm = (time.perf_counter() - started) / WARM_SOLVES

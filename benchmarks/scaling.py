@@ -53,6 +53,7 @@ def solver(folder: Path, seconds: float) -> list[str]:
     """The part of training inside the simplex; with all that passes bounds, rows and answers; and in the cuts."""
     problem, plan = problem_of(load(folder), GAP)
     replicas, spent = LocalReplicas(problem, 1), Counter[str]()
+    replicas.policies[0].presolve()
     with ExitStack() as stack:
         _timing(stack, spent, "simplex", glpk.glp, "glp_simplex")
         _timing(stack, spent, "simplex", highspy.Highs, "run")
@@ -69,13 +70,14 @@ def solver(folder: Path, seconds: float) -> list[str]:
 
 
 def workers(folder: Path, seconds: float) -> list[str]:
-    """Solves a second of `cauce operate`, up to its last checkpoint."""
+    """Solves a second of `cauce operate`, from the end of its first iteration to that of its last but one."""
     with tempfile.TemporaryDirectory() as out:
         runs = [
             run_cauce(folder, Path(out, str(cores)), cores=cores, seconds=seconds, overrides=[f"operation.gap={GAP}"])
             for cores in (1, 2)
         ]
-    one, two = (state.solves / state.seconds for state in (run.saved[-1].checkpoint.run_state for run in runs))
+    spans = [(steps[0], steps[-2]) for steps in (run.saved[-1].checkpoint.run_state.steps for run in runs)]
+    one, two = ((last.lp_solves - first.lp_solves) / (last.seconds - first.seconds) for first, last in spans)
     return [f"{one:,.0f}", f"{two:,.0f}", f"{two / one:.2f}"]
 
 
@@ -154,7 +156,9 @@ def exchange(folder: Path, seconds: float) -> list[str]:
     the search of larger pools and the delays of a network.
     """
     problem, plan = problem_of(load(folder), GAP)
-    replicas, started = _CountingReplicas(problem), time.perf_counter()
+    replicas = _CountingReplicas(problem)
+    replicas.policies[0].presolve()
+    started = time.perf_counter()
     train_for(replicas, plan, GAP, seconds)
     work = (time.perf_counter() - started) / replicas.calls
     size = sum(rows.nbytes for cuts in replicas.sent for rows in cuts.values()) / replicas.calls
