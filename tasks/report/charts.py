@@ -12,6 +12,7 @@ from .language import Language
 Trace = dict[str, Any]
 
 INK, BLUE, ORANGE, RED, GREY = "#1c2733", "#2a78b8", "#d9822b", "#c23b3b", "#8793a0"
+TEAL = "#2f8f87"
 PALETTE = ("#4c9f9a", "#b0679f", "#9a9a3c", "#6f7fc9", "#d98c9c", "#7a5c8e", "#3f7f6b", "#c9a66b", "#5d8aa8", "#a8574a")
 
 # In the order in which they are stacked: the English and Spanish names, the colour, and other spellings.

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .charts import BLUE, GREY, INK, ORANGE, axis, line
 from .language import MISSING
-from .page import Block, ChartBlock, PageSection, TableBlock, TextBlock
+from .page import Block, ChartBlock, PageSection, TableBlock, TextBlock, present
 from .reported_run import ReportedRun
 
 _MAX_POINTS = 1000
@@ -23,13 +23,13 @@ _STATES = """select state, sum(probability) / sum(sum(probability)) over (partit
 
 
 def convergence(reported: ReportedRun) -> PageSection:
-    steps = reported.run.frame(_OUTER_LOOP)
-    blocks = [_bounds_chart(reported, steps)] if len(steps) else []
-    return PageSection(reported.say("Convergence", "Convergencia"), blocks)
+    return PageSection(reported.say("Convergence", "Convergencia"), present(convergence_chart(reported)))
 
 
-def _bounds_chart(reported: ReportedRun, steps: pd.DataFrame) -> ChartBlock:
-    say, money = reported.say, reported.money
+def convergence_chart(reported: ReportedRun) -> ChartBlock | None:
+    say, money, steps = reported.say, reported.money, reported.run.frame(_OUTER_LOOP)
+    if steps.empty:
+        return None
     drawn = steps.iloc[:: -math.ceil(len(steps) / _MAX_POINTS)].iloc[::-1]  # from the end, so that the last is kept
 
     loop = "Benders" if drawn["loop"].iloc[0] == "benders" else "SDDP"

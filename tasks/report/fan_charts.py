@@ -1,14 +1,14 @@
-"""The report's fan charts: storage, marginal cost and inflows."""
+"""The report's fan charts: storage, water values, marginal cost and inflows."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import pandas as pd
 
 from ..store.database.layout import literal
-from .charts import BLUE, GREY, INK, ORANGE, Trace, axis, band, energy_unit, line
+from .charts import BLUE, GREY, INK, ORANGE, TEAL, Trace, axis, band, energy_unit, line
 from .language import Language
-from .page import Block, ChartBlock, PageSection, TableBlock
+from .page import ChartBlock, PageSection, TableBlock, present
 from .reported_run import ReportedRun
 
 # These bound the page's size, and the time that percentiles take.
@@ -52,114 +52,135 @@ def _largest(reported: ReportedRun, names: Sequence[str], view: str) -> tuple[st
 
 
 def storage(reported: ReportedRun) -> PageSection:
-    say, energy, blocks = reported.say, reported.stored_energy, reported.omitted("reservoirs")
-    _, dates, note = _shown(reported)
-    if len(energy):
-        energy = energy.loc[energy["date"].isin(dates)]
-        unit, divisor = energy_unit(energy["full_mwh"].to_numpy().max())
-        traces = _fan(say, energy, "mwh", BLUE, divisor)
-        traces.append(line(None, energy["full_mwh"] / divisor, say("Full", "Llenos"), GREY, "dash"))
-        meaning = say(
-            "What the usable water could generate on its way down, at the end of each stage.",
-            "Lo que el agua útil podría generar aguas abajo, al final de cada etapa.",
-        )
-        title = say("Energy stored in all reservoirs", "Energía almacenada en todos los embalses")
-        blocks.append(ChartBlock(title, traces, layout=_over_time(unit), note=meaning + note, x=dates))
-    return PageSection(say("Storage", "Embalses"), [*blocks, *_reservoirs(reported)])
+    parts = (stored_energy_chart, reservoirs_chart, water_values_chart, _reservoirs_table)
+    blocks = present(*reported.omitted("reservoirs"), *(part(reported) for part in parts))
+    return PageSection(reported.say("Storage and water values", "Embalses y valor del agua"), blocks)
 
 
-def _reservoirs(reported: ReportedRun) -> Iterator[Block]:
-    say, (condition, dates, note) = reported.say, _shown(reported)
-    rows = reported.run.rows(
-        """select plant, coalesce(max(max_storage_hm3), max(highest)) as size,
-                  avg(mean), arg_max(mean, stage), avg(worth)
-           from (
-               select plant, stage, max(storage_hm3) as highest, sum(probability * storage_hm3) as mean,
-                      sum(probability * water_value_per_hm3) as worth
-               from reservoirs join scenarios using (scenario) where stage <= ? group by all
-           ) left join storage_limits using (plant, stage)
-           group by plant having size > 0 order by size desc, plant""",
-        len(reported.calendar),
+def stored_energy_chart(reported: ReportedRun) -> ChartBlock | None:
+    say, energy, (_, dates, note) = reported.say, reported.stored_energy, _shown(reported)
+    if energy.empty:
+        return None
+    energy = energy.loc[energy["date"].isin(dates)]
+    unit, divisor = energy_unit(energy["full_mwh"].to_numpy().max())
+    traces = _fan(say, energy, "mwh", BLUE, divisor)
+    traces.append(line(None, energy["full_mwh"] / divisor, say("Full", "Llenos"), GREY, "dash"))
+    meaning = say(
+        "What the usable water could generate on its way down, at the end of each stage.",
+        "Lo que el agua útil podría generar aguas abajo, al final de cada etapa.",
     )
-    if not rows:
-        return
-    names = [row[0] for row in rows]
+    title = say("Energy stored in all reservoirs", "Energía almacenada en todos los embalses")
+    return ChartBlock(title, traces, layout=_over_time(unit), note=meaning + note, x=dates)
+
+
+def reservoirs_chart(reported: ReportedRun) -> ChartBlock | None:
+    say, (condition, dates, note) = reported.say, _shown(reported)
+    if not (names := [row[0] for row in reported.reservoirs]):
+        return None
     listed, more = _largest(reported, names, "storage_percentiles")
     fans = reported.run.frame(f"from storage_percentiles where plant in ({listed}) and {condition} order by stage")
     choices = [(name, _fan(say, fans.loc[fans["plant"] == name], "hm3", BLUE), {}) for name in names[:MAX_CHOICES]]
     title = say("Storage by reservoir", "Volumen por embalse")
-    yield ChartBlock(title, (), layout=_over_time("hm³"), note=note + more, height=320, choices=choices, x=dates)
+    return ChartBlock(title, (), layout=_over_time("hm³"), note=note + more, height=320, choices=choices, x=dates)
+
+
+def water_values_chart(reported: ReportedRun) -> ChartBlock | None:
+    """Per MWh, so that it compares with the cost of thermal plants. A dam has none before it is built."""
+    say, (condition, dates, note) = reported.say, _shown(reported)
+    if not (names := [row[0] for row in reported.reservoirs]):
+        return None
+    listed, more = _largest(reported, names, "water_values")
+    fans = reported.run.frame(
+        f"""select plant, columns('_per_hm3') / if(max_storage_hm3 > 0, nullif(mwh, 0), null)
+            from (from water_values where plant in ({listed}) and {condition})
+            join (select plant, stage, max_storage_hm3, mwh_per_hm3 as mwh from storage_limits) using (plant, stage)
+            order by stage"""
+    )
+    unit, parts = f"{reported.row['currency']}/MWh", ((name, fans.loc[fans["plant"] == name]) for name in names)
+    choices = [
+        (name, _fan(say, part, "per_hm3", TEAL), _without_spikes(part, "per_hm3", unit))
+        for name, part in parts
+        if part["mean_per_hm3"].notna().to_numpy().any()
+    ]
+    if not choices:
+        return None
+    meaning = say(
+        "The future cost that stored water saves, for each MWh that it can generate on its way down.",
+        "El costo futuro que ahorra el agua almacenada, por cada MWh que puede generar aguas abajo.",
+    )
+    title, note = say("Water value by reservoir", "Valor del agua por embalse"), meaning + note + more
+    return ChartBlock(title, (), layout=_over_time(unit), note=note, height=320, choices=choices, x=dates)
+
+
+def _reservoirs_table(reported: ReportedRun) -> TableBlock | None:
+    say = reported.say
     header = say(
         "Reservoir|Capacity, hm³|Mean storage, hm³|At the end, hm³|Mean water value, {}/hm³",
         "Embalse|Capacidad, hm³|Volumen medio, hm³|Al final, hm³|Valor medio del agua, {}/hm³",
     )
-    cells = [(name, *map(say.figure, figures)) for name, *figures in rows]
+    cells = [(name, *map(say.figure, figures)) for name, *figures in reported.reservoirs]
     titles = [part.format(reported.row["currency"]) for part in header.split("|")]
-    yield TableBlock(titles, cells, say("Every reservoir", "Todos los embalses"), folded=True)
+    return TableBlock(titles, cells, say("Every reservoir", "Todos los embalses"), folded=True) if cells else None
 
 
 def prices(reported: ReportedRun) -> PageSection:
-    say, blocks = reported.say, reported.omitted("balance")
+    blocks = present(*reported.omitted("balance"), marginal_cost_chart(reported))
+    return PageSection(reported.say("Marginal cost", "Costo marginal"), blocks)
+
+
+def marginal_cost_chart(reported: ReportedRun) -> ChartBlock | None:
+    say, unit = reported.say, f"{reported.row['currency']}/MWh"
     query = "select node from balance group by node order by round(sum(demand_mwh)) desc, node"
-    if names := [name for (name,) in reported.run.rows(query)]:
-        (condition, dates, note), (listed, more) = _shown(reported), _largest(reported, names, "stage_marginal_costs")
-        fans = reported.run.frame(f"from stage_marginal_costs where node in ({listed}) and {condition} order by stage")
-        unit, parts = (
-            f"{reported.row['currency']}/MWh",
-            {name: fans.loc[fans["node"] == name] for name in names[:MAX_CHOICES]},
-        )
-        choices = [
-            (name, _fan(say, part, "per_mwh", ORANGE), _without_spikes(part, unit)) for name, part in parts.items()
-        ]
-        more += say(
-            " Rare peaks go off the scale; double-click to see them.",
-            " Los picos raros salen de la escala; doble clic para verlos.",
-        ) * any(layout for _, _, layout in choices)
-        meaning = say(
-            "The cost of one more MWh, over each stage's hours, undiscounted.",
-            "Costo de un MWh más, promediado en las horas de cada etapa, sin descontar.",
-        )
-        title = say("Marginal cost by node", "Costo marginal por nodo")
-        blocks.append(
-            ChartBlock(
-                title, (), layout=_over_time(unit), note=meaning + note + more, height=360, choices=choices, x=dates
-            )
-        )
-    return PageSection(say("Marginal cost", "Costo marginal"), blocks)
-
-
-def _without_spikes(prices: pd.DataFrame, unit: str) -> dict[str, object]:
-    """The cost of deficit in a few scenarios would flatten all the others."""
-    usual, low, high = (
-        prices.loc[:, names].to_numpy() for names in (["mean_per_mwh", "p75_per_mwh"], "p05_per_mwh", "p95_per_mwh")
+    if not (names := [name for (name,) in reported.run.rows(query)]):
+        return None
+    (condition, dates, note), (listed, more) = _shown(reported), _largest(reported, names, "stage_marginal_costs")
+    fans = reported.run.frame(f"from stage_marginal_costs where node in ({listed}) and {condition} order by stage")
+    parts = {name: fans.loc[fans["node"] == name] for name in names[:MAX_CHOICES]}
+    choices = [
+        (name, _fan(say, part, "per_mwh", ORANGE), _without_spikes(part, "per_mwh", unit))
+        for name, part in parts.items()
+    ]
+    more += say(
+        " Rare peaks go off the scale; double-click to see them.",
+        " Los picos raros salen de la escala; doble clic para verlos.",
+    ) * any(layout for _, _, layout in choices)
+    meaning = say(
+        "The cost of one more MWh, over each stage's hours, undiscounted.",
+        "Costo de un MWh más, promediado en las horas de cada etapa, sin descontar.",
     )
-    return {"yaxis": axis(unit, range=[min(low.min(), 0), 2 * usual.max()])} if 0 < 3 * usual.max() < high.max() else {}
+    title = say("Marginal cost by node", "Costo marginal por nodo")
+    return ChartBlock(title, (), layout=_over_time(unit), note=meaning + note + more, choices=choices, x=dates)
+
+
+def _without_spikes(prices: pd.DataFrame, suffix: str, unit: str) -> dict[str, object]:
+    """The cost of deficit in a few scenarios would flatten all the others."""
+    usual = max(prices[f"mean_{suffix}"].max(), prices[f"p75_{suffix}"].max())
+    low, high = prices[f"p05_{suffix}"].min(), prices[f"p95_{suffix}"].max()
+    return {"yaxis": axis(unit, range=[min(low, 0), 2 * usual])} if 0 < 3 * usual < high else {}
 
 
 def inflows(reported: ReportedRun) -> PageSection:
-    say, blocks = reported.say, reported.omitted("synthetic_inflows")
+    blocks = present(*reported.omitted("synthetic_inflows"), inflows_chart(reported))
+    return PageSection(reported.say("Inflows", "Caudales"), blocks)
+
+
+def inflows_chart(reported: ReportedRun) -> ChartBlock | None:
+    say = reported.say
     query = "select station from inflow_model group by station order by avg(mean_m3s) desc, station"
-    if names := [name for (name,) in reported.run.rows(query)]:
-        listed, more = _largest(reported, names, "inflow_percentiles")
-        fans = reported.run.frame(f"from inflow_percentiles where station in ({listed}) order by period")
-        choices = [(name, _against_history(say, fans.loc[fans["station"] == name]), {}) for name in names[:MAX_CHOICES]]
-        meaning = say(
-            "Where the two agree, the study's scenarios are as wet and as dry as the history.",
-            "Donde coinciden, los escenarios del estudio son tan húmedos y tan secos como la historia.",
-        )
-        title = say("Synthetic against historical inflows", "Caudales sintéticos frente a los históricos")
-        if len(fans):
-            blocks.append(
-                ChartBlock(
-                    title,
-                    (),
-                    layout=_over_time("m³/s") | {"xaxis": period_axis(say, fans)},
-                    note=meaning + more,
-                    height=360,
-                    choices=choices,
-                )
-            )
-    return PageSection(say("Inflows", "Caudales"), blocks)
+    if not (names := [name for (name,) in reported.run.rows(query)]):
+        return None
+    listed, more = _largest(reported, names, "inflow_percentiles")
+    fans = reported.run.frame(f"from inflow_percentiles where station in ({listed}) order by period")
+    if fans.empty:
+        return None
+    choices = [(name, _against_history(say, fans.loc[fans["station"] == name]), {}) for name in names[:MAX_CHOICES]]
+    meaning = say(
+        "Where the two agree, the study's scenarios are as wet and as dry as the history.",
+        "Donde coinciden, los escenarios del estudio son tan húmedos y tan secos como la historia.",
+    )
+    title = say("Synthetic against historical inflows", "Caudales sintéticos frente a los históricos")
+    layout = _over_time("m³/s") | {"xaxis": period_axis(say, fans)}
+    return ChartBlock(title, (), layout=layout, note=meaning + more, choices=choices)
 
 
 def period_axis(say: Language, frame: pd.DataFrame) -> dict[str, object]:

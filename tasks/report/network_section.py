@@ -8,7 +8,7 @@ import pandas as pd
 
 from .charts import GREY, INK, ORANGE, RED, Trace
 from .node_positions import node_positions
-from .page import Block, ChartBlock, PageSection, TableBlock
+from .page import Block, ChartBlock, PageSection, TableBlock, present
 from .reported_run import ReportedRun
 
 _MAX_ROWS, _MAX_LABELS, _MAX_DRAWN = 200, 40, 20_000  # the last counts lines and nodes, over all the years shown
@@ -39,37 +39,47 @@ def _lines(view: str) -> str:
 
 
 def network(reported: ReportedRun) -> PageSection:
-    say, frame, currency = reported.say, reported.run.frame, reported.row["currency"]
-    power = _Network(
-        title=say("Power network", "Red eléctrica"),
-        price_unit=f"{currency}/MWh",
+    say, power, fuel = reported.say, _power_network(reported), _fuel_network(reported)
+    blocks = present(
+        *reported.omitted("flows"),
+        _picture(reported, power),
+        *_congested(reported, power, say("Congested lines", "Líneas congestionadas")),
+        _picture(reported, fuel),
+        *_congested(reported, fuel, say("Congested pipelines", "Ductos congestionados")),
+    )
+    return PageSection(say("Networks", "Redes"), blocks)
+
+
+def network_chart(reported: ReportedRun) -> ChartBlock | None:
+    return _picture(reported, _power_network(reported))
+
+
+def _power_network(reported: ReportedRun) -> _Network:
+    frame = reported.run.frame
+    return _Network(
+        title=reported.say("Power network", "Red eléctrica"),
+        price_unit=f"{reported.row['currency']}/MWh",
         nodes=frame("select name as node, x, y from input_nodes order by file_row"),
         prices=frame("select node, year, mean_per_mwh as price from nodal_prices"),
         lines=frame(_lines("congestion")),
     )
-    fuel = _Network(
+
+
+def _fuel_network(reported: ReportedRun) -> _Network:
+    say, frame = reported.say, reported.run.frame
+    return _Network(
         title=say("Fuel network", "Red de combustibles"),
-        price_unit=currency + say("/unit", "/unidad"),
+        price_unit=reported.row["currency"] + say("/unit", "/unidad"),
         nodes=frame("select name as node, null as x, null as y from input_fuel_nodes order by file_row"),
         prices=frame("select fuel_node as node, year, mean_per_unit as price from fuel_node_prices"),
         lines=frame(_lines("pipeline_congestion")),
     )
-    blocks = [
-        *reported.omitted("flows"),
-        *_picture(reported, power),
-        *_congested(reported, power, say("Congested lines", "Líneas congestionadas")),
-    ]
-    blocks += [
-        *_picture(reported, fuel),
-        *_congested(reported, fuel, say("Congested pipelines", "Ductos congestionados")),
-    ]
-    return PageSection(say("Networks", "Redes"), blocks)
 
 
-def _picture(reported: ReportedRun, grid: _Network) -> Iterator[Block]:
+def _picture(reported: ReportedRun, grid: _Network) -> ChartBlock | None:
     say, lines, nodes = reported.say, grid.lines, grid.nodes
     if lines.empty or nodes.empty:
-        return
+        return None
     ends = np.column_stack([pd.Index(nodes["node"]).get_indexer(lines.loc[:, end]) for end in ("from_node", "to_node")])
     is_given = nodes[["x", "y"]].notna().to_numpy().all()
     places = nodes[["x", "y"]].to_numpy(float) if is_given else node_positions(len(nodes), np.unique(ends, axis=0))
@@ -96,9 +106,8 @@ def _picture(reported: ReportedRun, grid: _Network) -> Iterator[Block]:
     note += say(" The picture is not a map.", " El dibujo no es un mapa.") * (not is_given)
     height = 320 if len(nodes) < 5 else 480 if len(nodes) <= _MAX_LABELS else 720
     if len(choices) == 1:
-        yield ChartBlock(f"{grid.title}, {shown[0]}", choices[0][1], layout=layout, note=note, height=height)
-    else:
-        yield ChartBlock(grid.title, (), layout=layout, note=note, height=height, choices=choices)
+        return ChartBlock(f"{grid.title}, {shown[0]}", choices[0][1], layout=layout, note=note, height=height)
+    return ChartBlock(grid.title, (), layout=layout, note=note, height=height, choices=choices)
 
 
 def _line_traces(reported: ReportedRun, lines: pd.DataFrame, ends: np.ndarray, places: np.ndarray) -> list[Trace]:

@@ -64,6 +64,11 @@ class ChartBlock:
 Block = TextBlock | FactsBlock | TableBlock | ChartBlock
 
 
+def present(*blocks: Block | None) -> list[Block]:
+    """The blocks that a run has the results for."""
+    return [block for block in blocks if block is not None]
+
+
 @dataclass(frozen=True)
 class PageSection:
     title: str

@@ -90,6 +90,21 @@ class ReportedRun:
         return self.run.frame("from stored_energy qualify max(full_mwh) over () > 0 order by stage")
 
     @cached_property
+    def reservoirs(self) -> list[tuple[Any, ...]]:
+        """Largest first: each one's name, its capacity, its mean and last storage, and its mean value per hm³."""
+        return self.run.rows(
+            """select plant, coalesce(max(max_storage_hm3), max(highest)) as size,
+                      avg(mean), arg_max(mean, stage), avg(worth)
+               from (
+                   select plant, stage, max(storage_hm3) as highest, sum(probability * storage_hm3) as mean,
+                          sum(probability * water_value_per_hm3) as worth
+                   from reservoirs join scenarios using (scenario) where stage <= ? group by all
+               ) left join storage_limits using (plant, stage)
+               group by plant having size > 0 order by size desc, plant""",
+            len(self.calendar),
+        )
+
+    @cached_property
     def technologies(self) -> Technologies:
         names = [name for (name,) in self.run.rows("select distinct technology from assets")]
         return Technologies([*names, *self.generation["technology"], *self.plan["technology"]], self.say)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from .charts import GREY, INK, RED, Trace, axis, bars, energy_unit, line, year_axis
 from .names import named
-from .page import Block, ChartBlock, PageSection, TableBlock, TextBlock
+from .page import Block, ChartBlock, PageSection, TableBlock, TextBlock, present
 from .reported_run import ReportedRun
 from .study_warnings import RISK_LIMIT
 
@@ -12,14 +12,14 @@ _MAX_ROWS = 200
 
 
 def expansion(reported: ReportedRun) -> PageSection:
-    blocks = [*_timeline(reported), *_capacity(reported), *_returns(reported)]
+    blocks = present(timeline_chart(reported), capacity_chart(reported), *_returns(reported))
     return PageSection(reported.say("Expansion", "Expansión"), blocks)
 
 
-def _timeline(reported: ReportedRun) -> Iterator[Block]:
+def timeline_chart(reported: ReportedRun) -> ChartBlock | None:
     say, plan, kinds = reported.say, reported.plan, reported.technologies
     if plan.empty:
-        return
+        return None
     projects, end, traces = plan["project"].unique().tolist(), reported.years[-1] + 0.5, []
     plan = plan.assign(
         row=plan["project"].map(projects.index),
@@ -48,7 +48,7 @@ def _timeline(reported: ReportedRun) -> Iterator[Block]:
         "yaxis": rows | {"showgrid": True, "zeroline": False, "ticklabelstandoff": 6},
     }
     title = say("Timeline of the plan: capacity that has entered", "Cronograma del plan: capacidad incorporada")
-    yield ChartBlock(title, traces, layout, height=90 + 26 * len(projects))
+    return ChartBlock(title, traces, layout, height=90 + 26 * len(projects))
 
 
 def _stacked(reported: ReportedRun, unit: str) -> dict[str, object]:
@@ -60,18 +60,19 @@ def _over_bars(reported: ReportedRun, column: str, divisor: float, name: str) ->
     return [line(demand["year"], demand[column] / divisor, name, INK, mode="lines+markers")] * bool(len(demand))
 
 
-def _capacity(reported: ReportedRun) -> Iterator[Block]:
+def capacity_chart(reported: ReportedRun) -> ChartBlock | None:
     say, capacity = reported.say, reported.run.frame("from annual_capacity order by all")
-    if len(capacity):
-        traces = reported.technologies.bars(capacity, "capacity_mw")
-        traces += _over_bars(reported, "peak_mw", 1, say("Peak demand", "Demanda máxima"))
-        note = say(
-            "Capacity is installed, not firm: hydro, wind and sun give less. The peak is the highest load block's.",
-            "La capacidad es instalada, no firme: el agua, el viento y el sol dan menos. La demanda máxima es la del "
-            "bloque más alto.",
-        )
-        title = say("Capacity against peak demand", "Capacidad frente a la demanda máxima")
-        yield ChartBlock(title, traces, layout=_stacked(reported, "MW"), note=note)
+    if capacity.empty:
+        return None
+    traces = reported.technologies.bars(capacity, "capacity_mw")
+    traces += _over_bars(reported, "peak_mw", 1, say("Peak demand", "Demanda máxima"))
+    note = say(
+        "Capacity is installed, not firm: hydro, wind and sun give less. The peak is the highest load block's.",
+        "La capacidad es instalada, no firme: el agua, el viento y el sol dan menos. La demanda máxima es la del "
+        "bloque más alto.",
+    )
+    title = say("Capacity against peak demand", "Capacidad frente a la demanda máxima")
+    return ChartBlock(title, traces, layout=_stacked(reported, "MW"), note=note)
 
 
 def _returns(reported: ReportedRun) -> Iterator[Block]:
@@ -87,14 +88,19 @@ def _returns(reported: ReportedRun) -> Iterator[Block]:
 
 
 def generation(reported: ReportedRun) -> PageSection:
-    say, mix, blocks = reported.say, reported.generation, reported.omitted("generation")
-    if len(mix):
-        unit, divisor = energy_unit(float(mix["energy_mwh"].to_numpy().sum()) / len(reported.years))
-        traces = reported.technologies.bars(mix, "energy_mwh", divisor)
-        traces += _over_bars(reported, "demand_mwh", divisor, say("Demand", "Demanda"))
-        title = say("Expected generation by technology", "Generación esperada por tecnología")
-        blocks.append(ChartBlock(title, traces, _stacked(reported, unit + say(" in the year", " en el año"))))
-    return PageSection(say("Generation", "Generación"), [*blocks, *_curtailment(reported)])
+    blocks = present(*reported.omitted("generation"), generation_chart(reported), *_curtailment(reported))
+    return PageSection(reported.say("Generation", "Generación"), blocks)
+
+
+def generation_chart(reported: ReportedRun) -> ChartBlock | None:
+    say, mix = reported.say, reported.generation
+    if mix.empty:
+        return None
+    unit, divisor = energy_unit(float(mix["energy_mwh"].to_numpy().sum()) / len(reported.years))
+    traces = reported.technologies.bars(mix, "energy_mwh", divisor)
+    traces += _over_bars(reported, "demand_mwh", divisor, say("Demand", "Demanda"))
+    title = say("Expected generation by technology", "Generación esperada por tecnología")
+    return ChartBlock(title, traces, _stacked(reported, unit + say(" in the year", " en el año")))
 
 
 def _curtailment(reported: ReportedRun) -> Iterator[Block]:
@@ -153,6 +159,16 @@ def costs(reported: ReportedRun) -> PageSection:
 
 def deficit(reported: ReportedRun) -> PageSection:
     say, risk, blocks = reported.say, reported.risk, reported.omitted("balance")
+    if risk["deficit_probability"].to_numpy().any():
+        blocks += present(deficit_risk_chart(reported), unserved_energy_chart(reported))
+    elif len(risk):
+        heading = say("No scenario has a deficit.", "Ningún escenario tiene déficit.")
+        blocks.append(TextBlock(_sample_size(reported), "good", heading))
+    return PageSection(say("Deficit risk", "Riesgo de déficit"), blocks)
+
+
+def _sample_size(reported: ReportedRun) -> str:
+    say = reported.say
     count = say(f"Scenarios simulated: {reported.scenarios}.", f"Escenarios simulados: {reported.scenarios}.")
     if reported.row["simulated_cost_ci95"]:
         unseen = say.percent(1 - 0.05 ** (1 / reported.scenarios))  # such a risk is missed in one study of twenty
@@ -160,19 +176,28 @@ def deficit(reported: ReportedRun) -> PageSection:
             f" A risk under {unseen} may not show in so few.",
             f" Un riesgo menor que {unseen} puede no aparecer en ellos.",
         )
-    if risk["deficit_probability"].to_numpy().any():
-        years, probability, limit = year_axis(reported.years), 100 * risk["deficit_probability"], 100 * RISK_LIMIT
-        traces = [
-            bars(risk["year"], probability, say("Probability of any deficit", "Probabilidad de algún déficit"), RED),
-            line(years["range"], [limit] * 2, say("Warning level", "Nivel de advertencia"), GREY, "dash"),
-        ]
-        scale = axis(say("% of scenarios", "% de los escenarios"), range=[0, 1.1 * max(probability.max(), 2 * limit)])
-        title = say("Probability of a deficit, by year", "Probabilidad de déficit por año")
-        blocks.append(ChartBlock(title, traces, layout={"xaxis": years, "yaxis": scale}, note=count, height=260))
-        unit, divisor = energy_unit(risk["unserved_mwh"].to_numpy().max())
-        title = say("Expected unserved energy", "Energía no suministrada esperada")
-        traces = [bars(risk["year"], risk["unserved_mwh"] / divisor, title, RED)]
-        blocks.append(ChartBlock(title, traces, {"xaxis": years, "yaxis": axis(unit)}, height=240))
-    elif len(risk):
-        blocks.append(TextBlock(count, "good", say("No scenario has a deficit.", "Ningún escenario tiene déficit.")))
-    return PageSection(say("Deficit risk", "Riesgo de déficit"), blocks)
+    return count
+
+
+def deficit_risk_chart(reported: ReportedRun) -> ChartBlock | None:
+    say, risk = reported.say, reported.risk
+    if risk.empty:
+        return None
+    years, probability, limit = year_axis(reported.years), 100 * risk["deficit_probability"], 100 * RISK_LIMIT
+    traces = [
+        bars(risk["year"], probability, say("Probability of any deficit", "Probabilidad de algún déficit"), RED),
+        line(years["range"], [limit] * 2, say("Warning level", "Nivel de advertencia"), GREY, "dash"),
+    ]
+    scale = axis(say("% of scenarios", "% de los escenarios"), range=[0, 1.1 * max(probability.max(), 2 * limit)])
+    title = say("Probability of a deficit, by year", "Probabilidad de déficit por año")
+    return ChartBlock(title, traces, layout={"xaxis": years, "yaxis": scale}, note=_sample_size(reported), height=260)
+
+
+def unserved_energy_chart(reported: ReportedRun) -> ChartBlock | None:
+    risk = reported.risk
+    if risk.empty:
+        return None
+    unit, divisor = energy_unit(risk["unserved_mwh"].to_numpy().max())
+    title = reported.say("Expected unserved energy", "Energía no suministrada esperada")
+    traces = [bars(risk["year"], risk["unserved_mwh"] / divisor, title, RED)]
+    return ChartBlock(title, traces, {"xaxis": year_axis(reported.years), "yaxis": axis(unit)}, height=240)

@@ -91,7 +91,7 @@ def test_chromium_draws_every_chart_and_names_stay_text(marked, tmp_path):
     assert console == []
     assert 'data-drawn="all"' in body
     figures = re.findall(r"<figure>.*?</figure>", body, flags=re.DOTALL)
-    assert len(figures) == len(blocks(page, ChartBlock)) == 11
+    assert len(figures) == len(blocks(page, ChartBlock)) == 12
     assert all(re.search(r'class="(js-line|point)"', figure) for figure in figures)
     tags = re.findall(r"""<(\w+)((?:[^>"]|"[^"]*")*)>""", body)
     assert not [tag for tag, attributes in tags if tag == "img" or (tag == "a" and "#section" not in attributes)]
