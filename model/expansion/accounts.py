@@ -13,6 +13,7 @@ from ..inputs.fuel_units import PIPED_TABLES
 from ..inputs.hydrology import history_of, modelled_inflows
 from ..inputs.production import best_production
 from ..inputs.sites import sites_of
+from ..inputs.wear import wear_prices
 from ..sddp.cuts import BendersCut
 from .alternatives import Alternative
 from .candidates import Candidates, additions
@@ -83,7 +84,7 @@ def _project_costs(case: Case, candidates: Candidates, plan: np.ndarray, cut: Be
 
 
 def _levelised_cost(case: Case, project: Any, megawatts: float, yearly_cost: float) -> dict[str, float]:
-    """LCOE = (yearly cost + variable cost · mean energy) / firm energy."""
+    """LCOE = (yearly cost + variable cost · mean energy) / firm energy. A battery's leaves out the energy charged."""
     table = next(table for table in ASSET_TABLES if project.name in case.names(table.name))
     row = case.names(table.name).index(project.name)
     if project.action == "retire" or not megawatts or table.name in PIPED_TABLES:
@@ -92,6 +93,8 @@ def _levelised_cost(case: Case, project: Any, megawatts: float, yearly_cost: flo
     variable = _mean(case, case.values(table.name, "cost_per_mwh")[..., row]) if table.find("cost_per_mwh") else 0.0
     if table.name == "thermal":
         variable = _thermal_cost(case, row)
+    elif table.name == "batteries":
+        variable += _wear_cost(case, row)
     energy, firm = (factor * megawatts * _HOURS_A_YEAR for factor in (mean, project.firm_factor_pu or mean))
     levelised = (yearly_cost + variable * energy) / firm if firm else np.nan
     return {"capacity_factor_pu": mean, "variable_cost_per_mwh": variable, "reference_cost_per_mwh": levelised}
@@ -102,10 +105,14 @@ def _mean(case: Case, values: np.ndarray) -> float:
 
 
 def _usual_factor(case: Case, table: str, row: int) -> float:
-    """The profile's mean; the mean natural flow, as far as the turbines can take it; and for the rest, full use."""
+    """The profile's mean; the mean natural flow, as far as the turbines can take it; a battery's daily cycle; and for
+    the rest, full use.
+    """
     plant = case.rows(table)[row]
     if table == "renewables":
         return _mean(case, case.series("profiles", plant.profile).mean(axis=0))
+    if table == "batteries":
+        return _battery_factor(case, row)
     if table != "hydro":
         return 1.0
     history = history_of(case).flows.reshape(-1, len(case.stations)) if case.stations else np.zeros((0, 0))
@@ -120,6 +127,27 @@ def _usual_factor(case: Case, table: str, row: int) -> float:
     usable = np.fmin(turbines, generator / best_production(case)[plant.name])
     host = case.row("hydro", sites_of(case).receiver(plant.name) or plant.name)
     return float(np.clip(natural(host) / usable, 0, 1))
+
+
+def _battery_factor(case: Case, row: int) -> float:
+    """One full cycle a day, or fewer if its limit on cycles or the time that it takes to charge allows no more."""
+
+    def largest(column: str) -> float:
+        return float(case.values("batteries", column)[..., row].max())
+
+    discharge_mw, charge_mw = largest("capacity_mw"), largest("charge_capacity_mw") * largest("charge_efficiency_pu")
+    usable_mwh = largest("max_storage_mwh") - largest("min_storage_mwh")
+    if min(discharge_mw, charge_mw, usable_mwh) <= 0:
+        return 0.0
+    hours_a_cycle = usable_mwh / discharge_mw + usable_mwh / charge_mw
+    cycles = float(np.fmin(min(1.0, 24 / hours_a_cycle), largest("max_cycles_per_day")))
+    return cycles * usable_mwh * largest("discharge_efficiency_pu") / (24 * discharge_mw)
+
+
+def _wear_cost(case: Case, row: int) -> float:
+    """For each MWh delivered: more than that enters the cells, and leaves them."""
+    wear = wear_prices(case)[0][:, row, None]
+    return _mean(case, 2 * wear / case.values("batteries", "discharge_efficiency_pu")[..., row])
 
 
 def _thermal_cost(case: Case, row: int) -> float:

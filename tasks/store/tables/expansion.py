@@ -41,7 +41,8 @@ EXPANSION_TABLES = (
         number(
             "reference_cost_per_mwh",
             "money/MWh",
-            "Levelised cost (LCOE): yearly and variable costs for each MWh of guaranteed use",
+            "Levelised cost (LCOE): yearly and variable costs for each MWh of guaranteed use; for a battery, for each "
+            "MWh delivered, without the price of the energy charged",
         ),
     ),
     table(

@@ -23,7 +23,11 @@ LONG_RUN = view(
     number("cost", "money", "The year's annuities, fixed costs and expected operating cost, undiscounted"),
     number("demand_mwh", "MWh", "The year's demand"),
     number("average_cost_per_mwh", "money/MWh", "Discounted costs over discounted demands"),
-    number("marginal_cost_per_mwh", "money/MWh", "Discounted growth in cost over discounted growth in demand"),
+    number(
+        "marginal_cost_per_mwh",
+        "money/MWh",
+        "Discounted growth in cost over discounted growth in demand; null where demand hardly grows, or cost falls",
+    ),
     query=f"""
         with yearly as (
             select *, if(whole and lead(whole) over on_, lead(cost) over on_ - cost, null) as more_cost,
@@ -40,6 +44,7 @@ LONG_RUN = view(
             where later.year >= now.year and later.year < now.year + coalesce(span, 10000)
         )
         select run_id, since, own_cost, own_mwh, sum(weight * cost) / nullif(sum(weight * demand_mwh), 0),
-               if(sum(weight * more_mwh) > 0.005 * own_mwh, sum(weight * more_cost) / sum(weight * more_mwh), null)
+               if(sum(weight * more_mwh) > 0.005 * own_mwh and sum(weight * more_cost) >= 0,
+                  sum(weight * more_cost) / sum(weight * more_mwh), null)
         from ahead group by run_id, since, own_cost, own_mwh""",
 )

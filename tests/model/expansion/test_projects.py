@@ -13,6 +13,7 @@ from cauce.model.expansion.costs import project_costs
 from cauce.model.expansion.feasibility import RuleConflict, find_conflict
 from cauce.tasks.store.database.connection import connect
 from tests.support.project_case import NET, THERMAL, case_with, planned
+from tests.support.small import rows
 from tests.support.solving import Study
 from tests.support.storing import store
 
@@ -174,6 +175,35 @@ def test_the_accounts_of_a_plan():
     assert tables["firm_margins"][["year", "firm_mw", "required_mw"]].to_numpy().tolist() == [
         [year, 130, 125] for year in (2030, 2031, 2032)
     ]
+
+
+@pytest.mark.parametrize(
+    ("battery", "mwh_a_day"),
+    [
+        ({}, 36),  # one cycle of 40 MWh, of which 90% is delivered
+        ({"max_cycles_per_day": 0.5}, 18),
+        ({"max_cycles_per_day": 3}, 36),
+        ({"min_storage_mwh": 10, "initial_storage_mwh": 10}, 27),
+        ({"charge_capacity_mw": 1}, 36 * 24 / 44),  # a cycle takes 40 h to charge and 4 to discharge
+    ],
+)
+def test_the_levelised_cost_of_a_battery_rests_on_a_daily_cycle(battery, mwh_a_day):
+    row = {"name": "D", "node": "A", "capacity_mw": 10, "max_storage_mwh": 40, "discharge_efficiency_pu": 0.9}
+    case = case_with(tables={"batteries": rows(row | {"cost_per_mwh": 2} | battery)}, D={"investment_millions": 10})
+    candidates = candidates_of(case)
+    costs = account_tables(case, candidates, candidates.mandatory_plan(), None)["project_costs"].set_index("project")
+    assert costs.loc["D", "capacity_factor_pu"] == pytest.approx(mwh_a_day / 240)
+    assert costs.loc["D", "reference_cost_per_mwh"] == pytest.approx(1e6 / (365 * mwh_a_day) + 2)
+
+
+def test_a_cost_that_falls_as_demand_grows_gives_no_long_run_marginal_cost(tmp_path):
+    """A enters in 2031 and saves 28.4 million, while demand adds 12 million of oil each year."""
+    growing = {"demand": "year,A\n2030,80\n2031,90\n2032,100"}
+    late = {"A": {"earliest_year": 2031}, "B": {"earliest_year": 2040}, "C": {"earliest_year": 2040}}
+    store(tmp_path, case_with(rest="long_run_years = 1", tables=growing, **late))
+    with connect(tmp_path) as connection:
+        found = connection.execute("select marginal_cost_per_mwh from long_run_costs order by year").fetchall()
+    assert found == [(None,), (pytest.approx(100),), (None,)]
 
 
 def test_long_run_costs(tmp_path):
