@@ -17,7 +17,7 @@ import pyomo.environ as pyo
 from cauce.config.case import Case
 from cauce.config.examples import EXAMPLE
 from cauce.config.settings import OperationSettings
-from cauce.model.expansion.benders import LocalPlanner
+from cauce.model.expansion.benders import LocalPlanner, local_planning
 from cauce.model.expansion.candidates import candidates_of
 from cauce.model.expansion.search import find_plan
 from cauce.model.inflows.fitting import fit_inflows
@@ -85,7 +85,7 @@ def reuse(case: Case, problem: OperationProblem) -> None:
     planner = Recorder(LocalReplicas(problem, 1), problem)
     planner.plans = {}
     kept = Progress()
-    find_plan(case, problem, candidates, planner, kept)
+    find_plan(local_planning(case, planner, kept))
     restarted = 0
     for plan in planner.plans.values():
         fresh, progress = LocalPlanner(LocalReplicas(problem, 1), problem), Progress()

@@ -14,8 +14,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cauce.model.expansion.benders import LocalPlanner
-from cauce.model.expansion.candidates import candidates_of
+from cauce.model.expansion.benders import LocalPlanner, local_planning
 from cauce.model.expansion.master import MasterRequest, Proposal
 from cauce.model.expansion.search import find_plan
 from cauce.model.inflows.fitting import fit_inflows
@@ -133,7 +132,7 @@ def main() -> None:
             f"{step.iteration:3} {step.lower_bound:.5g} {step.upper_bound:.5g} {step.basis:8} {spent}", file=sys.stderr
         )
 
-    outcome = find_plan(case, problem, candidates_of(case), planner, progress := Progress(show))
+    outcome = find_plan(local_planning(case, planner, progress := Progress(show)))
     spent, last = time.process_time() - started, progress.steps[-1]
     print(f"gap {last.gap:.2%} after {outcome.iterations} iterations, {last.lp_solves:,} solves and {spent:.0f} s")
     print(f"the master took {planner.seconds['master'] / spent:.0%} of that")

@@ -1,5 +1,6 @@
 """Expansion planning: the main job."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from ..model.expansion.alternatives import (
 )
 from ..model.expansion.benders import benders
 from ..model.expansion.integer_choice import choose_with_integers
-from ..model.expansion.search import choose_method, find_plan, with_limits, with_share_of_time
+from ..model.expansion.search import choose_method, find_plan
 from ..model.sddp.run_state import Outcome
 from ..tasks.runtime.events import Heading, announce
 from ..tasks.steps.disk import read_case
@@ -60,7 +61,7 @@ def plan_study(attempt: Attempt) -> None:
             begin_phase("Searching for other plans", lambda: budget.run and budget.solving_left, is_limit=True)
         best = outcome.plan
         price = run.price if run.problem.has_integers else None
-        others = find_alternatives(run.case, run.problem, run.candidates, run.planner, run.progress, best, price)
+        others = find_alternatives(run.planning, best, price)
         run.record.add(alternative_tables(run.candidates, others))
         _warn_of_plans_left_out(run, [other.kind for other in others])
 
@@ -78,25 +79,24 @@ def _warn_of_plans_left_out(run: Solving, kinds: list[str]) -> None:
 def _choose(run: Solving) -> Outcome:
     limits = run.case.settings.expansion
     outcome = run.solve(partial(_search, run), limits.gap, limits.max_iterations)
-    return choose_with_integers(run.case, run.problem, run.candidates, run.planner, run.price, run.progress, outcome)
+    return choose_with_integers(run.planning, run.price, outcome)
 
 
 def _search(run: Solving, gap: float) -> Outcome:
     """With integer operating decisions relaxed."""
-    settings, inherited = with_limits(run.case.settings, gap), run.checkpoints.latest.inheritance
+    planning, inherited = run.planning.within(gap=gap), run.checkpoints.latest.inheritance
     known = inherited.plans if inherited else ()
     if run.foresight:
-        first = settings.expansion.foresight_first
+        first = planning.settings.expansion.foresight_first
         if not (foresight_outcome := run.progress.recall(ForesightOutcome)):
             run.begin_training("Searching with each scenario's future known")
-            progress = run.progress.side_search("foresight") if first else run.progress
-            own = with_share_of_time(settings, run.progress, progress, _FOR_FORESIGHT_FIRST) if first else settings
-            foresight_outcome = ForesightOutcome(
-                benders(run.problem, run.candidates, run.foresight, own, progress, known[:1])
-            )
+            own = replace(planning, planner=run.foresight)
+            if first:
+                own = own.aside(run.progress.side_search("foresight"), share_of_time=_FOR_FORESIGHT_FIRST)
+            foresight_outcome = ForesightOutcome(benders(own, known[:1]))
         if not first:
             return foresight_outcome.outcome
         run.progress.keep(foresight_outcome)
         known = (foresight_outcome.outcome.plan, *known)
     run.begin_training("Searching for the best plan")
-    return find_plan(run.case, run.problem, run.candidates, run.sddp, run.progress, known, gap)
+    return find_plan(replace(planning, planner=run.sddp), known)

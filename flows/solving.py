@@ -10,6 +10,7 @@ from ..config.case import Case
 from ..model.expansion.accounts import account_tables
 from ..model.expansion.candidates import Candidates, candidates_of
 from ..model.expansion.narrowing import solve_with_room
+from ..model.expansion.planning import Planning
 from ..model.expansion.search import best_plan
 from ..model.expansion.trial_tables import trial_tables
 from ..model.foresight.solving import solver_for
@@ -61,6 +62,17 @@ class Solving:
     def planner(self) -> DaskPlanner | DaskForesight:
         """That of `operation.method`."""
         return self.foresight if self.foresight and self.case.settings.operation.method == "foresight" else self.sddp
+
+    @property
+    def planning(self) -> Planning:
+        return Planning(
+            case=self.case,
+            problem=self.problem,
+            candidates=self.candidates,
+            planner=self.planner,
+            progress=self.progress,
+            settings=self.case.settings,
+        )
 
     @property
     def stores_every_outcome(self) -> bool:

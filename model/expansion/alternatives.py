@@ -7,14 +7,13 @@ import numpy as np
 
 from ...config.case import Case
 from ..sddp.algorithm import TrainingState, train_to_gap
-from ..sddp.problem import OperationProblem
 from ..sddp.run_state import Outcome, Progress
-from .benders import BendersState, BendersSteps, Planner, benders, master_request, search_again
-from .candidates import Candidates
+from .benders import BendersState, benders, master_request, search_again
 from .feasibility import has_plan
 from .narrowing import Pricer
+from .planning import Planning
 from .priced_plans import PricedPlans
-from .search import tree_request, whole_tree, with_share_of_time
+from .search import solve_whole_tree, whole_tree
 
 _MOST_TRIED = 5
 _MOST_FOR_OTHER_PLANS = 0.5  # of a time limit
@@ -63,89 +62,67 @@ def has_time_for_a_search(progress: Progress) -> bool:
     return not budget.run or budget.solving_left > budget.speed.shortest_sub_run + budget.pricing_seconds
 
 
-def find_alternatives(
-    case: Case,
-    problem: OperationProblem,
-    candidates: Candidates,
-    planner: BendersSteps,
-    progress: Progress,
-    plan: np.ndarray,
-    price: Pricer | None = None,
-) -> list[Alternative]:
+def find_alternatives(planning: Planning, plan: np.ndarray, price: Pricer | None = None) -> list[Alternative]:
     """Those that take more solving come first, since that also sharpens the bounds of the rest.
 
     With `price`, upper bounds have integers enforced, as that of the plan returned has.
     """
+    progress = planning.progress
     state = progress.recall(Alternatives) or Alternatives((), progress.recall(BendersState))
     foresight_outcome = progress.recall(ForesightOutcome)
     if foresight_outcome and not state.found and has_time_for_a_search(progress):
-        state = _price_foresight(case, problem, candidates, planner, progress, state, foresight_outcome.outcome, price)
+        state = _price_foresight(planning, state, foresight_outcome.outcome, price)
         progress.keep(state)
     while True:
         ranked = [other.plan for other in state.found if other.kind == "next_best"]
-        others = replace(candidates, excluded=(plan, *ranked))
-        if len(ranked) >= case.settings.expansion.alternatives or not has_plan(others):
+        others = planning.among(replace(planning.candidates, excluded=(plan, *ranked)))
+        if len(ranked) >= planning.settings.expansion.alternatives or not has_plan(others.candidates):
             break
         if not has_time_for_a_search(progress):
             break
-        state = _next_best(case, problem, others, planner, progress, state, len(ranked) + 2, price)
+        state = _next_best(others, state, price, rank=len(ranked) + 2)
         progress.keep(state)
     if plans := progress.recall(PricedPlans):  # beside these, the relaxed costs of plans only tried would mislead
         return [*state.found, *_priced(plans, plan)]
-    return [*state.found, *(_tried(case, problem, others, state.search) if state.search else ())]
+    return [*state.found, *(_tried(others, state.search) if state.search else ())]
 
 
-def _next_best(
-    case: Case,
-    problem: OperationProblem,
-    others: Candidates,
-    planner: BendersSteps,
-    progress: Progress,
-    state: Alternatives,
-    rank: int,
-    price: Pricer | None,
-) -> Alternatives:
-    share = 1 / (case.settings.expansion.alternatives + 2 - rank)
+def _next_best(others: Planning, state: Alternatives, price: Pricer | None, *, rank: int) -> Alternatives:
+    share, progress = 1 / (others.settings.expansion.alternatives + 2 - rank), others.progress
     if not (ended := state.search):
-        assert isinstance(planner, Planner)
-        settings = with_share_of_time(case.settings, progress, Progress(), share / 2 if price else share)
-        tree = planner.solve_tree(tree_request(case, others, settings))
+        limited = others.aside(Progress(), share_of_time=share / 2 if price else share)
+        tree = solve_whole_tree(limited)
         found = Alternative("next_best", tree.plan, tree.lower_bound, tree.cost, 0.0)
         if price:  # which takes a policy
-            outcome = whole_tree(case, problem, others, planner, settings, progress.side_search(f"plan {rank}", tree))
+            outcome = whole_tree(replace(limited, progress=progress.side_search(f"plan {rank}", tree)))
             found = _alternative("next_best", outcome, price)
         return Alternatives((*state.found, found), None)
-    settings = with_share_of_time(case.settings, progress, Progress(), share)
-    start, _ = search_again(problem, others, planner, settings, ended)
+    start, _ = search_again(others.aside(Progress(), share_of_time=share), ended)
     side_search = progress.side_search(f"plan {rank}", start)
-    settings = with_share_of_time(case.settings, progress, side_search, share)
-    found = _alternative("next_best", benders(problem, others, planner, settings, side_search), price)
+    found = _alternative("next_best", benders(others.aside(side_search, share_of_time=share)), price)
     return Alternatives((*state.found, found), side_search.recall(BendersState))
 
 
 def _price_foresight(
-    case: Case,
-    problem: OperationProblem,
-    candidates: Candidates,
-    planner: BendersSteps,
-    progress: Progress,
-    state: Alternatives,
-    foresight_outcome: Outcome,
-    price: Pricer | None,
+    planning: Planning, state: Alternatives, foresight_outcome: Outcome, price: Pricer | None
 ) -> Alternatives:
     assert state.search
-    plan, settings, ended = foresight_outcome.plan, case.settings, state.search.training
+    plan, limits, ended = foresight_outcome.plan, planning.settings.expansion, state.search.training
     if ended.outcome and np.array_equal(plan, ended.outcome.plan):
         found, number = _alternative("foresight", ended.outcome, price), ended.number
     else:
         # With few paths at first: this plan may need less training than the best had.
-        side_search = progress.side_search(
+        side_search = planning.progress.side_search(
             "foreseen", TrainingState(ended.number, replace(ended.schedule, paths=ended.schedule.paths // 4))
         )
-        settings = with_share_of_time(settings, progress, side_search, 1 / (1 + settings.expansion.alternatives))
-        investment, gap = candidates.investment(plan), settings.expansion.gap
         outcome = train_to_gap(
-            problem, planner, plan, investment=investment, gap=gap, limits=settings.operation, progress=side_search
+            planning.problem,
+            planning.planner,
+            plan,
+            investment=planning.candidates.investment(plan),
+            gap=limits.gap,
+            limits=planning.aside(side_search, share_of_time=1 / (1 + limits.alternatives)).settings.operation,
+            progress=side_search,
         )
         found = _alternative("foresight", outcome, price)
         number = (side_search.recall(TrainingState) or ended).number
@@ -171,8 +148,8 @@ def _alternative(
     )
 
 
-def _tried(case: Case, problem: OperationProblem, others: Candidates, search: BendersState) -> list[Alternative]:
-    request, listed = master_request(problem, others, case.settings, search.trials, search.training.schedule), []
+def _tried(planning: Planning, search: BendersState) -> list[Alternative]:
+    others, request, listed = planning.candidates, master_request(planning, search.trials, search.training.schedule), []
     for trial in request.ranked():
         plan, lower = trial.cut.plan, request.cost(trial.cut.plan)
         if len(listed) < _MOST_TRIED and not any(others.decide_alike(plan, other.plan) for other in listed):

@@ -10,39 +10,28 @@ While the master finds better plans, each gets a short *trial*. Once it is *sett
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Protocol, runtime_checkable
 
 import numpy as np
 
+from ...config.case import Case
 from ...config.settings import Settings
 from ..lp.solver import SolverName
-from ..sddp.algorithm import LocalTrainer, Trainer, TrainingState
+from ..sddp.algorithm import LocalTrainer, TrainingState
 from ..sddp.gap import GapTarget
-from ..sddp.problem import OperationProblem
 from ..sddp.run_state import Outcome, Progress
 from ..sddp.schedule import SamplingSchedule
 from ..sddp.stopping import stopping_rule
 from ..sddp.sub_run import ITERATIONS_A_SUB_RUN, SOLVES_A_SUB_RUN, SubRun, TrainingRequest
-from .candidates import Candidates
+from .candidates import Candidates, candidates_of
 from .extensive import TreeRequest, TreeSolution, solve_tree
 from .hedging import hedged, hedging_factor
 from .master import MasterRequest, Proposal, TriedPlan, solve_master
+from .planning import Planning
 
 _RELAXED_GAP = 1e-3  # the relaxed search only prepares the integer one, and need not be finer than this
 _RELAXED_EXCESS = 2.5  # times its gap: it ends once it is settled and the policy's excess is this small
 _SOLVES_A_TRIAL = 1500
 _REFRESHED_CUTS = 20  # the latest plans whose Benders cuts are made again after the incumbent is trained
-
-
-class BendersSteps(Trainer, Protocol):
-    """Who carries out the steps: this process, or tasks on a cluster."""
-
-    def master(self, number: int, request: MasterRequest) -> Proposal: ...
-
-
-@runtime_checkable
-class Planner(BendersSteps, Protocol):
-    def solve_tree(self, request: TreeRequest) -> TreeSolution: ...
 
 
 @dataclass
@@ -52,6 +41,18 @@ class LocalPlanner(LocalTrainer):
 
     def solve_tree(self, request: TreeRequest) -> TreeSolution:
         return solve_tree(self.problem, request)
+
+
+def local_planning(case: Case, planner: LocalPlanner, progress: Progress) -> Planning:
+    """For a search in this process."""
+    return Planning(
+        case=case,
+        problem=planner.problem,
+        candidates=candidates_of(case),
+        planner=planner,
+        progress=progress,
+        settings=case.settings,
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,33 +70,24 @@ class BendersState:
     before: int = 0  # iterations of an earlier search that this one follows
 
 
-def benders(
-    problem: OperationProblem,
-    candidates: Candidates,
-    planner: BendersSteps,
-    settings: Settings,
-    progress: Progress,
-    known_plans: Sequence[np.ndarray] = (),
-) -> Outcome:
+def benders(planning: Planning, known_plans: Sequence[np.ndarray] = ()) -> Outcome:
     """`known_plans` are promising ones, the best first."""
+    candidates, progress = planning.candidates, planning.progress
     first = next((plan for plan in known_plans[:1] if candidates.permits(plan)), _first_plan(candidates))
     state = progress.recall(BendersState) or BendersState(plan=first, relaxed=bool(candidates.whole.any()))
-    progress.set_time_limit("benders", settings.expansion.time_limit_s)
-    search = _Search(problem, candidates, planner, settings, progress, known_plans)
+    progress.set_time_limit("benders", planning.settings.expansion.time_limit_s)
+    search = _Search(planning, known_plans)
     while not state.training.outcome:
         state = search.iterate(state)
         progress.keep(state)
     return state.training.outcome
 
 
-@dataclass(frozen=True)
 class _Search:
-    problem: OperationProblem
-    candidates: Candidates
-    planner: BendersSteps
-    settings: Settings
-    progress: Progress
-    known_plans: Sequence[np.ndarray]
+    def __init__(self, planning: Planning, known_plans: Sequence[np.ndarray]) -> None:
+        self.planning, self.known_plans = planning, known_plans
+        self.problem, self.candidates, self.planner = planning.problem, planning.candidates, planning.planner
+        self.settings, self.progress = planning.settings, planning.progress
 
     def iterate(self, state: BendersState) -> BendersState:
         limits, progress = self.settings.expansion, self.progress
@@ -113,9 +105,7 @@ class _Search:
         is_last = iteration >= limits.max_iterations or is_late or schedule.stalled
 
         # 2. The master: a lower bound from all the Benders cuts, and the next plan.
-        master = master_request(
-            self.problem, self.candidates, self.settings, state.trials, schedule, budget.master_left
-        )
+        master = master_request(self.planning, state.trials, schedule, seconds=budget.master_left)
         started = progress.seconds
         state, proposal = self._solve_master(state, master, sub_run, is_last=is_last)
         budget.after_master(progress.seconds - started)
@@ -178,7 +168,7 @@ class _Search:
         number, gap, schedule = state.training.number + 1, self._gap(state), sub_run.schedule
         factor = hedging_factor(schedule, self.progress.budget, operating_cost=sub_run.benders_cut.value, gap=gap)
         if factor > 1:
-            lower_bound = self.planner.master(number, whole).lower_bound
+            lower_bound = self.planner.master(number, replace(whole, bound_only=True)).lower_bound
             proposal = self.planner.master(number, hedged(whole, factor))
             return replace(state, relaxed=False), replace(proposal, lower_bound=lower_bound)
         effort = state.trial_solves / max(state.incumbent_solves, 4 * sub_run.solves, 1)
@@ -203,13 +193,11 @@ def _with_cuts(state: BendersState, sub_run: SubRun) -> BendersState:
     return replace(state, trials=(*trials.values(),), trial_solves=state.trial_solves + sub_run.solves)
 
 
-def search_again(
-    problem: OperationProblem, candidates: Candidates, planner: BendersSteps, settings: Settings, ended: BendersState
-) -> tuple[BendersState, float]:
+def search_again(planning: Planning, ended: BendersState) -> tuple[BendersState, float]:
     """Where a search among fewer plans starts, with the cuts of one that has ended; and its first lower bound."""
-    training, seconds = ended.training.reopened(), settings.expansion.time_limit_s
-    request = master_request(problem, candidates, settings, ended.trials, training.schedule, seconds)
-    first = planner.master(training.number, request)
+    training, seconds = ended.training.reopened(), planning.settings.expansion.time_limit_s
+    request = master_request(planning, ended.trials, training.schedule, seconds=seconds)
+    first = planning.planner.master(training.number, request)
     start = BendersState(
         plan=first.plan,
         relaxed=False,
@@ -223,25 +211,20 @@ def search_again(
 
 
 def master_request(
-    problem: OperationProblem,
-    candidates: Candidates,
-    settings: Settings,
-    trials: tuple[TriedPlan, ...],
-    schedule: SamplingSchedule,
-    seconds_left: float | None = None,
+    planning: Planning, trials: tuple[TriedPlan, ...], schedule: SamplingSchedule, *, seconds: float | None = None
 ) -> MasterRequest:
-    """With whole units."""
-    limits = settings.expansion
+    """With whole units. `seconds` is the time that is left."""
+    settings, candidates, limits = planning.settings, planning.candidates, planning.settings.expansion
     return MasterRequest(
         candidates=candidates,
         trials=trials,
-        floor=problem.floors[0],
+        floor=planning.problem.floors[0],
         relaxed=False,
         counts_policy_cost=schedule.excess <= limits.gap * schedule.size,
         slack=_slack(schedule, limits.gap, effort=0),
         solver=master_solver(settings),
         mip_gap=mip_gap(settings, candidates),
-        seconds=_least(limits.master_time_limit_s, seconds_left),
+        seconds=_least(limits.master_time_limit_s, seconds),
     )
 
 

@@ -11,12 +11,12 @@ from itertools import chain, zip_longest
 
 import numpy as np
 
-from ...config.case import Case
 from ..sddp.problem import OperationProblem
-from ..sddp.run_state import Outcome, Progress
-from .benders import BendersState, BendersSteps
+from ..sddp.run_state import Outcome
+from .benders import BendersState
 from .candidates import Candidates
 from .narrowing import Narrowing, Pricer
+from .planning import Planning
 from .priced_plans import OutOfEffort, PlanPricer, PricedPlan, PricedPlans
 from .restrictions import Restriction
 
@@ -26,16 +26,9 @@ _SIZES = 64  # steps between two shares of a continuous project
 _NEXT_BEST = 2
 
 
-def choose_with_integers(
-    case: Case,
-    problem: OperationProblem,
-    candidates: Candidates,
-    planner: BendersSteps,
-    price: Pricer,
-    progress: Progress,
-    outcome: Outcome,
-) -> Outcome:
+def choose_with_integers(planning: Planning, price: Pricer, outcome: Outcome) -> Outcome:
     """`outcome` is that of the relaxed search. The one returned is relaxed too, perhaps of another plan."""
+    progress = planning.progress
     if not (narrowing := progress.recall(Narrowing)):  # there are no integers, or no time was left to price them
         return outcome
     if not (state := progress.recall(PricedPlans)):
@@ -43,9 +36,9 @@ def choose_with_integers(
         premium = narrowing.premium if np.array_equal(narrowing.plan, policy_settings.plan) else price(policy_settings)
         if premium.cost <= outcome.target.gap * outcome.target.size(outcome.estimate.cost):
             return outcome
-        first = PricedPlan(Restriction.none(candidates), outcome.target.lower_bound, outcome, premium)
+        first = PricedPlan(Restriction.none(planning.candidates), outcome.target.lower_bound, outcome, premium)
         state = PricedPlans((first,), progress.recall(BendersState))
-    pricer = PlanPricer(case, problem, candidates, planner, price, progress, state)
+    pricer = PlanPricer(planning, price, state)
     with suppress(OutOfEffort):
         _Exploration(pricer).run()
     return pricer.answer()
@@ -53,8 +46,8 @@ def choose_with_integers(
 
 class _Exploration:
     def __init__(self, pricer: PlanPricer) -> None:
-        self._pricer, self._candidates = pricer, pricer.candidates
-        self._switched = _switched_projects(pricer.problem, pricer.candidates)
+        self._pricer, self._candidates = pricer, pricer.planning.candidates
+        self._switched = _switched_projects(pricer.planning.problem, self._candidates)
         self._refined: set[int] = set()
 
     @property
@@ -99,7 +92,7 @@ class _Exploration:
         loss = candidates.entry_cost[first, projects]
         if cut := best.relaxed.cut:
             loss = loss + cut.slopes[::-1].cumsum(axis=0)[::-1][first, projects]
-        renewable = np.isin(candidates.names, self._pricer.case.names("renewables"))
+        renewable = np.isin(candidates.names, self._pricer.planning.case.names("renewables"))
         open_ = candidates.allowed.any(axis=0) & (best.plan[first, projects] < 1)
         more = [(self._force_in, at) for at in np.lexsort((loss, renewable)).tolist() if open_[at]]
         fewer = [(self._leave_out, at) for at in self._built(~self._switched)]

@@ -43,6 +43,7 @@ class MasterRequest:
     solver: SolverName
     mip_gap: float
     seconds: float | None = None  # for each solve
+    bound_only: bool = False  # whether to spare the solves that choose the next plan; it is then the plain master's
 
     @cached_property
     def cuts(self) -> list[BendersCut]:
@@ -102,6 +103,8 @@ def _propose(request: MasterRequest) -> Proposal:
     plain = _solve(master.model, [master.cuts], request, request.mip_gap)
     lower, promised = plain.bound * master.money, plain.objective * master.money
     plan = read_plan(plain.values, candidates)
+    if request.bound_only:
+        return Proposal(lower, plan, best=None, settled=False)
 
     def propose(following: np.ndarray, fallback: np.ndarray, settled: bool = False) -> Proposal:
         centre = fallback if best is None else best

@@ -4,17 +4,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...config.case import Case
 from ..sddp.estimate import EstimateRequest
-from ..sddp.problem import OperationProblem
-from ..sddp.run_state import Outcome, Progress
+from ..sddp.run_state import Outcome
 from ..simulation.integer_premium import Premium
-from .benders import BendersState, BendersSteps, Planner, benders, search_again
-from .candidates import Candidates
+from .benders import BendersState, benders, search_again
 from .feasibility import has_plan
 from .narrowing import Pricer
+from .planning import Planning
 from .restrictions import Restriction
-from .search import tree_request, whole_tree, with_limits
+from .search import solve_whole_tree, whole_tree
 
 _MOST_SEARCHES = 24
 _MOST_RESTRICTIONS = 100  # most are ruled out by one solve of the master
@@ -71,16 +69,12 @@ class OutOfEffort(Exception):
 class PlanPricer:
     """Answers for one restriction after another. A resumed run asks the same again, and is answered from memory."""
 
-    case: Case
-    problem: OperationProblem
-    candidates: Candidates
-    planner: BendersSteps
+    planning: Planning
     price: Pricer
-    progress: Progress
     state: PricedPlans
 
     def __post_init__(self) -> None:
-        self._asked = 1
+        self._asked, self.progress = 1, self.planning.progress
 
     @property
     def so_far(self) -> PricedPlans:
@@ -113,13 +107,13 @@ class PlanPricer:
         estimate = best.relaxed.estimate
         if best is not self.state.priced[-1]:  # the policy has been trained further since
             request = EstimateRequest(len(self.state.tried), estimate.policy_settings, estimate.paths, estimate.rule)
-            estimate = replace(self.planner.estimate(request.number, request), weak_nodes=())
+            estimate = replace(self.planning.planner.estimate(request.number, request), weak_nodes=())
             self.progress.solves += estimate.solves
         target = replace(first.target, investment=best.relaxed.target.investment)
         return Outcome(target, estimate, first.iterations, best.relaxed.cut)
 
     def _seconds_left(self) -> float | None:
-        limit = self.case.settings.expansion.time_limit_s
+        limit = self.planning.settings.expansion.time_limit_s
         if limit is None:
             return None
         budget = self.progress.budget
@@ -127,28 +121,24 @@ class PlanPricer:
         return max((left or 0.0) - budget.pricing_seconds, 0.0)
 
     def _search(self, restriction: Restriction) -> tuple[PricedPlan, BendersState | None]:
-        case, ended, candidates = self.case, self.state.search, restriction.applied_to(self.candidates)
-        if not has_plan(candidates):
+        ended, restricted = self.state.search, self.planning.among(restriction.applied_to(self.planning.candidates))
+        if not has_plan(restricted.candidates):
             return PricedPlan(restriction, np.inf), ended
-        settings = with_limits(case.settings, seconds=self._seconds_left())
+        limited = restricted.within(seconds=self._seconds_left())
         least = self.state.tried[0].lower_bound  # an earlier restriction's bound does not hold under this one
         if ended:
             ended = replace(ended, training=replace(ended.training, lower_bound=least))
-            start, bound = search_again(self.problem, candidates, self.planner, settings, ended)
+            start, bound = search_again(limited, ended)
         else:
-            assert isinstance(self.planner, Planner)
-            start = self.planner.solve_tree(tree_request(case, candidates, settings))
+            start = solve_whole_tree(limited)
             bound = start.lower_bound
         if bound >= self.state.best.cost - _WORTH_A_SEARCH * self.allowed:
             return PricedPlan(restriction, max(bound, self.state.best.cost)), ended
 
         side_search, left = self.progress.side_search(f"option {len(self.state.priced)}", start), self._seconds_left()
-        settings = with_limits(case.settings, seconds=None if left is None else left + side_search.seconds)
-        if ended:
-            outcome = benders(self.problem, candidates, self.planner, settings, side_search)
-        else:
-            assert isinstance(self.planner, Planner)
-            outcome = whole_tree(case, self.problem, candidates, self.planner, settings, side_search)
+        aside = replace(restricted, progress=side_search)
+        limited = aside.within(seconds=None if left is None else left + side_search.seconds)
+        outcome = benders(limited) if ended else whole_tree(limited)
         premium = self.price(outcome.estimate.policy_settings)
         self.progress.solves += side_search.solves
         return PricedPlan(restriction, outcome.target.lower_bound, outcome, premium), side_search.recall(BendersState)

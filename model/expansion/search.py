@@ -8,20 +8,18 @@ import numpy as np
 
 from ...config.case import Case
 from ...config.errors import Finding, InputError
-from ...config.settings import Settings
 from ..inputs.given_inflows import uses_foresight
 from ..sddp.algorithm import train_to_gap
 from ..sddp.problem import OperationProblem
 from ..sddp.run_state import Outcome, Progress, SideSearch
-from .benders import BendersState, Planner, benders, master_solver, mip_gap
-from .candidates import Candidates
+from .benders import BendersState, benders, master_solver, mip_gap
 from .extensive import TreeRequest, TreeSolution
+from .planning import Planner, Planning
 
 Method = Literal["benders", "extensive"]
 
 _SMALL_COLUMNS = 50_000  # `auto` solves a single scenario of up to this size as one program
 _MOST_COLUMNS = 1_000_000
-_LEAST_SECONDS = 0.001
 _FOR_THE_PROGRAM = 0.7  # of the time left; the rest is for training a policy
 
 
@@ -36,70 +34,38 @@ def choose_method(case: Case, problem: OperationProblem) -> Method:
     return method
 
 
-def with_limits(settings: Settings, gap: float | None = None, seconds: float | None = None) -> Settings:
-    """For a search to a narrower gap, or within the time that is left."""
-    expansion, operation = settings.expansion, settings.operation
-    if gap is not None and gap < expansion.gap:
-        scaled = expansion.mip_gap and expansion.mip_gap * gap / expansion.gap
-        expansion = expansion.model_copy(update={"gap": gap, "mip_gap": scaled})
-    if seconds is not None:
-        seconds = max(seconds, _LEAST_SECONDS)
-        expansion = expansion.model_copy(update={"time_limit_s": seconds})
-        operation = operation.model_copy(update={"time_limit_s": min(seconds, operation.time_limit_s or seconds)})
-    return settings.model_copy(update={"expansion": expansion, "operation": operation})
-
-
-def with_share_of_time(settings: Settings, progress: Progress, side_search: Progress, share: float) -> Settings:
-    """For a side search that may take this share of the time that the run has left for solving."""
-    if not progress.budget.run:
-        return settings
-    # A side search that is resumed has used some of its share already.
-    return with_limits(settings, seconds=share * (progress.budget.solving_left + side_search.seconds))
-
-
-def tree_request(case: Case, candidates: Candidates, settings: Settings | None = None) -> TreeRequest:
-    settings = settings or case.settings
-    limits = settings.expansion
+def tree_request(planning: Planning) -> TreeRequest:
+    settings, candidates, limits = planning.settings, planning.candidates, planning.settings.expansion
     seconds = min(filter(None, (limits.time_limit_s, limits.master_time_limit_s)), default=None)
-    return TreeRequest(case, candidates, master_solver(settings), mip_gap(settings, candidates), seconds)
+    return TreeRequest(planning.case, candidates, master_solver(settings), mip_gap(settings, candidates), seconds)
 
 
-def find_plan(
-    case: Case,
-    problem: OperationProblem,
-    candidates: Candidates,
-    planner: Planner,
-    progress: Progress,
-    known_plans: Sequence[np.ndarray] = (),
-    gap: float | None = None,
-) -> Outcome:
-    """The best plan with integer operating decisions relaxed, to the case's gap or to a narrower one."""
-    settings = with_limits(case.settings, gap)
-    if choose_method(case, problem) == "benders":
-        return benders(problem, candidates, planner, settings, progress, known_plans)
-    return whole_tree(case, problem, candidates, planner, settings, progress)
+def solve_whole_tree(planning: Planning, request: TreeRequest | None = None) -> TreeSolution:
+    assert isinstance(planning.planner, Planner)
+    return planning.planner.solve_tree(request or tree_request(planning))
 
 
-def whole_tree(
-    case: Case,
-    problem: OperationProblem,
-    candidates: Candidates,
-    planner: Planner,
-    settings: Settings,
-    progress: Progress,
-) -> Outcome:
+def find_plan(planning: Planning, known_plans: Sequence[np.ndarray] = ()) -> Outcome:
+    """The best plan with integer operating decisions relaxed."""
+    if choose_method(planning.case, planning.problem) == "benders":
+        return benders(planning, known_plans)
+    return whole_tree(planning)
+
+
+def whole_tree(planning: Planning) -> Outcome:
     """The program gives the plan and the lower bound. Results need a policy too, so SDDP then trains one for it."""
-    request, gap = tree_request(case, candidates, settings), settings.expansion.gap
+    settings, candidates, progress = planning.settings, planning.candidates, planning.progress
+    request, gap = tree_request(planning), settings.expansion.gap
     if (limit := settings.expansion.time_limit_s) is not None:
         left = min(limit, progress.budget.solving_left)
         seconds = max(_FOR_THE_PROGRAM * left, limit / 4)  # a program that is given no time finds no plan
         request = replace(request, seconds=min(seconds, request.seconds or seconds))
-    tree = progress.recall(TreeSolution) or planner.solve_tree(request)
+    tree = progress.recall(TreeSolution) or solve_whole_tree(planning, request)
     progress.keep(tree)
     investment = candidates.investment(tree.plan)
     outcome = train_to_gap(
-        problem,
-        planner,
+        planning.problem,
+        planning.planner,
         tree.plan,
         investment=investment,
         gap=0.9 * (gap - request.gap),

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from cauce.config.settings import OperationSettings
-from cauce.model.expansion.benders import LocalPlanner
+from cauce.model.expansion.benders import LocalPlanner, local_planning
 from cauce.model.expansion.candidates import candidates_of
 from cauce.model.expansion.extensive import TreeRequest, solve_tree
 from cauce.model.expansion.search import find_plan
@@ -40,9 +40,13 @@ class Study:
             self.problem, self.planner, plan, investment=investment, gap=self.gap, limits=limits, progress=self.progress
         )
 
+    def planning(self, progress=None, planner=None):
+        planning = local_planning(self.case, self.planner, progress or Progress())
+        return replace(planning, candidates=self.candidates, planner=planner or self.planner)
+
     def plan(self, progress=None, known_plans=()):
         self.progress = progress or Progress()
-        return find_plan(self.case, self.problem, self.candidates, self.planner, self.progress, known_plans)
+        return find_plan(self.planning(self.progress), known_plans)
 
     def price(self, terms):
         return price_integers(self.replicas, pricing_request(self.case, self.problem, terms, self.replicas.count))

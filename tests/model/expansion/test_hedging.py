@@ -41,7 +41,7 @@ def search(monkeypatch, *, factor, limit):
     monkeypatch.setattr(study.planner, "train", train)
     monkeypatch.setattr(study.planner, "estimate", estimate)
     assert study.candidates.investment(np.ones((1, 1))) == pytest.approx(INVESTMENT)
-    return benders(study.problem, study.candidates, study.planner, study.case.settings, Progress())
+    return benders(study.planning())
 
 
 def test_a_search_that_runs_out_of_time_builds_for_the_cost_that_it_sees(monkeypatch):

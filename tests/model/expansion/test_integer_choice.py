@@ -37,9 +37,9 @@ def study_of(method, thermal, projects, demand=(100,), expansion="", gap=1e-5):
 def choose(study, progress=None):
     """As the flow does. Returns the outcome with integers enforced."""
     study.progress = progress = progress or Progress()
-    given, limits = (study.case, study.problem, study.candidates, study.planner), study.case.settings.expansion
-    relaxed = solve_with_room(lambda gap: find_plan(*given, progress, gap=gap), limits.gap, 1000, study.price, progress)
-    chosen = choose_with_integers(*given, study.price, progress, relaxed)
+    planning, limits = study.planning(progress), study.case.settings.expansion
+    relaxed = solve_with_room(lambda gap: find_plan(planning.within(gap=gap)), limits.gap, 1000, study.price, progress)
+    chosen = choose_with_integers(planning, study.price, relaxed)
     return study.price(chosen.estimate.policy_settings).added_to(chosen)
 
 
@@ -55,7 +55,7 @@ def test_a_plant_that_can_never_run_is_left_out_of_every_date(method):
     assert (plan_of(outcome), outcome.converged) == ([[0, 0, 0]], False)
     assert (outcome.target.lower_bound, total(outcome)) == pytest.approx((9e6, 30e6), rel=1e-5)
     plan = outcome.plan
-    others = find_alternatives(study.case, study.problem, study.candidates, study.planner, study.progress, plan)
+    others = find_alternatives(study.planning(study.progress), plan)
     (first,) = (other for other in others if other.plan.all())
     assert (first.kind, first.lower_bound, first.upper_bound) == ("priced", pytest.approx(9e6), pytest.approx(36e6))
 
@@ -143,7 +143,7 @@ def test_the_relaxed_problem_is_solved_more_finely_to_make_room_for_a_small_prem
     assert not premium.added_to(rough).converged
 
     def search(gap):
-        return find_plan(study.case, study.problem, study.candidates, study.planner, progress, gap=gap)
+        return find_plan(study.planning(progress).within(gap=gap))
 
     outcome = solve_with_room(search, 0.05, 1000, lambda _: premium, progress)
     assert progress.recall(Narrowing).gap < outcome.target.gap == 0.05

@@ -26,7 +26,7 @@ def foresee(study, progress=None):
         ],
         lambda _, order: solve_master(order),
     )
-    outcome = benders(study.problem, study.candidates, planner, study.case.settings, progress or Progress())
+    outcome = benders(study.planning(progress, planner))
     return outcome, lambda: scenario_tables(solving, outcome.plan, scenarios)
 
 
@@ -52,7 +52,7 @@ def test_the_next_best_plans(method):
     settings, tables = rich_case(1, gap=1e-5)
     study = Study(make_case(settings.replace("benders", method) + "\nalternatives = 2", **tables))
     plans = [study.plan().plan]
-    found = find_alternatives(study.case, study.problem, study.candidates, study.planner, study.progress, plans[0])
+    found = find_alternatives(study.planning(study.progress), plans[0])
     assert [other.kind for other in found[:2]] == ["next_best"] * 2
     for other in found[:2]:
         best = optimum(settings, tables, not_like=[*map(study.candidates.table, plans)])
@@ -108,6 +108,6 @@ def test_what_foresight_hides():
     assert not best_plan(progress).any()
     progress.keep(ForesightOutcome(foresight_outcome))
     outcome = study.plan(progress, [foresight_outcome.plan])
-    first, *_ = find_alternatives(study.case, study.problem, study.candidates, study.planner, progress, outcome.plan)
+    first, *_ = find_alternatives(study.planning(progress), outcome.plan)
     assert first.kind == "foresight"
     assert [first.foresight_cost, first.upper_bound, total(outcome)] == pytest.approx([2e6, 2.2e6, 2.1e6])

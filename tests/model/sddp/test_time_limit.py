@@ -76,7 +76,7 @@ def test_other_plans_share_the_limit_of_the_run(monkeypatch):
     outcome = study.plan(progress)
     study.tables(outcome)
     progress.budget.held_back, progress.budget.closing.is_simulated = 0.0, True
-    others = find_alternatives(study.case, study.problem, study.candidates, study.planner, progress, outcome.plan)
+    others = find_alternatives(study.planning(progress), outcome.plan)
     assert [other.kind for other in others].count("next_best") == 1
     assert progress.seconds == pytest.approx(200, rel=0.1)
 
