@@ -1,0 +1,1 @@
+"""Cauce: expansion planning for power systems that depend on water."""
