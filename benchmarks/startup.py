@@ -12,6 +12,8 @@ import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from cauce.config.examples import EXAMPLE
+
 ROUNDS, WORKERS = 3, 2
 # Prefect's embedded server, a local cluster on loopback with no dashboard, and one task.
 # Left without the server's address, the task's worker would start a second server, which would flatter Cauce.
@@ -71,6 +73,8 @@ def main(case: Path) -> None:
             "bare flow": [sys.executable, scratch / "bare.py"],
             "cauce operate": [cauce, "operate", case, "--workers", WORKERS],
             "import duckdb": [sys.executable, "-c", "import duckdb"],
+            "import GX": [sys.executable, "-c", "import great_expectations"],
+            "cauce validate": [cauce, "validate", EXAMPLE],
             "cauce --help": [cauce, "--help"],
             "cauce sql": [cauce, "sql", "select run_id, upper_bound from runs"],
         }
@@ -87,6 +91,8 @@ def main(case: Path) -> None:
     print(f"cauce operate takes {median['cauce operate'] / median['bare flow']:.2f} times the bare flow's time")
     for label in ("cauce --help", "cauce sql"):
         print(f"{label} takes {median[label] - median['import duckdb']:.2f} s more than importing DuckDB")
+    longer = median["cauce validate"] - median["import GX"]
+    print(f"cauce validate, on the example, takes {longer:.2f} s more than importing Great Expectations")
 
 
 if __name__ == "__main__":

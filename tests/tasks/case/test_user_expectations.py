@@ -6,12 +6,13 @@ import pytest
 
 from cauce.config.errors import InputError
 from cauce.config.examples import EXAMPLE
+from cauce.tasks.case.docs_site import check_docs_folder
 from cauce.tasks.case.expectations.data_docs import TableSuites, data_docs
 from cauce.tasks.case.expectations.suites import Suites
 from cauce.tasks.case.reading.files import File, read_files
 from cauce.tasks.case.validation import validate_files
 from cauce.tasks.runtime.sealed import Sealed
-from cauce.tasks.steps.data_docs import check_docs_folder, write_data_docs
+from cauce.tasks.steps.data_docs import write_data_docs
 from cauce.tasks.store.runs.cache import solve_key
 from cauce.tasks.store.runs.request import Request
 from cauce.tasks.store.runs.run_folder import RunFolder
