@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from . import cases, compare, export, importing, pipelines, plant, report, runs, sql, studies, sweep
+from . import cases, compare, export, importing, pipelines, plant, report, runs, sql, studies, sweep, validate
 from .errors import reported
 
 app = typer.Typer(
@@ -17,7 +17,7 @@ app = typer.Typer(
 for command in (
     studies.demo,
     cases.init,
-    cases.validate,
+    validate.validate,
     studies.inflows,
     studies.operate,
     studies.plan,

@@ -1,6 +1,5 @@
 """Commands on a case's files."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -9,11 +8,8 @@ import typer
 from ..config.errors import Finding, InputError, suggest
 from ..config.examples import EXAMPLE, EXAMPLES
 from ..tasks.case.reading.files import File, read_files
-from ..tasks.runtime.workers import one_worker_by_default
 from ..tasks.shell import shell_word
-from .launch import launch
-from .options import CaseFolder, Json, Overrides, Scheduler, Verbose, Workers
-from .terminal import print_json, say
+from .terminal import say
 
 
 def init(
@@ -50,29 +46,3 @@ def init(
     subject, command = EXAMPLES[example]
     say(f"Wrote {subject} to {folder}. Edit it, then:")
     say(f"  cauce validate {shell_word(folder)}\n  cauce {command} {shell_word(folder)}")
-
-
-def validate(
-    case: CaseFolder,
-    docs: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write Great Expectations' Data Docs there, valid or not.")
-    ] = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    overrides: Overrides = None,
-    json: Json = False,
-    verbose: Verbose = False,
-) -> None:
-    """List every input error of a case: file, row, column, value and what was expected."""
-    workers = one_worker_by_default(workers, scheduler)
-    found = launch(
-        "validate", case, overrides=overrides, docs=docs, workers=workers, scheduler=scheduler, verbose=verbose
-    )
-    if json:
-        facts = asdict(found)
-        print_json({"valid": True, "faults": facts.pop("warnings")} | facts)
-        return
-    warnings = f", with {len(found.warnings)} warning{'s' * (len(found.warnings) > 1)}" if found.warnings else ""
-    say(f"{found.case_name} is valid{warnings}.", "green")
-    say(f"{found.stages} stages; {found.expectations} expectations met.")
-    say("Rows: " + ", ".join(f"{table} {count:,}" for table, count in found.rows.items()))
