@@ -9,12 +9,15 @@ import pandas as pd
 
 from .case_hash import case_hash
 from .cells import parse_table, series_names, split_list
+from .retirements import with_retirements_spelled_out
 from .schema import TABLES
 from .settings import Settings
 from .settings.horizon import Horizon
 from .settings.uncertainty import InflowModelName
 from .time.axis import TimeAxis, build_axis
 from .time.keys import Match, match_series
+
+_SPELLED_OUT = "changes, spelled out"  # its key among the cached rows
 
 
 class CaseTables:
@@ -98,17 +101,28 @@ class CaseTables:
             self._matches[table] = match_series(frame, self.axis, self.blocks, scenarios)
         return self._matches[table]
 
+    @property
+    def changes(self) -> list[Any]:
+        """The rows of `changes` in the order in which they apply. A retirement is one row for each column it zeroes."""
+        if _SPELLED_OUT not in self._rows:
+            self._rows[_SPELLED_OUT] = with_retirements_spelled_out(self.rows("changes"), self.tables)
+        return self._rows[_SPELLED_OUT]
+
     def changes_of(self, table: str, column: str) -> list[Any]:
+        """In a table over time, a row with no column changes every series."""
         drawn = (change for change in self.drawn_changes if (change.table, change.column) == (table, column))
-        rows = self.rows("changes")
-        changes = (*(rows[position] for position in self._changes.get((table, column), ())), *drawn)
+        positions = self._changes.get((table, column), [])
+        if TABLES[table].series and (of_every_series := self._changes.get((table, None))):
+            positions = sorted([*positions, *of_every_series])
+        rows = self.changes
+        changes = (*(rows[position] for position in positions), *drawn)
         return [change for change in changes if change.state is None or change.state in self.states]
 
     @cached_property
-    def _changes(self) -> dict[tuple[str, str], list[int]]:
-        """The positions of the rows of `changes`, by table and column."""
-        positions: dict[tuple[str, str], list[int]] = {}
-        for position, change in enumerate(self.rows("changes")):
+    def _changes(self) -> dict[tuple[str, str | None], list[int]]:
+        """The positions in `changes`, by table and column."""
+        positions: dict[tuple[str, str | None], list[int]] = {}
+        for position, change in enumerate(self.changes):
             positions.setdefault((change.table, change.column), []).append(position)
         return positions
 

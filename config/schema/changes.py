@@ -22,17 +22,24 @@ CHANGE_TABLES = (
             Column(
                 "column",
                 "text",
-                "Column to change. In `inflows`: a station, whose local inflow changes as it reaches the plant",
-                required=True,
+                "Column to change. In `inflows`: a station, whose local inflow changes as it reaches the plant. "
+                "Leave it blank to `multiply` every series of a table over time, such as all the demand, and to "
+                "`retire` an asset",
             ),
             Column(
                 "value",
                 "number",
-                "The new value, the factor or the amount added, according to `how`",
+                "The new value, the factor or the amount added, according to `how`. Blank only with `retire`",
                 "the column's",
-                required=True,
             ),
-            Column("how", "text", "How `value` is applied", default="set", choices=("set", "multiply", "add")),
+            Column(
+                "how",
+                "text",
+                "How `value` is applied. `retire` takes the asset out of service from `from_date` on, whatever the "
+                "other rows say",
+                default="set",
+                choices=("set", "multiply", "add", "retire"),
+            ),
             Column(
                 "from_date",
                 "date",

@@ -13,8 +13,9 @@ import pandas as pd
 
 from ...config.case import Case, per_case
 from ...config.columns import Table
+from ...config.retirements import RETIRE, ratings_of
 from ...config.schema import ASSET_TABLES
-from ...config.time.changes.spans import apply_change
+from ...config.time.changes.spans import apply_change, span_of
 from .fuel_units import mw_per_capacity
 
 _YEAR = pd.Timedelta(days=364)  # from the first to the last day of a year
@@ -94,17 +95,11 @@ def installed_mw(case: Case) -> dict[str, np.ndarray]:
     return _by_asset(case, of_table)
 
 
-def _ratings(table: Table) -> list[str]:
-    """The columns that must all be zero for an asset to be gone, such as both directions of a link."""
-    following = [column.name for column in table.columns if column.default_from in table.capacity]
-    return [*(table.ratings or table.capacity), *following]
-
-
 def _absent_rows(case: Case, table: Table) -> np.ndarray:
     """Shaped (stage, row). A row that is zero as given, such as a junction of rivers, is not absent."""
-    shape, ratings = (len(case.axis), len(case.rows(table.name))), _ratings(table)
+    shape, ratings = (len(case.axis), len(case.rows(table.name))), ratings_of(table)
     has_lasting_change, has_rating = np.zeros(shape[1], dtype=bool), np.zeros(shape, dtype=bool)
-    for change in case.rows("changes"):
+    for change in case.changes:
         if change.table == table.name and change.column in ratings:
             if is_lasting(change):
                 has_lasting_change |= case.targets(change)
@@ -113,7 +108,18 @@ def _absent_rows(case: Case, table: Table) -> np.ndarray:
     for column in ratings if has_lasting_change.any() else ():
         has_rating |= _lasting_values(case, table.name, column)[:, 0] > 0
         has_rating |= (case.values(table.name, column) > 0).any(axis=1)
-    return has_lasting_change & ~has_rating
+    return (has_lasting_change & ~has_rating) | _retired_rows(case, table)
+
+
+def _retired_rows(case: Case, table: Table) -> np.ndarray:
+    """Shaped (stage, row). After a row that retires it, an asset is absent whatever a state or a driver gives it."""
+    retired = np.zeros((len(case.axis), len(case.rows(table.name))), dtype=bool)
+    for change in case.rows("changes"):
+        if change.table == table.name and change.how == RETIRE:
+            span = span_of(case.axis, change)
+            if span.start < case.axis.end:
+                retired[span.first :, case.targets(change)] = True
+    return retired
 
 
 @per_case

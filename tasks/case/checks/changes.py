@@ -6,8 +6,12 @@ from typing import Any
 import numpy as np
 
 from ....config.case import Case
+from ....config.case_tables import used_profiles
+from ....config.cells import EXPECTED
 from ....config.errors import Finding, suggest
-from ....config.schema import TABLES
+from ....config.retirements import RETIRE
+from ....config.schema import ASSET_TABLES, TABLES
+from ....config.time.hours.series import demand_nodes, is_hourly
 from ..reading.text_tables import TextTables
 from .time import describe_stages
 
@@ -18,13 +22,72 @@ _CHANGEABLE = {
     and any(column and column.varies_by for column in (*table.columns, table.series))
 }
 _CERTAIN, _STORAGE_LIMITS = ("blocks", "projects"), ("min_storage", "max_storage")
+_YEARS_AS_DAYS = (1905, 1909)  # day 2031 of a spreadsheet's calendar, which begins in 1900 or in 1904
 
 
 def check_change_targets(case: Case, text: TextTables) -> Iterator[Finding]:
     for change in case.rows("changes"):
-        checkable = None not in (change.table, change.column) and change.table not in text.unreadable
-        if checkable and (problem := _problem(case, change)):
+        if change.how == RETIRE:
+            yield from _check_retirement(case, text, change)
+            continue
+        if change.value is None:
+            yield text.finding("changes", f"blank; expected {EXPECTED['number']}", change.Index, "value")
+        if change.table is None or change.table in text.unreadable:
+            continue
+        if problem := _problem_without_column(case, change) if change.column is None else _problem(case, change):
             yield text.finding("changes", problem[1], change.Index, problem[0])
+
+
+def _check_retirement(case: Case, text: TextTables, change: Any) -> Iterator[Finding]:
+    def error(column: str, message: str) -> Finding:
+        return text.finding("changes", message, change.Index, column)
+
+    for column in ("column", "value", "to_date", "period", "block", "state"):
+        if getattr(change, column) is not None:
+            yield error(column, "`retire` removes the whole asset from from_date on; leave this blank")
+    if change.from_date is not None and change.from_date.year in _YEARS_AS_DAYS:
+        yield error("from_date", "a spreadsheet turns a year into such a date; write a whole date, such as 2031-01-01")
+    if change.table is None or change.table in text.unreadable:
+        return
+    tables = [table.name for table in ASSET_TABLES]
+    if change.table not in tables:
+        yield error("table", f"only an asset can retire; expected one of {', '.join(tables)}")
+    elif change.name is None:
+        yield error("name", f"blank; expected the name of a row in {change.table}")
+    elif change.name not in (names := [name for name in case.names(change.table) if isinstance(name, str)]):
+        yield error("name", f"no such name in {change.table}{suggest(change.name, names)}")
+
+
+def _problem_without_column(case: Case, change: Any) -> tuple[str, str] | None:
+    """Such a row multiplies every series of a table over time."""
+    table = TABLES["inflows"] if change.table == "inflows" else _CHANGEABLE.get(change.table)
+    if table is None:
+        return target_problem(case, change)
+    if not table.series:
+        hint = ", or `retire` in the column how" * bool(table.capacity)
+        return "column", f"blank; expected a column of {table.name}{hint}"
+    if change.name is not None:
+        return "name", f"rows of {table.name} have no names; `column` picks one series, and a blank picks them all"
+    if change.how in ("set", "add"):
+        return "how", f"with no column the row changes every series of {table.name}, so expected multiply"
+    if not (series := _series_of(case, table.name)):
+        return "table", f"the case has no series of {table.name} to multiply"
+    if change.value is not None and change.value < 0:
+        return "value", "expected a factor of at least 0, such as 1.15 for 15% more"
+    return _problem(case, change._replace(column=series[0])) if table.name == "inflows" else None
+
+
+def _series_of(case: Case, table: str) -> list[str]:
+    """Every series of a table over time, with those that are given by the hour."""
+    if table == "inflows":
+        return case.stations
+    others = {"demand": demand_nodes, "profiles": used_profiles, "fuel_demand": _fuel_nodes}.get(table)
+    hourly = [name for name in others(case) if is_hourly(case, table, name)] if others else []
+    return list(dict.fromkeys([*case.names(table), *hourly]))
+
+
+def _fuel_nodes(case: Case) -> list[str]:
+    return case.names("fuel_nodes")
 
 
 def _problem(case: Case, change: Any) -> tuple[str, str] | None:
@@ -82,6 +145,9 @@ def out_of_range(case: Case, change: Any) -> str | None:
     table, (stages, blocks) = _CHANGEABLE.get(change.table), case.reach(change)
     if not table or not (column := table.series or table.find(change.column)):
         return None
+    if change.column is None:
+        of_each = (out_of_range(case, change._replace(column=name)) for name in _series_of(case, table.name))
+        return next(filter(None, of_each), None)
     if table.series:
         values = case.series(table.name, change.column)[:, stages][..., blocks]
     else:
@@ -93,7 +159,7 @@ def out_of_range(case: Case, change: Any) -> str | None:
 
 
 def check_changed_values(case: Case, text: TextTables) -> Iterator[Finding]:
-    for change in (change for change in case.rows("changes") if change.how != "set"):
+    for change in (change for change in case.changes if change.how != "set"):
         if (change.state is None or change.state in case.states) and (message := out_of_range(case, change)):
             yield text.finding("changes", message, change.Index, "value")
     for table in _CHANGEABLE.values():

@@ -61,6 +61,12 @@ def zero_through_changes(table, seed, **dates):
     return operating_cost(tables | {"changes": pd.concat([tables["changes"], pd.DataFrame(rows)])})
 
 
+def retired_in_one_row(table, seed, **dates):
+    tables = with_asset(table, seed)
+    row = pd.DataFrame([{"table": table, "name": "X", "how": "retire"} | dates])
+    return operating_cost(tables | {"changes": pd.concat([tables["changes"], row])})
+
+
 def equal(cost):
     return pytest.approx(cost, rel=1e-8)
 
@@ -104,3 +110,4 @@ def test_retiring_late_is_the_same_asset_until_that_date(table, seed):
     expected = equal(existing(table, seed, stages=2) + absent_for_a_year(table, seed))
     assert as_project(table, seed, [0, 1], "retire") == expected
     assert zero_through_changes(table, seed, from_date="2031-01-01") == expected
+    assert retired_in_one_row(table, seed, from_date="2031-01-01") == expected
