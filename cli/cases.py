@@ -22,16 +22,20 @@ def init(
     excel: Annotated[
         bool, typer.Option("--excel", help="Write the tables as one workbook, with notes and drop-down lists.")
     ] = False,
+    all_sheets: Annotated[
+        bool, typer.Option("--all-sheets", help="A workbook with every table, column and setting, not just the usual.")
+    ] = False,
 ) -> None:
     """Write an example case to edit."""
     if example not in EXAMPLES:
         raise InputError([Finding("--example", "there is no such example" + suggest(example, EXAMPLES), value=example)])
     files, is_one_file = read_files(EXAMPLE.with_name(example)), folder.suffix.lower() == ".xlsx"
     written = [files.settings, *files.tables]
-    if excel or is_one_file:
+    if excel or is_one_file or all_sheets:
         from ..tasks.store.export.template import workbook_of
 
-        book = File(folder.name if is_one_file else "case.xlsx", workbook_of(files, with_settings=is_one_file))
+        content = workbook_of(files, with_settings=is_one_file, short=not all_sheets)
+        book = File(folder.name if is_one_file else "case.xlsx", content)
         written = [book] if is_one_file else [files.settings, book]
     try:
         if folder.exists() and (is_one_file or not folder.is_dir() or any(folder.iterdir())):

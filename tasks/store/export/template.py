@@ -1,6 +1,7 @@
-"""A case as a workbook to edit: a sheet for every table, with units, notes and drop-down lists from the schema."""
+"""A case as a workbook to edit: a sheet for each table, with units, notes and drop-down lists from the schema."""
 
 import io
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, get_args
 
@@ -10,6 +11,7 @@ from openpyxl.comments import Comment
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
+from openpyxl.worksheet.properties import PageSetupProperties
 
 from ....config.cells import cells_of, parse_cells, series_names
 from ....config.columns import Column, Table
@@ -23,6 +25,7 @@ from ...case.reading.files import SETTINGS_SHEET, CaseFiles
 from ...case.reading.reader import read_tables
 from ...case.reading.toml_file import read_toml
 from ...plant.chart_file import add_chart
+from .usual_inputs import USUAL_SETTINGS, short_schema
 
 _LAST_ROW = 100_000  # that the lists and the checks reach
 _LONGEST_LIST = 255  # characters, in Excel
@@ -33,10 +36,17 @@ _INTRODUCTION = (
     "Dark headers are required. Each header's note gives its unit, what a blank means and what is valid.",
     "Sheets whose names begin with _ are not read, so keep your own workings in such sheets.",
 )
+_OF_A_SHORT_BOOK = (
+    "This workbook has only the usual sheets, columns and settings. You can add any other by its name.",
+    "To see them all, and copy those that you need: cauce init all.xlsx --all-sheets",
+)
 
 
-def workbook_of(files: CaseFiles, with_settings: bool) -> bytes:
-    """A valid case of CSV files as one workbook. Without its settings, the workbook goes beside its `case.toml`."""
+def workbook_of(files: CaseFiles, with_settings: bool, *, short: bool = False) -> bytes:
+    """A valid case of CSV files as one workbook. Without its settings, the workbook goes beside its `case.toml`.
+
+    A `short` one leaves out the tables, columns and settings that are not usual, unless the case has them.
+    """
     given, toml = read_toml(files.settings)
     kind, schema = (ScheduleSettings, SCHEDULE_TABLES) if "schedule" in given else (Settings, TABLES)
     schema = schema | {EXPECTATIONS.name: EXPECTATIONS}
@@ -44,13 +54,28 @@ def workbook_of(files: CaseFiles, with_settings: bool) -> bytes:
     charts = (add_chart(text, file.stem, file) for file in files.tables if file.name.startswith(CHART_PREFIX))
     schema |= {table.name: table for table in charts if table}
 
-    book = _Template(schema)
-    book.guide([line.lstrip("# ") for line in toml.splitlines() if line.startswith("#")])
+    book = _Template(schema := short_schema(schema, text.frames) if short else schema)
+    remarks = [line.lstrip("# ") for line in toml.splitlines() if line.startswith("#")]
+    book.guide([*remarks, *_INTRODUCTION, *(_OF_A_SHORT_BOOK if short else ())])
     if with_settings:
-        book.settings(kind, {"name": files.folder_name} | given)
-    for table in sorted(schema.values(), key=lambda table: table.name not in text.frames):
+        book.settings(kind, {"name": files.folder_name} | given, short)
+    for table in sorted(schema.values(), key=lambda table: not short and table.name not in text.frames):
         book.table(table, text.frames.get(table.name, pd.DataFrame()))
     return book.saved()
+
+
+def _prose(markdown: str) -> str:
+    """The schema's text without its marks for code and links."""
+    return re.sub(r"\[([^]]*)\]\([^)]*\)", r"\1", markdown).replace("`", "")
+
+
+def _wrap(sheet: Any, first_row: int) -> None:
+    """Long texts take several lines, so that the sheet fits a screen and a page."""
+    for row in sheet.iter_rows(min_row=first_row):
+        for cell in row:
+            cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=True)
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
 
 
 def _facts(column: Column) -> dict[str, str]:
@@ -71,7 +96,7 @@ def _facts(column: Column) -> dict[str, str]:
 
 
 def _note(column: Column) -> str:
-    lines = [column.meaning.replace("`", ""), *(f"{label}: {fact}" for label, fact in _facts(column).items() if fact)]
+    lines = [_prose(column.meaning), *(f"{label}: {fact}" for label, fact in _facts(column).items() if fact)]
     return "\n".join(lines)
 
 
@@ -104,30 +129,35 @@ class _Template:
 
     def guide(self, remarks: Sequence[str]) -> None:
         sheet = self._guide
-        for line in (*remarks, *_INTRODUCTION, ""):
+        for line in (*remarks, ""):
             sheet.append([line])
         sheet.append(["Table", "Column", "Unit", "If blank", "Valid", "Meaning"])
-        for cell, width in zip(sheet[sheet.max_row], (24, 30, 16, 16, 44, 110), strict=True):
+        header_row = sheet.max_row
+        for cell, width in zip(sheet[header_row], (20, 28, 14, 14, 30, 76), strict=True):
             cell.font, cell.fill, sheet.column_dimensions[cell.column_letter].width = Font(bold=True), _REQUIRED, width
         for table in self._schema.values():
-            sheet.append([table.name, *[None] * 4, table.meaning.replace("`", "")])
+            sheet.append([table.name, *[None] * 4, _prose(table.meaning)])
             for cell in sheet[sheet._current_row]:
                 cell.font, cell.fill = Font(bold=True), _OPTIONAL
             for column in (*table.columns, *filter(None, [table.series])):
                 label = f"one for each {column.name}" if column is table.series else column.name
-                sheet.append([None, label, *_facts(column).values(), column.meaning.replace("`", "")])
+                sheet.append([None, label, *_facts(column).values(), _prose(column.meaning)])
+        _wrap(sheet, header_row)
 
-    def settings(self, kind: type[Section], given: Mapping[str, Any]) -> None:
+    def settings(self, kind: type[Section], given: Mapping[str, Any], short: bool) -> None:
         sheet = self._book.create_sheet(SETTINGS_SHEET)
         sheet.append(["key", "value", "meaning"])
-        for cell, width in zip(sheet[1], (32, 18, 130), strict=True):
+        for cell, width in zip(sheet[1], (28, 16, 90), strict=True):
             cell.font, cell.fill, sheet.column_dimensions[cell.column_letter].width = Font(bold=True), _REQUIRED, width
-        for row, (key, value, field) in enumerate(_settings(kind, given), 2):
+        shown = list(_settings(kind, given))
+        if short:
+            shown = [(key, value, field) for key, value, field in shown if value is not None or key in USUAL_SETTINGS]
+        for row, (key, value, field) in enumerate(shown, 2):
             default = "" if field.is_required() or field.default is None else f". If blank: {field.default}"
-            sheet.append([key, value, (field.description or "").replace("`", "") + default])
-            sheet.cell(row, 2).alignment = Alignment(horizontal="left")
+            sheet.append([key, value, _prose(field.description or "") + default])
             if words := _words(field.annotation):
                 self._check(sheet, f"B{row}", type="list", formula1=self._list(words))
+        _wrap(sheet, 1)
         sheet.freeze_panes = "A2"
 
     def table(self, table: Table, text: pd.DataFrame) -> None:

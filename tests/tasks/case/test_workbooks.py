@@ -107,7 +107,7 @@ def test_a_template_is_the_same_case_as_its_example(cauce, tmp_path, example):
 
 
 def test_the_template_has_units_notes_and_lists(cauce, tmp_path):
-    assert cauce("init", "--excel", "study").exit_code == 0
+    assert cauce("init", "--excel", "--all-sheets", "study").exit_code == 0
     files = read_files(tmp_path / "study" / "case.xlsx")
     assert [file.name for file in (files.settings, *files.tables)] == ["case.toml", "case.xlsx"]
     book = openpyxl.load_workbook(tmp_path / "study" / "case.xlsx")
@@ -119,7 +119,7 @@ def test_the_template_has_units_notes_and_lists(cauce, tmp_path):
     for table in TABLES.values():
         for cell, column in zip(book[table.name][1], table.columns, strict=False):
             assert cell.value == column.name
-            assert column.meaning.replace("`", "") in cell.comment.text
+            assert column.meaning.replace("`", "").partition("[")[0] in cell.comment.text
             assert (f"Unit: {column.unit}\n" in cell.comment.text + "\n") == bool(column.unit)
     assert choices("projects", "decision") == '"binary,continuous,integer"'
     assert choices("projects", "mandatory") == '"true,false"'
