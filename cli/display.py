@@ -1,11 +1,12 @@
 """A run's progress, on standard error: a line for each iteration, and on a terminal what is under way."""
 
+import math
+import textwrap
+
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from ..tasks.report.digits import figure
-from .terminal import console, money, percent, say
-
-_LINE = "{:<12} {:>16} {:>16} {:>10} {:>11} {:>7}  {}"
+from .progress_lines import WIDTH, header_line, iteration_line
+from .terminal import console, say
 
 
 class Display:
@@ -31,7 +32,7 @@ class Display:
         if isinstance(event, str):
             self._spinner.update(self._task, description=event)
             if not self._live:
-                self._screen.print(event)
+                self._screen.print(_wrapped(event))
             return
         from ..config.errors import Finding
         from ..model.sddp.run_state import ConvergenceStep
@@ -42,23 +43,21 @@ class Display:
             print_finding(event)
         elif isinstance(event, Heading):
             self._scale = None
-            say(f"\n{event}", "bold", errors=True)
+            say(f"\n{_wrapped(event.text)}", "bold", errors=True)
         elif isinstance(event, Notice):
-            say("warning: " * event.warning + event.text, "yellow" * event.warning, errors=True)
+            text = f"warning: {event.text}" if event.warning else _wrapped(event.text)
+            say(text, "yellow" * event.warning, errors=True)
         elif isinstance(event, ConvergenceStep):
             if self._scale is None:
-                self._scale = max(abs(event.lower_bound), abs(event.upper_bound))
-                header = _LINE.format("iteration", "lower bound", "upper bound", "gap", "LP solves", "seconds", "")
-                self._screen.print(header.rstrip(), style="bold")
-            guide = "" if event.basis == "estimate" else "~"
-            built = "" if event.capacity_mw is None else f"{figure(event.capacity_mw)} MW"
-            line = _LINE.format(
-                f"{event.loop}{':' * event.loop[-1].isdigit()} {event.iteration}",
-                money(event.lower_bound, self._scale),
-                guide + money(event.upper_bound, self._scale),
-                guide + percent(event.gap),
-                f"{event.lp_solves:,}",
-                f"{event.seconds:.0f}",
-                built + " relaxed" * (event.basis == "relaxed"),
-            )
-            self._screen.print(line.rstrip())
+                sizes = (abs(bound) for bound in (event.lower_bound, event.upper_bound) if math.isfinite(bound))
+                self._scale = max(sizes, default=0.0)
+                self._screen.print(header_line(event.capacity_mw is not None), style="bold")
+            self._screen.print(iteration_line(event, self._scale))
+
+
+def _wrapped(text: str) -> str:
+    """Lines break only at spaces, and never in a command that the reader may copy."""
+    if "cauce " in text:
+        return text
+    options = {"subsequent_indent": "  ", "break_long_words": False, "break_on_hyphens": False}
+    return "\n".join(textwrap.fill(line, WIDTH, **options) for line in text.splitlines())
