@@ -27,19 +27,19 @@ def join_stages(problem: Sealed[OperationProblem], case: Case, gap: float) -> Se
     return Sealed(solving.prepare(problem.content, case.settings.operation.solver, gap))
 
 
-@step("foresight", "foresight-{number}-{batch}")
+@step("foresight", "foresight-{number}-{batch}", parallel=True)
 def solve_scenarios(
     number: int, batch: int, job: Sealed[tuple[Foresight, np.ndarray, Scenarios]]
 ) -> Sealed[list[BendersCut]]:
     return Sealed(solving.scenario_cuts(*job.content))
 
 
-@step("simulate", "simulate-{number}")
+@step("simulate", "simulate-{number}", parallel=True)
 def simulate_scenarios(number: int, job: Sealed[tuple[Foresight, np.ndarray, Scenarios]]) -> Sealed[Tables]:
     return Sealed(solving.scenario_tables(*job.content))
 
 
-@step("price-integers", "price-integers-{batch}")
+@step("price-integers", "price-integers-{batch}", parallel=True)
 def price_scenarios(batch: int, job: Sealed[tuple[Foresight, np.ndarray, Scenarios]]) -> np.ndarray:
     return solving.paired_costs(*job.content)
 

@@ -19,11 +19,11 @@ def check_droughts(inflows: InflowProcess, seed: int) -> Tables:
     return {"inflow_energy": energy_table(inflows, seed)}
 
 
-@step("check-inflows")
+@step("check-inflows", parallel=True)
 def check_inflows(case: Case, inflows: InflowProcess) -> Tables:
     return comparison.comparison_tables(inflows, case.stations, case.settings.seed)
 
 
-@step("generate-inflows", "generate-inflows-{number}")
+@step("generate-inflows", "generate-inflows-{number}", parallel=True)
 def generate_inflows(number: int, inflows: InflowProcess, seed: int, scenarios: np.ndarray) -> np.ndarray:
     return inflows.synthetic(seed, scenarios.tolist())

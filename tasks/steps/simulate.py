@@ -20,7 +20,7 @@ def price_integers(replicas: Replicas, request: Sealed[integer_premium.PricingRe
     return integer_premium.price_integers(replicas, request.content)
 
 
-@step("simulate", "simulate-{number}")
+@step("simulate", "simulate-{number}", parallel=True)
 def simulate_batch(
     number: int, replicas: Replicas, request: SimulationRequest, series: np.ndarray | None, stations: list[str]
 ) -> Sealed[Tables]:
@@ -46,6 +46,6 @@ def _simulate_and_discard(request: SimulationRequest, policy: Policy) -> None:
     scenarios.simulate(request, policy)
 
 
-@step("simulate-hours", "simulate-hours-{number}")
+@step("simulate-hours", "simulate-hours-{number}", parallel=True)
 def simulate_hours(number: int, replicas: Replicas, request: Sealed[hourly.HourlyRequest]) -> Sealed[Tables]:
     return Sealed(replicas.run({(number - 1) % replicas.count: partial(hourly.simulate_hours, request.content)})[0])

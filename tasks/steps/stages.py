@@ -8,7 +8,7 @@ from ..runtime.sealed import Sealed
 from .task import step
 
 
-@step("write-stages", "write-stages-{number}")
+@step("write-stages", "write-stages-{number}", parallel=True)
 def write_stages(number: int, case: Case, parts: int) -> Sealed[Variants]:
     """One worker's part of a large case."""
     return Sealed(compile_part(case, number - 1, parts))
