@@ -1,6 +1,8 @@
 """Commands that run a study again: from a kept run, or on a schedule."""
 
-from contextlib import ExitStack, suppress
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -30,6 +32,7 @@ from .summary import print_run
 from .terminal import say
 
 if TYPE_CHECKING:
+    from ..tasks.runtime.server import EmbeddedServer
     from ..tasks.runtime.timetable import Timetable
 
 
@@ -123,19 +126,40 @@ def serve(
         }
         deployment = deployment_of(flow, case.resolve(), timetable, name=name, options=parameters)
         served = f"{flow}/{deployment.name}"
-        ready = partial(_print_serving, served, timetable, out=out, api_url=server.url if server else None)
+        access = stack.enter_context(_access_to(server)) if server else None
+        ready = partial(_print_serving, served, timetable, out=out, access=access)
         with suppress(KeyboardInterrupt):
             serve(deployment, ready, say)
         say("Stopped.", errors=True)
 
 
-def _print_serving(deployment: str, timetable: "Timetable", *, out: Path, api_url: str | None) -> None:
-    """`api_url` is that of the server, if this command started it."""
+@contextmanager
+def _access_to(server: "EmbeddedServer") -> Iterator[Path]:
+    """A file with the server's password, which only its owner can read. It is removed when the server stops."""
+    from prefect.settings import get_current_settings
+
+    path = get_current_settings().home / f"cauce-password-{server.port}.txt"
+    path.unlink(missing_ok=True)
+    path.touch(mode=0o600, exist_ok=False)
+    try:
+        path.write_text(server.password, encoding="utf-8")
+        yield path
+    finally:
+        path.unlink(missing_ok=True)
+
+
+def _print_serving(deployment: str, timetable: "Timetable", *, out: Path, access: Path | None) -> None:
+    """`access` is the file with the server's password, if this command started the server."""
     from prefect.settings import get_current_settings
 
     times = ", ".join(f"{moment:%a %Y-%m-%d %H:%M}" for moment in timetable.upcoming(3))
     say(f"Serving {deployment}, into {out}. Next runs, in {timetable.timezone}: {times}", "bold")
-    say(f"Prefect's UI: {get_current_settings().ui_url or 'at the address of your server'}")
-    api = f" (with PREFECT_API_URL={api_url})" if api_url else ""
+    settings = get_current_settings()
+    say(f"Prefect's UI: {settings.ui_url or 'at the address of your server'}")
+    if access and sys.stdout.isatty():  # a log may be read by others
+        say(f"Its password: {access.read_text(encoding='utf-8')}")
+    if access:
+        say(f"Its password is in {access}, which only you can read.")
+    api = f" (with PREFECT_API_URL={settings.api.url}, and the password in PREFECT_API_AUTH_STRING)" if access else ""
     say(f"To run it now, use the UI, or: prefect deployment run {deployment}{api}")
     say("Ctrl-C stops serving and pauses the schedule.")

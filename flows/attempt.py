@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Literal, ParamSpec, TypeVar
 
 from distributed import Client
-from prefect import Flow, flow
+from prefect import Flow
 from prefect.exceptions import TerminationSignal
 from prefect.runtime import flow_run
 from prefect_dask.task_runners import DaskTaskRunner
@@ -19,6 +19,7 @@ from ..tasks.runtime.artifacts import RunArtifacts
 from ..tasks.runtime.connect import naming_lost_scheduler
 from ..tasks.runtime.events import Notice, announce, warn
 from ..tasks.runtime.notifications import check_targets, on_completion, on_failure_or_crash
+from ..tasks.runtime.private_flow import PrivateFlow
 from ..tasks.runtime.runner import on_dask
 from ..tasks.runtime.versions import differences
 from ..tasks.shell import shell_word
@@ -40,7 +41,7 @@ LanguageTag = Literal["en", "es"]
 def dask_flow(function: Callable[Arguments, Result]) -> Flow[Arguments, Result]:
     """Make a Prefect flow that runs on Dask. If it has a parameter `notify`, those targets hear of problems."""
     hooks = {"on_failure": [on_failure_or_crash], "on_crashed": [on_failure_or_crash], "on_completion": [on_completion]}
-    return flow(task_runner=DaskTaskRunner(), persist_result=False, **hooks)(function)  # pyright: ignore
+    return PrivateFlow(function, task_runner=DaskTaskRunner(), persist_result=False, **hooks)  # pyright: ignore
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ from ..config.errors import Finding, InputError, suggest
 from ..tasks.runtime.artifacts import slug
 from ..tasks.runtime.notifications import check_targets
 from ..tasks.runtime.timetable import Timetable
+from ..tasks.runtime.webhooks import without_addresses
 from .catalogue import STUDIES
 
 _POLL_S = 5  # how often Prefect's server is asked for runs that are due, and for their states
@@ -40,7 +41,9 @@ def deployment_of(
     if unused := [key for key in options if key not in accepted]:
         flags = ("--set" if key == "overrides" else f"--{key.replace('_', '-')}" for key in unused)
         raise InputError([Finding(flag, f"the flow {flow_name} has no use for it") for flag in flags])
-    check_targets(options.get("notify"))
+    if "notify" in options:
+        check_targets(options["notify"])
+        options["notify"] = without_addresses(options["notify"])
     name = slug(name or case.name)
     with get_client(sync_client=True) as client, suppress(ObjectNotFound):
         other = client.read_deployment_by_name(f"{flow.name}/{name}")

@@ -53,8 +53,9 @@ def pytest_unconfigure():
 def api_url():
     from cauce.tasks.runtime.server import prefect_server
 
-    with prefect_server() as server:
+    with prefect_server() as server, pytest.MonkeyPatch.context() as patch:
         server.wait()
+        patch.setenv("PREFECT_API_AUTH_STRING", server.password)  # for the commands that the tests start
         home = Path(_HOME.name)
         with closing(sqlite3.connect(home / "prefect.db")) as live, closing(sqlite3.connect(home / "empty.db")) as copy:
             live.backup(copy)
@@ -71,13 +72,23 @@ def prefect_home(api_url, tmp_path):
 
 @pytest.fixture(scope="session")
 def cluster(api_url):
+    """Any client of the tests may use it, in any process, as with a user's own cluster that has TLS."""
+    import dask.config
+
     from cauce.tasks.runtime.fork_server import start_fork_server
     from cauce.tasks.runtime.local_cluster import local_cluster
 
     start_fork_server()
-    with local_cluster(2) as local:
+    with local_cluster(2) as local, pytest.MonkeyPatch.context() as patch:
         local.wait()
-        yield local.cluster
+        key = local.cluster.security
+        client = {"CA_FILE": key.tls_ca_file, "CLIENT__CERT": key.tls_client_cert, "CLIENT__KEY": key.tls_client_key}
+        for name, value in client.items():
+            patch.setenv(f"DASK_DISTRIBUTED__COMM__TLS__{name}", value)
+        with dask.config.set(
+            {f"distributed.comm.tls.{name.lower().replace('__', '.')}": value for name, value in client.items()}
+        ):
+            yield local.cluster
 
 
 @pytest.fixture(scope="session")

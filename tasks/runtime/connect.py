@@ -8,6 +8,7 @@ import httpx
 from distributed import Client
 
 from ...config.errors import Finding, InputError
+from .cluster_keys import key_of
 from .versions import differences, versions
 
 _CONNECT_S, _WORKERS_S = 10, 60
@@ -25,7 +26,7 @@ def check_choice(workers: int | None, scheduler: str | None) -> None:
 
 def check_scheduler(address: str) -> None:
     try:
-        Client(address, timeout=_CONNECT_S, set_as_default=False).close()
+        Client(address, security=key_of(address), timeout=_CONNECT_S, set_as_default=False).close()
     except ValueError as error:
         raise InputError([Finding("--scheduler", f"expected an address such as tcp://host:8786 ({error})")]) from None
     except (OSError, TypeError, RuntimeError) as error:  # Dask's errors for missing TLS files are of all these kinds

@@ -20,6 +20,7 @@ from ..shell import shell_word
 from ..store.runs.record import Run
 from ..store.runs.run_folder import RunFolder
 from .events import warn
+from .webhooks import resolved
 
 _TIMEOUT_S = 20
 _MAX_MESSAGE_LENGTH = 2000  # chat services refuse longer messages
@@ -95,6 +96,7 @@ def _notify(flow: Any, flow_run: Any, event: Event, run_id: str | None, text: st
 
 
 def _load(target: str) -> Any:
+    target = resolved(target)
     if "://" in target:
         with suppress(httpx.InvalidURL):
             if (url := httpx.URL(target)).scheme in ("http", "https") and url.host:

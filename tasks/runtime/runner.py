@@ -12,6 +12,7 @@ from prefect.context import FlowRunContext
 from prefect.settings import PREFECT_API_URL, temporary_settings
 from prefect_dask.task_runners import DaskTaskRunner
 
+from .cluster_keys import key_of
 from .connect import check_choice, check_scheduler, check_workers
 from .events import warn
 from .local_cluster import local_cluster
@@ -40,6 +41,8 @@ def on_dask(workers: int | None, scheduler: str | None) -> Iterator[Client]:
             runner.address = scheduler
         elif runner == DaskTaskRunner():
             runner.address = stack.enter_context(local_cluster(workers)).wait()
+        if key := runner.address and key_of(runner.address):
+            runner.client_kwargs["security"] = key
         client = runner.client
         stack.callback(client.close)
         # Every task is a new one. To see whether it is, Dask would pickle its arguments several times over.

@@ -1,13 +1,18 @@
 """The Prefect server that a run reports to."""
 
+import atexit
 import os
+import secrets
 import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
 
 import httpx
 from locket import lock_file
@@ -15,6 +20,7 @@ from prefect import get_client
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import (
+    PREFECT_API_AUTH_STRING,
     PREFECT_API_REQUEST_TIMEOUT,
     PREFECT_API_URL,
     PREFECT_CLIENT_MAX_RETRIES,
@@ -28,6 +34,8 @@ from .proxies import bypass_proxies_for_loopback
 
 _CHECK_S = 10
 _DRAIN_S = 10  # for logs and events that are still on their way
+_lasting: dict[Path, "EmbeddedServer"] = {}  # by Prefect's home folder
+_starting_lasting = threading.Lock()
 
 
 class ServerError(RuntimeError):
@@ -47,10 +55,35 @@ def prefect_server(ui_port: int | None = None) -> Iterator["EmbeddedServer | Non
         return
     with ExitStack() as stack:
         server = EmbeddedServer(stack, ui_port)
-        stack.enter_context(temporary_settings({PREFECT_API_URL: server.url, PREFECT_UI_URL: server.origin}))
-        for worker in (APILogWorker, EventsWorker):
-            stack.callback(worker.drain_all, timeout=_DRAIN_S)
+        stack.enter_context(temporary_settings(server.client_settings))
+        stack.callback(_drain)
         yield server
+
+
+@contextmanager
+def lasting_server() -> Iterator[None]:
+    """Like `prefect_server`, for a flow called from Python. The server stays until the program ends."""
+    settings = get_current_settings()
+    if settings.api.url:
+        yield
+        return
+    bypass_proxies_for_loopback()
+    with _starting_lasting:
+        server = _lasting.get(settings.home)
+        if not (server and server.is_running):
+            with ExitStack() as stack:
+                server = EmbeddedServer(stack, ui_port=None)
+                server.wait()
+                stack.callback(_drain)
+                atexit.register(stack.pop_all().close)
+            _lasting[settings.home] = server
+    with temporary_settings(server.client_settings):
+        yield
+
+
+def _drain() -> None:
+    for worker in (EventsWorker, APILogWorker):
+        worker.drain_all(timeout=_DRAIN_S)
 
 
 def _check(url: str) -> None:
@@ -70,7 +103,7 @@ def _check(url: str) -> None:
 
 
 class EmbeddedServer:
-    """Prefect's own embedded server, on loopback, with its usual database.
+    """Prefect's own embedded server, on loopback, with its usual database and a password of its own.
 
     Prefect's way to start it first imports the whole server into this process and then waits; this does neither.
     """
@@ -79,12 +112,13 @@ class EmbeddedServer:
         settings = get_current_settings()
         self._timeout_s = max(settings.server.ephemeral.startup_timeout_seconds, SERVER_START_S)
         # Two servers that build or upgrade the same database at once both fail.
-        settings.home.mkdir(parents=True, exist_ok=True)
+        settings.home.mkdir(mode=0o700, parents=True, exist_ok=True)
         self._starting = stack.enter_context(ExitStack())
         self._starting.enter_context(lock_file(settings.home / "cauce-start.lock"))
+        _close_to_others(settings.home / "prefect.db")
         try:
             with socket.create_server(("127.0.0.1", ui_port or 0)) as free:
-                port = free.getsockname()[1]
+                self.port = port = free.getsockname()[1]
         except OSError as error:
             raise ServerError(
                 f"port {ui_port} cannot be used ({os.strerror(error.errno or 0)}). Give another --port, or if a "
@@ -92,6 +126,13 @@ class EmbeddedServer:
             ) from None
         self.origin = f"http://127.0.0.1:{port}"
         self.url = f"{self.origin}/api"
+        chosen = settings.server.api.auth_string
+        self.password = (chosen and chosen.get_secret_value()) or f"cauce:{secrets.token_urlsafe(24)}"
+        self.client_settings: dict[Any, str] = {
+            PREFECT_API_URL: self.url,
+            PREFECT_UI_URL: self.origin,
+            PREFECT_API_AUTH_STRING: self.password,
+        }
         defaults = {
             "PREFECT_UI_ENABLED": str(ui_port is not None),
             "PREFECT_UI_API_URL": "/api",
@@ -101,11 +142,13 @@ class EmbeddedServer:
             "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
             "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": self.origin,  # or any page in the user's browser could call it
         }
+        # The environment has no settings that a program made with `temporary_settings`.
+        env = defaults | dict(os.environ) | settings.to_environment_variables(exclude_unset=True)
         self._log = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         # With -P, a file in the working folder cannot stand in for a module.
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", f"{__package__}.embedded", str(port), "bare" if ui_port is None else "whole"],
-            env=defaults | dict(os.environ),
+            env=env | {"PREFECT_SERVER_API_AUTH_STRING": self.password},
             stdin=subprocess.PIPE,
             stdout=self._log,
             stderr=self._log,
@@ -115,10 +158,14 @@ class EmbeddedServer:
         )
         stack.callback(self._stop)
 
+    @property
+    def is_running(self) -> bool:
+        return self._process.poll() is None
+
     def wait(self) -> None:
         deadline = time.monotonic() + self._timeout_s
         with self._starting, httpx.Client(trust_env=False) as client:
-            while self._process.poll() is None and time.monotonic() < deadline:
+            while self.is_running and time.monotonic() < deadline:
                 with suppress(httpx.TransportError):
                     if client.get(f"{self.url}/health").is_success:
                         return
@@ -136,3 +183,12 @@ class EmbeddedServer:
         except subprocess.TimeoutExpired:
             self._process.kill()
             self._process.wait()
+
+
+def _close_to_others(database: Path) -> None:
+    """It holds the blocks, and the key that they are encrypted with. SQLite gives its journals the same permissions."""
+    with suppress(OSError):  # the file is another user's, or the disk has no permissions
+        if not database.exists():
+            database.touch(mode=0o600)
+        for path in database.parent.glob(f"{database.name}*"):
+            path.chmod(path.stat().st_mode & 0o700)

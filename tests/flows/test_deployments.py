@@ -7,6 +7,7 @@ import signal
 from contextlib import ExitStack
 from functools import partial
 from inspect import signature
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import httpx
@@ -129,12 +130,19 @@ def test_the_compose_file_s_services(tmp_path, prefect_home):
 def test_serve_starts_a_server_with_its_ui_and_its_schedule(lake, tmp_path, prefect_home):
     guard = Guard(tmp_path / "guard")
     command = ["cauce", "serve", lake, "--cron", "30 6 * * mon", "--timezone", "America/Bogota", "--port", "0"]
+    command += ["--notify", f"http://127.0.0.1:{free_port()}/TOKEN"]
     with started(command, tmp_path / "run", guard.env | {"PREFECT_HOME": prefect_home}) as serving:
         until(lambda: "Ctrl-C" in serving.log() or serving.poll() is not None)
         origin = re.search(r"UI: (http://127\.0\.0\.1:\d+)", serving.log())[1]
         shown = httpx.get(origin, headers={"accept": "text/html"}, follow_redirects=True, trust_env=False)
         assert "<title>Prefect" in shown.text
-        with SyncPrefectClient(f"{origin}/api") as client:
+        kept = Path(re.search(r"password is in (.+), which", serving.log())[1])
+        password = kept.read_text(encoding="utf-8")
+        assert password not in serving.log()
+        assert kept.stat().st_mode & 0o777 == 0o600
+        assert httpx.post(f"{origin}/api/deployments/filter", trust_env=False).status_code == 401
+        with SyncPrefectClient(f"{origin}/api", auth_string=password) as client:
+            assert "TOKEN" not in str(client.read_deployment_by_name("plan/lake").parameters)
             due = min(run.expected_start_time for run in until(client.read_flow_runs, every=0.5))
         assert f"{due.astimezone(dt.UTC):%w %H:%M}" == "1 11:30"  # Bogotá is five hours behind
         assert f"{due.astimezone(ZoneInfo('America/Bogota')):%Y-%m-%d} 06:30" in serving.log()
@@ -143,6 +151,7 @@ def test_serve_starts_a_server_with_its_ui_and_its_schedule(lake, tmp_path, pref
         os.kill(serving.pid, signal.SIGTERM)
         assert serving.wait(60) == 0
     assert not survivors(members)
+    assert not kept.exists()
     assert guard.refusals() == []
 
 

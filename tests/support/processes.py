@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
+import dask.config
 import psutil
 import pytest
 
@@ -111,15 +112,16 @@ def started(command, folder, env):
 def forked(words, api_url, log, inject_failure=None):
     """The command in a process of its own, forked from the fork server. It first calls `inject_failure`."""
     context = multiprocessing.get_context("forkserver")
-    process = context.Process(target=_command, args=([*map(str, words)], api_url, log, inject_failure))
+    access = api_url, os.environ["PREFECT_API_AUTH_STRING"], dask.config.get("distributed.comm.tls")
+    process = context.Process(target=_command, args=([*map(str, words)], access, log, inject_failure))
     process.start()
     process.join(120)
     process.kill()
     return process.exitcode, log.read_text()
 
 
-def _command(words, api_url, log, inject_failure):
-    from prefect.settings import PREFECT_API_URL, temporary_settings
+def _command(words, access, log, inject_failure):
+    from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
 
     from cauce.cli.app import app
 
@@ -128,7 +130,11 @@ def _command(words, api_url, log, inject_failure):
             os.dup2(file.fileno(), stream)
     if inject_failure:
         inject_failure()
-    with temporary_settings({PREFECT_API_URL: api_url}):
+    api_url, password, tls = access
+    with (
+        temporary_settings({PREFECT_API_URL: api_url, PREFECT_API_AUTH_STRING: password}),
+        dask.config.set({"distributed.comm.tls": tls}),
+    ):
         app(words)
 
 
