@@ -1,7 +1,6 @@
 """`cauce sql`."""
 
 import csv
-import re
 import sys
 from collections.abc import Iterator
 from enum import StrEnum
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..config.errors import Finding, InputError, suggest
+from ..config.formulas import guarded
 from .options import RESULTS, Out
 from .terminal import print_json, print_table, say
 
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 _MAX_TABLE_ROWS = 1000
-_LOOKS_LIKE_A_FORMULA = re.compile(r"\s*[-=+@]|[\t\r]")
 _TABLES = r"select table_name as name, kind, regexp_extract(meaning, '^.*?\.( |$)').trim() as meaning from cauce.tables"
 
 
@@ -101,10 +100,8 @@ def _print_csv(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
 
 
 def _print_for_spreadsheet(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
-    def guarded(value: Any) -> Any:
-        return f"'{value}" if isinstance(value, str) and _LOOKS_LIKE_A_FORMULA.match(value) else value
-
-    _print_csv([*map(guarded, names)], (tuple(map(guarded, row)) for row in rows))
+    safe_rows = (tuple(guarded(value) if isinstance(value, str) else value for value in row) for row in rows)
+    _print_csv([*map(guarded, names)], safe_rows)
 
 
 def _print_records(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:

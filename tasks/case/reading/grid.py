@@ -33,6 +33,8 @@ class Grid:
     title: str  # the file's stem or the sheet's name
     rows: dict[int, list[str]]  # by row number, without the blank rows
     separator: str = ","  # empty for a file of one column
+    hidden: frozenset[int] = frozenset()  # rows of a sheet
+    merged_down: frozenset[tuple[int, int]] = frozenset()  # the row and position of cells that continue the one above
 
     @property
     def cells(self) -> int:

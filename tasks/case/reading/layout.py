@@ -12,6 +12,7 @@ from ....config.spelling import plain
 from .grid import SHEET, TITLE_ROWS, Grid
 from .numbers import read_number
 from .subtotals import subtotal_rows
+from .tall_headers import with_header_in_one_row
 
 _REMARKS = re.compile(r"(?:note|nota|remark|comment|comentario|source|fuente|fonte)s?|obs(?:ervac.*)?")
 _SCALES = (  # of money, as `plain` spells them; the first that fits counts
@@ -61,7 +62,7 @@ def header_words(table: Table) -> dict[str, str]:
 def lay_out(table: Table, grid: Grid, header: int | None = None) -> TableLayout:
     """Find a table's header and columns in a grid that is not empty."""
     words = header_words(table)
-    header = header or _find_header(table, grid, words)
+    grid, header = with_header_in_one_row(table, grid, header or _find_header(table, grid, words), words)
     layout = TableLayout(
         table=table, grid=grid, header=header, rows=[number for number in grid.rows if number > header]
     )
@@ -80,7 +81,7 @@ def lay_out(table: Table, grid: Grid, header: int | None = None) -> TableLayout:
             layout.findings.append(_at_heading(layout, at, message, warning=True))
     if layout.rows and _holds_units(layout, grid.rows[layout.rows[0]]):
         del layout.rows[0]
-    layout.findings += [*_rows_above(layout), *_stray_cells(layout, headings), *_subtotals(layout)]
+    layout.findings += [*_rows_above(layout), *_stray_cells(layout, headings), *_subtotals(layout), *_hidden(layout)]
     return layout
 
 
@@ -138,6 +139,14 @@ def _subtotals(layout: TableLayout) -> Iterator[Finding]:
         columns = {at: layout.table.find(name) for name, at in layout.positions.items()}
         numbers = [at for at, column in columns.items() if column and column.kind == "number"]
         yield from subtotal_rows(layout.grid, layout.rows, name=layout.positions["name"], numbers=numbers)
+
+
+def _hidden(layout: TableLayout) -> Iterator[Finding]:
+    """A filter hides rows too, and whoever set it may think that they are left out."""
+    if hidden := [number for number in layout.rows if number in layout.grid.hidden]:
+        others = f" and {len(hidden) - 1:,} more, up to row {hidden[-1]}, are" if len(hidden) > 1 else " is"
+        message = f"this row{others} hidden, but read all the same; to leave a row out, delete it"
+        yield layout.grid.finding(message, hidden[0], warning=True)
 
 
 def _rows_above(layout: TableLayout) -> Iterator[Finding]:

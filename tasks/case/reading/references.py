@@ -10,6 +10,7 @@ import pandas as pd
 
 from ....config.cells import series_names, split_list
 from ....config.columns import ASSETS, EVERYTHING, Column, Table
+from ....config.formulas import unguarded
 from ....config.spelling import Spellings, folded, plain
 from .spellings import MISSING
 from .text_tables import TextTables
@@ -91,7 +92,7 @@ class _Matcher:
         known = self.spellings(*targets)
 
         def meant(cell: str) -> str | None:
-            if found := known.find(cell):
+            if found := known.find(cell) or known.find(unguarded(cell)):  # as in an exported plan
                 return found
             if not column.required and folded(cell) in MISSING:
                 return None if targets else self._unless_missing(cell)

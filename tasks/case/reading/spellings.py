@@ -38,14 +38,14 @@ class Refusal:
 
 
 @dataclass(frozen=True)
-class Borrowed:
-    """A reading that rests on another file."""
+class Doubtful:
+    """A reading that gets a warning: it rests on another file, or goes against the settings."""
 
     text: str
     message: str
 
 
-Outcome = str | Refusal | Borrowed
+Outcome = str | Refusal | Doubtful
 
 
 class Speller:
@@ -61,9 +61,14 @@ class Speller:
         self._decimal = self._order = Choice(None)
         self._has_commas = False
         self._reported: dict[str, int] = {}
+        self._column_shows_its_mark = False  # of the column being rewritten
+        self._with_sure_marks: set[str] = set()  # the columns that have a number which can be read in only one way
         for name, column in self._columns.items():
             if column.kind in ("number", "integer"):
+                noted = self.decimals.counts.total()
                 self._note_numbers(self._written(name))
+                if self.decimals.counts.total() > noted:
+                    self._with_sure_marks.add(name)
             elif column.kind == "date":
                 self._note_dates(self._written(name))
 
@@ -113,6 +118,7 @@ class Speller:
         known: dict[str, Outcome] = {}
         is_number = column.kind in ("number", "integer")
         points_stay = self.decimals.way != "comma"
+        self._column_shows_its_mark = name in self._with_sure_marks
         cells: list[str | None] = []
         for at, cell in enumerate(self.layout.cells(name)):
             if not cell or (is_number and (points_stay or "." not in cell) and _SURE.fullmatch(cell)):
@@ -125,13 +131,13 @@ class Speller:
             cells.append((outcome if isinstance(outcome, str) else self._report_cell(outcome, at, name)) or None)
         return cells
 
-    def _report_cell(self, outcome: Refusal | Borrowed, at: int, name: str) -> str:
-        is_warning = isinstance(outcome, Borrowed)
+    def _report_cell(self, outcome: Refusal | Doubtful, at: int, name: str) -> str:
+        is_warning = isinstance(outcome, Doubtful)
         kind = outcome.message if is_warning else ""
         self._reported[kind] = count = self._reported.get(kind, 0) + 1
         if count <= (1 if is_warning else MOST_FINDINGS):
             self.layout.findings.append(self.layout.finding(outcome.message, self.layout.rows[at], name, is_warning))
-        return outcome.text if isinstance(outcome, Borrowed) else UNREADABLE
+        return outcome.text if isinstance(outcome, Doubtful) else UNREADABLE
 
     def _spelling(self, column: Column) -> Callable[[str, int], Outcome]:
         if column.kind == "text":
@@ -188,24 +194,36 @@ class Speller:
             return outcome
         if not self._takes_fractions(column, at):
             return Refusal(f"a percentage has no meaning here; expected a plain number{_in_unit(column)}")
-        return hundredth(outcome) if isinstance(outcome, str) else Borrowed(hundredth(outcome.text), outcome.message)
+        return hundredth(outcome) if isinstance(outcome, str) else Doubtful(hundredth(outcome.text), outcome.message)
 
     def _ambiguous(self, cell: str, column: Column, readings: dict[str, str], percent: bool) -> Outcome:
         choice, setting = self._decimal, self._context.reading.decimal
         if self._has_commas and "," not in cell:
             # The plain format, unless the file has decimal commas; and one of those may be a slip among points.
             if self.decimals.way != "comma":
-                return readings["point"]
+                return self._read_with("point", column, readings)
             choice = choice if self.decimals.has_groups or setting == "comma" else Choice(None)
         if choice.way and not choice.borrowed_from:
-            return readings[choice.way]
+            return self._read_with(choice.way, column, readings)
         if not percent and (possible := only_possible(column, readings.values())):
             return possible
         if choice.way:
             how = f"numbers like this were read with {DECIMAL_WAYS[choice.way]}, as in {choice.borrowed_from}"
-            return Borrowed(readings[choice.way], f"{how}; to say so yourself, {self._context.decimal_setting}")
+            return Doubtful(readings[choice.way], f"{how}; to say so yourself, {self._context.decimal_setting}")
         why = "the mark may separate decimals or thousands, and no other number here shows which"
         return Refusal(f"{why}; {self._context.decimal_setting}")
+
+    def _read_with(self, way: str, column: Column, readings: dict[str, str]) -> Outcome:
+        """A file's own mark comes before the setting, which may surprise whoever typed 1.500 for fifteen hundred."""
+        setting = self._context.reading.decimal
+        if setting in (None, way) or self._column_shows_its_mark:
+            return readings[way]
+        if only_possible(column, readings.values()) == readings[way]:
+            return readings[way]
+        example = self.decimals.examples.get(way)
+        why = f"this table has numbers such as {example}" if example else "commas separate this file's cells"
+        how = f'numbers like this were read with {DECIMAL_WAYS[way]}, although reading.decimal is "{setting}"'
+        return Doubtful(readings[way], f"{how}, because {why}; if the mark separates thousands, remove it")
 
     def _word(self, cell: str, column: Column, at: int) -> Outcome:
         if column.name in ("period", "month") and (month := month_of(cell)):
@@ -233,7 +251,7 @@ class Speller:
             return Refusal(f"the day or the month may come first, and no other date here shows which; {setting}")
         if source := self._order.borrowed_from:
             how = f"dates like this were read with {DATE_WAYS[way]}, as in {source}"
-            return Borrowed(readings[way], f"{how}; to say so yourself, {setting}")
+            return Doubtful(readings[way], f"{how}; to say so yourself, {setting}")
         return readings[way]
 
     @cached_property

@@ -24,7 +24,7 @@ from ....config.size_limits import (
     MOST_WORKBOOK_PART_BYTES,
 )
 from .files import File
-from .grid import SHEET, Grid, Typed, Uncalculated, refuse_above, tidy
+from .grid import SHEET, TITLE_ROWS, Grid, Typed, Uncalculated, refuse_above, tidy
 
 _CELL_TAGS = (b"<c ", b"<c>", b"<c/", b":c ")
 _HELD_WHOLE = re.compile(r"(sharedStrings|styles|workbook|theme\d*|\[Content_Types\])\.xml$|\.rels$", re.IGNORECASE)
@@ -59,9 +59,7 @@ def read_workbook(file: File, wanted: Callable[[str], bool], room: int) -> list[
             for sheet in book.worksheets:
                 if wanted(title := tidy(sheet.title).strip()):
                     source = f"{file.name}, sheet {sheet.title}"
-                    grids.append(
-                        Grid(source=source, title=title, rows=_rows(source, sheet, calculated, room), separator=SHEET)
-                    )
+                    grids.append(_grid(sheet, source=source, title=title, calculated=calculated, room=room))
                     room -= grids[-1].cells
             return grids
     except (InputError, MemoryError):
@@ -91,7 +89,7 @@ def _inspect(file: File) -> bool:
     return calculated
 
 
-def _rows(source: str, sheet: Any, calculated: bool, room: int) -> dict[int, list[str]]:
+def _grid(sheet: Any, *, source: str, title: str, calculated: bool, room: int) -> Grid:
     book, rows, formats = sheet.parent, {}, _Formats(sheet)
     left = room
     with sheet._get_source() as stream:
@@ -105,23 +103,33 @@ def _rows(source: str, sheet: Any, calculated: bool, room: int) -> dict[int, lis
                 refuse_above(source, room - left, room)
                 rows[number] = [filled.get(column, "") for column in range(1, width + 1)]
     rows = dict(sorted(rows.items()))
-    _fill_merged(rows, parser.merged_cells.mergeCell if parser.merged_cells else ())
-    return rows
+    merged_down = _fill_merged(rows, parser.merged_cells.mergeCell if parser.merged_cells else ())
+    hidden = (number for number in rows if parser.row_dimensions.get(str(number), {}).get("hidden") in ("1", "true"))
+    return Grid(
+        source=source, title=title, rows=rows, separator=SHEET, hidden=frozenset(hidden), merged_down=merged_down
+    )
 
 
-def _fill_merged(rows: dict[int, list[str]], ranges: Any) -> None:
-    """Each cell of a merged range has the value that the range shows. A title, alone in its row, stays one cell."""
-    numbers = list(rows)
+def _fill_merged(rows: dict[int, list[str]], ranges: Any) -> frozenset[tuple[int, int]]:
+    """Each cell of a merged range has the value that the range shows. A title, alone in its rows, stays one cell.
+
+    Returns `Grid.merged_down`, for the rows that can be a header.
+    """
+    numbers, merged_down = list(rows), set()
+    top_rows = set(numbers[: TITLE_ROWS + 1])
     width = max(map(len, rows.values()), default=0)
     for merged in ranges:
         first, top = merged.min_col - 1, rows.get(merged.min_row, [])
-        if first >= len(top) or sum(map(bool, top)) == 1 == merged.size["rows"]:
+        covered = numbers[bisect_left(numbers, merged.min_row) : bisect_right(numbers, merged.max_row)]
+        if first >= len(top) or sum(map(bool, top)) == 1 == len(covered):
             continue
         value, last = top[first], min(merged.max_col, width)
-        for number in numbers[bisect_left(numbers, merged.min_row) : bisect_right(numbers, merged.max_row)]:
+        for number in covered:
             row = rows[number]
             row += [""] * (last - len(row))
             row[first:last] = [value] * (last - first)
+        merged_down.update((number, first) for number in top_rows.intersection(covered[1:]))
+    return frozenset(merged_down)
 
 
 class _Formats(dict[int, str]):

@@ -13,6 +13,7 @@ import duckdb
 
 from ....config.errors import Finding, InputError
 from ...shell import shell_word
+from ..runs.durable import refusing_unwritable
 from ..schema import RESULTS_FORMAT
 from .layout import is_laid_out, literal
 from .migrations import upgrade
@@ -68,10 +69,8 @@ def connect(out: Path, write: bool = False, timeout_s: float = 5.0) -> Iterator[
 def check_writable(out: Path) -> None:
     """Refuse, before a run starts, a database that it could never be published to."""
     if out.is_dir():
-        try:
+        with refusing_unwritable(out):
             TemporaryFile(dir=out).close()
-        except OSError as error:
-            raise InputError([Finding(str(out), f"results cannot be written here: {error.strerror}")]) from None
     if (out / DATABASE).exists():
         try:
             with connect(out, write=True, timeout_s=0):

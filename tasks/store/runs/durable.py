@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from ....config.errors import Finding, InputError
+
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _PAUSES_S = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # between tries of a rename
 
@@ -25,6 +27,15 @@ def room_for(path: Path) -> Iterator[None]:
         if error.errno in NO_ROOM:
             raise DiskFull(f"there is no room to write {path} ({os.strerror(error.errno)}); free some") from None
         raise
+
+
+@contextmanager
+def refusing_unwritable(out: Path) -> Iterator[None]:
+    """For the first thing that is written in a results folder."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError([Finding(str(out), f"results cannot be written here: {error.strerror}")]) from None
 
 
 @contextmanager

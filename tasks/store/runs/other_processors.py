@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ....config.case import Case
+from ....config.errors import InputError
 from ....model.inflows.par import ParModel
 from ....model.inflows.summary import model_tables
 from ....model.inputs.hydrology import modelled_inflows
@@ -31,7 +32,12 @@ class StoredFit:
 
     @classmethod
     def of(cls, folder: RunFolder) -> "StoredFit":
-        return cls(folder.record()["facts"].get("case_hash"), folder.read("inflow_model"))
+        """A damaged table says nothing. The run does not need it, since every attempt writes it again."""
+        try:
+            table = folder.read("inflow_model")
+        except InputError:
+            table = pd.DataFrame()
+        return cls(folder.record()["facts"].get("case_hash"), table)
 
 
 @dataclass(frozen=True)

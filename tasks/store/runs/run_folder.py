@@ -18,7 +18,7 @@ from ....config.errors import Finding, InputError
 from ...case.reading.files import SETTINGS_FILE, CaseFiles, File
 from ..run_ids import match_run
 from ..schema import RESULT_TABLES
-from .durable import replacing, room_for, share_file, write_file
+from .durable import refusing_unwritable, replacing, room_for, share_file, write_file
 from .request import Request
 
 FOLDER_FORMAT = 3
@@ -48,11 +48,8 @@ class RunFolder:
     def create(cls, out: Path, run_id: str, files: CaseFiles, request: Request, **notes: Any) -> "RunFolder":
         """A new folder that holds the inputs as they were read."""
         folder = cls(out / "runs" / run_id)
-        try:
-            with room_for(folder.path):
-                (folder.path / "case").mkdir(parents=True)
-        except OSError as error:
-            raise InputError([Finding(str(out), f"results cannot be written here: {error.strerror}")]) from None
+        with refusing_unwritable(out), room_for(folder.path):
+            (folder.path / "case").mkdir(parents=True)
         for file in (files.settings, *files.tables):
             write_file(folder.path / "case" / file.name, file.content)
         for name, file in (("plan", files.plan), ("changes", files.changes)):
@@ -218,8 +215,8 @@ class RunFolder:
         return sorted((self.path / "tables" / table).glob("*.parquet"))
 
     def read(self, table: str) -> pd.DataFrame:
-        """All of a table, so only for small ones."""
-        parts = [pq.read_table(pa.BufferReader(path.read_bytes())).to_pandas() for path in self.parts(table)]
+        """All of a table, so only for small ones. Raises InputError if it is damaged."""
+        parts = [_read_part(path) for path in self.parts(table)]
         names = [field.name for field in RESULT_TABLES[table].fields[1:]]
         return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=names)
 
@@ -248,6 +245,14 @@ class RunFolder:
 
     def _write(self, record: Mapping[str, Any]) -> None:
         write_file(self.path / _RECORD, json.dumps(record, indent=1).encode())
+
+
+def _read_part(path: Path) -> pd.DataFrame:
+    content = pa.BufferReader(path.read_bytes())
+    try:
+        return pq.read_table(content, page_checksum_verification=True).to_pandas()
+    except (OSError, pa.ArrowInvalid) as error:
+        raise InputError([Finding(str(path), f"it is damaged ({error})")]) from None
 
 
 def _from_format_2(record: dict[str, Any]) -> dict[str, Any]:

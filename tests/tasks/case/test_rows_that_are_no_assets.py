@@ -28,7 +28,10 @@ def test_a_price_is_in_plain_money(unit, is_skipped):
     ("row", "told"),
     [
         ("Subtotal,A,150.5,65", [(4, False)]),
-        ("Total zona norte,A,150.5,0", [(4, False)]),
+        ("Subtotal norte,A,150.5,0", [(4, False)]),
+        ("Total zona norte,A,150.5,130", [(4, False)]),  # 100 + 50.5, and 40 + 90
+        ("Total Eren,A,150.5,12", [(4, True)]),
+        ("Total Eren,A,75,130", [(4, True)]),
         ("TOTAL,A,151,65", [(4, True)]),
         ("Total Eren,A,50.5,12", []),
         ("Coal,A,150.5,30", []),
