@@ -15,6 +15,8 @@ services:
       PREFECT_HOME: /var/lib/prefect
       PREFECT_UI_STATIC_DIRECTORY: /var/lib/prefect/ui
       PREFECT_UI_API_URL: /api
+      # For deployments with a concurrency limit, as in prefect.yaml: a restart would lose leases that were in memory.
+      PREFECT_SERVER_CONCURRENCY_LEASE_STORAGE: prefect.server.concurrency.lease_storage.filesystem
       PREFECT_SERVER_CORS_ALLOWED_ORIGINS: http://127.0.0.1:4200
     ports: ["127.0.0.1:4200:4200"]
     volumes: ["prefect:/var/lib/prefect"]

@@ -18,9 +18,11 @@ from ..tasks.case.reading.files import CaseFiles
 from ..tasks.runtime.artifacts import RunArtifacts
 from ..tasks.runtime.connect import naming_lost_scheduler
 from ..tasks.runtime.events import Notice, announce, warn
+from ..tasks.runtime.lost_workers import naming_lost_workers
 from ..tasks.runtime.notifications import check_targets, on_completion, on_failure_or_crash
 from ..tasks.runtime.private_flow import PrivateFlow
 from ..tasks.runtime.runner import on_dask
+from ..tasks.runtime.served import end_with_serving_process
 from ..tasks.runtime.versions import differences
 from ..tasks.shell import shell_word
 from ..tasks.steps.disk import report_run, store_results
@@ -104,6 +106,7 @@ def carry_out(
     A run that is resumed, by `rerun` or by a retry in Prefect, uses the inputs that it read the first time.
     """
     start = Start()
+    end_with_serving_process()
     out = execution.out
     check_targets(execution.notify)
     folder = resumed or _retried_run(out)
@@ -147,7 +150,7 @@ def _retried_run(out: Path) -> RunFolder | None:
 def _run_study(study: Study, attempt: Attempt) -> Run:
     """However the study ends, its folder says so."""
     try:
-        with _interruptible(), naming_lost_scheduler(attempt.client):
+        with _interruptible(), naming_lost_workers(attempt.client), naming_lost_scheduler(attempt.client):
             study(attempt)
         assert attempt.record
         keep_warnings(attempt.record.folder, attempt.record.warnings)

@@ -2,17 +2,18 @@
 
 import asyncio
 import datetime as dt
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from inspect import signature
 from pathlib import Path
 from typing import Any
 from uuid import UUID
 
 import httpx
+from locket import LockError, lock_file
 from prefect import get_client
 from prefect.client.schemas.filters import DeploymentFilter, DeploymentFilterId
-from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy, State
+from prefect.client.schemas.objects import State
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.deployments.runner import RunnerDeployment
 from prefect.exceptions import ObjectNotFound
@@ -21,9 +22,13 @@ from prefect.types.entrypoint import EntrypointType
 
 from ..config.errors import Finding, InputError, suggest
 from ..tasks.runtime.artifacts import slug
+from ..tasks.runtime.interrupted_runs import resume_interrupted
 from ..tasks.runtime.notifications import check_targets
+from ..tasks.runtime.served import as_serving_process
 from ..tasks.runtime.timetable import Timetable
 from ..tasks.runtime.webhooks import without_addresses
+from ..tasks.store.database.connection import check_writable
+from ..tasks.store.runs.durable import refusing_unwritable
 from .catalogue import STUDIES
 
 _POLL_S = 5  # how often Prefect's server is asked for runs that are due, and for their states
@@ -55,25 +60,49 @@ def deployment_of(
         schedule=timetable.schedule(),
         paused=False,
         parameters={case_parameter: str(case), **options},
-        concurrency_limit=ConcurrencyLimitConfig(limit=1, collision_strategy=ConcurrencyLimitStrategy.ENQUEUE),
+        # `serve` itself starts one run at a time. The server's limit would end a run whose lease it had lost in a
+        # restart, and would keep the slot of one that was killed.
+        concurrency_limit=None,
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
 
 
 def serve(deployment: RunnerDeployment, ready: Callable[[], None], say: Callable[[str], None]) -> None:
-    """Start the deployment's runs until interrupted. Stopping also pauses its schedule."""
+    """Resume the deployment's interrupted runs, and start its new ones. Stopping also pauses its schedule."""
 
     async def work() -> None:
         runner = Runner(name=deployment.name, query_seconds=_POLL_S, prefetch_seconds=0, limit=1)
         deployed = await runner.aadd_deployment(deployment)
         ready()
+        for line in await asyncio.to_thread(list, resume_interrupted(deployed, deployment.parameters)):
+            say(line)
         following = asyncio.create_task(_follow(deployed, say))
         try:
             await runner.start()
         finally:
             following.cancel()
 
-    asyncio.run(work())
+    with _only_serving_process(deployment, say), as_serving_process():
+        asyncio.run(work())
+
+
+@contextmanager
+def _only_serving_process(deployment: RunnerDeployment, say: Callable[[str], None]) -> Iterator[None]:
+    """A second process for the same deployment and results folder waits, and takes over when the first ends."""
+    out = Path(deployment.parameters["out"])
+    with refusing_unwritable(out):
+        out.mkdir(parents=True, exist_ok=True)
+    check_writable(out)
+    path = out / f".serving-{deployment.flow_name}-{deployment.name}.lock"
+    try:
+        (lock := lock_file(path, timeout=0)).acquire()
+    except LockError:
+        say(f"Another process is serving {deployment.flow_name}/{deployment.name} into {out}. Waiting until it ends.")
+        (lock := lock_file(path, timeout=float("inf"), retry_period=1)).acquire()
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 async def _follow(deployed: UUID, say: Callable[[str], None]) -> None:

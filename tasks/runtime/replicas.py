@@ -1,5 +1,6 @@
 """SDDP's replicas as Dask actors. A worker calls all its actors from one thread, which is what GLPK needs."""
 
+import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
@@ -14,9 +15,10 @@ from ...model.sddp.policy import Policy
 from ...model.sddp.problem import OperationProblem
 from ...model.sddp.tree import Tree
 from .connect import ClusterError
+from .lost_workers import running_workers
 from .sealed import Sealed
 
-_CHECK_EVERY_S, _NEW_WORKER_S = 2, 60
+_CHECK_EVERY_S = 2
 
 
 class ReplicaLost(ClusterError):
@@ -97,14 +99,12 @@ class ReplicaSet:
     """A run's replicas, dealt out over the workers that there are now, and given these cuts. They live until closed."""
 
     def __init__(self, client: Any, problem: OperationProblem, count: int, cuts: Iterable[CutsByStage]) -> None:
-        try:
-            client.wait_for_workers(1, timeout=_NEW_WORKER_S)
-        except TimeoutError:
-            raise ClusterError("every Dask worker was lost, and none came back; see whether memory ran out") from None
-        workers = list(islice(cycle(sorted(client.nthreads())), count))
+        while not (running := running_workers(client)):  # `watching_workers` ends the wait
+            time.sleep(0.1)
+        workers = list(islice(cycle(running), count))
         self._futures = [client.submit(Replica, actor=True, pure=False, workers=[worker]) for worker in workers]
         with client.as_current():  # an actor's handle looks for its client as it is made
-            actors = [_awaited(future, lambda: {*workers} <= {*client.nthreads()}) for future in self._futures]
+            actors = [_awaited(future, lambda: {*workers} <= {*running_workers(client)}) for future in self._futures]
         self.replicas = DaskReplicas(client, actors, workers, problem.tree)
         self.replicas.room = self.replicas.call("load", dict.fromkeys(range(count), Sealed(problem)))[0]
         for part in cuts:

@@ -16,6 +16,7 @@ from .cluster_keys import key_of
 from .connect import check_choice, check_scheduler, check_workers
 from .events import warn
 from .local_cluster import local_cluster
+from .lost_workers import watching_workers
 from .overhead import settings_built_once
 from .preload import VALIDATING_WORKER
 
@@ -49,6 +50,7 @@ def on_dask(workers: int | None, scheduler: str | None) -> Iterator[Client]:
         client.submit = partial(client.submit, pure=False)
         if other_libraries := check_workers(client, api):
             warn(f"some workers have other libraries, so their numbers may differ: {', '.join(other_libraries)}")
+        stack.enter_context(watching_workers(client))
         yield client
 
 

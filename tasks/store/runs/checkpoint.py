@@ -30,6 +30,10 @@ _FILE = "checkpoint.json"
 _CUT_COLUMNS = ("terms", "plan_slopes", "origins")
 
 
+class DamagedCheckpoint(InputError):
+    """Its file or a part of its cuts cannot be read."""
+
+
 def has_checkpoint(folder: RunFolder) -> bool:
     return (folder.path / _FILE).exists()
 
@@ -93,7 +97,10 @@ class Checkpoints:
 
     def split_cuts(self) -> Iterator[SplitCuts]:
         """Part by part, in the order in which they were made."""
-        return (_read_cuts(self._path(part)) for part in range(1, self._parts + 1))
+        return map(_read_cuts, self.paths())
+
+    def paths(self) -> list[Path]:
+        return [self._path(part) for part in range(1, self._parts + 1)]
 
     def forget_dropped_cuts(self, rooms: Mapping[PoolKey, int]) -> None:
         """Rewrite each saved part of which pools with these rooms have dropped a third or more.
@@ -168,4 +175,4 @@ def _rows(lists: pa.ChunkedArray) -> np.ndarray:
 
 
 def _damaged(path: Path, error: Exception) -> InputError:
-    return InputError([Finding(str(path), f"it is damaged ({error}); run the case again with --fresh")])
+    return DamagedCheckpoint([Finding(str(path), f"it is damaged ({error}); run the case again with --fresh")])

@@ -5,6 +5,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from .checkpoint import Checkpoints, DamagedCheckpoint, read_checkpoint
 from .durable import rename
 from .run_folder import RunFolder
 
@@ -15,6 +16,22 @@ def damaged_file(folder: RunFolder, *, with_cuts: bool = False) -> Path | None:
     """The first that cannot be read whole, or that fails its checksums. Tables of folder formats 1 and 2 have none."""
     patterns = ["tables/*/*.parquet", *["planes/*.parquet"] * with_cuts]
     return next((path for each in patterns for path in sorted(folder.path.glob(each)) if _is_damaged(path)), None)
+
+
+def damaged_batch(folder: RunFolder, batches: int) -> Path | None:
+    """The first damaged file among so many batches of simulated scenarios."""
+    paths = sorted(folder.path.glob("tables/*/*.parquet"))
+    return next((path for path in paths if 0 < int(path.stem) <= batches and _is_damaged(path)), None)
+
+
+def damaged_checkpoint(folder: RunFolder) -> Path | None:
+    """The checkpoint's own file, or the first part of its cuts that is damaged or missing."""
+    try:
+        checkpoint = read_checkpoint(folder)
+    except DamagedCheckpoint as error:
+        return Path(error.faults[0].file)
+    paths = Checkpoints(folder, checkpoint).paths() if checkpoint else ()
+    return next((path for path in paths if not path.exists() or _is_damaged(path)), None)
 
 
 def set_aside(folder: RunFolder, damaged: Path) -> str:

@@ -22,7 +22,7 @@ from ...steps.disk import show_cached
 from .cache import solve_key, solved_before
 from .checkpoint import Checkpoints, read_checkpoint
 from .checkpoint_format import Checkpoint
-from .damage import damaged_file
+from .damage import damaged_batch, damaged_checkpoint, damaged_file
 from .other_processors import CheckpointReader, StoredFit
 from .record import RunRecord
 from .request import Request
@@ -112,6 +112,10 @@ def starting_point(
 def _resume(record: RunRecord, own: Checkpoint, search: str, is_plain: bool) -> Checkpoints:
     """The stages are the checkpoint's, so its cuts hold. A search with no fingerprint holds in a plain case."""
     checkpoints = Checkpoints(record.folder, replace(own, search_fingerprint=search))
+    if own.batches and (damaged := damaged_batch(record.folder, own.batches)):
+        warn(f"{damaged} is damaged, so the scenarios are simulated again")
+        checkpoints.save_batches(0)
+        record.folder.drop_batches()
     search_holds = own.search_fingerprint == search if own.search_fingerprint else is_plain
     if search_holds or not (own.run_state.states or own.batches):
         steps = own.run_state.steps
@@ -154,7 +158,11 @@ def _forget_results(record: RunRecord) -> None:
 
 
 def _warm_start(checkpoints: Checkpoints, source: RunFolder, reader: CheckpointReader) -> None:
+    """Damage must not fail the run: `latest` would name the same source for every later run of a schedule."""
     case = reader.case
+    if damaged := damaged_checkpoint(source):
+        warn(f"{damaged} is damaged, so training starts from nothing")
+        return
     if not (found := reader.read(source)):
         warn(f"run {source.run_id} kept no policy, so training starts from nothing")
         return
