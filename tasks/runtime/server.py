@@ -145,11 +145,14 @@ class EmbeddedServer:
         # The environment has no settings that a program made with `temporary_settings`.
         env = defaults | dict(os.environ) | settings.to_environment_variables(exclude_unset=True)
         self._log = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        lock, self._needed = settings.home.absolute() / f"cauce-server-{port}.lock", stack.enter_context(ExitStack())
+        self._needed.enter_context(lock_file(lock))
+        kind = "bare" if ui_port is None else "whole"
         # With -P, a file in the working folder cannot stand in for a module.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.embedded", str(port), "bare" if ui_port is None else "whole"],
+            [sys.executable, "-P", "-m", f"{__package__}.embedded", str(port), kind, str(lock)],
             env=env | {"PREFECT_SERVER_API_AUTH_STRING": self.password},
-            stdin=subprocess.PIPE,
+            stdin=subprocess.DEVNULL,
             stdout=self._log,
             stderr=self._log,
             # Ctrl-C must not reach it, since the run still has its end to report. Each system ignores the other's way.
@@ -178,8 +181,9 @@ class EmbeddedServer:
         )
 
     def _stop(self) -> None:
+        self._needed.close()
         try:
-            self._process.communicate(timeout=10)  # which closes its input
+            self._process.wait(timeout=10)
         except subprocess.TimeoutExpired:
             self._process.kill()
             self._process.wait()

@@ -85,7 +85,7 @@ def test_hidden_rows_are_read_with_a_warning(hidden, told):
     ],
 )
 def test_a_number_that_is_read_against_the_setting_gets_a_warning(setting, rows, capacity, is_warned):
-    header = "name,capacity_mw,loss_pu\n".replace(",", ";" if ";" in rows else ",")
-    text = read(links=header + rows, context=Context(Reading(decimal=setting)))
-    assert text.frames["links"]["capacity_mw"].iloc[0] == capacity
+    header = "name,capacity_mw,co2_emitted_pu\n".replace(",", ";" if ";" in rows else ",")
+    text = read(thermal=header + rows, context=Context(Reading(decimal=setting)))
+    assert text.frames["thermal"]["capacity_mw"].iloc[0] == capacity
     assert [(each.column, each.warning) for each in text.findings] == [("capacity_mw", True)] * is_warned
