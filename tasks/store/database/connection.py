@@ -19,8 +19,12 @@ from .layout import is_laid_out, literal
 from .migrations import upgrade
 
 DATABASE = "results.duckdb"
-# DuckDB would otherwise download an extension whenever a query mentions one.
-CONFIG: dict[str, Any] = {"autoinstall_known_extensions": False, "enable_external_file_cache": False}
+OLDEST_CLIENT = "v1.2.0"  # of DuckDB, that can open a new file
+CONFIG: dict[str, Any] = {
+    "autoinstall_known_extensions": False,  # or DuckDB would download an extension whenever a query mentions one
+    "enable_external_file_cache": False,
+    "storage_compatibility_version": OLDEST_CLIENT,
+}
 _WRITING_MEMORY = "160MB"  # beyond it DuckDB goes to disk, so a larger run takes no more to publish
 _IS_LOCKED = re.compile(r"\block|being used by another process|already open|different configuration")
 _IS_DAMAGED = re.compile("not a valid duckdb|corrupt|checksum|could not read enough bytes|serialization error")
