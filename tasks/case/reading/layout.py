@@ -159,7 +159,11 @@ def _rows_above(layout: TableLayout) -> Iterator[Finding]:
             return
         cells = [(column, row[at] if at < len(row) else "") for column, at in needed if column]
         typed = [cell for column, cell in cells if column.kind != "text"]
-        if len(cells) > 1 and all(cell for _, cell in cells) and all(re.search("[0-9]", cell) for cell in typed):
+        # Where only one column is required, as in `changes`, that cell alone could be a title.
+        is_filled = all(cell for _, cell in cells) and (
+            len(cells) > 1 or (table.name == "changes" and _filled(row) > 2)
+        )
+        if is_filled and all(re.search("[0-9]", cell) for cell in typed):
             message = f"this looks like a row of the table, but the header is below it, in row {layout.header}"
             yield layout.grid.finding(message, number)
 

@@ -26,6 +26,8 @@ _BOOLEANS = {
     "sí": "true",
 }
 _ERROR = re.compile(r"#(?:[¡¿]?[A-ZÁÚ/0]+[!?]|N/[AD]|#+)|Err:[0-9]{3}")
+_YEAR = re.compile(r"[12][0-9]{3}")
+_DAY_OF_A_YEAR = {"from_date": "-01-01", "to_date": "-12-31"}  # what a year alone means in these columns
 _CLEAN_DATE = re.compile(PATTERNS["date"])
 # Most cells are whole numbers, or have a point that can only be decimal. They need no closer look.
 _SURE = re.compile(r"-?(?:[0-9]+|(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]+\.[0-9]+)")
@@ -121,6 +123,9 @@ class Speller:
         self._column_shows_its_mark = name in self._with_sure_marks
         cells: list[str | None] = []
         for at, cell in enumerate(self.layout.cells(name)):
+            if name in _DAY_OF_A_YEAR and _YEAR.fullmatch(cell):
+                cells.append(cell + _DAY_OF_A_YEAR[name])
+                continue
             if not cell or (is_number and (points_stay or "." not in cell) and _SURE.fullmatch(cell)):
                 cells.append(cell or None)
                 continue

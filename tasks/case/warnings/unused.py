@@ -39,7 +39,7 @@ def check_emission_factors(case: Case, text: TextTables) -> Iterator[Finding]:
 def _emitters(case: Case, gas: str) -> set[str]:
     """A factor that is set only in some Markov state may be any plant's."""
     plants = case.names("thermal")
-    if any(change.state and change.column.startswith(f"{gas}_t_per_") for change in case.rows("changes")):
+    if any(change.state and (change.column or "").startswith(f"{gas}_t_per_") for change in case.changes):
         return set(plants)
     pairs = zip(plants, fuel_segments_of(case), strict=True)
     return {plant for plant, segments in pairs if any(gas in segment.t_per_mwh for segment in segments)}
