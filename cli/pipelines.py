@@ -111,7 +111,12 @@ def serve(
         from ..flows.serving import deployment_of, serve
 
         if server:
+            from prefect.settings import get_current_settings
+
+            from ..tasks.runtime.page_server import serving_pages
+
             server.wait()
+            stack.enter_context(serving_pages(out, get_current_settings().home))
         parameters = {
             "out": str(out.resolve()),
             "plan": plan and str(plan.resolve() if as_file(plan) else plan),

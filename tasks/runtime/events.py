@@ -11,6 +11,7 @@ from prefect.logging import get_logger, get_run_logger
 
 from ...config.errors import Finding
 from ...model.sddp.run_state import ConvergenceStep
+from ..report.digits import figure
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,9 @@ def announce(event: RunEvent) -> None:
     except MissingContextError:  # in a hook, after the flow has ended
         logger = get_logger("cauce")
     if isinstance(event, ConvergenceStep):
-        bounds = f"bounds {event.lower_bound:.6g} and {event.upper_bound:.6g} ({event.basis}), gap {event.gap:.3%}"
+        decimals = 0 if abs(event.upper_bound) >= 1e4 else 2
+        lower, upper = figure(event.lower_bound, decimals), figure(event.upper_bound, decimals)
+        bounds = f"bounds {lower} and {upper} ({event.basis}), gap {event.gap:.2%}"
         logger.info("%s iteration %d: %s", event.loop, event.iteration, bounds)
     else:
         logger.log(logging.WARNING if getattr(event, "warning", False) else logging.INFO, "%s", event)
