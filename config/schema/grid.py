@@ -7,7 +7,7 @@ from .series import PROFILES
 GRID_TABLES = (
     Table(
         "renewables",
-        "Wind, solar and other plants that follow a profile. Their output is free and can be curtailed.",
+        "Wind, solar and other plants that follow a profile. Their output can be curtailed.",
         (
             name("Name of the plant"),
             node(),
@@ -29,6 +29,7 @@ GRID_TABLES = (
                 minimum=0,
                 maximum=1,
             ),
+            amount("cost_per_mwh", "money/MWh", "Variable cost"),
         ),
         capacity=("capacity_mw",),
         offers=("generation",),

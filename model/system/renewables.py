@@ -5,13 +5,13 @@ from .stage.builder import Stage
 
 def add_renewables(stage: Stage) -> None:
     """0 <= output <= share · capacity · profile, where the profile depends on the opening."""
-    capacity = stage.values("renewables", "capacity_mw")
+    capacity, cost = (stage.values("renewables", column) for column in ("capacity_mw", "cost_per_mwh"))
     for row, plant in enumerate(stage.case.rows("renewables")):
         profile = stage.case.series("profiles", plant.profile)[:, stage.index]
         for block, label in stage.blocks:
             available = stage.available(plant.name, (capacity[row][block] * profile[:, block]).tolist())
             output = stage.variable(f"{plant.name} output in {label}", 0.0, available)
-            stage.generate("renewable", plant, block, output, price=0.0, capacity=capacity[row][block])
+            stage.generate("renewable", plant, block, output, price=cost[row][block], capacity=capacity[row][block])
             hours = stage.hours[block]
             stage.report(
                 "renewable_energy",
