@@ -6,14 +6,19 @@ from typing import Annotated
 
 import typer
 
-from .options import RESULTS, Out, RunName, results_folder
+from ..config.errors import Finding, InputError
+from .options import RESULTS, LanguageCode, Out, RunName, results_folder
 from .terminal import say
 
 
 class FileKind(StrEnum):
+    REPORT = "report"
     PARQUET = "parquet"
     CSV = "csv"
     XLSX = "xlsx"
+
+
+_BY_DEFAULT = (FileKind.PARQUET, FileKind.CSV, FileKind.XLSX)  # the last brings the workbook for people with it
 
 
 def export(
@@ -21,23 +26,38 @@ def export(
     out: Out = RESULTS,
     to: Annotated[Path | None, typer.Option(metavar="DIR", help="By default exports/RUN among the results.")] = None,
     formats: Annotated[
-        list[FileKind] | None, typer.Option("--format", help="May be repeated; all three by default.")
+        list[FileKind] | None,
+        typer.Option(
+            "--format",
+            help="report is the workbook for people; xlsx adds one of raw tables. May be repeated; all by default.",
+        ),
     ] = None,
     tables: Annotated[
         list[str] | None, typer.Option("--table", metavar="NAME", help="Only this table or view; may be repeated.")
     ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files of the same names.")] = False,
+    language: Annotated[
+        LanguageCode | None, typer.Option(help="Of the workbook for people; by default that of the run's report.")
+    ] = None,
 ) -> None:
-    """Write a run's tables and views as Parquet files, CSV files and one Excel workbook."""
+    """Write a run's workbook for people, and its raw tables as Parquet files, CSV files and Excel sheets."""
+    from ..tasks.report.reports import language_of
     from ..tasks.store.database.stored_run import open_runs
     from ..tasks.store.export.files import WORKBOOK_ROWS, export_run
 
+    kinds = [kind.value for kind in formats or _BY_DEFAULT]
+    if tables and set(kinds) == {FileKind.REPORT}:
+        raise InputError([Finding("--table", "the workbook for people has fixed sheets; add --format xlsx or csv")])
     with open_runs(out, run) as (stored,):
         folder = to or results_folder(out) / "exports" / stored.file_name
-        done = export_run(stored, folder, [kind.value for kind in formats or FileKind], tables or (), overwrite)
-    say(f"Tables and views: {len(done.rows)}. Rows: {sum(done.rows.values()):,}.")
+        code = language.value if language else language_of(results_folder(out), stored)
+        done = export_run(stored, folder, kinds, tables or (), overwrite, code)
+    if set(kinds) != {FileKind.REPORT}:
+        say(f"Tables and views: {len(done.rows)}. Rows: {sum(done.rows.values()):,}.")
     for path in done.paths:
         say(path)
+    if done.workbook and len(done.paths) > 1:
+        say(f"Open {done.workbook.name} to read the results. The others have the raw tables.", errors=True)
     if done.left_out:
         names = ", ".join(done.left_out)
-        say(f"Over {WORKBOOK_ROWS:,} rows, so in the workbook only if named with --table: {names}", errors=True)
+        say(f"Over {WORKBOOK_ROWS:,} rows, so in the raw workbook only if named with --table: {names}", errors=True)

@@ -1,5 +1,6 @@
 """Colours, and the shapes that several charts share."""
 
+import re
 import unicodedata
 import zlib
 from collections.abc import Iterable, Sequence
@@ -21,6 +22,7 @@ _TECHNOLOGIES = (
     ("Geothermal", "Geotérmica", "#b5533c", ("geotermia",)),
     ("Coal", "Carbón", "#4a4a4a", ("carvao",)),
     ("Biomass", "Biomasa", "#6b8e3d", ("biomassa",)),
+    ("Biogas", "Biogás", "#8fae5d", ()),
     ("Hydro", "Hidráulica", BLUE, ("hidro", "hidroelectrica")),
     ("Wind", "Eólica", "#62c2b4", ("eolico",)),
     ("Solar", "Solar", "#f2c53d", ("pv", "fotovoltaica")),
@@ -30,6 +32,9 @@ _TECHNOLOGIES = (
     ("Oil", "Fuelóleo", "#8a6a55", ("fuel oil", "petroleo")),
     ("Diesel", "Diésel", "#b59a7d", ()),
     ("Battery", "Batería", "#d671a8", ("batteries",)),
+    ("Market", "Mercado externo", "#6f7fc9", ("markets",)),
+    ("Imports", "Importaciones", "#5d8aa8", ("import", "importacion")),
+    ("Loan", "Préstamo de energía", "#7a5c8e", ("energy_loan",)),
     ("Link", "Interconexión", GREY, ("links",)),
     ("Circuit", "Circuito", "#5f6b78", ("circuits",)),
     ("Waterway", "Conducción", "#6fb1c9", ("waterways",)),
@@ -46,6 +51,17 @@ def _folded(name: str) -> str:
 
 _KNOWN = {_folded(name): at for at, row in enumerate(_TECHNOLOGIES) for name in (*row[:2], *row[3])}
 
+_RENEWABLE_WORDS = re.compile(r"geot|bio|bagas|bagaz|bagac|wood|madera|solar|\bcsp\b|hydro\b|hidro\b|^renew|^renov")
+_NOT_RENEWABLE = ("Nuclear", "Coal", "Gas", "Thermal", "Oil", "Diesel", "Battery")
+
+
+def is_renewable(kind: str, technology: str) -> bool:
+    """A thermal plant is renewable only if its technology says so, and a hydro or renewable plant unless it does."""
+    name = _folded(technology)
+    if kind == "thermal":
+        return bool(_RENEWABLE_WORDS.search(name))
+    return kind in ("hydro", "renewable") and not (name in _KNOWN and _TECHNOLOGIES[_KNOWN[name]][0] in _NOT_RENEWABLE)
+
 
 class Technologies:
     """A well-known technology has the same colour in every report, and any other the same throughout one."""
@@ -58,7 +74,7 @@ class Technologies:
             known = _TECHNOLOGIES[_KNOWN[_folded(name)]] if _folded(name) in _KNOWN else None
             if known and known[2] not in self.colour.values():
                 self.colour[name] = known[2]
-                self.label[name] = language(*known[:2]) if name.replace("_", " ").capitalize() == known[0] else name
+                self.label[name] = language(*known[:2])
             else:
                 first = zlib.crc32(name.encode(errors="replace")) % len(PALETTE)
                 turn = PALETTE[first:] + PALETTE[:first]
@@ -83,6 +99,10 @@ def axis(title: str, **more: Any) -> dict[str, Any]:
 def year_axis(years: Sequence[int]) -> dict[str, Any]:
     first, last = min(years), max(years)
     return {"tickformat": "d", "dtick": 1 + (last - first) // 20, "tick0": first, "range": [first - 0.6, last + 0.6]}
+
+
+def stacked_by_year(years: Sequence[int], unit: str) -> dict[str, Any]:
+    return {"barmode": "relative", "hovermode": "x unified", "xaxis": year_axis(years), "yaxis": axis(unit)}
 
 
 def bars(x: Any, y: Any, name: str, colour: str, **more: Any) -> Trace:

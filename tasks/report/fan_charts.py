@@ -1,12 +1,14 @@
 """The report's fan charts: storage, water values, marginal cost and inflows."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+import numpy as np
 import pandas as pd
 
 from ..store.database.layout import literal
 from .charts import BLUE, GREY, INK, ORANGE, TEAL, Trace, axis, band, energy_unit, line
+from .digits import decimals_for
 from .language import Language
 from .page import ChartBlock, PageSection, TableBlock, present
 from .reported_run import ReportedRun
@@ -14,6 +16,7 @@ from .reported_run import ReportedRun
 # These bound the page's size, and the time that percentiles take.
 MAX_CHOICES = 24
 _MAX_POINTS = 800
+_MAX_YEARS_ACROSS = 13
 
 
 def _fan(say: Language, frame: pd.DataFrame, suffix: str, colour: str, divisor: float = 1.0) -> list[Trace]:
@@ -124,8 +127,24 @@ def _reservoirs_table(reported: ReportedRun) -> TableBlock | None:
 
 
 def prices(reported: ReportedRun) -> PageSection:
-    blocks = present(*reported.omitted("balance"), marginal_cost_chart(reported))
+    blocks = present(*reported.omitted("balance"), marginal_cost_chart(reported), *_prices_by_year(reported))
     return PageSection(reported.say("Marginal cost", "Costo marginal"), blocks)
+
+
+def _prices_by_year(reported: ReportedRun) -> Iterator[TableBlock]:
+    """Every node, however many the menu leaves out. A long study takes several tables, so that each fits the paper."""
+    say, prices = reported.say, reported.nodal_prices
+    if prices.empty:
+        return
+    decimals, unit = decimals_for([prices.abs().max(axis=None)], 1), f"{reported.row['currency']}/MWh"
+    prices = prices.round(decimals)
+    tables = math.ceil(len(reported.years) / _MAX_YEARS_ACROSS)
+    for years in (part.tolist() for part in np.array_split(reported.years, tables)):
+        rows = [(node, *(say.number(price, decimals) for price in row)) for node, *row in prices[years].itertuples()]
+        title = say(f"Mean marginal cost of every node, {unit}", f"Costo marginal medio de cada nodo, {unit}")
+        title += f", {years[0]}\N{EN DASH}{years[-1]}" * (tables > 1)
+        header = [say("Node", "Nodo"), *map(reported.year_label, years)]
+        yield TableBlock(header, rows, title, folded=len(rows) > MAX_CHOICES)
 
 
 def marginal_cost_chart(reported: ReportedRun) -> ChartBlock | None:

@@ -43,9 +43,14 @@ class Language:
         text = self.number(None if fraction is None else 100 * fraction, decimals, signed)
         return text if text == MISSING else text + self("%", "\N{NO-BREAK SPACE}%")
 
-    def listing(self, names: list[str], max_names: int = 5) -> str:
+    def listing(self, names: list[str], max_names: int = 5, separator: str = ", ") -> str:
         rest = len(names) - max_names
-        return ", ".join(names[:max_names]) + self(f" and {rest} more", f" y {rest} más") * (rest > 0)
+        return separator.join(names[:max_names]) + self(f" and {rest} more", f" y {rest} más") * (rest > 0)
+
+    def as_typed(self, value: float) -> str:
+        """A number of the case, with all the decimals that it was given."""
+        text = f"{value:z,.10g}"
+        return self(text, text.translate(_SPANISH_MARKS))
 
 
 @dataclass(frozen=True)

@@ -107,7 +107,7 @@ def _picture(reported: ReportedRun, grid: _Network) -> ChartBlock | None:
     height = 320 if len(nodes) < 5 else 480 if len(nodes) <= _MAX_LABELS else 720
     if len(choices) == 1:
         return ChartBlock(f"{grid.title}, {shown[0]}", choices[0][1], layout=layout, note=note, height=height)
-    return ChartBlock(grid.title, (), layout=layout, note=note, height=height, choices=choices)
+    return ChartBlock(grid.title, (), layout=layout, note=note, height=height, choices=choices, prints_all=False)
 
 
 def _line_traces(reported: ReportedRun, lines: pd.DataFrame, ends: np.ndarray, places: np.ndarray) -> list[Trace]:

@@ -5,6 +5,7 @@ import html
 import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from importlib.resources import files
 from pathlib import Path
@@ -35,7 +36,10 @@ class FactsBlock:
 
 @dataclass(frozen=True)
 class TableBlock:
-    """Cells are text, already formatted. The first `labels` columns align left, and the others right."""
+    """Cells are text, already formatted. The first `labels` columns align left, and the others right.
+
+    Without a header, it is a list of subjects, each with its text.
+    """
 
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
@@ -43,6 +47,7 @@ class TableBlock:
     labels: int = 1
     folded: bool = False  # shown when its title is clicked
     total: bool = False  # the last row is one
+    minor: Sequence[int] = ()  # the columns that a narrow screen leaves out
 
 
 @dataclass(frozen=True)
@@ -59,6 +64,7 @@ class ChartBlock:
     height: int = 360
     choices: Sequence[tuple[str, Sequence[Mapping[str, Any]], Mapping[str, Any]]] = ()
     x: Any = None  # for the traces that have none of their own
+    prints_all: bool = True  # on paper, which has no menu: every choice, or only the one chosen
 
 
 Block = TextBlock | FactsBlock | TableBlock | ChartBlock
@@ -73,6 +79,7 @@ def present(*blocks: Block | None) -> list[Block]:
 class PageSection:
     title: str
     blocks: Sequence[Block]  # a section with none is left out
+    is_summary: bool = False  # printed more tightly, to fit one sheet of paper
 
 
 @dataclass(frozen=True)
@@ -97,19 +104,24 @@ class Page:
         )
 
     def write(self, path: Path) -> Path:
-        """A file that is there stays until the new one is whole."""
-        draft = path.parent / f"{path.name}.part"
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            try:
-                with draft.open("w", encoding="utf-8", errors="replace") as file:
-                    file.writelines(self._pieces())
-                rename(draft, path)
-            finally:
-                draft.unlink(missing_ok=True)
-        except OSError as error:
-            raise InputError([Finding(str(path), f"cannot be written: {error.strerror}")]) from None
+        with drafted(path) as draft, draft.open("w", encoding="utf-8", errors="replace") as file:
+            file.writelines(self._pieces())
         return path
+
+
+@contextmanager
+def drafted(path: Path) -> Iterator[Path]:
+    """Gives the file to write in place of `path`. A file that is there stays until the new one is whole."""
+    draft = path.parent / f"{path.name}.part"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield draft
+            rename(draft, path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError([Finding(str(path), f"cannot be written: {error.strerror}")]) from None
 
 
 def _figures(chart: ChartBlock) -> str:

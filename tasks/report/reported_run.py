@@ -10,6 +10,7 @@ from ..store.database.stored_run import StoredRun
 from .charts import Technologies
 from .language import Language, Money
 from .page import Block, TextBlock
+from .yearly_results import YearlyResults
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,19 @@ class ReportedRun:
     def years(self) -> list[int]:
         return self.calendar["year"].unique().tolist()
 
+    @cached_property
+    def yearly(self) -> YearlyResults:
+        return YearlyResults(self.run, self.calendar)
+
+    def year_label(self, year: int) -> str:
+        """An asterisk marks a year that the study covers in part."""
+        return f"{year}" + "*" * (year in self.years and year not in self.yearly.whole_years)
+
+    @property
+    def part_year_note(self) -> str:
+        note = self.say(" * The study covers only part of this year.", " * El estudio cubre solo parte de este año.")
+        return note * (self.yearly.whole_years != self.years)
+
     @property
     def span(self) -> str:
         return "\N{EN DASH}".join(map(str, sorted({self.years[0], self.years[-1]})))
@@ -63,10 +77,26 @@ class ReportedRun:
         return self.run.frame(
             """select project, year, share, plan.capacity_mw, investment_cost, coalesce(node, '') as node,
                       coalesce(technology, '') as technology, coalesce(month, 1) as month,
-                      coalesce(kind in ('link', 'circuit'), false) as is_link,
-                      coalesce(kind in ('pipeline', 'fuel_source'), false) as is_fuel
+                      coalesce(kind in ('link', 'circuit', 'market'), false) as is_link,
+                      coalesce(kind in ('pipeline', 'fuel_source'), false) as is_fuel,
+                      coalesce(kind = 'battery', false) as is_battery
                from plan left join assets on asset = project order by year, month, project"""
         )
+
+    @cached_property
+    def projects(self) -> pd.DataFrame:
+        """One row for each project of the plan, in order of entry. `capital` is undiscounted, and NaN if not stored."""
+        labels = {name: (name, "first") for name in ("technology", "node", "is_link", "is_fuel")}
+        sums = {name: (name, "sum") for name in ("share", "capacity_mw", "investment_cost")}
+        entries = [self.entry(year, month) for year, month in zip(self.plan["year"], self.plan["month"], strict=True)]
+        projects = (
+            self.plan.assign(entry=entries)
+            .groupby("project", sort=False)
+            .agg(first_entry=("entry", "first"), last_entry=("entry", "last"), **labels, **sums)
+        )
+        capital = self.yearly.capital.groupby("project")["capital"].sum()
+        unlisted = 0.0 if self.yearly.has_capital else float("nan")
+        return projects.assign(capital=capital.reindex(projects.index, fill_value=unlisted)).reset_index()
 
     def entry(self, year: int, month: int) -> str:
         """An entry date as text. It has the month only where projects could enter within a year."""
@@ -83,6 +113,16 @@ class ReportedRun:
     @cached_property
     def risk(self) -> pd.DataFrame:
         return self.run.frame("from deficit_risk order by year")
+
+    @cached_property
+    def nodal_prices(self) -> pd.DataFrame:
+        """The mean marginal cost, with a row for each node, the largest demand first, and a column for each year."""
+        prices = self.run.frame(
+            """select node, year, mean_per_mwh from nodal_prices
+               order by round(sum(demand_mwh) over (partition by node)) desc, node"""
+        )
+        by_year = prices.pivot(index="node", columns="year", values="mean_per_mwh")
+        return by_year.reindex(index=prices["node"].unique(), columns=self.years)
 
     @cached_property
     def stored_energy(self) -> pd.DataFrame:

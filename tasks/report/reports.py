@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ...config.errors import Finding, InputError
 from ..store.database.stored_run import StoredRun
+from ..store.runs.run_folder import RunFolder
 from .language import Language
 from .page import Page
 from .schedule_page import schedule_page
@@ -24,6 +25,14 @@ PAGES: dict[str, Callable[[StoredRun, Language], Page]] = {
 def report_path(out: Path, run_id: str, language: str) -> Path:
     """The report's file. It is in the run's folder, so that it is deleted with the run."""
     return out / "runs" / run_id / ("report.html" if language == "en" else f"report-{language}.html")
+
+
+def language_of(out: Path, run: StoredRun) -> str:
+    """The language that the run was asked for. Only its folder has it, so a database alone gives English."""
+    try:
+        return RunFolder(out / "runs" / run.file_name).record().get("language", "en")
+    except InputError:
+        return "en"
 
 
 def write_report(run: StoredRun, language: str, path: Path) -> Path:

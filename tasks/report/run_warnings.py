@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from ...config.errors import Finding
+from ...config.errors import Finding, without_repeats
 from ..store.runs.stored_warnings import stored_warnings
 from ..store.runs.violations import BROKEN_LIMIT
 from .inflow_sections import drought_warnings
+from .language import Language
 from .page import TextBlock
 from .reported_run import ReportedRun
+from .spanish_warnings import finding_in_spanish
 from .study_warnings import study_warnings
 
 
@@ -19,14 +21,25 @@ class RunWarning:
 
 
 def warnings_of(reported: ReportedRun) -> list[RunWarning]:
-    """What the results show, deficit risk first; then what the run kept, which is in English."""
+    """What the results show, deficit risk first; then what the run kept."""
+    return [*_of_results(reported), *(_kept(reported.say, finding) for finding in stored_warnings(reported.run))]
+
+
+def page_warnings(reported: ReportedRun) -> list[TextBlock]:
+    """As `warnings_of`, but one that repeats down a column is told only a few times."""
+    kept = (_kept(reported.say, finding) for finding in without_repeats(stored_warnings(reported.run)))
+    return [warning.text for warning in (*_of_results(reported), *kept)]
+
+
+def _of_results(reported: ReportedRun) -> list[RunWarning]:
     find = _OF_RESULTS.get(reported.row["flow"])
-    warnings = [RunWarning(text, _as_finding(text)) for text in (find(reported) if find else ())]
-    heading = reported.say("Warning.", "Advertencia.")
-    warnings += [
-        RunWarning(TextBlock(str(finding), "warning", heading), finding) for finding in stored_warnings(reported.run)
-    ]
-    return warnings
+    return [RunWarning(text, _as_finding(text)) for text in (find(reported) if find else ())]
+
+
+def _kept(say: Language, finding: Finding) -> RunWarning:
+    """A run keeps its warnings in English. Only the text for a page is translated."""
+    text = finding_in_spanish(finding) if say.code == "es" else str(finding)
+    return RunWarning(TextBlock(text, "warning", say("Warning.", "Advertencia.")), finding)
 
 
 def _as_finding(text: TextBlock) -> Finding:

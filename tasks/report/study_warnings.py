@@ -100,7 +100,7 @@ def _violated(reported: ReportedRun) -> Iterator[TextBlock]:
             f"{what}, en {where}, en el {share_of_scenarios} de los escenarios. Su penalización suma {amount}.",
         )
         if hard:
-            worst = f"{say.figure(largest)} {unit}"
+            worst = f"{say.figure(largest)} {say(unit, 'unidades') if unit == 'units' else unit}"
             text += say(
                 f" It is first broken in stage {first_stage}, and by up to {worst}.",
                 f" Se viola por primera vez en la etapa {first_stage}, y hasta en {worst}.",

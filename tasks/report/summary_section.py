@@ -1,27 +1,47 @@
-"""The opening of a report: what to build and when, what it costs, and what to beware of."""
+"""The first page of a report: what to build and when, what it costs, what it achieves, and what was assumed."""
 
 from collections.abc import Iterator
 
+from .chosen_assumptions import chosen_assumptions
+from .hourly_section import hourly_verdict
+from .indicators import Indicator, indicator_notes, main_indicators
+from .key_figures import key_figures
 from .language import MISSING
 from .page import Block, FactsBlock, PageSection, TableBlock, TextBlock
 from .reported_run import ReportedRun
-from .run_warnings import warnings_of
+from .run_warnings import page_warnings
+
+_FIRST_WARNINGS = 3  # more would push the plan off the first page
 
 
-def summary_section(reported: ReportedRun) -> PageSection:
-    say = reported.say
-    warnings = [warning.text for warning in warnings_of(reported)]
-    calm = TextBlock(say("No warnings.", "Sin advertencias."), "good")
+def opening_sections(reported: ReportedRun) -> list[PageSection]:
+    """The first page, and after it the warnings that it has no room for."""
+    say, warnings = reported.say, page_warnings(reported)
+    shown = max([_FIRST_WARNINGS, *(at + 1 for at, warning in enumerate(warnings) if warning.style == "alarm")])
+    first, rest = warnings[:shown], warnings[shown:]
+    topics = say.listing([*dict.fromkeys(warning.heading.rstrip(".:") for warning in rest)], 8, "; ")
+    more = say(f"More warnings follow ({len(rest)}): {topics}.", f"Siguen más advertencias ({len(rest)}): {topics}.")
+    indicators = main_indicators(reported)
+    notes = indicator_notes(reported, indicators)
     blocks = [
-        TextBlock(_sentence(reported), "lead"),
-        _facts(reported),
-        *(warnings or [calm]),
+        TextBlock(answer(reported), "lead"),
+        FactsBlock(key_figures(reported)),
+        TextBlock(precision(reported), "note"),
+        *(first or [TextBlock(say("No warnings.", "Sin advertencias."), "good")]),
+        *[TextBlock(more, "note")] * bool(rest),
+        *hourly_verdict(reported),
         *_what_to_build(reported),
+        *_year_by_year(reported, indicators),
+        *_assumed(reported),
+        *[TextBlock(notes, "note")] * bool(notes),
     ]
-    return PageSection(say("The answer", "El resultado"), blocks)
+    return [
+        PageSection(say("The answer", "El resultado"), blocks, is_summary=True),
+        PageSection(say("More warnings", "Más advertencias"), rest),
+    ]
 
 
-def _sentence(reported: ReportedRun) -> str:
+def answer(reported: ReportedRun) -> str:
     say, money, retired = reported.say, reported.money, reported.plan["capacity_mw"] < 0
     plan, closed = reported.plan.loc[~retired], say.listing([*dict.fromkeys(reported.plan.loc[retired, "project"])])
     count, cost = len(set(plan["project"])), f"{money(reported.total)} {money.unit}"
@@ -41,66 +61,95 @@ def _sentence(reported: ReportedRun) -> str:
         )
         first = say(f"Build {projects}, to enter service {when}.", f"Construir {projects}, con entrada {when}.")
     first += say(f" Retire {closed}.", f" Retirar {closed}.") * bool(closed)
+    if capital := reported.yearly.capital["capital"].sum():
+        amount = f"{money(capital)} {money.unit}"
+        first += say(f" That takes {amount} of capital.", f" Eso requiere {amount} de capital.")
     return first + say(
         f" Investment and operation over {reported.span} are expected to cost {cost} in present value.",
         f" El costo esperado de inversión y operación en {reported.span} es de {cost} en valor presente.",
     )
 
 
-def _facts(reported: ReportedRun) -> FactsBlock:
-    say, row, money, plan, risk = reported.say, reported.row, reported.money, reported.plan, reported.risk
-    error = row["upper_bound_ci95"] if reported.is_bounded else row["simulated_cost_ci95"]
-    total = money.unit + (f", ± {money(error)}" if error else "")
+def precision(reported: ReportedRun) -> str:
+    """How near the total is to the optimum, and what it includes."""
+    say, row, floor = reported.say, reported.row, reported.money(reported.row["lower_bound"])
     if row.get("cvar_weight"):
-        gap = say("the risk-adjusted cost is at least {}", "el costo con aversión al riesgo no baja de {}")
-        gap = gap.format(money(row["lower_bound"]))
-    elif row["gap"] is None:
-        gap = say("the policy was only simulated", "la política solo se simuló")
-    else:
-        floor = money(row["lower_bound"])
-        gap = say(f"the optimum is at least {floor}", f"el óptimo no baja de {floor}")
-    links, fuel = (plan.loc[plan[kind], "capacity_mw"].clip(lower=0).sum() for kind in ("is_link", "is_fuel"))
-    new = say("of generation", "de generación") if any(plan["technology"]) else ""
-    new += say(", and {} MW of lines", " y {} MW de líneas").format(say.number(links)) * bool(links)
-    new += say(", and {} MW of fuel supply", " y {} MW de combustible").format(say.number(fuel)) * bool(fuel)
-    items = [
-        (say("Total cost", "Costo total"), money(reported.total), total),
-        (say("Gap", "Brecha"), say.percent(row["gap"], 2), gap),
-        (
-            say("New capacity", "Capacidad nueva"),
-            f"{say.number(plan['capacity_mw'].clip(lower=0).sum() - links - fuel)} MW",
-            new,
-        ),
-    ]
-    if len(risk):
-        worst = risk.loc[risk["deficit_probability"].idxmax()]
-        year = say(f"in the worst year, {worst['year']}", f"en el peor año, {worst['year']}")
-        none = say(f"scenarios simulated: {reported.scenarios}", f"escenarios simulados: {reported.scenarios}")
-        probability = worst["deficit_probability"]
-        items.append(
-            (say("Deficit risk", "Riesgo de déficit"), say.percent(probability), year if probability else none)
+        text = say(
+            f"The total is the mean of the scenarios. The risk-adjusted cost is at least {floor}.",
+            f"El total es la media de los escenarios. El costo con aversión al riesgo no baja de {floor}.",
         )
-    return FactsBlock(items)
+    elif row["gap"] is None:
+        text = say("The policy was only simulated, so it has no gap.", "La política solo se simuló: no tiene brecha.")
+    else:
+        gap = say.percent(row["gap"], 2)
+        text = say(
+            f"The gap is {gap}: the optimum is at least {floor}.",
+            f"La brecha es de {gap}: el óptimo no baja de {floor}.",
+        )
+    if reported.settings.get("horizon.repeat_last_year") == "true":
+        text += say(
+            " The total includes the last year repeated for ever.", " El total incluye el último año repetido sin fin."
+        )
+    elif tail := reported.run.rows("select count(*) from calendar where tail")[0][0]:
+        text += say(
+            f" The total includes the stages added after the study ({tail}).",
+            f" El total incluye las etapas añadidas tras el estudio ({tail}).",
+        )
+    return text
+
+
+def capital_note(reported: ReportedRun) -> str:
+    return reported.say(
+        "Capital is what is paid to build, and to renew within the study, undiscounted. The present value counts only "
+        "the annuities and fixed costs that fall within the study, so it is usually much smaller.",
+        "El capital es lo que se paga por construir, y por renovar dentro del estudio, sin descontar. El valor "
+        "presente solo cuenta las anualidades y los costos fijos que caen en el estudio, y suele ser mucho menor.",
+    )
 
 
 def _what_to_build(reported: ReportedRun) -> Iterator[Block]:
-    say, money, label = reported.say, reported.money, reported.technologies.label
-    if len(reported.plan):
-        header = say("Year|Project|Technology|Node|Share|MW|Cost", "Año|Proyecto|Tecnología|Nodo|Fracción|MW|Costo")
-        plan = reported.plan.assign(capacity_mw=say.column(reported.plan["capacity_mw"].tolist()))
-        rows = [
-            (
-                reported.entry(year, month),
-                name,
-                label[kind] or MISSING,
-                node or MISSING,
-                say.percent(share, 0),
-                mw,
-                money(cost),
-            )
-            for name, year, share, mw, cost, node, kind, month, *_ in plan.itertuples(index=False)
-        ]
-        yield TableBlock(header.split("|"), rows, say("What to build, and when", "Qué construir y cuándo"), labels=4)
-        english = f"Cost is the present value of the annuities and fixed costs within the study, in {money.unit}."
-        spanish = f"El costo es el valor presente de anualidades y costos fijos dentro del estudio, en {money.unit}."
-        yield TextBlock(say(english, spanish), "note")
+    say, money, label, projects = reported.say, reported.money, reported.technologies.label, reported.projects
+    if projects.empty:
+        return
+    header = say(
+        "Entry|Project|Technology|Node|Share|MW|Capital|Present value",
+        "Entrada|Proyecto|Tecnología|Nodo|Fracción|MW|Capital|Valor presente",
+    )
+    rows = [
+        (
+            "\N{EN DASH}".join(dict.fromkeys((project["first_entry"], project["last_entry"]))),
+            project["project"],
+            label[project["technology"]] or MISSING,
+            project["node"] or MISSING,
+            say.percent(project["share"], 0),
+            megawatts,
+            money(project["capital"]),
+            money(project["investment_cost"]),
+        )
+        for project, megawatts in zip(
+            projects.to_dict("records"), say.column(projects["capacity_mw"].tolist()), strict=True
+        )
+    ]
+    if has_total := len(rows) > 1:
+        totals = (money(projects[name].sum(skipna=False)) for name in ("capital", "investment_cost"))
+        rows.append((say("Total", "Total"), "", "", "", "", "", *totals))
+    title = say(f"What to build, and when (money in {money.unit})", f"Qué construir y cuándo (montos en {money.unit})")
+    yield TableBlock(header.split("|"), rows, title, labels=4, total=has_total, minor=(2, 3, 4))
+    yield TextBlock(capital_note(reported), "note")
+
+
+def _year_by_year(reported: ReportedRun, indicators: dict[str, Indicator]) -> Iterator[Block]:
+    say = reported.say
+    if not indicators:
+        return
+    years = sorted({year for indicator in indicators.values() for year in indicator.values.index})
+    columns = [indicator.texts(reported, years) for indicator in indicators.values()]
+    header = [say("Year", "Año"), *(indicator.short_heading for indicator in indicators.values())]
+    rows = list(zip(map(reported.year_label, years), *columns, strict=True))
+    unit = reported.money.unit
+    yield TableBlock(header, rows, say(f"Year by year (money in {unit})", f"Año por año (montos en {unit})"))
+
+
+def _assumed(reported: ReportedRun) -> Iterator[Block]:
+    if rows := list(chosen_assumptions(reported)):
+        yield TableBlock((), rows, reported.say("What this study assumes", "Qué supone este estudio"), labels=2)

@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator
 
-from .charts import GREY, INK, RED, Trace, axis, bars, energy_unit, line, year_axis
+from .charts import GREY, INK, RED, Trace, axis, bars, energy_unit, line, stacked_by_year, year_axis
 from .names import named
 from .page import Block, ChartBlock, PageSection, TableBlock, TextBlock, present
 from .reported_run import ReportedRun
 from .study_warnings import RISK_LIMIT
+from .yearly_sections import capital_chart
 
 _MAX_ROWS = 200
 
 
 def expansion(reported: ReportedRun) -> PageSection:
-    blocks = present(timeline_chart(reported), capacity_chart(reported), *_returns(reported))
+    blocks = present(timeline_chart(reported), capital_chart(reported), capacity_chart(reported), *_returns(reported))
     return PageSection(reported.say("Expansion", "Expansión"), blocks)
 
 
@@ -51,10 +52,6 @@ def timeline_chart(reported: ReportedRun) -> ChartBlock | None:
     return ChartBlock(title, traces, layout, height=90 + 26 * len(projects))
 
 
-def _stacked(reported: ReportedRun, unit: str) -> dict[str, object]:
-    return {"barmode": "relative", "hovermode": "x unified", "xaxis": year_axis(reported.years), "yaxis": axis(unit)}
-
-
 def _over_bars(reported: ReportedRun, column: str, divisor: float, name: str) -> list[Trace]:
     demand = reported.demand
     return [line(demand["year"], demand[column] / divisor, name, INK, mode="lines+markers")] * bool(len(demand))
@@ -72,7 +69,7 @@ def capacity_chart(reported: ReportedRun) -> ChartBlock | None:
         "bloque más alto.",
     )
     title = say("Capacity against peak demand", "Capacidad frente a la demanda máxima")
-    return ChartBlock(title, traces, layout=_stacked(reported, "MW"), note=note)
+    return ChartBlock(title, traces, layout=stacked_by_year(reported.years, "MW"), note=note)
 
 
 def _returns(reported: ReportedRun) -> Iterator[Block]:
@@ -100,7 +97,7 @@ def generation_chart(reported: ReportedRun) -> ChartBlock | None:
     traces = reported.technologies.bars(mix, "energy_mwh", divisor)
     traces += _over_bars(reported, "demand_mwh", divisor, say("Demand", "Demanda"))
     title = say("Expected generation by technology", "Generación esperada por tecnología")
-    return ChartBlock(title, traces, _stacked(reported, unit + say(" in the year", " en el año")))
+    return ChartBlock(title, traces, stacked_by_year(reported.years, unit + say(" in the year", " en el año")))
 
 
 def _curtailment(reported: ReportedRun) -> Iterator[Block]:
@@ -117,8 +114,15 @@ def _curtailment(reported: ReportedRun) -> Iterator[Block]:
         yield TableBlock(header.split("|"), cells, title, folded=True)
 
 
+def cost_names(reported: ReportedRun, category: str, item: str) -> tuple[str, str]:
+    """A row of `cost_breakdown` in words."""
+    say, label = reported.say, reported.technologies.label
+    is_technology = category in ("investment", "generation") and item in label
+    return named(say, category), label[item] if is_technology else named(say, item)
+
+
 def costs(reported: ReportedRun) -> PageSection:
-    say, money, row, label = reported.say, reported.money, reported.row, reported.technologies.label
+    say, money, row = reported.say, reported.money, reported.row
     rows = reported.run.rows(
         """select category, item, present_value from cost_breakdown where abs(present_value) > ?
            order by category <> 'investment', sum(present_value) over (partition by category) desc, category,
@@ -128,8 +132,7 @@ def costs(reported: ReportedRun) -> PageSection:
     total = sum(amount for _, _, amount in rows)
     cells = [
         (
-            named(say, category),
-            label.get(item, named(say, item)) if category in ("investment", "generation") else named(say, item),
+            *cost_names(reported, category, item),
             money(amount),
             say.percent(amount / total if total else None),
         )
@@ -139,7 +142,9 @@ def costs(reported: ReportedRun) -> PageSection:
     cells.append((say("Total, as simulated", "Total simulado"), "", money(total), ""))
     header = [say("Category", "Categoría"), say("Item", "Concepto"), money.unit, say("Part", "Parte")]
     note = say(f"The mean of the scenarios ({reported.scenarios})", f"Media de los escenarios ({reported.scenarios})")
-    note += f", ± {money(error)}." if (error := row["simulated_cost_ci95"]) else "."
+    note += "."
+    if error := row["simulated_cost_ci95"]:
+        note += say(f" Its sampling error is ± {money(error)}.", f" Su error de muestreo es de ± {money(error)}.")
     if error and reported.is_bounded:
         note += say(
             f" They have fresh inflows, so it differs from the {money(reported.total)} estimated while optimising.",

@@ -1,4 +1,4 @@
-"""A run's tables and views as Parquet files, CSV files and a workbook."""
+"""A run as files: its workbook for people, and its tables and views as Parquet files, CSV files and raw sheets."""
 
 import codecs
 from collections.abc import Sequence
@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 from pyarrow.csv import CSVWriter  # pyright: ignore[reportPrivateImportUsage]
 
 from ....config.errors import Finding, InputError
+from ...report.workbook.study_workbook import has_workbook, workbook_name, write_workbook
 from ..database.layout import RELATIONS
 from ..database.reader import whole
 from ..database.stored_run import StoredRun
@@ -26,34 +27,42 @@ WORKBOOK_ROWS = 20_000  # a longer table is in the workbook only if it is asked 
 @dataclass(frozen=True)
 class Export:
     rows: dict[str, int]  # of each table written
-    left_out: list[str]  # of the workbook
+    left_out: list[str]  # of the raw workbook
     paths: list[Path]
+    workbook: Path | None = None  # the one for people, among the paths
 
 
-def export_run(run: StoredRun, folder: Path, formats: Sequence[str], names: Sequence[str], overwrite: bool) -> Export:
+def export_run(
+    run: StoredRun, folder: Path, formats: Sequence[str], names: Sequence[str], overwrite: bool, language: str = "en"
+) -> Export:
     """Export the tables in `names`, or else every table and view that has rows.
 
+    The format `report` is the workbook for people. It comes with `xlsx` too, if the run has one and no table is named.
     No file is put in place until all are written.
     """
     queries = {name: whole(name) for name in names or ["runs", *RELATIONS]}
+    if "xlsx" in formats and not names and has_workbook(run):
+        formats = ["report", *formats]
+    file_names = {"report": workbook_name(run, language), "xlsx": f"{run.file_name}.xlsx"}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(prefix=".part-", dir=folder) as draft:
-            targets = [
-                folder / (f"{run.file_name}.xlsx" if kind == "xlsx" else kind) for kind in dict.fromkeys(formats)
-            ]
+            targets = [folder / file_names.get(kind, kind) for kind in dict.fromkeys(formats)]
             if taken := [path for path in targets if path.exists() and not overwrite]:
                 raise InputError(
                     [Finding(str(path), "this exists; give --overwrite or another --to") for path in taken]
                 )
-            rows, left_out = _write(run, Path(draft), formats, queries, chosen=bool(names))
+            if "report" in formats:
+                write_workbook(run, language, Path(draft) / file_names["report"])
+            raw = [kind for kind in formats if kind != "report"]
+            rows, left_out = _write(run, Path(draft), raw, queries if raw else {}, chosen=bool(names))
             for path in [path for path in Path(draft).rglob("*") if path.is_file()]:
                 target = folder / path.relative_to(draft)
                 target.parent.mkdir(exist_ok=True)
                 rename(path, target)
     except OSError as error:
         raise InputError([Finding(str(folder), f"cannot be written: {error.strerror or error}")]) from None
-    return Export(rows, left_out, targets)
+    return Export(rows, left_out, targets, folder / file_names["report"] if "report" in formats else None)
 
 
 def _write(

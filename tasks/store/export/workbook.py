@@ -1,4 +1,4 @@
-"""Result tables as sheets of one Excel workbook."""
+"""Result tables as they are, each a sheet of one Excel workbook."""
 
 import math
 import re

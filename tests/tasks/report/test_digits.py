@@ -50,7 +50,7 @@ def test_the_plan_the_progress_and_the_artifact_of_a_small_system(capsys):
     Display(live=False).show(
         ConvergenceStep(loop="benders", iteration=1, lp_solves=1, seconds=1.0, capacity_mw=0.02, **bounds)
     )
-    assert capsys.readouterr().err.endswith(" 0.02 MW\n")
+    assert capsys.readouterr().err.endswith(" 0.02\n")
 
 
 def test_the_report_of_a_small_system(tmp_path):
@@ -63,5 +63,5 @@ def test_the_report_of_a_small_system(tmp_path):
     )
     page = page_of(store(tmp_path, case))
     assert ("New capacity", "0.25 MW") in [item[:2] for item in blocks(page, FactsBlock)[0].items]
-    assert blocks(page, TableBlock)[0].rows[0][-2:] == ("0.25", "100")
+    assert blocks(page, TableBlock)[0].rows[0][-3:] == ("0.25", "12,000", "100")
     assert any("Diesel" in row and "0.45" in row for table in blocks(page, TableBlock) for row in table.rows)

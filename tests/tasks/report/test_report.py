@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cauce.tasks.report.charts import Technologies
+from cauce.tasks.report.charts import Technologies, line
 from cauce.tasks.report.language import Language
-from cauce.tasks.report.page import ChartBlock, TableBlock, TextBlock
+from cauce.tasks.report.page import ChartBlock, Page, PageSection, TableBlock, TextBlock
 from cauce.tasks.store.runs.case_tables import input_tables, planned_tables
 from tests.support.browser import drawn, needs_chromium
 from tests.support.cases import LAKE, LAKE_SETTINGS, make_case, persistent_history, toml
@@ -45,11 +45,12 @@ def test_it_opens_with_the_answer_in_either_language(out):
     run = store(out, make_case(LAKE_SETTINGS, **LAKE))
     english, spanish = page_of(run), page_of(run, "es")
     assert english.sections[0].blocks[0].text == (
-        "Build 1 project, to enter service in 2030. "
+        "Build 1 project, to enter service in 2030. That takes 60,000,000 USD of capital. "
         "Investment and operation over 2030 are expected to cost 2,200,000 USD in present value."
     )
     assert "2.200.000 USD" in spanish.sections[0].blocks[0].text
-    assert blocks(english, TableBlock)[0].rows == [("2030", "New", "Thermal", "A", "100%", "40", "1,000,000")]
+    (built,) = blocks(english, TableBlock)[0].rows
+    assert built == ("2030", "New", "Thermal", "A", "100%", "40", "60,000,000", "1,000,000")
     assert list(warnings(english)) == ["Reservoirs emptied at the end."]
     titles = [{block.title for block in blocks(page, ChartBlock | TableBlock)} - {""} for page in (english, spanish)]
     assert len(titles[0]) == len(titles[1]) > 10
@@ -91,7 +92,7 @@ def test_chromium_draws_every_chart_and_names_stay_text(marked, tmp_path):
     assert console == []
     assert 'data-drawn="all"' in body
     figures = re.findall(r"<figure>.*?</figure>", body, flags=re.DOTALL)
-    assert len(figures) == len(blocks(page, ChartBlock)) == 12
+    assert len(figures) == len(blocks(page, ChartBlock)) >= 15
     assert all(re.search(r'class="(js-line|point)"', figure) for figure in figures)
     tags = re.findall(r"""<(\w+)((?:[^>"]|"[^"]*")*)>""", body)
     assert not [tag for tag, attributes in tags if tag == "img" or (tag == "a" and "#section" not in attributes)]
@@ -107,6 +108,25 @@ def test_a_single_stage_is_drawn_as_points(out, tmp_path):
     figures = re.findall(r"<figure>.*?</figure>", document, flags=re.DOTALL)
     assert (console, bool(figures)) == ([], True)
     assert all('class="point"' in figure for figure in figures)
+
+
+@needs_chromium
+def test_paper_has_every_choice_of_a_menu(tmp_path):
+    choices = [
+        (node, [line([1, 2], [3, 4], LINK, "#000"), line([1, 2], [4, 3], "B", "#000")], {})
+        for node in ("North", MARKUP)
+    ]
+    charts = [ChartBlock("Prices", choices=choices), ChartBlock("Years", choices=choices, prints_all=False)]
+    page = Page("Title", "", [PageSection("Section", charts)], Language())
+    printing = '<script>dispatchEvent(new Event("beforeprint"))</script></body>'
+    (path := tmp_path / "page.html").write_text(printing.join(page.html().rsplit("</body>", 1)), encoding="utf-8")
+    document, console = drawn(path)
+    every, chosen = (
+        figure.partition('class="on-paper"')[2] for figure in re.findall(r"<figure.*?</figure>", document, re.DOTALL)
+    )
+    assert (console, every.count('class="trace scatter'), chosen.count('class="trace scatter')) == ([], 4, 2)
+    assert [html.unescape(name) for name in re.findall("<strong>(.*?)</strong>", every)] == ["North", MARKUP]
+    assert html.unescape(re.findall("</i>(.*?)</span>", every)[0]) == LINK  # in the legend, which is text too
 
 
 @pytest.mark.slow

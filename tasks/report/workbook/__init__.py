@@ -1,0 +1,1 @@
+"""The workbook of a study, for people to read."""
