@@ -3,11 +3,12 @@
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..system.compiling.compiled_stage import CompiledStage
 from .stage_data import StageInputs
 
-_MOST_DENSE_ENTRIES = 40_000  # a smaller matrix multiplies faster when it is dense
+_MOST_DENSE_ENTRIES = 15_000  # a smaller matrix multiplies faster when it is dense
 
 
 class StageBounds:
@@ -28,8 +29,8 @@ class StageBounds:
         self.dependent = np.flatnonzero(magnitudes.sum(axis=1))  # positions among the columns and then the rows
         self.moving = np.flatnonzero(magnitudes[:, varying_inputs].sum(axis=1))
         self.steady = np.setdiff1d(self.dependent, self.moving)
-        self._slopes = [_fastest(side[self.dependent]) for side in sides]
-        self._shifts = [_fastest(side[self.moving][:, varying_inputs].T) for side in sides]
+        self._slopes = [_fastest(side[self.dependent].T) for side in sides]
+        self._shifts = [_fastest(side[self.moving][:, varying_inputs]) for side in sides]
 
         # A solve gives the duals of these columns, and then those of all the rows.
         self.dual_columns = self.dependent[self.dependent < columns]
@@ -62,7 +63,8 @@ class StageBounds:
             varying = np.hstack([varying, self.availabilities(inputs)[:, self._stage.random]])
         if len(self._stage.minimums):
             varying = np.concatenate([varying, self._stage.minimums.at(self.all_inputs(inputs))], axis=1)
-        return self._moving_base[0] + varying @ self._shifts[0], self._moving_base[1] + varying @ self._shifts[1]
+        lower, upper = ((shifts @ varying.T).T for shifts in self._shifts)
+        return self._moving_base[0] + lower, self._moving_base[1] + upper
 
     def all_inputs(self, inputs: StageInputs) -> np.ndarray:
         count = len(inputs.draws)
@@ -71,8 +73,8 @@ class StageBounds:
 
     def input_slopes(self, duals: np.ndarray, inputs: StageInputs) -> np.ndarray:
         """By the chain rule. A positive dual is that of a lower bound, and a negative one that of an upper bound."""
-        of_bounds = duals[:, self._dual_positions]
-        slopes = np.maximum(of_bounds, 0.0) @ self._slopes[0] + np.minimum(of_bounds, 0.0) @ self._slopes[1]
+        of_bounds = duals[:, self._dual_positions].T
+        slopes = (self._slopes[0] @ np.maximum(of_bounds, 0.0) + self._slopes[1] @ np.minimum(of_bounds, 0.0)).T
         if not len(self._stage.minimums):
             return slopes
         direct, in_minimums = slopes[:, : self._stage.inputs], slopes[:, self._stage.inputs :]
@@ -92,4 +94,5 @@ def _share_positions(stage: CompiledStage, service_columns: int) -> np.ndarray:
 
 
 def _fastest(matrix: Any) -> Any:
-    return matrix.toarray() if np.prod(matrix.shape) <= _MOST_DENSE_ENTRIES else matrix
+    """For products in which it comes first: on the right, a sparse matrix would be transposed each time."""
+    return matrix.toarray() if np.prod(matrix.shape) <= _MOST_DENSE_ENTRIES else csr_array(matrix)

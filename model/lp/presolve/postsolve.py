@@ -1,5 +1,6 @@
 """From a solution of the presolved program to one of the given program, by undoing each step from the last."""
 
+import pickle
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -159,9 +160,14 @@ class MadeRange:
         solution.reduced_costs[self.column] = -self.entries[self.column] * solution.duals[self.row]
 
 
+def pack_steps(steps: Sequence[Step]) -> bytes:
+    """Only a simulation needs them, and as objects they take over ten times the memory. They never reach a disk."""
+    return pickle.dumps(list(steps), pickle.HIGHEST_PROTOCOL)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Postsolve:
-    steps: Sequence[Step]
+    packed_steps: bytes
     columns: Sequence[int]  # what each column of the presolved program was called in the steps
     rows: Sequence[int]
     given_shape: tuple[int, int]  # rows and columns
@@ -175,7 +181,7 @@ class Postsolve:
         solution.values = dict(zip(self.columns, values.T.copy(), strict=True))
         solution.reduced_costs = dict(zip(self.columns, duals.T.copy(), strict=False))
         solution.duals.update(zip(self.rows, duals.T[len(self.columns) :].copy(), strict=False))
-        for step in reversed(self.steps):
+        for step in reversed(pickle.loads(self.packed_steps)):
             step.undo(solution)
         return _table(solution.values, columns, len(inputs)), _table(solution.duals, rows, len(inputs))
 

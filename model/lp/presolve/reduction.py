@@ -14,7 +14,7 @@ from ..problem import LinearProblem
 from .affine import NO_MINIMUMS, ZERO, Affine, Minimums, ParametricProblem, as_arrays
 from .columns import merge_parallel_columns, remove_fixed_columns
 from .equations import Column, Equations
-from .postsolve import MadeRange, Postsolve
+from .postsolve import MadeRange, Postsolve, pack_steps
 from .rows import cancel_entries, remove_forcing_rows, substitute_columns
 from .segments import split_into_segments
 
@@ -39,7 +39,7 @@ def presolve(given: ParametricProblem, never_negative: np.ndarray) -> tuple[Para
         minimums = _name_minimums(equations, inputs)
         reduced = _as_problem(equations, minimums, inputs + len(minimums))
     postsolve = Postsolve(
-        steps=equations.steps,
+        packed_steps=pack_steps(equations.steps),
         columns=_column_order(equations),
         rows=list(equations.rows),
         given_shape=(given.problem.rows, given.problem.columns),
