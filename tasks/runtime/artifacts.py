@@ -6,6 +6,7 @@ import time
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 from uuid import UUID
 
@@ -18,11 +19,14 @@ from prefect.states import Crashed
 
 from ...config.errors import Finding
 from ...model.sddp.run_state import ConvergenceStep
-from ..report.digits import decimals_for
+from ..report.digits import figures
+from ..report.language import Language
 from .events import warn
+from .page_links import link_to
 
 _REFRESH_S = 15  # the shortest time between two updates of the convergence table
 _MAX_ROWS = 500
+_WITHOUT_CENTS = 10_000
 
 
 def slug(text: str) -> str:
@@ -31,9 +35,17 @@ def slug(text: str) -> str:
     return re.sub(r"[^a-z0-9]+", "-", plain.lower()).strip("-")[:60] or "case"
 
 
-def _rounded(table: pd.DataFrame, usual: dict[str, int]) -> pd.DataFrame:
-    """Each column to its usual decimals, or to more where its values are small."""
-    return table.round({name: decimals_for(table[name], decimals) for name, decimals in usual.items() if name in table})
+def with_separators(table: pd.DataFrame, usual: dict[str, int]) -> pd.DataFrame:
+    """These columns as text with thousands separators, since Prefect's UI prints a number with all its digits.
+
+    Each has its usual decimals, or more where its values are small.
+    """
+    columns = {name: [None if pd.isna(cell) else cell for cell in table[name]] for name in usual if name in table}
+    return table.assign(**{name: figures(cells, usual[name]) for name, cells in columns.items()})
+
+
+def _money_decimals(amounts: Iterable[float]) -> int:
+    return 0 if max(map(abs, amounts), default=0.0) >= _WITHOUT_CENTS else 2
 
 
 class RunArtifacts:
@@ -73,23 +85,42 @@ class RunArtifacts:
         if final or time.monotonic() - self._refreshed > _REFRESH_S:
             self._refreshed, table = time.monotonic(), pd.DataFrame(map(asdict, steps))
             table = table.dropna(axis=1, how="all")
-            table = _rounded(table, dict.fromkeys(table.select_dtypes("float"), 2) | {"gap": 6})
+            cents = _money_decimals(table["lower_bound"] if "lower_bound" in table else ())
+            decimals = dict.fromkeys(("lower_bound", "upper_bound", "upper_bound_ci95"), cents)
+            table = with_separators(table, decimals | {"lp_solves": 0, "seconds": 0, "capacity_mw": 0})
+            if "gap" in table:
+                table["gap"] = [Language().percent(gap, 2) for gap in table["gap"]]
             self._show("convergence", "Bounds in present value, the latest first", table.iloc[::-1])
 
     def show_plan(self, plan: pd.DataFrame) -> None:
-        table = _rounded(plan, {"share": 4, "capacity_mw": 1, "investment_cost": 0})
-        self._show("plan", "What is built, and when", table if len(plan) else pd.DataFrame({"project": ["nothing"]}))
+        table = with_separators(plan, {"share": 2, "capacity_mw": 1, "investment_cost": 0})
+        self._show(
+            "plan",
+            "What is built, and when; costs in present value",
+            table if len(plan) else pd.DataFrame({"project": ["nothing"]}),
+        )
+
+    def show_page(self, kind: str, title: str, page: Path, out: Path) -> None:
+        """A link to a page in the results folder `out`, and its path."""
+        address = link_to(page, out)
+        lines = [f"[{title}]({address})"]
+        if address.startswith("file:"):
+            lines.append("A browser does not follow a link from a site to a file, so copy this into its address bar:")
+        lines.append("    " + " ".join(str(page.resolve()).splitlines()))  # as code, which keeps text as text
+        self._send(kind, "markdown", description=title, data="\n\n".join(lines))
 
     def _show(self, kind: str, description: str, table: pd.DataFrame) -> None:
         data = json.dumps(json.loads(table.head(_MAX_ROWS).to_json(orient="records") or "[]"))
+        self._send(kind, "table", description=description, data=data)
 
+    def _send(self, kind: str, form: str, *, description: str, data: str) -> None:
         def send(client: Any) -> None:
             if kind in self._artifacts:
                 client.update_artifact(self._artifacts[kind], ArtifactUpdate(data=data))
                 return
             key = f"{self._case_name}-{kind}"
             artifact = ArtifactCreate(
-                key=key, type="table", description=description, data=data, flow_run_id=self._flow_run
+                key=key, type=form, description=description, data=data, flow_run_id=self._flow_run
             )
             self._artifacts[kind] = client.create_artifact(artifact).id
 

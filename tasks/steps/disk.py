@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from prefect.context import FlowRunContext
 from prefect.states import Completed
 
 from ..case.reading.files import CaseFiles, as_file, read_files
@@ -11,6 +12,7 @@ from ..report.language import Language
 from ..report.reported_run import ReportedRun
 from ..report.reports import report_path, write_report
 from ..report.run_warnings import warnings_of
+from ..runtime.artifacts import RunArtifacts
 from ..runtime.events import Notice, announce, warn
 from ..shell import shell_word
 from ..store.database.connection import DatabaseBusy
@@ -55,10 +57,13 @@ def report_run(run: Run, out: Path) -> Run:
         with open_folder(folder, run.row()) as stored:
             warnings = warnings_of(ReportedRun(stored, Language()))
             run = replace(run, warnings=tuple(warning.finding for warning in warnings))
-            return replace(run, report=write_report(stored, language, report_path(out, run.run_id, language)))
+            report = write_report(stored, language, report_path(out, run.run_id, language))
     except Exception as error:
         warn(f"the report could not be written ({error}); try cauce report {run.run_id} --out {shell_word(out)}")
         return run
+    if FlowRunContext.get():
+        RunArtifacts(folder.record()["folder_name"]).show_page("report", "Open the report", report, out)
+    return replace(run, report=report)
 
 
 @step("store")

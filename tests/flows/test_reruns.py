@@ -58,7 +58,7 @@ def test_prefect_shows_the_validation_the_convergence_and_the_plan(original):
     with get_client(sync_client=True) as client:
         shown = client.read_artifacts(artifact_filter=ArtifactFilter(flow_run_id=ours))
         (flow_run,) = client.read_flow_runs(flow_run_filter=FlowRunFilter(id=ours))
-    tables = {artifact.key: json.loads(artifact.data) for artifact in shown}
+    tables = {artifact.key: json.loads(artifact.data) for artifact in shown if artifact.type == "table"}
     assert flow_run.name == f"rio {run.run_id}"
     assert tables["rio-validation"][0]["result"] == "valid"
     assert [row["iteration"] for row in tables["rio-convergence"]] == [*range(run.iterations, 0, -1)]
