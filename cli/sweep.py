@@ -1,5 +1,7 @@
 """The command that runs variants of a case."""
 
+from collections.abc import Sequence
+from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -29,6 +31,7 @@ from .terminal import money, percent, print_json, print_table, say
 
 if TYPE_CHECKING:
     from ..flows import Run
+    from ..tasks.sweep.record import Regret
 
 
 class Swept(StrEnum):
@@ -53,10 +56,13 @@ def sweep(
     warm_start: WarmStart = None,
     notify: Notify = None,
     language: ReportLanguage = None,
+    regret: Annotated[
+        bool, typer.Option(help="Also operate each variant's plan in every variant: for N variants, up to N x N runs.")
+    ] = True,
     json: Json = False,
     verbose: Verbose = False,
 ) -> None:
-    """Run variants of a case, with other settings or more rows of `changes`, into one database."""
+    """Run variants of a case, with other settings or more rows of `changes`, and show them side by side."""
     from ..tasks.case.variants import variants_of
 
     variants_of(variants, vary or ())  # to report input errors before the slow start
@@ -70,6 +76,7 @@ def sweep(
             plan=plan,
             overrides=overrides,
             fresh=fresh,
+            regret=regret,
             warm_start=warm_start,
             language=language and language.value,
             out=out,
@@ -79,22 +86,37 @@ def sweep(
             verbose=verbose,
         )
     except RuntimeError as error:
-        if finished := getattr(error, "runs", None):
-            _print_variants(finished, out, json)
+        if sweep_id := getattr(error, "sweep", None):
+            _print_variants(getattr(error, "runs", []), sweep_id, out, json)
         raise
-    _print_variants(runs, out, json)
+    _print_variants(runs, str(runs[0].sweep), out, json)
 
 
-def _print_variants(runs: list["Run"], out: Path, json: bool) -> None:
-    if json:
-        print_json([as_object(run) for run in runs])
-    else:
-        _print_totals(runs, out)
+def _print_variants(runs: list["Run"], sweep_id: str, out: Path, json: bool) -> None:
+    from ..tasks.sweep.record import read_record, sweep_folder
+
+    record = read_record(out, sweep_id)
+    regrets = record.regrets if record else ()
+    page = next(sweep_folder(out, sweep_id).glob("*.html"), None)
+    if json and runs:
+        of_plan = {run.variant: [asdict(cell) for cell in regrets if cell.plan == run.variant] for run in runs}
+        print_json([as_object(run) | {"regret": of_plan[run.variant], "sweep_page": page} for run in runs])
+    elif not json:
+        if runs:
+            _print_totals(runs)
+        if regrets:
+            _print_regret(regrets, runs)
+        if page:
+            say(f"\nAll the variants side by side: {page}")
+        if len(runs) > 1:
+            names = " ".join(shell_word(str(run.variant)) for run in runs[:2])
+            option = "" if out == RESULTS else f" --out {shell_word(out)}"
+            say(f"To compare two in detail:\n  cauce compare {names}{option}")
     for run in runs:
         print_warnings(run)
 
 
-def _print_totals(runs: list["Run"], out: Path) -> None:
+def _print_totals(runs: list["Run"]) -> None:
     totals = [run.lower_bound or 0 if run.upper_bound is None else run.upper_bound for run in runs]
     scale = max(map(abs, totals))
     capacities = figures(sum(run.plan["capacity_mw"]) for run in runs)
@@ -111,5 +133,16 @@ def _print_totals(runs: list["Run"], out: Path) -> None:
     )
     say()
     print_table(("variant", "total cost", "investment", "MW", "gap", "run"), rows, (False, *[True] * 4, False))
-    query = f"select variant, project, year, share from plan join runs using (run_id) where sweep = '{runs[0].sweep}'"
-    say(f'\nTo see the plans:\n  cauce sql{"" if out == RESULTS else f" --out {shell_word(out)}"} "{query}"')
+
+
+def _print_regret(regrets: Sequence["Regret"], runs: list["Run"]) -> None:
+    from ..tasks.report.language import Language, Money
+    from ..tasks.report.sweep_regret import regret_section, regret_verdict
+    from .pages import print_blocks
+
+    words = Language()
+    currencies = " / ".join(dict.fromkeys(run.currency for run in runs))
+    size = max(abs((run.investment_cost or 0.0) + (run.simulated_cost or 0.0)) for run in runs)
+    amounts = Money(words, currencies, size)
+    say()
+    print_blocks([*regret_section(regrets, words, amounts), *regret_verdict(regrets, words, amounts)], words)

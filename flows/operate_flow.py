@@ -6,6 +6,7 @@ from ..config.errors import Finding, InputError
 from ..model.sddp.algorithm import train_to_gap
 from ..model.sddp.run_state import Outcome
 from ..tasks.case.checks.plan_file import broken_rules
+from ..tasks.case.validation import Validated
 from ..tasks.runtime.events import announce
 from ..tasks.steps.disk import read_case
 from ..tasks.store.runs.record import Run
@@ -45,7 +46,10 @@ def operate(
 
 
 def operate_study(attempt: Attempt) -> None:
-    valid = validated(attempt.files, attempt.artifacts)
+    operate_validated(attempt, validated(attempt.files, attempt.artifacts))
+
+
+def operate_validated(attempt: Attempt, valid: Validated) -> None:
     limits = valid.case.settings.operation
     with solving(attempt, valid, limits.gap) as run:
         if (inherited := run.checkpoints.latest.inheritance) and inherited.policy_settings:
@@ -53,7 +57,8 @@ def operate_study(attempt: Attempt) -> None:
             return
         built = run.candidates.mandatory_plan() if valid.plan is None else run.candidates.plan_from(valid.plan)
         for rule in broken_rules(run.candidates, built):
-            broken = Finding("project_rules", f"with only the mandatory projects, the plan breaks {rule}", warning=True)
+            cause = "with only the mandatory projects, " * (valid.plan is None)
+            broken = Finding("project_rules", f"{cause}the plan breaks {rule}", warning=True)
             run.record.warnings.append(broken)
             announce(broken)
         run.begin_training("Training the policy")

@@ -12,6 +12,14 @@ from ..store.database.stored_run import StoredRun
 from .input_changes import Change, input_changes
 
 _ROUNDING = 1e-9  # of a total
+_FOOTING = {
+    "currency": "select currency from runs",
+    "horizon": "select min(date), max(date) from calendar",
+    "discounting": "select round(ln(min(discount_factor)) / greatest(max(stage) - 1, 1), 9) from calendar",
+}
+_PRICED = "from balance join scenarios using (scenario) join stages using (stage, block) where not tail"
+_MEAN_PRICE = "sum(probability * {0} * marginal_cost_per_mwh) / nullif(sum(probability * {0}), 0)"
+PRICE_BY_YEAR = f"select year(date), {_MEAN_PRICE.format('demand_mwh')} {_PRICED} group by all"
 
 
 @dataclass(frozen=True)
@@ -68,27 +76,25 @@ def compare_runs(a: StoredRun, b: StoredRun) -> Comparison:
         first, second = ({(*key,): value for *key, value in run.rows(query)} for run in (a, b))
         return [Pair(key, first.get(key), second.get(key)) for key in sorted(first | second)]
 
-    footing = {
-        "currency": "select currency from runs",
-        "horizon": "select min(date), max(date) from calendar",
-        "discounting": "select round(ln(min(discount_factor)) / greatest(max(stage) - 1, 1), 9) from calendar",
-    }
-    priced = "from balance join scenarios using (scenario) join stages using (stage, block) where not tail"
-    mean = "sum(probability * {0} * marginal_cost_per_mwh) / nullif(sum(probability * {0}), 0)"
     return Comparison(
         a=a.row,
         b=b.row,
-        unlike=[name for name, query in footing.items() if a.rows(query) != b.rows(query)],
+        unlike=unlike_in(a, b),
         inputs=input_changes(a, b),
         cost=cost_difference(a, b),
         plan_mw=pairs("select project, year, sum(capacity_mw) from plan group by all"),
         costs=pairs("select category, item, present_value from cost_breakdown"),
         generation_mwh=pairs("select technology, sum(energy_mwh) from annual_generation group by all"),
-        prices=pairs(f"select year(date), {mean.format('demand_mwh')} {priced} group by all"),
-        node_prices=pairs(f"select node, {mean.format('hours')} {priced} group by all"),
+        prices=pairs(PRICE_BY_YEAR),
+        node_prices=pairs(f"select node, {_MEAN_PRICE.format('hours')} {_PRICED} group by all"),
         deficit_probability=pairs("select year, deficit_probability from deficit_risk"),
         unserved_mwh=pairs("select year, unserved_mwh from deficit_risk"),
     )
+
+
+def unlike_in(*runs: StoredRun) -> list[str]:
+    """What the runs' totals are not on one footing in: currency, horizon or discounting."""
+    return [name for name, query in _FOOTING.items() if len({tuple(run.rows(query)) for run in runs}) > 1]
 
 
 def cost_difference(a: StoredRun, b: StoredRun) -> CostDifference:

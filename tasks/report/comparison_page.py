@@ -39,12 +39,13 @@ def _verdict(found: Comparison, say: Language, money: Money) -> Iterator[Block]:
     size = f"{say.figure(abs(cost.difference) / money.divisor)} {money.unit}"
     size += f" ({say.percent(abs(cost.difference / cost.a), 2)})" if cost.a else ""
     way = say("more", "más") if cost.difference > 0 else say("less", "menos")
-    text = say(f"B costs {size} {way} than A.", f"B cuesta {size} {way} que A.")
+    a, b = (f"{side} ({row['variant']})" if row["variant"] else side for side, row in (("A", found.a), ("B", found.b)))
+    text = say(f"{b} costs {size} {way} than {a}.", f"{b} cuesta {size} {way} que {a}.")
     error = f"± {say.figure((cost.ci95 or 0.0) / money.divisor)}"
     how = say("scenario against scenario", "escenario contra escenario")
     error += say(" at 95%, ", " al 95 %, ") + (how if cost.basis == "paired" else say("unpaired", "sin emparejar"))
     if not cost.difference:
-        text = say("A and B cost the same.", "A y B cuestan lo mismo.")
+        text = say(f"{a} and {b} cost the same.", f"{a} y {b} cuestan lo mismo.")
     elif cost.ci95 is None:
         text += say(
             " One scenario is not enough to estimate the sampling error.",
@@ -67,10 +68,7 @@ def _verdict(found: Comparison, say: Language, money: Money) -> Iterator[Block]:
         spanish = "Es menor que la brecha de la corrida más cara: puede deberse a dónde se detuvo la búsqueda."
         yield TextBlock(say(english, spanish), "warning", say("Within the gap.", "Dentro de la brecha."))
     if found.unlike:
-        words = {"currency": "moneda", "horizon": "horizonte", "discounting": "descuento"}
-        what = ", ".join(say(name, words[name]) for name in found.unlike)
-        text = say(f"The runs differ in {what}.", f"Las corridas difieren en {what}.")
-        yield TextBlock(text, "warning", say("The totals are not comparable.", "Los totales no son comparables."))
+        yield not_comparable(found.unlike, say)
     for side, row in (("A", found.a), ("B", found.b)):
         if row["converged"] is False:
             yield TextBlock(say(f"{side} did not reach its gap.", f"{side} se detuvo antes de converger."), "warning")
@@ -87,6 +85,13 @@ def _verdict(found: Comparison, say: Language, money: Money) -> Iterator[Block]:
         (say("Gap", "Brecha"), say.percent(found.a["gap"], 2), say.percent(found.b["gap"], 2), ""),
     ]
     yield _table(say("Present value, ", "Valor presente, ") + money.unit, rows)
+
+
+def not_comparable(unlike: list[str], say: Language) -> TextBlock:
+    words = {"currency": "moneda", "horizon": "horizonte", "discounting": "descuento"}
+    what = ", ".join(say(name, words[name]) for name in unlike)
+    text = say(f"The runs differ in {what}.", f"Las corridas difieren en {what}.")
+    return TextBlock(text, "warning", say("The totals are not comparable.", "Los totales no son comparables."))
 
 
 def _row(label: object, a: float | None, b: float | None, show: Callable[..., str]) -> tuple[object, ...]:
