@@ -83,9 +83,9 @@ class RunArtifacts:
 
     def show_convergence(self, steps: Iterable[ConvergenceStep], final: bool = False) -> None:
         if final or time.monotonic() - self._refreshed > _REFRESH_S:
-            self._refreshed, table = time.monotonic(), pd.DataFrame(map(asdict, steps))
-            table = table.dropna(axis=1, how="all")
-            cents = _money_decimals(table["lower_bound"] if "lower_bound" in table else ())
+            self._refreshed, steps = time.monotonic(), list(steps)
+            table = pd.DataFrame(map(asdict, steps)).dropna(axis=1, how="all")
+            cents = _money_decimals(step.lower_bound for step in steps)
             decimals = dict.fromkeys(("lower_bound", "upper_bound", "upper_bound_ci95"), cents)
             table = with_separators(table, decimals | {"lp_solves": 0, "seconds": 0, "capacity_mw": 0})
             if "gap" in table:

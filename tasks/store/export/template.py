@@ -2,6 +2,7 @@
 
 import io
 import re
+import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, get_args
 
@@ -30,6 +31,8 @@ from .usual_inputs import USUAL_SETTINGS, short_schema
 _LAST_ROW = 100_000  # that the lists and the checks reach
 _LONGEST_LIST = 255  # characters, in Excel
 _FORMATS = {"text": "@", "date": "yyyy-mm-dd"}  # as text, a plant named 001 keeps its zeros
+_BOLD = Font(name="Calibri", size=11, bold=True)
+_LINE_POINTS = 15
 _REQUIRED, _OPTIONAL = (PatternFill("solid", fgColor=colour) for colour in ("9DC3E6", "E7EEF7"))
 _INTRODUCTION = (
     "Each sheet is a table. Leave those that you do not use as they are, or delete them.",
@@ -74,6 +77,9 @@ def _wrap(sheet: Any, first_row: int) -> None:
     for row in sheet.iter_rows(min_row=first_row):
         for cell in row:
             cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=True)
+        widths = (int(sheet.column_dimensions[cell.column_letter].width) for cell in row)
+        lines = (len(textwrap.wrap(str(cell.value or ""), width)) for cell, width in zip(row, widths, strict=True))
+        sheet.row_dimensions[row[0].row].height = _LINE_POINTS * max(1, *lines)
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
 
@@ -134,11 +140,11 @@ class _Template:
         sheet.append(["Table", "Column", "Unit", "If blank", "Valid", "Meaning"])
         header_row = sheet.max_row
         for cell, width in zip(sheet[header_row], (20, 28, 14, 14, 30, 76), strict=True):
-            cell.font, cell.fill, sheet.column_dimensions[cell.column_letter].width = Font(bold=True), _REQUIRED, width
+            cell.font, cell.fill, sheet.column_dimensions[cell.column_letter].width = _BOLD, _REQUIRED, width
         for table in self._schema.values():
             sheet.append([table.name, *[None] * 4, _prose(table.meaning)])
             for cell in sheet[sheet._current_row]:
-                cell.font, cell.fill = Font(bold=True), _OPTIONAL
+                cell.font, cell.fill = _BOLD, _OPTIONAL
             for column in (*table.columns, *filter(None, [table.series])):
                 label = f"one for each {column.name}" if column is table.series else column.name
                 sheet.append([None, label, *_facts(column).values(), _prose(column.meaning)])
@@ -148,7 +154,7 @@ class _Template:
         sheet = self._book.create_sheet(SETTINGS_SHEET)
         sheet.append(["key", "value", "meaning"])
         for cell, width in zip(sheet[1], (28, 16, 90), strict=True):
-            cell.font, cell.fill, sheet.column_dimensions[cell.column_letter].width = Font(bold=True), _REQUIRED, width
+            cell.font, cell.fill, sheet.column_dimensions[cell.column_letter].width = _BOLD, _REQUIRED, width
         shown = list(_settings(kind, given))
         if short:
             shown = [(key, value, field) for key, value, field in shown if value is not None or key in USUAL_SETTINGS]
@@ -166,7 +172,8 @@ class _Template:
         columns |= dict.fromkeys(series_names(table, text), table.series) if table.series else {}
         for number, (name, column) in enumerate(columns.items(), 1):
             letter, header = get_column_letter(number), sheet.cell(1, number, name)
-            header.font, header.fill = Font(bold=True), _REQUIRED if column.required else _OPTIONAL
+            header.font, header.fill = _BOLD, _REQUIRED if column.required else _OPTIONAL
+            header.alignment = Alignment(horizontal="left" if column.kind in ("text", "boolean") else "right")
             header.comment, header.data_type = Comment(_note(column), "Cauce", height=140, width=360), "s"
             cells = cells_of(text, name) if name in text else None
             longest = max((len(cell) for cell in cells if cell), default=0) if cells is not None else 0
