@@ -14,18 +14,23 @@ from .options import Json
 from .terminal import print_json, say
 
 _MAX_SHOWN = 8
-_FORMATS_WITH = {"head_dependent": ("psr", "newave"), "candidates": ("psr",)}
+_FORMATS_WITH = {"head_dependent": ("psr", "newave"), "candidates": ("psr",), "every_snapshot": ("pypsa",)}
 
 
 def import_case(
     format: Annotated[str, typer.Argument(metavar="FORMAT", help=f"One of {', '.join(FORMATS)}.")],
-    source: Annotated[Path, typer.Argument(metavar="SOURCE", help="The case's folder; for matpower, its file.")],
+    source: Annotated[
+        Path, typer.Argument(metavar="SOURCE", help="The case's folder; for matpower, its file; for pypsa, either.")
+    ],
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
     head_dependent: Annotated[
         bool, typer.Option("--head-dependent", help="Let hydro production follow the head, by the source's curves.")
     ] = False,
     candidates: Annotated[
         bool, typer.Option("--candidates", help="For psr: turn future plants into projects, whose costs you fill in.")
+    ] = False,
+    every_snapshot: Annotated[
+        bool, typer.Option("--every-snapshot", help="For pypsa: keep each snapshot, in place of representative days.")
     ] = False,
     json: Json = False,
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Show tracebacks.")] = False,
@@ -36,7 +41,8 @@ def import_case(
 
     if format.lower() not in FORMATS:
         raise InputError([Finding("FORMAT", "there is no such format" + suggest(format, FORMATS), value=format)])
-    options = {name: True for name, is_on in (("head_dependent", head_dependent), ("candidates", candidates)) if is_on}
+    flags = {"head_dependent": head_dependent, "candidates": candidates, "every_snapshot": every_snapshot}
+    options = {name: True for name, is_on in flags.items() if is_on}
     _check_options(format.lower(), options)
     check_free(folder)
     draft = convert(format.lower(), source, **options)

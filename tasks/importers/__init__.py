@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .draft import Draft
 
-FORMATS = ("psr", "newave", "matpower")
+FORMATS = ("psr", "newave", "matpower", "pypsa")
 
 
 def convert(format: str, source: Path, **options: bool) -> "Draft":

@@ -23,6 +23,7 @@ def optimum(network, **options):
         multi_investment_periods=network.has_periods,
         include_objective_constant=True,
         log_to_console=False,
+        progress=False,
         solver_options={"threads": 1, "mip_rel_gap": 1e-9},
         **options,
     )

@@ -76,7 +76,7 @@ def add_demand(work: Conversion, loads: dict[str, np.ndarray]) -> None:
             work.draft.report.approximated("loads", "Negative demand is a plant that must run", node)
         in_source += snapshots.by_period(snapshots.hours * load) @ repeats
         in_case += layout.by_stage(load) @ layout.axis.hours
-    work.draft.report.compare("Net demand over the study", "MWh", in_source, in_case)
+    work.draft.report.compare("Net demand over the study", "MWh", float(in_source), float(in_case))
 
 
 def add_load_shedding(work: Conversion, loads: dict[str, np.ndarray]) -> None:
@@ -94,7 +94,7 @@ def add_load_shedding(work: Conversion, loads: dict[str, np.ndarray]) -> None:
         if not (load > 0).any():
             generator.left_out("Load shedding at buses that have no load")
             continue
-        generator.is_reported = True
+        generator.is_folded = True
         generator.approximated("Load shedding is the deficit of its node, which cannot exceed that node's demand")
         price = work.writer.cell("deficit", work.nodes[bus], "cost_per_mwh", cost / sign)
         work.draft.add("deficit", node=work.nodes[bus], depth_pu=1, cost_per_mwh=price)

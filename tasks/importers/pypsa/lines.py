@@ -6,6 +6,7 @@ law, so it is set between two auxiliary nodes, and a limit lets the circuit exce
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -51,7 +52,7 @@ class _AuxiliaryNodes:
     def __init__(self, work: Conversion) -> None:
         self._work, self._ends, self._total_mw = work, {}, 0.0
 
-    def ends_for(self, megawatts: float) -> dict[str, str]:
+    def ends_for(self, megawatts: float) -> dict[str, Any]:
         draft, self._total_mw = self._work.draft, self._total_mw + megawatts
         if not self._ends:
             others = list(draft.rows("nodes"))
@@ -70,7 +71,7 @@ class _AuxiliaryNodes:
 
 
 def _add_line(
-    work: Conversion, line: Component, ends: dict[str, str], auxiliary: _AuxiliaryNodes, *, is_radial: bool
+    work: Conversion, line: Component, ends: dict[str, Any], auxiliary: _AuxiliaryNodes, *, is_radial: bool
 ) -> None:
     line.read |= {"x", "r"}
     is_dc = work.source.buses[line["bus0"]]["carrier"] == "DC"  # there the resistances divide the flow
@@ -89,7 +90,7 @@ def _add_line(
     if size:
         if (by_angle < size * rating).any():
             line.assumed("The limit on the angle is written as the flow that reaches it")
-        impedance = {"reactance_pu": reactance, "resistance_pu": max(resistance, 0.0)}
+        impedance: dict[str, Any] = {"reactance_pu": reactance, "resistance_pu": max(resistance, 0.0)}
         sizes = {"capacity_mw": np.minimum(size * rating, by_angle)}
         work.add_asset("circuits", name, line, sizes=sizes, **ends, **impedance)
     for part in projects:

@@ -62,7 +62,8 @@ def find_links(source: Source) -> Links:
         there, outgoing, incoming = attached[bus.name], taking[bus.name], giving[bus.name]
         if not is_electric(bus) and outgoing and not incoming and (supplier := _fuel_supplier(there, outgoing)):
             links.fuels[bus.name] = supplier
-            bus.is_reported = supplier.is_reported = True
+            bus.is_reported = supplier.is_folded = True
+            supplier.read.add("p_nom_min")
             bus.assumed("A bus with an unlimited supply of fuel is no node. The links that burn it are thermal plants")
             for store in (component for component in there if component is not supplier):
                 store.not_needed("Stores of a fuel that can always be bought at one price")

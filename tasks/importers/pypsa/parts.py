@@ -46,7 +46,9 @@ def parts_of(
     if not mw_per_unit:  # retiring it could save nothing, since the saving is by the MW
         sizes["fixed"] += sizes.pop("existing", 0.0)
     parts: list[Part] = []
-    for role, size in ((role, size) for role, size in sizes.items() if size > 0):
+    for role, size in sizes.items():
+        if size <= 0:
+            continue
         has_own_name = not parts and name is None
         if name is not None and role == "fixed":
             part_name = name

@@ -5,8 +5,6 @@ import re
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from ...pypsa_library import INSTALL
 from ..folder import refuse
 from ..report import Report
@@ -101,7 +99,15 @@ def _check_table(name: str, text: str, component: Any | None) -> None:
             raise refuse(name, "expected a name that no earlier row has, in the first cell", line, row[0] or None)
         seen.add(row[0])
         for column, cell, number, switch in zip(header, row, is_number, is_switch, strict=False):
-            if cell and number and cell.lower() != "nan" and pd.isna(pd.to_numeric(cell, errors="coerce")):
+            if cell and number and not _is_number(cell):
                 raise refuse(name, f"expected a number such as 1234.5 in the column {column}", line, cell)
             if cell and switch and cell.lower() not in ("true", "false", "1", "0", "1.0", "0.0"):
                 raise refuse(name, f"expected True or False in the column {column}", line, cell)
+
+
+def _is_number(cell: str) -> bool:
+    try:
+        float(cell)
+    except ValueError:
+        return False
+    return True

@@ -23,11 +23,12 @@ NOMINAL = {
     "transformers": "s_nom",
 }
 _KINDS = ("buses", "carriers", "loads", *NOMINAL, "shunt_impedances", "global_constraints")
-# PyPSA's optimisation does not use these, or uses them only to work out others that are read.
+# PyPSA works out the per-unit impedances from these, and the import reads those.
+_IN_IMPEDANCES = ("type", "length", "num_parallel", "v_nom", "tap_ratio", "tap_side", "tap_position")
+# PyPSA's optimisation does not use these.
 _NO_BEARING = {
-    *("control", "type", "q_set", "weight", "length", "terrain_factor", "num_parallel", "unit", "location"),
-    *("v_nom", "v_mag_pu_set", "v_mag_pu_min", "v_mag_pu_max", "v_ang_min", "g", "b", "color", "nice_name"),
-    *("tap_ratio", "tap_side", "tap_position"),
+    *("control", "q_set", "weight", "terrain_factor", "unit", "location", "color", "nice_name"),
+    *("v_mag_pu_set", "v_mag_pu_min", "v_mag_pu_max", "v_ang_min", "g", "b"),
 }
 # These count only with the switch that they are listed under.
 _ONLY_WITH = {
@@ -45,8 +46,9 @@ class Component:
 
     def __init__(self, source: "Source", kind: str, name: str, cells: dict[str, Any]) -> None:
         self.kind, self.name, self._source, self._cells = kind, name, source, cells
-        self.read = {"carrier", "active", "build_year", "lifetime"}
+        self.read = {"carrier", "active", "build_year", "lifetime", *_IN_IMPEDANCES}
         self.is_reported = False  # as a whole, so that its attributes need no entries
+        self.is_folded = False  # into another asset, so that it needs no row of its own
 
     def __getitem__(self, attribute: str) -> Any:
         self.read.add(attribute)
@@ -156,8 +158,8 @@ class Source:
         return self.network.components[kind]
 
     def __getitem__(self, kind: str) -> list[Component]:
-        """The components that exist in some period, and that are not yet reported as a whole."""
-        return [component for component in self._components[kind] if not component.is_reported]
+        """The components that exist in some period, and that are neither folded nor reported as a whole."""
+        return [each for each in self._components[kind] if not (each.is_reported or each.is_folded)]
 
     def bus_of(self, component: Component, attribute: str = "bus") -> str:
         if (bus := str(component[attribute])) not in self.buses:
@@ -179,7 +181,7 @@ class Source:
     def report_unread(self) -> None:
         """Every input that is not at its default, and that the import did not read."""
         for kind in _KINDS:
-            table, components = self.table(kind), self[kind]
+            table, components = self.table(kind), [each for each in self._components[kind] if not each.is_reported]
             inputs = table.defaults.loc[table.defaults["status"].str.startswith("Input"), "default"].drop("name")
             given = {attribute: _given(table, attribute, default) for attribute, default in inputs.items()}
             for attribute, frame in table.piecewise.items():

@@ -1,6 +1,6 @@
 """Storage units as hydro plants or batteries, and stores as batteries."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -98,9 +98,7 @@ def add_store(work: Conversion, store: Component, converters: Converters | None 
             most = min(most, 20 * usual_limit(work))
         own = converters or Converters(node=work.node_of(store), charge_mw=most, discharge_mw=most)
         paid = own.cost_per_mwh + cost.clip(min=0) / own.discharge_efficiency
-        _add_battery(
-            work, store, part.name, Converters(**vars(own) | {"cost_per_mwh": paid}), power=1.0, storage=storage
-        )
+        _add_battery(work, store, part.name, replace(own, cost_per_mwh=paid), power=1.0, storage=storage)
     efficiency = float(np.mean(converters.discharge_efficiency)) if converters else 1.0
     work.outputs[store] = [Term("generation", part.name, 1 / efficiency) for part in parts]
 

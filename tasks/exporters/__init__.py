@@ -1,0 +1,1 @@
+"""A run's planned system, in the formats of other tools."""
