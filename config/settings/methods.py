@@ -66,7 +66,8 @@ class OperationSettings(Section):
         gt=0,
         le=1e6,
         validation_alias=AliasChoices("cuts_gb", "planes_gb"),
-        description="Memory for the cuts of each replica, in GB. When it is full, old cuts are dropped. "
+        description="Memory for the cuts of each replica, in GB. When it is full, old cuts are dropped. If it is not "
+        "set, it is lowered to keep a worker under 2 GB, but to no less than 0.4. "
         "`planes_gb` is another name for this setting",
     )
 

@@ -21,6 +21,7 @@ from ..system.compiling.compiled_stage import CompiledStage
 from ..system.compiling.preferences import DownstreamPlants
 from ..system.compiling.presolved_stage import never_negative_inputs, presolved
 from ..system.compiling.regime_stages import Variants, compile_variants, join_parts
+from .cut_memory import cut_bytes
 from .method import SddpMethod
 from .money_floor import money_floor
 from .risk import RiskMeasure
@@ -54,7 +55,7 @@ class OperationProblem:
     precision: type[np.floating]  # enough for the gap sought
     solver: SolverName
     interval_paths: int  # if training stops on the interval of so many simulated costs; else 0
-    cut_bytes: float  # for all of a replica's cuts
+    cut_bytes: float = 0.0  # for all of a replica's cuts
     cascade: DownstreamPlants
     money_floor: float  # a gap is a fraction of the total cost, or of this if it is more
     negative_inflows: bool = True  # whether any can occur
@@ -206,12 +207,12 @@ def build_problem(case: Case, inflows: InflowProcess, gap: float, parts: Sequenc
         precision=np.float32 if gap >= _SINGLE_PRECISION_GAP * _length(case) else np.float64,
         solver="glpk",
         interval_paths=settings.operation.scenarios * (settings.operation.stop == "interval"),
-        cut_bytes=1e9 * settings.operation.planes_gb,
         cascade={point.name: next_points(case)[point.name] for point in point_order(case)},
         money_floor=money_floor(case),
         negative_inflows=can_be_negative(case),
     )
-    return problem._sized(settings.operation.solver, grid_rows=len(case.rows("circuits")) * len(case.blocks))
+    problem = problem._sized(settings.operation.solver, grid_rows=len(case.rows("circuits")) * len(case.blocks))
+    return replace(problem, cut_bytes=cut_bytes(settings.operation, variants, splits_cost=problem.method.splits_cost))
 
 
 def choose_solver(choice: SolverChoice, rows: int) -> SolverName:

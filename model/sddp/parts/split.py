@@ -12,7 +12,7 @@ from ..risk import DriestAsTail
 # The share of a penalty that stays with the system. It should be above the usual value of water, so that the system
 # still keeps the limit. For a hard limit it should be above any value, or the system would buy water with its slack.
 _SHARE_OF_SOFT, _SHARE_OF_HARD = 0.1, 0.5
-_MEMORY_OF_WHOLE, _MEMORY_OF_SYSTEM, _MEMORY_OF_BASINS = 0.25, 0.4, 0.35
+_MEMORY_OF_WHOLE, _MEMORY_OF_SYSTEM, _MEMORY_OF_BASINS = 0.1, 0.5, 0.4
 
 
 @dataclass(frozen=True)
