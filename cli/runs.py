@@ -71,7 +71,10 @@ def publish_runs(out: Out = RESULTS) -> None:
 @app.command("rebuild")
 @reported
 def rebuild_database(out: Out = RESULTS) -> None:
-    """Build the database again from the run folders, if it is damaged or missing. The old file is kept."""
+    """Build the database again from the run folders, if it is damaged, missing or unreadable by DuckDB 1.2.
+
+    The old file is kept.
+    """
     from ..tasks.store.database.rebuild import rebuild
 
     done = rebuild(out, on_damage=_warn)

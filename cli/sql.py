@@ -11,7 +11,7 @@ import typer
 
 from ..config.errors import Finding, InputError, suggest
 from ..config.formulas import guarded
-from .options import RESULTS, Out
+from .options import RESULTS, Out, results_folder
 from .terminal import print_json, print_table, say
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ def sql(
     """Query the results. The file is opened read-only."""
     import duckdb
 
-    from ..tasks.store.database.connection import connect
+    from ..tasks.store.database.connection import connect, how_to_rebuild, opens_in_older_clients
     from ..tasks.store.database.stored_run import StoredRun, find_run
 
     if query is not None and columns is not None:
@@ -72,6 +72,8 @@ def sql(
             print_rows(names, rows)
         except duckdb.Error as error:
             raise InputError([Finding("the query", str(error))]) from None
+    if query is None and columns is None and not opens_in_older_clients(out):
+        say(f"Clients of DuckDB 1 cannot open this file. {how_to_rebuild(results_folder(out))}", errors=True)
 
 
 def _catalogue(connection: "DuckDBPyConnection", table: str | None) -> "DuckDBPyConnection":

@@ -18,6 +18,9 @@ from ..tasks.case.validation import Validated
 from ..tasks.case.warnings.ignored_settings import ignored_settings
 from ..tasks.runtime.artifacts import RunArtifacts
 from ..tasks.runtime.events import announce
+from ..tasks.runtime.memory import room_for_cuts
+from ..tasks.runtime.memory_need import need_before_building
+from ..tasks.runtime.replicas import workers_of_replicas
 from ..tasks.runtime.runner import on_validating_worker
 from ..tasks.steps.disk import show_cached
 from ..tasks.steps.inflows import check_droughts, fit_inflows
@@ -96,6 +99,15 @@ def compiled_stages(attempt: Attempt, case: Case, inflows: InflowProcess, gap: f
     """Build each stage's linear program. The workers share the stages of a large case."""
     begin_phase("Building the stages")
     workers: Any = attempt.client.nthreads()
+    _check_room_for_openings(attempt, case, inflows, replicas=case.settings.operation.lanes or len(workers))
     count = min(parts_worth_making(case), len(workers))
     parts: Any = [write_stages.submit(number + 1, case, count) for number in range(count)] if count > 1 else []
     return compile_stages.submit(case, inflows, gap, parts).result().content
+
+
+def _check_room_for_openings(attempt: Attempt, case: Case, inflows: InflowProcess, *, replicas: int) -> None:
+    """Before they are drawn, which could itself use up the memory. The whole need is checked as the replicas start."""
+    if case.settings.operation.method != "foresight":
+        openings = case.settings.inflows.openings
+        need = need_before_building(inflows, stages=len(case.axis), stations=len(case.stations), openings=openings)
+        room_for_cuts(attempt.client, workers_of_replicas(attempt.client, max(replicas, 1)), need)

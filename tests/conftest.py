@@ -25,7 +25,7 @@ os.environ.update(
     GX_ANALYTICS_ENABLED="false",
     DO_NOT_TRACK="1",
 )
-_WITH_PROCESSES = ("test_deployments.py", "test_failures.py", "test_install.py")
+_WITH_PROCESSES = ("test_deployments.py", "test_failures.py", "test_install.py", "test_workers.py")
 pytest.register_assert_rewrite("tests.support")  # so that a failed assertion there shows its values
 
 

@@ -46,7 +46,7 @@ def resume_interrupted(deployment: UUID, parameters: Mapping[str, Any]) -> Itera
                 kept = {name: value for name, value in run.parameters.items() if name not in _OF_THIS_START}
                 renewed = {name: parameters[name] for name in _OF_THIS_START if name in parameters}
                 client.update_flow_run(run.id, parameters=kept | renewed)
-                client.set_flow_run_state(run.id, AwaitingRetry(run.expected_start_time), force=True)
+                client.set_flow_run_state(run.id, AwaitingRetry(scheduled_time=run.expected_start_time), force=True)
                 yield f"{run.name}: It was interrupted, and will be resumed"
 
 

@@ -15,7 +15,10 @@ from ...model.sddp.policy import Policy
 from ...model.sddp.problem import OperationProblem
 from ...model.sddp.tree import Tree
 from .connect import ClusterError
+from .events import warn
 from .lost_workers import running_workers
+from .memory import room_for_cuts
+from .memory_need import replica_need
 from .sealed import Sealed
 
 _CHECK_EVERY_S = 2
@@ -99,9 +102,8 @@ class ReplicaSet:
     """A run's replicas, dealt out over the workers that there are now, and given these cuts. They live until closed."""
 
     def __init__(self, client: Any, problem: OperationProblem, count: int, cuts: Iterable[CutsByStage]) -> None:
-        while not (running := running_workers(client)):  # `watching_workers` ends the wait
-            time.sleep(0.1)
-        workers = list(islice(cycle(running), count))
+        workers = workers_of_replicas(client, count)
+        self._cut_bytes, self._spare_bytes = problem.cut_bytes, room_for_cuts(client, workers, replica_need(problem))
         self._futures = [client.submit(Replica, actor=True, pure=False, workers=[worker]) for worker in workers]
         with client.as_current():  # an actor's handle looks for its client as it is made
             actors = [_awaited(future, lambda: {*workers} <= {*running_workers(client)}) for future in self._futures]
@@ -117,11 +119,30 @@ class ReplicaSet:
         """Those made since the last call. It also brings `overflows` up to date."""
         ((new, self.overflows),) = self.replicas.run({0: partial(_cuts_since, self.replicas.cuts)})
         self.replicas.cuts = {stage: count + len(new[stage][0]) for stage, count in self.replicas.cuts.items()}
+        self._warn_if_memory_will_run_out()
         return new
+
+    def _warn_if_memory_will_run_out(self) -> None:
+        """Once the cuts have taken half of what is left. Most runs end long before their cuts reach the limit."""
+        held = sum(min(count, self.rooms[key]) for key, count in self.replicas.cuts.items())
+        filled = held / max(sum(self.rooms.values()), 1)
+        if self._cut_bytes > self._spare_bytes and filled * self._cut_bytes > self._spare_bytes / 2:
+            warn(
+                f"memory may run out: each replica has at most {self._spare_bytes / 1e9:.2g} GB for its cuts, and "
+                f"operation.cuts_gb allows {self._cut_bytes / 1e9:.2g}. Lower that setting, or operation.replicas"
+            )
+            self._spare_bytes = float("inf")
 
     def close(self) -> None:
         self.replicas.unload()
         self._futures = []
+
+
+def workers_of_replicas(client: Any, count: int) -> list[str]:
+    """The address of each replica's worker."""
+    while not (running := running_workers(client)):  # `watching_workers` ends the wait
+        time.sleep(0.1)
+    return list(islice(cycle(running), count))
 
 
 def _awaited(call: Any, still_there: Callable[[], bool]) -> Any:

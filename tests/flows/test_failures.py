@@ -23,6 +23,7 @@ from cauce.tasks.steps.sddp import train_policy
 from cauce.tasks.store.database.connection import DATABASE, connect, list_runs
 from cauce.tasks.store.database.listing import all_runs
 from cauce.tasks.store.runs.checkpoint import read_checkpoint
+from cauce.tasks.store.runs.damage import damaged_checkpoint
 from cauce.tasks.store.runs.run_folder import RunFolder
 from tests.support import oracle
 from tests.support.cases import LAKE_WITH, make_case, random_case, write_case
@@ -98,6 +99,9 @@ def test_a_run_struck_again_and_again_loses_one_checkpoint_interval_each_time(
         assert (status, listed, batches) == (1, "failed", 1)
         assert "error: there is no room to write" in said
         assert resume in said
+        for name in ("reservoirs", "inflow_model"):  # of the batch that was stored, and of the fit
+            (path, *_) = RunFolder.find(out, run_id).parts(name)
+            path.write_bytes(path.read_bytes()[:-20])
 
     status, listed, *_ = attempt(kill_before_commit)
     assert (status, listed) == (-9, "completed")
@@ -219,8 +223,31 @@ def test_a_damaged_run_is_not_reused(lake, tmp_path, scheduler):
     assert any(f"run {first.run_id} is not reused" in str(event) for event in heard)
 
 
-def test_a_worker_that_is_silent_during_a_long_solve_is_not_restarted(cluster):
-    assert cluster.scheduler.worker_ttl is None
+def test_a_schedule_s_warm_start_goes_on_past_a_damaged_policy(tmp_path, scheduler):
+    settings, tables = random_case(3, model="par", stages=3, openings=2, gap=0.05)
+    case, heard = write_case(tmp_path / "case", settings, **tables), []
+    first = flows.operate(case, tmp_path, scheduler=scheduler)
+    folder = RunFolder.find(tmp_path, first.run_id)
+    assert damaged_checkpoint(folder) is None
+    for path in (folder.path / "planes" / "000001.parquet", folder.path / "checkpoint.json"):
+        path.write_bytes(path.read_bytes()[:-20])
+        assert damaged_checkpoint(folder) == path
+    with listening(heard.append):
+        second = flows.operate(case, tmp_path, scheduler=scheduler, warm_start="latest")
+    assert (second.started_from, second.lp_solves, second.upper_bound) == (None, first.lp_solves, first.upper_bound)
+    assert any(f"{path} is damaged, so training starts from nothing" in str(event) for event in heard)
+
+
+@pytest.mark.parametrize("out", ["a-file", "a-file/results", "/proc", "/proc/results"])
+def test_an_unusable_results_folder_is_refused_before_solving(lake, tmp_path, scheduler, out):
+    """Nobody can write in /proc, not even the administrator that the tests may run as."""
+    if out.startswith("/proc") and not Path("/proc").is_dir():
+        pytest.skip("this system has no /proc")
+    (tmp_path / "a-file").touch()
+    heard = []
+    with listening(heard.append), pytest.raises(flows.InputError, match="results cannot be written here"):
+        flows.operate(lake, tmp_path / out, scheduler=scheduler)
+    assert "Building the stages" not in map(str, heard)
 
 
 def test_only_a_lost_scheduler_is_blamed(scheduler):

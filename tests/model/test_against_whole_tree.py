@@ -94,8 +94,8 @@ def test_one_scenario_is_solved_as_one_program(method):
     ("name", "solver"),
     [
         *itertools.product(["three-stages", "brazil4-3", "peer-4ree-mean", "valley-operation"], SOLVERS),
-        pytest.param("valley-expansion", "glpk", marks=pytest.mark.slow),
-        pytest.param("valley-rules", "highs", marks=pytest.mark.slow),
+        ("valley-expansion", "glpk"),
+        ("valley-rules", "highs"),
     ],
 )
 def test_reference_cases(name, solver):

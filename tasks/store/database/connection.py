@@ -20,6 +20,7 @@ from .migrations import upgrade
 
 DATABASE = "results.duckdb"
 OLDEST_CLIENT = "v1.2.0"  # of DuckDB, that can open a new file
+_ITS_STORAGE_VERSION = 65
 CONFIG: dict[str, Any] = {
     "autoinstall_known_extensions": False,  # or DuckDB would download an extension whenever a query mentions one
     "enable_external_file_cache": False,
@@ -48,7 +49,7 @@ def connect(out: Path, write: bool = False, timeout_s: float = 5.0) -> Iterator[
     path = out if not write and out.is_file() else out / DATABASE
     if not write and not path.is_file():
         if any((out / "runs").glob("*/published")):
-            raise InputError([Finding(str(path), f"it is missing. {_how_to_rebuild(out)}")])
+            raise InputError([Finding(str(path), f"it is missing. {how_to_rebuild(out)}")])
         raise InputError([Finding(str(path), "there are no results here; run a case first, or give --out")])
     with ExitStack() as stack:
         connection = stack.enter_context(_open(path.absolute(), write, timeout_s))
@@ -83,6 +84,12 @@ def check_writable(out: Path) -> None:
             pass
 
 
+def opens_in_older_clients(out: Path) -> bool:
+    """A file keeps the storage version that it was created with, which is in its header."""
+    with (out if out.is_file() else out / DATABASE).open("rb") as file:
+        return int.from_bytes(file.read(20)[12:], "little") <= _ITS_STORAGE_VERSION
+
+
 def list_runs(out: Path) -> list[dict[str, Any]]:
     """The rows of `runs`, newest first."""
     with connect(out) as connection:
@@ -101,7 +108,7 @@ def _open(path: Path, write: bool, timeout_s: float) -> duckdb.DuckDBPyConnectio
         except duckdb.Error as error:
             said = str(error).replace(str(path), "").lower()
             if _IS_DAMAGED.search(said):
-                message = f"it is damaged ({error}). {_how_to_rebuild(path.parent)}"
+                message = f"it is damaged ({error}). {how_to_rebuild(path.parent)}"
                 raise DatabaseDamaged([Finding(str(path), message)]) from None
             if not _IS_LOCKED.search(said):
                 raise InputError([Finding(str(path), f"cannot be opened: {error}")]) from None
@@ -110,7 +117,7 @@ def _open(path: Path, write: bool, timeout_s: float) -> duckdb.DuckDBPyConnectio
             time.sleep(0.2)
 
 
-def _how_to_rebuild(out: Path) -> str:
+def how_to_rebuild(out: Path) -> str:
     return f"To build it again from the run folders: cauce runs rebuild --out {shell_word(out)}"
 
 

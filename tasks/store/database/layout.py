@@ -20,15 +20,18 @@ create or replace view cauce.tables as
 select table_name, 'table' as kind, comment as meaning from duckdb_tables()
 where database_name = current_database() and schema_name = 'main'
 union all
-select view_name, 'view', comment from duckdb_views() where database_name = current_database() and schema_name = 'main';
+select view_name, 'view', comment from duckdb_views()
+where database_name = current_database() and schema_name = 'main' and not internal;
 
 create or replace view cauce.columns as
 select table_name, column_name, data_type as type, nullif(regexp_extract(comment, ' \[([^\[]*)\]$', 1), '') as unit,
        regexp_replace(comment, ' \[[^\[]*\]$', '') as meaning
-from duckdb_columns() where database_name = current_database() and schema_name = 'main'
+from duckdb_columns() where database_name = current_database() and schema_name = 'main' and not internal
 order by table_name, column_index
 """
-_DECLARED = hashlib.sha256(repr((RELATIONS, _CATALOGUE)).encode()).hexdigest()
+# DuckDB 2 stores `if` in a view as a call of a function, which DuckDB 1 does not have.
+_FOR_OLDER_CLIENTS = 'create or replace macro "if"(test, yes, no) as case when test then yes else no end'
+_DECLARED = hashlib.sha256(repr((RELATIONS, _CATALOGUE, _FOR_OLDER_CLIENTS)).encode()).hexdigest()
 
 
 def literal(text: str) -> str:
@@ -55,7 +58,7 @@ def is_laid_out(connection: duckdb.DuckDBPyConnection) -> bool:
 def lay_out(connection: duckdb.DuckDBPyConnection) -> None:
     """Add the tables and columns that are missing, and write the views anew. Nothing stored is changed."""
     stored = _stored_columns(connection)
-    statements = ["create schema if not exists cauce", "create schema if not exists latest"]
+    statements = ["create schema if not exists cauce", "create schema if not exists latest", _FOR_OLDER_CLIENTS]
     for table in RESULT_TABLES.values():
         columns = [f'"{item.name}" {item.type}' for item in table.fields if item.name not in stored.get(table.name, ())]
         if table.name in stored:
@@ -79,8 +82,9 @@ def lay_out(connection: duckdb.DuckDBPyConnection) -> None:
 
 
 def view_statement(view: View) -> str:
+    """The names are within the query. DuckDB 1 refuses a view if it would name an expression in another way."""
     names = ", ".join(f'"{field.name}"' for field in view.fields)
-    return f'create or replace view "{view.name}" ({names}) as {view.query}'
+    return f'create or replace view "{view.name}" as from ({view.query}) as named ({names})'
 
 
 def point_latest(connection: duckdb.DuckDBPyConnection) -> None:

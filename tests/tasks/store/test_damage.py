@@ -1,6 +1,8 @@
 """Damaged run folders and databases, and disks that refuse for a moment."""
 
 import json
+import os
+import stat
 from pathlib import Path
 
 import pytest
@@ -8,7 +10,9 @@ import pytest
 from cauce.tasks.store.database.connection import DATABASE, connect, list_runs
 from cauce.tasks.store.database.publish import publish
 from cauce.tasks.store.runs import durable
+from cauce.tasks.store.runs.other_processors import StoredFit
 from cauce.tasks.store.runs.run_folder import RunFolder
+from tests.support.processes import posix_only
 from tests.support.storing import store_tables
 
 
@@ -89,3 +93,27 @@ def test_a_rename_that_is_refused_for_a_moment_is_tried_again(tmp_path, monkeypa
         with pytest.raises(PermissionError):
             durable.write_file(path, b"new")
     assert [each.read_bytes() for each in tmp_path.iterdir()] == [kept]
+
+
+@posix_only
+def test_a_file_is_synced_before_its_rename_and_its_folder_after(tmp_path, monkeypatch):
+    path, fsync, synced = tmp_path / "file", os.fsync, []
+
+    def note(descriptor):
+        synced.append((stat.S_ISDIR(os.fstat(descriptor).st_mode), path.exists()))
+        fsync(descriptor)
+
+    monkeypatch.setattr(os, "fsync", note)
+    durable.write_file(path, b"new")
+    assert synced == [(False, False), (True, True)]
+
+
+def test_a_damaged_plan_is_named_and_a_damaged_fit_is_passed_over(tmp_path, cauce):
+    tables = {"plan": {"project": ["Solar"], "year": 2030}, "inflow_model": {"station": ["Alto"]}}
+    folder = store_tables(tmp_path / "results", tables)
+    folder.note(facts={"investment_cost": 1.0})
+    for (path,) in map(folder.parts, tables):
+        path.write_bytes(cut_short(path.read_bytes()))
+    assert StoredFit.of(folder).table.empty
+    refused = cauce("runs", "plan", folder.run_id)
+    assert (refused.exit_code, "000000.parquet: it is damaged" in " ".join(refused.stderr.split())) == (2, True)
