@@ -1,7 +1,5 @@
 """Running a flow from the command line, with the cluster and the server that it needs."""
 
-import logging
-import os
 import signal
 import sys
 import time
@@ -10,9 +8,9 @@ from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
 
+from ..api.services import Services, call_flow
+from ..api.services import quieten as quieten
 from ..tasks.case.reading.files import as_file, find_files
-from ..tasks.runtime.environment import quick_imports, use_one_blas_thread
-from ..tasks.runtime.fork_server import start_fork_server
 from .display import Display
 
 
@@ -27,47 +25,14 @@ def launch(
 def run_flow(
     flow: str, source: Path | str, /, *, workers: int | None, scheduler: str | None, verbose: bool, **parameters: Any
 ) -> Any:
-    """The server and the workers start first, and do their imports while this process does its own."""
     started = time.monotonic()
-    quieten(verbose)
-    use_one_blas_thread()
     with ExitStack() as stack:
         stack.enter_context(_terminating_gently())
         display = stack.enter_context(Display(live=not verbose))
         stack.enter_context(redirect_stdout(sys.stderr))  # standard output is for the result alone
-        with quick_imports():
-            if scheduler or (workers is not None and workers < 1):
-                from ..tasks.runtime.connect import check_choice, check_scheduler
-
-                check_choice(workers, scheduler)
-                check_scheduler(str(scheduler))
-            else:
-                start_fork_server()
-            from ..tasks.runtime.server import prefect_server
-
-            server = stack.enter_context(prefect_server())
-            from ..tasks.runtime.local_cluster import local_cluster
-
-            local = None if scheduler else stack.enter_context(local_cluster(workers, quiet=not verbose))
-            from .. import flows
-            from ..tasks.runtime.events import listening
-            from ..tasks.store.runs.record import launched_in
-        if server:
-            server.wait()
-        stack.enter_context(listening(display.show))
-        address = local.wait() if local else scheduler
-        if flow != "sweep":  # whose runs each have their own limit
-            stack.enter_context(launched_in(time.monotonic() - started))
-        return getattr(flows, flow)(source, scheduler=address, **parameters)
-
-
-def quieten(verbose: bool) -> None:
-    """Silence the logs of Prefect and Dask, here and in later processes. Call it before they are imported."""
-    if not verbose:
-        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-        os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
-        os.environ.setdefault("PYTHONWARNINGS", "ignore")
-        logging.captureWarnings(True)
+        services = stack.enter_context(Services(verbose))
+        address = services.start(workers, scheduler)
+        return call_flow(flow, source, parameters | {"scheduler": address}, listener=display.show, started=started)
 
 
 @contextmanager

@@ -11,8 +11,6 @@ from ...config.cells import parse_table
 from ...config.errors import Finding, InputError
 from ...config.schema import PLAN, TABLES
 from ...config.schema.expectations import EXPECTATIONS
-from ...config.settings import Settings
-from ...config.time.axis import build_axis
 from ..store.runs.table_choice import check_choice
 from .checks.beyond_horizon import within_horizon
 from .checks.change_dates import check_change_dates, check_filling_dates
@@ -26,14 +24,14 @@ from .checks.projects import check_entry_windows
 from .checks.size import check_size
 from .checks.time import check_block_shares, check_coverage, check_time_keys
 from .expectations.rules import Names
-from .reading.conventions import Context
 from .reading.files import SETTINGS_FILE, CaseFiles
 from .reading.grid import is_too_large
 from .reading.reader import read_tables
 from .reading.references import match_references
-from .reading.settings_file import SettingsFile, read_settings
+from .reading.settings_file import read_settings
 from .reading.text_tables import TextTables
 from .reading.variant_changes import add_changes
+from .reading_context import context_of
 
 SuitesOf = Callable[[TextTables, Names], Any]  # a class such as `Suites`
 
@@ -55,7 +53,7 @@ class Validated:
 def validate_files(files: CaseFiles, suites_of: SuitesOf | None = None) -> Validated:
     """Read and check a case. If it has any input error, raises InputError with all the errors and warnings."""
     read = read_settings(files)
-    text = read_tables(files, _FILES, _context(read))
+    text = read_tables(files, _FILES, context_of(read))
     of_variant = add_changes(text, files.changes)
     if files.plan:
         add_plan(text, files.plan)
@@ -116,14 +114,6 @@ def _check_across_tables(
 
 def _has_errors(findings: list[Finding]) -> bool:
     return any(not finding.warning for finding in findings)
-
-
-def _context(read: SettingsFile[Settings]) -> Context:
-    settings = read.settings
-    if "horizon" in read.invalid_keys:
-        return Context(settings.reading)
-    years = build_axis(settings.horizon).years
-    return Context(settings.reading, settings.horizon.step, range(years[0], years[-1] + 1))
 
 
 def _lacks_names(name: str, frame: pd.DataFrame) -> bool:

@@ -98,6 +98,12 @@ def validate_schedule(files: CaseFiles, suites_of: SuitesOf | None = None) -> Va
     )
 
 
+def schedule_text(files: CaseFiles) -> tuple[TextTables, list[Finding]]:
+    """The tables as text, unchecked, and the findings about the settings."""
+    read = read_sections(files, ScheduleSettings, _STAND_INS)
+    return _read(files, read.settings)[0], read.findings
+
+
 def _read(files: CaseFiles, settings: ScheduleSettings) -> tuple[TextTables, list[Table]]:
     """The case's tables as text, including the hill charts, each of which is a file or a sheet."""
     charts: list[tuple[str, File | Grid]] = [(file.stem, file) for file in files.tables if _is_chart(file.stem)]

@@ -1,0 +1,34 @@
+"""Opening a run's results for a moment, so that nothing in a notebook ever holds up another run."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Literal
+
+from ..config.errors import Finding, InputError
+from ..tasks.report.language import Language
+from ..tasks.store.database.stored_run import StoredRun, open_folder, open_runs
+from ..tasks.store.runs.run_folder import RunFolder
+
+LanguageCode = Literal["en", "es"]
+
+
+@contextmanager
+def opened(out: Path, run_id: str) -> Iterator[StoredRun]:
+    """From the database, or from the run's folder while it waits to be stored there."""
+    folder = RunFolder(out / "runs" / run_id)
+    if not folder.is_published and (row := folder.row()):
+        with open_folder(folder, row) as stored:
+            yield stored
+    else:
+        with open_runs(out, run_id) as (stored,):
+            yield stored
+
+
+def language_of(out: Path, run_id: str, chosen: str | None) -> Language:
+    """By default, that of the run's report."""
+    folder = RunFolder(out / "runs" / run_id)
+    code = chosen or (folder.row() and folder.record().get("language")) or "en"
+    if code not in ("en", "es"):
+        raise InputError([Finding("language", "expected en or es", value=str(code))])
+    return Language(code)
