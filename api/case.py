@@ -12,7 +12,7 @@ import pandas as pd
 from ..config.errors import Finding, InputError, suggest
 from ..config.examples import EXAMPLE, EXAMPLES
 from ..config.settings import CASE_FORMAT
-from ..tasks.case.frames.cells import with_keys_as_columns
+from ..tasks.case.frames.cells import as_frame
 from ..tasks.case.frames.contents import Contents, declared, differences, is_schedule
 from ..tasks.case.frames.csv_files import csv_files
 from ..tasks.case.frames.reading import read_contents
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 _FIRST_ROW = 2  # of a file, under its header
 _SHOWN_COLUMNS = 10
 _FINDING_COLUMNS = ("table", "index", "row", "column", "value", "message", "warning")
-ROWS_NOTE = "Rows count as in a spreadsheet, so a frame's first row is row 2. `case.findings()` gives their labels."
 
 
 @dataclass(frozen=True)
@@ -62,7 +61,7 @@ class Case:
         settings: What `case.toml` would hold: a dict for each section, or keys such as `"horizon.stages"`. `format`
             and `name` may be left out.
         **tables: A frame for each table, with the names and the columns of the case reference. A missing value is a
-            blank cell, and a list is a list. An index of names or of dates becomes the column `name` or `date`.
+            blank cell, and a list is a list. An index of names or of dates stands for the column `name` or `date`.
             The frames are copied.
 
     Raises:
@@ -76,8 +75,9 @@ class Case:
     ) -> None:
         self._origin: _Origin | None = None
         self.settings = {"format": CASE_FORMAT, "name": "case", **(settings or {})}
-        kinds = {name: declared(name, self.settings) for name in tables}
-        self.tables = {name: with_keys_as_columns(name, kinds[name], frame) for name, frame in tables.items()}
+        for name in tables:
+            declared(name, self.settings)  # it refuses an unknown name
+        self.tables = {name: as_frame(name, frame).copy() for name, frame in tables.items()}
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -124,8 +124,8 @@ class Case:
             return check_case(files)
         except InputError as error:
             refusal = InputError(error.faults)
-        if not is_as_read and any(finding.row and not finding.is_setting for finding in refusal.faults):
-            refusal.add_note(ROWS_NOTE)
+        if not is_as_read:
+            explain_rows(refusal)
         raise refusal
 
     def findings(self) -> pd.DataFrame:
@@ -143,7 +143,9 @@ class Case:
         except InputError as error:
             found = error.faults
         rows = pd.DataFrame([self._located(finding) for finding in found], columns=_FINDING_COLUMNS, dtype=object)
-        return rows.astype(dict.fromkeys(("table", "column", "value", "message"), "str") | {"row": "Int64", "warning": bool})
+        return rows.astype(
+            dict.fromkeys(("table", "column", "value", "message"), "str") | {"row": "Int64", "warning": bool}
+        )
 
     def write(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Write the case as `case.toml` and CSV files, or as one workbook. `read_case` then gives an equal case.
@@ -207,7 +209,11 @@ class Case:
         table, row, label = finding.file.removesuffix(".csv"), finding.row, None
         if finding.is_setting:
             table, row = "settings", None
-        elif row and table in self.tables and 0 <= row - _FIRST_ROW < len(labels := pd.DataFrame(self.tables[table]).index):
+        elif (
+            row
+            and table in self.tables
+            and 0 <= row - _FIRST_ROW < len(labels := pd.DataFrame(self.tables[table]).index)
+        ):
             label = labels[row - _FIRST_ROW]
         return table, label, row, finding.column, finding.value, finding.message, finding.warning
 
@@ -217,6 +223,14 @@ def files_of(case: Case) -> tuple[CaseFiles, bool]:
     now, origin = case._contents(), case._origin
     files = csv_files(now)
     return (origin.files, True) if origin and files == csv_files(origin.contents) else (files, False)
+
+
+def explain_rows(error: InputError) -> None:
+    """For the error of a case whose rows are those of frames, and not of files."""
+    if any(finding.row and not finding.is_setting for finding in error.faults):
+        error.add_note(
+            "Rows count as in a spreadsheet: a frame's first is row 2. `case.findings()` gives their labels."
+        )
 
 
 def read_case(path: str | os.PathLike[str]) -> Case:

@@ -55,7 +55,7 @@ def figure_of(chart: ChartBlock, say: Language, chosen: str | None = None) -> go
         "height": chart.height + above,
         "margin": {"l": 64, "r": 16, "t": above, "b": 36} | layout.get("margin", {}) | {"t": above},
         "separators": say(".,", ",."),
-        "updatemenus": [_menu(labels, choices, layout)] * (len(choices) > 1),
+        "updatemenus": [_menu(labels, choices, layout)] if len(choices) > 1 else [],
     }
     return go.Figure(traces, layout | choices[0][1] | frame)
 
@@ -65,7 +65,11 @@ def _menu(labels: list[str], choices: list[Any], layout: dict[str, Any]) -> dict
     owners = [at for at, (traces, _) in enumerate(choices) for _ in traces]
     usual = {key: layout.get(key) for _, own in choices for key in own}
     buttons = [
-        {"label": _plain(label), "method": "update", "args": [{"visible": [owner == at for owner in owners]}, usual | own]}
+        {
+            "label": _plain(label),
+            "method": "update",
+            "args": [{"visible": [owner == at for owner in owners]}, usual | own],
+        }
         for at, (label, (_, own)) in enumerate(zip(labels, choices, strict=True))
     ]
     return {"buttons": buttons, "x": 1, "xanchor": "right", "y": 1.01, "yanchor": "bottom", "pad": {"b": 24}}

@@ -107,7 +107,7 @@ class Plots:
         return self._figure("inflows", station)
 
     def all(self) -> dict[str, go.Figure]:
-        """Every chart of the run's report, by its title. This also serves runs of `inflows`, `schedule` and `turbine`."""
+        """Every chart of the run's report, by its title. It serves any kind of run, such as one of `schedule`."""
         with opened(self._out, self._run_id) as stored:
             _check_completed(stored)
             return figures_of(PAGES[stored.row["flow"]](stored, language_of(self._out, self._run_id, self._language)))
@@ -120,7 +120,9 @@ class Plots:
             has_chart = flow in ("plan", "operate") or flow == name == "inflows"
             chart = CHARTS[name](ReportedRun(stored, say)) if has_chart else None
         if chart is None:
-            message = f"this run of `{flow}` has no results for that chart; `run.plot.all()` gives the charts that it has"
+            message = (
+                f"this run of `{flow}` has no results for that chart; `run.plot.all()` gives the charts that it has"
+            )
             raise InputError([Finding(f"run.plot.{name}", message)])
         return figure_of(chart, say, chosen)
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class Services:
-    """They start when first needed, and stay up until the end of the `with`. Use it only in a process of Cauce's own."""
+    """They start when first needed, and stay up until the end of the `with`. Only for a process of Cauce's own."""
 
     def __init__(self, verbose: bool) -> None:
         quieten(verbose)

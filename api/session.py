@@ -65,7 +65,9 @@ class _Session:
             self.stop()
             raise
         if ending is None:
-            error = RunError("the process that runs Cauce's flows has ended; see whether the memory ran out", self._said())
+            error = RunError(
+                "the process that runs Cauce's flows has ended; see whether the memory ran out", self._said()
+            )
             error.add_note(f"Its last output: {error.details or 'none'}")
             ending = Ending(error=error)
         if isinstance(ending.error, RunError):

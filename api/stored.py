@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from ..config.errors import Finding, InputError
 from ..tasks.report.language import Language
@@ -28,7 +28,11 @@ def opened(out: Path, run_id: str) -> Iterator[StoredRun]:
 def language_of(out: Path, run_id: str, chosen: str | None) -> Language:
     """By default, that of the run's report."""
     folder = RunFolder(out / "runs" / run_id)
-    code = chosen or (folder.row() and folder.record().get("language")) or "en"
-    if code not in ("en", "es"):
-        raise InputError([Finding("language", "expected en or es", value=str(code))])
+    code = chosen or (folder.record().get("language") if folder.row() else None) or "en"
+    check_language(code)
     return Language(code)
+
+
+def check_language(code: object) -> None:
+    if code is not None and code not in get_args(LanguageCode):
+        raise InputError([Finding("language", "expected en or es", value=str(code))])

@@ -18,7 +18,7 @@ def with_keys_as_columns(name: str, table: Table, frame: object) -> pd.DataFrame
 
     Any other index is no part of the table. Raises InputError for what is no frame.
     """
-    frame = _as_frame(name, frame)
+    frame = as_frame(name, frame)
     if frame.columns.nlevels > 1:
         raise InputError([Finding(name, "its columns have several levels; give each column one name")])
     keys = {}
@@ -35,7 +35,8 @@ def with_keys_as_columns(name: str, table: Table, frame: object) -> pd.DataFrame
     return frame
 
 
-def _as_frame(name: str, given: Any) -> pd.DataFrame:
+def as_frame(name: str, given: Any) -> pd.DataFrame:
+    """The frame itself, or one made from a dict of columns or a list of rows."""
     if isinstance(given, pd.DataFrame):
         return given
     try:

@@ -80,5 +80,6 @@ def _comparable(settings: dict[str, Any]) -> object:
 
 def _filled(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     """A declared column that is blank is the same as none, and the order of such columns means nothing."""
-    known = [column.name for column in table.columns if column.name in frame and frame[column.name].count()]
+    filled = frame.dropna(axis="columns", how="all").columns
+    known = [column.name for column in table.columns if column.name in filled]
     return frame.loc[:, [*known, *(name for name in frame.columns if not table.find(name))]]
