@@ -50,6 +50,9 @@ nav:
   - Tutorial:
       - A first study: tutorial/first-study.md
       - Un primer estudio (español): tutorial/primer-estudio.md
+  - Recipes:
+      - Four everyday studies: recipes/everyday-studies.md
+      - Cuatro estudios habituales (español): recipes/estudios-habituales.md
   - Prepare a case:
       - Coming from OptGen and SDDP: guides/from-optgen.md
       - CSV and Excel files: guides/files.md

@@ -10,7 +10,7 @@ from cauce.model.sddp.run_state import ConvergenceStep
 from cauce.tasks.report.digits import figures
 from cauce.tasks.report.language import Language, Money
 from cauce.tasks.report.page import FactsBlock, TableBlock
-from cauce.tasks.runtime.artifacts import _rounded
+from cauce.tasks.runtime.artifacts import with_separators
 from tests.support.cases import make_case
 from tests.support.pages import blocks, page_of
 from tests.support.storing import store
@@ -44,7 +44,7 @@ def test_the_plan_the_progress_and_the_artifact_of_a_small_system(capsys):
     plan = pd.DataFrame([{"year": 2030, "project": "PV", "share": 0.004, "capacity_mw": 0.02, "investment_cost": 0.3}])
     print_plan(plan, 50_000)
     assert capsys.readouterr().out.split()[-5:] == ["2030", "PV", "0.004", "0.02", "0.3"]
-    assert _rounded(plan, {"capacity_mw": 1, "investment_cost": 0}).equals(plan)
+    assert with_separators(plan, {"capacity_mw": 1, "investment_cost": 0}).iloc[0].tolist()[3:] == ["0.02", "0.3"]
 
     bounds = {"lower_bound": 1.0, "upper_bound": 2.0, "upper_bound_ci95": 0.0, "gap": 0.5, "basis": "estimate"}
     Display(live=False).show(
