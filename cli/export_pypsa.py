@@ -1,5 +1,6 @@
 """What `cauce export --format pypsa` adds to that command."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -29,7 +30,7 @@ class NetworkChoice:
     scenario: str | None
     by_block: bool
 
-    def check(self, formats: list[str], tables: list[str]) -> None:
+    def check(self, formats: Sequence[str], tables: Sequence[str]) -> None:
         """Refuse an option that none of the formats would use."""
         given = {"--year": self.year is not None, "--scenario": self.scenario is not None, "--by-block": self.by_block}
         findings = [Finding(name, "this option needs --format pypsa") for name, is_on in given.items() if is_on]
