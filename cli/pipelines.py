@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..api.services import quieten
 from ..tasks.case.reading.files import as_file
-from .launch import quieten, run_flow
+from .launch import run_flow
 from .options import (
     RESULTS,
     CaseFolder,

@@ -44,7 +44,7 @@ def on_dask(workers: int | None, scheduler: str | None) -> Iterator[Client]:
             runner.address = stack.enter_context(local_cluster(workers)).wait()
         if key := runner.address and key_of(runner.address):
             runner.client_kwargs["security"] = key
-        client = runner.client
+        client = _client_of(runner)
         stack.callback(client.close)
         # Every task is a new one. To see whether it is, Dask would pickle its arguments several times over.
         client.submit = partial(client.submit, pure=False)
@@ -52,6 +52,14 @@ def on_dask(workers: int | None, scheduler: str | None) -> Iterator[Client]:
             warn(f"some workers have other libraries, so their numbers may differ: {', '.join(other_libraries)}")
         stack.enter_context(watching_workers(client))
         yield client
+
+
+def _client_of(runner: DaskTaskRunner) -> Any:
+    """Whatever its own address, a runner connects to the scheduler of the current client, such as the caller's own."""
+    if not runner.address:
+        return runner.client
+    with Client(runner.address, **runner.client_kwargs | {"set_as_default": False}) as chosen, chosen.as_current():
+        return runner.client
 
 
 @contextmanager

@@ -1,5 +1,7 @@
 """Results as pandas frames."""
 
+import html
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,7 +17,14 @@ from .stored_run import find_run, open_runs
 
 @dataclass(frozen=True, init=False)
 class Results:
-    """One run of a results folder or file. The file is open only during a call, so it never holds up a run."""
+    """One run of a results folder or file. The file is open only during a call, so it never holds up a run.
+
+    `results["annual_generation"]` is a table or a view, as a pandas frame. `list(results)` gives all their names.
+
+    Args:
+        path: The results folder, or its database file.
+        run: The run's id, its first or last characters, or `latest`.
+    """
 
     path: Path
     run_id: str
@@ -29,6 +38,20 @@ class Results:
         """A table or view, without `run_id`. A view's rows are sorted."""
         return self.sql(whole(name))
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(RELATIONS)
+
+    def tables(self) -> pd.DataFrame:
+        """The `name`, `kind` and `meaning` of every table and view. Those that do not apply to the run have no rows."""
+        rows = [(name, "view" if name in VIEWS else "table", table.meaning) for name, table in RELATIONS.items()]
+        return pd.DataFrame(rows, columns=["name", "kind", "meaning"])
+
+    def columns(self, name: str) -> pd.DataFrame:
+        """The `name`, `type` and `meaning` of each column of a table or view. The meaning ends with the unit."""
+        whole(name)  # it refuses an unknown name
+        fields = RELATIONS[name].fields[name != "runs" :]
+        return pd.DataFrame([(at.name, at.type, at.meaning) for at in fields], columns=["name", "type", "meaning"])
+
     def sql(self, query: str, *parameters: object) -> pd.DataFrame:
         """The query sees this run alone. Each `?` in it takes the next parameter."""
         with open_runs(self.path, self.run_id) as (run,):
@@ -41,6 +64,13 @@ class Results:
         """Every run in the file, newest first."""
         with connect(self.path) as connection:
             return connection.execute("from runs order by started_at desc, run_id desc").df()
+
+    def _ipython_key_completions_(self) -> list[str]:
+        return list(self)
+
+    def _repr_html_(self) -> str:
+        title = html.escape(f"Results of run {self.run_id}: {len(RELATIONS)} tables and views")
+        return f"<details><summary>{title}</summary>{self.tables().to_html(index=False, border=0)}</details>"
 
 
 def whole(name: str) -> str:
