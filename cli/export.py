@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from ..config.errors import Finding, InputError
+from .export_pypsa import ByBlock, NetworkChoice, PypsaScenario, PypsaYear, export_network
 from .options import RESULTS, LanguageCode, Out, RunName, results_folder
 from .terminal import say
 
@@ -16,6 +17,7 @@ class FileKind(StrEnum):
     PARQUET = "parquet"
     CSV = "csv"
     XLSX = "xlsx"
+    PYPSA = "pypsa"
 
 
 _BY_DEFAULT = (FileKind.PARQUET, FileKind.CSV, FileKind.XLSX)  # the last brings the workbook for people with it
@@ -29,7 +31,8 @@ def export(
         list[FileKind] | None,
         typer.Option(
             "--format",
-            help="report is the workbook for people; xlsx adds one of raw tables. May be repeated; all by default.",
+            help="report is the workbook for people; xlsx adds one of raw tables; pypsa is one year as a PyPSA "
+            "network. May be repeated; by default all but pypsa.",
         ),
     ] = None,
     tables: Annotated[
@@ -39,17 +42,26 @@ def export(
     language: Annotated[
         LanguageCode | None, typer.Option(help="Of the workbook for people; by default that of the run's report.")
     ] = None,
+    year: PypsaYear = None,
+    scenario: PypsaScenario = None,
+    by_block: ByBlock = False,
 ) -> None:
     """Write a run's workbook for people, and its raw tables as Parquet files, CSV files and Excel sheets."""
     from ..tasks.report.reports import language_of
     from ..tasks.store.database.stored_run import open_runs
     from ..tasks.store.export.files import WORKBOOK_ROWS, export_run
 
-    kinds = [kind.value for kind in formats or _BY_DEFAULT]
+    kinds = [kind.value for kind in formats or _BY_DEFAULT if kind != FileKind.PYPSA]
+    network = NetworkChoice(year=year, scenario=scenario, by_block=by_block)
+    network.check(formats or _BY_DEFAULT, tables or [])
     if tables and set(kinds) == {FileKind.REPORT}:
         raise InputError([Finding("--table", "the workbook for people has fixed sheets; add --format xlsx or csv")])
     with open_runs(out, run) as (stored,):
         folder = to or results_folder(out) / "exports" / stored.file_name
+        if FileKind.PYPSA in (formats or ()):
+            export_network(stored, folder, network, overwrite)
+        if not kinds:
+            return
         code = language.value if language else language_of(results_folder(out), stored)
         done = export_run(stored, folder, kinds, tables or (), overwrite, code)
     if set(kinds) != {FileKind.REPORT}:
