@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
+from ...model.inputs.capacity import is_lasting
 from .dated_changes import all_changes, change_text, subject_of, unit_of, when
 from .language import MISSING
 from .page import Block, PageSection, TableBlock, TextBlock
 from .reported_run import ReportedRun
 
-_MAX_ROWS = 500
+_MAX_ROWS, _MAX_CHANGES = 500, 100
 _STATES = """select state, sum(probability) / sum(sum(probability)) over (partition by chain)
              from scenario_states join scenarios using (scenario) group by chain, state order by chain, state"""
 
@@ -114,13 +115,14 @@ def _assets(reported: ReportedRun) -> Iterator[Block]:
 
 
 def _changes(reported: ReportedRun) -> Iterator[Block]:
-    say, changes = reported.say, all_changes(reported)
+    say, changes = reported.say, sorted(all_changes(reported), key=lambda change: not is_lasting(change))
     rows = [
         (*subject_of(say, change), when(say, change), change_text(say, change, unit_of(reported, change)))
-        for change in changes[:_MAX_ROWS]
+        for change in changes[:_MAX_CHANGES]
     ]
     if rows:
+        count = say.number(len(changes))
         title = say("Changes over time", "Cambios en el tiempo")
-        title += say(f": the first {_MAX_ROWS}", f": los primeros {_MAX_ROWS}") * (len(changes) > _MAX_ROWS)
+        title += say(f": {_MAX_CHANGES} of {count}", f": {_MAX_CHANGES} de {count}") * (len(changes) > _MAX_CHANGES)
         header = say("Of|Quantity|When|Value", "De|Magnitud|Cuándo|Valor").split("|")
         yield TableBlock(header, rows, title=title, labels=3, folded=True)

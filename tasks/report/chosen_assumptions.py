@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from ...model.inputs.capacity import is_lasting
 from .charts import energy_unit
-from .dated_changes import CHANGED_PRICE, change_text, entries_and_retirements, lasting_changes, when
+from .dated_changes import CHANGED_PRICE, all_changes, change_text, entries_and_retirements, lasting_changes, when
 from .names import named
 from .reported_run import ReportedRun
 
@@ -33,6 +34,9 @@ def chosen_assumptions(reported: ReportedRun, max_listed: int = _MAX_LISTED) -> 
         ],
     }
     yield from ((subject, say.listing(items, max_listed, "; ")) for subject, items in lists.items() if items)
+    if brief := sum(not is_lasting(change) for change in all_changes(reported)):
+        rows = say("rows in the table changes: ", "filas de la tabla changes: ") + say.number(brief)
+        yield say("Outages, seasonal values", "Paradas, estacionalidad"), rows
 
 
 def _demand(reported: ReportedRun) -> Iterator[Assumption]:
@@ -72,7 +76,7 @@ def _money(reported: ReportedRun) -> Iterator[Assumption]:
 def _emission_prices(reported: ReportedRun) -> Iterator[Assumption]:
     say, unit = reported.say, f"{reported.row['currency']}/t"
     prices = dict(reported.run.rows("select name, coalesce(cost_per_t, 0) from input_pollutants order by file_row"))
-    if "co2" not in prices and reported.yearly.expected["co2_t"].notna().any():
+    if "co2" not in prices and reported.yearly.expected.loc[:, "co2_t"].notna().any():
         yield say("Carbon price", "Precio del carbono"), say("none", "ninguno")
     for name, price in prices.items():
         changes = [c for c in lasting_changes(reported) if (c.table, c.column) == CHANGED_PRICE and c.name == name]

@@ -114,7 +114,7 @@ def change_text(say: Language, change: Change, unit: str) -> str:
 def when(say: Language, change: Change) -> str:
     start = change.from_date and say("from", "desde") + f" {_date(change.from_date)}"
     end = change.to_date and say("until", "hasta") + f" {change.to_date:%Y-%m-%d}"
-    period = change.period and say("in period", "en el período") + f" {change.period}"
+    period = say("in period", "en el período") + f" {change.period}" if change.period else None
     block = change.block and say("in block", "en el bloque") + f" {change.block}"
     state = change.state and say("in state", "en el estado") + f" {change.state}"
     return " ".join(filter(None, (start, end, period, block, state))) or say("throughout", "en todo el estudio")

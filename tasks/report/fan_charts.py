@@ -173,8 +173,8 @@ def marginal_cost_chart(reported: ReportedRun) -> ChartBlock | None:
 
 def _without_spikes(prices: pd.DataFrame, suffix: str, unit: str) -> dict[str, object]:
     """The cost of deficit in a few scenarios would flatten all the others."""
-    usual = max(prices[f"mean_{suffix}"].max(), prices[f"p75_{suffix}"].max())
-    low, high = prices[f"p05_{suffix}"].min(), prices[f"p95_{suffix}"].max()
+    usual = max(prices.loc[:, f"mean_{suffix}"].max(), prices.loc[:, f"p75_{suffix}"].max())
+    low, high = prices.loc[:, f"p05_{suffix}"].min(), prices.loc[:, f"p95_{suffix}"].max()
     return {"yaxis": axis(unit, range=[min(low, 0), 2 * usual])} if 0 < 3 * usual < high else {}
 
 

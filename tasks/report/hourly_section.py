@@ -62,7 +62,7 @@ def hourly_verdict(reported: ReportedRun) -> Iterator[TextBlock]:
     if first:
         query = f"select count(*) from ({_SYSTEM_HOURS}) where deficit > {_NO_DEFICIT_MWH}"
         short = say.number(reported.run.rows(query)[0][0] / count)
-        text += say(f" Hours with a deficit: {short} a scenario.", f" Horas con déficit: {short} por escenario.")
+        text += say(f" Mean hours with a deficit: {short}.", f" Horas con déficit, en promedio: {short}.")
     yield TextBlock(text, "plain", say("Checked hour by hour.", "Comprobado hora por hora."))
 
 
@@ -124,7 +124,7 @@ def hardest_week(reported: ReportedRun) -> tuple[int, pd.DataFrame, pd.DataFrame
             from hourly_generation left join assets on asset = plant {where} group by all""",
         *week,
     ).pivot(index="time", columns="technology", values="mw")
-    used = [name for name in reported.technologies.order if name in output and output[name].abs().max() > 1e-6]
+    used = [name for name in reported.technologies.order if name in output and output.loc[:, name].abs().max() > 1e-6]
     return scenario, system, output.reindex(index=system.index, columns=used).fillna(0.0)
 
 
@@ -136,10 +136,10 @@ def hourly_chart(reported: ReportedRun) -> ChartBlock | None:
     traces = []
     for name in output.columns:
         traces.append(_area(output[name].clip(lower=0), kinds.label[name], kinds.colour[name], "given"))
-        if output[name].min() < -1e-6:
+        if output.loc[:, name].min() < -1e-6:
             taken = _area(output[name].clip(upper=0), kinds.label[name], kinds.colour[name], "taken")
             traces.append(taken | {"showlegend": False})
-    if system["deficit"].max() > _NO_DEFICIT_MWH:
+    if system.loc[:, "deficit"].max() > _NO_DEFICIT_MWH:
         traces.append(_area(system["deficit"], say("Deficit", "Déficit"), RED, "given"))
     traces.append(line(None, system["demand"], say("Demand", "Demanda"), INK))
     note = say(

@@ -58,17 +58,19 @@ def main_indicators(reported: ReportedRun) -> dict[str, Indicator]:
         "capital": Indicator(say("Capital", "Capital"), money.unit, capital / money.divisor, "money"),
         "operating_cost": _cost(reported, say("Operating cost", "Costo de operación"), expected),
         "dry_cost": _cost(reported, say("Cost in a dry year", "Costo en un año seco"), yearly.dry),
-        "renewable": Indicator(say("Renewable share", "Parte renovable"), "%", expected["renewable_pu"], "percent"),
-        "co2": Indicator("CO₂", "t", expected["co2_t"], "whole"),
+        "renewable": Indicator(
+            say("Renewable share", "Parte renovable"), "%", expected.loc[:, "renewable_pu"], "percent"
+        ),
+        "co2": Indicator("CO₂", "t", expected.loc[:, "co2_t"], "whole"),
         "firm_margin": Indicator(margin, "%", pd.Series(yearly.firm_margin.by_year, dtype=float), "percent"),
         "deficit_risk": Indicator(
             say("Deficit risk", "Riesgo de déficit"),
             "%",
-            reported.risk.set_index("year")["deficit_probability"],
+            reported.risk.set_index("year").loc[:, "deficit_probability"],
             "percent",
         ),
-        "marginal_cost": Indicator(say("Marginal cost", "Costo marginal"), price, expected["marginal_cost"]),
-        "water_value": Indicator(say("Water value", "Valor del agua"), price, expected["water_value"]),
+        "marginal_cost": Indicator(say("Marginal cost", "Costo marginal"), price, expected.loc[:, "marginal_cost"]),
+        "water_value": Indicator(say("Water value", "Valor del agua"), price, expected.loc[:, "water_value"]),
     }
     return {key: indicator for key, indicator in indicators.items() if indicator.values.notna().any()}
 
@@ -82,15 +84,17 @@ def dry_indicators(reported: ReportedRun) -> list[tuple[Indicator, Indicator]]:
 
     def of(totals: pd.DataFrame) -> list[Indicator]:
         return [
-            Indicator(say("Energy inflow", "Energía afluente"), unit, totals["inflow_mwh"] / divisor),
-            Indicator(say("Hydro generation", "Generación hidráulica"), unit, totals["hydro_mwh"] / divisor),
-            Indicator(say("Thermal generation", "Generación térmica"), unit, totals["thermal_mwh"] / divisor),
+            Indicator(say("Energy inflow", "Energía afluente"), unit, totals.loc[:, "inflow_mwh"] / divisor),
+            Indicator(say("Hydro generation", "Generación hidráulica"), unit, totals.loc[:, "hydro_mwh"] / divisor),
+            Indicator(say("Thermal generation", "Generación térmica"), unit, totals.loc[:, "thermal_mwh"] / divisor),
             _cost(reported, say("Operating cost", "Costo de operación"), totals),
             Indicator(
-                say("Marginal cost", "Costo marginal"), f"{reported.row['currency']}/MWh", totals["marginal_cost"]
+                say("Marginal cost", "Costo marginal"),
+                f"{reported.row['currency']}/MWh",
+                totals.loc[:, "marginal_cost"],
             ),
-            Indicator("CO₂", "t", totals["co2_t"], "whole"),
-            Indicator(say("Unserved energy", "Energía no suministrada"), "MWh", totals["unserved_mwh"], "whole"),
+            Indicator("CO₂", "t", totals.loc[:, "co2_t"], "whole"),
+            Indicator(say("Unserved energy", "Energía no suministrada"), "MWh", totals.loc[:, "unserved_mwh"], "whole"),
         ]
 
     pairs = zip(of(yearly.expected), of(yearly.dry), strict=True)
@@ -98,7 +102,7 @@ def dry_indicators(reported: ReportedRun) -> list[tuple[Indicator, Indicator]]:
 
 
 def _cost(reported: ReportedRun, name: str, totals: pd.DataFrame) -> Indicator:
-    return Indicator(name, reported.money.unit, totals["operating_cost"] / reported.money.divisor, "money")
+    return Indicator(name, reported.money.unit, totals.loc[:, "operating_cost"] / reported.money.divisor, "money")
 
 
 def definitions(reported: ReportedRun) -> dict[str, str]:

@@ -26,7 +26,7 @@ def _capital(reported: ReportedRun) -> Iterator[KeyFigure]:
     say, money = reported.say, reported.money
     if reported.yearly.has_capital and (len(reported.plan) or reported.row["flow"] == "plan"):
         detail = money.unit + say(", undiscounted", ", sin descontar")
-        yield say("Capital to invest", "Capital a invertir"), money(reported.yearly.capital["capital"].sum()), detail
+        yield say("Capital to invest", "Capital a invertir"), money(reported.yearly.total_capital), detail
 
 
 def _new_capacity(reported: ReportedRun) -> Iterator[KeyFigure]:
@@ -45,10 +45,10 @@ def _new_capacity(reported: ReportedRun) -> Iterator[KeyFigure]:
 def _operating_cost(reported: ReportedRun) -> Iterator[KeyFigure]:
     """The mean of the whole years; in a study that has none, its total."""
     say, money, yearly = reported.say, reported.money, reported.yearly
-    if yearly.expected["operating_cost"].isna().all():
+    if yearly.expected.loc[:, "operating_cost"].isna().all():
         return
     expected, dry = (
-        totals.loc[yearly.whole_years].mean() if yearly.whole_years else totals.sum()
+        (totals.loc[yearly.whole_years].mean() if yearly.whole_years else totals.sum()).to_dict()
         for totals in (yearly.expected, yearly.dry)
     )
     unit = money.unit + (say(" a year", " al año") if yearly.whole_years else say(" in the study", " en el estudio"))

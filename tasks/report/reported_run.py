@@ -65,6 +65,13 @@ class ReportedRun:
         return note * (self.yearly.whole_years != self.years)
 
     @property
+    def part_year_chart_note(self) -> str:
+        """For a chart of yearly totals, in which such a year would seem a fall."""
+        years = ", ".join(str(year) for year in self.years if year not in self.yearly.whole_years)
+        note = self.say(f"The study covers only part of {years}.", f"El estudio cubre solo parte de {years}.")
+        return note * bool(years)
+
+    @property
     def span(self) -> str:
         return "\N{EN DASH}".join(map(str, sorted({self.years[0], self.years[-1]})))
 
@@ -94,7 +101,7 @@ class ReportedRun:
             .groupby("project", sort=False)
             .agg(first_entry=("entry", "first"), last_entry=("entry", "last"), **labels, **sums)
         )
-        capital = self.yearly.capital.groupby("project")["capital"].sum()
+        capital = pd.Series(self.yearly.capital.groupby("project")["capital"].sum())
         unlisted = 0.0 if self.yearly.has_capital else float("nan")
         return projects.assign(capital=capital.reindex(projects.index, fill_value=unlisted)).reset_index()
 

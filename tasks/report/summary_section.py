@@ -61,7 +61,7 @@ def answer(reported: ReportedRun) -> str:
         )
         first = say(f"Build {projects}, to enter service {when}.", f"Construir {projects}, con entrada {when}.")
     first += say(f" Retire {closed}.", f" Retirar {closed}.") * bool(closed)
-    if capital := reported.yearly.capital["capital"].sum():
+    if capital := reported.yearly.total_capital:
         amount = f"{money(capital)} {money.unit}"
         first += say(f" That takes {amount} of capital.", f" Eso requiere {amount} de capital.")
     return first + say(
@@ -115,7 +115,7 @@ def _what_to_build(reported: ReportedRun) -> Iterator[Block]:
         "Entry|Project|Technology|Node|Share|MW|Capital|Present value",
         "Entrada|Proyecto|Tecnología|Nodo|Fracción|MW|Capital|Valor presente",
     )
-    rows = [
+    rows: list[tuple[str, ...]] = [
         (
             "\N{EN DASH}".join(dict.fromkeys((project["first_entry"], project["last_entry"]))),
             project["project"],
@@ -131,7 +131,7 @@ def _what_to_build(reported: ReportedRun) -> Iterator[Block]:
         )
     ]
     if has_total := len(rows) > 1:
-        totals = (money(projects[name].sum(skipna=False)) for name in ("capital", "investment_cost"))
+        totals = (money(projects[name].to_numpy().sum()) for name in ("capital", "investment_cost"))
         rows.append((say("Total", "Total"), "", "", "", "", "", *totals))
     title = say(f"What to build, and when (money in {money.unit})", f"Qué construir y cuándo (montos en {money.unit})")
     yield TableBlock(header.split("|"), rows, title, labels=4, total=has_total, minor=(2, 3, 4))

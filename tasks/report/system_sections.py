@@ -97,7 +97,8 @@ def generation_chart(reported: ReportedRun) -> ChartBlock | None:
     traces = reported.technologies.bars(mix, "energy_mwh", divisor)
     traces += _over_bars(reported, "demand_mwh", divisor, say("Demand", "Demanda"))
     title = say("Expected generation by technology", "Generación esperada por tecnología")
-    return ChartBlock(title, traces, stacked_by_year(reported.years, unit + say(" in the year", " en el año")))
+    layout = stacked_by_year(reported.years, unit + say(" in the year", " en el año"))
+    return ChartBlock(title, traces, layout, note=reported.part_year_chart_note)
 
 
 def _curtailment(reported: ReportedRun) -> Iterator[Block]:

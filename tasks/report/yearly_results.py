@@ -58,7 +58,7 @@ class YearlyResults:
     @cached_property
     def whole_years(self) -> list[int]:
         """Those that the study covers from their first stage to their last."""
-        dates = pd.DatetimeIndex(self.calendar["date"])
+        dates = self.calendar["date"].tolist()
         if len(dates) < 2:
             return []
         step = (dates[-1] - dates[0]) / (len(dates) - 1)
@@ -81,6 +81,10 @@ class YearlyResults:
     def capital(self) -> pd.DataFrame:
         """What each `project` pays in each `year`, as cash. Instalments may fall before or after the study."""
         return self.run.frame("select project, year, capital from disbursements where capital <> 0 order by all")
+
+    @property
+    def total_capital(self) -> float:
+        return float(self.capital["capital"].to_numpy().sum())
 
     @cached_property
     def has_capital(self) -> bool:

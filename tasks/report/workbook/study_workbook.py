@@ -99,7 +99,7 @@ def _totals(reported: ReportedRun) -> SheetTable:
         which, low, high = spread
         amounts[say(f"Total in {which}, from", f"Total en {which}, desde")] = low
         amounts[say(f"Total in {which}, up to", f"Total en {which}, hasta")] = high
-    if capital := reported.yearly.capital["capital"].sum():
+    if capital := reported.yearly.total_capital:
         amounts[say("Capital to invest, undiscounted", "Capital a invertir, sin descontar")] = capital
     pattern = number_format([amount / money.divisor for amount in amounts.values()], int(money.divisor > 1), dash=False)
     return SheetTable(

@@ -66,7 +66,7 @@ def _by_plant(reported: ReportedRun, frame: pd.DataFrame) -> pd.DataFrame:
     """In the order of the technologies, and with their labels."""
     kinds = reported.technologies
     ordered = frame.assign(order=frame["technology"].map(kinds.order.index)).sort_values(["order", "plant"])
-    return ordered.assign(technology=ordered["technology"].map(kinds.label))
+    return ordered.assign(technology=ordered["technology"].map(kinds.label.get))
 
 
 def plants_sheet(reported: ReportedRun) -> Sheet:
@@ -91,9 +91,9 @@ def plants_sheet(reported: ReportedRun) -> Sheet:
     return Sheet(say("Generation by plant", "Generación por central"), blocks)
 
 
-def _ever_in_service(reported: ReportedRun, results: pd.DataFrame) -> set[str]:
+def _ever_in_service(reported: ReportedRun, results: pd.DataFrame) -> list[str]:
     candidates = {name for (name,) in reported.run.rows("select asset from assets where is_project")}
-    return set(results["plant"]) - (candidates - set(reported.plan["project"]))
+    return [*set(results["plant"]) - (candidates - set(reported.plan["project"]))]
 
 
 def emissions_sheet(reported: ReportedRun) -> Sheet:

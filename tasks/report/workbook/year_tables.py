@@ -15,7 +15,7 @@ def across(frame: pd.DataFrame, keys: Sequence[str], value: str, years: Sequence
     if frame.empty:
         return pd.DataFrame(columns=list(years), dtype=float)
     order = frame[list(keys)].drop_duplicates().set_index(list(keys)).index
-    sums = frame.groupby([*keys, "year"])[value].sum().unstack("year")
+    sums = frame.pivot_table(index=list(keys), columns="year", values=value, aggfunc="sum")
     return sums.reindex(index=order, columns=list(years)).fillna(0.0)
 
 

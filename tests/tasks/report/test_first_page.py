@@ -112,7 +112,15 @@ def test_an_outage_or_a_pause_is_no_retirement(out):
     assert "Retirements" not in found
     assert found["Entries already decided"] == "New from 2030-07-01"
     assert found["Other changes"] == "Gas: capacity 0 MW from 2030-06-01; Gas: capacity 45 MW from 2031"
+    assert found["Outages, seasonal values"].endswith(": 2")
     assert found["Emission limits"] == "Cap: CO₂ ≤ 3,000,000 t a year"
+
+
+def test_a_retirement_and_a_change_of_all_demand_may_each_be_one_row(out):
+    changes = "table,name,column,value,how,from_date\nthermal,Gas,,,retire,2031-01-01\ndemand,,,1.15,multiply,"
+    found = assumed(out, changes=changes)
+    assert found["Retirements"] == "Gas from 2031"
+    assert found["Other changes"] == "Whole system: demand \N{MULTIPLICATION SIGN} 1.15 throughout"
 
 
 @pytest.mark.parametrize("rules", [{}, {"project_rules": "name,kind,factor_pu\nPeak,firm_capacity,1.1"}])
