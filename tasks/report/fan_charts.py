@@ -78,7 +78,7 @@ def stored_energy_chart(reported: ReportedRun) -> ChartBlock | None:
 
 def reservoirs_chart(reported: ReportedRun) -> ChartBlock | None:
     say, (condition, dates, note) = reported.say, _shown(reported)
-    if not (names := [row[0] for row in reported.reservoirs]):
+    if not (names := reported.menu_order(row[0] for row in reported.reservoirs)):
         return None
     listed, more = _largest(reported, names, "storage_percentiles")
     fans = reported.run.frame(f"from storage_percentiles where plant in ({listed}) and {condition} order by stage")
@@ -90,7 +90,7 @@ def reservoirs_chart(reported: ReportedRun) -> ChartBlock | None:
 def water_values_chart(reported: ReportedRun) -> ChartBlock | None:
     """Per MWh, so that it compares with the cost of thermal plants. A dam has none before it is built."""
     say, (condition, dates, note) = reported.say, _shown(reported)
-    if not (names := [row[0] for row in reported.reservoirs]):
+    if not (names := reported.menu_order(row[0] for row in reported.reservoirs)):
         return None
     listed, more = _largest(reported, names, "water_values")
     fans = reported.run.frame(
@@ -150,7 +150,7 @@ def _prices_by_year(reported: ReportedRun) -> Iterator[TableBlock]:
 def marginal_cost_chart(reported: ReportedRun) -> ChartBlock | None:
     say, unit = reported.say, f"{reported.row['currency']}/MWh"
     query = "select node from balance group by node order by round(sum(demand_mwh)) desc, node"
-    if not (names := [name for (name,) in reported.run.rows(query)]):
+    if not (names := reported.menu_order(name for (name,) in reported.run.rows(query))):
         return None
     (condition, dates, note), (listed, more) = _shown(reported), _largest(reported, names, "stage_marginal_costs")
     fans = reported.run.frame(f"from stage_marginal_costs where node in ({listed}) and {condition} order by stage")
@@ -186,7 +186,7 @@ def inflows(reported: ReportedRun) -> PageSection:
 def inflows_chart(reported: ReportedRun) -> ChartBlock | None:
     say = reported.say
     query = "select station from inflow_model group by station order by avg(mean_m3s) desc, station"
-    if not (names := [name for (name,) in reported.run.rows(query)]):
+    if not (names := reported.menu_order(name for (name,) in reported.run.rows(query))):
         return None
     listed, more = _largest(reported, names, "inflow_percentiles")
     fans = reported.run.frame(f"from inflow_percentiles where station in ({listed}) order by period")

@@ -95,7 +95,7 @@ class Page:
 
     def _pieces(self) -> Iterator[str]:
         environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-        environment.filters |= {"kind": lambda block: type(block).__name__, "figures": _figures}
+        environment.filters |= {"kind": lambda block: type(block).__name__, "figures": chart_json}
         parts = {name: (_TEMPLATES / f"page.{name}").read_text(encoding="utf-8") for name in ("html", "css", "js")}
         library = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
         sections = [section for section in self.sections if section.blocks]
@@ -124,25 +124,25 @@ def drafted(path: Path) -> Iterator[Path]:
         raise InputError([Finding(str(path), f"cannot be written: {error.strerror}")]) from None
 
 
-def _figures(chart: ChartBlock) -> str:
+def chart_json(chart: ChartBlock) -> str:
     choices = [(traces, layout) for _, traces, layout in chart.choices] or [(chart.traces, {})]
-    figures = {"layout": _plain(chart.layout), "choices": _plain(choices), "x": _plain(chart.x)}
+    figures = {"layout": plotly_value(chart.layout), "choices": plotly_value(choices), "x": plotly_value(chart.x)}
     return json.dumps(figures, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
 
 
-def _plain(value: Any, key: str = "") -> Any:
+def plotly_value(value: Any, key: str = "") -> Any:
     """What JSON can hold, with six digits to a number. Plotly reads tags and TeX in labels, so those are escaped."""
     if isinstance(value, str):
         return value if key.endswith("template") else html.escape(value, quote=False).replace("$", "&#36;")
     if isinstance(value, Mapping):
-        return {name: _plain(item, name) for name, item in value.items()}
+        return {name: plotly_value(item, name) for name, item in value.items()}
     if isinstance(value, float):
         short = float(f"{value:.6g}")
         return None if not math.isfinite(value) else int(short) if short.is_integer() and abs(short) < 1e15 else short
     if isinstance(value, dt.date):
         return value.isoformat().removesuffix("T00:00:00")
     if hasattr(value, "tolist"):
-        return _plain(value.tolist(), key)
+        return plotly_value(value.tolist(), key)
     if isinstance(value, list | tuple | range):
-        return [_plain(item, key) for item in value]
+        return [plotly_value(item, key) for item in value]
     return value if isinstance(value, int) else None

@@ -1,5 +1,6 @@
 """The stored run that a report is about, with the figures that its sections share."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -19,6 +20,11 @@ class ReportedRun:
 
     run: StoredRun
     say: Language
+    first_in_menus: str | None = None  # a reservoir, node or station to draw, however small it is
+
+    def menu_order(self, names: Iterable[str]) -> list[str]:
+        """`names` come largest first, and a chart's menu has room only for the first ones."""
+        return sorted(names, key=lambda name: name != self.first_in_menus)
 
     @property
     def row(self) -> dict[str, Any]:
