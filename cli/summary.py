@@ -12,6 +12,8 @@ from .terminal import formatted, money, percent, print_json, print_table, say
 if TYPE_CHECKING:
     from ..flows import Run
 
+_MOST_NAMED = 8
+
 
 def as_object(run: "Run") -> dict[str, Any]:
     return run.row() | {"plan": plan_entries(run.plan)}
@@ -48,6 +50,7 @@ def _print_study(run: "Run", out: Path) -> None:
     else:
         _print_costs(run)
         _print_alternatives(run, out)
+        _print_decisions(run, out)
         query = "select category, item, present_value from cost_breakdown order by all"
     print_result_paths(run, out, query)
 
@@ -153,6 +156,20 @@ def _print_alternatives(run: "Run", out: Path) -> None:
         elif kind == "next_best":
             rank += 1
             say(f"{f'Plan ranked {rank}':<28}{money(cost, total):>16} (see alternative_plans)")
+
+
+def _print_decisions(run: "Run", out: Path) -> None:
+    from ..tasks.store.runs.run_folder import RunFolder
+
+    decisions = RunFolder(out / "runs" / run.run_id).read("decisions")
+    projects = {verdict: part["project"].tolist() for verdict, part in decisions.groupby("verdict")}
+    if projects.keys() - {"fixed"}:
+        say(f"\nFirm decisions: {len(projects.get('firm', ()))} of {(decisions['verdict'] != 'fixed').sum()}")
+        for verdict, label in (("tie", "Ties"), ("untested", "Not tested")):
+            if names := projects.get(verdict):
+                say(f"{label}: {', '.join(names[:_MOST_NAMED])}{' and others' * (len(names) > _MOST_NAMED)}")
+        option = "" if out == RESULTS else f" --out {shell_word(out)}"
+        say(f"To weigh one: cauce why {run.run_id} PROJECT{option}")
 
 
 def _print_inflows(run: "Run", out: Path) -> None:

@@ -13,10 +13,13 @@ from ..model.expansion.alternatives import (
     seconds_for_other_plans,
 )
 from ..model.expansion.benders import benders
+from ..model.expansion.decisions import describe, polish_tables
 from ..model.expansion.integer_choice import choose_with_integers
+from ..model.expansion.polish import polish, seconds_for_polishing, will_polish
+from ..model.expansion.polish_state import Polished
 from ..model.expansion.search import choose_method, find_plan
 from ..model.sddp.run_state import Outcome
-from ..tasks.runtime.events import Heading, announce
+from ..tasks.runtime.events import Heading, Notice, announce
 from ..tasks.steps.disk import read_case
 from ..tasks.steps.phases import begin_phase
 from ..tasks.store.runs.record import Run
@@ -54,6 +57,7 @@ def plan_study(attempt: Attempt) -> None:
         budget = run.progress.budget
         budget.held_back = seconds_for_other_plans(run.case)
         outcome = run.progress.recall(Outcome) or _choose(run)
+        run.record.add(polish_tables(run.planning))
         run.conclude(outcome, method)
         budget.held_back = 0.0
         if run.case.settings.expansion.alternatives or run.progress.recall(ForesightOutcome):
@@ -77,14 +81,25 @@ def _warn_of_plans_left_out(run: Solving, kinds: list[str]) -> None:
 
 
 def _choose(run: Solving) -> Outcome:
-    limits = run.case.settings.expansion
-    outcome = run.solve(partial(_search, run), limits.gap, limits.max_iterations)
-    return choose_with_integers(run.planning, run.price, outcome)
+    """Search, choose among plans with integers enforced, and polish. Each leaves time for those after it."""
+    limits, planning, budget = run.case.settings.expansion, run.planning, run.progress.budget
+    if polished := run.progress.recall(Polished):
+        outcome = polished.searched
+    else:
+        budget.held_back = seconds_for_other_plans(run.case) + seconds_for_polishing(planning)
+        outcome = run.solve(partial(_search, run), limits.gap, limits.max_iterations)
+        outcome = choose_with_integers(planning, run.price, outcome)
+    budget.held_back = seconds_for_other_plans(run.case)
+    if will_polish(planning):
+        begin_phase("Polishing the plan", lambda: budget.run and budget.solving_left, is_limit=True)
+    price = run.planner.price if run.problem.has_integers else None
+    return polish(planning, outcome, price, lambda change: announce(Notice(describe(run.planning, change))))
 
 
 def _search(run: Solving, gap: float) -> Outcome:
     """With integer operating decisions relaxed."""
     planning, inherited = run.planning.within(gap=gap), run.checkpoints.latest.inheritance
+    planning = replace(planning, is_polished_next=will_polish(planning))
     known = inherited.plans if inherited else ()
     if run.foresight:
         first = planning.settings.expansion.foresight_first

@@ -17,6 +17,7 @@ class Purpose(IntEnum):
     CHECK = 7
     REGIMES = 8
     SHOCKS = 9
+    COMPARISON = 10
 
 
 def stream(seed: int, purpose: Purpose, *key: int) -> np.random.Generator:

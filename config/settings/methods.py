@@ -98,6 +98,13 @@ class ExpansionSettings(Section):
     master_time_limit_s: float | None = Field(
         default=None, gt=0, description="Time limit of each mixed-integer solve, in seconds"
     )
+    polish_budget: float = Field(
+        default=0.25,
+        ge=0,
+        le=100,
+        description="Effort for polishing the plan that the search finds, and for telling firm decisions from ties, "
+        "as a fraction of the search's LP solves. 0 turns polishing off",
+    )
     alternatives: int = Field(
         default=0, ge=0, le=100, description="Number of next best plans to search for. Each is solved to the same gap"
     )

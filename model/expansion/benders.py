@@ -20,24 +20,28 @@ from ..sddp.algorithm import LocalTrainer, TrainingState
 from ..sddp.gap import GapTarget
 from ..sddp.run_state import Outcome, Progress
 from ..sddp.schedule import SamplingSchedule
-from ..sddp.stopping import stopping_rule
+from ..sddp.stopping import ROUGH_PATHS, stopping_rule
 from ..sddp.sub_run import ITERATIONS_A_SUB_RUN, SOLVES_A_SUB_RUN, SubRun, TrainingRequest
 from .candidates import Candidates, candidates_of
 from .extensive import TreeRequest, TreeSolution, solve_tree
 from .hedging import hedged, hedging_factor
 from .master import MasterRequest, Proposal, TriedPlan, solve_master
+from .plan_costs import CostRequest, PlanCost, plan_costs
 from .planning import Planning
 
 _RELAXED_GAP = 1e-3  # the relaxed search only prepares the integer one, and need not be finer than this
 _RELAXED_EXCESS = 2.5  # times its gap: it ends once it is settled and the policy's excess is this small
-_SOLVES_A_TRIAL = 1500
-_REFRESHED_CUTS = 20  # the latest plans whose Benders cuts are made again after the incumbent is trained
+SOLVES_A_TRIAL = 1500
+REFRESHED_CUTS = 20  # the latest plans whose Benders cuts are made again after the incumbent is trained
 
 
 @dataclass
 class LocalPlanner(LocalTrainer):
     def master(self, number: int, request: MasterRequest) -> Proposal:
         return solve_master(request)
+
+    def costs(self, number: int, request: CostRequest) -> list[PlanCost]:
+        return plan_costs(self.replicas, request)
 
     def solve_tree(self, request: TreeRequest) -> TreeSolution:
         return solve_tree(self.problem, request)
@@ -70,13 +74,13 @@ class BendersState:
     before: int = 0  # iterations of an earlier search that this one follows
 
 
-def benders(planning: Planning, known_plans: Sequence[np.ndarray] = ()) -> Outcome:
-    """`known_plans` are promising ones, the best first."""
+def benders(planning: Planning, known_plans: Sequence[np.ndarray] = (), *, held: np.ndarray | None = None) -> Outcome:
+    """`known_plans` are promising ones, the best first. A `held` plan is the only one that is trained."""
     candidates, progress = planning.candidates, planning.progress
     first = next((plan for plan in known_plans[:1] if candidates.permits(plan)), _first_plan(candidates))
     state = progress.recall(BendersState) or BendersState(plan=first, relaxed=bool(candidates.whole.any()))
     progress.set_time_limit("benders", planning.settings.expansion.time_limit_s)
-    search = _Search(planning, known_plans)
+    search = _Search(planning, known_plans, held)
     while not state.training.outcome:
         state = search.iterate(state)
         progress.keep(state)
@@ -84,8 +88,8 @@ def benders(planning: Planning, known_plans: Sequence[np.ndarray] = ()) -> Outco
 
 
 class _Search:
-    def __init__(self, planning: Planning, known_plans: Sequence[np.ndarray]) -> None:
-        self.planning, self.known_plans = planning, known_plans
+    def __init__(self, planning: Planning, known_plans: Sequence[np.ndarray], held: np.ndarray | None) -> None:
+        self.planning, self.known_plans, self.held = planning, known_plans, held
         self.problem, self.candidates, self.planner = planning.problem, planning.candidates, planning.planner
         self.settings, self.progress = planning.settings, planning.progress
 
@@ -98,7 +102,7 @@ class _Search:
         started = progress.seconds
         sub_run = self.planner.train(number, self._training_request(state))
         progress.solves += sub_run.solves
-        state, schedule = _with_cuts(state, sub_run), sub_run.schedule
+        state, schedule = with_cuts(state, sub_run), sub_run.schedule
         closing = stopping.closing_request(plan, sub_run, self._target(plan, state.training.lower_bound))
         budget.after_sub_run(sub_run, progress.seconds - started, closing, self.problem.tree)
         is_late = progress.seconds_left == 0
@@ -120,7 +124,10 @@ class _Search:
         can_be_built = master.admits(plan)
         if is_last or (can_be_built and stopping.is_worth_estimating(sub_run, target)):
             request_for = stopping.closing_request if is_late else stopping.estimate_request
-            estimate = budget.estimate(partial(self.planner.estimate, number), request_for(plan, sub_run, target))
+            request = request_for(plan, sub_run, target)
+            if is_late and self.planning.is_polished_next and request.rule != "interval":
+                request = replace(request, paths=min(request.paths, ROUGH_PATHS))
+            estimate = budget.estimate(partial(self.planner.estimate, number), request)
             is_last = is_last or progress.seconds_left == 0
             progress.solves += estimate.solves
             cut = next((cut for cut in master.cuts if np.array_equal(cut.plan, plan)), None)
@@ -141,7 +148,7 @@ class _Search:
 
     def _training_request(self, state: BendersState) -> TrainingRequest:
         # Training the incumbent raises the cost of all plans, and the first stage alone can tell by how much.
-        others = [trial.cut.plan for trial in state.trials if state.settled][-_REFRESHED_CUTS:]
+        others = [trial.cut.plan for trial in state.trials if state.settled][-REFRESHED_CUTS:]
         if state.training.number == 0:
             others = self.known_plans
         limits = self.settings.operation
@@ -154,7 +161,7 @@ class _Search:
             path_sampler=self.problem.method.paths,
             is_incumbent=state.settled,
             iterations=min(ITERATIONS_A_SUB_RUN, limits.max_iterations),
-            solves=SOLVES_A_SUB_RUN if state.settled else _SOLVES_A_TRIAL,
+            solves=SOLVES_A_SUB_RUN if state.settled else SOLVES_A_TRIAL,
             seconds=_least(limits.time_limit_s, self.progress.budget.sub_run_seconds),
             iteration_rate=self.progress.budget.speed.iteration,
             weak_nodes=state.training.weak_nodes,
@@ -166,6 +173,9 @@ class _Search:
     ) -> tuple[BendersState, Proposal]:
         """With fractions of units allowed at first, and with whole units once that search has settled."""
         number, gap, schedule = state.training.number + 1, self._gap(state), sub_run.schedule
+        if self.held is not None:
+            lower_bound = self.planner.master(number, replace(whole, bound_only=True)).lower_bound
+            return state, Proposal(lower_bound, self.held, best=self.held, settled=True)
         factor = hedging_factor(schedule, self.progress.budget, operating_cost=sub_run.benders_cut.value, gap=gap)
         if factor > 1:
             lower_bound = self.planner.master(number, replace(whole, bound_only=True)).lower_bound
@@ -179,7 +189,7 @@ class _Search:
         return state, proposal
 
 
-def _with_cuts(state: BendersState, sub_run: SubRun) -> BendersState:
+def with_cuts(state: BendersState, sub_run: SubRun) -> BendersState:
     """A plan's new Benders cut takes the place of its old one."""
     trials = {trial.cut.plan.tobytes(): trial for trial in state.trials}
     trained, *others = sub_run.benders_cuts

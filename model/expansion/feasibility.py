@@ -33,6 +33,23 @@ def plan_near(candidates: Candidates, target: np.ndarray) -> np.ndarray | None:
     return None if found is None else read_plan(found.values, candidates)
 
 
+def nearest_plan(candidates: Candidates, target: np.ndarray) -> np.ndarray | None:
+    """The plan of whole units that keeps the rules with the least change of shares, or None if there is none."""
+    if candidates.is_whole(target) and candidates.permits(target):
+        return target
+    model = pyo.ConcreteModel()
+    add_investment(model, candidates, relaxed=False)
+    model.change, model.beyond = pyo.VarList(), pyo.ConstraintList()
+    for at, share in model.built.items():
+        change = model.change.add()
+        model.beyond.add(change >= share - float(target[at]))
+        model.beyond.add(change >= float(target[at]) - share)
+    model.distance = pyo.Objective(expr=model.nothing + pyo.quicksum(model.change.values()))
+    problem, _ = compile_model(model, list(model.component_data_objects(pyo.Var)))
+    found = Highs(problem).solve_mixed(gap=0.01, seconds=None)
+    return None if found is None else read_plan(found.values, candidates)
+
+
 def has_plan(candidates: Candidates) -> bool:
     return plan_near(candidates, candidates.mandatory_plan()) is not None
 

@@ -11,6 +11,7 @@ from ..sddp.run_state import Progress
 from .candidates import Candidates
 from .extensive import TreeRequest, TreeSolution
 from .master import MasterRequest, Proposal
+from .plan_costs import CostRequest, PlanCost
 
 _LEAST_SECONDS = 0.001
 
@@ -19,6 +20,8 @@ class BendersSteps(Trainer, Protocol):
     """Who carries out the steps: this process, or tasks on a cluster."""
 
     def master(self, number: int, request: MasterRequest) -> Proposal: ...
+
+    def costs(self, number: int, request: CostRequest) -> list[PlanCost]: ...
 
 
 @runtime_checkable
@@ -36,16 +39,21 @@ class Planning:
     planner: BendersSteps
     progress: Progress
     settings: Settings  # the case's, with any narrower limits of this search
+    is_polished_next: bool = False  # if so, a search that runs out of time leaves the full estimate for then
 
     def among(self, candidates: Candidates) -> "Planning":
         return replace(self, candidates=candidates)
 
-    def within(self, *, gap: float | None = None, seconds: float | None = None) -> "Planning":
-        """For a search to a narrower gap, or within the time that is left."""
+    def within(
+        self, *, gap: float | None = None, seconds: float | None = None, iterations: int | None = None
+    ) -> "Planning":
+        """For a search to a narrower gap, or within the time or the iterations that are left."""
         expansion, operation = self.settings.expansion, self.settings.operation
         if gap is not None and gap < expansion.gap:
             scaled = expansion.mip_gap and expansion.mip_gap * gap / expansion.gap
             expansion = expansion.model_copy(update={"gap": gap, "mip_gap": scaled})
+        if iterations is not None:
+            expansion = expansion.model_copy(update={"max_iterations": iterations})
         if seconds is not None:
             seconds = max(seconds, _LEAST_SECONDS)
             expansion = expansion.model_copy(update={"time_limit_s": seconds})

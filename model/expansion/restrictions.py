@@ -21,6 +21,11 @@ class Restriction:
     def none(cls, candidates: Candidates) -> "Restriction":
         return cls(np.zeros(candidates.allowed.shape), np.ones(candidates.allowed.shape))
 
+    @classmethod
+    def holding(cls, plan: np.ndarray, projects: np.ndarray) -> "Restriction":
+        """The projects of a mask stay as they are in the plan."""
+        return cls(np.where(projects, plan, 0.0), np.where(projects, plan, 1.0))
+
     def equals(self, other: "Restriction") -> bool:
         same_limits = np.array_equal(self.least, other.least) and np.array_equal(self.most, other.most)
         return same_limits and np.array_equal(self.excluded, other.excluded)

@@ -15,6 +15,7 @@ from ..sddp.run_state import Outcome, Progress, SideSearch
 from .benders import BendersState, benders, master_solver, mip_gap
 from .extensive import TreeRequest, TreeSolution
 from .planning import Planner, Planning
+from .polish_state import Polished
 
 Method = Literal["benders", "extensive"]
 
@@ -82,6 +83,8 @@ def best_plan(progress: Progress) -> np.ndarray | None:
     outcome, search, tree = progress.recall(Outcome), progress.recall(BendersState), progress.recall(TreeSolution)
     if outcome:
         return outcome.plan
+    if polished := progress.recall(Polished):
+        return (polished.outcome or polished.state).plan
     side_search = progress.recall(SideSearch)
     return (
         search.best

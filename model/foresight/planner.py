@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..expansion.master import MasterRequest, Proposal
+from ..expansion.plan_costs import CostRequest, PlanCost
 from ..sddp.cuts import BendersCut
 from ..sddp.estimate import Estimate, EstimateRequest
 from ..sddp.schedule import SamplingSchedule
@@ -43,6 +44,11 @@ class ForesightPlanner:
 
     def estimate(self, number: int, request: EstimateRequest) -> Estimate:
         return Estimate(request.policy_settings, self._cut(number, request.policy_settings.plan).value)
+
+    def costs(self, number: int, request: CostRequest) -> list[PlanCost]:
+        """Each counts its solves even if it is known, so that a resumed run counts the same."""
+        cuts = (self._cut(number, plan) for plan in request.plans)
+        return [PlanCost(cut, np.array([cut.value]), len(self._probabilities)) for cut in cuts]
 
     def _cut(self, number: int, plan: np.ndarray) -> BendersCut:
         if (key := plan.tobytes()) not in self._cuts:

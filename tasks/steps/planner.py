@@ -10,6 +10,7 @@ from prefect.futures import PrefectFuture
 from ...config.case import Case
 from ...model.expansion.extensive import TreeRequest, TreeSolution
 from ...model.expansion.master import MasterRequest, Proposal
+from ...model.expansion.plan_costs import CostRequest, PlanCost
 from ...model.inflows.summary import series_table
 from ...model.sddp.estimate import Estimate, EstimateRequest
 from ...model.sddp.policy import PolicySettings
@@ -24,7 +25,7 @@ from ..runtime.events import announce, warn
 from ..runtime.replicas import ReplicaLost, ReplicaSet
 from ..runtime.sealed import Sealed
 from ..store.runs.checkpoint import Checkpoints
-from .benders import solve_master, solve_tree
+from .benders import compare_plans, solve_master, solve_tree
 from .inflows import generate_inflows
 from .phases import Batches, during
 from .sddp import estimate_cost, train_policy
@@ -80,6 +81,10 @@ class DaskPlanner:
         )
         with during(name, seconds):
             return self._on_replicas(lambda held: estimate_cost.submit(number, held.replicas, request).result())
+
+    def costs(self, number: int, request: CostRequest) -> list[PlanCost]:
+        sealed = Sealed(request)
+        return self._on_replicas(lambda held: compare_plans.submit(number, held.replicas, sealed).result().content)
 
     def price(self, policy_settings: PolicySettings) -> Premium:
         request = Sealed(pricing_request(self._case, self._problem, policy_settings, self._replica_count))

@@ -8,16 +8,18 @@ from .tables.inflows import INFLOW_TABLES
 from .tables.inputs import INPUT_TABLES
 from .tables.network import NETWORK_TABLES
 from .tables.plant import PLANT_TABLES
+from .tables.polish import POLISH_TABLES
 from .tables.runs import RUN_TABLES
 from .tables.system import SYSTEM_TABLES
 from .tables.trade import TRADE_TABLES
 
-RESULTS_FORMAT = 2
+RESULTS_FORMAT = 3
 RESULT_TABLES: dict[str, ResultTable] = {
     table.name: table
     for table in (
         *RUN_TABLES,
         *EXPANSION_TABLES,
+        *POLISH_TABLES,
         *SYSTEM_TABLES,
         *NETWORK_TABLES,
         *TRADE_TABLES,

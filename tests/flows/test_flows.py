@@ -51,7 +51,7 @@ def test_the_public_names():
 def test_three_replicas_on_two_workers_give_the_numbers_of_three_replicas_in_one_process(planned):
     run, _ = planned
     study = Study(make_case(RANDOM[0], **RANDOM[1]), replicas=3, gap=0.03)
-    outcome = study.plan()
+    outcome = study.polished()
     assert run.converged
     assert (run.lower_bound, run.upper_bound, run.lp_solves) == (
         outcome.target.lower_bound,

@@ -8,7 +8,12 @@ from cauce.config.settings import OperationSettings
 from cauce.model.expansion.benders import LocalPlanner, local_planning
 from cauce.model.expansion.candidates import candidates_of
 from cauce.model.expansion.extensive import TreeRequest, solve_tree
+from cauce.model.expansion.master import solve_master
+from cauce.model.expansion.polish import polish
 from cauce.model.expansion.search import find_plan
+from cauce.model.foresight.planner import ForesightPlanner
+from cauce.model.foresight.scenarios import scenarios_of
+from cauce.model.foresight.solving import prepare, scenario_cuts
 from cauce.model.inflows.fitting import fit_inflows
 from cauce.model.sddp.algorithm import train_to_gap
 from cauce.model.sddp.parallel import LocalReplicas
@@ -48,6 +53,11 @@ class Study:
         self.progress = progress or Progress()
         return find_plan(self.planning(self.progress), known_plans)
 
+    def polished(self, progress=None):
+        """Searched for and polished, as `cauce plan` does it."""
+        searched = self.plan(progress)
+        return polish(self.planning(self.progress), searched, self.price if self.problem.has_integers else None)
+
     def price(self, terms):
         return price_integers(self.replicas, pricing_request(self.case, self.problem, terms, self.replicas.count))
 
@@ -66,6 +76,18 @@ class Study:
             for name, table in simulate(order, self.policy).items():
                 parts.setdefault(name, []).append(table)
         return {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
+
+
+def foresight_planner(study):
+    scenarios, solving = scenarios_of(study.case, study.problem), prepare(study.problem, study.problem.solver, 1e-9)
+    return ForesightPlanner(
+        scenarios.probabilities,
+        study.case.settings.foresight.cuts == "multiple",
+        lambda _, plan: [
+            cut for batch in scenarios.batches(study.problem) for cut in scenario_cuts(solving, plan, batch)
+        ],
+        lambda _, order: solve_master(order),
+    )
 
 
 def total(outcome):

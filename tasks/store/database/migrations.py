@@ -17,8 +17,12 @@ def weigh_scenarios(connection: duckdb.DuckDBPyConnection) -> None:
     )
 
 
+def keep_rows(connection: duckdb.DuckDBPyConnection) -> None:
+    """Nothing changes in a stored row: format 3 only has more tables and columns."""
+
+
 # What the rows of each format need to become those of the next, once the new tables and columns are in place.
-_STEPS: dict[int, Callable[[duckdb.DuckDBPyConnection], None]] = {1: weigh_scenarios}
+_STEPS: dict[int, Callable[[duckdb.DuckDBPyConnection], None]] = {1: weigh_scenarios, 2: keep_rows}
 
 
 def upgrade(connection: duckdb.DuckDBPyConnection, version: int) -> None:

@@ -9,6 +9,8 @@ from ....model.expansion.benders import BendersState
 from ....model.expansion.extensive import TreeSolution
 from ....model.expansion.master import TriedPlan
 from ....model.expansion.narrowing import Narrowing
+from ....model.expansion.plan_costs import PlanCost
+from ....model.expansion.polish_state import Comparison, Difference, Polished, PolishState
 from ....model.expansion.priced_plans import PricedPlan, PricedPlans
 from ....model.expansion.restrictions import Restriction
 from ....model.sddp.algorithm import TrainingState
@@ -105,4 +107,16 @@ STORED_CLASSES = (
     StoredClass("PricedPlans", PricedPlans, "tried search"),
     StoredClass("PricedPlan", PricedPlan, "restriction lower_bound outcome premium"),
     StoredClass("Restriction", Restriction, "least most excluded"),
+    StoredClass("Polished", Polished, "searched state outcome"),
+    StoredClass(
+        "PolishState",
+        PolishState,
+        "policy_settings search resolution budget spent phase trials version cost premium comparisons is_trained "
+        "has_new_cuts ending",
+    ),
+    StoredClass("PlanCost", PlanCost, "cut costs solves"),
+    StoredClass(
+        "Comparison", Comparison, "project change period difference basis fraction is_trained version is_accepted"
+    ),
+    StoredClass("Difference", Difference, "cost ci95 by_cuts paths"),
 )

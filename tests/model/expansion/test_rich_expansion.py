@@ -5,28 +5,18 @@ import pytest
 
 from cauce.model.expansion.alternatives import ForesightOutcome, find_alternatives
 from cauce.model.expansion.benders import benders
-from cauce.model.expansion.master import solve_master
 from cauce.model.expansion.search import best_plan
-from cauce.model.foresight.planner import ForesightPlanner
 from cauce.model.foresight.scenarios import scenarios_of
-from cauce.model.foresight.solving import prepare, scenario_cuts, scenario_tables
+from cauce.model.foresight.solving import prepare, scenario_tables
 from cauce.model.sddp.run_state import Progress
 from tests.support.cases import LAKE, LAKE_SETTINGS, make_case
 from tests.support.rich_oracle import optimum, rich_case
-from tests.support.solving import Study, total
+from tests.support.solving import Study, foresight_planner, total
 
 
 def foresee(study, progress=None):
     scenarios, solving = scenarios_of(study.case, study.problem), prepare(study.problem, study.problem.solver, 1e-9)
-    planner = ForesightPlanner(
-        scenarios.probabilities,
-        study.case.settings.foresight.cuts == "multiple",
-        lambda _, plan: [
-            cut for batch in scenarios.batches(study.problem) for cut in scenario_cuts(solving, plan, batch)
-        ],
-        lambda _, order: solve_master(order),
-    )
-    outcome = benders(study.planning(progress, planner))
+    outcome = benders(study.planning(progress, foresight_planner(study)))
     return outcome, lambda: scenario_tables(solving, outcome.plan, scenarios)
 
 

@@ -1,5 +1,7 @@
 """Results files of other formats."""
 
+import tarfile
+
 import duckdb
 import pytest
 
@@ -37,7 +39,7 @@ def test_writing_upgrades_it_and_keeps_every_value(old):
     before = contents(old)
     new = store_tables(old, {"scenarios": {"scenario": [1, 2]}})
     after = contents(old)
-    assert after["cauce.format"]["version"].tolist() == [2]
+    assert after["cauce.format"]["version"].tolist() == [3]
     assert after["main.scenarios"]["probability"].tolist() == [0.25] * 4 + [0.5] * 2
     del before["cauce.format"]
     for name, table in before.items():
@@ -47,6 +49,20 @@ def test_writing_upgrades_it_and_keeps_every_value(old):
         ), name
     with connect(old) as connection:
         assert connection.execute("select run_id from latest.runs").fetchall() == [(new.run_id,)]
+
+
+def test_a_released_database_of_format_2_gains_the_new_tables_and_keeps_every_value(tmp_path):
+    with tarfile.open(ROOT / "tests" / "stored" / "a3f040e.tar.xz") as archive:
+        archive.extract("results/results.duckdb", tmp_path, filter="data")
+    before = contents(out := tmp_path / "results")
+    assert (before.pop("cauce.format")["version"].tolist(), "main.decisions" in before) == ([2], False)
+    check_writable(out)
+    after = contents(out)
+    assert after["cauce.format"]["version"].tolist() == [3]
+    assert [len(after[f"main.{name}"]) for name in ("decisions", "polish", "polish_moves")] == [0, 0, 0]
+    assert len(before["main.runs"])
+    for name, table in before.items():
+        assert name == "cauce.layout" or after[name][table.columns].equals(table), name
 
 
 def test_an_upgrade_that_fails_changes_nothing(old, monkeypatch):
@@ -61,11 +77,11 @@ def test_an_upgrade_that_fails_changes_nothing(old, monkeypatch):
 
 def test_a_later_format_is_refused_untouched_by_every_command(old, cauce):
     with duckdb.connect(old / DATABASE) as connection:
-        connection.execute("update cauce.format set version = 3")
+        connection.execute("update cauce.format set version = 4")
     before = (old / DATABASE).read_bytes()
     for words in (["sql", "select 1"], ["report"], ["export"], ["compare", "a", "b"], ["runs", "delete", "latest"]):
         done = cauce(*words, "--out", old)
         assert (done.exit_code, "use a later Cauce" in done.stderr) == (2, True), words
-    with pytest.raises(InputError, match="format 3"):
+    with pytest.raises(InputError, match="format 4"):
         Results(old)
     assert (old / DATABASE).read_bytes() == before
