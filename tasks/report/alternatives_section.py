@@ -5,15 +5,17 @@ from collections.abc import Iterator
 import pandas as pd
 
 from .charts import BLUE, INK, ORANGE, PALETTE, axis, bars, line, year_axis
+from .decision_blocks import decision_blocks
 from .language import MISSING
 from .page import Block, ChartBlock, PageSection, TableBlock, TextBlock
 from .reported_run import ReportedRun
 
 _MAX_ROWS = 200
+_LEAST_FALL = 0.005  # of a project's cost: less would read as 0%
 
 
 def alternatives_section(reported: ReportedRun) -> PageSection:
-    parts = (_foresight, _alternatives, _not_built, _payments, _margins, _long_run, _levelised_costs)
+    parts = (decision_blocks, _foresight, _alternatives, _not_built, _payments, _margins, _long_run, _levelised_costs)
     blocks = [block for part in parts for block in part(reported)] if reported.run.rows("from project_costs") else []
     return PageSection(reported.say("Investment appraisal", "Evaluación de las inversiones"), blocks)
 
@@ -108,18 +110,28 @@ def _not_built(reported: ReportedRun) -> Iterator[Block]:
             "Project|Best entry|Cost|Saving at the margin|Its cost must fall by",
             "Proyecto|Mejor entrada|Costo|Ahorro marginal|Su costo debe bajar",
         )
+        pays = say("Pays at the margin", "Conviene en el margen")
         cells = [
-            (name, year, money(cost), money(saved), say.percent(fall, 0)) for name, year, cost, saved, fall in rows
+            (
+                name,
+                year,
+                money(cost),
+                money(saved),
+                pays if fall is not None and fall < _LEAST_FALL else say.percent(fall, 0),
+            )
+            for name, year, cost, saved, fall in rows
         ]
         title = say(f"Projects left out, in {money.unit}", f"Proyectos descartados, en {money.unit}")
         yield TableBlock(header.split("|"), cells, title, folded=len(cells) > 15)
         english = (
             "The saving is that of the project's first MW, times all its MW, and counts nothing toward the rules. "
-            "At 0%, it is a rule, the project's size or the gap that keeps it out."
+            "A project that pays at the margin is kept out by its size, by a rule or by a tie. "
+            "The command cauce why plans again with it, and gives its break-even cost."
         )
         spanish = (
             "El ahorro es el del primer MW del proyecto, por todos sus MW, y no valora su aporte a las reglas. "
-            "Con 0 %, lo que lo deja fuera es una regla, su tamaño o la brecha."
+            "A un proyecto que conviene en el margen lo deja fuera su tamaño, una regla o un empate. "
+            "El comando cauce why vuelve a planificar con él y da su costo de equilibrio."
         )
         yield TextBlock(say(english, spanish), "note")
 
@@ -167,22 +179,37 @@ def _long_run(reported: ReportedRun) -> Iterator[Block]:
             "yaxis": axis(f"{reported.row['currency']}/MWh", rangemode="tozero"),
         }
         note = say(
-            "From each year on. They count new investment and operation, not the capital of existing plants.",
-            "De cada año en adelante. Incluyen la inversión nueva y la operación, no el capital de lo existente.",
+            "From each year on. They count new investment and operation, not the capital of existing plants. "
+            "The marginal cost is left out where demand hardly grows, or where the yearly cost falls as it grows.",
+            "De cada año en adelante. Incluyen la inversión nueva y la operación, no el capital de lo existente. "
+            "El costo marginal se omite donde la demanda casi no crece, o donde el costo anual baja mientras crece.",
         )
         yield ChartBlock(say("Long-run costs", "Costos de largo plazo"), traces, layout=layout, note=note, height=260)
 
 
 def _levelised_costs(reported: ReportedRun) -> Iterator[Block]:
     say, currency = reported.say, reported.row["currency"]
+    # Runs of results format 2 took a battery to run all the time, which none can.
     rows = reported.run.rows(
-        """select project, share, capacity_factor_pu, reference_cost_per_mwh from project_costs
-           where reference_cost_per_mwh is not null order by 4, 1 limit ?""",
+        """select project, share, capacity_factor_pu, reference_cost_per_mwh,
+                  project in (select asset from assets where kind = 'battery') as is_battery from project_costs
+           where reference_cost_per_mwh is not null and not (is_battery and capacity_factor_pu = 1)
+           order by 4, 1 limit ?""",
         _MAX_ROWS,
     )
     if rows:
         header = [*say("Project|Built|Use assumed", "Proyecto|Construido|Uso supuesto").split("|"), f"{currency}/MWh"]
         cells = [
-            (name, say.percent(share, 0), say.percent(use, 0), say.figure(cost)) for name, share, use, cost in rows
+            (name, say.percent(share, 0), say.percent(use, 0), say.figure(cost)) for name, share, use, cost, _ in rows
         ]
         yield TableBlock(header, cells, say("Levelised costs (LCOE)", "Costos nivelados (LCOE)"), folded=True)
+    if any(is_battery for *_, is_battery in rows):
+        english = (
+            "A battery's levelised cost is for each MWh delivered, and leaves out the price of the energy charged. "
+            "Unless the case gives its use, it makes one cycle a day at most."
+        )
+        spanish = (
+            "El costo nivelado de una batería es por MWh entregado y no incluye el precio de la energía cargada. "
+            "Si el caso no da su uso, hace como máximo un ciclo por día."
+        )
+        yield TextBlock(say(english, spanish), "note")
