@@ -64,7 +64,7 @@ class Folder:
             text = content.decode("latin-1")
         if "\0" in text:
             raise refuse(name, "expected text, and this file is binary")
-        return text.replace("\r\n", "\n").replace("\r", "\n").replace("\x1a", "")
+        return text.replace("\r\n", "\n").replace("\r", "\n").replace("\x1a", "").replace("\N{NO-BREAK SPACE}", " ")
 
     def lines(self, name: str) -> list[tuple[int, str]]:
         """The lines of a file that are not blank, with their numbers."""

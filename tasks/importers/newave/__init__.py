@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..common_tables import limit_run_size
 from ..draft import Draft
+from ..folder import refuse
 from .after_study import state_years_after
 from .against_listing import compare_with_listing
 from .cascade import DeckCascade
@@ -82,7 +83,10 @@ def _add_options(deck: Deck) -> None:
         if getattr(general, switch, None):
             deck.report.left_out(source, what)
     if deck.wanted("cvar", "cvar"):
-        tail, weight = ((value or 0.0) / 100 for value in deck.file("cvar").valores_constantes)
+        constants = deck.file("cvar").valores_constantes or (None, None)
+        if general.cvar != 2 and all(value is None for value in constants):
+            raise refuse(deck.label("cvar"), "expected the tail and the weight, under VALORES CONSTANTE NO TEMPO")
+        tail, weight = ((value or 0.0) / 100 for value in constants)
         if general.cvar == 2:
             parts = ("alfa_variavel", "lambda_variavel")
             tail, weight = (

@@ -268,6 +268,11 @@ def test_lines_after_a_blank_one_are_not_lost_in_silence(imported):
         ),
         ({"CONFHD.DAT": text(listed(1, "Alta", 1, 9, 7, 0, "EX"))}, "plant 9, which is missing"),
         ({"MODIF.DAT": text(" USINA 1", " VMAXT 13 2030 5")}, "modif.dat, line 4"),
+        ({"CVAR.DAT": ""}, "cvar.dat: expected the tail and the weight"),
+        (
+            {"CONFT.DAT": FILES["CONFT.DAT"].replace("\n    2 ", "\n  \n    2 ")},
+            "conft.dat, line 4: this line is blank",
+        ),
         ({"HIDR.DAT": FILES["HIDR.DAT"][:1000]}, "whole records"),
         ({"VAZOES.DAT": flows()[:-4]}, "months of 320 stations"),
     ],
@@ -275,6 +280,11 @@ def test_lines_after_a_blank_one_are_not_lost_in_silence(imported):
 def test_bad_input_is_refused_with_its_place(imported, files, message):
     with pytest.raises(InputError, match=message):
         imported(files)
+
+
+def test_a_no_break_space_is_a_space(imported):
+    draft = imported({"CVAR.DAT": FILES["CVAR.DAT"].replace(" ", "\N{NO-BREAK SPACE}")})
+    assert draft.settings["risk"] == {"cvar_weight": 0.35, "cvar_tail": 0.25}
 
 
 def test_the_command_says_how_to_install_inewave(cauce, tmp_path, monkeypatch):
