@@ -8,6 +8,7 @@ from ..config.errors import Finding, InputError
 from ..config.settings import Settings
 from ..tasks.case.reading.files import CaseFiles
 from ..tasks.case.variants import Variant, variants_of
+from ..tasks.runtime.artifacts import RunArtifacts
 from ..tasks.runtime.events import Heading, announce, warn
 from ..tasks.runtime.notifications import check_targets
 from ..tasks.runtime.runner import on_dask
@@ -62,14 +63,15 @@ def sweep(
     listed = variants_of(Path(variants) if variants else None, vary or ())
     files = read_case(case, overrides, plan, out)
     request = Request(flow, str(case), fresh=fresh, warm_start=warm_start, sweep=(sweep_id := new_id(Start().moment)))
+    artifacts = RunArtifacts(files.folder_name)
+    artifacts.name_run(sweep_id, "sweep")
     with on_dask(workers, scheduler) as client:
         settings = _check_all(listed, files)
         address = client.scheduler.address  # pyright: ignore[reportOptionalMemberAccess]
         execution = Execution(Path(out), scheduler=address, language=language)
         runs, outcomes = _run_all(listed, files, request, execution)
         record = SweepRecord(sweep_id, flow, tuple(outcomes))
-        language = language or settings[listed[0].name].results.language
-        write_page = partial(report_sweep, out=Path(out), language=language, case_name=files.folder_name)
+        write_page = partial(_write_page, Path(out), language or settings[listed[0].name].results.language, artifacts)
         write_page(record)  # before the regret, which may be interrupted
         if regret and flow == "plan" and len(runs) > 1:
             planned = {}
@@ -81,6 +83,11 @@ def sweep(
         message = "\n".join([f"{len(failures)} of {len(listed)} variants failed.", *failures])
         raise SweepFailed(message, list(runs.values()), sweep_id)
     return list(runs.values())
+
+
+def _write_page(out: Path, language: str, artifacts: RunArtifacts, record: SweepRecord) -> None:
+    if page := report_sweep(record, out, language):
+        artifacts.show_page("sweep", "Open the page of the sweep", page, out)
 
 
 def _run_all(

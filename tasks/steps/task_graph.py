@@ -50,7 +50,7 @@ def as_parallel_step(flow: Flow[..., Result], *arguments: Any) -> Result:
     """Run a sub-flow that needs nothing from the others of its kind, with its edges in this flow run's graph."""
     graph = task_graph()
     state: Any = flow(*arguments, wait_for=graph.upstream(is_parallel=True), return_state=True)
-    graph.add(state.state_details.task_run_id, is_parallel=True)
+    graph.add(state.state_details.flow_run_id, is_parallel=True)  # the UI's node for a sub-flow has the flow run's id
     return state.result()
 
 

@@ -71,7 +71,13 @@ def test_each_plan_is_operated_in_the_other_variants(cauce, tmp_path, scheduler,
 
     page = (tmp_path / runs[0]["sweep_page"]).read_text(encoding="utf-8")
     assert "<low>" not in page
-    for words in ("under &lt;low&gt;", "lost failed.", "600,000 *", "It breaks the rule “Margin” in 2030."):
+    for words in (
+        "under &lt;low&gt;",
+        "lost failed.",
+        "600,000 *",
+        "demand \N{MULTIPLICATION SIGN} 0.5",
+        "It breaks the rule “Margin” in 2030.",
+    ):
         assert words in page
     spanish = cauce("compare", "--sweep", "latest", "--language", "es").stdout
     for words in (
