@@ -5,6 +5,7 @@ from ..tasks.store.runs.record import Run
 
 # isort: split
 from ..config.errors import Finding, InputError
+from ..model.expansion.why import Why
 from ..tasks.store.database.reader import Results
 from .inflows_flow import inflows
 from .operate_flow import operate
@@ -14,6 +15,7 @@ from .schedule_flow import schedule
 from .sweep_flow import sweep
 from .turbine_flow import turbine
 from .validate_flow import Validation, validate
+from .why_flow import why
 
 Fault = Finding  # the name in the first release, which programs may still use
 
@@ -24,6 +26,7 @@ __all__ = [
     "Results",
     "Run",
     "Validation",
+    "Why",
     "inflows",
     "operate",
     "plan",
@@ -32,4 +35,5 @@ __all__ = [
     "sweep",
     "turbine",
     "validate",
+    "why",
 ]

@@ -26,6 +26,7 @@ class ProjectCosts:
     annuities_due: np.ndarray  # by year
     fixed_om_due: np.ndarray  # by year
     present: np.ndarray  # of the yearly charges within the horizon
+    present_per_million: np.ndarray  # what one more million of investment cost adds to that
     terminal: np.ndarray  # present value of those beyond it, to the end of the life under way
 
     @property
@@ -68,7 +69,8 @@ def project_costs(case: Case) -> ProjectCosts:
     life = np.array([project.life_years for project in projects], dtype=float)
     megawatts = project_capacities(case)
     overnight = 1e6 * at_entry("investment_millions") + 1e3 * at_entry("connection_per_kw") * megawatts
-    capital = overnight * np.array([parts @ (1 + rate) ** early for parts, early in map(_disbursements, projects)])
+    interest = np.array([parts @ (1 + rate) ** early for parts, early in map(_disbursements, projects)])
+    capital = overnight * interest
     annuity = capital / present_factor(life, rate)
     om_per_mw = 1e3 * np.where(closes, -1.0, 1.0) * at_entry("fixed_om_per_kw_year")
 
@@ -79,7 +81,8 @@ def project_costs(case: Case) -> ProjectCosts:
 
     # The fraction of each year that an entry pays for, and its MW-years of fixed cost.
     edges = np.searchsorted(axis.year, np.append(years, years[-1] + 1)) / axis.stages_a_year
-    annuities_due = annuity[..., None] * np.diff(edges.clip(entry[..., None], last_annuity[..., None]), axis=2)
+    paying = np.diff(edges.clip(entry[..., None], last_annuity[..., None]), axis=2)
+    annuities_due = annuity[..., None] * paying
     capacity = _capacities_by_stage(case)
     mw_years = np.vstack([np.zeros(len(projects)), capacity.cumsum(axis=0) / axis.stages_a_year])
     served = (edges.clip(entry[..., None], leaves[..., None]) * axis.stages_a_year).round().astype(int)
@@ -90,6 +93,7 @@ def project_costs(case: Case) -> ProjectCosts:
         return present_factor((end - horizon).clip(min=0), rate) * (1 + rate) ** -horizon
 
     last_om = om_per_mw * capacity[-1]
+    annuities = paying @ (1 + rate) ** -edges[1:] + (beyond_the_horizon(last_annuity) if repeats else 0.0)
     if repeats:  # what serves in the year that repeats serves for ever
         present = present + annuity * beyond_the_horizon(last_annuity) + last_om * beyond_the_horizon(leaves)
         terminal = np.zeros(present.shape)
@@ -105,6 +109,7 @@ def project_costs(case: Case) -> ProjectCosts:
         annuities_due=annuities_due,
         fixed_om_due=fixed_om_due,
         present=present,
+        present_per_million=1e6 * interest / present_factor(life, rate) * annuities,
         terminal=terminal,
     )
 

@@ -42,6 +42,7 @@ class Scope:
     changes_plan: bool = True  # if not, it only compares the moves
     uses_master: bool = True  # to propose plans from the Benders cuts
     repairs_moves: bool = True  # that break a rule
+    trains_moves: bool = True  # that may only have lacked a policy of their own
     for_shares: float = 0.45  # of the budget: the master proposes shares only while less has been spent
     for_plans: float = 0.65  # and other plans only while less than this has
     most_for_slivers: float = np.inf  # money that dropping them may cost
@@ -154,7 +155,7 @@ class LocalSearch:
 
         near = [
             (at_best(each), move)
-            for move in (self._moves() if self._scope.changes_plan else ())
+            for move in (self._moves() if self._scope.changes_plan and self._scope.trains_moves else ())
             if (each := latest.get(move.key)) and each.basis == "scenarios" and not each.is_trained
             if at_best(each) <= state.resolution < each.difference.cost - at_best(each)
         ]

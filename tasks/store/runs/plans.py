@@ -21,6 +21,23 @@ def plan_of(out: Path, name: str) -> tuple[RunFolder, pd.DataFrame]:
     return folder, folder.read("plan")
 
 
+def finished_plan_run(out: Path, name: str) -> RunFolder:
+    """`latest` is the last run of `plan` that has finished."""
+    if name == "latest":
+        finished = [
+            folder for folder in RunFolder.all_in(out) if folder.is_complete and folder.request().flow == "plan"
+        ]
+        if not finished:
+            raise InputError([Finding("RUN", f"{out} holds no finished run of `cauce plan`", value=name)])
+        return finished[-1]
+    folder = RunFolder.find(out, name)
+    if (flow := folder.request().flow) != "plan":
+        raise InputError([Finding("RUN", f"it is a run of `{flow}`; give one of `cauce plan`", value=folder.run_id)])
+    if not folder.is_complete:
+        raise InputError([Finding("RUN", "it has not finished; resume it with `cauce rerun`", value=folder.run_id)])
+    return folder
+
+
 def plan_file(out: Path, name: str) -> File:
     folder, plan = plan_of(out, name)
     entries = plan.reindex(columns=["project", "year", "month", "share"]).astype({"month": "Int32"})
