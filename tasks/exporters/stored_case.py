@@ -41,8 +41,10 @@ def _as_text(run: StoredRun, table: Table) -> pd.DataFrame:
     names = [column.name for column in table.columns]
     stored = [*names, table.series.name, "value"] if table.series else names
     cells = ", ".join(f"{identifier(name)}::varchar as {identifier(name)}" for name in stored)
-    frame = run.frame(f"select file_row, {cells} from {identifier(INPUT + table.name)} order by file_row")
+    frame = run.frame(f"select file_row, {cells} from {identifier(INPUT + table.name)}")
+    frame = frame.sort_values("file_row", kind="stable")
     if table.series and len(frame):
         series = frame.pivot(index="file_row", columns=table.series.name, values="value")
+        series = series.loc[:, frame[table.series.name].unique()]
         return frame.drop_duplicates("file_row").set_index("file_row").loc[:, names].join(series).astype("str")
     return frame.set_index("file_row").astype("str")

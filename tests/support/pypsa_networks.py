@@ -1,9 +1,16 @@
 """Invented PyPSA networks, and PyPSA's own optimum of them."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from cauce.model.expansion.master import solve_master
+from cauce.model.expansion.search import find_plan
+from cauce.model.foresight.planner import ForesightPlanner
+from cauce.model.foresight.scenarios import scenarios_of
+from cauce.model.foresight.solving import prepare, scenario_cuts
 from cauce.tasks.importers import convert
 from cauce.tasks.importers.writing import write_case
 from cauce.tasks.pypsa_library import quiet_pypsa
@@ -115,7 +122,7 @@ def random_network(pypsa, seed):
         **extendable("p_nom", 25, 140) | {"p_nom": 0},
     )
 
-    ring = [*zip(buses[1:-1], buses[2:], strict=True), (buses[-1], buses[1])]
+    ring = [*pairwise(buses[1:]), (buses[-1], buses[1])]
     for number, (start, end) in enumerate(ring):
         size = extendable("s_nom", 2, 200) if number % 2 == 0 else {"s_nom": rng.uniform(20, 60)}
         network.add("Line", f"line {number}", bus0=start, bus1=end, x=rng.uniform(5, 40), r=1, s_max_pu=0.7, **size)
@@ -136,3 +143,17 @@ def random_network(pypsa, seed):
     network.add("Link", "fuel cell", bus0="hydrogen", bus1=buses[3], efficiency=0.6, p_nom=50)
     network.add("GlobalConstraint", "CO2", sense="<=", constant=len(buses) * 70 * hours * rng.uniform(0.25, 0.4))
     return network
+
+
+def foresight_plan(case):
+    """Foresight mode in this process, as the flow runs it."""
+    study = Study(case, gap=(gap := case.settings.expansion.gap))
+    problem = study.problem
+    joined, scenarios = prepare(problem, case.settings.operation.solver, gap), scenarios_of(case, problem)
+    planner = ForesightPlanner(
+        scenarios.probabilities,
+        case.settings.foresight.cuts == "multiple",
+        lambda _, plan: [cut for batch in scenarios.batches(problem) for cut in scenario_cuts(joined, plan, batch)],
+        lambda _, request: solve_master(request),
+    )
+    return find_plan(study.planning(planner=planner))
