@@ -252,7 +252,7 @@ def read_case(path: str | os.PathLike[str]) -> Case:
     return case
 
 
-def example(name: str = EXAMPLE.name) -> Case:
+def example(name: str = "serrania") -> Case:
     """One of the cases that come with Cauce.
 
     Args:

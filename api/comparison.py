@@ -12,10 +12,11 @@ from ..tasks.report import comparison
 from ..tasks.report.comparison_page import comparison_page
 from ..tasks.report.input_changes import Change
 from ..tasks.report.page import Page
-from ..tasks.store.database.stored_run import open_runs
+from ..tasks.store.database.connection import connect
+from ..tasks.sweep.finding import StoredSweeps
 from . import markup
 from .run import Run
-from .stored import LanguageCode, language_of, opened
+from .stored import LanguageCode, language_for, opened, results_folder
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -78,17 +79,17 @@ def compare(
     """Show which inputs differ between two runs, and what that did to the plan, the costs, the prices and the risk.
 
     Args:
-        a: A run of `plan` or `operate`, or its id.
+        a: A run of `plan` or `operate`, its id, or the name of a variant of a sweep.
         b: The run to set against it. It may be in another results folder.
-        out: The results folder of the runs that are given by their ids.
+        out: The results folder of the runs that are given by their ids or names.
         language: `en` or `es`. By default, that of the first run's report.
 
     Raises:
         InputError: If a run does not exist, has not completed, or is of another kind.
     """
-    first, second = (_place_of(run, Path(out)) for run in (a, b))
+    first, second = _places_of((a, b), Path(out))
     with opened(*first) as stored_a, opened(*second) as stored_b:
-        found = comparison.compare_runs(stored_a, stored_b)
+        found, say = comparison.compare_runs(stored_a, stored_b), language_for(first[0], stored_a, language)
     inputs = pd.DataFrame([asdict(change) for change in found.inputs or ()], columns=[at.name for at in fields(Change)])
     return Comparison(
         cost_difference=found.cost.difference,
@@ -101,16 +102,17 @@ def compare(
         node_prices=_frame(found.node_prices, "node"),
         deficit_probability=_frame(found.deficit_probability, "year"),
         unserved_energy=_frame(found.unserved_mwh, "year"),
-        _page=comparison_page(found, language_of(*first, language)),
+        _page=comparison_page(found, say),
     )
 
 
-def _place_of(run: Run | str, out: Path) -> tuple[Path, str]:
-    """Its results folder and its id. A run that one of `cauce.flows` returned does not know its folder."""
-    if isinstance(run, Run):
-        return run.out, run.run_id
-    with open_runs(out, getattr(run, "run_id", run)) as (stored,):
-        return out, stored.run_id
+def _places_of(runs: Sequence[Run | str], out: Path) -> list[tuple[Path, str]]:
+    """The results folder and the id of each. A run that one of `cauce.flows` returned does not know its folder."""
+    run_ids = []
+    if names := [getattr(run, "run_id", run) for run in runs if not isinstance(run, Run)]:
+        with connect(out) as connection:
+            run_ids = StoredSweeps(connection, results_folder(out)).run_ids(names, None)
+    return [(run.out, run.run_id) if isinstance(run, Run) else (out, run_ids.pop(0)) for run in runs]
 
 
 def _frame(pairs: Sequence[comparison.Pair], *keys: str, absent: float | None = None) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from ..config.errors import Finding, InputError, suggest
 from ..tasks.report.charts import INK
 from ..tasks.report.language import Language
-from ..tasks.report.page import ChartBlock, Page, _figures, _plain
+from ..tasks.report.page import ChartBlock, Page, chart_json, plotly_value
 
 _AXIS = {"automargin": True, "gridcolor": "#e8ecf0", "zerolinecolor": "#b9c2cc", "exponentformat": "none"}
 _STYLE = {
@@ -27,7 +27,7 @@ _NOTE_WIDTH = 120  # characters
 
 def figure_of(chart: ChartBlock, say: Language, chosen: str | None = None) -> go.Figure:
     """A chart with a menu keeps it, unless one of its entries is `chosen`."""
-    drawn, labels = json.loads(_figures(chart)), [label for label, _, _ in chart.choices]
+    drawn, labels = json.loads(chart_json(chart)), [label for label, _, _ in chart.choices]
     choices, title = drawn["choices"], chart.title
     if chosen is not None:
         if chosen not in labels:
@@ -42,13 +42,13 @@ def figure_of(chart: ChartBlock, say: Language, chosen: str | None = None) -> go
     if x and len(x) == 1:  # a single stage: no line to draw, and no span for an axis of dates
         traces = [trace | {"mode": "markers"} if trace["type"] == "scatter" else trace for trace in traces]
         layout["xaxis"] = {"type": "category"}
-    note = textwrap.wrap(chart.note.strip(), _NOTE_WIDTH)
+    note = textwrap.wrap(chart.note.strip(), _NOTE_WIDTH) if chosen is None else []  # it may speak of the menu
     above = _ABOVE + _NOTE_LINE * len(note)
     frame = {
         "template": {"layout": _STYLE},
         "title": {
-            "text": _plain(title),
-            "subtitle": {"text": "<br>".join(_plain(note)), "font": {"size": 11, "color": "#586675"}},
+            "text": plotly_value(title),
+            "subtitle": {"text": "<br>".join(plotly_value(note)), "font": {"size": 11, "color": "#586675"}},
             "font": {"size": 15},
             **{"x": 0, "xref": "paper", "y": 1 - 22 / (chart.height + above), "yanchor": "top"},
         },
@@ -66,7 +66,7 @@ def _menu(labels: list[str], choices: list[Any], layout: dict[str, Any]) -> dict
     usual = {key: layout.get(key) for _, own in choices for key in own}
     buttons = [
         {
-            "label": _plain(label),
+            "label": plotly_value(label),
             "method": "update",
             "args": [{"visible": [owner == at for owner in owners]}, usual | own],
         }

@@ -11,7 +11,7 @@ from ..tasks.report.reports import PAGES
 from ..tasks.report.study_charts import CHARTS
 from ..tasks.store.database.stored_run import StoredRun
 from .figures import figure_of, figures_of
-from .stored import LanguageCode, language_of, opened
+from .stored import LanguageCode, language_for, opened
 
 
 @dataclass(frozen=True)
@@ -110,15 +110,15 @@ class Plots:
         """Every chart of the run's report, by its title. It serves any kind of run, such as one of `schedule`."""
         with opened(self._out, self._run_id) as stored:
             _check_completed(stored)
-            return figures_of(PAGES[stored.row["flow"]](stored, language_of(self._out, self._run_id, self._language)))
+            return figures_of(PAGES[stored.row["flow"]](stored, language_for(self._out, stored, self._language)))
 
     def _figure(self, name: str, entry: str | int | None = None) -> go.Figure:
-        say, chosen = language_of(self._out, self._run_id, self._language), None if entry is None else str(entry)
+        chosen = None if entry is None else str(entry)
         with opened(self._out, self._run_id) as stored:
             _check_completed(stored)
-            flow = stored.row["flow"]
+            flow, say = stored.row["flow"], language_for(self._out, stored, self._language)
             has_chart = flow in ("plan", "operate") or flow == name == "inflows"
-            chart = CHARTS[name](ReportedRun(stored, say)) if has_chart else None
+            chart = CHARTS[name](ReportedRun(stored, say, chosen)) if has_chart else None
         if chart is None:
             message = (
                 f"this run of `{flow}` has no results for that chart; `run.plot.all()` gives the charts that it has"

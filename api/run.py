@@ -13,16 +13,18 @@ from ..tasks.report.language import Language, Money
 from ..tasks.report.reported_run import ReportedRun
 from ..tasks.report.reports import report_path, write_report
 from ..tasks.report.run_warnings import warnings_of
+from ..tasks.store.database.connection import connect
 from ..tasks.store.database.reader import Results, whole
 from ..tasks.store.database.stored_run import open_runs
 from ..tasks.store.runs import record
+from ..tasks.sweep.record import sweep_folder
 from . import markup
-from .stored import LanguageCode, language_of, opened
+from .stored import LanguageCode, language_for, opened, results_folder
 
 if TYPE_CHECKING:
     from .plots import Plots
 
-_FORMATS = ("parquet", "csv", "xlsx")
+_FORMATS = ("report", "parquet", "csv", "xlsx")
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,7 +62,13 @@ class Run(record.Run):
     @property
     def folder(self) -> Path:
         """The run's own folder. `read_case(run.folder / "case")` reads its case as it was before any overrides."""
-        return _folder_of(self.out) / "runs" / self.run_id
+        return results_folder(self.out) / "runs" / self.run_id
+
+    @property
+    def sweep_report(self) -> Path | None:
+        """For a run of a sweep, the HTML page that shows all its variants side by side."""
+        pages = sweep_folder(results_folder(self.out), self.sweep).glob("*.html") if self.sweep else ()
+        return min(pages, default=None)
 
     def write_report(self, path: str | os.PathLike[str] | None = None, *, language: LanguageCode | None = None) -> Path:
         """Write the run's report again, as `cauce report` does, and return its path.
@@ -69,26 +77,29 @@ class Run(record.Run):
             path: The HTML file. By default it is in the run's folder.
             language: `en` or `es`. By default, that of the run's first report.
         """
-        code = language_of(self.out, self.run_id, language).code
         with opened(self.out, self.run_id) as stored:
-            usual = report_path(_folder_of(self.out), stored.file_name, code)
+            code = language_for(self.out, stored, language).code
+            usual = report_path(results_folder(self.out), stored.file_name, code)
             return write_report(stored, code, Path(path) if path else usual)
 
     def export(
         self,
         to: str | os.PathLike[str] | None = None,
         *,
-        formats: Sequence[Literal["parquet", "csv", "xlsx"]] = _FORMATS,
+        formats: Sequence[Literal["report", "parquet", "csv", "xlsx"]] = ("parquet", "csv", "xlsx"),
         tables: Sequence[str] = (),
         overwrite: bool = False,
+        language: LanguageCode | None = None,
     ) -> list[Path]:
         """Write the run's results as files, as `cauce export` does, and return their paths.
 
         Args:
             to: A folder. By default it is `exports/RUN` among the results.
-            formats: The kinds of file to write.
+            formats: `report` is the workbook for people, and the others have the raw tables. `xlsx` gives both
+                workbooks, unless you name tables.
             tables: Only these tables and views. By default, all that have rows.
             overwrite: Replace files of the same names.
+            language: Of the workbook for people. By default, that of the run's report.
         """
         from ..tasks.store.export.files import export_run
 
@@ -96,9 +107,14 @@ class Run(record.Run):
         for kind in kinds or [""]:
             if kind not in _FORMATS:
                 raise InputError([Finding("formats", "there is no such format" + suggest(kind, _FORMATS), value=kind)])
+        if names and set(kinds) == {"report"}:
+            raise InputError(
+                [Finding("tables", "the workbook for people has fixed sheets; add the format xlsx or csv")]
+            )
         with opened(self.out, self.run_id) as stored:
-            folder = Path(to) if to else _folder_of(self.out) / "exports" / stored.file_name
-            return export_run(stored, folder, kinds, names, overwrite).paths
+            folder = Path(to) if to else results_folder(self.out) / "exports" / stored.file_name
+            code = language_for(self.out, stored, language).code
+            return export_run(stored, folder, kinds, names, overwrite, code).paths
 
     def row(self) -> dict[str, Any]:
         """The run's row of the table `runs`."""
@@ -153,17 +169,11 @@ def read_run(run: str = "latest", out: str | os.PathLike[str] = "results") -> Ru
         plan, warnings = stored.frame(whole("plan")), []
         if row["status"] == "completed":
             warnings = [warning.finding for warning in warnings_of(ReportedRun(stored, Language()))]
-        report = report_path(_folder_of(out), stored.file_name, language_of(out, stored.run_id, None).code)
+        report = report_path(results_folder(out), stored.file_name, language_for(out, stored, None).code)
     return Run(**row, plan=plan, warnings=tuple(warnings), report=report if report.is_file() else None, out=out)
 
 
 def list_runs(out: str | os.PathLike[str] = "results") -> pd.DataFrame:
     """The table `runs` of a results folder: a row for each stored run, newest first."""
-    from ..tasks.store.database.connection import connect
-
     with connect(Path(out)) as connection:
         return connection.execute("from runs order by started_at desc, run_id desc").df()
-
-
-def _folder_of(out: Path) -> Path:
-    return out.parent if out.is_file() else out

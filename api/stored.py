@@ -7,6 +7,7 @@ from typing import Literal, get_args
 
 from ..config.errors import Finding, InputError
 from ..tasks.report.language import Language
+from ..tasks.report.reports import language_of
 from ..tasks.store.database.stored_run import StoredRun, open_folder, open_runs
 from ..tasks.store.runs.run_folder import RunFolder
 
@@ -25,12 +26,15 @@ def opened(out: Path, run_id: str) -> Iterator[StoredRun]:
             yield stored
 
 
-def language_of(out: Path, run_id: str, chosen: str | None) -> Language:
+def results_folder(out: Path) -> Path:
+    """`out` may name the database, which is in that folder."""
+    return out.parent if out.is_file() else out
+
+
+def language_for(out: Path, run: StoredRun, chosen: str | None) -> Language:
     """By default, that of the run's report."""
-    folder = RunFolder(out / "runs" / run_id)
-    code = chosen or (folder.record().get("language") if folder.row() else None) or "en"
-    check_language(code)
-    return Language(code)
+    check_language(chosen)
+    return Language(chosen or language_of(results_folder(out), run))
 
 
 def check_language(code: object) -> None:

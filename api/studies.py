@@ -91,6 +91,7 @@ def sweep(
     variants: Mapping[str, Mapping[str, Any]] | PathLike | None = None,
     flow: Literal["plan", "operate"] = "plan",
     plan: pd.DataFrame | Run | PathLike | None = None,
+    regret: bool = True,
     overrides: Overrides | None = None,
     fresh: bool = False,
     warm_start: Run | str | None = None,
@@ -105,9 +106,10 @@ def sweep(
             and `changes`, with a frame of more rows for that table.
         flow: The study that each variant gets.
         plan: For `operate`, as in that function.
+        regret: Also operate each variant's plan in every other variant. For N variants, that is up to N x N runs.
 
     Returns:
-        A run for each variant. Its attribute `variant` has the name.
+        A run for each variant. Its attribute `variant` has the name, and `sweep_report` is the page of them all.
 
     Raises:
         RunError: If a variant fails. The others are stored, and are in its `runs`.
@@ -117,6 +119,7 @@ def sweep(
             "vary": vary_texts(vary),
             "variants": variants_path(variants, scratch),
             "flow": flow,
+            "regret": regret,
             "plan": plan_path(plan, scratch),
             "warm_start": run_name(warm_start, Path(out), "warm_start"),
         }

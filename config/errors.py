@@ -13,7 +13,17 @@ _NEIGHBOURS = 50  # names compared on each side of a misspelled one, in alphabet
 
 @dataclass(frozen=True)
 class Finding:
-    """One finding. `row` counts as a spreadsheet does: the header is row 1. A warning does not stop a run."""
+    """One input error or warning.
+
+    Attributes:
+        file: The table's file or sheet, the file of the settings, or the option that is wrong.
+        message: What is wrong, and what was expected.
+        row: It counts as a spreadsheet does: the header is row 1. For a setting, it is the line.
+        column: The column's name, or the setting's key.
+        value: The cell, as it was written.
+        warning: True for a warning, which does not stop a run.
+        cell: In a workbook, the cell's address, such as C7.
+    """
 
     file: str
     message: str
@@ -21,7 +31,7 @@ class Finding:
     column: str | None = None
     value: str | None = None
     warning: bool = False
-    cell: str | None = None  # in a workbook, such as C7
+    cell: str | None = None
 
     @property
     def is_setting(self) -> bool:
@@ -42,7 +52,11 @@ class Finding:
 
 
 class InputError(ValueError):
-    """Input that Cauce refuses. `faults` lists everything found, warnings included."""
+    """Input that Cauce refuses.
+
+    Attributes:
+        faults: A `Finding` for everything that was found, warnings included.
+    """
 
     def __init__(self, faults: Sequence[Finding]) -> None:
         super().__init__(tuple(faults))

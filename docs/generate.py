@@ -1,7 +1,8 @@
-"""Writes the reference pages from the schemas. Run it with `make docs`."""
+"""Writes the reference pages from the schemas and the docstrings. Run it with `make docs`."""
 
 import html
 import re
+import runpy
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -126,6 +127,7 @@ def pages() -> dict[Path, str]:
     """The text of each page. What is above the mark is written by hand, and is kept."""
     parts = {DOCS / "reference/case.md": case_reference(), DOCS / "reference/results.md": results_reference()}
     parts[DOCS / "guides/plant.md"] = schedule_reference()
+    parts[DOCS / "reference/python.md"] = runpy.run_path(str(DOCS / "python_api.py"))["api_reference"](table)
     return {
         path: "\n\n".join([path.read_text(encoding="utf-8").split(MARK)[0] + MARK, *sections]) + "\n"
         for path, sections in parts.items()

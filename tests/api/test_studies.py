@@ -69,6 +69,8 @@ def test_a_sweep_takes_its_variants_as_dicts_and_frames(options, tmp_path):
     (run,) = cauce.sweep(lake_case(), tmp_path, flow="operate", variants=variants, vary=vary, **options)
     assert (run.variant, run.seed, run.out) == ("free gas, seed=7", 7, tmp_path)
     assert run.upper_bound == pytest.approx(2_000_000)
+    assert run.sweep_report.is_file()
+    assert cauce.compare(run, run.variant, tmp_path).cost_difference == 0
 
 
 def test_input_errors_are_raised_as_such_and_the_session_stays(planned, options, tmp_path):
