@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from ..api.services import Services, call_flow
-from ..api.services import quieten as quieten
 from ..tasks.case.reading.files import as_file, find_files
 from .display import Display
 
