@@ -8,13 +8,12 @@ from typing import Annotated
 import typer
 
 from ..config.errors import Finding, InputError, suggest
-from ..tasks.importers import FORMATS, convert
+from ..tasks.importers import FORMATS, FORMATS_WITH, convert
 from ..tasks.shell import shell_word
 from .options import Json
 from .terminal import print_json, say
 
 _MAX_SHOWN = 8
-_FORMATS_WITH = {"head_dependent": ("psr", "newave"), "candidates": ("psr",), "every_snapshot": ("pypsa",)}
 
 
 def import_case(
@@ -65,9 +64,9 @@ def import_case(
 
 def _check_options(format: str, options: dict[str, bool]) -> None:
     findings = [
-        Finding("--" + name.replace("_", "-"), f"this option is only for {' and '.join(_FORMATS_WITH[name])}")
+        Finding("--" + name.replace("_", "-"), f"this option is only for {' and '.join(FORMATS_WITH[name])}")
         for name in options
-        if format not in _FORMATS_WITH[name]
+        if format not in FORMATS_WITH[name]
     ]
     if findings:
         raise InputError(findings)

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from .draft import Draft
 
 FORMATS = ("psr", "newave", "matpower", "pypsa")
+FORMATS_WITH = {"head_dependent": ("psr", "newave"), "candidates": ("psr",), "every_snapshot": ("pypsa",)}  # by option
 
 
 def convert(format: str, source: Path, **options: bool) -> "Draft":

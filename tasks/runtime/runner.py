@@ -9,7 +9,7 @@ from dask.base import annotate
 from distributed import Client
 from prefect import get_client
 from prefect.context import FlowRunContext
-from prefect.settings import PREFECT_API_URL, temporary_settings
+from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 from prefect_dask.task_runners import DaskTaskRunner
 
 from .cluster_keys import key_of
@@ -35,7 +35,8 @@ def on_dask(workers: int | None, scheduler: str | None) -> Iterator[Client]:
     with ExitStack() as stack:
         # Without a URL in the settings that they are sent, workers would each start an embedded server of their own.
         api = str(get_client(sync_client=True).api_url)
-        stack.enter_context(temporary_settings({PREFECT_API_URL: api}))
+        if (get_current_settings().api.url or "").rstrip("/") != api.rstrip("/"):  # new settings are slow to build
+            stack.enter_context(temporary_settings({PREFECT_API_URL: api}))
         stack.enter_context(settings_built_once())
         if scheduler:
             check_scheduler(scheduler)
@@ -56,10 +57,17 @@ def on_dask(workers: int | None, scheduler: str | None) -> Iterator[Client]:
 
 def _client_of(runner: DaskTaskRunner) -> Any:
     """Whatever its own address, a runner connects to the scheduler of the current client, such as the caller's own."""
-    if not runner.address:
+    if not (runner.address and _has_current_client()):
         return runner.client
     with Client(runner.address, **runner.client_kwargs | {"set_as_default": False}) as chosen, chosen.as_current():
         return runner.client
+
+
+def _has_current_client() -> bool:
+    try:
+        return bool(Client.current())
+    except ValueError:
+        return False
 
 
 @contextmanager
