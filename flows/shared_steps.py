@@ -21,7 +21,7 @@ from ..tasks.runtime.events import announce
 from ..tasks.runtime.memory import room_for_cuts
 from ..tasks.runtime.memory_need import need_before_building
 from ..tasks.runtime.replicas import workers_of_replicas
-from ..tasks.runtime.runner import on_validating_worker
+from ..tasks.runtime.runner import run_on_validating_worker
 from ..tasks.steps.disk import show_cached
 from ..tasks.steps.inflows import check_droughts, fit_inflows
 from ..tasks.steps.phases import begin_phase
@@ -48,8 +48,7 @@ Kind = TypeVar("Kind", bound=Valid)
 
 
 def check_on_dask(files: CaseFiles, check: Task[..., Kind] = validate_case) -> Kind:
-    with on_validating_worker():
-        return check.submit(files).result()
+    return run_on_validating_worker(check, files)
 
 
 def validated(files: CaseFiles, artifacts: RunArtifacts, check: Task[..., Kind] = validate_case) -> Kind:

@@ -11,7 +11,7 @@ from ...model.sddp.problem import OperationProblem
 
 # In bytes: of a loaded solver, and of each row or column and each coefficient, in the solver and the presolved copy.
 _A_PROGRAM = {"glpk": 40_000, "highs": 150_000}
-_A_ROW_OR_COLUMN, _A_COEFFICIENT = 300, 250
+_A_ROW_OR_COLUMN, _A_COEFFICIENT = 250, 200
 # Of each opening: a constant for each of the 17 cuts that a pool starts with room for, and two numbers a station.
 _AN_OPENING, _A_STATION = 17 * 4, 2 * 8
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from dask.base import annotate
 from distributed import Client
-from prefect import get_client
+from prefect import Task, get_client
 from prefect.context import FlowRunContext
 from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 from prefect_dask.task_runners import DaskTaskRunner
@@ -19,6 +19,8 @@ from .local_cluster import local_cluster
 from .lost_workers import watching_workers
 from .overhead import settings_built_once
 from .preload import VALIDATING_WORKER
+
+Result = TypeVar("Result")
 
 
 @contextmanager
@@ -78,3 +80,20 @@ def on_validating_worker() -> Iterator[None]:
     ready = [address for address, worker in workers.items() if worker["name"] == VALIDATING_WORKER]
     with annotate(workers=ready or sorted(workers)[:1], allow_other_workers=True):
         yield
+
+
+def run_on_validating_worker(task: Task[..., Result], *arguments: Any) -> Result:
+    """Prefer the worker that has imported Great Expectations, or else always the same one."""
+    context: Any = FlowRunContext.get()
+    client = context.task_runner.client
+    workers = client.scheduler_info(n_workers=-1)["workers"]
+    ready = [address for address, worker in workers.items() if worker["name"] == VALIDATING_WORKER]
+    for preferred in ready or sorted(workers)[:1]:
+        with annotate(workers=[preferred], allow_other_workers=True):
+            future: Any = task.submit(*arguments)
+        while preferred in client.nthreads():
+            future.wait(timeout=1)
+            if future.wrapped_future.done():
+                return future.result()
+        future.wrapped_future.cancel()  # Dask would not give it to a worker that joins after all were lost
+    return task.submit(*arguments).result()

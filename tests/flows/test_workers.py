@@ -82,6 +82,16 @@ def test_a_run_without_a_usable_worker_fails_and_says_what_to_lower(
     assert (row["status"], row["error"]) == ("failed", str(failure.value))
 
 
+def test_the_only_worker_is_replaced_while_it_validates(lake, one_worker):
+    def die_in_the_next_task(dask_worker):
+        dask_worker.executors["default"].submit = lambda *_, **__: os._exit(1)
+
+    pid = one_worker.cluster.workers[0].pid
+    one_worker.run(die_in_the_next_task)
+    assert flows.validate(lake, scheduler=one_worker.scheduler.address).case_name == "test"
+    assert one_worker.cluster.workers[0].pid != pid
+
+
 def limit_memory(cluster, monkeypatch, limit):
     """As `dask worker --memory-limit` tells the scheduler."""
     for worker in cluster.scheduler.workers.values():
