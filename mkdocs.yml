@@ -70,6 +70,7 @@ nav:
       - Plant-level studies: guides/plant.md
   - Run studies:
       - Searching for a plan: guides/search.md
+      - Defending a plan: guides/why.md
       - Time limits: guides/time-limits.md
       - Sensitivity studies: guides/sweeps.md
       - Resuming and reusing runs: guides/reruns.md

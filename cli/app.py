@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from . import cases, compare, export, importing, pipelines, plant, report, runs, sql, studies, sweep, validate
+from . import cases, compare, export, importing, pipelines, plant, report, runs, sql, studies, sweep, validate, why
 from .errors import reported
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ for command in (
     studies.inflows,
     studies.operate,
     studies.plan,
+    why.why,
     plant.turbine,
     plant.schedule,
     sql.sql,
