@@ -9,7 +9,7 @@ from ..tasks.plant.kinds import is_schedule_case
 from ..tasks.plant.steps import check_schedule
 from ..tasks.runtime.artifacts import RunArtifacts
 from ..tasks.runtime.events import announce
-from ..tasks.runtime.runner import on_dask, on_validating_worker
+from ..tasks.runtime.runner import on_dask, run_on_validating_worker
 from ..tasks.runtime.workers import one_worker_by_default
 from ..tasks.steps.data_docs import build_data_docs, write_data_docs
 from ..tasks.steps.disk import read_case
@@ -45,6 +45,5 @@ def validate(
 def _make_data_docs(files: CaseFiles, folder: Path) -> None:
     check_docs_folder(folder)
     announce("Building the Data Docs")
-    with on_validating_worker():
-        site = build_data_docs.submit(files).result()
+    site = run_on_validating_worker(build_data_docs, files)
     write_data_docs(site, folder)

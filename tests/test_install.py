@@ -11,7 +11,27 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.support.cases import LAKE_WITH, ROOT
+from tests.support.cases import LAKE, LAKE_SETTINGS, LAKE_WITH, ROOT, write_case
+
+SCRIPT = """
+import httpx
+from prefect.settings import get_current_settings
+from cauce.flows import plan
+
+def knock(flow, flow_run, state):
+    print(httpx.post(f"{get_current_settings().api.url}/flows/filter", trust_env=False).status_code)
+
+if __name__ == "__main__":
+    print(plan.with_options(on_running=[knock])("lake", workers=1).upper_bound)
+"""
+# The command as it runs on Windows, where there is no fork server and each worker is spawned.
+WITHOUT_FORK_SERVER = """
+from cauce.tasks.runtime import fork_server
+fork_server.start_fork_server = lambda: None
+if __name__ == "__main__":
+    from cauce.cli.app import main
+    main()
+"""
 
 
 def processes_with(mark):
@@ -52,12 +72,29 @@ def test_the_wheel_runs_the_main_job(tmp_path, lake, run_process):
     assert "invented" in (tmp_path / "example" / "case.toml").read_text()
 
 
-@pytest.mark.slow
 def test_a_flow_called_from_python_starts_and_stops_what_it_needs(tmp_path, lake, run_process, prefect_home):
-    script = "from cauce.flows import plan\nif __name__ == '__main__':\n    print(plan('lake', workers=1).upper_bound)"
-    (tmp_path / "study.py").write_text(script)
+    (tmp_path / "study.py").write_text(SCRIPT, encoding="utf-8")
     done = run_process(
         sys.executable, "study.py", env=os.environ | {"CAUCE_TEST_SCRIPT": "1", "PREFECT_HOME": prefect_home}
     )
-    assert float(done.stdout) == pytest.approx(LAKE_WITH)
+    status_without_password, cost = done.stdout.split()
+    assert (status_without_password, float(cost)) == ("401", pytest.approx(LAKE_WITH))
+    assert done.stderr == ""
     assert not psutil.wait_procs(processes_with("CAUCE_TEST_SCRIPT"), timeout=10)[1]
+
+
+def test_a_plan_as_on_windows_with_spawned_workers_and_a_cp1252_console(tmp_path, run_process, prefect_home):
+    """The default encoding is ASCII, so a file that is read or written without its encoding fails on the name."""
+    name = "Peña 水"  # Windows-1252 has the ñ, and not the last letter
+    write_case(tmp_path / "lake", LAKE_SETTINGS, **{table: text.replace("New", name) for table, text in LAKE.items()})
+    (tmp_path / "command.py").write_text(WITHOUT_FORK_SERVER, encoding="utf-8")
+    env = os.environ | {"PYTHONIOENCODING": "cp1252", "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    env |= {"PREFECT_HOME": prefect_home, "CAUCE_TEST_WINDOWS": "1"}
+    command = [sys.executable, "command.py", "plan", "lake", "--workers", "1", "--language", "es"]
+    done = run_process(*command, env=env, encoding="cp1252")
+    assert "2,200,000" in done.stdout
+    assert "Peña \\u6c34" in done.stdout
+    assert not any(word in done.stderr for word in ("could not", "Traceback", "Error")), done.stderr
+    (report,) = (tmp_path / "results").rglob("*.html")
+    assert name in report.read_text(encoding="utf-8")
+    assert not psutil.wait_procs(processes_with("CAUCE_TEST_WINDOWS"), timeout=10)[1]

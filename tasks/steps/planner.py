@@ -22,6 +22,7 @@ from ...model.simulation.hourly import HourlyRequest, hourly_requests
 from ...model.simulation.integer_premium import Premium, pricing_request
 from ..runtime.connect import ClusterError
 from ..runtime.events import announce, warn
+from ..runtime.lost_workers import TO_USE_LESS_MEMORY
 from ..runtime.replicas import ReplicaLost, ReplicaSet
 from ..runtime.sealed import Sealed
 from ..store.runs.checkpoint import Checkpoints
@@ -146,4 +147,4 @@ class DaskPlanner:
             except _LOSSES:
                 warn("a Dask worker was lost; its step starts again from the last checkpoint")
                 self.close()
-        raise ClusterError(f"workers were lost {_MOST_TRIES} times in one step; see whether memory ran out")
+        raise ClusterError(f"workers were lost {_MOST_TRIES} times in one step. {TO_USE_LESS_MEMORY}")

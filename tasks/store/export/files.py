@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 from pyarrow.csv import CSVWriter  # pyright: ignore[reportPrivateImportUsage]
 
 from ....config.errors import Finding, InputError
+from ....config.formulas import FORMULA_START
 from ...report.workbook.study_workbook import has_workbook, workbook_name, write_workbook
 from ..database.layout import RELATIONS
 from ..database.reader import whole
@@ -104,7 +105,7 @@ def _write_csv(run: StoredRun, table: ResultTable, query: str, file: BinaryIO) -
     A byte-order mark shows that it is UTF-8, and an apostrophe that a name is not a formula.
     """
     cells = [
-        rf"""regexp_replace("{field.name}", '^(\s*[-=+@]|[\t\r])', '''\1') as "{field.name}" """
+        rf"""regexp_replace("{field.name}", '^({FORMULA_START})', '''\1') as "{field.name}" """
         if field.type == "VARCHAR"
         else f'"{field.name}"::varchar as "{field.name}"'
         for field in table.fields[1:]
