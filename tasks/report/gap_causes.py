@@ -7,7 +7,7 @@ import numpy as np
 
 from .gap_trend import fit_trend
 from .language import Language
-from .names import named
+from .names import named, place_name
 from .page import TextBlock
 from .reported_run import ReportedRun
 
@@ -136,7 +136,7 @@ def _penalties(reported: ReportedRun) -> str:
     total, count = sum(row[2] for row in rows), rows[0][3]
     amount = f"{say.figure(total / money.divisor)} {money.unit}"
     listed = "; ".join(
-        f"{named(say, limit)} {say('at', 'en')} {asset} ({say.percent(cost / total, 0)})"
+        f"{named(say, limit)} {say('at', 'en')} {place_name(say, asset)} ({say.percent(cost / total, 0)})"
         for limit, asset, cost, _ in rows[:_MAX_PENALTIES]
         if cost >= 0.01 * total or cost == rows[0][2]
     )

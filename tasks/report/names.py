@@ -65,6 +65,11 @@ _NAMES = {
     "co2": ("CO₂", "CO₂"),
     "so2": ("SO₂", "SO₂"),
     "nox": ("NOₓ", "NOₓ"),
+    # The verdicts on a decision.
+    "firm": ("Firm", "Firme"),
+    "tie": ("Tie", "Empate"),
+    "fixed": ("Fixed", "Fijada"),
+    "untested": ("Not tested", "Sin comprobar"),
     # The kinds of project rule.
     "exclusive": ("Exclusive projects", "Proyectos excluyentes"),
     "associated": ("Associated projects", "Proyectos asociados"),
@@ -105,6 +110,11 @@ _NAMES = {
 
 def named(say: Language, name: str) -> str:
     return say(*_NAMES[name]) if name in _NAMES else name
+
+
+def place_name(say: Language, asset: str) -> str:
+    """The `asset` of a row of `violations`. It is the user's name, but for a joint reserve."""
+    return say("the reserve", "la reserva") if asset == "reserve" else asset
 
 
 def case_of(row: dict[str, Any]) -> str:

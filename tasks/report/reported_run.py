@@ -10,6 +10,7 @@ import pandas as pd
 from ..store.database.stored_run import StoredRun
 from .charts import Technologies
 from .language import Language, Money
+from .names import named
 from .page import Block, TextBlock
 from .yearly_results import YearlyResults
 
@@ -110,6 +111,13 @@ class ReportedRun:
         capital = pd.Series(self.yearly.capital.groupby("project")["capital"].sum())
         unlisted = 0.0 if self.yearly.has_capital else float("nan")
         return projects.assign(capital=capital.reindex(projects.index, fill_value=unlisted)).reset_index()
+
+    @cached_property
+    def verdicts(self) -> dict[str, str]:
+        """In a word, how firm the decision on each project is. It is empty for a plan that was not polished."""
+        return {
+            name: named(self.say, verdict) for name, verdict in self.run.rows("select project, verdict from decisions")
+        }
 
     def entry(self, year: int, month: int) -> str:
         """An entry date as text. It has the month only where projects could enter within a year."""

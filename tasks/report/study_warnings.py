@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ...model.simulation.violations import NOTABLE
 from .energy_inflow import cause_of_slack_water, expensive_history, mild_model
 from .gap_causes import gap_causes
-from .names import named
+from .names import named, place_name
 from .page import TextBlock
 from .reported_run import ReportedRun
 
@@ -93,7 +93,8 @@ def _violated(reported: ReportedRun) -> Iterator[TextBlock]:
     )
     shown = max(_MAX_LIMITS, sum(hard or limit == "deficit" for hard, limit, *_ in rows))
     for hard, limit, probability, cost, places, first_stage, largest, unit in rows[:shown]:
-        what, where, share_of_scenarios = named(say, limit), say.listing(places), say.percent(probability)
+        names = [place_name(say, place) for place in places]
+        what, where, share_of_scenarios = named(say, limit), say.listing(names), say.percent(probability)
         amount = f"{say.figure(cost / money.divisor)} {money.unit}"
         text = say(
             f"{what}, at {where}, in {share_of_scenarios} of scenarios. Its penalty adds {amount}.",

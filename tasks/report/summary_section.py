@@ -19,8 +19,10 @@ def opening_sections(reported: ReportedRun) -> list[PageSection]:
     say, warnings = reported.say, page_warnings(reported)
     shown = max([_FIRST_WARNINGS, *(at + 1 for at, warning in enumerate(warnings) if warning.style == "alarm")])
     first, rest = warnings[:shown], warnings[shown:]
-    topics = say.listing([*dict.fromkeys(warning.heading.rstrip(".:") for warning in rest)], 8, "; ")
-    more = say(f"More warnings follow ({len(rest)}): {topics}.", f"Siguen más advertencias ({len(rest)}): {topics}.")
+    headings = dict.fromkeys(warning.heading.rstrip(".:") for warning in rest)
+    topics = say.listing([heading for heading in headings if heading != say("Warning", "Advertencia")], 8, "; ")
+    more = say(f"More warnings follow ({len(rest)})", f"Siguen más advertencias ({len(rest)})")
+    more += f": {topics}." if topics else "."
     indicators = main_indicators(reported)
     notes = indicator_notes(reported, indicators)
     blocks = [
@@ -98,44 +100,52 @@ def precision(reported: ReportedRun) -> str:
     return text
 
 
-def capital_note(reported: ReportedRun) -> str:
-    return reported.say(
-        "Capital is what is paid to build, and to renew within the study, undiscounted. The present value counts only "
-        "the annuities and fixed costs that fall within the study, so it is usually much smaller.",
-        "El capital es lo que se paga por construir, y por renovar dentro del estudio, sin descontar. El valor "
-        "presente solo cuenta las anualidades y los costos fijos que caen en el estudio, y suele ser mucho menor.",
+def plan_note(reported: ReportedRun) -> str:
+    say = reported.say
+    note = say(
+        "Capital is what is paid to build or renew, undiscounted. The present value counts only the annuities and "
+        "fixed costs within the study, so it is usually much smaller.",
+        "El capital es lo que se paga por construir o renovar, sin descontar. El valor presente solo cuenta las "
+        "anualidades y los costos fijos dentro del estudio, y suele ser mucho menor.",
     )
+    if (reported.plan["capacity_mw"] < 0).to_numpy().any():
+        note += say(
+            " Negative MW are retired, which saves their fixed cost.",
+            " Los MW negativos se retiran, lo que ahorra su costo fijo.",
+        )
+    if reported.verdicts:
+        note += say(
+            " A decision is a tie if dropping or moving the project costs the same, within the sampling error.",
+            " Una decisión es un empate si quitar o mover el proyecto cuesta lo mismo, dentro del error de muestreo.",
+        )
+    return note
 
 
 def _what_to_build(reported: ReportedRun) -> Iterator[Block]:
     say, money, label, projects = reported.say, reported.money, reported.technologies.label, reported.projects
     if projects.empty:
         return
-    header = say(
-        "Entry|Project|Technology|Node|Share|MW|Capital|Present value",
-        "Entrada|Proyecto|Tecnología|Nodo|Fracción|MW|Capital|Valor presente",
-    )
-    rows: list[tuple[str, ...]] = [
-        (
-            "\N{EN DASH}".join(dict.fromkeys((project["first_entry"], project["last_entry"]))),
-            project["project"],
-            label[project["technology"]] or MISSING,
-            project["node"] or MISSING,
-            say.percent(project["share"], 0),
-            megawatts,
-            money(project["capital"]),
-            money(project["investment_cost"]),
-        )
-        for project, megawatts in zip(
-            projects.to_dict("records"), say.column(projects["capacity_mw"].tolist()), strict=True
-        )
-    ]
+    dates = zip(projects["first_entry"], projects["last_entry"], strict=True)
+    capital, present = say("Capital", "Capital"), say("Present value", "Valor presente")
+    columns = {
+        say("Entry", "Entrada"): ["\N{EN DASH}".join(dict.fromkeys(span)) for span in dates],
+        say("Project", "Proyecto"): projects["project"].tolist(),
+        say("Technology", "Tecnología"): [label[name] or MISSING for name in projects["technology"]],
+        say("Node", "Nodo"): [node or MISSING for node in projects["node"]],
+        say("Share", "Fracción"): [say.percent(share, 0) for share in projects["share"]],
+        "MW": say.column(projects["capacity_mw"].tolist()),
+        capital: [*map(money, projects["capital"])],
+        present: [*map(money, projects["investment_cost"])],
+    }
+    if reported.verdicts:
+        columns[say("Decision", "Decisión")] = [reported.verdicts.get(name, MISSING) for name in projects["project"]]
+    rows = list(zip(*columns.values(), strict=True))
     if has_total := len(rows) > 1:
-        totals = (money(projects[name].to_numpy().sum()) for name in ("capital", "investment_cost"))
-        rows.append((say("Total", "Total"), "", "", "", "", "", *totals))
+        sums = {capital: projects["capital"].to_numpy().sum(), present: projects["investment_cost"].to_numpy().sum()}
+        rows.append((say("Total", "Total"), *(money(sums[name]) if name in sums else "" for name in [*columns][1:])))
     title = say(f"What to build, and when (money in {money.unit})", f"Qué construir y cuándo (montos en {money.unit})")
-    yield TableBlock(header.split("|"), rows, title, labels=4, total=has_total, minor=(2, 3, 4))
-    yield TextBlock(capital_note(reported), "note")
+    yield TableBlock([*columns], rows, title, labels=4, total=has_total, minor=(2, 3, 4))
+    yield TextBlock(plan_note(reported), "note")
 
 
 def _year_by_year(reported: ReportedRun, indicators: dict[str, Indicator]) -> Iterator[Block]:

@@ -1,11 +1,13 @@
 """The sheets of the plan, of its capital and of the costs."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from ..charts import BLUE, ORANGE
 from ..reported_run import ReportedRun
 from ..run_warnings import page_warnings
-from ..summary_section import answer, capital_note
+from ..summary_section import answer, plan_note
 from ..system_sections import cost_names
 from .sheets import Column, Note, Row, Series, Sheet, SheetBlock, SheetChart, SheetTable
 from .year_tables import across, by_technology, format_of, total_row
@@ -21,7 +23,7 @@ def plan_sheet(reported: ReportedRun) -> Sheet:
     if len(reported.plan):
         title = say("Capacity added by technology, MW", "Capacidad añadida por tecnología, MW")
         added = across(reported.plan, ["technology"], "capacity_mw", reported.years)
-        blocks += [_projects(reported), Note(capital_note(reported)), *by_technology(reported, title, added)]
+        blocks += [_projects(reported), Note(plan_note(reported)), *by_technology(reported, title, added)]
     return Sheet(say("Plan", "Plan"), blocks)
 
 
@@ -53,6 +55,13 @@ def _projects(reported: ReportedRun) -> SheetTable:
         Column(f"Capital, {money.unit}", _money_format(reported, amounts)),
         Column(say("Present value, ", "Valor presente, ") + money.unit, _money_format(reported, amounts)),
     ]
+    if reported.verdicts:
+        columns.insert(1, Column(say("Decision", "Decisión")))
+        verdicts = [*(reported.verdicts.get(name, "") for name in projects["project"]), ""]
+        rows = [
+            replace(row, cells=(row.cells[0], verdict, *row.cells[1:]))
+            for row, verdict in zip(rows, verdicts, strict=True)
+        ]
     title = say("What to build, and the MW that enter in each year", "Qué construir, y los MW que entran cada año")
     return SheetTable(
         title=title, columns=columns, rows=rows, years=reported.years, year_format=format_of(added), has_filter=True

@@ -14,6 +14,7 @@ from cauce.tasks.report.names import named
 from cauce.tasks.report.page import ChartBlock, FactsBlock, TableBlock, TextBlock
 from cauce.tasks.report.reported_run import ReportedRun
 from cauce.tasks.report.study_charts import CHARTS
+from cauce.tasks.report.workbook.money_sheets import plan_sheet
 from cauce.tasks.store.database.stored_run import open_folder
 from cauce.tasks.store.runs.case_tables import input_tables
 from cauce.tasks.store.schema import RESULT_TABLES
@@ -92,6 +93,18 @@ def test_what_the_user_set_is_on_the_first_page(planned):
     assert english["Demand"].endswith("1,440 GWh in 2031, with a peak of 120 MW; +20.0% a year")
     assert spanish["Otros cambios"] == "A: demanda \N{MULTIPLICATION SIGN} 1,2 desde 2031"
     assert spanish["Retiros"] == "Coal desde 2031"
+
+
+def test_the_plan_says_which_decisions_are_ties_also_in_the_workbook(out):
+    plan = {"project": ["New", "Gas"], "year": 2030, "share": 1.0, "capacity_mw": 40.0, "investment_cost": 0.0}
+    decisions = {"project": ["Gas", "New"], "year": 2030, "share": 1.0, "verdict": ["firm", "tie"]}
+    polished = {"plan": plan, "decisions": decisions, "polish": {"changes": [0], "ending": "settled"}}
+    folder = store_tables(out, input_tables(make_case(LAKE_SETTINGS, **LAKE)) | polished, upper_bound=1.0)
+    shown = [(row["Proyecto"], row["Decisión"]) for row in table(page_of(folder, "es"), "Qué construir")]
+    assert shown == [("Gas", "Firme"), ("New", "Empate"), ("", "")]
+    with open_folder(folder, folder.row()) as run:
+        sheet = plan_sheet(ReportedRun(run, Language()))
+    assert [row.cells[:2] for row in sheet.blocks[1].rows] == [("Gas", "Firm"), ("New", "Tie"), ("Total", "")]
 
 
 def assumed(out, **tables):
