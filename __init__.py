@@ -22,11 +22,13 @@ if TYPE_CHECKING:
     from .api.case import Case, example, read_case
     from .api.comparison import Comparison, compare
     from .api.errors import RunError
+    from .api.importing import import_case
     from .api.plots import Plots
     from .api.run import Run, list_runs, read_run
     from .api.session import shutdown
-    from .api.studies import inflows, operate, plan, rerun, schedule, sweep
+    from .api.studies import inflows, operate, plan, rerun, schedule, sweep, why
     from .config.errors import Finding, InputError
+    from .model.expansion.why import Why
     from .tasks.case.outcome import Validation
     from .tasks.store.database.reader import Results
 
@@ -43,8 +45,10 @@ __all__ = [
     "Run",
     "RunError",
     "Validation",
+    "Why",
     "compare",
     "example",
+    "import_case",
     "inflows",
     "list_runs",
     "operate",
@@ -55,6 +59,7 @@ __all__ = [
     "schedule",
     "shutdown",
     "sweep",
+    "why",
 ]
 
 _MODULES = {
@@ -62,11 +67,13 @@ _MODULES = {
     "api.case": ("Case", "example", "read_case"),
     "api.comparison": ("Comparison", "compare"),
     "api.errors": ("RunError",),
+    "api.importing": ("import_case",),
     "api.plots": ("Plots",),
     "api.run": ("Run", "list_runs", "read_run"),
     "api.session": ("shutdown",),
-    "api.studies": ("inflows", "operate", "plan", "rerun", "schedule", "sweep"),
+    "api.studies": ("inflows", "operate", "plan", "rerun", "schedule", "sweep", "why"),
     "config.errors": ("Finding", "InputError"),
+    "model.expansion.why": ("Why",),
     "tasks.case.outcome": ("Validation",),
     "tasks.store.database.reader": ("Results",),
 }

@@ -15,6 +15,7 @@ from ..tasks.case.reading.files import find_files
 from ..tasks.case.variants import SWEEP_FORMAT
 from ..tasks.store.runs.record import Run
 from .case import Case, files_of
+from .stored import results_folder
 
 PathLike = str | os.PathLike[str]
 Overrides = Mapping[str, Any] | Sequence[str]
@@ -65,7 +66,7 @@ def run_name(run: Run | str | None, out: Path, argument: str) -> str | None:
     """A flow finds other runs only among its own results."""
     if not isinstance(run, Run):
         return run
-    if (home := getattr(run, "out", out)).resolve() != out.resolve():
+    if (home := results_folder(getattr(run, "out", out))).resolve() != out.resolve():
         raise InputError([Finding(argument, f"this run is in {home}; give that folder as `out`", value=run.run_id)])
     return run.run_id
 

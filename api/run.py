@@ -22,6 +22,8 @@ from . import markup
 from .stored import LanguageCode, language_for, opened, results_folder
 
 if TYPE_CHECKING:
+    import pypsa
+
     from .plots import Plots
 
 _FORMATS = ("report", "parquet", "csv", "xlsx")
@@ -115,6 +117,24 @@ class Run(record.Run):
             folder = Path(to) if to else results_folder(self.out) / "exports" / stored.file_name
             code = language_for(self.out, stored, language).code
             return export_run(stored, folder, kinds, names, overwrite, code).paths
+
+    def to_pypsa(
+        self, *, year: int | None = None, scenario: int | str | None = None, by_block: bool = False
+    ) -> "pypsa.Network":
+        """One year of the planned system as a PyPSA network, as `cauce export --format pypsa` writes it.
+
+        `network.meta["cauce"]["notes"]` lists what is approximated or left out. This needs the extra `pypsa`.
+
+        Args:
+            year: By default, the last of the study.
+            scenario: Its number or its name. By default, the first.
+            by_block: A snapshot for each block, in place of one for each hour.
+        """
+        from ..tasks.exporters.pypsa import to_pypsa
+
+        with opened(self.out, self.run_id) as stored:
+            name = None if scenario is None else str(scenario)
+            return to_pypsa(stored, year=year, scenario=name, by_block=by_block).network
 
     def row(self) -> dict[str, Any]:
         """The run's row of the table `runs`."""

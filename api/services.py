@@ -33,6 +33,7 @@ class Services:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self._server = self._local = None
         with self._server_stack:
             self._cluster_stack.close()
 

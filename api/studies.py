@@ -2,15 +2,20 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import pandas as pd
 
+from ..tasks.store.runs.plans import finished_plan_run
 from ..tasks.store.runs.run_folder import RunFolder
 from .arguments import Overrides, PathLike, override_texts, plan_path, run_name, variants_path, vary_texts
 from .calling import Options, run_case, run_flow, scratch_folder
 from .case import Case
 from .run import Run
+from .stored import results_folder
+
+if TYPE_CHECKING:
+    from ..model.expansion.why import Why
 
 
 def plan(
@@ -134,9 +139,36 @@ def rerun(run: Run | str = "latest", out: PathLike | None = None, **options: Unp
         out: The results folder. By default it is that of the run, or `results` for an id.
         **options: As for `plan`.
     """
-    folder = Path(out or (run.out if isinstance(run, Run) else "results"))
-    found = RunFolder.find(folder, str(run_name(run, folder, "run")))  # to report a wrong id before the slow start
+    folder, name = _place_of(run, out)
+    found = RunFolder.find(folder, name)  # to report a wrong id before the slow start
     return run_flow("rerun", found.run_id, folder, options)
+
+
+def why(
+    run: Run | str,
+    project: str,
+    out: PathLike | None = None,
+    *,
+    year: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+    verbose: bool = False,
+) -> "Why":
+    """Force a project into a run's plan, or out if it was built, plan the rest again, and tell what that costs.
+
+    Nothing is stored. The arguments that are not listed are those of `Options`.
+
+    Args:
+        run: A run of `plan`, its id, the first or last characters of that, or `latest`.
+        project: Its name in the table `projects`.
+        out: The results folder. By default it is that of the run, or `results` for an id.
+        year: Make the project enter in this year. If it is in service by then, make it enter only after it.
+    """
+    folder, name = _place_of(run, out)
+    source = finished_plan_run(folder, name)  # to report a wrong run before the slow start
+    options = Options(workers=workers, scheduler=scheduler, progress=progress, verbose=verbose)
+    return run_flow("why", source.run_id, folder, options, project=project, year=year)
 
 
 def schedule(
@@ -155,3 +187,9 @@ def schedule(
     """
     priced_by = run_name(water_value, Path(out), "water_value")
     return run_case("schedule", case, out, options, overrides=override_texts(overrides), water_value=priced_by)
+
+
+def _place_of(run: Run | str, out: PathLike | None) -> tuple[Path, str]:
+    """A stored run's results folder, and its name there."""
+    folder = results_folder(Path(out or (run.out if isinstance(run, Run) else "results")))
+    return folder, str(run_name(run, folder, "run"))

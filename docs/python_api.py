@@ -13,8 +13,8 @@ import cauce
 Table = Callable[[tuple[str, ...], Iterable[tuple[str, ...]]], str]
 
 GROUPS = {
-    "Cases": ("Case", "read_case", "example", "Validation"),
-    "Studies": ("plan", "operate", "inflows", "sweep", "rerun", "schedule", "Options", "shutdown"),
+    "Cases": ("Case", "read_case", "example", "import_case", "Validation"),
+    "Studies": ("plan", "operate", "inflows", "sweep", "rerun", "why", "Why", "schedule", "Options", "shutdown"),
     "Results": ("Run", "read_run", "list_runs", "Results", "Plots", "compare", "Comparison"),
     "Errors": ("InputError", "Finding", "RunError"),
 }

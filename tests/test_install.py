@@ -33,6 +33,27 @@ if __name__ == "__main__":
     main()
 """
 
+TYPED_STUDY = """
+from typing import assert_type
+
+import pandas as pd
+
+import cauce
+from cauce.flows import Run
+
+case = assert_type(cauce.read_case("my-case"), cauce.Case)
+assert_type(case.tables["thermal"], pd.DataFrame)
+assert_type(case.validate().warnings, tuple[cauce.Finding, ...])
+run = assert_type(cauce.plan(case, out="results", overrides={"expansion.gap": 0.01}, workers=2), cauce.Run)
+released: Run = run
+assert_type(run.results.sql("from plan"), pd.DataFrame)
+assert_type(cauce.compare(run, run).cost_difference, float)
+run.plot.storage().show()
+run.plot.storages()  # wrong
+cauce.plan(case, workers="two")  # wrong
+cauce.plann(case)  # wrong
+"""
+
 
 def processes_with(mark):
     return [process for process in psutil.process_iter(["environ"]) if mark in (process.info["environ"] or {})]
@@ -40,7 +61,8 @@ def processes_with(mark):
 
 def source_files(root):
     """The modules, and with them the examples and the report's templates."""
-    paths = (path for package in ("cli", "config", "flows", "model", "tasks") for path in (root / package).rglob("*"))
+    layers = ("api", "cli", "config", "flows", "model", "tasks")
+    paths = [root / "__init__.py", root / "py.typed", *(path for layer in layers for path in (root / layer).rglob("*"))]
     return {path.relative_to(root) for path in paths if path.is_file() and "__pycache__" not in path.parts}
 
 
@@ -56,6 +78,8 @@ def test_the_wheel_runs_the_main_job(tmp_path, lake, run_process):
     )
     assert {path.name.split("-")[0] for path in packages.iterdir()} == {"cauce"}
     assert source_files(packages / "cauce") == source_files(source)
+    installed = {path.name for path in (packages / "cauce").iterdir()} - {"__pycache__"}
+    assert installed == {path.parts[0] for path in source_files(source)}
 
     # The libraries are borrowed from this environment. Its own .pth files are not read, so neither is the checkout.
     (packages / "libraries.pth").write_text(str(Path(pytest.__file__).parents[1]))
@@ -69,7 +93,18 @@ def test_the_wheel_runs_the_main_job(tmp_path, lake, run_process):
     assert not psutil.wait_procs(processes_with("CAUCE_TEST_WHEEL"), timeout=10)[1]
     assert run_process(cauce, "sql", "select project from plan", "--format", "csv").stdout == "project\nNew\n"
     run_process(cauce, "init", "example")
-    assert "invented" in (tmp_path / "example" / "case.toml").read_text()
+    assert "invented" in (tmp_path / "example" / "case.toml").read_text(encoding="utf-8")
+
+    # Editors take their completions and their types from pyright.
+    (tmp_path / "study.py").write_text(TYPED_STUDY, encoding="utf-8")
+    checked = run_process(
+        sys.executable, "-m", "pyright", "--pythonpath", python, "--outputjson", "study.py", check=False
+    )
+    errors = [found["range"]["start"]["line"] for found in json.loads(checked.stdout)["generalDiagnostics"]]
+    assert errors == [at for at, line in enumerate(TYPED_STUDY.splitlines()) if line.endswith("# wrong")], (
+        checked.stdout
+    )
+    assert run_process(python, "-c", "import cauce; print(cauce.example().settings['name'])").stdout == "serrania\n"
 
 
 def test_a_flow_called_from_python_starts_and_stops_what_it_needs(tmp_path, lake, run_process, prefect_home):

@@ -1,8 +1,9 @@
 """What checking a case of either kind finds. It needs neither Prefect nor Dask."""
 
+import html
 from dataclasses import dataclass
 
-from ...config.errors import Finding
+from ...config.errors import Finding, without_repeats
 from ..plant.kinds import is_schedule_case
 from ..plant.schedule_input import ValidSchedule, validate_schedule
 from .reading.files import CaseFiles
@@ -29,6 +30,11 @@ class Validation:
     rows: dict[str, int]
     expectations: int
     warnings: tuple[Finding, ...]
+
+    def _repr_html_(self) -> str:
+        summary = f"{self.case_name} is valid: {self.stages} stages, {self.expectations} expectations met."
+        lines = [summary, *(f"Warning: {warning}" for warning in without_repeats(self.warnings))]
+        return "".join(f'<p class="tex2jax_ignore mathjax_ignore">{html.escape(line)}</p>' for line in lines)
 
 
 def check_case(files: CaseFiles) -> Validation:

@@ -11,8 +11,11 @@ from distributed import Client, LocalCluster
 import cauce
 from cauce.api import progress
 from cauce.api.messages import Iteration
+from cauce.tasks.report.fan_charts import MAX_CHOICES
+from cauce.tasks.report.study_charts import CHARTS
 from tests.support.api_cases import lake_case
-from tests.support.cases import LAKE_WITH, LAKE_WITHOUT
+from tests.support.cases import LAKE_WITH, LAKE_WITHOUT, make_case, toml
+from tests.support.storing import store
 
 
 def sessions():
@@ -60,6 +63,11 @@ def test_a_plan_is_given_as_a_frame_and_two_runs_are_compared(planned, options, 
     assert compared.costs["difference"].sum() == pytest.approx(compared.cost_difference)
     assert "not built" in compared._repr_html_()
     assert compared.figures()
+
+
+def test_why_tells_what_the_plan_would_cost_without_a_project(planned, options):
+    answer = cauce.why(planned, "New", **options)
+    assert (answer.forced, answer.cost_difference) == ("out", pytest.approx(LAKE_WITHOUT - LAKE_WITH))
 
 
 def test_a_sweep_takes_its_variants_as_dicts_and_frames(options, tmp_path):
@@ -135,6 +143,42 @@ def test_the_charts_show_the_run(planned):
         planned.plot.reservoirs("Lakes")
     with pytest.raises(cauce.InputError, match="no results for that chart"):
         planned.plot.network()
+
+
+def test_every_chart_of_the_report_has_a_method():
+    assert set(CHARTS) | {"all"} == {name for name in vars(cauce.Plots) if not name.startswith("_")}
+
+
+def test_a_menu_shows_one_entry_at_a_time_and_a_small_one_can_be_named(tmp_path):
+    """Node N has a demand of 30 - N MW, and its own plant, whose cost is N + 1."""
+    nodes = [f"N{number}" for number in range(MAX_CHOICES + 1)]
+    costs = range(1, len(nodes) + 1)
+    case = make_case(
+        toml(2),
+        nodes=pd.DataFrame({"name": nodes}),
+        demand=pd.DataFrame([[31 - cost for cost in costs]], columns=nodes),
+        deficit="depth_pu,cost_per_mwh\n1,1000",
+        thermal=pd.DataFrame({"name": nodes, "node": nodes, "capacity_mw": 50, "cost_per_mwh": costs}),
+    )
+    store(tmp_path, case, "operate")
+    plot = cauce.read_run(out=tmp_path).plot
+    figure = plot.marginal_cost()
+    assert [trace.y for trace in figure.data if trace.visible] == [(1, 1)]
+    button = figure.layout.updatemenus[0].buttons[2]
+    shown = [trace.y for trace, is_on in zip(figure.data, button.args[0]["visible"], strict=True) if is_on]
+    assert (button.label, shown) == ("N2", [(3, 3)])
+    assert [trace.y for trace in plot.marginal_cost(nodes[-1]).data] == [(len(nodes), len(nodes))]
+
+
+def test_a_run_becomes_a_pypsa_network_and_a_network_becomes_a_case(planned, tmp_path, capsys):
+    pytest.importorskip("pypsa")
+    network = planned.to_pypsa(by_block=True)
+    assert network.generators.loc[["Gas", "New"], "p_nom"].tolist() == [50, 40]
+    thermal = cauce.import_case("pypsa", network, tmp_path / "back").tables["thermal"].set_index("name")
+    assert thermal.loc[["Gas", "New"], "cost_per_mwh"].tolist() == [10, 20]
+    assert str(tmp_path / "back") in capsys.readouterr().err
+    with pytest.raises(cauce.InputError, match="only for psr"):
+        cauce.import_case("pypsa", network, tmp_path / "other", candidates=True)
 
 
 def test_a_run_that_waits_for_the_database_has_its_charts(planned, tmp_path):
