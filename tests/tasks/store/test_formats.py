@@ -31,6 +31,7 @@ def test_reading_an_earlier_format_leaves_it_untouched(old, cauce):
     assert Results(old)["cost_breakdown"]["present_value"].sum() == pytest.approx(LAKE_WITH)
     assert cauce("report", "--out", old, "--to", "page.html").exit_code == 0
     assert "2,200,000" in (old / "page.html").read_text(encoding="utf-8")
+    assert cauce("report", "--out", old, "--to", "book.xlsx").exit_code == 0
     assert "A and B cost the same" in cauce("compare", "latest", "latest", "--out", old).stdout
     assert (old / DATABASE).read_bytes() == before
 
