@@ -69,6 +69,7 @@ nav:
       - Networks: guides/networks.md
       - Plant-level studies: guides/plant.md
   - Run studies:
+      - Python and notebooks: guides/python.md
       - Searching for a plan: guides/search.md
       - Defending a plan: guides/why.md
       - Time limits: guides/time-limits.md
@@ -90,6 +91,7 @@ nav:
       - Case: reference/case.md
       - Model: reference/model.md
       - Results: reference/results.md
-      - Commands and Python API: reference/commands.md
+      - Commands and flows: reference/commands.md
+      - Python API: reference/python.md
       - SimSEE's actors: reference/simsee.md
       - Glossary: reference/glossary.md
