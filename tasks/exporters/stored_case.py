@@ -10,6 +10,7 @@ from ...config.columns import Table
 from ...config.errors import Finding, InputError
 from ...config.schema import TABLES
 from ...config.settings import Settings
+from ...config.settings.uncertainty import InflowSettings
 from ..store.database.layout import identifier
 from ..store.database.stored_run import StoredRun
 from ..store.tables.inputs import INPUT
@@ -22,9 +23,12 @@ def stored_case(run: StoredRun) -> Case:
         message = "this run was stored without its inputs; repeat it with `cauce rerun`"
         raise InputError([Finding("RUN", message, value=run.run_id)])
     settings: dict[str, Any] = {"format": 1}
+    defaults = {"inflows": InflowSettings().model_dump(mode="json")}  # `auto` chooses by the settings that are given
     for key, text in pairs:
         section, _, name = key.rpartition(".")
-        (settings.setdefault(section, {}) if section else settings)[name] = text if key in _LABELS else _parsed(text)
+        value = text if key in _LABELS else _parsed(text)
+        if value != defaults.get(section, {}).get(name):
+            (settings.setdefault(section, {}) if section else settings)[name] = value
     frames = {name: _as_text(run, table) for name, table in TABLES.items()}
     return Case(Settings(**settings), {name: frame for name, frame in frames.items() if len(frame)})
 

@@ -19,6 +19,11 @@ class Term(NamedTuple):
     weight: float = 1.0
 
 
+def plain_label(text: object) -> str | None:
+    """Text for a cell that a spreadsheet never takes for a formula. None for a blank."""
+    return " ".join(text.replace("|", "/").split()).lstrip("=+@- ") or None if isinstance(text, str) else None
+
+
 def scaled(terms: list[Term], factor: float) -> list[Term]:
     return [term._replace(weight=term.weight * factor) for term in terms if factor]
 
@@ -66,7 +71,7 @@ class Conversion:
         for column, values in sizes.items():
             cells[column] = self.writer.cell(table, name, column, values, component.active)
         if table not in ("links", "circuits", "elastic_demand"):
-            cells["technology"] = " ".join(str(component["carrier"]).split()).lstrip("=+@-") or None
+            cells["technology"] = plain_label(component["carrier"])
         return self.draft.add(table, name=name, **cells)
 
     def add_limit(self, wanted: str, terms: list[Term], per: str, **bounds: Any) -> dict[str, Any]:

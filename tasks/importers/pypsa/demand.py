@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from .conversion import Conversion, Scale
+from .conversion import Conversion, Scale, plain_label
 from .parts import is_unlimited_and_free
 from .source import NOMINAL, Component, Source
 
@@ -53,7 +53,8 @@ def add_nodes(work: Conversion) -> None:
     has_places = any(bus["x"] or bus["y"] for bus in buses) and all(np.isfinite(bus["x"] + bus["y"]) for bus in buses)
     for bus in buses:
         node = work.nodes[bus.name] = work.draft.name(bus.name, "bus", among="nodes")
-        work.draft.add("nodes", name=node, **({"x": bus["x"], "y": bus["y"]} if has_places else {}))
+        area = plain_label(bus.get("country"))
+        work.draft.add("nodes", name=node, area=area, **({"x": bus["x"], "y": bus["y"]} if has_places else {}))
         if not is_electric(bus):
             bus.approximated(
                 "A bus of another carrier is a node too. The dispatch is the same, but the totals of demand and "

@@ -113,7 +113,7 @@ def stages_of_periods(snapshots: Snapshots, report: Report, *, nearly: bool) -> 
         report.approximated("investment_periods", text)
     elif rate:
         report.assumed("investment_periods", f"The objective weightings are those of a discount rate of {rate:.2%}")
-    return horizon | ({"discount_rate": rate} if rate else {})
+    return horizon | {"discount_rate": rate}
 
 
 def _period_weights(years: list[range], rate: float) -> np.ndarray:

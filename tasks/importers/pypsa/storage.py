@@ -13,6 +13,7 @@ from .snapshots import is_constant
 from .source import Component, Source
 
 _LOWEST_EFFICIENCY = 1e-6
+_SNAPSHOTS_HELD = 4  # a storage unit that fills in fewer snapshots than this holds little
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +53,10 @@ def add_storage_units(work: Conversion, inflows: dict[Component, np.ndarray]) ->
             unit.assumed("A max_hours that is unlimited is the length of the study")
         at_cells = 1.0 if unit in inflows else converters.discharge_efficiency
         mw_per_unit = float(np.max(converters.discharge_mw / at_cells))
-        limit = max(usual_limit(work), min(_energy_limit(work, unit, hours) / max(hours, 1e-3), 5 * usual_limit(work)))
+        # A unit that holds little may be built for its energy, with more power than the system can use.
+        for_energy = _energy_limit(work, unit, hours) / max(hours, 1e-3)
+        most = np.clip(_SNAPSHOTS_HELD * work.source.snapshots.store_hours.max() / max(hours, 1e-3), 1, 5)
+        limit = float(np.clip(for_energy, usual_limit(work), most * usual_limit(work)))
         if not (parts := parts_of(work, unit, limit, mw_per_unit)):
             unit.not_needed("No capacity")
             continue

@@ -105,7 +105,7 @@ def test_the_import_asks_nothing_of_the_network_and_leaves_logging_alone(tmp_pat
 
 def test_everything_that_the_case_lacks_is_reported(tmp_path):
     tables = {
-        "generators": "name,bus,p_nom,ramp_limit_up,active,start_up_cost,owner\nGas,2,100,0.1,True,5,x\nOld,2,9,,False,,",
+        "generators": "name,bus,p_nom,ramp_limit_up,active,start_up_cost,owner\nGas,2,9,0.1,True,5,x\nOld,2,9,,False,,",
         "storage_units": "name,bus,p_nom,standing_loss,cyclic_state_of_charge\nCell,2,10,0.01,True",
         "transformers": "name,bus0,bus1,x,s_nom,phase_shift\nShifter,Añil,2,0.1,50,5",
         "links": "name,bus0,bus1,p_nom,committable,efficiency,p_min_pu\nTie,Añil,2,5,True,0.9,-1",

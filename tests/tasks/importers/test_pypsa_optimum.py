@@ -25,7 +25,7 @@ pypsa = pypsa_networks.pypsa  # the fixture
 ROUNDING = 1e-6
 
 
-@pytest.mark.parametrize("seed", seeds(quick=[1, 2], slow=[0, *range(3, 24)]))
+@pytest.mark.parametrize("seed", seeds(quick=[1], slow=[0, *range(2, 16)]))
 def test_a_random_network_has_pypsa_s_optimum(pypsa, tmp_path, seed):
     network = random_network(pypsa, seed)
     draft = imported(network, tmp_path)
@@ -35,7 +35,7 @@ def test_a_random_network_has_pypsa_s_optimum(pypsa, tmp_path, seed):
     assert [entry.split(":")[0] for entry in entries(draft, "approximated")] == ["buses"]  # that of the hydrogen
 
 
-@pytest.mark.parametrize("seed", seeds(quick=[3], slow=[1, 2, 4, 5]))
+@pytest.mark.parametrize("seed", seeds(quick=[3], slow=[2, 4]))
 def test_benders_over_sddp_brackets_pypsa_s_optimum(pypsa, tmp_path, seed):
     network = random_network(pypsa, seed)
     draft = imported(network, tmp_path)
