@@ -13,6 +13,7 @@ from ..reading.text_tables import TextTables
 from .values import ever, where_wrong
 
 _NOTABLE_ERROR = 0.05  # an envelope that is off by this fraction of its curve's peak gets a warning
+_ENVELOPES_NAMED = 5  # those with the largest errors; the others are only counted
 
 
 def check_curves(case: Case, text: TextTables) -> Iterator[Finding]:
@@ -102,11 +103,15 @@ def check_filling(case: Case, text: TextTables) -> Iterator[Finding]:
 
 
 def check_envelopes(case: Case, text: TextTables) -> Iterator[Finding]:
-    for error in curve_errors(case):
-        if error.max_error_pu > _NOTABLE_ERROR:
-            message = (
-                f"the {error.curve} curve of {error.plant} is not concave, and the envelope that stands for it is "
-                f"off by up to {error.max_error_mw:,.1f} MW ({error.max_error_pu:.1%} of its peak; "
-                f"{error.mean_error_mw:,.1f} MW on average)"
-            )
-            yield text.finding("hydro", message, case.row("hydro", error.plant).Index, warning=True)
+    notable = [error for error in curve_errors(case) if error.max_error_pu > _NOTABLE_ERROR]
+    notable.sort(key=lambda error: -error.max_error_mw)
+    for error in notable[:_ENVELOPES_NAMED]:
+        message = (
+            f"the {error.curve} curve of {error.plant} is not concave, and the envelope that stands for it is "
+            f"off by up to {error.max_error_mw:,.1f} MW ({error.max_error_pu:.1%} of its peak; "
+            f"{error.mean_error_mw:,.1f} MW on average)"
+        )
+        yield text.finding("hydro", message, case.row("hydro", error.plant).Index, warning=True)
+    if others := notable[_ENVELOPES_NAMED:]:
+        message = f"more curves with smaller errors are not concave ({len(others)}); the table envelopes lists them"
+        yield text.finding("hydro", message, warning=True)

@@ -236,3 +236,18 @@ def test_a_default_price_of_zero_is_refused():
     tables = {"hydro": hydro, "limits": rows(limit("storage", "Lake", "stage", min=1, kind="alert"))}
     assert len(messages(check_default_prices, thermal=rows(plant("T", 1, 0)), **tables)) == 2
     assert messages(check_default_prices, **tables) == []
+
+
+def test_only_the_five_worst_envelopes_are_named():
+    """Each envelope gives half of the peak at half of the flow, where the curve has 0.3 of it."""
+    peaks = range(10, 80, 10)
+    points = "".join(f"\nP{peak},50,{0.3 * peak}\nP{peak},100,{peak}" for peak in peaks)
+    findings = findings_of(
+        toml(),
+        hydro=rows(*(dam(f"P{peak}") for peak in peaks)),
+        hydro_production="plant,turbine_m3s,output_mw" + points,
+    )
+    told = [finding.message for finding in findings if "concave" in finding.message]
+    assert sorted(message.split()[4] for message in told if "envelope that" in message) == [f"P{at}0" for at in "34567"]
+    assert sum("not concave (2)" in message for message in told) == 1
+    assert len(told) == 6
