@@ -17,7 +17,9 @@ _ROOM_AN_ITERATION = 1 / 8  # of a replica's room for cuts, since pools are trim
 _CUTS_A_SMALL_NODE, _CUTS_A_LARGE_NODE = 3, 6  # with the node's revisits and probes
 _PATHS_TO_SETTLE = 30  # for each state: with so many, an iteration doubles the paths
 _MOST_GROWTH = 1.5
-_WORTHWHILE = 0.9  # of its usual paths: if only fewer would fit, the iteration before takes its time
+# An iteration no larger than the one before hardly raises the bound, and solves slow down as cuts accumulate. So unless
+# this many times its usual paths would fit at today's speed, the iteration before takes its time.
+_WORTHWHILE = 1.4
 _TRIAL_PLAN_DIVISOR = 20  # a plan that is only being tried gets this many times fewer paths
 _AIM = 0.75  # of the gap: the excess that training aims for
 _TOLERANCE = 0.4  # of the error: solves need not be much finer than the cuts that they rest on

@@ -62,9 +62,15 @@ def test_a_late_pass_thins_its_rounds_to_reach_the_first_stage(monkeypatch):
     assert table.is_overrun
 
 
-@pytest.mark.parametrize(("so_far", "time_for", "paths"), [(30, np.inf, 12), (120, np.inf, 120), (120, 200, 200)])
+@pytest.mark.parametrize(
+    ("so_far", "time_for", "paths"),
+    [(30, np.inf, 12), (120, np.inf, 120), (120, 200, 200), (120, 450, 450), (120, 460, 120)],
+)
 def test_iterations_grow_as_the_policy_settles_and_the_last_takes_the_time_left(so_far, time_for, paths):
-    """With 4 states they grow by at least 1 / (2 + 4 / 8), and double at 4 · 30 paths."""
+    """With 4 states they grow by at least 1 / (2 + 4 / 8), and double at 4 · 30 paths.
+
+    Two more iterations need time for 120 + 1.4 · 240 = 456 paths.
+    """
     tree = Tree(openings=(20,) * 10, columns=(50,) * 10, states=4, seed=1, transitions=())
     schedule = SamplingSchedule(paths=so_far, excess=50.0, size=100.0)
     assert (
