@@ -133,11 +133,13 @@ def test_an_index_of_keys_is_part_of_the_table(tmp_path):
         demand=pd.DataFrame({"A": np.float32([0.1, 2])}, index=months),
         inflows=pd.DataFrame({7: [3, 4]}, index=keys),
         limits=pd.DataFrame({"name": [1.0], "members": [["Gas", "New"]]}, index=[17]),
+        growth=pd.DataFrame({"series": ["A"]}, index=pd.Index([2031], name="Year")),
     )
     tables = cauce.read_case(case.write(tmp_path / "case")).tables
     assert tables["demand"].to_dict("list") == {"date": [dt.datetime(2030, n, 1) for n in (1, 2)], "A": [0.1, 2]}
     assert tables["inflows"].to_dict("list") == {"year": [2001, 2001], "period": [1, 2], "7": [3, 4]}
     assert tables["limits"].to_dict("list") == {"name": ["1"], "members": ["Gas|New"]}
+    assert tables["growth"].to_dict("list") == {"year": [2031], "series": ["A"]}
 
 
 def test_a_notebook_shows_names_as_text():

@@ -16,7 +16,7 @@ _LARGEST_WHOLE = 1e15  # that is written without an exponent
 def with_keys_as_columns(name: str, table: Table, frame: object) -> pd.DataFrame:
     """The frame with the keys that its index holds, such as names or dates, as its first columns.
 
-    Any other index is no part of the table. Raises InputError for what is no frame.
+    An index of numbers that has no name is no part of the table. Raises InputError for what is no frame.
     """
     frame = as_frame(name, frame)
     if frame.columns.nlevels > 1:
@@ -25,10 +25,8 @@ def with_keys_as_columns(name: str, table: Table, frame: object) -> pd.DataFrame
     for level, label in enumerate(frame.index.names):
         values = frame.index.get_level_values(level)
         key = label if isinstance(label, str) and table.find(label) else _key_like(table, values, frame.index.nlevels)
-        if key and key not in frame.columns:
+        if (key := key or label) is not None and key not in frame.columns:
             keys[key] = values
-        elif not key and frame.index.nlevels > 1 and label is not None and label not in frame.columns:
-            raise InputError([Finding(name, "this level of the index is no column of the table", column=str(label))])
     frame = frame.copy()
     for at, (key, values) in enumerate(keys.items()):
         frame.insert(at, key, values)
