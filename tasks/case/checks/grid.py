@@ -77,5 +77,6 @@ def check_reactances(case: Case, text: TextTables) -> Iterator[Finding]:
     ):
         yield from where_wrong(case, text, "circuits", wrong, "reactance_pu", message, warning=True)
     heavy = case.values("circuits", "resistance_pu") * case.values("circuits", "capacity_mw") > 50
+    heavy &= case.settings.network.losses
     message = "at its limit it would lose over half its flow; expected p.u. on 100 MVA, not per cent or ohms"
     yield from where_wrong(case, text, "circuits", heavy, "resistance_pu", message, warning=True)
