@@ -1,4 +1,4 @@
-"""The tests that run flows come in two series, each with one Prefect server and one Dask cluster."""
+"""The tests that run flows come in three series, each with one Prefect server and one Dask cluster."""
 
 import os
 import shutil
@@ -25,16 +25,19 @@ os.environ.update(
     GX_ANALYTICS_ENABLED="false",
     DO_NOT_TRACK="1",
 )
-_WITH_PROCESSES = ("test_deployments.py", "test_failures.py", "test_install.py", "test_workers.py")
+_SERIES = {
+    "test_deployments.py": "schedules",
+    **dict.fromkeys(("test_failures.py", "test_install.py", "test_workers.py"), "processes"),
+}
 pytest.register_assert_rewrite("tests.support")  # so that a failed assertion there shows its values
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A series goes to one test process. The two start first, and the short tests fill the time that is left."""
+    """A series goes to one test process. The three start first, and the short tests fill the time that is left."""
     for item in items:
-        if item.path.name in _WITH_PROCESSES:
-            item.add_marker(pytest.mark.xdist_group("processes"))
+        if item.path.name in _SERIES:
+            item.add_marker(pytest.mark.xdist_group(_SERIES[item.path.name]))
         elif "api_url" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("server"))
 

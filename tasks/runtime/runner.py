@@ -72,16 +72,6 @@ def _has_current_client() -> bool:
         return False
 
 
-@contextmanager
-def on_validating_worker() -> Iterator[None]:
-    """Tasks submitted in here prefer the worker that has imported Great Expectations, or else always the same one."""
-    context: Any = FlowRunContext.get()
-    workers = context.task_runner.client.scheduler_info(n_workers=-1)["workers"]
-    ready = [address for address, worker in workers.items() if worker["name"] == VALIDATING_WORKER]
-    with annotate(workers=ready or sorted(workers)[:1], allow_other_workers=True):
-        yield
-
-
 def run_on_validating_worker(task: Task[..., Result], *arguments: Any) -> Result:
     """Prefer the worker that has imported Great Expectations, or else always the same one."""
     context: Any = FlowRunContext.get()

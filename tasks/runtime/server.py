@@ -17,6 +17,7 @@ from typing import Any
 import httpx
 from locket import lock_file
 from prefect import get_client
+from prefect.context import FlowRunContext, TaskRunContext
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import (
@@ -64,7 +65,7 @@ def prefect_server(ui_port: int | None = None) -> Iterator["EmbeddedServer | Non
 def lasting_server() -> Iterator[None]:
     """Like `prefect_server`, for a flow called from Python. The server stays until the program ends."""
     settings = get_current_settings()
-    if settings.api.url:
+    if settings.api.url or FlowRunContext.get() or TaskRunContext.get():  # a subflow reports where its parent does
         yield
         return
     bypass_proxies_for_loopback()

@@ -61,7 +61,7 @@ def tls_settings(folder):
 
 def test_the_compose_file_s_services(tmp_path, prefect_home):
     """Their own commands, on loopback and with TLS. The worker may not touch the served flow's folder."""
-    services = yaml.safe_load((ROOT / "compose.yaml").read_text())["services"]
+    services = yaml.safe_load((ROOT / "compose.yaml").read_text(encoding="utf-8"))["services"]
     office, guard, ports = tmp_path / "office", Guard(tmp_path / "guard"), (free_port(), free_port())
     case, out, api = write_case(office / "case", LAKE_SETTINGS, **LAKE), office / "results", f"127.0.0.1:{ports[0]}/api"
     here = {"0.0.0.0": "127.0.0.1", "tcp://scheduler": "tls://127.0.0.1", "//prefect:": "//127.0.0.1:"}
@@ -225,7 +225,7 @@ def test_which_runs_a_new_serve_resumes(lake, tmp_path, api_url, states, then):
 
 
 def test_the_work_pool_file_names_a_flow_and_its_parameters():
-    (deployment,) = yaml.safe_load((ROOT / "prefect.yaml").read_text())["deployments"]
+    (deployment,) = yaml.safe_load((ROOT / "prefect.yaml").read_text(encoding="utf-8"))["deployments"]
     assert load_flow_from_entrypoint(deployment["entrypoint"]) is flows.plan
     signature(flows.plan.fn).bind(**deployment["parameters"])
 

@@ -54,10 +54,10 @@ class Guard:
         self.env, self._log = {"PYTHONPATH": str(folder)}, folder / "log"
 
     def guarded(self):
-        return self._log.read_text().splitlines().count("guarding")
+        return self._log.read_text(encoding="utf-8").splitlines().count("guarding")
 
     def refusals(self):
-        return [line for line in self._log.read_text().splitlines() if line != "guarding"]
+        return [line for line in self._log.read_text(encoding="utf-8").splitlines() if line != "guarding"]
 
 
 def until(condition, seconds=180, every=0.1):
@@ -98,7 +98,7 @@ def started(command, folder, env):
         process = subprocess.Popen(
             [*map(str, words)], cwd=folder, env=os.environ | env, stdout=log, stderr=log, start_new_session=True
         )
-    process.log = (folder / "log").read_text
+    process.log = lambda: (folder / "log").read_text(encoding="utf-8", errors="replace")
     try:
         yield process
     finally:
@@ -117,7 +117,7 @@ def forked(words, api_url, log, inject_failure=None):
     process.start()
     process.join(120)
     process.kill()
-    return process.exitcode, log.read_text()
+    return process.exitcode, log.read_text(encoding="utf-8")
 
 
 def _command(words, access, log, inject_failure):
