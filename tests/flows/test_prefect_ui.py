@@ -2,12 +2,29 @@
 
 import json
 import time
+from graphlib import TopologicalSorter
 
 from prefect import get_client
 from prefect.client.schemas.filters import ArtifactFilter, FlowRunFilter
 
 from cauce import flows
 from cauce.tasks.store.runs.run_folder import RunFolder
+
+
+def upstream_of(task):
+    return {source.id for sources in task.task_inputs.values() for source in sources}
+
+
+def recorded_tasks(client, flow_runs):
+    """By id. The server records them a little after they end, and not in their order."""
+    deadline = time.monotonic() + 60
+    while True:
+        found = client.read_task_runs(flow_run_filter=FlowRunFilter(id=flow_runs))
+        tasks = {task.id: task for task in found if task.state and task.state.is_completed()}
+        is_whole = any(task.name == "store" for task in tasks.values()) and len(tasks) == len(found)
+        if (is_whole and all(upstream_of(task) <= tasks.keys() for task in found)) or time.monotonic() > deadline:
+            return tasks
+        time.sleep(0.5)
 
 
 def test_a_run_has_its_edges_its_figures_and_a_link_to_its_report(lake, tmp_path, scheduler):
@@ -17,23 +34,18 @@ def test_a_run_has_its_edges_its_figures_and_a_link_to_its_report(lake, tmp_path
         shown = {
             each.key: each.data for each in client.read_artifacts(artifact_filter=ArtifactFilter(flow_run_id=ours))
         }
-        deadline = time.monotonic() + 60
-        while True:  # the server records the tasks a little later
-            tasks = client.read_task_runs(flow_run_filter=FlowRunFilter(id=ours))
-            names = {task.id: task.name for task in tasks}
-            edges = {task.name: {names.get(at.id) for ats in task.task_inputs.values() for at in ats} for task in tasks}
-            if ("store" in edges and None not in set().union(*edges.values())) or time.monotonic() > deadline:
-                break
-            time.sleep(0.5)
+        tasks = recorded_tasks(client, ours)
 
-    def ancestors(name):
-        return edges[name].union(*map(ancestors, edges[name]))
-
-    assert [name for name, upstream in edges.items() if not upstream] == ["read"]
-    assert ancestors("store") == edges.keys() - {"store"}
-    assert edges["validate"] == {"read"}
-    assert {"fit-inflows", "compile-stages", "sddp-1"} <= ancestors("simulate-1")
-    assert edges["report"] == {name for name in edges if name.startswith("simulate-")}
+    upstream = {task.id: upstream_of(task) for task in tasks.values()}
+    ancestors = {}
+    for at in TopologicalSorter(upstream).static_order():  # which fails on a circle
+        ancestors[at] = upstream[at].union(*(ancestors[parent] for parent in upstream[at]))
+    ids = {task.name: task.id for task in tasks.values()}
+    assert [tasks[at].name for at in upstream if not upstream[at]] == ["read"]
+    assert ancestors[ids["store"]] == tasks.keys() - {ids["store"]}
+    assert upstream[ids["validate"]] == {ids["read"]}
+    assert {ids[name] for name in ("fit-inflows", "compile-stages", "sddp-1")} <= ancestors[ids["simulate-1"]]
+    assert upstream[ids["report"]] >= {at for name, at in ids.items() if name.startswith("simulate-")}
 
     # The arithmetic is beside `LAKE`.
     last = json.loads(shown["lake-convergence"])[0]

@@ -134,6 +134,8 @@ def test_runs_are_listed_queried_and_exported_and_the_database_is_untouched(rele
     # With oil at 30 the engine saves only 2.4 million.
     expected = {"base": ENGINE_PAID_ONCE, "cheap oil": 90 * 6000 * 30}
     assert dict(pd.read_csv(io.StringIO(variants.stdout)).to_numpy()) == pytest.approx(expected)
+    assert "Oil: variable cost 30 USD/MWh" in release.command("compare", "--sweep", "latest").stdout
+    assert "less than A (base)" in release.command("compare", "base", "cheap oil").stdout
 
     release.command("export", release.made["dam"], "--to", "exported", "--table", "generation", "--format", "csv")
     (exported,) = (release.folder / "exported").rglob("generation.csv")

@@ -110,6 +110,8 @@ def test_each_wrong_row_is_explained():
         "nodes,A,,,retire,2030-01-01,,": ("table", "nodes", "only an asset can retire"),
         "thermal,Gas,,2031,retire,,,": ("value", "2031", "leave this blank"),
         "thermal,Gas,,,retire,,2031-01-01,": ("to_date", "2031-01-01", "leave this blank"),
+        "thermal,Gas,,,retire,2.031,,": ("from_date", "2.031", "expected a date"),
+        "demand,,,more,multiply,,,": ("value", "more", "expected a number"),
         "thermal,Gas,,,retire,1905-07-23,,": ("from_date", "1905-07-23", "write a whole date"),
     }
     sun = {"profiles": "sun\n0.6", "renewables": "name,node,capacity_mw,profile\nPV,A,10,sun"}
