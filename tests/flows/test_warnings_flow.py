@@ -24,7 +24,7 @@ def test_a_new_a_cached_and_a_resumed_run_warn_as_the_report_does(cauce, schedul
     assert again.stderr.splitlines() == told
     page = html.unescape((tmp_path / again.stdout.strip()).read_text(encoding="utf-8"))
     assert [line for line in told if line.split(": ", 2)[2] not in page] == []
-    assert cauce("report", "--language", "es").stderr.startswith("warning: Riesgo de déficit: La probabilidad")
+    assert cauce("report", "--language", "es").stderr.startswith("Riesgo de déficit. La probabilidad")
 
     out = tmp_path / "results"
     cached = flows.operate(case, out, scheduler=scheduler)
