@@ -1,4 +1,4 @@
-# `make demo` and `make test` need only Python 3.11 or later; they install into .venv.
+# `make demo` and `make test` need only Python 3.11 to 3.14; they install into .venv.
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin

@@ -143,4 +143,4 @@ class Highs:
         with tempfile.TemporaryDirectory() as folder:  # HiGHS can write only to a file
             path = Path(folder) / "problem.lp"
             self._highs.writeModel(str(path))
-            return path.read_text()
+            return path.read_text(encoding="utf-8")

@@ -189,4 +189,4 @@ def test_a_failed_solve_is_stored_with_its_program(lake, tmp_path, scheduler, mo
     (run,) = list_runs(tmp_path)
     assert run["status"] == "failed"
     assert "Lake water balance" in run["error"]
-    assert (tmp_path / "runs" / run["run_id"] / "failed.lp").read_text() == "min\n"
+    assert (tmp_path / "runs" / run["run_id"] / "failed.lp").read_text(encoding="utf-8") == "min\n"

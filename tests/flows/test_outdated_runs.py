@@ -37,7 +37,7 @@ def rerun(stored, tmp_path, scheduler):
             shutil.rmtree(out / "runs" / other)
         folder, (file, old, new), heard = RunFolder.find(out, ids[name]), edit, []
         path = folder.path / "case" / file
-        path.write_text(path.read_text().replace(old, new))
+        path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
         if not finished:
             folder.reopen()
         with listening(heard.append):

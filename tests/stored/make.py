@@ -82,13 +82,13 @@ def kill_at_checkpoint(process: subprocess.Popen, is_due: Callable[[str], bool],
     while process.poll() is None:
         time.sleep(0.005)
         for path in folder.glob("results/runs/*/checkpoint.json"):
-            if path.parent not in old and is_due(path.read_text()):
+            if path.parent not in old and is_due(path.read_text(encoding="utf-8")):
                 children = psutil.Process(process.pid).children(recursive=True)
                 process.kill()
                 for child in children:
                     with suppress(psutil.NoSuchProcess):
                         child.kill()
-                if not is_due(path.read_text()):
+                if not is_due(path.read_text(encoding="utf-8")):
                     raise SystemExit("the run was killed too late; try again")
                 return
     raise SystemExit("the run ended before it could be killed")

@@ -62,7 +62,8 @@ def write_case(folder, settings, **tables):
 def shared_case(name, solver):
     folder = SHARED_CASES / name
     case = make_case(
-        (folder / "case.toml").read_text(), **{path.stem: path.read_text() for path in folder.glob("*.csv")}
+        (folder / "case.toml").read_text(encoding="utf-8"),
+        **{path.stem: path.read_text(encoding="utf-8") for path in folder.glob("*.csv")},
     )
     case.settings = case.settings.model_copy(
         update={"operation": case.settings.operation.model_copy(update={"solver": solver})}

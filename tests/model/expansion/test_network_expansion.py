@@ -89,7 +89,7 @@ def test_only_circuits_alike_in_everything_are_ordered():
 @pytest.mark.parametrize(("name", "method", "millions"), [("fixed", "benders", 200), ("redispatch", "extensive", 110)])
 def test_garver(name, method, millions):
     """One month stands for the twelve, and bears a twelfth of the annuity."""
-    tables = {path.stem: path.read_text() for path in (SHARED_CASES / f"garver-{name}").glob("*.csv")}
+    tables = {path.stem: path.read_text(encoding="utf-8") for path in (SHARED_CASES / f"garver-{name}").glob("*.csv")}
     outcome = Study(make_case(toml(rest=f'[expansion]\ngap = 1e-6\nmethod = "{method}"'), **tables)).plan()
     assert (outcome.target.lower_bound, total(outcome)) == pytest.approx((millions * 1e6 / 12,) * 2, rel=1e-5)
 

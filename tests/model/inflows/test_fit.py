@@ -200,7 +200,7 @@ def test_el_nino_wets_the_south_of_brazil_in_november():
     oni = pd.read_csv(DATA / "enso" / "oni.ascii.txt", sep=r"\s+")
     past = pd.DataFrame({"year": oni["YR"], "period": 1 + oni.index % 12, "index": oni["ANOM"]}).query("year < 2020")
     folder, means = SHARED_CASES / "brazil4-120", {}
-    tables = {name: (folder / f"{name}.csv").read_text() for name in ("hydro", "inflows")}
+    tables = {name: (folder / f"{name}.csv").read_text(encoding="utf-8") for name in ("hydro", "inflows")}
     for forecast in (-1.5, 1.5):
         ahead = pd.DataFrame({"year": 2030, "period": range(1, 13), "index": forecast})
         case = make_case(toml(12), climate=pd.concat([past, ahead]), **tables)

@@ -20,7 +20,7 @@ from cauce.config.errors import InputError
 from cauce.tasks.case.reading.files import read_files
 from cauce.tasks.case.validation import validate_files
 
-used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+used = int(Path("/proc/self/statm").read_text(encoding="utf-8").split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + {SPARE_MB} * 10**6,) * 2)
 refused = {{}}
 for case in sorted(Path(sys.argv[1]).iterdir()):

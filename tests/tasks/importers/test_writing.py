@@ -51,7 +51,7 @@ def test_nothing_is_written_beside_or_over_other_files(draft, tmp_path):
     for target in (tmp_path, tmp_path / "thermal.csv", tmp_path / "thermal.csv" / "below"):
         with pytest.raises(InputError, match=r"not an empty folder|cannot be written"):
             write_case(draft, target)
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+    assert [path.read_text(encoding="utf-8") for path in tmp_path.iterdir()] == ["mine"]
 
 
 def test_a_full_disk_leaves_no_half_case(draft, tmp_path, monkeypatch):

@@ -96,7 +96,7 @@ def test_a_chart_that_cannot_be_trusted_is_reported(file, message):
 
 @pytest.mark.skipif(not HILL_CHARTS.is_dir(), reason="the reference data is not beside the checkout")
 def test_the_digitised_charts_fit():
-    with (HILL_CHARTS / "colina_1.csv").open() as file:
+    with (HILL_CHARTS / "colina_1.csv").open(encoding="utf-8") as file:
         h, _, q, percent = np.array(list(csv.reader(file, delimiter=";"))[1:], float).T
     unexplained = np.linalg.lstsq(np.column_stack([h**0, h, q, h * h, q * q, h * q]), percent / 100)[1][0]
     chart, findings = read_chart(File("colina_1.csv", (HILL_CHARTS / "colina_1.csv").read_bytes()))

@@ -97,7 +97,7 @@ def test_it_is_in_spanish_when_asked_or_when_the_run_was(cauce, out, tmp_path):
 
     copy = shutil.copytree(out, tmp_path / "copy")
     record = next(copy.glob("runs/*abc001/run.json"))
-    record.write_text(json.dumps(json.loads(record.read_text()) | {"language": "es"}))
+    record.write_text(json.dumps(json.loads(record.read_text(encoding="utf-8")) | {"language": "es"}))
     assert "Resumen" in exported(cauce, copy, "abc001").sheetnames
 
 

@@ -140,7 +140,7 @@ def test_a_fit_comes_back_exactly_and_a_damaged_one_is_a_miss(tmp_path, model):
     assert encode(cached_fit(tmp_path, "key")) == encode(fitted)
     assert (cached_fit(tmp_path, "key").synthetic(1, [1]) == fitted.synthetic(1, [1])).all()
     path = tmp_path / "cache" / "key.json"
-    path.write_text(path.read_text().replace("1900", "1901"))
+    path.write_text(path.read_text(encoding="utf-8").replace("1900", "1901"), encoding="utf-8")
     assert cached_fit(tmp_path, "key") is None
 
 
