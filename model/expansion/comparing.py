@@ -25,6 +25,7 @@ _MOST_FOR_A_PLAN = 0.1  # of the budget; the first two samples are always allowe
 _CLEAR_AT_FIRST = 1.5  # intervals: so few paths can miss a drought, so they only rule out a plan that is far off
 _EXACT_NODES = 2000  # a tree this small is solved whole
 _TRIAL_PATHS = 4
+_FOR_THE_LAST_MOVES = 1 / 3  # of the budget, beyond it: they change nothing, but give each decision its verdict
 _EXCESS_IN_DOUBT = 0.25
 _SOLVES_A_NODE, _SOLVES_A_TRAINED_NODE, _SOLVES_A_PRICED_NODE = 2.5, 13, 6  # to predict the work of a step
 LEAST_SOLVES_A_STEP = 1000  # a task on the cluster takes about as long as these, however little it solves
@@ -269,7 +270,8 @@ class Comparer:
             )
         if self._keeps_time and seconds + self.closing_seconds >= budget.solving_left:
             raise OutOfBudget("time")
-        if self._keeps_budget and self.state.spent + work > self.state.budget:
+        allowed = self.state.budget * (1 + _FOR_THE_LAST_MOVES * (self.state.phase == "last moves"))
+        if self._keeps_budget and self.state.spent + work > allowed:
             raise OutOfBudget("budget")
 
     def _count(self, solves: int) -> None:

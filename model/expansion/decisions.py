@@ -10,7 +10,7 @@ from .benders import master_request
 from .candidates import Candidates
 from .moves import Move, single_moves
 from .planning import Planning
-from .polish_state import Comparison, Polished
+from .polish_state import Comparison, Polished, still_valid
 
 _CHANGES = {
     "add": "more of {}",
@@ -46,7 +46,7 @@ def polish_tables(planning: Planning) -> dict[str, pd.DataFrame]:
     return {
         "polish": pd.DataFrame([summary]),
         "polish_moves": _frame(moves, "change_year", "change_month"),
-        "decisions": _decisions(planning, polished, _still_valid(comparisons) if is_kept else comparisons),
+        "decisions": _decisions(planning, polished, still_valid(comparisons) if is_kept else comparisons),
     }
 
 
@@ -60,22 +60,6 @@ def describe(planning: Planning, accepted: Comparison) -> str:
         changed = _CHANGES[accepted.change].format(candidates.names[accepted.project])
     amount = f"{saving / 1e6:,.1f} M" if saving >= 1e5 else f"{saving:,.2f}"
     return f"Polishing saves {amount} with {changed}"
-
-
-def _still_valid(comparisons: Sequence[Comparison]) -> list[Comparison]:
-    """An accepted move outdates the comparisons of its own project, and an exchange of projects outdates all.
-
-    The others stand until there is budget to make them again.
-    """
-    valid: list[Comparison] = []
-    for each in comparisons:
-        if not each.is_accepted:
-            valid.append(each)
-        elif each.change == "plan":
-            valid = []
-        else:
-            valid = [other for other in valid if other.project != each.project]
-    return valid
 
 
 def _decisions(planning: Planning, polished: Polished, comparisons: Sequence[Comparison]) -> pd.DataFrame:

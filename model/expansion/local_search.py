@@ -12,7 +12,7 @@ from .comparing import LEAST_SOLVES_A_STEP, Comparer, OutOfBudget
 from .master import MasterRequest
 from .moves import Change, Move, part_of, single_moves, within_rules, without_slivers
 from .plan_costs import PlanCost
-from .polish_state import Basis, Comparison, Difference, Phase, PolishState
+from .polish_state import Basis, Comparison, Difference, Phase, PolishState, still_valid
 from .restrictions import Restriction
 
 _NEXT: dict[Phase, Phase] = {
@@ -22,6 +22,7 @@ _NEXT: dict[Phase, Phase] = {
     "moves": "near moves",
     "near moves": "plans",
     "plans": "done",
+    "last moves": "done",
 }
 _MOST_TRIALS = 12  # in one phase
 _WORTH_A_TRIAL = 0.1  # of the gap, where costs are sampled: smaller savings are left to the single moves
@@ -43,6 +44,7 @@ class Scope:
     uses_master: bool = True  # to propose plans from the Benders cuts
     repairs_moves: bool = True  # that break a rule
     trains_moves: bool = True  # that may only have lacked a policy of their own
+    gives_verdicts: bool = True  # so it compares every move once, even a little beyond its budget
     for_shares: float = 0.45  # of the budget: the master proposes shares only while less has been spent
     for_plans: float = 0.65  # and other plans only while less than this has
     most_for_slivers: float = np.inf  # money that dropping them may cost
@@ -59,6 +61,10 @@ class LocalSearch:
     def _state(self) -> PolishState:
         return self._comparer.state
 
+    @property
+    def _accepts_moves(self) -> bool:
+        return self._scope.changes_plan and self._state.phase != "last moves"
+
     def run(self) -> PolishState:
         steps: dict[Phase, Callable[[], Phase | None]] = {
             "rival": self._try_rival,
@@ -67,14 +73,16 @@ class LocalSearch:
             "moves": self._try_moves,
             "near moves": self._train_near_move,
             "plans": self._try_other_plans,
+            "last moves": self._try_moves,
         }
         while (phase := self._state.phase) != "done":
             try:
                 following = steps[phase]()
             except OutOfBudget as error:
-                if phase == "moves":  # the only one that the promise of no saving move rests on
-                    self._comparer.update(ending=self._state.ending if not self._scope.changes_plan else error.ending)
-                following = "done" if phase in ("moves", "plans") else _NEXT[phase]
+                following = _NEXT[phase]
+                if phase == "moves":  # the only phase that the promise of no saving move rests on
+                    self._comparer.update(ending=error.ending if self._scope.changes_plan else self._state.ending)
+                    following = "last moves" if self._scope.gives_verdicts else "done"
             if following:
                 self._comparer.update(phase=following, trials=0)
             self._keep(self._state)
@@ -132,7 +140,7 @@ class LocalSearch:
             else:
                 left.append(move)
         if not left:
-            return _NEXT["moves"]
+            return _NEXT[self._state.phase]
 
         compared = {each.key for each in self._state.comparisons}
         left.sort(key=lambda move: (move.key in compared, cuts.cost(move.plan)))
@@ -198,6 +206,8 @@ class LocalSearch:
     def _pending_moves(self) -> list[Move]:
         moves = self._moves()
         done = {each.key for each in self._state.comparisons if each.version == self._state.version}
+        if self._state.phase == "last moves":  # those that the budget left without any comparison
+            done = {each.key for each in still_valid(self._state.comparisons)}
         return [move for move in moves if move.key not in done]
 
     def _is_compared(self, move: Move) -> bool:
@@ -258,7 +268,7 @@ class LocalSearch:
         """A continuous move that starts downhill and ends too high is shortened to the foot of its parabola."""
         comparer, plan, fraction = self._comparer, self._state.plan, 1.0
         is_accepted, difference = self._try(move, first=first)
-        if is_accepted or self._candidates.whole[move.project] or not self._scope.changes_plan:
+        if is_accepted or self._candidates.whole[move.project] or not self._accepts_moves:
             return is_accepted
         slope = self._candidates.investment(move.plan) - self._candidates.investment(plan)
         slope += float((comparer.own_cost().cut.slopes * (move.plan - plan)).sum())
@@ -281,7 +291,7 @@ class LocalSearch:
     ) -> tuple[bool, Difference]:
         """Whether the move was accepted, and what it costs."""
         difference, cost = self._comparer.compare(move.plan, first, tells_ties=move.project >= 0 and fraction == 1)
-        is_accepted = self._scope.changes_plan and difference.cost < -self._comparer.margin(difference)
+        is_accepted = self._accepts_moves and difference.cost < -self._comparer.margin(difference)
         self._note(move, difference, fraction=fraction, is_trained=is_trained, is_accepted=is_accepted)
         if is_accepted:
             self._comparer.accept(cost)

@@ -1,5 +1,6 @@
 """Where polishing stands, and what it has compared. All of it is kept in checkpoints."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,7 +13,7 @@ from .benders import BendersState
 from .moves import Change
 from .plan_costs import PlanCost
 
-Phase = Literal["rival", "shares", "slivers", "moves", "near moves", "plans", "done"]
+Phase = Literal["rival", "shares", "slivers", "moves", "near moves", "plans", "last moves", "done"]
 # Why it ended: no move saves, or the budget, the run's time or the search's iterations were spent.
 Ending = Literal["settled", "budget", "time", "iterations"]
 # "cuts": the Benders cuts alone show that the move costs clearly more. "rules": no plan can make the move.
@@ -44,6 +45,22 @@ class Comparison:
     @property
     def key(self) -> tuple[int, Change, int]:
         return self.project, self.change, self.period
+
+
+def still_valid(comparisons: Sequence[Comparison]) -> list[Comparison]:
+    """An accepted move outdates the comparisons of its own project, and an exchange of projects outdates all.
+
+    The others stand until there is budget to make them again.
+    """
+    valid: list[Comparison] = []
+    for each in comparisons:
+        if not each.is_accepted:
+            valid.append(each)
+        elif each.change == "plan":
+            valid = []
+        else:
+            valid = [other for other in valid if other.project != each.project]
+    return valid
 
 
 @dataclass(frozen=True, kw_only=True)

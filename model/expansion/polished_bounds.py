@@ -42,12 +42,13 @@ def polished_outcome(comparer: Comparer, searched: Outcome) -> Outcome:
     gap = narrowing.gap if narrowing else searched.target.gap
     paths = searched.estimate.paths
     is_rough = searched.estimate.rule != "interval" and 0 < paths < fewest_paths(planning.problem.tree)
-    had_gap = not is_rough and replace(searched, target=replace(searched.target, gap=gap)).converged
+    is_priced = progress.recall(PricedPlans) is not None  # the premium is then beyond the gap, whatever the relaxed one
+    had_gap = not is_rough and not is_priced and replace(searched, target=replace(searched.target, gap=gap)).converged
     was_out_of_time = progress.budget.limit is not None and not had_gap and state.ending != "iterations"
     spare = progress.budget.solving_left - comparer.closing_seconds if was_out_of_time else 0.0
 
     is_resumed = side_search is not None and side_search.name == _SIDE_SEARCH
-    if is_resumed or (spare > comparer.closing_seconds and not progress.recall(PricedPlans)):
+    if is_resumed or (spare > comparer.closing_seconds and not is_priced):
         outcome = _trained_further(comparer, gap, had_gap=had_gap)
     elif state.version or state.has_new_cuts or (is_rough and was_out_of_time and _paths_left(planning) > 3 * paths):
         outcome = _estimated(comparer, searched, gap)

@@ -75,7 +75,7 @@ def _search_briefly(forced: Planning, state: PolishState, price: Pricer | None) 
     comparer = Comparer(forced, replace(state, phase="plans", is_trained=False), price)
     with comparer.beyond_budget():
         comparer.train(state.plan)
-    scope = Scope(repairs_moves=False, trains_moves=False, for_plans=0.55, for_shares=0.7)
+    scope = Scope(repairs_moves=False, trains_moves=False, gives_verdicts=False, for_plans=0.55, for_shares=0.7)
     return LocalSearch(comparer, scope, keep=lambda _: None).run()
 
 

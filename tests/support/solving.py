@@ -8,7 +8,9 @@ from cauce.config.settings import OperationSettings
 from cauce.model.expansion.benders import LocalPlanner, local_planning
 from cauce.model.expansion.candidates import candidates_of
 from cauce.model.expansion.extensive import TreeRequest, solve_tree
+from cauce.model.expansion.integer_choice import choose_with_integers
 from cauce.model.expansion.master import solve_master
+from cauce.model.expansion.narrowing import solve_with_room
 from cauce.model.expansion.polish import polish
 from cauce.model.expansion.search import find_plan
 from cauce.model.foresight.planner import ForesightPlanner
@@ -55,8 +57,14 @@ class Study:
 
     def polished(self, progress=None):
         """Searched for and polished, as `cauce plan` does it."""
-        searched = self.plan(progress)
-        return polish(self.planning(self.progress), searched, self.price if self.problem.has_integers else None)
+        self.progress = progress = progress or Progress()
+        planning, limits = self.planning(progress), self.case.settings.expansion
+        if not self.problem.has_integers:
+            return polish(planning, find_plan(planning))
+        relaxed = solve_with_room(
+            lambda gap: find_plan(planning.within(gap=gap)), limits.gap, limits.max_iterations, self.price, progress
+        )
+        return polish(planning, choose_with_integers(planning, self.price, relaxed), self.price)
 
     def price(self, terms):
         return price_integers(self.replicas, pricing_request(self.case, self.problem, terms, self.replicas.count))

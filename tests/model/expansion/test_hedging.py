@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from cauce.model.expansion.benders import benders
+from cauce.model.expansion.plan_costs import PlanCost
+from cauce.model.expansion.polish import polish
 from cauce.model.sddp.cuts import BendersCut
 from cauce.model.sddp.estimate import Estimate
 from cauce.model.sddp.run_state import Progress
@@ -18,8 +20,11 @@ from tests.support.solving import Study
 INVESTMENT, WITHOUT, WITH = 1e6, 3e6, 2.2e6
 
 
-def search(monkeypatch, *, factor, limit):
-    """Each sub-run takes 10 s, and finds that the policy costs `factor` times what the cuts say."""
+def search(monkeypatch, *, factor, limit, true_costs=None):
+    """Each sub-run takes 10 s, and finds that the policy costs `factor` times what the cuts say.
+
+    With `true_costs`, of operation without the project and with it, the plan is then polished.
+    """
     rest = '[inflows]\nmodel = "independent"\n[expansion]\ngap = 0.01\nmax_iterations = 12\n'
     study, clock = Study(make_case(toml(2, rest=rest + (f"time_limit_s = {limit}" if limit else "")), **LAKE)), [0.0]
 
@@ -41,7 +46,18 @@ def search(monkeypatch, *, factor, limit):
     monkeypatch.setattr(study.planner, "train", train)
     monkeypatch.setattr(study.planner, "estimate", estimate)
     assert study.candidates.investment(np.ones((1, 1))) == pytest.approx(INVESTMENT)
-    return benders(study.planning())
+    outcome = benders(planning := study.planning())
+    if not true_costs:
+        return outcome
+
+    def costs(number, request):
+        cuts = [BendersCut(plan, operation(plan), np.full(plan.shape, WITH - WITHOUT)) for plan in request.plans]
+        return [PlanCost(cut, np.array([true_costs[round(cut.plan.item())]]), 1) for cut in cuts]
+
+    monkeypatch.setattr(study.planner, "costs", costs)
+    planning.progress.budget.loop = None
+    assert outcome.plan.item() == 1
+    return polish(planning, outcome)
 
 
 def test_a_search_that_runs_out_of_time_builds_for_the_cost_that_it_sees(monkeypatch):
@@ -49,6 +65,12 @@ def test_a_search_that_runs_out_of_time_builds_for_the_cost_that_it_sees(monkeyp
     assert outcome.plan.item() == 1
     assert outcome.target.investment + outcome.estimate.cost == pytest.approx(INVESTMENT + 2 * WITH)  # under 2 · 3
     assert outcome.target.lower_bound == pytest.approx(WITHOUT)  # the cuts' own, since 3 is under 1 + 2.2
+
+
+@pytest.mark.parametrize(("true_costs", "share"), [((2 * WITHOUT, 2 * WITH), 1), ((WITHOUT + WITH, 2 * WITH), 0)])
+def test_polishing_keeps_the_hedge_only_if_it_pays_on_common_scenarios(monkeypatch, true_costs, share):
+    """Where what the cuts lack is the same under both plans, the project saves only their 0.8."""
+    assert search(monkeypatch, factor=2, limit=100, true_costs=true_costs).plan.item() == share
 
 
 @pytest.mark.parametrize(("factor", "limit"), [(1.2, 100), (2, None)])
