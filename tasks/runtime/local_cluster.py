@@ -71,6 +71,6 @@ def local_cluster(workers: int | None, quiet: bool = True) -> Iterator[LocalWork
             silence_logs=logging.CRITICAL if quiet else logging.INFO,
             preload=[f"{__package__}.preload"],
         ) as cluster,
-        known_key(cluster.scheduler_address, key),
+        known_key(cluster.scheduler_address, key),  # pyright: ignore[reportAttributeAccessIssue]
     ):
         yield LocalWorkers(cluster, workers or min(CPU_COUNT, _MAX_DEFAULT_WORKERS))

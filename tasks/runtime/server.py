@@ -128,7 +128,7 @@ class EmbeddedServer:
         self.origin = f"http://127.0.0.1:{port}"
         self.url = f"{self.origin}/api"
         chosen = settings.server.api.auth_string
-        self.password = (chosen and chosen.get_secret_value()) or f"cauce:{secrets.token_urlsafe(24)}"
+        self.password = (chosen.get_secret_value() if chosen else "") or f"cauce:{secrets.token_urlsafe(24)}"
         self.client_settings: dict[Any, str] = {
             PREFECT_API_URL: self.url,
             PREFECT_UI_URL: self.origin,
