@@ -123,7 +123,7 @@ def test_the_compose_file_s_services(tmp_path, prefect_home):
         assert [resumed["upper_bound"], edited["upper_bound"]] == pytest.approx([LAKE_WITH, LAKE_WITH - 500_000])
         study = Study(make_case(LAKE_SETTINGS, **LAKE), replicas=2, gap=1e-7)
         assert (resumed["lower_bound"], resumed["lp_solves"]) == (
-            study.plan().target.lower_bound,
+            study.polished().target.lower_bound,
             study.progress.solves,
         )
         assert guard.guarded()

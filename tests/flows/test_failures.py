@@ -52,7 +52,7 @@ SETTINGS = SETTINGS.replace("[operation]", "[operation]\nlanes = 2\nscenarios = 
 def undisturbed():
     """The same study in this process, with no checkpoint."""
     study = Study(make_case(SETTINGS, **TABLES), replicas=2, gap=0.03)
-    outcome = study.plan()
+    outcome = study.polished()
     costs = study.tables(outcome, 110)["scenarios"]["operation_cost"]
     return outcome.target.lower_bound, total(outcome), study.progress.solves, costs.mean()
 
@@ -161,7 +161,7 @@ def test_a_worker_killed_during_a_sub_run(tmp_path, cluster, monkeypatch):
     cluster.wait_for_workers(2, timeout=120)
     assert any("worker was lost" in str(event) for event in heard)
     study = Study(make_case(settings, **tables), replicas=2, gap=1e-2)
-    assert (run.upper_bound, run.lp_solves) == (total(study.plan()), study.progress.solves)
+    assert (run.upper_bound, run.lp_solves) == (total(study.polished()), study.progress.solves)
     assert run.lower_bound <= oracle.optimum(settings, tables) * (1 + 1e-9) <= run.upper_bound * (1 + 2e-9)
 
 
