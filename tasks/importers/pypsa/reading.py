@@ -87,6 +87,8 @@ def _check_table(name: str, text: str, component: Any | None) -> None:
         return
     header, *rows = csv.reader(lines)
     attributes, seen = component.defaults, set()
+    if "name" in header[1:] and header[0] != "name":
+        raise refuse(name, "PyPSA takes the names from the first column, so move the column name there", 1)
     for cell in header[1:]:
         if cell not in attributes.index and (meant := cell.strip().lower().replace(" ", "_")) in attributes.index:
             raise refuse(name, f"PyPSA ignores a column that is spelt this way; write {meant}", 1, cell)

@@ -58,6 +58,7 @@ def test_other_kinds_of_file_are_read(pypsa, tmp_path, writer, name):
     [
         ({"loads": "name;bus;p_set\nTown;2;80,5"}, "loads.csv, line 1", "split by commas"),
         ({"loads": 'name,bus,p_set\nTown,2,"80,5"'}, "loads.csv, line 2", "expected a number"),
+        ({"loads": "p_set,name,bus\n80,Town,2"}, "loads.csv, line 1", "first column"),
         ({"loads": "name,bus,P_set\nTown,2,80"}, "loads.csv, line 1", "write p_set"),
         ({"loads": "name,bus,p_set\nTown,2,80\nTown,2,5"}, "loads.csv, line 3", "no earlier row"),
         ({"loads": "name,bus,active\nTown,2,no"}, "loads.csv, line 2", "True or False"),
