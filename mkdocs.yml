@@ -58,6 +58,7 @@ nav:
       - CSV and Excel files: guides/files.md
       - Checking a case: guides/validation.md
       - Importing a case: guides/importing.md
+      - PyPSA: guides/pypsa.md
   - Model the system:
       - Expansion planning: guides/expansion.md
       - Entry and retirement: guides/in-service.md
