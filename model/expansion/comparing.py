@@ -115,6 +115,11 @@ class Comparer:
         premium = self.own_premium()
         return excess + premium.cost + premium.ci95
 
+    def unseen_cost(self) -> float:
+        """What the plan in hand costs beyond the cuts and the usual excess, if the policy was not trained under it."""
+        usual = self.state.search.training.schedule.excess
+        return 0.0 if self.state.is_trained else max(self.own_cost().excess - usual, 0.0)
+
     def own_premium(self) -> Premium:
         premium = self.state.premium or self.premium(self.state.plan)
         self.update(premium=premium)

@@ -46,7 +46,7 @@ def forcing_of(candidates: Candidates, plan: np.ndarray, name: str, year: int | 
         restriction = restriction.at_least(project, 1.0, since=last)
     if not is_built and year is not None:
         if year not in years[open_periods]:
-            span = " to ".join(map(str, sorted({years[open_periods[0]], years[open_periods[-1]]})))
+            span = " to ".join(map(str, np.unique(years[open_periods[[0, -1]]])))
             raise InputError([Finding("--year", f"{name} can enter only in {span}", value=str(year))])
         restriction = restriction.at_most(project, 0.0, before=int(np.flatnonzero(years == year)[0]))
 

@@ -133,10 +133,10 @@ class LocalSearch:
         """Those that the cuts favour first. A move that they show to cost clearly more is not simulated."""
         comparer, pending = self._comparer, self._pending_moves()
         cuts, doubt, left = comparer.cuts(), comparer.doubt(), []
-        own = cuts.cost(self._state.plan)
+        own, unseen = cuts.cost(self._state.plan), comparer.unseen_cost()
         for move in pending:
-            if (more := cuts.cost(move.plan) - own) > doubt + self._state.resolution:
-                self._note(move, Difference(cost=more, by_cuts=more), basis="cuts")
+            if (more := cuts.cost(move.plan) - own) > max(doubt, unseen) + self._state.resolution:
+                self._note(move, Difference(cost=more - unseen, by_cuts=more), basis="cuts")
             else:
                 left.append(move)
         if not left:
