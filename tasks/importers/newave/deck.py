@@ -163,8 +163,8 @@ def _guarded(reader: str, name: str, text: str) -> str:
         raise refuse(name, "this is cut short: its deficits, interchanges and demands must each end with 999")
     lines = text.removesuffix("\n").split("\n")
     for at, line in enumerate(lines):
-        if reader in _A_RECORD_A_LINE and at > 2 and not line.strip() and "".join(lines[at:]).strip():
-            raise refuse(name, "this line is blank, and a record was expected; delete it", at + 1)
+        if reader in _A_RECORD_A_LINE and at > 2 and line.isspace() and "".join(lines[at:]).strip():
+            raise refuse(name, "this line has only spaces, and a record was expected; delete it", at + 1)
         if reader == "Cadic":
             lines[at] = line[:4] + line[4:].replace(" 999", "0999")
         elif reader == "Re" and "999" in line[22:]:  # Python reads 99_9 as 999

@@ -271,7 +271,7 @@ def test_lines_after_a_blank_one_are_not_lost_in_silence(imported):
         ({"CVAR.DAT": ""}, "cvar.dat: expected the tail and the weight"),
         (
             {"CONFT.DAT": FILES["CONFT.DAT"].replace("\n    2 ", "\n  \n    2 ")},
-            "conft.dat, line 4: this line is blank",
+            "conft.dat, line 4: this line has only spaces",
         ),
         ({"HIDR.DAT": FILES["HIDR.DAT"][:1000]}, "whole records"),
         ({"VAZOES.DAT": flows()[:-4]}, "months of 320 stations"),
