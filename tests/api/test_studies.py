@@ -2,6 +2,7 @@
 
 import _thread
 import shutil
+import signal
 
 import pandas as pd
 import psutil
@@ -187,7 +188,9 @@ def test_a_run_that_waits_for_the_database_has_its_charts(planned, tmp_path):
     assert cauce.Plots(tmp_path, planned.run_id).storage() == planned.plot.storage()
 
 
-def test_an_interrupted_run_says_how_to_resume_and_can_be(options, tmp_path, monkeypatch, capsys):
+def test_an_interrupted_run_says_how_to_resume_and_can_be(options, tmp_path, monkeypatch, capsys, request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs ignore it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     show, interruptions = progress._Lines.show, [_thread.interrupt_main]
 
     def interrupt_once(self, message):
