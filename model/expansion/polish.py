@@ -23,6 +23,7 @@ from .polished_bounds import closing_seconds, polished_outcome
 from .priced_plans import PricedPlans
 
 _RESOLUTION = 5e-5  # of the total cost, or the gap if that is finer
+_FOR_PLANS_WHERE_EXACT = 0.85  # of the budget: exact comparisons are small, so little is kept for them
 _SEARCH_OF_THE_LIMIT = 0.7  # about so much of a time limit, after the start-up, goes to searching and polishing
 
 
@@ -131,5 +132,6 @@ def _scope(planning: Planning, searched: Outcome) -> Scope:
     return Scope(
         changes_plan=changes_plan,
         uses_master=changes_plan and has_master and not is_proven,
+        for_plans=_FOR_PLANS_WHERE_EXACT if is_exact(planning) else Scope.for_plans,
         most_for_slivers=target.room(estimate.cost) / 2 if searched.converged else np.inf,
     )
