@@ -36,9 +36,13 @@ def seconds_for_polishing(planning: Planning) -> float:
 
 
 def will_polish(planning: Planning) -> bool:
-    candidates = planning.candidates
+    candidates, limits = planning.candidates, planning.settings.expansion
+    # On a national system a time limit ends the search far from its gap, and training is the better use of the time.
+    is_short_of_time = limits.time_limit_s is not None and planning.problem.method.splits_cost
+    if is_short_of_time and "polish_budget" not in limits.model_fields_set:
+        return False
     has_choices = bool(single_moves(candidates, candidates.mandatory_plan(), lambda _: 0.0))
-    return planning.settings.expansion.polish_budget > 0 and has_choices
+    return limits.polish_budget > 0 and has_choices
 
 
 def polish(

@@ -11,7 +11,7 @@ from cauce.config.examples import EXAMPLE
 from cauce.model.expansion.benders import BendersState, benders
 from cauce.model.expansion.decisions import polish_tables
 from cauce.model.expansion.moves import single_moves, without_slivers
-from cauce.model.expansion.polish import polish, seconds_for_polishing
+from cauce.model.expansion.polish import polish, seconds_for_polishing, will_polish
 from cauce.model.expansion.polish_state import Polished
 from cauce.model.expansion.search import find_plan
 from cauce.model.sddp.run_state import Progress
@@ -248,3 +248,20 @@ def test_a_loose_gap_leaves_no_deficit_that_turbines_would_avert():
     assert total(outcome) + outcome.estimate.ci95 < total(searched) - searched.estimate.ci95
     assert deficit_mwh(outcome) < short_before / 2
     assert "untested" not in verdicts_of(study)["verdict"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("splits_cost", "expansion", "is_polished"),
+    [
+        (True, "time_limit_s = 60", False),
+        (True, "time_limit_s = 60\npolish_budget = 0.25", True),
+        (True, "", True),
+        (False, "time_limit_s = 60", True),
+    ],
+)
+def test_a_national_system_with_a_time_limit_is_polished_only_on_request(splits_cost, expansion, is_polished):
+    settings, tables = random_case(10)
+    study = Study(
+        make_case(settings.replace("[expansion]", f"[expansion]\n{expansion}"), **tables), splits_cost=splits_cost
+    )
+    assert will_polish(study.planning()) == is_polished
