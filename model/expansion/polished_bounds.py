@@ -6,13 +6,13 @@ from dataclasses import replace
 from ..sddp.run_state import Outcome, SideSearch
 from ..sddp.stopping import ROUGH_PATHS, fewest_paths, stopping_rule
 from ..sddp.sub_run import SubRun
+from ..sddp.time_budget import MOST_FOR_THE_ESTIMATE
 from .benders import BendersState, benders
 from .comparing import Comparer, OutOfBudget, is_foresight
 from .narrowing import Narrowing
 from .planning import Planning
 from .priced_plans import PricedPlans
 
-_MOST_FOR_THE_ESTIMATE = 0.15  # of a time limit
 _SUB_RUNS_TO_REGAIN_THE_GAP, _EXACT_SUB_RUNS_TO_REGAIN_THE_GAP = 3, 20
 _FRESH_SAMPLE = 1_000_000  # added to the estimate's number, so that no estimate of the search had its paths
 _SIDE_SEARCH = "polish"
@@ -28,7 +28,7 @@ def closing_seconds(planning: Planning) -> float:
         return tasks
     if tree.enumerable:
         return tasks + speed.whole_tree_seconds(tree)
-    most = min(_MOST_FOR_THE_ESTIMATE * budget.limit, budget.solving_left / 2)
+    most = min(MOST_FOR_THE_ESTIMATE * budget.limit, budget.solving_left / 2)
     return tasks + max(min(speed.forward.time_of(fewest_paths(tree)), most), speed.forward.time_of(ROUGH_PATHS))
 
 

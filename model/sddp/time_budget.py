@@ -12,7 +12,7 @@ from .sub_run import FEWEST_PATHS_IN_TIME, SubRun
 from .tree import Tree
 
 # Fractions of the limit.
-_MOST_FOR_THE_ESTIMATE = 0.15
+MOST_FOR_THE_ESTIMATE = 0.15
 _LEAST_FOR_TRAINING = 0.1  # even if the closing work then ends late
 _LEAST_FOR_A_MASTER = 0.03  # so that the last one still finds a plan and a bound
 
@@ -105,7 +105,7 @@ class TimeBudget:
         if not paths:  # foresight mode, where a plan's cost takes one pass at most
             self._estimate_seconds = self.speed.overhead.time_of(1)
         elif closing_estimate.paths:
-            paths = self._paths_within(_MOST_FOR_THE_ESTIMATE * limit, closing_estimate.paths)
+            paths = self._paths_within(MOST_FOR_THE_ESTIMATE * limit, closing_estimate.paths)
             self._estimate_seconds = self.speed.forward.time_of(paths)
         else:
             self._estimate_seconds = self.speed.whole_tree_seconds(tree)
