@@ -13,9 +13,9 @@ from ..tasks.case.frames.csv_files import plan_csv
 from ..tasks.case.frames.settings import flattened, nested, toml_text, toml_value
 from ..tasks.case.reading.files import find_files
 from ..tasks.case.variants import SWEEP_FORMAT
+from ..tasks.store.results_folder import results_folder
 from ..tasks.store.runs.record import Run
 from .case import Case, files_of
-from .stored import results_folder
 
 PathLike = str | os.PathLike[str]
 Overrides = Mapping[str, Any] | Sequence[str]

@@ -13,10 +13,11 @@ from ..tasks.report.comparison_page import comparison_page
 from ..tasks.report.input_changes import Change
 from ..tasks.report.page import Page
 from ..tasks.store.database.connection import connect
+from ..tasks.store.results_folder import results_folder
 from ..tasks.sweep.finding import StoredSweeps
 from . import markup
 from .run import Run
-from .stored import LanguageCode, language_for, opened, results_folder
+from .stored import LanguageCode, language_for, opened
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go

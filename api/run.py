@@ -16,10 +16,11 @@ from ..tasks.report.run_warnings import warnings_of
 from ..tasks.store.database.connection import connect
 from ..tasks.store.database.reader import Results, whole
 from ..tasks.store.database.stored_run import open_runs
+from ..tasks.store.results_folder import results_folder
 from ..tasks.store.runs import record
 from ..tasks.sweep.record import sweep_folder
 from . import markup
-from .stored import LanguageCode, language_for, opened, results_folder
+from .stored import LanguageCode, language_for, opened
 
 if TYPE_CHECKING:
     import pypsa

@@ -9,6 +9,7 @@ from ..config.errors import Finding, InputError
 from ..tasks.report.language import Language
 from ..tasks.report.reports import language_of
 from ..tasks.store.database.stored_run import StoredRun, open_folder, open_runs
+from ..tasks.store.results_folder import results_folder
 from ..tasks.store.runs.run_folder import RunFolder
 
 LanguageCode = Literal["en", "es"]
@@ -24,11 +25,6 @@ def opened(out: Path, run_id: str) -> Iterator[StoredRun]:
     else:
         with open_runs(out, run_id) as (stored,):
             yield stored
-
-
-def results_folder(out: Path) -> Path:
-    """`out` may name the database, which is in that folder."""
-    return out.parent if out.is_file() else out
 
 
 def language_for(out: Path, run: StoredRun, chosen: str | None) -> Language:

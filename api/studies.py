@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import pandas as pd
 
+from ..tasks.store.results_folder import results_folder
 from ..tasks.store.runs.plans import finished_plan_run
 from ..tasks.store.runs.run_folder import RunFolder
 from .arguments import Overrides, PathLike, override_texts, plan_path, run_name, variants_path, vary_texts
 from .calling import Options, run_case, run_flow, scratch_folder
 from .case import Case
 from .run import Run
-from .stored import results_folder
 
 if TYPE_CHECKING:
     from ..model.expansion.why import Why

@@ -8,7 +8,8 @@ import typer
 
 from ..config.errors import Finding, InputError
 from ..tasks.report.language import Language
-from .options import RESULTS, Json, LanguageCode, Out, PageFile, PageLanguage, results_folder
+from ..tasks.store.results_folder import results_folder
+from .options import RESULTS, Json, LanguageCode, Out, PageFile, PageLanguage
 from .terminal import print_json, say
 
 if TYPE_CHECKING:

@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 
 from ..config.errors import Finding, InputError
+from ..tasks.store.results_folder import results_folder
 from .export_pypsa import ByBlock, NetworkChoice, PypsaScenario, PypsaYear, export_network
-from .options import RESULTS, LanguageCode, Out, RunName, results_folder
+from .options import RESULTS, LanguageCode, Out, RunName
 from .terminal import say
 
 

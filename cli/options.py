@@ -53,8 +53,3 @@ RUN_HELP = "A run's id, a beginning or an end of that, or latest."
 RunName = Annotated[str, typer.Argument(metavar="RUN", help=RUN_HELP)]
 PageLanguage = Annotated[LanguageCode, typer.Option(help="English or Spanish.")]
 PageFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Where to write the page.")]
-
-
-def results_folder(out: Path) -> Path:
-    """`--out` may name the database, which is in that folder."""
-    return out.parent if out.is_file() else out

@@ -1,7 +1,8 @@
 """The command that writes a stored run's report."""
 
+from ..tasks.store.results_folder import results_folder
 from .errors import print_findings
-from .options import RESULTS, LanguageCode, Out, PageFile, PageLanguage, RunName, results_folder
+from .options import RESULTS, LanguageCode, Out, PageFile, PageLanguage, RunName
 from .terminal import say
 
 

@@ -11,7 +11,8 @@ import typer
 
 from ..config.errors import Finding, InputError, suggest
 from ..config.formulas import guarded
-from .options import RESULTS, Out, results_folder
+from ..tasks.store.results_folder import results_folder
+from .options import RESULTS, Out
 from .terminal import print_json, print_table, say
 
 if TYPE_CHECKING:

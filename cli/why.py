@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..tasks.report.digits import figure
+from ..tasks.store.results_folder import results_folder
 from .launch import run_flow
-from .options import RESULTS, Json, Out, RunName, Scheduler, Verbose, Workers, results_folder
+from .options import RESULTS, Json, Out, RunName, Scheduler, Verbose, Workers
 from .summary import plan_entries
 from .terminal import money, print_json, print_table, say
 
